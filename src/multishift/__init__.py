@@ -1,0 +1,54 @@
+"""Approximate a function of many variables from a few shifted copies of one rank-1 lattice.
+
+The method is Du and Dick's (arXiv:2604.01146). Start with `approximate`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._version import __version__
+
+if TYPE_CHECKING:
+    from ._api import approximate, load, solve_poisson
+    from ._approximation import Approximation
+    from ._cbc import cbc
+    from ._design import Design
+    from ._lattice_files import read_lattice, write_lattice
+    from ._space import Space
+
+__all__ = [
+    "Approximation",
+    "Design",
+    "Space",
+    "__version__",
+    "approximate",
+    "cbc",
+    "load",
+    "read_lattice",
+    "solve_poisson",
+    "write_lattice",
+]
+
+# Names are imported on first use, so that a short job pays only for the stages that it runs.
+_MODULES = {
+    "Approximation": "_approximation",
+    "Design": "_design",
+    "Space": "_space",
+    "approximate": "_api",
+    "cbc": "_cbc",
+    "load": "_api",
+    "read_lattice": "_lattice_files",
+    "solve_poisson": "_api",
+    "write_lattice": "_lattice_files",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'multishift' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f".{_MODULES[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

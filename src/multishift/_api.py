@@ -1,0 +1,128 @@
+"""The functions that do a whole job in one call."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._approximation import Approximation
+from ._cross import weights_r
+from ._design import Design
+from ._files import PathLike
+from ._plan import Plan
+from ._series import inverse_laplacian, laplace_eigenvalues
+from ._space import Space
+from ._types import Array, Function
+
+
+def approximate(
+    f: Function,
+    d: int,
+    budget: int,
+    *,
+    alpha: float = 2.0,
+    gamma: ArrayLike | None = None,
+    bounds: ArrayLike | None = None,
+    basis: str = "cosine",
+    vectorized: bool = True,
+    progress: bool | None = None,
+) -> Approximation:
+    """Approximate f on a box, from at most `budget` of its values.
+
+    Args:
+        f: Maps points of shape (n, d) to values of shape (n,), or (n, m) for m outputs.
+        d: The number of variables.
+        budget: The most points at which f is evaluated, the error estimate included.
+        alpha: The smoothness; see `Space`.
+        gamma: The weights; see `Space`.
+        bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
+        basis: "cosine" for any function, or "fourier" for a periodic one.
+        vectorized: False if f takes one point of shape (d,) at a time.
+        progress: Whether to show a progress bar; see `Design.fit`.
+    """
+    if not callable(f):
+        raise TypeError(
+            f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
+            "from Design.from_budget(...).points() and pass the values to its fit()."
+        )
+    design = Design.from_budget(Space(d, alpha, gamma), budget, basis, bounds)
+    return design.fit(f, vectorized=vectorized, progress=progress)
+
+
+def solve_poisson(
+    f: Function | Approximation,
+    d: int | None = None,
+    mean: ArrayLike = 0.0,
+    budget: int | None = None,
+    *,
+    alpha: float = 2.0,
+    gamma: ArrayLike | None = None,
+    bounds: ArrayLike | None = None,
+    vectorized: bool = True,
+    progress: bool | None = None,
+) -> Approximation:
+    """Solve Laplace(u) = f on a box, with zero normal derivative on its boundary (Section 7.4).
+
+    The cosine coefficients of u are -c_k / (pi^2 sum_j (k_j / width_j)^2). The other arguments
+    are those of `approximate`.
+
+    Args:
+        f: The source, whose mean must be zero. With no budget, it must be a cosine approximation,
+            from any design, and its coefficients are used as they are.
+        mean: The mean of u, which the equation leaves open.
+    """
+    level = np.asarray(mean)
+    if level.dtype.kind not in "fiuc" or level.ndim > 1 or not np.isfinite(level).all():
+        raise ValueError(f"mean must be a finite number, or one for each output, not {mean!r}.")
+    if budget is None and isinstance(f, Approximation) and f.basis == "cosine":
+        if bounds is not None or d not in (None, f.space.d):
+            raise ValueError("An approximation brings its own d and bounds: leave them out.")
+        return _solution(f, level)
+    if d is None or budget is None:
+        raise TypeError("solve_poisson needs d and budget, unless f is a cosine approximation.")
+    source = approximate(
+        f,
+        d,
+        budget,
+        alpha=alpha,
+        gamma=gamma,
+        bounds=bounds,
+        vectorized=vectorized,
+        progress=progress,
+    )
+    return _solution(source, level)
+
+
+def _solution(source: Approximation, mean: Array) -> Approximation:
+    fit, box = source._fit, source._box
+    series, energy = fit.series, fit.series.energy()
+    if mean.size not in (1, len(energy)):
+        raise ValueError(f"mean has {mean.size} numbers, but the source has {len(energy)} outputs.")
+    assert fit.variances is not None
+    # Allow for the error of the fit: six standard errors of the mean, and a part of the L2 error.
+    noise = 6 * np.sqrt(fit.variances[:, series.frequencies.lengths == 0].sum(axis=1))
+    allowed = np.fmax(np.fmax(noise, 0.25 * fit.error), 1e-3 * np.sqrt(energy.sum(axis=1)))
+    if (off := np.abs(series.mean()) > allowed).any():
+        raise ValueError(
+            f"The source has mean {series.mean()[off][0]:.6g} over the box, but with no flux "
+            "through the boundary a solution exists only for mean zero. Subtract its mean."
+        )
+    eigenvalues = laplace_eigenvalues(series.frequencies, box.widths)
+    damping = 1 / np.where(eigenvalues > 0, eigenvalues, np.inf) ** 2
+    # What lies beyond the frequencies is taken to be damped like the outermost of them.
+    r = weights_r(source.space, series.frequencies)
+    outer = (energy + 1e-300) * (r >= np.quantile(r, 0.75))
+    tail = np.maximum(fit.error**2 - fit.variances.sum(axis=1), fit.error**2 / 4)
+    variances = fit.variances * damping
+    error = np.sqrt(variances.sum(axis=1) + tail * (outer @ damping) / outer.sum(axis=1) / 2)
+    solution = inverse_laplacian(series, box.widths, mean)
+    solved = replace(fit, series=solution, error=error, variances=variances)
+    return Approximation(solved, source.space, box, source.n_samples)
+
+
+def load(path: PathLike) -> Design | Approximation:
+    """Read a file of `Design.save` or `Approximation.save`. It holds only numbers and text."""
+    from ._storage import read_stored
+
+    stored = read_stored(path)
+    return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)

@@ -1,0 +1,145 @@
+"""The command line, for a simulator that is not Python."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from . import _checks
+from ._text import typed_number
+from ._version import __version__
+
+
+def _number(text: str) -> float:
+    try:
+        return typed_number(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _numbers(text: str) -> list[float]:
+    return [_number(word) for word in re.findall(r"[^\s,:;()\[\]]+", text)]
+
+
+def _threshold(text: str) -> float | str:
+    return text if text.isalpha() else _number(text)
+
+
+def _add_space(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-d", "--dimension", type=_number, required=True, help="number of variables"
+    )
+    parser.add_argument("--alpha", type=_number, default=2.0, help="smoothness (default: 2)")
+    parser.add_argument(
+        "--gamma", type=_numbers, nargs="+", help="one weight, or d (default: min(1/2, 1/d))"
+    )
+
+
+def _add_output(parser: argparse.ArgumentParser, default: str | None, what: str) -> None:
+    shown = default or "standard output"
+    parser.add_argument("-o", "--output", default=default, help=f"{what} (default: {shown})")
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def _add_decimal(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--decimal",
+        choices=".,",
+        metavar="MARK",
+        help="'.' or ',', where a file leaves it in doubt",
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The commands and their options."""
+    parser = argparse.ArgumentParser(
+        prog="multishift",
+        description="Approximate a function of many variables from its values on shifted lattices.",
+    )
+    parser.add_argument("--version", action="version", version=f"multishift {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added._negative_number_matcher = re.compile(r"-\.?\d")  # such as -1e-3 and -1:1
+        return added
+
+    design = command("design", "Choose the sample points.")
+    _add_space(design)
+    design.add_argument("--budget", type=_number, help="the most samples to use")
+    design.add_argument(
+        "--bounds",
+        type=_numbers,
+        nargs="+",
+        action="extend",
+        metavar="LOW:HIGH",
+        help="one interval for all variables, or d (default: 0:1)",
+    )
+    design.add_argument("--basis", choices=_checks.BASES, default="cosine", help="default: cosine")
+    design.add_argument("--points", default="points.csv", help="CSV or .nc (default: points.csv)")
+    _add_output(design, "design.nc", "the design, which fit needs")
+    paper = design.add_argument_group("the paper's algorithm, in place of --budget")
+    paper.add_argument("-N", type=_number, help="lattice size")
+    paper.add_argument("--lattice", help="a file with the generating vector (default: CBC)")
+    paper.add_argument("-M", type=_threshold, help="a number, bisect (default) or theory")
+    paper.add_argument("-t", type=_number, help="bound on the eigenvalues (default: 0.95)")
+    paper.add_argument("--strategy", choices=_checks.STRATEGIES, help="default: adaptive")
+    paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
+
+    fit = command("fit", "Fit the values at a design's points.")
+    fit.add_argument("design", help="the file that design wrote")
+    fit.add_argument("values", help="text or NetCDF: one row for each point")
+    fit.add_argument(
+        "--column",
+        action="append",
+        help="an output, by name or by number from 1; may be repeated (default: all)",
+    )
+    _add_decimal(fit)
+    _add_output(fit, "fit.nc", "the approximation")
+
+    evaluate = command("eval", "Evaluate an approximation.")
+    evaluate.add_argument("approximation", help="the file that fit wrote")
+    evaluate.add_argument("points", help="text or NetCDF: one point a row")
+    evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
+    _add_decimal(evaluate)
+    _add_output(evaluate, None, "CSV or .nc")
+
+    info = command("info", "Describe a design or an approximation.")
+    info.add_argument("file")
+    info.add_argument("--json", action="store_true", help="print JSON")
+
+    cbc = command("cbc", "Write a generating vector in LDData's form.")
+    _add_space(cbc)
+    cbc.add_argument("-N", type=_number, required=True, help="lattice size, a prime")
+    _add_output(cbc, None, "the file")
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"multishift: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    arguments = build_parser().parse_args(argv)
+    from ._commands import COMMANDS
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            COMMANDS[arguments.command](arguments)
+    except BrokenPipeError:  # the reader has seen enough, as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"multishift: error: {where}{error.strerror or error}", file=sys.stderr)
+        return 1
+    except (ValueError, TypeError) as error:
+        print(f"multishift: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

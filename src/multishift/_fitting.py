@@ -1,0 +1,114 @@
+"""From sampled values to a series with its error estimate, by either solver."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._cosine_operator import CosineOperator
+from ._cosine_solver import Convergence, CosineSolver
+from ._indices import IndexSet
+from ._progress import progress_bar
+from ._reconstruct import FiberSolver
+from ._sampling import Nodes
+from ._series import CosineFold, Series, undo_shift
+from ._spectra import half_spectrum, real_parts
+from ._threads import ordered_map
+from ._types import Array
+
+# On an equispaced grid the error is the residual for a steep spectrum, and about twice the
+# residual for a flat one. The estimates for irregular points would overstate it.
+_GRID_FACTOR = 1.45
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A series, with each output's estimated L2 error.
+
+    A cosine series also has the estimated variance of each coefficient. `scalar` says that the
+    values had no axis of outputs.
+    """
+
+    series: Series
+    error: Array
+    variances: Array | None
+    scalar: bool
+    convergence: Convergence | None = None
+
+
+class _Layout:
+    """Notes the form of the values as they pass, to put `real_parts` together again."""
+
+    scalar, outputs, real = True, 1, True
+
+    def watch(self, blocks: Iterable[Array]) -> Iterator[Array]:
+        for block in blocks:
+            self.scalar = block.ndim == 2
+            self.outputs = 1 if self.scalar else block.shape[2]
+            self.real &= not np.iscomplexobj(block)
+            yield block
+
+    def join(self, parts: Array, unit: complex = 1j) -> Array:
+        return parts if self.real else parts[: self.outputs] + unit * parts[self.outputs :]
+
+
+def fit_fibers(
+    solver: FiberSolver, blocks: Iterable[Array], basis: str, delta: Array, grid: bool = False
+) -> Fit:
+    """The paper's reconstruction. `grid` says that the points are equispaced."""
+    layout, fibers = _Layout(), solver.fibers
+    fit = solver.fit(layout.watch(blocks))
+    frequencies = fibers.frequencies
+    coefficients = undo_shift(frequencies, fit.coefficients, delta)
+    # A fiber that leaves no residual is given the mean tail of the others.
+    known = ~np.isnan(fit.tail[0])
+    typical = fit.tail[:, known].mean(axis=1, keepdims=True) if known.any() else np.nan
+    tail = np.where(known, fit.tail, typical)
+    if frequencies.d == 1 and len(solver.shifts) == 1:
+        tail /= (
+            4  # it was seen only at the cut-off, and falls from there: by 1 / (2 alpha) on average
+        )
+    variances = np.repeat(tail, fibers.lengths, axis=1) * fit.gain
+    if basis == "cosine":
+        fold = CosineFold(frequencies)
+        frequencies, coefficients = fold.frequencies, fold.coefficients(coefficients)
+        variances = fold.variances(variances)
+    squared = tail.sum(axis=1) + variances.sum(axis=1)
+    if grid:
+        squared = _GRID_FACTOR**2 * (tail * (1 - fibers.lengths / len(solver.shifts))).sum(axis=1)
+    series = Series(basis, frequencies, layout.join(coefficients), layout.real)
+    kept = layout.join(variances, 1) if basis == "cosine" else None
+    return Fit(series, np.sqrt(layout.join(squared, 1)), kept, layout.scalar)
+
+
+def fit_cosine(
+    frequencies: IndexSet, nodes: Nodes, blocks: Iterable[Array], grid: bool, progress: bool | None
+) -> Fit:
+    """Least squares for the cosine coefficients of a budget design."""
+    layout = _Layout()
+    spectra = list(
+        ordered_map(lambda b: [half_spectrum(r) for r in real_parts(b)], layout.watch(blocks))
+    )
+    solver = CosineSolver(CosineOperator(frequencies, nodes.N, nodes.g, nodes.shifts))
+    nothing = np.zeros_like(spectra[0][0])  # the imaginary part of a block that came back real
+    rows, errors, variances, reports = [], [], [], []
+    with progress_bar("Solving", None, "steps", progress) as bar:
+        for part in range(max(map(len, spectra))):
+            fit = solver.fit([b[part] if part < len(b) else nothing for b in spectra], bar.update)
+            if grid:
+                residual = solver.mean_square(fit.residuals)
+                squared = _GRID_FACTOR**2 * residual
+                variance = np.full(len(frequencies), residual / (4 * len(nodes)))
+            else:
+                squared, variance = solver.cross_validate(fit.residuals, bar.update)
+            rows.append(fit.coefficients)
+            errors.append(squared)
+            variances.append(variance)
+            reports.append(fit.convergence)
+    return Fit(
+        Series("cosine", frequencies, layout.join(np.array(rows)), layout.real),
+        np.sqrt(layout.join(np.array(errors), 1)),
+        layout.join(np.array(variances), 1),
+        layout.scalar,
+        Convergence(all(r.converged for r in reports), max(r.iterations for r in reports)),
+    )

@@ -1,0 +1,20 @@
+"""A progress bar for long work."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
+    """By default it appears after two seconds, in a terminal or a notebook."""
+    interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(
+        desc=label,
+        total=total,
+        unit=f" {unit}",
+        unit_scale=total is not None,
+        delay=0 if show else 2,
+        leave=False,
+        disable=not (interactive if show is None else show),
+    )

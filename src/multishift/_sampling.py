@@ -1,0 +1,159 @@
+"""The sample points, and a function's values on them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._box import Box
+from ._jit import kernel
+from ._progress import progress_bar
+from ._simd import LANES
+from ._types import Array, Function
+
+_CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
+_CALL_POINTS = 2**12  # but never fewer points than this
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Point s N + n is {n g / N + shifts[s]}, tent-transformed if asked, then mapped to the box."""
+
+    N: int
+    g: Array
+    shifts: Array
+    tent: bool
+    box: Box
+
+    def __len__(self) -> int:
+        return self.N * len(self.shifts)
+
+    def points(self, low: int, high: int) -> Array:
+        """Points `low` to `high` - 1."""
+        return _points(self.N, self.g, self.shifts, self.tent, self.box.bounds.copy(), low, high)
+
+    def blocks(self) -> Iterator[tuple[int, int]]:
+        """The ranges of points of each block of shifts."""
+        step = LANES * self.N
+        return ((low, min(low + step, len(self))) for low in range(0, len(self), step))
+
+
+def sample(
+    f: Function, nodes: Nodes, vectorized: bool = True, progress: bool | None = False
+) -> Iterator[Array]:
+    """Yield f's values for a block of shifts at a time, in shape (shifts, N) or (shifts, N, m).
+
+    f sees every point once, in order, and only from the calling thread.
+    """
+    step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
+    outputs = None
+    with progress_bar("Sampling", len(nodes), "points", progress) as bar:
+        for low, high in nodes.blocks():
+            parts = []
+            for first in range(low, high, step):
+                last = min(first + step, high)
+                values = _call(f, nodes.points(first, last), vectorized)
+                outputs = values.shape[1:] if outputs is None else outputs
+                if values.shape[1:] != outputs:
+                    raise ValueError(
+                        f"The function gave each point a value of shape {outputs}, and later of "
+                        f"shape {values.shape[1:]}. Return the same number of outputs each time."
+                    )
+                _check_finite(values, nodes, first, "The function returned")
+                parts.append(values)
+                bar.update(last - first)
+            yield np.concatenate(parts).reshape(-1, nodes.N, *parts[0].shape[1:])
+
+
+def given(values: Any, nodes: Nodes) -> Iterator[Array]:
+    """Check values at all the points, and return them in the blocks of `sample`."""
+    array = _numbers(values, "The values")
+    if array.ndim not in (1, 2) or len(array) != len(nodes) or not array.size:
+        raise ValueError(
+            f"The design has {len(nodes):,} points, but the values have shape {array.shape}. Pass "
+            f"shape ({len(nodes)},), or ({len(nodes)}, m) for m outputs, in the order of this "
+            "design's points()."
+        )
+    _check_finite(array, nodes, 0, "The values are")
+    return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
+
+
+def _numbers(values: Any, what: str) -> Array:
+    if values is None:
+        raise TypeError(f"{what} are None. Does the function lack a return statement?")
+    try:
+        masked = isinstance(values, np.ma.MaskedArray)
+        array = np.asarray(values)
+        array = array.astype(complex if np.iscomplexobj(array) else float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{what} must be an array of numbers: {error}") from None
+    return np.where(np.ma.getmaskarray(values), np.nan, array) if masked else array
+
+
+def _call(f: Function, x: Array, vectorized: bool) -> Array:
+    n, d = x.shape
+    hint = (
+        f"The function was called with points of shape ({n}, {d}) and must return shape ({n},), "
+        f"or ({n}, m) for m outputs. If it takes one point at a time, pass vectorized=False."
+    )
+    if not vectorized:
+        result = []
+        for point in x:
+            try:
+                result.append(f(point))
+            except Exception as error:
+                error.add_note(f"The function was called at the point {point.tolist()}.")
+                raise
+    else:
+        try:
+            result = f(x)
+        except Exception as error:
+            error.add_note(hint)
+            raise
+    values = _numbers(result, "The function's values")
+    if values.ndim not in (1, 2) or len(values) != n or not values.size:
+        if not vectorized:
+            raise ValueError(f"The function must return a number or a vector, not {result[0]!r}.")
+        raise ValueError(f"The function returned shape {values.shape}. {hint}")
+    # In one dimension np.sin(x) has shape (n, 1), and is meant as one output.
+    values = values[:, 0] if d == 1 and values.shape[1:] == (1,) else values
+    return values.copy()  # the function may use its array again
+
+
+def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isfinite(values.sum()):
+            return
+    rows = first + np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
+    if rows.size:
+        point = nodes.points(int(rows[0]), int(rows[0]) + 1)[0]
+        raise ValueError(
+            f"{lead} NaN, infinite or missing in rows {_checks.listing(rows.tolist())} (counting "
+            f"from 0). The first is the point {point.tolist()}. Every point needs a finite value: "
+            "supply those, or choose bounds on which the function is defined."
+        )
+
+
+@kernel
+def _points(
+    N: int, g: Array, shifts: Array, tent: bool, bounds: Array, low: int, high: int
+) -> Array:
+    d = len(g)
+    out = np.empty((high - low, d))
+    s, n = low // N, low % N
+    residue = n * g % N
+    for i in range(high - low):
+        for j in range(d):
+            z = residue[j] / N + shifts[s, j]
+            z -= np.floor(z)
+            if tent:
+                z = 2 * min(z, 1 - z)
+            out[i, j] = min(bounds[j, 0] + (bounds[j, 1] - bounds[j, 0]) * z, bounds[j, 1])
+            following = residue[j] + g[j]
+            residue[j] = following - N if following >= N else following
+        n += 1
+        if n == N:
+            s, n = s + 1, 0
+    return out

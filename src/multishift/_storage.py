@@ -1,0 +1,108 @@
+"""Designs and approximations as NetCDF files. The layout is in docs/formats.md."""
+
+import os
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from . import _checks
+from ._box import Box
+from ._budget import BUDGET
+from ._cosine_solver import Convergence
+from ._fibers import group_fibers
+from ._files import PathLike
+from ._fitting import Fit
+from ._gram import ShiftSet
+from ._indices import IndexSet
+from ._netcdf import pack_frequencies, read_dataset, unpack_frequencies, write_dataset
+from ._plan import Plan, generating_vector
+from ._series import Series
+from ._space import Space
+from ._types import Array
+
+Stored = tuple[Fit, Space, Box, int]
+
+
+def save_design(path: PathLike, plan: Plan) -> None:
+    """Write a design."""
+    dataset = _common(plan.space, plan.box, plan.basis, plan.frequencies)
+    dataset["g"] = "variable", plan.g
+    dataset["shifts"] = ("shift", "variable"), plan.shifts.points
+    dataset.attrs.update(N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group)
+    write_dataset(path, "design", dataset)
+
+
+def save_approximation(path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
+    """Write an approximation."""
+    series, dims = fit.series, ("output", "frequency")
+    dataset = _common(space, box, series.basis, series.frequencies)
+    dataset["coefficient_real"] = dims, series.coefficients.real
+    if np.iscomplexobj(series.coefficients):
+        dataset["coefficient_imag"] = dims, series.coefficients.imag
+    if fit.variances is not None:
+        dataset["coefficient_variance"] = dims, fit.variances
+    dataset["error_estimate"] = "output", fit.error
+    dataset.attrs.update(n_samples=n_samples, real=int(series.real), scalar=int(fit.scalar))
+    if report := fit.convergence:
+        dataset.attrs.update(converged=int(report.converged), iterations=report.iterations)
+    write_dataset(path, "approximation", dataset)
+
+
+def read_stored(path: PathLike) -> Plan | Stored:
+    """What either of the two functions above was given."""
+    dataset = read_dataset(path, "design", "approximation")
+    try:
+        space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
+        box = Box.of(dataset["bounds"].values, space.d)
+        basis = _checks.choice("basis", dataset.attrs["basis"], _checks.BASES)
+        frequencies = unpack_frequencies(dataset, space.d)
+        if dataset.attrs["multishift_kind"] == "design":
+            return _plan(dataset, space, box, basis, frequencies)
+        return _fit(dataset, basis, frequencies), space, box, int(dataset.attrs["n_samples"])
+    except (KeyError, ValueError, TypeError) as error:
+        raise ValueError(
+            f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."
+        ) from None
+
+
+def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
+    variables: dict[str, Any] = {
+        "gamma": ("variable", space.gamma),
+        "bounds": (("variable", "end"), box.bounds),
+        **pack_frequencies(frequencies),
+    }
+    return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
+
+
+def _floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
+    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")
+
+
+def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: IndexSet) -> Plan:
+    attrs = dataset.attrs
+    N = _checks.integer("N", attrs["N"], 2, _checks.MAX_N)
+    g = generating_vector(dataset["g"].values, space.d, N)
+    points = _floats(dataset, "shifts", "shift", "variable")
+    group = _checks.integer("group", attrs["group"], 1, len(points))
+    shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
+    if basis == "fourier" or shifts.strategy != BUDGET:
+        fibers = group_fibers(frequencies, g, N)
+        frequencies = fibers.frequencies
+    return Plan(space, box, basis, N, g, float(attrs["M"]), frequencies, shifts, fibers)
+
+
+def _fit(dataset: xr.Dataset, basis: str, frequencies: IndexSet) -> Fit:
+    attrs, dims = dataset.attrs, ("output", "frequency")
+    coefficients = _floats(dataset, "coefficient_real", *dims)
+    if "coefficient_imag" in dataset:
+        coefficients = coefficients + 1j * _floats(dataset, "coefficient_imag", *dims)
+    return Fit(
+        Series(basis, frequencies, coefficients, bool(attrs["real"])),
+        _floats(dataset, "error_estimate", "output"),
+        _floats(dataset, "coefficient_variance", *dims) if basis == "cosine" else None,
+        bool(attrs["scalar"]),
+        Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
+        if "converged" in attrs
+        else None,
+    )

@@ -1,0 +1,56 @@
+"""Text as people save and type it."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from ._files import PathLike
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_POWER = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,3}(?:\.\d+)?)\)?")
+_FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(0*[1-9]\d*)")
+
+
+def read_text(path: PathLike) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or a Windows code page, and make every line end "\\n"."""
+    raw, name = Path(path).read_bytes(), os.fspath(path)
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ValueError(f"{name} is a workbook or an archive, not text. Save it as CSV.")
+    encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and raw[:400].count(0) * 3 > len(raw[:400]):
+        encoding = "utf-16-be" if raw[:400:2].count(0) > raw[1:400:2].count(0) else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        # Digits are the same in every code page, so a wrong guess can only garble words.
+        text = raw.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
+    if "\0" in text.rstrip("\0") or text == "\0":
+        raise ValueError(f"{name} is not a text file, or is cut short. Save it as UTF-8 text.")
+    text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u2212", "-")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def typed_number(text: str) -> int | float:
+    """A number such as 12, 1e-3, 1_000, 2^14, 2**14 or 3/2. Whole numbers come back as int."""
+    text = text.strip()
+    try:
+        if re.fullmatch(r"[+-]?\d[\d_]*", text):
+            return int(text)
+        if power := _POWER.fullmatch(text):
+            value = float(float(power[1]) ** float(power[2]))
+        elif fraction := _FRACTION.fullmatch(text):
+            value = float(fraction[1]) / float(fraction[2])
+        else:
+            value = float(text)
+    except (ValueError, ArithmeticError):
+        raise ValueError(
+            f"{text!r} is not a number. Write it like 12, 0.95, 1e-3 or 2^14."
+        ) from None
+    return int(value) if value.is_integer() and abs(value) < 2**63 else value
