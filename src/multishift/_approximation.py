@@ -159,7 +159,7 @@ class Approximation:
         self._box.to_unit(centre[None])
 
         def values(x: Array) -> Array:
-            return np.real(self(x) if self._fit.scalar else self(x)[..., row])
+            return np.asarray(self(x) if self._fit.scalar else self(x)[..., row]).real
 
         return _plots.draw_slice(values, self._box, chosen, centre, ax)
 

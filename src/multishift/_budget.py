@@ -36,17 +36,16 @@ def budget_lattice(space: Space, budget: int, basis: str) -> tuple[int, Array, A
     sizes = [(S, previous_prime(budget // S)) for S in range(LANES, most + 1) if budget >= 3 * S]
     fullest = max(S * N for S, N in sizes)
     S, N = max((S, N) for S, N in sizes if 0.97 * fullest <= S * N)
-    if (
-        space.d == 1
-    ):  # together the lattices form the equispaced grid, where the basis is orthogonal
-        # The Fourier grid is off centre, or aliases would cancel in a symmetric function's residual.
+    if space.d == 1:
+        # Together the lattices form the equispaced grid, on which the basis is orthogonal.
+        # The Fourier grid is off centre, or a symmetric function's aliases would cancel.
         offset, period = (0.5, 2 * S * N) if basis == "cosine" else (0.25, S * N)
         return N, np.ones(1, dtype=np.int64), (np.arange(S)[:, None] + offset) / period
     # Heavy weights make CBC repeat components, which would crowd some residues.
     weights = np.maximum(1 / np.maximum(1, space.gamma.max() / space.gamma), 1e-3)
     weights *= min(1, space.gamma.max(), 0.7 / math.sqrt(math.fsum(weights**2)))
     g = cbc(Space(space.d, 1, weights), N)
-    # A small design has too few fibers to average out an unlucky draw, so it takes the best of many.
+    # A small design has too few fibers to average out an unlucky draw, so it tries many.
     draws = [
         _random.uniform((S, space.d), 5, S, N, i) for i in range(min(32, 2**15 // budget) or 1)
     ]
@@ -115,11 +114,7 @@ def fourier_fibers(space: Space, N: int, g: Array, shifts: Array) -> Fibers:
     with serial_blas():
         half = candidates.take(np.concatenate(list(ordered_map(choose, chunks))))
     zero = _zero_fiber(candidates.take(order[: min(start[1], 4 * S)]), shifts, most)
-    parts = zero, half, half.with_values(-half.values)
-    joined = (
-        np.concatenate([getattr(p, name) for p in parts]) for name in ("lengths", "axes", "values")
-    )
-    return group_fibers(IndexSet.from_rows(space.d, *joined), g, N)
+    return group_fibers(zero.joined(half, half.with_values(-half.values)), g, N)
 
 
 def _zero_fiber(candidates: IndexSet, shifts: Array, most: int) -> IndexSet:

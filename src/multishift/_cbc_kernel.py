@@ -35,7 +35,7 @@ def kernel_integers(order: float, n: Array, N: int, bits: int) -> Array:
     for i, coefficient in enumerate(_polynomial(int(order))):
         scaled = coefficient * 2 ** (bits + guard) / N ** (2 * (int(order) - i))
         value = value * centred + round(scaled)
-    return value >> guard
+    return np.asarray(value >> guard)
 
 
 def _polynomial(order: int) -> list[Fraction]:

@@ -34,7 +34,7 @@ class CosineOperator:
         return _forward(*self._entries, self.tables[block], self.N, self._patterns, coefficients)
 
     def adjoint(self, block: int, spectrum: Array, count: int) -> Array:
-        """The sum over one block's shifts of the lattice rule for the first `count` coefficients."""
+        """The lattice rule for the first `count` coefficients, summed over a block's shifts."""
         return _adjoint(*self._entries, self.tables[block], self.N, self._patterns, spectrum, count)
 
 

@@ -136,7 +136,8 @@ class CosineSolver:
         x, residual, direction = np.zeros_like(right), right.copy(), right.copy()
         norm = _dot(right, right)
         floor = max(floor, 1e-16 * norm)  # what is left of the energy is lost in rounding by then
-        lengths, ratios = [], []
+        lengths: list[float] = []
+        ratios: list[float] = []
         while norm > max(floor, tolerance**2 * energy) and len(lengths) < most:
             image = self.gram(direction, without)
             length = norm / _dot(direction, image)

@@ -1,5 +1,7 @@
 """Errors of a series, measured on a whole shifted lattice with one FFT."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.fft
 
@@ -21,29 +23,41 @@ def probe_lattice(d: int, points: int, unlike: int) -> tuple[int, Array]:
 
 
 class LatticeProbe:
-    """Evaluates series with given frequencies on shifted copies of one lattice."""
+    """Evaluates series with given frequencies on one shifted lattice."""
 
-    def __init__(self, basis: str, frequencies: IndexSet, N: int, g: Array, box: Box) -> None:
-        self.N, self.g, self.box, self.tent = N, g, box, basis == "cosine"
-        self.copies = 2**frequencies.lengths if self.tent else np.ones(len(frequencies), dtype=int)
-        self.signed = frequencies.signed() if self.tent else frequencies
-        self.residues = self.signed.dot(g) % N
+    def __init__(
+        self, basis: str, frequencies: IndexSet, N: int, g: Array, box: Box, shift: Array
+    ) -> None:
+        tent = basis == "cosine"
+        self.nodes = Nodes(N, g, shift[None], tent, box)
+        self.copies = 2**frequencies.lengths if tent else np.ones(len(frequencies), dtype=int)
+        signed = frequencies.signed() if tent else frequencies
+        self.residues = signed.dot(g) % N
+        self.phases = characters(signed, shift[None])[:, 0]
 
-    def values(self, series: Series, shift: Array) -> Array:
-        """The series at the lattice's points, with a row for each output."""
-        coefficients = np.repeat(series.coefficients / np.sqrt(self.copies), self.copies, axis=1)
-        terms = coefficients * characters(self.signed, shift[None])[:, 0]
-        folded = np.zeros((len(terms), self.N), dtype=complex)
-        for row, term in zip(folded, terms, strict=True):
-            np.add.at(row, self.residues, term)
-        values: Array = scipy.fft.ifft(folded, norm="forward", overwrite_x=True)
-        return values.real if series.real else values
+    def values(self, series: Series) -> Iterator[Array]:
+        """Each output at the lattice's points. Two real outputs share one FFT."""
+        rows = series.coefficients
+        if not series.real:
+            yield from map(self._transform, rows)
+            return
+        for first, second in zip(rows[0::2], rows[1::2], strict=False):
+            scale = np.abs(first).max() / (np.abs(second).max() or 1) or 1  # equal rounding errors
+            both = self._transform(first + 1j * scale * second)
+            yield from (both.real, both.imag / scale)
+        if len(rows) % 2:
+            yield self._transform(rows[-1]).real
 
-    def exact(self, f: Function, shift: Array, vectorized: bool = True) -> Array:
-        """f at the same points, in the same layout."""
-        nodes = Nodes(self.N, self.g, shift[None], self.tent, self.box)
-        (block,) = sample(f, nodes, vectorized)
-        return block.reshape(self.N, -1).T
+    def exact(self, f: Function, vectorized: bool = True) -> Array:
+        """f at the same points, with a row for each output."""
+        (block,) = sample(f, self.nodes, vectorized)
+        return block.reshape(self.nodes.N, -1).T
+
+    def _transform(self, coefficients: Array) -> Array:
+        terms = np.repeat(coefficients / np.sqrt(self.copies), self.copies) * self.phases
+        folded = np.zeros(self.nodes.N, dtype=complex)
+        np.add.at(folded, self.residues, terms)
+        return np.asarray(scipy.fft.ifft(folded, norm="forward", overwrite_x=True))
 
 
 def root_mean_square(values: Array) -> float:

@@ -68,7 +68,8 @@ class _Program:
         self.cosine = series.basis == "cosine"
         keys, signs = _keys(k.start, k.axes, k.values, np.cumsum(k.extent) - k.extent)
         order = _lexicographic_order(keys)
-        term, *self.layout = _group(keys, order)
+        grouped = _group(keys, order)
+        term, self.layout = grouped[0], grouped[1:]
         if self.cosine:
             c = c * 2.0 ** (k.lengths / 2)
         # Each real part of the values is the real part of one series.

@@ -80,6 +80,11 @@ class IndexSet:
         """The given rows, in that order."""
         return IndexSet(self.d, *_take(self.start, self.axes, self.values, rows.astype(np.int64)))
 
+    def joined(self, *others: "IndexSet") -> "IndexSet":
+        """These rows, then those of the others."""
+        parts = [(part.lengths, part.axes, part.values) for part in (self, *others)]
+        return IndexSet.from_rows(self.d, *map(np.concatenate, zip(*parts, strict=True)))
+
     def with_values(self, values: Array) -> "IndexSet":
         """The same pattern with other nonzero entries."""
         return IndexSet(self.d, self.start, self.axes, values.astype(np.int32))

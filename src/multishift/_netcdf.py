@@ -20,7 +20,8 @@ HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
     """Write a dataset, marked with its kind and the package and format versions."""
-    marked = dataset.assign_attrs(
+    # An encoding from an earlier file could cut strings short.
+    marked = dataset.drop_encoding().assign_attrs(
         multishift_kind=kind, format_version=FORMAT_VERSION, package_version=__version__
     )
     encoding = {

@@ -25,7 +25,9 @@ def draw_slice(
     """A curve along one variable or filled contours over two, through the point `at`."""
     ax = _axes(ax)
     count = 401 if len(variables) == 1 else 121
-    grids = np.meshgrid(*(np.linspace(*box.bounds[j], count) for j in variables))
+    grids = np.meshgrid(
+        *(np.linspace(box.bounds[j, 0], box.bounds[j, 1], count) for j in variables)
+    )
     x = np.tile(at, (*grids[0].shape, 1))
     x[..., variables] = np.stack(grids, axis=-1)
     if len(variables) == 1:

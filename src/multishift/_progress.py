@@ -1,15 +1,23 @@
 """A progress bar for long work."""
 
 import sys
+import threading
 from typing import Any
 
 from tqdm import tqdm
 
 
+class _Bar(tqdm):
+    """Needs neither tqdm's lock between processes nor its monitor thread."""
+
+    _lock = threading.RLock()
+    monitor_interval = 0
+
+
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
     """By default it appears after two seconds, in a terminal or a notebook."""
     interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    return tqdm(
+    return _Bar(
         desc=label,
         total=total,
         unit=f" {unit}",

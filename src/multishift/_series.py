@@ -41,7 +41,7 @@ def undo_shift(frequencies: IndexSet, coefficients: Array, delta: Array) -> Arra
 
 
 class CosineFold:
-    """Section 7.1: c_k = 2^(-|k|_0 / 2) times the sum over all signs of the Fourier coefficients."""
+    """Section 7.1: c_k = 2^(-|k|_0 / 2) times the Fourier coefficients, summed over signs."""
 
     def __init__(self, signed: IndexSet) -> None:
         unsigned = signed.with_values(np.abs(signed.values))

@@ -1,0 +1,38 @@
+# The experiments of Du and Dick, at their full grids. docs/configuration.md describes the keys.
+study: paper
+seed: 0
+t: 0.95
+weights: {geometric: 2^-0.1}  # gamma_j = 2^((1 - j) / 10)
+
+experiments:
+  shift_counts:
+    alpha: 1
+    d: [2, 3, 4, 5, 10, 15, 20, 25, 30, 50]
+    N: 2^10..2^20  # doubling; each stands for the nearest prime
+    figures: [figure_1, figure_2]
+
+  periodic:
+    function: f1
+    alpha: 2.5
+    d: [2, 4]
+    N: 2^8..2^18
+    figures: [figure_3, figure_4]
+
+  poisson:
+    function: poisson_source
+    solution: poisson_solution
+    alpha: 1.5
+    d: [2, 4]
+    N: 2^8..2^18
+    figures: [figure_5, figure_6]
+
+# Only for the target comparison.
+comparison:
+  d: [2, 4, 8]
+  budgets: 2^10..2^20  # each four times the last
+  problems:
+    f1: {function: f1, basis: fourier, alpha: 2.5, weights: {geometric: 2^-0.1}}
+    kink: {function: kink, basis: fourier, alpha: 1.5, weights: {geometric: 2^-0.1}}
+    poisson_source: {function: poisson_source, basis: cosine, alpha: 1.5, weights: {geometric: 2^-0.1}}
+    corner_peak: {function: corner_peak, basis: cosine, alpha: 2}
+    ridge: {function: ridge, basis: cosine, alpha: 1.5, weights: {algebraic: 1}}

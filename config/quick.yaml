@@ -1,0 +1,36 @@
+# The paper's experiments on small grids. Each row is also a row of the full study.
+study: quick
+seed: 0
+t: 0.95
+weights: {geometric: 2^-0.1}  # gamma_j = 2^((1 - j) / 10)
+
+experiments:
+  shift_counts:
+    alpha: 1
+    d: [2, 4, 10, 50]
+    N: 2^10..2^13  # doubling; each stands for the nearest prime
+    figures: [figure_1, figure_2]
+
+  periodic:
+    function: f1
+    alpha: 2.5
+    d: [2, 4]
+    N: 2^8..2^11
+    figures: [figure_3, figure_4]
+
+  poisson:
+    function: poisson_source
+    solution: poisson_solution
+    alpha: 1.5
+    d: [2, 4]
+    N: 2^8..2^11
+    figures: [figure_5, figure_6]
+
+# Only for the target comparison.
+comparison:
+  d: 2
+  budgets: 2^10..2^14
+  test_points: 2^16
+  problems:
+    f1: {function: f1, basis: fourier, alpha: 2.5, weights: {geometric: 2^-0.1}}
+    corner_peak: {function: corner_peak, basis: cosine, alpha: 2}

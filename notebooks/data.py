@@ -1,0 +1,55 @@
+"""Read summaries, fit their trends and write tables."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from multishift._files import write_atomically
+from multishift._types import Array
+from workflow.study.artifacts import read
+
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$"} | {mark: "\\" + mark for mark in "&%$#_{}"}
+
+
+def load(path: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """A summary as a table, and the experiment's settings."""
+    dataset = read(path, "summary")
+    settings = json.loads(dataset.attrs["parameters"])["summary"]
+    table = dataset.to_dataframe().reset_index(drop="run" in dataset.dims)
+    if "size" in table:
+        table = table.dropna(subset="size")
+        counts = [name for name in table if re.fullmatch(r"size|R|S|S_\w+", name)]
+        table = table.astype(dict.fromkeys(counts, int))
+    return table, settings | {"note": dataset.attrs.get("note", "")}
+
+
+def slope(x: Any, y: Any) -> float:
+    """The least-squares slope of log y against log x."""
+    return float(np.polyfit(np.log(x), np.log(y), 1)[0])
+
+
+def quadratic(N: Any, S: Any) -> tuple[Array, float]:
+    """The coefficients of a quadratic in log2 N, highest first, and its R^2."""
+    coefficients = np.polyfit(np.log2(N), S, 2)
+    residual = np.mean((np.polyval(coefficients, np.log2(N)) - S) ** 2)
+    return coefficients, float(1 - residual / np.var(S)) if np.var(S) else 1.0
+
+
+def latex_text(text: str) -> str:
+    """Text that LaTeX prints as it is."""
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
+    """Write CSV, in which only floats have an exponent, and a LaTeX tabular for booktabs."""
+    csv_path, tex_path = outputs
+    text = table.to_csv(index=False, float_format="%.9e", lineterminator="\n")
+    write_atomically(csv_path, text.encode())
+    wide = [name for name in table if re.fullmatch(r"g|lambda_min_\w+|condition_(?!adap)\w+", name)]
+    styler = table.drop(columns=wide).style.hide(axis="index").format_index(latex_text, axis=1)
+    styler.format(lambda v: f"{v:.3g}" if isinstance(v, float) else latex_text(str(v)), na_rep="--")
+    write_atomically(tex_path, styler.to_latex(hrules=True).encode())

@@ -1,0 +1,119 @@
+"""The look of every figure: sized for a journal's page, colour-blind safe, and free of TeX."""
+
+import io
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+from matplotlib.ticker import MaxNLocator
+
+from multishift._files import write_atomically
+
+WIDTH = 7.0  # inches
+# Okabe and Ito's colours. Each series also has its own marker, for print in grey.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+_CYCLE = [(BLUE, "o"), (RED, "s"), (GREEN, "^"), (PINK, "D"), (ORANGE, "v"), (SKY, "P")]
+_NAMED = {
+    "adaptive": (BLUE, "o"),
+    "polynomial": (ORANGE, "s"),
+    "single": (GREEN, "^"),
+    "multi": (PINK, "D"),
+    "probabilistic": (RED, "v"),
+    "simplified": (ORANGE, "P"),
+    "compact": (SKY, "s"),
+    "budget": ("black", "o"),
+    "single_lattice": (GREEN, "^"),
+    "multiple_lattices": (PINK, "D"),
+    "median_lattices": (GREY, "X"),
+    "sparse_grid": ("#882255", "*"),
+}
+
+mpl.rcdefaults()
+mpl.rcParams.update(
+    {
+        "font.family": "STIXGeneral",
+        "mathtext.fontset": "stix",
+        "font.size": 9,
+        "axes.titlesize": 9,
+        "legend.fontsize": 8,
+        "legend.frameon": False,
+        "axes.grid": True,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "grid.color": "#e6e6e6",
+        "grid.linewidth": 0.5,
+        "lines.linewidth": 1.1,
+        "lines.markersize": 3.5,
+        "pdf.fonttype": 42,
+        "savefig.dpi": 200,
+    }
+)
+
+
+def look(series: str | int) -> dict[str, Any]:
+    """The colour and marker of a named method, or of the n-th series."""
+    colour, marker = _NAMED[series] if isinstance(series, str) else _CYCLE[series % len(_CYCLE)]
+    return {"color": colour, "marker": marker}
+
+
+def panels(rows: int, columns: int, height: float, width: float = WIDTH) -> tuple[Any, Any]:
+    """A figure, and its axes as a flat array."""
+    figure, axes = plt.subplots(
+        rows, columns, figsize=(width, height), layout="constrained", squeeze=False
+    )
+    return figure, axes.ravel()
+
+
+def counts_against(ax: Any, table: Any, x: str, labels: dict[str, str], title: str) -> None:
+    """Draw S of each strategy in `labels`, and R, against N or d."""
+    for strategy, label in labels.items():
+        # The adaptive count equals another one, so its rings go around that one's markers.
+        ring = {"markersize": 6, "markerfacecolor": "none"} if strategy == "adaptive" else {}
+        ax.plot(table[x], table[f"S_{strategy}"], label=label, **look(strategy), **ring)
+    ax.plot(
+        table[x], table["R"], color="black", ls=":", marker=".", label="fiber length $R \\leq S$"
+    )
+    ax.set(yscale="log", ylabel="shifts $S$", title=title)
+    size_axis(ax, x)
+
+
+def size_axis(ax: Any, x: str) -> None:
+    """Label the horizontal axis as N or d."""
+    if x == "N":
+        ax.set_xscale("log", base=2)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.set_xlabel("lattice size $N$" if x == "N" else "dimension $d$")
+
+
+def shared_legend(figure: Any, columns: int) -> None:
+    """One legend under all panels, with each label once."""
+    entries = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def plain(text: str) -> str:
+    """Text from a config, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Any, outputs: list[str]) -> None:
+    """Write each output, without the date that would make equal figures differ."""
+    for path in outputs:
+        suffix, content = path.rpartition(".")[2], io.BytesIO()
+        figure.savefig(
+            content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None
+        )
+        write_atomically(path, content.getvalue())

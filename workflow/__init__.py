@@ -1,0 +1,1 @@
+"""The Snakemake workflow, and the Python that it runs. Not part of the installed package."""

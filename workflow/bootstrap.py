@@ -1,0 +1,92 @@
+"""Build or repair .venv, then hand over to the launcher. Uses only the standard library."""
+
+import contextlib
+import fcntl
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / "bin" / "python"
+STAMP = VENV / "multishift-stamp"
+LOCK_FILE = ROOT / "requirements.lock"
+
+
+def recipe() -> str:
+    """Changes when the pins change or the checkout moves."""
+    parts = [LOCK_FILE.read_bytes(), (ROOT / "pyproject.toml").read_bytes(), os.fsencode(ROOT)]
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
+def installed_files() -> list[str]:
+    """The size and path of every installed file."""
+    lines = []
+    for folder, subfolders, names in os.walk(VENV / "lib"):
+        subfolders[:] = [name for name in subfolders if name != "__pycache__"]
+        paths = (os.path.join(folder, name) for name in names)
+        lines += [f"{os.stat(path).st_size} {path}" for path in paths]
+    return lines
+
+
+def is_sound() -> bool:
+    """Whether .venv runs and holds all that was put in. Packages added since do not matter."""
+    try:
+        made_from, *files = STAMP.read_text().splitlines()
+        if made_from != recipe() or not files:
+            return False
+        for line in files:
+            size, _, path = line.partition(" ")
+            if os.stat(path).st_size != int(size):
+                return False
+        probe = [str(PYTHON), "-I", "-c", "import multishift; print('ok')"]
+        return subprocess.run(probe, capture_output=True, check=False).stdout == b"ok\n"
+    except (OSError, ValueError):
+        return False
+
+
+def build() -> None:
+    """Install the pinned packages into a new .venv. The stamp is written last."""
+    print("Setting up .venv from requirements.lock. This takes a minute or two.", file=sys.stderr)
+    python = os.path.realpath(getattr(sys, "_base_executable", sys.executable))
+    if VENV.is_symlink() or VENV.is_file():
+        VENV.unlink()
+    shutil.rmtree(VENV, ignore_errors=True)
+    pip = [str(PYTHON), "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    for command in (
+        [python, "-m", "venv", str(VENV)],
+        [*pip, "--no-deps", "--no-compile", "-r", str(LOCK_FILE)],
+        [*pip, "--no-deps", "--no-build-isolation", "-e", str(ROOT)],
+    ):
+        if subprocess.run(command, check=False, stdout=sys.stderr).returncode:
+            sys.exit(
+                "Could not set up .venv; the cause is above. It needs Python's venv module, "
+                "1 GB of disk and access to the package index. Then run the same command again."
+            )
+    # On all cores, which pip cannot. Some packages ship files that do not compile.
+    subprocess.run([PYTHON, "-m", "compileall", "-qq", "-j0", VENV / "lib"], capture_output=True)
+    STAMP.write_text("\n".join([recipe(), *installed_files()]))
+
+
+def main() -> None:
+    """Replace this process by the launcher, on the project's Python."""
+    python = os.environ.get("MULTISHIFT_PYTHON")
+    if not python:
+        with open(ROOT / ".venv.lock", "w") as lock:
+            with contextlib.suppress(OSError):  # some cluster file systems have no locks
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            if not is_sound():
+                build()
+        python = str(PYTHON)
+    elif not shutil.which(python):
+        sys.exit(f"MULTISHIFT_PYTHON={python} is not a program. Unset it to use .venv.")
+    search = [str(ROOT / "src"), str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
+    os.environ["PYTHONPATH"] = os.pathsep.join(search)
+    os.execvp(python, [python, "-P", "-m", "workflow.study.launcher", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    main()

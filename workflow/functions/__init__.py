@@ -1,0 +1,1 @@
+"""The built-in test functions. Each has its own file, so that an edit reruns only its jobs."""

@@ -1,0 +1,108 @@
+"""What the methods of the comparison share."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+
+from multishift._box import Box
+from multishift._indices import IndexSet
+from multishift._ranking import cheapest
+from multishift._sampling import Nodes
+from multishift._series import CosineFold, Series
+from multishift._space import Space
+from multishift._types import Array, Function
+
+
+@dataclass(frozen=True)
+class Case:
+    """What a method is told about a function on the unit cube."""
+
+    space: Space
+    basis: str
+    seed: int
+
+
+class Setting(NamedTuple):
+    """One way to spend a budget. `fit` does all the work that is timed.
+
+    If `chebyshev`, its result is a cosine series in theta, where x = (1 - cos(pi theta)) / 2.
+    """
+
+    name: str
+    fit: Callable[[Function], Series]
+    chebyshev: bool = False
+
+
+class Unavailable(Exception):
+    """A method cannot run here."""
+
+
+_paused: list[float] = []
+
+
+@contextmanager
+def untimed() -> Iterator[None]:
+    """Around work that is not the method's own."""
+    began = time.perf_counter()
+    yield
+    _paused.append(time.perf_counter() - began)
+
+
+def untimed_seconds() -> float:
+    """All the time that has been spent in `untimed`."""
+    return sum(_paused)
+
+
+def largest_within(budget: int, size: int, cost: Callable[[int], int], least: int) -> int | None:
+    """About the largest size within the budget, for a cost that grows roughly in proportion."""
+    best, tried = None, set()
+    for attempt in range(12):
+        size = max(size, least)
+        if size in tried or (best and attempt >= 5):
+            break
+        tried.add(size)
+        spent = cost(size)
+        if spent <= budget:
+            best = max(best or 0, size)
+            if spent > 0.9 * budget:
+                break
+        size = int(0.97 * size * budget / spent)
+    return best
+
+
+def leading_frequencies(space: Space, count: int) -> IndexSet:
+    """About `count` frequencies with all their signs, in rising r."""
+    return cheapest(space, max(1, count), signs=2.0).signed()
+
+
+def unshifted_cost(N: int, basis: str) -> int:
+    """Under the tent transform, points n and N - n of an unshifted lattice coincide."""
+    return N // 2 + 1 if basis == "cosine" else N
+
+
+def lattice_spectrum(
+    f: Function, basis: str, N: int, g: Array, shift: Array | None = None
+) -> Array:
+    """The DFT of f on one lattice. No point is evaluated twice."""
+    count = unshifted_cost(N, basis) if shift is None else N
+    shifts = np.zeros((1, len(g))) if shift is None else shift[None]
+    values = f(Nodes(N, g, shifts, basis == "cosine", Box.of(None, len(g))).points(0, count))
+    mirrored = np.concatenate([values, values[N - count : 0 : -1]])
+    return np.asarray(scipy.fft.fft(mirrored, norm="forward"))
+
+
+def series_from(basis: str, signed: IndexSet, sums: Array, counts: Array) -> Series:
+    """Average the estimates of each Fourier coefficient, and under cosine of all its signs."""
+    if basis == "fourier":
+        known = np.flatnonzero(counts)
+        return Series(basis, signed.take(known), (sums[known] / counts[known])[None], True)
+    fold = CosineFold(signed)
+    totals, numbers = np.bincount(fold.target, sums.real), np.bincount(fold.target, counts)
+    known = np.flatnonzero(numbers)
+    coefficients = totals[known] / numbers[known] / fold.scale[known]
+    return Series(basis, fold.frequencies.take(known), coefficients[None], True)

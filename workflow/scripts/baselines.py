@@ -1,0 +1,13 @@
+"""Random shift sets."""
+
+from multishift._baselines import random_shifts
+from workflow.study.artifacts import Inputs, Params, read, write
+from workflow.study.datasets import read_fibers, shift_dataset
+
+
+def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+    """Draw and certify the shifts of each strategy."""
+    source = read(inputs["frequencies"][0], "frequencies")
+    fibers = read_fibers(source)
+    sets = {s: random_shifts(fibers, s, params["t"], params["seed"]) for s in params["strategies"]}
+    write(outputs[0], "shifts", shift_dataset(fibers, sets), params, source)

@@ -1,0 +1,98 @@
+"""One method on one function: its best setting at each budget."""
+
+import importlib
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from multishift import _random
+from multishift._box import Box
+from multishift._errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._evaluate import Evaluator
+from multishift._sampling import Nodes
+from multishift._series import Series
+from multishift._space import Space
+from multishift._types import Array, Function
+from workflow.rivals.common import Case, Setting, Unavailable, untimed, untimed_seconds
+from workflow.study.artifacts import Inputs, Params, write
+from workflow.study.loading import load_function
+from workflow.study.methods import METHODS
+
+ROUNDING = 1e-13  # a method that gets here is not given larger budgets
+CHEBYSHEV_SHARE = 16  # polynomials are summed point by point, so on fewer test points
+COLUMNS = {"budget": int, "samples": int, "relative_l2": float, "seconds": float, "setting": str}
+
+
+class Judge:
+    """Relative L2 errors on a shifted lattice that no method knows."""
+
+    def __init__(self, f: Function, basis: str, d: int, points: int) -> None:
+        self.f, self.box, self.shift = f, Box.of(None, d), _random.uniform((d,), 8)
+        self.N, self.g = probe_lattice(d, points, unlike=0)
+        self.x = Nodes(self.N, self.g, self.shift[None], basis == "cosine", self.box).points(
+            0, self.N
+        )
+        self.exact = f(self.x)
+
+    def error(self, series: Series, chebyshev: bool) -> float:
+        """||f - series|| / ||f||."""
+        if chebyshev:
+            x = _random.uniform((self.N // CHEBYSHEV_SHARE, len(self.g)), 11)
+            error = Evaluator(series).values(np.arccos(1 - 2 * x) / np.pi)[0] - self.f(x)
+        else:
+            probe = LatticeProbe(
+                series.basis, series.frequencies, self.N, self.g, self.box, self.shift
+            )
+            error = next(probe.values(series)) - self.exact
+        return root_mean_square(error) / root_mean_square(self.exact)
+
+
+def attempt(setting: Setting, f: Function, judge: Judge) -> dict[str, Any]:
+    """Samples are counted as f sees them. The time is the method's own, without f."""
+    samples = 0
+
+    def counted(x: Array) -> Any:
+        nonlocal samples
+        samples += len(x)
+        with untimed():
+            return f(x)
+
+    began = time.perf_counter() - untimed_seconds()
+    series = setting.fit(counted)
+    seconds = time.perf_counter() - untimed_seconds() - began
+    error = judge.error(series, setting.chebyshev)
+    return {"samples": samples, "relative_l2": error, "seconds": seconds, "setting": setting.name}
+
+
+def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+    """The true error picks among the settings, which favours the methods that have many."""
+    warnings.simplefilter("ignore", UserWarning)  # small budgets are meant to be too small
+    name, d, f = params["method"], params["d"], load_function(params["function"])
+    method = getattr(importlib.import_module(f"workflow.rivals.{METHODS[name][0]}"), name)
+    case = Case(Space(d, params["alpha"], params["gamma"]), params["basis"], params["seed"])
+    judge = Judge(f, case.basis, d, params["test_points"])
+    rows: list[dict[str, Any]] = []
+    note = ""
+    try:
+        for budget in params["budgets"]:
+            settings = list(method(case, budget))
+            if settings and not rows:
+                settings[0].fit(f)  # loads the compiled code, which is not to be timed
+            tried = [attempt(setting, f, judge) | {"budget": budget} for setting in settings]
+            # Settings that agree to six digits tie, and the first wins on every machine.
+            rows += sorted(
+                tried, key=lambda row: float(f"{max(row['relative_l2'], ROUNDING):.5e}")
+            )[:1]
+            if rows and rows[-1]["relative_l2"] < ROUNDING:
+                break
+    except Unavailable as reason:
+        note = str(reason)
+    labels = {key: np.repeat(params[key], len(rows)) for key in ("problem", "method", "d")}
+    columns = {
+        key: np.array([row[key] for row in rows], dtype=kind) for key, kind in COLUMNS.items()
+    }
+    variables = {key: ("run", column) for key, column in (labels | columns).items()}
+    write(outputs[0], "compare", xr.Dataset(variables, attrs={"note": note}), params)

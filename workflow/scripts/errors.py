@@ -1,0 +1,40 @@
+"""Errors of the approximations, on an unrelated shifted lattice."""
+
+import numpy as np
+import xarray as xr
+
+from multishift import _random
+from multishift._box import Box
+from multishift._errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._netcdf import unpack_frequencies
+from multishift._series import Series, inverse_laplacian
+from workflow.study.artifacts import Inputs, Params, read, write
+from workflow.study.loading import load_function
+
+
+def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+    """Measure each replicate. The first has Delta = 0."""
+    fit, d, N = read(inputs["coefficients"][0], "coefficients"), params["d"], params["N"]
+    real, box = bool(fit.attrs["real"]), Box.of(params["bounds"], d)
+    c = fit["coefficient_real"].values
+    if not real or params["basis"] == "fourier":
+        c = c + 1j * fit["coefficient_imag"].values
+    series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
+    size, g = probe_lattice(d, max(params["test_points"], min(N, 2**23)), unlike=N)
+    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, _random.uniform((d,), 8))
+    exact = probe.exact(load_function(params["function"]), params["vectorized"])[0]
+    pairs = [
+        (root_mean_square(e), np.abs(e).max()) for e in (v - exact for v in probe.values(series))
+    ]
+    l2, largest = zip(*pairs, strict=True)
+    dataset = xr.Dataset(attrs={"test_points": size})
+    dataset["l2"] = "replicate", list(l2)
+    dataset["linf"] = "replicate", list(largest), {"long_name": "lower bound on L-infinity"}
+    dataset["norm"] = root_mean_square(exact)
+    if params["solution"]:
+        exact = probe.exact(load_function(params["solution"]), params["vectorized"])[0]
+        # The paper takes the mean of u as known, so the error has mean zero.
+        solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
+        dataset["l2_u"] = "replicate", [np.std(u - exact) for u in solutions]
+        dataset["norm_u"] = root_mean_square(exact)
+    write(outputs[0], "errors", dataset, params, fit)

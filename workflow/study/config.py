@@ -1,0 +1,225 @@
+"""The keys of a config, and their checks. docs/configuration.md describes them."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from multishift import _checks
+
+from . import values as v
+from .configfile import ConfigError
+from .feasibility import check_point
+from .functions import locate
+
+Model = TypeVar("Model", bound=BaseModel)
+FIGURES = {
+    "shift_counts": ("strategies", "baselines"),
+    "approximation": ("shifts", "errors"),
+    "poisson": ("shifts", "errors"),
+}
+RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
+Basis = Annotated[str, v.option("basis", _checks.BASES)]
+
+
+class Strict(BaseModel):
+    """A model that has no room for an unknown key."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Experiment(Strict):
+    """One grid of (d, N), with one summary, one table and two figures."""
+
+    kind: Annotated[str, v.option("kind", list(FIGURES))]
+    d: v.Dimensions
+    N: v.Sizes
+    alpha: v.Alpha
+    weights: v.Weights = None
+    t: v.Slack = 0.95
+    M: v.Threshold = "bisect"
+    strategy: Annotated[str, v.option("strategy", _checks.STRATEGIES)] = "adaptive"
+    basis: Basis = "fourier"
+    function: str | None = None
+    solution: str | None = None
+    vectorized: bool = True
+    bounds: v.Interval | list[v.Interval] = [0.0, 1.0]
+    replicates: v.Replicates = 10
+    test_points: v.TestPoints = 500_000
+    figures: v.Names
+
+    def bounds_for(self, d: int) -> list[Any]:
+        """The first d intervals."""
+        return self.bounds[:d] if isinstance(self.bounds[0], list) else [self.bounds] * d
+
+
+class Problem(Strict):
+    """A function of the comparison, and the space that every lattice method uses for it."""
+
+    function: str
+    basis: Basis
+    alpha: v.Alpha
+    weights: v.Weights = None
+
+
+class Comparison(Strict):
+    """The comparison with other methods."""
+
+    d: v.Dimensions
+    budgets: v.Budgets
+    problems: dict[v.Name, Problem]
+    test_points: v.TestPoints = 2**20
+
+
+class Config(Strict):
+    """A whole study."""
+
+    study: v.Name
+    seed: v.Seed = 0
+    keep_samples: bool = False
+    experiments: dict[v.Name, Experiment]
+    comparison: Comparison | None = None
+
+    @property
+    def folder(self) -> Path:
+        """Where the results go, from the checkout's root."""
+        return Path("results", v.slug(self.study))
+
+
+SHARED = [key for key in Experiment.model_fields if key not in ("kind", "figures")]
+SAMPLING = (
+    "function",
+    "solution",
+    "strategy",
+    "basis",
+    "vectorized",
+    "bounds",
+    "replicates",
+    "test_points",
+)
+
+
+def validate(raw: dict[str, Any], path: Path) -> Config:
+    """Check the content of the config file `path`, and fill in the defaults."""
+    _known(raw, [*Config.model_fields, *SHARED], "")
+    given = raw.get("experiments")
+    if not isinstance(given, dict) or not given:
+        raise ConfigError("experiments: name at least one. Start from config/example.yaml.")
+    shared = {key: raw[key] for key in SHARED if key in raw}
+    for key, value in shared.items():  # even if every experiment has its own
+        _build(
+            Experiment,
+            {"kind": "poisson", "d": 1, "N": 2, "alpha": 1, "figures": "a", key: value},
+            "",
+        )
+    experiments = {name: _experiment(name, given[name], shared, path) for name in sorted(given)}
+    own = {key: value for key, value in raw.items() if key not in shared}
+    own |= {"experiments": experiments, "comparison": _comparison(raw.get("comparison"), path)}
+    config = _build(Config, {"study": path.stem} | own, "")
+    if config.folder.name.lower() == "published":
+        raise ConfigError("study: 'published' holds the reference results. Choose another name.")
+    _distinct("experiments", list(experiments))
+    _distinct("figures", [name for each in experiments.values() for name in each.figures])
+    return config
+
+
+def _known(raw: Any, keys: list[str], where: str) -> None:
+    if not isinstance(raw, dict):
+        raise ConfigError(f"{where.rstrip('.')}: this must hold keys, such as {keys[1]}.")
+    for key in raw:
+        if key not in keys:
+            hint = _checks.suggestion("weights" if key == "gamma" else key, keys)
+            raise ConfigError(f"{where}{key}: unknown key. {hint}")
+
+
+def _build(model: type[Model], raw: Any, where: str) -> Model:
+    _known(raw, list(model.model_fields), where)
+    try:
+        return model.model_validate(raw)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        key = str(error["loc"][0])
+        cure = error["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        if error["type"] == "missing":
+            cure = "this key is missing. Add it; docs/configuration.md lists the keys."
+        elif key == "bounds":
+            cure = "give [LOW, HIGH], or a list with one such pair for each variable."
+        raise ConfigError(f"{where}{key}: {cure}") from None
+
+
+def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment:
+    where = f"experiments.{name}."
+    _known(raw, list(Experiment.model_fields), where)
+    merged = shared | raw
+    guess = "poisson" if "solution" in merged else "approximation"
+    kind = str(merged.setdefault("kind", guess if "function" in merged else "shift_counts")).lower()
+    if kind == "shift_counts":
+        for key in SAMPLING:
+            if key in raw:
+                raise ConfigError(
+                    f"{where}{key}: an experiment with no function only counts the shifts of "
+                    "every strategy. Remove this key, or give a function."
+                )
+            merged.pop(key, None)
+    merged.setdefault("basis", "cosine" if kind == "poisson" else "fourier")
+    merged.setdefault("figures", [f"{name[:80]}_{part}" for part in FIGURES.get(kind, "ab")])
+    experiment = _build(Experiment, merged, where)
+    if len(experiment.figures) != 2:
+        raise ConfigError(f"{where}figures: give two names, for {' and '.join(FIGURES[kind])}.")
+    if kind == "poisson" and experiment.basis != "cosine":
+        raise ConfigError(f"{where}basis: the Poisson solver needs cosine. Remove this key.")
+    needed = {
+        "shift_counts": [],
+        "approximation": ["function"],
+        "poisson": ["function", "solution"],
+    }
+    for key in needed[kind]:
+        setattr(experiment, key, locate(getattr(experiment, key), path.parent, where + key))
+    for d in experiment.d:
+        _check_bounds(experiment, d, where)
+        gamma = _weights(experiment.weights, d, where)
+        for N in experiment.N:
+            check_point(where, d, N, experiment.alpha, gamma, experiment.M)
+    return experiment
+
+
+def _weights(weights: dict[str, Any] | None, d: int, where: str) -> list[float]:
+    try:
+        return v.expand_weights(weights, d)
+    except ValueError as error:
+        raise ConfigError(f"{where}weights: {error}") from None
+
+
+def _check_bounds(experiment: Experiment, d: int, where: str) -> None:
+    pairs = experiment.bounds_for(d) if experiment.bounds else []
+    if len(pairs) < d or not all(len(pair) == 2 and pair[0] < pair[1] for pair in pairs):
+        raise ConfigError(f"{where}bounds: give [LOW, HIGH] with LOW < HIGH, or {d} such pairs.")
+
+
+def _comparison(raw: Any, path: Path) -> Comparison | None:
+    if raw is None:
+        return None
+    _known(raw, list(Comparison.model_fields), "comparison.")
+    given = raw.get("problems")
+    if not isinstance(given, dict) or not given:
+        raise ConfigError("comparison.problems: name at least one. See config/paper.yaml.")
+    problems = {
+        name: _build(Problem, given[name], f"comparison.problems.{name}.") for name in sorted(given)
+    }
+    comparison = _build(Comparison, raw | {"problems": problems}, "comparison.")
+    for name, problem in comparison.problems.items():
+        where = f"comparison.problems.{name}."
+        problem.function = locate(problem.function, path.parent, f"{where}function")
+        _weights(problem.weights, comparison.d[-1], where)
+    return comparison
+
+
+def _distinct(key: str, names: list[str]) -> None:
+    files: dict[str, str] = {}
+    for name in names:
+        file = v.slug(name).lower()
+        if file in RESERVED or file.startswith("comparison_"):
+            raise ConfigError(f"{key}: the workflow uses the name {name!r}. Choose another.")
+        if file in files:
+            raise ConfigError(f"{key}: {files[file]!r} and {name!r} share a file. Rename one.")
+        files[file] = name

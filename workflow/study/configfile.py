@@ -1,0 +1,93 @@
+"""Read YAML as people type it. Every value stays text until its key says what it is."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from multishift._text import read_text
+
+
+class ConfigError(Exception):
+    """A fault in a config or a command line, with a message that is enough to mend it."""
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The mapping in a YAML or JSON file."""
+    try:
+        text = read_text(path)
+    except OSError as error:
+        raise ConfigError(f"Cannot read the config {path}: {error.strerror}.") from None
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
+    content = _parse(text, str(path))
+    if not isinstance(content, dict):
+        raise ConfigError(f"{path} must hold keys and values. Start from config/example.yaml.")
+    return content
+
+
+def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, Any]:
+    """Set each dotted KEY=VALUE in place. A key at the top beats the experiments' own."""
+    experiments = config.get("experiments")
+    experiments = experiments if isinstance(experiments, dict) else {}
+    seen = set()
+    for override in sorted(overrides, key=lambda text: text.partition("=")[0].count(".")):
+        key, equals, text = override.partition("=")
+        if not equals or not key:
+            raise ConfigError(f"--config takes KEY=VALUE, such as t=0.9, not {override!r}.")
+        if key in seen:
+            raise ConfigError(f"--config gives {key} twice. Keep one.")
+        seen.add(key)
+        *parents, last = key.split(".")
+        if parents and parents[0] in experiments and parents[0] not in config:
+            parents.insert(0, "experiments")
+        place = config
+        for parent in parents:
+            if not isinstance(place := place.setdefault(parent, {}), dict):
+                raise ConfigError(f"--config {key}: {parent} holds a value, not keys.")
+        place[last] = text if key == "study" else _parse(text, f"--config {key}")
+        for experiment in [] if parents else experiments.values():
+            if isinstance(experiment, dict):
+                experiment.pop(last, None)
+    return config
+
+
+def _parse(text: str, source: str) -> Any:
+    text = re.sub(r"[\t ]+$", "", text, flags=re.MULTILINE)
+    try:
+        node = yaml.compose(text, Loader=yaml.SafeLoader)
+        return None if node is None else _plain(node, source)
+    except RecursionError:
+        raise ConfigError(f"{source} has an alias that refers to itself.") from None
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f", line {mark.line + 1}" if mark else ""
+        raise ConfigError(
+            f"{source}{where} is not valid YAML: {getattr(error, 'problem', error)}. Indent with "
+            "spaces, not tabs, and put quotes around text with special characters."
+        ) from None
+
+
+def _plain(node: Any, source: str) -> Any:
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else node.value
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, source) for item in node.value]
+    merged: dict[str, Any] = {}
+    own: dict[str, Any] = {}
+    for key, value in node.value:
+        where = f"{source}, line {key.start_mark.line + 1}"
+        content = _plain(value, source)
+        if not isinstance(key, yaml.ScalarNode):
+            raise ConfigError(f"{where}: a key must be plain text.")
+        if key.tag.endswith(":merge"):
+            for part in content if isinstance(content, list) else [content]:
+                if not isinstance(part, dict):
+                    raise ConfigError(f"{where}: << needs an alias of a mapping.")
+                merged = part | merged
+        elif key.value in own:
+            raise ConfigError(f"{where}: duplicate key {key.value!r}. Keep one of the two.")
+        else:
+            own[key.value] = content
+    return merged | own

@@ -1,0 +1,44 @@
+"""Fibers and shift sets in the stages' files."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from multishift._fibers import Fibers
+from multishift._gram import ShiftSet, certify
+from multishift._netcdf import unpack_frequencies
+
+
+def read_fibers(dataset: xr.Dataset) -> Fibers:
+    """From a file of the rule `frequencies`."""
+    return Fibers(
+        int(dataset.attrs["N"]),
+        dataset["g"].values,
+        unpack_frequencies(dataset, int(dataset.attrs["d"])),
+        np.concatenate([[0], np.cumsum(dataset["fiber_length"].values, dtype=np.int64)]),
+        dataset["fiber_shape"].values,
+        dataset["fiber_flipped"].values.astype(bool),
+    )
+
+
+def shift_dataset(fibers: Fibers, sets: dict[str, ShiftSet]) -> xr.Dataset:
+    """The shifts of each strategy, one set after the other, with their certificates."""
+    certificates = [certify(fibers, shifts) for shifts in sets.values()]
+    variables: dict[str, Any] = {
+        "g": ("variable", fibers.g),
+        "shifts": (("shift", "variable"), np.concatenate([s.points for s in sets.values()])),
+        "S": ("strategy", [len(shifts) for shifts in sets.values()]),
+        "group": ("strategy", [shifts.group for shifts in sets.values()]),
+        "construction": ("strategy", [shifts.strategy for shifts in sets.values()]),
+        "lambda_min": ("strategy", [certificate.lambda_min for certificate in certificates]),
+        "condition": ("strategy", [certificate.condition for certificate in certificates]),
+    }
+    return xr.Dataset(variables, coords={"strategy": list(sets)})
+
+
+def read_shifts(dataset: xr.Dataset) -> ShiftSet:
+    """From a file of one strategy."""
+    return ShiftSet(
+        dataset["shifts"].values, dataset["construction"].item(), dataset["group"].item()
+    )

@@ -1,0 +1,108 @@
+"""Find the function that a config names, without running it."""
+
+import ast
+import sys
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from multishift import _checks
+
+from .configfile import ConfigError
+from .sources import ROOT, digest, module_file
+
+BUILT_IN = {
+    "f1": "f1",
+    "kink": "kink",
+    "poisson_source": "poisson",
+    "poisson_solution": "poisson",
+    "corner_peak": "corner_peak",
+    "ridge": "ridge",
+}
+SEPARATOR = "\n"
+
+
+def locate(text: str | None, base: Path, key: str) -> str:
+    """Turn a built-in name, file.py:name or module:name into "folder, module, name".
+
+    The folder is the one to import from. Files and modules are looked for beside the config,
+    in the current folder and in the checkout, and modules then among the installed ones.
+    """
+    forms = "Give file.py:name, module:name or a built-in."
+    if not text:
+        raise ConfigError(f"{key}: this key is missing. {forms}")
+    if text in BUILT_IN:
+        text = f"workflow.functions.{BUILT_IN[text]}:{text}"
+    place, colon, name = (part.strip() for part in text.rpartition(":"))
+    if not colon or not place or not name.isidentifier():
+        hint = _checks.suggestion(text, list(BUILT_IN))
+        raise ConfigError(f"{key}: {text!r} names no function. {forms} {hint}")
+    folders = [base.resolve(), Path.cwd(), ROOT]
+    if place.endswith(".py"):
+        tried = [folder / Path(place.replace("\\", "/")).expanduser() for folder in folders]
+        file = next((path.resolve() for path in tried if path.is_file()), None)
+        if file is None:
+            raise ConfigError(f"{key}: there is no file {tried[0]}. Give its path from the config.")
+        folder, module = file.parent, file.name
+    else:
+        search = [*folders, *map(Path, sys.path)]
+        found = next((root for root in search if module_file(place, (root,))), None) or _elsewhere(
+            place
+        )
+        if found is None:
+            raise ConfigError(
+                f"{key}: there is no module {place!r}. Put it beside the config, or install it "
+                "with .venv/bin/pip."
+            )
+        folder, module = found.resolve(), place
+    located = SEPARATOR.join([str(folder), module, name])
+    _check_defines(source_file(located), name, key)
+    return located
+
+
+def source_file(located: str) -> Path | None:
+    """The file that defines a located function, unless it is compiled."""
+    folder, module, _ = located.split(SEPARATOR)
+    return Path(folder, module) if module.endswith(".py") else module_file(module, (Path(folder),))
+
+
+def identity(located: str) -> dict[str, str]:
+    """A function's name and the digest of its code, which are the same on every machine."""
+    folder, module, name = located.split(SEPARATOR)
+    file = source_file(located)
+    roots = (Path(folder),)
+    if Path(folder).name in ("site-packages", "dist-packages"):
+        roots = ()  # follow its relative imports, but not those of every library
+    return {"name": f"{module}:{name}", "code": digest(file, roots) if file else ""}
+
+
+def _elsewhere(module: str) -> Path | None:
+    """The folder of a compiled module, or of a package that is installed as editable."""
+    top = module.partition(".")[0]
+    for finder in [PathFinder, *sys.meta_path]:
+        spec = finder.find_spec(top, None) if top.isidentifier() else None
+        if spec and spec.origin and spec.has_location:
+            origin = Path(spec.origin)
+            folder = origin.parents[origin.name == "__init__.py"]
+            stem = folder.joinpath(*module.split("."))
+            return (
+                folder
+                if module_file(module, (folder,)) or any(stem.parent.glob(f"{stem.name}.*"))
+                else None
+            )
+    return None
+
+
+def _check_defines(file: Path | None, name: str, key: str) -> None:
+    if file is None:
+        return
+    try:
+        tree = ast.parse(file.read_bytes())
+    except (SyntaxError, ValueError) as error:
+        raise ConfigError(f"{key}: {file} is not valid Python: {error}.") from None
+    words = {
+        getattr(node, field, None) for node in ast.walk(tree) for field in ("id", "name", "asname")
+    }
+    if not words & {name, "*", "__getattr__"}:
+        defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
+        hint = _checks.suggestion(name, defined) if defined else "Define it there."
+        raise ConfigError(f"{key}: {file} has no function {name!r}. {hint}")

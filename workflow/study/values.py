@@ -1,0 +1,150 @@
+"""The types of a config's values, each made from text."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from multishift import _checks
+from multishift._primes import nearest_prime
+from multishift._text import typed_number
+
+
+def number(value: Any) -> float:
+    """A finite number, which may be typed like 1e-3 or 2^14."""
+    if value is None or isinstance(value, list | dict):
+        raise ValueError("give one number.")
+    return _checks.real("It", typed_number(str(value)))
+
+
+def whole(name: str, low: int, high: int) -> Callable[[Any], int]:
+    """A parser of whole numbers in a range."""
+
+    def parse(value: Any) -> int:
+        number(value)
+        return _checks.integer(name, typed_number(str(value)), low, high)
+
+    return parse
+
+
+def listed(value: Any) -> list[Any]:
+    """A list, from a list, a single value or values with commas between them."""
+    items = value if isinstance(value, list) else [value]
+    if isinstance(value, str):
+        items = [item.strip() for item in value.split(",") if item.strip()]
+    if not items or value is None:
+        raise ValueError("give at least one value.")
+    return items
+
+
+def grid(parse: Callable[[Any], int], step: Callable[[int], int]) -> Callable[[Any], list[int]]:
+    """A parser of sorted sets of sizes, in which a..b stands for a, step(a), ... up to b."""
+
+    def parse_grid(value: Any) -> list[int]:
+        sizes = set()
+        for item in listed(value):
+            if re.fullmatch(r"0\d\d", str(item)):
+                raise ValueError("write numbers without thousands separators.")
+            first, dots, last = str(item).partition("..")
+            size = parse(first if dots else item)
+            end = parse(last) if dots else size
+            if end < size:
+                raise ValueError(f"the range {item} must rise.")
+            while size <= end:
+                sizes.add(size)
+                size = step(size)
+        return sorted(sizes)
+
+    return parse_grid
+
+
+def _primes(value: Any) -> list[int]:
+    sizes = grid(whole("N", 2, _checks.MAX_N), lambda size: 2 * size)(value)
+    return sorted({nearest_prime(size) for size in sizes})
+
+
+def option(name: str, options: Sequence[str]) -> BeforeValidator:
+    """One of some words, in any case."""
+    return BeforeValidator(lambda value: _checks.choice(name, str(value).lower(), options))
+
+
+def _threshold(value: Any) -> float | str:
+    if str(value).isalpha():
+        return _checks.choice("rule for M", str(value).lower(), ("bisect", "theory"))
+    return number(value)
+
+
+def _positive(value: Any) -> float:
+    if (weight := number(value)) <= 0:
+        raise ValueError(f"weights must be positive, not {weight:g}.")
+    return weight
+
+
+def _weights(value: Any) -> dict[str, Any]:
+    """One of {list}, {geometric, first} and {algebraic, first}."""
+    if not isinstance(value, dict):
+        if isinstance(value, str) and re.fullmatch(r"0,\d+", value):
+            raise ValueError(f"write {value} with a decimal point.")
+        if isinstance(value, list) or len(listed(value)) > 1:
+            value = {"list": value}
+        else:
+            value = {"geometric": 1, "first": value}
+    keys = ("list", "geometric", "algebraic", "first")
+    for key in value:
+        _checks.choice("key", key, keys)
+    forms = [key for key in keys[:3] if key in value]
+    if len(forms) != 1 or (forms == ["list"] and "first" in value):
+        raise ValueError("give a list, or {geometric: RATIO}, or {algebraic: EXPONENT}.")
+    if forms == ["list"]:
+        return {"list": [_positive(item) for item in listed(value["list"])]}
+    parse = _positive if forms == ["geometric"] else number
+    return {forms[0]: parse(value[forms[0]]), "first": _positive(value.get("first", 1))}
+
+
+def expand_weights(weights: dict[str, Any] | None, d: int) -> list[float]:
+    """gamma_1, ..., gamma_d, to 15 digits so that every platform's `pow` gives the same."""
+    try:
+        if weights is None:
+            gamma = [min(0.5, 1 / d)] * d
+        elif "list" in weights:
+            gamma = weights["list"][:d]
+        elif "geometric" in weights:
+            gamma = [weights["first"] * weights["geometric"] ** j for j in range(d)]
+        else:
+            gamma = [weights["first"] * (j + 1) ** -weights["algebraic"] for j in range(d)]
+    except OverflowError:
+        raise ValueError(f"they overflow at d = {d}. Use weights that fall.") from None
+    if len(gamma) < d:
+        raise ValueError(f"the list has {len(gamma)} weights, but d = {d} needs {d}. Add more.")
+    return [float(f"{max(weight, 1e-300):.15g}") for weight in gamma]
+
+
+def slug(name: str) -> str:
+    """A name as a file name: all but letters, digits, - and inner dots become _."""
+    return re.sub(r"[^\w.-]|^[.-]|\.$|\.(?=\.)", "_", name)
+
+
+def _name(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip() or len(value.encode()) > 100:
+        raise ValueError("a name must be text of 1 to 100 characters.")
+    return value
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Names = Annotated[list[Name], BeforeValidator(listed)]
+Alpha = Annotated[float, BeforeValidator(lambda value: _checks.smoothness(number(value)))]
+Slack = Annotated[float, BeforeValidator(lambda value: _checks.slack(number(value)))]
+Threshold = Annotated[float | str, BeforeValidator(_threshold)]
+Weights = Annotated[
+    dict[str, Any] | None, BeforeValidator(lambda value: None if value is None else _weights(value))
+]
+Dimensions = Annotated[
+    list[int], BeforeValidator(grid(whole("d", 1, _checks.MAX_D), lambda d: d + 1))
+]
+Sizes = Annotated[list[int], BeforeValidator(_primes)]
+Budgets = Annotated[list[int], BeforeValidator(grid(whole("budget", 512, 2**22), lambda n: 4 * n))]
+Seed = Annotated[int, BeforeValidator(whole("seed", 0, 2**63 - 1))]
+Replicates = Annotated[int, BeforeValidator(whole("replicates", 1, 1000))]
+TestPoints = Annotated[int, BeforeValidator(whole("test_points", 100, 2**23))]
+Interval = list[Annotated[float, BeforeValidator(number)]]

@@ -1,0 +1,75 @@
+"""`./run verify`: compare a study's tables with the published ones."""
+
+import csv
+import math
+import re
+import sys
+from pathlib import Path
+
+RELATIVE_TOLERANCE = 1e-4
+ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
+KEYS = ("claim", "problem", "method", "d", "N", "budget")
+UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers that are compared
+WHOLE_GRID = ("claims.csv", "comparison_equal_cost.csv")
+
+Rows = dict[tuple[str, ...], dict[str, str]]
+
+
+def verify(study: Path, reference: Path) -> int:
+    """Print every difference. Returns 1 if there is one, or if nothing could be compared.
+
+    A study with the reference's name, or the paper study, must have all its rows. Another is
+    compared on the rows that both have. The comparison counts only if it was run.
+    """
+    complete = study.name in ("paper", reference.name)
+    faults, compared = [], 0
+    for path in sorted(reference.glob("tables/*.csv")):
+        ours = study / "tables" / path.name
+        optional = not complete or path.name.startswith("comparison")
+        if (optional and not ours.exists()) or (not complete and path.name in WHOLE_GRID):
+            continue
+        if not ours.exists():
+            faults.append(f"{ours} is missing. Run the study first.")
+            continue
+        expected, found = _read(path), _read(ours)
+        for key, row in expected.items():
+            where = f"{path.name}, {', '.join(key)}"
+            if key in found:
+                compared += 1
+                faults += [f"{where}: {fault}" for fault in _differences(row, found[key])]
+            elif complete and row.get("method") != "sparse_grid":  # Tasmanian is optional
+                faults.append(f"{where}: the row is missing")
+    if not compared and not faults:
+        faults.append(f"{study} has no row in common with {reference}. Run the study first.")
+    print("\n".join(faults), end="\n" * bool(faults), file=sys.stderr)
+    print(
+        f"{compared} rows compared, {len(faults)} differences. Integers and text must be equal, "
+        f"and other numbers within {RELATIVE_TOLERANCE:g} of their size."
+    )
+    return int(bool(faults))
+
+
+def _read(path: Path) -> Rows:
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return {tuple(f"{key} = {row[key]}" for key in KEYS if key in row): row for row in rows}
+
+
+def _differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
+    return [
+        f"{column} is {found.get(column, 'missing')}, not {value}"
+        for column, value in expected.items()
+        if column not in UNREPEATABLE and not _agree(column, value, found.get(column) or "")
+    ]
+
+
+def _agree(column: str, expected: str, found: str) -> bool:
+    if expected == found or re.fullmatch(r"-?\d+", expected):  # floats always have an exponent
+        return expected == found
+    try:
+        floor = ABSOLUTE_TOLERANCE.get(column, 0)
+        return math.isclose(
+            float(expected), float(found), rel_tol=RELATIVE_TOLERANCE, abs_tol=floor
+        )
+    except ValueError:
+        return False
