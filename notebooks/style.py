@@ -97,7 +97,7 @@ def size_axis(ax: Any, x: str) -> None:
 
 def shared_legend(figure: Any, columns: int) -> None:
     """One legend under all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

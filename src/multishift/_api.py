@@ -98,25 +98,29 @@ def _solution(source: Approximation, mean: Array) -> Approximation:
     series, energy = fit.series, fit.series.energy()
     if mean.size not in (1, len(energy)):
         raise ValueError(f"mean has {mean.size} numbers, but the source has {len(energy)} outputs.")
-    assert fit.variances is not None
+    assert fit.noise is not None
+    error, noise = fit.error / series.unit, fit.noise / series.unit[:, None]
     # Allow for the error of the fit: six standard errors of the mean, and a part of the L2 error.
-    noise = 6 * np.sqrt(fit.variances[:, series.frequencies.lengths == 0].sum(axis=1))
-    allowed = np.fmax(np.fmax(noise, 0.25 * fit.error), 1e-3 * np.sqrt(energy.sum(axis=1)))
-    if (off := np.abs(series.mean()) > allowed).any():
+    allowed = np.fmax(6 * noise[:, series.frequencies.lengths == 0].sum(axis=1), error / 4)
+    allowed = np.fmax(allowed, 1e-3 * np.sqrt(energy.sum(axis=1)))
+    if (off := np.abs(series.mean()) > allowed * series.unit).any():
         raise ValueError(
             f"The source has mean {series.mean()[off][0]:.6g} over the box, but with no flux "
             "through the boundary a solution exists only for mean zero. Subtract its mean."
         )
     eigenvalues = laplace_eigenvalues(series.frequencies, box.widths)
-    damping = 1 / np.where(eigenvalues > 0, eigenvalues, np.inf) ** 2
+    damping = 1 / np.where(eigenvalues > 0, eigenvalues, np.inf)
     # What lies beyond the frequencies is taken to be damped like the outermost of them.
     r = weights_r(source.space, series.frequencies)
-    outer = (energy + 1e-300) * (r >= np.quantile(r, 0.75))
-    tail = np.maximum(fit.error**2 - fit.variances.sum(axis=1), fit.error**2 / 4)
-    variances = fit.variances * damping
-    error = np.sqrt(variances.sum(axis=1) + tail * (outer @ damping) / outer.sum(axis=1) / 2)
-    solution = inverse_laplacian(series, box.widths, mean)
-    solved = replace(fit, series=solution, error=error, variances=variances)
+    outer = (energy + 1e-100) * (r >= np.quantile(r, 0.75))
+    tail = np.maximum(error**2 - (noise**2).sum(axis=1), error**2 / 4)
+    squared = noise**2 @ damping**2 + tail * (outer @ damping**2) / outer.sum(axis=1) / 2
+    solved = replace(
+        fit,
+        series=inverse_laplacian(series, box.widths, mean),
+        error=np.sqrt(squared) * series.unit,
+        noise=fit.noise * damping,
+    )
     return Approximation(solved, source.space, box, source.n_samples)
 
 

@@ -115,7 +115,8 @@ class Approximation:
 
     def variance(self) -> Any:
         """The variance over the box: the sum of |c_k|^2 over k != 0."""
-        return self._per_output(self._fit.series.energy().sum(axis=1))
+        series = self._fit.series
+        return self._per_output(series.energy().sum(axis=1) * series.unit**2)
 
     def sobol(self) -> SobolIndices:
         """First-order and total Sobol indices. They are 0 for a constant function.
@@ -126,7 +127,7 @@ class Approximation:
         series = self._fit.series
         k, energy = series.frequencies, series.energy()
         variance = energy.sum(axis=1)
-        variance[variance <= (1e-14 * np.abs(series.mean())) ** 2] = np.inf
+        variance[variance <= 1e-28] = np.inf
         shares = (energy / variance[:, None])[:, k.owners]
         alone = (k.lengths == 1)[k.owners]
         first, total = (

@@ -38,9 +38,9 @@ def budget_lattice(space: Space, budget: int, basis: str) -> tuple[int, Array, A
     S, N = max((S, N) for S, N in sizes if 0.97 * fullest <= S * N)
     if space.d == 1:
         # Together the lattices form the equispaced grid, on which the basis is orthogonal.
-        # The Fourier grid is off centre, or a symmetric function's aliases would cancel.
-        offset, period = (0.5, 2 * S * N) if basis == "cosine" else (0.25, S * N)
-        return N, np.ones(1, dtype=np.int64), (np.arange(S)[:, None] + offset) / period
+        # A quarter step off centre, it has no mirror images: the tent folds it onto the midpoints,
+        # and a symmetric function's aliases do not cancel in the residual.
+        return N, np.ones(1, dtype=np.int64), (np.arange(S)[:, None] + 0.25) / (S * N)
     # Heavy weights make CBC repeat components, which would crowd some residues.
     weights = np.maximum(1 / np.maximum(1, space.gamma.max() / space.gamma), 1e-3)
     weights *= min(1, space.gamma.max(), 0.7 / math.sqrt(math.fsum(weights**2)))

@@ -28,7 +28,8 @@ def kernel_integers(order: float, n: Array, N: int, bits: int) -> Array:
     because tied candidates sum the same products in another order.
     """
     if order < 1:
-        return np.ldexp(kernel_values(order, n, N), 60).astype(np.int64).astype(object) << bits - 60
+        whole = np.ldexp(kernel_values(order, n, N), 60).astype(np.int64)
+        return np.asarray(whole.astype(object) << bits - 60)
     centred = ((2 * n - N) ** 2).astype(object)
     guard = 4 * int(order) + 8 + 2 * int(order) * N.bit_length()
     value: Array = np.zeros(len(n), dtype=object)

@@ -129,6 +129,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning
             COMMANDS[arguments.command](arguments)
     except BrokenPipeError:  # the reader has seen enough, as with `| head`

@@ -61,7 +61,7 @@ class Fibers:
 
 def fingerprints(frequencies: IndexSet) -> Array:
     """A random linear form modulo 2^64: equal differences of rows have equal differences here."""
-    return frequencies.dot(_random.words(frequencies.d, 1))
+    return frequencies.dot(_random.words(frequencies.d, 1)).view(np.uint64)  # may wrap in kernels
 
 
 def group_fibers(frequencies: IndexSet, g: Array, N: int) -> Fibers:
@@ -98,8 +98,8 @@ def _sort(residues: Array, rank: Array, start: Array) -> Array:
 
 
 @register_jitable
-def _mix(state: np.uint64, word: np.int64) -> np.uint64:
-    state = (state ^ np.uint64(word)) * np.uint64(0x9E3779B97F4A7C15)
+def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
+    state = (state ^ word) * np.uint64(0x9E3779B97F4A7C15)
     return state ^ (state >> np.uint64(29))
 
 

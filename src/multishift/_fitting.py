@@ -25,31 +25,54 @@ _GRID_FACTOR = 1.45
 class Fit:
     """A series, with each output's estimated L2 error.
 
-    A cosine series also has the estimated variance of each coefficient. `scalar` says that the
+    A cosine series also has `noise`, the standard error of each coefficient. `scalar` says that the
     values had no axis of outputs.
     """
 
     series: Series
     error: Array
-    variances: Array | None
+    noise: Array | None
     scalar: bool
     convergence: Convergence | None = None
 
 
 class _Layout:
-    """Notes the form of the values as they pass, to put `real_parts` together again."""
+    """Notes the form of the values as they pass, to put `real_parts` together again.
 
-    scalar, outputs, real = True, 1, True
+    Values whose squares could overflow or vanish are scaled by a power of two on the way.
+    """
+
+    def __init__(self) -> None:
+        self.scalar, self.real, self.unit = True, True, np.ones(0)
 
     def watch(self, blocks: Iterable[Array]) -> Iterator[Array]:
         for block in blocks:
-            self.scalar = block.ndim == 2
-            self.outputs = 1 if self.scalar else block.shape[2]
+            if not self.unit.size:
+                self.scalar = block.ndim == 2
+                exponent = np.frexp(np.atleast_1d(np.abs(block[0]).max(axis=0)))[1]
+                self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
             self.real &= not np.iscomplexobj(block)
-            yield block
+            yield block if np.all(self.unit == 1) else block / self.unit
 
-    def join(self, parts: Array, unit: complex = 1j) -> Array:
-        return parts if self.real else parts[: self.outputs] + unit * parts[self.outputs :]
+    def fit(
+        self,
+        basis: str,
+        frequencies: IndexSet,
+        coefficients: Array,
+        squared_errors: Array,
+        variances: Array,
+        convergence: Convergence | None = None,
+    ) -> Fit:
+        """From one row for each real part."""
+        unit = self.unit[:, None]
+        series = Series(basis, frequencies, self._join(coefficients, 1j) * unit, self.real)
+        noise = np.sqrt(self._join(variances, 1)) * unit if basis == "cosine" else None
+        error = np.sqrt(self._join(squared_errors, 1)) * self.unit
+        return Fit(series, error, noise, self.scalar, convergence)
+
+    def _join(self, parts: Array, factor: complex) -> Array:
+        outputs = len(self.unit)
+        return parts if self.real else parts[:outputs] + factor * parts[outputs:]
 
 
 def fit_fibers(
@@ -65,9 +88,7 @@ def fit_fibers(
     typical = fit.tail[:, known].mean(axis=1, keepdims=True) if known.any() else np.nan
     tail = np.where(known, fit.tail, typical)
     if frequencies.d == 1 and len(solver.shifts) == 1:
-        tail /= (
-            4  # it was seen only at the cut-off, and falls from there: by 1 / (2 alpha) on average
-        )
+        tail /= 4  # seen only at the cut-off, from where it falls: to 1 / (2 alpha) on average
     variances = np.repeat(tail, fibers.lengths, axis=1) * fit.gain
     if basis == "cosine":
         fold = CosineFold(frequencies)
@@ -76,9 +97,7 @@ def fit_fibers(
     squared = tail.sum(axis=1) + variances.sum(axis=1)
     if grid:
         squared = _GRID_FACTOR**2 * (tail * (1 - fibers.lengths / len(solver.shifts))).sum(axis=1)
-    series = Series(basis, frequencies, layout.join(coefficients), layout.real)
-    kept = layout.join(variances, 1) if basis == "cosine" else None
-    return Fit(series, np.sqrt(layout.join(squared, 1)), kept, layout.scalar)
+    return layout.fit(basis, frequencies, coefficients, squared, variances)
 
 
 def fit_cosine(
@@ -105,10 +124,7 @@ def fit_cosine(
             errors.append(squared)
             variances.append(variance)
             reports.append(fit.convergence)
-    return Fit(
-        Series("cosine", frequencies, layout.join(np.array(rows)), layout.real),
-        np.sqrt(layout.join(np.array(errors), 1)),
-        layout.join(np.array(variances), 1),
-        layout.scalar,
-        Convergence(all(r.converged for r in reports), max(r.iterations for r in reports)),
+    report = Convergence(all(r.converged for r in reports), max(r.iterations for r in reports))
+    return layout.fit(
+        "cosine", frequencies, np.array(rows), np.array(errors), np.array(variances), report
     )

@@ -17,11 +17,12 @@ def jumping_variables(series: Series, errors: Array) -> list[int]:
     value and b for the jump in slope. A periodic function has no a / k.
     """
     found: set[int] = set()
-    for c, energy, error in zip(series.coefficients, series.energy(), errors, strict=True):
+    relative = series.coefficients / series.unit[:, None], series.energy(), errors / series.unit
+    for c, energy, error in zip(*relative, strict=True):
         if error**2 < 1e-9 * energy.sum():  # no series with a jump comes this close
             continue
         rows = np.argpartition(-energy, min(_LARGEST, len(energy) - 1))[:_LARGEST]
-        visible = max(1e-3 * energy.sum(), 1e-24 * abs(c).max() ** 2)
+        visible = max(1e-3 * energy.sum(), 1e-24)
         noise = np.nan_to_num(error) ** 2 / len(c)
         found.update(_variables(series.frequencies.take(rows), c[rows], visible, noise))
     return sorted(found)

@@ -35,7 +35,7 @@ def cheapest(space: Space, count: int, signs: float) -> IndexSet:
     by_cost = np.argsort(cost)
     level = np.empty(len(cost), dtype=np.int64)
     level[by_cost] = np.cumsum(np.diff(np.log(cost[by_cost]), prepend=0) > 1e-12)
-    label = fingerprints(frequencies).view(np.uint64)
+    label = fingerprints(frequencies)
     label = (label ^ (label >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
     order = np.lexsort((label, frequencies.row_sums(frequencies.values), level))
     counted = np.cumsum(signs ** frequencies.lengths[order])

@@ -28,9 +28,16 @@ class Series:
         constant = self.coefficients[:, self.frequencies.lengths == 0].sum(axis=1)
         return np.asarray(constant.real if self.real else constant)
 
+    @property
+    def unit(self) -> Array:
+        """The size of each output's largest coefficient, or 1 if all are 0."""
+        largest = np.abs(self.coefficients).max(axis=1)
+        return np.where(largest > 0, largest, 1)
+
     def energy(self) -> Array:
-        """|c_k|^2, with 0 for the constant."""
-        return np.asarray(np.abs(self.coefficients) ** 2 * (self.frequencies.lengths > 0))
+        """|c_k / unit|^2, which cannot overflow, with 0 for the constant."""
+        relative = np.abs(self.coefficients) / self.unit[:, None]
+        return np.asarray(relative**2 * (self.frequencies.lengths > 0))
 
 
 def undo_shift(frequencies: IndexSet, coefficients: Array, delta: Array) -> Array:

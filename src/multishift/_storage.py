@@ -40,8 +40,8 @@ def save_approximation(path: PathLike, fit: Fit, space: Space, box: Box, n_sampl
     dataset["coefficient_real"] = dims, series.coefficients.real
     if np.iscomplexobj(series.coefficients):
         dataset["coefficient_imag"] = dims, series.coefficients.imag
-    if fit.variances is not None:
-        dataset["coefficient_variance"] = dims, fit.variances
+    if fit.noise is not None:
+        dataset["coefficient_error"] = dims, fit.noise
     dataset["error_estimate"] = "output", fit.error
     dataset.attrs.update(n_samples=n_samples, real=int(series.real), scalar=int(fit.scalar))
     if report := fit.convergence:
@@ -100,7 +100,7 @@ def _fit(dataset: xr.Dataset, basis: str, frequencies: IndexSet) -> Fit:
     return Fit(
         Series(basis, frequencies, coefficients, bool(attrs["real"])),
         _floats(dataset, "error_estimate", "output"),
-        _floats(dataset, "coefficient_variance", *dims) if basis == "cosine" else None,
+        _floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None,
         bool(attrs["scalar"]),
         Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
         if "converged" in attrs

@@ -74,7 +74,7 @@ def read_table(path: PathLike, decimal: str | None = None, width: int | None = N
         for number, line in enumerate(read_text(path).split("\n"), 1)
         if line.strip(' \t,;|"') and not re.fullmatch(r'"?sep=.?"?\s*', line)
     ]
-    first = next((i for i, (_, line) in enumerate(numbered) if _is_data(line)), None)
+    first = _first_row([line for _, line in numbered])
     if first is None:
         raise ValueError(f"{source} holds no rows of numbers.")
     heading = numbered[first - 1][1].lstrip("#%! ") if first else None
@@ -103,13 +103,25 @@ def read_table(path: PathLike, decimal: str | None = None, width: int | None = N
     )
 
 
-def _is_data(line: str) -> bool:
-    """Whether a line is a row of numbers, perhaps with faults, and not a title or header."""
+def _pattern(line: str) -> tuple[bool, ...]:
+    """For each word of a line, whether it stands for a number. Empty for comments and rules."""
+    if _COMMENT.match(line) or re.fullmatch(r'("")?[,;\t]0([,;\t]\d)*|[-=\s,;|]+', line):
+        return ()  # ",0,1" is a header that pandas writes
     words = re.findall(r'[^\s,;|"]+', line)
-    if _COMMENT.match(line) or re.fullmatch(r'("")?[,;\t]0([,;\t]\d)*', line):  # pandas: ",0,1"
-        return False
-    numeric = [bool(_NUMERIC.fullmatch(word) or _MISSING.fullmatch(word)) for word in words]
-    return numeric[0] and 2 * sum(numeric) >= len(words) and not re.fullmatch(r"[-\s,;|]+", line)
+    return tuple(bool(_NUMERIC.fullmatch(word) or _MISSING.fullmatch(word)) for word in words)
+
+
+def _first_row(lines: list[str]) -> int | None:
+    """Titles and the header end at a line of numbers, or one that looks like most rows."""
+    patterns = [_pattern(line) for line in lines[:_SAMPLE]]
+    counts = Counter(pattern for pattern in reversed(patterns) if any(pattern))
+    if not counts:
+        return None
+    usual = counts.most_common(1)[0][0]
+    first = next(i for i, p in enumerate(patterns) if p == usual or (p and all(p)))
+    while first and len(above := patterns[first - 1]) == len(usual) > 1 and above[0]:
+        first -= 1  # a faulty row, which must be reported and not skipped
+    return first
 
 
 def _delimiter(

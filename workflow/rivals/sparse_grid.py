@@ -90,7 +90,7 @@ def chebyshev_series(x: Array, values: Array) -> Series:
             axes = np.ix_(*(np.arange(size) * code[j] for j, size in enumerate(sizes)))
             rows = order[np.searchsorted(keys, sum(axes))]
             block = values[rows[np.ix_(*(np.argsort(nodes[:size]) for size in sizes))]]
-            for j in np.flatnonzero(tensor):
+            for j in np.flatnonzero(tensor).tolist():
                 block = scipy.fft.dct(block, 1, axis=j) / (sizes[j] - 1)
                 np.moveaxis(block, j, 0)[[0, -1]] /= 2
             coefficients[rows] += weight * block

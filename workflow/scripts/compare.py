@@ -91,7 +91,7 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
     except Unavailable as reason:
         note = str(reason)
     labels = {key: np.repeat(params[key], len(rows)) for key in ("problem", "method", "d")}
-    columns = {
+    columns: dict[str, Array] = {
         key: np.array([row[key] for row in rows], dtype=kind) for key, kind in COLUMNS.items()
     }
     variables = {key: ("run", column) for key, column in (labels | columns).items()}

@@ -9,6 +9,7 @@ from multishift._netcdf import pack_frequencies
 from multishift._reconstruct import FiberSolver
 from multishift._series import CosineFold, undo_shift
 from multishift._simd import LANES
+from multishift._types import Array
 from workflow.study.artifacts import Inputs, Params, read, write
 from workflow.study.datasets import read_fibers, read_shifts
 
@@ -17,7 +18,8 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
     """Solve the fibers for each Delta."""
     fibers = read_fibers(read(inputs["frequencies"][0], "frequencies"))
     solver = FiberSolver(fibers, read_shifts(read(inputs["shifts"][0], "shifts")))
-    fits, deltas, count = [], [], 1
+    fits: list[Array] = []
+    deltas, count = [], 1
     while len(fits) < count:
         samples = read(Path(inputs["samples"][0], f"delta_{len(fits)}.nc"), "sample")
         values, count = samples["values"].values, samples.attrs["files"]

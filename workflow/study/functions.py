@@ -2,7 +2,6 @@
 
 import ast
 import sys
-from importlib.machinery import PathFinder
 from pathlib import Path
 
 from multishift import _checks
@@ -69,7 +68,7 @@ def identity(located: str) -> dict[str, str]:
     """A function's name and the digest of its code, which are the same on every machine."""
     folder, module, name = located.split(SEPARATOR)
     file = source_file(located)
-    roots = (Path(folder),)
+    roots: tuple[Path, ...] = (Path(folder),)
     if Path(folder).name in ("site-packages", "dist-packages"):
         roots = ()  # follow its relative imports, but not those of every library
     return {"name": f"{module}:{name}", "code": digest(file, roots) if file else ""}
@@ -78,7 +77,7 @@ def identity(located: str) -> dict[str, str]:
 def _elsewhere(module: str) -> Path | None:
     """The folder of a compiled module, or of a package that is installed as editable."""
     top = module.partition(".")[0]
-    for finder in [PathFinder, *sys.meta_path]:
+    for finder in sys.meta_path:
         spec = finder.find_spec(top, None) if top.isidentifier() else None
         if spec and spec.origin and spec.has_location:
             origin = Path(spec.origin)

@@ -92,6 +92,7 @@ def snakemake_command(config: Config, arguments: list[str]) -> list[str]:
     # A target must not follow an option that takes a list, which would swallow it.
     return [
         *(sys.executable, "-m", "snakemake", *targets, "--configfile", str(resolved)),
+        *("--workflow-profile", str(PROFILES / "common")),
         *("--profile", str(folder.resolve()) if folder else profile, *options),
     ]
 

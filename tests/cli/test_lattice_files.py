@@ -1,0 +1,52 @@
+import pytest
+
+import multishift as ms
+
+G = [1, 433, 229]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize(
+    ("text", "g", "N"),
+    [
+        ("# lattice\n# by hand\n3 # dimensions\n1024 # 2^10\n# g:\n1\n433\n229\n", G, 1024),
+        ("# Parameters for a lattice rule\r\n3\r\n1000\r\n\r\n1\r\n433\r\n229", G, 1000),
+        ("3\n2^10\n1\n433\n229\n", G, 1024),
+        ("1\n101\n1\n", [1], 101),
+        ("  1      1\n  2    433\n  3    229\n", G, None),
+        ("j;g\n3;229\n1;1\n2;433\n", G, None),
+        ("1\n433\n229\n", G, None),
+        ("g = [1, 433, 229]", G, None),
+        ("1 433", [1, 433], None),
+        ("1.000000e+00\n4.330000e+02\n2.290000e+02\n", G, None),
+    ],
+)
+def test_forms(text, g, N, encoding, tmp_path):
+    (tmp_path / "g.txt").write_bytes(text.encode(encoding))
+    found = ms.read_lattice(tmp_path / "g.txt")
+    assert (found.g.tolist(), found.N) == (g, N)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# lattice\n4\n1024\n1\n433\n", "announces 4 components but holds 2"),
+        ("4\n1024\n1\n433\n", "announces 4"),
+        ("# dnet\n2\n3\n", "not a rank-1 lattice"),
+        ("1\n433\n22.9\n", "line 3"),
+        ("1 1\n3 433\n", "must count"),
+        ("1 1 0.5\n2 433 0.1\n", "line 1"),
+        ("# nothing\n", "no generating vector"),
+    ],
+)
+def test_faults(text, message, tmp_path):
+    (tmp_path / "g.txt").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        ms.read_lattice(tmp_path / "g.txt")
+
+
+def test_written_as_lddata(tmp_path):
+    ms.write_lattice(tmp_path / "g.txt", G, 1024)
+    lines = (tmp_path / "g.txt").read_text().splitlines()
+    assert lines[0] == "# lattice"
+    assert [int(line.split()[0]) for line in lines if line[0] != "#"] == [3, 1024, *G]
