@@ -24,7 +24,9 @@ class _Columns:
     names: list[str] | None
     count: int
     read: Callable[[int], Array]
-    lines: list[int] | None
+    rows: int
+    lines: list[int] | None = None
+    text: tuple[int, ...] = ()  # columns of words, which are passed over
 
     def find(self, *names: str) -> int | None:
         lowered = [name.lower() for name in self.names or []]
@@ -93,8 +95,8 @@ def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
 def read_points(path: PathLike, d: int, decimal: str | None) -> Array:
     """Points in the order of the file, which may have an index column too."""
     table = _open(path, decimal, d)
-    columns = table.coordinates(d) or list(range(table.count))
-    if len(columns) == d + 1 and _index_column(table, len(table.read(0))) == 0:
+    columns = table.coordinates(d) or [i for i in range(table.count) if i not in table.text]
+    if len(columns) == d + 1 and _index_column(table, table.rows) == columns[0]:
         columns = columns[1:]
     if len(columns) != d:
         raise ValueError(
@@ -117,7 +119,7 @@ def read_values(
     index = _index_column(table, n)
     index = None if index in outputs else index
     order = _order(table, index, n)
-    others = [column for column in range(table.count) if column != index and column not in outputs]
+    others = [i for i in range(table.count) if i not in (index, *outputs, *table.text)]
     coordinates = table.coordinates(d)
     if coordinates is None and len(others) + len(outputs) > d:
         coordinates = _unnamed_coordinates(table, others[:d], bounds, bool(outputs))
@@ -137,7 +139,9 @@ def _open(path: PathLike, decimal: str | None, width: int | None) -> _Columns:
         binary = file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
     if not binary:
         table = read_table(path, decimal, width)
-        return _Columns(table.source, table.names, len(table.columns), table.numbers, table.lines)
+        count, lines = len(table.columns), table.lines
+        text = tuple(filter(table.is_text, range(count)))
+        return _Columns(table.source, table.names, count, table.numbers, len(lines), lines, text)
     from ._netcdf import check_version, read_any_dataset
 
     dataset, source = read_any_dataset(path), os.fspath(path)
@@ -155,7 +159,7 @@ def _open(path: PathLike, decimal: str | None, width: int | None) -> _Columns:
     if not columns:
         raise ValueError(f"{source} holds no variable with one number for each point.")
     stored = list(columns.values())
-    return _Columns(source, list(columns), len(stored), lambda i: stored[i].astype(float), None)
+    return _Columns(source, list(columns), len(stored), lambda i: stored[i].astype(float), rows)
 
 
 def _column(table: _Columns, name: str) -> int:
@@ -169,9 +173,7 @@ def _column(table: _Columns, name: str) -> int:
 
 def _index_column(table: _Columns, n: int) -> int | None:
     """The column that is named as an index, or else a first or last one that plainly counts."""
-    if table.count == 1:
-        return None
-    if (named := table.find("index")) is not None:
+    if (named := table.find("index")) is not None or table.count - len(table.text) == 1:
         return named
     for column in dict.fromkeys([table.find(*_INDEX_NAMES), 0, table.count - 1]):
         try:
@@ -186,15 +188,15 @@ def _index_column(table: _Columns, n: int) -> int | None:
 
 def _order(table: _Columns, index: int | None, n: int) -> Array:
     """For each point, its row in the file."""
-    numbers = table.read(0) if index is None else table.stack([index])[:, 0]
-    counted = f"{table.source} has {len(numbers):,} rows for the design's {n:,} points"
+    counted = f"{table.source} has {table.rows:,} rows for the design's {n:,} points"
     if index is None:
-        if len(numbers) != n:
+        if table.rows != n:
             raise ValueError(
                 f"{counted} (blank lines do not count). Are some missing, or do they belong to "
                 "another design? With the index column of the points file, this names the rows."
             )
         return np.arange(n)
+    numbers = table.stack([index])[:, 0]
     first = int(numbers.min() >= 1 and numbers.max() == n)
     expected = np.arange(first, first + n)
     unique, counts = np.unique(numbers, return_counts=True)

@@ -15,7 +15,8 @@ from ._files import PathLike
 from ._fitting import Fit
 from ._gram import ShiftSet
 from ._indices import IndexSet
-from ._netcdf import pack_frequencies, read_dataset, unpack_frequencies, write_dataset
+from ._frequency_files import pack_frequencies, unpack_frequencies
+from ._netcdf import read_dataset, write_dataset
 from ._plan import Plan, generating_vector
 from ._series import Series
 from ._space import Space

@@ -33,6 +33,12 @@ class Table:
     lines: list[int]
     decimal: str
 
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds words and no number, as a column of remarks does."""
+        fields = self.columns[column]
+        words = (field for field in fields if not _MISSING.fullmatch(field))
+        return not any(_NUMERIC.match(field) for field in fields) and any(words)
+
     def numbers(self, column: int) -> Array:
         """A column as floats, with NaN for what is missing."""
         fields = self.columns[column]
@@ -119,9 +125,21 @@ def _first_row(lines: list[str]) -> int | None:
         return None
     usual = counts.most_common(1)[0][0]
     first = next(i for i, p in enumerate(patterns) if p == usual or (p and all(p)))
-    while first and len(above := patterns[first - 1]) == len(usual) > 1 and above[0]:
-        first -= 1  # a faulty row, which must be reported and not skipped
+    while first and not _COMMENT.match(above := lines[first - 1]):
+        # A faulty row must be reported, not skipped. It has a number, and the rows' delimiters
+        # or a header above it.
+        marks = _delimiters(above), _delimiters(lines[first])
+        headed = first > 1 and not any(patterns[first - 2]) and re.search(r"\d[.,]\d", above)
+        alike = marks[0] == marks[1] != "" and any(patterns[first - 1]) and above[-1] not in ",;"
+        counted = len(patterns[first - 1]) == len(usual) > 1 and patterns[first - 1][0]
+        if not (alike or counted or (headed and len(patterns[first - 2]) == len(usual))):
+            break
+        first -= 1
     return first
+
+
+def _delimiters(line: str) -> str:
+    return "".join(re.findall(r"[;\t|]", line) or re.findall(",", line))
 
 
 def _delimiter(

@@ -13,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Fixed spaces, the minus sign, and the full-width forms of ASCII.
+_LOOKALIKES = {0xA0: 32, 0x2009: 32, 0x202F: 32, 0x3000: 32, 0x2212: ord("-")}
+_LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _POWER = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,3}(?:\.\d+)?)\)?")
 _FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(0*[1-9]\d*)")
 
@@ -33,7 +36,7 @@ def read_text(path: PathLike) -> str:
     if "\0" in text.rstrip("\0") or text == "\0":
         raise ValueError(f"{name} is not a text file, or is cut short. Save it as UTF-8 text.")
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
-    text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u2212", "-")
+    text = text if text.isascii() else text.translate(_LOOKALIKES)
     return re.sub(r"\r+\n|\r", "\n", text)
 
 

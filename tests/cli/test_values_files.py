@@ -26,6 +26,8 @@ def read(tmp_path, text, encoding="utf-8", decimal=None, columns=None):
         'sep=,\n"index","value",\n"0","1,5",\n"1","-0,001",\n"2","1234,5",\n"3","2",\n',
         '0,1.5\n1,-0.001\n2,"1,234.5"\n3,2\n',
         "4 2\n2 -0.001\n1 1.5\n3 1234.5 # counted from 1\n",
+        "Version 1.2 of run 7,,\nindex,y,note\n0,1.5,ok\n1,-.001,\n2,1234.5,ok\n3,2,slow\n",
+        "Solver 3.1, 12 May\n1.5\n-0.001\n1234.5\n2",
         ",0\n0,1.5\n1,-0.001\n2,1234.5\n3,2.0\n",
         '"y"\n"1" 1.5\n"2" -0.001\n"3" 1234.5\n"4" 2\n',
         "# value\tindex\n2\t3\n1.5\t0\n-0.001\t1\n1234.5\t2\n",
@@ -54,6 +56,9 @@ def test_forms(text, encoding, tmp_path):
         ("x1,x2,x3,y\n" + "0,0,0,1\n" * 4, "another design"),
         ("x1,x2\n.02,.5\n.25,.97\n.75,.04\n.99,.125\n", "no values"),
         ("value\n", "no rows"),
+        ("index\n0\n1\n2\n3\n", "no values"),
+        ("value\nabout 1.5\n2\n3\n4\n", "line 2 has 2 fields"),
+        ("index,y\n0,about 1.5\n1,2\n2,3\n3,4\n", "line 2: 'about"),
     ],
 )
 def test_faults(text, message, tmp_path):

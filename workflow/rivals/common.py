@@ -1,5 +1,6 @@
 """What the methods of the comparison share."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -60,19 +61,19 @@ def untimed_seconds() -> float:
 
 def largest_within(budget: int, size: int, cost: Callable[[int], int], least: int) -> int | None:
     """About the largest size within the budget, for a cost that grows roughly in proportion."""
-    best, tried = None, set()
-    for attempt in range(12):
+    fits, too_large = 0, math.inf
+    for attempt in range(16):
+        if not fits < size < too_large:  # the cost jumps here, so bisect
+            size = int(math.sqrt(max(fits, least) * min(too_large, 4 * size)))
         size = max(size, least)
-        if size in tried or (best and attempt >= 5):
+        if not fits < size < too_large or (fits and attempt >= 7):
             break
-        tried.add(size)
         spent = cost(size)
-        if spent <= budget:
-            best = max(best or 0, size)
-            if spent > 0.9 * budget:
-                break
+        fits, too_large = (size, too_large) if spent <= budget else (fits, size)
+        if 0.9 * budget < spent <= budget:
+            break
         size = int(0.97 * size * budget / spent)
-    return best
+    return fits or None
 
 
 def leading_frequencies(space: Space, count: int) -> IndexSet:

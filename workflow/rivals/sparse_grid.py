@@ -106,7 +106,7 @@ def fit(case: Case, shape: str, depth: int, f: Function) -> Series:
     grid = make_grid(case.basis, d, shape, depth)
     x = grid.getNeededPoints()
     values = f(x)
-    grid.loadNeededValues(values[:, None])
+    grid.loadNeededValues(np.array(values[:, None], dtype=float))
     with untimed():
         series = fourier_series(grid, d) if fourier else chebyshev_series(x, values)
         probes = _random.uniform((3, d), 10)

@@ -6,7 +6,7 @@ import xarray as xr
 from multishift import _random
 from multishift._box import Box
 from multishift._errors import LatticeProbe, probe_lattice, root_mean_square
-from multishift._netcdf import unpack_frequencies
+from multishift._frequency_files import unpack_frequencies
 from multishift._series import Series, inverse_laplacian
 from workflow.study.artifacts import Inputs, Params, read, write
 from workflow.study.loading import load_function

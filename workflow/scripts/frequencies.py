@@ -4,7 +4,7 @@ import numpy as np
 
 from multishift._cross import hyperbolic_cross, threshold
 from multishift._fibers import group_fibers
-from multishift._netcdf import pack_frequencies
+from multishift._frequency_files import pack_frequencies
 from multishift._space import Space
 from workflow.study.artifacts import Inputs, Params, read, write
 

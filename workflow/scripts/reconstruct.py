@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from multishift._netcdf import pack_frequencies
+from multishift._frequency_files import pack_frequencies
 from multishift._reconstruct import FiberSolver
 from multishift._series import CosineFold, undo_shift
 from multishift._simd import LANES

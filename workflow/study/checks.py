@@ -14,7 +14,12 @@ def run_checks(options: list[str]) -> int:
     marks = [mark for mark in ("slow", "slurm") if f"--{mark}" in options]
     selection = " or ".join(marks) or "not slow and not slurm"
     others = [option for option in options if option not in ("--slow", "--slurm")]
-    pytest = ["pytest", "-m", selection, *(others or ([] if marks else ["-n", "2"]))]
+    pytest = [
+        "pytest",
+        "-m",
+        selection,
+        *(others or ([] if marks else ["-n", "2", "--dist", "worksteal"])),
+    ]
     everything = [
         ["ruff", "check"],
         ["ruff", "format", "--check"],

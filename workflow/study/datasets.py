@@ -7,7 +7,7 @@ import xarray as xr
 
 from multishift._fibers import Fibers
 from multishift._gram import ShiftSet, certify
-from multishift._netcdf import unpack_frequencies
+from multishift._frequency_files import unpack_frequencies
 
 
 def read_fibers(dataset: xr.Dataset) -> Fibers:

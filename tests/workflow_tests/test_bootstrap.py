@@ -1,0 +1,37 @@
+import re
+import sys
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+
+from workflow import bootstrap
+
+
+@pytest.mark.parametrize("damage", [None, "file", "python", "lock", "stamp"])
+def test_damage_is_noticed(damage, tmp_path, monkeypatch):
+    paths = {name: tmp_path / name for name in ("python", "lock", "stamp")}
+    paths["file"] = tmp_path / "lib" / "module.py"
+    paths["file"].parent.mkdir()
+    paths["file"].write_text("code")
+    paths["lock"].write_text("numpy==2")
+    paths["python"].write_text("#!/bin/sh\necho ok\n")
+    paths["python"].chmod(0o755)
+    for name, key in ("PYTHON", "python"), ("LOCK_FILE", "lock"), ("STAMP", "stamp"):
+        monkeypatch.setattr(bootstrap, name, paths[key])
+    monkeypatch.setattr(bootstrap, "VENV", tmp_path)
+    paths["stamp"].write_text("\n".join([bootstrap.recipe(), *bootstrap.installed_files()]))
+    if damage:
+        paths[damage].write_text("")
+    assert bootstrap.is_sound() == (damage is None)
+
+
+def test_lock_file_pins_every_requirement_and_has_no_url():
+    lines = bootstrap.LOCK_FILE.read_text().splitlines()
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+)?", line) for line in lines)
+    pins = [pin for pin in map(Requirement, lines) if not pin.marker or pin.marker.evaluate()]
+    versions = {pin.name: next(iter(pin.specifier)).version for pin in pins}
+    project = tomllib.loads((bootstrap.ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    for requirement in (Requirement(text) for group in groups for text in group):
+        assert versions[requirement.name] in requirement.specifier, (requirement, sys.version)

@@ -1,0 +1,133 @@
+import re
+
+import pytest
+
+from workflow.study.config import Comparison, Config, Experiment, Problem
+from workflow.study.configfile import ConfigError
+from workflow.study.launcher import load_config
+from workflow.study.plan import Plan
+from workflow.study.sources import ROOT
+from workflow.study.values import expand_weights
+
+PLAIN = "t: 0.001\nexperiments:\n  a:\n    alpha: 1.5\n    d: [2]\n    N: [16381]\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    def call(text, *overrides, encoding="utf-8"):
+        (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
+        return load_config(["--configfile", str(tmp_path / "mine.yaml"), "--config", *overrides])
+
+    return call
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# café\r\n" + PLAIN.replace("\n", "\r\n"),
+        "t: 1e-3\nexperiments: {a: {alpha: 3/2, d: 2, N: 2^14}}",
+        "alpha: '1.5'\nN: 2**14\nt: 10^-3\nexperiments:\n  a: {<<: &x {d: 2.0}, M: Bisect}\t\n",
+        '{"t": 1E-3, "experiments": {"a": {"alpha": 1.5, "d": [2, 2], "N": [16384]}}}',
+    ],
+)
+def test_as_people_type_it(load, text, encoding):
+    assert load(text, encoding=encoding) == load(PLAIN)
+
+
+def test_overrides(load):
+    experiment = load(
+        PLAIN, "d=[3,4]", "t=1e-1", "experiments.a.N=2^5..2^7", "a.alpha=2"
+    ).experiments["a"]
+    assert (experiment.d, experiment.t, experiment.alpha) == ([3, 4], 0.1, 2)
+    assert experiment.N == [31, 67, 127]
+
+
+def test_a_study_inherits_nothing(load):
+    config = load(PLAIN)
+    assert (config.study, list(config.experiments), config.comparison) == ("mine", ["a"], None)
+
+
+@pytest.mark.parametrize(
+    ("weights", "expected"),
+    [
+        ("0.3", [0.3] * 3),
+        ("[1, 1e-1, 2^-2, 7]", [1, 0.1, 0.25]),
+        ("{geometric: 1/2}", [1, 0.5, 0.25]),
+        ("{algebraic: 2, first: 0.9}", [0.9, 0.225, 0.1]),
+    ],
+)
+def test_weights(load, weights, expected):
+    assert expand_weights(load(PLAIN, f"weights={weights}").experiments["a"].weights, 3) == expected
+
+
+@pytest.mark.parametrize(
+    ("addition", "overrides", "message"),
+    [
+        ("sed: 1", [], "sed: unknown key. Did you mean 'seed'"),
+        ("    alhpa: 1", [], "experiments.a.alhpa: unknown key. Did you mean 'alpha'"),
+        ("    gamma: 1", [], "Did you mean 'weights'"),
+        ("    d: 3", [], "line 7: duplicate key 'd'"),
+        ("\tseed: 1", [], "line 7.*spaces, not tabs"),
+        ("  b: {d: 2, N: 31}", [], "experiments.b.alpha: this key is missing"),
+        ("  A: {d: 2, N: 31, alpha: 1}", [], "share a file"),
+        ("    strategy: compact", [], "strategy: .*give a function"),
+        ("", ["alpha=0.5"], "alpha: .*alpha > 1/2"),
+        ("", ["a.t=1"], "experiments.a.t: .*between 0 and 1"),
+        ("", ["t=0,9"], "t: '0,9' is not a number"),
+        ("", ["weights=[1]"], "weights: the list has 1 weights, but d = 2"),
+        ("", ["weights={geometric: 1, algebraic: 1}"], "weights: give a list"),
+        ("", ["N=2^30"], "N: .*limit"),
+        ("", ["N=1,024"], "N: "),
+        ("", ["N=[]"], "N: give at least one"),
+        ("", ["d=5000"], "d: .*limit"),
+        ("", ["d=50", "weights=1"], r"weights: .*3\^m"),
+        ("", ["d=50", "weights=0.9", "M=theory"], "M: .*leaves no frequency"),
+        ("", ["M=1e12"], "M: .*limit"),
+        ("", ["function=absent.py:f"], "function: there is no file"),
+        ("", ["function=absent.module:f"], "function: there is no module"),
+        ("", ["function=config/example_function.py:bunp"], "Did you mean 'bump'"),
+        ("", ["function=f2"], "function: 'f2' names no function"),
+        ("", ["function=f1", "bounds=[1,0]"], "bounds: .*LOW < HIGH"),
+        ("", ["study=Published"], "study: .*another name"),
+        ("", ["keep_samples=perhaps"], "keep_samples: "),
+        ("", ["t"], "KEY=VALUE"),
+    ],
+)
+def test_fault_names_the_key(load, addition, overrides, message):
+    with pytest.raises(ConfigError, match=message):
+        load(PLAIN + addition, *overrides)
+
+
+def test_a_fault_stops_the_run_with_one_message(checkout):
+    printed = checkout.run("--config", "alpha=1/2", status=1)
+    assert printed.startswith("Error: alpha: ") and printed.count("\n") == 1
+    assert not (checkout.root / "results").exists()
+
+
+def test_names_stay_text(checkout):
+    name = r"<b>$(touch x) & {y} ../%_$\\"
+    (checkout.root / "study.yaml").write_text(
+        f"study: '../{name}'\nkeep_samples: yes\nexperiments:\n  '{name}':\n"
+        "    {d: 1, N: [11, 31], alpha: 1, function: 'mine:f', basis: cosine, strategy: simplified,"
+        " replicates: 1, test_points: 100}"
+    )
+    checkout.run()
+    (study,) = (checkout.root / "results").iterdir()
+    page = (study / "report.html").read_text()
+    assert "<b>" not in page and "&lt;b&gt;$(touch x) &amp; {y}" in page
+    assert len(list(study.glob("figures/*.png"))) == 2 and not list(checkout.root.rglob("x"))
+    assert len(list(study.glob("stages/sample/*/*.nc"))) == 4
+
+
+def test_the_papers_plan():
+    jobs = Plan(load_config([])).jobs.values()
+    assert sum(job.rule == "errors" for job in jobs) == 2 * 2 * 11
+    assert sum(job.rule == "baselines" for job in jobs) == 10 * 11
+
+
+def test_every_key_is_documented():
+    page = (ROOT / "docs" / "configuration.md").read_text()
+    documented = set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
+    models = Config, Experiment, Comparison, Problem
+    assert {key for model in models for key in model.model_fields} <= documented

@@ -1,0 +1,106 @@
+"""A change reruns exactly what depends on it."""
+
+import re
+import shutil
+
+import pandas as pd
+
+SUMMARIES = [f"results/tiny/summaries/{name}.nc" for name in ("counts", "own")]
+OWN_FIGURES = {"figure own_shifts", "figure own_errors"}
+ALL_FIGURES = OWN_FIGURES | {"figure counts_strategies", "figure counts_baselines"}
+AFTER_OWN = OWN_FIGURES | {"table own", "table claims", "report report"}
+
+
+def ran(study, *targets):
+    """Run the study, and return the jobs that wrote a log."""
+    shutil.rmtree(study.results / "logs", ignore_errors=True)
+    study.run(*targets, "--cores", "2")
+    logs = study.results.glob("logs/*/*.log")
+    return {f"{log.parent.name} {re.sub('_[0-9a-f]{16}$', '', log.stem)}" for log in logs}
+
+
+def at(point, *rules):
+    return {f"{rule} {point}" for rule in rules}
+
+
+def test_nothing_that_matters_reruns_nothing(finished):
+    before = finished.tables()
+    for path in finished.root.rglob("*.*"):
+        if "src" not in path.parts:  # or Numba would compile again
+            path.touch()
+    (finished.root / "study.yaml").write_text(
+        "experiments:\n"
+        "  own: {test_points: 1e3, replicates: 1, function: 'mine.py:f', N: 2^5, d: [2], alpha: 2.0}\n"
+        "  counts: {N: [61.0], d: 2, alpha: 1.0}\n"
+        "t: 95e-2\nstudy: tiny\n"
+    )
+    assert ran(finished) == set()
+    assert finished.tables() == before
+
+
+def test_one_more_point(finished):
+    finished.edit("study.yaml", "N: [31]", "N: [31, 43]")
+    stages = at("d2_N43", "cbc", "frequencies", "shifts", "sample", "reconstruct", "errors")
+    assert ran(finished) == stages | {"summary own"} | AFTER_OWN
+    assert pd.read_csv(finished.results / "tables/own.csv").N.tolist() == [31, 43]
+    assert not list(finished.results.glob("stages/sample/*"))
+
+
+def test_one_more_dimension(finished):
+    finished.edit("study.yaml", "d: 2, N: 61", "d: [2, 3], N: 61")
+    stages = at("d3_N61", "cbc", "frequencies", "shifts", "baselines")
+    assert ran(finished, *SUMMARIES) == stages | {"summary counts"}
+
+
+def test_t_reruns_shifts_onward_and_going_back_restores_the_table(finished):
+    table, before = "results/tiny/tables/counts.csv", finished.tables()["counts.csv"]
+    finished.edit("study.yaml", "t: 0.95", "t: 0.5")
+    assert ran(finished, table, *SUMMARIES) == (
+        at("d2_N61", "shifts", "baselines")
+        | at("d2_N31", "shifts", "sample", "reconstruct", "errors")
+        | {"summary own", "summary counts", "table counts"}
+    )
+    assert (finished.root / table).read_bytes() != before
+    assert not (finished.results / "report.html").exists()  # it would be stale
+    finished.edit("study.yaml", "t: 0.5", "t: 0.95")
+    assert ran(finished, table) == {"summary counts", "table counts"}
+    assert (finished.root / table).read_bytes() == before
+
+
+def test_the_function_and_what_it_imports(finished):
+    expected = at("d2_N31", "sample", "reconstruct", "errors") | {"summary own"}
+    finished.edit("mine.py", "np.cos", "np.sin")
+    assert ran(finished, *SUMMARIES) == expected
+    finished.edit("neighbour.py", "1", "2")
+    assert ran(finished, *SUMMARIES) == expected
+
+
+def test_the_seed(finished):
+    assert ran(finished, *SUMMARIES, "--config", "seed=1") == (
+        at("d2_N61", "baselines")
+        | at("d2_N31", "sample", "reconstruct", "errors")
+        | {"summary own", "summary counts"}
+    )
+
+
+def test_a_notebook(finished):
+    finished.edit("notebooks/shift_growth.ipynb", "height=2.9", "height=2.5")
+    assert ran(finished) == {"figure own_shifts", "report report"}
+
+
+def test_the_plot_style(finished):
+    finished.edit("notebooks/style.py", '"savefig.dpi": 200', '"savefig.dpi": 50')
+    assert ran(finished) == ALL_FIGURES | {"report report"}
+
+
+def test_the_code_of_a_stage(finished):
+    finished.edit("src/multishift/_errors.py", "import scipy.fft", "import scipy.fft  # edited")
+    assert ran(finished, *SUMMARIES) == {"errors d2_N31", "summary own"}
+    finished.edit(
+        "src/multishift/_strategies.py", "import numpy as np", "import numpy as np  # edited"
+    )
+    assert ran(finished, *SUMMARIES) == (
+        at("d2_N61", "shifts")
+        | at("d2_N31", "shifts", "sample", "reconstruct", "errors")
+        | {"summary own", "summary counts"}
+    )

@@ -1,0 +1,110 @@
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import l2_error
+
+import multishift as ms
+from notebooks.claims import SETTINGS, judge
+from notebooks.data import latex_text
+from workflow.study.sources import ROOT
+from workflow.study.verify import verify
+
+PUBLISHED = ROOT / "results" / "published"
+
+
+def table(name):
+    return pd.read_csv(PUBLISHED / "tables" / f"{name}.csv")
+
+
+def test_workflow_agrees_with_the_library_and_describes_its_files(finished):
+    def f(x):
+        return np.exp(np.cos(2 * np.pi * x).sum(axis=1))
+
+    design = ms.Design.from_lattice(ms.Space(2, 2), 31)
+    (row,) = pd.read_csv(finished.results / "tables/own.csv").to_dict("records")
+    assert (row["size"], row["R"], row["S"]) == (
+        len(design.frequencies),
+        design.R,
+        len(design.shifts),
+    )
+    (path,) = finished.results.glob("stages/reconstruct/*.nc")
+    delta = xr.load_dataset(path, engine="h5netcdf")["delta"].values[1]
+    assert row["l2"] == pytest.approx(l2_error(design.fit(f, delta=delta), f), rel=0.02)
+    for path in finished.results.glob("stages/*/*.nc"):
+        attrs = xr.load_dataset(path, engine="h5netcdf").attrs
+        assert (attrs["format_version"], attrs["package_version"]) == (1, ms.__version__)
+        assert json.loads(attrs["parameters"])["cbc"]["N"] == attrs["N"]
+        assert str(finished.root.parent.parent) not in attrs["parameters"]
+
+
+# From an independent NumPy implementation: d, N, |A|, R, S, and two errors.
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("periodic", (2, 262147, 253015, 4, 23, 9.65e-12, 5.64e-10)),
+        ("periodic", (4, 262147, 251237, 5, 97, 4.87e-9, 7.37e-8)),
+        ("poisson", (2, 65537, 64195, 3, 11, 3.15e-5, 3.22e-8)),
+        ("poisson", (4, 262147, 256139, 5, 67, 2.81e-3, 3.46e-5)),
+    ],
+)
+def test_published_errors(name, expected):
+    row = table(name).set_index(["d", "N"]).loc[expected[:2]]
+    assert tuple(row[["size", "R", "S"]]) == expected[2:5]
+    first, second = row.iloc[4:6]
+    assert first == pytest.approx(expected[5], rel=0.05)
+    assert second == pytest.approx(expected[6], rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "status"),
+    [
+        ("shift_counts", "d,N", "d,N", 0),
+        ("shift_counts", ",1067083,7,107,", ",1067083,7,109,", 1),
+        ("shift_counts", "single", "multi", 1),
+        ("periodic", "e-05", "e-04", 1),
+        ("periodic", "\n2,257,", "\n2,263,", 1),
+        ("claims", ",differs,", ",reproduced,", 1),
+    ],
+)
+def test_verify(file, old, new, status, tmp_path):
+    shutil.copytree(PUBLISHED / "tables", tmp_path / "paper" / "tables")
+    path = tmp_path / "paper" / "tables" / f"{file}.csv"
+    header, _, body = path.read_text().partition("\n")
+    path.write_text(header + ("\n" + body).replace(old, new, 1))
+    assert verify(tmp_path / "paper", PUBLISHED) == status
+
+
+def test_verify_fails_on_nothing(tmp_path):
+    assert verify(tmp_path / "paper", PUBLISHED) == verify(tmp_path / "quick", PUBLISHED) == 1
+
+
+def test_verdicts_follow_the_measurements():
+    def verdict(rows, **changes):
+        gamma = [2 ** (-j / 10) for j in range(50)]
+        settings = {
+            "t": 0.95,
+            "M": "bisect",
+            "strategy": "adaptive",
+            "bounds": [0, 1],
+            "target": "",
+        }
+        settings |= SETTINGS["counts"] | {"gamma": gamma} | changes
+        return judge([(rows, settings)]).verdict[0]
+
+    counts = table("shift_counts")
+    assert verdict(counts) == "reproduced"
+    assert verdict(counts.assign(S_adaptive=109)) == "differs"
+    assert verdict(counts[counts.N < 10**6]) == verdict(counts, t=0.9) == "not covered by this grid"
+
+
+def test_latex_escapes():
+    assert latex_text(r"a_b & \x{50%}") == r"a\_b \& \textbackslash{}x\{50\%\}"
+
+
+def test_notebooks_hold_no_outputs():
+    cells = [c for p in ROOT.glob("notebooks/*.ipynb") for c in json.loads(p.read_text())["cells"]]
+    assert cells and not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
