@@ -1,0 +1,1 @@
+"""Times the hot paths beside their baselines. Run `./run benchmark`."""

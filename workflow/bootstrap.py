@@ -61,9 +61,10 @@ def build() -> None:
         [*pip, "--no-deps", "--no-compile", "-r", str(LOCK_FILE)],
         [*pip, "--no-deps", "--no-build-isolation", "-e", str(ROOT)],
     ):
-        if subprocess.run(command, check=False, stdout=sys.stderr).returncode:
+        done = subprocess.run(command, check=False, capture_output=True, text=True)
+        if done.returncode:
             sys.exit(
-                "Could not set up .venv; the cause is above. It needs Python's venv module, "
+                f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs Python's venv module, "
                 "1 GB of disk and access to the package index. Then run the same command again."
             )
     # On all cores, which pip cannot. Some packages ship files that do not compile.

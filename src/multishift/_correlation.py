@@ -1,33 +1,58 @@
 """Cyclic correlation of real sequences by FFT."""
 
+import itertools
+import math
+from collections import Counter
+
 import numpy as np
 import scipy.fft
 
 from ._primes import prime_factors
 from ._types import Array
 
+_ODD_ROWS = (1, 9, 15, 25, 27, 45, 75, 81, 125, 135)
+
 
 class Correlation:
     """c[i] = sum_m a[m] b[(m + i) mod n], as `inverse(left(a) * right(b))`.
 
-    A length with large prime factors is padded to a smooth one of twice the size.
+    A length with large prime factors is padded to a smooth one of twice the size. The length is
+    then split into coprime factors, which makes the correlation two-dimensional (Good and Thomas).
+    Those FFTs stay in cache and run in SIMD lanes, and take about half the time.
     """
 
     def __init__(self, n: int) -> None:
-        self.n = n
-        rough = sum(p for p in prime_factors(n) if p > 5)
-        self.length = n if rough <= 60 else scipy.fft.next_fast_len(2 * n - 1, real=True)
+        self.n, self.shape = n, _shape(n)
+        rows, columns = self.shape
+        m = np.arange(rows * columns)
+        self.places = m % rows * columns + m % columns
 
     def left(self, a: Array) -> Array:
         """The transform of the first sequence."""
-        spectrum: Array = scipy.fft.rfft(a, self.length)
+        spectrum = self._transform(a)
         return np.conjugate(spectrum, out=spectrum)
 
     def right(self, b: Array) -> Array:
         """The transform of the sequence that slides."""
-        extended = b if self.length == self.n else np.concatenate([b, b[:-1]])
-        return np.asarray(scipy.fft.rfft(extended, self.length))
+        return self._transform(b if len(self.places) == self.n else np.concatenate([b, b[:-1]]))
 
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
-        return np.asarray(scipy.fft.irfft(product, self.length, overwrite_x=True)[: self.n])
+        grid: Array = scipy.fft.irfft2(product, self.shape, overwrite_x=True)
+        return grid.ravel()[self.places[: self.n]]
+
+    def _transform(self, values: Array) -> Array:
+        grid = np.zeros(len(self.places))
+        grid[self.places[: len(values)]] = values
+        return np.asarray(scipy.fft.rfft2(grid.reshape(self.shape)))
+
+
+def _shape(n: int) -> tuple[int, int]:
+    factors = prime_factors(n)
+    if sum(p for p in factors if p > 5) > 150:
+        padded = [(rows, 1 << ((2 * n - 2) // rows).bit_length()) for rows in _ODD_ROWS]
+        return min(padded[n > 4096 :], key=math.prod)
+    choices = [(1, p**power) for p, power in Counter(factors).items()]
+    splits = (math.prod(chosen) for chosen in itertools.product(*choices))
+    rows = min(splits, key=lambda rows: max(rows, 2 * n // rows))
+    return rows, n // rows

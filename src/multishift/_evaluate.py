@@ -6,6 +6,7 @@ it, so a term costs one multiply-add for each point. The points run in SIMD lane
 """
 
 import math
+import threading
 from functools import cached_property
 from typing import Any
 
@@ -90,10 +91,16 @@ class _Program:
         step = _ROW * max(4, _TASK_WORK // (_ROW * (len(self.weights[0]) + 1024)))
         evaluate = _cosine_sum if self.cosine else _fourier_sum
 
+        memory = threading.local()  # fresh pages for every piece would cost a tenth of the time
+
         def piece(low: int) -> None:
+            if not hasattr(memory, "table"):
+                memory.table = np.empty((self.extent.sum() + 2) * _ROW)
             points = x[low : low + step]
             for weights, row in zip(self.weights, out[:, low : low + step], strict=True):
-                evaluate(points, self.extent, self.sine_axis, *self.layout, weights, row)
+                evaluate(
+                    points, memory.table, self.extent, self.sine_axis, *self.layout, weights, row
+                )
 
         list(ordered_map(piece, range(0, len(x), step)))
         return out if self.real else out[: len(out) // 2] + 1j * out[len(out) // 2 :]
@@ -172,11 +179,9 @@ def _group(keys: Array, order: Array) -> tuple[Array, Array, Array, Array, int]:
 
 
 @register_jitable
-def _aligned(size: int) -> Array:
-    """Doubles that start on a cache line."""
-    raw = np.empty(size + 8)
-    skip = (-raw.ctypes.data) % 64 // 8
-    return raw[int(skip) : int(skip) + size]
+def _aligned(memory: Array) -> Array:
+    """All but the first few doubles, so as to start on a cache line."""
+    return memory[int((-memory.ctypes.data) % 64 // 8) :]
 
 
 @register_jitable
@@ -228,6 +233,7 @@ def _fill(
 @kernel
 def _cosine_sum(
     x: Array,
+    memory: Array,
     extent: Array,
     sine_axis: int,
     rows: Array,
@@ -237,8 +243,8 @@ def _cosine_sum(
     weights: Array,
     out: Array,
 ) -> None:
-    table, stack = _aligned((extent.sum() + 1) * _ROW), _aligned((depth + 1) * _ROW)
-    result, scratch = _aligned(_ROW), _aligned(_ROW)
+    table, stack = _aligned(memory), _aligned(np.empty((depth + 2) * _ROW))
+    result, scratch = _aligned(np.empty(2 * _ROW)), np.empty(_ROW)
     table[:_ROW] = stack[:_ROW] = 1.0
     for first in range(0, len(x), _ROW):
         _fill(table, x, first, extent, math.pi, 0, sine_axis, False, scratch)
@@ -262,6 +268,7 @@ def _cosine_sum(
 @kernel
 def _fourier_sum(
     x: Array,
+    memory: Array,
     extent: Array,
     sine_axis: int,
     rows: Array,
@@ -271,8 +278,8 @@ def _fourier_sum(
     weights: Array,
     out: Array,
 ) -> None:
-    table, stack = _aligned((extent.sum() + 1) * _ROW), _aligned((depth + 1) * _ROW)
-    result, scratch = _aligned(_HALF), _aligned(_ROW)
+    table, stack = _aligned(memory), _aligned(np.empty((depth + 2) * _ROW))
+    result, scratch = _aligned(np.empty(_ROW)), np.empty(_ROW)
     table[:_HALF] = stack[:_HALF] = 1.0
     table[_HALF:_ROW] = stack[_HALF:_ROW] = 0.0
     for first in range(0, len(x), _HALF):

@@ -13,9 +13,9 @@ from ._cosine_solver import Convergence
 from ._fibers import group_fibers
 from ._files import PathLike
 from ._fitting import Fit
+from ._frequency_files import pack_frequencies, unpack_frequencies
 from ._gram import ShiftSet
 from ._indices import IndexSet
-from ._frequency_files import pack_frequencies, unpack_frequencies
 from ._netcdf import read_dataset, write_dataset
 from ._plan import Plan, generating_vector
 from ._series import Series

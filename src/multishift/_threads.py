@@ -47,7 +47,7 @@ def ordered_map(work: Callable[[T], U], items: Iterable[T], small: bool = False)
     pending: deque[Future[U]] = deque()
     for item in items:
         pending.append(pool.submit(work, item))
-        if len(pending) > threads:
+        if len(pending) > threads and not isinstance(items, range):  # a range holds no data
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()

@@ -5,6 +5,7 @@ import scipy.fft
 
 import multishift as ms
 from helpers import paper_space
+from multishift._correlation import Correlation
 
 BITS = 400
 
@@ -78,16 +79,24 @@ def test_known_minimisers_below_double_rounding(N, second):
     assert ms.cbc(paper_space(2, 2.5), N).tolist() == [1, second]
 
 
+@pytest.mark.parametrize("n", [2, 30, 151, 1019, 4097, 8190])
+def test_correlation_matches_its_definition(n):
+    a, b = np.random.default_rng(n).standard_normal((2, n))
+    fast = Correlation(n)
+    expected = [a @ np.roll(b, -i) for i in range(n)]
+    assert np.allclose(fast.inverse(fast.left(a) * fast.right(b)), expected)
+
+
 @pytest.mark.parametrize("alpha", [1, 2, 3])
 def test_another_fft_gives_the_same_vector(alpha, monkeypatch):
     space, rng = ms.Space(6, alpha, 0.7), np.random.default_rng(0)
     expected = ms.cbc(space, 16381)
 
-    def rounding_differently(x, n=None, **_):
-        spectrum = np.fft.rfft(x, n)
-        return spectrum * (1 + 4e-16 * rng.standard_normal(len(spectrum)))
+    def rounding_differently(x):
+        spectrum = np.fft.rfft2(x)
+        return spectrum * (1 + 4e-16 * rng.standard_normal(spectrum.shape))
 
-    monkeypatch.setattr(scipy.fft, "rfft", rounding_differently)
+    monkeypatch.setattr(scipy.fft, "rfft2", rounding_differently)
     assert np.array_equal(ms.cbc(space, 16381), expected)
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import l2_error
 
 import multishift as ms
+from helpers import l2_error
 from notebooks.claims import SETTINGS, judge
 from notebooks.data import latex_text
 from workflow.study.sources import ROOT

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import as_set, basis_matrix
 
 import multishift as ms
+from helpers import as_set, basis_matrix
 from multishift._evaluate import Evaluator
 from workflow.rivals import median_lattices, multiple_lattices, ours, single_lattice, sparse_grid
 from workflow.rivals.common import Case, Unavailable, leading_frequencies

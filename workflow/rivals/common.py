@@ -49,9 +49,9 @@ _paused: list[float] = []
 @contextmanager
 def untimed() -> Iterator[None]:
     """Around work that is not the method's own."""
-    began = time.perf_counter()
+    began = time.process_time()
     yield
-    _paused.append(time.perf_counter() - began)
+    _paused.append(time.process_time() - began)
 
 
 def untimed_seconds() -> float:

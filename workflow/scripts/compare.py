@@ -22,7 +22,7 @@ from workflow.study.loading import load_function
 from workflow.study.methods import METHODS
 
 ROUNDING = 1e-13  # a method that gets here is not given larger budgets
-CHEBYSHEV_SHARE = 16  # polynomials are summed point by point, so on fewer test points
+CHEBYSHEV_SHARE = 10  # polynomials are summed point by point, so on fewer test points
 COLUMNS = {"budget": int, "samples": int, "relative_l2": float, "seconds": float, "setting": str}
 
 
@@ -51,7 +51,7 @@ class Judge:
 
 
 def attempt(setting: Setting, f: Function, judge: Judge) -> dict[str, Any]:
-    """Samples are counted as f sees them. The time is the method's own, without f."""
+    """Samples are counted as f sees them. The time is the method's own processor time, without f."""
     samples = 0
 
     def counted(x: Array) -> Any:
@@ -60,9 +60,9 @@ def attempt(setting: Setting, f: Function, judge: Judge) -> dict[str, Any]:
         with untimed():
             return f(x)
 
-    began = time.perf_counter() - untimed_seconds()
+    began = time.process_time() - untimed_seconds()
     series = setting.fit(counted)
-    seconds = time.perf_counter() - untimed_seconds() - began
+    seconds = time.process_time() - untimed_seconds() - began
     error = judge.error(series, setting.chebyshev)
     return {"samples": samples, "relative_l2": error, "seconds": seconds, "setting": setting.name}
 

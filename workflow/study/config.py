@@ -68,7 +68,7 @@ class Comparison(Strict):
     d: v.Dimensions
     budgets: v.Budgets
     problems: dict[v.Name, Problem]
-    test_points: v.TestPoints = 2**20
+    test_points: v.TestPoints = 500_000
 
 
 class Config(Strict):

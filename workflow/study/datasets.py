@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from multishift._fibers import Fibers
-from multishift._gram import ShiftSet, certify
 from multishift._frequency_files import unpack_frequencies
+from multishift._gram import ShiftSet, certify
 
 
 def read_fibers(dataset: xr.Dataset) -> Fibers:

@@ -50,14 +50,14 @@ def memory_mb(job: Job, attempt: int) -> int:
 
 
 def runtime_minutes(job: Job, attempt: int) -> int:
-    """Wall time, with a minute for starting Python and one for compiling."""
+    """Wall time, with an allowance for starting Python and compiling."""
     d, N = _size(job)
-    seconds = 2e-6 * N * (d + 10)
+    seconds = 60 if job.files else 1e-6 * N * (d + 10)
     if job.rule in ("sample", "reconstruct"):
         seconds = 1e-6 * N * _shift_count(job) * d
     elif job.rule == "compare":
         seconds = 1e-3 * N
-    return int((2 + math.ceil(seconds / 60)) * 2 ** (attempt - 1))
+    return int(math.ceil((seconds + 45) / 60) * 2 ** (attempt - 1))
 
 
 def bulky(job: Job) -> int:

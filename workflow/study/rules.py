@@ -98,7 +98,8 @@ class Study:
         if job.files:
             housekeeping.unstamp(job)
         params = job.params | {"recorded": job.recorded}
-        fault = run_script(job.module, (params, job.input_paths, job.outputs), threads, job.log)
+        arguments = params, job.input_paths, job.outputs
+        fault = run_script(job.module, arguments, threads, job.log, many=self._main_process)
         if fault:
             point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
             raise WorkflowError(f"{rule} failed for {point or job.label}. {fault}")

@@ -24,8 +24,13 @@ _SERIAL = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT")
 _STARTING = threading.Lock()
 
 
-def run_script(module: str, arguments: tuple[Any, ...], threads: int, log: str) -> str | None:
-    """Call the script's `run(*arguments)`. Returns what went wrong, if anything did."""
+def run_script(
+    module: str, arguments: tuple[Any, ...], threads: int, log: str, many: bool
+) -> str | None:
+    """Call the script's `run(*arguments)`. Returns what went wrong, if anything did.
+
+    `many` says that this process will run other jobs too, so that importing everything pays.
+    """
     context = multiprocessing.get_context("forkserver")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(module, arguments, threads, log, sender))
@@ -34,7 +39,7 @@ def run_script(module: str, arguments: tuple[Any, ...], threads: int, log: str) 
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
         os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
-        context.set_forkserver_preload(["workflow.study.preload"])
+        context.set_forkserver_preload(["workflow.study.preload"] if many else [])
         process.start()
     sender.close()
     with receiver:

@@ -4,11 +4,17 @@ executor: cluster-generic
 cluster-generic-submit-cmd: >-
   qsub -V -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime={resources.runtime}:00
 jobs: 50
-cores: 2  # for each submission
+cores: 2  # the most for one submission
 retries: 2  # each doubles memory and run time
 latency-wait: 60
 default-resources:
   disk_mb: 1000
+  turn: 1
+# The jobs of a submission take turns, so it asks for the threads and memory of its largest job.
+resources:
+  turn: 1
+set-resource-scopes:
+  turn: local
 # How many grid points, or products, share one submission.
 group-components:
   small: 16

@@ -1,0 +1,138 @@
+"""Run each measurement in a fresh process, and print a Markdown table."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+BASES = ("fourier", "cosine")
+
+
+class Row(NamedTuple):
+    """A line of the table. `met` is None where there is no target."""
+
+    work: str
+    ours: str
+    baseline: str
+    ratio: str
+    target: str
+    met: bool | None
+    peak_mb: float
+
+
+def measure(name: str, *arguments: object, threads: int = 1) -> dict[str, Any]:
+    """Call a function of `measurements` in a process with so many threads."""
+    libraries = ("MULTISHIFT", "NUMBA", "OMP", "OPENBLAS", "MKL")
+    environment = os.environ | {f"{library}_NUM_THREADS": str(threads) for library in libraries}
+    command = [sys.executable, "-m", "benchmarks.measurements", name, json.dumps(arguments)]
+    return dict(json.loads(subprocess.check_output(command, env=environment).splitlines()[-1]))
+
+
+def at_most(work: str, found: dict[str, Any], limit: float, megabytes: float = float("inf")) -> Row:
+    """A row whose target is a ratio of times."""
+    ours, baseline, peak = found["seconds"], found["baseline"], found["peak_mb"]
+    target = f"at most {limit:g}" + (f", {megabytes:g} MB" if megabytes < float("inf") else "")
+    met = ours / baseline <= limit and peak < megabytes
+    return Row(
+        work, f"{ours:.2f} s", f"{baseline:.2f} s", f"{ours / baseline:.2f}", target, met, peak
+    )
+
+
+def design() -> Iterator[Row]:
+    """The headline design against the FFTs that its CBC cannot avoid."""
+    yield at_most("design, d = 50, N = 1048573", measure("design"), 2, 1000)
+
+
+def fit() -> Iterator[Row]:
+    """From given values against their FFTs, and from a function at two numbers of shifts."""
+    yield at_most("fit from values, d = 4, N = 262147, S = 97", measure("fit"), 0.75)
+    few, many = (measure("fit_callable", strategy) for strategy in ("adaptive", "simplified"))
+    ratio = many["peak_mb"] / few["peak_mb"]
+    ours, baseline = (f"{each['peak_mb']:.0f} MB" for each in (many, few))
+    work = f"fit from a callable, S = {many['S']} against {few['S']}"
+    yield Row(work, ours, baseline, f"{ratio:.2f}", "no growth", ratio < 1.05, many["peak_mb"])
+
+
+def evaluate() -> Iterator[Row]:
+    """Nanoseconds for each term and point, against Tasmanian's Fourier grid."""
+    for d in (2, 4, 10):
+        for basis in BASES:
+            found = measure("evaluate", d, basis)
+            ours, theirs = found["nanoseconds"], found["baseline"]
+            work = f"evaluation, d = {d}, {basis} (off the direct sum by {found['deviation']:.0e})"
+            row = Row(
+                work, f"{ours:.3f} ns", "no Tasmanian", "", "30 times", None, found["peak_mb"]
+            )
+            if theirs:
+                row = row._replace(
+                    baseline=f"{theirs:.1f} ns",
+                    ratio=f"{theirs / ours:.0f} times faster",
+                    met=theirs / ours >= 30 and found["deviation"] <= 1e-12,
+                )
+            yield row
+
+
+def threads() -> Iterator[Row]:
+    """Two threads against one."""
+    works = [("fit", None), *((f"evaluation, d = 4, {basis}", basis) for basis in BASES)]
+    for work, basis in works:
+        found = measure("speed_up", basis, threads=2)
+        gain = found["baseline"] / found["seconds"]
+        times = f"{found['seconds']:.3f} s", f"{found['baseline']:.3f} s"
+        ratio = f"{gain:.2f} times faster"
+        yield Row(f"two threads: {work}", *times, ratio, "1.7 times", gain >= 1.7, found["peak_mb"])
+
+
+def budget() -> Iterator[Row]:
+    """A million samples against a hundred thousand, on two threads."""
+    for d in (4, 10):
+        for basis in BASES:
+            small, large = (measure("budget", d, basis, n, threads=2) for n in (10**5, 10**6))
+            time, memory = (large[key] / small[key] for key in ("seconds", "allocated_mb"))
+            yield Row(
+                f"budget of 10^6 against 10^5, d = {d}, {basis}",
+                f"{large['seconds']:.2f} s, {large['allocated_mb']:.0f} MB",
+                f"{small['seconds']:.2f} s, {small['allocated_mb']:.0f} MB",
+                f"{time:.1f}, {memory:.1f}",
+                "at most 15, 12",
+                time <= 15 and memory <= 12,
+                large["peak_mb"],
+            )
+
+
+def study() -> Iterator[Row]:
+    """The whole paper. This one takes a quarter of an hour."""
+    yield at_most("./run, the whole paper", measure("study", threads=2), 2)
+
+
+GROUPS: dict[str, Callable[[], Iterator[Row]]] = {
+    group.__name__: group for group in (design, fit, evaluate, threads, budget, study)
+}
+
+
+def processor() -> str:
+    """The processor's name."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def main(names: list[str]) -> None:
+    """Run the named groups of rows, or all."""
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from: {', '.join(GROUPS)}.")
+    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| work | multishift | baseline | ratio | target | met | peak MB |")
+    print("| --- " * 7 + "|", flush=True)
+    for name in names or GROUPS:
+        for row in GROUPS[name]():
+            verdict = {True: "yes", False: "no", None: ""}[row.met]
+            print(f"| {' | '.join(row[:5])} | {verdict} | {row.peak_mb:.0f} |", flush=True)
+
+
+main(sys.argv[1:])

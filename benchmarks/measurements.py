@@ -1,0 +1,161 @@
+"""One measurement for each process, so that its peak memory is its own."""
+
+import json
+import os
+import resource
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+
+import multishift as ms
+from multishift._evaluate import Evaluator
+from multishift._ranking import cheapest
+from multishift._series import Series
+from multishift._types import Array
+from workflow.functions.f1 import f1
+from workflow.functions.poisson import poisson_source
+from workflow.rivals.common import Unavailable
+from workflow.rivals.sparse_grid import deepest, make_grid
+
+Result = dict[str, Any]
+TERMS, POINTS = 100_000, 10_000
+
+
+def paper_space(d: int, alpha: float) -> ms.Space:
+    """With the paper's weights."""
+    return ms.Space(d, alpha, 2.0 ** (-np.arange(d) / 10))
+
+
+def peak_mb() -> float:
+    """The most memory that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The time of one call."""
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def race(ours: Callable[[], object], baseline: Callable[[], object], rounds: int = 5) -> Result:
+    """The best time of each. They take turns, so that a busy machine slows both."""
+    ours()
+    peak = peak_mb()
+    best = np.min([(seconds(ours), seconds(baseline)) for _ in range(rounds)], axis=0)
+    return {"seconds": best[0], "baseline": best[1], "peak_mb": peak}
+
+
+def design() -> Result:
+    """CBC, M, the cross, fibers, shifts and the certificate."""
+    N = 1048573
+    x = np.random.default_rng(0).random((N - 1) // 2)
+
+    def transforms() -> None:
+        for _ in range(49):
+            scipy.fft.irfft(scipy.fft.rfft(x), len(x))
+
+    return race(lambda: ms.Design.from_lattice(paper_space(50, 1), N).certificate, transforms)
+
+
+def _values() -> tuple[ms.Design, Array]:
+    chosen = ms.Design.from_lattice(paper_space(4, 2.5), 262147)
+    return chosen, np.random.default_rng(0).random(chosen.n_samples)
+
+
+def fit() -> Result:
+    """From given values."""
+    chosen, values = _values()
+    return race(lambda: chosen.fit(values), lambda: scipy.fft.rfft(values.reshape(-1, chosen.N)))
+
+
+def fit_callable(strategy: str) -> Result:
+    """The memory that the fit itself allocates."""
+    ms.Design.from_lattice(paper_space(4, 2.5), 31).fit(f1)
+    chosen = ms.Design.from_lattice(paper_space(4, 2.5), 262147, strategy=strategy)
+    tracemalloc.start()
+    chosen.fit(f1)
+    return {"S": len(chosen.shifts), "peak_mb": tracemalloc.get_traced_memory()[1] / 1e6}
+
+
+def _series(d: int, basis: str) -> tuple[Series, Array]:
+    """Random coefficients of equal size on a hyperbolic cross, and scattered points."""
+    rng, fourier = np.random.default_rng(0), basis == "fourier"
+    k = cheapest(paper_space(d, 1.5), TERMS, 2.0 if fourier else 1.0)
+    k = k.signed() if fourier else k
+    c = rng.standard_normal(len(k)) + (1j * rng.standard_normal(len(k)) if fourier else 0)
+    return Series(basis, k, c[None], True), rng.random((POINTS, d))
+
+
+def evaluate(d: int, basis: str) -> Result:
+    """Each call includes sorting the terms, which an approximation does only once."""
+    series, x = _series(d, basis)
+    k, c = series.frequencies.dense(), series.coefficients[0]
+    if basis == "fourier":
+        direct = [(np.exp(2j * np.pi * k @ point) @ c).real for point in x[:20]]
+    else:
+        direct = [
+            np.where(k, 2**0.5 * np.cos(np.pi * k * point), 1).prod(1) @ c for point in x[:20]
+        ]
+    deviation = np.abs(Evaluator(series).values(x[:20])[0] - direct).max() / np.abs(c).sum()
+    try:
+        grid = make_grid("fourier", d, "level", deepest("fourier", d, "level", 2 * TERMS))
+        grid.loadNeededValues(f1(grid.getNeededPoints())[:, None])
+    except Unavailable:
+        grid = None
+    found = race(lambda: Evaluator(series).values(x), lambda: grid and grid.evaluateBatch(x[:200]))
+    return found | {
+        "nanoseconds": 1e9 * found["seconds"] / (len(c) * len(x)),
+        "baseline": grid and 1e9 * found["baseline"] / (200 * grid.getNumPoints()),
+        "deviation": deviation,
+    }
+
+
+def speed_up(basis: str | None) -> Result:
+    """The fit, or evaluation in a basis, on two threads and on one."""
+    if basis is None:
+        chosen, values = _values()
+    else:
+        series, x = _series(4, basis)
+        evaluator = Evaluator(series)
+
+    def on(threads: int) -> object:
+        os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
+        return chosen.fit(values) if basis is None else evaluator.values(x)
+
+    return race(lambda: on(2), lambda: on(1), rounds=7 if basis is None else 30)
+
+
+def budget(d: int, basis: str, samples: int) -> Result:
+    """`from_budget` and the fit, with the function's own time."""
+    space, f = (
+        (paper_space(d, 2.5), f1) if basis == "fourier" else (paper_space(d, 1.5), poisson_source)
+    )
+
+    def work() -> None:
+        ms.Design.from_budget(space, samples, basis).fit(f)
+
+    ms.Design.from_budget(space, 40_000, basis).fit(f)
+    tracemalloc.start()
+    work()
+    allocated = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    best = min(seconds(work) for _ in range(3 if samples < 10**6 else 1))
+    return {"seconds": best, "allocated_mb": allocated, "peak_mb": peak_mb()}
+
+
+def study() -> Result:
+    """The workflow against its own stages in one process."""
+    from .study import compare
+
+    return compare()
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))
