@@ -10,6 +10,11 @@ study = Study(study_config(config, workflow.configfiles), workflow.is_main_proce
 STAGES = f"{study.folder}/stages"
 LOGS = f"{study.folder}/logs"
 
+# The cluster profiles' limit does not reach the Snakemake inside a submission. Without it, that one
+# would run jobs side by side, on more cores than were asked for.
+if not workflow.is_main_process:
+    workflow.register_resource("turn", 1)
+
 
 onstart:
     study.start()

@@ -17,24 +17,26 @@ from workflow.study.sources import ROOT
 
 
 def compare() -> dict[str, Any]:
-    """Both start from nothing, in a scratch study that is removed afterwards."""
-    options = ["--config", f"study=benchmark_{os.getpid()}"]
-    plan = Plan(load_config(list(options)))
+    """Both start from nothing, in scratch studies that are removed afterwards."""
+    options = ["--config", "study=benchmark_workflow"]
+    folder = load_config(list(options)).folder
+    plan = Plan(load_config(["--config", "study=benchmark_one_process"]))
+    shutil.rmtree(folder, ignore_errors=True)
     environment = os.environ | {"MULTISHIFT_PYTHON": sys.executable}
     try:
         began = time.perf_counter()
         command = [str(ROOT / "run"), "--cores", "2", *options]
         subprocess.run(command, env=environment, check=True, capture_output=True)
         seconds = time.perf_counter() - began
-        logs = (json.loads(p.read_text().splitlines()[-1]) for p in plan.folder.glob("logs/*/*"))
+        logs = (json.loads(p.read_text().splitlines()[-1]) for p in folder.glob("logs/*/*"))
         peak = max(log["peak_mb"] for log in logs)
-        shutil.rmtree(plan.folder)
         began, done = time.perf_counter(), set[Job]()
         for job in plan.default:
             _call(job, done)
         return {"seconds": seconds, "baseline": time.perf_counter() - began, "peak_mb": peak}
     finally:
-        shutil.rmtree(plan.folder, ignore_errors=True)
+        for scratch in folder, plan.folder:
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _call(job: Job, done: set[Job]) -> None:

@@ -64,8 +64,9 @@ def build() -> None:
         done = subprocess.run(command, check=False, capture_output=True, text=True)
         if done.returncode:
             sys.exit(
-                f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs Python's venv module, "
-                "1 GB of disk and access to the package index. Then run the same command again."
+                f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs "
+                "Python's venv module, 1 GB of disk and access to the package index. Then run "
+                "the same command again."
             )
     # On all cores, which pip cannot. Some packages ship files that do not compile.
     subprocess.run([PYTHON, "-m", "compileall", "-qq", "-j0", VENV / "lib"], capture_output=True)

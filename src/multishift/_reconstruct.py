@@ -39,7 +39,7 @@ class FiberFit:
 
 
 class FiberSolver:
-    """Equation (7) of the paper. It reads the values block by block, and keeps a bounded part."""
+    """Section 4 of the paper. It reads the values block by block, and keeps a bounded part."""
 
     def __init__(self, fibers: Fibers, shifts: ShiftSet) -> None:
         self.fibers, self.shifts = fibers, shifts

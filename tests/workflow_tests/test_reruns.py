@@ -30,7 +30,8 @@ def test_nothing_that_matters_reruns_nothing(finished):
             path.touch()
     (finished.root / "study.yaml").write_text(
         "experiments:\n"
-        "  own: {test_points: 1e3, replicates: 1, function: 'mine.py:f', N: 2^5, d: [2], alpha: 2.0}\n"
+        "  own: {test_points: 1e3, replicates: 1, function: 'mine.py:f',\n"
+        "        N: 2^5, d: [2], alpha: 2.0}\n"
         "  counts: {N: [61.0], d: 2, alpha: 1.0}\n"
         "t: 95e-2\nstudy: tiny\n"
     )

@@ -51,7 +51,7 @@ class Judge:
 
 
 def attempt(setting: Setting, f: Function, judge: Judge) -> dict[str, Any]:
-    """Samples are counted as f sees them. The time is the method's own processor time, without f."""
+    """Samples are counted as f sees them. The time is processor time, without that of f."""
     samples = 0
 
     def counted(x: Array) -> Any:
