@@ -29,7 +29,6 @@ localrules:
 
 
 rule all:
-    default_target: True
     """Every summary, table and figure of the study, and its report."""
     input:
         study.targets(study.plan.default),

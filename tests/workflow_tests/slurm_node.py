@@ -54,7 +54,7 @@ PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 def wait_for(condition, what):
     deadline = time.monotonic() + 60
     while not condition():
-        assert time.monotonic() < deadline, f"{what} did not start"
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
         time.sleep(0.3)
 
 
@@ -89,5 +89,6 @@ def slurm_node():
         start("slurmctld", "-D")
         start("slurmd", "-D")
         wait_for(node_is_idle, "Slurm")
+        stack.callback(wait_for, lambda: not subprocess.check_output(["squeue", "-h"]), "cleanup")
         stack.callback(subprocess.run, ["scancel", "--partition=test"])
         yield
