@@ -49,7 +49,7 @@ class _Layout:
         for block in blocks:
             if not self.unit.size:
                 self.scalar = block.ndim == 2
-                exponent = np.frexp(np.atleast_1d(np.abs(block[0]).max(axis=0)))[1]
+                exponent = np.frexp(np.atleast_1d(np.abs(block).max(axis=(0, 1))))[1]
                 self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
             self.real &= not np.iscomplexobj(block)
             yield block if np.all(self.unit == 1) else block / self.unit

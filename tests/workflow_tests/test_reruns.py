@@ -36,6 +36,7 @@ def test_nothing_that_matters_reruns_nothing(finished):
         "t: 95e-2\nstudy: tiny\n"
     )
     assert ran(finished) == set()
+    assert "Nothing to be done" in finished.run("--cores", "all", "all")
     assert finished.tables() == before
 
 

@@ -30,7 +30,7 @@ def locate(text: str | None, base: Path, key: str) -> str:
     if not text:
         raise ConfigError(f"{key}: this key is missing. {forms}")
     if text in BUILT_IN:
-        text = f"workflow.functions.{BUILT_IN[text]}:{text}"
+        return SEPARATOR.join([str(ROOT), f"workflow.functions.{BUILT_IN[text]}", text])
     place, colon, name = (part.strip() for part in text.rpartition(":"))
     if not colon or not place or not name.isidentifier():
         hint = _checks.suggestion(text, list(BUILT_IN))

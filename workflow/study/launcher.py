@@ -87,13 +87,10 @@ def snakemake_command(config: Config, arguments: list[str]) -> list[str]:
     folder = next(
         (p for p in (Path(profile), PROFILES / profile, ROOT / profile) if p.is_dir()), None
     )
-    targets = [word for word in arguments if word in TARGETS]
-    options = [word for word in arguments if word not in TARGETS]
-    # A target must not follow an option that takes a list, which would swallow it.
     return [
-        *(sys.executable, "-m", "snakemake", *targets, "--configfile", str(resolved)),
+        *(sys.executable, "-m", "snakemake", "--configfile", str(resolved)),
         *("--workflow-profile", str(PROFILES / "common")),
-        *("--profile", str(folder.resolve()) if folder else profile, *options),
+        *("--profile", str(folder.resolve()) if folder else profile, *arguments),
     ]
 
 
