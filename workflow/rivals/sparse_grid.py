@@ -20,7 +20,7 @@ from multishift._types import Array, Function
 from .common import Case, Setting, untimed
 from .tasmanian import tasmanian
 
-SHAPES = {"fourier": ("level", "hyperbolic", "iphyperbolic"), "cosine": ("level", "iptotal")}
+SHAPES = {"fourier": ("level", "iphyperbolic"), "cosine": ("level", "iptotal")}
 # Tasmanian's set-up time grows with the square of the points on one Clenshaw-Curtis axis.
 MAX_LEVEL = 12
 
@@ -44,10 +44,13 @@ def _size(basis: str, d: int, shape: str, depth: int) -> int:
 def deepest(basis: str, d: int, shape: str, samples: int) -> int:
     """The greatest depth whose grid has at most so many points."""
     size = partial(_size, basis, d, shape)
-    limit = MAX_LEVEL * d if (basis, shape) == ("cosine", "level") else samples
     low, high = 1, 2
-    while high <= limit and size(high) <= samples:
-        low, high = high, max(high + 1, high if shape == "level" else int(1.2 * high))
+    if shape == "level":  # a level adds at least half, so most grids past the budget are not built
+        while low < MAX_LEVEL * d and 1.5 * size(low) <= samples and size(low + 1) <= samples:
+            low += 1
+        return low
+    while high <= samples and size(high) <= samples:
+        low, high = high, max(high + 1, int((1 + 1 / d) * high))
     while high - low > 1 + low // 20:
         middle = (low + high) // 2
         low, high = (middle, high) if size(middle) <= samples else (low, middle)
