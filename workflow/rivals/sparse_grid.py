@@ -45,8 +45,9 @@ def deepest(basis: str, d: int, shape: str, samples: int) -> int:
     """The greatest depth whose grid has at most so many points."""
     size = partial(_size, basis, d, shape)
     low, high = 1, 2
-    if shape == "level":  # a level adds at least half, so most grids past the budget are not built
-        while low < MAX_LEVEL * d and 1.5 * size(low) <= samples and size(low + 1) <= samples:
+    if shape == "level":
+        growth = 3 if basis == "fourier" else 1.5  # at least; it spares building most that fail
+        while low < MAX_LEVEL * d and growth * size(low) <= samples and size(low + 1) <= samples:
             low += 1
         return low
     while high <= samples and size(high) <= samples:
