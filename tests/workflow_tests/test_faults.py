@@ -50,18 +50,27 @@ def test_quick_study_is_the_same_on_one_core_on_two_and_after_ten_kills(checkout
     def afresh():
         subprocess.run(["rm", "-rf", "results", ".snakemake"], cwd=checkout.root, check=True)
 
+    def logs():
+        return len(list(checkout.root.glob("results/quick/logs/*/*")))
+
     checkout.run("--cores", "1", config=QUICK)
     expected = checkout.tables("quick")
+    jobs = logs()
     afresh()
-    began = time.monotonic()
     checkout.run("--cores", "2", config=QUICK)
-    duration = time.monotonic() - began
     assert checkout.tables("quick") == expected
-    moments, kills = random.Random(0), 0
-    while kills < 10:
+    moments = random.Random(0)
+    for _ in range(2):  # five kills in each pass, of which each run resumes the one before
         afresh()
-        moment = moments.uniform(0.05, 0.95) * duration
-        kills += kill_after(checkout, lambda _, s=moment: time.sleep(s), QUICK, kills % 2 == 0)
+        for number, started in enumerate(sorted(moments.sample(range(jobs - 2), 5))):
+
+            def wait(process, started=started):
+                before = logs()
+                while process.poll() is None and logs() <= max(started, before):
+                    time.sleep(0.02)
+                time.sleep(moments.uniform(0, 0.3))
+
+            assert kill_after(checkout, wait, QUICK, whole_group=number % 2 == 0)
         checkout.run("--cores", "2", config=QUICK)
         assert checkout.tables("quick") == expected
 
