@@ -39,7 +39,7 @@ class Correlation:
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
         grid: Array = scipy.fft.irfft2(product, self.shape, overwrite_x=True)
-        return grid.ravel()[self.places[: self.n]]
+        return np.take(grid, self.places[: self.n])
 
     def _transform(self, values: Array) -> Array:
         grid = np.zeros(len(self.places))
