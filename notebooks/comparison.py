@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from workflow.study.methods import METHODS
@@ -23,6 +24,9 @@ def draw(table: pd.DataFrame, note: str, x: str, xlabel: str) -> Any:
                 errors = rows.relative_l2.clip(lower=1e-16)
                 ax.plot(rows[x], errors, label=label, **style.look(method), **weight)
         ax.set(xscale="log", yscale="log", title=f"{style.plain(problem)}, $d = {d}$")
+        low, high = np.log10(ax.get_ylim())
+        if np.floor(high) - np.ceil(low) < 1:  # a scale needs two labels
+            ax.set_ylim(10 ** np.floor(low) * 0.9, 10**high)
         ax.tick_params(which="minor", labelbottom=False, labelleft=False)
         if d == dimensions[0]:
             ax.set_ylabel("relative $L_2$ error")
