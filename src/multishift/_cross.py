@@ -111,7 +111,8 @@ def _bisect(space: Space, N: int) -> float:
         high *= 2
         if high > 1e300:
             raise ValueError(f"M overflows at N = {N}: use a smaller alpha or larger weights.")
-    while high - low > 1e-14 * high:
+    # Any closer to a jump, a midpoint could fall among one level's rounding errors and split it.
+    while high - low > 1e-9 * high:
         middle = (low + high) / 2
         size = cross_size(space, middle, N)
         if size > N:

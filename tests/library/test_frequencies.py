@@ -7,7 +7,7 @@ from scipy.special import zeta
 
 import multishift as ms
 from helpers import as_set, box_of_integers, fibers_of, paper_space
-from multishift._cross import cross_size, hyperbolic_cross, supremum, threshold
+from multishift._cross import cross_size, hyperbolic_cross, supremum, threshold, weights_r
 from multishift._primes import nearest_prime
 
 
@@ -37,10 +37,14 @@ def test_a_level_is_in_or_out_as_a_whole(M):
     assert len(hyperbolic_cross(ms.Space(3, 1, [1, 0.1, 0.3]), M)) == expected
 
 
-@pytest.mark.parametrize(("d", "N"), [(1, 101), (2, 257), (3, 1021), (5, 1021), (10, 4099)])
+@pytest.mark.parametrize(
+    ("d", "N"), [(1, 101), (2, 257), (3, 1021), (5, 1021), (10, 4099), (50, 524287)]
+)
 def test_bisection_lands_in_the_window_or_just_past_a_jump(d, N):
     space = paper_space(d, 1)
-    r = space.r(hyperbolic_cross(space, threshold(space, N, "bisect")).dense())
+    M = threshold(space, N, "bisect")
+    r = weights_r(space, hyperbolic_cross(space, M))
+    assert cross_size(space, r.max() * (1 + 1e-10), 10**7) == len(r)  # the last level is whole
     if len(r) > N:
         assert np.sum(r < r.max() * (1 - 1e-9)) < 0.95 * N
     else:
