@@ -26,6 +26,8 @@ class Correlation:
         rows, columns = self.shape
         m = np.arange(rows * columns)
         self.places = m % rows * columns + m % columns
+        self.sources = np.empty_like(m)
+        self.sources[self.places] = m
 
     def left(self, a: Array) -> Array:
         """The transform of the first sequence."""
@@ -39,11 +41,12 @@ class Correlation:
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
         grid: Array = scipy.fft.irfft2(product, self.shape, overwrite_x=True)
-        return np.take(grid, self.places[: self.n])
+        return np.take(grid, self.places[: self.n], mode="clip")
 
     def _transform(self, values: Array) -> Array:
-        grid = np.zeros(len(self.places))
-        grid[self.places[: len(values)]] = values
+        if len(values) < len(self.places):
+            values = np.concatenate([values, np.zeros(len(self.places) - len(values))])
+        grid = np.take(values, self.sources, mode="clip")  # quicker than checking the bounds
         return np.asarray(scipy.fft.rfft2(grid.reshape(self.shape)))
 
 
