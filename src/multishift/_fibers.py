@@ -79,7 +79,7 @@ def group_fibers(frequencies: IndexSet, g: Array, N: int) -> Fibers:
     start = np.concatenate([[0], np.cumsum(lengths)])
     order = _sort(residues, rank, start)
     shape, flipped = _classify(start, fingerprints(frequencies)[order])
-    return Fibers(N, g, frequencies.take(order), start, shape, flipped)
+    return Fibers(N, g, frequencies.permuted(order), start, shape, flipped)
 
 
 @kernel

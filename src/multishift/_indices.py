@@ -80,6 +80,10 @@ class IndexSet:
         """The given rows, in that order."""
         return IndexSet(self.d, *_take(self.start, self.axes, self.values, rows.astype(np.int64)))
 
+    def permuted(self, order: Array) -> "IndexSet":
+        """`take` for a permutation. It reads in sequence, so cache misses do not stall it."""
+        return IndexSet(self.d, *_permute(self.start, self.axes, self.values, order))
+
     def joined(self, *others: "IndexSet") -> "IndexSet":
         """These rows, then those of the others."""
         parts = [(part.lengths, part.axes, part.values) for part in (self, *others)]
@@ -124,6 +128,19 @@ def _take(start: Array, axes: Array, values: Array, rows: Array) -> tuple[Array,
         offset = start[rows[i]] - new_start[i]
         for e in range(new_start[i], new_start[i + 1]):
             new_axes[e], new_values[e] = axes[e + offset], values[e + offset]
+    return new_start, new_axes, new_values
+
+
+@kernel
+def _permute(start: Array, axes: Array, values: Array, order: Array) -> tuple[Array, Array, Array]:
+    new_start, offsets = np.zeros_like(start), np.empty(len(order), dtype=np.int64)
+    for i, row in enumerate(order):
+        new_start[i + 1] = new_start[i] + start[row + 1] - start[row]
+        offsets[row] = new_start[i] - start[row]
+    new_axes, new_values = np.empty_like(axes), np.empty_like(values)
+    for row, offset in enumerate(offsets):
+        for e in range(start[row], start[row + 1]):
+            new_axes[e + offset], new_values[e + offset] = axes[e], values[e]
     return new_start, new_axes, new_values
 
 
