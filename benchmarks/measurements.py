@@ -13,10 +13,10 @@ import numpy as np
 import scipy.fft
 
 import multishift as ms
-from multishift._evaluate import Evaluator
-from multishift._ranking import cheapest
-from multishift._series import Series
-from multishift._types import Array
+from multishift._core.types import Array
+from multishift._frequencies.ranking import cheapest
+from multishift._series.evaluate import Evaluator
+from multishift._series.series import Series
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
 from workflow.rivals.common import Unavailable

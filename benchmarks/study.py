@@ -10,10 +10,10 @@ import time
 from pathlib import Path
 from typing import Any
 
+from workflow.commands.launcher import load_config
+from workflow.sources import ROOT
 from workflow.study.jobs import Job
-from workflow.study.launcher import load_config
 from workflow.study.plan import Plan
-from workflow.study.sources import ROOT
 
 
 def compare() -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from multishift._primes import nearest_prime
+from multishift._core.primes import nearest_prime
 
 from .data import quadratic, slope
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workflow.study.methods import METHODS
+from workflow.rivals.methods import METHODS
 
 from . import style
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multishift._files import write_atomically
-from multishift._types import Array
-from workflow.study.artifacts import read
+from multishift._core.files import write_atomically
+from multishift._core.types import Array
+from workflow.artifacts.files import read
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$"} | {mark: "\\" + mark for mark in "&%$#_{}"}

@@ -7,7 +7,7 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from matplotlib.ticker import MaxNLocator
 
-from multishift._files import write_atomically
+from multishift._core.files import write_atomically
 
 WIDTH = 7.0  # inches
 # Okabe and Ito's colours. Each series also has its own marker, for print in grey.

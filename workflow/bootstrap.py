@@ -87,7 +87,7 @@ def main() -> None:
         sys.exit(f"MULTISHIFT_PYTHON={python} is not a program. Unset it to use .venv.")
     search = [str(ROOT / "src"), str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
     os.environ["PYTHONPATH"] = os.pathsep.join(search)
-    os.execvp(python, [python, "-P", "-m", "workflow.study.launcher", *sys.argv[1:]])
+    os.execvp(python, [python, "-P", "-m", "workflow.commands.launcher", *sys.argv[1:]])
 
 
 if __name__ == "__main__":

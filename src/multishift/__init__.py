@@ -6,15 +6,15 @@ The method is Du and Dick's (arXiv:2604.01146). Start with `approximate`.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._version import __version__
+from ._core.version import __version__
 
 if TYPE_CHECKING:
-    from ._api import approximate, load, solve_poisson
-    from ._approximation import Approximation
-    from ._cbc import cbc
-    from ._design import Design
-    from ._lattice_files import read_lattice, write_lattice
-    from ._space import Space
+    from ._api.api import approximate, load, solve_poisson
+    from ._api.approximation import Approximation
+    from ._api.design import Design
+    from ._io.lattice_files import read_lattice, write_lattice
+    from ._lattice.cbc import cbc
+    from ._space.space import Space
 
 __all__ = [
     "Approximation",
@@ -31,15 +31,15 @@ __all__ = [
 
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
-    "Approximation": "_approximation",
-    "Design": "_design",
-    "Space": "_space",
-    "approximate": "_api",
-    "cbc": "_cbc",
-    "load": "_api",
-    "read_lattice": "_lattice_files",
-    "solve_poisson": "_api",
-    "write_lattice": "_lattice_files",
+    "Approximation": "_api.approximation",
+    "Design": "_api.design",
+    "Space": "_space.space",
+    "approximate": "_api.api",
+    "cbc": "_lattice.cbc",
+    "load": "_api.api",
+    "read_lattice": "_io.lattice_files",
+    "solve_poisson": "_api.api",
+    "write_lattice": "_io.lattice_files",
 }
 
 if not TYPE_CHECKING:

@@ -4,9 +4,9 @@ import pytest
 
 import multishift as ms
 from helpers import basis_matrix, l2_error, paper_space
-from multishift._evaluate import Evaluator
-from multishift._indices import IndexSet
-from multishift._series import Series
+from multishift._series.evaluate import Evaluator
+from multishift._series.series import Series
+from multishift._space.indices import IndexSet
 from workflow.functions.poisson import poisson_solution, poisson_source
 
 BOX = [(1, 3), (-2, 0.5)]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from standard_functions import STANDARD
 
 import multishift as ms
+from standard_functions import STANDARD
 from workflow.functions.f1 import f1
 from workflow.functions.kink import kink
 

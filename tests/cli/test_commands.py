@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import multishift as ms
-from multishift._cli import main
+from multishift._cli.cli import main
 
 
 @pytest.fixture

@@ -7,8 +7,14 @@ from scipy.special import zeta
 
 import multishift as ms
 from helpers import as_set, box_of_integers, fibers_of, paper_space
-from multishift._cross import cross_size, hyperbolic_cross, supremum, threshold, weights_r
-from multishift._primes import nearest_prime
+from multishift._core.primes import nearest_prime
+from multishift._frequencies.cross import (
+    cross_size,
+    hyperbolic_cross,
+    supremum,
+    threshold,
+    weights_r,
+)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from multishift._exchange import read_points, read_values
+from multishift._io.exchange import read_points, read_values
 
 BOUNDS = np.array([[0.0, 1.0]] * 2)
 POINTS = np.array([[0.02, 0.5], [0.25, 0.97], [0.75, 0.04], [0.99, 0.125]])

@@ -5,7 +5,7 @@ import scipy.fft
 
 import multishift as ms
 from helpers import paper_space
-from multishift._correlation import Correlation
+from multishift._lattice.correlation import Correlation
 
 BITS = 400
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from standard_functions import STANDARD
 
 import multishift as ms
 from helpers import basis_matrix, fiber_spectra, l2_error, paper_space
+from standard_functions import STANDARD
 from workflow.functions.f1 import f1
 from workflow.functions.kink import kink
 from workflow.functions.poisson import poisson_source

@@ -3,7 +3,7 @@ import pytest
 
 import multishift as ms
 from helpers import fiber_spectra, paper_space
-from multishift._shifts import capacity_bound, projection_vector
+from multishift._shifts.shifts import capacity_bound, projection_vector
 
 DETERMINISTIC = ["adaptive", "polynomial", "single", "multi", "crt_bound", "compact"]
 

@@ -6,9 +6,9 @@ import pytest
 
 import multishift as ms
 from helpers import basis_matrix, l2_error, paper_space
-from multishift._box import Box
-from multishift._checks import STRATEGIES
-from multishift._errors import LatticeProbe
+from multishift._core.checks import STRATEGIES
+from multishift._solve.errors import LatticeProbe
+from multishift._space.box import Box
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
 

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 from slurm_node import slurm_node
 
+from workflow.commands.launcher import load_config
 from workflow.study import resources
-from workflow.study.launcher import load_config
 from workflow.study.plan import Plan
 
 QUICK = "config/quick.yaml"
@@ -34,7 +34,7 @@ def test_a_job_keeps_to_its_threads(checkout):
         "mine.py",
         "    return",
         "    import numba, threadpoolctl\n"
-        "    from multishift._threads import thread_count\n"
+        "    from multishift._core.threads import thread_count\n"
         "    pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
         "    assert max(numba.config.NUMBA_NUM_THREADS, thread_count(), *pools) == 1\n"
         "    return",

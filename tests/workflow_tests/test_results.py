@@ -10,8 +10,8 @@ import multishift as ms
 from helpers import l2_error
 from notebooks.claims import SETTINGS, judge
 from notebooks.data import latex_text
-from workflow.study.sources import ROOT
-from workflow.study.verify import verify
+from workflow.commands.verify import verify
+from workflow.sources import ROOT
 
 PUBLISHED = ROOT / "results" / "published"
 

@@ -6,11 +6,11 @@ import pytest
 
 import multishift as ms
 from helpers import as_set, basis_matrix
-from multishift._evaluate import Evaluator
+from multishift._series.evaluate import Evaluator
 from workflow.rivals import median_lattices, multiple_lattices, ours, single_lattice, sparse_grid
 from workflow.rivals.common import Case, Unavailable, leading_frequencies
+from workflow.rivals.methods import METHODS
 from workflow.rivals.tasmanian import tasmanian
-from workflow.study.methods import METHODS
 
 BASES = ["fourier", "cosine"]
 X = np.random.default_rng(0).random((100, 3))

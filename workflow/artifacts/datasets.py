@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from multishift._fibers import Fibers
-from multishift._frequency_files import unpack_frequencies
-from multishift._gram import ShiftSet, certify
+from multishift._frequencies.fibers import Fibers
+from multishift._io.frequency_files import unpack_frequencies
+from multishift._shifts.gram import ShiftSet, certify
 
 
 def read_fibers(dataset: xr.Dataset) -> Fibers:

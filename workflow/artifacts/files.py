@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from multishift._netcdf import read_dataset, write_dataset
+from multishift._io.netcdf import read_dataset, write_dataset
 
 Params = dict[str, Any]
 Inputs = dict[str, list[str]]

@@ -6,7 +6,7 @@ import sys
 from .sources import ROOT
 
 QUICK = ["--configfile", "config/quick.yaml"]
-LAUNCHER = "workflow.study.launcher"
+LAUNCHER = "workflow.commands.launcher"
 
 
 def run_checks(options: list[str]) -> int:

@@ -11,7 +11,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from multishift._files import write_atomically
+from multishift._core.files import write_atomically
 
 from .config import Config, validate
 from .configfile import ConfigError, apply_overrides, read_config

@@ -1,6 +1,6 @@
 """Find a grid point whose frequency set is empty or too large, before any job starts."""
 
-from multishift import _checks
+from multishift._core import checks
 
 from .configfile import ConfigError
 
@@ -9,10 +9,10 @@ def check_point(
     where: str, d: int, N: int, alpha: float, gamma: list[float], M: float | str
 ) -> None:
     """Raise a ConfigError that names the key to change."""
-    most = min(_checks.MAX_FREQUENCIES, _checks.MAX_FIBER * N)
+    most = min(checks.MAX_FREQUENCIES, checks.MAX_FIBER * N)
     # Imported here, so that cluster jobs, which get a checked config, do not load Numba for it.
-    from multishift._cross import cross_size, threshold
-    from multishift._space import Space
+    from multishift._frequencies.cross import cross_size, threshold
+    from multishift._space.space import Space
 
     key = "weights" if M == "bisect" else "M"
     try:

@@ -4,7 +4,7 @@ import ast
 import sys
 from pathlib import Path
 
-from multishift import _checks
+from multishift._core import checks
 
 from .configfile import ConfigError
 from .sources import ROOT, digest, module_file
@@ -33,7 +33,7 @@ def locate(text: str | None, base: Path, key: str) -> str:
         return SEPARATOR.join([str(ROOT), f"workflow.functions.{BUILT_IN[text]}", text])
     place, colon, name = (part.strip() for part in text.rpartition(":"))
     if not colon or not place or not name.isidentifier():
-        hint = _checks.suggestion(text, list(BUILT_IN))
+        hint = checks.suggestion(text, list(BUILT_IN))
         raise ConfigError(f"{key}: {text!r} names no function. {forms} {hint}")
     folders = [base.resolve(), Path.cwd(), ROOT]
     if place.endswith(".py"):
@@ -103,5 +103,5 @@ def _check_defines(file: Path | None, name: str, key: str) -> None:
     }
     if not words & {name, "*", "__getattr__"}:
         defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
-        hint = _checks.suggestion(name, defined) if defined else "Define it there."
+        hint = checks.suggestion(name, defined) if defined else "Define it there."
         raise ConfigError(f"{key}: {file} has no function {name!r}. {hint}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from multishift._text import read_text
+from multishift._core.text import read_text
 
 
 class ConfigError(Exception):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from multishift import _checks
+from multishift._core import checks
 
 from . import values as v
 from .configfile import ConfigError
@@ -19,7 +19,7 @@ FIGURES = {
     "poisson": ("shifts", "errors"),
 }
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
-Basis = Annotated[str, v.option("basis", _checks.BASES)]
+Basis = Annotated[str, v.option("basis", checks.BASES)]
 
 
 class Strict(BaseModel):
@@ -38,7 +38,7 @@ class Experiment(Strict):
     weights: v.Weights = None
     t: v.Slack = 0.95
     M: v.Threshold = "bisect"
-    strategy: Annotated[str, v.option("strategy", _checks.STRATEGIES)] = "adaptive"
+    strategy: Annotated[str, v.option("strategy", checks.STRATEGIES)] = "adaptive"
     basis: Basis = "fourier"
     function: str | None = None
     solution: str | None = None
@@ -128,7 +128,7 @@ def _known(raw: Any, keys: list[str], where: str) -> None:
         raise ConfigError(f"{where.rstrip('.')}: this must hold keys, such as {keys[1]}.")
     for key in raw:
         if key not in keys:
-            hint = _checks.suggestion("weights" if key == "gamma" else key, keys)
+            hint = checks.suggestion("weights" if key == "gamma" else key, keys)
             raise ConfigError(f"{where}{key}: unknown key. {hint}")
 
 

@@ -6,16 +6,16 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from multishift import _checks
-from multishift._primes import nearest_prime
-from multishift._text import typed_number
+from multishift._core import checks
+from multishift._core.primes import nearest_prime
+from multishift._core.text import typed_number
 
 
 def number(value: Any) -> float:
     """A finite number, which may be typed like 1e-3 or 2^14."""
     if value is None or isinstance(value, list | dict):
         raise ValueError("give one number.")
-    return _checks.real("It", typed_number(str(value)))
+    return checks.real("It", typed_number(str(value)))
 
 
 def whole(name: str, low: int, high: int) -> Callable[[Any], int]:
@@ -23,7 +23,7 @@ def whole(name: str, low: int, high: int) -> Callable[[Any], int]:
 
     def parse(value: Any) -> int:
         number(value)
-        return _checks.integer(name, typed_number(str(value)), low, high)
+        return checks.integer(name, typed_number(str(value)), low, high)
 
     return parse
 
@@ -60,18 +60,18 @@ def grid(parse: Callable[[Any], int], step: Callable[[int], int]) -> Callable[[A
 
 
 def _primes(value: Any) -> list[int]:
-    sizes = grid(whole("N", 2, _checks.MAX_N), lambda size: 2 * size)(value)
+    sizes = grid(whole("N", 2, checks.MAX_N), lambda size: 2 * size)(value)
     return sorted({nearest_prime(size) for size in sizes})
 
 
 def option(name: str, options: Sequence[str]) -> BeforeValidator:
     """One of some words, in any case."""
-    return BeforeValidator(lambda value: _checks.choice(name, str(value).lower(), options))
+    return BeforeValidator(lambda value: checks.choice(name, str(value).lower(), options))
 
 
 def _threshold(value: Any) -> float | str:
     if str(value).isalpha():
-        return _checks.choice("rule for M", str(value).lower(), ("bisect", "theory"))
+        return checks.choice("rule for M", str(value).lower(), ("bisect", "theory"))
     return number(value)
 
 
@@ -92,7 +92,7 @@ def _weights(value: Any) -> dict[str, Any]:
             value = {"geometric": 1, "first": value}
     keys = ("list", "geometric", "algebraic", "first")
     for key in value:
-        _checks.choice("key", key, keys)
+        checks.choice("key", key, keys)
     forms = [key for key in keys[:3] if key in value]
     if len(forms) != 1 or (forms == ["list"] and "first" in value):
         raise ValueError("give a list, or {geometric: RATIO}, or {algebraic: EXPONENT}.")
@@ -133,14 +133,14 @@ def _name(value: Any) -> str:
 
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
-Alpha = Annotated[float, BeforeValidator(lambda value: _checks.smoothness(number(value)))]
-Slack = Annotated[float, BeforeValidator(lambda value: _checks.slack(number(value)))]
+Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
+Slack = Annotated[float, BeforeValidator(lambda value: checks.slack(number(value)))]
 Threshold = Annotated[float | str, BeforeValidator(_threshold)]
 Weights = Annotated[
     dict[str, Any] | None, BeforeValidator(lambda value: None if value is None else _weights(value))
 ]
 Dimensions = Annotated[
-    list[int], BeforeValidator(grid(whole("d", 1, _checks.MAX_D), lambda d: d + 1))
+    list[int], BeforeValidator(grid(whole("d", 1, checks.MAX_D), lambda d: d + 1))
 ]
 Sizes = Annotated[list[int], BeforeValidator(_primes)]
 Budgets = Annotated[list[int], BeforeValidator(grid(whole("budget", 512, 2**22), lambda n: 4 * n))]

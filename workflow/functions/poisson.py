@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from multishift._types import Array
+from multishift._core.types import Array
 
 
 def _factors(x: Array) -> tuple[Array, Array]:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from multishift._box import Box
-from multishift._indices import IndexSet
-from multishift._ranking import cheapest
-from multishift._sampling import Nodes
-from multishift._series import CosineFold, Series
-from multishift._space import Space
-from multishift._types import Array, Function
+from multishift._space.box import Box
+from multishift._space.indices import IndexSet
+from multishift._frequencies.ranking import cheapest
+from multishift._sampling.sampling import Nodes
+from multishift._series.series import CosineFold, Series
+from multishift._space.space import Space
+from multishift._core.types import Array, Function
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from multishift import _random
-from multishift._phases import characters
-from multishift._primes import previous_prime
-from multishift._series import Series
-from multishift._types import Function
+from multishift._core import random
+from multishift._space.phases import characters
+from multishift._core.primes import previous_prime
+from multishift._series.series import Series
+from multishift._core.types import Function
 
 from .common import Case, Setting, lattice_spectrum, leading_frequencies, series_from
 
@@ -25,7 +25,7 @@ def fit(case: Case, N: int, repeats: int, fill: float, f: Function) -> Series:
     """Approximate on the fill * N leading frequencies."""
     frequencies = leading_frequencies(case.space, int(fill * N))
     estimates = np.empty((repeats, len(frequencies)), dtype=complex)
-    draws = _random.uniform((repeats, 2, case.space.d), case.seed, N)
+    draws = random.uniform((repeats, 2, case.space.d), case.seed, N)
     for row, (draw, shift) in zip(estimates, draws, strict=True):
         g = 1 + (draw * (N - 1)).astype(int)
         spectrum = lattice_spectrum(f, case.basis, N, g, shift)

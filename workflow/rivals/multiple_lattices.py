@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from multishift import _random
-from multishift._indices import IndexSet
-from multishift._primes import primes_from
-from multishift._series import CosineFold, Series
-from multishift._types import Array, Function
+from multishift._core import random
+from multishift._space.indices import IndexSet
+from multishift._core.primes import primes_from
+from multishift._series.series import CosineFold, Series
+from multishift._core.types import Array, Function
 
 from .common import (
     Case,
@@ -46,7 +46,7 @@ def choose_lattices(
     sizes = primes_from(max(oversampling * len(frequencies), 2 * frequencies.extent.max() + 1, 3))
     while waiting.any():
         N = next(sizes)
-        draws = 1 + (_random.uniform((DRAWS, case.space.d), case.seed, N) * (N - 1)).astype(int)
+        draws = 1 + (random.uniform((DRAWS, case.space.d), case.seed, N) * (N - 1)).astype(int)
         freed = (np.bincount(unknown, alias_free(frequencies, N, g)[1]) > 0 for g in draws)
         g, free = max(zip(draws, freed, strict=True), key=lambda pair: np.sum(pair[1] & waiting))
         if (free & waiting).any():

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from multishift._design import Design
-from multishift._primes import previous_prime
+from multishift._api.design import Design
+from multishift._core.primes import previous_prime
 
 from .common import Case, Setting, largest_within
 

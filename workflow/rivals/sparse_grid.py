@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from multishift import _random
-from multishift._evaluate import Evaluator
-from multishift._indices import IndexSet
-from multishift._series import Series
-from multishift._types import Array, Function
+from multishift._core import random
+from multishift._series.evaluate import Evaluator
+from multishift._space.indices import IndexSet
+from multishift._series.series import Series
+from multishift._core.types import Array, Function
 
 from .common import Case, Setting, untimed
 from .tasmanian import tasmanian
@@ -79,7 +79,7 @@ def chebyshev_series(x: Array, values: Array) -> Series:
     nodes = np.concatenate([[fine // 2, 0, fine], *(np.arange(s, fine, 2 * s) for s in steps)])
     degrees = np.argsort(nodes)[np.rint(to_angles(x) * fine).astype(int)]
     levels = np.where(degrees < 2, degrees, np.frexp(degrees - 1)[1])
-    code = _random.words(d, 9).view(np.int64)
+    code = random.words(d, 9).view(np.int64)
     order = np.argsort(keys := degrees @ code)
     keys = keys[order]
     first = np.unique(levels @ code, return_index=True)[1]
@@ -113,7 +113,7 @@ def fit(case: Case, shape: str, depth: int, f: Function) -> Series:
     grid.loadNeededValues(np.array(values[:, None], dtype=float))
     with untimed():
         series = fourier_series(grid, d) if fourier else chebyshev_series(x, values)
-        probes = _random.uniform((3, d), 10)
+        probes = random.uniform((3, d), 10)
         ours = Evaluator(series).values(probes if fourier else to_angles(probes))[0]
         if np.abs(ours - grid.evaluateBatch(probes)[:, 0]).max() > 1e-8 * np.abs(values).max():
             raise RuntimeError("The series does not agree with Tasmanian's interpolant.")

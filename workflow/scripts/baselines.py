@@ -1,8 +1,8 @@
 """Random shift sets."""
 
-from multishift._baselines import random_shifts
-from workflow.study.artifacts import Inputs, Params, read, write
-from workflow.study.datasets import read_fibers, shift_dataset
+from multishift._shifts.baselines import random_shifts
+from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.artifacts.datasets import read_fibers, shift_dataset
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

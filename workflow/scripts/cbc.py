@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from multishift._cbc import cbc
-from multishift._space import Space
-from workflow.study.artifacts import Inputs, Params, write
+from multishift._lattice.cbc import cbc
+from multishift._space.space import Space
+from workflow.artifacts.files import Inputs, Params, write
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

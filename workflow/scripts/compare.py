@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from multishift import _random
-from multishift._box import Box
-from multishift._errors import LatticeProbe, probe_lattice, root_mean_square
-from multishift._evaluate import Evaluator
-from multishift._sampling import Nodes
-from multishift._series import Series
-from multishift._space import Space
-from multishift._types import Array, Function
+from multishift._core import random
+from multishift._space.box import Box
+from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._series.evaluate import Evaluator
+from multishift._sampling.sampling import Nodes
+from multishift._series.series import Series
+from multishift._space.space import Space
+from multishift._core.types import Array, Function
 from workflow.rivals.common import Case, Setting, Unavailable, untimed, untimed_seconds
-from workflow.study.artifacts import Inputs, Params, write
-from workflow.study.loading import load_function
-from workflow.study.methods import METHODS
+from workflow.artifacts.files import Inputs, Params, write
+from workflow.worker.loading import load_function
+from workflow.rivals.methods import METHODS
 
 ROUNDING = 1e-13  # a method that gets here is not given larger budgets
 CHEBYSHEV_SHARE = 10  # polynomials are summed point by point, so on fewer test points
@@ -30,7 +30,7 @@ class Judge:
     """Relative L2 errors on a shifted lattice that no method knows."""
 
     def __init__(self, f: Function, basis: str, d: int, points: int) -> None:
-        self.f, self.box, self.shift = f, Box.of(None, d), _random.uniform((d,), 8)
+        self.f, self.box, self.shift = f, Box.of(None, d), random.uniform((d,), 8)
         self.N, self.g = probe_lattice(d, points, unlike=0)
         self.x = Nodes(self.N, self.g, self.shift[None], basis == "cosine", self.box).points(
             0, self.N
@@ -40,7 +40,7 @@ class Judge:
     def error(self, series: Series, chebyshev: bool) -> float:
         """||f - series|| / ||f||."""
         if chebyshev:
-            x = _random.uniform((self.N // CHEBYSHEV_SHARE, len(self.g)), 11)
+            x = random.uniform((self.N // CHEBYSHEV_SHARE, len(self.g)), 11)
             error = Evaluator(series).values(np.arccos(1 - 2 * x) / np.pi)[0] - self.f(x)
         else:
             probe = LatticeProbe(

@@ -3,13 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from multishift import _random
-from multishift._box import Box
-from multishift._errors import LatticeProbe, probe_lattice, root_mean_square
-from multishift._frequency_files import unpack_frequencies
-from multishift._series import Series, inverse_laplacian
-from workflow.study.artifacts import Inputs, Params, read, write
-from workflow.study.loading import load_function
+from multishift._core import random
+from multishift._space.box import Box
+from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._io.frequency_files import unpack_frequencies
+from multishift._series.series import Series, inverse_laplacian
+from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.worker.loading import load_function
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
@@ -21,7 +21,7 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
         c = c + 1j * fit["coefficient_imag"].values
     series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
     size, g = probe_lattice(d, max(params["test_points"], min(N, 2**23)), unlike=N)
-    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, _random.uniform((d,), 8))
+    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, random.uniform((d,), 8))
     exact = probe.exact(load_function(params["function"]), params["vectorized"])[0]
     pairs = [
         (root_mean_square(e), np.abs(e).max()) for e in (v - exact for v in probe.values(series))

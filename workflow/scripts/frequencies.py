@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from multishift._cross import hyperbolic_cross, threshold
-from multishift._fibers import group_fibers
-from multishift._frequency_files import pack_frequencies
-from multishift._space import Space
-from workflow.study.artifacts import Inputs, Params, read, write
+from multishift._frequencies.cross import hyperbolic_cross, threshold
+from multishift._frequencies.fibers import group_fibers
+from multishift._io.frequency_files import pack_frequencies
+from multishift._space.space import Space
+from workflow.artifacts.files import Inputs, Params, read, write
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

@@ -11,8 +11,8 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
-from multishift._files import write_atomically
-from workflow.study.artifacts import Inputs, Params
+from multishift._core.files import write_atomically
+from workflow.artifacts.files import Inputs, Params
 
 KERNEL = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
 

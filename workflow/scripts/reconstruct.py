@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from multishift._frequency_files import pack_frequencies
-from multishift._reconstruct import FiberSolver
-from multishift._series import CosineFold, undo_shift
-from multishift._simd import LANES
-from multishift._types import Array
-from workflow.study.artifacts import Inputs, Params, read, write
-from workflow.study.datasets import read_fibers, read_shifts
+from multishift._io.frequency_files import pack_frequencies
+from multishift._solve.reconstruct import FiberSolver
+from multishift._series.series import CosineFold, undo_shift
+from multishift._core.simd import LANES
+from multishift._core.types import Array
+from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.artifacts.datasets import read_fibers, read_shifts
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

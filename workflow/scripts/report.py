@@ -8,9 +8,9 @@ from typing import Any
 
 import jinja2
 
-from multishift._files import write_atomically
-from multishift._version import __version__
-from workflow.study.artifacts import Inputs, Params
+from multishift._core.files import write_atomically
+from multishift._core.version import __version__
+from workflow.artifacts.files import Inputs, Params
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from multishift import _random
-from multishift._box import Box
-from multishift._files import partial_name
-from multishift._sampling import Nodes, sample
-from workflow.study.artifacts import Inputs, Params, read, write
-from workflow.study.loading import load_function
+from multishift._core import random
+from multishift._space.box import Box
+from multishift._core.files import partial_name
+from multishift._sampling.sampling import Nodes, sample
+from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.worker.loading import load_function
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
@@ -19,7 +19,7 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
     design = read(inputs["shifts"][0], "shifts")
     f, d = load_function(params["function"]), params["d"]
     box, tent = Box.of(params["bounds"], d), params["basis"] == "cosine"
-    deltas = [np.zeros(d), *_random.uniform((params["replicates"], d), params["seed"])]
+    deltas = [np.zeros(d), *random.uniform((params["replicates"], d), params["seed"])]
     partial = partial_name(Path(outputs[0]))
     try:
         for number, delta in enumerate(deltas):

@@ -1,9 +1,9 @@
 """Deterministic shift sets."""
 
-from multishift._space import Space
-from multishift._strategies import deterministic_shifts
-from workflow.study.artifacts import Inputs, Params, read, write
-from workflow.study.datasets import read_fibers, shift_dataset
+from multishift._space.space import Space
+from multishift._shifts.strategies import deterministic_shifts
+from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.artifacts.datasets import read_fibers, shift_dataset
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from workflow.study.artifacts import Inputs, Params, read, write
+from workflow.artifacts.files import Inputs, Params, read, write
 
 
 def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:

@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 from typing import IO
 
-from multishift._files import PARTIAL_SUFFIX, write_atomically
+from multishift._core.files import PARTIAL_SUFFIX, write_atomically
 
 from .configfile import ConfigError
 from .jobs import Job

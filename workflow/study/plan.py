@@ -4,7 +4,7 @@ import hashlib
 import importlib.util
 from typing import Any
 
-from multishift import _checks
+from multishift._core import checks
 
 from .config import Comparison, Config, Experiment
 from .functions import identity
@@ -73,13 +73,13 @@ class Plan:
 
     def _shifts(self, experiment: Experiment, d: int, N: int, strategies: list[str]) -> Job:
         params: dict[str, Any] = {"t": experiment.t, "strategies": strategies}
-        rule = "baselines" if strategies[0] in _checks.RANDOM_STRATEGIES else "shifts"
+        rule = "baselines" if strategies[0] in checks.RANDOM_STRATEGIES else "shifts"
         if rule == "baselines":
             params["seed"] = self._seed("shifts", d, N)
         return self._stage(rule, d, N, params, frequencies=self._frequencies(experiment, d, N))
 
     def _counts(self, experiment: Experiment, d: int, N: int) -> list[Job]:
-        groups = COUNTED, list(_checks.RANDOM_STRATEGIES)
+        groups = COUNTED, list(checks.RANDOM_STRATEGIES)
         return [self._shifts(experiment, d, N, strategies) for strategies in groups]
 
     def _point(self, experiment: Experiment, d: int, N: int) -> list[Job]:

@@ -6,7 +6,7 @@ import types
 from pathlib import Path
 from typing import Any
 
-from multishift._types import Array, Function
+from multishift._core.types import Array, Function
 
 
 def load_function(located: str) -> Function:

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._approximation import Approximation
-from ._cross import weights_r
-from ._design import Design
-from ._files import PathLike
-from ._plan import Plan
-from ._series import inverse_laplacian, laplace_eigenvalues
-from ._space import Space
-from ._types import Array, Function
+from .._core.files import PathLike
+from .._core.types import Array, Function
+from .._frequencies.cross import weights_r
+from .._planning.plan import Plan
+from .._series.series import inverse_laplacian, laplace_eigenvalues
+from .._space.space import Space
+from .approximation import Approximation
+from .design import Design
 
 
 def approximate(
@@ -126,7 +126,7 @@ def _solution(source: Approximation, mean: Array) -> Approximation:
 
 def load(path: PathLike) -> Design | Approximation:
     """Read a file of `Design.save` or `Approximation.save`. It holds only numbers and text."""
-    from ._storage import read_stored
+    from .._io.storage import read_stored
 
     stored = read_stored(path)
     return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)

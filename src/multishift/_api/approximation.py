@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _plots
-from ._box import Box
-from ._cosine_solver import Convergence
-from ._cross import weights_r
-from ._evaluate import Evaluator
-from ._files import PathLike
-from ._fitting import Fit
-from ._space import Space
-from ._types import Array
+from .._core import checks
+from .._core.files import PathLike
+from .._core.types import Array
+from .._frequencies.cross import weights_r
+from .._series.evaluate import Evaluator
+from .._solve.cosine_solver import Convergence
+from .._solve.fitting import Fit
+from .._space.box import Box
+from .._space.space import Space
+from . import plots
 
 
 class SobolIndices(NamedTuple):
@@ -153,7 +154,7 @@ class Approximation:
             ax: Axes to draw on.
         """
         d, row = self._space.d, self._output(output)
-        chosen = [_checks.integer("variable", j, 0, d - 1) for j in np.ravel(variables).tolist()]
+        chosen = [checks.integer("variable", j, 0, d - 1) for j in np.ravel(variables).tolist()]
         if len(chosen) not in (1, 2) or len(set(chosen)) < len(chosen):
             raise ValueError(f"A slice needs one variable or two different ones, not {chosen}.")
         centre = self.bounds.mean(axis=1) if at is None else np.ravel(at).astype(float)
@@ -162,7 +163,7 @@ class Approximation:
         def values(x: Array) -> Array:
             return np.asarray(self(x) if self._fit.scalar else self(x)[..., row]).real
 
-        return _plots.draw_slice(values, self._box, chosen, centre, ax)
+        return plots.draw_slice(values, self._box, chosen, centre, ax)
 
     def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
         """Draw |c_k| against r(k), and return the Matplotlib axes.
@@ -171,11 +172,11 @@ class Approximation:
         """
         series = self._fit.series
         r = weights_r(self._space, series.frequencies)
-        return _plots.draw_decay(r, series.coefficients[self._output(output)], ax)
+        return plots.draw_decay(r, series.coefficients[self._output(output)], ax)
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
-        from ._storage import save_approximation
+        from .._io.storage import save_approximation
 
         save_approximation(path, self._fit, self._space, self._box, self._n_samples)
 
@@ -185,10 +186,10 @@ class Approximation:
         return rows[0].item() if rows.ndim == 1 else rows[0]
 
     def _output(self, output: int) -> int:
-        return _checks.integer("output", output, 0, len(self._fit.error) - 1)
+        return checks.integer("output", output, 0, len(self._fit.error) - 1)
 
     def __repr__(self) -> str:
-        errors = _checks.listing([f"{error:.2g}" for error in self._fit.error], 4)
+        errors = checks.listing([f"{error:.2g}" for error in self._fit.error], 4)
         outputs = "" if self._fit.scalar else f", {len(self._fit.error)} outputs"
         return (
             f"<Approximation: {self.basis} series on {self._box}{outputs}, "

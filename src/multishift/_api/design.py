@@ -6,21 +6,21 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._approximation import Approximation, read_only
-from ._box import Box
-from ._budget import BUDGET
-from ._cosine_operator import CosineOperator
-from ._cosine_solver import CosineSolver
-from ._files import PathLike
-from ._fitting import Fit, fit_cosine, fit_fibers
-from ._gram import Certificate, certify
-from ._periodicity import jumping_variables
-from ._plan import Plan, budget_plan, lattice_plan
-from ._reconstruct import FiberSolver
-from ._sampling import Nodes, given, sample
-from ._space import Space
-from ._types import Array, Function
+from .._core import checks
+from .._core.files import PathLike
+from .._core.types import Array, Function
+from .._planning.budget import BUDGET
+from .._planning.plan import Plan, budget_plan, lattice_plan
+from .._sampling.sampling import Nodes, given, sample
+from .._series.periodicity import jumping_variables
+from .._shifts.gram import Certificate, certify
+from .._solve.cosine_operator import CosineOperator
+from .._solve.cosine_solver import CosineSolver
+from .._solve.fitting import Fit, fit_cosine, fit_fibers
+from .._solve.reconstruct import FiberSolver
+from .._space.box import Box
+from .._space.space import Space
+from .approximation import Approximation, read_only
 
 
 class Design:
@@ -65,10 +65,10 @@ class Design:
             seed: Used by the two random strategies.
         """
         box, basis = _domain(space, bounds, basis)
-        N = _checks.integer("N", N, 2, _checks.MAX_N)
-        strategy = _checks.choice("strategy", strategy, _checks.STRATEGIES)
-        seed = _checks.integer("seed", seed, 0, 2**64 - 1)
-        return cls(lattice_plan(space, box, basis, N, g, M, _checks.slack(t), strategy, seed))
+        N = checks.integer("N", N, 2, checks.MAX_N)
+        strategy = checks.choice("strategy", strategy, checks.STRATEGIES)
+        seed = checks.integer("seed", seed, 0, 2**64 - 1)
+        return cls(lattice_plan(space, box, basis, N, g, M, checks.slack(t), strategy, seed))
 
     @classmethod
     def from_budget(
@@ -83,7 +83,7 @@ class Design:
             bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
         """
         box, basis = _domain(space, bounds, basis)
-        budget = _checks.integer("budget", budget, _checks.MIN_BUDGET, _checks.MAX_BUDGET)
+        budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
         return cls(budget_plan(space, box, basis, budget))
 
     @property
@@ -160,7 +160,7 @@ class Design:
             delta: The paper's global shift: d numbers that are added to every shift.
         """
         cure = "Pass the function to fit(), which samples it piece by piece."
-        _checks.dense_size("The points", self.n_samples, self.space.d, cure)
+        checks.dense_size("The points", self.n_samples, self.space.d, cure)
         return self._nodes(self._delta(delta)).points(0, self.n_samples)
 
     def fit(
@@ -194,7 +194,7 @@ class Design:
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
-        from ._storage import save_design
+        from .._io.storage import save_design
 
         save_design(path, self._plan)
 
@@ -221,12 +221,12 @@ class Design:
 def _domain(space: Space, bounds: ArrayLike | None, basis: str) -> tuple[Box, str]:
     if not isinstance(space, Space):
         raise TypeError(f"The first argument must be a Space, such as Space(d=4), not {space!r}.")
-    return Box.of(bounds, space.d), _checks.choice("basis", basis, _checks.BASES)
+    return Box.of(bounds, space.d), checks.choice("basis", basis, checks.BASES)
 
 
 def _warn_about(fit: Fit) -> None:
     if fit.series.basis == "fourier" and (jumps := jumping_variables(fit.series, fit.error)):
-        names = _checks.listing([f"x{j + 1}" for j in jumps])
+        names = checks.listing([f"x{j + 1}" for j in jumps])
         warnings.warn(
             f"The function is not periodic in {names}, so its Fourier series converges slowly. "
             'Use basis="cosine".',

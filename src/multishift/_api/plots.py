@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._box import Box
-from ._types import Array
+from .._core.types import Array
+from .._space.box import Box
 
 
 def _axes(ax: Any) -> Any:

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from . import _checks
-from ._text import typed_number
-from ._version import __version__
+from .._core import checks
+from .._core.text import typed_number
+from .._core.version import __version__
 
 
 def _number(text: str) -> float:
@@ -78,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="LOW:HIGH",
         help="one interval for all variables, or d (default: 0:1)",
     )
-    design.add_argument("--basis", choices=_checks.BASES, default="cosine", help="default: cosine")
+    design.add_argument("--basis", choices=checks.BASES, default="cosine", help="default: cosine")
     design.add_argument("--points", default="points.csv", help="CSV or .nc (default: points.csv)")
     _add_output(design, "design.nc", "the design, which fit needs")
     paper = design.add_argument_group("the paper's algorithm, in place of --budget")
@@ -86,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--lattice", help="a file with the generating vector (default: CBC)")
     paper.add_argument("-M", type=_threshold, help="a number, bisect (default) or theory")
     paper.add_argument("-t", type=_number, help="bound on the eigenvalues (default: 0.95)")
-    paper.add_argument("--strategy", choices=_checks.STRATEGIES, help="default: adaptive")
+    paper.add_argument("--strategy", choices=checks.STRATEGIES, help="default: adaptive")
     paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
 
     fit = command("fit", "Fit the values at a design's points.")
@@ -125,7 +125,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments = build_parser().parse_args(argv)
-    from ._commands import COMMANDS
+    from .commands import COMMANDS
 
     try:
         with warnings.catch_warnings():

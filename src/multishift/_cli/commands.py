@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._api import load
-from ._approximation import Approximation
-from ._cbc import cbc
-from ._design import Design
-from ._exchange import csv_text, point_columns, read_points, read_values, write_columns
-from ._lattice_files import lattice_text, read_lattice, write_lattice
-from ._space import Space
-from ._types import Array
+from .._api.api import load
+from .._api.approximation import Approximation
+from .._api.design import Design
+from .._core.types import Array
+from .._io.exchange import csv_text, point_columns, read_points, read_values, write_columns
+from .._io.lattice_files import lattice_text, read_lattice, write_lattice
+from .._lattice.cbc import cbc
+from .._space.space import Space
 
 T = TypeVar("T", Design, Approximation)
 

@@ -11,14 +11,14 @@ import filelock
 import numba
 import numpy as np
 
-from . import _simd
+from . import simd
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 # Numba renews a cache when the kernel's own file changes, and no other. A kernel may therefore
 # call only helpers from its own file and from _simd, whose digest goes into the cache's name.
-_SIMD_DIGEST = hashlib.sha256(Path(_simd.__file__).read_bytes()).hexdigest()[:8]
+_SIMD_DIGEST = hashlib.sha256(Path(simd.__file__).read_bytes()).hexdigest()[:8]
 
 
 def kernel(function: Callable[P, T]) -> Callable[P, T]:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ._types import Array
+from .types import Array
 
 
 def words(count: int, *seed: int) -> Array:

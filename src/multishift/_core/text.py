@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from ._files import PathLike
+from .files import PathLike
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

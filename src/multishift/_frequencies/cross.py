@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.special import zeta
 
-from . import _checks
-from ._indices import IndexSet
-from ._jit import kernel
-from ._space import Space
-from ._types import Array
+from .._core import checks
+from .._core.jit import kernel
+from .._core.types import Array
+from .._space.indices import IndexSet
+from .._space.space import Space
 
 # Values of r^(1/alpha) this close are one level, which is in the cross or out of it as a whole.
 _LEVEL_TOLERANCE = 1e-12
@@ -18,8 +18,8 @@ _LEVEL_TOLERANCE = 1e-12
 def threshold(space: Space, N: int, rule: float | str) -> float:
     """M by the rule "bisect" or "theory", or as given. It always leaves a frequency."""
     if not isinstance(rule, str):
-        M, origin = _checks.real("M", rule), "M"
-    elif _checks.choice("rule for M", rule, ("bisect", "theory")) == "bisect":
+        M, origin = checks.real("M", rule), "M"
+    elif checks.choice("rule for M", rule, ("bisect", "theory")) == "bisect":
         return _bisect(space, N)
     else:
         M, origin = supremum(space, N / 2), f"At d = {space.d} and N = {N}, the theorems' M"
@@ -46,7 +46,7 @@ def supremum(space: Space, size: float) -> float:
 
 def hyperbolic_cross(space: Space, M: float) -> IndexSet:
     """All k in Z^d with r(k) < M."""
-    if cross_size(space, M, _checks.MAX_FREQUENCIES) > _checks.MAX_FREQUENCIES:
+    if cross_size(space, M, checks.MAX_FREQUENCIES) > checks.MAX_FREQUENCIES:
         raise _too_large(f"The cross at M = {M:.6g}")
     return orthant(unit_costs(space), _radius(space, M))[0].signed()
 
@@ -99,7 +99,7 @@ def _radius(space: Space, M: float) -> float:
 
 def _too_large(what: str) -> ValueError:
     return ValueError(
-        f"{what} has more than {_checks.MAX_FREQUENCIES:,} frequencies, the limit. Use a smaller "
+        f"{what} has more than {checks.MAX_FREQUENCIES:,} frequencies, the limit. Use a smaller "
         "M or N, or smaller weights: m weights of 1 or more give 3^m frequencies with r = 1."
     )
 
@@ -124,8 +124,8 @@ def _bisect(space: Space, N: int) -> float:
     # |A| jumps over the window. Halfway to the next level, M survives being printed and read.
     costs = unit_costs(space)
     level = survey(costs, _radius(space, low), N)[1]
-    size, following = survey(costs, level * (1 + 2 * _LEVEL_TOLERANCE), _checks.MAX_FREQUENCIES)
-    if size > _checks.MAX_FREQUENCIES:
+    size, following = survey(costs, level * (1 + 2 * _LEVEL_TOLERANCE), checks.MAX_FREQUENCIES)
+    if size > checks.MAX_FREQUENCIES:
         raise _too_large(f"The smallest cross with more than N = {N} frequencies")
     return float(math.sqrt(level * following) ** space.alpha)
 

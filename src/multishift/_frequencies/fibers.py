@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numba.extending import register_jitable
 
-from . import _checks, _random
-from ._indices import IndexSet
-from ._jit import kernel
-from ._types import Array
+from .._core import checks, random
+from .._core.jit import kernel
+from .._core.types import Array
+from .._space.indices import IndexSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +61,19 @@ class Fibers:
 
 def fingerprints(frequencies: IndexSet) -> Array:
     """A random linear form modulo 2^64: equal differences of rows have equal differences here."""
-    return frequencies.dot(_random.words(frequencies.d, 1)).view(np.uint64)  # may wrap in kernels
+    return frequencies.dot(random.words(frequencies.d, 1)).view(np.uint64)  # may wrap in kernels
 
 
 def group_fibers(frequencies: IndexSet, g: Array, N: int) -> Fibers:
     """Sort the frequencies into fibers, in time that follows their number."""
     # This linear form cannot wrap around, so it orders every translate of a fiber alike.
     headroom = int(frequencies.extent.sum()).bit_length() + 2
-    rank = frequencies.dot(_random.words(frequencies.d, 2) >> np.uint64(headroom))
+    rank = frequencies.dot(random.words(frequencies.d, 2) >> np.uint64(headroom))
     residues = frequencies.dot(g) % N
     lengths = np.bincount(residues, minlength=N)
-    if lengths.max() > _checks.MAX_FIBER:
+    if lengths.max() > checks.MAX_FIBER:
         raise ValueError(
-            f"A fiber holds {lengths.max():,} frequencies, past the limit of {_checks.MAX_FIBER}. "
+            f"A fiber holds {lengths.max():,} frequencies, past the limit of {checks.MAX_FIBER}. "
             "Use a larger N, a smaller M, smaller weights or a better generating vector."
         )
     start = np.concatenate([[0], np.cumsum(lengths)])

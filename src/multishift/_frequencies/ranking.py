@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ._cross import orthant, survey, unit_costs
-from ._fibers import fingerprints
-from ._indices import IndexSet
-from ._space import Space
+from .._space.indices import IndexSet
+from .._space.space import Space
+from .cross import orthant, survey, unit_costs
+from .fibers import fingerprints
 
 # Every nonzero entry costs at least this factor, so that weights of 1 still rank single variables
 # before their interactions.

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _checks
-from ._files import PathLike, write_atomically
-from ._table import read_table
-from ._types import Array
+from .._core import checks
+from .._core.files import PathLike, write_atomically
+from .._core.types import Array
+from .table import read_table
 
 _INDEX_NAMES = ("", "#", "index", "idx", "id", "i", "row", "point", "sample", "run", "unnamed: 0")
 
@@ -50,9 +50,9 @@ class _Columns:
         array = np.stack([self.read(column) for column in columns], axis=1)
         bad = np.flatnonzero(~np.isfinite(array).all(axis=1)).tolist()
         if bad:
-            where = f"rows {_checks.listing(bad)} (counting from 0)"
+            where = f"rows {checks.listing(bad)} (counting from 0)"
             if self.lines:
-                where += f", on lines {_checks.listing([self.lines[row] for row in bad])}"
+                where += f", on lines {checks.listing([self.lines[row] for row in bad])}"
             raise ValueError(
                 f"{self.source} has NaN, infinite or missing numbers in {where}. "
                 "Every row needs a finite value: compute those again."
@@ -87,7 +87,7 @@ def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
         return
     import xarray as xr
 
-    from ._netcdf import write_dataset
+    from .netcdf import write_dataset
 
     write_dataset(path, "points", xr.Dataset({n: ("index", c) for n, c in columns.items()}))
 
@@ -142,7 +142,7 @@ def _open(path: PathLike, decimal: str | None, width: int | None) -> _Columns:
         count, lines = len(table.columns), table.lines
         text = tuple(filter(table.is_text, range(count)))
         return _Columns(table.source, table.names, count, table.numbers, len(lines), lines, text)
-    from ._netcdf import check_version, read_any_dataset
+    from .netcdf import check_version, read_any_dataset
 
     dataset, source = read_any_dataset(path), os.fspath(path)
     check_version(source, dataset)
@@ -168,7 +168,7 @@ def _column(table: _Columns, name: str) -> int:
     if name.isdecimal() and 1 <= int(name) <= table.count:
         return int(name) - 1
     options = table.names or [str(i + 1) for i in range(table.count)]
-    raise ValueError(f"{table.source} has no column {name!r}. {_checks.suggestion(name, options)}")
+    raise ValueError(f"{table.source} has no column {name!r}. {checks.suggestion(name, options)}")
 
 
 def _index_column(table: _Columns, n: int) -> int | None:
@@ -206,7 +206,7 @@ def _order(table: _Columns, index: int | None, n: int) -> Array:
         "unknown": np.setdiff1d(unique, expected),
     }
     found = [
-        f"{fault} index {_checks.listing([f'{i:.12g}' for i in which])}"
+        f"{fault} index {checks.listing([f'{i:.12g}' for i in which])}"
         for fault, which in faults.items()
         if which.size
     ]

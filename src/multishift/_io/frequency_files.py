@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ._indices import IndexSet
+from .._space.indices import IndexSet
 
 
 def pack_frequencies(frequencies: IndexSet) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._files import PathLike, write_atomically
-from ._text import read_text, typed_number
-from ._types import Array
-from ._version import __version__
+from .._core import checks
+from .._core.files import PathLike, write_atomically
+from .._core.text import read_text, typed_number
+from .._core.types import Array
+from .._core.version import __version__
 
 
 class Lattice(NamedTuple):
@@ -64,8 +64,8 @@ def read_lattice(path: PathLike) -> Lattice:
 
 def lattice_text(g: ArrayLike, N: int) -> str:
     """A generating vector in LDData's form."""
-    N = _checks.integer("N", N, 2, 2**62)
-    components = [_checks.integer("Each g", c, 0, N - 1) for c in np.ravel(g).tolist()]
+    N = checks.integer("N", N, 2, 2**62)
+    components = [checks.integer("Each g", c, 0, N - 1) for c in np.ravel(g).tolist()]
     header = [
         "# lattice",
         f"# Written by multishift {__version__}",
@@ -89,7 +89,7 @@ def _rows(name: str, text: str) -> list[list[int]]:
         if not words or (not rows and not re.match(r"[-+.\d]", words[0])):  # a title
             continue
         try:
-            rows.append([_checks.integer("It", typed_number(word), 0, 2**62) for word in words])
+            rows.append([checks.integer("It", typed_number(word), 0, 2**62) for word in words])
         except ValueError as error:
             raise ValueError(f"{name}, line {number}: {error}") from None
         if any(re.fullmatch(r"0\d\d|\d+\.\d00|\d+\.000", word) for word in words):

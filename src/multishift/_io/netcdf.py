@@ -9,8 +9,8 @@ import os
 import numpy as np
 import xarray as xr
 
-from ._files import PathLike, write_atomically
-from ._version import __version__
+from .._core.files import PathLike, write_atomically
+from .._core.version import __version__
 
 FORMAT_VERSION = 1
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import _checks
-from ._box import Box
-from ._budget import BUDGET
-from ._cosine_solver import Convergence
-from ._fibers import group_fibers
-from ._files import PathLike
-from ._fitting import Fit
-from ._frequency_files import pack_frequencies, unpack_frequencies
-from ._gram import ShiftSet
-from ._indices import IndexSet
-from ._netcdf import read_dataset, write_dataset
-from ._plan import Plan, generating_vector
-from ._series import Series
-from ._space import Space
-from ._types import Array
+from .._core import checks
+from .._core.files import PathLike
+from .._core.types import Array
+from .._frequencies.fibers import group_fibers
+from .._planning.budget import BUDGET
+from .._planning.plan import Plan, generating_vector
+from .._series.series import Series
+from .._shifts.gram import ShiftSet
+from .._solve.cosine_solver import Convergence
+from .._solve.fitting import Fit
+from .._space.box import Box
+from .._space.indices import IndexSet
+from .._space.space import Space
+from .frequency_files import pack_frequencies, unpack_frequencies
+from .netcdf import read_dataset, write_dataset
 
 Stored = tuple[Fit, Space, Box, int]
 
@@ -56,7 +56,7 @@ def read_stored(path: PathLike) -> Plan | Stored:
     try:
         space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
         box = Box.of(dataset["bounds"].values, space.d)
-        basis = _checks.choice("basis", dataset.attrs["basis"], _checks.BASES)
+        basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
         frequencies = unpack_frequencies(dataset, space.d)
         if dataset.attrs["multishift_kind"] == "design":
             return _plan(dataset, space, box, basis, frequencies)
@@ -82,10 +82,10 @@ def _floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
 
 def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: IndexSet) -> Plan:
     attrs = dataset.attrs
-    N = _checks.integer("N", attrs["N"], 2, _checks.MAX_N)
+    N = checks.integer("N", attrs["N"], 2, checks.MAX_N)
     g = generating_vector(dataset["g"].values, space.d, N)
     points = _floats(dataset, "shifts", "shift", "variable")
-    group = _checks.integer("group", attrs["group"], 1, len(points))
+    group = checks.integer("group", attrs["group"], 1, len(points))
     shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
     if basis == "fourier" or shifts.strategy != BUDGET:
         fibers = group_fibers(frequencies, g, N)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._files import PathLike
-from ._text import read_text
-from ._types import Array
+from .._core.files import PathLike
+from .._core.text import read_text
+from .._core.types import Array
 
 _MISSING = re.compile(
     r"|[+-]?(nan|nan\(ind\)|inf|infinity|1\.#\w+)|na|n/a|null|none|missing|-+|\*+|#[\w/]+[!?]?",

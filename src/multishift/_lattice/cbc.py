@@ -5,13 +5,13 @@ import math
 import numpy as np
 from scipy.special import zeta
 
-from . import _checks
-from ._cbc_exact import ExactCriterion
-from ._cbc_kernel import kernel_values
-from ._correlation import Correlation
-from ._primes import is_prime, nearest_prime, primitive_root
-from ._space import Space
-from ._types import Array
+from .._core import checks
+from .._core.primes import is_prime, nearest_prime, primitive_root
+from .._core.types import Array
+from .._space.space import Space
+from .cbc_exact import ExactCriterion
+from .cbc_kernel import kernel_values
+from .correlation import Correlation
 
 
 def cbc(space: Space, N: int) -> Array:
@@ -27,7 +27,7 @@ def cbc(space: Space, N: int) -> Array:
         space: Gives d, alpha and gamma.
         N: The number of lattice points, a prime.
     """
-    N = _checks.integer("N", N, 2, _checks.MAX_N)
+    N = checks.integer("N", N, 2, checks.MAX_N)
     if not is_prime(N):
         raise ValueError(f"CBC needs a prime N, and {N} is not prime. Use N = {nearest_prime(N)}.")
     if N < 5 or space.d == 1:

@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ._cbc_kernel import kernel_integers
-from ._correlation import Correlation
-from ._types import Array
+from .._core.types import Array
+from .cbc_kernel import kernel_integers
+from .correlation import Correlation
 
 _DIGIT = 16
 _GUARD_BITS = 128

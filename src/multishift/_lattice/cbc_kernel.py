@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 from scipy.special import zeta
 
-from ._types import Array
+from .._core.types import Array
 
 
 def kernel_values(order: float, n: Array, N: int) -> Array:

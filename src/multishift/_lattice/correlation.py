@@ -7,8 +7,8 @@ from collections import Counter
 import numpy as np
 import scipy.fft
 
-from ._primes import prime_factors
-from ._types import Array
+from .._core.primes import prime_factors
+from .._core.types import Array
 
 _ODD_ROWS = (1, 9, 15, 25, 27, 45, 75, 81, 125, 135)
 

@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from . import _random
-from ._cbc import cbc
-from ._cosine_operator import CosineOperator
-from ._cosine_solver import CosineSolver
-from ._fibers import Fibers, group_fibers
-from ._gram import ShiftSet, extreme_eigenvalues
-from ._indices import IndexSet
-from ._jit import kernel
-from ._phases import characters
-from ._primes import previous_prime
-from ._ranking import cheapest
-from ._simd import LANES
-from ._space import Space
-from ._threads import ordered_map, serial_blas
-from ._types import Array
+from .._core import random
+from .._core.jit import kernel
+from .._core.primes import previous_prime
+from .._core.simd import LANES
+from .._core.threads import ordered_map, serial_blas
+from .._core.types import Array
+from .._frequencies.fibers import Fibers, group_fibers
+from .._frequencies.ranking import cheapest
+from .._lattice.cbc import cbc
+from .._shifts.gram import ShiftSet, extreme_eigenvalues
+from .._solve.cosine_operator import CosineOperator
+from .._solve.cosine_solver import CosineSolver
+from .._space.indices import IndexSet
+from .._space.phases import characters
+from .._space.space import Space
 
 BUDGET = "budget"  # the strategy of a budget design
 LAMBDA_MIN = 0.02  # every fiber of a Fourier design keeps lambda_min >= 0.02 S
@@ -46,9 +46,7 @@ def budget_lattice(space: Space, budget: int, basis: str) -> tuple[int, Array, A
     weights *= min(1, space.gamma.max(), 0.7 / math.sqrt(math.fsum(weights**2)))
     g = cbc(Space(space.d, 1, weights), N)
     # A small design has too few fibers to average out an unlucky draw, so it tries many.
-    draws = [
-        _random.uniform((S, space.d), 5, S, N, i) for i in range(min(32, 2**15 // budget) or 1)
-    ]
+    draws = [random.uniform((S, space.d), 5, S, N, i) for i in range(min(32, 2**15 // budget) or 1)]
     if len(draws) == 1:
         return N, g, draws[0]
     overlap = _cosine_overlap if basis == "cosine" else _fourier_overlap
@@ -68,7 +66,7 @@ def _cosine_overlap(space: Space, N: int, g: Array, draws: list[Array]) -> list[
     """How far the Gram matrix is from the identity on a few probes, for each shift set."""
     S = len(draws[0])
     frequencies = cosine_frequencies(space, N * S)
-    probes = _random.uniform((max(1, 4096 // (N * S)), len(frequencies)), 7) - 0.5
+    probes = random.uniform((max(1, 4096 // (N * S)), len(frequencies)), 7) - 0.5
     solvers = (CosineSolver(CosineOperator(frequencies, N, g, draw)) for draw in draws)
     return [sum(float(np.sum((solver.gram(p) - p) ** 2)) for p in probes) for solver in solvers]
 

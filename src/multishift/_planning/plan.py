@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._baselines import random_shifts
-from ._box import Box
-from ._budget import BUDGET, budget_lattice, cosine_frequencies, fourier_fibers
-from ._cbc import cbc
-from ._cross import hyperbolic_cross, threshold, weights_r
-from ._fibers import Fibers, group_fibers
-from ._gram import ShiftSet
-from ._indices import IndexSet
-from ._space import Space
-from ._strategies import deterministic_shifts
-from ._types import Array
+from .._core import checks
+from .._core.types import Array
+from .._frequencies.cross import hyperbolic_cross, threshold, weights_r
+from .._frequencies.fibers import Fibers, group_fibers
+from .._lattice.cbc import cbc
+from .._shifts.baselines import random_shifts
+from .._shifts.gram import ShiftSet
+from .._shifts.strategies import deterministic_shifts
+from .._space.box import Box
+from .._space.indices import IndexSet
+from .._space.space import Space
+from .budget import BUDGET, budget_lattice, cosine_frequencies, fourier_fibers
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def lattice_plan(
     M = threshold(space, N, M)
     cross = hyperbolic_cross(space, M)
     fibers = group_fibers(cross, cbc(space, N) if given is None else given, N)
-    if strategy in _checks.RANDOM_STRATEGIES:
+    if strategy in checks.RANDOM_STRATEGIES:
         shifts = random_shifts(fibers, strategy, t, seed)
     else:
         (shifts,) = deterministic_shifts(space, M, fibers, t, [strategy])
@@ -81,4 +81,4 @@ def generating_vector(g: ArrayLike, d: int, N: int) -> Array:
     given = np.asarray(g)
     if given.ndim != 1 or len(given) < d:
         raise ValueError(f"g has shape {given.shape}, but d = {d} needs at least {d} components.")
-    return np.array([_checks.integer("Each g", c, -(2**63), 2**63) % N for c in given[:d].tolist()])
+    return np.array([checks.integer("Each g", c, -(2**63), 2**63) % N for c in given[:d].tolist()])

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._box import Box
-from ._jit import kernel
-from ._progress import progress_bar
-from ._simd import LANES
-from ._types import Array, Function
+from .._core import checks
+from .._core.jit import kernel
+from .._core.progress import progress_bar
+from .._core.simd import LANES
+from .._core.types import Array, Function
+from .._space.box import Box
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
@@ -130,7 +130,7 @@ def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
     if rows.size:
         point = nodes.points(int(rows[0]), int(rows[0]) + 1)[0]
         raise ValueError(
-            f"{lead} NaN, infinite or missing in rows {_checks.listing(rows.tolist())} (counting "
+            f"{lead} NaN, infinite or missing in rows {checks.listing(rows.tolist())} (counting "
             f"from 0). The first is the point {point.tolist()}. Every point needs a finite value: "
             "supply those, or choose bounds on which the function is defined."
         )

@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.fft
 
-from ._jit import kernel
-from ._simd import LANES
-from ._types import Array
+from .._core.jit import kernel
+from .._core.simd import LANES
+from .._core.types import Array
 
 
 def real_parts(block: Array) -> list[Array]:

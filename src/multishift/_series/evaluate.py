@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ._jit import kernel
-from ._series import Series
-from ._simd import load, splat, store, times
-from ._threads import ordered_map
-from ._types import Array
+from .._core.jit import kernel
+from .._core.simd import load, splat, store, times
+from .._core.threads import ordered_map
+from .._core.types import Array
+from .series import Series
 
 _ROW = 32  # a table row holds the cosines of 32 points, or the cosines and sines of 16
 _HALF = _ROW // 2

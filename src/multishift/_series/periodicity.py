@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ._fibers import fingerprints
-from ._indices import IndexSet
-from ._series import Series
-from ._types import Array
+from .._core.types import Array
+from .._frequencies.fibers import fingerprints
+from .._space.indices import IndexSet
+from .series import Series
 
 _LARGEST = 2000  # coefficients that are looked at
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._fibers import fingerprints
-from ._indices import IndexSet
-from ._phases import characters
-from ._types import Array
+from .._core.types import Array
+from .._frequencies.fibers import fingerprints
+from .._space.indices import IndexSet
+from .._space.phases import characters
 
 
 @dataclass(frozen=True, eq=False)

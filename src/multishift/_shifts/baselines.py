@@ -2,10 +2,10 @@
 
 import math
 
-from . import _random
-from ._fibers import Fibers
-from ._gram import ShiftSet
-from ._shifts import check_shift_count
+from .._core import random
+from .._frequencies.fibers import Fibers
+from .gram import ShiftSet
+from .shifts import check_shift_count
 
 
 def random_shifts(fibers: Fibers, strategy: str, t: float, seed: int) -> ShiftSet:
@@ -21,4 +21,4 @@ def random_shifts(fibers: Fibers, strategy: str, t: float, seed: int) -> ShiftSe
     else:
         group = S = math.ceil(min(2 * R * math.log(100 * N) / t / t, 2.0**62))
     check_shift_count(S)
-    return ShiftSet(_random.uniform((S, fibers.frequencies.d), seed, 3), strategy, group)
+    return ShiftSet(random.uniform((S, fibers.frequencies.d), seed, 3), strategy, group)

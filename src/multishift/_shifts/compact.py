@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from . import _random
-from ._fibers import Fibers
-from ._gram import ShiftSet, extreme_eigenvalues
-from ._phases import characters
-from ._threads import serial_blas
-from ._types import Array
+from .._core import random
+from .._core.threads import serial_blas
+from .._core.types import Array
+from .._frequencies.fibers import Fibers
+from .._space.phases import characters
+from .gram import ShiftSet, extreme_eigenvalues
 
 _STARTS = 2  # starting points for each S
 _ROUNDS = 20  # checks of all shapes for each start
@@ -45,7 +45,7 @@ def _needed(greatest: Array, t: float) -> Array:
 
 def _search(fibers: Fibers, t: float, S: int, start: int) -> tuple[Array | None, bool]:
     """Shifts that pass, if any are found, and whether another start is a waste of time."""
-    points = _random.uniform((S, fibers.frequencies.d), 4, S, start)
+    points = random.uniform((S, fibers.frequencies.d), 4, S, start)
     margin = _MARGIN * min(t, 1 - t)
     watched = np.zeros(len(fibers.models), dtype=bool)
     pace = 1.0

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._fibers import Fibers
-from ._phases import characters
-from ._threads import ordered_map, serial_blas
-from ._types import Array
+from .._core.threads import ordered_map, serial_blas
+from .._core.types import Array
+from .._frequencies.fibers import Fibers
+from .._space.phases import characters
 
 _CHUNK = 2**18  # matrix entries per piece of work
 

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from . import _checks
-from ._fibers import Fibers
-from ._gram import ShiftSet
-from ._indices import IndexSet
-from ._jit import kernel
-from ._primes import primes_from
-from ._space import Space
-from ._types import Array
+from .._core import checks
+from .._core.jit import kernel
+from .._core.primes import primes_from
+from .._core.types import Array
+from .._frequencies.fibers import Fibers
+from .._space.indices import IndexSet
+from .._space.space import Space
+from .gram import ShiftSet
 
 _PRIME_DENSITY = 0.32  # c in Theorem 1
 
@@ -43,9 +43,9 @@ def capacity_bound(space: Space, N: int, M: float) -> float:
 
 def check_shift_count(S: float) -> None:
     """Refuse a shift set past the limit, before it is built."""
-    if S > _checks.MAX_SHIFTS:
+    if S > checks.MAX_SHIFTS:
         raise ValueError(
-            f"This strategy needs more than {_checks.MAX_SHIFTS:,} shifts, the limit. "
+            f"This strategy needs more than {checks.MAX_SHIFTS:,} shifts, the limit. "
             'Use a larger t, a smaller M or strategy="compact".'
         )
 
@@ -102,9 +102,9 @@ class ShiftSearch:
     def _theorem_primes(self) -> list[int]:
         """Cut short once their sum is past the limit on shifts."""
         need = 2 * (self.R - 1) * math.log(self.X[-1]) / self.t
-        following = primes_from(min(need / _PRIME_DENSITY, _checks.MAX_SHIFTS))
+        following = primes_from(min(need / _PRIME_DENSITY, checks.MAX_SHIFTS))
         primes = [next(following)]
-        while len(primes) < need / math.log(primes[0]) and sum(primes) <= _checks.MAX_SHIFTS:
+        while len(primes) < need / math.log(primes[0]) and sum(primes) <= checks.MAX_SHIFTS:
             primes.append(next(following))
         return primes
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ._compact import compact_shifts
-from ._fibers import Fibers
-from ._gram import ShiftSet
-from ._shifts import ShiftSearch, capacity_bound
-from ._space import Space
+from .._frequencies.fibers import Fibers
+from .._space.space import Space
+from .compact import compact_shifts
+from .gram import ShiftSet
+from .shifts import ShiftSearch, capacity_bound
 
 
 def deterministic_shifts(

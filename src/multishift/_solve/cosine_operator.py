@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ._indices import IndexSet
-from ._jit import kernel
-from ._phases import phase_table, table_rows
-from ._simd import LANES, ROW, load, splat, store, times, total
-from ._types import Array
+from .._core.jit import kernel
+from .._core.simd import LANES, ROW, load, splat, store, times, total
+from .._core.types import Array
+from .._space.indices import IndexSet
+from .._space.phases import phase_table, table_rows
 
 
 class CosineOperator:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from . import _random
-from ._cosine_operator import CosineOperator, lane_energy
-from ._gram import Certificate
-from ._simd import LANES
-from ._threads import ordered_map
-from ._types import Array
+from .._core import random
+from .._core.simd import LANES
+from .._core.threads import ordered_map
+from .._core.types import Array
+from .._shifts.gram import Certificate
+from .cosine_operator import CosineOperator, lane_energy
 
 _TOLERANCE = 3e-3  # stop when |A^T r| is this small against |r|: more steps only fit the noise
 _FOLD_TOLERANCE = 0.05
@@ -83,7 +83,7 @@ class CosineSolver:
 
     def conditioning(self) -> Certificate:
         """The extreme Ritz values of G, from the coefficients of conjugate gradients."""
-        probe = _random.uniform((self.operator.size,), 6) - 0.5
+        probe = random.uniform((self.operator.size,), 6) - 0.5
         _, a, b = self._iterate(probe, 0.0, 0.0, 0.0, _LANCZOS_STEPS, lambda: None)
         diagonal = 1 / a + np.r_[0, b[:-1] / a[:-1]]
         ritz = scipy.linalg.eigvalsh_tridiagonal(diagonal, np.sqrt(b[:-1]) / a[:-1])

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.fft
 
-from ._box import Box
-from ._cbc import cbc
-from ._indices import IndexSet
-from ._phases import characters
-from ._primes import primes_from
-from ._sampling import Nodes, sample
-from ._series import Series
-from ._space import Space
-from ._types import Array, Function
+from .._core.primes import primes_from
+from .._core.types import Array, Function
+from .._lattice.cbc import cbc
+from .._sampling.sampling import Nodes, sample
+from .._series.series import Series
+from .._space.box import Box
+from .._space.indices import IndexSet
+from .._space.phases import characters
+from .._space.space import Space
 
 
 def probe_lattice(d: int, points: int, unlike: int) -> tuple[int, Array]:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._cosine_operator import CosineOperator
-from ._cosine_solver import Convergence, CosineSolver
-from ._indices import IndexSet
-from ._progress import progress_bar
-from ._reconstruct import FiberSolver
-from ._sampling import Nodes
-from ._series import CosineFold, Series, undo_shift
-from ._spectra import half_spectrum, real_parts
-from ._threads import ordered_map
-from ._types import Array
+from .._core.progress import progress_bar
+from .._core.threads import ordered_map
+from .._core.types import Array
+from .._sampling.sampling import Nodes
+from .._sampling.spectra import half_spectrum, real_parts
+from .._series.series import CosineFold, Series, undo_shift
+from .._space.indices import IndexSet
+from .cosine_operator import CosineOperator
+from .cosine_solver import Convergence, CosineSolver
+from .reconstruct import FiberSolver
 
 # On an equispaced grid the error is the residual for a steep spectrum, and about twice the
 # residual for a flat one. The estimates for irregular points would overstate it.

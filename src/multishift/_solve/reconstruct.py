@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ._fibers import Fibers
-from ._gram import ShiftSet, gram_matrices, shape_chunks
-from ._jit import kernel
-from ._phases import phase_table, table_rows
-from ._simd import LANES, ROW, load, splat, times, total
-from ._spectra import half_spectrum, real_parts
-from ._threads import ordered_map, serial_blas
-from ._types import Array
+from .._core.jit import kernel
+from .._core.simd import LANES, ROW, load, splat, times, total
+from .._core.threads import ordered_map, serial_blas
+from .._core.types import Array
+from .._frequencies.fibers import Fibers
+from .._sampling.spectra import half_spectrum, real_parts
+from .._shifts.gram import ShiftSet, gram_matrices, shape_chunks
+from .._space.phases import phase_table, table_rows
 
 _KEPT_VALUES = (
     2**21

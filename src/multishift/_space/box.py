@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._types import Array
+from .._core import checks
+from .._core.types import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Box:
             bad = np.flatnonzero(~inside.all(axis=1))
             j = np.flatnonzero(~inside[bad[0]])[0]
             raise ValueError(
-                f"Points outside the box or not finite, in rows {_checks.listing(bad.tolist())} "
+                f"Points outside the box or not finite, in rows {checks.listing(bad.tolist())} "
                 f"(counting from 0). The first has x{j + 1} = {float(rows[bad[0], j])!r}, not in "
                 f"[{self.bounds[j, 0]:g}, {self.bounds[j, 1]:g}]. An approximation holds only "
                 "inside its bounds: fit it on a larger box."

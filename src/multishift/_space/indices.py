@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from . import _checks
-from ._jit import kernel
-from ._types import Array
+from .._core import checks
+from .._core.jit import kernel
+from .._core.types import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class IndexSet:
 
     def dense(self) -> Array:
         """The rows as an array of shape (n, d)."""
-        _checks.dense_size("The frequencies", len(self), self.d, "Use a smaller design.")
+        checks.dense_size("The frequencies", len(self), self.d, "Use a smaller design.")
         dense = np.zeros((len(self), self.d), dtype=np.int64)
         dense[self.owners, self.axes] = self.values
         return dense

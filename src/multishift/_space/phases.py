@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ._indices import IndexSet
-from ._jit import kernel
-from ._simd import LANES, ROW
-from ._types import Array
+from .._core.jit import kernel
+from .._core.simd import LANES, ROW
+from .._core.types import Array
+from .indices import IndexSet
 
 _RADIANS = 2 * math.pi / 2.0**64
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._types import Array
+from .._core import checks
+from .._core.types import Array
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -28,9 +28,9 @@ class Space:
     gamma: Array
 
     def __init__(self, d: int, alpha: float = 2.0, gamma: ArrayLike | None = None) -> None:
-        d = _checks.integer("d", d, 1, _checks.MAX_D)
+        d = checks.integer("d", d, 1, checks.MAX_D)
         object.__setattr__(self, "d", d)
-        object.__setattr__(self, "alpha", _checks.smoothness(alpha))
+        object.__setattr__(self, "alpha", checks.smoothness(alpha))
         object.__setattr__(self, "gamma", _weights(d, min(0.5, 1 / d) if gamma is None else gamma))
 
     def r(self, frequencies: ArrayLike) -> Array:

@@ -1,0 +1,1 @@
+"""What every stage uses: checks, primes, kernels, threads and files."""

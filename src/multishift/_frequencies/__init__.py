@@ -1,0 +1,1 @@
+"""The hyperbolic cross and its fibers."""

@@ -1,0 +1,1 @@
+"""Generating vectors, by the component-by-component construction."""

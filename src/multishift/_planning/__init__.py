@@ -1,0 +1,1 @@
+"""Whole designs, from a lattice or from a budget."""

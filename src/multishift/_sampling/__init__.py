@@ -1,0 +1,1 @@
+"""Sample points, values and their spectra."""

@@ -1,0 +1,1 @@
+"""Fourier and cosine series, and their evaluation."""

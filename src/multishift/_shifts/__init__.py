@@ -1,0 +1,1 @@
+"""Shift sets and their certificates."""

@@ -1,0 +1,1 @@
+"""Coefficients from values, and their errors."""

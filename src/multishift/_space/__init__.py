@@ -1,0 +1,1 @@
+"""The weighted space, its box and its sets of indices."""
