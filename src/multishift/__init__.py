@@ -6,6 +6,7 @@ The method is Du and Dick's (arXiv:2604.01146). Start with `approximate`.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._core import moved
 from ._core.version import __version__
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ _MODULES = {
     "solve_poisson": "_api.api",
     "write_lattice": "_io.lattice_files",
 }
+
+moved.forward_old_modules()
+del moved
 
 if not TYPE_CHECKING:
 

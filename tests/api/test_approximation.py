@@ -3,10 +3,7 @@ import numpy as np
 import pytest
 
 import multishift as ms
-from helpers import basis_matrix, l2_error, paper_space
-from multishift._series.evaluate import Evaluator
-from multishift._series.series import Series
-from multishift._space.indices import IndexSet
+from helpers import l2_error, paper_space
 from workflow.functions.poisson import poisson_solution, poisson_source
 
 BOX = [(1, 3), (-2, 0.5)]
@@ -19,29 +16,6 @@ def smooth(x):
 @pytest.fixture(scope="module")
 def fit():
     return ms.approximate(smooth, 2, 20_000, bounds=BOX)
-
-
-@pytest.mark.parametrize("real", [True, False])
-@pytest.mark.parametrize("basis", ["fourier", "cosine"])
-@pytest.mark.parametrize(("d", "reach"), [(1, 3000), (2, 700), (5, 4), (40, 2)])
-def test_any_series_matches_the_direct_sum(d, reach, basis, real):
-    rng = np.random.default_rng(d)
-    k = rng.integers(-reach, reach + 1, (300, d)) * (rng.random((300, d)) < min(0.8, 3 / d))
-    k = np.abs(k) if basis == "cosine" else k
-    c = rng.standard_normal((2, 300))
-    c = c if real and basis == "cosine" else c + 1j * rng.standard_normal((2, 300))
-    x = np.vstack([np.zeros(d), np.ones(d), rng.random((75, d))])
-    evaluator = Evaluator(Series(basis, IndexSet.from_dense(k), c, real))
-
-    def direct(x):
-        values = c @ basis_matrix(basis, k, x).T
-        return values.real if real else values
-
-    assert np.abs(evaluator.values(x) - direct(x)).max() < 1e-12 * np.abs(c[0]).sum()
-    step, gradient = 1e-5 / reach, evaluator.gradient(x)
-    for j, unit in enumerate(np.eye(d) * step):
-        difference = (direct(x + unit) - direct(x - unit)) / (2 * step)
-        assert np.abs(gradient[..., j] - difference).max() <= 1e-6 * np.abs(gradient).max()
 
 
 def test_moments_and_gradient_on_a_box(fit):

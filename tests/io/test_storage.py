@@ -1,5 +1,7 @@
 import errno
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +46,21 @@ def test_files_of_format_1_still_open():
     assert (design.basis, design.n_samples, design.bounds.tolist()) == ("cosine", 195, [[0, 2]] * 2)
     assert design.fit(wave)(X) == pytest.approx(fit(X), abs=1e-3)
     assert fit(X) == pytest.approx(wave(X), abs=0.1) and fit.convergence.converged
+
+
+def test_pickles_of_version_0_1_still_open():
+    """Written by version 0.1.0, like the files above. A fresh process has imported nothing."""
+    program = """if True:
+        import pickle, sys
+        kept = pickle.load(sys.stdin.buffer)
+        import multishift as ms
+        assert abs(kept["fit"](kept["x"]) - kept["y"]).max() < 1e-12
+        assert abs(kept["fit"].sobol().total - kept["sobol"].total).max() < 1e-12
+        assert (kept["design"].points() == ms.Design.from_lattice(ms.Space(2), 31).points()).all()
+        assert kept["load"] is ms.load
+    """
+    stored = (STORED / "objects.pickle").read_bytes()
+    subprocess.run([sys.executable, "-c", program], input=stored, check=True)
 
 
 def test_an_approximation_can_go_to_another_process():

@@ -125,7 +125,10 @@ def _solution(source: Approximation, mean: Array) -> Approximation:
 
 
 def load(path: PathLike) -> Design | Approximation:
-    """Read a file of `Design.save` or `Approximation.save`. It holds only numbers and text."""
+    """Read a file of `Design.save` or `Approximation.save`, or a study's `reconstruct.nc`.
+
+    The files hold only numbers and text.
+    """
     from .._io.storage import read_stored
 
     stored = read_stored(path)

@@ -36,6 +36,25 @@ def save_design(path: PathLike, plan: Plan) -> None:
 
 def save_approximation(path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
     """Write an approximation."""
+    write_dataset(path, "approximation", approximation_dataset(fit, space, box, n_samples))
+
+
+def replicates_dataset(
+    fit: Fit, others: list[Series], space: Space, box: Box, n_samples: int
+) -> xr.Dataset:
+    """An approximation of one output, with its coefficients for other global shifts after its own.
+
+    Written as the kind "coefficients", it is read as that approximation.
+    """
+    dataset = approximation_dataset(fit, space, box, n_samples).squeeze("output")
+    rows = np.concatenate([series.coefficients for series in (fit.series, *others)])
+    dataset["coefficient_real"] = ("replicate", "frequency"), rows.real
+    dataset["coefficient_imag"] = ("replicate", "frequency"), rows.imag
+    return dataset.assign_attrs(real=int(all(series.real for series in (fit.series, *others))))
+
+
+def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> xr.Dataset:
+    """What `save_approximation` writes."""
     series, dims = fit.series, ("output", "frequency")
     dataset = _common(space, box, series.basis, series.frequencies)
     dataset["coefficient_real"] = dims, series.coefficients.real
@@ -47,13 +66,15 @@ def save_approximation(path: PathLike, fit: Fit, space: Space, box: Box, n_sampl
     dataset.attrs.update(n_samples=n_samples, real=int(series.real), scalar=int(fit.scalar))
     if report := fit.convergence:
         dataset.attrs.update(converged=int(report.converged), iterations=report.iterations)
-    write_dataset(path, "approximation", dataset)
+    return dataset
 
 
 def read_stored(path: PathLike) -> Plan | Stored:
-    """What either of the two functions above was given."""
-    dataset = read_dataset(path, "design", "approximation")
+    """The design or the approximation in a file."""
+    dataset = read_dataset(path, "design", "approximation", "coefficients")
     try:
+        if dataset.attrs["multishift_kind"] == "coefficients":
+            dataset = _first_replicate(dataset)
         space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
         box = Box.of(dataset["bounds"].values, space.d)
         basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
@@ -74,6 +95,14 @@ def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dat
         **pack_frequencies(frequencies),
     }
     return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
+
+
+def _first_replicate(dataset: xr.Dataset) -> xr.Dataset:
+    first = dataset.isel(replicate=0)
+    if first.attrs["real"] and first.attrs["basis"] == "cosine":
+        first = first.drop_vars("coefficient_imag")
+    names = [name for name in first if str(name).startswith(("coefficient_", "error_"))]
+    return first.assign({name: first[name].expand_dims("output") for name in names})
 
 
 def _floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:

@@ -10,7 +10,7 @@ from .._core.threads import ordered_map
 from .._core.types import Array
 from .._sampling.sampling import Nodes
 from .._sampling.spectra import half_spectrum, real_parts
-from .._series.series import CosineFold, Series, undo_shift
+from .._series.series import Series, undo_shift
 from .._space.indices import IndexSet
 from .cosine_operator import CosineOperator
 from .cosine_solver import Convergence, CosineSolver
@@ -76,11 +76,19 @@ class _Layout:
 
 
 def fit_fibers(
-    solver: FiberSolver, blocks: Iterable[Array], basis: str, delta: Array, grid: bool = False
+    solver: FiberSolver,
+    blocks: Iterable[Array],
+    basis: str,
+    delta: Array,
+    grid: bool = False,
+    estimate: bool = True,
 ) -> Fit:
-    """The paper's reconstruction. `grid` says that the points are equispaced."""
+    """The paper's reconstruction.
+
+    `grid` says that the points are equispaced. Without `estimate`, the errors are NaN.
+    """
     layout, fibers = _Layout(), solver.fibers
-    fit = solver.fit(layout.watch(blocks))
+    fit = solver.fit(layout.watch(blocks), estimate)
     frequencies = fibers.frequencies
     coefficients = undo_shift(frequencies, fit.coefficients, delta)
     # A fiber that leaves no residual is given the mean tail of the others.
@@ -91,7 +99,7 @@ def fit_fibers(
         tail /= 4  # seen only at the cut-off, from where it falls: to 1 / (2 alpha) on average
     variances = np.repeat(tail, fibers.lengths, axis=1) * fit.gain
     if basis == "cosine":
-        fold = CosineFold(frequencies)
+        fold = solver.fold
         frequencies, coefficients = fold.frequencies, fold.coefficients(coefficients)
         variances = fold.variances(variances)
     squared = tail.sum(axis=1) + variances.sum(axis=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,12 @@ from .._core.threads import ordered_map, serial_blas
 from .._core.types import Array
 from .._frequencies.fibers import Fibers
 from .._sampling.spectra import half_spectrum, real_parts
+from .._series.series import CosineFold
 from .._shifts.gram import ShiftSet, gram_matrices, shape_chunks
 from .._space.phases import phase_table, table_rows
 
-_KEPT_VALUES = (
-    2**21
-)  # the residual is taken on the first block of shifts and up to this many values
+# The residual is taken on the first block of shifts, and on up to this many values.
+_KEPT_VALUES = 2**21
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,15 @@ class FiberSolver:
         self.fibers, self.shifts = fibers, shifts
         self._entries = fibers.frequencies.start, table_rows(fibers.frequencies)
 
-    def fit(self, blocks: Iterable[Array]) -> FiberFit:
-        """Solve every fiber, from values in the blocks that `sample` yields."""
+    def fit(self, blocks: Iterable[Array], residual: bool = True) -> FiberFit:
+        """Solve every fiber, from values in the blocks that `sample` yields.
+
+        Without the `residual`, which takes time, the tail is NaN.
+        """
         sums: list[Array] = []
         kept = []
-        for number, (parts, spectra) in enumerate(ordered_map(self._project, enumerate(blocks))):
+        project = partial(self._project, residual)
+        for number, (parts, spectra) in enumerate(ordered_map(project, enumerate(blocks))):
             for summed, part in zip(sums, parts, strict=False):
                 summed += part
             sums += parts[len(sums) :]  # the first block, or the first complex one
@@ -57,17 +61,19 @@ class FiberSolver:
                 kept.append((number, spectra))
         coefficients = np.array(sums)
         gain = self._solve(coefficients)
+        if not residual:
+            return FiberFit(coefficients, np.full((len(sums), self.fibers.N), np.nan), gain)
         return FiberFit(coefficients, self._tail(coefficients, kept), gain)
 
     def _table(self, number: int) -> Array:
         block = self.shifts.points[number * LANES : (number + 1) * LANES]
         return phase_table(self.fibers.frequencies, block)
 
-    def _project(self, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
+    def _project(self, residual: bool, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
         """One block's share of B^H b, and its spectra if they are to be kept."""
         number, block = item
         table, first = self._table(number), number * LANES
-        keep = number == 0 or first * self.fibers.N < _KEPT_VALUES
+        keep = residual and (number == 0 or first * self.fibers.N < _KEPT_VALUES)
         layout = self.fibers.start, *self._entries, table
         parts, spectra = [], []
         for rows in real_parts(block):
@@ -75,6 +81,11 @@ class FiberSolver:
             parts.append(_project(*layout, spectrum, first, self.shifts.group))
             spectra += [spectrum] * keep
         return parts, spectra
+
+    @cached_property
+    def fold(self) -> CosineFold:
+        """From the fibers' frequencies to those of a cosine series."""
+        return CosineFold(self.fibers.frequencies)
 
     @cached_property
     def _by_shape(self) -> tuple[Array, Array]:

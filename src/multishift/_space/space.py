@@ -31,7 +31,8 @@ class Space:
         d = checks.integer("d", d, 1, checks.MAX_D)
         object.__setattr__(self, "d", d)
         object.__setattr__(self, "alpha", checks.smoothness(alpha))
-        object.__setattr__(self, "gamma", _weights(d, min(0.5, 1 / d) if gamma is None else gamma))
+        gamma = default_weight(d) if gamma is None else gamma
+        object.__setattr__(self, "gamma", _weights(d, gamma))
 
     def r(self, frequencies: ArrayLike) -> Array:
         """r(k) for each row k of `frequencies`."""
@@ -55,6 +56,11 @@ class Space:
             shown[3:-1] = ["..."]
         gamma = shown[0] if np.ptp(self.gamma) == 0 else f"[{', '.join(shown)}]"
         return f"Space(d={self.d}, alpha={self.alpha:g}, gamma={gamma})"
+
+
+def default_weight(d: int) -> float:
+    """The weight of every variable, if none is given."""
+    return min(0.5, 1 / d)
 
 
 def _weights(d: int, gamma: ArrayLike) -> Array:
