@@ -1,23 +1,27 @@
-# Start this with ./run, which checks the config and chooses a profile.
+# ./run starts this with a checked config and a profile. Plain snakemake works too, as does module.
 import sys
 
-sys.path[:0] = [workflow.basedir, f"{workflow.basedir}/src"]
+sys.path[:0] = [str(workflow.current_basedir), f"{workflow.current_basedir}/src"]
 
-from workflow.study import resources as needs
-from workflow.study.rules import Study, study_config
+from workflow.configuration.origin import from_snakemake
+from workflow.study import products
+from workflow.study.study import Study
 
-study = Study(study_config(config, workflow.configfiles), workflow.is_main_process)
-STAGES = f"{study.folder}/stages"
-LOGS = f"{study.folder}/logs"
+study = Study(
+    rules,
+    lambda: from_snakemake(config, workflow.configfiles, workflow.config_settings.config),
+)
 
-# The cluster profiles' limit does not reach the Snakemake inside a submission. Without it, that one
-# would run jobs side by side, on more cores than were asked for.
-if not workflow.is_main_process:
-    workflow.register_resource("turn", 1)
+
+include: "workflow/rules/common.smk"
+
+
+envvars:
+    *study.variables,
 
 
 onstart:
-    study.start()
+    study.start(workflow.dag)
 
 
 onsuccess:
@@ -31,24 +35,24 @@ localrules:
 rule all:
     """Every summary, table and figure of the study, and its report."""
     input:
-        study.targets(study.plan.default),
+        products.of_experiments(study.config),
 
 
 rule comparison:
     """The comparison with other methods."""
     input:
-        study.targets(study.plan.comparison),
+        comparison_products,
 
 
 rule prune:
-    """Delete the cached stages of earlier settings."""
+    """Delete the stages and kept values that the config no longer uses."""
     log:
         f"{LOGS}/prune.log",
     run:
-        study.prune()
+        study.prune(sampled_points())
 
 
 include: "workflow/rules/design.smk"
 include: "workflow/rules/approximation.smk"
-include: "workflow/rules/comparison.smk"
 include: "workflow/rules/products.smk"
+include: "workflow/rules/comparison.smk"

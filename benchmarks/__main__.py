@@ -106,7 +106,7 @@ def budget() -> Iterator[Row]:
 
 def study() -> Iterator[Row]:
     """The whole paper. This one takes a quarter of an hour."""
-    yield at_most("./run, the whole paper", measure("study", threads=2), 2)
+    yield at_most("./run, the whole paper", measure("study", threads=2), 1.3)
 
 
 GROUPS: dict[str, Callable[[], Iterator[Row]]] = {

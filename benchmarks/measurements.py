@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import sys
 import time
 import tracemalloc
@@ -21,6 +20,7 @@ from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
 from workflow.rivals.common import Unavailable
 from workflow.rivals.sparse_grid import deepest, make_grid
+from workflow.worker.usage import peak_mb
 
 Result = dict[str, Any]
 TERMS, POINTS = 100_000, 10_000
@@ -29,12 +29,6 @@ TERMS, POINTS = 100_000, 10_000
 def paper_space(d: int, alpha: float) -> ms.Space:
     """With the paper's weights."""
     return ms.Space(d, alpha, 2.0 ** (-np.arange(d) / 10))
-
-
-def peak_mb() -> float:
-    """The most memory that this process has held."""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -1,59 +1,74 @@
 """The whole paper through `./run`, and the same jobs called in one process."""
 
-import importlib
 import json
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
-from workflow.commands.launcher import load_config
-from workflow.sources import ROOT
-from workflow.study.jobs import Job
-from workflow.study.plan import Plan
+from workflow.configuration.functions import scan_function
+from workflow.configuration.origin import from_file
+from workflow.sources import ROOT, Source
+from workflow.worker.job import Job
+from workflow.worker.processes import call_script
 
 
 def compare() -> dict[str, Any]:
-    """Both start from nothing, in scratch studies that are removed afterwards."""
-    options = ["--config", "study=benchmark_workflow"]
-    folder = load_config(list(options)).folder
-    plan = Plan(load_config(["--config", "study=benchmark_one_process"]))
-    shutil.rmtree(folder, ignore_errors=True)
+    """Both start from nothing, in a scratch folder on the disk of results/."""
     environment = os.environ | {"MULTISHIFT_PYTHON": sys.executable}
-    try:
+    with tempfile.TemporaryDirectory(prefix="benchmark", dir=ROOT / "results") as scratch:
         began = time.perf_counter()
-        command = [str(ROOT / "run"), "--cores", "2", *options]
+        command = [str(ROOT / "run"), "--cores", "2", "--directory", scratch]
         subprocess.run(command, env=environment, check=True, capture_output=True)
         seconds = time.perf_counter() - began
-        logs = (json.loads(p.read_text().splitlines()[-1]) for p in folder.glob("logs/*/*"))
+        study = Path(scratch, from_file().folder)
+        logs = (json.loads(p.read_text().splitlines()[-1]) for p in study.glob("logs/*/*"))
         peak = max(log["peak_mb"] for log in logs)
-        began, done = time.perf_counter(), set[Job]()
-        for job in plan.default:
-            _call(job, done)
+        jobs = _jobs_of(study, Path(scratch, "one_process"))
+        began = time.perf_counter()
+        for job in jobs:
+            _call(job)
         return {"seconds": seconds, "baseline": time.perf_counter() - began, "peak_mb": peak}
-    finally:
-        for scratch in folder, plan.folder:
-            shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _call(job: Job, done: set[Job]) -> None:
-    """Run a job after its inputs. A notebook's cells run here, with no kernel."""
-    if job in done:
-        return
-    for earlier in (each for jobs in job.inputs.values() for each in jobs):
-        _call(earlier, done)
-    Path(job.outputs[0]).parent.mkdir(parents=True, exist_ok=True)
-    if job.module == "notebook":
-        names = {"summaries": job.input_paths["summaries"], "outputs": job.outputs}
-        for cell in json.loads(Path(job.params["notebook"]).read_text())["cells"]:
+def _jobs_of(study: Path, folder: Path) -> list[Job]:
+    """The jobs that made a study, in the order in which they ended, for another folder."""
+    functions = {each.name: each for each in map(scan_function, from_file().functions)}
+
+    def param(value: Any) -> Any:
+        if not (isinstance(value, dict) and "code" in value):
+            return value
+        name = value["name"]
+        return functions.get(name) or Source(name, value["code"], str(ROOT / name), {})
+
+    def moved(paths: Any) -> Any:
+        return str(folder / paths) if isinstance(paths, str) else list(map(moved, paths))
+
+    records = sorted(study.glob("settings/*/*.json"), key=os.path.getmtime)
+    return [
+        Job(
+            {name: param(value) for name, value in settings["params"].items()},
+            {name: moved(paths) for name, paths in settings["input"].items()},
+            {name: moved(path) for name, path in settings["output"].items()},
+        )
+        for settings in (json.loads(path.read_text())["settings"] for path in records)
+    ]
+
+
+def _call(job: Job) -> None:
+    """A notebook's cells run here, with no kernel."""
+    outputs = list(job.output.values())
+    Path(outputs[0]).parent.mkdir(parents=True, exist_ok=True)
+    if notebook := job.params.get("notebook"):
+        names = {"summaries": job.input["summaries"], "outputs": outputs}
+        for cell in json.loads(Path(notebook.place).read_text())["cells"]:
             if cell["cell_type"] == "code" and not cell["metadata"].get("tags"):
                 exec("".join(cell["source"]), names)
     else:
-        script = importlib.import_module(f"workflow.scripts.{job.module}")
-        script.run(job.params | {"recorded": job.recorded}, job.input_paths, job.outputs)
-    if job.rule == "reconstruct":
-        shutil.rmtree(job.input_paths["samples"][0])
-    done.add(job)
+        call_script(job)
+    if "samples" in job.input:
+        shutil.rmtree(job.input["samples"])

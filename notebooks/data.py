@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,29 @@ from multishift._core.files import write_atomically
 from multishift._core.types import Array
 from workflow.artifacts.files import read
 
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": "$<$", ">": "$>$", "|": "$|$"} | {mark: "\\" + mark for mark in "&%$#_{}"}
+RESULTS = Path(__file__).resolve().parents[1] / "results"
+# pandas escapes the rest. LaTeX's default font has other signs in the places of these.
+_MATH = str.maketrans({sign: f"${sign}$" for sign in "<>|"})
+
+
+def example(name: str) -> str:
+    """A summary for a notebook that is opened by hand: the paper study's, or the quick one's."""
+    paper, quick = (RESULTS / study / "summaries" / f"{name}.nc" for study in ("paper", "quick"))
+    return str(paper if paper.exists() else quick)
+
+
+def draft(suffix: str) -> str:
+    """Where such a notebook writes, so that it changes no study."""
+    return str(RESULTS / f"draft.{suffix}")
 
 
 def load(path: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     """A summary as a table, and the experiment's settings."""
+    if not Path(path).exists():
+        raise FileNotFoundError(
+            f"There is no {path}. Run ./run --configfile config/quick.yaml (with the target "
+            "comparison for its notebooks), or set `summaries` to those of your own study."
+        )
     dataset = read(path, "summary")
     settings = json.loads(dataset.attrs["parameters"])["summary"]
     table = dataset.to_dataframe().reset_index(drop="run" in dataset.dims)
@@ -39,17 +57,12 @@ def quadratic(N: Any, S: Any) -> tuple[Array, float]:
     return coefficients, float(1 - residual / np.var(S)) if np.var(S) else 1.0
 
 
-def latex_text(text: str) -> str:
-    """Text that LaTeX prints as it is."""
-    return "".join(_LATEX.get(character, character) for character in text)
-
-
 def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
     """Write CSV, in which only floats have an exponent, and a LaTeX tabular for booktabs."""
     csv_path, tex_path = outputs
     text = table.to_csv(index=False, float_format="%.9e", lineterminator="\n")
     write_atomically(csv_path, text.encode())
     wide = [name for name in table if re.fullmatch(r"g|lambda_min_\w+|condition_(?!adap)\w+", name)]
-    styler = table.drop(columns=wide).style.hide(axis="index").format_index(latex_text, axis=1)
-    styler.format(lambda v: f"{v:.3g}" if isinstance(v, float) else latex_text(str(v)), na_rep="--")
-    write_atomically(tex_path, styler.to_latex(hrules=True).encode())
+    styler = table.drop(columns=wide).style.hide(axis="index").format_index(escape="latex", axis=1)
+    styler.format(lambda v: f"{v:.3g}" if isinstance(v, float) else v, na_rep="--", escape="latex")
+    write_atomically(tex_path, styler.to_latex(hrules=True).translate(_MATH).encode())

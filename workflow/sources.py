@@ -4,10 +4,11 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 PROJECT = (ROOT / "src", ROOT)
 
 
@@ -21,21 +22,54 @@ def module_file(name: str, roots: tuple[Path, ...]) -> Path | None:
     return None
 
 
-@cache
-def digest(path: Path, roots: tuple[Path, ...] = PROJECT) -> str:
-    """Of a module or notebook and all that it imports from under `roots`. Paths play no part."""
-    seen, waiting = {path}, [path]
-    while waiting:
-        found = set(_imports(waiting.pop(), roots)) - seen
-        seen |= found
-        waiting += found
-    parts = sorted(hashlib.sha256(_content(file)).hexdigest() for file in seen)
-    return hashlib.sha256(_content(path) + "".join(parts).encode()).hexdigest()
+@dataclass(frozen=True)
+class Source:
+    """A script, notebook or function, as it was when the run began.
+
+    Attributes:
+        name: The same on every machine.
+        digest: Of its file and all that it imports. Paths play no part.
+        place: Where to find it on this machine.
+        files: The digest of each of those files, by its path.
+    """
+
+    name: str
+    digest: str
+    place: str
+    files: dict[str, str]
+
+    @classmethod
+    def scan(cls, name: str, place: str, path: Path, roots: tuple[Path, ...] = PROJECT) -> "Source":
+        """Read `path`, and what it imports from under `roots`."""
+        seen, waiting = {path}, [path]
+        while waiting:
+            found = set(_imports(waiting.pop(), roots)) - seen
+            seen |= found
+            waiting += found
+        files = {str(file): _sha(_content(file)) for file in sorted(seen)}
+        # Kept values are filed under this digest, so its formula must never change.
+        digest = _sha(_content(path) + "".join(sorted(files.values())).encode())
+        return cls(name, digest, place, files)
+
+    def check(self) -> None:
+        """Refuse to go on if a file has changed, since results would bear the wrong digest."""
+        for file, digest in self.files.items():
+            if not Path(file).is_file() or _sha(_read(Path(file))) != digest:
+                raise RuntimeError(f"{file} was edited during the run. Start the run again.")
+
+    def __repr__(self) -> str:
+        return self.name
 
 
-@cache
-def _content(path: Path) -> bytes:
+def _sha(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _read(path: Path) -> bytes:
     return path.read_bytes().replace(b"\r\n", b"\n")
+
+
+_content = cache(_read)
 
 
 @cache

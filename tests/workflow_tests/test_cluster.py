@@ -5,10 +5,10 @@ import subprocess
 
 import pytest
 from slurm_node import slurm_node
+from workflow.study.plan import Plan
 
 from workflow.commands.launcher import load_config
 from workflow.study import resources
-from workflow.study.plan import Plan
 
 QUICK = "config/quick.yaml"
 

@@ -1,13 +1,13 @@
 import re
 
 import pytest
+from workflow.study.plan import Plan
 
 from workflow.commands.launcher import load_config
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Comparison, Config, Experiment, Problem
 from workflow.configuration.values import expand_weights
 from workflow.sources import ROOT
-from workflow.study.plan import Plan
 
 PLAIN = "t: 0.001\nexperiments:\n  a:\n    alpha: 1.5\n    d: [2]\n    N: [16381]\n"
 

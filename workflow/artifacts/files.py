@@ -2,25 +2,24 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
 from multishift._io.netcdf import read_dataset, write_dataset
-
-Params = dict[str, Any]
-Inputs = dict[str, list[str]]
+from workflow.worker.job import Job
 
 
 def write(
-    path: str | Path, kind: str, dataset: xr.Dataset, params: Params, *upstream: xr.Dataset
+    path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset
 ) -> None:
-    """Write a stage's file, with its own parameters and those of the stages before it."""
-    stages: dict[str, Any] = {}
+    """Write a stage's file, with its own parameters and those of the stages before it.
+
+    Where the `upstream` files disagree, the first counts.
+    """
+    stages = {kind: job.recorded}
     for earlier in upstream:
-        stages |= json.loads(earlier.attrs["parameters"])
+        stages = json.loads(earlier.attrs["parameters"]) | stages
         dataset.attrs = earlier.attrs | dataset.attrs
-    stages[kind] = params["recorded"]
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     write_dataset(path, kind, dataset.assign_attrs(parameters=json.dumps(stages, sort_keys=True)))
 
@@ -30,6 +29,8 @@ def read(path: str | Path, *kinds: str) -> xr.Dataset:
     try:
         return read_dataset(path, *kinds)
     except (ValueError, FileNotFoundError) as error:
-        whole = Path(path).parent if kinds == ("sample",) else path
+        whole = str(Path(path).parent if kinds == ("sample",) else path)
+        if Path(path).is_symlink() and Path(path).exists():
+            whole += f" and {Path(path).resolve()},"
         cause = str(error).partition(" Copy it again")[0]
         raise ValueError(f"{cause} Delete {whole} and run the same command again.") from None

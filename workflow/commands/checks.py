@@ -1,37 +1,36 @@
 """`./run test`: every check of the project, in the order of their cost."""
 
+import argparse
 import subprocess
 import sys
 
-from .sources import ROOT
+from workflow.sources import ROOT
 
-QUICK = ["--configfile", "config/quick.yaml"]
-LAUNCHER = "workflow.commands.launcher"
+QUICK = ["-m", "workflow.commands.launcher", "--configfile", "config/quick.yaml"]
+LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 
 
-def run_checks(options: list[str]) -> int:
-    """Stop at the first check that fails. With options, run only pytest."""
-    marks = [mark for mark in ("slow", "slurm") if f"--{mark}" in options]
-    selection = " or ".join(marks) or "not slow and not slurm"
-    others = [option for option in options if option not in ("--slow", "--slurm")]
-    pytest = [
-        "pytest",
-        "-m",
-        selection,
-        *(others or ([] if marks else ["-n", "2", "--dist", "worksteal"])),
-    ]
+def run_checks(arguments: list[str]) -> int:
+    """Stop at the first check that fails. With arguments, run only pytest."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    for mark in "slow", "slurm":
+        parser.add_argument(f"--{mark}", action="append_const", const=mark, dest="marks")
+    options, others = parser.parse_known_args(arguments)
+    selection = " or ".join(options.marks or ["not slow and not slurm"])
+    pytest = ["-m", "pytest", "-m", selection, *others]
     everything = [
-        ["ruff", "check"],
-        ["ruff", "format", "--check"],
-        ["snakefmt", "--check", "Snakefile", "workflow/rules"],
-        [LAUNCHER, *QUICK, "--lint"],
-        ["mypy"],
-        [LAUNCHER, *QUICK, "--quiet", "all"],
-        [LAUNCHER, "verify", *QUICK],
-        pytest,
+        ["-m", "ruff", "check"],
+        ["-m", "ruff", "format", "--check"],
+        ["-m", "snakefmt", "--check", "Snakefile", "workflow/rules"],
+        ["-c", LINT_IMPORTS, "--no-cache"],
+        [*QUICK, "--lint"],
+        ["-m", "mypy"],
+        QUICK,
+        [*QUICK, "verify"],
+        [*pytest, "-n", "2", "--dist", "worksteal"],
     ]
-    for command in [pytest] if options else everything:
-        print(f"== {' '.join(command)}", flush=True)
-        if status := subprocess.run([sys.executable, "-m", *command], cwd=ROOT).returncode:
+    for command in [pytest] if arguments else everything:
+        print(f"== {' '.join(command[1:])}", flush=True)
+        if status := subprocess.run([sys.executable, *command], cwd=ROOT).returncode:
             return status
     return 0

@@ -4,25 +4,32 @@ The config is read and checked here and reaches Snakemake as plain JSON, because
 `--configfile` and `--config` mangle much of what people type.
 """
 
+import argparse
 import hashlib
 import json
 import os
-import shutil
 import sys
 from pathlib import Path
 
 from multishift._core.files import write_atomically
+from workflow.configuration.origin import PAPER, from_file
+from workflow.configuration.reading import ConfigError
+from workflow.configuration.schema import Config
+from workflow.sources import ROOT
+from workflow.study.products import shortcuts
+from workflow.study.snapshot import SNAPSHOTS
 
-from .config import Config, validate
-from .configfile import ConfigError, apply_overrides, read_config
-from .sources import ROOT
+from .checks import run_checks
+from .verify import PUBLISHED, publish, verify
 
 USAGE = """\
 ./run [TARGET] [OPTIONS]   run a study; other options go to Snakemake (-n, --cores 4, ...)
-    TARGET                 all (default), comparison, prune, or a file
+    TARGET                 all (default), comparison, prune, a file, or a name like figure_1
     --configfile FILE      the study (default: config/paper.yaml)
     --config KEY=VALUE...  override keys, such as t=0.9 or experiments.periodic.d=[2,3]
     --profile NAME         local (default), slurm, generic, or a folder
+    --directory FOLDER     where results/ goes (default: the checkout)
+    --show-log             print Snakemake's whole log in place of the progress
 ./run verify [--configfile FILE] [--against FOLDER]
                            compare a study's tables with results/published
 ./run publish              copy the paper study's tables and PNG figures to results/published
@@ -31,81 +38,72 @@ USAGE = """\
 ./run benchmark [ROW...]   time the hot paths beside their baselines
 ./run tasmanian            install Tasmanian, for the comparison and the benchmarks
 """
-TARGETS = ("all", "comparison", "prune")
+WORDS = ("all", "comparison", "prune", "verify", "publish")  # they end a list of overrides
 PROFILES = ROOT / "workflow" / "profiles"
 
 
-def take_option(arguments: list[str], *flags: str) -> str | None:
-    """Remove an option with one value from `arguments`, and return the value."""
-    found = [i for i, word in enumerate(arguments) if word.partition("=")[0] in flags]
-    if len(found) > 1:
-        raise ConfigError(f"Give {flags[0]} only once.")
-    if not found:
-        return None
-    _, equals, value = arguments.pop(found[0]).partition("=")
-    if not equals and found[0] == len(arguments):
-        raise ConfigError(f"{flags[0]} needs a value.")
-    return value if equals else arguments.pop(found[0])
+def parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    """Our options, and the words that are left for Snakemake."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser.add_argument("--configfile", "--configfiles", action="append", type=Path, default=[])
+    parser.add_argument("--config", "-C", action="extend", nargs="*", default=[])
+    parser.add_argument("--profile", action="append", default=[])
+    parser.add_argument("--directory", "-d", type=Path, default=ROOT)
+    parser.add_argument("--against", type=Path)
+    parser.add_argument("--show-log", action="store_true")
+    # --config=KEY=VALUE may have more of them after it.
+    words = [w for a in arguments for w in (a.split("=", 1) if a[:9] == "--config=" else [a])]
+    try:
+        options, rest = parser.parse_known_args(words)
+    except argparse.ArgumentError as error:
+        raise ConfigError(f"{error}. See ./run --help.") from None
+    for name in "configfile", "profile":
+        if len(getattr(options, name)) > 1:
+            raise ConfigError(f"Give --{name} only once.")
+    targets = [
+        word
+        for word in options.config
+        if word in WORDS or (word.startswith("results/") and "=" not in word)
+    ]
+    options.config = [word for word in options.config if word not in targets]
+    if any(word.endswith((".yaml", ".yml")) and "=" not in word for word in rest[:1]):
+        raise ConfigError(f"A study has one config. Name it as: ./run --configfile {rest[0]}")
+    return options, targets + rest
 
 
-def take_overrides(arguments: list[str]) -> list[str]:
-    """Remove each `--config` and its KEY=VALUE words from `arguments`, and return those."""
-    overrides, others, inside = [], [], False
-    for word in arguments:
-        if word in ("--config", "-C"):
-            inside = True
-        elif word.startswith("--config="):
-            overrides.append(word.removeprefix("--config="))
-            inside = True
-        elif inside and not word.startswith("-") and word not in (*TARGETS, "verify"):
-            overrides.append(word)
-        else:
-            inside = False
-            others.append(word)
-    arguments[:] = others
-    return overrides
-
-
-def load_config(arguments: list[str]) -> Config:
-    """The config that the command line names. Its options are removed from `arguments`."""
-    name = take_option(arguments, "--configfile", "--configfiles")
-    path = ROOT / "config" / "paper.yaml" if name is None else Path(name)
+def load_config(options: argparse.Namespace) -> Config:
+    """The config that the command line names."""
+    (path,) = options.configfile or [PAPER]
     if not path.exists() and (ROOT / path).exists():
         path = ROOT / path
-    if any(word.endswith((".yaml", ".yml")) and "=" not in word for word in arguments[:1]):
-        raise ConfigError(f"A study has one config. Name it as: ./run --configfile {arguments[0]}")
-    return validate(apply_overrides(read_config(path), take_overrides(arguments)), path)
+    return from_file(path, options.config)
 
 
-def snakemake_command(config: Config, arguments: list[str]) -> list[str]:
+def snakemake_command(config: Config, options: argparse.Namespace, rest: list[str]) -> list[str]:
     """The command that runs the study, from the checkout's root."""
-    content = json.dumps({"resolved": config.model_dump_json()}).encode()
-    resolved = Path(".snakemake", "configs", f"{hashlib.sha256(content).hexdigest()[:16]}.json")
-    (ROOT / resolved.parent).mkdir(parents=True, exist_ok=True)
-    write_atomically(ROOT / resolved, content)
-    profile = take_option(arguments, "--profile") or "local"
-    folder = next(
-        (p for p in (Path(profile), PROFILES / profile, ROOT / profile) if p.is_dir()), None
-    )
+    directory = options.directory.resolve()
+    content = json.dumps({"resolved": config.model_dump()}, indent=1).encode()
+    resolved = directory / ".snakemake/configs" / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
+    resolved.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(resolved, content)
+    (profile,) = options.profile or ["local"]
+    places = Path(profile), PROFILES / profile, ROOT / profile
+    folder = next((place.resolve() for place in places if place.is_dir()), profile)
+    whole_log = options.show_log or "--verbose" in rest
+    display = [
+        "--logger",
+        "multishift",
+        "--logger-multishift-results",
+        str(directory / config.folder),
+    ]
+    names = shortcuts(config)  # as files, which --forcerun takes too
     return [
         *(sys.executable, "-m", "snakemake", "--configfile", str(resolved)),
-        *("--workflow-profile", str(PROFILES / "common")),
-        *("--profile", str(folder.resolve()) if folder else profile, *arguments),
+        *([] if whole_log else display),
+        *("--workflow-profile", str(PROFILES / "common"), "--profile", str(folder)),
+        *("--directory", str(directory)),
+        *(file for word in rest for file in names.get(word, [word])),
     ]
-
-
-def publish(config: Config) -> int:
-    """Copy the paper study's tables and PNG figures to results/published."""
-    study = ROOT / config.folder
-    files = [*study.glob("tables/*"), *study.glob("figures/*.png")]
-    if config.study != "paper" or not (study / "report.html").exists():
-        raise ConfigError("Only a finished run of the paper study is published. Run ./run first.")
-    for path in files:
-        target = ROOT / "results" / "published" / path.relative_to(study)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
-    print(f"Copied {len(files)} files to results/published.")
-    return 0
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -114,8 +112,6 @@ def dispatch(arguments: list[str]) -> int:
         print(USAGE, end="")
         return 0
     if arguments[:1] == ["test"]:
-        from .checks import run_checks
-
         return run_checks(arguments[1:])
     if arguments == ["tasmanian"]:
         from workflow.rivals.tasmanian import install
@@ -124,19 +120,26 @@ def dispatch(arguments: list[str]) -> int:
     if arguments[:1] == ["benchmark"]:
         command = [sys.executable, "-m", "benchmarks", *arguments[1:]]
     else:
-        config = load_config(arguments)
-        if "verify" in arguments:
-            from .verify import verify
-
-            against = take_option(arguments, "--against")
-            if arguments != ["verify"]:
-                raise ConfigError("verify takes only --configfile, --config and --against.")
-            return verify(ROOT / config.folder, Path(against or ROOT / "results" / "published"))
-        if arguments == ["publish"]:
-            return publish(config)
-        if "comparison" in arguments and config.comparison is None:
+        options, rest = parse(arguments)
+        config = load_config(options)
+        if "verify" in rest:
+            if rest != ["verify"]:
+                raise ConfigError(
+                    "verify takes only --configfile, --config, --directory and --against."
+                )
+            return verify(options.directory / config.folder, options.against or PUBLISHED)
+        if options.against:
+            raise ConfigError("--against goes with ./run verify.")
+        if rest == ["publish"]:
+            return publish(options.directory / config.folder)
+        if "comparison" in rest and config.comparison is None:
             raise ConfigError("comparison: this config has no such key. See config/paper.yaml.")
-        command = snakemake_command(config, arguments)
+        command = snakemake_command(config, options, rest)
+        plugins = str(Path(__file__).with_name("plugins"))
+        os.environ["PYTHONPATH"] = os.pathsep.join(
+            [os.environ.get("PYTHONPATH", str(ROOT)), plugins]
+        )
+    os.environ.pop(SNAPSHOTS, None)  # a job of another workflow may have started this run
     os.chdir(ROOT)
     return os.execv(command[0], command)
 

@@ -1,11 +1,16 @@
-"""`./run verify`: compare a study's tables with the published ones."""
+"""`./run verify` and `./run publish`: a study's tables against the published ones."""
 
 import csv
 import math
 import re
+import shutil
 import sys
 from pathlib import Path
 
+from workflow.configuration.reading import ConfigError
+from workflow.sources import ROOT
+
+PUBLISHED = ROOT / "results" / "published"
 RELATIVE_TOLERANCE = 1e-4
 ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
 KEYS = ("claim", "problem", "method", "d", "N", "budget")
@@ -13,6 +18,19 @@ UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers t
 WHOLE_GRID = ("claims.csv", "comparison_equal_cost.csv")
 
 Rows = dict[tuple[str, ...], dict[str, str]]
+
+
+def publish(study: Path) -> int:
+    """Copy the paper study's tables and PNG figures to results/published."""
+    files = [*study.glob("tables/*"), *study.glob("figures/*.png")]
+    if study.name != "paper" or not (study / "report.html").exists():
+        raise ConfigError("Only a finished run of the paper study is published. Run ./run first.")
+    for path in files:
+        target = PUBLISHED / path.relative_to(study)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    print(f"Copied {len(files)} files to results/published.")
+    return 0
 
 
 def verify(study: Path, reference: Path) -> int:

@@ -2,7 +2,7 @@
 
 from multishift._core import checks
 
-from .configfile import ConfigError
+from .reading import ConfigError
 
 
 def check_point(

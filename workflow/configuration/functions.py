@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from multishift._core import checks
+from workflow.sources import ROOT, Source, module_file
 
-from .configfile import ConfigError
-from .sources import ROOT, digest, module_file
+from .reading import ConfigError
 
 BUILT_IN = {
     "f1": "f1",
@@ -21,21 +21,23 @@ SEPARATOR = "\n"
 
 
 def locate(text: str | None, base: Path, key: str) -> str:
-    """Turn a built-in name, file.py:name or module:name into "folder, module, name".
+    """Turn a built-in name, file.py:name or module:name into "folder, module, name, base".
 
-    The folder is the one to import from. Files and modules are looked for beside the config,
-    in the current folder and in the checkout, and modules then among the installed ones.
+    The folder is the one to import from, and `base`, the config's, the one to run in. Files and
+    modules are looked for there, in the current folder and in the checkout, and modules then
+    among the installed ones.
     """
     forms = "Give file.py:name, module:name or a built-in."
     if not text:
         raise ConfigError(f"{key}: this key is missing. {forms}")
+    base = base.resolve()
     if text in BUILT_IN:
-        return SEPARATOR.join([str(ROOT), f"workflow.functions.{BUILT_IN[text]}", text])
+        return SEPARATOR.join([str(ROOT), f"workflow.functions.{BUILT_IN[text]}", text, str(base)])
     place, colon, name = (part.strip() for part in text.rpartition(":"))
     if not colon or not place or not name.isidentifier():
         hint = checks.suggestion(text, list(BUILT_IN))
         raise ConfigError(f"{key}: {text!r} names no function. {forms} {hint}")
-    folders = [base.resolve(), Path.cwd(), ROOT]
+    folders = [base, Path.cwd(), ROOT]
     if place.endswith(".py"):
         tried = [folder / Path(place.replace("\\", "/")).expanduser() for folder in folders]
         file = next((path.resolve() for path in tried if path.is_file()), None)
@@ -53,25 +55,26 @@ def locate(text: str | None, base: Path, key: str) -> str:
                 "with .venv/bin/pip."
             )
         folder, module = found.resolve(), place
-    located = SEPARATOR.join([str(folder), module, name])
+    located = SEPARATOR.join([str(folder), module, name, str(base)])
     _check_defines(source_file(located), name, key)
     return located
 
 
 def source_file(located: str) -> Path | None:
     """The file that defines a located function, unless it is compiled."""
-    folder, module, _ = located.split(SEPARATOR)
+    folder, module, *_ = located.split(SEPARATOR)
     return Path(folder, module) if module.endswith(".py") else module_file(module, (Path(folder),))
 
 
-def identity(located: str) -> dict[str, str]:
-    """A function's name and the digest of its code, which are the same on every machine."""
-    folder, module, name = located.split(SEPARATOR)
-    file = source_file(located)
+def scan_function(located: str) -> Source:
+    """A located function, with the digest of its code."""
+    folder, module, name, _ = located.split(SEPARATOR)
+    if not (file := source_file(located)):
+        return Source(f"{module}:{name}", "", located, {})
     roots: tuple[Path, ...] = (Path(folder),)
     if Path(folder).name in ("site-packages", "dist-packages"):
         roots = ()  # follow its relative imports, but not those of every library
-    return {"name": f"{module}:{name}", "code": digest(file, roots) if file else ""}
+    return Source.scan(f"{module}:{name}", located, file, roots)
 
 
 def _elsewhere(module: str) -> Path | None:

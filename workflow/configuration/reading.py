@@ -47,10 +47,17 @@ def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, A
             if not isinstance(place := place.setdefault(parent, {}), dict):
                 raise ConfigError(f"--config {key}: {parent} holds a value, not keys.")
         place[last] = text if key == "study" else _parse(text, f"--config {key}")
-        for experiment in [] if parents else experiments.values():
-            if isinstance(experiment, dict):
-                experiment.pop(last, None)
+        if not parents:
+            overrule(config, last)
     return config
+
+
+def overrule(config: dict[str, Any], key: str) -> None:
+    """Let a key at the top beat the experiments' own."""
+    experiments = config.get("experiments")
+    for experiment in experiments.values() if isinstance(experiments, dict) else ():
+        if isinstance(experiment, dict):
+            experiment.pop(key, None)
 
 
 def _parse(text: str, source: str) -> Any:

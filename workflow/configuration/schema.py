@@ -8,16 +8,17 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from multishift._core import checks
 
 from . import values as v
-from .configfile import ConfigError
 from .feasibility import check_point
 from .functions import locate
+from .reading import ConfigError
 
 Model = TypeVar("Model", bound=BaseModel)
+# For each kind of experiment, its two figures: the end of the default name, and the notebook.
 FIGURES = {
-    "shift_counts": ("strategies", "baselines"),
-    "approximation": ("shifts", "errors"),
-    "poisson": ("shifts", "errors"),
+    "shift_counts": {"strategies": "strategies", "baselines": "baselines"},
+    "approximation": {"shifts": "shift_growth", "errors": "convergence"},
 }
+FIGURES["poisson"] = FIGURES["approximation"]
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
 Basis = Annotated[str, v.option("basis", checks.BASES)]
 
@@ -82,8 +83,16 @@ class Config(Strict):
 
     @property
     def folder(self) -> Path:
-        """Where the results go, from the checkout's root."""
+        """Where the results go, from the working directory."""
         return Path("results", v.slug(self.study))
+
+    @property
+    def functions(self) -> set[str]:
+        """Every function that the study calls, as `locate` gives it."""
+        experiments = self.experiments.values()
+        problems = self.comparison.problems.values() if self.comparison else ()
+        named = [e.function for e in experiments] + [e.solution for e in experiments]
+        return {located for located in named + [p.function for p in problems] if located}
 
 
 SHARED = [key for key in Experiment.model_fields if key not in ("kind", "figures")]

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator
 from multishift._core import checks
 from multishift._core.primes import nearest_prime
 from multishift._core.text import typed_number
+from multishift._space.space import default_weight
 
 
 def number(value: Any) -> float:
@@ -106,7 +107,7 @@ def expand_weights(weights: dict[str, Any] | None, d: int) -> list[float]:
     """gamma_1, ..., gamma_d, to 15 digits so that every platform's `pow` gives the same."""
     try:
         if weights is None:
-            gamma = [min(0.5, 1 / d)] * d
+            gamma = [default_weight(d)] * d
         elif "list" in weights:
             gamma = weights["list"][:d]
         elif "geometric" in weights:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from multishift._space.box import Box
-from multishift._space.indices import IndexSet
+from multishift._core.types import Array, Function
 from multishift._frequencies.ranking import cheapest
 from multishift._sampling.sampling import Nodes
 from multishift._series.series import CosineFold, Series
+from multishift._space.box import Box
+from multishift._space.indices import IndexSet
 from multishift._space.space import Space
-from multishift._core.types import Array, Function
 
 
 @dataclass(frozen=True)
@@ -107,3 +107,8 @@ def series_from(basis: str, signed: IndexSet, sums: Array, counts: Array) -> Ser
     known = np.flatnonzero(numbers)
     coefficients = totals[known] / numbers[known] / fold.scale[known]
     return Series(basis, fold.frequencies.take(known), coefficients[None], True)
+
+
+def to_angles(x: Array) -> Array:
+    """theta with x = (1 - cos(pi theta)) / 2."""
+    return np.asarray(np.arccos(np.clip(1 - 2 * x, -1, 1)) / np.pi)

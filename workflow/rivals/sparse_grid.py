@@ -12,12 +12,12 @@ import numpy as np
 import scipy.fft
 
 from multishift._core import random
-from multishift._series.evaluate import Evaluator
-from multishift._space.indices import IndexSet
-from multishift._series.series import Series
 from multishift._core.types import Array, Function
+from multishift._series.evaluate import Evaluator
+from multishift._series.series import Series
+from multishift._space.indices import IndexSet
 
-from .common import Case, Setting, untimed
+from .common import Case, Setting, to_angles, untimed
 from .tasmanian import tasmanian
 
 SHAPES = {"fourier": ("level", "iphyperbolic"), "cosine": ("level", "iptotal")}
@@ -64,11 +64,6 @@ def fourier_series(grid: Any, d: int) -> Series:
     angles = np.angle(grid.evaluateHierarchicalFunctions(step * np.eye(d)))
     frequencies = IndexSet.from_dense(np.rint(angles.T / (2 * np.pi * step)).astype(int))
     return Series("fourier", frequencies, grid.getHierarchicalCoefficients().T, True)
-
-
-def to_angles(x: Array) -> Array:
-    """theta with x = (1 - cos(pi theta)) / 2."""
-    return np.asarray(np.arccos(np.clip(1 - 2 * x, -1, 1)) / np.pi)
 
 
 def chebyshev_series(x: Array, values: Array) -> Series:

@@ -1,57 +1,85 @@
-# Reconstruction goes first, so that samples do not pile up on disk.
-SAMPLES = directory(f"{STAGES}/sample/{{name}}")
+# Reconstruction goes first, so that samples do not pile up on disk. Kept samples are links into
+# the study's values/, which Snakemake never deletes.
+SAMPLES = directory(f"{POINT}/samples")
 
 
 rule sample:
     """The function's values, for each global shift."""
     input:
-        unpack(study.inputs("sample")),
+        settings=study.settings("sample"),
+        shifts=chosen_shifts,
     output:
-        sample=SAMPLES if study.plan.config.keep_samples else temp(SAMPLES),
+        samples=SAMPLES if study.config.keep_samples else temp(SAMPLES),
     log:
-        f"{LOGS}/sample/{{name}}.log",
+        f"{LOGS}/sample/{LABEL}.log",
     priority: 1
     group:
-        study.of("sample", needs.group)
-    threads: study.of("sample", needs.threads)
+        study.sized("sample", needs.group)
     resources:
-        **study.resources("sample"),
-        bulky=study.of("sample", needs.bulky),
+        mem_mb=study.growing("sample", needs.memory_mb),
+        runtime=study.growing("sample", needs.runtime_minutes),
+        bulky=study.sized("sample", needs.bulky),
+    params:
+        script=code("workflow/scripts/sample.py"),
+        function=function("function"),
+        vectorized=setting("vectorized"),
+        basis=setting("basis"),
+        bounds=bounds,
+        replicates=setting("replicates"),
+        seed=seed("delta"),
     run:
-        study.run("sample", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)
 
 
 rule reconstruct:
     """FFTs and least squares on each fiber."""
     input:
-        unpack(study.inputs("reconstruct")),
+        settings=study.settings("reconstruct"),
+        frequencies=f"{POINT}/frequencies.nc",
+        shifts=chosen_shifts,
+        samples=f"{POINT}/samples",
     output:
-        reconstruct=f"{STAGES}/reconstruct/{{name}}.nc",
+        fit=f"{POINT}/reconstruct.nc",
     log:
-        f"{LOGS}/reconstruct/{{name}}.log",
+        f"{LOGS}/reconstruct/{LABEL}.log",
     priority: 2
     group:
-        study.of("reconstruct", needs.group)
-    threads: study.of("reconstruct", needs.threads)
+        study.sized("reconstruct", needs.group)
+    threads: study.sized("reconstruct", needs.threads)
     resources:
-        **study.resources("reconstruct"),
-        bulky=study.of("reconstruct", needs.bulky),
+        mem_mb=study.growing("reconstruct", needs.memory_mb),
+        runtime=study.growing("reconstruct", needs.runtime_minutes),
+        bulky=study.sized("reconstruct", needs.bulky),
+    params:
+        script=code("workflow/scripts/reconstruct.py"),
+        basis=setting("basis"),
+        bounds=bounds,
+        replicates=setting("replicates"),
     run:
-        study.run("reconstruct", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)
 
 
 rule errors:
     """L2 and maximum errors."""
     input:
-        unpack(study.inputs("errors")),
+        settings=study.settings("errors"),
+        fit=f"{POINT}/reconstruct.nc",
     output:
-        errors=f"{STAGES}/errors/{{name}}.nc",
+        errors=f"{POINT}/errors.nc",
     log:
-        f"{LOGS}/errors/{{name}}.log",
+        f"{LOGS}/errors/{LABEL}.log",
     group:
-        study.of("errors", needs.group)
-    threads: study.of("errors", needs.threads)
+        study.sized("errors", needs.group)
     resources:
-        **study.resources("errors"),
+        mem_mb=study.growing("errors", needs.memory_mb),
+        runtime=study.growing("errors", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/errors.py"),
+        function=function("function"),
+        vectorized=setting("vectorized"),
+        basis=setting("basis"),
+        bounds=bounds,
+        solution=function("solution"),
+        test_points=setting("test_points"),
     run:
-        study.run("errors", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)

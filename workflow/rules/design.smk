@@ -1,68 +1,91 @@
-# A name holds the grid point and the key of workflow/study/jobs.py. Each rule runs the script of
-# its own name in workflow/scripts.
+# Each rule's script runs in a process that is forked from a server with everything imported.
+# The input `settings` is new whenever the params, or the code that they name, have changed.
 
 
 rule cbc:
     """The generating vector."""
+    input:
+        settings=study.settings("cbc"),
     output:
-        cbc=f"{STAGES}/cbc/{{name}}.nc",
+        cbc=f"{POINT}/cbc.nc",
     log:
-        f"{LOGS}/cbc/{{name}}.log",
+        f"{LOGS}/cbc/{LABEL}.log",
     group:
-        study.of("cbc", needs.group)
-    threads: study.of("cbc", needs.threads)
+        study.sized("cbc", needs.group)
     resources:
-        **study.resources("cbc"),
+        mem_mb=study.growing("cbc", needs.memory_mb),
+        runtime=study.growing("cbc", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/cbc.py"),
+        alpha=setting("alpha"),
+        gamma=weights,
     run:
-        study.run("cbc", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)
 
 
 rule frequencies:
     """The threshold M, the hyperbolic cross and its fibers."""
     input:
-        unpack(study.inputs("frequencies")),
+        settings=study.settings("frequencies"),
+        cbc=f"{POINT}/cbc.nc",
     output:
-        frequencies=f"{STAGES}/frequencies/{{name}}.nc",
+        frequencies=f"{POINT}/frequencies.nc",
     log:
-        f"{LOGS}/frequencies/{{name}}.log",
+        f"{LOGS}/frequencies/{LABEL}.log",
     group:
-        study.of("frequencies", needs.group)
-    threads: study.of("frequencies", needs.threads)
+        study.sized("frequencies", needs.group)
     resources:
-        **study.resources("frequencies"),
+        mem_mb=study.growing("frequencies", needs.memory_mb),
+        runtime=study.growing("frequencies", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/frequencies.py"),
+        M=setting("M"),
     run:
-        study.run("frequencies", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)
 
 
 rule shifts:
     """Deterministic shifts and their certificates."""
     input:
-        unpack(study.inputs("shifts")),
+        settings=study.settings("shifts"),
+        frequencies=f"{POINT}/frequencies.nc",
     output:
-        shifts=f"{STAGES}/shifts/{{name}}.nc",
+        shifts=f"{POINT}/shifts.nc",
     log:
-        f"{LOGS}/shifts/{{name}}.log",
+        f"{LOGS}/shifts/{LABEL}.log",
     group:
-        study.of("shifts", needs.group)
-    threads: study.of("shifts", needs.threads)
+        study.sized("shifts", needs.group)
+    threads: study.sized("shifts", needs.threads)
     resources:
-        **study.resources("shifts"),
+        mem_mb=study.growing("shifts", needs.memory_mb),
+        runtime=study.growing("shifts", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/shifts.py"),
+        t=setting("t"),
+        strategies=strategies("adaptive", "polynomial", "single", "multi"),
     run:
-        study.run("shifts", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)
 
 
 rule baselines:
     """Random shifts and their certificates."""
     input:
-        unpack(study.inputs("baselines")),
+        settings=study.settings("baselines"),
+        frequencies=f"{POINT}/frequencies.nc",
     output:
-        baselines=f"{STAGES}/baselines/{{name}}.nc",
+        shifts=f"{POINT}/baselines.nc",
     log:
-        f"{LOGS}/baselines/{{name}}.log",
+        f"{LOGS}/baselines/{LABEL}.log",
     group:
-        study.of("baselines", needs.group)
-    threads: study.of("baselines", needs.threads)
+        study.sized("baselines", needs.group)
+    threads: study.sized("baselines", needs.threads)
     resources:
-        **study.resources("baselines"),
+        mem_mb=study.growing("baselines", needs.memory_mb),
+        runtime=study.growing("baselines", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/baselines.py"),
+        t=setting("t"),
+        strategies=strategies(*RANDOM_STRATEGIES),
+        seed=seed("shifts"),
     run:
-        study.run("baselines", wildcards.name, threads)
+        study.run(input, output, params, wildcards, threads, log)

@@ -1,25 +1,129 @@
-# One rule for each summary, table and figure, and for the report. These keep their names when the
-# config changes, so each also writes a stamp that holds its key.
-import re
+rule summary:
+    """An experiment's grid in one dataset."""
+    input:
+        settings=study.settings("summary"),
+        rows=summary_rows,
+    output:
+        summary=RESULTS + "/summaries/{name}.nc",
+    log:
+        LOGS + "/summary/{name}.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("summary", needs.memory_mb),
+        runtime=study.growing("summary", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/summary.py"),
+        name=lambda wildcards: among(EXPERIMENTS, wildcards.name),
+        kind=setting("kind"),
+        alpha=setting("alpha"),
+        gamma=weights,
+        t=setting("t"),
+        M=setting("M"),
+        strategy=setting("strategy"),
+        basis=setting("basis"),
+        bounds=setting("bounds"),
+        target=lambda wildcards: getattr(function("function")(wildcards), "name", ""),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
 
-for number, product in enumerate(study.products):
-    plain = re.fullmatch(r"[a-zA-Z]\w*", product.label, re.ASCII)
-    suffix = product.label if plain else f"number_{number}"
-    short = re.fullmatch(rf"{product.rule}(_\d+)?", suffix)
+
+rule table:
+    """An experiment's table."""
+    input:
+        settings=study.settings("table"),
+        summaries=lambda wildcards: [f"{RESULTS}/summaries/{wildcards.name}.nc"],
+    output:
+        csv=report(RESULTS + "/tables/{name}.csv", category="Tables", labels={"table": "{name}"}),
+        tex=RESULTS + "/tables/{name}.tex",
+    log:
+        LOGS + "/table/{name}.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("table", needs.memory_mb),
+        runtime=study.growing("table", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=code("notebooks/table.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule figure:
+    """One of an experiment's two figures."""
+    input:
+        settings=study.settings("figure"),
+        summaries=lambda wildcards: [f"{RESULTS}/summaries/{drawing(wildcards)['name']}.nc"],
+    output:
+        pdf=RESULTS + "/figures/{figure}.pdf",
+        png=report(
+            RESULTS + "/figures/{figure}.png", category="Figures", labels={"figure": "{figure}"}
+        ),
+    log:
+        LOGS + "/figure/{figure}.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("figure", needs.memory_mb),
+        runtime=study.growing("figure", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=lambda wildcards: code(f"notebooks/{drawing(wildcards)['notebook']}.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule claims:
+    """The paper's statements beside our measurements."""
+    input:
+        settings=study.settings("claims"),
+        summaries=expand(RESULTS + "/summaries/{name}.nc", name=EXPERIMENTS),
+    output:
+        csv=report(RESULTS + "/tables/claims.csv", category="Tables", labels={"table": "claims"}),
+        tex=RESULTS + "/tables/claims.tex",
+    log:
+        LOGS + "/claims/claims.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("claims", needs.memory_mb),
+        runtime=study.growing("claims", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=code("notebooks/claims.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule report:
+    """One page with the claims, figures and tables."""
+    input:
+        settings=study.settings("report"),
+        tables=expand(RESULTS + "/tables/{name}.csv", name=[*EXPERIMENTS, "claims"]),
+        figures=expand(RESULTS + "/figures/{figure}.png", figure=DRAWINGS),
+    output:
+        page=report(RESULTS + "/report.html", category="Report"),
+    log:
+        LOGS + "/report/report.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("report", needs.memory_mb),
+        runtime=study.growing("report", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/report.py"),
+        template=code("workflow/scripts/report.html.j2"),
+        study=lambda wildcards: study.config.study,
+        titles=report_titles,
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+for shortcut, files in products.shortcuts(study.config).items():
 
     rule:
         name:
-            suffix if short else f"{product.rule}_{suffix}"
+            shortcut
         input:
-            study.product_inputs(product),
-        output:
-            files=product.outputs,
-            stamp=product.target,
-        log:
-            product.log,
-        group:
-            needs.group(product)
-        resources:
-            **study.resources(product.rule, product.name),
-        run:
-            study.run_product(output, threads)
+            files,

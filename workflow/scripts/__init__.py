@@ -1,1 +1,1 @@
-"""One module for each rule, with a function `run(params, inputs, outputs)`."""
+"""One module for each rule, with a function `run(job)`."""

@@ -1,13 +1,17 @@
 """Random shift sets."""
 
 from multishift._shifts.baselines import random_shifts
-from workflow.artifacts.files import Inputs, Params, read, write
 from workflow.artifacts.datasets import read_fibers, shift_dataset
+from workflow.artifacts.files import read, write
+from workflow.worker.job import Job
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Draw and certify the shifts of each strategy."""
-    source = read(inputs["frequencies"][0], "frequencies")
+    source = read(job.input["frequencies"], "frequencies")
     fibers = read_fibers(source)
-    sets = {s: random_shifts(fibers, s, params["t"], params["seed"]) for s in params["strategies"]}
-    write(outputs[0], "shifts", shift_dataset(fibers, sets), params, source)
+    sets = {
+        s: random_shifts(fibers, s, job.params["t"], job.params["seed"])
+        for s in job.params["strategies"]
+    }
+    write(job.output["shifts"], "shifts", shift_dataset(fibers, sets), job, source)

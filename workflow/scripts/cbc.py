@@ -4,14 +4,15 @@ import xarray as xr
 
 from multishift._lattice.cbc import cbc
 from multishift._space.space import Space
-from workflow.artifacts.files import Inputs, Params, write
+from workflow.artifacts.files import write
+from workflow.worker.job import Job
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Run CBC."""
-    space = Space(params["d"], params["alpha"], params["gamma"])
+    space = Space(job.params["d"], job.params["alpha"], job.params["gamma"])
     dataset = xr.Dataset(
-        {"g": ("variable", cbc(space, params["N"])), "gamma": ("variable", space.gamma)},
-        attrs={"d": space.d, "N": params["N"], "alpha": space.alpha},
+        {"g": ("variable", cbc(space, job.params["N"])), "gamma": ("variable", space.gamma)},
+        attrs={"d": space.d, "N": job.params["N"], "alpha": space.alpha},
     )
-    write(outputs[0], "cbc", dataset, params)
+    write(job.output["cbc"], "cbc", dataset, job)

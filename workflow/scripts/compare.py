@@ -9,17 +9,18 @@ import numpy as np
 import xarray as xr
 
 from multishift._core import random
-from multishift._space.box import Box
-from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
-from multishift._series.evaluate import Evaluator
-from multishift._sampling.sampling import Nodes
-from multishift._series.series import Series
-from multishift._space.space import Space
 from multishift._core.types import Array, Function
-from workflow.rivals.common import Case, Setting, Unavailable, untimed, untimed_seconds
-from workflow.artifacts.files import Inputs, Params, write
-from workflow.worker.loading import load_function
+from multishift._sampling.sampling import Nodes
+from multishift._series.evaluate import Evaluator
+from multishift._series.series import Series
+from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._space.box import Box
+from multishift._space.space import Space
+from workflow.artifacts.files import write
+from workflow.rivals.common import Case, Setting, Unavailable, to_angles, untimed, untimed_seconds
 from workflow.rivals.methods import METHODS
+from workflow.worker.job import Job
+from workflow.worker.loading import load_function
 
 ROUNDING = 1e-13  # a method that gets here is not given larger budgets
 CHEBYSHEV_SHARE = 10  # polynomials are summed point by point, so on fewer test points
@@ -41,7 +42,7 @@ class Judge:
         """||f - series|| / ||f||."""
         if chebyshev:
             x = random.uniform((self.N // CHEBYSHEV_SHARE, len(self.g)), 11)
-            error = Evaluator(series).values(np.arccos(1 - 2 * x) / np.pi)[0] - self.f(x)
+            error = Evaluator(series).values(to_angles(x))[0] - self.f(x)
         else:
             probe = LatticeProbe(
                 series.basis, series.frequencies, self.N, self.g, self.box, self.shift
@@ -67,9 +68,10 @@ def attempt(setting: Setting, f: Function, judge: Judge) -> dict[str, Any]:
     return {"samples": samples, "relative_l2": error, "seconds": seconds, "setting": setting.name}
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """The true error picks among the settings, which favours the methods that have many."""
     warnings.simplefilter("ignore", UserWarning)  # small budgets are meant to be too small
+    params = job.params
     name, d, f = params["method"], params["d"], load_function(params["function"])
     method = getattr(importlib.import_module(f"workflow.rivals.{METHODS[name][0]}"), name)
     case = Case(Space(d, params["alpha"], params["gamma"]), params["basis"], params["seed"])
@@ -95,4 +97,4 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
         key: np.array([row[key] for row in rows], dtype=kind) for key, kind in COLUMNS.items()
     }
     variables = {key: ("run", column) for key, column in (labels | columns).items()}
-    write(outputs[0], "compare", xr.Dataset(variables, attrs={"note": note}), params)
+    write(job.output["compare"], "compare", xr.Dataset(variables, attrs={"note": note}), job)

@@ -4,17 +4,19 @@ import numpy as np
 import xarray as xr
 
 from multishift._core import random
-from multishift._space.box import Box
-from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
 from multishift._io.frequency_files import unpack_frequencies
 from multishift._series.series import Series, inverse_laplacian
-from workflow.artifacts.files import Inputs, Params, read, write
+from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._space.box import Box
+from workflow.artifacts.files import read, write
+from workflow.worker.job import Job
 from workflow.worker.loading import load_function
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Measure each replicate. The first has Delta = 0."""
-    fit, d, N = read(inputs["coefficients"][0], "coefficients"), params["d"], params["N"]
+    fit, params = read(job.input["fit"], "coefficients"), job.params
+    d, N = params["d"], params["N"]
     real, box = bool(fit.attrs["real"]), Box.of(params["bounds"], d)
     c = fit["coefficient_real"].values
     if not real or params["basis"] == "fourier":
@@ -37,4 +39,4 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
         solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
         dataset["l2_u"] = "replicate", [np.std(u - exact) for u in solutions]
         dataset["norm_u"] = root_mean_square(exact)
-    write(outputs[0], "errors", dataset, params, fit)
+    write(job.output["errors"], "errors", dataset, job, fit)

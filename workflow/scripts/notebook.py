@@ -10,19 +10,25 @@ from typing import Any
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from nbformat.v4 import new_code_cell
 
 from multishift._core.files import write_atomically
-from workflow.artifacts.files import Inputs, Params
+from workflow.sources import PROJECT
+from workflow.worker.job import Job
 
 KERNEL = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Pass the notebook its summaries and outputs. The executed copy goes beside the logs."""
-    source, first = params["notebook"], Path(outputs[0])
-    parameters = {"summaries": inputs["summaries"], "outputs": outputs}
+    name, source = job.params["notebook"].name, job.params["notebook"].place
+    summaries, outputs = (
+        [os.path.abspath(path) for path in paths]
+        for paths in (job.input["summaries"], job.output.values())
+    )
+    parameters, first = {"summaries": summaries, "outputs": outputs}, Path(outputs[0])
     if missing := parameters.keys() - papermill.inspect_notebook(source).keys():
-        raise ValueError(f"{source} must define {sorted(missing)} in its cell tagged 'parameters'.")
+        raise ValueError(f"{name} must define {sorted(missing)} in its cell tagged 'parameters'.")
     copy = first.parent.parent / "notebooks" / f"{first.parent.name}_{first.stem}.ipynb"
     copy.parent.mkdir(parents=True, exist_ok=True)
     # A socket's path must be short, which a batch system's own temporary folder may not be.
@@ -46,11 +52,15 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
                 None,
                 parameters,
                 kernel_name="python3",
+                cwd=Path(source).parent,
                 progress_bar=False,
                 start_timeout=300,
                 kernel_manager_class=PrivateKernel,
                 shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
-            raise RuntimeError(f"{source} raised {error.ename}: {error.evalue}") from error
+            raise RuntimeError(f"{name} raised {error.ename}: {error.evalue}") from error
+    # The copy lies elsewhere, so it needs the checkout's path to be run again.
+    setup = f"import sys\n\nsys.path[:0] = {list(map(str, PROJECT))!r}"
+    notebook.cells.insert(0, new_code_cell(setup))
     write_atomically(copy, json.dumps(notebook, indent=1).encode())

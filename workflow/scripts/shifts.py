@@ -1,16 +1,17 @@
 """Deterministic shift sets."""
 
-from multishift._space.space import Space
 from multishift._shifts.strategies import deterministic_shifts
-from workflow.artifacts.files import Inputs, Params, read, write
+from multishift._space.space import Space
 from workflow.artifacts.datasets import read_fibers, shift_dataset
+from workflow.artifacts.files import read, write
+from workflow.worker.job import Job
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Build and certify the shifts of each strategy."""
-    source = read(inputs["frequencies"][0], "frequencies")
-    space = Space(params["d"], source.attrs["alpha"], source["gamma"].values)
-    fibers, names = read_fibers(source), params["strategies"]
-    sets = deterministic_shifts(space, source.attrs["M"], fibers, params["t"], names)
+    source = read(job.input["frequencies"], "frequencies")
+    space = Space(job.params["d"], source.attrs["alpha"], source["gamma"].values)
+    fibers, names = read_fibers(source), job.params["strategies"]
+    sets = deterministic_shifts(space, source.attrs["M"], fibers, job.params["t"], names)
     dataset = shift_dataset(fibers, dict(zip(names, sets, strict=True)))
-    write(outputs[0], "shifts", dataset, params, source)
+    write(job.output["shifts"], "shifts", dataset, job, source)

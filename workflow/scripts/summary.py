@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from workflow.artifacts.files import Inputs, Params, read, write
+from workflow.artifacts.files import read, write
+from workflow.worker.job import Job
 
 
-def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
+def run(job: Job) -> None:
     """Gather the rows' files along the dimensions d and N, or along the comparison's runs."""
-    files = [read(path, "shifts", "errors", "compare") for path in inputs["rows"]]
-    if params["kind"] == "comparison":
+    files = [read(path, "shifts", "errors", "compare") for path in job.input["rows"]]
+    if job.params["kind"] == "comparison":
         filled = [file for file in files if file.sizes["run"]]
         dataset = xr.concat(filled, "run", combine_attrs="drop")
         dataset.attrs["note"] = " ".join(sorted({file.attrs["note"] for file in files})).strip()
@@ -21,15 +22,15 @@ def run(params: Params, inputs: Inputs, outputs: list[str]) -> None:
         for file in files:
             is_errors = file.attrs["multishift_kind"] == "errors"
             columns = (
-                _errors(file) if is_errors else _shifts(file, params["kind"] == "shift_counts")
+                _errors(file) if is_errors else _shifts(file, job.params["kind"] == "shift_counts")
             )
             rows[file.attrs["d"], file.attrs["N"]] |= columns
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["d", "N"])
         dataset = xr.Dataset.from_dataframe(table)
         for name in ("g", "strategy"):  # a grid with gaps
             dataset[name] = dataset[name].astype(object).fillna("").astype(str)
-    dataset.attrs.update(name=params["name"], kind=params["kind"])
-    write(outputs[0], "summary", dataset, params)
+    dataset.attrs.update(name=job.params["name"], kind=job.params["kind"])
+    write(job.output["summary"], "summary", dataset, job)
 
 
 def _shifts(file: xr.Dataset, several: bool) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Turns a config into jobs, and runs them."""
+"""What the rules need beyond Snakemake: settings files, resources and housekeeping."""

@@ -1,30 +1,37 @@
 """Keep a study's folder true to its config."""
 
-import contextlib
 import fcntl
-import json
-import os
+import functools
 import shutil
+import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import IO
 
-from multishift._core.files import PARTIAL_SUFFIX, write_atomically
+from multishift._core.files import PARTIAL_SUFFIX
+from workflow.artifacts import kept
+from workflow.configuration.reading import ConfigError
+from workflow.sources import Source
 
-from .configfile import ConfigError
-from .jobs import Job
-from .plan import Plan
+from .settings import Settings, paths_in, read_record, times_of
+
+PRODUCTS = ("summaries", "tables", "figures", "report.html")
+Lookup = Callable[[str, Mapping[str, str]], Settings | None]
 
 
 def remove(path: Path) -> None:
     """Delete a file or a folder, if it exists."""
-    if path.is_dir():
+    if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path, ignore_errors=True)
     else:
         path.unlink(missing_ok=True)
 
 
-def lock(folder: Path) -> IO[str]:
-    """Claim a study until this process ends, however it ends. Keep the result."""
+def claim(folder: Path) -> IO[str]:
+    """Lock a study until this process ends, however it ends, and clear what a killed run left.
+
+    Snakemake's own lock outlives a kill. Keep the result.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     file = open(folder / ".lock", "w")  # noqa: SIM115
     try:
@@ -33,60 +40,73 @@ def lock(folder: Path) -> IO[str]:
         raise ConfigError(f"Another run is writing {folder}. Wait for it, or stop it.") from None
     except OSError:
         pass  # this file system has no locks
+    for path in list(folder.rglob(f".*{PARTIAL_SUFFIX}")):
+        remove(path)
     return file
 
 
-def remove_partial_files(folder: Path) -> None:
-    """What an interrupted run was writing."""
-    for path in list(folder.rglob(f".*{PARTIAL_SUFFIX}")):
-        remove(path)
+class Inventory:
+    """The jobs that have left a record. `lookup` gives None for one that the config has dropped."""
 
+    def __init__(self, folder: Path, lookup: Lookup) -> None:
+        self.folder, self.current = folder, functools.cache(self._current)
+        self.records = {path: read_record(path) for path in folder.glob("settings/*/*.json")}
+        self.jobs = {
+            path: lookup(path.parent.name, record["wildcards"]) if record else None
+            for path, record in self.records.items()
+        }
+        jobs = filter(None, self.jobs.values())
+        self.makers = {Path(file): job for job in jobs for file in job.job.output.values()}
 
-def _stamped(stamp: Path) -> dict[str, int]:
-    """The size of each file that a stamp stands for."""
-    with contextlib.suppress(OSError, ValueError, KeyError):
-        return dict(json.loads(stamp.read_bytes())["files"])
-    return {}
+    def _current(self, file: Path) -> bool:
+        """Whether a file follows from the config, through every stage before it."""
+        if not (settings := self.makers.get(file)) or not settings.hold():
+            return False
+        inputs = [Path(path) for path in paths_in(settings.job.input)]
+        times = times_of([file]) if file.is_file() else []
+        fresh = not times or all(time <= times[0] for time in times_of(inputs))
+        return fresh and all(map(self.current, inputs))
 
+    def _files(self, record: Path) -> list[Path]:
+        names = map(Path, read_record(record).get("files", ()))
+        return [self.folder / n for n in names if not n.is_absolute() and ".." not in n.parts]
 
-def unstamp(job: Job) -> None:
-    """Before a product's files change, no stamp may vouch for them."""
-    for stamp in job.folder.glob("stamps/*.json"):
-        if _stamped(stamp).keys() & set(job.files):
-            remove(stamp)
+    def remove_outdated(self, named: set[Path]) -> None:
+        """Delete the products that no longer follow from the config, which `named` these files."""
+        # Version 0.1.0 left stamps. They cannot be compared, so only the name decides.
+        doomed = {f for stamp in self.folder.glob("stamps/*") for f in self._files(stamp)} - named
+        doomed |= {f for record in self.records for f in self._files(record) if not self.current(f)}
+        for file in doomed:
+            if file.relative_to(self.folder).parts[0] in PRODUCTS:
+                remove(file)
 
-
-def stamp(job: Job) -> None:
-    """Record that a product's files are complete and have its key."""
-    sizes = {file: (job.folder / file).stat().st_size for file in job.files}
-    write_atomically(job.target, json.dumps({"format_version": 1, "files": sizes}).encode())
-
-
-def unstamp_damaged(plan: Plan) -> None:
-    """A product whose file was cut short is made again."""
-    for job in [*plan.default, *plan.comparison]:
-        sizes = _stamped(Path(job.target))
-        paths = {file: job.folder / file for file in job.files}
-        if any(path.exists() and path.stat().st_size != sizes.get(f) for f, path in paths.items()):
-            remove(Path(job.target))
-
-
-def remove_outdated(plan: Plan) -> None:
-    """Delete products that no longer follow from the config, and samples that have been used."""
-    current = [job for job in [*plan.default, *plan.comparison] if os.path.exists(job.target)]
-    kept = {job.folder / file for job in current for file in job.files}
-    ours = {*plan.folder.glob("[sft]*/*"), plan.folder / "report.html"}
-    for old in set(plan.folder.glob("stamps/*.json")) - {Path(job.target) for job in current}:
-        for path in {plan.folder / file for file in _stamped(old)} & ours - kept:
-            remove(path)
-        remove(old)
-    for job in [] if plan.config.keep_samples else plan.jobs.values():
-        if job.rule == "reconstruct" and os.path.exists(job.target):
-            remove(Path(job.inputs["samples"][0].target))
-
-
-def prune(plan: Plan) -> None:
-    """Delete the stage files and logs of earlier settings, which are otherwise kept as a cache."""
-    wanted = {Path(path) for job in plan.jobs.values() for path in (job.target, job.log)}
-    for path in {*plan.folder.glob("stages/*/*"), *plan.folder.glob("logs/*/*")} - wanted:
-        remove(path)
+    def prune(self, sampled: Mapping[Path, Source]) -> None:
+        """Delete what the config has dropped, and the kept values that its `sampled` do not use."""
+        for record, settings in self.jobs.items():
+            if not settings:
+                for path in {*self._files(record), record} - self.makers.keys():
+                    remove(path)
+        for log in self.folder.glob("logs/*/*.log"):
+            if not (self.folder / "settings" / log.parent.name / f"{log.stem}.json").exists():
+                remove(log)
+        used = {file.resolve() for folder in sampled for file in folder.glob("*.nc")}
+        # Until a function is sampled everywhere, it is not known which of its values it will use.
+        due = {function.name: function for f, function in sampled.items() if not self.current(f)}
+        spared = {kept.latest_edition(self.folder, function) for function in due.values()}
+        for file in self.folder.glob("values/*/*/*"):
+            if file.parent not in spared and file.resolve() not in used:
+                remove(file)
+        for old in self.folder.glob("stages/*"):  # of version 0.1.0
+            if not (due and old.name in ("sample", "shifts", "baselines")):
+                remove(old)
+        if due and (
+            any(path.exists() for path in spared) or (self.folder / "stages/sample").exists()
+        ):
+            names = ", ".join(sorted(due))
+            print(
+                f"Spared the values of {names}. Run the study, then prune again.", file=sys.stderr
+            )
+        for top in "experiments", "comparison", "stages", "values":
+            for path in [*sorted((self.folder / top).rglob("*"), reverse=True), self.folder / top]:
+                if path not in spared and path.is_dir() and not any(path.iterdir()):
+                    path.rmdir()

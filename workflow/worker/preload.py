@@ -6,6 +6,8 @@ import importlib
 import tempfile
 from pathlib import Path
 
+importlib.import_module("workflow.worker.processes")
+
 # A stage that fails to import is reported by its own job.
 with contextlib.suppress(Exception):
     for script in ("cbc", "frequencies", "shifts", "baselines", "sample", "reconstruct", "errors"):

@@ -1,7 +1,7 @@
-"""Run a job in a process of its own.
+"""Run a job's script in a process of its own.
 
 Hundreds of short jobs would pay mostly for imports, so they are forked from a server that has
-imported everything once.
+imported everything once. Snakemake's `script:` would start Python anew for each.
 """
 
 import contextlib
@@ -9,37 +9,40 @@ import importlib
 import json
 import multiprocessing
 import os
-import resource
 import sys
 import threading
 import time
 import traceback
 from multiprocessing.connection import Connection
-from pathlib import Path
-from typing import Any
 
-from .sources import PROJECT
+from workflow.sources import PROJECT
 
+from .guard import fork_under_guard
+from .job import Job
+from .usage import peak_mb
+
+_PYTHON = sys.executable
 _SERIAL = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT")
 _STARTING = threading.Lock()
 
 
-def run_script(
-    module: str, arguments: tuple[Any, ...], threads: int, log: str, many: bool
-) -> str | None:
-    """Call the script's `run(*arguments)`. Returns what went wrong, if anything did.
+def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
+    """Run the job. Returns what went wrong, if anything did.
 
     `many` says that this process will run other jobs too, so that importing everything pays.
     """
     context = multiprocessing.get_context("forkserver")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(module, arguments, threads, log, sender))
+    process = context.Process(target=_work, args=(job, threads, log, sender))
     with _STARTING:
         os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SERIAL})
         os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
         search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
         os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
-        context.set_forkserver_preload(["workflow.study.preload"] if many else [])
+        # Each process imports the main module again, if that is the `snakemake` command.
+        command = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
+        context.set_forkserver_preload([*command, "workflow.worker.preload"] if many else [])
+        context.set_executable(_PYTHON)
         process.start()
     sender.close()
     with receiver:
@@ -52,34 +55,29 @@ def run_script(
     return fault
 
 
-def _die_with_parent() -> None:
-    """After `kill -9` of Snakemake, no job may go on writing beside the next run."""
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
+def call_script(job: Job) -> None:
+    """Run the job in this process."""
+    module = job.params["script"].name.removesuffix(".py").replace("/", ".")
+    job.check_sources()
+    importlib.import_module(module).run(job)
+    job.check_sources()
 
 
-def _work(
-    module: str, arguments: tuple[Any, ...], threads: int, log: str, sender: Connection
-) -> None:
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
+    fork_under_guard()
     os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
     fault, began = None, time.perf_counter()
     try:
-        Path(log).parent.mkdir(parents=True, exist_ok=True)
         with open(log, "w") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
-        importlib.import_module(f"workflow.scripts.{module}").run(*arguments)
+        call_script(job)
     except BaseException as error:
         fault = _describe(error)
         report = traceback.format_exc()
     else:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
         seconds = round(time.perf_counter() - began, 2)
-        report = json.dumps({"seconds": seconds, "peak_mb": round(megabytes), "threads": threads})
+        report = json.dumps({"seconds": seconds, "peak_mb": round(peak_mb()), "threads": threads})
     with contextlib.suppress(OSError):  # the disk may be full; the result counts, not the log
         print(report, flush=True)
     sender.send(fault)

@@ -9,12 +9,6 @@ retries: 2  # each doubles memory and run time
 latency-wait: 60
 default-resources:
   disk_mb: 1000
-  turn: 1
-# The jobs of a submission take turns, so it asks for the threads and memory of its largest job.
-resources:
-  turn: 1
-set-resource-scopes:
-  turn: local
 # How many grid points, or products, share one submission.
 group-components:
   small: 16

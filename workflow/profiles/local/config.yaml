@@ -1,6 +1,4 @@
 cores: all
-# Each job forks a worker itself. Without this, Snakemake would start a copy of itself for each.
-force-use-threads: true
 max-jobs-per-timespan: 1000/1s
 # One large set of samples on disk at a time. Its reconstruction must not wait for a second core.
 resources:

@@ -1,0 +1,180 @@
+# Paths, and the lookups from wildcards into the config.
+import hashlib
+import re
+
+from snakemake_interface_common.exceptions import WorkflowError
+
+from multishift._core.checks import RANDOM_STRATEGIES
+from workflow.configuration.schema import FIGURES
+from workflow.configuration.values import expand_weights, slug
+from workflow.rivals.methods import METHODS
+from workflow.study import resources as needs
+
+RESULTS = str(study.config.folder)
+LOGS = RESULTS + "/logs"
+POINT = RESULTS + "/experiments/{name}/d{d}_N{N}"
+LABEL = "{name}_d{d}_N{N}"
+
+# Wildcards hold names as they stand in paths. These give them back as they were typed.
+EXPERIMENTS = {slug(name): name for name in study.config.experiments}
+DRAWINGS = {
+    slug(title): {"title": title, "name": slug(name), "notebook": notebook}
+    for name, each in study.config.experiments.items()
+    for title, notebook in zip(each.figures, FIGURES[each.kind].values())
+}
+PROBLEMS = {  # two of these may differ only in what a path cannot hold
+    (name if slug(name) == name else f"{slug(name)}_{number}"): name
+    for number, name in enumerate(getattr(study.config.comparison, "problems", ()))
+}
+
+
+wildcard_constraints:
+    name="|".join(map(re.escape, EXPERIMENTS)),
+    figure="|".join(map(re.escape, DRAWINGS)),
+    method="|".join(METHODS),
+    d=r"[1-9]\d*",
+    N=r"[1-9]\d*",
+
+
+def code(path):
+    """A script or notebook. A change to it, or to what it imports, reruns the job."""
+    if path not in study.sources:
+        raise WorkflowError(f"There is no {path}.")
+    return study.sources[path]
+
+
+def among(table, key):
+    if key not in table:
+        raise WorkflowError(f"The config has no {key}. It has: {', '.join(map(str, table))}.")
+    return table[key]
+
+
+def experiment(wildcards):
+    found = study.config.experiments[among(EXPERIMENTS, wildcards.name)]
+    for key in ("d", "N") if hasattr(wildcards, "d") else ():
+        among(
+            {f"{key} = {n}": n for n in getattr(found, key)}, f"{key} = {getattr(wildcards, key)}"
+        )
+    return found
+
+
+def setting(key):
+    return lambda wildcards: getattr(experiment(wildcards), key)
+
+
+def function(key):
+    """A function of the experiment, with the digest of its code."""
+    return lambda wildcards: study.sources.get(getattr(experiment(wildcards), key))
+
+
+def weights(wildcards):
+    found = experiment(wildcards)
+    return expand_weights(found.weights, int(getattr(wildcards, "d", found.d[-1])))
+
+
+def bounds(wildcards):
+    return experiment(wildcards).bounds_for(int(wildcards.d))
+
+
+def seed(purpose):
+    """From the study's seed and the grid point, so the order of jobs cannot matter."""
+
+    def derive(wildcards):
+        point = [int(getattr(wildcards, key)) for key in "dN" if hasattr(wildcards, key)]
+        text = repr((study.config.seed, purpose, *point)).encode()
+        return int.from_bytes(hashlib.sha256(text).digest()[:6], "big")
+
+    return derive
+
+
+def strategies(*counted):
+    """Those to count, or else the experiment's one."""
+
+    def choose(wildcards):
+        found = experiment(wildcards)
+        if found.kind == "shift_counts":
+            return list(counted)
+        if (found.strategy in RANDOM_STRATEGIES) != (counted[0] in RANDOM_STRATEGIES):
+            raise WorkflowError(f"{found.strategy} shifts are in {shift_stage(found)}.nc.")
+        return [found.strategy]
+
+    return choose
+
+
+def shift_stage(found):
+    return "baselines" if found.strategy in RANDOM_STRATEGIES else "shifts"
+
+
+def stage_file(name, d, N, stage):
+    return POINT.format(name=name, d=d, N=N) + f"/{stage}.nc"
+
+
+def chosen_shifts(wildcards):
+    """shifts.nc, or baselines.nc for a random strategy."""
+    found = experiment(wildcards)
+    if not found.function:
+        raise WorkflowError(f"{wildcards.name} has no function to sample.")
+    return stage_file(wildcards.name, wildcards.d, wildcards.N, shift_stage(found))
+
+
+def summary_rows(wildcards):
+    found = experiment(wildcards)
+    stages = [shift_stage(found), "errors"] if found.function else ["shifts", "baselines"]
+    return [stage_file(wildcards.name, d, N, s) for d in found.d for N in found.N for s in stages]
+
+
+def sampled_points():
+    return [
+        {"name": slug(name), "d": str(d), "N": str(N)}
+        for name, each in study.config.experiments.items()
+        if each.function
+        for d in each.d
+        for N in each.N
+    ]
+
+
+def drawing(wildcards):
+    return among(DRAWINGS, wildcards.figure)
+
+
+def report_titles(wildcards):
+    return {
+        "tables": EXPERIMENTS,
+        "figures": {name: each["title"] for name, each in DRAWINGS.items()},
+    }
+
+
+def comparison():
+    if not study.config.comparison:
+        raise WorkflowError("comparison: this config has no such key. See config/paper.yaml.")
+    return study.config.comparison
+
+
+def comparison_products(wildcards):
+    return comparison() and products.of_comparison(study.config)
+
+
+def problem(wildcards):
+    among({f"d = {d}": d for d in comparison().d}, f"d = {wildcards.d}")
+    return comparison().problems[among(PROBLEMS, wildcards.problem)]
+
+
+def comparison_rows(wildcards):
+    pattern = RESULTS + "/comparison/{problem}/d{d}_{method}.nc"
+    return expand(pattern, problem=PROBLEMS, d=comparison().d, method=METHODS)
+
+
+def counting_experiment():
+    """The name of the first experiment that counts shifts, and the experiment."""
+    for name, each in study.config.experiments.items():
+        if each.kind == "shift_counts":
+            return slug(name), each
+    raise WorkflowError("No experiment of the config counts shifts.")
+
+
+def compact_rows(wildcards):
+    """The points of Figure 2: every N at the greatest d, and every d at the greatest N."""
+    name, found = counting_experiment()
+    points = [(d, N) for d in found.d for N in found.N if d == found.d[-1] or N == found.N[-1]]
+    stages = "shifts", "baselines", "compact"
+    return [stage_file(name, d, N, stage) for d, N in points for stage in stages]

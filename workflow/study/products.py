@@ -1,0 +1,55 @@
+"""The files that each target stands for."""
+
+import re
+from pathlib import Path
+
+from workflow.configuration.schema import Config
+from workflow.configuration.values import slug
+
+
+def of_experiments(config: Config) -> list[str]:
+    """The target `all`."""
+    names = [slug(name) for name in config.experiments]
+    figures = [slug(name) for each in config.experiments.values() for name in each.figures]
+    return [*_files(config, names, [*names, "claims"], figures), f"{config.folder}/report.html"]
+
+
+def of_comparison(config: Config) -> list[str]:
+    """The target `comparison`."""
+    if config.comparison is None:
+        return []
+    shifts = ["comparison_shifts"] * any(
+        e.kind == "shift_counts" for e in config.experiments.values()
+    )
+    tables = ["comparison", "comparison_equal_cost", *shifts]
+    figures = ["comparison_samples", "comparison_time", *shifts]
+    return _files(config, ["comparison", *shifts], tables, figures)
+
+
+def shortcuts(config: Config) -> dict[str, list[str]]:
+    """A name for each product, such as figure_1, table_claims or summary_periodic."""
+    kinds = {"summaries": "summary", "tables": "table", "figures": "figure"}
+    found: dict[str, list[str]] = {}
+    for file in [*of_experiments(config), *of_comparison(config)]:
+        folder, name = Path(file).relative_to(config.folder).parent.name, Path(file).stem
+        if folder in kinds and re.fullmatch(r"[a-zA-Z]\w*", name, re.ASCII):
+            numbered = re.fullmatch(rf"{kinds[folder]}_\d+", name)
+            found.setdefault(name if numbered else f"{kinds[folder]}_{name}", []).append(file)
+    return found
+
+
+def whereabouts(folder: Path, here: Path) -> str:
+    """The last words of a run, for a user who is `here`."""
+    shown = folder.relative_to(here) if folder.is_relative_to(here) else folder
+    report = f"\nThe report is {shown / 'report.html'}"
+    return f"The results are in {shown}." + report * (folder / "report.html").exists()
+
+
+def _files(
+    config: Config, summaries: list[str], tables: list[str], figures: list[str]
+) -> list[str]:
+    return [
+        *(f"{config.folder}/summaries/{name}.nc" for name in summaries),
+        *(f"{config.folder}/tables/{name}.{end}" for name in tables for end in ("csv", "tex")),
+        *(f"{config.folder}/figures/{name}.{end}" for name in figures for end in ("pdf", "png")),
+    ]

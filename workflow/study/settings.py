@@ -1,0 +1,99 @@
+"""Settings files, through which Snakemake sees a change of parameters or of imported code.
+
+A job that succeeds leaves a record of its settings in the study. Its input `settings` is a scratch
+file with the settings that are asked for now: as old as the record if the two agree, and new if
+they do not. So a dry run changes no study, and a copy needs nothing from `.snakemake`.
+"""
+
+import contextlib
+import json
+import os
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from multishift._core.files import write_atomically
+from workflow.worker.job import Job
+
+from .snapshot import FOLDER
+
+_BEGAN = time.time_ns()
+
+
+class Settings:
+    """Those of one job. Its log, <study>/logs/<rule>/<label>.log, says where they are kept."""
+
+    def __init__(self, job: Job, wildcards: Mapping[str, str], log: str) -> None:
+        self.job, self.wildcards, self.study = job, dict(wildcards), Path(log).parents[2]
+        self.record = self.study / "settings" / Path(log).parent.name / f"{Path(log).stem}.json"
+        # A folder for each, since Snakemake does not look twice into one that it has listed.
+        parts = (part.strip("/.") for part in self.record.with_suffix("").parts)
+        self.file = FOLDER.joinpath(*parts, "settings.json")
+        self.wanted: dict[str, Any] = {
+            "params": job.recorded,
+            "input": {name: self._within(paths) for name, paths in job.input.items()},
+            "output": {name: self._within(path) for name, path in job.output.items()},
+        }
+
+    def hold(self) -> bool:
+        """Whether the outputs were made with these settings, and none has been cut short."""
+        record = read_record(self.record)
+        return record.get("settings") == self.wanted and all(
+            record["files"].get(name) == size for name, size in self._sizes().items()
+        )
+
+    def offer(self) -> None:
+        """Bring the scratch file and its time up to date."""
+        outputs, content = list(self.job.output.values()), self.wanted
+        if self.hold():
+            moment = min(times_of([self.record, *outputs]))
+        else:  # it must be newer than results from a clock that runs fast, and unlike any before
+            beside = times_of(Path(outputs[0]).parent.glob("*.nc")) + times_of(outputs)
+            moment = max([_BEGAN, *(each + 10**9 for each in beside)])
+            content = content | {"changed": moment}
+        text = json.dumps(content, indent=1).encode()
+        if not self.file.exists() or self.file.read_bytes() != text:
+            self.file.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(self.file, text)
+        os.utime(self.file, ns=(moment, moment))
+
+    def forget(self) -> None:
+        """Make the job due until it succeeds."""
+        self.record.unlink(missing_ok=True)
+
+    def remember(self) -> None:
+        """Record that the outputs have these settings."""
+        record = {"wildcards": self.wildcards, "settings": self.wanted, "files": self._sizes()}
+        self.record.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(self.record, json.dumps({"format_version": 1} | record, indent=1).encode())
+        moment = min(times_of(self.job.output.values()), default=_BEGAN)
+        for path in self.record, self.file:
+            with contextlib.suppress(FileNotFoundError):
+                os.utime(path, ns=(moment, moment))
+
+    def _within(self, paths: str | list[str]) -> Any:
+        if isinstance(paths, str):
+            return os.path.relpath(paths, self.study)
+        return [self._within(path) for path in paths]
+
+    def _sizes(self) -> dict[str, int]:
+        paths = filter(os.path.exists, self.job.output.values())
+        return {self._within(p): os.path.getsize(p) if os.path.isfile(p) else 0 for p in paths}
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """Empty if it is missing or damaged."""
+    with contextlib.suppress(OSError, ValueError):
+        return dict(json.loads(path.read_bytes()))
+    return {}
+
+
+def paths_in(files: Mapping[str, str | list[str]]) -> list[str]:
+    """A job's named inputs as one list."""
+    return [path for item in files.values() for path in ([item] if isinstance(item, str) else item)]
+
+
+def times_of(paths: Iterable[str | Path]) -> list[int]:
+    """When each of those that exist was last changed."""
+    return [os.stat(path).st_mtime_ns for path in paths if os.path.exists(path)]

@@ -1,0 +1,166 @@
+"""What the rules call. All that is known of a job comes from its rule."""
+
+import functools
+import os
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import IO, Any
+
+from snakemake.io import local
+from snakemake.logging import logger
+from snakemake_interface_common.exceptions import WorkflowError
+
+from workflow.artifacts import kept
+from workflow.configuration.reading import ConfigError
+from workflow.configuration.schema import Config
+from workflow.worker.job import Job
+from workflow.worker.processes import run_script
+
+from . import housekeeping, products, resources, snapshot
+from .interpreter import make_python_one_word
+from .settings import Settings
+
+STARTED = "MULTISHIFT_STARTED"  # the studies whose `start` has run
+
+
+class Study:
+    """`rules` is Snakemake's object of that name."""
+
+    def __init__(self, rules: Any, read_config: Callable[[], Config]) -> None:
+        try:
+            taken, self._first = snapshot.snapshot(read_config)
+        except ConfigError as error:
+            sys.exit(f"Error: {error}")
+        self.config, self.sources, self._rules = taken.config, taken.sources, rules
+        if self._first:
+            os.environ[STARTED] = "none"
+        self.variables = [snapshot.SNAPSHOTS, STARTED, *make_python_one_word()]
+        self._describe = functools.cache(self._read_rule)
+        self._lock: IO[str] | None = None
+        self._planned: list[Settings] = []
+
+    @property
+    def folder(self) -> Path:
+        """With a module's prefix, if it has one."""
+        return Path(self._rules.report.output.page).parent
+
+    def settings(self, rule: str) -> Callable[[Any], str]:
+        """The input that is new exactly if the job's params, code or list of inputs has changed."""
+
+        def file(wildcards: Any) -> str:
+            settings = self._describe(rule, tuple(wildcards.items()))
+            if self._first:
+                settings.offer()
+            return str(settings.file)
+
+        return lambda wildcards: local(file(wildcards))
+
+    def sized(self, rule: str, need: Callable[[str, Any], Any]) -> Callable[[Any], Any]:
+        """A function of resources.py, for a rule's wildcards."""
+        return lambda wildcards: need(
+            rule, self._describe(rule, tuple(wildcards.items())).job.params
+        )
+
+    def growing(self, rule: str, need: Callable[[str, Any], int]) -> Callable[[Any, int], int]:
+        """The same, doubled on each retry."""
+        return lambda wildcards, attempt: self.sized(rule, need)(wildcards) * 2 ** (attempt - 1)
+
+    def run(
+        self, input: Any, output: Any, params: Any, wildcards: Any, threads: int, log: Any
+    ) -> None:
+        """Run the rule's script, or raise an error that names the job."""
+        settings = self._settings(input, output, params, dict(wildcards.items()), log[0])
+        job = settings.job
+        settings.forget()
+        if "samples" in job.output and not self._started(settings.study):
+            kept.begin_edition(settings.study, job.params["function"])  # it may have been forced
+        if fault := run_script(job, threads, str(log[0]), many=self._first):
+            point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
+            rule, label = settings.record.parent.name, settings.record.stem
+            raise WorkflowError(f"{rule} failed for {point or label}. {fault}")
+        settings.remember()
+
+    def start(self, dag: Any) -> None:
+        """Claim the study. Forced jobs stay due until they succeed, even if this run is killed."""
+        try:
+            self._lock = housekeeping.claim(self.folder)
+        except ConfigError as error:
+            raise WorkflowError(str(error)) from None
+        ours = {  # Snakemake's hooks are not told which jobs will run, or why
+            job: self._settings(job.input, job.output, job.params, job.wildcards_dict, job.log[0])
+            for job in dag.needrun_jobs()
+            if job.input.get("settings") and Path(job.log[0]).parents[2:3] == (self.folder,)
+        }
+        self._planned = list(ours.values())
+        forced = [settings for job, settings in ours.items() if dag.reason(job).forced]
+        functions = (s.job.params["function"] for s in forced if "samples" in s.job.output)
+        for function in {kept.shelf(self.folder, f): f for f in functions}.values():
+            kept.begin_edition(self.folder, function)
+        for settings in forced:
+            settings.forget()
+        os.environ[STARTED] += f" {self.folder}"
+        work = {
+            j.jobid: resources.seconds(s.record.parent.name, s.job.params) for j, s in ours.items()
+        }
+        logger.info(f"Running the study in {self.folder}.", extra={"work": work})
+
+    def finish(self) -> None:
+        """Clear the products that no longer follow from the config."""
+        for settings in self._planned:  # after --touch
+            if not settings.hold():
+                settings.remember()
+        named = {*products.of_experiments(self.config), *products.of_comparison(self.config)}
+        self._inventory().remove_outdated(
+            {self.folder / Path(file).relative_to(self.config.folder) for file in named}
+        )
+        logger.info(products.whereabouts(self.folder, Path.cwd()))
+
+    def prune(self, points: list[dict[str, str]]) -> None:
+        """Delete what the config no longer uses. `points` are the wildcards of all sampling."""
+        jobs = (self._describe("sample", tuple(point.items())).job for point in points)
+        self._inventory().prune({Path(j.output["samples"]): j.params["function"] for j in jobs})
+
+    def _started(self, folder: Path) -> bool:
+        return f" {folder} " in f"{os.environ.get(STARTED)} "
+
+    def _inventory(self) -> housekeeping.Inventory:
+        def lookup(rule: str, wildcards: Mapping[str, str]) -> Settings | None:
+            try:
+                return self._describe(rule, tuple(wildcards.items()))
+            except WorkflowError:
+                return None
+
+        return housekeeping.Inventory(self.folder, lookup)
+
+    def _read_rule(self, name: str, items: tuple[tuple[str, str], ...]) -> Settings:
+        rule, wildcards = getattr(self._rules, name), dict(items)
+
+        def filled(value: Any) -> Any:
+            if callable(value):
+                return value(SimpleNamespace(**wildcards))
+            if isinstance(value, list):
+                return [filled(item) for item in value]
+            return str.format(value, **wildcards) if isinstance(value, str) else value
+
+        input, output, params = (
+            {key: filled(value) for key, value in named.items() if key != "settings"}
+            for named in (rule.input, rule.output, rule.params)
+        )
+        return self._settings(input, output, params, wildcards, filled(rule.log[0]))
+
+    def _settings(
+        self, input: Any, output: Any, params: Any, wildcards: Mapping[str, str], log: str
+    ) -> Settings:
+        def plain(paths: Any) -> Any:
+            return f"{paths}" if isinstance(paths, str) else [f"{path}" for path in paths]
+
+        job = Job(
+            {key: int(wildcards[key]) for key in ("d", "N") if key in wildcards}
+            | dict(params.items()),
+            {key: plain(paths) for key, paths in input.items() if key != "settings"},
+            {key: plain(path) for key, path in output.items()},
+            self.config.keep_samples,
+        )
+        return Settings(job, wildcards, f"{log}")
