@@ -1,9 +1,8 @@
 import re
 
 import pytest
-from workflow.study.plan import Plan
 
-from workflow.commands.launcher import load_config
+from workflow.commands.launcher import load_config, parse
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Comparison, Config, Experiment, Problem
 from workflow.configuration.values import expand_weights
@@ -16,7 +15,8 @@ PLAIN = "t: 0.001\nexperiments:\n  a:\n    alpha: 1.5\n    d: [2]\n    N: [16381
 def load(tmp_path):
     def call(text, *overrides, encoding="utf-8"):
         (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
-        return load_config(["--configfile", str(tmp_path / "mine.yaml"), "--config", *overrides])
+        options, _ = parse(["--configfile", str(tmp_path / "mine.yaml"), "--config", *overrides])
+        return load_config(options)
 
     return call
 
@@ -117,13 +117,13 @@ def test_names_stay_text(checkout):
     page = (study / "report.html").read_text()
     assert "<b>" not in page and "&lt;b&gt;$(touch x) &amp; {y}" in page
     assert len(list(study.glob("figures/*.png"))) == 2 and not list(checkout.root.rglob("x"))
-    assert len(list(study.glob("stages/sample/*/*.nc"))) == 4
+    assert len(list(study.glob("values/*/*/*.nc"))) == 4
 
 
-def test_the_papers_plan():
-    jobs = Plan(load_config([])).jobs.values()
-    assert sum(job.rule == "errors" for job in jobs) == 2 * 2 * 11
-    assert sum(job.rule == "baselines" for job in jobs) == 10 * 11
+def test_the_papers_jobs(checkout):
+    printed = checkout.run("--dry-run", "--quiet", "rules", config="config/paper.yaml")
+    counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
+    assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * 11, 10 * 11)
 
 
 def test_every_key_is_documented():

@@ -1,14 +1,11 @@
 """A change reruns exactly what depends on it."""
 
-import re
 import shutil
-
-import pandas as pd
 
 SUMMARIES = [f"results/tiny/summaries/{name}.nc" for name in ("counts", "own")]
 OWN_FIGURES = {"figure own_shifts", "figure own_errors"}
 ALL_FIGURES = OWN_FIGURES | {"figure counts_strategies", "figure counts_baselines"}
-AFTER_OWN = OWN_FIGURES | {"table own", "table claims", "report report"}
+AFTER_OWN = OWN_FIGURES | {"table own", "claims claims", "report report"}
 
 
 def ran(study, *targets):
@@ -16,7 +13,7 @@ def ran(study, *targets):
     shutil.rmtree(study.results / "logs", ignore_errors=True)
     study.run(*targets, "--cores", "2")
     logs = study.results.glob("logs/*/*.log")
-    return {f"{log.parent.name} {re.sub('_[0-9a-f]{16}$', '', log.stem)}" for log in logs}
+    return {f"{log.parent.name} {log.stem}" for log in logs}
 
 
 def at(point, *rules):
@@ -26,7 +23,7 @@ def at(point, *rules):
 def test_nothing_that_matters_reruns_nothing(finished):
     before = finished.tables()
     for path in finished.root.rglob("*.*"):
-        if "src" not in path.parts:  # or Numba would compile again
+        if not {"results", "__pycache__"} & set(path.relative_to(finished.root).parts):
             path.touch()
     (finished.root / "study.yaml").write_text(
         "experiments:\n"
@@ -40,17 +37,33 @@ def test_nothing_that_matters_reruns_nothing(finished):
     assert finished.tables() == before
 
 
+def test_a_dry_run_leaves_no_trace(finished):
+    def state():
+        return {path: path.stat().st_mtime_ns for path in finished.results.rglob("*")}
+
+    before = state()
+    assert "rule shifts:" in finished.run("--dry-run", "--config", "t=0.5")
+    assert "rule cbc:" in finished.run("--dry-run", "--forceall")
+    assert state() == before and ran(finished) == set()
+
+
 def test_one_more_point(finished):
     finished.edit("study.yaml", "N: [31]", "N: [31, 43]")
-    stages = at("d2_N43", "cbc", "frequencies", "shifts", "sample", "reconstruct", "errors")
+    stages = at("own_d2_N43", "cbc", "frequencies", "shifts", "sample", "reconstruct", "errors")
     assert ran(finished) == stages | {"summary own"} | AFTER_OWN
-    assert pd.read_csv(finished.results / "tables/own.csv").N.tolist() == [31, 43]
-    assert not list(finished.results.glob("stages/sample/*"))
+    assert finished.table().N.tolist() == [31, 43]
+    assert not list(finished.results.rglob("samples"))
+
+
+def test_one_point_fewer(finished):
+    finished.run(SUMMARIES[1], "--config", "own.N=[31,43]")
+    assert ran(finished, SUMMARIES[1]) == {"summary own"}
+    assert finished.summary()["N"].values.tolist() == [31]
 
 
 def test_one_more_dimension(finished):
     finished.edit("study.yaml", "d: 2, N: 61", "d: [2, 3], N: 61")
-    stages = at("d3_N61", "cbc", "frequencies", "shifts", "baselines")
+    stages = at("counts_d3_N61", "cbc", "frequencies", "shifts", "baselines")
     assert ran(finished, *SUMMARIES) == stages | {"summary counts"}
 
 
@@ -58,19 +71,20 @@ def test_t_reruns_shifts_onward_and_going_back_restores_the_table(finished):
     table, before = "results/tiny/tables/counts.csv", finished.tables()["counts.csv"]
     finished.edit("study.yaml", "t: 0.95", "t: 0.5")
     assert ran(finished, table, *SUMMARIES) == (
-        at("d2_N61", "shifts", "baselines")
-        | at("d2_N31", "shifts", "sample", "reconstruct", "errors")
+        at("counts_d2_N61", "shifts", "baselines")
+        | at("own_d2_N31", "shifts", "sample", "reconstruct", "errors")
         | {"summary own", "summary counts", "table counts"}
     )
     assert (finished.root / table).read_bytes() != before
     assert not (finished.results / "report.html").exists()  # it would be stale
     finished.edit("study.yaml", "t: 0.5", "t: 0.95")
-    assert ran(finished, table) == {"summary counts", "table counts"}
+    stages = at("counts_d2_N61", "shifts", "baselines")
+    assert ran(finished, table) == stages | {"summary counts", "table counts"}
     assert (finished.root / table).read_bytes() == before
 
 
 def test_the_function_and_what_it_imports(finished):
-    expected = at("d2_N31", "sample", "reconstruct", "errors") | {"summary own"}
+    expected = at("own_d2_N31", "sample", "reconstruct", "errors") | {"summary own"}
     finished.edit("mine.py", "np.cos", "np.sin")
     assert ran(finished, *SUMMARIES) == expected
     finished.edit("neighbour.py", "1", "2")
@@ -79,8 +93,8 @@ def test_the_function_and_what_it_imports(finished):
 
 def test_the_seed(finished):
     assert ran(finished, *SUMMARIES, "--config", "seed=1") == (
-        at("d2_N61", "baselines")
-        | at("d2_N31", "sample", "reconstruct", "errors")
+        at("counts_d2_N61", "baselines")
+        | at("own_d2_N31", "sample", "reconstruct", "errors")
         | {"summary own", "summary counts"}
     )
 
@@ -96,13 +110,15 @@ def test_the_plot_style(finished):
 
 
 def test_the_code_of_a_stage(finished):
-    finished.edit("src/multishift/_errors.py", "import scipy.fft", "import scipy.fft  # edited")
-    assert ran(finished, *SUMMARIES) == {"errors d2_N31", "summary own"}
     finished.edit(
-        "src/multishift/_strategies.py", "import numpy as np", "import numpy as np  # edited"
+        "src/multishift/_solve/errors.py", "import scipy.fft", "import scipy.fft  # edited"
+    )
+    assert ran(finished, *SUMMARIES) == {"errors own_d2_N31", "summary own"}
+    finished.edit(
+        "src/multishift/_shifts/strategies.py", "import numpy as np", "import numpy as np  # edited"
     )
     assert ran(finished, *SUMMARIES) == (
-        at("d2_N61", "shifts")
-        | at("d2_N31", "shifts", "sample", "reconstruct", "errors")
+        at("counts_d2_N61", "shifts")
+        | at("own_d2_N31", "shifts", "sample", "reconstruct", "errors")
         | {"summary own", "summary counts"}
     )

@@ -9,7 +9,6 @@ import xarray as xr
 import multishift as ms
 from helpers import l2_error
 from notebooks.claims import SETTINGS, judge
-from notebooks.data import latex_text
 from workflow.commands.verify import verify
 from workflow.sources import ROOT
 
@@ -31,14 +30,39 @@ def test_workflow_agrees_with_the_library_and_describes_its_files(finished):
         design.R,
         len(design.shifts),
     )
-    (path,) = finished.results.glob("stages/reconstruct/*.nc")
+    path = finished.results / "experiments/own/d2_N31/reconstruct.nc"
     delta = xr.load_dataset(path, engine="h5netcdf")["delta"].values[1]
     assert row["l2"] == pytest.approx(l2_error(design.fit(f, delta=delta), f), rel=0.02)
-    for path in finished.results.glob("stages/*/*.nc"):
+    stages = list(finished.results.glob("experiments/*/*/*.nc"))
+    assert len(stages) == 4 + 5
+    for path in stages:
         attrs = xr.load_dataset(path, engine="h5netcdf").attrs
         assert (attrs["format_version"], attrs["package_version"]) == (1, ms.__version__)
         assert json.loads(attrs["parameters"])["cbc"]["N"] == attrs["N"]
         assert str(finished.root.parent.parent) not in attrs["parameters"]
+
+
+def test_load_opens_a_fit_as_the_approximation_at_delta_0(checkout):
+    source = (
+        "import numpy as np\n"
+        "def real(x): return np.exp(np.cos(x[:, 0]) - np.sin(x[:, 1]) / 2)\n"
+        "def wave(x): return real(x) * np.exp(1j * x[:, 0])\n"
+    )
+    cases = {f"{f}_{b}": (f, b) for f in ("real", "wave") for b in ("fourier", "cosine")}
+    bounds = [[0, 2 * np.pi], [-np.pi, np.pi]]
+    experiments = {name: {"function": f"mine.py:{f}", "basis": b} for name, (f, b) in cases.items()}
+    config = {"d": 2, "N": 127, "alpha": 2, "bounds": bounds, "experiments": experiments}
+    (checkout.root / "mine.py").write_text(source)
+    (checkout.root / "tiny.json").write_text(json.dumps(config))
+    paths = {name: f"results/tiny/experiments/{name}/d2_N127/reconstruct.nc" for name in cases}
+    checkout.run(*paths.values(), config="tiny.json")
+    functions, x = {}, np.random.default_rng(0).uniform(*np.transpose(bounds), (50, 2))
+    exec(source, functions)
+    for name, (f, basis) in cases.items():
+        design = ms.Design.from_lattice(ms.Space(2, 2), 127, basis=basis, bounds=bounds)
+        expected, loaded = design.fit(functions[f]), ms.load(checkout.root / paths[name])
+        assert loaded(x) == pytest.approx(expected(x), abs=1e-12)
+        assert loaded.error_estimate == pytest.approx(expected.error_estimate)
 
 
 # From an independent NumPy implementation: d, N, |A|, R, S, and two errors.
@@ -99,12 +123,3 @@ def test_verdicts_follow_the_measurements():
     assert verdict(counts) == "reproduced"
     assert verdict(counts.assign(S_adaptive=109)) == "differs"
     assert verdict(counts[counts.N < 10**6]) == verdict(counts, t=0.9) == "not covered by this grid"
-
-
-def test_latex_escapes():
-    assert latex_text(r"a_b & \x{50%}") == r"a\_b \& \textbackslash{}x\{50\%\}"
-
-
-def test_notebooks_hold_no_outputs():
-    cells = [c for p in ROOT.glob("notebooks/*.ipynb") for c in json.loads(p.read_text())["cells"]]
-    assert cells and not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)

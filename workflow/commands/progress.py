@@ -20,7 +20,6 @@ from tqdm import tqdm
 from workflow.study.products import whereabouts
 
 _LINES = 20  # of progress, where there is no terminal
-_JOB_SECONDS = 1.0  # what any job costs, on the scale of resources.seconds
 
 
 @dataclass
@@ -34,7 +33,7 @@ class Progress:
     """A bar on a terminal, and a few lines elsewhere. Jobs count by their expected time."""
 
     def __init__(self, work: dict[int, float]) -> None:
-        self._left = {job: seconds + _JOB_SECONDS for job, seconds in work.items()}
+        self._left = dict(work)
         self._jobs, self._total = len(work), sum(self._left.values())
         self._began, self._lines = time.monotonic(), 0
         self._closed = threading.Event()

@@ -55,6 +55,12 @@ def seconds(rule: str, params: Params) -> float:
     return float(1e-6 * _size(params) * (params["d"] + 10)) if "N" in params else 10
 
 
+def typical_seconds(rule: str, params: Params) -> float:
+    """What a job adds to a local run, for the progress bar. `seconds` is generous, and unevenly."""
+    share = 0.05 if "N" in params and rule not in ("sample", "reconstruct") else 0.35
+    return 0.35 + share * seconds(rule, params) + 3e-6 * params.get("test_points", 0)
+
+
 def runtime_minutes(rule: str, params: Params) -> int:
     """Wall time, with an allowance for starting Python and compiling."""
     return math.ceil((seconds(rule, params) + (45 if _size(params) else 95)) / 60)

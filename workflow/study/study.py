@@ -102,7 +102,8 @@ class Study:
             settings.forget()
         os.environ[STARTED] += f" {self.folder}"
         work = {
-            j.jobid: resources.seconds(s.record.parent.name, s.job.params) for j, s in ours.items()
+            job.jobid: resources.typical_seconds(settings.record.parent.name, settings.job.params)
+            for job, settings in ours.items()
         }
         logger.info(f"Running the study in {self.folder}.", extra={"work": work})
 

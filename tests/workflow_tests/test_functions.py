@@ -1,0 +1,76 @@
+"""How a user's function is run."""
+
+import contextlib
+import json
+import os
+import signal
+
+import psutil
+import pytest
+from checkouts import HANG, SUMMARY, wait_for
+
+
+def test_an_edit_during_a_run_is_not_filed_under_the_old_code(checkout):
+    checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
+    checkout.edit("study.yaml", "seed: 0", "keep_samples: true")
+    checkout.env["ON_CALL"] = "(HERE / 'neighbour.py').write_text('SCALE = 2\\n')"
+    printed = checkout.run(SUMMARY, "--cores", "1", "--keep-going", status=None)
+    del checkout.env["ON_CALL"]
+    checkout.edit("neighbour.py", "2", "1")
+    checkout.run(SUMMARY)
+    checkout.run("summary_own", "--config", "study=clean")
+    assert checkout.summary()["l2"].equals(checkout.summary("clean")["l2"])
+    assert "neighbour.py was edited during the run" in printed
+
+
+def test_it_runs_beside_its_config(checkout):
+    folder = checkout.root.parent / "my study"
+    folder.mkdir()
+    for name in "study.yaml", "mine.py", "neighbour.py", "factor.txt":
+        (checkout.root / name).rename(folder / name)
+    (folder / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
+    checkout.env["ON_CALL"] = "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"
+    checkout.run(SUMMARY, config=str(folder / "study.yaml"))
+    assert (folder / "copy.txt").read_text() == "1"
+    assert checkout.summary()["l2"].item() > 0
+
+
+@pytest.mark.parametrize(
+    ("kill", "how"),
+    [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGKILL), (os.killpg, signal.SIGINT)],
+    ids=["kill", "kill_the_group", "ctrl_c"],
+)
+def test_its_subprocesses_end_with_the_run(checkout, kill, how):
+    on_call = (
+        "a = subprocess.Popen(['sleep', '300']).pid\n"
+        "b = subprocess.Popen(['sleep', '300'], start_new_session=True).pid\n"
+        f"(HERE / 'pids').write_text(f'{{os.getpid()}} {{a}} {{b}}')\n{HANG}"
+    )
+
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    with checkout.running(SUMMARY, on_call=on_call) as run:
+        checkout.wait_until_called(run)
+        started = [psutil.Process(int(n)) for n in (checkout.root / "pids").read_text().split()]
+        try:
+            kill(run.pid, how)
+            wait_for(lambda: not any(map(alive, started)), seconds=30)
+            assert run.wait(60) != 0
+        finally:
+            for process in filter(alive, started):
+                process.kill()
+
+
+def test_it_keeps_to_its_threads(checkout):
+    checkout.env["ON_CALL"] = (
+        "import numba, threadpoolctl\n"
+        "from multishift._core.threads import thread_count\n"
+        "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
+        "assert max(numba.config.NUMBA_NUM_THREADS, thread_count(), *pools) == 1"
+    )
+    checkout.env |= dict.fromkeys(["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "8")
+    checkout.run(SUMMARY)
+    (log,) = checkout.results.glob("logs/sample/*")
+    assert json.loads(log.read_text())["threads"] == 1

@@ -1,0 +1,64 @@
+import json
+import shutil
+import sys
+
+import pandas as pd
+import pytest
+from checkouts import QUICK, ROOT
+
+from notebooks.data import save_table
+
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def cells(notebook):
+    return json.loads(notebook.read_text())["cells"]
+
+
+def open_by_hand(study, notebook):
+    """Run its cells as Jupyter does, in the notebook's own folder."""
+    code = ("".join(cell["source"]) for cell in cells(notebook) if cell["cell_type"] == "code")
+    study.env["MPLBACKEND"] = "agg"
+    study.call([sys.executable, "-c", "\n".join(code)], cwd=notebook.parent)
+
+
+def test_they_run_from_their_own_folder(finished):
+    summaries = finished.root / "results" / "paper" / "summaries"
+    summaries.mkdir(parents=True)
+    for name, copy in ("counts", "shift_counts"), ("own", "periodic"), ("own", "poisson"):
+        shutil.copy(finished.results / "summaries" / f"{name}.nc", summaries / f"{copy}.nc")
+    for notebook in finished.root.glob("notebooks/*.ipynb"):
+        if not notebook.name.startswith("comparison"):
+            open_by_hand(finished, notebook)
+    drafts = {path.name for path in finished.root.glob("results/draft.*")}
+    assert drafts == {"draft.csv", "draft.tex", "draft.png"}
+
+
+def test_so_does_an_executed_copy(first_run, checkout):
+    table = first_run.results / "tables" / "own.csv"
+    copy = (first_run.results / "notebooks" / "tables_own.ipynb").read_text()
+    redirected = copy.replace(str(table.parent), str(checkout.root.parent))
+    (checkout.root.parent / "copy.ipynb").write_text(redirected)
+    open_by_hand(checkout, checkout.root.parent / "copy.ipynb")
+    assert (checkout.root.parent / "own.csv").read_bytes() == table.read_bytes()
+
+
+@pytest.mark.slow
+def test_so_do_those_of_the_comparison(checkout):
+    checkout.run("comparison", config=QUICK)
+    assert {"comparison.csv", "comparison_shifts.csv"} < checkout.tables("quick").keys()
+    for notebook in checkout.root.glob("notebooks/comparison*.ipynb"):
+        open_by_hand(checkout, notebook)
+    assert len(list(checkout.root.glob("results/draft.*"))) == 3
+
+
+def test_latex_tables_keep_text_as_text(tmp_path):
+    paths = [tmp_path / "t.csv", tmp_path / "t.tex"]
+    save_table(pd.DataFrame({"a_b": [r"& \x{50%} < $1"]}), paths)
+    lines = paths[1].read_text().splitlines()
+    assert r"a\_b \\" in lines and r"\& \textbackslash x\{50\%\} $<$ \$1 \\" in lines
+
+
+def test_they_hold_no_outputs():
+    every = [cell for notebook in NOTEBOOKS for cell in cells(notebook)]
+    assert every and not any(cell.get("outputs") or cell.get("execution_count") for cell in every)

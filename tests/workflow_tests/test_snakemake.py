@@ -1,0 +1,79 @@
+"""Snakemake's own habits work, without ./run."""
+
+import json
+import zipfile
+
+import pytest
+import xarray as xr
+from checkouts import SUMMARY
+
+MODULE = """\
+configfile: "study.yaml"
+
+module lattice:
+    snakefile: {snakefile!r}
+    config: config
+    prefix: "inner"
+
+use rule * from lattice as lattice_*
+"""
+
+
+def settings(path):
+    return json.loads(xr.load_dataset(path, engine="h5netcdf").attrs["parameters"])
+
+
+@pytest.fixture
+def elsewhere(checkout):
+    folder = checkout.root.parent / "my study"
+    folder.mkdir()
+    for name in "study.yaml", "mine.py", "neighbour.py", "factor.txt":
+        (checkout.root / name).rename(folder / name)
+    return folder
+
+
+def test_config_beats_the_papers_values(checkout):
+    target = "results/paper/experiments/periodic/d2_N257/cbc.nc"
+    checkout.snakemake(target, "--config", "alpha=3")
+    assert settings(checkout.root / target)["cbc"]["alpha"] == 3
+
+
+def test_config_beats_a_studys_values_and_is_checked(finished):
+    options = "--configfile", "study.yaml", "--config"
+    finished.snakemake(SUMMARY, *options, "alpha=3")
+    assert settings(finished.root / SUMMARY)["summary"]["alpha"] == 3
+    assert "Did you mean 'alpha'" in finished.snakemake(*options, "alhpa=3", status=1)
+
+
+def test_directory(checkout, elsewhere, first_run):
+    table, config = "results/tiny/tables/own.csv", elsewhere / "study.yaml"
+    checkout.snakemake(table, "--directory", elsewhere, "--configfile", config)
+    assert (elsewhere / table).read_bytes() == first_run.tables()["own.csv"]
+    assert "Nothing to be done" in checkout.run(table, "--directory", elsewhere, config=config)
+    assert not (checkout.root / "results").exists()
+
+
+def test_a_module_inherits_nothing_from_the_paper(checkout, elsewhere, first_run):
+    (elsewhere / "Snakefile").write_text(MODULE.format(snakefile=f"{checkout.root}/Snakefile"))
+    table = "inner/results/tiny/tables/own.csv"
+    checkout.snakemake(table, cwd=elsewhere)
+    assert settings(elsewhere / "inner" / SUMMARY)["summary"]["gamma"] == [0.5, 0.5]
+    assert (elsewhere / table).read_bytes() == first_run.tables()["own.csv"]
+    assert "Nothing to be done" in checkout.snakemake(table, cwd=elsewhere)
+
+
+def test_report_holds_the_figures_and_tables(finished):
+    finished.snakemake("--report", "page.zip", "--configfile", "study.yaml")
+    with zipfile.ZipFile(finished.root / "page.zip") as archive:
+        held = {archive.read(name) for name in archive.namelist()}
+    products = [*finished.results.glob("figures/*.png"), *finished.results.glob("tables/*.csv")]
+    assert len(products) == 7 and all(path.read_bytes() in held for path in products)
+
+
+def test_a_space_in_the_path_of_python(checkout, first_run):
+    checkout.use_python_with_a_space()
+    # Without the workflow's profile, each job goes through a shell as it does on a cluster.
+    options = "--workflow-profile", "none", "--configfile", "study.yaml"
+    checkout.snakemake("results/tiny/summaries/counts.nc", *options)
+    checkout.snakemake("results/tiny/tables/counts.csv", *options[2:])
+    assert checkout.tables()["counts.csv"] == first_run.tables()["counts.csv"]
