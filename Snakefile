@@ -28,10 +28,6 @@ onsuccess:
     study.finish()
 
 
-localrules:
-    prune,
-
-
 rule all:
     """Every summary, table and figure of the study, and its report."""
     input:
@@ -48,6 +44,7 @@ rule prune:
     """Delete the stages and kept values that the config no longer uses."""
     log:
         f"{LOGS}/prune.log",
+    localrule: True
     run:
         study.prune(sampled_points())
 

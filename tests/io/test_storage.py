@@ -116,3 +116,11 @@ def test_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"design\.nc.*disk is full"):
         design.save(path)
     assert path.read_text() == "precious" and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_stage_without_its_space_is_refused_with_the_cure(tmp_path):
+    attrs = {"multishift_kind": "coefficients", "format_version": 1}
+    stage = xr.Dataset({"coefficient_real": (("replicate", "frequency"), [[1.0]])}, attrs=attrs)
+    stage.to_netcdf(tmp_path / "stage.nc", engine="h5netcdf")
+    with pytest.raises(ValueError, match="Run its study again"):
+        ms.load(tmp_path / "stage.nc")

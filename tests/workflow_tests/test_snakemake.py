@@ -1,12 +1,14 @@
 """Snakemake's own habits work, without ./run."""
 
 import json
+import re
 import zipfile
 
 import pytest
 import xarray as xr
-from checkouts import SUMMARY
+from checkouts import QUICK, ROOT, STUDY, SUMMARY
 
+MANUAL = ROOT / "docs" / "configuration.md"
 MODULE = """\
 configfile: "study.yaml"
 
@@ -60,6 +62,34 @@ def test_a_module_inherits_nothing_from_the_paper(checkout, elsewhere, first_run
     assert settings(elsewhere / "inner" / SUMMARY)["summary"]["gamma"] == [0.5, 0.5]
     assert (elsewhere / table).read_bytes() == first_run.tables()["own.csv"]
     assert "Nothing to be done" in checkout.snakemake(table, cwd=elsewhere)
+
+
+@pytest.mark.slow
+def test_the_manuals_module_uses_kept_values_again(checkout, elsewhere):
+    (text,) = re.findall(r"```snakemake\n(.*?)```", MANUAL.read_text(), re.S)
+    (elsewhere / "Snakefile").write_text(text.replace("path/to/multishift", str(checkout.root)))
+    (elsewhere / "study.yaml").write_text(STUDY + "keep_samples: true\n")
+    options = SUMMARY, "--workflow-profile", checkout.root / "profiles" / "default"
+    checkout.snakemake(*options, cwd=elsewhere)
+    checkout.snakemake(*options, "--forcerun", "lattice_shifts", cwd=elsewhere)
+    calls = map(int, (elsewhere / "calls.txt").read_text().split())
+    S = xr.load_dataset(elsewhere / SUMMARY, engine="h5netcdf")["S"].item()
+    assert sum(size for size in calls if size < 1000) == 2 * 31 * S
+
+
+def test_the_manual_shows_the_rule_graph(checkout):
+    def edges(text, node, edge):
+        names = dict(re.findall(node, text, re.S))
+        return {(names[a], names[b]) for a, b in re.findall(edge, text)}
+
+    dot = checkout.run("all", "comparison", "--rulegraph", config=QUICK)
+    drawn = edges(
+        (ROOT / "docs" / "rules.svg").read_text(),
+        r"<title>(\d+)</title>.*?>(\w+)</text>",
+        r"<title>(\d+)&#45;&gt;(\d+)<",
+    )
+    assert drawn == edges(dot, r'(\d+)\[label = "(\w+)"', r"(\d+) -> (\d+)")
+    assert ("sample", "reconstruct") in drawn
 
 
 def test_report_holds_the_figures_and_tables(finished):

@@ -72,6 +72,11 @@ def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> x
 def read_stored(path: PathLike) -> Plan | Stored:
     """The design or the approximation in a file."""
     dataset = read_dataset(path, "design", "approximation", "coefficients")
+    if dataset.attrs["multishift_kind"] == "coefficients" and "gamma" not in dataset:
+        raise ValueError(
+            f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
+            "again, and load the reconstruct.nc under experiments/."
+        )
     try:
         if dataset.attrs["multishift_kind"] == "coefficients":
             dataset = _first_replicate(dataset)
