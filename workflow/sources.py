@@ -84,7 +84,7 @@ def _imports(path: Path, roots: tuple[Path, ...]) -> list[Path]:
         trees = [ast.parse(piece) for piece in pieces]
     except (SyntaxError, ValueError, KeyError):  # the job will say so, with the line
         return []
-    return [file for tree in trees for file in _files(tree, path, roots) if file]
+    return [file for tree in trees for file in _files(tree, path, roots) if file and file.exists()]
 
 
 def _files(tree: ast.AST, path: Path, roots: tuple[Path, ...]) -> Iterator[Path | None]:

@@ -54,6 +54,13 @@ def test_quick_study_on_slurm_gives_the_same_tables(checkout):
             "5",
             config=QUICK,
         )
-        jobs = subprocess.check_output(["squeue", "-h", "-t", "all", "-o", "%T"], text=True).split()
+        listing = subprocess.check_output(
+            ["squeue", "-h", "-t", "all", "-o", "%T %C %l"], text=True
+        )
     assert checkout.tables("quick") == expected
-    assert set(jobs) == {"COMPLETED"} and len(jobs) < 20
+    states, cpus, limits = zip(*map(str.split, listing.splitlines()), strict=True)
+    assert set(states) == {"COMPLETED"} and len(states) < 20 and set(cpus) == {"1"}
+    # A submission runs one job at a time, so it needs a minute or more for each.
+    parts = (limit.split(":")[::-1][1:] for limit in limits)
+    minutes = sum(int(n) * 60**power for part in parts for power, n in enumerate(part))
+    assert minutes >= len(list(checkout.root.glob("results/quick/logs/*/*")))

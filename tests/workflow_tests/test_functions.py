@@ -9,6 +9,8 @@ import psutil
 import pytest
 from checkouts import HANG, SUMMARY, wait_for
 
+from workflow.sources import Source
+
 
 def test_an_edit_during_a_run_is_not_filed_under_the_old_code(checkout):
     checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
@@ -21,6 +23,12 @@ def test_an_edit_during_a_run_is_not_filed_under_the_old_code(checkout):
     checkout.run("summary_own", "--config", "study=clean")
     assert checkout.summary()["l2"].equals(checkout.summary("clean")["l2"])
     assert "neighbour.py was edited during the run" in printed
+
+
+def test_a_relative_import_that_may_fail_is_passed_over(tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text("try:\n    from . import absent\nexcept ImportError:\n    pass\n")
+    assert list(Source.scan("mine", "", file, (tmp_path,)).files) == [str(file)]
 
 
 def test_it_runs_beside_its_config(checkout):

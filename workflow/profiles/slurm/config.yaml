@@ -1,7 +1,9 @@
 executor: slurm
 # Add your account and partition to default-resources, as slurm_account and slurm_partition.
 jobs: 50
-cores: 2  # the most for one submission
+# For one submission. Slurm's executor runs its grid points one after another. With more cores,
+# Snakemake would plan them side by side, and ask for too little time.
+cores: 1
 retries: 2  # each doubles memory and run time
 latency-wait: 60
 default-resources:
