@@ -98,7 +98,7 @@ def snakemake_command(config: Config, options: argparse.Namespace, rest: list[st
     ]
     names = shortcuts(config)  # as files, which --forcerun takes too
     return [
-        *(sys.executable, "-m", "snakemake", "--configfile", str(resolved)),
+        *(sys.executable, "-m", "workflow.commands", "--configfile", str(resolved)),
         *([] if whole_log else display),
         *("--workflow-profile", str(PROFILES / "common"), "--profile", str(folder)),
         *("--directory", str(directory)),

@@ -12,7 +12,7 @@ rule sample:
         samples=SAMPLES if study.config.keep_samples else temp(SAMPLES),
     log:
         f"{LOGS}/sample/{LABEL}.log",
-    priority: 1
+    priority: largest_sampling_first
     group:
         study.sized("sample", needs.group)
     resources:
@@ -42,7 +42,7 @@ rule reconstruct:
         fit=f"{POINT}/reconstruct.nc",
     log:
         f"{LOGS}/reconstruct/{LABEL}.log",
-    priority: 2
+    priority: 2**31
     group:
         study.sized("reconstruct", needs.group)
     threads: study.sized("reconstruct", needs.threads)

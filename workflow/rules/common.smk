@@ -101,6 +101,11 @@ def strategies(*counted):
     return choose
 
 
+def largest_sampling_first(wildcards):
+    """Large samples take turns on the disk, so the other jobs should run beside them."""
+    return int(wildcards.N) if experiment(wildcards).function else 0
+
+
 def shift_stage(found):
     return "baselines" if found.strategy in RANDOM_STRATEGIES else "shifts"
 

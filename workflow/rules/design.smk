@@ -10,6 +10,7 @@ rule cbc:
         cbc=f"{POINT}/cbc.nc",
     log:
         f"{LOGS}/cbc/{LABEL}.log",
+    priority: largest_sampling_first
     group:
         study.sized("cbc", needs.group)
     resources:
@@ -32,6 +33,7 @@ rule frequencies:
         frequencies=f"{POINT}/frequencies.nc",
     log:
         f"{LOGS}/frequencies/{LABEL}.log",
+    priority: largest_sampling_first
     group:
         study.sized("frequencies", needs.group)
     resources:
@@ -53,6 +55,7 @@ rule shifts:
         shifts=f"{POINT}/shifts.nc",
     log:
         f"{LOGS}/shifts/{LABEL}.log",
+    priority: largest_sampling_first
     group:
         study.sized("shifts", needs.group)
     threads: study.sized("shifts", needs.threads)
@@ -76,6 +79,7 @@ rule baselines:
         shifts=f"{POINT}/baselines.nc",
     log:
         f"{LOGS}/baselines/{LABEL}.log",
+    priority: largest_sampling_first
     group:
         study.sized("baselines", needs.group)
     threads: study.sized("baselines", needs.threads)

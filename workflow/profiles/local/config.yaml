@@ -1,7 +1,9 @@
 cores: all
-max-jobs-per-timespan: 1000/1s
-# One large set of samples on disk at a time. Its reconstruction must not wait for a second core.
+# One large set of samples on disk at a time.
 resources:
   bulky: 1
+# While smaller jobs take each core that comes free, these would wait for a second one.
 set-threads:
+  shifts: 1
+  baselines: 1
   reconstruct: 1
