@@ -11,8 +11,8 @@ from workflow.rivals.methods import METHODS
 from workflow.study import resources as needs
 
 RESULTS = str(study.config.folder)
-LOGS = RESULTS + "/logs"
-POINT = RESULTS + "/experiments/{name}/d{d}_N{N}"
+LOGS = f"{RESULTS}/logs"
+POINT = f"{RESULTS}/experiments/{{name}}/d{{d}}_N{{N}}"
 LABEL = "{name}_d{d}_N{N}"
 
 # Wildcards hold names as they stand in paths. These give them back as they were typed.
@@ -111,7 +111,7 @@ def shift_stage(found):
 
 
 def stage_file(name, d, N, stage):
-    return POINT.format(name=name, d=d, N=N) + f"/{stage}.nc"
+    return f"{POINT}/{stage}.nc".format(name=name, d=d, N=N)
 
 
 def chosen_shifts(wildcards):
@@ -165,7 +165,7 @@ def problem(wildcards):
 
 
 def comparison_rows(wildcards):
-    pattern = RESULTS + "/comparison/{problem}/d{d}_{method}.nc"
+    pattern = f"{RESULTS}/comparison/{{problem}}/d{{d}}_{{method}}.nc"
     return expand(pattern, problem=PROBLEMS, d=comparison().d, method=METHODS)
 
 

@@ -19,9 +19,9 @@ rule compare:
     input:
         settings=study.settings("compare"),
     output:
-        compare=RESULTS + "/comparison/{problem}/d{d}_{method}.nc",
+        compare=f"{RESULTS}/comparison/{{problem}}/d{{d}}_{{method}}.nc",
     log:
-        LOGS + "/compare/{problem}_d{d}_{method}.log",
+        f"{LOGS}/compare/{{problem}}_d{{d}}_{{method}}.log",
     group:
         study.sized("compare", needs.group)
     resources:
@@ -73,9 +73,9 @@ rule comparison_summary:
         settings=study.settings("comparison_summary"),
         rows=comparison_rows,
     output:
-        summary=RESULTS + "/summaries/comparison.nc",
+        summary=f"{RESULTS}/summaries/comparison.nc",
     log:
-        LOGS + "/comparison_summary/comparison.log",
+        f"{LOGS}/comparison_summary/comparison.log",
     group:
         "products"
     resources:
@@ -95,9 +95,9 @@ rule compact_summary:
         settings=study.settings("compact_summary"),
         rows=compact_rows,
     output:
-        summary=RESULTS + "/summaries/comparison_shifts.nc",
+        summary=f"{RESULTS}/summaries/comparison_shifts.nc",
     log:
-        LOGS + "/compact_summary/comparison_shifts.log",
+        f"{LOGS}/compact_summary/comparison_shifts.log",
     group:
         "products"
     resources:
@@ -118,10 +118,12 @@ rule comparison_table:
         settings=study.settings("comparison_table"),
         summaries=lambda w: [f"{RESULTS}/summaries/{TABLES[w.table][0]}.nc"],
     output:
-        csv=report(RESULTS + "/tables/{table}.csv", category="Tables", labels={"table": "{table}"}),
-        tex=RESULTS + "/tables/{table}.tex",
+        csv=report(
+            f"{RESULTS}/tables/{{table}}.csv", category="Tables", labels={"table": "{table}"}
+        ),
+        tex=f"{RESULTS}/tables/{{table}}.tex",
     log:
-        LOGS + "/comparison_table/{table}.log",
+        f"{LOGS}/comparison_table/{{table}}.log",
     wildcard_constraints:
         table="|".join(TABLES),
     group:
@@ -142,10 +144,12 @@ rule comparison_figure:
         settings=study.settings("comparison_figure"),
         summaries=lambda w: [f"{RESULTS}/summaries/{PLOTS[w.plot][0]}.nc"],
     output:
-        pdf=RESULTS + "/figures/{plot}.pdf",
-        png=report(RESULTS + "/figures/{plot}.png", category="Figures", labels={"figure": "{plot}"}),
+        pdf=f"{RESULTS}/figures/{{plot}}.pdf",
+        png=report(
+            f"{RESULTS}/figures/{{plot}}.png", category="Figures", labels={"figure": "{plot}"}
+        ),
     log:
-        LOGS + "/comparison_figure/{plot}.log",
+        f"{LOGS}/comparison_figure/{{plot}}.log",
     wildcard_constraints:
         plot="|".join(PLOTS),
     group:

@@ -4,9 +4,9 @@ rule summary:
         settings=study.settings("summary"),
         rows=summary_rows,
     output:
-        summary=RESULTS + "/summaries/{name}.nc",
+        summary=f"{RESULTS}/summaries/{{name}}.nc",
     log:
-        LOGS + "/summary/{name}.log",
+        f"{LOGS}/summary/{{name}}.log",
     group:
         "products"
     resources:
@@ -34,10 +34,10 @@ rule table:
         settings=study.settings("table"),
         summaries=lambda wildcards: [f"{RESULTS}/summaries/{wildcards.name}.nc"],
     output:
-        csv=report(RESULTS + "/tables/{name}.csv", category="Tables", labels={"table": "{name}"}),
-        tex=RESULTS + "/tables/{name}.tex",
+        csv=report(f"{RESULTS}/tables/{{name}}.csv", category="Tables", labels={"table": "{name}"}),
+        tex=f"{RESULTS}/tables/{{name}}.tex",
     log:
-        LOGS + "/table/{name}.log",
+        f"{LOGS}/table/{{name}}.log",
     group:
         "products"
     resources:
@@ -56,12 +56,12 @@ rule figure:
         settings=study.settings("figure"),
         summaries=lambda wildcards: [f"{RESULTS}/summaries/{drawing(wildcards)['name']}.nc"],
     output:
-        pdf=RESULTS + "/figures/{figure}.pdf",
+        pdf=f"{RESULTS}/figures/{{figure}}.pdf",
         png=report(
-            RESULTS + "/figures/{figure}.png", category="Figures", labels={"figure": "{figure}"}
+            f"{RESULTS}/figures/{{figure}}.png", category="Figures", labels={"figure": "{figure}"}
         ),
     log:
-        LOGS + "/figure/{figure}.log",
+        f"{LOGS}/figure/{{figure}}.log",
     group:
         "products"
     resources:
@@ -78,12 +78,12 @@ rule claims:
     """The paper's statements beside our measurements."""
     input:
         settings=study.settings("claims"),
-        summaries=expand(RESULTS + "/summaries/{name}.nc", name=EXPERIMENTS),
+        summaries=expand(f"{RESULTS}/summaries/{{name}}.nc", name=EXPERIMENTS),
     output:
-        csv=report(RESULTS + "/tables/claims.csv", category="Tables", labels={"table": "claims"}),
-        tex=RESULTS + "/tables/claims.tex",
+        csv=report(f"{RESULTS}/tables/claims.csv", category="Tables", labels={"table": "claims"}),
+        tex=f"{RESULTS}/tables/claims.tex",
     log:
-        LOGS + "/claims/claims.log",
+        f"{LOGS}/claims/claims.log",
     group:
         "products"
     resources:
@@ -100,12 +100,12 @@ rule report:
     """One page with the claims, figures and tables."""
     input:
         settings=study.settings("report"),
-        tables=expand(RESULTS + "/tables/{name}.csv", name=[*EXPERIMENTS, "claims"]),
-        figures=expand(RESULTS + "/figures/{figure}.png", figure=DRAWINGS),
+        tables=expand(f"{RESULTS}/tables/{{name}}.csv", name=[*EXPERIMENTS, "claims"]),
+        figures=expand(f"{RESULTS}/figures/{{figure}}.png", figure=DRAWINGS),
     output:
-        page=report(RESULTS + "/report.html", category="Report"),
+        page=report(f"{RESULTS}/report.html", category="Report"),
     log:
-        LOGS + "/report/report.log",
+        f"{LOGS}/report/report.log",
     group:
         "products"
     resources:
