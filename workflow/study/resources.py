@@ -58,7 +58,7 @@ def seconds(rule: str, params: Params) -> float:
 def typical_seconds(rule: str, params: Params) -> float:
     """What a job adds to a local run, for the progress bar. `seconds` is generous, and unevenly."""
     share = 0.05 if "N" in params and rule not in ("sample", "reconstruct") else 0.35
-    return 0.35 + share * seconds(rule, params) + 3e-6 * params.get("test_points", 0)
+    return 0.35 + share * seconds(rule, params) + 3e-6 * int(params.get("test_points", 0))
 
 
 def runtime_minutes(rule: str, params: Params) -> int:
