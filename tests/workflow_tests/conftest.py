@@ -9,6 +9,16 @@ def checkout(tmp_path):
     return Checkout.create(tmp_path)
 
 
+@pytest.fixture
+def elsewhere(checkout):
+    """A folder outside the checkout, to which the study's own files have moved."""
+    folder = checkout.root.parent / "my study"
+    folder.mkdir()
+    for name in "study.yaml", "mine.py", "neighbour.py", "factor.txt":
+        (checkout.root / name).rename(folder / name)
+    return folder
+
+
 @pytest.fixture(scope="session")
 def first_run(tmp_path_factory):
     original = Checkout.create(tmp_path_factory.mktemp("finished"))

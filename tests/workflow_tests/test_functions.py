@@ -31,15 +31,11 @@ def test_a_relative_import_that_may_fail_is_passed_over(tmp_path):
     assert list(Source.scan("mine", "", file, (tmp_path,)).files) == [str(file)]
 
 
-def test_it_runs_beside_its_config(checkout):
-    folder = checkout.root.parent / "my study"
-    folder.mkdir()
-    for name in "study.yaml", "mine.py", "neighbour.py", "factor.txt":
-        (checkout.root / name).rename(folder / name)
-    (folder / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
+def test_it_runs_beside_its_config(checkout, elsewhere):
+    (elsewhere / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
     checkout.env["ON_CALL"] = "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"
-    checkout.run(SUMMARY, config=str(folder / "study.yaml"))
-    assert (folder / "copy.txt").read_text() == "1"
+    checkout.run(SUMMARY, config=str(elsewhere / "study.yaml"))
+    assert (elsewhere / "copy.txt").read_text() == "1"
     assert checkout.summary()["l2"].item() > 0
 
 

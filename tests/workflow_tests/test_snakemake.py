@@ -25,15 +25,6 @@ def settings(path):
     return json.loads(xr.load_dataset(path, engine="h5netcdf").attrs["parameters"])
 
 
-@pytest.fixture
-def elsewhere(checkout):
-    folder = checkout.root.parent / "my study"
-    folder.mkdir()
-    for name in "study.yaml", "mine.py", "neighbour.py", "factor.txt":
-        (checkout.root / name).rename(folder / name)
-    return folder
-
-
 def test_config_beats_the_papers_values(checkout):
     target = "results/paper/experiments/periodic/d2_N257/cbc.nc"
     checkout.snakemake(target, "--config", "alpha=3")
