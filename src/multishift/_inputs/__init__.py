@@ -1,0 +1,1 @@
+"""Named inputs and their laws."""

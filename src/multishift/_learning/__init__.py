@@ -1,0 +1,1 @@
+"""Terms and coefficients, learned from the values."""

@@ -1,0 +1,1 @@
+"""Moments, quantiles and Sobol indices under the inputs' laws."""
