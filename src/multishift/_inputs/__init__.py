@@ -1,1 +1,1 @@
-"""Named inputs and their laws."""
+"""Named inputs and their probability laws."""
