@@ -171,7 +171,7 @@ def by_name(
         )
     if twice := [name for name in names if counts[name] > 1]:
         raise ValueError(f"The points have several columns named {twice[0]!r}. Keep one.")
-    columns = {name: x[name] if counts[name] else defaults[name] for name in names}
+    columns: dict[str, Any] = {name: x[name] if counts[name] else defaults[name] for name in names}
     if labelled := [name for name in names if hasattr(columns[name], "dims")]:
         import xarray as xr
 

@@ -63,7 +63,7 @@ class Law:
             from scipy.special import ndtr
 
             inward = (self.high - self.low) * ndtr(-np.abs(scores))
-            return np.where(scores > 0, self.high - inward, self.low + inward)
+            return np.asarray(np.where(scores > 0, self.high - inward, self.low + inward))
         steps = np.clip(scores, SCORES[0], SCORES[-1]) / _STEP
         below = np.fmin(np.floor(steps), len(SCORES) // 2 - 1)
         t, i = steps - below, below.astype(np.intp) + len(SCORES) // 2
@@ -233,5 +233,7 @@ def _label(law: Any) -> str:
         given = [*map(text, law.args), *(f"{key}={text(v)}" for key, v in law.kwds.items())]
         label = f"{name}({', '.join(given)})"
     else:
-        label = " ".join(str(law).split()).replace("( [ ", "([").replace(", ]", "]")
+        label = (
+            " ".join(str(law).split()).replace("( [ ", "([").replace(", ]", "]").replace(", )", ")")
+        )
     return label if len(label) <= 80 else label[:77] + "..."
