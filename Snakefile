@@ -35,9 +35,15 @@ rule all:
 
 
 rule comparison:
-    """The comparison with other methods."""
+    """The comparison with other methods, the suite included."""
     input:
         comparison_products,
+
+
+rule suite:
+    """Surrogates of engineering functions, beside kriging, sparse chaos and sparse grids."""
+    input:
+        suite_products,
 
 
 rule prune:
@@ -53,3 +59,4 @@ include: "workflow/rules/design.smk"
 include: "workflow/rules/approximation.smk"
 include: "workflow/rules/products.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/suite.smk"

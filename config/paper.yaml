@@ -36,3 +36,24 @@ comparison:
     poisson_source: {function: poisson_source, basis: cosine, alpha: 1.5, weights: {geometric: 2^-0.1}}
     corner_peak: {function: corner_peak, basis: cosine, alpha: 2}
     ridge: {function: ridge, basis: cosine, alpha: 1.5, weights: {algebraic: 1}}
+
+# For the targets suite and comparison: functions of UQTestFuns, under their own laws.
+suite:
+  budgets: [200, 1000, 10000]
+  limits: {kriging: 1000, lars: 200}  # the largest budget of each
+  cases:
+    Borehole_Morris1993: {function: Borehole, laws: Morris1993}
+    Dette8D: {}
+    Franke1: {}
+    GenzContinuous: {d: 3}
+    GenzProductPeak: {d: 3}
+    Ishigami: {}
+    Piston: {}
+    RobotArm: {}
+    SobolG: {d: 6}
+    Welch20D: {}
+    WingWeight: {}
+    # Sparse grids do badly on unbounded inputs, so alone they would be too easy to beat.
+    Borehole: {limits: {tasmanian: 1000}}
+    DampedOscillator: {limits: {tasmanian: 1000}}
+    Sulfur: {limits: {tasmanian: 1000}}

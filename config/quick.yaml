@@ -34,3 +34,11 @@ comparison:
   problems:
     f1: {function: f1, basis: fourier, alpha: 2.5, weights: {geometric: 2^-0.1}}
     corner_peak: {function: corner_peak, basis: cosine, alpha: 2}
+
+# For the targets suite and comparison.
+suite:
+  budgets: 200
+  cases:
+    Borehole: {}
+    Franke1: {}
+    Ishigami: {}

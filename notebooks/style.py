@@ -34,6 +34,11 @@ _NAMED = {
     "multiple_lattices": (PINK, "D"),
     "median_lattices": (GREY, "X"),
     "sparse_grid": ("#882255", "*"),
+    "surrogate": ("black", "o"),
+    "approximate": (GREY, "x"),
+    "tasmanian": ("#882255", "s"),
+    "kriging": (GREEN, "^"),
+    "lars": (ORANGE, "D"),
 }
 
 mpl.rcdefaults()

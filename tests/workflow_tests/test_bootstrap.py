@@ -32,6 +32,8 @@ def test_lock_file_pins_every_requirement_and_has_no_url():
     pins = [pin for pin in map(Requirement, lines) if not pin.marker or pin.marker.evaluate()]
     versions = {pin.name: next(iter(pin.specifier)).version for pin in pins}
     project = tomllib.loads((bootstrap.ROOT / "pyproject.toml").read_text())["project"]
-    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    extras = project["optional-dependencies"]
+    assert not {Requirement(text).name.lower() for text in extras.pop("peers")} & versions.keys()
+    groups = [project["dependencies"], *extras.values()]
     for requirement in (Requirement(text) for group in groups for text in group):
         assert versions[requirement.name] in requirement.specifier, (requirement, sys.version)

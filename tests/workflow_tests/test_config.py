@@ -4,11 +4,13 @@ import pytest
 
 from workflow.commands.launcher import load_config, parse
 from workflow.configuration.reading import ConfigError
-from workflow.configuration.schema import Comparison, Config, Experiment, Problem
+from workflow.configuration.schema import Comparison, Config, Experiment, Problem, Suite, SuiteCase
 from workflow.configuration.values import expand_weights
 from workflow.sources import ROOT
+from workflow.suite.methods import SUITE_METHODS
 
 PLAIN = "t: 0.001\nexperiments:\n  a:\n    alpha: 1.5\n    d: [2]\n    N: [16381]\n"
+SUITE = "suite: {budgets: 100..10000, cases: {Piston: {}}}"
 
 
 @pytest.fixture
@@ -41,6 +43,14 @@ def test_overrides(load):
     ).experiments["a"]
     assert (experiment.d, experiment.t, experiment.alpha) == ([3, 4], 0.1, 2)
     assert experiment.N == [31, 67, 127]
+
+
+def test_a_cases_limit_beats_the_suites_and_that_the_default(load):
+    overrides = "suite.limits={kriging: 100, tasmanian: 0}", "suite.cases.B.limits.kriging=1e4"
+    suite = load(PLAIN + SUITE, *overrides).suite
+    assert suite.budgets_of("Piston", "kriging") == suite.budgets_of("Piston", "lars") == [100]
+    assert suite.budgets_of("B", "kriging") == suite.budgets_of("B", "surrogate") == suite.budgets
+    assert suite.budgets == [100, 1000, 10000] and "tasmanian" not in suite.methods
 
 
 def test_a_study_inherits_nothing(load):
@@ -92,6 +102,13 @@ def test_weights(load, weights, expected):
         ("", ["study=Published"], "study: .*another name"),
         ("", ["keep_samples=perhaps"], "keep_samples: "),
         ("", ["t"], "KEY=VALUE"),
+        ("suite: {budgets: 200}", [], "suite.cases: name at least one"),
+        (SUITE, ["suite.budgets=5"], "suite.budgets: .*100"),
+        (SUITE, ["suite.limits.krigin=0"], "suite.limits: .*Did you mean 'kriging'"),
+        (SUITE, ["suite.cases.Piston=7"], "suite.cases.Piston: this must hold keys"),
+        (SUITE, ["suite.cases.Piston.law=a"], "suite.cases.Piston.law: .*Did you mean 'laws'"),
+        (SUITE, ["suite.cases.piston={}"], "suite.cases: .*share a file"),
+        (SUITE, [f"suite.limits.{name}=0" for name in SUITE_METHODS], "leave no method"),
     ],
 )
 def test_fault_names_the_key(load, addition, overrides, message):
@@ -129,5 +146,5 @@ def test_the_papers_jobs(checkout):
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "configuration.md").read_text()
     documented = set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
-    models = Config, Experiment, Comparison, Problem
+    models = Config, Experiment, Comparison, Problem, Suite, SuiteCase
     assert {key for model in models for key in model.model_fields} <= documented

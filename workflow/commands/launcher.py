@@ -20,11 +20,12 @@ from workflow.study.products import shortcuts
 from workflow.study.snapshot import SNAPSHOTS
 
 from .checks import run_checks
-from .verify import PUBLISHED, publish, verify
+from .peers import install
+from .verify import PUBLISHED, publish, publish_suite, verify
 
 USAGE = """\
 ./run [TARGET] [OPTIONS]   run a study; other options go to Snakemake (-n, --cores 4, ...)
-    TARGET                 all (default), comparison, prune, a file, or a name like figure_1
+    TARGET                 all (default), comparison, suite, prune, a file, or a name like figure_1
     --configfile FILE      the study (default: config/paper.yaml)
     --config KEY=VALUE...  override keys, such as t=0.9 or experiments.periodic.d=[2,3]
     --profile NAME         local (default), slurm, generic, or a folder
@@ -32,13 +33,14 @@ USAGE = """\
     --show-log             print Snakemake's whole log in place of the progress
 ./run verify [--configfile FILE] [--against FOLDER]
                            compare a study's tables with results/published
-./run publish              copy the paper study's tables and PNG figures to results/published
+./run publish [suite]      copy the paper study's tables and PNG figures to results/published
 ./run test [--slow] [--slurm] [PYTEST OPTIONS]
                            lint, type-check, test, and run the quick study
 ./run benchmark [ROW...]   time the hot paths beside their baselines
-./run tasmanian            install Tasmanian, for the comparison and the benchmarks
+./run peers                install OpenTURNS and Tasmanian, for the comparison and the benchmarks
+./run tasmanian            install only Tasmanian
 """
-WORDS = ("all", "comparison", "prune", "verify", "publish")  # they end a list of overrides
+WORDS = ("all", "comparison", "suite", "prune", "verify", "publish")  # they end the overrides
 PROFILES = ROOT / "workflow" / "profiles"
 
 
@@ -113,10 +115,10 @@ def dispatch(arguments: list[str]) -> int:
         return 0
     if arguments[:1] == ["test"]:
         return run_checks(arguments[1:])
-    if arguments == ["tasmanian"]:
-        from workflow.rivals.tasmanian import install
-
+    if arguments == ["peers"]:
         return install()
+    if arguments == ["tasmanian"]:
+        return install("tasmanian")
     if arguments[:1] == ["benchmark"]:
         command = [sys.executable, "-m", "benchmarks", *arguments[1:]]
     else:
@@ -132,7 +134,11 @@ def dispatch(arguments: list[str]) -> int:
             raise ConfigError("--against goes with ./run verify.")
         if rest == ["publish"]:
             return publish(options.directory / config.folder)
-        if "comparison" in rest and config.comparison is None:
+        if sorted(rest) == ["publish", "suite"]:
+            return publish_suite(options.directory / config.folder)
+        if "suite" in rest and config.suite is None:
+            raise ConfigError("suite: this config has no such key. See config/paper.yaml.")
+        if "comparison" in rest and not (config.comparison or config.suite):
             raise ConfigError("comparison: this config has no such key. See config/paper.yaml.")
         command = snakemake_command(config, options, rest)
         plugins = str(Path(__file__).with_name("plugins"))

@@ -9,13 +9,20 @@ from pathlib import Path
 
 from workflow.configuration.reading import ConfigError
 from workflow.sources import ROOT
+from workflow.study.products import SUITE, SUITE_TABLES
+from workflow.suite.methods import PEERS
 
 PUBLISHED = ROOT / "results" / "published"
 RELATIVE_TOLERANCE = 1e-4
 ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
-KEYS = ("claim", "problem", "method", "d", "N", "budget")
+KEYS = ("claim", "problem", "case", "method", "d", "N", "budget")
 UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers that are compared
 WHOLE_GRID = ("claims.csv", "comparison_equal_cost.csv")
+OPTIONAL_METHODS = ("sparse_grid", *PEERS)
+# These follow from the suite's trials, and from which peers are installed.
+DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv")
+# The suite's methods choose terms and kernels from the values, and rounding can tip a choice.
+SUITE_FACTOR, SUITE_FLOOR = 2, 1e-11
 
 Rows = dict[tuple[str, ...], dict[str, str]]
 
@@ -25,6 +32,19 @@ def publish(study: Path) -> int:
     files = [*study.glob("tables/*"), *study.glob("figures/*.png")]
     if study.name != "paper" or not (study / "report.html").exists():
         raise ConfigError("Only a finished run of the paper study is published. Run ./run first.")
+    return _copy(study, files)
+
+
+def publish_suite(study: Path) -> int:
+    """Copy only the suite's, for which the rest of the study need not have run."""
+    tables = [f"tables/{name}.{end}" for name in SUITE_TABLES for end in ("csv", "tex")]
+    files = [study / name for name in (*tables, f"figures/{SUITE}.png")]
+    if study.name != "paper" or not all(path.exists() for path in files):
+        raise ConfigError("Only the paper study's suite is published. Run ./run suite first.")
+    return _copy(study, files)
+
+
+def _copy(study: Path, files: list[Path]) -> int:
     for path in files:
         target = PUBLISHED / path.relative_to(study)
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -46,23 +66,27 @@ def verify(study: Path, reference: Path) -> int:
         optional = not complete or path.name.startswith("comparison")
         if (optional and not ours.exists()) or (not complete and path.name in WHOLE_GRID):
             continue
+        if path.name in DERIVED:
+            continue
         if not ours.exists():
             faults.append(f"{ours} is missing. Run the study first.")
             continue
         expected, found = _read(path), _read(ours)
+        differences = _trial_differences if path.stem == f"{SUITE}_trials" else _differences
         for key, row in expected.items():
             where = f"{path.name}, {', '.join(key)}"
             if key in found:
                 compared += 1
-                faults += [f"{where}: {fault}" for fault in _differences(row, found[key])]
-            elif complete and row.get("method") != "sparse_grid":  # Tasmanian is optional
+                faults += [f"{where}: {fault}" for fault in differences(row, found[key])]
+            elif complete and row.get("method") not in OPTIONAL_METHODS:
                 faults.append(f"{where}: the row is missing")
     if not compared and not faults:
         faults.append(f"{study} has no row in common with {reference}. Run the study first.")
     print("\n".join(faults), end="\n" * bool(faults), file=sys.stderr)
     print(
         f"{compared} rows compared, {len(faults)} differences. Integers and text must be equal, "
-        f"and other numbers within {RELATIVE_TOLERANCE:g} of their size."
+        f"and other numbers within {RELATIVE_TOLERANCE:g} of their size "
+        f"(the suite's errors within a factor of {SUITE_FACTOR})."
     )
     return int(bool(faults))
 
@@ -79,6 +103,12 @@ def _differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
         for column, value in expected.items()
         if column not in UNREPEATABLE and not _agree(column, value, found.get(column) or "")
     ]
+
+
+def _trial_differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
+    was, now = expected["error"], found.get("error") or "nan"
+    ratio = max(float(now), SUITE_FLOOR) / max(float(was), SUITE_FLOOR)
+    return [] if 1 / SUITE_FACTOR <= ratio <= SUITE_FACTOR else [f"error is {now}, not {was}"]
 
 
 def _agree(column: str, expected: str, found: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from multishift._core import checks
+from workflow.suite.methods import SUITE_METHODS
 
 from . import values as v
 from .feasibility import check_point
@@ -20,6 +21,7 @@ FIGURES = {
 }
 FIGURES["poisson"] = FIGURES["approximation"]
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
+DEFAULT_LIMITS = {"kriging": 1000, "lars": 200}  # their times grow with the cube of the budget
 Basis = Annotated[str, v.option("basis", checks.BASES)]
 
 
@@ -72,6 +74,37 @@ class Comparison(Strict):
     test_points: v.TestPoints = 500_000
 
 
+Limits = dict[Annotated[str, v.option("method", list(SUITE_METHODS))], v.Limit]
+
+
+class SuiteCase(Strict):
+    """A function of UQTestFuns."""
+
+    function: v.Name
+    laws: v.Name | None = None
+    d: v.Dimension | None = None
+    limits: Limits = {}
+
+
+class Suite(Strict):
+    """The comparison on engineering functions."""
+
+    budgets: v.SuiteBudgets
+    cases: dict[v.Name, SuiteCase]
+    limits: Limits = {}
+    test_points: v.TestPoints = 2**14
+
+    def budgets_of(self, case: str, method: str) -> list[int]:
+        """Those within the method's limit."""
+        limits = DEFAULT_LIMITS | self.limits | self.cases[case].limits
+        return [budget for budget in self.budgets if budget <= limits.get(method, budget)]
+
+    @property
+    def methods(self) -> list[str]:
+        """Those that have a budget on some case."""
+        return [m for m in SUITE_METHODS if any(self.budgets_of(case, m) for case in self.cases)]
+
+
 class Config(Strict):
     """A whole study."""
 
@@ -80,6 +113,7 @@ class Config(Strict):
     keep_samples: bool = False
     experiments: dict[v.Name, Experiment]
     comparison: Comparison | None = None
+    suite: Suite | None = None
 
     @property
     def folder(self) -> Path:
@@ -124,6 +158,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     experiments = {name: _experiment(name, given[name], shared, path) for name in sorted(given)}
     own = {key: value for key, value in raw.items() if key not in shared}
     own |= {"experiments": experiments, "comparison": _comparison(raw.get("comparison"), path)}
+    own["suite"] = _suite(raw.get("suite"))
     config = _build(Config, {"study": path.stem} | own, "")
     if config.folder.name.lower() == "published":
         raise ConfigError("study: 'published' holds the reference results. Choose another name.")
@@ -221,6 +256,25 @@ def _comparison(raw: Any, path: Path) -> Comparison | None:
         problem.function = locate(problem.function, path.parent, f"{where}function")
         _weights(problem.weights, comparison.d[-1], where)
     return comparison
+
+
+def _suite(raw: Any) -> Suite | None:
+    if raw is None:
+        return None
+    _known(raw, list(Suite.model_fields), "suite.")
+    given = raw.get("cases")
+    if not isinstance(given, dict) or not given:
+        raise ConfigError("suite.cases: name at least one. See config/paper.yaml.")
+    cases = {}
+    for name in sorted(given):
+        where, own = f"suite.cases.{name}.", given[name] or {}
+        _known(own, list(SuiteCase.model_fields), where)
+        cases[name] = _build(SuiteCase, {"function": name} | own, where)
+    suite = _build(Suite, raw | {"cases": cases}, "suite.")
+    _distinct("suite.cases", list(cases))
+    if not suite.methods:
+        raise ConfigError("suite.limits: they leave no method a budget. Raise one.")
+    return suite
 
 
 def _distinct(key: str, names: list[str]) -> None:

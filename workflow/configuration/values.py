@@ -145,6 +145,11 @@ Dimensions = Annotated[
 ]
 Sizes = Annotated[list[int], BeforeValidator(_primes)]
 Budgets = Annotated[list[int], BeforeValidator(grid(whole("budget", 512, 2**22), lambda n: 4 * n))]
+SuiteBudgets = Annotated[
+    list[int], BeforeValidator(grid(whole("budget", 100, 10**6), lambda n: 10 * n))
+]
+Dimension = Annotated[int, BeforeValidator(whole("d", 1, checks.MAX_D))]
+Limit = Annotated[int, BeforeValidator(whole("limit", 0, 10**6))]
 Seed = Annotated[int, BeforeValidator(whole("seed", 0, 2**63 - 1))]
 Replicates = Annotated[int, BeforeValidator(whole("replicates", 1, 1000))]
 TestPoints = Annotated[int, BeforeValidator(whole("test_points", 100, 2**23))]

@@ -9,6 +9,7 @@ from workflow.configuration.schema import FIGURES
 from workflow.configuration.values import expand_weights, slug
 from workflow.rivals.methods import METHODS
 from workflow.study import resources as needs
+from workflow.suite.methods import SUITE_METHODS, installed, lack_of_functions, left_out
 
 RESULTS = str(study.config.folder)
 LOGS = f"{RESULTS}/logs"
@@ -26,6 +27,7 @@ PROBLEMS = {  # two of these may differ only in what a path cannot hold
     (name if slug(name) == name else f"{slug(name)}_{number}"): name
     for number, name in enumerate(getattr(study.config.comparison, "problems", ()))
 }
+CASES = {slug(name): name for name in getattr(study.config.suite, "cases", ())}
 
 
 wildcard_constraints:
@@ -156,6 +158,9 @@ def comparison():
 
 
 def comparison_products(wildcards):
+    """With the suite's, if the config has one. Then it needs no key `comparison`."""
+    if study.config.suite:
+        return [*products.of_comparison(study.config), *suite_products(wildcards)]
     return comparison() and products.of_comparison(study.config)
 
 
@@ -183,3 +188,39 @@ def compact_rows(wildcards):
     points = [(d, N) for d in found.d for N in found.N if d == found.d[-1] or N == found.N[-1]]
     stages = "shifts", "baselines", "compact"
     return [stage_file(name, d, N, stage) for d, N in points for stage in stages]
+
+
+def suite():
+    if not study.config.suite:
+        raise WorkflowError("suite: this config has no such key. See config/paper.yaml.")
+    return study.config.suite
+
+
+def suite_products(wildcards):
+    if lack := suite() and lack_of_functions():
+        raise WorkflowError(lack)
+    if note := left_out(suite().methods):
+        logger.warning(note)
+    return products.of_suite(study.config)
+
+
+def suite_case(wildcards):
+    return suite().cases[among(CASES, wildcards.case)]
+
+
+def suite_budget(wildcards):
+    budgets = suite().budgets_of(among(CASES, wildcards.case), wildcards.fitter)
+    return among({f"budget = {n}": n for n in budgets}, f"budget = {wildcards.budget}")
+
+
+def suite_trials(wildcards):
+    """Of the methods that are installed. The others' earlier trials stay on disk."""
+    methods = list(filter(installed, suite().methods))
+    if not methods:
+        raise WorkflowError(f"No method of the suite can run. {left_out(suite().methods)}")
+    return [
+        f"{RESULTS}/suite/{folder}/{method}_{budget}.json"
+        for folder, name in CASES.items()
+        for method in methods
+        for budget in suite().budgets_of(name, method)
+    ]

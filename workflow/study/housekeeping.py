@@ -106,7 +106,7 @@ class Inventory:
             print(
                 f"Spared the values of {names}. Run the study, then prune again.", file=sys.stderr
             )
-        for top in "experiments", "comparison", "stages", "values":
+        for top in "experiments", "comparison", "suite", "stages", "values":
             for path in [*sorted((self.folder / top).rglob("*"), reverse=True), self.folder / top]:
                 if path not in spared and path.is_dir() and not any(path.iterdir()):
                     path.rmdir()

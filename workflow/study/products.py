@@ -6,6 +6,9 @@ from pathlib import Path
 from workflow.configuration.schema import Config
 from workflow.configuration.values import slug
 
+SUITE = "comparison_suite"
+SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials"]
+
 
 def of_experiments(config: Config) -> list[str]:
     """The target `all`."""
@@ -15,7 +18,7 @@ def of_experiments(config: Config) -> list[str]:
 
 
 def of_comparison(config: Config) -> list[str]:
-    """The target `comparison`."""
+    """The target `comparison`, without the suite."""
     if config.comparison is None:
         return []
     shifts = ["comparison_shifts"] * any(
@@ -26,11 +29,23 @@ def of_comparison(config: Config) -> list[str]:
     return _files(config, ["comparison", *shifts], tables, figures)
 
 
+def of_suite(config: Config) -> list[str]:
+    """The target `suite`."""
+    if config.suite is None:
+        return []
+    return _files(config, [SUITE], SUITE_TABLES, [SUITE])
+
+
+def of_every_target(config: Config) -> list[str]:
+    """All that the config can make."""
+    return [*of_experiments(config), *of_comparison(config), *of_suite(config)]
+
+
 def shortcuts(config: Config) -> dict[str, list[str]]:
     """A name for each product, such as figure_1, table_claims or summary_periodic."""
     kinds = {"summaries": "summary", "tables": "table", "figures": "figure"}
     found: dict[str, list[str]] = {}
-    for file in [*of_experiments(config), *of_comparison(config)]:
+    for file in of_every_target(config):
         folder, name = Path(file).relative_to(config.folder).parent.name, Path(file).stem
         if folder in kinds and re.fullmatch(r"[a-zA-Z]\w*", name, re.ASCII):
             numbered = re.fullmatch(rf"{kinds[folder]}_\d+", name)

@@ -18,12 +18,13 @@ _BYTES = {  # for each lattice point
     "reconstruct": 1500,
     "errors": 1500,
     "compare": 2500,
+    "suite_trial": 20_000,
 }
 LARGE_N = 2**16  # larger jobs are grouped by few, smaller ones by many
 
 
 def _size(params: Params) -> int:
-    return int(params.get("N") or max(params.get("budgets", [0])))
+    return int(params.get("N") or params.get("budget") or max(params.get("budgets", [0])))
 
 
 def _samples(params: Params) -> float:
@@ -43,6 +44,8 @@ def memory_mb(rule: str, params: Params) -> int:
         need += 32 * _samples(params)
     elif rule == "cbc" and params["alpha"] >= 2:  # integer arithmetic
         need += 300 * params["N"] * params["alpha"]
+    elif params.get("method") in ("kriging", "lars"):  # dense matrices
+        need += 40 * params["budget"] * (params["budget"] + 4096)
     return 100 * math.ceil((_BASE_MB + need / 1e6) / 100)
 
 
@@ -52,6 +55,9 @@ def seconds(rule: str, params: Params) -> float:
         return float(1e-6 * _samples(params) * params["d"])
     if rule == "compare":
         return 1e-3 * _size(params)
+    if rule == "suite_trial":
+        dense = {"kriging": 2e-8, "lars": 1e-6}.get(params["method"], 0)
+        return 20 + 1e-2 * _size(params) + dense * _size(params) ** 3
     return float(1e-6 * _size(params) * (params["d"] + 10)) if "N" in params else 10
 
 

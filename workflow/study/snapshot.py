@@ -19,7 +19,12 @@ from workflow.sources import ROOT, Source
 
 SNAPSHOTS = "MULTISHIFT_SNAPSHOTS"
 FOLDER = Path(".snakemake", "multishift")
-_CODE = ("workflow/scripts/[!_]*.*", "workflow/rivals/[!_]*.py", "notebooks/*.ipynb")
+_CODE = (
+    "workflow/scripts/[!_]*.*",
+    "workflow/rivals/[!_]*.py",
+    "workflow/suite/[!_]*.py",
+    "notebooks/*.ipynb",
+)
 # One for each time that the Snakefile is read, since several modules may use it.
 _inherited = [path for path in os.environ.get(SNAPSHOTS, "").split() if os.path.exists(path)]
 _taken: list[str] = []

@@ -112,7 +112,7 @@ class Study:
         for settings in self._planned:  # after --touch
             if not settings.hold():
                 settings.remember()
-        named = {*products.of_experiments(self.config), *products.of_comparison(self.config)}
+        named = products.of_every_target(self.config)
         self._inventory().remove_outdated(
             {self.folder / Path(file).relative_to(self.config.folder) for file in named}
         )

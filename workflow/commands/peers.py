@@ -1,0 +1,28 @@
+"""`./run peers` and `./run tasmanian`: install the peers that the lock file leaves out."""
+
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+from workflow.sources import ROOT
+
+
+def requirements(only: str | None = None) -> list[str]:
+    """The pins of the extra `peers`, or that of one package."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    pins = project["optional-dependencies"]["peers"]
+    return [pin for pin in pins if only in (None, pin.partition("==")[0].lower())]
+
+
+def install(only: str | None = None) -> int:
+    """Install into this environment. One at a time, so that a missing compiler costs only one."""
+    pip = [sys.executable, "-m", "pip", "install"]
+    statuses = [subprocess.run([*pip, pin], check=False).returncode for pin in requirements(only)]
+    # Tasmanian's build can leave out these links.
+    for library in Path(sys.prefix, "lib").glob("libtasmanian*.so.*.*"):
+        stem, _, version = library.name.partition(".so.")
+        for link in (f"{stem}.so", f"{stem}.so.{version.partition('.')[0]}"):
+            if not library.with_name(link).exists():
+                library.with_name(link).symlink_to(library.name)
+    return int(any(statuses))

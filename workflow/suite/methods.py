@@ -1,0 +1,44 @@
+"""The methods of the suite, and which of them are installed."""
+
+from importlib.util import find_spec
+from typing import NamedTuple
+
+INSTALL_EXTRA = 'pip install ".[suite]" in the checkout'
+
+
+class Method(NamedTuple):
+    """`module` is in workflow/suite, and has a function of the method's name."""
+
+    module: str
+    label: str
+    package: str | None = None  # that a peer imports
+    installer: str = "./run peers"
+
+
+SUITE_METHODS = {
+    "surrogate": Method("ours", "surrogate"),
+    "approximate": Method("ours", "approximate"),
+    "tasmanian": Method("adaptive_grids", "sparse grids (Tasmanian)", "Tasmanian"),
+    "kriging": Method("kriging", "kriging (scikit-learn)", "sklearn", INSTALL_EXTRA),
+    "lars": Method("sparse_chaos", "sparse chaos (OpenTURNS)", "openturns"),
+}
+PEERS = [name for name, method in SUITE_METHODS.items() if method.package]
+
+
+def installed(name: str) -> bool:
+    """Whether a method can run here."""
+    package = SUITE_METHODS[name].package
+    return package is None or find_spec(package) is not None
+
+
+def left_out(names: list[str]) -> str:
+    """A sentence for each of these methods that is not installed."""
+    absent = (SUITE_METHODS[name] for name in names if not installed(name))
+    return " ".join(f"Left out {each.label}: install with {each.installer}." for each in absent)
+
+
+def lack_of_functions() -> str:
+    """What to say if UQTestFuns is not installed, and else nothing."""
+    if find_spec("uqtestfuns"):
+        return ""
+    return f"The suite's functions come from UQTestFuns: install with {INSTALL_EXTRA}."
