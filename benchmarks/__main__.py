@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from workflow.suite.methods import lack_of_functions
+
 BASES = ("fourier", "cosine")
 
 
@@ -104,14 +106,55 @@ def budget() -> Iterator[Row]:
             )
 
 
+def kriging() -> Iterator[Row]:
+    """`surrogate` against a Gaussian process, on few and many inputs, uniform and not."""
+    for function in "Ishigami", "Piston", "WingWeight", "Welch20D", "Borehole", "Sulfur":
+        work = f"surrogate, 1,000 samples, {function}"
+        found = measure("against_kriging", function, 1000)
+        if "baseline" in found:
+            row = at_most(work, found, 0.25)
+            yield row._replace(baseline=f"{row.baseline} (one kernel: {found['one_kernel']:.2f} s)")
+        else:
+            ours = f"{found['seconds']:.2f} s"
+            yield Row(work, ours, "no scikit-learn", "", "at most 0.25", None, found["peak_mb"])
+
+
+def _growth(function: str, inputs: str) -> Iterator[Row]:
+    smaller = measure("surrogate", function, 1000)
+    for samples, megabytes in (10_000, float("inf")), (100_000, 2000):
+        found = measure("surrogate", function, samples)
+        work = f"surrogate, {samples:,} samples against {samples // 10:,}, {function} ({inputs})"
+        yield at_most(work, found | {"baseline": smaller["seconds"]}, 15, megabytes)
+        smaller = found
+
+
+def uniform() -> Iterator[Row]:
+    """Ten times the samples for `surrogate`, with uniform inputs."""
+    yield from _growth("Piston", "7 uniform inputs")
+
+
+def normal() -> Iterator[Row]:
+    """The same with unbounded inputs."""
+    yield from _growth("UndampedOscillator", "6 normal inputs")
+
+
+def readme() -> Iterator[Row]:
+    """A new user's first call, which compiles, against the second."""
+    found = measure("first_call")
+    row = at_most("the README's example, first call against second", found, float("inf"))
+    yield row._replace(target="at most 6 s", met=found["seconds"] <= 6)
+
+
 def study() -> Iterator[Row]:
     """The whole paper. This one takes a quarter of an hour."""
     yield at_most("./run, the whole paper", measure("study", threads=2), 1.3)
 
 
 GROUPS: dict[str, Callable[[], Iterator[Row]]] = {
-    group.__name__: group for group in (design, fit, evaluate, threads, budget, study)
+    group.__name__: group
+    for group in (design, fit, evaluate, threads, budget, kriging, uniform, normal, readme, study)
 }
+ON_THE_SUITE = ("kriging", "uniform", "normal")
 
 
 def processor() -> str:
@@ -130,6 +173,9 @@ def main(names: list[str]) -> None:
     print("| work | multishift | baseline | ratio | target | met | peak MB |")
     print("| --- " * 7 + "|", flush=True)
     for name in names or GROUPS:
+        if name in ON_THE_SUITE and (lack := lack_of_functions()):
+            print(f"| {name}: left out. {lack} {'| ' * 6}|", flush=True)
+            continue
         for row in GROUPS[name]():
             verdict = {True: "yes", False: "no", None: ""}[row.met]
             print(f"| {' | '.join(row[:5])} | {verdict} | {row.peak_mb:.0f} |", flush=True)

@@ -20,7 +20,10 @@ from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
 from workflow.rivals.common import Unavailable
 from workflow.rivals.sparse_grid import deepest, make_grid
+from workflow.sources import ROOT
 from workflow.worker.usage import peak_mb
+
+from .first_call import cold_and_warm
 
 Result = dict[str, Any]
 TERMS, POINTS = 100_000, 10_000
@@ -142,6 +145,25 @@ def budget(d: int, basis: str, samples: int) -> Result:
     tracemalloc.stop()
     best = min(seconds(work) for _ in range(3 if samples < 10**6 else 1))
     return {"seconds": best, "allocated_mb": allocated, "peak_mb": peak_mb()}
+
+
+def against_kriging(function: str, samples: int) -> Result:
+    """`surrogate` with its error estimate, and scikit-learn's Gaussian process."""
+    from . import surrogates
+
+    return surrogates.against_kriging(function, samples)
+
+
+def surrogate(function: str, samples: int) -> Result:
+    """`surrogate` alone."""
+    from . import surrogates
+
+    return surrogates.at_size(function, samples)
+
+
+def first_call() -> Result:
+    """The README's example."""
+    return cold_and_warm(ROOT / "README.md")
 
 
 def study() -> Result:

@@ -1,0 +1,37 @@
+"""`surrogate` on functions of the engineering suite, in processor time without the function's."""
+
+from typing import Any
+
+from workflow.suite import ours
+from workflow.suite.case import Case
+from workflow.suite.methods import installed
+from workflow.suite.trial import Trial, attempt, best
+from workflow.worker.usage import peak_mb
+
+TEST_POINTS = 1024
+
+
+def _quickest(case: Case, samples: int, rounds: int) -> Trial:
+    (setting,) = ours.surrogate(case, samples)
+    return min((attempt(case, setting) for _ in range(rounds)), key=lambda trial: trial.seconds)
+
+
+def against_kriging(function: str, samples: int) -> dict[str, Any]:
+    """The baseline fits both of kriging's kernels, as the suite does to reach its error."""
+    case = Case(function, test_points=TEST_POINTS)
+    found = {"seconds": _quickest(case, samples, 2).seconds, "peak_mb": peak_mb()}
+    if not installed("kriging"):
+        return found
+    from workflow.suite.kriging import kriging
+
+    trials = [attempt(case, setting) for setting in kriging(case, samples)]
+    return found | {"baseline": sum(t.seconds for t in trials), "one_kernel": best(trials).seconds}
+
+
+def at_size(function: str, samples: int) -> dict[str, Any]:
+    """A large fit is timed once, so a smaller one first compiles what it needs."""
+    case = Case(function, test_points=TEST_POINTS)
+    if samples > 10_000:
+        _quickest(case, 10_000, 1)
+    trial = _quickest(case, samples, 2 if samples <= 10_000 else 1)
+    return {"seconds": trial.seconds, "peak_mb": peak_mb()}
