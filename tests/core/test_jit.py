@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,8 +33,8 @@ def start(tmp_path):
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment["PYTHONPATH"] = str(Path(multishift.__file__).parents[1])
 
-    def call(program, **variables):
-        command = [sys.executable, "-B", "-c", program]
+    def call(program, prefix=(), **variables):
+        command = [*prefix, sys.executable, "-B", "-c", program]
         options = {"cwd": tmp_path, "env": environment | variables}
         return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
 
@@ -64,3 +65,29 @@ def test_an_edit_or_another_processor_gets_its_own_index(start, tmp_path):
     (tmp_path / "mine.py").write_text(KERNEL.replace("2 * x", "3 * x"))
     assert start(program).communicate()[0] == "63\n"
     assert len(list(tmp_path.glob("__pycache__/*.nbi"))) == 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's folder differs")
+@pytest.mark.parametrize("has_pycache", [False, True])
+def test_a_read_only_install_caches_in_the_users_folder(has_pycache, start, tmp_path):
+    prefix = ()
+    if os.geteuid() == 0:  # root heeds permissions only without its capabilities
+        prefix = "setpriv", "--bounding-set=-all", "--inh-caps=-all"
+        if not shutil.which("setpriv") or subprocess.run([*prefix, "true"]).returncode:
+            pytest.skip("root cannot drop its capabilities")
+    (home := tmp_path / "home").mkdir()
+    if has_pycache:
+        (tmp_path / "__pycache__").mkdir(0o555)
+    tmp_path.chmod(0o555)
+
+    def run(cache):
+        variables = {"XDG_CACHE_HOME": str(cache), "NUMBA_DEBUG_CACHE": "1"}
+        printed = start("import mine; print(mine.twice(21))", prefix, **variables).communicate()[0]
+        assert printed.endswith("42\n")
+        return printed
+
+    first, second, homeless = run(home), run(home), run(tmp_path / "unwritable")
+    tmp_path.chmod(0o755)
+    assert f"data saved to '{home}" in first
+    assert f"data loaded from '{home}" in second and "saved" not in second
+    assert homeless == "42\n"

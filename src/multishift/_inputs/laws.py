@@ -71,7 +71,19 @@ class Law:
         left, right = self._slopes[i], self._slopes[i + 1]
         rise = end - start
         cubic = t * (left + t * (3 * rise - 2 * left - right + t * (left + right - 2 * rise)))
-        return np.asarray(np.clip(start + cubic, start, end))
+        quartic = self._quartic[i] * (t * (1 - t)) ** 2
+        return np.asarray(np.clip(start + (cubic + quartic), start, end))
+
+    @functools.cached_property
+    def _quartic(self) -> Array:
+        """The leading error of each cubic, where the law is smooth and it leaves them monotone."""
+        assert self.table is not None
+        rises, left, right = np.diff(self.table), self._slopes[:-1], self._slopes[1:]
+        changes = np.pad(np.diff(left + right - 2 * rises), 1, mode="edge") / 4
+        mean = (changes[:-1] + changes[1:]) / 2
+        smooth = np.abs(np.diff(changes)) < np.abs(mean)
+        small = (np.abs(mean) < 0.01 * np.minimum(left, right)) & (left + right < 3 * rises)
+        return np.asarray(mean * (smooth & small))
 
     @functools.cached_property
     def _slopes(self) -> Array:

@@ -42,7 +42,7 @@ def tabulate(law: Any, low: float, high: float, scores: Array) -> Array:
 
 
 def _enough(halves: list[Array], z: Array) -> bool:
-    return bool(halves) and min(map(len, halves)) > np.searchsorted(z, _NEEDED)
+    return bool(halves) and min(map(len, halves)) > int(np.searchsorted(z, _NEEDED))
 
 
 def _has(law: Any, name: str) -> bool:

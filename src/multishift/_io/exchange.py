@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +11,14 @@ import numpy as np
 from .._core import checks
 from .._core.files import PathLike, write_atomically
 from .._core.types import Array
+from .headings import csv_heading, unused
 from .table import read_table
 
 _INDEX_NAMES = ("", "#", "index", "idx", "id", "i", "row", "point", "sample", "run", "unnamed: 0")
 
 
 @dataclass(frozen=True)
-class _Columns:
+class Columns:
     """A text or NetCDF file seen as columns, each read only when it is asked for."""
 
     source: str
@@ -68,16 +69,17 @@ def is_netcdf_name(path: PathLike) -> bool:
 def csv_text(columns: dict[str, Array]) -> str:
     """CSV with a header, and numbers that read back exactly."""
     text = io.StringIO()
-    text.write(",".join(columns) + "\n")
+    text.write(",".join(map(csv_heading, columns)) + "\n")
     for low in range(0, len(next(iter(columns.values()))), 2**16):
         cells = [map(repr, column[low : low + 2**16].tolist()) for column in columns.values()]
         text.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
     return text.getvalue()
 
 
-def point_columns(x: Array) -> dict[str, Array]:
-    """The columns index, x1, ..., xd."""
-    return {"index": np.arange(len(x))} | {f"x{j + 1}": x[:, j] for j in range(x.shape[1])}
+def point_columns(x: Array, names: Sequence[str], start: int = 0) -> dict[str, Array]:
+    """The index, counting from `start`, and a column for each name."""
+    index = {unused("index", names): np.arange(start, start + len(x))}
+    return index | dict(zip(names, x.T, strict=True))
 
 
 def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
@@ -89,14 +91,15 @@ def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
 
     from .netcdf import write_dataset
 
-    write_dataset(path, "points", xr.Dataset({n: ("index", c) for n, c in columns.items()}))
+    index = next(iter(columns))
+    write_dataset(path, "points", xr.Dataset({n: (index, c) for n, c in columns.items()}))
 
 
 def read_points(path: PathLike, d: int, decimal: str | None) -> Array:
     """Points in the order of the file, which may have an index column too."""
-    table = _open(path, decimal, d)
+    table = open_columns(path, decimal, d)
     columns = table.coordinates(d) or [i for i in range(table.count) if i not in table.text]
-    if len(columns) == d + 1 and _index_column(table, table.rows) == columns[0]:
+    if len(columns) == d + 1 and index_column(table, table.rows) == columns[0]:
         columns = columns[1:]
     if len(columns) != d:
         raise ValueError(
@@ -114,9 +117,9 @@ def read_values(
     An index column puts the rows in order, and coordinates are checked against the points.
     """
     n, d = points.shape
-    table = _open(path, decimal, None)
-    outputs = [_column(table, name) for name in chosen or []]
-    index = _index_column(table, n)
+    table = open_columns(path, decimal, None)
+    outputs = [find_column(table, name) for name in chosen or []]
+    index = index_column(table, n)
     index = None if index in outputs else index
     order = _order(table, index, n)
     others = [i for i in range(table.count) if i not in (index, *outputs, *table.text)]
@@ -134,14 +137,17 @@ def read_values(
     return values[:, 0] if len(outputs) == 1 else values
 
 
-def _open(path: PathLike, decimal: str | None, width: int | None) -> _Columns:
+def open_columns(
+    path: PathLike, decimal: str | None, width: int | None, names: Sequence[str] = ()
+) -> Columns:
+    """A text or NetCDF file. `width` and `names` are as for `read_table`."""
     with open(path, "rb") as file:
         binary = file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
     if not binary:
-        table = read_table(path, decimal, width)
+        table = read_table(path, decimal, width, names)
         count, lines = len(table.columns), table.lines
         text = tuple(filter(table.is_text, range(count)))
-        return _Columns(table.source, table.names, count, table.numbers, len(lines), lines, text)
+        return Columns(table.source, table.names, count, table.numbers, len(lines), lines, text)
     from .netcdf import check_version, read_any_dataset
 
     dataset, source = read_any_dataset(path), os.fspath(path)
@@ -159,10 +165,11 @@ def _open(path: PathLike, decimal: str | None, width: int | None) -> _Columns:
     if not columns:
         raise ValueError(f"{source} holds no variable with one number for each point.")
     stored = list(columns.values())
-    return _Columns(source, list(columns), len(stored), lambda i: stored[i].astype(float), rows)
+    return Columns(source, list(columns), len(stored), lambda i: stored[i].astype(float), rows)
 
 
-def _column(table: _Columns, name: str) -> int:
+def find_column(table: Columns, name: str) -> int:
+    """A column by its heading, or by its number from 1."""
     if (column := table.find(name.lower())) is not None:
         return column
     if name.isdecimal() and 1 <= int(name) <= table.count:
@@ -171,7 +178,7 @@ def _column(table: _Columns, name: str) -> int:
     raise ValueError(f"{table.source} has no column {name!r}. {checks.suggestion(name, options)}")
 
 
-def _index_column(table: _Columns, n: int) -> int | None:
+def index_column(table: Columns, n: int) -> int | None:
     """The column that is named as an index, or else a first or last one that plainly counts."""
     if (named := table.find("index")) is not None or table.count - len(table.text) == 1:
         return named
@@ -186,7 +193,7 @@ def _index_column(table: _Columns, n: int) -> int | None:
     return None
 
 
-def _order(table: _Columns, index: int | None, n: int) -> Array:
+def _order(table: Columns, index: int | None, n: int) -> Array:
     """For each point, its row in the file."""
     counted = f"{table.source} has {table.rows:,} rows for the design's {n:,} points"
     if index is None:
@@ -196,7 +203,12 @@ def _order(table: _Columns, index: int | None, n: int) -> Array:
                 "another design? With the index column of the points file, this names the rows."
             )
         return np.arange(n)
-    numbers = table.stack([index])[:, 0]
+    cure = "Give each point one row, and check that the values do not belong to another design."
+    return point_order(table.stack([index])[:, 0], n, counted, cure)
+
+
+def point_order(numbers: Array, n: int, counted: str, cure: str) -> Array:
+    """For each point, its place in an index that counts from 0 or from 1."""
     first = int(numbers.min() >= 1 and numbers.max() == n)
     expected = np.arange(first, first + n)
     unique, counts = np.unique(numbers, return_counts=True)
@@ -211,10 +223,7 @@ def _order(table: _Columns, index: int | None, n: int) -> Array:
         if which.size
     ]
     if found:
-        raise ValueError(
-            f"{counted}, with {'; '.join(found)}. Give each point one row, and check that the "
-            "values do not belong to another design."
-        )
+        raise ValueError(f"{counted}, with {'; '.join(found)}. {cure}")
     return np.argsort(numbers)
 
 
@@ -224,7 +233,7 @@ def _tolerance(bounds: Array) -> Array:
 
 
 def _unnamed_coordinates(
-    table: _Columns, columns: list[int], bounds: Array, chosen: bool
+    table: Columns, columns: list[int], bounds: Array, chosen: bool
 ) -> list[int] | None:
     """Leading columns are coordinates if they fill the box as sample points do."""
     named_outputs = table.names and all(
@@ -242,7 +251,7 @@ def _unnamed_coordinates(
     return columns if np.all(np.abs(ends - bounds) <= 0.1 * np.diff(bounds)) else None
 
 
-def _check_coordinates(table: _Columns, x: Array, points: Array, bounds: Array) -> None:
+def _check_coordinates(table: Columns, x: Array, points: Array, bounds: Array) -> None:
     bad = np.flatnonzero((np.abs(x - points) > _tolerance(bounds)).any(axis=1))
     if bad.size:
         raise ValueError(

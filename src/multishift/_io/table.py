@@ -4,6 +4,7 @@ import csv
 import os
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from .._core.files import PathLike
 from .._core.text import read_text
 from .._core.types import Array
+from .headings import match_headings
 
 _MISSING = re.compile(
     r"|[+-]?(nan|nan\(ind\)|inf|infinity|1\.#\w+)|na|n/a|null|none|missing|-+|\*+|#[\w/]+[!?]?",
@@ -69,19 +71,26 @@ class Table:
         )
 
 
-def read_table(path: PathLike, decimal: str | None = None, width: int | None = None) -> Table:
+def read_table(
+    path: PathLike, decimal: str | None = None, width: int | None = None, known: Sequence[str] = ()
+) -> Table:
     """Find the encoding, delimiter, header and decimal mark, and stop where they are in doubt.
 
-    `width` is the number of columns to expect, if that is known.
+    `width` is the number of columns to expect, if that is known. `known` are the names of a
+    design's inputs: they mark the header, even where they look like numbers.
     """
     source = os.fspath(path)
+    content = read_text(path)
+    if known:  # pandas writes a failed run in a lone column so
+        content = re.sub(r'(?m)^""$', "nan", content)
     numbered = [
         (number, line.strip(" "))
-        for number, line in enumerate(read_text(path).split("\n"), 1)
+        for number, line in enumerate(content.split("\n"), 1)
         if line.strip(' \t,;|"') and not re.fullmatch(r'"?sep=.?"?\s*', line)
     ]
-    first = _first_row([line for _, line in numbered])
-    if first is None:
+    texts = [line for _, line in numbered]
+    first = _after_header(texts, known) or _first_row(texts)
+    if first is None or first == len(texts):
         raise ValueError(f"{source} holds no rows of numbers.")
     heading = numbered[first - 1][1].lstrip("#%! ") if first else None
     data = [(number, line) for number, line in numbered[first:] if not _COMMENT.match(line)]
@@ -115,6 +124,21 @@ def _pattern(line: str) -> tuple[bool, ...]:
         return ()  # ",0,1" is a header that pandas writes
     words = re.findall(r'[^\s,;|"]+', line)
     return tuple(bool(_NUMERIC.fullmatch(word) or _MISSING.fullmatch(word)) for word in words)
+
+
+def _after_header(lines: list[str], known: Sequence[str]) -> int | None:
+    """The line after the last early one that has a word, and most of the known names."""
+    best, found = max(1, len(known) // 2), None
+    for number, line in enumerate(lines[:50] if known else (), 1):
+        splits = [_split([line.lstrip("#%! ")], delimiter)[0] for delimiter in ",;\t| "]
+        count, fields = max((len(match_headings(known, fields)), fields) for fields in splits)
+        if count >= best and not all(map(_NUMERIC.fullmatch, fields)):
+            best, found = count, number
+        elif all(pattern := _pattern(line)) and pattern:
+            break
+    if found and (below := lines[found : found + 1]) and not any(_pattern(below[0])):
+        return found if _COMMENT.match(below[0]) else None  # a title, if words follow
+    return found
 
 
 def _first_row(lines: list[str]) -> int | None:

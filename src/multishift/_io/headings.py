@@ -1,0 +1,68 @@
+"""Inputs' names as the headings of columns."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+_FORMULA = ("=", "+", "-", "@", "'")
+
+
+def csv_heading(name: str) -> str:
+    """A name as a field of CSV. An apostrophe keeps a spreadsheet from running it as a formula."""
+    text = "'" + name if name.lstrip().startswith(_FORMULA) else name
+    if text == text.strip() and not re.search('[,;"|]', unicodedata.normalize("NFKC", text)):
+        return text
+    return '"' + text.replace('"', '""') + '"'
+
+
+def unused(word: str, names: Sequence[str], pattern: str = "{}") -> str:
+    """`word`, with underscores added until no name matches the pattern with it."""
+    while any(re.fullmatch(pattern.format(word), _folded(name)) for name in names):
+        word += "_"
+    return word
+
+
+def check_headings(names: Sequence[str], netcdf: bool) -> None:
+    """Refuse names that would not come back from a file of points."""
+    for name in names if netcdf else ():
+        if "/" in name or name == "." or name.startswith(("_nc4", "_Netcdf4")):
+            raise ValueError(
+                f"NetCDF cannot name a variable {name!r}. Write CSV, or rename the input."
+            )
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(_visible(name), name)) != name:
+            raise ValueError(f"The inputs {other!r} and {name!r} look alike in a file. Rename one.")
+
+
+def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, list[int]]:
+    """The columns of each name that has any: spelled as written, or else as nearly as is unique."""
+    found: dict[int, list[int]] = {}
+    same: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
+        (lambda name: _visible("'" * name.lstrip().startswith(_FORMULA) + name), _visible),
+        (_visible, _visible),
+        (_folded, _folded),
+    ]
+    if any(name.startswith(_FORMULA) and name in headings for name in names if name[0] != "'"):
+        del same[0]  # this file has no apostrophes added
+    for of_name, of_heading in same:
+        taken = {column for columns in found.values() for column in columns}
+        owners: dict[str, list[int]] = {}
+        for j, name in enumerate(names):
+            if j not in found:
+                owners.setdefault(of_name(name), []).append(j)
+        for column, heading in enumerate(headings):
+            if column not in taken and len(owner := owners.get(of_heading(heading), [])) == 1:
+                found.setdefault(owner[0], []).append(column)
+    return found
+
+
+def _visible(text: str) -> str:
+    """Without the differences that reading a text file removes."""
+    text = re.sub("[\xa0\u2009\u202f\u3000]", " ", re.sub("[\ufeff\u200b]", "", text))
+    narrow = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
+    return unicodedata.normalize("NFC", narrow).replace("\u2212", "-").strip()
+
+
+def _folded(text: str) -> str:
+    return " ".join(_visible(text).lstrip("'#%! ").casefold().split())
