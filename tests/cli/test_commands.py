@@ -1,6 +1,5 @@
 import io
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -8,19 +7,6 @@ import pytest
 import xarray as xr
 
 import multishift as ms
-from multishift._cli.cli import main
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(command, status=0):
-        assert main(shlex.split(command)) == status
-        printed = capsys.readouterr()
-        return printed.err + printed.out
-
-    return call
 
 
 def f(x):

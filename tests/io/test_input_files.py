@@ -116,6 +116,7 @@ def test_groups(read):
         ("a: [0,5, 1,5]", "'a'.* not a law"),
         ("a: [0, 1]\nb:", "'b'.* not a law"),
         ("a: {distribution: norm, loc: 1,5}", "unknown parameter '5'"),
+        ("a:\n  distribution: norm\nscale: 5", "Indent it under 'a'"),
         ("a: [0, 1\nb: 2", "not valid YAML"),
         ("inputs:\n  a: [0, 1]\nb: [0, 1]", "'b' looks like an input"),
         ("experiments: {a: {d: 2}}", "No experiment"),

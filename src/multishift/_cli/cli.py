@@ -1,6 +1,7 @@
 """The command line, for a simulator that is not Python."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -28,11 +29,11 @@ def _threshold(text: str) -> float | str:
     return text if text.isalpha() else _number(text)
 
 
-def _add_space(parser: argparse.ArgumentParser) -> None:
+def _add_space(parser: argparse.ArgumentParser, required: bool) -> None:
     parser.add_argument(
-        "-d", "--dimension", type=_number, required=True, help="number of variables"
+        "-d", "--dimension", type=_number, required=required, help="number of variables"
     )
-    parser.add_argument("--alpha", type=_number, default=2.0, help="smoothness (default: 2)")
+    parser.add_argument("--alpha", type=_number, help="smoothness (default: 2)")
     parser.add_argument(
         "--gamma", type=_numbers, nargs="+", help="one weight, or d (default: min(1/2, 1/d))"
     )
@@ -68,7 +69,12 @@ def build_parser() -> argparse.ArgumentParser:
         return added
 
     design = command("design", "Choose the sample points.")
-    _add_space(design)
+    design.add_argument(
+        "--inputs",
+        metavar="FILE",
+        help="names and laws, as YAML or SALib's parameter file; needs only --budget",
+    )
+    _add_space(design, required=False)
     design.add_argument("--budget", type=_number, help="the most samples to use")
     design.add_argument(
         "--bounds",
@@ -78,7 +84,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="LOW:HIGH",
         help="one interval for all variables, or d (default: 0:1)",
     )
-    design.add_argument("--basis", choices=checks.BASES, default="cosine", help="default: cosine")
+    design.add_argument("--basis", choices=checks.BASES, help="default: cosine")
     design.add_argument("--points", default="points.csv", help="CSV or .nc (default: points.csv)")
     _add_output(design, "design.nc", "the design, which fit needs")
     paper = design.add_argument_group("the paper's algorithm, in place of --budget")
@@ -89,9 +95,23 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--strategy", choices=checks.STRATEGIES, help="default: adaptive")
     paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
 
+    extend = command("extend", "Add points to a design that was made with --inputs.")
+    extend.add_argument("design", help="the file that design or extend wrote")
+    extend.add_argument(
+        "--budget", type=_number, required=True, help="the samples in all, old and new"
+    )
+    extend.add_argument(
+        "--points",
+        default="new_points.csv",
+        help="the new points only, as CSV or .nc (default: new_points.csv)",
+    )
+    _add_output(extend, "extended.nc", "the larger design")
+
     fit = command("fit", "Fit the values at a design's points.")
-    fit.add_argument("design", help="the file that design wrote")
-    fit.add_argument("values", help="text or NetCDF: one row for each point")
+    fit.add_argument("design", help="the file that design or extend wrote")
+    fit.add_argument(
+        "values", nargs="+", help="text or NetCDF: one row for each point, in one file or several"
+    )
     fit.add_argument(
         "--column",
         action="append",
@@ -112,14 +132,10 @@ def build_parser() -> argparse.ArgumentParser:
     info.add_argument("--json", action="store_true", help="print JSON")
 
     cbc = command("cbc", "Write a generating vector in LDData's form.")
-    _add_space(cbc)
+    _add_space(cbc, required=True)
     cbc.add_argument("-N", type=_number, required=True, help="lattice size, a prime")
     _add_output(cbc, None, "the file")
     return parser
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"multishift: warning: {message}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -127,10 +143,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     from .commands import COMMANDS
 
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+    shown = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print(f"multishift: warning: {message}", file=sys.stderr)
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = show_once
             COMMANDS[arguments.command](arguments)
     except BrokenPipeError:  # the reader has seen enough, as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,13 +1,12 @@
 """What each command of the command line does."""
 
-import json
+import io
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,12 +14,23 @@ from .._api.api import load
 from .._api.approximation import Approximation
 from .._api.design import Design
 from .._core.types import Array
-from .._io.exchange import csv_text, point_columns, read_points, read_values, write_columns
+from .._io.exchange import (
+    csv_text,
+    is_netcdf_name,
+    point_columns,
+    read_points,
+    read_values,
+    write_columns,
+)
+from .._io.headings import check_headings, unused
 from .._io.lattice_files import lattice_text, read_lattice, write_lattice
+from .._io.named_exchange import read_named_points, read_runs
 from .._lattice.cbc import cbc
 from .._space.space import Space
+from .facts import as_json, as_text, inputs_of, names_of
 
 T = TypeVar("T", Design, Approximation)
+_PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
 
 
 def _check_outputs(outputs: list[str | None], inputs: list[str | None], force: bool) -> None:
@@ -40,71 +50,142 @@ def _check_outputs(outputs: list[str | None], inputs: list[str | None], force: b
 def _load(path: str, kind: type[T]) -> T:
     loaded = load(path)
     if not isinstance(loaded, kind):
-        writer = "design" if kind is Design else "fit"
+        writer, found = ("design", "approximation") if kind is Design else ("fit", "design")
         raise ValueError(
-            f"{path} holds the {type(loaded).__name__.lower()}, but this command needs the "
+            f"{path} holds the {found}, but this command needs the "
             f"{kind.__name__.lower()} that `multishift {writer}` writes."
         )
     return loaded
 
 
+def _print(text: str) -> None:
+    """Names go out as UTF-8, as in a file, whatever the locale."""
+    if not text.isascii() and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
+
+
 def _space(arguments: Namespace) -> Space:
     gamma = np.concatenate(arguments.gamma).squeeze() if arguments.gamma else None
-    return Space(arguments.dimension, arguments.alpha, gamma)
+    return Space(arguments.dimension, 2.0 if arguments.alpha is None else arguments.alpha, gamma)
 
 
 def _design(arguments: Namespace) -> None:
-    _check_outputs([arguments.output, arguments.points], [arguments.lattice], arguments.force)
-    space, bounds = _space(arguments), None
+    sources = [arguments.lattice, arguments.inputs]
+    _check_outputs([arguments.output, arguments.points], sources, arguments.force)
+    design = _from_space(arguments) if arguments.inputs is None else _from_inputs(arguments)
+    _write_design(design, 0, arguments)
+    print(f"Wrote {design.n_samples:,} points to {arguments.points}, and {arguments.output}.")
+
+
+def _write_design(design: Design, start: int, arguments: Namespace) -> None:
+    check_headings(names_of(design), is_netcdf_name(arguments.points))
+    write_columns(arguments.points, point_columns(design.points()[start:], names_of(design), start))
+    design.save(arguments.output)
+
+
+def _from_inputs(arguments: Namespace) -> Design:
+    from .._io.read_inputs import read_inputs
+
+    keys = ("alpha", "gamma", "bounds", "basis", *_PAPER)
+    if given := [key for key in keys if getattr(arguments, key) is not None]:
+        options = ", ".join(f"-{key}" if len(key) == 1 else f"--{key}" for key in given)
+        raise ValueError(
+            f"With --inputs, the file gives the laws and the fit learns the rest: leave out "
+            f"{options}."
+        )
+    if arguments.budget is None:
+        raise ValueError("Give the number of samples with --budget.")
+    inputs = read_inputs(arguments.inputs)
+    if arguments.dimension not in (None, inputs.d):
+        raise ValueError(
+            f"{arguments.inputs} has {inputs.d} inputs, not {arguments.dimension}. Leave out -d."
+        )
+    return Design.from_inputs(inputs, arguments.budget)
+
+
+def _from_space(arguments: Namespace) -> Design:
+    if arguments.dimension is None:
+        raise ValueError("Give a file of inputs with --inputs, or the number of variables with -d.")
+    space, basis, bounds = _space(arguments), arguments.basis or "cosine", None
     if arguments.bounds:
         ends = np.concatenate(arguments.bounds)
         if len(ends) not in (2, 2 * space.d):
             raise ValueError(f"--bounds needs one LOW:HIGH or {space.d}, not {len(ends)} numbers.")
         bounds = ends.reshape(-1, 2).squeeze()
-    paper = {
-        key: value
-        for key in ("N", "M", "t", "strategy", "seed", "lattice")
-        if (value := getattr(arguments, key)) is not None
-    }
+    paper = {key: value for key in _PAPER if (value := getattr(arguments, key)) is not None}
     if arguments.budget is not None:
         if paper:
             raise ValueError(f"--budget makes its own choices: leave out {', '.join(paper)}.")
-        design = Design.from_budget(space, arguments.budget, arguments.basis, bounds)
-    else:
-        if "lattice" in paper:
-            paper["g"], N = read_lattice(paper.pop("lattice"))
-            paper.setdefault("N", N)
-        if paper.get("N") is None:
-            raise ValueError("Give the number of samples with --budget, or a lattice size with -N.")
-        design = Design.from_lattice(space, basis=arguments.basis, bounds=bounds, **paper)
-    write_columns(arguments.points, point_columns(design.points()))
-    design.save(arguments.output)
-    print(f"Wrote {design.n_samples:,} points to {arguments.points}, and {arguments.output}.")
+        return Design.from_budget(space, arguments.budget, basis, bounds)
+    if "lattice" in paper:
+        paper["g"], N = read_lattice(paper.pop("lattice"))
+        paper.setdefault("N", N)
+    if paper.get("N") is None:
+        raise ValueError("Give the number of samples with --budget, or a lattice size with -N.")
+    return Design.from_lattice(space, basis=basis, bounds=bounds, **paper)
+
+
+def _extend(arguments: Namespace) -> None:
+    _check_outputs([arguments.output, arguments.points], [arguments.design], arguments.force)
+    design = _load(arguments.design, Design)
+    if not inputs_of(design):
+        raise ValueError(
+            f"{arguments.design} was made without --inputs, and cannot be extended. Start again "
+            "with `multishift design --inputs FILE --budget n`."
+        )
+    if arguments.budget <= (old := design.n_samples):
+        raise ValueError(
+            f"{arguments.design} has {old:,} points already. --budget counts the old and the "
+            "new: give a larger one."
+        )
+    larger = design.extended(arguments.budget)
+    _write_design(larger, old, arguments)
+    print(
+        f"Wrote {larger.n_samples - old:,} new points to {arguments.points}, from index {old}, "
+        f"and {arguments.output}."
+    )
 
 
 def _fit(arguments: Namespace) -> None:
-    _check_outputs([arguments.output], [arguments.design, arguments.values], arguments.force)
+    paths, options = arguments.values, (arguments.decimal, arguments.column)
+    _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
     design = _load(arguments.design, Design)
-    values = read_values(
-        arguments.values, design.points(), design.bounds, arguments.decimal, arguments.column
-    )
+    if inputs := inputs_of(design):
+        values = read_runs(paths, design.points(), inputs, *options)
+    elif len(paths) == 1:
+        values = read_values(paths[0], design.points(), design.bounds, *options)
+    else:
+        raise ValueError("A design made without --inputs takes one file of values. Join them.")
     approximation = design.fit(values)
-    spread = values.std(axis=0)
-    if np.any((approximation.error_estimate > spread) & (spread > 1e-12 * np.abs(values).max(0))):
-        warnings.warn(
-            "The fit is no better than the mean of the values. Are they out of order or from "
-            "another design? If not, the function needs more samples.",
-            stacklevel=1,
-        )
+    _warn_if_poor(approximation, None if inputs else values)
     approximation.save(arguments.output)
     print(f"Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")
 
 
-def _named(name: str, values: Array) -> dict[str, Array]:
+def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
+    """One warning, which adds the likely cause if even the values' mean would do as well."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        getattr(approximation, "warn_if_poor", int)()
+    messages = [str(warning.message) for warning in caught]
+    if values is not None:
+        error, spread = approximation.error_estimate, values.std(axis=0)
+        if np.any((error > spread) & (spread > 1e-12 * np.abs(values).max(0))):
+            messages.insert(
+                0,
+                "The fit is no better than the mean of the values. Are they out of order or from "
+                "another design? If not, the function needs more samples.",
+            )
+    if messages:
+        warnings.warn(" ".join(messages), stacklevel=1)
+
+
+def _named(start: str, values: Array, end: str = "") -> dict[str, Array]:
     """Real columns for values of shape (n,) or (n, m)."""
-    columns = {name.format(""): values}
+    columns = {start + end: values}
     if values.ndim == 2:
-        columns = {name.format(i + 1): column for i, column in enumerate(values.T)}
+        columns = {f"{start}{i + 1}{end}": column for i, column in enumerate(values.T)}
     if not np.iscomplexobj(values):
         return columns
     parts = ("real", "imag")
@@ -114,68 +195,26 @@ def _named(name: str, values: Array) -> dict[str, Array]:
 def _evaluate(arguments: Namespace) -> None:
     _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
     approximation = _load(arguments.approximation, Approximation)
-    x = read_points(arguments.points, approximation.space.d, arguments.decimal)
-    columns = point_columns(x) | _named("value{}", approximation(x))
+    names = names_of(approximation)
+    check_headings(names, is_netcdf_name(arguments.output or ""))
+    if inputs := inputs_of(approximation):
+        x = read_named_points(arguments.points, inputs, arguments.decimal)
+    else:
+        x = read_points(arguments.points, len(names), arguments.decimal)
+    value = unused("value", names, r"{0}\d*|d{0}\d*_d.+")
+    columns = point_columns(x, names) | _named(value, approximation(x))
     if arguments.gradient:
         gradient = approximation.gradient(x)
-        for j in range(x.shape[1]):
-            columns |= _named(f"dvalue{{}}_dx{j + 1}", gradient[..., j])
+        for j, name in enumerate(names):
+            columns |= _named(f"d{value}", gradient[..., j], f"_d{name}")
     if arguments.output:
         write_columns(arguments.output, columns)
     else:
-        sys.stdout.write(csv_text(columns))
-
-
-def _facts(stored: Design | Approximation) -> dict[str, Any]:
-    space = stored.space
-    facts = {
-        "kind": type(stored).__name__.lower(),
-        "basis": stored.basis,
-        "d": space.d,
-        "alpha": space.alpha,
-        "gamma": space.gamma,
-        "bounds": stored.bounds,
-        "samples": stored.n_samples,
-    }
-    if isinstance(stored, Design):
-        named = {name: getattr(stored, name) for name in ("N", "g", "M", "R", "strategy")}
-        return facts | named | {"S": len(stored.shifts)} | asdict(stored.certificate)
-    first, total = stored.sobol()
-    return (
-        facts
-        | {
-            "terms": len(stored.coefficients),
-            "error_estimate": stored.error_estimate,
-            "mean": stored.mean(),
-            "variance": stored.variance(),
-            "sobol_first": first,
-            "sobol_total": total,
-        }
-        | (asdict(stored.convergence) if stored.convergence else {})
-    )
-
-
-def _plain(value: Any) -> Any:
-    """What JSON can hold."""
-    if isinstance(value, np.ndarray | list):
-        return [_plain(item) for item in np.asarray(value).tolist()]
-    if isinstance(value, complex):
-        return {"real": value.real, "imag": value.imag}
-    return None if isinstance(value, float) and not np.isfinite(value) else value
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, np.ndarray):
-        return ("  |  " if value.ndim > 1 else " ").join(map(_shown, value))
-    return f"{value:.6g}" if isinstance(value, float | complex) else str(value)
+        _print(csv_text(columns))
 
 
 def _info(arguments: Namespace) -> None:
-    facts = _facts(load(arguments.file))
-    if arguments.json:
-        print(json.dumps({key: _plain(value) for key, value in facts.items()}))
-    else:
-        print("\n".join(f"{key:<16}{_shown(value)}" for key, value in facts.items()))
+    _print((as_json if arguments.json else as_text)(load(arguments.file)) + "\n")
 
 
 def _cbc(arguments: Namespace) -> None:
@@ -189,6 +228,7 @@ def _cbc(arguments: Namespace) -> None:
 
 COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "design": _design,
+    "extend": _extend,
     "fit": _fit,
     "eval": _evaluate,
     "info": _info,

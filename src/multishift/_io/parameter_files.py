@@ -56,8 +56,8 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
                 "group with a word, write decimal points, and use YAML for a law with more "
                 "than two parameters."
             )
-        key = unicodedata.normalize("NFC", group).casefold().rstrip(".")
-        if (other := spellings.setdefault(key, group)) != group:
+        group = group if group == name else unicodedata.normalize("NFC", group)
+        if (other := spellings.setdefault(group.casefold().rstrip("."), group)) != group != name:
             raise ValueError(
                 f"{where}: the groups {other!r} and {group!r} look alike. Spell them the same, or "
                 "give them different names."

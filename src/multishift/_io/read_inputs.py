@@ -1,5 +1,6 @@
 """Read the inputs from a file that a person wrote. The forms are in docs/formats.md."""
 
+import itertools
 import os
 import re
 import warnings
@@ -46,6 +47,13 @@ def inputs_from_text(spec: Any) -> Inputs:
         numeric = [key for key in ("bounds", "num_vars") if key in spec]
         return Inputs.of(spec | {key: _numbers(spec[key], key) for key in numeric})
     if isinstance(spec, dict):
+        for (name, law), (key, value) in itertools.pairwise(spec.items()):
+            lacks = isinstance(law, dict) and key in ("loc", "scale") and key not in law
+            if lacks and isinstance(value, str):
+                raise ValueError(
+                    f"{key!r} would be a fixed input, and not a parameter of {name!r}. Indent it "
+                    f"under {name!r}, or give that law its own {key}."
+                )
         return Inputs.of({name: _numbers(law, f"Input {name!r}") for name, law in spec.items()})
     if isinstance(spec, list):
         return Inputs.of([_numbers(law, f"Input 'x{j}'") for j, law in enumerate(spec, 1)])

@@ -1,0 +1,137 @@
+"""What `info` says about a design or a fit."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .._api.approximation import Approximation
+from .._api.design import Design
+from .._inputs.inputs import Inputs
+
+_INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
+
+
+def inputs_of(stored: Design | Approximation) -> Inputs | None:
+    """The inputs, if the design was made from them."""
+    return getattr(stored, "inputs", None)
+
+
+def names_of(s: Any) -> tuple[str, ...]:
+    return tuple(getattr(s, "names", [f"x{j + 1}" for j in range(len(s.bounds))]))
+
+
+def as_json(stored: Design | Approximation) -> str:
+    """One object."""
+    return json.dumps({key: _plain(value) for key, value in _facts(stored).items()})
+
+
+def as_text(stored: Design | Approximation) -> str:
+    """A fact a line, and for named inputs a table of them, with the indices of each output."""
+    facts, inputs, tables = _facts(stored), inputs_of(stored), []
+    if inputs:
+        tables = _tables(inputs, facts)
+        tabled = ("names", "laws", "bounds", "groups", "sobol_")
+        facts = {key: value for key, value in facts.items() if not key.startswith(tabled)}
+    lines = "\n".join(f"{key:<16}{_shown(value)}" for key, value in facts.items())
+    return "\n\n".join([lines, *tables])
+
+
+def _facts(stored: Design | Approximation) -> dict[str, Any]:
+    if inputs := inputs_of(stored):
+        return _surrogate_facts(stored, inputs)
+    return _series_facts(stored) | {"names": names_of(stored)}
+
+
+def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
+    facts = {
+        "kind": "design" if isinstance(stored, Design) else "surrogate",
+        "d": inputs.d,
+        "names": inputs.names,
+        "laws": tuple(law.label for law in inputs.laws),
+        "bounds": inputs.bounds,
+        **({"groups": inputs.groups} if inputs.groups else {}),
+        "samples": stored.n_samples,
+    }
+    if isinstance(stored, Design):
+        return facts
+    indices = stored.sobol()
+    return facts | {
+        "failed": stored.n_failed,
+        "terms": len(stored.coefficients),
+        "transform": tuple(stored.transform),
+        "error_estimate": stored.error_estimate,
+        "mean": stored.mean(),
+        "variance": stored.variance(),
+        **{f"sobol_{name}": getattr(indices, name) for name in _INDICES},
+    }
+
+
+def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
+    space = stored.space
+    facts = {
+        "kind": type(stored).__name__.lower(),
+        "basis": stored.basis,
+        "d": space.d,
+        "alpha": space.alpha,
+        "gamma": space.gamma,
+        "bounds": stored.bounds,
+        "samples": stored.n_samples,
+    }
+    if isinstance(stored, Design):
+        named = {name: getattr(stored, name) for name in ("N", "g", "M", "R", "strategy")}
+        return facts | named | {"S": len(stored.shifts)} | asdict(stored.certificate)
+    first, total = stored.sobol()
+    return (
+        facts
+        | {
+            "terms": len(stored.coefficients),
+            "error_estimate": stored.error_estimate,
+            "mean": stored.mean(),
+            "variance": stored.variance(),
+            "sobol_first": first,
+            "sobol_total": total,
+        }
+        | (asdict(stored.convergence) if stored.convergence else {})
+    )
+
+
+def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:
+    columns = [["input", *inputs.names], ["law", *facts["laws"]]]
+    if inputs.groups:
+        group_of = {name: group for group, names in inputs.groups.items() for name in names}
+        columns.append(["group", *(group_of.get(name, "") for name in inputs.names)])
+    if "sobol_first" not in facts:
+        return [_table(columns)]
+    indices = np.array([np.atleast_2d(facts[f"sobol_{name}"]) for name in _INDICES])
+    tables = []
+    for output, rows in enumerate(indices.transpose(1, 0, 2), 1):
+        shares = [
+            [f"Sobol {kind} [95%]", *("{:.4f} [{:.4f}, {:.4f}]".format(*row) for row in part.T)]
+            for kind, part in (("first", rows[:3]), ("total", rows[3:]))
+        ]
+        tables.append(f"output {output}\n" * (indices.shape[1] > 1) + _table(columns + shares))
+    return tables
+
+
+def _table(columns: list[list[str]]) -> str:
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _plain(value: Any) -> Any:
+    """What JSON can hold."""
+    if isinstance(value, np.ndarray | list):
+        return [_plain(item) for item in np.asarray(value).tolist()]
+    if isinstance(value, complex):
+        return {"real": value.real, "imag": value.imag}
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " ".join(value)
+    if isinstance(value, np.ndarray):
+        return ("  |  " if value.ndim > 1 else " ").join(map(_shown, value))
+    return f"{value:.6g}" if isinstance(value, float | complex) else str(value)
