@@ -1,6 +1,6 @@
 """Approximate a function of many variables from a few shifted copies of one rank-1 lattice.
 
-The method is Du and Dick's (arXiv:2604.01146). Start with `approximate`.
+The method is Du and Dick's (arXiv:2604.01146). Start with `surrogate`.
 """
 
 from importlib import import_module
@@ -10,7 +10,7 @@ from ._core import moved
 from ._core.version import __version__
 
 if TYPE_CHECKING:
-    from ._api.api import approximate, load, solve_poisson
+    from ._api.api import approximate, load, solve_poisson, surrogate
     from ._api.approximation import Approximation
     from ._api.design import Design
     from ._io.lattice_files import read_lattice, write_lattice
@@ -27,6 +27,7 @@ __all__ = [
     "load",
     "read_lattice",
     "solve_poisson",
+    "surrogate",
     "write_lattice",
 ]
 
@@ -40,6 +41,7 @@ _MODULES = {
     "load": "_api.api",
     "read_lattice": "_io.lattice_files",
     "solve_poisson": "_api.api",
+    "surrogate": "_api.api",
     "write_lattice": "_io.lattice_files",
 }
 

@@ -1,18 +1,86 @@
 """The functions that do a whole job in one call."""
 
+import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._frequencies.cross import weights_r
+from .._inputs.inputs import Inputs
+from .._learning.layout import Layout
+from .._learning.results import Results
 from .._planning.plan import Plan
+from .._sampling.sampling import joined, values_at
 from .._series.series import inverse_laplacian, laplace_eigenvalues
 from .._space.space import Space
 from .approximation import Approximation
 from .design import Design
+from .surrogate import Surrogate
+from .surrogate_design import SurrogateDesign, checked_budget, warn_about_failures
+
+
+def surrogate(
+    f: Function,
+    inputs: Any,
+    budget: int,
+    *,
+    tol: float | None = None,
+    vectorized: bool = True,
+    progress: bool | None = None,
+) -> Surrogate:
+    """Learn a stand-in for f, with its statistics, from at most `budget` runs.
+
+    Args:
+        f: Maps points of shape (n, d) to real values of shape (n,), or (n, m) for m outputs. The
+            columns are the inputs in their order, fixed ones too. NaN marks a failed run.
+        inputs: A mapping from names to laws: a pair (low, high), a continuous law of SciPy, or a
+            number for a fixed input. Or a list of laws, or SALib's problem dictionary.
+        budget: The most points at which f is evaluated, the error estimate included.
+        tol: Start small, and add runs until every output's `error_estimate` is at most `tol`
+            times its standard deviation. It warns if the budget ends first.
+        vectorized: False if f takes one point of shape (d,) at a time.
+        progress: Whether to show a progress bar; see `Design.fit`.
+    """
+    if not callable(f):
+        raise TypeError(
+            f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
+            "from Design.from_inputs(...).points() and pass the values to its fit()."
+        )
+    read = Inputs.of(inputs)
+    budget = checked_budget(budget, read)
+    if tol is not None and checks.real("tol", tol) <= 0:
+        raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
+    size = budget if tol is None else min(budget, 40 + 4 * len(read.varying))
+    design, parts = Design.from_inputs(read, size), []
+    while True:
+        parts.append(values_at(f, design.points()[sum(map(len, parts)) :], vectorized, progress))
+        fit = Surrogate(design._learn(joined(parts), progress))
+        if tol is None or (reached := _relative_error(fit, tol)) <= tol:
+            break
+        if size == budget:
+            warnings.warn(
+                f"The budget of {budget:,} runs ended at a relative error of {reached:.2g}, above "
+                f"tol = {tol:g}. To go on, extend fit.design; fit.values holds these runs.",
+                stacklevel=2,
+            )
+            break
+        size = budget if 1.7 * size >= budget else int(1.5 * size)
+        design = design.extended(size)
+    warn_about_failures(fit._results)
+    return fit
+
+
+def _relative_error(fit: Surrogate, tol: float) -> float:
+    """The worst output's. The exact variance takes longer, so it only settles a near case."""
+    rough = fit._errors / (fit._moments()[0] + 1e-300)
+    if not tol / 2 < rough.max() < 2 * tol:
+        return float(rough.max())
+    return float(max(fit._errors / [part.deviation + 1e-300 for part, _ in fit._parts]))
 
 
 def approximate(
@@ -132,4 +200,8 @@ def load(path: PathLike) -> Design | Approximation:
     from .._io.storage import read_stored
 
     stored = read_stored(path)
+    if isinstance(stored, Layout):
+        return SurrogateDesign(stored)
+    if isinstance(stored, Results):
+        return Surrogate(stored)
     return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)

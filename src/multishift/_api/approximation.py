@@ -1,34 +1,26 @@
 """The result of a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
 from .._frequencies.cross import weights_r
+from .._inputs.inputs import Inputs, by_name
 from .._series.evaluate import Evaluator
 from .._solve.cosine_solver import Convergence
 from .._solve.fitting import Fit
 from .._space.box import Box
 from .._space.space import Space
+from .._statistics.decomposition import Decomposition, Orthonormal
+from .._statistics.moments import Doubt
 from . import plots
-
-
-class SobolIndices(NamedTuple):
-    """Shares of the variance, in shape (d,), or (m, d) for m outputs.
-
-    Attributes:
-        first: The share of each variable alone.
-        total: The share of each variable with all its interactions.
-    """
-
-    first: Array
-    total: Array
+from .analysis import Analysis
+from .sobol import SobolIndices as SobolIndices
 
 
 def read_only(array: Array) -> Array:
@@ -38,17 +30,22 @@ def read_only(array: Array) -> Array:
     return view
 
 
-class Approximation:
-    """A Fourier or cosine series on a box, which behaves as a function.
+class Approximation(Analysis):
+    """A series that behaves as a function.
 
-    It comes from `approximate`, `Design.fit`, `solve_poisson` or `load`. Means, variances and
-    errors are taken over the uniform distribution on the box. With m outputs, each result has an
-    axis of length m.
+    From `approximate`, `solve_poisson` or a design for a `Space`, it is a Fourier or cosine series
+    on a box, and means, variances and errors are taken over the uniform distribution there.
+    `surrogate` gives a kind of its own. With m outputs, each result has an axis of length m.
     """
+
+    _poor_cure = (
+        "Do not choose weights from them. Use surrogate(), which learns its terms, or more samples."
+    )
 
     def __init__(self, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
         self._fit, self._space, self._box, self._n_samples = fit, space, box, n_samples
         self._evaluator = Evaluator(fit.series)
+        self._inputs, self._errors, self._scalar = Inputs.of(box.bounds), fit.error, fit.scalar
 
     @property
     def space(self) -> Space:
@@ -70,6 +67,11 @@ class Approximation:
         """How many values of the function were used."""
         return self._n_samples
 
+    @property
+    def n_failed(self) -> int:
+        """0, since only a surrogate can do without some of its runs."""
+        return 0
+
     @cached_property
     def frequencies(self) -> Array:
         """The frequency k of each term, in shape (terms, d)."""
@@ -85,27 +87,22 @@ class Approximation:
         return read_only(self._per_output(self._fit.series.coefficients).T)
 
     @property
-    def error_estimate(self) -> Any:
-        """The estimated L2 (root mean square) error. NaN if there are no samples to spare."""
-        return self._per_output(self._fit.error.copy())
-
-    @property
     def convergence(self) -> Convergence | None:
         """How the iteration of a cosine budget design ended. Other designs do not iterate."""
         return self._fit.convergence
 
-    def __call__(self, x: ArrayLike) -> Any:
-        """The values at points of shape (..., d) inside the box."""
-        unit, shape = self._box.to_unit(x)
+    def __call__(self, x: Any) -> Any:
+        """The values at points of shape (..., d) inside the box, or named x1, x2 and so on."""
+        unit, shape = self._to_unit(x)
         values = self._per_output(self._evaluator.values(unit)).T
         return values.reshape(shape + values.shape[1:])[()]
 
-    def gradient(self, x: ArrayLike) -> Array:
+    def gradient(self, x: Any) -> Array:
         """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d).
 
         A cosine series has zero slope across the boundary, so its gradient is poor close to it.
         """
-        unit, shape = self._box.to_unit(x)
+        unit, shape = self._to_unit(x)
         gradient = self._evaluator.gradient(unit) / self._box.widths
         gradient = gradient[0] if self._fit.scalar else gradient.transpose(1, 0, 2)
         return np.asarray(gradient.reshape(shape + gradient.shape[1:]))
@@ -118,52 +115,6 @@ class Approximation:
         """The variance over the box: the sum of |c_k|^2 over k != 0."""
         series = self._fit.series
         return self._per_output(series.energy().sum(axis=1) * series.unit**2)
-
-    def sobol(self) -> SobolIndices:
-        """First-order and total Sobol indices. They are 0 for a constant function.
-
-        The total index of x_j is the share of the terms with k_j != 0, and the first-order index
-        that of the terms with no other nonzero entry.
-        """
-        series = self._fit.series
-        k, energy = series.frequencies, series.energy()
-        variance = energy.sum(axis=1)
-        variance[variance <= 1e-28] = np.inf
-        shares = (energy / variance[:, None])[:, k.owners]
-        alone = (k.lengths == 1)[k.owners]
-        first, total = (
-            np.array([np.bincount(k.axes, row, k.d) for row in rows])
-            for rows in (shares * alone, shares)
-        )
-        return SobolIndices(self._per_output(first), self._per_output(total))
-
-    def plot_slice(
-        self,
-        variables: int | Sequence[int] = 0,
-        *,
-        at: ArrayLike | None = None,
-        output: int = 0,
-        ax: Any = None,
-    ) -> Any:
-        """Draw the real part along one variable or over two, and return the Matplotlib axes.
-
-        Args:
-            variables: One or two variables, counting from 0.
-            at: A point that fixes the others. The default is the box's centre.
-            output: Which output to draw.
-            ax: Axes to draw on.
-        """
-        d, row = self._space.d, self._output(output)
-        chosen = [checks.integer("variable", j, 0, d - 1) for j in np.ravel(variables).tolist()]
-        if len(chosen) not in (1, 2) or len(set(chosen)) < len(chosen):
-            raise ValueError(f"A slice needs one variable or two different ones, not {chosen}.")
-        centre = self.bounds.mean(axis=1) if at is None else np.ravel(at).astype(float)
-        self._box.to_unit(centre[None])
-
-        def values(x: Array) -> Array:
-            return np.asarray(self(x) if self._fit.scalar else self(x)[..., row]).real
-
-        return plots.draw_slice(values, self._box, chosen, centre, ax)
 
     def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
         """Draw |c_k| against r(k), and return the Matplotlib axes.
@@ -180,13 +131,19 @@ class Approximation:
 
         save_approximation(path, self._fit, self._space, self._box, self._n_samples)
 
-    def _per_output(self, rows: Array) -> Any:
-        if not self._fit.scalar:
-            return rows
-        return rows[0].item() if rows.ndim == 1 else rows[0]
+    def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
+        """A table whose columns have other names is read by position."""
+        if isinstance(x, Mapping) or set(self.names) <= set(getattr(x, "columns", ())):
+            x = by_name(x, self.names)
+        return self._box.to_unit(x)
 
-    def _output(self, output: int) -> int:
-        return checks.integer("output", output, 0, len(self._fit.error) - 1)
+    def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
+        series = self._fit.series
+        outputs = zip(series.energy(), series.unit, series.mean(), self._errors, strict=True)
+        return [
+            (Orthonormal(series.frequencies, energy, unit, mean), [Doubt(error, self._n_samples)])
+            for energy, unit, mean, error in outputs
+        ]
 
     def __repr__(self) -> str:
         errors = checks.listing([f"{error:.2g}" for error in self._fit.error], 4)

@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, budget_plan, lattice_plan
 from .._sampling.sampling import Nodes, given, sample
@@ -22,17 +24,20 @@ from .._space.box import Box
 from .._space.space import Space
 from .approximation import Approximation, read_only
 
+if TYPE_CHECKING:
+    from .surrogate_design import SurrogateDesign
+
 
 class Design:
     """S shifted copies of one rank-1 lattice, and the frequencies that they determine.
 
-    Make one with `from_lattice` or `from_budget`. A design never changes, and serves any number
-    of functions.
+    Make one with `from_inputs`, `from_budget` or `from_lattice`. A design never changes, and
+    serves any number of functions.
     """
 
     def __init__(self, plan: Plan) -> None:
         if not isinstance(plan, Plan):
-            raise TypeError("Make a design with Design.from_budget or Design.from_lattice.")
+            raise TypeError("Make a design with Design.from_inputs, from_budget or from_lattice.")
         self._plan = plan
 
     @classmethod
@@ -85,6 +90,37 @@ class Design:
         box, basis = _domain(space, bounds, basis)
         budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
         return cls(budget_plan(space, box, basis, budget))
+
+    @staticmethod
+    def from_inputs(inputs: Any, budget: int) -> "SurrogateDesign":
+        """A design with exactly `budget` samples, whose `fit` learns a surrogate.
+
+        Args:
+            inputs: As for `surrogate`.
+            budget: The number of samples.
+        """
+        from .._learning.layout import Layout
+        from .surrogate_design import SurrogateDesign, checked_budget
+
+        read = Inputs.of(inputs)
+        return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
+
+    def extended(self, budget: int) -> "Design":
+        """A design with `budget` points in all, which begin with these. See `from_inputs`."""
+        raise ValueError(
+            "Only a design from Design.from_inputs (design --inputs on the command line) can be "
+            "extended. This one chose its frequencies for its size."
+        )
+
+    @property
+    def inputs(self) -> Inputs:
+        """The inputs with their laws."""
+        return Inputs.of(self.bounds)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The inputs' names, in the order of the columns of points."""
+        return self.inputs.names
 
     @property
     def space(self) -> Space:

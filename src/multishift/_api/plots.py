@@ -1,12 +1,26 @@
 """Plots of an approximation. Matplotlib is imported only when one is drawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from .._core.types import Array
-from .._space.box import Box
+
+LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
+_BARS = 25
+
+
+def scores() -> Array:
+    """The normal scores of `LEVELS`."""
+    return np.asarray(ndtri(LEVELS))
+
+
+def _text(name: object) -> str:
+    """A user's name as plain text: no formula, and not hidden from a legend."""
+    text = str(name).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
 
 
 def _axes(ax: Any) -> Any:
@@ -20,23 +34,25 @@ def _axes(ax: Any) -> Any:
 
 
 def draw_slice(
-    f: Callable[[Array], Array], box: Box, variables: Sequence[int], at: Array, ax: Any
+    f: Callable[[Array], Array], axes: Sequence[tuple[int, str, Any]], at: Array, ax: Any
 ) -> Any:
-    """A curve along one variable or filled contours over two, through the point `at`."""
+    """A curve along one variable or filled contours over two, through the point `at`.
+
+    Each of `axes` is a variable's column, name and range.
+    """
     ax = _axes(ax)
-    count = 401 if len(variables) == 1 else 121
-    grids = np.meshgrid(
-        *(np.linspace(box.bounds[j, 0], box.bounds[j, 1], count) for j in variables)
-    )
+    count = 401 if len(axes) == 1 else 121
+    grids = np.meshgrid(*(np.linspace(*ends, count) for _, _, ends in axes))
     x = np.tile(at, (*grids[0].shape, 1))
-    x[..., variables] = np.stack(grids, axis=-1)
-    if len(variables) == 1:
+    x[..., [j for j, _, _ in axes]] = np.stack(grids, axis=-1)
+    labels = [f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else _text(name) for j, name, _ in axes]
+    if len(axes) == 1:
         ax.plot(grids[0], f(x))
         ax.set_ylabel("approximation")
     else:
         ax.figure.colorbar(ax.contourf(*grids, f(x), levels=20), ax=ax, label="approximation")
-        ax.set_ylabel(f"$x_{{{variables[1] + 1}}}$")
-    ax.set_xlabel(f"$x_{{{variables[0] + 1}}}$")
+        ax.set_ylabel(labels[1])
+    ax.set_xlabel(labels[0])
     return ax
 
 
@@ -48,4 +64,62 @@ def draw_decay(r: Array, coefficients: Array, ax: Any) -> Any:
     ax.loglog(ends, size.max() / ends, "k--", linewidth=1, label="$1 / r(k)$")
     ax.set(xlabel="$r(k)$", ylabel="$|c_k|$")
     ax.legend(loc="upper right")
+    return ax
+
+
+def draw_ranked(coefficients: Array, ax: Any) -> Any:
+    """|c_k| against its rank."""
+    ax, size = _axes(ax), np.sort(np.abs(coefficients[coefficients != 0]))[::-1]
+    ax.loglog(np.arange(1, len(size) + 1), size, ".", markersize=3, rasterized=True)
+    ax.set(xlabel="rank", ylabel="$|c_k|$")
+    return ax
+
+
+def draw_sobol(frame: Any, ax: Any) -> Any:
+    """Bars for the inputs of largest total index, with whiskers for the intervals."""
+    ax, shown = _axes(ax), frame.sort_values("total", ascending=False, kind="stable")[:_BARS]
+    rows = np.arange(len(shown))
+    for kind, label, offset in ("first", "first order", -0.2), ("total", "total", 0.2):
+        reach = [abs(shown[kind + end] - shown[kind]) for end in ("_low", "_high")]
+        ax.barh(rows + offset, shown[kind], 0.4, xerr=reach, capsize=2, label=label)
+    ax.set_yticks(rows, [_text(name) for name in shown.index])
+    part = f" (the largest {_BARS} of {len(frame)})" if len(frame) > _BARS else ""
+    ax.set(xlabel=f"share of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6))
+    ax.legend(loc="lower right")
+    return ax
+
+
+def draw_effects(curves: Mapping[str, Array], ax: Any) -> Any:
+    """A line for each input, against `LEVELS`."""
+    ax = _axes(ax)
+    for name, curve in curves.items():
+        ax.plot(LEVELS, curve, label=_text(name))
+    ax.set(xlabel="quantile of the input", ylabel="mean output, given that input", xlim=(0, 1))
+    ax.legend()
+    return ax
+
+
+def draw_distribution(values: Array, ax: Any) -> Any:
+    """A histogram without the outermost thousandth at each end."""
+    ax = _axes(ax)
+    start, low, median, high, end = np.quantile(values, [0.001, 0.05, 0.5, 0.95, 0.999])
+    pad = 0 if end - start > 1e-12 * abs(median) else 0.01 * abs(median) or 1
+    counts, edges = np.histogram(values, 80, (start - pad, end + pad))
+    ax.stairs(counts / len(values) / np.diff(edges), edges, fill=True, alpha=0.6)
+    ax.axvline(median, color="k", linewidth=1, label=f"median {median:.4g}")
+    for bound, label in (low, f"90% from {low:.4g} to {high:.4g}"), (high, None):
+        ax.axvline(bound, color="k", linewidth=1, linestyle="--", label=label)
+    ax.set(xlabel="output", ylabel="density")
+    ax.legend()
+    return ax
+
+
+def draw_validation(values: Array, predictions: Array, ax: Any) -> Any:
+    """Predictions against values, with the diagonal on which they should lie."""
+    ax, known = _axes(ax), np.isfinite(predictions)
+    label = f"{known.sum():,} left-out runs"
+    ax.plot(values[known], predictions[known], ".", markersize=4, rasterized=True, label=label)
+    ax.axline((values[known][0],) * 2, slope=1, color="k", linewidth=0.8, label="exact", zorder=1)
+    ax.set(xlabel="value", ylabel="prediction without that run")
+    ax.legend(loc="upper left")
     return ax

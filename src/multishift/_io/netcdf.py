@@ -12,7 +12,7 @@ import xarray as xr
 from .._core.files import PathLike, write_atomically
 from .._core.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 

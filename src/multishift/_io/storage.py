@@ -10,6 +10,8 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
 from .._frequencies.fibers import group_fibers
+from .._learning.layout import Layout
+from .._learning.results import Results
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, generating_vector
 from .._series.series import Series
@@ -21,6 +23,7 @@ from .._space.indices import IndexSet
 from .._space.space import Space
 from .frequency_files import pack_frequencies, unpack_frequencies
 from .netcdf import read_dataset, write_dataset
+from .surrogate_files import KINDS, unpack_surrogate
 
 Stored = tuple[Fit, Space, Box, int]
 
@@ -69,15 +72,17 @@ def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> x
     return dataset
 
 
-def read_stored(path: PathLike) -> Plan | Stored:
+def read_stored(path: PathLike) -> Plan | Stored | Layout | Results:
     """The design or the approximation in a file."""
-    dataset = read_dataset(path, "design", "approximation", "coefficients")
+    dataset = read_dataset(path, "design", "approximation", "coefficients", *KINDS)
     if dataset.attrs["multishift_kind"] == "coefficients" and "gamma" not in dataset:
         raise ValueError(
             f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
             "again, and load the reconstruct.nc under experiments/."
         )
     try:
+        if dataset.attrs["multishift_kind"] in KINDS:
+            return unpack_surrogate(dataset)
         if dataset.attrs["multishift_kind"] == "coefficients":
             dataset = _first_replicate(dataset)
         space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)

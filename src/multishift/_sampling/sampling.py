@@ -69,7 +69,7 @@ def sample(
 
 def given(values: Any, nodes: Nodes) -> Iterator[Array]:
     """Check values at all the points, and return them in the blocks of `sample`."""
-    array = _numbers(values, "The values")
+    array = numbers(values, "The values")
     if array.ndim not in (1, 2) or len(array) != len(nodes) or not array.size:
         raise ValueError(
             f"The design has {len(nodes):,} points, but the values have shape {array.shape}. Pass "
@@ -80,7 +80,33 @@ def given(values: Any, nodes: Nodes) -> Iterator[Array]:
     return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
 
 
-def _numbers(values: Any, what: str) -> Array:
+def values_at(f: Function, x: Array, vectorized: bool, progress: bool | None) -> Array:
+    """f's values at the rows of x, finite or not, in shape (n,) or (n, m)."""
+    step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1]) if vectorized else 1
+    parts = []
+    with progress_bar("Sampling", len(x), "points", progress) as bar:
+        for low in range(0, len(x), step):
+            parts.append(_call(f, x[low : low + step], vectorized))
+            bar.update(len(parts[-1]))
+    return joined(parts)
+
+
+def joined(parts: list[Array]) -> Array:
+    """Values of several calls. A lone NaN stands for a run in which every output failed."""
+    shapes = {part.shape[1:] for part in parts if part.ndim > 1 or np.isfinite(part).any()}
+    if len(shapes) > 1:
+        raise ValueError(
+            f"The function gave its points values of the shapes {sorted(shapes)}. Return the same "
+            "number of outputs each time."
+        )
+    shape = shapes.pop() if shapes else ()
+    return np.concatenate(
+        [p if p.shape[1:] == shape else np.full((len(p), *shape), np.nan) for p in parts]
+    )
+
+
+def numbers(values: Any, what: str) -> Array:
+    """An array of floats or complex numbers, with NaN for masked entries."""
     if values is None:
         raise TypeError(f"{what} are None. Does the function lack a return statement?")
     try:
@@ -112,7 +138,7 @@ def _call(f: Function, x: Array, vectorized: bool) -> Array:
         except Exception as error:
             error.add_note(hint)
             raise
-    values = _numbers(result, "The function's values")
+    values = numbers(result, "The function's values")
     if values.ndim not in (1, 2) or len(values) != n or not values.size:
         if not vectorized:
             raise ValueError(f"The function must return a number or a vector, not {result[0]!r}.")

@@ -1,0 +1,177 @@
+"""An approximation whose terms were learned from the values."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.files import PathLike
+from .._core.threads import serial_blas
+from .._core.types import Array
+from .._learning.layout import law_points
+from .._learning.results import Results
+from .._learning.terms import as_index_set, keys
+from .._learning.transform import NAMES
+from .._space.space import Space
+from .._statistics.decomposition import Decomposition
+from .._statistics.moments import Doubt, decompose
+from . import plots
+from .approximation import Approximation, read_only
+
+if TYPE_CHECKING:
+    from .design import Design
+
+_PIECE = 2**21  # coordinates that are evaluated at a time
+
+
+class Surrogate(Approximation):
+    """What `surrogate` returns, and the `fit` of a design from inputs.
+
+    Each output, or a power or the logarithm of it, is a sparse series of polynomials. Means,
+    variances and errors are taken under the inputs' laws.
+    """
+
+    _poor_cure = "Extend the design. If the runs are noisy, the noise counts as error."
+
+    def __init__(self, results: Results) -> None:
+        self._results, self._inputs = results, results.layout.inputs
+        self._errors, self._scalar = results.errors, results.scalar
+
+    @property
+    def space(self) -> Space:
+        """A surrogate has none."""
+        raise AttributeError("A surrogate learns its terms, so it has no space. See its inputs.")
+
+    @property
+    def bounds(self) -> Array:
+        """The support of each input's law, in shape (d, 2)."""
+        return self._inputs.bounds
+
+    @property
+    def basis(self) -> str:
+        """Always "learned"."""
+        return "learned"
+
+    @property
+    def design(self) -> "Design":
+        """The design that was sampled."""
+        from .surrogate_design import SurrogateDesign
+
+        return SurrogateDesign(self._results.layout)
+
+    @property
+    def values(self) -> Array:
+        """The function's values at `design.points()`, with NaN for a failed run."""
+        return read_only(self._per_output(self._results.values.T).T)
+
+    @property
+    def n_samples(self) -> int:
+        """How many runs there were, the failed ones too."""
+        return len(self._results.values)
+
+    @property
+    def n_failed(self) -> int:
+        """How many runs gave no finite value, for any output."""
+        return int(self._results.failed.sum())
+
+    @property
+    def transform(self) -> tuple[str, ...]:
+        """For each output, what the series stands for: "none", "log", "reciprocal" or "square"."""
+        return tuple(NAMES[expansion.transform.power] for expansion in self._results.expansions)
+
+    @cached_property
+    def frequencies(self) -> Array:
+        """The degrees of each term, in shape (terms, d)."""
+        terms, varying = self._table[0], self._inputs.varying
+        degrees = np.zeros((len(terms), self._inputs.d), dtype=np.int64)
+        degrees[:, varying] = as_index_set(terms, len(varying)).dense()
+        return read_only(degrees)
+
+    @property
+    def coefficients(self) -> Array:
+        """In shape (terms,) or (terms, m). docs/formats.md defines the polynomials."""
+        return read_only(self._per_output(self._table[1]).T)
+
+    @property
+    def convergence(self) -> None:
+        """Learning stops when it stalls, so there is nothing to report."""
+        return None
+
+    def __call__(self, x: Any) -> Any:
+        """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
+        pieces, shape = self._pieces(x)
+        rows = [np.concatenate([f(piece) for piece in pieces]) for f in self._results.expansions]
+        values = rows[0] if self._scalar else np.stack(rows, axis=-1)
+        return values.reshape(shape + values.shape[1:])[()]
+
+    def gradient(self, x: Any) -> Array:
+        """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input."""
+        pieces, shape = self._pieces(x)
+        gradient = np.zeros((sum(map(len, pieces)), len(self._errors), self._inputs.d))
+        for i, f in enumerate(self._results.expansions):
+            gradient[:, i, self._inputs.varying] = np.concatenate([f.gradient(p) for p in pieces])
+        return gradient.reshape(shape + gradient.shape[2 if self._scalar else 1 :])
+
+    def mean(self) -> Any:
+        """The mean under the inputs' laws."""
+        return self._per_output(np.array([part.mean for part, _ in self._parts]))
+
+    def variance(self) -> Any:
+        """The variance under the inputs' laws."""
+        return self._per_output(np.array([part.deviation for part, _ in self._parts]) ** 2)
+
+    def plot_validation(self, *, output: int = 0, ax: Any = None) -> Any:
+        """Draw predictions of left-out runs against their values, and return the axes."""
+        row, results = self._output(output), self._results
+        return plots.draw_validation(results.values[:, row], results.left_out[:, row], ax)
+
+    def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
+        """Draw the sizes of the coefficients, largest first, and return the Matplotlib axes."""
+        return plots.draw_ranked(self._table[1][self._output(output)], ax)
+
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`, runs included. An existing one is replaced atomically."""
+        from .._io.surrogate_files import save_results
+
+        save_results(path, self._results)
+
+    def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
+        rows, shape = self._inputs.rows(x)
+        return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        """The terms of all outputs, and a row of coefficients for each output."""
+        expansions, d = self._results.expansions, len(self._inputs.varying)
+        terms = np.concatenate([f.terms for f in expansions])
+        terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
+        known, table = keys(terms, d), np.zeros((len(expansions), len(terms)))
+        order = np.argsort(known)
+        for row, f in zip(table, expansions, strict=True):
+            unit = f.transform.unit if f.transform.power == 1 else 1
+            row[order[np.searchsorted(known[order], keys(f.terms, d))]] = f.coefficients * unit
+        return terms, table
+
+    def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
+        parts, runs = [], np.isfinite(self._results.values).sum(axis=0).tolist()
+        with serial_blas():
+            for f, error, n in zip(self._results.expansions, self._errors, runs, strict=True):
+                part, added = decompose(f, self._inputs, doubt := Doubt(float(error), n))
+                parts.append((part, [doubt, added]))
+        return parts
+
+    def _moments(self) -> tuple[Array, Array]:
+        values = self(law_points(self._inputs, 4093)).reshape(4093, -1)
+        unit = np.abs(values).max(axis=0) + 1e-300
+        return (values / unit).std(axis=0) * unit, (values / unit).mean(axis=0) * unit
+
+    def __repr__(self) -> str:
+        errors = checks.listing([f"{error:.2g}" for error in self._errors], 4)
+        outputs = "" if self._scalar else f", {len(self._errors)} outputs"
+        failed = f" ({self.n_failed:,} failed)" if self.n_failed else ""
+        return (
+            f"<Approximation: surrogate of {checks.listing(self.names)}{outputs}, "
+            f"{len(self._table[0]):,} terms from {self.n_samples:,} samples{failed}, "
+            f"estimated L2 error {errors}>"
+        )

@@ -1,0 +1,141 @@
+"""A design for named inputs, which can grow."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.files import PathLike
+from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
+from .._learning.failures import failure_region
+from .._learning.layout import MAX_RUNS, MIN_RUNS, Layout
+from .._learning.results import Results, learn_outputs
+from .._sampling.sampling import numbers, values_at
+from .design import Design
+from .surrogate import Surrogate
+
+
+class SurrogateDesign(Design):
+    """What `Design.from_inputs` returns. It has no frequencies, and no single lattice."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    @property
+    def _plan(self) -> Any:  # type: ignore[override]
+        raise AttributeError(
+            "A design from inputs is a stack of lattices, and its terms are learned from the "
+            "values. It has names, inputs, bounds, n_samples, points(), fit() and extended()."
+        )
+
+    @property
+    def inputs(self) -> Inputs:
+        """The inputs with their laws."""
+        return self._layout.inputs
+
+    @property
+    def bounds(self) -> Array:
+        """The support of each input's law, in shape (d, 2)."""
+        return self.inputs.bounds
+
+    @property
+    def basis(self) -> str:
+        """Always "learned"."""
+        return "learned"
+
+    @property
+    def n_samples(self) -> int:
+        """The whole budget."""
+        return len(self._layout)
+
+    def points(self, delta: None = None) -> Array:  # type: ignore[override]
+        """The sample points in shape (n_samples, d), with a column for each fixed input too."""
+        _refuse(delta)
+        return self._layout.sample[0].copy()
+
+    def extended(self, budget: int) -> "SurrogateDesign":
+        """A design with `budget` points in all, which begin with these."""
+        budget = checked_budget(budget, self.inputs)
+        if budget < self.n_samples:
+            raise ValueError(
+                f"The design has {self.n_samples:,} points already, and budget counts them too. "
+                f"For {budget:,} more, use {self.n_samples + budget:,}."
+            )
+        return self if budget == self.n_samples else SurrogateDesign(self._layout.extended(budget))
+
+    def fit(
+        self,
+        f: Function | ArrayLike,
+        *,
+        delta: None = None,  # type: ignore[override]
+        vectorized: bool = True,
+        progress: bool | None = None,
+    ) -> Surrogate:
+        """Learn a real function with one output or several.
+
+        Args:
+            f: The values at `points()`, in shape (n,) or (n, m), with NaN for a failed run. Or
+                the function, which is then called at every point.
+            delta: Must be left out.
+            vectorized: False if f takes one point of shape (d,) at a time.
+            progress: Whether to show a progress bar; see `Design.fit`.
+        """
+        _refuse(delta)
+        values = values_at(f, self.points(), vectorized, progress) if callable(f) else f
+        results = self._learn(values, progress)
+        warn_about_failures(results)
+        return Surrogate(results)
+
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+        from .._io.surrogate_files import save_layout
+
+        save_layout(path, self._layout)
+
+    def _learn(self, given: Any, progress: bool | None) -> Results:
+        values, n = numbers(given, "The values"), self.n_samples
+        if values.ndim not in (1, 2) or len(values) != n or not values.size:
+            stages = self._layout.stages
+            new = len(stages) > 1 and values.shape[:1] == (stages[-1].count,)
+            raise ValueError(
+                f"The design has {n:,} points, but the values have shape {values.shape}. Pass "
+                f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
+                f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
+            )
+        if np.iscomplexobj(values):
+            raise TypeError(
+                "A surrogate takes real values. Give the real and imaginary parts as two outputs."
+            )
+        return learn_outputs(self._layout, values, progress)
+
+    def __repr__(self) -> str:
+        return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
+
+
+def checked_budget(budget: int, inputs: Inputs) -> int:
+    """A number of runs whose points fit in memory."""
+    budget = checks.integer("budget", budget, MIN_RUNS, MAX_RUNS)
+    checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
+    return budget
+
+
+def warn_about_failures(results: Results) -> None:
+    """For the caller's caller."""
+    failed, layout = results.failed, results.layout
+    if not failed.any():
+        return
+    message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
+    if region := failure_region(layout.inputs, layout.sample[0], failed):
+        message += (
+            f" They cluster where {region}. The surrogate extrapolates there, which its error "
+            "estimate does not cover: mend those runs, or narrow the inputs."
+        )
+    warnings.warn(message, stacklevel=3)
+
+
+def _refuse(delta: object) -> None:
+    if delta is not None:
+        raise ValueError("A design from inputs has no global shift. Leave out delta.")

@@ -1,0 +1,135 @@
+"""Where a surrogate samples: shifted lattices, stacked in stages, and mapped to the inputs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .._core import random
+from .._core.primes import is_prime
+from .._core.simd import LANES
+from .._core.types import Array
+from .._inputs.inputs import Inputs
+from .._lattice.cbc import cbc
+from .._space.space import Space
+
+MIN_RUNS = 10
+MAX_RUNS = 2**20
+MAX_SCORE = 5.0  # no sample lies further out in a law than this many normal deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd."""
+
+    N: int
+    g: Array
+    shifts: Array
+    count: int
+
+    @classmethod
+    def of(cls, d: int, count: int, seed: int) -> "Stage":
+        """Few shifts of a large lattice fill the cube better than many of a small one."""
+        sizes = []
+        for S in (3, 4, 5) if count < 400 else (LANES - 1, LANES):
+            N = max(3, -(-count // S))
+            while not is_prime(N):
+                N += 1
+            sizes.append((-count % N, N))
+        N = min(sizes)[1]
+        g = generating_vector(d, N)
+        return cls(N, g, _spread_shifts(N, g, -(-count // N), seed), count)
+
+    def turns(self) -> Array:
+        """The points on the torus, in shape (count, d)."""
+        s, n = np.divmod(np.arange(self.count), self.N)
+        return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
+
+
+@lru_cache(maxsize=16)
+def generating_vector(d: int, N: int) -> Array:
+    """For equal weights, since nothing is known of the function."""
+    return cbc(Space(d, 1, 0.7 / math.sqrt(d)), N)
+
+
+def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
+    """Each shift is the draw that adds least to the worst-case integration error of the union."""
+    d = len(g)
+    draws = random.uniform((S, max(1, min(32, 2**16 // (N * d))), d), 13, N, seed)
+    shifts, lattice = draws[:, 0].copy(), np.arange(N)[:, None] * g % N / N
+    for s in range(1, S if draws.shape[1] > 1 else 1):
+        x = lattice + (draws[s][:, None, None] - shifts[:s, None])
+        x -= np.floor(x)
+        overlap = (1 + np.pi**2 / d * (x * (x - 1) + 1 / 6)).prod(axis=-1).mean(axis=(1, 2))
+        shifts[s] = draws[s, np.argmin(np.round(overlap, 12))]
+    return shifts
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The points of a surrogate.
+
+    A uniform input is cos(2 pi t) on its range, which turns the lattice's cosines into Chebyshev
+    polynomials. Any other is sampled more widely than its law, and weighted back: its normal score
+    is `widening` times that of the tent-transformed t.
+    """
+
+    inputs: Inputs
+    stages: tuple[Stage, ...] = ()
+
+    def extended(self, budget: int) -> "Layout":
+        """With one more stage, to `budget` points in all."""
+        stage = Stage.of(len(self.inputs.varying), budget - len(self), len(self))
+        return Layout(self.inputs, (*self.stages, stage))
+
+    def __len__(self) -> int:
+        return sum(stage.count for stage in self.stages)
+
+    @property
+    def widening(self) -> float:
+        """Less for many inputs, so that the weights stay even."""
+        return 1 + 0.7 / math.sqrt(max(1, sum(law.table is not None for law in self.inputs.laws)))
+
+    @property
+    def reach(self) -> float:
+        """The normal score up to which there are samples."""
+        return min(MAX_SCORE, -self.widening * float(ndtri(1 / len(self))))
+
+    @cached_property
+    def sample(self) -> tuple[Array, Array, Array]:
+        """The points, each one's weight in a fit, and its weight in a mean under the laws.
+
+        The second weight undoes only half of the crowding at the ends of uniform inputs, in the
+        exponent. All of it would leave few points that count when there are many inputs.
+        """
+        turns = np.concatenate([stage.turns() for stage in self.stages])
+        x = np.tile(self.inputs.bounds[:, 0], (len(turns), 1))
+        fitting, crowding = np.zeros(len(turns)), np.zeros(len(turns))
+        wide = self.widening
+        for t, j in zip(turns.T, self.inputs.varying, strict=True):
+            law = self.inputs.laws[j]
+            if law.uniform:
+                inward = (law.high - law.low) * np.sin(np.pi * t) ** 2
+                x[:, j] = np.maximum(law.high - inward, law.low)
+                crowding += np.log(np.abs(np.sin(2 * np.pi * t)) + 1e-12) / 2
+            else:
+                tail = ndtr(-MAX_SCORE / wide)
+                z = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
+                x[:, j] = law.at_scores(z)
+                fitting -= z**2 * (1 - wide**-2) / 2
+        both = fitting + crowding
+        return x, np.exp(fitting - fitting.max()), np.exp(both - both.max())
+
+
+def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
+    """Points `low` to `high` - 1 of a lattice of prime size N that follows the inputs' laws."""
+    varying = inputs.varying
+    n = np.arange(low, N if high is None else min(high, N))
+    offsets = random.words(len(varying), 17) % np.uint64(N)
+    x = np.tile(inputs.bounds[:, 0], (len(n), 1))
+    for j, g, offset in zip(varying, generating_vector(len(varying), N), offsets, strict=True):
+        t = ((n * g + int(offset)) % N + 0.25) / N  # the tent folds these onto the midpoints
+        x[:, j] = inputs.laws[j].at_scores(ndtri(np.abs(1 - 2 * t)))
+    return x

@@ -1,0 +1,200 @@
+"""Ridge regression that learns its terms, and a prior variance for each.
+
+Each round solves for the coefficients, scores the neighbours of the present terms against the
+residual, and gives every term a variance between its own size and what its parents predict.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .._core.types import Array
+from .neighbours import neighbours
+from .terms import LEVELS, keys, simplest_terms, single_terms
+
+FILL = 1.2  # terms for each sample, at most
+T = dict(TOL=3e-4, CG=60, STALL=0.9, BACK=3, GROW=1.5, CAND=3, CUT=30, EVERY=3, LEAST=1e-4, R=60)
+COUNT = [0, 0]
+
+
+class Operator(Protocol):
+    """The matrix of points by terms; see `DirectOperator`."""
+
+    def forward(self, c: Array) -> Array: ...
+    def adjoint(self, r: Array) -> Array: ...
+    def gram(self, c: Array, weights: Array) -> Array: ...
+    def squares(self, weights: Array) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Values of unit variance, with weights of mean 1.
+
+    Attributes:
+        operator: Makes the matrix for any terms.
+        limits: The highest degree on each axis.
+        most: The most terms.
+        goal: A mean square error that is small enough.
+    """
+
+    y: Array
+    weights: Array
+    operator: Callable[[Array], Operator]
+    limits: Array
+    most: int
+    goal: float
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Terms by falling prior variance.
+
+    `error` is the mean square error that the model expects of itself. It can be far too low, but
+    its ratio between two fits of one function is telling.
+    """
+
+    terms: Array
+    coefficients: Array
+    variances: Array
+    error: float
+
+    @classmethod
+    def first(cls, limits: Array) -> "State":
+        """The constant, and the first two degrees of each variable."""
+        d, curved = len(limits), np.flatnonzero(limits > 1)
+        degrees = np.r_[0, np.ones(d, dtype=int), np.full(len(curved), 2)]
+        terms = single_terms(d, np.r_[0, np.arange(d), curved], degrees)
+        return cls(terms, np.zeros(len(terms)), np.array([1, 1 / d, 0.2 / d])[degrees], 0.1)
+
+
+def learn(problem: Problem, start: State | None = None) -> State:
+    """Run rounds until the error stalls or meets the goal."""
+    y, weights, n = problem.y, problem.weights, len(problem.y)
+    state = start or State.first(problem.limits)
+    terms, c, w, noise = state.terms, state.coefficients, state.variances, state.error
+    errors: list[float] = []
+    searched = math.inf  # the error at the last wide search
+    while True:
+        matrix = problem.operator(terms)
+        size = _sizes(matrix, weights)
+        residual = y - matrix.forward(c)
+        for _ in range(1 if errors else 2):
+            c, spread = _solve(matrix, weights, size, w, noise, c, residual)
+            residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
+            noise = max(weights @ residual**2 / spare, 0.02 * spread @ size, 1e-33)
+        errors.append(noise + spread @ size)
+        COUNT[1] += 1
+        state = State(terms, c, w, errors[-1])
+        stalled = len(errors) > T["BACK"] and errors[-1] > T["STALL"] * errors[-1 - T["BACK"]]
+        if state.error < problem.goal or len(errors) > T["R"]:
+            return state
+        if stalled and state.error > searched / 2:
+            return state
+        # The constant keeps a wide prior, since it is every term's ancestor.
+        own = np.where(terms[:, 0] > 0, c * c + spread, 1)
+        scores = _Scores(problem, weights * residual / spare, state.error / n)
+        most = T["CAND"] * max(len(terms), 100)
+        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * T["LEAST"])
+        if stalled or len(errors) % T["EVERY"] == 1:
+            orphans = _orphans(terms, scores, 25_000 if stalled else 500)
+            if stalled and not len(orphans):
+                return state
+            searched = state.error if stalled else searched
+            orphans = orphans[~np.isin(keys(orphans, scores.d), keys(new, scores.d))]
+            new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
+        own, prior = np.append(own, scores.sizes(new, guess)), np.append(prior, guess)
+        w = np.sqrt(own * np.maximum(prior, own / 30))
+        w[: len(terms)][terms[:, 0] == 0] = max(1, w.max())
+        useful = np.count_nonzero(w > scores.noise / T["CUT"]) + 2 * scores.d
+        keep = np.argsort(-w)[: int(min(problem.most, T["GROW"] * len(terms) + 20, useful))]
+        terms = np.concatenate([terms, new]).take(keep, axis=0)
+        c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
+
+
+def _sizes(matrix: Operator, weights: Array) -> Array:
+    """The mean square of each term."""
+    return np.asarray(np.maximum(matrix.squares(weights) / len(weights), 1e-12))
+
+
+def _solve(
+    matrix: Operator, weights: Array, size: Array, w: Array, noise: float, c: Array, residual: Array
+) -> tuple[Array, Array]:
+    """The posterior mean by conjugate gradients from c, and the posterior variances.
+
+    Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
+    n tau = noise + sum(variances * size).
+    """
+    n, signal = len(weights), w * size
+    tau = (noise + signal.sum()) / n
+    for _ in range(100):
+        share = signal / (signal + tau)
+        squares = share @ share  # Newton's step, which falls towards the root
+        before, tau = tau, (noise + tau * (share @ (1 - share))) / (n - squares)
+        if tau > 0.99 * before:
+            break
+    ridge = noise / w
+    diagonal = n * size + ridge
+    gradient = matrix.adjoint(weights * residual) - ridge * c
+    direction = gradient / diagonal
+    norm = gradient @ direction
+    for _ in range(T["CG"]):
+        if norm < T["TOL"] * n * noise:
+            break
+        COUNT[0] += 1
+        image = matrix.gram(direction, weights) + ridge * direction
+        length = norm / (direction @ image)
+        c, gradient = c + length * direction, gradient - length * image
+        scaled = gradient / diagonal
+        previous, norm = norm, gradient @ scaled
+        direction = scaled + norm / previous * direction
+    return c, w * tau / (signal + tau)
+
+
+@dataclass(frozen=True, eq=False)
+class _Scores:
+    """What the residual says of terms that are not in the fit. `noise` is a score's variance."""
+
+    problem: Problem
+    residual: Array
+    noise: float
+
+    @property
+    def d(self) -> int:
+        return len(self.problem.limits)
+
+    def of(self, terms: Array) -> tuple[Array, Array]:
+        """Each term's coefficient if it were added, and the variance of that."""
+        if not len(terms):
+            return np.empty(0), np.empty(0)
+        matrix = self.problem.operator(terms)
+        size = _sizes(matrix, self.problem.weights)
+        return matrix.adjoint(self.residual) / size, self.noise / size
+
+    def sizes(self, terms: Array, prior: Array) -> Array:
+        """The posterior mean square, and more for a score that chance does not explain."""
+        score, variance = self.of(terms)
+        prior = np.maximum(prior, np.minimum(variance, 10 * self.noise) / 30)
+        shrink = prior / (prior + variance)
+        surprise = np.maximum(score**2 - 8 * variance, 0)
+        return np.asarray((shrink * score) ** 2 + shrink * variance + 0.3 * surprise)
+
+
+def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
+    """New terms that stand out in the residual, although no parent announces them."""
+    d, limits = scores.d, scores.problem.limits
+    alone = terms[:, 0] if terms.shape[1] == 1 else terms[terms[:, 1] == 0, 0]
+    top = np.zeros(d, dtype=np.int32)
+    np.maximum.at(top, alone // LEVELS, alone % LEVELS)
+    # A kink needs hundreds of degrees, which steps of two would be slow to reach.
+    far = np.where(top > 12, np.minimum(2 * top, limits), 0)
+    axes, degrees = np.nonzero(np.arange(17, far.max() + 1) <= far[:, None])
+    most = min(most, 60 * d * d)
+    tried = np.concatenate([simplest_terms(d, most), single_terms(d, axes, degrees + 17)])
+    if limits.min() < 16:
+        tried = tried[(tried % LEVELS <= limits[tried // LEVELS]).all(axis=1)]
+    score, variance = scores.of(tried)
+    found = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
+    return np.asarray(found[~np.isin(keys(found, d), keys(terms, d))])
