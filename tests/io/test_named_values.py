@@ -74,6 +74,7 @@ def test_outputs_of_several_files_are_matched_by_name(read):
         ([FULL.replace(",7,", ",70,").replace(",.", ",5.")], "another design"),
         (["a,b\n.02,-2.5\n.25,.75\n.75,-.5\n.99,2.25"], "no values"),
         ([".02,-2.5\n.25,.75\n.75,-.5\n.99,2.25"], "no values"),
+        (["index u v\n0 .5 .5\n1    .5\n2 .5 .5\n3 .5 .5"], "line 3 lacks a value"),
         (["index,a,h,b,y\n"], "no rows"),
         (["1.5\nfailed\n3.5\n4.5"], "line 2: 'failed'"),
     ],

@@ -27,7 +27,7 @@ from .._io.lattice_files import lattice_text, read_lattice, write_lattice
 from .._io.named_exchange import read_named_points, read_runs
 from .._lattice.cbc import cbc
 from .._space.space import Space
-from .facts import as_json, as_text, inputs_of, names_of
+from .facts import as_json, as_text, inputs_of
 
 T = TypeVar("T", Design, Approximation)
 _PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
@@ -79,8 +79,8 @@ def _design(arguments: Namespace) -> None:
 
 
 def _write_design(design: Design, start: int, arguments: Namespace) -> None:
-    check_headings(names_of(design), is_netcdf_name(arguments.points))
-    write_columns(arguments.points, point_columns(design.points()[start:], names_of(design), start))
+    check_headings(design.names, is_netcdf_name(arguments.points))
+    write_columns(arguments.points, point_columns(design.points()[start:], design.names, start))
     design.save(arguments.output)
 
 
@@ -167,7 +167,7 @@ def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
     """One warning, which adds the likely cause if even the values' mean would do as well."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        getattr(approximation, "warn_if_poor", int)()
+        approximation.warn_if_poor()
     messages = [str(warning.message) for warning in caught]
     if values is not None:
         error, spread = approximation.error_estimate, values.std(axis=0)
@@ -195,7 +195,7 @@ def _named(start: str, values: Array, end: str = "") -> dict[str, Array]:
 def _evaluate(arguments: Namespace) -> None:
     _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
     approximation = _load(arguments.approximation, Approximation)
-    names = names_of(approximation)
+    names = approximation.names
     check_headings(names, is_netcdf_name(arguments.output or ""))
     if inputs := inputs_of(approximation):
         x = read_named_points(arguments.points, inputs, arguments.decimal)

@@ -8,6 +8,8 @@ import numpy as np
 
 from .._api.approximation import Approximation
 from .._api.design import Design
+from .._api.surrogate import Surrogate
+from .._api.surrogate_design import SurrogateDesign
 from .._inputs.inputs import Inputs
 
 _INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
@@ -15,11 +17,7 @@ _INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low"
 
 def inputs_of(stored: Design | Approximation) -> Inputs | None:
     """The inputs, if the design was made from them."""
-    return getattr(stored, "inputs", None)
-
-
-def names_of(s: Any) -> tuple[str, ...]:
-    return tuple(getattr(s, "names", [f"x{j + 1}" for j in range(len(s.bounds))]))
+    return stored.inputs if isinstance(stored, SurrogateDesign | Surrogate) else None
 
 
 def as_json(stored: Design | Approximation) -> str:
@@ -41,7 +39,7 @@ def as_text(stored: Design | Approximation) -> str:
 def _facts(stored: Design | Approximation) -> dict[str, Any]:
     if inputs := inputs_of(stored):
         return _surrogate_facts(stored, inputs)
-    return _series_facts(stored) | {"names": names_of(stored)}
+    return _series_facts(stored) | {"names": tuple(stored.names)}
 
 
 def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:

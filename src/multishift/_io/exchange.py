@@ -28,6 +28,7 @@ class Columns:
     rows: int
     lines: list[int] | None = None
     text: tuple[int, ...] = ()  # columns of words, which are passed over
+    short: Sequence[int] = ()  # as in Table
 
     def find(self, *names: str) -> int | None:
         lowered = [name.lower() for name in self.names or []]
@@ -147,7 +148,9 @@ def open_columns(
         table = read_table(path, decimal, width, names)
         count, lines = len(table.columns), table.lines
         text = tuple(filter(table.is_text, range(count)))
-        return Columns(table.source, table.names, count, table.numbers, len(lines), lines, text)
+        return Columns(
+            table.source, table.names, count, table.numbers, len(lines), lines, text, table.short
+        )
     from .netcdf import check_version, read_any_dataset
 
     dataset, source = read_any_dataset(path), os.fspath(path)

@@ -102,11 +102,18 @@ def _batch(table: Columns, inputs: Inputs, points: Array, start: int, chosen: li
     outputs = outputs or [column for column in rest if column not in unnamed.values()]
     if not outputs:
         raise ValueError(f"{table.source} holds points but no values. Add a column of values.")
+    values = np.stack([table.read(column) for column in outputs], axis=1)
+    for row in table.short:
+        if table.lines and np.isnan(values[row]).any() and not np.isnan(values[row]).all():
+            raise ValueError(
+                f"{table.source}, line {table.lines[row]} lacks a value, and spaces do not show "
+                "which. Write nan in its place."
+            )
     return _Batch(
         table.source,
         index,
         {j: table.read(column) for j, column in (named or unnamed).items()},
-        np.stack([table.read(column) for column in outputs], axis=1),
+        values,
         [table.names[column] for column in outputs] if table.names and not chosen else None,
         bool(unnamed),
     )

@@ -34,6 +34,7 @@ class Table:
     columns: list[tuple[str, ...]]
     lines: list[int]
     decimal: str
+    short: list[int]  # rows that lack fields, where spaces leave it open which
 
     def is_text(self, column: int) -> bool:
         """Whether a column holds words and no number, as a column of remarks does."""
@@ -98,6 +99,7 @@ def read_table(
     delimiter = _delimiter(source, lines, heading, decimal, width)
     rows = _split(lines, delimiter)
     count = Counter(map(len, rows)).most_common(1)[0][0]
+    short = [i for i, row in enumerate(rows) if len(row) < count] if delimiter == " " else []
     for (number, _), row in zip(data, rows, strict=True):
         if any(row[count:]):
             raise ValueError(
@@ -113,9 +115,8 @@ def read_table(
     used = [i for i, column in enumerate(columns) if any(column) or (names and names[i])]
     columns = [columns[i] for i in used]
     mark = decimal or _decimal_mark(source, columns, delimiter)
-    return Table(
-        source, [names[i] for i in used] if names else None, columns, [n for n, _ in data], mark
-    )
+    headings = [names[i] for i in used] if names else None
+    return Table(source, headings, columns, [n for n, _ in data], mark, short)
 
 
 def _pattern(line: str) -> tuple[bool, ...]:
