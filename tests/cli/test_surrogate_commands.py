@@ -85,6 +85,18 @@ def test_names_that_collide_in_netcdf_with_two_outputs(cli):
     assert json.loads(cli("info fit.nc --json"))["groups"]["g"] == ["index", "value1"]
 
 
+def test_names_survive_an_ascii_locale(cli, monkeypatch):
+    Path("inputs.yaml").write_text("Δp: [0, 1]", encoding="utf-8")
+    cli("design --inputs inputs.yaml --budget 20")
+    np.savetxt("values.txt", frame("points.csv")["Δp"] ** 2)
+    with monkeypatch.context() as patch:
+        stream = io.TextIOWrapper(io.BytesIO(), "ascii", "surrogateescape", write_through=True)
+        patch.setattr("sys.stdout", stream)
+        cli("fit design.nc values.txt")
+        cli("eval fit.nc points.csv")
+    assert "index,Δp,value" in stream.buffer.getvalue().decode()
+
+
 @pytest.mark.parametrize("options", ["--inputs beam.yaml", "-d 3"])
 def test_a_poor_fit_warns_once(beam, options):
     beam(f"design {options} --budget 200 --force")
