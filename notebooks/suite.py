@@ -50,7 +50,7 @@ def draw(cases: pd.DataFrame, note: str) -> Any:
     budgets = sorted(cases.budget.unique())
     leads = np.log(cases.surrogate_ratio).groupby([cases.case, cases.d]).mean()
     order = leads.sort_values(kind="stable").index
-    height, width = 1.2 + 0.24 * len(order), max(style.WIDTH, 1.5 + 1.8 * len(budgets))
+    height, width = 1.2 + 0.24 * len(order), max(style.WIDTH, 1.5 + 2.1 * len(budgets))
     figure, axes = style.panels(1, len(budgets), height, width)
     for ax, budget in zip(axes, budgets, strict=True):
         _panel(ax, cases[cases.budget == budget].set_index(["case", "d"]).reindex(order))
@@ -61,6 +61,16 @@ def draw(cases: pd.DataFrame, note: str) -> Any:
         figure.suptitle(note, fontsize=8, wrap=True)
     style.shared_legend(figure, columns=4)
     return figure
+
+
+def _ratios(ax: Any, ratios: pd.Series) -> None:
+    """A column beside the panel, since a factor of two does not show on twelve decades."""
+    ax.text(1.02, 1.01, "ratio", transform=ax.transAxes, fontsize=7.5, va="bottom")
+    beside = {"transform": ax.get_yaxis_transform(), "fontsize": 7.5, "va": "center"}
+    for y, ratio in enumerate(ratios):
+        if np.isfinite(ratio):
+            text = f"{ratio:.2g}" if 0.01 <= ratio < 99 else f"{ratio:.0e}".replace("-0", "-")
+            ax.text(1.02, y, text, color=style.RED if ratio > 1 else "black", **beside)
 
 
 def _panel(ax: Any, rows: pd.DataFrame) -> None:
@@ -77,7 +87,8 @@ def _panel(ax: Any, rows: pd.DataFrame) -> None:
         if chosen.any():
             ends = errors.surrogate[chosen], best[chosen]
             ax.hlines(y[chosen], *ends, color=colour, lw=3, alpha=0.5, label=label, zorder=1.9)
+    _ratios(ax, rows.surrogate_ratio)
     ax.set(xscale="log", xlabel="error / standard deviation", yticks=y, ylim=(len(y) - 0.5, -0.5))
-    ax.locator_params(axis="x", numticks=5)
+    ax.locator_params(axis="x", numticks=4)
     ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
     ax.tick_params(axis="y", length=0)
