@@ -56,7 +56,8 @@ def surrogate(
     if tol is not None and checks.real("tol", tol) <= 0:
         raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
     size = budget if tol is None else min(budget, 40 + 4 * len(read.varying))
-    design, parts = Design.from_inputs(read, size), []
+    design = Design.from_inputs(read, size)
+    parts: list[Array] = []
     while True:
         parts.append(values_at(f, design.points()[sum(map(len, parts)) :], vectorized, progress))
         fit = Surrogate(design._learn(joined(parts), progress))

@@ -42,7 +42,7 @@ def draw_slice(
     """
     ax = _axes(ax)
     count = 401 if len(axes) == 1 else 121
-    grids = np.meshgrid(*(np.linspace(*ends, count) for _, _, ends in axes))
+    grids = np.meshgrid(*(np.linspace(low, high, count) for _, _, (low, high) in axes))
     x = np.tile(at, (*grids[0].shape, 1))
     x[..., [j for j, _, _ in axes]] = np.stack(grids, axis=-1)
     labels = [f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else _text(name) for j, name, _ in axes]

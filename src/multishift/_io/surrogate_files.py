@@ -74,6 +74,7 @@ def _layout_dataset(layout: Layout) -> xr.Dataset:
     own = {
         "N": ("stage", [stage.N for stage in stages]),
         "count": ("stage", [stage.count for stage in stages]),
+        "bend": ("stage", [stage.bend for stage in stages]),
         "g": (("stage", "axis"), [stage.g for stage in stages]),
         "shifts": (("shift", "axis"), np.concatenate([stage.shifts for stage in stages])),
     }
@@ -103,10 +104,13 @@ def _layout(dataset: xr.Dataset) -> Layout:
     counts = _integers(dataset, "count", 1, MAX_RUNS, "stage")
     g = _integers(dataset, "g", 0, MAX_RUNS, "stage", "axis")
     S = -(-counts // N)
+    bends = _array(dataset, "bend", "stage")
+    if not ((bends >= 0) & (bends < 1)).all() or (np.diff(bends) > 0).any():
+        raise ValueError("bend must fall from below 1 to 0")
     if g.shape[1] != len(inputs.varying) or S.max() > LANES or not (N % 2).all():
         raise ValueError("the lattices do not suit the inputs")
     shifts = _split(_array(dataset, "shifts", "shift", "axis"), S, "shifts")
-    return Layout(inputs, tuple(map(Stage, N.tolist(), g, shifts, counts.tolist())))
+    return Layout(inputs, tuple(map(Stage, N.tolist(), g, shifts, counts.tolist(), bends.tolist())))
 
 
 def _expansions(dataset: xr.Dataset, d: int) -> tuple[Expansion, ...]:

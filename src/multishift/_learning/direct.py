@@ -1,4 +1,8 @@
-"""The terms' values at scattered points, made block by block and never stored."""
+"""The terms' values at scattered points, made block by block and never stored.
+
+Terms that differ only in their first factor form a group, which shares the product of the others.
+So a term costs one multiply-add for each point, and the points run in SIMD lanes.
+"""
 
 import numpy as np
 
@@ -6,9 +10,10 @@ from .._core.jit import kernel
 from .._core.simd import load, splat, store, total
 from .._core.threads import ordered_map
 from .._core.types import Array
+from .terms import BITS, LEVELS, axis_keys, top_degrees
 
 BLOCK = 64  # points in one row of the table
-_TASK_WORK = 2**23  # terms times points in one piece of work
+_TASK_WORK = 2**22  # terms times points in one piece of work
 _FORWARD, _ADJOINT, _SQUARED = 1, 2, 4
 
 
@@ -29,8 +34,19 @@ class DirectOperator:
     """
 
     def __init__(self, terms: Array, coordinates: Array, recurrences: Array, n: int) -> None:
-        self._terms, self._coordinates, self._recurrences = terms, coordinates, recurrences
-        self._n = n
+        tails = terms[:, 1:] @ axis_keys(terms.shape[1])[1:]
+        self._order = order = np.argsort(tails)
+        tails = tails[order]
+        starts = np.flatnonzero(np.concatenate([[True], tails[1:] != tails[:-1], [True]]))
+        extent = top_degrees(terms, len(recurrences))
+        first = np.cumsum(extent) - extent
+
+        def rows(codes: Array) -> Array:
+            return np.asarray((first[codes >> BITS] + codes % LEVELS) * BLOCK)
+
+        groups = rows(terms.take(order[starts[: -1 if len(terms) else 0]], axis=0))
+        self._layout = recurrences, extent, starts, groups, rows(terms[:, 0].take(order))
+        self._coordinates, self._n, self._rows = coordinates, n, int(extent.sum()) + 2
 
     def forward(self, c: Array, derivative: int = -1) -> Array:
         """sum_k c_k phi_k at each point, or its derivative along an axis that every term has."""
@@ -51,19 +67,22 @@ class DirectOperator:
     def _sweep(
         self, c: Array, r: Array | float, mode: int, derivative: int = -1
     ) -> tuple[Array, Array]:
-        blocks, terms = len(self._coordinates), self._terms
+        blocks, m = len(self._coordinates), len(self._order)
         values = np.zeros(blocks * BLOCK)
         values[: self._n] = r
-        step = 1 + _TASK_WORK // (BLOCK * (len(terms) + 64))
+        step = 1 + _TASK_WORK // (BLOCK * (m + 64))
+        c = c.take(self._order) if mode & _FORWARD else c
 
         def piece(low: int) -> Array:
             part = self._coordinates[low : low + step], values[low * BLOCK : (low + step) * BLOCK]
-            sums = np.zeros(len(terms))
-            _sweep(*part, self._recurrences, terms, c, sums, mode, derivative)
+            sums, table = np.zeros(m), np.empty(self._rows * BLOCK)
+            _sweep(*part, *self._layout, table, c, sums, mode, derivative)
             return sums
 
-        sums = piece(0) if blocks <= step else sum(ordered_map(piece, range(0, blocks, step)))
-        return values[: self._n], np.asarray(sums)
+        sums = np.empty(m)
+        pieces = range(0, blocks, step)
+        sums[self._order] = piece(0) if blocks <= step else sum(ordered_map(piece, pieces))
+        return values[: self._n], sums
 
 
 @kernel
@@ -71,25 +90,18 @@ def _sweep(
     coordinates: Array,
     values: Array,
     recurrences: Array,
-    terms: Array,
+    extent: Array,
+    starts: Array,
+    groups: Array,
+    leaves: Array,
+    table: Array,
     c: Array,
     sums: Array,
     mode: int,
     derivative: int,
 ) -> None:
     """Multiply `values` by the series, and then add their products with each term to `sums`."""
-    d, (m, width) = len(recurrences), terms.shape
-    extent = np.empty(2 * d)  # doubles, so that one allocator is compiled
-    for j in range(d):
-        extent[j] = 0
-    for i in range(m):
-        for e in range(width):
-            if terms[i, e] & 1023 > extent[terms[i, e] >> 10]:
-                extent[terms[i, e] >> 10] = terms[i, e] & 1023
-    rows = 0
-    for j in range(d):
-        extent[d + j], rows = rows, rows + int(extent[j])
-    table = np.empty((rows + 2) * BLOCK)
+    d, width = len(extent), groups.shape[1]
     origin = 8 - np.int64(table.ctypes.data) % 64 // 8  # rows fill whole cache lines
     store(table, origin, splat(1.0, BLOCK))
     for block in range(len(coordinates)):
@@ -98,7 +110,7 @@ def _sweep(
             s = load(coordinates, (block * d + j) * BLOCK, BLOCK)
             before = slope = slope_before = splat(0.0, BLOCK)
             p = splat(1.0, BLOCK)
-            for k in range(int(extent[j])):
+            for k in range(extent[j]):
                 a, back = splat(recurrences[j, k, 0], BLOCK), splat(recurrences[j, k, 2], BLOCK)
                 factor = a * s + splat(recurrences[j, k, 1], BLOCK)
                 if j == derivative:
@@ -107,20 +119,22 @@ def _sweep(
                 store(table, row, slope if j == derivative else p * p if mode & _SQUARED else p)
                 row += BLOCK
         r = load(values, block * BLOCK, BLOCK)
-        if mode & _FORWARD:
+        for half in range(1, 3):
+            if not mode & half:
+                continue
             series = splat(0.0, BLOCK)
-            for i in range(m):
-                product, e = splat(c[i], BLOCK), 0
-                while e < width and terms[i, e] != 0:
-                    row = int(extent[d + (terms[i, e] >> 10)]) + (terms[i, e] & 1023)
-                    product, e = product * load(table, origin + row * BLOCK, BLOCK), e + 1
-                series = series + product
-            r = r * series
-            store(values, block * BLOCK, r)
-        if mode & _ADJOINT:
-            for i in range(m):
-                product, e = r, 0
-                while e < width and terms[i, e] != 0:
-                    row = int(extent[d + (terms[i, e] >> 10)]) + (terms[i, e] & 1023)
-                    product, e = product * load(table, origin + row * BLOCK, BLOCK), e + 1
-                sums[i] += total(product)
+            for g in range(len(groups)):
+                shared, e = r, 1
+                while e < width and groups[g, e] != 0:
+                    shared, e = shared * load(table, origin + groups[g, e], BLOCK), e + 1
+                if half == _FORWARD:
+                    inner = splat(0.0, BLOCK)
+                    for i in range(starts[g], starts[g + 1]):
+                        inner = inner + splat(c[i], BLOCK) * load(table, origin + leaves[i], BLOCK)
+                    series = series + shared * inner
+                else:
+                    for i in range(starts[g], starts[g + 1]):
+                        sums[i] += total(shared * load(table, origin + leaves[i], BLOCK))
+            r = series
+            if half == _FORWARD:
+                store(values, block * BLOCK, r)

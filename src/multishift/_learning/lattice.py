@@ -7,6 +7,7 @@ from .._core.threads import ordered_map
 from .._core.types import Array
 from .._sampling.spectra import half_spectrum
 from .._solve.cosine_operator import CosineOperator
+from .direct import DirectOperator
 from .layout import Stage
 from .terms import as_index_set
 
@@ -16,7 +17,7 @@ class LatticeOperator:
 
     Args:
         terms: See `terms`.
-        stages: Each has at most one block of shifts.
+        stages: Each has at most one block of shifts, and no bend.
         rows: The points that are used, in order.
     """
 
@@ -56,3 +57,26 @@ class LatticeOperator:
     def squares(self, weights: Array) -> Array:
         """The expectation of sum_i weights_i phi_k(x_i)^2, which is close for so many points."""
         return np.full(self._size, weights.sum())
+
+
+class StackedOperator:
+    """The rows of a direct operator, for the stages with a bend, above those of a lattice's."""
+
+    def __init__(self, upper: DirectOperator, lower: LatticeOperator, split: int) -> None:
+        self._upper, self._lower, self._split = upper, lower, split
+
+    def forward(self, c: Array) -> Array:
+        """sum_k c_k phi_k at each point."""
+        return np.concatenate([self._upper.forward(c), self._lower.forward(c)])
+
+    def adjoint(self, r: Array) -> Array:
+        """sum_i r_i phi_k(x_i) for each term."""
+        return np.add(self._upper.adjoint(r[: self._split]), self._lower.adjoint(r[self._split :]))
+
+    def gram(self, c: Array, weights: Array) -> Array:
+        """adjoint(weights * forward(c))."""
+        return self.adjoint(weights * self.forward(c))
+
+    def squares(self, weights: Array) -> Array:
+        """As for the lattice, which has most of the rows."""
+        return self._lower.squares(weights)

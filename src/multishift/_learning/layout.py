@@ -22,16 +22,24 @@ MAX_SCORE = 5.0  # no sample lies further out in a law than this many normal dev
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd."""
+    """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd.
+
+    With a `bend` b above 0, uniform inputs crowd less at their ends; see `Layout`.
+    """
 
     N: int
     g: Array
     shifts: Array
     count: int
+    bend: float
 
     @classmethod
-    def of(cls, d: int, count: int, seed: int) -> "Stage":
-        """Few shifts of a large lattice fill the cube better than many of a small one."""
+    def of(cls, d: int, count: int, before: int) -> "Stage":
+        """The next `count` points after so many.
+
+        Few shifts of a large lattice fill the cube better than many of a small one. A small design
+        resolves low degrees only, and so gains more from points in the middle than at the ends.
+        """
         sizes = []
         for S in (3, 4, 5) if count < 400 else (LANES - 1, LANES):
             N = max(3, -(-count // S))
@@ -40,7 +48,8 @@ class Stage:
             sizes.append((-count % N, N))
         N = min(sizes)[1]
         g = generating_vector(d, N)
-        return cls(N, g, _spread_shifts(N, g, -(-count // N), seed), count)
+        bend = 0.92 if before + count <= (20 if d == 1 else 400) else 0.0
+        return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
 
     def turns(self) -> Array:
         """The points on the torus, in shape (count, d)."""
@@ -72,8 +81,9 @@ class Layout:
     """The points of a surrogate.
 
     A uniform input is cos(2 pi t) on its range, which turns the lattice's cosines into Chebyshev
-    polynomials. Any other is sampled more widely than its law, and weighted back: its normal score
-    is `widening` times that of the tent-transformed t.
+    polynomials, or arcsin(b cos(2 pi t)) / arcsin(b) in a stage with a bend. Any other
+    is sampled more widely than its law, and weighted back: its normal score is `widening` times
+    that of the tent-transformed t.
     """
 
     inputs: Inputs
@@ -90,7 +100,8 @@ class Layout:
     @property
     def widening(self) -> float:
         """Less for many inputs, so that the weights stay even."""
-        return 1 + 0.7 / math.sqrt(max(1, sum(law.table is not None for law in self.inputs.laws)))
+        others = sum(law.table is not None for law in self.inputs.laws)
+        return 1 + 1.1 / math.sqrt(max(others, 2.5))
 
     @property
     def reach(self) -> float:
@@ -108,19 +119,31 @@ class Layout:
         x = np.tile(self.inputs.bounds[:, 0], (len(turns), 1))
         fitting, crowding = np.zeros(len(turns)), np.zeros(len(turns))
         wide = self.widening
+        bends = np.concatenate([np.full(stage.count, stage.bend) for stage in self.stages])
         for t, j in zip(turns.T, self.inputs.varying, strict=True):
             law = self.inputs.laws[j]
             if law.uniform:
-                inward = (law.high - law.low) * np.sin(np.pi * t) ** 2
-                x[:, j] = np.maximum(law.high - inward, law.low)
-                crowding += np.log(np.abs(np.sin(2 * np.pi * t)) + 1e-12) / 2
+                place, spacing = _uniform(t, bends)
+                inward = (law.high - law.low) * (1 - place) / 2
+                x[:, j] = np.clip(law.high - inward, law.low, law.high)
+                crowding += np.log(spacing + 1e-12) / 2
             else:
                 tail = ndtr(-MAX_SCORE / wide)
                 z = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
                 x[:, j] = law.at_scores(z)
                 fitting -= z**2 * (1 - wide**-2) / 2
         both = fitting + crowding
-        return x, np.exp(fitting - fitting.max()), np.exp(both - both.max())
+        return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
+
+
+def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:
+    """The places in [-1, 1], and the spacing of points there, up to a constant."""
+    place, spacing = np.cos(2 * np.pi * t), np.abs(np.sin(2 * np.pi * t))
+    bent = np.flatnonzero(bends)
+    b, sine = bends[bent], bends[bent] * place[bent]
+    place[bent] = np.arcsin(sine) / np.arcsin(b)
+    spacing[bent] *= b / np.arcsin(b) / np.sqrt(1 - sine**2)
+    return place, spacing
 
 
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:

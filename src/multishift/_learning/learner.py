@@ -13,11 +13,13 @@ import numpy as np
 
 from .._core.types import Array
 from .neighbours import neighbours
-from .terms import LEVELS, keys, simplest_terms, single_terms
+from .terms import LEVELS, simplest_terms, single_terms, without
 
-FILL = 1.2  # terms for each sample, at most
-T = dict(TOL=3e-4, CG=60, STALL=0.9, BACK=3, GROW=1.5, CAND=3, CUT=30, EVERY=3, LEAST=1e-4, R=60)
-COUNT = [0, 0]
+FILL = 1.1  # terms for each sample, at most
+_ROUNDS = 60
+_TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave unsolved
+_LEAST_NOISE = 0.05  # of the posterior variance: the terms left out act as noise
+_USEFUL = 15  # a term this far below what the samples can resolve still helps
 
 
 class Operator(Protocol):
@@ -84,32 +86,33 @@ def learn(problem: Problem, start: State | None = None) -> State:
         for _ in range(1 if errors else 2):
             c, spread = _solve(matrix, weights, size, w, noise, c, residual)
             residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
-            noise = max(weights @ residual**2 / spare, 0.02 * spread @ size, 1e-33)
-        errors.append(noise + spread @ size)
-        COUNT[1] += 1
+            unsure = float(spread @ size)
+            noise = max(float(weights @ residual**2 / spare), _LEAST_NOISE * unsure, 1e-33)
+        errors.append(noise + unsure)
         state = State(terms, c, w, errors[-1])
-        stalled = len(errors) > T["BACK"] and errors[-1] > T["STALL"] * errors[-1 - T["BACK"]]
-        if state.error < problem.goal or len(errors) > T["R"]:
+        back = 4 if state.error > 0.1 else 2  # a fit that has found little may yet break through
+        stalled = len(errors) > back and errors[-1] > 0.8 * errors[-1 - back]
+        if state.error < problem.goal or len(errors) > _ROUNDS:
             return state
         if stalled and state.error > searched / 2:
             return state
         # The constant keeps a wide prior, since it is every term's ancestor.
         own = np.where(terms[:, 0] > 0, c * c + spread, 1)
         scores = _Scores(problem, weights * residual / spare, state.error / n)
-        most = T["CAND"] * max(len(terms), 100)
-        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * T["LEAST"])
-        if stalled or len(errors) % T["EVERY"] == 1:
+        most = 3 * max(len(terms), 100)
+        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * 5e-4)
+        if stalled or len(errors) % 4 == 1:
             orphans = _orphans(terms, scores, 25_000 if stalled else 500)
             if stalled and not len(orphans):
                 return state
             searched = state.error if stalled else searched
-            orphans = orphans[~np.isin(keys(orphans, scores.d), keys(new, scores.d))]
+            orphans = without(orphans, new, scores.d)
             new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
         own, prior = np.append(own, scores.sizes(new, guess)), np.append(prior, guess)
-        w = np.sqrt(own * np.maximum(prior, own / 30))
-        w[: len(terms)][terms[:, 0] == 0] = max(1, w.max())
-        useful = np.count_nonzero(w > scores.noise / T["CUT"]) + 2 * scores.d
-        keep = np.argsort(-w)[: int(min(problem.most, T["GROW"] * len(terms) + 20, useful))]
+        w = own**0.55 * np.maximum(prior, own / 30) ** 0.45
+        w[: len(terms)][terms[:, 0] == 0] = 1 + w.max()
+        useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * scores.d
+        keep = np.argsort(-w)[: int(min(problem.most, 1.5 * len(terms) + 20, useful))]
         terms = np.concatenate([terms, new]).take(keep, axis=0)
         c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
 
@@ -140,10 +143,9 @@ def _solve(
     gradient = matrix.adjoint(weights * residual) - ridge * c
     direction = gradient / diagonal
     norm = gradient @ direction
-    for _ in range(T["CG"]):
-        if norm < T["TOL"] * n * noise:
+    for _ in range(60 if n < 2000 else 30):
+        if norm < _TOLERANCE * n * noise:
             break
-        COUNT[0] += 1
         image = matrix.gram(direction, weights) + ridge * direction
         length = norm / (direction @ image)
         c, gradient = c + length * direction, gradient - length * image
@@ -197,4 +199,4 @@ def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
         tried = tried[(tried % LEVELS <= limits[tried // LEVELS]).all(axis=1)]
     score, variance = scores.of(tried)
     found = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
-    return np.asarray(found[~np.isin(keys(found, d), keys(terms, d))])
+    return without(found, terms, d)

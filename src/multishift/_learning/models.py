@@ -8,7 +8,7 @@ import numpy as np
 from .._core.types import Array
 from .direct import DirectOperator, blocked
 from .expansion import Expansion
-from .lattice import LatticeOperator
+from .lattice import LatticeOperator, StackedOperator
 from .layout import Layout
 from .learner import FILL, Operator, Problem, State, learn
 from .polynomials import Polynomials, arguments, families, fitting_rule, stacked
@@ -69,18 +69,28 @@ class Output:
         transform, _, deviation = self._scale(1.0)
         return transform.unit * deviation
 
+    def misses(self, rows: Array, predictions: Array) -> Array:
+        """The errors of predictions, over `deviation`."""
+        return np.asarray(predictions / self.deviation - self.values[rows] / self.deviation)
+
     def learned(self, model: Model, rows: Array) -> Model:
-        """The model after learning from these rows, starting from its state."""
+        """The model after learning from these rows, in rising order, starting from its state."""
         samples, n = self.samples, len(rows)
         transform, mean, deviation = self._scale(model.power)
         basis = samples.basis(model.choice)
         lattice = n >= LATTICE_FROM and samples.on_lattice(model.choice)
-        s, recurrences = blocked(arguments(basis, samples.x[rows])), stacked(basis)
+        stages = tuple(stage for stage in samples.layout.stages if not stage.bend)
+        bent = len(samples.x) - sum(stage.count for stage in stages)  # these come first
+        split = int(np.searchsorted(rows, bent)) if lattice else n
+        s, recurrences = blocked(arguments(basis, samples.x[rows[:split]])), stacked(basis)
 
         def operator(terms: Array) -> Operator:
-            if lattice:
-                return LatticeOperator(terms, samples.layout.stages, rows)
-            return DirectOperator(terms, s, recurrences, n)
+            if not lattice:
+                return DirectOperator(terms, s, recurrences, n)
+            lower = LatticeOperator(terms, stages, rows[split:] - bent)
+            if not split:
+                return lower
+            return StackedOperator(DirectOperator(terms, s, recurrences, split), lower, split)
 
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)
         problem = Problem(
@@ -89,7 +99,7 @@ class Output:
             operator,
             np.array([min(len(p.recurrence), n) for p in basis]),
             min(int(FILL * n) + 1, _LATTICE_TERMS if lattice else DIRECT_TERMS),
-            max(rounding, 3e-14) ** 2,
+            max(rounding, 1e-14) ** 2,
         )
         return replace(model, state=learn(problem, model.state))
 

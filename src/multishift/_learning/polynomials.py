@@ -107,20 +107,26 @@ def families(law: Law, reach: float) -> list[Polynomials]:
     def visible(family: Polynomials) -> Polynomials:
         """Without the degrees that live in tails where no sample falls."""
         recurrence, squares = _stieltjes(family.argument(x), weights)
-        seen = np.append(squares @ inside > 0.02, False)
+        seen = np.append(squares @ inside > 0.2, False)
         return replace(family, recurrence=recurrence[: np.argmin(seen)])
 
     found = [visible(family) for family in options]
-    if max(len(family.recurrence) for family in found) < 12:
-        found.append(visible(Polynomials("asinh", median, width, none)))
 
-    def outliers(family: Polynomials) -> float:
+    def lopsided(family: Polynomials) -> float:
         """Few degrees are a fault, and so is a coordinate with one long tail."""
         s = family.argument(x[inside])
         ends = np.abs(s[[0, -1]] - s[len(s) // 2])
-        return (len(family.recurrence) < 12) * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2)
+        return float(
+            (len(family.recurrence) < 12) * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2)
+        )
 
-    return sorted((family for family in found if len(family.recurrence)), key=outliers)
+    # asinh tames any tail, and resolves the centre more finely.
+    found = [*sorted(found, key=lopsided), visible(Polynomials("asinh", median, 2 * width, none))]
+    if len(found[0].recurrence) < min(12, len(found[-1].recurrence)):
+        found.insert(0, found.pop())
+    return [family for family in found if len(family.recurrence)] or [
+        Polynomials("asinh", median, width, np.array([[1.0, 0.0, 0.0]]))
+    ]
 
 
 @cache

@@ -1,11 +1,11 @@
-"""A race between models, judged on runs that they have not seen, and the winner's error.
+"""Choose and learn a model for one output, and estimate its error.
 
-A large sample first races them on growing parts of it, each starting where it ended on the part
-before. Then come folds, each of which leaves out an eighth. No model has met a run that judges it.
+A large sample first races the models on growing parts of it. Then come folds, each of which leaves
+out an eighth. The winner goes on to learn from all the runs.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,15 +13,14 @@ from .._core import random
 from .._core.types import Array
 from .expansion import Expansion
 from .layout import law_points
-from .models import LATTICE_FROM, Model, Output
+from .models import Model, Output
+from .race import Entry, Race
 from .terms import single_terms
-from .transform import Transform, transformable
+from .transform import Transform
 
 _PARTS = 8
-_JUDGES = 2048  # runs that judge one heat, at most
-_EXACT = 1e-12
-_TRUSTED = 1e-3
-S = dict(STEP=3.5, MIN=170, LADDER=1.7, LMOST=3, FOLD=2.0, LOG=None)
+_GROWTH = 3.5  # from one part to the next
+_TRUSTED = 1e-3  # below this relative error, a transformed series may go far beyond the values
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,163 +33,56 @@ class Learned:
     predictions: Array
 
 
-@dataclass(eq=False)
-class _Entry:
-    """`start` has met no run of any fold. `fits` and `predictions` have one item for each fold."""
-
-    start: Model
-    score: float = math.inf
-    fits: list[Model] = field(default_factory=list)
-    predictions: list[Array] = field(default_factory=list)
-
-
 def select(output: Output) -> Learned:
     """Learn one output."""
-    samples, n = output.samples, len(output.rows)
-    if np.ptp(output.values[output.rows] / 2) == 0:
-        d, zero = len(samples.laws), np.zeros(1, dtype=int)
-        value = output.values[output.rows[:1]]
-        flat = Expansion(samples.basis((0,) * d), single_terms(d, zero, zero), value, Transform())
-        return Learned(flat, 0.0, output.rows, output.values[output.rows])
+    values, n = output.values[output.rows], len(output.rows)
+    if (values == values[0]).all():
+        basis, zero = output.samples.basis(output.samples.choice("default")), np.zeros(1, dtype=int)
+        flat = Expansion(basis, single_terms(len(basis), zero, zero), values[:1], Transform())
+        return Learned(flat, 0.0, output.rows, values)
     order = output.rows[np.argsort(random.words(n, 19))]
-    count = _PARTS if n <= 320 else 4 if n <= 640 else 2 if n <= 4000 else 1
-    folds = np.array_split(order[::-1], _PARTS)[:count]
-    sizes, size = [], n * (1 - 1 / _PARTS) / S["STEP"]
-    while size >= S["MIN"] or (not sizes and count < _PARTS and (size := n * 0.4)):
-        sizes.insert(0, int(size))
-        size /= S["STEP"]
-    race = _Race(output, order)
-    for size in sizes:
+    count = _PARTS if n <= 320 else 4 if n <= 1500 else 2 if n <= 4000 else 1
+    folds = np.array_split(order[::-1], min(n, _PARTS))[:count]
+    race = Race(output, order)
+    for size in _part_sizes(n) if count < _PARTS else ():
         race.on_part(size)
-    for i in range(count):
-        race.on_folds(folds[: i + 1], i == count - 1)
-    winner = race.entries[0]
-    model = output.learned(winner.fits[-1], np.sort(order))
-    rows, predictions = np.concatenate(folds), np.concatenate(winner.predictions)
-    error = _estimate(output, model, winner.fits, race.distance(rows, predictions))
-    expansion = output.expansion(model)
+    for i in range(len(folds)):
+        race.on_folds(folds[: i + 1])
+    winner = race.leader
+    model = output.learned(winner.latest, output.rows)
+    expansion, error = output.expansion(model), _estimate(output, model, winner, folds)
     if error < _TRUSTED:
-        wide = Transform.of(model.power, output.values[output.rows], trusted=True)
-        expansion = replace(expansion, transform=wide)
-    return Learned(expansion, error * output.deviation, rows, predictions)
+        expansion = replace(expansion, transform=Transform.of(model.power, values, trusted=True))
+    predictions = np.concatenate(winner.predictions)
+    return Learned(expansion, error * output.deviation, np.concatenate(folds), predictions)
 
 
-class _Race:
-    def __init__(self, output: Output, order: Array) -> None:
-        self.output, self.order = output, order
-        self.entries: list[_Entry] = []
-
-    def distance(self, rows: Array, predictions: Array) -> float:
-        """The root mean square error, over the standard deviation."""
-        errors = (predictions - self.output.values[rows]) / self.output.deviation
-        weights = self.output.samples.law_weights[rows] + 1e-300
-        return math.sqrt(np.average(errors**2, weights=weights))
-
-    def on_part(self, size: int) -> None:
-        """Learn from the first runs, and be judged on the next."""
-        rows, judges = np.sort(self.order[:size]), self.order[size : size + _JUDGES]
-
-        def run(entry: _Entry) -> Model:
-            entry.start = self.output.learned(entry.start, rows)
-            entry.score = self._score(entry.start, judges, self._predict(entry.start, judges))
-            return entry.start
-
-        self._heat(run, size, True)
-        self._cut(S["LADDER"], S["LMOST"], len(self.order) >= 2 * LATTICE_FROM)
-
-    def on_folds(self, folds: list[Array], last: bool) -> None:
-        """Learn without the last of these folds, and be judged on all of them."""
-
-        def run(entry: _Entry) -> Model:
-            for fold in folds[len(entry.fits) :]:
-                entry.fits.append(self.output.learned(entry.start, np.setdiff1d(self.order, fold)))
-                entry.predictions.append(self._predict(entry.fits[-1], fold))
-            rows, predictions = np.concatenate(folds), np.concatenate(entry.predictions)
-            entry.score = self._score(entry.start, rows, predictions)
-            return entry.fits[-1]
-
-        self._heat(run, len(self.order), False, len(folds) == 1)
-        judges = sum(map(len, folds))
-        self._cut(1 + S["FOLD"] * 25 / judges, 1 if last or judges > 100 else 4, False)
-
-    def _heat(self, run, size: int, carry: bool, open_: bool = True) -> None:
-        """Run every entry. The first heat tries the powers, and each may add a change of basis."""
-        fits: dict[int, Model] = {}
-
-        def enter(model: Model) -> float:
-            for entry in self.entries:
-                if (entry.start.power, entry.start.choice) == (model.power, model.choice):
-                    return entry.score
-            if self.entries and min(entry.score for entry in self.entries) < _EXACT:
-                return math.inf
-            self.entries.append(entry := _Entry(model))
-            fits[id(entry)] = run(entry)
-            return entry.score
-
-        for entry in self.entries:
-            fits[id(entry)] = run(entry)
-        if not self.entries:
-            self._open(enter)
-        if open_:
-            leader = min(self.entries, key=lambda entry: entry.score)
-            if leader.score > _EXACT and (other := self.output.rebased(fits[id(leader)], size)):
-                # A fit on one fold has met the runs of the others, so it is no start for them.
-                if carry:
-                    enter(other)
-                elif leader.start.state is None:
-                    enter(Model(other.power, other.choice))
-        if S["LOG"] is not None:
-            S["LOG"].append(
-                [
-                    (e.start.power, "".join(map(str, e.start.choice)), float(f"{e.score:.2g}"))
-                    for e in self.entries
-                ]
-            )
-
-    def _open(self, enter) -> None:
-        samples = self.output.samples
-        default = (0,) * len(samples.laws)
-        plain = min(enter(Model(1.0, default)), enter(Model(1.0, samples.choice("linear"))))
-        if transformable(self.output.values[self.output.rows]):
-            log = min(enter(Model(0.0, default)), enter(Model(0.0, samples.choice("log"))))
-            if log < 1.3 * plain:
-                best = min(self.entries, key=lambda entry: entry.score).start
-                enter(Model(-1.0, best.choice))
-            if log > plain / 1.5:
-                enter(Model(2.0, default))
-
-    def _cut(self, factor: float, most: int, spare_lattice: bool) -> None:
-        ranked = sorted(self.entries, key=lambda entry: entry.score)
-        best = ranked[0].score
-        self.entries = [entry for entry in ranked[:most] if entry.score <= factor * best]
-        if best < _EXACT:
-            self.entries = ranked[:1]
-        elif spare_lattice:  # it alone may have as many terms as there are samples
-            on = [e for e in ranked if self.output.samples.on_lattice(e.start.choice)][:1]
-            self.entries += [e for e in on if e not in self.entries and e.score < 30 * best]
-
-    def _predict(self, model: Model, rows: Array) -> Array:
-        return self.output.expansion(model)(self.output.samples.x[rows])
-
-    def _score(self, model: Model, rows: Array, predictions: Array) -> float:
-        """A power must earn its place, since without one the statistics are exact."""
-        return self.distance(rows, predictions) * (1 if model.power == 1 else 1.1)
+def _part_sizes(n: int) -> list[int]:
+    """None reaches into a fold."""
+    sizes = [int(n * (1 - 1 / _PARTS) / _GROWTH**k) for k in range(12, 0, -1)]
+    return [size for size in sizes if size >= 170] or [int(0.4 * n)]
 
 
-def _estimate(output: Output, model: Model, fits: list[Model], left_out: float) -> float:
-    """The left-out error, less what the model expects to gain from the runs left out.
+def _estimate(output: Output, model: Model, winner: Entry, folds: list[Array]) -> float:
+    """The root mean square error of the model, over the standard deviation.
 
-    Where few runs fall, as in a tail, an error shows only in how far the folds' fits differ.
+    A fold's fit has fewer runs, so its errors are scaled by what the model expects to have gained
+    since. The two worst runs count like the third: they are mostly the outermost, which the full
+    fit need not extrapolate to. Where no runs fall, an error shows only in how far the fits differ.
+    The exponent and the factor are measured; see docs/surrogates.md.
     """
     assert model.state
-    theirs = np.mean([math.log(fit.state.error) for fit in fits if fit.state])
-    gain = math.sqrt(model.state.error / math.exp(theirs))
-    inputs = output.samples.layout.inputs
-    x = law_points(inputs, 4093)[:, inputs.varying]
-    final = output.expansion(model)(x)
-    apart = [np.mean(((output.expansion(fit)(x) - final) / output.deviation) ** 2) for fit in fits]
-    if S["LOG"] is not None:
-        S["LOG"].append(
-            dict(left=left_out, gain=gain, apart=np.sqrt(apart), own=model.state.error**0.5)
-        )
-    return left_out * min(1, max(gain, 0.2))
+    errors = np.array([fit.state.error for fit in winner.fits if fit.state])
+    gains = np.minimum(model.state.error / errors, 1) ** 0.6
+    misses = map(output.misses, folds, winner.predictions)
+    scaled = np.concatenate([gain * miss for gain, miss in zip(gains, misses, strict=True)])
+    weights = output.samples.law_weights[np.concatenate(folds)]
+    squares = np.sort(weights * scaled**2)
+    left_out = np.minimum(squares, squares[-1 - min(2, len(squares) // 40)]).sum() / weights.sum()
+    inputs, final = output.samples.layout.inputs, output.expansion(model)
+    x = law_points(inputs, 16381 if len(inputs.varying) <= 64 else 1021)[:, inputs.varying]
+    values = final(x) / output.deviation
+    apart = [
+        np.mean((output.expansion(f)(x) / output.deviation - values) ** 2) for f in winner.fits
+    ]
+    return max(math.sqrt(left_out), 1.6 * math.sqrt(np.mean(gains**2 * apart)))

@@ -13,7 +13,7 @@ from .._core import random
 from .._core.types import Array
 from .._space.indices import IndexSet
 
-BITS = 10  # the kernels of `direct` and `neighbours` repeat this number
+BITS = 10  # the kernel of `neighbours` repeats this number
 LEVELS = 2**BITS  # degrees stay below this
 MAX_ORDER = 12  # variables in one term
 
@@ -64,13 +64,21 @@ def keys(terms: Array, d: int) -> Array:
     return np.asarray((axis_keys(d)[terms >> BITS] * (terms % LEVELS)).sum(axis=1))
 
 
+def without(terms: Array, others: Array, d: int) -> Array:
+    """The terms that are not among the others."""
+    if not len(terms) or not len(others):
+        return terms
+    own, known = keys(terms, d), np.sort(keys(others, d))
+    return np.asarray(terms[known[np.searchsorted(known, own) % len(known)] != own])
+
+
 @lru_cache(maxsize=8)
 def simplest_terms(d: int, most: int) -> Array:
     """All terms with a small product of (degree + 1), as many whole shapes as fit in `most`.
 
     They need no parent to be tried. Pairs of first degrees are there in any case, up to d = 300.
     """
-    shapes = [(k,) for k in range(3, 17)]
+    shapes: list[tuple[int, ...]] = [(k,) for k in range(3, 17)]
     for order, top in (2, 7), (3, 3), (4, 2), (5, 1):
         shapes += itertools.product(range(1, top + 1), repeat=order)
     parts, count = [np.zeros((0, min(d, MAX_ORDER)), dtype=np.int32)], 0

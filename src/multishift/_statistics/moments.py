@@ -104,7 +104,7 @@ def _decomposition(plain: Expansion, laws: list[Law], slices: _Slices | None) ->
         root = np.sqrt(weights)
         factor = slices.on_rule(j, law, x) if slices else 1.0
         table = plain.basis[j].table(x, top, root * factor)
-        upper = np.linalg.qr(np.vstack([table, root]).T, mode="r")[: top + 1]
+        upper = np.array(np.linalg.qr(np.vstack([table, root]).T, mode="r"))[: top + 1]
         upper *= np.where(np.diag(upper) < 0, -1, 1)[:, None]
         means.append(upper[:, -1])
         unit *= upper[0, 0] if slices else 1
