@@ -1,4 +1,4 @@
-"""The terms' values at scattered points, made block by block and never stored.
+"""The terms' values at scattered points, made block by block as they are needed.
 
 Terms that differ only in their first factor form a group, which shares the product of the others.
 So a term costs one multiply-add for each point, and the points run in SIMD lanes.
@@ -14,7 +14,7 @@ from .terms import BITS, LEVELS, axis_keys, top_degrees
 
 BLOCK = 64  # points in one row of the table
 _TASK_WORK = 2**22  # terms times points in one piece of work
-_FORWARD, _ADJOINT, _SQUARED = 1, 2, 4
+_FORWARD, _ADJOINT, _SQUARED, _STORED = 1, 2, 4, 8
 
 
 def blocked(rows: Array) -> Array:
@@ -63,6 +63,15 @@ class DirectOperator:
     def squares(self, weights: Array) -> Array:
         """sum_i weights_i phi_k(x_i)^2 for each term."""
         return self._sweep(np.empty(0), weights, _ADJOINT | _SQUARED)[1]
+
+    def dense(self, scale: Array) -> Array:
+        """The matrix itself, for small sizes: a row for each term, times `scale` at each point."""
+        values = np.zeros(len(self._coordinates) * BLOCK)
+        values[: self._n] = scale
+        stored, table = np.empty(len(self._order) * len(values)), np.empty(self._rows * BLOCK)
+        unused, mode = np.empty(0), _ADJOINT | _STORED
+        _sweep(self._coordinates, values, *self._layout, table, unused, stored, mode, -1)
+        return stored.reshape(-1, len(values))[np.argsort(self._order), : self._n]
 
     def _sweep(
         self, c: Array, r: Array | float, mode: int, derivative: int = -1
@@ -134,7 +143,11 @@ def _sweep(
                     series = series + shared * inner
                 else:
                     for i in range(starts[g], starts[g + 1]):
-                        sums[i] += total(shared * load(table, origin + leaves[i], BLOCK))
+                        product = shared * load(table, origin + leaves[i], BLOCK)
+                        if mode & _STORED:
+                            store(sums, i * len(values) + block * BLOCK, product)
+                        else:
+                            sums[i] += total(product)
             r = series
             if half == _FORWARD:
                 store(values, block * BLOCK, r)

@@ -7,28 +7,18 @@ residual, and gives every term a variance between its own size and what its pare
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from .._core.types import Array
 from .neighbours import neighbours
+from .ridge import Operator, solve
 from .terms import LEVELS, simplest_terms, single_terms, without
 
 FILL = 1.1  # terms for each sample, at most
 _ROUNDS = 60
-_TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave unsolved
 _LEAST_NOISE = 0.05  # of the posterior variance: the terms left out act as noise
 _USEFUL = 15  # a term this far below what the samples can resolve still helps
-
-
-class Operator(Protocol):
-    """The matrix of points by terms; see `DirectOperator`."""
-
-    def forward(self, c: Array) -> Array: ...
-    def adjoint(self, r: Array) -> Array: ...
-    def gram(self, c: Array, weights: Array) -> Array: ...
-    def squares(self, weights: Array) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +74,7 @@ def learn(problem: Problem, start: State | None = None) -> State:
         size = _sizes(matrix, weights)
         residual = y - matrix.forward(c)
         for _ in range(1 if errors else 2):
-            c, spread = _solve(matrix, weights, size, w, noise, c, residual)
+            c, spread = solve(matrix, weights, size, w, noise, c, residual)
             residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
             unsure = float(spread @ size)
             noise = max(float(weights @ residual**2 / spare), _LEAST_NOISE * unsure, 1e-33)
@@ -120,39 +110,6 @@ def learn(problem: Problem, start: State | None = None) -> State:
 def _sizes(matrix: Operator, weights: Array) -> Array:
     """The mean square of each term."""
     return np.asarray(np.maximum(matrix.squares(weights) / len(weights), 1e-12))
-
-
-def _solve(
-    matrix: Operator, weights: Array, size: Array, w: Array, noise: float, c: Array, residual: Array
-) -> tuple[Array, Array]:
-    """The posterior mean by conjugate gradients from c, and the posterior variances.
-
-    Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
-    n tau = noise + sum(variances * size).
-    """
-    n, signal = len(weights), w * size
-    tau = (noise + signal.sum()) / n
-    for _ in range(100):
-        share = signal / (signal + tau)
-        squares = share @ share  # Newton's step, which falls towards the root
-        before, tau = tau, (noise + tau * (share @ (1 - share))) / (n - squares)
-        if tau > 0.99 * before:
-            break
-    ridge = noise / w
-    diagonal = n * size + ridge
-    gradient = matrix.adjoint(weights * residual) - ridge * c
-    direction = gradient / diagonal
-    norm = gradient @ direction
-    for _ in range(60 if n < 2000 else 30):
-        if norm < _TOLERANCE * n * noise:
-            break
-        image = matrix.gram(direction, weights) + ridge * direction
-        length = norm / (direction @ image)
-        c, gradient = c + length * direction, gradient - length * image
-        scaled = gradient / diagonal
-        previous, norm = norm, gradient @ scaled
-        direction = scaled + norm / previous * direction
-    return c, w * tau / (signal + tau)
 
 
 @dataclass(frozen=True, eq=False)

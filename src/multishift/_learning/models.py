@@ -10,8 +10,9 @@ from .direct import DirectOperator, blocked
 from .expansion import Expansion
 from .lattice import LatticeOperator, StackedOperator
 from .layout import Layout
-from .learner import FILL, Operator, Problem, State, learn
+from .learner import FILL, Problem, State, learn
 from .polynomials import Polynomials, arguments, families, fitting_rule, stacked
+from .ridge import Operator
 from .terms import Columns
 from .transform import Transform
 

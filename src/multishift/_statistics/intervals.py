@@ -8,7 +8,7 @@ import numpy as np
 from .._core.types import Array
 from .moments import Doubt
 
-_SPREAD = 7.0  # 2 x 1.96 for an error like noise; the rest is measured, since it is not
+_SPREAD = 6.0  # 2 x 1.96 for an error like noise; the rest is measured, since it is not
 
 
 def margins(
@@ -22,11 +22,13 @@ def margins(
     """
     linear = unexplained = 0.0
     for doubt in doubts:
-        if doubt.error:  # NaN, where there is no estimate, gives NaN
-            share = 1 / (1 + min(deviation / doubt.error, 1e150) ** 2)
+        share = 1 / (1 + min(deviation / doubt.error, 1e150) ** 2) if doubt.error else 0.0
+        if doubt.sampled:
+            floor += 3 * math.sqrt(share / doubt.samples)
+        else:  # NaN, where there is no estimate, gives NaN
             linear += share / doubt.samples
             unexplained += share
     both = _SPREAD * math.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
     down = both + unexplained * shares * (0.5 if total else 1.5)
-    up = both + unexplained * (1.5 * (1 - shares) if total else 0.25 * (1 - shares))
+    up = both + unexplained * (1 - shares) * (1.5 + unexplained if total else 0.25)
     return np.clip(shares - down - floor, 0, 1), np.clip(shares + up + floor, 0, 1)

@@ -1,6 +1,7 @@
 """The variance decomposition of a learned expansion, under the inputs' own laws."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,25 +13,31 @@ from .._learning.expansion import Expansion
 from .._learning.layout import MAX_SCORE, Layout, law_points
 from .._learning.models import Model, Output, Samples
 from .._learning.polynomials import law_rule
-from .._learning.terms import Columns, as_index_set, top_degrees
-from .decomposition import Decomposition, Factored, Orthonormal
+from .._learning.terms import Columns, as_index_set, degrees_on, top_degrees
+from .decomposition import Corrected, Decomposition, Factored, Orthonormal
 
 _JUDGES = 512
+_PAIRS = 16381
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """A root mean square error, and the number of samples that it is left over from."""
+    """A root mean square error, and the number of samples that it is left over from.
+
+    If it is `sampled`, its variance has been counted in, and only the error of that count is left.
+    """
 
     error: float
     samples: int
+    sampled: bool = False
 
 
 def decompose(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> tuple[Decomposition, Doubt]:
     """The decomposition over the inputs that vary, and the error that making it adds.
 
     It is exact without a transform. With one, the surrogate is first learned again as a plain
-    series, times a product of its own slices if that resembles it.
+    series, times a product of its own slices if that resembles it. If the series falls short of the
+    surrogate's own accuracy, sampling makes up the difference.
     """
     laws = [inputs.laws[j] for j in inputs.varying]
     if expansion.transform.power == 1:
@@ -41,7 +48,14 @@ def decompose(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> tuple[Decom
     if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
-    return _decomposition(plain, laws, slices), added
+    exact = _decomposition(plain, laws, slices)
+    if added.error < max(doubt.error, 1e-6 * exact.deviation) or len(laws) > 100:
+        return exact, added
+
+    simpler = partial(_times, plain, slices)
+    x, others = np.hsplit(law_points(Inputs.of(2 * laws), _PAIRS), 2)
+    corrected = Corrected(exact, simpler, expansion, x, others)
+    return corrected, Doubt(added.error, _PAIRS, sampled=True)
 
 
 class _Slices:
@@ -72,6 +86,10 @@ class _Slices:
         return np.asarray(np.exp(logs))
 
 
+def _times(plain: Expansion, slices: _Slices | None, x: Array) -> Array:
+    return plain(x) * slices.product(x) if slices else plain(x)
+
+
 def _relearned(
     expansion: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt
 ) -> tuple[Expansion, Doubt]:
@@ -99,7 +117,8 @@ def _decomposition(plain: Expansion, laws: list[Law], slices: _Slices | None) ->
     """Change each axis to functions that are orthonormal under its law, by a QR factorisation."""
     terms, c, d = plain.terms, plain.coefficients, len(laws)
     unit, means = plain.transform.unit, []
-    for j, (law, top) in enumerate(zip(laws, top_degrees(terms, d).tolist(), strict=True)):
+    for j, law in enumerate(laws):
+        top = int(degrees_on(terms, j).max())
         x, weights = law_rule(law, top + (int(slices.degrees[j]) if slices else 0))
         root = np.sqrt(weights)
         factor = slices.on_rule(j, law, x) if slices else 1.0
@@ -111,7 +130,7 @@ def _decomposition(plain: Expansion, laws: list[Law], slices: _Slices | None) ->
         if top:
             columns = Columns(terms, c, d, j)
             table = columns.table @ upper[:, :-1].T / upper[0, 0]
-            terms, c = columns.series(table, 1e-17 * np.abs(c[terms[:, 0] > 0]).max(initial=0))
+            terms, c = columns.series(table, 1e-17 * np.abs(c[terms[:, 0] > 0]).max())
     if slices:
         return Factored(terms, c, means, unit)
     constant = terms[:, 0] == 0

@@ -1,0 +1,173 @@
+"""What `surrogate` finds, and how well it knows its error."""
+
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import multishift as ms
+from standard_functions import borehole
+
+BOREHOLE = [
+    (0.05, 0.15),
+    (100, 50_000),
+    (63_070, 115_600),
+    (990, 1100),
+    (63.1, 116),
+    (700, 820),
+    (1120, 1680),
+    (9985, 12_045),
+]
+
+
+def waves(x):
+    return np.sin(x[:, 0] + 2 * x[:, 1] * x[:, 2]) + np.cos(x[:, 3]) * x[:, 4] / (4 + x[:, 0])
+
+
+def kink(x):
+    return np.abs(x[:, 0] - 0.3) * (1 + x[:, 1]) - np.abs(x[:, 2] + x[:, 0] / 3 - 0.7)
+
+
+def draws(inputs, n=8192):
+    u = stats.qmc.Sobol(len(inputs), seed=1).random(n)
+    laws = [stats.uniform(v[0], v[1] - v[0]) if isinstance(v, tuple) else v for v in inputs]
+    return np.column_stack([law.ppf(column) for law, column in zip(laws, u.T, strict=True)])
+
+
+def error(fit, f, inputs):
+    """Over the standard deviation."""
+    x = draws(inputs)
+    return np.sqrt(np.mean((fit(x) - f(x)) ** 2)) / f(x).std()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_sparse_polynomials_are_recovered_exactly(seed):
+    rng = np.random.default_rng(seed)
+    d = (3, 6, 12, 25)[seed % 4]
+    powers = np.zeros((6, d), dtype=int)
+    for row in powers:
+        row[rng.choice(d, rng.integers(1, 4), replace=False)] = rng.integers(1, 4)
+    c = rng.normal(size=6)
+
+    def f(x):
+        return np.prod(x[:, None] ** powers, axis=2) @ c
+
+    fit = ms.surrogate(f, [(-1, 1)] * d, 600)
+    assert error(fit, f, [(-1, 1)] * d) < 1e-11 and fit.error_estimate < 1e-11
+
+
+@pytest.mark.parametrize(
+    "law",
+    [stats.norm(1, 2), stats.lognorm(0.5), stats.triang(0.3), stats.beta(2, 5), stats.expon()],
+    ids=lambda law: law.dist.name,
+)
+def test_so_are_they_under_other_laws(law):
+    def f(x):
+        return x[:, 0] ** 2 * x[:, 1] - 3 * x[:, 2] + x[:, 1] * x[:, 3]
+
+    inputs = [law, law, (0, 1), law]
+    assert error(ms.surrogate(f, inputs, 200), f, inputs) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("f", "totals"),
+    [
+        (lambda x: x[:, 0] * x[:, 1] + 0.1 * x[:, 2], [100 / 103, 100 / 103, 3 / 103]),
+        (lambda x: x[:, 0] * x[:, 1] * x[:, 2], [1, 1, 1]),
+    ],
+)
+def test_an_interaction_without_main_effects_is_found_among_fifty_inputs(f, totals):
+    total = ms.surrogate(f, [(-1, 1)] * 50, 1000).sobol().total
+    assert total == pytest.approx(totals + [0] * 47, abs=1e-9)
+
+
+def test_a_product_of_powers_is_learned_through_its_logarithm():
+    def f(x):
+        return -(x[:, 0] ** 1.7) * x[:, 1] ** -0.4 * np.sqrt(x[:, 2])
+
+    inputs = [(1, 9), stats.lognorm(0.6), (0.01, 5)]
+    fit = ms.surrogate(f, inputs, 60)
+    assert fit.transform == ("log",) and error(fit, f, inputs) < 1e-10
+
+
+@pytest.mark.parametrize(("budget", "best_peer"), [(200, 1.73e-3), (1000, 5.17e-4)])
+def test_the_borehole_beats_the_best_peer(budget, best_peer):
+    """The peers' errors are those of the published comparison."""
+    assert error(ms.surrogate(borehole, BOREHOLE, budget), borehole, BOREHOLE) < best_peer / 10
+
+
+def test_the_estimate_is_within_a_factor_of_two():
+    cases = [
+        (borehole, BOREHOLE),
+        (waves, [(-1, 1)] * 5),
+        (waves, [(0, 2), stats.norm(0, 0.3), stats.triang(0.5), stats.norm(), (0, 1)]),
+        (kink, [(0, 1)] * 3),
+    ]
+    ratios = []
+    for f, inputs in cases:
+        for budget in 80, 250, 700:
+            fit = ms.surrogate(f, inputs, budget)
+            ratios.append(fit.error_estimate / f(draws(inputs)).std() / error(fit, f, inputs))
+    assert np.sum(np.abs(np.log2(ratios)) > 1) <= 1 and min(ratios) > 0.2
+
+
+@pytest.mark.parametrize("budget", [200, 1000])
+def test_losing_a_twentieth_of_the_runs_costs_little(budget):
+    design = ms.Design.from_inputs(BOREHOLE, budget)
+    values = borehole(design.points())
+    whole = error(design.fit(values), borehole, BOREHOLE)
+    values[np.random.default_rng(0).choice(budget, budget // 20, replace=False)] = np.nan
+    with pytest.warns(UserWarning, match=rf"^{budget // 20} of .* uses the rest\.$"):
+        fit = design.fit(values)
+    assert fit.n_failed == budget // 20 and error(fit, borehole, BOREHOLE) < 3 * whole
+
+
+def test_noise_is_smoothed():
+    design = ms.Design.from_inputs(BOREHOLE, 1000)
+    noise = 0.01 * borehole(draws(BOREHOLE)).std()
+    fit = design.fit(borehole(design.points()) + np.random.default_rng(1).normal(0, noise, 1000))
+    assert error(fit, borehole, BOREHOLE) < 0.005
+    assert np.std(fit(design.points()) - fit.values) > 0.8 * noise
+    assert fit.error_estimate == pytest.approx(noise, rel=0.3)
+
+
+@pytest.mark.parametrize("budgets", [(50, 200), (200, 1000), (100, 150, 225, 340, 500, 2600)])
+def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
+    inputs = [(-2, 2)] * 5
+    design = ms.Design.from_inputs(inputs, budgets[0])
+    for budget in budgets[1:]:
+        design = design.extended(budget)
+    new = ms.surrogate(waves, inputs, budgets[-1])
+    assert error(design.fit(waves), waves, inputs) < 2 * error(new, waves, inputs)
+
+
+def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
+    ms.surrogate(kink, [(0, 1)] * 3, 2500)  # compiles
+    tracemalloc.start()
+    fit = ms.surrogate(waves, [(-2, 2)] * 5, 6000)
+    fit_of_kink = ms.surrogate(kink, [(0, 1)] * 3, 8000)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert error(fit, waves, [(-2, 2)] * 5) < 1e-6
+    assert len(fit_of_kink.coefficients) > 2400 and peak < 8000 * 2400 * 8 / 4
+
+
+def test_the_thread_count_changes_no_bit():
+    script = """
+import hashlib, numpy as np, scipy.stats, multishift as ms
+for law in (0, 1), scipy.stats.norm():
+    design = ms.Design.from_inputs([law, (0, 1), (1, 2)], 2500).extended(5000)
+    fit = design.fit(lambda x: 1 + np.abs(x[:, 0] + x[:, 1] * x[:, 2] - 1))
+    facts = fit.coefficients, fit.error_estimate, fit.variance(), fit(design.points())
+    print(hashlib.sha256(np.hstack(facts).tobytes()).hexdigest())
+"""
+
+    def run(threads):
+        variables = dict.fromkeys(["MULTISHIFT_NUM_THREADS", "OPENBLAS_NUM_THREADS"], threads)
+        setting = f"import os, sys; os.environ.update({variables}); sys.path[:] = {sys.path}"
+        return subprocess.check_output([sys.executable, "-c", setting + script])
+
+    assert run("1") == run("3")
