@@ -40,7 +40,19 @@ def test_the_gradient_is_that_of_the_function(fit):
     x = np.array([[1.2, 9, 0.5, 0.3], [1.9, 12, 0.5, -0.8], [1, 10, 0.5, 1]])
     exact = np.stack([beam(x + 1e-20j * step).imag * 1e20 for step in np.eye(4)], axis=-1)
     exact[..., 2] = 0
-    assert fit.transform[0] == "log" and fit.gradient(x) == pytest.approx(exact, abs=1e-6)
+    assert fit.gradient(x) == pytest.approx(exact, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "undo"), [("log", np.exp), ("reciprocal", np.reciprocal), ("square", np.sqrt)]
+)
+def test_the_gradient_through_a_transform(name, undo):
+    def f(x):
+        return -undo(0.1 + (3 * x[..., 0] * x[..., 1] - 1) ** 2)
+
+    fit, x = ms.surrogate(f, [(0, 1)] * 2, 60), np.array([[0.2, 0.9], [0.6, 0.5]])
+    exact = np.stack([f(x + 1e-20j * step).imag * 1e20 for step in np.eye(2)], axis=-1)
+    assert fit.transform == (name,) and fit.gradient(x) == pytest.approx(exact, rel=1e-8)
 
 
 def test_several_outputs_have_an_axis(fit):

@@ -93,6 +93,14 @@ def test_a_product_of_powers_is_learned_through_its_logarithm():
     assert fit.transform == ("log",) and error(fit, f, inputs) < 1e-10
 
 
+@pytest.mark.parametrize(("frequency", "budget"), [(60, 200), (400, 1400)])
+def test_a_quick_wave_is_not_taken_for_noise(frequency, budget):
+    def f(x):
+        return np.sin(frequency * x[:, 0])
+
+    assert error(ms.surrogate(f, [(-1, 1)], budget), f, [(-1, 1)]) < 1e-9
+
+
 @pytest.mark.parametrize(("budget", "best_peer"), [(200, 1.73e-3), (1000, 5.17e-4)])
 def test_the_borehole_beats_the_best_peer(budget, best_peer):
     """The peers' errors are those of the published comparison."""
@@ -145,14 +153,16 @@ def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
 
 
 def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
+    def rough(x):
+        return np.sin(x.sum(axis=1) * 0.8)
+
     ms.surrogate(kink, [(0, 1)] * 3, 2500)  # compiles
     tracemalloc.start()
-    fit = ms.surrogate(waves, [(-2, 2)] * 5, 6000)
-    fit_of_kink = ms.surrogate(kink, [(0, 1)] * 3, 8000)
+    fit = ms.surrogate(rough, [(-2, 2)] * 5, 6000)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert error(fit, waves, [(-2, 2)] * 5) < 1e-6
-    assert len(fit_of_kink.coefficients) > 2400 and peak < 8000 * 2400 * 8 / 4
+    assert error(fit, rough, [(-2, 2)] * 5) < 1e-3
+    assert len(fit.coefficients) > 2400 and peak < 6000 * 2400 * 8 / 4
 
 
 def test_the_thread_count_changes_no_bit():

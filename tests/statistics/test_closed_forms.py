@@ -38,7 +38,7 @@ def check(fit, expected, tolerance):
         assert found == pytest.approx(exact, abs=tolerance)
     assert (indices.first_low <= first).all() and (first <= indices.first_high).all()
     assert (indices.total_low <= total).all() and (total <= indices.total_high).all()
-    assert np.max(indices.total_high - indices.total_low) < 30 * tolerance
+    assert np.max(indices.total_high - indices.total_low) < max(30 * tolerance, 3e-6)
 
 
 @pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)

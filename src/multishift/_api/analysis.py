@@ -83,7 +83,7 @@ class Analysis(ABC):
         sets, rows = marks[:, self._inputs.varying], []
         exact = all(law.table is None for law in self._inputs.laws)
         for part, doubts in self._parts:
-            floor = 1e-11 if exact else 1e-7  # the error of the quadrature
+            floor = 1e-11 if exact else 1e-6  # the error of the quadrature
             first, total = (np.maximum(shares, 0) for shares in part.shares(sets))
             ends = [
                 end * sets.any(axis=1)

@@ -198,7 +198,7 @@ def load(path: PathLike) -> Design | Approximation:
 
     The files hold only numbers and text.
     """
-    from .._io.storage import read_stored
+    from .._io.loading import read_stored
 
     stored = read_stored(path)
     if isinstance(stored, Layout):

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._core.files import PathLike, write_atomically
+from .._core.types import Array
 from .._core.version import __version__
 
 FORMAT_VERSION = 2
@@ -69,3 +70,8 @@ def read_dataset(path: PathLike, *kinds: str) -> xr.Dataset:
         found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
         raise ValueError(f"{name} {found}, but a file of kind {' or '.join(kinds)} is needed.")
     return dataset
+
+
+def floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
+    """A variable as doubles, with its dimensions in this order."""
+    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")

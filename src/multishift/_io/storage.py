@@ -1,6 +1,5 @@
 """Designs and approximations as NetCDF files. The layout is in docs/formats.md."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,7 @@ import xarray as xr
 
 from .._core import checks
 from .._core.files import PathLike
-from .._core.types import Array
 from .._frequencies.fibers import group_fibers
-from .._learning.layout import Layout
-from .._learning.results import Results
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, generating_vector
 from .._series.series import Series
@@ -22,8 +18,7 @@ from .._space.box import Box
 from .._space.indices import IndexSet
 from .._space.space import Space
 from .frequency_files import pack_frequencies, unpack_frequencies
-from .netcdf import read_dataset, write_dataset
-from .surrogate_files import KINDS, unpack_surrogate
+from .netcdf import floats, write_dataset
 
 Stored = tuple[Fit, Space, Box, int]
 
@@ -72,30 +67,17 @@ def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> x
     return dataset
 
 
-def read_stored(path: PathLike) -> Plan | Stored | Layout | Results:
-    """The design or the approximation in a file."""
-    dataset = read_dataset(path, "design", "approximation", "coefficients", *KINDS)
-    if dataset.attrs["multishift_kind"] == "coefficients" and "gamma" not in dataset:
-        raise ValueError(
-            f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
-            "again, and load the reconstruct.nc under experiments/."
-        )
-    try:
-        if dataset.attrs["multishift_kind"] in KINDS:
-            return unpack_surrogate(dataset)
-        if dataset.attrs["multishift_kind"] == "coefficients":
-            dataset = _first_replicate(dataset)
-        space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
-        box = Box.of(dataset["bounds"].values, space.d)
-        basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
-        frequencies = unpack_frequencies(dataset, space.d)
-        if dataset.attrs["multishift_kind"] == "design":
-            return _plan(dataset, space, box, basis, frequencies)
-        return _fit(dataset, basis, frequencies), space, box, int(dataset.attrs["n_samples"])
-    except (KeyError, ValueError, TypeError) as error:
-        raise ValueError(
-            f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."
-        ) from None
+def unpack_stored(dataset: xr.Dataset) -> Plan | Stored:
+    """The design or approximation. Raises KeyError, TypeError or ValueError if it was altered."""
+    if dataset.attrs["multishift_kind"] == "coefficients":
+        dataset = _first_replicate(dataset)
+    space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
+    box = Box.of(dataset["bounds"].values, space.d)
+    basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
+    frequencies = unpack_frequencies(dataset, space.d)
+    if dataset.attrs["multishift_kind"] == "design":
+        return _plan(dataset, space, box, basis, frequencies)
+    return _fit(dataset, basis, frequencies), space, box, int(dataset.attrs["n_samples"])
 
 
 def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
@@ -115,15 +97,11 @@ def _first_replicate(dataset: xr.Dataset) -> xr.Dataset:
     return first.assign({name: first[name].expand_dims("output") for name in names})
 
 
-def _floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
-    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")
-
-
 def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: IndexSet) -> Plan:
     attrs = dataset.attrs
     N = checks.integer("N", attrs["N"], 2, checks.MAX_N)
     g = generating_vector(dataset["g"].values, space.d, N)
-    points = _floats(dataset, "shifts", "shift", "variable")
+    points = floats(dataset, "shifts", "shift", "variable")
     group = checks.integer("group", attrs["group"], 1, len(points))
     shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
     if basis == "fourier" or shifts.strategy != BUDGET:
@@ -134,13 +112,13 @@ def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: 
 
 def _fit(dataset: xr.Dataset, basis: str, frequencies: IndexSet) -> Fit:
     attrs, dims = dataset.attrs, ("output", "frequency")
-    coefficients = _floats(dataset, "coefficient_real", *dims)
+    coefficients = floats(dataset, "coefficient_real", *dims)
     if "coefficient_imag" in dataset:
-        coefficients = coefficients + 1j * _floats(dataset, "coefficient_imag", *dims)
+        coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *dims)
     return Fit(
         Series(basis, frequencies, coefficients, bool(attrs["real"])),
-        _floats(dataset, "error_estimate", "output"),
-        _floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None,
+        floats(dataset, "error_estimate", "output"),
+        floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None,
         bool(attrs["scalar"]),
         Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
         if "converged" in attrs

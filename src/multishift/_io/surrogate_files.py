@@ -17,7 +17,7 @@ from .._learning.terms import LEVELS, MAX_ORDER, as_index_set, from_index_set
 from .._learning.transform import NAMES, Transform
 from .frequency_files import pack_frequencies, unpack_frequencies
 from .input_files import pack_inputs, unpack_inputs
-from .netcdf import write_dataset
+from .netcdf import floats, write_dataset
 
 KINDS = ("surrogate_design", "surrogate")
 _TRANSFORM = ("transform_power", "transform_unit", "transform_low", "transform_high")
@@ -61,10 +61,10 @@ def unpack_surrogate(dataset: xr.Dataset) -> Layout | Results:
     layout = _layout(dataset)
     if dataset.attrs["multishift_kind"] == "surrogate_design":
         return layout
-    values, left_out = (_array(dataset, name, "run", "output") for name in ("value", "left_out"))
+    values, left_out = (floats(dataset, name, "run", "output") for name in ("value", "left_out"))
     if len(values) != len(layout):
         raise ValueError("the values are not one for each run")
-    errors = _array(dataset, "error_estimate", "output")
+    errors = floats(dataset, "error_estimate", "output")
     expansions = _expansions(dataset, len(layout.inputs.varying))
     return Results(layout, values, expansions, errors, left_out, bool(dataset.attrs["scalar"]))
 
@@ -79,10 +79,6 @@ def _layout_dataset(layout: Layout) -> xr.Dataset:
         "shifts": (("shift", "axis"), np.concatenate([stage.shifts for stage in stages])),
     }
     return xr.Dataset(pack_inputs(layout.inputs) | own)
-
-
-def _array(dataset: xr.Dataset, name: str, *dims: str) -> Array:
-    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")
 
 
 def _integers(dataset: xr.Dataset, name: str, low: int, high: int, *dims: str) -> Array:
@@ -104,20 +100,20 @@ def _layout(dataset: xr.Dataset) -> Layout:
     counts = _integers(dataset, "count", 1, MAX_RUNS, "stage")
     g = _integers(dataset, "g", 0, MAX_RUNS, "stage", "axis")
     S = -(-counts // N)
-    bends = _array(dataset, "bend", "stage")
+    bends = floats(dataset, "bend", "stage")
     if not ((bends >= 0) & (bends < 1)).all() or (np.diff(bends) > 0).any():
         raise ValueError("bend must fall from below 1 to 0")
     if g.shape[1] != len(inputs.varying) or S.max() > LANES or not (N % 2).all():
         raise ValueError("the lattices do not suit the inputs")
-    shifts = _split(_array(dataset, "shifts", "shift", "axis"), S, "shifts")
+    shifts = _split(floats(dataset, "shifts", "shift", "axis"), S, "shifts")
     return Layout(inputs, tuple(map(Stage, N.tolist(), g, shifts, counts.tolist(), bends.tolist())))
 
 
 def _expansions(dataset: xr.Dataset, d: int) -> tuple[Expansion, ...]:
     counts = _integers(dataset, "degree_count", 1, LEVELS - 1, "family")
-    recurrences = _array(dataset, "recurrence", "degree", "abc")
+    recurrences = floats(dataset, "recurrence", "degree", "abc")
     names = [checks.choice("coordinate", c, COORDINATES) for c in dataset["coordinate"].values]
-    origins, units = (_array(dataset, name, "family").tolist() for name in ("origin", "unit"))
+    origins, units = (floats(dataset, name, "family").tolist() for name in ("origin", "unit"))
     families = list(
         map(Polynomials, names, origins, units, _split(recurrences, counts, "recurrence"))
     )
@@ -125,7 +121,7 @@ def _expansions(dataset: xr.Dataset, d: int) -> tuple[Expansion, ...]:
     degrees = unpack_frequencies(dataset, d)
     sizes = _integers(dataset, "term_count", 1, len(degrees), "output")
     outputs = np.repeat(np.arange(len(sizes)), sizes)
-    c = _split(_array(dataset, "coefficient", "frequency"), sizes, "coefficient")
+    c = _split(floats(dataset, "coefficient", "frequency"), sizes, "coefficient")
     if (
         recurrences.shape[1] != 3
         or degrees.lengths.max() > MAX_ORDER
@@ -133,7 +129,7 @@ def _expansions(dataset: xr.Dataset, d: int) -> tuple[Expansion, ...]:
         or (degrees.values > counts[chosen][outputs[degrees.owners], degrees.axes]).any()
     ):
         raise ValueError("the terms do not suit the polynomials")
-    transforms = list(map(Transform, *(_array(dataset, n, "output").tolist() for n in _TRANSFORM)))
+    transforms = list(map(Transform, *(floats(dataset, n, "output").tolist() for n in _TRANSFORM)))
     if any(transform.power not in NAMES for transform in transforms):
         raise ValueError("transform_power is unknown")
     bases = [tuple(families[i] for i in row) for row in chosen]

@@ -61,11 +61,29 @@ class State:
         terms = single_terms(d, np.r_[0, np.arange(d), curved], degrees)
         return cls(terms, np.zeros(len(terms)), np.array([1, 1 / d, 0.2 / d])[degrees], 0.1)
 
+    @classmethod
+    def broad(cls, limits: Array, count: int) -> "State":
+        """About `count` terms of least total degree, and little noise.
 
-def learn(problem: Problem, start: State | None = None) -> State:
+        A narrow peak or a quick wave spreads over so many terms that none stands out alone. From
+        `first`, it passes for noise.
+        """
+        terms = cls.first(limits).terms
+        while True:
+            degrees = (terms % LEVELS).sum(axis=1)
+            order = np.argsort(degrees, kind="stable")[:count]
+            terms, degrees = terms[order], degrees[order]
+            new = neighbours(terms, 0.7**degrees, limits, 2 * count, 1e-300)[1]
+            if not len(new) or (len(terms) == count and degrees[-1] <= (new % LEVELS).sum(1).min()):
+                break
+            terms = np.concatenate([terms, new])
+        variances = np.exp(-4 * degrees / degrees[-1])
+        return cls(terms, np.zeros(len(terms)), np.r_[1, variances[1:] / variances.sum()], 1e-3)
+
+
+def learn(problem: Problem, state: State) -> State:
     """Run rounds until the error stalls or meets the goal."""
     y, weights, n = problem.y, problem.weights, len(problem.y)
-    state = start or State.first(problem.limits)
     terms, c, w, noise = state.terms, state.coefficients, state.variances, state.error
     errors: list[float] = []
     searched = math.inf  # the error at the last wide search

@@ -23,11 +23,20 @@ _LATTICE_TERMS = 2**17
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A power of the output, and for each input one of its `families`, by position."""
+    """A power of the output, and for each input one of its `families`, by position.
+
+    Without a `state` it starts from `State.first`, or from `State.broad` with so many terms.
+    """
 
     power: float
     choice: tuple[int, ...]
+    broad: int = 0
     state: State | None = None
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """All but what was learned."""
+        return self.power, self.choice, self.broad
 
 
 class Samples:
@@ -93,16 +102,20 @@ class Output:
                 return lower
             return StackedOperator(DirectOperator(terms, s, recurrences, split), lower, split)
 
+        limits = np.array([min(len(p.recurrence), n) for p in basis])
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)
         problem = Problem(
             (transform.apply(self.values[rows]) - mean) / deviation,
             samples.weights[rows] / samples.weights[rows].mean(),
             operator,
-            np.array([min(len(p.recurrence), n) for p in basis]),
+            limits,
             min(int(FILL * n) + 1, _LATTICE_TERMS if lattice else DIRECT_TERMS),
             max(rounding, 1e-14) ** 2,
         )
-        return replace(model, state=learn(problem, model.state))
+        start = model.state
+        if start is None:
+            start = State.broad(limits, model.broad) if model.broad else State.first(limits)
+        return replace(model, state=learn(problem, start))
 
     def expansion(self, model: Model) -> Expansion:
         """A learned model as a function."""
@@ -147,7 +160,7 @@ class Output:
         variances = np.where(terms[:, 0] > 0, c * c + least / 10, 1)
         keep = np.argsort(-variances)[: min(len(model.state.terms), DIRECT_TERMS)]
         state = State(terms[keep], c[keep], variances[keep], model.state.error)
-        return Model(model.power, tuple(choice), state)
+        return replace(model, choice=tuple(choice), state=state)
 
     def _scale(self, power: float) -> tuple[Transform, float, float]:
         if power not in self._scales:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._core.types import Array
 from .models import LATTICE_FROM, Model, Output
-from .transform import transformable
+from .transform import log_spread
 
 _JUDGES = 2048  # runs that judge a heat on a part, at most
 _EXACT = 1e-12  # with this relative error, a model has won
+_POOR = 0.2
 _HANDICAP = 1.1  # a transform must earn its place, since without one the statistics are exact
 
 
@@ -58,11 +59,13 @@ class Race:
 
         self._run(heat)
         small, n = size < LATTICE_FROM, len(self._order)
-        if small and (other := self._rebased(size)):
-            self._enter(other, heat)
+        if small:
+            self._broaden(size, heat)
+            if other := self._rebased(size):
+                self._enter(other, heat)
         # The lattice operator alone affords a term for each sample, so it may yet catch up.
         grace = 0 if n < 2 * LATTICE_FROM else 3 if 4 * size >= n else 30
-        self._cut(1.7, 3 if small else 1, grace)
+        self._cut(1.7, 1 if not small else 5 if self.leader.score > _POOR else 3, grace)
 
     def on_folds(self, folds: list[Array]) -> None:
         """Learn without the last of these folds, and be judged on all of them."""
@@ -76,8 +79,10 @@ class Race:
 
         opening = not self._entries
         self._run(heat)
+        if len(folds) == 1 and len(self._order) < LATTICE_FROM:
+            self._broaden(len(self._order) - len(judges), heat)
         if opening and (other := self._rebased(len(self._order))):
-            self._enter(Model(other.power, other.choice), heat)  # its state has met other folds
+            self._enter(replace(other, state=None), heat)  # its state has met other folds
         self._cut(1 + 50 / len(judges), 1 if len(judges) > 100 else 4, 0)
 
     def _run(self, heat: Heat) -> None:
@@ -92,16 +97,24 @@ class Race:
             return min([self._enter(Model(power, choice), heat) for choice in choices])
 
         plain = best(1.0, "default", "linear", "asinh")
-        if transformable(self._output.values[self._order]):
+        spread = log_spread(self._output.values[self._order])
+        if 0.01 < spread < 345:  # a power matters, and its square cannot overflow
             log = best(0.0, "default", "log")
-            if log < 1.3 * plain:
+            if log < 1.3 * plain and spread < 90:
                 self._enter(Model(-1.0, self.leader.start.choice), heat)
-            if log > plain / 1.5:
+            if log > plain / 1.5 and spread < 90:
                 best(2.0, "default")
+
+    def _broaden(self, size: int, heat: Heat) -> None:
+        """While little is explained, try a start with as many terms as samples."""
+        if self.leader.score > _POOR:
+            samples = self._output.samples  # one input alone may need degrees beyond the sine's
+            choice = samples.choice("sine" if len(samples.laws) > 1 else "default")
+            self._enter(Model(self.leader.start.power, choice, broad=size), heat)
 
     def _enter(self, model: Model, heat: Heat) -> float:
         for entry in self._entries:
-            if (entry.start.power, entry.start.choice) == (model.power, model.choice):
+            if entry.start.kind == model.kind:
                 return entry.score
         if self._entries and self.leader.score < _EXACT:
             return math.inf

@@ -32,7 +32,9 @@ class Transform:
         if power == 1:
             return cls(power, float(2.0 ** (np.frexp(unit)[1] - 1)))
         least = float((values / unit).min())
-        ends = np.array([least**2 / 100, 100 / least if trusted else 1.5 / least**0.2])
+        ends = np.array(
+            [least**2 / 100, min(100 / least, 1e20) if trusted else min(1.5 / least**0.2, 100)]
+        )
         return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
 
     def apply(self, values: Array) -> Array:
@@ -55,8 +57,8 @@ class Transform:
         return np.asarray(self.undo(g) / (self.power * held if self.power else 1) * (held == g))
 
 
-def transformable(values: Array) -> bool:
-    """Whether the values have one sign, and vary enough for a power to matter."""
-    size = np.abs(values)
-    one_sign = bool((values > 0).all() or (values < 0).all())
-    return one_sign and 1e-40 < size.min() / size.max() < 0.99
+def log_spread(values: Array) -> float:
+    """log(largest / least) for values of one sign, and otherwise infinity."""
+    if not ((values > 0).all() or (values < 0).all()):
+        return np.inf
+    return float(np.ptp(np.log(np.abs(values))))
