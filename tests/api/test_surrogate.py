@@ -105,6 +105,15 @@ def test_tol_stops_early_and_runs_each_point_once():
     assert np.std(fit(x) - counted([])(x)) < 2e-4 * fit.variance() ** 0.5
 
 
+def test_tol_is_not_met_by_runs_that_all_missed_the_action():
+    def f(x):
+        return np.maximum(0.004 - np.sum((x - 0.37) ** 2, axis=1), 0) ** 2
+
+    assert not f(ms.Design.from_inputs([(0, 1)] * 2, 48).points()).any()
+    with pytest.warns(UserWarning, match="budget of 400 runs ended"):
+        assert ms.surrogate(f, [(0, 1)] * 2, 400, tol=1e-3).values.any()
+
+
 def test_tol_warns_at_the_end_of_the_budget():
     calls = []
     with pytest.warns(UserWarning, match="budget of 130 runs ended"):

@@ -1,12 +1,10 @@
 """Read YAML as people type it. Every value stays text until its key says what it is."""
 
-import re
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from multishift._core.text import read_text
+from multishift._io.yaml_text import parse_yaml
 
 
 class ConfigError(Exception):
@@ -61,40 +59,7 @@ def overrule(config: dict[str, Any], key: str) -> None:
 
 
 def _parse(text: str, source: str) -> Any:
-    text = re.sub(r"[\t ]+$", "", text, flags=re.MULTILINE)
     try:
-        node = yaml.compose(text, Loader=yaml.SafeLoader)
-        return None if node is None else _plain(node, source)
-    except RecursionError:
-        raise ConfigError(f"{source} has an alias that refers to itself.") from None
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        raise ConfigError(
-            f"{source}{where} is not valid YAML: {getattr(error, 'problem', error)}. Indent with "
-            "spaces, not tabs, and put quotes around text with special characters."
-        ) from None
-
-
-def _plain(node: Any, source: str) -> Any:
-    if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else node.value
-    if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, source) for item in node.value]
-    merged: dict[str, Any] = {}
-    own: dict[str, Any] = {}
-    for key, value in node.value:
-        where = f"{source}, line {key.start_mark.line + 1}"
-        content = _plain(value, source)
-        if not isinstance(key, yaml.ScalarNode):
-            raise ConfigError(f"{where}: a key must be plain text.")
-        if key.tag.endswith(":merge"):
-            for part in content if isinstance(content, list) else [content]:
-                if not isinstance(part, dict):
-                    raise ConfigError(f"{where}: << needs an alias of a mapping.")
-                merged = part | merged
-        elif key.value in own:
-            raise ConfigError(f"{where}: duplicate key {key.value!r}. Keep one of the two.")
-        else:
-            own[key.value] = content
-    return merged | own
+        return parse_yaml(text, source)
+    except ValueError as error:
+        raise ConfigError(str(error)) from None

@@ -61,7 +61,12 @@ def surrogate(
     while True:
         parts.append(values_at(f, design.points()[sum(map(len, parts)) :], vectorized, progress))
         fit = Surrogate(design._learn(joined(parts), progress))
-        if tol is None or (reached := _relative_error(fit, tol)) <= tol:
+        if tol is None:
+            break
+        reached = _relative_error(fit, tol)
+        # Values that are all equal have more likely missed something than found a constant.
+        flat = np.array_equal(np.nanmin(fit.values, axis=0), np.nanmax(fit.values, axis=0))
+        if reached <= tol and (not flat or size == budget):
             break
         if size == budget:
             warnings.warn(

@@ -25,7 +25,7 @@ class Operator(Protocol):
 def solve(
     matrix: Operator, weights: Array, size: Array, w: Array, noise: float, c: Array, residual: Array
 ) -> tuple[Array, Array]:
-    """The posterior mean as a correction of c, which left this residual, and the posterior variances.
+    """The posterior mean, corrected from c and its residual, and the posterior variances.
 
     Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
     n tau = noise + sum(variances * size).

@@ -147,9 +147,8 @@ class Corrected(Decomposition):
 
     def _at(self, x: Array) -> Array:
         """Both functions, in the standard units of the simpler."""
-        return (
-            np.array([f(x) for f in self._functions]) - self._exact.mean
-        ) / self._exact.deviation
+        values = np.array([f(x) for f in self._functions])
+        return np.asarray((values - self._exact.mean) / self._exact.deviation)
 
     def _gain(self, mixed: Array) -> float:
         """Less the covariance at independent points, which is 0 but for the same sampling error."""
