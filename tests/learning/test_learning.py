@@ -84,6 +84,13 @@ def test_an_interaction_without_main_effects_is_found_among_fifty_inputs(f, tota
     assert total == pytest.approx(totals + [0] * 47, abs=1e-9)
 
 
+def test_so_is_a_weak_interaction_beside_strong_effects_of_other_inputs():
+    def f(x):
+        return np.sin(x[:, 0] + x[:, 1]) + 0.01 * x[:, 27] * x[:, 33] * x[:, 39]
+
+    assert error(ms.surrogate(f, [(-1, 1)] * 40, 500), f, [(-1, 1)] * 40) < 1e-9
+
+
 def test_a_product_of_powers_is_learned_through_its_logarithm():
     def f(x):
         return -(x[:, 0] ** 1.7) * x[:, 1] ** -0.4 * np.sqrt(x[:, 2])
