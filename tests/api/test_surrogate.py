@@ -55,6 +55,16 @@ def test_the_gradient_through_a_transform(name, undo):
     assert fit.transform == (name,) and fit.gradient(x) == pytest.approx(exact, rel=1e-8)
 
 
+def test_far_out_in_a_tail_it_warns():
+    laws = {"a": stats.triang(0.5), "b": stats.norm(3, 2), "c": stats.expon()}
+    fit = ms.surrogate(lambda x: np.sin(x[:, 0] * x[:, 1]) * x[:, 2] ** 0.3, laws, 60)
+    fit([[0, -8, 1], [1, 14, 1]])
+    for point, named in ([0.5, 30, 1], "b = 30"), ([0.5, 3, 500], "c = 500"):
+        with pytest.warns(UserWarning, match=f"{named} lies far beyond the runs") as caught:
+            fit(point)
+        assert caught[0].filename == __file__
+
+
 def test_several_outputs_have_an_axis(fit):
     indices = fit.sobol()
     assert indices.first.shape == (2, 4) and indices.second.shape == (2, 4, 4)

@@ -140,6 +140,12 @@ def test_losing_a_twentieth_of_the_runs_costs_little(budget):
     assert fit.n_failed == budget // 20 and error(fit, borehole, BOREHOLE) < 3 * whole
 
 
+def test_one_run_on_a_spike_is_not_written_off():
+    design = ms.Design.from_inputs([(0, 1)] * 3, 100)
+    spike = np.argmin(np.abs(design.points() - 0.5).sum(axis=1))
+    assert design.fit(np.eye(100)[spike]).error_estimate > 0.05  # 0.1 at these points
+
+
 def test_noise_is_smoothed():
     design = ms.Design.from_inputs(BOREHOLE, 1000)
     noise = 0.01 * borehole(draws(BOREHOLE)).std()

@@ -83,6 +83,31 @@ def test_a_product_of_lognormals_is_lognormal():
     assert isinstance(fit.quantile(0.5), float)
 
 
+@pytest.mark.parametrize("law", [stats.gamma(3), stats.lognorm(0.5)], ids=["gamma", "lognormal"])
+def test_polynomials_that_swell_in_a_tail_do_not_enter_the_variance(law):
+    fit = ms.surrogate(lambda x: np.sin(x[:, 0]) + np.cos(x[:, 1]) * x[:, 2], [law] * 3, 300)
+
+    def moment(f, power):
+        return law.expect(lambda x: f(x) ** power, ub=law.isf(1e-14), limit=500)
+
+    alone = moment(np.sin, 2) - moment(np.sin, 1) ** 2
+    variance = alone + moment(np.cos, 2) * law.moment(2) - (moment(np.cos, 1) * law.mean()) ** 2
+    assert fit.variance() == pytest.approx(variance, rel=1e-3)
+    assert fit.sobol().first[0] == pytest.approx(alone / variance, rel=1e-3)
+
+
+def test_a_heavy_tail_that_the_fit_knows_stays_in_the_variance():
+    fit = ms.surrogate(
+        lambda x: -np.exp(x[:, 0] * (1 + 3 * x[:, 1])), [(-2, -1), stats.norm(0, 0.3)], 60
+    )
+    mean, square = (
+        stats.uniform(-2, 1).expect(lambda a, p=p: np.exp(p * a + (0.9 * p * a) ** 2 / 2))
+        for p in (1, 2)
+    )
+    assert fit.mean() == pytest.approx(-mean, rel=1e-3)
+    assert fit.variance() == pytest.approx(square - mean**2, rel=0.03)
+
+
 def gauss_indices(f, d, nodes=40):
     """Brute force on a tensor grid over the unit cube."""
     x, w = np.polynomial.legendre.leggauss(nodes)

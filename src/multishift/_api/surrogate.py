@@ -1,5 +1,6 @@
 """An approximation whose terms were learned from the values."""
 
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
-from .._learning.layout import law_points
+from .._learning.layout import MAX_SCORE, law_points
 from .._learning.results import Results
 from .._learning.terms import as_index_set, keys
 from .._learning.transform import NAMES
@@ -138,7 +139,25 @@ class Surrogate(Approximation):
 
     def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
         rows, shape = self._inputs.rows(x)
-        return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
+        varying = rows[:, self._inputs.varying]
+        if len(rows) and (far := self._far_out(varying.min(axis=0), varying.max(axis=0))):
+            warnings.warn(
+                f"{far} lies far beyond the runs, in a tail of its law. The surrogate extrapolates "
+                "there, and may be far off. To cover it, fit again with a range or a wider law.",
+                stacklevel=3,
+            )
+        return np.array_split(varying, 1 + rows.size // _PIECE), shape
+
+    def _far_out(self, least: Array, most: Array) -> str | None:
+        """An input's value that is far from any run, in the coordinate of its polynomials."""
+        for axis, j in enumerate(self._inputs.varying):
+            law, ends = self._inputs.laws[j], np.array([least[axis], most[axis]])
+            for f in () if law.uniform else self._results.expansions:
+                low, high = f.basis[axis].argument(law.at_scores([-MAX_SCORE, MAX_SCORE]))
+                off = np.abs(f.basis[axis].argument(ends) - (low + high) / 2) / abs(high - low)
+                if off.max() > 0.7:
+                    return f"{self.names[j]} = {ends[off.argmax()]:g}"
+        return None
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -157,7 +176,7 @@ class Surrogate(Approximation):
         parts, runs = [], np.isfinite(self._results.values).sum(axis=0).tolist()
         with serial_blas():
             for f, error, n in zip(self._results.expansions, self._errors, runs, strict=True):
-                part, added = decompose(f, self._inputs, doubt := Doubt(float(error), n))
+                part, added = decompose(f, self._results.layout, doubt := Doubt(float(error), n))
                 parts.append((part, [doubt, added]))
         return parts
 

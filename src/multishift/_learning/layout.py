@@ -103,10 +103,9 @@ class Layout:
         others = sum(law.table is not None for law in self.inputs.laws)
         return 1 + 1.1 / math.sqrt(max(others, 2.5))
 
-    @property
-    def reach(self) -> float:
-        """The normal score up to which there are samples."""
-        return min(MAX_SCORE, -self.widening * float(ndtri(1 / len(self))))
+    def reach(self, runs: int) -> float:
+        """The normal score up to which so many runs have samples."""
+        return min(MAX_SCORE, -self.widening * float(ndtri(1 / runs)))
 
     @cached_property
     def sample(self) -> tuple[Array, Array, Array]:

@@ -48,7 +48,7 @@ class Samples:
         self.x = x[:, layout.inputs.varying]
         self.laws = [layout.inputs.laws[j] for j in layout.inputs.varying]
         made = {id(law): law for law in self.laws}
-        found = {key: families(law, layout.reach) for key, law in made.items()}
+        found = {key: families(law, layout.reach(len(layout))) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]
 
     def basis(self, choice: tuple[int, ...]) -> tuple[Polynomials, ...]:

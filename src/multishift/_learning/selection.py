@@ -67,19 +67,22 @@ def _estimate(output: Output, model: Model, winner: Entry, folds: list[Array]) -
     """The root mean square error of the model, over the standard deviation.
 
     A fold's fit has fewer runs, so its errors are scaled by what the model expects to have gained
-    since. The two worst runs count like the third: they are mostly the outermost, which the full
-    fit need not extrapolate to. Where no runs fall, an error shows only in how far the fits differ.
-    The exponent and the factor are measured; see docs/surrogates.md.
+    since. The two worst runs count like the third, unless the full fit misses them too: they are
+    mostly the outermost, which it need not extrapolate to. Where no runs fall, an error shows only
+    in how far the fits differ. The exponent and the factor are measured; see docs/surrogates.md.
     """
     assert model.state
     errors = np.array([fit.state.error for fit in winner.fits if fit.state])
     gains = np.minimum(model.state.error / errors, 1) ** 0.6
     misses = map(output.misses, folds, winner.predictions)
     scaled = np.concatenate([gain * miss for gain, miss in zip(gains, misses, strict=True)])
-    weights = output.samples.law_weights[np.concatenate(folds)]
-    squares = np.sort(weights * scaled**2)
-    left_out = np.minimum(squares, squares[-1 - min(2, len(squares) // 40)]).sum() / weights.sum()
-    inputs, final = output.samples.layout.inputs, output.expansion(model)
+    rows, final = np.concatenate(folds), output.expansion(model)
+    weights = output.samples.law_weights[rows]
+    squares = weights * scaled**2
+    cap = np.sort(squares)[-1 - min(2, len(rows) // 40)]
+    still = weights * output.misses(rows, final(output.samples.x[rows])) ** 2
+    left_out = np.minimum(squares, np.maximum(cap, still)).sum() / weights.sum()
+    inputs = output.samples.layout.inputs
     x = law_points(inputs, 16381 if len(inputs.varying) <= 64 else 1021)[:, inputs.varying]
     values = final(x) / output.deviation
     apart = [

@@ -17,6 +17,7 @@ from .._learning.terms import Columns, as_index_set, degrees_on, top_degrees
 from .decomposition import Corrected, Decomposition, Factored, Orthonormal
 
 _JUDGES = 512
+_NEARLY_EXACT = 1e-6
 _PAIRS = 16381
 
 
@@ -32,24 +33,25 @@ class Doubt:
     sampled: bool = False
 
 
-def decompose(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> tuple[Decomposition, Doubt]:
+def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decomposition, Doubt]:
     """The decomposition over the inputs that vary, and the error that making it adds.
 
     It is exact without a transform. With one, the surrogate is first learned again as a plain
     series, times a product of its own slices if that resembles it. If the series falls short of the
     surrogate's own accuracy, sampling makes up the difference.
     """
+    inputs = layout.inputs
     laws = [inputs.laws[j] for j in inputs.varying]
     if expansion.transform.power == 1:
-        return _decomposition(expansion, laws, None), Doubt(0.0, 1)
+        return _decomposition(expansion, layout, None, doubt), Doubt(0.0, 1)
     slices: _Slices | None = _Slices(expansion, laws)
     x = law_points(inputs, 1021)[:, inputs.varying]
     values = expansion(x) / expansion.transform.unit
     if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
-    exact = _decomposition(plain, laws, slices)
-    if added.error < max(doubt.error, 1e-6 * exact.deviation) or len(laws) > 100:
+    exact = _decomposition(plain, layout, slices, added)
+    if added.error < max(doubt.error, _NEARLY_EXACT * exact.deviation) or len(laws) > 100:
         return exact, added
 
     simpler = partial(_times, plain, slices)
@@ -113,7 +115,35 @@ def _relearned(
     return plain, added
 
 
-def _decomposition(plain: Expansion, laws: list[Law], slices: _Slices | None) -> Decomposition:
+def _decomposition(
+    plain: Expansion, layout: Layout, slices: _Slices | None, doubt: Doubt
+) -> Decomposition:
+    """In the tails that its samples did not reach, the series goes on as a parabola.
+
+    High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
+    """
+    laws = [layout.inputs.laws[j] for j in layout.inputs.varying]
+    tamed = _changed_basis(plain, laws, slices, layout.reach(doubt.samples) - 0.25)
+    if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
+        return tamed
+    return _changed_basis(plain, laws, slices, np.inf)
+
+
+def _tame(table: Array, s: Array, reach: float) -> None:
+    """Continue each row, given at `SCORES`, by a parabola in s through three scores before."""
+    for sign in 1, -1:
+        near = np.searchsorted(SCORES, sign * (reach - np.array([0, 0.4, 0.8])))
+        beyond, (a, b, c) = sign * SCORES > reach, s[near]
+        if a != b != c:
+            at_a, at_b, at_c = table[:, near].T[..., None]
+            slope = (at_a - at_b) / (a - b)
+            bend = (slope - (at_b - at_c) / (b - c)) / (a - c)
+            table[:, beyond] = at_a + (s[beyond] - a) * (slope + (s[beyond] - b) * bend)
+
+
+def _changed_basis(
+    plain: Expansion, laws: list[Law], slices: _Slices | None, reach: float
+) -> Decomposition:
     """Change each axis to functions that are orthonormal under its law, by a QR factorisation."""
     terms, c, d = plain.terms, plain.coefficients, len(laws)
     unit, means = plain.transform.unit, []
@@ -122,7 +152,10 @@ def _decomposition(plain: Expansion, laws: list[Law], slices: _Slices | None) ->
         x, weights = law_rule(law, top + (int(slices.degrees[j]) if slices else 0))
         root = np.sqrt(weights)
         factor = slices.on_rule(j, law, x) if slices else 1.0
-        table = plain.basis[j].table(x, top, root * factor)
+        table = plain.basis[j].table(x, top)
+        if not law.uniform and reach < np.inf:
+            _tame(table, plain.basis[j].argument(x), reach)
+        table *= root * factor
         upper = np.array(np.linalg.qr(np.vstack([table, root]).T, mode="r"))[: top + 1]
         upper *= np.where(np.diag(upper) < 0, -1, 1)[:, None]
         means.append(upper[:, -1])
