@@ -140,6 +140,22 @@ def test_losing_a_twentieth_of_the_runs_costs_little(budget):
     assert fit.n_failed == budget // 20 and error(fit, borehole, BOREHOLE) < 3 * whole
 
 
+@pytest.mark.filterwarnings("ignore:10 of the 200 runs failed")
+def test_a_fit_that_stalls_on_wrong_terms_starts_again():
+    slopes = np.array([0, 5, 8, 0, 100, -3, 3, 0, -9, -1, -7, 0, 0, -4, 6, 0, -1, -3, -500, 0])
+
+    def welch(x):  # Welch et al., 1992
+        curved = 5 * x[:, 11] / (1 + x[:, 0]) + 5 * (x[:, 3] - x[:, 19]) ** 2
+        return curved + 40 * x[:, 18] ** 3 + 0.25 * x[:, 12] ** 2 + x @ slopes / 100
+
+    inputs = [(-0.5, 0.5)] * 20
+    design = ms.Design.from_inputs(inputs, 200)
+    for seed in range(4):
+        values = welch(design.points())
+        values[np.random.default_rng(seed).choice(200, 10, replace=False)] = np.nan
+        assert error(design.fit(values), welch, inputs) < 1e-5
+
+
 def test_one_run_on_a_spike_is_not_written_off():
     design = ms.Design.from_inputs([(0, 1)] * 3, 100)
     spike = np.argmin(np.abs(design.points() - 0.5).sum(axis=1))

@@ -80,6 +80,13 @@ class State:
         variances = np.exp(-4 * degrees / degrees[-1])
         return cls(terms, np.zeros(len(terms)), np.r_[1, variances[1:] / variances.sum()], 1e-3)
 
+    def largest(self, count: int) -> "State":
+        """The constant and the largest terms, `count` in all."""
+        sizes = np.where(self.terms[:, 0] > 0, np.abs(self.coefficients), np.inf)
+        keep = np.argsort(-sizes, kind="stable")[: max(count, 1)]
+        keep.sort()
+        return State(self.terms[keep], self.coefficients[keep], self.variances[keep], self.error)
+
 
 def learn(problem: Problem, state: State) -> State:
     """Run rounds until the error stalls or meets the goal."""

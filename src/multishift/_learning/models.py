@@ -38,6 +38,11 @@ class Model:
         """All but what was learned."""
         return self.power, self.choice, self.broad
 
+    @property
+    def error(self) -> float:
+        """That of its state."""
+        return self.state.error if self.state else np.inf
+
 
 class Samples:
     """A layout with the polynomials that its inputs may take."""

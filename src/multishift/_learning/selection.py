@@ -50,6 +50,8 @@ def select(output: Output) -> Learned:
         race.on_folds(folds[: i + 1])
     winner = race.leader
     model = output.learned(winner.latest, output.rows)
+    if count == _PARTS:
+        model = _restarted(output, model, winner)
     expansion, error = output.expansion(model), _estimate(output, model, winner, folds)
     if error < _TRUSTED:
         expansion = replace(expansion, transform=Transform.of(model.power, values, trusted=True))
@@ -63,6 +65,24 @@ def _part_sizes(n: int) -> list[int]:
     return [size for size in sizes if size >= 170] or [int(0.4 * n)]
 
 
+def _restarted(output: Output, model: Model, winner: Entry) -> Model:
+    """Few runs can stall on wrong terms, so start again: from the best fold, then the best terms.
+
+    A model's own error runs low, so a new one must halve it.
+    """
+    best = min(winner.fits, key=lambda fit: fit.error)
+    if best is not winner.latest:
+        other = output.learned(best, output.rows)
+        model = other if other.error < model.error / 2 else model
+    for _ in range(5):
+        assert model.state
+        pruned = replace(model, state=model.state.largest(len(output.rows) // 4))
+        if not (other := output.learned(pruned, output.rows)).error < model.error / 2:
+            break
+        model = other
+    return model
+
+
 def _estimate(output: Output, model: Model, winner: Entry, folds: list[Array]) -> float:
     """The root mean square error of the model, over the standard deviation.
 
@@ -71,9 +91,7 @@ def _estimate(output: Output, model: Model, winner: Entry, folds: list[Array]) -
     mostly the outermost, which it need not extrapolate to. Where no runs fall, an error shows only
     in how far the fits differ. The exponent and the factor are measured; see docs/surrogates.md.
     """
-    assert model.state
-    errors = np.array([fit.state.error for fit in winner.fits if fit.state])
-    gains = np.minimum(model.state.error / errors, 1) ** 0.6
+    gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** 0.6
     misses = map(output.misses, folds, winner.predictions)
     scaled = np.concatenate([gain * miss for gain, miss in zip(gains, misses, strict=True)])
     rows, final = np.concatenate(folds), output.expansion(model)
