@@ -105,6 +105,7 @@ def test_sparse_grids_recover_their_polynomials(basis):
         assert Evaluator(setting.fit(f)).values(x)[0] == pytest.approx(f(X), abs=1e-10)
 
 
+@pytest.mark.slow
 def test_small_comparison(checkout):
     (checkout.root / "study.yaml").write_text(
         "study: tiny\nexperiments: {counts: {alpha: 1, d: [2, 3], N: [61, 127]}}\n"

@@ -46,6 +46,7 @@ def test_directory(checkout, elsewhere, first_run):
     assert not (checkout.root / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_module_inherits_nothing_from_the_paper(checkout, elsewhere, first_run):
     (elsewhere / "Snakefile").write_text(MODULE.format(snakefile=f"{checkout.root}/Snakefile"))
     table = "inner/results/tiny/tables/own.csv"
@@ -91,6 +92,7 @@ def test_report_holds_the_figures_and_tables(finished):
     assert len(products) == 7 and all(path.read_bytes() in held for path in products)
 
 
+@pytest.mark.slow
 def test_a_space_in_the_path_of_python(checkout, first_run):
     checkout.use_python_with_a_space()
     # Without the workflow's profile, each job goes through a shell as it does on a cluster.
