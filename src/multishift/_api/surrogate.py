@@ -11,6 +11,7 @@ from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
 from .._learning.layout import MAX_SCORE, law_points
+from .._learning.polynomials import Polynomials
 from .._learning.results import Results
 from .._learning.terms import as_index_set, keys
 from .._learning.transform import NAMES
@@ -139,25 +140,35 @@ class Surrogate(Approximation):
 
     def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
         rows, shape = self._inputs.rows(x)
-        varying = rows[:, self._inputs.varying]
-        if len(rows) and (far := self._far_out(varying.min(axis=0), varying.max(axis=0))):
+        if len(rows) and (far := self._far_out(rows)):
             warnings.warn(
                 f"{far} lies far beyond the runs, in a tail of its law. The surrogate extrapolates "
                 "there, and may be far off. To cover it, fit again with a range or a wider law.",
                 stacklevel=3,
             )
-        return np.array_split(varying, 1 + rows.size // _PIECE), shape
+        return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
 
-    def _far_out(self, least: Array, most: Array) -> str | None:
+    def _far_out(self, rows: Array) -> str | None:
         """An input's value that is far from any run, in the coordinate of its polynomials."""
-        for axis, j in enumerate(self._inputs.varying):
-            law, ends = self._inputs.laws[j], np.array([least[axis], most[axis]])
-            for f in () if law.uniform else self._results.expansions:
-                low, high = f.basis[axis].argument(law.at_scores([-MAX_SCORE, MAX_SCORE]))
-                off = np.abs(f.basis[axis].argument(ends) - (low + high) / 2) / abs(high - low)
-                if off.max() > 0.7:
-                    return f"{self.names[j]} = {ends[off.argmax()]:g}"
+        for j, family, middle, span in self._sampled_spans:
+            ends = np.array([rows[:, j].min(), rows[:, j].max()])
+            off = np.abs(family.argument(ends) - middle) / span
+            if off.max() > 0.7:
+                return f"{self.names[j]} = {ends[off.argmax()]:g}"
         return None
+
+    @cached_property
+    def _sampled_spans(self) -> list[tuple[int, Polynomials, float, float]]:
+        """Each column that is not uniform, with where runs can fall in each of its coordinates."""
+        spans = []
+        for axis, j in enumerate(self._inputs.varying):
+            if (law := self._inputs.laws[j]).uniform:
+                continue
+            used = {f.basis[axis].coordinate: f.basis[axis] for f in self._results.expansions}
+            for family in used.values():
+                low, high = family.argument(law.at_scores([-MAX_SCORE, MAX_SCORE]))
+                spans.append((j, family, (low + high) / 2, abs(high - low)))
+        return spans
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:

@@ -78,6 +78,11 @@ class Inputs:
         return np.flatnonzero([not law.fixed for law in self.laws])
 
     @property
+    def varying_laws(self) -> list[Law]:
+        """The laws of those columns."""
+        return [law for law in self.laws if not law.fixed]
+
+    @property
     def bounds(self) -> Array:
         """The support (low, high) of each input."""
         bounds = np.array([(law.low, law.high) for law in self.laws], dtype=float)

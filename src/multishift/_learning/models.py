@@ -51,7 +51,7 @@ class Samples:
         self.layout = layout
         x, self.weights, self.law_weights = layout.sample
         self.x = x[:, layout.inputs.varying]
-        self.laws = [layout.inputs.laws[j] for j in layout.inputs.varying]
+        self.laws = layout.inputs.varying_laws
         made = {id(law): law for law in self.laws}
         found = {key: families(law, layout.reach(len(layout))) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]

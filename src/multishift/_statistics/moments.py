@@ -41,7 +41,7 @@ def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decom
     surrogate's own accuracy, sampling makes up the difference.
     """
     inputs = layout.inputs
-    laws = [inputs.laws[j] for j in inputs.varying]
+    laws = inputs.varying_laws
     if expansion.transform.power == 1:
         return _decomposition(expansion, layout, None, doubt), Doubt(0.0, 1)
     slices: _Slices | None = _Slices(expansion, laws)
@@ -122,7 +122,7 @@ def _decomposition(
 
     High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
     """
-    laws = [layout.inputs.laws[j] for j in layout.inputs.varying]
+    laws = layout.inputs.varying_laws
     tamed = _changed_basis(plain, laws, slices, layout.reach(doubt.samples) - 0.25)
     if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
         return tamed
