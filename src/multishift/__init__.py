@@ -10,22 +10,25 @@ from ._core import moved
 from ._core.version import __version__
 
 if TYPE_CHECKING:
-    from ._api.api import approximate, load, solve_poisson, surrogate
+    from ._api.api import approximate, load, read_runs, solve_poisson, surrogate
     from ._api.approximation import Approximation
     from ._api.design import Design
     from ._io.lattice_files import read_lattice, write_lattice
     from ._lattice.cbc import cbc
+    from ._running.program import Program
     from ._space.space import Space
 
 __all__ = [
     "Approximation",
     "Design",
+    "Program",
     "Space",
     "__version__",
     "approximate",
     "cbc",
     "load",
     "read_lattice",
+    "read_runs",
     "solve_poisson",
     "surrogate",
     "write_lattice",
@@ -35,11 +38,13 @@ __all__ = [
 _MODULES = {
     "Approximation": "_api.approximation",
     "Design": "_api.design",
+    "Program": "_running.program",
     "Space": "_space.space",
     "approximate": "_api.api",
     "cbc": "_lattice.cbc",
     "load": "_api.api",
     "read_lattice": "_io.lattice_files",
+    "read_runs": "_api.api",
     "solve_poisson": "_api.api",
     "surrogate": "_api.api",
     "write_lattice": "_io.lattice_files",

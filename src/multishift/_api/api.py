@@ -1,8 +1,11 @@
 """The functions that do a whole job in one call."""
 
+import os
 import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +18,13 @@ from .._inputs.inputs import Inputs
 from .._learning.layout import Layout
 from .._learning.results import Results
 from .._planning.plan import Plan
-from .._sampling.sampling import joined, values_at
+from .._running.options import Running
+from .._running.store import Store
 from .._series.series import inverse_laplacian, laplace_eigenvalues
 from .._space.space import Space
 from .approximation import Approximation
 from .design import Design
+from .sampler import sampling
 from .surrogate import Surrogate
 from .surrogate_design import SurrogateDesign, checked_budget, warn_about_failures
 
@@ -32,12 +37,21 @@ def surrogate(
     tol: float | None = None,
     vectorized: bool = True,
     progress: bool | None = None,
+    store: PathLike | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    timeout: float | None = None,
+    retry_failed: bool = False,
+    if_changed: str = "stop",
+    depends: Iterable[PathLike] | PathLike = (),
+    batch: int | None = None,
 ) -> Surrogate:
     """Learn a stand-in for f, with its statistics, from at most `budget` runs.
 
     Args:
         f: Maps points of shape (n, d) to real values of shape (n,), or (n, m) for m outputs. The
-            columns are the inputs in their order, fixed ones too. NaN marks a failed run.
+            columns are the inputs in their order, fixed ones too. NaN marks a failed run. Or a
+            `Program`.
         inputs: A mapping from names to laws: a pair (low, high), a continuous law of SciPy, or a
             number for a fixed input. Or a list of laws, or SALib's problem dictionary.
         budget: The most points at which f is evaluated, the error estimate included.
@@ -45,6 +59,18 @@ def surrogate(
             times its standard deviation. It warns if the budget ends first.
         vectorized: False if f takes one point of shape (d,) at a time.
         progress: Whether to show a progress bar; see `Design.fit`.
+        store: A folder in which each run is written as it ends. A later call runs only the
+            points that it lacks, and a larger budget extends its design.
+        workers: The number of local processes that run f. With an executor, the most calls
+            that it is given at a time.
+        executor: Any of `concurrent.futures`, or Dask's. It is not shut down.
+        timeout: The seconds after which a run is ended, and counts as failed.
+        retry_failed: Whether the store's failed runs are run once more.
+        if_changed: What to do if the store was filled by another f or on other inputs: "stop",
+            "reuse" its values, or "rerun" every point and set the old runs aside.
+        depends: The files that f reads. A change to one counts as a change of f.
+        batch: The points for each call of a vectorized f, with any of these options. By default
+            a slow f gets one at a time.
     """
     if not callable(f):
         raise TypeError(
@@ -55,30 +81,41 @@ def surrogate(
     budget = checked_budget(budget, read)
     if tol is not None and checks.real("tol", tol) <= 0:
         raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
-    size = budget if tol is None else min(budget, 40 + 4 * len(read.varying))
-    design = Design.from_inputs(read, size)
-    parts: list[Array] = []
-    while True:
-        parts.append(values_at(f, design.points()[sum(map(len, parts)) :], vectorized, progress))
-        fit = Surrogate(design._learn(joined(parts), progress))
-        if tol is None:
-            break
-        reached = _relative_error(fit, tol)
+    running = Running(
+        store=store,
+        workers=workers,
+        executor=executor,
+        timeout=timeout,
+        retry_failed=retry_failed,
+        if_changed=if_changed,
+        depends=depends,
+        batch=batch,
+    )
+    layout, size = Layout(read), budget if tol is None else min(budget, 40 + 4 * len(read.varying))
+    with sampling(f, read, vectorized, progress, running) as sampler:
+        while True:
+            layout = sampler.grown(layout, size, budget)
+            fit = Surrogate(SurrogateDesign(layout)._learn(sampler.values(layout), progress))
+            if tol is None or _is_enough(fit, tol, budget):
+                break
+            size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
+    warn_about_failures(fit._results, sampler.causes)
+    return fit
+
+
+def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
+    reached = _relative_error(fit, tol)
+    if fit.n_samples < budget:
         # Values that are all equal have more likely missed something than found a constant.
         flat = np.array_equal(np.nanmin(fit.values, axis=0), np.nanmax(fit.values, axis=0))
-        if reached <= tol and (not flat or size == budget):
-            break
-        if size == budget:
-            warnings.warn(
-                f"The budget of {budget:,} runs ended at a relative error of {reached:.2g}, above "
-                f"tol = {tol:g}. To go on, extend fit.design; fit.values holds these runs.",
-                stacklevel=2,
-            )
-            break
-        size = budget if 1.7 * size >= budget else int(1.5 * size)
-        design = design.extended(size)
-    warn_about_failures(fit._results)
-    return fit
+        return reached <= tol and not flat
+    if not reached <= tol:
+        warnings.warn(
+            f"The budget of {budget:,} runs ended at a relative error of {reached:.2g}, above "
+            f"tol = {tol:g}. To go on, extend fit.design; fit.values holds these runs.",
+            stacklevel=3,
+        )
+    return True
 
 
 def _relative_error(fit: Surrogate, tol: float) -> float:
@@ -100,6 +137,7 @@ def approximate(
     basis: str = "cosine",
     vectorized: bool = True,
     progress: bool | None = None,
+    **running: Unpack[Running],
 ) -> Approximation:
     """Approximate f on a box, from at most `budget` of its values.
 
@@ -113,6 +151,7 @@ def approximate(
         basis: "cosine" for any function, or "fourier" for a periodic one.
         vectorized: False if f takes one point of shape (d,) at a time.
         progress: Whether to show a progress bar; see `Design.fit`.
+        running: `store`, `workers` and the other such options of `surrogate`.
     """
     if not callable(f):
         raise TypeError(
@@ -120,7 +159,7 @@ def approximate(
             "from Design.from_budget(...).points() and pass the values to its fit()."
         )
     design = Design.from_budget(Space(d, alpha, gamma), budget, basis, bounds)
-    return design.fit(f, vectorized=vectorized, progress=progress)
+    return design.fit(f, vectorized=vectorized, progress=progress, **running)
 
 
 def solve_poisson(
@@ -134,6 +173,7 @@ def solve_poisson(
     bounds: ArrayLike | None = None,
     vectorized: bool = True,
     progress: bool | None = None,
+    **running: Unpack[Running],
 ) -> Approximation:
     """Solve Laplace(u) = f on a box, with zero normal derivative on its boundary (Section 7.4).
 
@@ -163,6 +203,7 @@ def solve_poisson(
         bounds=bounds,
         vectorized=vectorized,
         progress=progress,
+        **running,
     )
     return _solution(source, level)
 
@@ -205,9 +246,37 @@ def load(path: PathLike) -> Design | Approximation:
     """
     from .._io.loading import read_stored
 
+    if os.path.isdir(path):
+        raise ValueError(
+            f"{path} is a folder, not the file of a design or a fit. read_runs() and "
+            "`multishift runs` open a store as a table."
+        )
     stored = read_stored(path)
     if isinstance(stored, Layout):
         return SurrogateDesign(stored)
     if isinstance(stored, Results):
         return Surrogate(stored)
     return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)
+
+
+def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
+    """A pandas DataFrame with a row for each run of the function that used the store last.
+
+    Its columns are `index`, the inputs, `value` (or `value1`, ...), `status`, `reason`,
+    `seconds`, `folder`, `detail` and `finished`. A point that was tried again has several rows.
+
+    Args:
+        store: Its folder.
+        all_series: Add the runs that were set aside, and a column `series` that tells them apart.
+    """
+    import pandas as pd
+
+    from .._io.headings import unused
+    from .._running.tables import table_of
+
+    history = Store.existing(store).history()
+    if not all_series:
+        return table_of(history[-1].tries(), history[-1].names)
+    column = unused("series", [name for series in history for name in series.names])
+    tables = [table_of(s.tries(), s.names).assign(**{column: s.last["series"]}) for s in history]
+    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)

@@ -2,7 +2,7 @@
 
 import warnings
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,8 @@ from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, budget_plan, lattice_plan
+from .._running.options import Options, Running
+from .._running.runner import Runner
 from .._sampling.sampling import Nodes, given, sample
 from .._series.periodicity import jumping_variables
 from .._shifts.gram import Certificate, certify
@@ -23,6 +25,7 @@ from .._solve.reconstruct import FiberSolver
 from .._space.box import Box
 from .._space.space import Space
 from .approximation import Approximation, read_only
+from .sampler import complete_values, needs_runner
 
 if TYPE_CHECKING:
     from .surrogate_design import SurrogateDesign
@@ -206,6 +209,7 @@ class Design:
         delta: ArrayLike | None = None,
         vectorized: bool = True,
         progress: bool | None = None,
+        **running: Unpack[Running],
     ) -> Approximation:
         """Approximate a real or complex function with one output or several.
 
@@ -216,8 +220,14 @@ class Design:
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar. By default it shows on long work in a
                 terminal or notebook.
+            running: `store`, `workers` and the other such options of `surrogate`.
         """
-        plan, shift = self._plan, self._delta(delta)
+        plan, shift, options = self._plan, self._delta(delta), Options.of(running)
+        if not callable(f):
+            options.refuse_values()
+        elif needs_runner(f, options):
+            with Runner(f, self.inputs, options, vectorized, progress) as runner:
+                f = complete_values(runner.run(self.points(shift)), "retry_failed=True")
         nodes = self._nodes(shift)
         blocks = sample(f, nodes, vectorized, progress) if callable(f) else given(f, nodes)
         grid = self.strategy == BUDGET and plan.space.d == 1

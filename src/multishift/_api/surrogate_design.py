@@ -1,7 +1,7 @@
 """A design for named inputs, which can grow."""
 
 import warnings
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,10 @@ from .._inputs.inputs import Inputs
 from .._learning.failures import failure_region
 from .._learning.layout import MAX_RUNS, MIN_RUNS, Layout
 from .._learning.results import Results, learn_outputs
-from .._sampling.sampling import numbers, values_at
+from .._running.options import Options, Running
+from .._sampling.calling import numbers
 from .design import Design
+from .sampler import sampling
 from .surrogate import Surrogate
 
 
@@ -66,13 +68,14 @@ class SurrogateDesign(Design):
             )
         return self if budget == self.n_samples else SurrogateDesign(self._layout.extended(budget))
 
-    def fit(
+    def fit(  # type: ignore[override]
         self,
         f: Function | ArrayLike,
         *,
-        delta: None = None,  # type: ignore[override]
+        delta: None = None,
         vectorized: bool = True,
         progress: bool | None = None,
+        **running: Unpack[Running],
     ) -> Surrogate:
         """Learn a real function with one output or several.
 
@@ -82,11 +85,17 @@ class SurrogateDesign(Design):
             delta: Must be left out.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar; see `Design.fit`.
+            running: `store`, `workers` and the other such options of `surrogate`.
         """
         _refuse(delta)
-        values = values_at(f, self.points(), vectorized, progress) if callable(f) else f
+        values, causes = f, ""
+        if callable(f):
+            with sampling(f, self.inputs, vectorized, progress, running) as sampler:
+                values, causes = sampler.values(self._layout), sampler.causes
+        else:
+            Options.of(running).refuse_values()
         results = self._learn(values, progress)
-        warn_about_failures(results)
+        warn_about_failures(results, causes)
         return Surrogate(results)
 
     def save(self, path: PathLike) -> None:
@@ -122,7 +131,7 @@ def checked_budget(budget: int, inputs: Inputs) -> int:
     return budget
 
 
-def warn_about_failures(results: Results) -> None:
+def warn_about_failures(results: Results, causes: str = "") -> None:
     """For the caller's caller."""
     failed, layout = results.failed, results.layout
     if not failed.any():
@@ -133,7 +142,7 @@ def warn_about_failures(results: Results) -> None:
             f" They cluster where {region}. The surrogate extrapolates there, which its error "
             "estimate does not cover: mend those runs, or narrow the inputs."
         )
-    warnings.warn(message, stacklevel=3)
+    warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
 
 
 def _refuse(delta: object) -> None:

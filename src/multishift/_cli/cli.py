@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._core import checks
-from .._core.text import typed_number
+from .._core.text import typed_number, typed_seconds
 from .._core.version import __version__
 
 
@@ -23,6 +23,13 @@ def _number(text: str) -> float:
 
 def _numbers(text: str) -> list[float]:
     return [_number(word) for word in re.findall(r"[^\s,:;()\[\]]+", text)]
+
+
+def _seconds(text: str) -> float:
+    try:
+        return typed_seconds(text) if re.search("[a-df-z:]", text.lower()) else typed_number(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _threshold(text: str) -> float | str:
@@ -52,6 +59,35 @@ def _add_decimal(parser: argparse.ArgumentParser) -> None:
         metavar="MARK",
         help="'.' or ',', where a file leaves it in doubt",
     )
+
+
+def _add_running(run: argparse.ArgumentParser) -> None:
+    run.usage = "multishift run DESIGN [OPTIONS] -- COMMAND ..."
+    run.epilog = "In the command, {name} stands for an input: -- ./solve {length} {load}"
+    run.add_argument("design", help="the file that design or extend wrote")
+    run.add_argument("--store", default="runs", help="the folder of the runs (default: runs)")
+    run.add_argument("-j", "--workers", type=_number, default=1, help="runs at a time (default: 1)")
+    run.add_argument("--timeout", type=_seconds, help="for one run: seconds, or like 20min")
+    run.add_argument("--retry-failed", action="store_true", help="run the failed points again")
+    run.add_argument(
+        "--if-changed",
+        choices=checks.IF_CHANGED,
+        default="stop",
+        help="what to do with the runs of another program or other inputs (default: stop)",
+    )
+    for option, what in (
+        ("--template", "input decks with fields, filled in for each run"),
+        ("--depends", "other files that the program reads"),
+    ):
+        run.add_argument(option, action="extend", nargs="+", default=[], metavar="FILE", help=what)
+    run.add_argument(
+        "--output",
+        metavar="FILE",
+        help="the file that the program writes its outputs to (default: its last line)",
+    )
+    run.add_argument("--shell", action="store_true", help="let a shell run the command")
+    run.add_argument("--clean", action="store_true", help="delete the folders of good runs")
+    run.add_argument("--quiet", action="store_true", help="show no progress")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -107,10 +143,19 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_output(extend, "extended.nc", "the larger design")
 
+    _add_running(command("run", "Run a program at the points of a design that are not yet done."))
+
+    runs = command("runs", "Write the runs in a store as a table.")
+    runs.add_argument("store", help="the folder that run wrote")
+    runs.add_argument("--all", action="store_true", help="add the runs that were set aside")
+    _add_output(runs, None, "CSV")
+
     fit = command("fit", "Fit the values at a design's points.")
     fit.add_argument("design", help="the file that design or extend wrote")
     fit.add_argument(
-        "values", nargs="+", help="text or NetCDF: one row for each point, in one file or several"
+        "values",
+        nargs="+",
+        help="the store that run wrote, or files of text or NetCDF with a row for each point",
     )
     fit.add_argument(
         "--column",
@@ -127,7 +172,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_decimal(evaluate)
     _add_output(evaluate, None, "CSV or .nc")
 
-    info = command("info", "Describe a design or an approximation.")
+    info = command("info", "Describe a design, an approximation or a store.")
     info.add_argument("file")
     info.add_argument("--json", action="store_true", help="print JSON")
 
@@ -140,7 +185,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    arguments = build_parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    end = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
+    arguments = build_parser().parse_args(words[:end])
+    arguments.program = words[end + 1 :]
+    from .._running.run import RunError
     from .commands import COMMANDS
 
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
@@ -163,9 +212,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         where = f"{error.filename}: " if error.filename else ""
         print(f"multishift: error: {where}{error.strerror or error}", file=sys.stderr)
         return 1
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, RunError) as error:
         print(f"multishift: error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
+        if arguments.command == "run":
+            print("multishift: stopped. The same command goes on from here.", file=sys.stderr)
         return 130
     return 0

@@ -10,9 +10,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._api import api
 from .._api.api import load
 from .._api.approximation import Approximation
 from .._api.design import Design
+from .._core.files import write_atomically
 from .._core.types import Array
 from .._io.exchange import (
     csv_text,
@@ -27,7 +29,8 @@ from .._io.lattice_files import lattice_text, read_lattice, write_lattice
 from .._io.named_exchange import read_named_points, read_runs
 from .._lattice.cbc import cbc
 from .._space.space import Space
-from .facts import as_json, as_text, inputs_of
+from .facts import as_json, as_text, facts_of, inputs_of
+from .running import run_program, store_facts, stored_values
 
 T = TypeVar("T", Design, Approximation)
 _PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
@@ -151,7 +154,12 @@ def _fit(arguments: Namespace) -> None:
     paths, options = arguments.values, (arguments.decimal, arguments.column)
     _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
     design = _load(arguments.design, Design)
-    if inputs := inputs_of(design):
+    inputs = inputs_of(design)
+    if any(Path(path).is_dir() for path in paths):
+        if len(paths) > 1:
+            raise ValueError("Give one store alone. To join stores, copy their files into one.")
+        values = stored_values(design, paths[0], arguments.column)
+    elif inputs:
         values = read_runs(paths, design.points(), inputs, *options)
     elif len(paths) == 1:
         values = read_values(paths[0], design.points(), design.bounds, *options)
@@ -214,7 +222,27 @@ def _evaluate(arguments: Namespace) -> None:
 
 
 def _info(arguments: Namespace) -> None:
-    _print((as_json if arguments.json else as_text)(load(arguments.file)) + "\n")
+    if Path(arguments.file).is_dir():
+        facts, inputs = store_facts(arguments.file), None
+    else:
+        stored = load(arguments.file)
+        facts, inputs = facts_of(stored), inputs_of(stored)
+    _print((as_json(facts) if arguments.json else as_text(facts, inputs)) + "\n")
+
+
+def _run(arguments: Namespace) -> None:
+    run_program(_load(arguments.design, Design), arguments)
+
+
+def _runs(arguments: Namespace) -> None:
+    from .._running.tables import as_csv
+
+    _check_outputs([arguments.output], [], arguments.force)
+    text = as_csv(api.read_runs(arguments.store, all_series=arguments.all))
+    if arguments.output:
+        write_atomically(arguments.output, text.encode())
+    else:
+        _print(text)
 
 
 def _cbc(arguments: Namespace) -> None:
@@ -229,6 +257,8 @@ def _cbc(arguments: Namespace) -> None:
 COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "design": _design,
     "extend": _extend,
+    "run": _run,
+    "runs": _runs,
     "fit": _fit,
     "eval": _evaluate,
     "info": _info,

@@ -20,14 +20,14 @@ def inputs_of(stored: Design | Approximation) -> Inputs | None:
     return stored.inputs if isinstance(stored, SurrogateDesign | Surrogate) else None
 
 
-def as_json(stored: Design | Approximation) -> str:
+def as_json(facts: dict[str, Any]) -> str:
     """One object."""
-    return json.dumps({key: _plain(value) for key, value in _facts(stored).items()})
+    return json.dumps({key: _plain(value) for key, value in facts.items()})
 
 
-def as_text(stored: Design | Approximation) -> str:
+def as_text(facts: dict[str, Any], inputs: Inputs | None) -> str:
     """A fact a line, and for named inputs a table of them, with the indices of each output."""
-    facts, inputs, tables = _facts(stored), inputs_of(stored), []
+    tables = []
     if inputs:
         tables = _tables(inputs, facts)
         tabled = ("names", "laws", "bounds", "groups", "sobol_")
@@ -36,7 +36,8 @@ def as_text(stored: Design | Approximation) -> str:
     return "\n\n".join([lines, *tables])
 
 
-def _facts(stored: Design | Approximation) -> dict[str, Any]:
+def facts_of(stored: Design | Approximation) -> dict[str, Any]:
+    """By name."""
     if inputs := inputs_of(stored):
         return _surrogate_facts(stored, inputs)
     return _series_facts(stored) | {"names": tuple(stored.names)}

@@ -27,6 +27,7 @@ STRATEGIES = (
     "compact",
 )
 RANDOM_STRATEGIES = ("probabilistic", "simplified")
+IF_CHANGED = ("stop", "reuse", "rerun")
 
 
 def real(name: str, value: object) -> float:

@@ -14,9 +14,13 @@ class _Bar(tqdm):
     monitor_interval = 0
 
 
-def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
+def interactive() -> bool:
+    """Whether a bar can be drawn again in its place."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def progress_bar(label: str, total: int | None, unit: str, show: bool | None, **look: Any) -> Any:
     """By default it appears after two seconds, in a terminal or a notebook."""
-    interactive = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return _Bar(
         desc=label,
         total=total,
@@ -24,5 +28,6 @@ def progress_bar(label: str, total: int | None, unit: str, show: bool | None) ->
         unit_scale=total is not None,
         delay=0 if show else 2,
         leave=False,
-        disable=not (interactive if show is None else show),
+        disable=not (interactive() if show is None else show),
+        **look,
     )

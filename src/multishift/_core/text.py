@@ -18,6 +18,24 @@ _LOOKALIKES = {0xA0: 32, 0x2009: 32, 0x202F: 32, 0x3000: 32, 0x2212: ord("-")}
 _LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _POWER = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,3}(?:\.\d+)?)\)?")
 _FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(0*[1-9]\d*)")
+_MEASURE = r"((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([a-zµ]++)\s*"
+_SECONDS = {
+    name: float(size)
+    for names, size in {
+        "us µs": 1e-6,
+        "ms": 1e-3,
+        "s sec secs second seconds": 1,
+        "m min mins minute minutes": 60,
+        "h hr hrs hour hours": 3600,
+        "d day days": 86400,
+    }.items()
+    for name in names.split()
+}
+_MEGABYTES = {
+    prefix + end: base**power / 1e6
+    for power, prefix in enumerate("kmgt", 1)
+    for end, base in (("b", 1000), ("ib", 1024), ("", 1024))
+}
 
 
 def read_text(path: PathLike) -> str:
@@ -38,6 +56,28 @@ def read_text(path: PathLike) -> str:
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
     text = text if text.isascii() else text.translate(_LOOKALIKES)
     return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def typed_seconds(text: str) -> float:
+    """A length of time such as 90s, 2.5 min, 1h30m or 1:30:00. A bare number is refused."""
+    text = text.strip().lower()
+    if clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text):
+        text = "{}h{}m{}s".format(*clock.groups())
+    return _amount(text, _SECONDS, "length of time", "0.5s, 20min, 1h30m or 1:30:00")
+
+
+def typed_megabytes(text: str) -> float:
+    """An amount of memory such as 500MB or 2 GiB. A bare number is refused."""
+    return _amount(text.strip().lower(), _MEGABYTES, "size", "500MB or 4GB")
+
+
+def _amount(text: str, units: dict[str, float], what: str, examples: str) -> float:
+    parts = re.findall(_MEASURE, text) if re.fullmatch(f"(?:{_MEASURE})+", text) else []
+    if all(unit in units for _, unit in parts):
+        total = sum(float(number) * units[unit] for number, unit in parts)
+        if 0 < total < 1e12:
+            return total
+    raise ValueError(f"{text!r} is not a positive {what} with its unit. Write it like {examples}.")
 
 
 def typed_number(text: str) -> int | float:

@@ -7,9 +7,14 @@ from collections.abc import Callable, Sequence
 _FORMULA = ("=", "+", "-", "@", "'")
 
 
+def inert(text: str) -> str:
+    """With an apostrophe before it, if a spreadsheet would run it as a formula."""
+    return "'" + text if text.lstrip().startswith(_FORMULA) else text
+
+
 def csv_heading(name: str) -> str:
-    """A name as a field of CSV. An apostrophe keeps a spreadsheet from running it as a formula."""
-    text = "'" + name if name.lstrip().startswith(_FORMULA) else name
+    """A name as a field of CSV that stays text."""
+    text = inert(name)
     if text == text.strip() and not re.search('[,;"|]', unicodedata.normalize("NFKC", text)):
         return text
     return '"' + text.replace('"', '""') + '"'
@@ -39,7 +44,7 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
     """The columns of each name that has any: spelled as written, or else as nearly as is unique."""
     found: dict[int, list[int]] = {}
     same: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
-        (lambda name: _visible("'" * name.lstrip().startswith(_FORMULA) + name), _visible),
+        (lambda name: _visible(inert(name)), _visible),
         (_visible, _visible),
         (_folded, _folded),
     ]

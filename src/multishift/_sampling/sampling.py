@@ -12,6 +12,7 @@ from .._core.progress import progress_bar
 from .._core.simd import LANES
 from .._core.types import Array, Function
 from .._space.box import Box
+from .calling import call, numbers
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
@@ -54,7 +55,7 @@ def sample(
             parts = []
             for first in range(low, high, step):
                 last = min(first + step, high)
-                values = _call(f, nodes.points(first, last), vectorized)
+                values = call(f, nodes.points(first, last), vectorized)
                 outputs = values.shape[1:] if outputs is None else outputs
                 if values.shape[1:] != outputs:
                     raise ValueError(
@@ -80,13 +81,13 @@ def given(values: Any, nodes: Nodes) -> Iterator[Array]:
     return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
 
 
-def values_at(f: Function, x: Array, vectorized: bool, progress: bool | None) -> Array:
-    """f's values at the rows of x, finite or not, in shape (n,) or (n, m)."""
-    step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1]) if vectorized else 1
+def values_at(f: Function, x: Array, progress: bool | None) -> Array:
+    """A vectorized f at the rows of x, finite or not, in shape (n,) or (n, m)."""
+    step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1])
     parts = []
     with progress_bar("Sampling", len(x), "points", progress) as bar:
         for low in range(0, len(x), step):
-            parts.append(_call(f, x[low : low + step], vectorized))
+            parts.append(call(f, x[low : low + step], True))
             bar.update(len(parts[-1]))
     return joined(parts)
 
@@ -103,49 +104,6 @@ def joined(parts: list[Array]) -> Array:
     return np.concatenate(
         [p if p.shape[1:] == shape else np.full((len(p), *shape), np.nan) for p in parts]
     )
-
-
-def numbers(values: Any, what: str) -> Array:
-    """An array of floats or complex numbers, with NaN for masked entries."""
-    if values is None:
-        raise TypeError(f"{what} are None. Does the function lack a return statement?")
-    try:
-        masked = isinstance(values, np.ma.MaskedArray)
-        array = np.asarray(values)
-        array = array.astype(complex if np.iscomplexobj(array) else float, copy=False)
-    except (TypeError, ValueError) as error:
-        raise TypeError(f"{what} must be an array of numbers: {error}") from None
-    return np.where(np.ma.getmaskarray(values), np.nan, array) if masked else array
-
-
-def _call(f: Function, x: Array, vectorized: bool) -> Array:
-    n, d = x.shape
-    hint = (
-        f"The function was called with points of shape ({n}, {d}) and must return shape ({n},), "
-        f"or ({n}, m) for m outputs. If it takes one point at a time, pass vectorized=False."
-    )
-    if not vectorized:
-        result = []
-        for point in x:
-            try:
-                result.append(f(point))
-            except Exception as error:
-                error.add_note(f"The function was called at the point {point.tolist()}.")
-                raise
-    else:
-        try:
-            result = f(x)
-        except Exception as error:
-            error.add_note(hint)
-            raise
-    values = numbers(result, "The function's values")
-    if values.ndim not in (1, 2) or len(values) != n or not values.size:
-        if not vectorized:
-            raise ValueError(f"The function must return a number or a vector, not {result[0]!r}.")
-        raise ValueError(f"The function returned shape {values.shape}. {hint}")
-    # In one dimension np.sin(x) has shape (n, 1), and is meant as one output.
-    values = values[:, 0] if d == 1 and values.shape[1:] == (1,) else values
-    return values.copy()  # the function may use its array again
 
 
 def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:

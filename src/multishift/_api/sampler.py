@@ -1,0 +1,81 @@
+"""A function's values for the public calls: from the runner, or from one plain call."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .._core import checks
+from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
+from .._learning.layout import Layout
+from .._running.designs import next_size
+from .._running.ledger import Ledger
+from .._running.options import Options, Running
+from .._running.program import Program
+from .._running.runner import Runner, reasons, spread
+from .._sampling.sampling import joined, values_at
+
+
+class Sampler:
+    """Samples a surrogate's design stage by stage. With no runner, f gets all points at once."""
+
+    def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
+        self._f, self._runner, self._progress = f, runner, progress
+        self._values = np.empty(0)
+        self.causes = ""  # of the failures, in words
+
+    def grown(self, layout: Layout, size: int, most: int) -> Layout:
+        """With so many points, or with those of the next stored stage if they are at `most` so."""
+        if not self._runner:
+            return layout.extended(size)
+        stored = next_size(self._runner.store.series, layout) if size < most else None
+        return self._runner.design(layout, stored if stored and stored <= most else size)
+
+    def values(self, layout: Layout) -> Array:
+        """At all its points, which begin with those of the last call."""
+        done = len(self._values)
+        if self._runner:
+            ledger = self._runner.run(layout, spread(done, len(layout)))
+            self._values, self.causes = ledger.values(), causes(ledger)
+            if self.causes and self._runner.store.path:
+                self.causes += " To run them again, pass retry_failed=True."
+        else:
+            new = values_at(self._f, layout.sample[0][done:], self._progress)
+            self._values = joined([self._values, new]) if done else new
+        return self._values
+
+
+@contextmanager
+def sampling(
+    f: Function, inputs: Inputs, vectorized: bool, progress: bool | None, running: Running
+) -> Iterator[Sampler]:
+    """A sampler, whose workers last as long as the context."""
+    options = Options.of(running)
+    if vectorized and not needs_runner(f, options):
+        yield Sampler(f, None, progress)
+        return
+    with Runner(f, inputs, options, vectorized, progress) as runner:
+        yield Sampler(f, runner, progress)
+
+
+def needs_runner(f: Function, options: Options) -> bool:
+    """Whether more is asked for than a plain call."""
+    return options.given or isinstance(f, Program)
+
+
+def causes(ledger: Ledger) -> str:
+    """Why runs failed, if any did."""
+    return reasons(failures) if (failures := ledger.failures()) else ""
+
+
+def complete_values(ledger: Ledger, retry: str) -> Array:
+    """For a series, which can do without none. `retry` names the option."""
+    values = ledger.values()
+    if failed := [run.at for run in ledger.failures()]:
+        raise ValueError(
+            f"The runs {checks.listing(failed)} (counting from 0) failed, and a series needs every "
+            f"value. {causes(ledger)} Run them again with {retry}, or fit a surrogate, which can "
+            "do without them."
+        )
+    return values

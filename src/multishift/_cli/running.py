@@ -1,0 +1,84 @@
+"""The commands that run a program, and those parts of the others that read a store."""
+
+import warnings
+from argparse import Namespace
+from collections import Counter
+from typing import Any
+
+from .._api.design import Design
+from .._api.sampler import causes, complete_values
+from .._api.surrogate_design import SurrogateDesign
+from .._core import checks
+from .._core.types import Array
+from .._running.ledger import Ledger
+from .._running.options import Options
+from .._running.program import Program
+from .._running.runner import Runner
+from .._running.store import Changed, Store
+
+
+def run_program(design: Design, arguments: Namespace) -> None:
+    """Run the design's points that the store lacks."""
+    if not (words := arguments.program):
+        raise ValueError("Give the program after --, as in: run design.nc -- ./solve {x1} {x2}")
+    program = Program(
+        words[0] if len(words) == 1 and " " in words[0] and "{" in words[0] else words,
+        template=arguments.template,
+        output=arguments.output,
+        depends=arguments.depends,
+        shell=arguments.shell,
+        keep_folders=not arguments.clean,
+    )
+    keys = "store", "workers", "timeout", "retry_failed", "if_changed"
+    options = Options(**{key: getattr(arguments, key) for key in keys})
+    points = design._layout if isinstance(design, SurrogateDesign) else design.points()
+    try:
+        with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
+            before = len(runner.store.series.runs)
+            ledger = runner.run(points)
+            new = len(runner.store.series.runs) - before
+    except Changed as change:
+        raise ValueError(change.advice("--if-changed {}")) from None
+    ledger.settle_shape()
+    if failures := ledger.failures():
+        warnings.warn(
+            f"{len(failures):,} of the {design.n_samples:,} runs failed. {causes(ledger)} "
+            "`multishift runs` lists them, and --retry-failed runs them again.",
+            stacklevel=1,
+        )
+    print(f"Wrote {new:,} runs to {arguments.store}, which has all {design.n_samples:,} points.")
+
+
+def stored_values(design: Design, path: str, columns: list[str] | None) -> Array:
+    """Those of the function that was run last on the design's inputs."""
+    store = Store.existing(path)
+    store.choose_latest(design.inputs)
+    ledger = Ledger(store.series, design.points(), design.inputs)
+    if missing := ledger.missing():
+        raise ValueError(
+            f"{path} lacks {len(missing):,} of the design's {design.n_samples:,} points, such as "
+            f"{missing[0]}. Finish them with `multishift run`, or name the design that was run."
+        )
+    named = isinstance(design, SurrogateDesign)
+    values = ledger.values() if named else complete_values(ledger, "--retry-failed")
+    if not columns:
+        return values
+    table = values.reshape(len(values), -1)
+    numbers = [str(i + 1) for i in range(table.shape[1])]
+    words = (name.removeprefix("value") or "1" for name in columns)
+    chosen = table[:, [int(checks.choice("column", word, numbers)) - 1 for word in words]]
+    return chosen[:, 0] if len(columns) == 1 else chosen
+
+
+def store_facts(path: str) -> dict[str, Any]:
+    """For `info`: the latest series, and how many there are."""
+    store = Store.existing(path)
+    runs = store.series.tries()
+    return {
+        "kind": "runs",
+        "series": len(store.history()),
+        "names": tuple(store.series.names),
+        "runs": len(runs),
+        **dict(Counter(run.outcome.status for run in runs).most_common()),
+        "seconds": sum(run.outcome.seconds for run in runs),
+    }

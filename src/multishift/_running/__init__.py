@@ -1,0 +1,1 @@
+"""Run a costly function or program, and keep every value."""

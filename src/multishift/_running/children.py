@@ -1,0 +1,129 @@
+"""No process of a run outlives it, or the process that started it.
+
+Each has a session of its own, so that it can be ended with all that it has started, and so that
+Ctrl-C reaches only the runner, which then does not mistake it for a failure.
+"""
+
+import atexit
+import contextlib
+import functools
+import os
+import signal
+import subprocess
+import sys
+import threading
+from typing import Any
+
+import psutil
+
+from .run import Outcome, RunError
+
+GRACE = 2.0  # seconds
+# It reads +id and -id of process groups, and ends those that are left at the end of its input.
+_REAPER = """
+import os, sys
+groups = set()
+while line := sys.stdin.readline().strip():
+    (groups.add if line[0] == "+" else groups.discard)(int(line[1:]))
+for group in groups:
+    for kill in os.killpg, os.kill:
+        try:
+            kill(group, 9)
+        except OSError:
+            pass
+"""
+_STARTING = threading.Lock()
+
+
+@functools.cache
+def _reaper(process: int) -> "subprocess.Popen[bytes]":
+    """It acts after `kill -9`. A forked process needs one of its own."""
+    reaper = subprocess.Popen(
+        [sys.executable, "-I", "-S", "-c", _REAPER],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        cwd=os.sep,
+        start_new_session=True,
+    )
+    atexit.register(lambda: os.getpid() == process and reaper.communicate(b"\n"))
+    return reaper
+
+
+def _tell(line: str) -> None:
+    if os.name == "posix":
+        with _STARTING, contextlib.suppress(OSError):
+            pipe = _reaper(os.getpid()).stdin
+            assert pipe is not None
+            pipe.write(line.encode())
+
+
+class Children:
+    """The processes of one runner's runs. A copy in another process starts empty."""
+
+    def __init__(self) -> None:
+        self._living: set[int] = set()
+        self._stopped = threading.Event()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Children, ()
+
+    def prepare(self) -> None:
+        """Before a process is started."""
+        self.check()
+        _tell("-0\n")
+
+    def add(self, process: int) -> None:
+        """One that leads its own group."""
+        self._living.add(process)
+        _tell(f"+{process}\n")
+        if self._stopped.is_set():
+            self.end(process)
+
+    def end(self, process: int) -> None:
+        """Kill it and all that it has started."""
+        try:
+            self._living.remove(process)
+        except KeyError:
+            return
+        family = []
+        with contextlib.suppress(psutil.Error):
+            if (leader := psutil.Process(process)).ppid() == os.getpid():
+                family = [leader, *leader.children(recursive=True)]
+        if os.name == "posix":
+            with contextlib.suppress(OSError):
+                os.killpg(process, signal.SIGKILL)
+        for member in family:
+            with contextlib.suppress(psutil.Error):
+                member.kill()
+        _tell(f"-{process}\n")
+
+    def stop(self) -> None:
+        """End all, and start no more."""
+        self._stopped.set()
+        for process in list(self._living):
+            self.end(process)
+
+    def check(self) -> None:
+        """After `stop`, a run's end says nothing about its point."""
+        if self._stopped.is_set():
+            raise RunError("The runs were stopped.")
+
+    def crash(self, number: int) -> Outcome:
+        """The outcome for a process that a signal has ended.
+
+        A batch system that cancels a job signals all its processes, in any order. So this one
+        waits to see whether it is next, before it blames the point.
+        """
+        name = next((each.name for each in signal.Signals if each == number), f"signal {number}")
+        if name in ("SIGTERM", "SIGKILL", "SIGINT", "SIGHUP"):
+            self._stopped.wait(GRACE)
+        self.check()
+        hint = ", perhaps for want of memory" * (name == "SIGKILL")
+        return Outcome("crash", reason=f"was ended by {name}{hint}")
+
+
+def timed_out(seconds: float) -> Outcome:
+    """The outcome for a run that was ended at its limit."""
+    return Outcome("timeout", reason=f"took more than {seconds:g} s")

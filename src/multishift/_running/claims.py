@@ -1,0 +1,96 @@
+"""Notes by which the writers of one store keep from running the same point.
+
+They are no locks. One whose process has ended is void, and without them a run could only be
+repeated, never lost.
+"""
+
+import contextlib
+import os
+import socket
+import threading
+import time
+from pathlib import Path
+
+import psutil
+
+from .._core.types import Array
+from .identity import digest
+
+STALE = 60.0  # seconds without a sign of life, after which another machine's claim is void
+
+
+class Claims:
+    """This process's claims on points of one series."""
+
+    def __init__(self, store: Path, series: str) -> None:
+        self._folder, self._series = store / ".running", series
+        self._held: dict[int, Path] = {}
+        self._closed = threading.Event()
+        self._note = f"{_machine()} {os.getpid()} {_birth(psutil.Process())}"
+        with contextlib.suppress(OSError):
+            self._folder.mkdir(exist_ok=True)
+        threading.Thread(target=self._beat, daemon=True).start()
+
+    def take(self, point: int, x: Array) -> bool:
+        """False if a living writer has the point."""
+        if point in self._held:
+            return True
+        path = self._folder / f"{point}-{digest([self._series, [f'{v:.5g}' for v in x.tolist()]])}"
+        try:
+            try:
+                with path.open("x") as file:
+                    file.write(self._note)
+            except FileExistsError:
+                if _alive(path):
+                    return False
+                path.write_text(self._note)
+        except OSError:
+            pass  # a full disk is the store's to report
+        self._held[point] = path
+        return True
+
+    def release(self, point: int) -> None:
+        """After its run has been written."""
+        with contextlib.suppress(OSError, KeyError):
+            self._held.pop(point).unlink()
+
+    def close(self) -> None:
+        """Release all."""
+        self._closed.set()
+        for point in list(self._held):
+            self.release(point)
+
+    def _beat(self) -> None:
+        while not self._closed.wait(STALE / 6):
+            for path in list(self._held.values()):
+                with contextlib.suppress(OSError):
+                    os.utime(path)
+
+
+def _machine() -> str:
+    """Containers may share a host's name, but not its processes."""
+    space = ""
+    with contextlib.suppress(OSError):
+        space = os.readlink("/proc/self/ns/pid")
+    return digest([socket.gethostname(), space])
+
+
+def _birth(process: psutil.Process) -> str:
+    return f"{process.create_time():.2f}"
+
+
+def _alive(claim: Path) -> bool:
+    try:
+        words, age = claim.read_text().split(), abs(time.time() - claim.stat().st_mtime)
+    except FileNotFoundError:
+        return True  # just released: its run is about to be read
+    if len(words) != 3:
+        return age < 1  # being written
+    if words[0] != _machine():
+        return age < STALE
+    try:
+        process = psutil.Process(int(words[1]))
+        same = abs(float(_birth(process)) - float(words[2])) < 2
+        return bool(same and process.status() != psutil.STATUS_ZOMBIE)
+    except (psutil.Error, ValueError):
+        return False

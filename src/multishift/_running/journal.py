@@ -1,0 +1,191 @@
+"""The files of a store. docs/formats.md has their layout.
+
+Each writer appends lines to a file of its own, so none needs a lock, and a kill or a full disk can
+cut only the last line. Every line is a JSON object with a checksum.
+"""
+
+import contextlib
+import json
+import math
+import os
+import secrets
+import tempfile
+import threading
+import time
+import warnings
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from .._core.version import __version__
+from .run import Outcome, Run
+
+FORMAT_VERSION = 1
+PATTERN = "runs-*.jsonl"
+RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
+_TAIL = len(b',"crc":"12345678"}')
+Entry = dict[str, Any]
+
+
+def encode(entry: Entry) -> bytes:
+    """A line. Its checksum is the CRC-32 of all that stands before the last comma."""
+    body = json.dumps(entry, separators=(",", ":"), allow_nan=False).encode()[:-1]
+    return b'%s,"crc":"%08x"}\n' % (body, zlib.crc32(body))
+
+
+def entry_of(run: Run) -> Entry:
+    """Without the fields that are empty."""
+    entry = {"index": run.at, "x": run.x, "finished": run.finished}
+    entry |= {key: item for key, item in run.outcome._asdict().items() if item not in ("", None)}
+    if "value" in entry:
+        value = np.asarray(entry["value"])
+        entry["value"] = _with_null(value.real.tolist())
+        if np.iscomplexobj(value):
+            entry["value_imag"] = _with_null(value.imag.tolist())
+    return entry
+
+
+def run_of(entry: Entry) -> Run:
+    """The inverse of `entry_of`, with NaN for what was not finite."""
+    fields = {key: entry[key] for key in Outcome._fields if key in entry}
+    if "value_imag" in entry:
+        real, imag = (np.array(entry[key], dtype=float) for key in ("value", "value_imag"))
+        fields["value"] = (real + 1j * imag).tolist()
+    elif "value" in entry and entry["status"] != "ok":
+        fields["value"] = np.array(entry["value"], dtype=float).tolist()
+    return Run(entry["index"], entry["x"], entry["finished"], Outcome(**fields))
+
+
+def _with_null(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_null(item) for item in value]
+    return value if math.isfinite(value) else None
+
+
+class Reader:
+    """One file, read as far as it has been written."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._offset = path, 0
+        self.header: Entry | None = None
+
+    def new_entries(self) -> list[Entry]:
+        """Those after the header, since the last call."""
+        if self.path.stat().st_size <= self._offset:
+            return []
+        with self.path.open("rb") as file:
+            file.seek(self._offset)
+            content = file.read()
+        content = content[: content.rfind(b"\n") + 1]
+        self._offset += len(content)
+        lines = [line for line in content.splitlines() if line]
+        if lines and self.header is None:
+            self._check_version(lines[0])
+        sound = [line for line in lines if b"%08x" % zlib.crc32(line[:-_TAIL]) == line[-10:-2]]
+        entries: list[Entry] = json.loads(b"[%s]" % b",".join(sound))
+        if entries and self.header is None:
+            if "format_version" not in entries[0]:
+                raise ValueError(
+                    f"The first line of {self.path} is damaged, so its runs cannot be told from "
+                    "another function's. Copy the file again, or move it out of the store."
+                )
+            self.header = entries.pop(0)
+        if lost := len(lines) - len(sound):
+            warnings.warn(
+                f"{self.path} has {lost:,} damaged or altered lines. Their runs count as missing.",
+                stacklevel=2,
+            )
+        return entries
+
+    def _check_version(self, line: bytes) -> None:
+        try:
+            version = int(json.loads(line)["format_version"])
+        except (ValueError, KeyError, TypeError):
+            return
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"{self.path} has the newer format version {version}, and multishift "
+                f"{__version__} reads up to {FORMAT_VERSION}. Upgrade multishift."
+            )
+
+
+class Writer:
+    """A new file. If the disk fills, `fault` says so, and no entry is dropped."""
+
+    def __init__(self, folder: Path, header: Entry) -> None:
+        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
+        self.path = folder / PATTERN.replace("*", f"{stamp}-{secrets.token_hex(6)}")
+        self.fault: OSError | None = None
+        marks = {"multishift_kind": "runs", "format_version": FORMAT_VERSION}
+        self._header = encode(marks | {"package_version": __version__} | header)
+        self._reserve: IO[bytes] | None = None
+        self._waiting, self._size, self._synced = self._header, 0, time.monotonic()
+        self._lock = threading.Lock()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._append(False)
+            self._reserve = tempfile.TemporaryFile(buffering=0, dir=folder)  # noqa: SIM115
+            self._reserve.write(os.urandom(RESERVE))  # zeros may take no room
+        except OSError as error:
+            self._release()
+            raise unwritable(folder, error) from None
+
+    def write(self, entries: Iterable[Entry], costly: bool = False) -> None:
+        """They outlive the process at once, and the machine within a second or if `costly`."""
+        with self._lock:
+            self._waiting += b"".join(map(encode, entries))
+            try:
+                self._append(costly or time.monotonic() > self._synced + 1)
+            except OSError as error:
+                self.fault = error
+                self._release()
+                with contextlib.suppress(OSError):
+                    self._append(True)
+
+    def close(self) -> None:
+        """Raise the fault, if there was one, and say where the unwritten entries are."""
+        self._release()
+        self.write([], costly=True)
+        if self.fault:
+            raise unwritable(self.path.parent, self.fault, self._rescue()) from None
+
+    def _append(self, sync: bool) -> None:
+        # In place of what a failed write may have left, which is the start of the same bytes.
+        flags = os.O_WRONLY | getattr(os, "O_BINARY", 0) | (0 if self._size else os.O_CREAT)
+        with open(os.open(self.path, flags, 0o666), "wb") as file:
+            file.seek(self._size)
+            file.write(self._waiting)
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+                self._synced = time.monotonic()
+        self._size, self._waiting = self._size + len(self._waiting), b""
+
+    def _release(self) -> None:
+        if self._reserve and not self._reserve.closed:
+            with contextlib.suppress(OSError), self._reserve:
+                self._reserve.truncate(0)
+
+    def _rescue(self) -> str:
+        if not self._waiting:
+            return ""
+        content = self._header + self._waiting
+        try:
+            handle, name = tempfile.mkstemp(".jsonl", "runs-")
+            with open(handle, "wb") as file:
+                file.write(content)
+        except OSError:
+            return f" First save these last runs there as runs-last.jsonl:\n{content.decode()}"
+        return f" First move {name} there, which holds the last runs."
+
+
+def unwritable(folder: Path, error: OSError, more: str = "") -> OSError:
+    """The error for a store that cannot be written."""
+    return OSError(
+        error.errno,
+        f"Cannot write to {folder}: {error.strerror}. The runs so far are kept. Free some disk "
+        f"space or mend the folder, and run again.{more}",
+    )

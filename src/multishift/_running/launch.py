@@ -1,0 +1,112 @@
+"""One run of a program."""
+
+import errno
+import os
+import secrets
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from . import outputs
+from .calls import outcome_of
+from .children import Children, timed_out
+from .journal import RESERVE
+from .program import LOGS, Program
+from .run import OK, Outcome, RunError
+
+WORK = "work"  # the folder in a store that holds the runs' folders
+_SIGNALS = (1, 2, 4, 6, 7, 8, 9, 11, 15)  # a shell reports them as 128 more
+
+
+def launch(
+    program: Program,
+    number: int,
+    point: Mapping[str, float],
+    store: Path | None,
+    timeout: float | None,
+    variables: dict[str, str],
+    children: Children,
+) -> Outcome:
+    """Each try has a new folder, so it can read nothing that an earlier one left."""
+    name = f"{number:05}-{secrets.token_hex(4)}"
+    folder = store / WORK / name if store else Path(tempfile.mkdtemp(prefix="multishift-"))
+    folder.mkdir(parents=True, exist_ok=True)
+    keep = bool(store)
+    try:
+        status = _wait(program.prepare(folder, point), folder, timeout, variables, children)
+        children.check()
+        outcome = (
+            timed_out(timeout or 0) if status is None else _judge(program, folder, status, children)
+        )
+        if outcome.status != OK:
+            if shutil.disk_usage(folder).free < RESERVE:  # no fault of the point
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
+            outcome = _with_logs(outcome, folder)
+        keep &= program.keep_folders or outcome.status != OK
+        return outcome._replace(folder=f"{WORK}/{name}" * keep)
+    finally:
+        if not keep:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _wait(
+    command: str | list[str],
+    folder: Path,
+    timeout: float | None,
+    variables: dict[str, str],
+    children: Children,
+) -> int | None:
+    """The exit status, or None after the timeout."""
+    children.prepare()
+    with open(folder / LOGS[0], "wb") as out, open(folder / LOGS[1], "wb") as err:
+        try:
+            process = subprocess.Popen(
+                command,
+                shell=isinstance(command, str),
+                cwd=folder,
+                env=os.environ | variables | {"PWD": str(folder)},
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise RunError(
+                f"Cannot start {error.filename or command}: {error.strerror}. A script needs a "
+                "first line like #!/bin/sh that names an installed program, and Unix line ends."
+            ) from None
+    try:
+        children.add(process.pid)
+        return process.wait(timeout)
+    except subprocess.TimeoutExpired:
+        return None
+    finally:
+        children.end(process.pid)
+        process.kill()
+        process.wait()
+
+
+def _judge(program: Program, folder: Path, status: int, children: Children) -> Outcome:
+    if status < 0 or status - 128 in _SIGNALS:
+        return children.crash(-status if status < 0 else status - 128)
+    if status:
+        return Outcome("error", reason=f"exited with status {status}")
+    try:
+        if program.output:
+            return outcome_of(outputs.written(folder / program.output))
+        return outcome_of(outputs.printed(folder / LOGS[0]))
+    except (ValueError, FileNotFoundError) as error:
+        return Outcome("error", reason=str(error))
+
+
+def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
+    out, err = (
+        outputs.ending(folder / log, 2000).strip() if (folder / log).exists() else ""
+        for log in LOGS
+    )
+    reason = outcome.reason
+    if reason.startswith("exited") and (err or out):
+        reason += f": {(err or out).splitlines()[-1].strip()[:200]}"
+    return outcome._replace(reason=reason, detail=f"{out}\n{err}".strip())

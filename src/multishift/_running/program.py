@@ -1,0 +1,241 @@
+"""A simulator that is a program: its command, and the files that it needs."""
+
+import codecs
+import os
+import re
+import shlex
+import shutil
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from .._core import checks
+from .._core.files import PathLike
+from .._inputs.inputs import Inputs
+from .fields import HERE, Fields
+from .identity import digest
+from .tracked import files_of, listed
+
+LOGS = ("stdout.txt", "stderr.txt")
+_OPERATOR = re.compile(r"\|\|?|&&|;|<|[12&]?>>?(?:&\d)?")
+_TEMPLATE = re.compile(r"\.(?:template|tmpl|tpl)(?=\.|$)")
+
+
+class Program:
+    """A command that stands in for a function. It runs once for each point, in a new folder.
+
+    Args:
+        command: Words, or text that is split as a shell would. `{name}` is an input's value with
+            all its digits, `{name:.3f}` has a format, and `{here}` is `folder`.
+        template: Input decks with such fields. Each is filled in and written to the run's folder,
+            under its name without `.template`.
+        output: The file that the program writes its outputs to. By default it prints them on its
+            last line.
+        depends: Other files and folders that it reads. They are linked into the run's folder.
+        shell: Whether a shell runs the command, as pipes and redirections need.
+        folder: Where the files named here are found. Default: the current folder.
+        keep_folders: False deletes the folder of a run that succeeds. With no store, all go.
+    """
+
+    def __init__(
+        self,
+        command: str | Sequence[PathLike],
+        *,
+        template: Iterable[PathLike] | PathLike = (),
+        output: PathLike | None = None,
+        depends: Iterable[PathLike] | PathLike = (),
+        shell: bool = False,
+        folder: PathLike = ".",
+        keep_folders: bool = True,
+    ) -> None:
+        self.folder = Path(folder).expanduser().resolve()
+        self.shell, self.keep_folders = shell, keep_folders
+        self.output = None if output is None else os.path.normpath(output)
+        if self.output and not _is_inside(self.output):
+            raise ValueError(f"output is {self.output}, but each run needs its own. Give a name.")
+        self.script = command if isinstance(command, str) else " ".join(listed(command))
+        self.words = (
+            _split(self.script, shell) if isinstance(command, str) or shell else listed(command)
+        )
+        if not self.words:
+            raise ValueError("The command is empty. Give one like: ./solve {length} {load}")
+        self._templates, self._depends = listed(template), listed(depends)
+        files_of([*self._templates, *self._depends], self.folder)
+        self.decks = {
+            _place(_TEMPLATE.sub("", name)): self._found(name) for name in self._templates
+        }
+        self._named = self._named_files()
+        linked = [*self._depends, *(filter(_is_inside, self._named.values()) if shell else ())]
+        self.links = {_place(name): self._found(name) for name in linked}
+        self._check_places(linked)
+        if not shell:
+            self._check_executable()
+
+    def files(self) -> dict[str, Path]:
+        """Those whose content makes it the program that it is."""
+        leading = next(
+            (i for i, w in enumerate(self.words) if re.search(r"^-|\{", w)), len(self.words)
+        )
+        named = [
+            name
+            for i, name in self._named.items()
+            if not os.path.isabs(name) or i < leading or os.access(name, os.X_OK)
+        ]
+        return files_of([*named, *self._templates, *self._depends], self.folder)
+
+    def recipe(self) -> dict[str, str]:
+        """The digests of what else decides its values."""
+        words = self.script if self.shell else self.words
+        return {"the command": digest([words, self.output, sorted(self.decks)])}
+
+    def check(self, inputs: Inputs) -> None:
+        """Refuse a field that is no input, and warn of an input that has no field."""
+        fields = Fields(inputs.names)
+        texts = {"The command": self.script if self.shell else "\0".join(self.words)}
+        texts |= {str(path): _decoded(path)[0] for path in self.decks.values()}
+        used = {name for where, text in texts.items() for name in fields.used(text, where)}
+        sample = {
+            name: float(law.at_scores(0.1))
+            for name, law in zip(inputs.names, inputs.laws, strict=True)
+        }
+        for text in texts.values():
+            fields.fill(text, {HERE: ""} | sample)
+        unused = [f"{{{inputs.names[j]}}}" for j in inputs.varying if inputs.names[j] not in used]
+        if len(unused) == len(inputs.varying):
+            raise ValueError(
+                f"No input reaches the program. Put {checks.listing(unused)} in its command, or in "
+                "a template."
+            )
+        if unused:
+            warnings.warn(
+                f"Neither the command nor a template has {checks.listing(unused)}, so the program "
+                "cannot depend on it.",
+                stacklevel=2,
+            )
+
+    def prepare(self, folder: Path, point: Mapping[str, float]) -> str | list[str]:
+        """Fill a run's folder, and return the command to run in it."""
+        fields = Fields(point)
+        values: dict[str, float | str] = {HERE: str(self.folder), **point}
+        for name in [*self.decks, *self.links, *filter(None, [self.output])]:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        for name, path in self.decks.items():
+            text, encoding = _decoded(path)
+            (folder / name).write_bytes(fields.fill(text, values).encode(*encoding))
+            shutil.copymode(path, folder / name)
+        for name, path in self.links.items():
+            try:
+                (folder / name).symlink_to(path, path.is_dir())
+            except OSError:  # this file system has no links
+                (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / name)
+        if self.shell:
+            return fields.fill(self.script, values, _quoted)
+        return [
+            word.removesuffix(self._named[i]) + str(self._found(self._named[i]))
+            if i in self._named
+            else fields.fill(word, values)
+            for i, word in enumerate(self.words)
+        ]
+
+    def __call__(self, x: object) -> None:
+        """A program has no names for its inputs, so only a design can run it."""
+        raise TypeError("Pass the Program to surrogate(), approximate() or a design's fit().")
+
+    def __repr__(self) -> str:
+        return f"<Program: {self.script if self.shell else shlex.join(self.words)}>"
+
+    def _found(self, name: str) -> Path:
+        return self.folder / os.path.expanduser(name)
+
+    def _named_files(self) -> dict[int, str]:
+        """The files that words name, also after --option=, but for those that each run makes."""
+        named, own = {}, [*self.decks, self.output]
+        for i, word in enumerate(self.words):
+            name = word.partition("=")[2] if re.match(r"-[\w-]+=", word) else word
+            written = self.shell and i and ">" in self.words[i - 1]
+            if (
+                os.path.isfile(self._found(name))
+                and os.path.normpath(name) not in own
+                and not written
+            ):
+                named[i] = name
+        return named
+
+    def _check_places(self, linked: list[str]) -> None:
+        """No run may write through a link, where the others would read it."""
+        sources = [(_place(name), self._found(name).resolve()) for name in linked]
+        written = [*(_place(_TEMPLATE.sub("", n)) for n in self._templates), *LOGS, self.output]
+        for place, source in sources:
+            inner = [name for name in filter(None, written) if Path(name).is_relative_to(place)]
+            if inner or place == "." or any(p == place and s != source for p, s in sources):
+                raise ValueError(
+                    f"{source} would be linked into each run's folder as {place}, where "
+                    f"{(inner or ['another file'])[0]} must go. Name only the files that the "
+                    "program reads, and give them distinct names."
+                )
+        if len(self.decks) < len(self._templates):
+            raise ValueError("Two templates would be written to one file. Rename one.")
+        for place in list(self.links):
+            if any(Path(other) in Path(place).parents for other in self.links):
+                del self.links[place]
+
+    def _check_executable(self) -> None:
+        first = self.words[0]
+        if "{" in first or os.path.normpath(first) in self.decks:
+            return
+        if 0 in self._named and not os.access(self._found(first), os.X_OK):
+            raise ValueError(
+                f"{self._found(first)} is not executable. Run chmod +x on it, or put its "
+                "interpreter before it."
+            )
+        if 0 not in self._named and (os.path.dirname(first) or not shutil.which(first)):
+            hint = " Setting a variable needs a shell, or env before it." * ("=" in first)
+            raise ValueError(f"There is no program {first} in {self.folder} or on the PATH.{hint}")
+
+
+def _split(text: str, shell: bool) -> list[str]:
+    lexer = shlex.shlex(text.replace("\\\n", ""), posix=True, punctuation_chars=shell)
+    lexer.whitespace_split, lexer.commenters = True, "#" * shell
+    lexer.escape = "" if os.name == "nt" else lexer.escape
+    try:
+        words = list(lexer)
+    except ValueError as error:
+        if shell:  # its own grammar is richer
+            return text.split()
+        raise ValueError(f"The command {text!r} cannot be split into words: {error}.") from None
+    bare = re.sub(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\(?s:.)""", "x", text.strip().replace("\\\n", ""))
+    signs = [word for word in bare.split() if _OPERATOR.match(word)] + re.findall(
+        r"\n|;(?=\s)", bare
+    )
+    if signs and not shell:
+        raise ValueError(
+            f"The command has {signs[0]!r}, which only a shell understands. Ask for one with the "
+            "option shell, or put that in quotes."
+        )
+    return words
+
+
+def _quoted(word: str, before: str) -> str:
+    """One word for a shell, also inside quotes that are open."""
+    if shlex.quote(word) == word:
+        return word
+    rest = re.sub(r"""(?s)\\.|'[^']*'|"(?:\\.|[^"\\])*"|(['"]).*""", r"\1", before + "\0")
+    mark = "" if rest.endswith("\0") else rest[-1]
+    return mark + shlex.quote(word) + mark
+
+
+def _decoded(path: Path) -> tuple[str, tuple[str, str]]:
+    """A template, and how to encode it so that all but its fields keeps its bytes."""
+    raw = path.read_bytes()
+    marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+    encoding = (marks[raw[:2]], "replace") if raw[:2] in marks else ("utf-8", "surrogateescape")
+    return raw.decode(*encoding), encoding
+
+
+def _is_inside(name: str) -> bool:
+    return not os.path.isabs(os.path.expanduser(name)) and ".." not in Path(name).parts
+
+
+def _place(name: str) -> str:
+    """Where a file goes in a run's folder."""
+    return os.path.normpath(name) if _is_inside(name) else Path(os.path.abspath(name)).name

@@ -1,0 +1,38 @@
+"""One try of the function at one point."""
+
+from typing import Any, NamedTuple
+
+OK = "ok"
+WITHDRAWN = "withdrawn"  # no run: it takes back one failure of its point, which is then due again
+
+
+class RunError(RuntimeError):
+    """The runs cannot go on. Those that are done are in the store."""
+
+
+class Outcome(NamedTuple):
+    """What a worker sends back.
+
+    Attributes:
+        status: "ok", "nan", "error", "crash" or "timeout".
+        value: A number, a list of numbers, or None.
+        reason: One line on a failure.
+        detail: Its traceback, or the end of what the program printed.
+        folder: The name of a program's folder.
+    """
+
+    status: str
+    value: Any = None
+    reason: str = ""
+    detail: str = ""
+    seconds: float = 0.0
+    folder: str = ""
+
+
+class Run(NamedTuple):
+    """The outcome at `x`, which is point number `at` of its design, at a Unix time."""
+
+    at: int
+    x: list[float]
+    finished: float
+    outcome: Outcome

@@ -1,0 +1,139 @@
+"""The one runner, which the library, the command line and the workflow share."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from types import TracebackType
+
+import numpy as np
+
+from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
+from .._learning.layout import Layout
+from . import designs
+from .claims import Claims
+from .identity import Parts, parts_of
+from .ledger import Ledger
+from .meter import Meter
+from .options import Options
+from .pools import Pool
+from .program import Program
+from .run import Run, RunError
+from .store import Store
+from .sweep import Sweep
+from .tracked import Tracked, files_of
+
+
+def spread(low: int, high: int) -> list[int]:
+    """Those numbers, in an order whose every start is spread over them.
+
+    Neighbouring points of a lattice share nearly one value of the first input, so the first few
+    could all lie where the function fails.
+    """
+    turns = np.arange(high - low) * (math.sqrt(5) - 1) / 2 % 1
+    return list(map(int, low + np.argsort(np.argsort(turns))))
+
+
+class Runner:
+    """A context in which a function is run.
+
+    Args:
+        known_as: Stands for the function's parts, for a caller who gives each function a store.
+        check: Is called before each value is stored, and may refuse it with a RunError.
+    """
+
+    def __init__(
+        self,
+        f: Function,
+        inputs: Inputs,
+        options: Options,
+        vectorized: bool,
+        progress: bool | None,
+        known_as: Parts | None = None,
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._f, self._inputs, self._options, self._progress = f, inputs, options, progress
+        self._known_as, self._also_check = known_as, check
+        files = files_of(options.depends, Path.cwd())
+        if isinstance(f, Program):
+            f.check(inputs)
+            files, vectorized = files | f.files(), False
+        if options.batch and not vectorized:
+            raise ValueError("batch is the points for each call of a vectorized f. Leave it out.")
+        self._batch = options.batch if vectorized else 1
+        self._tracked, self.store = Tracked(files), Store(options.store)
+        parts = self._parts()
+        own = None if known_as or isinstance(f, Program) else parts
+        self._pool = Pool(f, own, inputs.names, vectorized, self.store.path, options)
+        self._series = self.store.choose(parts, inputs, options.if_changed)
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *fault: type[BaseException] | BaseException | TracebackType | None) -> None:
+        with ExitStack() as stack:
+            stack.callback(lambda: self.store.close(self._parts()))
+            self._pool.close()
+
+    def design(self, start: Layout, budget: int) -> Layout:
+        """The layout of this size that begins with `start`, and has the most runs in the store."""
+        return designs.continued(self.store.series, start, budget)
+
+    def run(
+        self,
+        design: Layout | Array,
+        points: Sequence[int] | None = None,
+        retry: Callable[[int], bool] | None = None,
+        until_success: bool = False,
+    ) -> Ledger:
+        """Run those of a design's `points` that are due: by default all.
+
+        Args:
+            retry: Whether a point that has failed so many times is due. Default: `retry_failed`.
+            until_success: Stop as soon as the store has one.
+        """
+        x = design.sample[0] if isinstance(design, Layout) else design
+        points = spread(0, len(x)) if points is None else points
+        retry = retry or (lambda _: self._options.retry_failed)
+        self.store.refresh()
+        ledger = Ledger(self.store.series, x, self._inputs)
+        ledger.settle_shape()
+        unsolved = (point for point in points if not ledger.succeeded(point))
+        due = [point for point in unsolved if ledger.tries[point] < 1 or retry(ledger.tries[point])]
+        if not due:
+            return ledger
+        due.sort(key=ledger.best.__contains__)  # new points first
+        self.store.begin()
+        if isinstance(design, Layout):
+            self.store.add_design(designs.entries_of(design))
+        with ExitStack() as stack:
+            meter = Meter(len(points), len(points) - len(due), self._progress)
+            stack.callback(meter.close)
+            claims = Claims(self.store.path, self._series) if self.store.path else None
+            if claims:
+                stack.callback(claims.close)
+            given = ledger, self.store, self._pool, claims, meter, self._check, self._batch
+            Sweep(due, *given).run(until_success)
+        if not self.store.sound:
+            raise RunError("The store cannot be written.")  # leaving the context says why
+        return ledger
+
+    def _check(self) -> None:
+        self._tracked.check()
+        self._also_check()
+
+    def _parts(self) -> Parts:
+        if self._known_as or not self.store.path:
+            return self._known_as or {}
+        own = self._f.recipe() if isinstance(self._f, Program) else parts_of(self._f)
+        return own | {f"the file {name}": each for name, each in self._tracked.digests.items()}
+
+
+def reasons(failures: Iterable[Run]) -> str:
+    """The counts by status, and the first failure, as a sentence."""
+    failures = list(failures)
+    counts = Counter(run.outcome.status for run in failures)
+    kinds = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
+    return f"By status: {kinds}. Run {failures[0].at}: {failures[0].outcome.reason.rstrip('.')}."

@@ -1,0 +1,246 @@
+"""A folder of runs, in series: those of one function on one set of inputs."""
+
+import time
+from dataclasses import dataclass, field
+from fnmatch import filter as matching
+from os import listdir
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.files import PathLike
+from .._inputs.inputs import Inputs
+from .identity import Parts, differences, digest
+from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
+from .run import OK, WITHDRAWN, Run
+
+CLOSE = 1e-6  # of a law's scale: its table of quantiles may differ between machines
+_SCORES = np.array([-4, -2, -1, -0.3, 0.1, 0.7, 1.5, 3])
+
+
+class Changed(ValueError):
+    """The store holds runs of another function, or on other inputs."""
+
+    def __init__(self, what: str, can_reuse: bool) -> None:
+        super().__init__(what, can_reuse)
+
+    def advice(self, option: str) -> str:
+        """With `option` formatted for each choice."""
+        what, can_reuse = self.args
+        reuse = f"If the values are still right, pass {option.format('reuse')}. " * can_reuse
+        return (
+            f"{what} {reuse}To run every point anew, pass {option.format('rerun')}: the old runs "
+            "stay in the store, apart from the new. Or name another store."
+        )
+
+    def __str__(self) -> str:
+        return self.advice("if_changed={!r}")
+
+
+@dataclass
+class Series:
+    """Runs that may be fitted together.
+
+    Attributes:
+        headers: Of its writers' files.
+        designs: The stages of each design that was sampled.
+        state: The function's parts that change as it runs, such as a counter or a cache.
+    """
+
+    headers: list[Entry] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    designs: list[list[Entry]] = field(default_factory=list)
+    state: set[str] = field(default_factory=set)
+
+    @property
+    def last(self) -> Entry:
+        """The header of its latest writer."""
+        return max(self.headers, key=_age)
+
+    @property
+    def names(self) -> list[str]:
+        """Of its inputs."""
+        return [each["name"] for each in self.last["inputs"]]
+
+    def tries(self) -> list[Run]:
+        """By point, and then by time. Those of a file that was copied in twice count once."""
+        runs = {(r.at, r.finished): r for r in self.runs if r.outcome.status != WITHDRAWN}
+        return [runs[key] for key in sorted(runs)]
+
+    def successes(self) -> int:
+        """How many runs gave all their values."""
+        return sum(run.outcome.status == OK for run in self.runs)
+
+
+class Store:
+    """`series` is the one in use. With no path, nothing is written."""
+
+    def __init__(self, path: PathLike | None) -> None:
+        self.path = None if path is None else Path(path).expanduser().absolute()
+        if self.path and self.path.exists() and not self.path.is_dir():
+            raise ValueError(f"{path} is a file, but a store is a folder. Choose another name.")
+        self.series = Series()
+        self._all: dict[str, Series] = {}
+        self._readers: dict[str, Reader] = {}
+        self._header: Entry = {}
+        self._writer: Writer | None = None
+        self._ready = 0.0
+        self.refresh()
+
+    @classmethod
+    def existing(cls, path: PathLike) -> "Store":
+        """One that has been written, with its latest series in use."""
+        store = cls(path)
+        if not store.history():
+            raise ValueError(f"{path} is no store of runs: it is not a folder with {PATTERN}.")
+        store.series = store.history()[-1]
+        return store
+
+    @property
+    def sound(self) -> bool:
+        """False once a write has failed."""
+        return not (self._writer and self._writer.fault)
+
+    def history(self) -> list[Series]:
+        """Every series, with the one that was used last at the end."""
+        return sorted((s for s in self._all.values() if s.headers), key=lambda s: _age(s.last))
+
+    def refresh(self, sparingly: bool = False) -> None:
+        """Take in what other writers have added. `sparingly` keeps to a fifth of the time."""
+        began = time.monotonic()
+        if not self.path or (sparingly and began < self._ready) or not self.path.is_dir():
+            return
+        for name in sorted(matching(listdir(self.path), PATTERN)):
+            if not (self._writer and name == self._writer.path.name):
+                self._read(self._readers.setdefault(name, Reader(self.path / name)))
+        spent = time.monotonic() - began
+        self._ready = began + min(5 * spent, 0.1) * (spent > 2e-4)
+
+    def choose(self, function: Parts, inputs: Inputs, if_changed: str) -> str:
+        """Use the series of this function and these inputs, or begin one. Returns its name."""
+        described, history = describe(inputs), self.history()
+        found = [
+            header
+            for series in history
+            for header in series.headers
+            if not differences(header["function"], function, series.state)
+            and not _changed_inputs(header["inputs"], inputs)
+        ]
+        filled = [series for series in history if series.successes()]
+        name = digest(
+            [function, [(law["name"], [f"{q:.6g}" for q in law["quantiles"]]) for law in described]]
+        )
+        if found:
+            name = max(found, key=_age)["series"]
+        elif filled and if_changed != "rerun":
+            usable = [s for s in filled if not _changed_inputs(s.last["inputs"], inputs, False)]
+            if if_changed == "stop" or not usable:
+                raise Changed(self._change((usable or filled)[-1], function, inputs), bool(usable))
+            name = usable[-1].last["series"]
+        elif name in self._all:  # the inputs differ beyond those digits
+            name = digest([name, described])
+        self.series = self._all.setdefault(name, Series())
+        self._header = {
+            "series": name,
+            "serial": 1 + max((series.last["serial"] for series in history), default=0),
+            "created": time.time(),
+            "function": function,
+            "inputs": described,
+        }
+        if history and (not found or self.series is not history[-1]):
+            self.begin()  # the choice holds even if nothing is left to run
+        return name
+
+    def choose_latest(self, inputs: Inputs) -> None:
+        """Use the last series on these inputs, whatever its function."""
+        history = self.history()
+        if not (found := [s for s in history if not _changed_inputs(s.last["inputs"], inputs)]):
+            raise ValueError(
+                f"The runs in {self.path} belong to a design with other inputs: "
+                f"{_changed_inputs(history[-1].last['inputs'], inputs)}. Name that design."
+            )
+        self.series = found[-1]
+
+    def begin(self) -> None:
+        """Open this writer's file, so that a fault shows before a run is paid for."""
+        if self.path and not self._writer:
+            self._writer = Writer(self.path, self._header)
+
+    def add(self, runs: list[Run]) -> None:
+        """Write them."""
+        self.series.runs += runs
+        if self._writer:
+            self._writer.write(map(entry_of, runs), any(r.outcome.seconds > 1 for r in runs))
+
+    def add_design(self, stages: list[Entry]) -> None:
+        """Keep a design, which later calls then extend."""
+        if stages not in self.series.designs:
+            self.series.designs.append(stages)
+            self.begin()
+            if self._writer:
+                self._writer.write([{"design": stages}])
+
+    def close(self, function: Parts | None = None) -> None:
+        """With the function's parts as they are now. Raises OSError if a write has failed."""
+        if self._writer:
+            before = self._header["function"]
+            if state := differences(before, function or before, self.series.state):
+                self._writer.write([{"state": state}])
+            self._writer.close()
+
+    def _read(self, reader: Reader) -> None:
+        known, entries = reader.header, reader.new_entries()
+        if reader.header is None:
+            return
+        series = self._all.setdefault(reader.header["series"], Series())
+        series.headers += [] if known else [reader.header]
+        for entry in entries:
+            if "index" in entry:
+                series.runs.append(run_of(entry))
+            elif "design" in entry and entry["design"] not in series.designs:
+                series.designs.append(entry["design"])
+            series.state.update(entry.get("state", ()))
+
+    def _change(self, series: Series, function: Parts, inputs: Inputs) -> str:
+        what = _changed_inputs(series.last["inputs"], inputs)
+        if not what:
+            names = differences(series.last["function"], function, series.state)
+            what = f"it differs in {checks.listing([name.rstrip(chr(39)) for name in names], 4)}"
+        subject = "function has" if what.startswith("it differs in") else "inputs have"
+        runs = f"the {series.successes():,} runs in {self.path}"
+        return f"The {subject} changed since {runs}: {what}."
+
+
+def describe(inputs: Inputs) -> list[Entry]:
+    """Each input's name, its law's label, and a few quantiles by which the law is known."""
+    return [
+        {"name": name, "law": law.label, "quantiles": law.at_scores(_SCORES).tolist()}
+        for name, law in zip(inputs.names, inputs.laws, strict=True)
+    ]
+
+
+def tolerances(inputs: Inputs) -> Any:
+    """For each input, the relative difference up to which two values are the same."""
+    return np.array([1e-12 if law.table is None else CLOSE for law in inputs.laws])
+
+
+def _changed_inputs(stored: list[Entry], inputs: Inputs, names: bool = True) -> str:
+    """The first difference in words, or nothing."""
+    old = [law["name"] for law in stored]
+    if len(old) != inputs.d or (names and old != list(inputs.names)):
+        return f"they were {checks.listing(old)}, and are {checks.listing(inputs.names)}"
+    for was, law, scale, share in zip(
+        stored, inputs.laws, inputs.scales, tolerances(inputs), strict=True
+    ):
+        now = law.at_scores(_SCORES)
+        size = scale + (np.abs(now) if law.table is None else np.abs(now - now[4]))
+        if not (np.abs(now - was["quantiles"]) <= share * size).all():
+            return f"{was['name']} was {was['law']}, and is {law.label}"
+    return ""
+
+
+def _age(header: Entry) -> tuple[int, float]:
+    """The serial comes first, since machines' clocks differ."""
+    return header["serial"], header["created"]

@@ -1,0 +1,41 @@
+"""Runs as a table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._io.headings import inert, unused
+from .run import Run
+
+
+def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
+    """A row for each run. Beside an input called `status`, our own column is `status_`."""
+    values = [np.ravel(() if run.outcome.value is None else run.outcome.value) for run in runs]
+    kind = complex if any(value.dtype.kind == "c" for value in values) else float
+    table = np.full((len(runs), max([1, *map(len, values)])), np.nan, kind)
+    for row, value in zip(table, values, strict=True):
+        row[: len(value)] = value
+    several = any(isinstance(run.outcome.value, list) and run.outcome.value[1:] for run in runs)
+    word = unused("value", names, r"{}\d*")
+    x = np.array([run.x for run in runs]).reshape(len(runs), len(names))
+    own = {
+        key: [getattr(run.outcome, key) for run in runs]
+        for key in ("status", "reason", "seconds", "folder", "detail")
+    }
+    own["finished"] = pd.to_datetime([int(1e6 * run.finished) for run in runs], unit="us", utc=True)
+    return pd.DataFrame(
+        {unused("index", names): [run.at for run in runs]}
+        | dict(zip(names, x.T, strict=True))
+        | {f"{word}{i + 1}" if several else word: column for i, column in enumerate(table.T)}
+        | {unused(key, names): column for key, column in own.items()}
+    )
+
+
+def as_csv(table: Any) -> str:
+    """With numbers that read back exactly, and text that a spreadsheet leaves as text."""
+    safe = table.copy()
+    for name in table.select_dtypes(exclude=["number", "datetimetz", "bool"]):
+        safe[name] = table[name].map(inert, na_action="ignore")
+    return str(safe.rename(columns=inert).to_csv(index=False, lineterminator="\n"))

@@ -1,0 +1,263 @@
+"""Where runs take place, and what becomes of those that fail."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from simulators import INPUTS, Counted, alive, exact, lines_of, started, until
+
+import multishift as ms
+
+DESIGN = ms.Design.from_inputs(INPUTS, 30)
+X = DESIGN.points()
+SCRIPT = """\
+import os, re, subprocess, sys
+import multishift as ms
+
+def f(x):
+    if x[0] > 0.8:
+        child = subprocess.Popen(["sleep", "300"])
+        with open("pids", "a") as file:
+            print(os.getpid(), child.pid, file=file)
+        re.match("(a+)+b", 99 * "a")  # it holds the GIL
+    return x[0]
+
+program = "awk 'BEGIN { exit {a} <= 0.8 }' && { sleep 300 & echo $$ $! >> {here}/pids; wait; }"
+program = ms.Program(program + "; echo {a}", shell=True)
+chosen = f if sys.argv[1] == "function" else program
+ms.surrogate(chosen, {"a": (0, 1)}, 40, vectorized=False, workers=2, store="runs")
+"""
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, vectorized):
+    faults = {
+        1: lambda: 1 / 0,
+        6: lambda: os._exit(3),
+        11: lambda: os.kill(os.getpid(), signal.SIGSEGV),
+        16: lambda: time.sleep(300),
+        21: lambda: sys.exit("no licence"),
+    }
+
+    def f(x):
+        for point, fault in faults.items():
+            if X[point, 0] in x[..., 0]:
+                fault()
+        return np.where(x[..., 0] == X[29, 0], np.nan, exact(x))
+
+    with pytest.warns(UserWarning, match="6 of the 30 runs failed"):
+        fit = DESIGN.fit(f, vectorized=vectorized, workers=2, timeout=1, store=tmp_path)
+    table = ms.read_runs(tmp_path).query("status != 'ok'")
+    assert table[["index", "status", "reason"]].values.tolist() == [
+        [1, "error", "raised ZeroDivisionError: division by zero"],
+        [6, "crash", "ended its process with status 3"],
+        [11, "crash", "was ended by SIGSEGV"],
+        [16, "timeout", "took more than 1 s"],
+        [21, "error", "raised SystemExit: no licence"],
+        [29, "nan", "gave NaN"],
+    ]
+    assert np.array_equal(
+        np.delete(fit.values, table["index"]), np.delete(exact(X), table["index"])
+    )
+
+
+def test_failures_run_again_only_when_asked(tmp_path):
+    f = Counted(tmp_path, lambda x: exact(x) if x[0] < 0.8 or (tmp_path / "go").exists() else 1 / 0)
+    options, bad = {"vectorized": False, "store": tmp_path / "runs"}, (X[:, 0] >= 0.8).sum()
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=rf"{bad} error.*ZeroDivisionError.*retry_failed"):
+            DESIGN.fit(f, **options)
+        (tmp_path / "go").touch()
+    assert len(f.calls()) == 30
+    assert DESIGN.fit(f, retry_failed=True, **options).n_failed == 0
+    assert len(f.calls()) == bad and len(ms.read_runs(tmp_path / "runs")) == 30 + bad
+
+
+@pytest.mark.parametrize("width", [None, 3])
+def test_it_stops_if_the_first_all_fail_and_those_are_due_again(tmp_path, width):
+    f = Counted(tmp_path, lambda x: exact(x) + float((tmp_path / "licence").read_text()))
+    options = {"vectorized": False, "store": tmp_path / "runs"}
+    options["executor"] = width and ThreadPoolExecutor(width)
+    with pytest.raises(RuntimeError, match=r"(?s)first 8 runs all failed.*Traceback.*licence"):
+        ms.surrogate(f, INPUTS, 500, **options)
+    assert 8 <= len(f.calls()) < 100
+    (tmp_path / "licence").write_text("0")
+    assert ms.surrogate(f, INPUTS, 500, **options).n_failed == 0 and len(f.calls()) == 500
+
+
+def test_neither_a_failing_region_nor_quick_failures_stop_it():
+    design = ms.Design.from_inputs(INPUTS, 300)
+    start = design.points()[:10, 0]
+
+    def f(x):
+        assert not start.min() <= x[0] <= start.max()
+        return exact(x)
+
+    with pytest.warns(UserWarning, match="runs failed"):
+        design.fit(f, vectorized=False)
+    failures, enough = [], threading.Event()
+
+    def slow_to_succeed(x):
+        if x[0] > 0.5:
+            failures.append(x)
+            if len(failures) > 12:
+                enough.set()
+            return np.nan
+        assert enough.wait(60)
+        return exact(x)
+
+    with ThreadPoolExecutor(40) as pool, pytest.warns(UserWarning, match="runs failed"):
+        fit = design.fit(slow_to_succeed, vectorized=False, executor=pool)
+    assert fit.n_failed == (design.points()[:, 0] > 0.5).sum()
+
+
+def test_a_run_with_other_outputs_fails_alone():
+    with pytest.warns(UserWarning, match="Run 4: gave a number, where most runs give 2 values"):
+        fit = DESIGN.fit(lambda x: 1.0 if (x == X[4]).all() else x[:2], vectorized=False)
+    assert fit.n_failed == 1 and np.array_equal(fit.values[5:], X[5:, :2])
+
+
+def test_a_slow_vectorized_function_gets_one_point_and_a_quick_one_many(tmp_path):
+    sizes = []
+    for seconds, options in (0.06, {}), (0, {"batch": 5}), (0, {}):
+        sizes.append([])
+        ms.Design.from_inputs(INPUTS, 10 if seconds or options else 1000).fit(
+            lambda x, t=seconds: sizes[-1].append(len(x)) or time.sleep(t) or exact(x),
+            store=tmp_path / str(len(sizes)),
+            **options,
+        )
+    assert sizes[:2] == [[1] * 10, [5, 5]] and len(sizes[2]) < 100 and sum(sizes[2]) == 1000
+
+
+def test_workers_take_a_lambda_run_at_once_and_share_the_threads(tmp_path, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "6")
+
+    def meet():
+        (tmp_path / str(os.getpid())).touch()
+        until(lambda: len(list(tmp_path.iterdir())) == 3)
+        return int(os.environ["OMP_NUM_THREADS"])
+
+    fit = DESIGN.fit(lambda x: meet() * exact(x), vectorized=False, workers=3)
+    assert np.array_equal(fit.values, 2 * exact(X))
+    until(lambda: not any(alive(path.name) for path in tmp_path.iterdir()))
+
+
+def test_a_function_with_no_file_may_use_a_pool_of_its_own(tmp_path):
+    script = (
+        "import multiprocessing, multishift as ms\n"
+        "def square(v): return v * v\n"
+        "def f(x):\n"
+        "    with multiprocessing.Pool(2) as pool: return sum(pool.map(square, x))\n"
+        "print(ms.surrogate(f, [(0, 1)] * 2, 15, vectorized=False, workers=2, store='r').mean())"
+    )
+    printed = subprocess.check_output(
+        [sys.executable, "-W", "error::UserWarning", "-c", script], cwd=tmp_path
+    )
+    assert float(printed) == pytest.approx(2 / 3, abs=1e-3)
+
+
+def test_workers_do_not_run_a_module_that_was_edited_since_its_import(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "edited_model.py").write_text("def f(x):\n    return x[0]\n")
+    from edited_model import f
+
+    (tmp_path / "edited_model.py").write_text("def f(x):\n    return 2 * x[0]\n")
+    with pytest.raises(RuntimeError, match="edited after it was imported"):
+        DESIGN.fit(f, vectorized=False, workers=1, store=tmp_path / "runs")
+
+
+def test_what_cannot_be_sent_says_so_and_runs_on_threads():
+    lock = threading.Lock()
+
+    def f(x):
+        with lock:
+            return exact(x)
+
+    with pytest.raises(TypeError, match="cannot be sent to another process"):
+        DESIGN.fit(f, workers=2)
+    with ThreadPoolExecutor(2) as pool:
+        assert np.array_equal(DESIGN.fit(f, executor=pool).values, exact(X))
+        assert pool.submit(int).result() == 0
+
+
+def test_a_pool_of_processes_takes_a_lambda_and_its_crash_blames_no_point(tmp_path):
+    def f(x, bad=X[7, 0]):
+        return os._exit(1) if x[0] == bad else exact(x)
+
+    options = {"vectorized": False, "store": tmp_path}
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert np.array_equal(DESIGN.fit(lambda x: exact(x), executor=pool).values, exact(X))
+        with pytest.raises(RuntimeError, match=r"BrokenProcessPool.*pass a timeout"):
+            DESIGN.fit(f, executor=pool, **options)
+    assert set(ms.read_runs(tmp_path)["status"]) == {"ok"}
+
+
+def test_a_dask_cluster(tmp_path):
+    from distributed import Client, LocalCluster
+
+    def f(x, X=X):
+        if x[0] == X[3, 0]:
+            raise ValueError("diverged")
+        return exact(x) if os.getpid() != here else np.nan
+
+    here, counted = os.getpid(), Counted(tmp_path, f)
+    options = {"vectorized": False, "store": tmp_path / "runs"}
+    place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster,
+        Client(cluster) as client,
+    ):
+        with pytest.warns(UserWarning, match="1 of the 30 runs failed.*diverged"):
+            fit = DESIGN.fit(counted, executor=client.get_executor(), **options)
+        assert np.array_equal(np.delete(fit.values, 3), np.delete(exact(X), 3))
+        with pytest.warns(UserWarning, match="1 of the 50 runs failed"):
+            ms.surrogate(counted, INPUTS, 50, executor=client, **options)
+        assert len(counted.calls()) == 50
+        program = ms.Program("awk 'BEGIN { print {a} + {b} }'")
+        assert np.allclose(DESIGN.fit(program, executor=client).values, X[:, :2].sum(1), 1e-5)
+        with pytest.raises(RuntimeError, match="first 8 runs all failed"):
+            DESIGN.fit(lambda x: 1 / 0, executor=client)
+        small = ms.Design.from_inputs(INPUTS, 10)
+        slow = small.points()[2, 0]
+        with pytest.warns(UserWarning, match="Run 2: took more than 1 s"):
+            small.fit(
+                lambda x: time.sleep(300 * (x[0] == slow)) or x[1],
+                vectorized=False,
+                executor=client,
+                timeout=1,
+            )
+
+
+@pytest.mark.parametrize("kind", ["function", "program"])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["ctrl_c", "kill"])
+def test_the_children_end_and_what_is_done_is_kept(tmp_path, kind, how):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    with started(tmp_path, "script.py", kind, stderr=subprocess.DEVNULL) as process:
+        until(lambda: len(lines_of(tmp_path / "pids")) == 2 or process.poll() is not None)
+        children = (tmp_path / "pids").read_text().split()
+        try:
+            assert all(map(alive, children))
+            os.killpg(process.pid, how)
+            assert process.wait(60) == -how
+            until(lambda: not any(map(alive, children)), 30)
+        finally:
+            for child in filter(alive, children):
+                os.kill(int(child), signal.SIGKILL)
+    table = ms.read_runs(tmp_path / "runs")
+    assert len(table) and set(table["status"]) == {"ok"} and table["value"].equals(table["a"])
+
+
+def test_progress_counts_the_stored_runs_and_shows_the_time_left(tmp_path, capsys):
+    ms.surrogate(exact, INPUTS, 20, vectorized=False, store=tmp_path)
+    ms.surrogate(exact, INPUTS, 60, vectorized=False, store=tmp_path, progress=True)
+    counts = re.findall(r"(\d+)/60 runs in \d\d:\d\d, \d\d:\d\d left", capsys.readouterr().err)
+    assert (counts[0], counts[-1], len(counts)) == ("21", "60", 11)
