@@ -78,7 +78,8 @@ def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_p
         ("_core/version.py", '= "', '= "1'),
         ("_running/calls.py", "x.copy()", "np.array(x)"),
     ]:
-        assert old in (text := (copy / name).read_text())
+        text = (copy / name).read_text()
+        assert old in text
         (copy / name).write_text(text.replace(old, new))
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
     assert lines_of(log) == calls

@@ -41,7 +41,7 @@ class Sampler:
             if self.causes and self._runner.store.path:
                 self.causes += " To run them again, pass retry_failed=True."
         else:
-            new = values_at(self._f, layout.sample[0][done:], self._progress)
+            new = values_at(self._f, layout.sample[0][done:].copy(), self._progress)
             self._values = joined([self._values, new]) if done else new
         return self._values
 
