@@ -47,16 +47,17 @@ rule suite:
 
 
 rule prune:
-    """Delete the stages and kept values that the config no longer uses."""
+    """Delete the stages, kept values and runs that the config no longer uses."""
     log:
         f"{LOGS}/prune.log",
     localrule: True
     run:
-        study.prune(sampled_points())
+        study.prune(calling_jobs())
 
 
 include: "workflow/rules/design.smk"
 include: "workflow/rules/approximation.smk"
+include: "workflow/rules/surrogate.smk"
 include: "workflow/rules/products.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/suite.smk"

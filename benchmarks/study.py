@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from workflow.configuration.functions import scan_function
 from workflow.configuration.origin import from_file
+from workflow.configuration.scanning import scan
 from workflow.sources import ROOT, Source
 from workflow.worker.job import Job
 from workflow.worker.processes import call_script
@@ -37,7 +37,7 @@ def compare() -> dict[str, Any]:
 
 def _jobs_of(study: Path, folder: Path) -> list[Job]:
     """The jobs that made a study, in the order in which they ended, for another folder."""
-    functions = {each.name: each for each in map(scan_function, from_file().functions)}
+    functions = {each.name: each for each in scan(from_file()).values()}
 
     def param(value: Any) -> Any:
         if not (isinstance(value, dict) and "code" in value):

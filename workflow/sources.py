@@ -3,13 +3,14 @@
 import ast
 import hashlib
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = (ROOT / "src", ROOT)
+_LARGE = 2**20  # bytes; such a data file is read again only if its size or time has changed
 
 
 def module_file(name: str, roots: tuple[Path, ...]) -> Path | None:
@@ -31,12 +32,14 @@ class Source:
         digest: Of its file and all that it imports. Paths play no part.
         place: Where to find it on this machine.
         files: The digest of each of those files, by its path.
+        data: The digest, size and time of each other file that it reads, by its path.
     """
 
     name: str
     digest: str
     place: str
     files: dict[str, str]
+    data: dict[str, tuple[str, int, int]] = field(default_factory=dict)
 
     @classmethod
     def scan(cls, name: str, place: str, path: Path, roots: tuple[Path, ...] = PROJECT) -> "Source":
@@ -51,11 +54,28 @@ class Source:
         digest = _sha(_content(path) + "".join(sorted(files.values())).encode())
         return cls(name, digest, place, files)
 
+    def reading(self, files: Mapping[str, Path]) -> "Source":
+        """With these data files, whose names and bytes then count in the digest."""
+        if not files:
+            return self
+        data = {str(path): _stamp(path) for path in files.values()}
+        named = sorted((name, data[str(path)][0]) for name, path in files.items())
+        return replace(self, digest=_sha(json.dumps([self.digest, named]).encode()), data=data)
+
     def check(self) -> None:
         """Refuse to go on if a file has changed, since results would bear the wrong digest."""
-        for file, digest in self.files.items():
-            if not Path(file).is_file() or _sha(_read(Path(file))) != digest:
+        for file in [*self.files, *self.data]:
+            if not self._holds(file):
                 raise RuntimeError(f"{file} was edited during the run. Start the run again.")
+
+    def _holds(self, file: str) -> bool:
+        if not (path := Path(file)).is_file():
+            return False
+        if file not in self.data:
+            return _sha(_read(path)) == self.files[file]
+        (digest, size, time), now = self.data[file], path.stat()
+        untouched = size > _LARGE and (size, time) == (now.st_size, now.st_mtime_ns)
+        return untouched or _stamp(path)[0] == digest
 
     def __repr__(self) -> str:
         return self.name
@@ -63,6 +83,12 @@ class Source:
 
 def _sha(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _stamp(path: Path) -> tuple[str, int, int]:
+    status = path.stat()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest(), status.st_size, status.st_mtime_ns
 
 
 def _read(path: Path) -> bytes:

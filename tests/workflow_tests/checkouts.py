@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PARTS = ["src", "workflow", "notebooks", "config", "profiles"]
 FILES = ["run", "Snakefile", "pyproject.toml", "requirements.lock", "README.md", "LICENSE"]
 QUICK = "config/quick.yaml"
+BEAM = "config/beam.yaml"
 SUMMARY = "results/tiny/summaries/own.nc"
 STUDY = """\
 study: tiny
@@ -139,12 +140,16 @@ class Checkout:
         path = self.root / "results" / study / "summaries" / "own.nc"
         return xr.load_dataset(path, engine="h5netcdf")
 
-    def samples_taken(self):
-        """Since this was last asked. The 1000 and more test points of a job do not count."""
+    def points_taken(self):
+        """The sizes of the function's calls since this was last asked."""
         calls = self.root / "calls.txt"
-        sizes = map(int, calls.read_text().split() if calls.exists() else [])
+        sizes = list(map(int, calls.read_text().split() if calls.exists() else []))
         calls.unlink(missing_ok=True)
-        return sum(size for size in sizes if size < 1000)
+        return sizes
+
+    def samples_taken(self):
+        """The same in all. The 1000 and more test points do not count."""
+        return sum(size for size in self.points_taken() if size < 1000)
 
 
 def wait_for(condition, seconds=300):

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from checkouts import Checkout
+from checkouts import BEAM, Checkout
 
 
 @pytest.fixture
@@ -31,3 +31,10 @@ def finished(first_run, checkout):
     """The tiny study's results as if copied from a cluster: their times, and no .snakemake."""
     shutil.copytree(first_run.results, checkout.results, symlinks=True)
     return checkout
+
+
+@pytest.fixture(scope="session")
+def beam(tmp_path_factory):
+    original = Checkout.create(tmp_path_factory.mktemp("beam"))
+    original.printed = original.run("--cores", "2", config=BEAM)
+    return original

@@ -3,10 +3,27 @@ import shutil
 import subprocess
 
 import pytest
-from checkouts import QUICK, SUMMARY
+from checkouts import BEAM, QUICK, SUMMARY, wait_for
 from slurm_node import slurm_node
 
+import multishift as ms
 from workflow.study import resources
+
+SUBMIT = 'sh "$1" >/dev/null 2>&1 &\necho $!\n'
+SLURM = [
+    *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "5"),
+]
+
+
+def queue(*options):
+    return subprocess.check_output(["squeue", "-h", *options], text=True).splitlines()
+
+
+def minutes_of(printed, rule):
+    """What a dry run asks for those jobs of a rule that are in no group."""
+    jobs = rf"^rule {rule}:\n(?:.+\n)*?.*resources: .*runtime=(\d+)"
+    return list(map(int, re.findall(jobs, printed, re.MULTILINE)))
 
 
 def test_requests_follow_the_size():
@@ -18,7 +35,7 @@ def test_requests_follow_the_size():
 
 def test_requests_double_on_a_retry(finished):
     finished.env["ON_CALL"] = "1 / 0"
-    printed = finished.run(SUMMARY, "-R", "errors", "--retries", "1", "--show-log", status=1)
+    printed = finished.run(SUMMARY, "-R", "probe", "--retries", "1", "--show-log", status=1)
     first, second = map(int, re.findall(r"resources: .*mem_mb=(\d+)", printed))
     assert second == 2 * first
 
@@ -28,12 +45,35 @@ def test_the_paper_is_tens_of_submissions(checkout):
     assert 10 < len(re.findall(r"\] Group job ", printed)) < 100
 
 
+def test_a_costly_function_asks_for_its_own_time(finished):
+    options = "--profile", "generic", "--dry-run"
+    printed = finished.run(*options, "-R", "sample", "--config", "own.runtime=1min")
+    samples = 2 * 31 * finished.summary()["S"].item()
+    assert minutes_of(printed, "sample") == [2 * samples + 1]
+    assert minutes_of(printed, "probe") == [2 * 1009 + 2]
+    printed = finished.run(*options, "--set-resources", "sample:runtime=600", config=QUICK)
+    assert minutes_of(printed, "sample") == [600] * 16
+
+
+@pytest.mark.slow
+def test_one_failure_on_a_cluster_costs_no_other_sample(checkout):
+    checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
+    (checkout.root / "submit").write_text(SUBMIT)
+    options = SUMMARY, "--profile", "generic", "--cluster-generic-submit-cmd", "sh submit"
+    checkout.env["ON_CALL"] = "assert len(x) % 23"
+    checkout.run(*options, "--keep-going", "--retries", "1", status=1)
+    del checkout.env["ON_CALL"]
+    checkout.run(*options)
+    S = checkout.summary()["S"]
+    assert sum(checkout.points_taken()) == 2 * (S * S["N"]).sum().item() + 1009
+
+
 @pytest.mark.slow
 def test_generic_profile_gives_the_same_tables(finished):
     finished.use_python_with_a_space()
     expected = finished.tables()
     shutil.rmtree(finished.results)
-    (finished.root / "submit").write_text('sh "$1" >/dev/null 2>&1 &\necho $!\n')
+    (finished.root / "submit").write_text(SUBMIT)
     finished.run("--profile", "generic", "--cluster-generic-submit-cmd", "sh submit")
     assert finished.tables() == expected
 
@@ -45,22 +85,46 @@ def test_quick_study_on_slurm_gives_the_same_tables(checkout):
     shutil.rmtree(checkout.root / "results")
     checkout.use_python_with_a_space()
     with slurm_node():
-        options = "--slurm-status-command", "squeue", "--slurm-no-account"
-        checkout.run(
-            "--profile",
-            "slurm",
-            *options,
-            "--slurm-init-seconds-before-status-checks",
-            "5",
-            config=QUICK,
-        )
-        listing = subprocess.check_output(
-            ["squeue", "-h", "-t", "all", "-o", "%T %C %l"], text=True
-        )
+        checkout.run(*SLURM, config=QUICK)
+        listing = queue("-t", "all", "-o", "%T %C %l")
     assert checkout.tables("quick") == expected
-    states, cpus, limits = zip(*map(str.split, listing.splitlines()), strict=True)
+    states, cpus, limits = zip(*map(str.split, listing), strict=True)
     assert set(states) == {"COMPLETED"} and len(states) < 20 and set(cpus) == {"1"}
     # A submission runs one job at a time, so it needs a minute or more for each.
     parts = (limit.split(":")[::-1][1:] for limit in limits)
     minutes = sum(int(n) * 60**power for part in parts for power, n in enumerate(part))
     assert minutes >= len(list(checkout.root.glob("results/quick/logs/*/*")))
+
+
+@pytest.mark.slurm
+def test_the_example_on_slurm_gives_the_same_tables_though_a_job_is_cancelled(checkout, beam):
+    # Each run notes its job and its threads, and the hundredth waits to be cancelled.
+    checkout.edit(
+        "config/beam_solver.py",
+        "    beam = parser.parse_args()\n",
+        "    beam = parser.parse_args()\n"
+        "    import os, time\n"
+        "    with open(__file__ + '.calls', 'a+') as calls:\n"
+        "        job, threads = os.environ['SLURM_JOB_ID'], os.environ['OMP_NUM_THREADS']\n"
+        "        print(job, threads, beam.length, file=calls, flush=True)\n"
+        "        calls.seek(0)\n"
+        "        time.sleep(600 * (len(calls.readlines()) == 100))\n",
+    )
+    path = checkout.root / "config" / "beam_solver.py.calls"
+
+    def calls():
+        return [line.split() for line in path.read_text().splitlines()] if path.exists() else []
+
+    with slurm_node(), checkout.running(*SLURM, "--config", "threads=2", config=BEAM) as process:
+        wait_for(lambda: len(calls()) == 100 or process.poll() is not None, 900)
+        cancelled = calls()[99][0]
+        subprocess.run(["scancel", cancelled], check=True)
+        assert process.wait(1200) == 0
+        jobs = {i: rest for i, *rest in map(str.split, queue("-t", "all", "-o", "%i %T %C"))}
+    assert checkout.tables("beam") == beam.tables("beam")
+    ids, threads, points = zip(*calls(), strict=True)
+    assert len(points) == 201 and len(set(points)) == 200 and set(threads) == {"2"}
+    assert ids.count(cancelled) > 1 and jobs.pop(cancelled)[0] == "CANCELLED"
+    assert len(set(ids)) > 8 and all(jobs[i] == ["COMPLETED", "2"] for i in {*ids} - {cancelled})
+    (store,) = checkout.root.glob("results/beam/runs/*/*")
+    assert len(ms.read_runs(store)) == 200

@@ -4,7 +4,15 @@ import pytest
 
 from workflow.commands.launcher import load_config, parse
 from workflow.configuration.reading import ConfigError
-from workflow.configuration.schema import Comparison, Config, Experiment, Problem, Suite, SuiteCase
+from workflow.configuration.schema import (
+    STUDY_KEYS,
+    Comparison,
+    Experiment,
+    Problem,
+    Suite,
+    SuiteCase,
+)
+from workflow.configuration.surrogates import Surrogate
 from workflow.configuration.values import expand_weights
 from workflow.sources import ROOT
 from workflow.suite.methods import SUITE_METHODS
@@ -134,17 +142,18 @@ def test_names_stay_text(checkout):
     page = (study / "report.html").read_text()
     assert "<b>" not in page and "&lt;b&gt;$(touch x) &amp; {y}" in page
     assert len(list(study.glob("figures/*.png"))) == 2 and not list(checkout.root.rglob("x"))
-    assert len(list(study.glob("values/*/*/*.nc"))) == 4
+    assert len(list(study.glob("values/*/*/*.nc"))) == 2 * 2 + 1
 
 
 def test_the_papers_jobs(checkout):
     printed = checkout.run("--dry-run", "--quiet", "rules", config="config/paper.yaml")
     counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
     assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * 11, 10 * 11)
+    assert int(counts["probe"]) == 2 * 2
 
 
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "configuration.md").read_text()
     documented = set(re.findall(r"^\| `(\w+)`", page, re.MULTILINE))
-    models = Config, Experiment, Comparison, Problem, Suite, SuiteCase
-    assert {key for model in models for key in model.model_fields} <= documented
+    models = Experiment, Surrogate, Comparison, Problem, Suite, SuiteCase
+    assert {key for model in models for key in model.model_fields} | {*STUDY_KEYS} <= documented

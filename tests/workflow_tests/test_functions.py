@@ -78,3 +78,48 @@ def test_it_keeps_to_its_threads(checkout):
     checkout.run(SUMMARY)
     (log,) = checkout.results.glob("logs/sample/*")
     assert json.loads(log.read_text())["threads"] == 1
+
+
+def test_it_gets_the_threads_that_it_states(checkout):
+    checkout.env["ON_CALL"] = (
+        "import numba, threadpoolctl\n"
+        "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
+        "assert {numba.get_num_threads(), int(os.environ['OMP_NUM_THREADS']), *pools} == {2}"
+    )
+    checkout.run(SUMMARY, "--config", "own.threads=2", "--cores", "2")
+    (log,) = checkout.results.glob("logs/sample/*")
+    assert json.loads(log.read_text().splitlines()[-1])["threads"] == 2
+
+
+POOLED = """\
+import multiprocessing
+
+def one(point):
+    return point.sum()
+
+def f(x):
+    with multiprocessing.Pool(2) as usual, multiprocessing.get_context("spawn").Pool(1) as spawned:
+        return usual.map(one, x[:1]) + spawned.map(one, x[1:])
+"""
+
+
+def test_it_may_start_a_pool(checkout):
+    (checkout.root / "mine.py").write_text(POOLED)
+    with (checkout.root / "study.yaml").open("a") as file:
+        file.write("  sum: {inputs: [[0, 1]], budget: 10, batch: 10, function: 'mine.py:f'}\n")
+    with checkout.running(SUMMARY, "summary_sum") as process:
+        assert process.wait(120) == 0
+    assert checkout.summary()["l2"].item() > 0
+    assert checkout.table("sum_values").eval("x1 == value").all()
+
+
+def test_every_N_shares_the_test_points_and_depends_is_heeded(checkout):
+    checkout.edit("study.yaml", "N: [31]", "N: [23, 31], depends: factor.txt")
+    checkout.run(SUMMARY)
+    before = checkout.summary()["l2"]
+    assert [size for size in checkout.points_taken() if size > 1000] == [1009]
+    checkout.run(SUMMARY, "--config", "own.N=[19,23,31]", "runtime=1s")
+    assert sum(checkout.points_taken()) == 2 * 19 * checkout.summary()["S"].sel(N=19).item()
+    (checkout.root / "factor.txt").write_text("1000")
+    checkout.run(SUMMARY)
+    assert checkout.summary()["l2"].values == pytest.approx(1000 * before.values)

@@ -28,7 +28,7 @@ def test_only_new_points_are_sampled_and_prune_takes_only_the_unused(keeping):
     assert keeping.samples_taken() == 31 * before["S"].item()
     keeping.run(SUMMARY)
     assert not keeping.samples_taken() and keeping.summary()["l2"].equals(before["l2"])
-    assert len(values(keeping.results)) == 3
+    assert len(values(keeping.results)) == 3 + 1  # with the test points
     keeping.run("prune")
     assert values(keeping.results) == first
     assert "Nothing to be done" in keeping.run(SUMMARY)
@@ -64,4 +64,5 @@ def test_a_folder_of_format_1_runs_on_with_its_samples(checkout):
     assert all(path.read_bytes() == content for path, content in old.items())
     checkout.run("prune")
     assert not (results / "stages").exists()
-    assert set(values(results).values()) == set(old.values())
+    kept = set(values(results).values())
+    assert set(old.values()) < kept and len(kept) == 2 + 1

@@ -28,10 +28,18 @@ def test_they_run_from_their_own_folder(finished):
     for name, copy in ("counts", "shift_counts"), ("own", "periodic"), ("own", "poisson"):
         shutil.copy(finished.results / "summaries" / f"{name}.nc", summaries / f"{copy}.nc")
     for notebook in finished.root.glob("notebooks/*.ipynb"):
-        if not notebook.name.startswith("comparison"):
+        if not notebook.name.startswith(("comparison", "surrogate")):
             open_by_hand(finished, notebook)
     drafts = {path.name for path in finished.root.glob("results/draft.*")}
     assert drafts == {"draft.csv", "draft.tex", "draft.png"}
+
+
+@pytest.mark.slow
+def test_so_do_those_of_a_surrogate(beam):
+    for notebook in beam.root.glob("notebooks/surrogate*.ipynb"):
+        open_by_hand(beam, notebook)
+    draft = beam.root / "results" / "draft.sobol.csv"
+    assert draft.read_bytes() == beam.tables("beam")["beam_sobol.csv"]
 
 
 def test_so_does_an_executed_copy(first_run, checkout):

@@ -35,7 +35,7 @@ def test_a_terminal_gets_a_bar_with_the_time_left(checkout):
                 shown += piece
     os.close(screen)
     assert process.returncode == 0 and shown.count(b"\n") < 8
-    assert re.search(rb"\r *[1-9]\d?%\|.*\| \d/7 jobs in \d\d:\d\d, \d\d:\d\d left", shown)
+    assert re.search(rb"\r *[1-9]\d?%\|.*\| \d/8 jobs in \d\d:\d\d, \d\d:\d\d left", shown)
 
 
 def test_a_failure_is_shown_in_full(finished):

@@ -85,6 +85,7 @@ def test_t_reruns_shifts_onward_and_going_back_restores_the_table(finished):
 
 def test_the_function_and_what_it_imports(finished):
     expected = at("own_d2_N31", "sample", "reconstruct", "errors") | {"summary own"}
+    expected.add("probe own_d2_n1009")
     finished.edit("mine.py", "np.cos", "np.sin")
     assert ran(finished, *SUMMARIES) == expected
     finished.edit("neighbour.py", "1", "2")
@@ -113,7 +114,7 @@ def test_the_code_of_a_stage(finished):
     finished.edit(
         "src/multishift/_solve/errors.py", "import scipy.fft", "import scipy.fft  # edited"
     )
-    assert ran(finished, *SUMMARIES) == {"errors own_d2_N31", "summary own"}
+    assert ran(finished, *SUMMARIES) == {"probe own_d2_n1009", "errors own_d2_N31", "summary own"}
     finished.edit(
         "src/multishift/_shifts/strategies.py", "import numpy as np", "import numpy as np  # edited"
     )

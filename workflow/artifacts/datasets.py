@@ -1,10 +1,11 @@
-"""Fibers and shift sets in the stages' files."""
+"""Fibers, shift sets and values in the stages' files."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from multishift._core.types import Array
 from multishift._frequencies.fibers import Fibers
 from multishift._io.frequency_files import unpack_frequencies
 from multishift._shifts.gram import ShiftSet, certify
@@ -42,3 +43,9 @@ def read_shifts(dataset: xr.Dataset) -> ShiftSet:
     return ShiftSet(
         dataset["shifts"].values, dataset["construction"].item(), dataset["group"].item()
     )
+
+
+def read_values(samples: xr.Dataset) -> Array:
+    """From a file of samples, in shape (shifts, N)."""
+    values: Array = samples["values"].values
+    return values + 1j * samples["values_imag"].values if "values_imag" in samples else values

@@ -23,23 +23,23 @@ from workflow.sources import Source
 from .files import read
 
 
-def shelf(study: Path, function: Source) -> Path:
+def shelf(study: Path, function: Source, top: str = "values") -> Path:
     """The folder of all editions of a function's values."""
     digest = hashlib.sha256(f"{function.name} {function.digest}".encode()).hexdigest()
-    return study / "values" / f"{function.name.rpartition(':')[2][:50]}_{digest[:16]}"
+    return study / top / f"{function.name.rpartition(':')[2][:50]}_{digest[:16]}"
 
 
-def latest_edition(study: Path, function: Source) -> Path:
+def latest_edition(study: Path, function: Source, top: str = "values") -> Path:
     """The folder that values are taken from and added to. It need not exist."""
-    folder = shelf(study, function)
+    folder = shelf(study, function, top)
     numbers = (int(path.name) for path in folder.glob("*") if path.name.isdecimal())
     return folder / str(max(numbers, default=0))
 
 
-def begin_edition(study: Path, function: Source) -> None:
+def begin_edition(study: Path, function: Source, top: str = "values") -> None:
     """Let none of the function's values so far be used again."""
-    if (study / "values").exists() or (study / "stages").exists():
-        latest = latest_edition(study, function)
+    if (study / top).exists() or (study / "stages").exists():
+        latest = latest_edition(study, function, top)
         latest.with_name(str(int(latest.name) + 1)).mkdir(parents=True, exist_ok=True)
 
 
@@ -69,7 +69,7 @@ def adopt(study: Path, function: Source, nodes: Nodes, delta: Array, target: Pat
                 and np.array_equal(asked["bounds"], nodes.box.bounds)
                 and _had_shifts(study, point, stages, nodes, delta)
             ):
-                _link(path, target)
+                link(path, target)
                 return
 
 
@@ -88,7 +88,8 @@ def _had_shifts(
     return bool(agree) and all(agree)
 
 
-def _link(path: Path, target: Path) -> None:
+def link(path: Path, target: Path) -> None:
+    """Give a file a second name, or else copy it."""
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = partial_name(target)
     try:

@@ -11,6 +11,8 @@ import os
 import sys
 from pathlib import Path
 
+import psutil
+
 from multishift._core.files import write_atomically
 from workflow.configuration.origin import PAPER, from_file
 from workflow.configuration.reading import ConfigError
@@ -98,10 +100,15 @@ def snakemake_command(config: Config, options: argparse.Namespace, rest: list[st
         "--logger-multishift-results",
         str(directory / config.folder),
     ]
+    limits = []
+    stated = any(each.memory for each in config.every.values())
+    if stated and profile == "local" and not any(word.startswith("--resources") for word in rest):
+        limits = ["--resources", "bulky=1", f"mem_mb={psutil.virtual_memory().total // 10**6}"]
     names = shortcuts(config)  # as files, which --forcerun takes too
     return [
         *(sys.executable, "-m", "workflow.commands", "--configfile", str(resolved)),
         *([] if whole_log else display),
+        *limits,
         *("--workflow-profile", str(PROFILES / "common"), "--profile", str(folder)),
         *("--directory", str(directory)),
         *(file for word in rest for file in names.get(word, [word])),

@@ -32,8 +32,8 @@ class LogHandlerSettings(LogHandlerSettingsBase):
 class Progress:
     """A bar on a terminal, and a few lines elsewhere. Jobs count by their expected time."""
 
-    def __init__(self, work: dict[int, float]) -> None:
-        self._left = dict(work)
+    def __init__(self, work: dict[int, float], runs: dict[int, int]) -> None:
+        self._left, self._runs = dict(work), runs
         self._jobs, self._total = len(work), sum(self._left.values())
         self._began, self._lines = time.monotonic(), 0
         self._closed = threading.Event()
@@ -75,7 +75,9 @@ class Progress:
         spent = time.monotonic() - self._began
         left = tqdm.format_interval(spent * (1 - share) / share) if share else "?"
         done = self._jobs - len(self._left)
-        return f"{done}/{self._jobs} jobs in {tqdm.format_interval(spent)}, {left} left"
+        ran = sum(count for job, count in self._runs.items() if job not in self._left)
+        runs = f"{ran:,}/{sum(self._runs.values()):,} runs, " * bool(self._runs)
+        return f"{runs}{done}/{self._jobs} jobs in {tqdm.format_interval(spent)}, {left} left"
 
 
 class LogHandler(LogHandlerBase):
@@ -100,7 +102,7 @@ class LogHandler(LogHandlerBase):
             self._show(record)
         elif hasattr(record, "work"):
             self._show(record)
-            self._progress = Progress(record.work) if record.work else None
+            self._progress = Progress(record.work, record.runs) if record.work else None
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._progress.finished(record.job_id)
         elif text.startswith(("Terminating", "Will exit")):

@@ -15,7 +15,7 @@ from workflow.suite.methods import PEERS
 PUBLISHED = ROOT / "results" / "published"
 RELATIVE_TOLERANCE = 1e-4
 ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
-KEYS = ("claim", "problem", "case", "method", "d", "N", "budget")
+KEYS = ("claim", "problem", "case", "method", "d", "N", "budget", "output", "input", "index")
 UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers that are compared
 WHOLE_GRID = ("claims.csv", "comparison_equal_cost.csv")
 OPTIONAL_METHODS = ("sparse_grid", *PEERS)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from multishift._core import checks
+from multishift._running.tracked import files_of
 from workflow.sources import ROOT, Source, module_file
 
 from .reading import ConfigError
@@ -58,6 +59,19 @@ def locate(text: str | None, base: Path, key: str) -> str:
     located = SEPARATOR.join([str(folder), module, name, str(base)])
     _check_defines(source_file(located), name, key)
     return located
+
+
+def is_built_in(located: str | None) -> bool:
+    """Whether a located function is one of ours, which cost microseconds."""
+    return (located or "").startswith(f"{ROOT}{SEPARATOR}workflow.functions.")
+
+
+def data_files(names: list[str], base: Path, key: str) -> dict[str, Path]:
+    """The files that `depends` stands for."""
+    try:
+        return files_of(names, base.resolve())
+    except ValueError as error:
+        raise ConfigError(f"{key}: {error}") from None
 
 
 def source_file(located: str) -> Path | None:

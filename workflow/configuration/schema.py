@@ -1,37 +1,30 @@
 """The keys of a config, and their checks. docs/configuration.md describes them."""
 
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
-
-from pydantic import BaseModel, ConfigDict, ValidationError
+from typing import Annotated, Any
 
 from multishift._core import checks
 from workflow.suite.methods import SUITE_METHODS
 
 from . import values as v
 from .feasibility import check_point
-from .functions import locate
+from .functions import data_files, locate
+from .models import Costly, Strict, build, known
 from .reading import ConfigError
+from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
 
-Model = TypeVar("Model", bound=BaseModel)
-# For each kind of experiment, its two figures: the end of the default name, and the notebook.
+# For each kind of experiment, its figures: the end of the default name, and the notebook.
 FIGURES = {
     "shift_counts": {"strategies": "strategies", "baselines": "baselines"},
     "approximation": {"shifts": "shift_growth", "errors": "convergence"},
 }
-FIGURES["poisson"] = FIGURES["approximation"]
+FIGURES |= {"poisson": FIGURES["approximation"], "surrogate": NOTEBOOKS}
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
 DEFAULT_LIMITS = {"kriging": 1000, "lars": 200}  # their times grow with the cube of the budget
 Basis = Annotated[str, v.option("basis", checks.BASES)]
 
 
-class Strict(BaseModel):
-    """A model that has no room for an unknown key."""
-
-    model_config = ConfigDict(extra="forbid")
-
-
-class Experiment(Strict):
+class Experiment(Costly):
     """One grid of (d, N), with one summary, one table and two figures."""
 
     kind: Annotated[str, v.option("kind", list(FIGURES))]
@@ -43,9 +36,7 @@ class Experiment(Strict):
     M: v.Threshold = "bisect"
     strategy: Annotated[str, v.option("strategy", checks.STRATEGIES)] = "adaptive"
     basis: Basis = "fourier"
-    function: str | None = None
     solution: str | None = None
-    vectorized: bool = True
     bounds: v.Interval | list[v.Interval] = [0.0, 1.0]
     replicates: v.Replicates = 10
     test_points: v.TestPoints = 500_000
@@ -106,7 +97,7 @@ class Suite(Strict):
 
 
 class Config(Strict):
-    """A whole study."""
+    """A whole study. `experiments` are those on a grid, and `base` is the config's folder."""
 
     study: v.Name
     seed: v.Seed = 0
@@ -114,6 +105,8 @@ class Config(Strict):
     experiments: dict[v.Name, Experiment]
     comparison: Comparison | None = None
     suite: Suite | None = None
+    surrogates: dict[v.Name, Surrogate] = {}
+    base: str = ""
 
     @property
     def folder(self) -> Path:
@@ -121,80 +114,60 @@ class Config(Strict):
         return Path("results", v.slug(self.study))
 
     @property
-    def functions(self) -> set[str]:
-        """Every function that the study calls, as `locate` gives it."""
-        experiments = self.experiments.values()
-        problems = self.comparison.problems.values() if self.comparison else ()
-        named = [e.function for e in experiments] + [e.solution for e in experiments]
-        return {located for located in named + [p.function for p in problems] if located}
+    def every(self) -> dict[str, Experiment | Surrogate]:
+        """The experiments of all kinds."""
+        return {**self.experiments, **self.surrogates}
 
 
-SHARED = [key for key in Experiment.model_fields if key not in ("kind", "figures")]
+STUDY_KEYS = [key for key in Config.model_fields if key not in ("surrogates", "base")]
+_KEYS = list(dict.fromkeys([*Experiment.model_fields, *Surrogate.model_fields]))
+SHARED = [key for key in _KEYS if key not in ("kind", "figures")]
 SAMPLING = (
-    "function",
-    "solution",
-    "strategy",
-    "basis",
-    "vectorized",
-    "bounds",
-    "replicates",
-    "test_points",
+    *Costly.model_fields,
+    *("solution", "strategy", "basis", "bounds", "replicates", "test_points"),
 )
+_LEAST: dict[type[Costly], dict[str, Any]] = {
+    Experiment: {"kind": "poisson", "d": 1, "N": 2, "alpha": 1, "figures": "a"},
+    Surrogate: {"inputs": "", "budget": 10, "figures": "a"},
+}
 
 
 def validate(raw: dict[str, Any], path: Path) -> Config:
     """Check the content of the config file `path`, and fill in the defaults."""
-    _known(raw, [*Config.model_fields, *SHARED], "")
+    known(raw, [*STUDY_KEYS, *SHARED], "")
     given = raw.get("experiments")
     if not isinstance(given, dict) or not given:
         raise ConfigError("experiments: name at least one. Start from config/example.yaml.")
     shared = {key: raw[key] for key in SHARED if key in raw}
-    for key, value in shared.items():  # even if every experiment has its own
-        _build(
-            Experiment,
-            {"kind": "poisson", "d": 1, "N": 2, "alpha": 1, "figures": "a", key: value},
-            "",
-        )
-    experiments = {name: _experiment(name, given[name], shared, path) for name in sorted(given)}
+    for key in shared.keys() - {"inputs"}:  # even if every experiment has its own
+        model = Experiment if key in Experiment.model_fields else Surrogate
+        build(model, _LEAST[model] | {key: shared[key]}, "")
+    grids, surrogates = {}, {}
+    for name in sorted(given):
+        known(given[name], _KEYS, f"experiments.{name}.")
+        if is_surrogate(given[name], shared):
+            surrogates[name] = check_surrogate(name, given[name], shared, path.parent)
+        else:
+            grids[name] = _experiment(name, given[name], shared, path)
+    for key in sorted(shared.keys() - Experiment.model_fields.keys()) if not surrogates else ():
+        raise ConfigError(f"{key}: this key is for a surrogate, and no experiment is one.")
     own = {key: value for key, value in raw.items() if key not in shared}
-    own |= {"experiments": experiments, "comparison": _comparison(raw.get("comparison"), path)}
-    own["suite"] = _suite(raw.get("suite"))
-    config = _build(Config, {"study": path.stem} | own, "")
+    own |= {"experiments": grids, "comparison": _comparison(raw.get("comparison"), path)}
+    own |= {"suite": _suite(raw.get("suite")), "surrogates": surrogates}
+    config = build(Config, {"study": path.stem, "base": str(path.parent.resolve())} | own, "")
     if config.folder.name.lower() == "published":
         raise ConfigError("study: 'published' holds the reference results. Choose another name.")
-    _distinct("experiments", list(experiments))
-    _distinct("figures", [name for each in experiments.values() for name in each.figures])
+    further = [f"{v.slug(name)}_{table}" for name in surrogates for table in TABLES]
+    _distinct("experiments", [*config.every, *further])
+    _distinct("figures", [name for each in config.every.values() for name in each.figures])
     return config
-
-
-def _known(raw: Any, keys: list[str], where: str) -> None:
-    if not isinstance(raw, dict):
-        raise ConfigError(f"{where.rstrip('.')}: this must hold keys, such as {keys[1]}.")
-    for key in raw:
-        if key not in keys:
-            hint = checks.suggestion("weights" if key == "gamma" else key, keys)
-            raise ConfigError(f"{where}{key}: unknown key. {hint}")
-
-
-def _build(model: type[Model], raw: Any, where: str) -> Model:
-    _known(raw, list(model.model_fields), where)
-    try:
-        return model.model_validate(raw)
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        key = str(error["loc"][0])
-        cure = error["msg"].removeprefix("Value error, ").rstrip(".") + "."
-        if error["type"] == "missing":
-            cure = "this key is missing. Add it; docs/configuration.md lists the keys."
-        elif key == "bounds":
-            cure = "give [LOW, HIGH], or a list with one such pair for each variable."
-        raise ConfigError(f"{where}{key}: {cure}") from None
 
 
 def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment:
     where = f"experiments.{name}."
-    _known(raw, list(Experiment.model_fields), where)
-    merged = shared | raw
+    for key in sorted(raw.keys() - Experiment.model_fields.keys()):
+        raise ConfigError(f"{where}{key}: this key is for a surrogate, which has inputs for d.")
+    merged = {key: shared[key] for key in shared if key in Experiment.model_fields} | raw
     guess = "poisson" if "solution" in merged else "approximation"
     kind = str(merged.setdefault("kind", guess if "function" in merged else "shift_counts")).lower()
     if kind == "shift_counts":
@@ -207,7 +180,7 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
             merged.pop(key, None)
     merged.setdefault("basis", "cosine" if kind == "poisson" else "fourier")
     merged.setdefault("figures", [f"{name[:80]}_{part}" for part in FIGURES.get(kind, "ab")])
-    experiment = _build(Experiment, merged, where)
+    experiment = build(Experiment, merged, where)
     if len(experiment.figures) != 2:
         raise ConfigError(f"{where}figures: give two names, for {' and '.join(FIGURES[kind])}.")
     if kind == "poisson" and experiment.basis != "cosine":
@@ -219,6 +192,7 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
     }
     for key in needed[kind]:
         setattr(experiment, key, locate(getattr(experiment, key), path.parent, where + key))
+    data_files(experiment.depends, path.parent, f"{where}depends")
     for d in experiment.d:
         _check_bounds(experiment, d, where)
         gamma = _weights(experiment.weights, d, where)
@@ -243,14 +217,14 @@ def _check_bounds(experiment: Experiment, d: int, where: str) -> None:
 def _comparison(raw: Any, path: Path) -> Comparison | None:
     if raw is None:
         return None
-    _known(raw, list(Comparison.model_fields), "comparison.")
+    known(raw, list(Comparison.model_fields), "comparison.")
     given = raw.get("problems")
     if not isinstance(given, dict) or not given:
         raise ConfigError("comparison.problems: name at least one. See config/paper.yaml.")
     problems = {
-        name: _build(Problem, given[name], f"comparison.problems.{name}.") for name in sorted(given)
+        name: build(Problem, given[name], f"comparison.problems.{name}.") for name in sorted(given)
     }
-    comparison = _build(Comparison, raw | {"problems": problems}, "comparison.")
+    comparison = build(Comparison, raw | {"problems": problems}, "comparison.")
     for name, problem in comparison.problems.items():
         where = f"comparison.problems.{name}."
         problem.function = locate(problem.function, path.parent, f"{where}function")
@@ -261,16 +235,16 @@ def _comparison(raw: Any, path: Path) -> Comparison | None:
 def _suite(raw: Any) -> Suite | None:
     if raw is None:
         return None
-    _known(raw, list(Suite.model_fields), "suite.")
+    known(raw, list(Suite.model_fields), "suite.")
     given = raw.get("cases")
     if not isinstance(given, dict) or not given:
         raise ConfigError("suite.cases: name at least one. See config/paper.yaml.")
     cases = {}
     for name in sorted(given):
         where, own = f"suite.cases.{name}.", given[name] or {}
-        _known(own, list(SuiteCase.model_fields), where)
-        cases[name] = _build(SuiteCase, {"function": name} | own, where)
-    suite = _build(Suite, raw | {"cases": cases}, "suite.")
+        known(own, list(SuiteCase.model_fields), where)
+        cases[name] = build(SuiteCase, {"function": name} | own, where)
+    suite = build(Suite, raw | {"cases": cases}, "suite.")
     _distinct("suite.cases", list(cases))
     if not suite.methods:
         raise ConfigError("suite.limits: they leave no method a budget. Raise one.")

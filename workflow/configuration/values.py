@@ -1,5 +1,6 @@
 """The types of a config's values, each made from text."""
 
+import posixpath
 import re
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ from pydantic import BeforeValidator
 
 from multishift._core import checks
 from multishift._core.primes import nearest_prime
-from multishift._core.text import typed_number
+from multishift._core.text import typed_megabytes, typed_number, typed_seconds
 from multishift._space.space import default_weight
 
 
@@ -132,14 +133,43 @@ def _name(value: Any) -> str:
     return value
 
 
+def _measure(parse: Callable[[str], float], unit: str) -> BeforeValidator:
+    """It keeps a unit, since a checked config is read again."""
+    return _optional(lambda value: f"{parse(str(value))}{unit}")
+
+
+def _optional(parse: Callable[[Any], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: None if value is None else parse(value))
+
+
+def _paths(value: Any) -> list[str]:
+    names = [] if value in (None, "", []) else listed(value)
+    if not all(isinstance(name, str) and name for name in names):
+        raise ValueError("give a list of files, such as [solve, mesh.dat].")
+    return sorted({posixpath.normpath(name.replace("\\", "/")) for name in names})
+
+
+def _command(value: Any) -> str | list[str]:
+    """YAML reads a bare {length} in a list as a mapping."""
+    if isinstance(value, list):
+        fields = (next(iter(w)) if isinstance(w, dict) and len(w) == 1 else None for w in value)
+        words = [
+            f"{{{name}}}" if name and word[name] is None else word
+            for name, word in zip(fields, value, strict=True)
+        ]
+        if all(isinstance(word, str) for word in words):
+            return words
+    elif isinstance(value, str):
+        return value.strip()
+    raise ValueError("give text such as './solve {length}', or a list of words in quotes.")
+
+
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
 Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
 Slack = Annotated[float, BeforeValidator(lambda value: checks.slack(number(value)))]
 Threshold = Annotated[float | str, BeforeValidator(_threshold)]
-Weights = Annotated[
-    dict[str, Any] | None, BeforeValidator(lambda value: None if value is None else _weights(value))
-]
+Weights = Annotated[dict[str, Any] | None, _optional(_weights)]
 Dimensions = Annotated[
     list[int], BeforeValidator(grid(whole("d", 1, checks.MAX_D), lambda d: d + 1))
 ]
@@ -154,3 +184,11 @@ Seed = Annotated[int, BeforeValidator(whole("seed", 0, 2**63 - 1))]
 Replicates = Annotated[int, BeforeValidator(whole("replicates", 1, 1000))]
 TestPoints = Annotated[int, BeforeValidator(whole("test_points", 100, 2**23))]
 Interval = list[Annotated[float, BeforeValidator(number)]]
+Runs = Annotated[list[int], BeforeValidator(grid(whole("budget", 10, 2**20), lambda n: 2 * n))]
+Duration = Annotated[str | None, _measure(typed_seconds, "s")]
+Memory = Annotated[str | None, _measure(typed_megabytes, "MB")]
+Threads = Annotated[int | None, _optional(whole("threads", 1, 4096))]
+Batch = Annotated[int | None, _optional(whole("batch", 1, 2**20))]
+Retries = Annotated[int, BeforeValidator(whole("retries", 0, 100))]
+Paths = Annotated[list[str], BeforeValidator(_paths)]
+Command = Annotated[str | list[str] | None, _optional(_command)]

@@ -1,5 +1,6 @@
 # Reconstruction goes first, so that samples do not pile up on disk. Kept samples are links into
-# the study's values/, which Snakemake never deletes.
+# the study's values/, which Snakemake never deletes. A job that calls a user's function is in no
+# group, whose failure would repeat it.
 SAMPLES = directory(f"{POINT}/samples")
 
 
@@ -14,8 +15,10 @@ rule sample:
         f"{LOGS}/sample/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        study.sized("sample", needs.group)
+        sampling_group(study.sized("sample", needs.group))
+    threads: study.sized("sample", needs.threads)
     resources:
+        cpus_per_task=study.sized("sample", needs.cpus),
         mem_mb=study.growing("sample", needs.memory_mb),
         runtime=study.growing("sample", needs.runtime_minutes),
         bulky=study.sized("sample", needs.bulky),
@@ -44,7 +47,7 @@ rule reconstruct:
         f"{LOGS}/reconstruct/{LABEL}.log",
     priority: 2**31
     group:
-        study.sized("reconstruct", needs.group)
+        fitting_group
     threads: study.sized("reconstruct", needs.threads)
     resources:
         mem_mb=study.growing("reconstruct", needs.memory_mb),
@@ -59,27 +62,53 @@ rule reconstruct:
         study.run(input, output, params, wildcards, threads, log)
 
 
+rule probe:
+    """The exact values at the test points, once for every N."""
+    input:
+        settings=study.settings("probe", due=sampling_is_forced),
+    output:
+        samples=directory(TEST),
+    log:
+        f"{LOGS}/probe/{{name}}_d{{d}}_n{{points}}.log",
+    group:
+        sampling_group(lambda wildcards: "fits")
+    threads: study.sized("probe", needs.threads)
+    resources:
+        cpus_per_task=study.sized("probe", needs.cpus),
+        mem_mb=study.growing("probe", needs.memory_mb),
+        runtime=study.growing("probe", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/probe.py"),
+        function=function("function"),
+        solution=function("solution"),
+        vectorized=setting("vectorized"),
+        basis=setting("basis"),
+        bounds=bounds,
+        test_points=probe_size,
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
 rule errors:
     """L2 and maximum errors."""
     input:
         settings=study.settings("errors"),
         fit=f"{POINT}/reconstruct.nc",
+        exact=lambda w: TEST.format(name=w.name, d=w.d, points=test_points(w)),
     output:
         errors=f"{POINT}/errors.nc",
     log:
         f"{LOGS}/errors/{LABEL}.log",
     group:
-        study.sized("errors", needs.group)
+        "fits"
     resources:
         mem_mb=study.growing("errors", needs.memory_mb),
         runtime=study.growing("errors", needs.runtime_minutes),
     params:
         script=code("workflow/scripts/errors.py"),
-        function=function("function"),
-        vectorized=setting("vectorized"),
         basis=setting("basis"),
         bounds=bounds,
         solution=function("solution"),
-        test_points=setting("test_points"),
+        test_points=test_points,
     run:
         study.run(input, output, params, wildcards, threads, log)

@@ -1,10 +1,14 @@
 # Paths, and the lookups from wildcards into the config.
 import hashlib
+import itertools
 import re
 
 from snakemake_interface_common.exceptions import WorkflowError
 
 from multishift._core.checks import RANDOM_STRATEGIES
+from multishift._core.primes import primes_from
+from workflow.configuration.functions import is_built_in
+from workflow.configuration.scanning import key_of
 from workflow.configuration.schema import FIGURES
 from workflow.configuration.values import expand_weights, slug
 from workflow.rivals.methods import METHODS
@@ -14,14 +18,21 @@ from workflow.suite.methods import SUITE_METHODS, installed, lack_of_functions, 
 RESULTS = str(study.config.folder)
 LOGS = f"{RESULTS}/logs"
 POINT = f"{RESULTS}/experiments/{{name}}/d{{d}}_N{{N}}"
+TEST = f"{RESULTS}/experiments/{{name}}/test_points/d{{d}}_n{{points}}"
 LABEL = "{name}_d{d}_N{N}"
 
 # Wildcards hold names as they stand in paths. These give them back as they were typed.
 EXPERIMENTS = {slug(name): name for name in study.config.experiments}
+SURROGATES = {slug(name): name for name in study.config.surrogates}
 DRAWINGS = {
     slug(title): {"title": title, "name": slug(name), "notebook": notebook}
-    for name, each in study.config.experiments.items()
+    for name, each in study.config.every.items()
     for title, notebook in zip(each.figures, FIGURES[each.kind].values())
+}
+REPORTED = EXPERIMENTS | {  # the report's tables
+    file + end: name + words
+    for file, name in SURROGATES.items()
+    for end, words in (("", ""), ("_sobol", ": Sobol indices"))
 }
 PROBLEMS = {  # two of these may differ only in what a path cannot hold
     (name if slug(name) == name else f"{slug(name)}_{number}"): name
@@ -30,9 +41,14 @@ PROBLEMS = {  # two of these may differ only in what a path cannot hold
 CASES = {slug(name): name for name in getattr(study.config.suite, "cases", ())}
 
 
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
 wildcard_constraints:
-    name="|".join(map(re.escape, EXPERIMENTS)),
-    figure="|".join(map(re.escape, DRAWINGS)),
+    name=one_of(EXPERIMENTS),
+    figure=one_of(DRAWINGS),
+    points=r"[1-9]\d*",
     method="|".join(METHODS),
     d=r"[1-9]\d*",
     N=r"[1-9]\d*",
@@ -53,7 +69,7 @@ def among(table, key):
 
 def experiment(wildcards):
     found = study.config.experiments[among(EXPERIMENTS, wildcards.name)]
-    for key in ("d", "N") if hasattr(wildcards, "d") else ():
+    for key in (key for key in ("d", "N") if hasattr(wildcards, key)):
         among(
             {f"{key} = {n}": n for n in getattr(found, key)}, f"{key} = {getattr(wildcards, key)}"
         )
@@ -65,8 +81,8 @@ def setting(key):
 
 
 def function(key):
-    """A function of the experiment, with the digest of its code."""
-    return lambda wildcards: study.sources.get(getattr(experiment(wildcards), key))
+    """A function of the experiment, with the digest of its code and data."""
+    return lambda wildcards: study.sources.get(key_of(among(EXPERIMENTS, wildcards.name), key))
 
 
 def weights(wildcards):
@@ -130,14 +146,53 @@ def summary_rows(wildcards):
     return [stage_file(wildcards.name, d, N, s) for d in found.d for N in found.N for s in stages]
 
 
-def sampled_points():
-    return [
-        {"name": slug(name), "d": str(d), "N": str(N)}
-        for name, each in study.config.experiments.items()
-        if each.function
-        for d in each.d
-        for N in each.N
-    ]
+def test_size(found, N):
+    """At least N, and a prime other than it."""
+    return next(p for p in primes_from(max(found.test_points, min(N, 2**23))) if p != N)
+
+
+def test_points(wildcards):
+    return test_size(experiment(wildcards), int(wildcards.N))
+
+
+def probe_size(wildcards):
+    found = experiment(wildcards)
+    sizes = [test_size(found, N) for N in found.N if found.function]
+    return among({f"{n} test points": n for n in sizes}, f"{wildcards.points} test points")
+
+
+def is_cheap(wildcards):
+    """Only a built-in function is, and only if nothing says otherwise. A group sums run times."""
+    found, asked = experiment(wildcards), workflow.resource_settings.overwrite_resources
+    functions = filter(None, [found.function, found.solution])
+    stated = any(found.cost.values()) or any(re.search("(sample|probe)$", rule) for rule in asked)
+    return all(map(is_built_in, functions)) and not stated
+
+
+def sampling_group(group):
+    return lambda wildcards: group(wildcards) if is_cheap(wildcards) else None
+
+
+def fitting_group(wildcards):
+    """A group cannot hold jobs from both sides of one that is in none."""
+    return study.sized("reconstruct", needs.group)(wildcards) if is_cheap(wildcards) else "fits"
+
+
+def sampling_is_forced():
+    """That says that the function has changed, and so have its values at the test points."""
+    forced = map(str, workflow.dag_settings.forcerun)
+    return any(re.search(r"(^|_)sample$|/samples/?$", word) for word in forced)
+
+
+def calling_jobs():
+    """The rule and wildcards of every job that files values of a function."""
+    for name, each in study.config.experiments.items():
+        for d, N in itertools.product(each.d, each.N) if each.function else ():
+            place = {"name": slug(name), "d": str(d)}
+            yield "sample", place | {"N": str(N)}
+            yield "probe", place | {"points": str(test_size(each, N))}
+    for name in SURROGATES:
+        yield "pilot", {"name": name}
 
 
 def drawing(wildcards):
@@ -146,7 +201,7 @@ def drawing(wildcards):
 
 def report_titles(wildcards):
     return {
-        "tables": EXPERIMENTS,
+        "tables": REPORTED,
         "figures": {name: each["title"] for name, each in DRAWINGS.items()},
     }
 

@@ -51,7 +51,7 @@ rule table:
 
 
 rule figure:
-    """One of an experiment's two figures."""
+    """One of an experiment's figures."""
     input:
         settings=study.settings("figure"),
         summaries=lambda wildcards: [f"{RESULTS}/summaries/{drawing(wildcards)['name']}.nc"],
@@ -100,7 +100,9 @@ rule report:
     """One page with the claims, figures and tables."""
     input:
         settings=study.settings("report"),
-        tables=expand(f"{RESULTS}/tables/{{name}}.csv", name=[*EXPERIMENTS, "claims"]),
+        tables=expand(f"{RESULTS}/tables/{{name}}.csv", name=REPORTED),
+        claims=[f"{RESULTS}/tables/claims.csv"] * bool(EXPERIMENTS),
+        surrogates=expand(f"{RESULTS}/summaries/{{name}}.nc", name=SURROGATES),
         figures=expand(f"{RESULTS}/figures/{{figure}}.png", figure=DRAWINGS),
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),

@@ -1,30 +1,31 @@
 """Errors of the approximations, on an unrelated shifted lattice."""
 
+from pathlib import Path
+
 import numpy as np
 import xarray as xr
 
-from multishift._core import random
 from multishift._io.frequency_files import unpack_frequencies
 from multishift._series.series import Series, inverse_laplacian
-from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._solve.errors import LatticeProbe, root_mean_square
 from multishift._space.box import Box
+from workflow.artifacts.datasets import read_values
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
-from workflow.worker.loading import load_function
 
 
 def run(job: Job) -> None:
     """Measure each replicate. The first has Delta = 0."""
     fit, params = read(job.input["fit"], "coefficients"), job.params
-    d, N = params["d"], params["N"]
+    d, folder = params["d"], Path(job.input["exact"])
     real, box = bool(fit.attrs["real"]), Box.of(params["bounds"], d)
     c = fit["coefficient_real"].values
     if not real or params["basis"] == "fourier":
         c = c + 1j * fit["coefficient_imag"].values
     series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
-    size, g = probe_lattice(d, max(params["test_points"], min(N, 2**23)), unlike=N)
-    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, random.uniform((d,), 8))
-    exact = probe.exact(load_function(params["function"]), params["vectorized"])[0]
+    test = read(folder / "function.nc", "sample")
+    size, g, exact = test.sizes["point"], test["g"].values, read_values(test)[0]
+    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, test["delta"].values)
     pairs = [
         (root_mean_square(e), np.abs(e).max()) for e in (v - exact for v in probe.values(series))
     ]
@@ -34,7 +35,7 @@ def run(job: Job) -> None:
     dataset["linf"] = "replicate", list(largest), {"long_name": "lower bound on L-infinity"}
     dataset["norm"] = root_mean_square(exact)
     if params["solution"]:
-        exact = probe.exact(load_function(params["solution"]), params["vectorized"])[0]
+        exact = read_values(read(folder / "solution.nc", "sample"))[0]
         # The paper takes the mean of u as known, so the error has mean zero.
         solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
         dataset["l2_u"] = "replicate", [np.std(u - exact) for u in solutions]

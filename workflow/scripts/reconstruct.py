@@ -10,7 +10,7 @@ from multishift._solve.fitting import fit_fibers
 from multishift._solve.reconstruct import FiberSolver
 from multishift._space.box import Box
 from multishift._space.space import Space
-from workflow.artifacts.datasets import read_fibers, read_shifts
+from workflow.artifacts.datasets import read_fibers, read_shifts, read_values
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
 
@@ -25,9 +25,7 @@ def run(job: Job) -> None:
     fits, deltas = [], []
     for number in range(1 + params["replicates"]):
         samples = read(Path(job.input["samples"], f"delta_{number}.nc"), "sample")
-        values = samples["values"].values
-        if "values_imag" in samples:
-            values = values + 1j * samples["values_imag"].values
+        values = read_values(samples)
         blocks = (values[s : s + LANES] for s in range(0, len(values), LANES))
         deltas.append(samples["delta"].values)
         fits.append(fit_fibers(solver, blocks, params["basis"], deltas[-1], estimate=not number))

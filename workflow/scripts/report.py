@@ -4,12 +4,12 @@ import base64
 import csv
 import re
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 from multishift._core.files import write_atomically
 from multishift._core.version import __version__
+from workflow.artifacts.files import read
 from workflow.worker.job import Job
 
 
@@ -20,20 +20,23 @@ def run(job: Job) -> None:
         titles["figures"][path.stem]: base64.b64encode(path.read_bytes()).decode()
         for path in map(Path, job.input["figures"])
     }
-    tables: dict[str, list[dict[str, Any]]] = {}
-    for path in map(Path, job.input["tables"]):
-        with path.open(newline="", encoding="utf-8") as file:
-            title = titles["tables"].get(path.stem, path.stem)
-            tables[title] = [_shortened(row) for row in csv.DictReader(file)]
+    tables = {titles["tables"][Path(path).stem]: _rows(path) for path in job.input["tables"]}
+    summaries = (read(path, "summary").attrs for path in job.input["surrogates"])
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
         version=__version__,
-        claims=tables.pop("claims"),
+        claims=[row for path in job.input["claims"] for row in _rows(path)],
+        surrogates=[(each["name"], each["note"].splitlines()) for each in summaries],
         figures=sorted(figures.items()),
         tables=tables,
     )
     write_atomically(job.output["page"], page.encode())
+
+
+def _rows(path: str) -> list[dict[str, str]]:
+    with open(path, newline="", encoding="utf-8") as file:
+        return [_shortened(row) for row in csv.DictReader(file)]
 
 
 def _shortened(row: dict[str, str]) -> dict[str, str]:

@@ -2,14 +2,15 @@
 
 import fcntl
 import functools
+import json
 import shutil
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import IO
 
-from multishift._core.files import PARTIAL_SUFFIX
-from workflow.artifacts import kept
+from multishift._core.files import PARTIAL_SUFFIX, write_atomically
+from workflow.artifacts import kept, stores
 from workflow.configuration.reading import ConfigError
 from workflow.sources import Source
 
@@ -40,7 +41,9 @@ def claim(folder: Path) -> IO[str]:
         raise ConfigError(f"Another run is writing {folder}. Wait for it, or stop it.") from None
     except OSError:
         pass  # this file system has no locks
-    for path in list(folder.rglob(f".*{PARTIAL_SUFFIX}")):
+    ours = [top for top in folder.iterdir() if top.name != stores.TOP]  # not what programs wrote
+    partial = f".*{PARTIAL_SUFFIX}"
+    for path in [*folder.glob(partial), *(path for top in ours for path in top.rglob(partial))]:
         remove(path)
     return file
 
@@ -71,6 +74,12 @@ class Inventory:
         names = map(Path, read_record(record).get("files", ()))
         return [self.folder / n for n in names if not n.is_absolute() and ".." not in n.parts]
 
+    def void_dropped(self, rule: str) -> None:
+        """Make this rule's dropped jobs due, should the config ask for them again."""
+        for path, record in self.records.items():
+            if path.parent.name == rule and record and not self.jobs[path]:
+                write_atomically(path, json.dumps(record | {"settings": None}).encode())
+
     def remove_outdated(self, named: set[Path]) -> None:
         """Delete the products that no longer follow from the config, which `named` these files."""
         # Version 0.1.0 left stamps. They cannot be compared, so only the name decides.
@@ -80,7 +89,7 @@ class Inventory:
             if file.relative_to(self.folder).parts[0] in PRODUCTS:
                 remove(file)
 
-    def prune(self, sampled: Mapping[Path, Source]) -> None:
+    def prune(self, sampled: Collection[tuple[Path, Source]]) -> None:
         """Delete what the config has dropped, and the kept values that its `sampled` do not use."""
         for record, settings in self.jobs.items():
             if not settings:
@@ -89,10 +98,10 @@ class Inventory:
         for log in self.folder.glob("logs/*/*.log"):
             if not (self.folder / "settings" / log.parent.name / f"{log.stem}.json").exists():
                 remove(log)
-        used = {file.resolve() for folder in sampled for file in folder.glob("*.nc")}
+        used = {file.resolve() for folder, _ in sampled for file in folder.glob("*.nc")}
         # Until a function is sampled everywhere, it is not known which of its values it will use.
-        due = {function.name: function for f, function in sampled.items() if not self.current(f)}
-        spared = {kept.latest_edition(self.folder, function) for function in due.values()}
+        due = [function for folder, function in sampled if not self.current(folder)]
+        spared = {kept.latest_edition(self.folder, function) for function in due}
         for file in self.folder.glob("values/*/*/*"):
             if file.parent not in spared and file.resolve() not in used:
                 remove(file)
@@ -102,7 +111,7 @@ class Inventory:
         if due and (
             any(path.exists() for path in spared) or (self.folder / "stages/sample").exists()
         ):
-            names = ", ".join(sorted(due))
+            names = ", ".join(sorted({function.name for function in due}))
             print(
                 f"Spared the values of {names}. Run the study, then prune again.", file=sys.stderr
             )

@@ -12,9 +12,15 @@ SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials"]
 
 def of_experiments(config: Config) -> list[str]:
     """The target `all`."""
-    names = [slug(name) for name in config.experiments]
-    figures = [slug(name) for each in config.experiments.values() for name in each.figures]
-    return [*_files(config, names, [*names, "claims"], figures), f"{config.folder}/report.html"]
+    names, surrogates = list(map(slug, config.every)), list(map(slug, config.surrogates))
+    tables = [*names, *(f"{name}_sobol" for name in surrogates)]
+    figures = [slug(name) for each in config.every.values() for name in each.figures]
+    return [
+        *_files(config, names, tables + ["claims"] * bool(config.experiments), figures),
+        *(f"{config.folder}/tables/{name}_values.csv" for name in surrogates),
+        *(f"{config.folder}/experiments/{name}/fit.nc" for name in surrogates),
+        f"{config.folder}/report.html",
+    ]
 
 
 def of_comparison(config: Config) -> list[str]:
@@ -46,7 +52,7 @@ def shortcuts(config: Config) -> dict[str, list[str]]:
     kinds = {"summaries": "summary", "tables": "table", "figures": "figure"}
     found: dict[str, list[str]] = {}
     for file in of_every_target(config):
-        folder, name = Path(file).relative_to(config.folder).parent.name, Path(file).stem
+        folder, name = str(Path(file).relative_to(config.folder).parent), Path(file).stem
         if folder in kinds and re.fullmatch(r"[a-zA-Z]\w*", name, re.ASCII):
             numbered = re.fullmatch(rf"{kinds[folder]}_\d+", name)
             found.setdefault(name if numbered else f"{kinds[folder]}_{name}", []).append(file)

@@ -1,11 +1,14 @@
 """Threads, memory and run time of each rule's jobs. Every retry doubles the last two.
 
-The constants are about twice the use that the logs of the paper study record. A user's function
-is assumed to be as cheap as the built-in ones.
+The constants are about twice the use that the logs of the paper study record. The params include
+what the user has stated of one run: `run_seconds`, `run_mb` and `run_threads`.
 """
 
+import contextlib
 import math
 from typing import Any
+
+from workflow.artifacts.files import read
 
 Params = dict[str, Any]
 _BASE_MB = 700  # Snakemake, and a worker with its imports
@@ -19,8 +22,15 @@ _BYTES = {  # for each lattice point
     "errors": 1500,
     "compare": 2500,
     "suite_trial": 20_000,
+    "learn": 20_000,
+    "design": 2000,
+    "pilot": 4000,
+    "simulate": 4000,
+    "surrogate_summary": 20_000,
 }
 LARGE_N = 2**16  # larger jobs are grouped by few, smaller ones by many
+CALLING = ("sample", "probe", "pilot", "simulate")  # the rules that run a user's function
+_UNSTATED_MINUTES = 60  # for a batch of runs whose time is unknown
 
 
 def _size(params: Params) -> int:
@@ -32,8 +42,51 @@ def _samples(params: Params) -> float:
     return _size(params) * math.log2(_size(params)) ** 2 / 3
 
 
+def batches(points: int, cost: Params) -> int:
+    """How many jobs share so many runs.
+
+    Each takes at most an hour, unless one run does. There are up to 64 while each still has a
+    minute of work, and up to 8 while each has two seconds.
+    """
+    if seconds := points * (cost["run_seconds"] or 0):
+        count = max(seconds / 3600, min(64, seconds / 60), min(8, seconds / 2))
+    else:
+        count = min(32, points / 8)
+    return math.ceil(min(count, points / (cost["batch"] or 1)))
+
+
+def runs(rule: str, params: Params) -> float:
+    """At how many points a job calls the user's function. The pilot may need more than its one."""
+    if rule == "sample":
+        return float((1 + params["replicates"]) * _points_of_a_delta(params))
+    if rule == "probe":
+        return int(params["test_points"]) * (2 if params["solution"] else 1)
+    if rule == "simulate":
+        return len(range(params["before"] + params["part"] - 1, params["budget"], params["parts"]))
+    return int(rule == "pilot")
+
+
+def _points_of_a_delta(params: Params) -> float:
+    """Snakemake asks again just before it submits a job, and then the shifts are known."""
+    if params.get("run_seconds"):
+        with contextlib.suppress(ValueError, OSError):
+            return int(params["N"] * read(params["input"]["shifts"], "shifts").sizes["shift"])
+    return _samples(params)
+
+
+def _run_seconds(rule: str, params: Params) -> float:
+    return runs(rule, params) * float(params.get("run_seconds") or 0)
+
+
+def cpus(rule: str, params: Params) -> int | None:
+    """For Slurm, since Snakemake cuts a job's threads to the profile's cores."""
+    return params.get("run_threads") if rule in CALLING else None
+
+
 def threads(rule: str, params: Params) -> int:
     """For the rules whose work is threaded: more than one only where it is long."""
+    if rule in CALLING:
+        return cpus(rule, params) or 1
     return 2 if _size(params) > 2 * LARGE_N else 1
 
 
@@ -46,11 +99,15 @@ def memory_mb(rule: str, params: Params) -> int:
         need += 300 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
+    if rule in CALLING:
+        need += 1e6 * (params.get("run_mb") or 0)
     return 100 * math.ceil((_BASE_MB + need / 1e6) / 100)
 
 
 def seconds(rule: str, params: Params) -> float:
-    """The time of the work itself."""
+    """The time of multishift's own work."""
+    if rule in ("learn", "surrogate_summary"):  # for a few outputs
+        return 120 + 1e-2 * _size(params)
     if rule in ("sample", "reconstruct"):
         return float(1e-6 * _samples(params) * params["d"])
     if rule == "compare":
@@ -64,12 +121,22 @@ def seconds(rule: str, params: Params) -> float:
 def typical_seconds(rule: str, params: Params) -> float:
     """What a job adds to a local run, for the progress bar. `seconds` is generous, and unevenly."""
     share = 0.05 if "N" in params and rule not in ("sample", "reconstruct") else 0.35
-    return 0.35 + share * seconds(rule, params) + 3e-6 * int(params.get("test_points", 0))
+    own = share * seconds(rule, params) + 3e-6 * int(params.get("test_points", 0))
+    if rule in ("pilot", "simulate") and not params["run_seconds"]:
+        return 1 + runs(rule, params)
+    if rule in ("design", "pilot", "simulate", "learn", "surrogate_summary"):
+        own = 0.5 + 1e-3 * _size(params) * (rule not in CALLING)
+    return 0.35 + own + _run_seconds(rule, params)
 
 
 def runtime_minutes(rule: str, params: Params) -> int:
-    """Wall time, with an allowance for starting Python and compiling."""
-    return math.ceil((seconds(rule, params) + (45 if _size(params) else 95)) / 60)
+    """Wall time, with an allowance for starting Python and compiling, and for one timeout."""
+    stated = 2 * _run_seconds(rule, params)
+    if rule in ("pilot", "simulate"):
+        if rule == "pilot":  # which goes on after a failure
+            stated = max(stated, min(8 * stated, 3600))
+        stated = (stated or 60 * _UNSTATED_MINUTES) + (params["timeout"] or 0)
+    return math.ceil((stated + seconds(rule, params) + (45 if _size(params) else 95)) / 60)
 
 
 def bulky(rule: str, params: Params) -> int:
@@ -80,3 +147,15 @@ def bulky(rule: str, params: Params) -> int:
 def group(rule: str, params: Params) -> str:
     """The kind of cluster submission that a job belongs to."""
     return "large" if _size(params) > LARGE_N + 100 else "small"
+
+
+def doubt(rule: str, params: Params, granted: int, slurm: bool) -> str:
+    """What a user should know before a job goes to a cluster with so many threads."""
+    if rule == "simulate" and not params["run_seconds"]:
+        return (
+            f"A surrogate has no key runtime, so each batch asks for {_UNSTATED_MINUTES} minutes. "
+            "State the time of one run, as in runtime: 20min."
+        )
+    if not slurm and (asked := cpus(rule, params) or 0) > granted:
+        return f"A run has threads: {asked}, but gets {granted}. Add --cores {asked}."
+    return ""

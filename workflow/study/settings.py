@@ -26,7 +26,8 @@ class Settings:
 
     def __init__(self, job: Job, wildcards: Mapping[str, str], log: str) -> None:
         self.job, self.wildcards, self.study = job, dict(wildcards), Path(log).parents[2]
-        self.record = self.study / "settings" / Path(log).parent.name / f"{Path(log).stem}.json"
+        self.rule = Path(log).parent.name
+        self.record = self.study / "settings" / self.rule / f"{Path(log).stem}.json"
         # A folder for each, since Snakemake does not look twice into one that it has listed.
         parts = (part.strip("/.") for part in self.record.with_suffix("").parts)
         self.file = FOLDER.joinpath(*parts, "settings.json")
@@ -43,10 +44,10 @@ class Settings:
             record["files"].get(name) == size for name, size in self._sizes().items()
         )
 
-    def offer(self) -> None:
-        """Bring the scratch file and its time up to date."""
+    def offer(self, due: bool = False) -> None:
+        """Bring the scratch file and its time up to date. `due` makes it new in any case."""
         outputs, content = list(self.job.output.values()), self.wanted
-        if self.hold():
+        if self.hold() and not due:
             moment = min(times_of([self.record, *outputs]))
         else:  # it must be newer than results from a clock that runs fast, and unlike any before
             beside = times_of(Path(outputs[0]).parent.glob("*.nc")) + times_of(outputs)

@@ -13,7 +13,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from multishift._core.files import write_atomically
-from workflow.configuration.functions import scan_function
+from workflow.configuration.scanning import scan
 from workflow.configuration.schema import Config
 from workflow.sources import ROOT, Source
 
@@ -31,7 +31,7 @@ _taken: list[str] = []
 
 
 class Snapshot(BaseModel):
-    """`sources` has the project's files by their path, and functions as `locate` gives them."""
+    """`sources` has the project's files by their path, and functions as `scan` gives them."""
 
     config: Config
     sources: dict[str, Source]
@@ -44,8 +44,7 @@ def snapshot(read_config: Callable[[], Config]) -> tuple[Snapshot, bool]:
         config = read_config()
         files = {str(path.relative_to(ROOT)): path for code in _CODE for path in ROOT.glob(code)}
         sources = {name: Source.scan(name, str(path), path) for name, path in files.items()}
-        sources |= {located: scan_function(located) for located in sorted(config.functions)}
-        taken = Snapshot(config=config, sources=sources)
+        taken = Snapshot(config=config, sources=sources | scan(config))
         content = json.dumps(taken.model_dump()).encode()
         path = FOLDER / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
         path.parent.mkdir(parents=True, exist_ok=True)

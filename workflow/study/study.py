@@ -3,7 +3,7 @@
 import functools
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any
@@ -12,13 +12,15 @@ from snakemake.io import local
 from snakemake.logging import logger
 from snakemake_interface_common.exceptions import WorkflowError
 
-from workflow.artifacts import kept
+from workflow.artifacts import kept, stores
+from workflow.artifacts.files import read
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
+from workflow.configuration.values import slug
 from workflow.worker.job import Job
 from workflow.worker.processes import run_script
 
-from . import housekeeping, products, resources, snapshot
+from . import editions, housekeeping, products, resources, snapshot
 from .interpreter import make_python_one_word
 from .settings import Settings
 
@@ -38,6 +40,7 @@ class Study:
             os.environ[STARTED] = "none"
         self.variables = [snapshot.SNAPSHOTS, STARTED, *make_python_one_word()]
         self._describe = functools.cache(self._read_rule)
+        self._costs = {slug(name): each.cost for name, each in self.config.every.items()}
         self._lock: IO[str] | None = None
         self._planned: list[Settings] = []
 
@@ -46,22 +49,20 @@ class Study:
         """With a module's prefix, if it has one."""
         return Path(self._rules.report.output.page).parent
 
-    def settings(self, rule: str) -> Callable[[Any], str]:
+    def settings(self, rule: str, due: Callable[[], bool] = bool) -> Callable[[Any], str]:
         """The input that is new exactly if the job's params, code or list of inputs has changed."""
 
         def file(wildcards: Any) -> str:
             settings = self._describe(rule, tuple(wildcards.items()))
             if self._first:
-                settings.offer()
+                settings.offer(due())
             return str(settings.file)
 
         return lambda wildcards: local(file(wildcards))
 
     def sized(self, rule: str, need: Callable[[str, Any], Any]) -> Callable[[Any], Any]:
         """A function of resources.py, for a rule's wildcards."""
-        return lambda wildcards: need(
-            rule, self._describe(rule, tuple(wildcards.items())).job.params
-        )
+        return lambda wildcards: need(rule, _facts(self._describe(rule, tuple(wildcards.items()))))
 
     def growing(self, rule: str, need: Callable[[str, Any], int]) -> Callable[[Any, int], int]:
         """The same, doubled on each retry."""
@@ -74,12 +75,16 @@ class Study:
         settings = self._settings(input, output, params, dict(wildcards.items()), log[0])
         job = settings.job
         settings.forget()
-        if "samples" in job.output and not self._started(settings.study):
-            kept.begin_edition(settings.study, job.params["function"])  # it may have been forced
+        if not self._started(settings.study):  # it may have been forced
+            for function in editions.sampled_by(job):
+                kept.begin_edition(settings.study, function)
+        if not self._first and (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
+            asked = resources.cpus(settings.rule, _facts(settings)) or threads
+            threads = min(asked, max(threads, int(granted)))
         if fault := run_script(job, threads, str(log[0]), many=self._first):
             point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
-            rule, label = settings.record.parent.name, settings.record.stem
-            raise WorkflowError(f"{rule} failed for {point or label}. {fault}")
+            label = point or settings.record.stem
+            raise WorkflowError(f"{settings.rule} failed for {label}. {fault}")
         settings.remember()
 
     def start(self, dag: Any) -> None:
@@ -95,17 +100,25 @@ class Study:
         }
         self._planned = list(ours.values())
         forced = [settings for job, settings in ours.items() if dag.reason(job).forced]
-        functions = (s.job.params["function"] for s in forced if "samples" in s.job.output)
-        for function in {kept.shelf(self.folder, f): f for f in functions}.values():
-            kept.begin_edition(self.folder, function)
+        if dag.workflow.touch:
+            editions.carry_over(self._planned)
+        elif forced:
+            whole = [settings for job, settings in ours.items() if job.rule in dag.forcerules]
+            editions.begin(self._inventory(), forced, whole)
         for settings in forced:
             settings.forget()
+        if any(settings.rule == "simulate" for settings in self._planned):
+            self._inventory().void_dropped("design")  # it would pass over the runs to come
         os.environ[STARTED] += f" {self.folder}"
-        work = {
-            job.jobid: resources.typical_seconds(settings.record.parent.name, settings.job.params)
-            for job, settings in ours.items()
-        }
-        logger.info(f"Running the study in {self.folder}.", extra={"work": work})
+        facts = {job: (settings.rule, _facts(settings)) for job, settings in ours.items()}
+        if dag.workflow.non_local_exec:
+            slurm = "slurm" in dag.workflow.executor_plugin.name
+            doubts = (resources.doubt(*facts[job], job.threads, slurm) for job in ours)
+            for doubt in sorted(set(doubts) - {""}):
+                logger.warning(doubt)
+        work = {job.jobid: resources.typical_seconds(*each) for job, each in facts.items()}
+        runs = {job.jobid: resources.runs(*f) for job, f in facts.items() if f[0] == "simulate"}
+        logger.info(f"Running the study in {self.folder}.", extra={"work": work, "runs": runs})
 
     def finish(self) -> None:
         """Clear the products that no longer follow from the config."""
@@ -116,12 +129,19 @@ class Study:
         self._inventory().remove_outdated(
             {self.folder / Path(file).relative_to(self.config.folder) for file in named}
         )
+        for name in self.config.surrogates:
+            summary = self.folder / "summaries" / f"{slug(name)}.nc"
+            notes = read(summary, "summary").attrs["note"] if summary.exists() else ""
+            for note in notes.splitlines():
+                logger.warning(f"{name}: {note}")
         logger.info(products.whereabouts(self.folder, Path.cwd()))
 
-    def prune(self, points: list[dict[str, str]]) -> None:
-        """Delete what the config no longer uses. `points` are the wildcards of all sampling."""
-        jobs = (self._describe("sample", tuple(point.items())).job for point in points)
-        self._inventory().prune({Path(j.output["samples"]): j.params["function"] for j in jobs})
+    def prune(self, calling: Iterable[tuple[str, dict[str, str]]]) -> None:
+        """Delete what the config no longer uses, given the rule and wildcards of all sampling."""
+        jobs = [self._describe(rule, tuple(wildcards.items())).job for rule, wildcards in calling]
+        sampled = [(Path(j.output["samples"]), f) for j in jobs for f in editions.sampled_by(j)]
+        self._inventory().prune(sampled)
+        stores.prune(self.folder, [job for job in jobs if "samples" not in job.output])
 
     def _started(self, folder: Path) -> bool:
         return f" {folder} " in f"{os.environ.get(STARTED)} "
@@ -163,5 +183,10 @@ class Study:
             {key: plain(paths) for key, paths in input.items() if key != "settings"},
             {key: plain(path) for key, path in output.items()},
             self.config.keep_samples,
+            self._costs.get(wildcards.get("name", ""), {}),
         )
         return Settings(job, wildcards, f"{log}")
+
+
+def _facts(settings: Settings) -> resources.Params:
+    return settings.job.params | settings.job.cost | {"input": settings.job.input}

@@ -1,6 +1,6 @@
 """What a rule hands to its script."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from workflow.sources import Source
@@ -13,7 +13,9 @@ class Job:
     params: dict[str, Any]
     input: dict[str, Any]
     output: dict[str, str]
-    keep_samples: bool = False  # no param, since a change of it must rerun nothing
+    # These two are no params, since a change of them must rerun nothing.
+    keep_samples: bool = False
+    cost: dict[str, Any] = field(default_factory=dict)
 
     @property
     def recorded(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import importlib.machinery
 import os
 import sys
 import types
@@ -12,10 +13,37 @@ from multishift._core.types import Array, Function
 from workflow.sources import Source
 
 
+class Elsewhere:
+    """Stands for a function, and becomes it in the process that it is sent to."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load, (self._source,)
+
+    def __call__(self, x: Array) -> Any:
+        """Never here, where a crash would take the job with it."""
+        raise RuntimeError(f"{self._source.name} must run in a worker.")
+
+
 def load_function(source: Source) -> Function:
     """The function, to be run in its config's folder. An exception is reported with its name."""
+    function = _load(source)
+
+    def call(x: Array) -> Any:
+        try:
+            return function(x)
+        except (Exception, SystemExit) as error:
+            raise RuntimeError(f"{source.name} raised {type(error).__name__}: {error}") from error
+
+    return call
+
+
+def _load(source: Source) -> Function:
     folder, place, name, home = source.place.split("\n")
     sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     if folder not in sys.path:
         sys.path.insert(0, folder)
     with contextlib.chdir(home):
@@ -23,11 +51,8 @@ def load_function(source: Source) -> Function:
         home = os.getcwd()  # the module may have chosen another
 
     def call(x: Array) -> Any:
-        try:
-            with contextlib.chdir(home):
-                return function(x)
-        except (Exception, SystemExit) as error:
-            raise RuntimeError(f"{source.name} raised {type(error).__name__}: {error}") from error
+        with contextlib.chdir(home):
+            return function(x)
 
     return call
 
@@ -36,7 +61,13 @@ def _import(folder: str, place: str) -> types.ModuleType:
     if not place.endswith(".py"):
         return importlib.import_module(place)
     path = Path(folder, place)
-    module = types.ModuleType(f"study_{path.stem}")
+    if getattr(sys.modules.get(path.stem), "__file__", None) == str(path):
+        return sys.modules[path.stem]
+    # A pool that spawns its processes imports the module there by its name.
+    spec = importlib.machinery.PathFinder.find_spec(path.stem)
+    free = path.stem not in {*sys.modules, *sys.stdlib_module_names}
+    own = free and spec and spec.origin == str(path)
+    module = types.ModuleType(path.stem if own else f"study_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     exec(compile(path.read_bytes(), path, "exec"), module.__dict__)

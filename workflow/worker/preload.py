@@ -10,7 +10,8 @@ importlib.import_module("workflow.worker.processes")
 
 # A stage that fails to import is reported by its own job.
 with contextlib.suppress(Exception):
-    for script in ("cbc", "frequencies", "shifts", "baselines", "sample", "reconstruct", "errors"):
+    stages = "cbc", "frequencies", "shifts", "baselines", "sample", "reconstruct", "errors"
+    for script in *stages, "probe", "simulate":
         importlib.import_module(f"workflow.scripts.{script}")
 
     import xarray as xr

@@ -15,6 +15,7 @@ import time
 import traceback
 from multiprocessing.connection import Connection
 
+from multishift._core.processes import THREAD_VARIABLES, usual_start_method
 from workflow.sources import PROJECT
 
 from .guard import fork_under_guard
@@ -22,7 +23,6 @@ from .job import Job
 from .usage import peak_mb
 
 _PYTHON = sys.executable
-_SERIAL = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT")
 _STARTING = threading.Lock()
 
 
@@ -35,8 +35,7 @@ def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(job, threads, log, sender))
     with _STARTING:
-        os.environ.update({f"{library}_NUM_THREADS": "1" for library in _SERIAL})
-        os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
         search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
         os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
         # Each process imports the main module again, if that is the `snakemake` command.
@@ -66,11 +65,14 @@ def call_script(job: Job) -> None:
 def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
     fork_under_guard()
     os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
+    usual_start_method()
     fault, began = None, time.perf_counter()
     try:
         with open(log, "w") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
+        if "function" in job.params and threads > 1:
+            _allow_libraries(threads)
         call_script(job)
     except BaseException as error:
         fault = _describe(error)
@@ -82,6 +84,16 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
         print(report, flush=True)
     sender.send(fault)
     os._exit(0)
+
+
+def _allow_libraries(threads: int) -> None:
+    """Those that the server has loaded read the variables when they said 1."""
+    import threadpoolctl
+
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
+    threadpoolctl.threadpool_limits(threads)
+    if numba := sys.modules.get("numba"):
+        numba.config.reload_config()
 
 
 def _describe(error: BaseException) -> str:

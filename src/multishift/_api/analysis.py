@@ -132,11 +132,8 @@ class Analysis(ABC):
         if variables is None:
             first = self._parts[row][0].shares(np.eye(len(inputs.varying), dtype=bool))[0]
             variables = inputs.varying[np.argsort(-first, kind="stable")[:8]].tolist()
-        curves = {}
-        for j in positions(self.names, variables):
-            x = np.tile(law_points(inputs, _EFFECT_POINTS), (len(plots.LEVELS), 1, 1))
-            x[..., j] = inputs.laws[j].at_scores(plots.scores())[:, None]
-            curves[self.names[j]] = self._real(x, row).mean(axis=1)
+        chosen = positions(self.names, variables)
+        curves = {self.names[j]: self._effects(j)[row] for j in chosen}
         return plots.draw_effects(curves, ax)
 
     def plot_distribution(self, *, output: int = 0, ax: Any = None) -> Any:
@@ -185,6 +182,14 @@ class Analysis(ABC):
         pieces = range(0, _QUANTILE_POINTS, step)
         points = (law_points(self._inputs, _QUANTILE_POINTS, low, low + step) for low in pieces)
         return np.concatenate([self(x) for x in points])
+
+    def _effects(self, j: int) -> Array:
+        """The main effect of input j at `plots.LEVELS`, with a row for each output."""
+        x, rows = law_points(self._inputs, _EFFECT_POINTS), []
+        for value in self._inputs.laws[j].at_scores(plots.scores()):
+            x[:, j] = value
+            rows.append(np.asarray(self(x)).real.reshape(len(x), -1).mean(axis=0))
+        return np.array(rows).T
 
     def _moments(self) -> tuple[Array, Array]:
         """Each output's standard deviation and mean, roughly at least."""

@@ -15,7 +15,7 @@ from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._frequencies.cross import weights_r
 from .._inputs.inputs import Inputs
-from .._learning.layout import Layout
+from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results
 from .._planning.plan import Plan
 from .._running.options import Running
@@ -26,7 +26,7 @@ from .approximation import Approximation
 from .design import Design
 from .sampler import sampling
 from .surrogate import Surrogate
-from .surrogate_design import SurrogateDesign, checked_budget, warn_about_failures
+from .surrogate_design import SurrogateDesign, warn_about_failures
 
 
 def surrogate(

@@ -102,8 +102,8 @@ class Design:
             inputs: As for `surrogate`.
             budget: The number of samples.
         """
-        from .._learning.layout import Layout
-        from .surrogate_design import SurrogateDesign, checked_budget
+        from .._learning.layout import Layout, checked_budget
+        from .surrogate_design import SurrogateDesign
 
         read = Inputs.of(inputs)
         return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))

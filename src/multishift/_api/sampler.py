@@ -26,7 +26,7 @@ class Sampler:
         self.causes = ""  # of the failures, in words
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
-        """With so many points, or with those of the next stored stage if they are at `most` so."""
+        """Extended to `size` points, or by the next stored stage if that stays within `most`."""
         if not self._runner:
             return layout.extended(size)
         stored = next_size(self._runner.store.series, layout) if size < most else None

@@ -3,15 +3,13 @@
 import warnings
 from typing import Any, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
 from .._learning.failures import failure_region
-from .._learning.layout import MAX_RUNS, MIN_RUNS, Layout
+from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results, learn_outputs
 from .._running.options import Options, Running
 from .._sampling.calling import numbers
@@ -114,21 +112,10 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        if np.iscomplexobj(values):
-            raise TypeError(
-                "A surrogate takes real values. Give the real and imaginary parts as two outputs."
-            )
         return learn_outputs(self._layout, values, progress)
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
-
-
-def checked_budget(budget: int, inputs: Inputs) -> int:
-    """A number of runs whose points fit in memory."""
-    budget = checks.integer("budget", budget, MIN_RUNS, MAX_RUNS)
-    checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
-    return budget
 
 
 def warn_about_failures(results: Results, causes: str = "") -> None:

@@ -24,11 +24,17 @@ _STUDY_KEYS = re.compile(
 
 def read_inputs(path: PathLike) -> Inputs:
     """The inputs in a YAML or JSON file, or in SALib's parameter file."""
+    return read_with_spec(path)[0]
+
+
+def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
+    """The same, and the names and numbers that they were made of."""
     text, source = read_text(path), os.fspath(path)
     is_yaml = _is_yaml(text, source)
     content = parse_yaml(text, source) if is_yaml else parse_parameters(text, source)
     try:
-        inputs = inputs_from_text(_find(content)) if is_yaml else Inputs.of(content)
+        spec = spec_of(_find(content)) if is_yaml else content
+        inputs = Inputs.of(spec)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source}: {error}") from None
     foreign = [name for name in (*inputs.names, *(inputs.groups or ())) if not name.isascii()]
@@ -38,14 +44,14 @@ def read_inputs(path: PathLike) -> Inputs:
             f"garbled, save it as UTF-8: {checks.listing(foreign)}.",
             stacklevel=2,
         )
-    return inputs
+    return inputs, spec
 
 
-def inputs_from_text(spec: Any) -> Inputs:
-    """As `Inputs.of`, for parsed YAML whose numbers are still text."""
+def spec_of(spec: Any) -> Any:
+    """What `Inputs.of` takes, from parsed YAML whose numbers are still text."""
     if isinstance(spec, dict) and _is_problem(spec):
         numeric = [key for key in ("bounds", "num_vars") if key in spec]
-        return Inputs.of(spec | {key: _numbers(spec[key], key) for key in numeric})
+        return spec | {key: _numbers(spec[key], key) for key in numeric}
     if isinstance(spec, dict):
         for (name, law), (key, value) in itertools.pairwise(spec.items()):
             lacks = isinstance(law, dict) and key in ("loc", "scale") and key not in law
@@ -54,9 +60,9 @@ def inputs_from_text(spec: Any) -> Inputs:
                     f"{key!r} would be a fixed input, and not a parameter of {name!r}. Indent it "
                     f"under {name!r}, or give that law its own {key}."
                 )
-        return Inputs.of({name: _numbers(law, f"Input {name!r}") for name, law in spec.items()})
+        return {name: _numbers(law, f"Input {name!r}") for name, law in spec.items()}
     if isinstance(spec, list):
-        return Inputs.of([_numbers(law, f"Input 'x{j}'") for j, law in enumerate(spec, 1)])
+        return [_numbers(law, f"Input 'x{j}'") for j, law in enumerate(spec, 1)]
     raise ValueError("There are no inputs. Give one a line, such as `length: [1, 2]`.")
 
 

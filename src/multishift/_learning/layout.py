@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .._core import random
+from .._core import checks, random
 from .._core.primes import is_prime
 from .._core.simd import LANES
 from .._core.types import Array
@@ -55,6 +55,13 @@ class Stage:
         """The points on the torus, in shape (count, d)."""
         s, n = np.divmod(np.arange(self.count), self.N)
         return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
+
+
+def checked_budget(budget: int, inputs: Inputs) -> int:
+    """A number of runs whose points fit in memory."""
+    budget = checks.integer("budget", budget, MIN_RUNS, MAX_RUNS)
+    checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
+    return budget
 
 
 @lru_cache(maxsize=16)

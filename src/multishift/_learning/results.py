@@ -39,6 +39,10 @@ class Results:
 
 def learn_outputs(layout: Layout, values: Array, progress: bool | None) -> Results:
     """Each output is learned by itself, from all the runs in which it is finite."""
+    if np.iscomplexobj(values):
+        raise TypeError(
+            "A surrogate takes real values. Give the real and imaginary parts as two outputs."
+        )
     table = np.where(np.isfinite(values), values, np.nan).reshape(len(layout), -1)
     good = np.isfinite(table).sum(axis=0)
     if good.min() < MIN_RUNS // 2:

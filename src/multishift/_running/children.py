@@ -1,6 +1,6 @@
 """No process of a run outlives it, or the process that started it.
 
-Each has a session of its own, so that it can be ended with all that it has started, and so that
+Each leads a process group, so that it can be ended with all that it has started, and so that
 Ctrl-C reaches only the runner, which then does not mistake it for a failure.
 """
 

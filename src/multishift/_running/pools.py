@@ -7,6 +7,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
 from .._core.types import Array, Function
 from .calls import Parcel, attempt
@@ -17,14 +18,6 @@ from .options import MAX_WORKERS, Options
 from .program import Program
 from .run import Outcome
 from .worker import Worker
-
-THREAD_VARIABLES = [
-    *(
-        f"{each}_NUM_THREADS"
-        for each in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT")
-    ),
-    "VECLIB_MAXIMUM_THREADS",
-]
 
 
 @dataclass

@@ -44,11 +44,13 @@ class Series:
     """Runs that may be fitted together.
 
     Attributes:
-        headers: Of its writers' files.
+        files: Those of its writers.
+        headers: Their first entries.
         designs: The stages of each design that was sampled.
         state: The function's parts that change as it runs, such as a counter or a cache.
     """
 
+    files: list[Path] = field(default_factory=list)
     headers: list[Entry] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
     designs: list[list[Entry]] = field(default_factory=list)
@@ -195,7 +197,9 @@ class Store:
         if reader.header is None:
             return
         series = self._all.setdefault(reader.header["series"], Series())
-        series.headers += [] if known else [reader.header]
+        if not known:
+            series.files.append(reader.path)
+            series.headers.append(reader.header)
         for entry in entries:
             if "index" in entry:
                 series.runs.append(run_of(entry))

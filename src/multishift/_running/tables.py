@@ -10,6 +10,12 @@ from .._io.headings import inert, unused
 from .run import Run
 
 
+def output_names(count: int, names: Sequence[str]) -> list[str]:
+    """The headings of so many outputs, beside inputs with these names."""
+    word = unused("value", names, r"{}\d*")
+    return [f"{word}{i + 1}" for i in range(count)] if count > 1 else [word]
+
+
 def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
     """A row for each run. Beside an input called `status`, our own column is `status_`."""
     values = [np.ravel(() if run.outcome.value is None else run.outcome.value) for run in runs]
@@ -17,8 +23,6 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
     table = np.full((len(runs), max([1, *map(len, values)])), np.nan, kind)
     for row, value in zip(table, values, strict=True):
         row[: len(value)] = value
-    several = any(isinstance(run.outcome.value, list) and run.outcome.value[1:] for run in runs)
-    word = unused("value", names, r"{}\d*")
     x = np.array([run.x for run in runs]).reshape(len(runs), len(names))
     own = {
         key: [getattr(run.outcome, key) for run in runs]
@@ -28,7 +32,7 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
     return pd.DataFrame(
         {unused("index", names): [run.at for run in runs]}
         | dict(zip(names, x.T, strict=True))
-        | {f"{word}{i + 1}" if several else word: column for i, column in enumerate(table.T)}
+        | dict(zip(output_names(table.shape[1], names), table.T, strict=True))
         | {unused(key, names): column for key, column in own.items()}
     )
 

@@ -20,6 +20,7 @@ import loky
 import psutil
 
 from .._core import checks
+from .._core.processes import usual_start_method
 from .._core.types import Array
 from .calls import Parcel, attempt
 from .children import Children, timed_out
@@ -125,11 +126,6 @@ class Worker:
                 "an argument or set it in the module.",
                 stacklevel=2,
             )
-
-
-def usual_start_method() -> None:
-    """Let a function's own `multiprocessing.Pool` start as it would in a script."""
-    multiprocessing.set_start_method("fork" if sys.platform == "linux" else "spawn", force=True)
 
 
 def _settle(parent: int) -> None:

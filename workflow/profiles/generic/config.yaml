@@ -6,6 +6,7 @@ cluster-generic-submit-cmd: >-
 jobs: 50
 cores: 2  # the most for one submission
 retries: 2  # each doubles memory and run time
+keep-incomplete: true  # what a failed group has finished
 latency-wait: 60
 default-resources:
   disk_mb: 1000
@@ -13,4 +14,5 @@ default-resources:
 group-components:
   small: 16
   large: 4
+  fits: 8
   products: 8

@@ -5,6 +5,7 @@ jobs: 50
 # Snakemake would plan them side by side, and ask for too little time.
 cores: 1
 retries: 2  # each doubles memory and run time
+keep-incomplete: true  # what a failed group has finished
 latency-wait: 60
 default-resources:
   disk_mb: 1000
@@ -12,4 +13,5 @@ default-resources:
 group-components:
   small: 16
   large: 4
+  fits: 8
   products: 8

@@ -1,0 +1,211 @@
+"""Studies that run a simulator: no run is lost, repeated or mixed with another's."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.integrate
+import scipy.optimize
+from checkouts import BEAM, ROOT, wait_for
+
+import multishift as ms
+
+FIT = "results/tiny/experiments/own/fit.nc"
+STUDY = """\
+study: tiny
+experiments:
+  own:
+    inputs: {b: [0, 1], a: [1, 3], c: 2}
+    function: model.py:f
+    vectorized: false
+    depends: factor.txt
+    budget: 20
+    runtime: 0.15s
+"""
+MODEL = """\
+import os, time
+
+def f(x):
+    with open("calls.txt", "a") as calls:
+        print(*x, file=calls)
+    b, a, c = x
+    exec(os.environ.get("ON_CALL", ""))
+    return float(open("factor.txt").read()) * (a + c * b) + float(os.environ.get("UNSEEN", 0))
+"""
+
+
+@pytest.fixture
+def study(checkout):
+    (checkout.root / "study.yaml").write_text(STUDY)
+    (checkout.root / "model.py").write_text(MODEL)
+    return checkout
+
+
+def calls(study):
+    path = study.root / "calls.txt"
+    return path.read_text().splitlines() if path.exists() else []
+
+
+def ran(study, *options):
+    """Make the fit, and return how many runs that took and the fit's mean."""
+    before = len(calls(study))
+    study.run(FIT, *options)
+    return len(calls(study)) - before, round(ms.load(study.root / FIT).mean(), 6)
+
+
+def stores(study):
+    return list(study.results.glob("runs/*/*"))
+
+
+def test_only_a_change_of_the_simulator_repeats_a_run(study):
+    assert ran(study) == (20, 3)
+    first = study.table("own_values")
+    study.edit("study.yaml", "budget: 20", "budget: 30")
+    study.edit("study.yaml", "0.15s", "1ms")
+    study.edit("src/multishift/_learning/layout.py", "13, N, seed", "14, N, seed")  # other points
+    assert ran(study) == (10, 3)
+    table = study.table("own_values")
+    assert table[:20].equals(first) and set(table.status) == {"ok"}
+    assert np.allclose(table.value, table.a + 2 * table.b, rtol=1e-15, atol=0)
+    (study.root / "factor.txt").write_text("10")
+    assert ran(study) == (30, 30) and len(stores(study)) == 2
+    (study.root / "factor.txt").write_text("1")
+    assert ran(study) == (0, 3)
+    study.run("prune")
+    (store,) = stores(study)
+    assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
+
+
+def test_a_killed_study_repeats_only_the_runs_in_flight(study):
+    with study.running(FIT, "--cores", "2", on_call="time.sleep(0.3)") as process:
+        wait_for(lambda: len(calls(study)) >= 8 or process.poll() is not None)
+        os.kill(process.pid, signal.SIGKILL)
+    assert len(calls(study)) < 20 and ran(study)[1] == 3
+    assert len(set(calls(study))) == 20 and len(calls(study)) <= 22
+
+
+def test_a_broken_simulator_stops_early_and_other_failures_are_recorded(study):
+    study.env["ON_CALL"] = "raise OSError('no licence')"
+    printed = study.run(FIT, status=1)
+    assert "The first 8 runs all failed" in printed and "raised OSError: no licence" in printed
+    assert len(calls(study)) == 8
+    study.edit("study.yaml", "budget: 20", "budget: 20\n    timeout: 1s")
+    study.env["ON_CALL"] = "b < 0.1 and os.abort(); b > 0.93 and time.sleep(60); 1 / int(a < 2.7)"
+    printed, table = study.run(FIT), study.table("own_values")
+    causes = [table.b < 0.1, table.b > 0.93, table.a >= 2.7]
+    expected = np.select(causes, ["crash", "timeout", "error"], "ok")
+    assert table.status.tolist() == expected.tolist() and table.status.nunique() == 4
+    failed = (expected != "ok").sum()
+    assert f"own: {failed} of the 20 runs failed" in printed and table.value.isna().sum() == failed
+    del study.env["ON_CALL"]
+    assert ran(study, "--config", "retries=1") == (failed, 3)
+
+
+@pytest.mark.slow
+def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
+    study.edit("study.yaml", "budget: 20", "budget: [20, 30]")
+    assert ran(study) == (30, 3)
+    study.env["UNSEEN"] = "100"
+    study.run("results/tiny/experiments/own/n20/fit.nc", "--forcerun", "simulate")
+    assert ran(study) == (10, 103) and len(stores(study)) == 2
+    study.edit("model.py", "\n", "  # a remark\n")
+    study.run(FIT, "--touch")
+    assert ran(study, "--config", "budget=[20,30,40]") == (10, 103)
+
+
+@pytest.mark.slow
+def test_other_inputs_get_runs_of_their_own_and_other_names_do_not(study):
+    assert ran(study) == (20, 3)
+    study.edit("study.yaml", "a: [1, 3]", "wide: {distribution: uniform, loc: 1, scale: 2}")
+    study.edit("study.yaml", "  own:", "  old:")
+    study.run("summary_old")
+    study.edit("study.yaml", "  old:", "  own:")
+    assert len(calls(study)) == 20
+    assert ran(study, "--config", "own.inputs.c=4") == (20, 4)
+    study.run("prune")
+    (store,) = stores(study)
+    assert set(ms.read_runs(store, all_series=True).c) == {2} and ran(study) == (0, 3)
+    shutil.rmtree(store)
+    assert "lacks 20 of the 20 runs" in study.run(FIT, "--forcerun", "learn", status=1)
+
+
+@pytest.mark.slow
+def test_a_budget_that_comes_back_uses_the_runs_made_meanwhile(study):
+    study.run("results/tiny/experiments/own/n40/design.nc", "--config", "budget=40")
+    assert ran(study) == (20, 3) and ran(study, "--config", "budget=40") == (20, 3)
+
+
+@pytest.mark.slow
+def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
+    (elsewhere / "deck.template").write_text("{=a} {<b>$x}\n")
+    (elsewhere / "my solve").write_text(
+        "#!/bin/sh\nawk '{ printf \"%.17g 7\", $1 + 2 * $2 }' deck > 'the result'\n"
+    )
+    (elsewhere / "my solve").chmod(0o755)
+    (elsewhere / "study.yaml").write_text(
+        "study: tiny\nbudget: 20\nexperiments:\n  '<i>$(touch x) {y}':\n"
+        "    inputs: {'=a': [0, 1], '<b>$x': [0, 1]}\n"
+        "    command: ['./my solve']\n    template: deck.template\n    output: the result\n"
+        "    output_names: ['@sum', '_$seven']\n"
+        "  counts: {alpha: 1, d: 2, N: 61}\n"
+    )
+    checkout.run(config=str(elsewhere / "study.yaml"))
+    (sobol,), (values,) = (checkout.results.glob(f"tables/*_{t}.csv") for t in ("sobol", "values"))
+    indices = pd.read_csv(sobol).set_index(["output", "input"])["first"]
+    assert indices["'@sum"].to_dict() == pytest.approx({"'=a": 0.2, "<b>$x": 0.8})
+    assert values.read_text().startswith("index,'=a,<b>$x,'@sum,_$seven,status,reason\n")
+    page = (checkout.results / "report.html").read_text()
+    assert "<b>" not in page and "<i>" not in page and page.count("<img") == 5
+    assert not list(checkout.root.parent.rglob("x"))
+
+
+def elastica(stiffness):
+    """The tip's deflection over the length, at load length^2 / EI, from the first integral."""
+
+    def along(weight, tip):
+        def integrand(u):  # sin(theta) = (1 - u^2) sin(tip)
+            sine = (1 - u**2) * np.sin(tip)
+            return weight(sine) * np.sqrt(2 * np.sin(tip) / stiffness / (1 - sine**2))
+
+        return scipy.integrate.quad(integrand, 0, 1)[0]
+
+    return along(lambda s: s, scipy.optimize.brentq(lambda t: along(np.ones_like, t) - 1, 0, 1.55))
+
+
+def test_the_example(beam):
+    results = beam.root / "results" / "beam"
+    runs = pd.read_csv(results / "tables" / "beam_values.csv", float_precision="round_trip")
+    failed = runs[runs.status != "ok"]
+    assert runs["index"].tolist() == list(range(200)) and 0 < len(failed) < 20
+    assert set(failed.reason) == {"exited with status 1: no convergence in 60 iterations"}
+    assert f"beam: {len(failed)} of the 200 runs failed" in beam.printed
+    assert re.search(r"100% +200/200 runs", beam.printed)
+    fit = ms.load(results / "experiments" / "beam" / "fit.nc")
+    assert np.array_equal(fit.design.points(), runs[list(fit.names)])
+    assert np.array_equal(fit.values, runs[["deflection", "stress"]], equal_nan=True)
+    point = {"length": 1.5, "height": 0.012, "modulus": 4e10, "load": 100}
+    exact = 1.5 * elastica(100 * 1.5**2 / (4e10 * 0.05 * 0.012**3 / 12))
+    assert abs(fit(point)[0] - exact) < 3 * fit.error_estimate[0] < 0.01 * exact
+    sobol, frame = pd.read_csv(results / "tables" / "beam_sobol.csv"), fit.sobol().to_frame()
+    assert list(sobol) == ["output", "input", *frame] and np.allclose(sobol[list(frame)], frame)
+    assert sobol.input.tolist() == 2 * list(fit.names)
+    assert sobol.output.tolist() == 5 * ["deflection"] + 5 * ["stress"]
+    page = (results / "report.html").read_text()
+    assert page.count("<img") == 3 and "runs failed" in page and "claims" not in page
+    assert "Nothing to be done" in beam.run(config=BEAM)
+    assert " 0 differences" in beam.run("verify", "--against", results, config=BEAM)
+
+
+def test_the_examples_solver_fails_only_beyond_its_range():
+    def solve(load):
+        words = f"--length 1 --width 12 --height 1 --modulus 1 --load {load}".split()
+        command = [ROOT / "config" / "beam_solver.py", *words]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    assert float(solve(2).stdout.split()[-2]) == pytest.approx(elastica(2), rel=1e-4)
+    assert solve(10).returncode == 1

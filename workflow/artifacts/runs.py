@@ -1,0 +1,32 @@
+"""A surrogate's design, and the stored runs at its points."""
+
+from pathlib import Path
+
+from multishift._io.surrogate_files import unpack_surrogate
+from multishift._learning.layout import Layout
+from multishift._running.ledger import Ledger
+from workflow.sources import Source
+
+from . import stores
+from .files import read
+
+
+def read_layout(path: str) -> Layout:
+    """From a file of the rule `design`."""
+    layout = unpack_surrogate(read(path, "surrogate_design"))
+    assert isinstance(layout, Layout)
+    return layout
+
+
+def finished_runs(experiment: Path, simulator: Source, layout: Layout) -> Ledger:
+    """After all batches, whose receipts lie in the experiment's folder."""
+    store = stores.opened(experiment.parents[1], simulator, layout.inputs)
+    ledger = Ledger(store.series, layout.sample[0], layout.inputs)
+    ledger.settle_shape()
+    if missing := ledger.missing():
+        raise ValueError(
+            f"{store.path} lacks {len(missing):,} of the {len(layout):,} runs that were made. Put "
+            f"its files back, or delete {experiment} and run the same command again, which runs "
+            "only the missing points."
+        )
+    return ledger

@@ -1,0 +1,56 @@
+"""The functions and programs of a config, each with the digest of its code and data."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from workflow.sources import Source
+
+from .functions import data_files, scan_function
+from .reading import ConfigError
+from .schema import Config
+from .values import slug
+
+
+def key_of(experiment: str, key: str = "function") -> str:
+    """Where `scan` puts an experiment's function or command, or its solution."""
+    return f"{key} of {experiment}"
+
+
+def scan(config: Config) -> dict[str, Source]:
+    """Those of the comparison are found by their located names."""
+    problems = config.comparison.problems.values() if config.comparison else ()
+    sources = {problem.function: scan_function(problem.function) for problem in problems}
+    base, results = Path(config.base), config.folder.resolve()
+    for name, each in config.every.items():
+        where = f"experiments.{name}.depends"
+        for path in ((base / os.path.expanduser(n)).resolve() for n in each.depends):
+            if results.is_relative_to(path):
+                raise ConfigError(
+                    f"{where}: {path} holds the study's own results, so every run would change "
+                    "it. Name the files that are read."
+                )
+        if program := getattr(each, "program", None):
+            sources[key_of(name)] = _scan_program(program, base)
+        for key in "function", "solution":
+            if located := getattr(each, key, None):
+                files = data_files(each.depends, base, where)
+                sources[key_of(name, key)] = scan_function(located).reading(files)
+    return sources
+
+
+def _scan_program(arguments: dict[str, Any], base: Path) -> Source:
+    """A Python script among its files brings the neighbours that it imports."""
+    from multishift._running.program import Program
+
+    program = Program(**arguments, folder=base)
+    files = {os.path.normpath(name): path for name, path in program.files().items()}
+    for name, path in list(files.items()):
+        if path.suffix == ".py":
+            for module in Source.scan(name, "", path, (path.parent,)).files:
+                place = Path(name).parent / os.path.relpath(module, path.parent)
+                files.setdefault(os.path.normpath(place), Path(module))
+    named = [word for word in program.words if os.path.normpath(word) in files]
+    label = slug(re.sub(r".*/", "", (named or program.words)[0]))
+    return Source(f"command:{label}", program.recipe()["the command"], str(base), {}).reading(files)

@@ -1,0 +1,134 @@
+"""The keys of an experiment that learns a surrogate from runs of a function or a program."""
+
+import json
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+from multishift._core.text import typed_seconds
+
+from . import values as v
+from .functions import data_files, locate
+from .models import Costly, build
+from .reading import ConfigError
+
+NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
+TABLES = ("sobol", "values")  # the ends of its tables' names, beside the one with its own
+_OF_PROGRAMS = ("command", "template", "output", "shell")
+_OF_FUNCTIONS = ("function", "vectorized", "batch")
+
+
+class Surrogate(Costly):
+    """`inputs` is JSON text, so that their order counts as a change."""
+
+    kind: Annotated[str, v.option("kind", ["surrogate"])] = "surrogate"
+    inputs: str
+    budget: v.Runs
+    command: v.Command = None
+    template: v.Paths = []
+    output: str | None = None
+    shell: bool = False
+    output_names: v.Names | None = None
+    timeout: v.Duration = None
+    retries: v.Retries = 0
+    batch: v.Batch = None
+    figures: v.Names
+
+    @property
+    def cost(self) -> dict[str, Any]:
+        """With the two keys that say how a run is made."""
+        timeout = self.timeout and typed_seconds(self.timeout)
+        return super().cost | {"timeout": timeout, "batch": self.batch}
+
+    @property
+    def program(self) -> dict[str, Any] | None:
+        """The arguments of `Program` but for its folder, or None for a function."""
+        return self.model_dump(include={*_OF_PROGRAMS, "depends"}) if self.command else None
+
+
+def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
+    """From an experiment's own keys if they tell, and else from those at the top."""
+    if "kind" in raw:
+        return str(raw["kind"]).lower() == "surrogate"
+    for keys in raw, shared:
+        if "inputs" in keys:
+            return True
+        if keys.keys() & {"d", "N"}:
+            return False
+        if keys.keys() & {"budget", "command"}:
+            return True
+    return False
+
+
+def check_surrogate(
+    name: str, raw: dict[str, Any], shared: dict[str, Any], base: Path
+) -> Surrogate:
+    """Check its keys and its files, and fill in the defaults."""
+    where = f"experiments.{name}."
+    for key in sorted(raw.keys() - Surrogate.model_fields.keys()):
+        raise ConfigError(f"{where}{key}: a surrogate has no use for this key. Remove it.")
+    merged = _merged(raw, shared, where)
+    if "inputs" not in merged:
+        raise ConfigError(f"{where}inputs: this key is missing. Give some, such as x: [0, 1].")
+    inputs, spec = _inputs(merged["inputs"], base, f"{where}inputs")
+    merged.setdefault("figures", [f"{name[:80]}_{part}" for part in NOTEBOOKS])
+    found = build(Surrogate, merged | {"inputs": json.dumps(spec)}, where)
+    if len(found.figures) != len(NOTEBOOKS):
+        raise ConfigError(f"{where}figures: give three names, for {', '.join(NOTEBOOKS)}.")
+    headings = ["index", *inputs.names, "status", "reason"]
+    for output in found.output_names or ():
+        if output in headings:
+            raise ConfigError(f"{where}output_names: another column is {output!r}. Rename it.")
+        headings.append(output)
+    data_files(found.depends, base, f"{where}depends")
+    data_files(found.template, base, f"{where}template")
+    if found.program:
+        _check_program(found.program, inputs, base, f"{where}command")
+    else:
+        found.function = locate(found.function, base, f"{where}function")
+    return found
+
+
+def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str, Any]:
+    """Keys at the top that belong to the other sort of simulator are passed over."""
+    chosen = [key for key in ("command", "function") if raw.get(key)]
+    chosen = chosen or [key for key in ("command", "function") if shared.get(key)]
+    if len(chosen) != 1:
+        raise ConfigError(
+            f"{where[:-1]}: give one of the two keys command, as in ./solve {{x}}, and function, "
+            "as in file.py:name."
+        )
+    foreign = _OF_FUNCTIONS if chosen == ["command"] else _OF_PROGRAMS
+    for key in foreign:
+        if raw.get(key):
+            raise ConfigError(f"{where}{key}: this key does not go with a {chosen[0]}. Remove it.")
+    usable = Surrogate.model_fields.keys() - set(foreign)
+    return {key: value for key, value in (shared | raw).items() if key in usable}
+
+
+def _inputs(given: Any, base: Path, key: str) -> tuple[Any, Any]:
+    # Imported here, so that cluster jobs, which get a checked config, do not load SciPy for it.
+    from multishift._inputs.inputs import Inputs
+    from multishift._io.read_inputs import read_with_spec, spec_of
+
+    try:
+        if isinstance(given, str) and given:
+            data_files([given], base, key)
+            return read_with_spec(base / Path(given).expanduser())
+        spec = spec_of(given)
+        return Inputs.of(spec), spec
+    except (TypeError, ValueError) as error:
+        raise ConfigError(f"{key}: {error}") from None
+
+
+def _check_program(arguments: dict[str, Any], inputs: Any, base: Path, key: str) -> None:
+    from multishift._running.program import Program
+
+    try:
+        with warnings.catch_warnings(record=True, action="always") as doubts:
+            Program(**arguments, folder=base).check(inputs)
+    except ValueError as error:
+        raise ConfigError(f"{key}: {error}") from None
+    for doubt in doubts:
+        print(f"Warning: {key}: {doubt.message}", file=sys.stderr)

@@ -1,0 +1,225 @@
+# The runs lie in the study's runs/, which Snakemake never deletes. A batch runs those of its points
+# that are missing there, and leaves a receipt. Batches are in no group, so each fails by itself.
+MODEL = f"{RESULTS}/experiments/{{name}}"
+STAGE = f"{MODEL}/n{{budget}}"
+BATCH = f"{STAGE}/batches/{{part}}_of_{{parts}}.json"
+OF_SURROGATES = {"name": one_of(SURROGATES)} | dict.fromkeys(
+    ["budget", "part", "parts"], r"[1-9]\d*"
+)
+
+
+def model(wildcards):
+    return study.config.surrogates[among(SURROGATES, wildcards.name)]
+
+
+def key(name):
+    return lambda wildcards: getattr(model(wildcards), name)
+
+
+def simulator(wildcards):
+    """The function or program, with the digest of its code and data."""
+    return study.sources[key_of(among(SURROGATES, wildcards.name))]
+
+
+def stages(wildcards):
+    """For each budget, the one before it and the number of batches between the two."""
+    found = model(wildcards)
+    pairs = itertools.pairwise([0, *found.budget])
+    return {high: (low, needs.batches(high - low, found.cost)) for low, high in pairs}
+
+
+def budget(wildcards):
+    return among({f"budget = {n}": n for n in stages(wildcards)}, f"budget = {wildcards.budget}")
+
+
+def budget_before(wildcards):
+    return stages(wildcards)[budget(wildcards)][0]
+
+
+def batch(wildcards):
+    count = stages(wildcards)[budget(wildcards)][1]
+    if not int(wildcards.part) <= int(wildcards.parts) == count:
+        raise WorkflowError(f"The config cuts these points into {count} batches.")
+    return int(wildcards.part)
+
+
+def stage_files(wildcards, budgets, file):
+    return [f"{STAGE}/{file}".format(name=wildcards.name, budget=n) for n in budgets if n]
+
+
+def receipts(wildcards):
+    """Of all batches up to the budget."""
+    return [
+        BATCH.format(name=wildcards.name, budget=size, part=part, parts=count)
+        for size, (_, count) in stages(wildcards).items()
+        if size <= budget(wildcards)
+        for part in range(1, count + 1)
+    ]
+
+
+rule design:
+    """The points of a budget, which begin with those of the one before and with stored ones."""
+    input:
+        settings=study.settings("design"),
+        smaller=lambda w: stage_files(w, [budget_before(w)], "design.nc"),
+    output:
+        design=f"{STAGE}/design.nc",
+    log:
+        f"{LOGS}/design/{{name}}_n{{budget}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    priority: 2**31
+    localrule: True
+    params:
+        script=code("workflow/scripts/design.py"),
+        function=simulator,
+        inputs=key("inputs"),
+        budget=budget,
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule pilot:
+    """Runs until one succeeds, so that a broken simulator stops the study before its batches."""
+    input:
+        settings=study.settings("pilot"),
+        design=lambda w: stage_files(w, model(w).budget, "design.nc")[0],
+    output:
+        receipt=f"{MODEL}/pilot.json",
+    log:
+        f"{LOGS}/pilot/{{name}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    priority: 2**31
+    threads: study.sized("pilot", needs.threads)
+    resources:
+        cpus_per_task=study.sized("pilot", needs.cpus),
+        mem_mb=study.growing("pilot", needs.memory_mb),
+        runtime=study.growing("pilot", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/simulate.py"),
+        function=simulator,
+        program=key("program"),
+        vectorized=key("vectorized"),
+        inputs=key("inputs"),
+        budget=lambda w: model(w).budget[0],
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule simulate:
+    """One batch of the points that a budget adds."""
+    input:
+        settings=study.settings("simulate"),
+        design=f"{STAGE}/design.nc",
+        pilot=f"{MODEL}/pilot.json",
+    output:
+        receipt=BATCH,
+    log:
+        f"{LOGS}/simulate/{{name}}_n{{budget}}_{{part}}_of_{{parts}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    priority: lambda wildcards: 2**30 - int(wildcards.budget)
+    threads: study.sized("simulate", needs.threads)
+    resources:
+        cpus_per_task=study.sized("simulate", needs.cpus),
+        mem_mb=study.growing("simulate", needs.memory_mb),
+        runtime=study.growing("simulate", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/simulate.py"),
+        function=simulator,
+        program=key("program"),
+        vectorized=key("vectorized"),
+        retries=key("retries"),
+        before=budget_before,
+        budget=budget,
+        part=batch,
+        parts=lambda w: int(w.parts),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule learn:
+    """The surrogate from all runs up to a budget."""
+    input:
+        settings=study.settings("learn"),
+        design=f"{STAGE}/design.nc",
+        receipts=receipts,
+    output:
+        fit=f"{STAGE}/fit.nc",
+    log:
+        f"{LOGS}/learn/{{name}}_n{{budget}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    priority: 2**31
+    resources:
+        mem_mb=study.growing("learn", needs.memory_mb),
+        runtime=study.growing("learn", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/learn.py"),
+        function=simulator,
+        budget=budget,
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule surrogate_summary:
+    """The statistics of every budget, and the fit and the runs of the largest."""
+    input:
+        settings=study.settings("surrogate_summary"),
+        fits=lambda w: stage_files(w, model(w).budget, "fit.nc"),
+    output:
+        summary=f"{RESULTS}/summaries/{{name}}.nc",
+        fit=f"{MODEL}/fit.nc",
+        runs=report(
+            f"{RESULTS}/tables/{{name}}_values.csv",
+            category="Tables",
+            labels={"table": "{name}_values"},
+        ),
+    log:
+        f"{LOGS}/surrogate_summary/{{name}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("surrogate_summary", needs.memory_mb),
+        runtime=study.growing("surrogate_summary", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/surrogate_summary.py"),
+        name=lambda w: among(SURROGATES, w.name),
+        function=simulator,
+        budgets=key("budget"),
+        output_names=key("output_names"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule surrogate_tables:
+    """The convergence, and the Sobol indices."""
+    input:
+        settings=study.settings("surrogate_tables"),
+        summaries=lambda w: [f"{RESULTS}/summaries/{w.name}.nc"],
+    output:
+        csv=report(f"{RESULTS}/tables/{{name}}.csv", category="Tables", labels={"table": "{name}"}),
+        tex=f"{RESULTS}/tables/{{name}}.tex",
+        sobol_csv=report(
+            f"{RESULTS}/tables/{{name}}_sobol.csv",
+            category="Tables",
+            labels={"table": "{name}_sobol"},
+        ),
+        sobol_tex=f"{RESULTS}/tables/{{name}}_sobol.tex",
+    log:
+        f"{LOGS}/surrogate_tables/{{name}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("surrogate_tables", needs.memory_mb),
+        runtime=study.growing("surrogate_tables", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=lambda w: model(w) and code("notebooks/surrogate_tables.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)

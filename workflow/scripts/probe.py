@@ -1,0 +1,19 @@
+"""The function, and the solution if there is one, on a lattice that every N is tested on."""
+
+from multishift._core import random
+from multishift._sampling.sampling import Nodes
+from multishift._solve.errors import probe_lattice
+from multishift._space.box import Box
+from workflow.artifacts.sampled import Sampled
+from workflow.worker.job import Job
+
+
+def run(job: Job) -> None:
+    """Write function.nc and solution.nc."""
+    params, d = job.params, job.params["d"]
+    size, g = probe_lattice(d, params["test_points"], unlike=0)
+    shift = random.uniform((d,), 8)
+    nodes = Nodes(size, g, shift[None], params["basis"] == "cosine", Box.of(params["bounds"], d))
+    for key in "function", "solution":
+        if params[key]:
+            Sampled(job, params[key]).provide(f"{key}.nc", nodes, shift)
