@@ -138,6 +138,23 @@ def normal() -> Iterator[Row]:
     yield from _growth("UndampedOscillator", "6 normal inputs")
 
 
+def runs() -> Iterator[Row]:
+    """Workers against their ideal, and the store's cost for writing and for opening."""
+    found = measure("runner", "workers", 200, 0.2, 8)
+    row = at_most("200 runs of 0.2 s on 8 workers", found, 1.15)
+    yield row._replace(ours=f"{row.ours}, after {found['start']:.1f} s of start-up")
+    found = measure("runner", "writing", 10_000)
+    ours, bare = 1e3 * found["seconds"], 1e3 * found["baseline"]
+    row = at_most("a run into a store, against no store", found, float("inf"))
+    yield row._replace(
+        ours=f"{ours:.2f} ms", baseline=f"{bare:.2f} ms", target="under 1 ms", met=ours < 1
+    )
+    found = measure("runner", "opening", 100_000)
+    for work, key in ("to go on", "seconds"), ("as a table", "table"):
+        row = at_most(f"opening 100,000 runs {work}", found | {"seconds": found[key]}, float("inf"))
+        yield row._replace(target="at most 5 s", met=found[key] <= 5)
+
+
 def readme() -> Iterator[Row]:
     """A new user's first call, which compiles, against the second."""
     found = measure("first_call")
@@ -150,10 +167,8 @@ def study() -> Iterator[Row]:
     yield at_most("./run, the whole paper", measure("study", threads=2), 1.3)
 
 
-GROUPS: dict[str, Callable[[], Iterator[Row]]] = {
-    group.__name__: group
-    for group in (design, fit, evaluate, threads, budget, kriging, uniform, normal, readme, study)
-}
+_IN_ORDER = design, fit, evaluate, threads, budget, kriging, uniform, normal, runs, readme, study
+GROUPS: dict[str, Callable[[], Iterator[Row]]] = {group.__name__: group for group in _IN_ORDER}
 ON_THE_SUITE = ("kriging", "uniform", "normal")
 
 

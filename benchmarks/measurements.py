@@ -161,6 +161,13 @@ def surrogate(function: str, samples: int) -> Result:
     return surrogates.at_size(function, samples)
 
 
+def runner(work: str, *arguments: Any) -> Result:
+    """The workers or the store."""
+    from . import running
+
+    return dict(getattr(running, work)(*arguments))
+
+
 def first_call() -> Result:
     """The README's example."""
     return cold_and_warm(ROOT / "README.md")

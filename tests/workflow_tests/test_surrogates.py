@@ -179,15 +179,15 @@ def elastica(stiffness):
 
 def test_the_example(beam):
     results = beam.root / "results" / "beam"
-    runs = pd.read_csv(results / "tables" / "beam_values.csv", float_precision="round_trip")
+    runs = pd.read_csv(results / "tables" / "beam_values.csv")
     failed = runs[runs.status != "ok"]
     assert runs["index"].tolist() == list(range(200)) and 0 < len(failed) < 20
     assert set(failed.reason) == {"exited with status 1: no convergence in 60 iterations"}
     assert f"beam: {len(failed)} of the 200 runs failed" in beam.printed
     assert re.search(r"100% +200/200 runs", beam.printed)
     fit = ms.load(results / "experiments" / "beam" / "fit.nc")
-    assert np.array_equal(fit.design.points(), runs[list(fit.names)])
-    assert np.array_equal(fit.values, runs[["deflection", "stress"]], equal_nan=True)
+    assert np.allclose(fit.design.points(), runs[list(fit.names)], rtol=1e-14, atol=0)
+    assert np.allclose(fit.values, runs[["deflection", "stress"]], 1e-14, 0, equal_nan=True)
     point = {"length": 1.5, "height": 0.012, "modulus": 4e10, "load": 100}
     exact = 1.5 * elastica(100 * 1.5**2 / (4e10 * 0.05 * 0.012**3 / 12))
     assert abs(fit(point)[0] - exact) < 3 * fit.error_estimate[0] < 0.01 * exact

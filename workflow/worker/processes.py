@@ -14,6 +14,7 @@ import threading
 import time
 import traceback
 from multiprocessing.connection import Connection
+from typing import Any
 
 from multishift._core.processes import THREAD_VARIABLES, usual_start_method
 from workflow.sources import PROJECT
@@ -31,11 +32,13 @@ def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
 
     `many` says that this process will run other jobs too, so that importing everything pays.
     """
-    context = multiprocessing.get_context("forkserver")
+    # The server's libraries are set to one thread, so a user's function with more starts afresh.
+    own = threads if "function" in job.params else 1
+    context: Any = multiprocessing.get_context("spawn" if own > 1 else "forkserver")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(job, threads, log, sender))
     with _STARTING:
-        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+        os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(own)))
         search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
         os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
         # Each process imports the main module again, if that is the `snakemake` command.
@@ -71,8 +74,6 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
         with open(log, "w") as file:
             os.dup2(file.fileno(), 1)
             os.dup2(file.fileno(), 2)
-        if "function" in job.params and threads > 1:
-            _allow_libraries(threads)
         call_script(job)
     except BaseException as error:
         fault = _describe(error)
@@ -84,16 +85,6 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
         print(report, flush=True)
     sender.send(fault)
     os._exit(0)
-
-
-def _allow_libraries(threads: int) -> None:
-    """Those that the server has loaded read the variables when they said 1."""
-    import threadpoolctl
-
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
-    threadpoolctl.threadpool_limits(threads)
-    if numba := sys.modules.get("numba"):
-        numba.config.reload_config()
 
 
 def _describe(error: BaseException) -> str:
