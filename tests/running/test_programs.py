@@ -213,3 +213,15 @@ def test_times_and_sizes_need_their_units():
     for text in "90", "1:30", "0s", "-1s", "1,5h", "1h30", "5 MB", "1e3":
         with pytest.raises(ValueError, match="with its unit"):
             typed_seconds(text)
+
+
+def test_no_output_slips_into_anothers_place_or_unit(tmp_path):
+    path = tmp_path / "out"
+    path.write_text("a,b\n,\n0.5,2 % a remark\n", encoding="utf-16")
+    assert outputs.written(path).tolist() == [0.5, 2]
+    path.write_text("done\n0.5 2\n", encoding="utf-16")
+    assert outputs.printed(path).tolist() == [0.5, 2]
+    for text in ",2.5", "12.5% 3":
+        path.write_text(text)
+        with pytest.raises(ValueError, match="only numbers"):
+            outputs.written(path)

@@ -74,7 +74,8 @@ def test_the_manual_shows_the_rule_graph(checkout):
         names = dict(re.findall(node, text, re.S))
         return {(names[a], names[b]) for a, b in re.findall(edge, text)}
 
-    dot = checkout.run("all", "comparison", "--rulegraph", config=QUICK)
+    beam = "experiments.beam={inputs: [[0, 1]], budget: 10, function: f1}"
+    dot = checkout.run("all", "comparison", "--config", beam, "--rulegraph", config=QUICK)
     drawn = edges(
         (ROOT / "docs" / "rules.svg").read_text(),
         r"<title>(\d+)</title>.*?>(\w+)</text>",

@@ -151,7 +151,7 @@ def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
         "study: tiny\nbudget: 20\nexperiments:\n  '<i>$(touch x) {y}':\n"
         "    inputs: {'=a': [0, 1], '<b>$x': [0, 1]}\n"
         "    command: ['./my solve']\n    template: deck.template\n    output: the result\n"
-        "    output_names: ['@sum', '_$seven']\n"
+        "    output_names: ['@sum', '_$seven']\n    keep_folders: false\n"
         "  counts: {alpha: 1, d: 2, N: 61}\n"
     )
     checkout.run(config=str(elsewhere / "study.yaml"))
@@ -161,7 +161,17 @@ def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
     assert values.read_text().startswith("index,'=a,<b>$x,'@sum,_$seven,status,reason\n")
     page = (checkout.results / "report.html").read_text()
     assert "<b>" not in page and "<i>" not in page and page.count("<img") == 5
-    assert not list(checkout.root.parent.rglob("x"))
+    assert not list(checkout.root.parent.rglob("x")) + list(checkout.results.glob("runs/**/work/*"))
+
+
+@pytest.mark.slow
+def test_a_surrogate_may_take_the_name_of_an_experiment_on_a_grid(finished):
+    (finished.root / "study.yaml").write_text(STUDY)
+    (finished.root / "model.py").write_text(MODEL)
+    finished.run()
+    finished.run("prune")
+    assert finished.table().budget.tolist() == [20] and "Nothing to be done" in finished.run()
+    assert not list(finished.results.rglob("cbc.nc")) and "claims.csv" not in finished.tables()
 
 
 def elastica(stiffness):

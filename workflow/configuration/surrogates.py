@@ -15,7 +15,7 @@ from .reading import ConfigError
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
 TABLES = ("sobol", "values")  # the ends of its tables' names, beside the one with its own
-_OF_PROGRAMS = ("command", "template", "output", "shell")
+_OF_PROGRAMS = ("command", "template", "output", "shell", "keep_folders")
 _OF_FUNCTIONS = ("function", "vectorized", "batch")
 
 
@@ -29,6 +29,7 @@ class Surrogate(Costly):
     template: v.Paths = []
     output: str | None = None
     shell: bool = False
+    keep_folders: bool = True
     output_names: v.Names | None = None
     timeout: v.Duration = None
     retries: v.Retries = 0

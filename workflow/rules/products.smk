@@ -45,7 +45,7 @@ rule table:
         runtime=study.growing("table", needs.runtime_minutes),
     params:
         script=code("workflow/scripts/notebook.py"),
-        notebook=code("notebooks/table.ipynb"),
+        notebook=lambda wildcards: experiment(wildcards) and code("notebooks/table.ipynb"),
     run:
         study.run(input, output, params, wildcards, threads, log)
 

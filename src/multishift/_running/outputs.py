@@ -1,5 +1,6 @@
 """The numbers that a program prints or writes. In doubt a run fails, and is not misread."""
 
+import codecs
 import re
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from .._core.types import Array
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?|\*{2,})")
 _NO_LETTER = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # Fortran's 1.0-100
 _GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:,\d{3}\.|\.\d{3},\d+(?![\d.eEdD]))"
+_WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _LONGEST = 2**22  # bytes at the end of a log
 
 
@@ -30,22 +32,24 @@ def written(path: Path) -> Array:
         text = read_text(path)
     except ValueError:
         raise ValueError(f"wrote {path.name}, but not as text") from None
-    lines = [line for raw in text.splitlines() if (line := re.sub("[#%!].*", "", raw).strip())]
+    lines = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", line).strip() for line in text.splitlines()]
+    lines = [line for line in lines if line.strip(",; \t")]
     if len(lines) > 1 and not any(map(_NUMBER.fullmatch, _words(lines[0]))):
         del lines[0]
     return _numbers(lines, path.name)
 
 
 def ending(path: Path, size: int) -> str:
-    """The whole lines among its last bytes."""
+    """The whole lines among its last bytes. `size` is even."""
     with path.open("rb") as file:
+        encoding = _WIDE.get(file.read(2), "utf-8")
         start = file.seek(max(0, path.stat().st_size - size))
-        text = file.read().decode("utf-8-sig", errors="replace")
+        text = file.read().decode(encoding, errors="replace").removeprefix("\ufeff")
     return text.partition("\n")[2] if start else text
 
 
 def _words(line: str) -> list[str]:
-    words = re.split(r"\s*[,;]\s*|\s+", line.strip().strip("[](),;").strip())
+    words = re.split(r"\s*[,;]\s*|\s+", line.strip().lstrip("[(").rstrip("]),;").strip())
     return [_NO_LETTER.sub(r"\1e\2", word.strip('"')) for word in words]
 
 
