@@ -76,14 +76,18 @@ def _largest(fit: Surrogate) -> xr.Dataset:
         frame = fit.sobol().to_frame()
     d, varying = len(fit.names), fit.inputs.varying
     dataset = xr.Dataset(
-        {name: (("output", "input"), frame[name].to_numpy().reshape(-1, d)) for name in frame},
+        {name: (("output", "input"), frame[name].to_numpy(float).reshape(-1, d)) for name in frame},
         {"input": list(fit.names), "level": plots.LEVELS},
     )
     first = dataset["first"].values
     effects = np.full((*first.shape, len(plots.LEVELS)), np.nan)
-    shown = varying[np.argsort(-first[:DRAWN, varying], kind="stable")[:, :CURVES]]
-    for j in np.unique(shown):
-        rows = np.flatnonzero((shown == j).any(axis=1))
+    order = varying[np.argsort(-first[:DRAWN, varying], kind="stable")[:, :CURVES]]
+    shown = np.zeros(first.shape, dtype=bool)
+    for row, columns in enumerate(order):  # among many inputs, those of no effect are clutter
+        shown[row, columns] = (first[row, columns] > 1e-4) | (len(varying) <= CURVES)
+        shown[row, columns[0]] = True
+    for j in np.flatnonzero(shown.any(axis=0)).tolist():
+        rows = shown[:, j]
         effects[rows, j] = fit._effects(j)[rows]
     dataset["effect"] = ("output", "input", "level"), effects
     dataset["varies"] = "input", np.isin(np.arange(d), varying)

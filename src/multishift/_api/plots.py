@@ -9,7 +9,6 @@ from scipy.special import ndtri
 from .._core.types import Array
 
 LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
-_BARS = 25
 
 
 def scores() -> Array:
@@ -75,15 +74,15 @@ def draw_ranked(coefficients: Array, ax: Any) -> Any:
     return ax
 
 
-def draw_sobol(frame: Any, ax: Any) -> Any:
+def draw_sobol(frame: Any, ax: Any, bars: int = 25) -> Any:
     """Bars for the inputs of largest total index, with whiskers for the intervals."""
-    ax, shown = _axes(ax), frame.sort_values("total", ascending=False, kind="stable")[:_BARS]
+    ax, shown = _axes(ax), frame.sort_values("total", ascending=False, kind="stable")[:bars]
     rows = np.arange(len(shown))
     for kind, label, offset in ("first", "first order", -0.2), ("total", "total", 0.2):
         reach = [abs(shown[kind + end] - shown[kind]) for end in ("_low", "_high")]
         ax.barh(rows + offset, shown[kind], 0.4, xerr=reach, capsize=2, label=label)
     ax.set_yticks(rows, [_text(name) for name in shown.index])
-    part = f" (the largest {_BARS} of {len(frame)})" if len(frame) > _BARS else ""
+    part = f" (the largest {bars} of {len(frame)})" if len(frame) > bars else ""
     ax.set(xlabel=f"share of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6))
     ax.legend(loc="lower right")
     return ax
