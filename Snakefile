@@ -14,6 +14,8 @@ study = Study(
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/common_sampling.smk"
+include: "workflow/rules/common_surrogate.smk"
 
 
 envvars:

@@ -1,0 +1,56 @@
+# Lookups of the rules that call a function.
+import itertools
+
+from multishift._core.primes import primes_from
+from workflow.configuration.functions import is_built_in
+
+TEST = f"{RESULTS}/experiments/{{name}}/test_points/d{{d}}_n{{points}}"
+
+
+def test_size(found, N):
+    """At least N, and a prime other than it."""
+    return next(p for p in primes_from(max(found.test_points, min(N, 2**23))) if p != N)
+
+
+def test_points(wildcards):
+    return test_size(experiment(wildcards), int(wildcards.N))
+
+
+def probe_size(wildcards):
+    found = experiment(wildcards)
+    sizes = [test_size(found, N) for N in found.N if found.function]
+    return among({f"{n} test points": n for n in sizes}, f"{wildcards.points} test points")
+
+
+def is_cheap(wildcards):
+    """Only a built-in function is, and only if nothing says otherwise. A group sums run times."""
+    found, asked = experiment(wildcards), workflow.resource_settings.overwrite_resources
+    functions = filter(None, [found.function, found.solution])
+    stated = any(found.cost.values()) or any(re.search("(sample|probe)$", rule) for rule in asked)
+    return all(map(is_built_in, functions)) and not stated
+
+
+def sampling_group(group):
+    return lambda wildcards: group(wildcards) if is_cheap(wildcards) else None
+
+
+def fitting_group(wildcards):
+    """A group cannot hold jobs from both sides of one that is in none."""
+    return study.sized("reconstruct", needs.group)(wildcards) if is_cheap(wildcards) else "fits"
+
+
+def sampling_is_forced():
+    """That says that the function has changed, and so have its values at the test points."""
+    forced = map(str, workflow.dag_settings.forcerun)
+    return any(re.search(r"(^|_)sample$|/samples/?$", word) for word in forced)
+
+
+def calling_jobs():
+    """The rule and wildcards of every job that files values of a function."""
+    for name, each in study.config.experiments.items():
+        for d, N in itertools.product(each.d, each.N) if each.function else ():
+            place = {"name": slug(name), "d": str(d)}
+            yield "sample", place | {"N": str(N)}
+            yield "probe", place | {"points": str(test_size(each, N))}
+    for name in SURROGATES:
+        yield "pilot", {"name": name}

@@ -1,0 +1,56 @@
+# Paths and lookups of the rules in surrogate.smk.
+MODEL = f"{RESULTS}/experiments/{{name}}"
+STAGE = f"{MODEL}/n{{budget}}"
+BATCH = f"{STAGE}/batches/{{part}}_of_{{parts}}.json"
+OF_SURROGATES = {"name": one_of(SURROGATES)} | dict.fromkeys(
+    ["budget", "part", "parts"], r"[1-9]\d*"
+)
+
+
+def model(wildcards):
+    return study.config.surrogates[among(SURROGATES, wildcards.name)]
+
+
+def key(name):
+    return lambda wildcards: getattr(model(wildcards), name)
+
+
+def simulator(wildcards):
+    """The function or program, with the digest of its code and data."""
+    return study.sources[key_of(among(SURROGATES, wildcards.name))]
+
+
+def stages(wildcards):
+    """For each budget, the one before it and the number of batches between the two."""
+    found = model(wildcards)
+    pairs = itertools.pairwise([0, *found.budget])
+    return {high: (low, needs.batches(high - low, found.cost)) for low, high in pairs}
+
+
+def budget(wildcards):
+    return among({f"budget = {n}": n for n in stages(wildcards)}, f"budget = {wildcards.budget}")
+
+
+def budget_before(wildcards):
+    return stages(wildcards)[budget(wildcards)][0]
+
+
+def batch(wildcards):
+    count = stages(wildcards)[budget(wildcards)][1]
+    if not int(wildcards.part) <= int(wildcards.parts) == count:
+        raise WorkflowError(f"The config cuts these points into {count} batches.")
+    return int(wildcards.part)
+
+
+def stage_files(wildcards, budgets, file):
+    return [f"{STAGE}/{file}".format(name=wildcards.name, budget=n) for n in budgets if n]
+
+
+def receipts(wildcards):
+    """Of all batches up to the budget."""
+    return [
+        BATCH.format(name=wildcards.name, budget=size, part=part, parts=count)
+        for size, (_, count) in stages(wildcards).items()
+        if size <= budget(wildcards)
+        for part in range(1, count + 1)
+    ]
