@@ -115,6 +115,27 @@ def test_a_simulator_is_known_by_its_files(load, tmp_path, experiment):
     assert source().digest == first.digest and len(first.files | first.data) == 3
 
 
+@pytest.mark.parametrize(
+    "simulator",
+    [
+        "function: 'model.py:f'",
+        "command: 'sh {{here}}/model.py {{x1}}'",
+        "command: 'sh -e {folder}/model.py {{x1}} {folder}/log'",
+    ],
+)
+def test_however_its_code_is_reached(load, tmp_path, simulator):
+    def found():
+        keys = f"inputs: [[0, 1]], budget: 10, {simulator.format(folder=tmp_path)}"
+        return scan(load(f"experiments: {{a: {{{keys}}}}}"))[key_of("a")]
+
+    (tmp_path / "pack").mkdir()
+    (tmp_path / "part.py").write_text("import pack.inner\n")
+    for name in "pack/inner.py", "pack/__init__.py", "log":
+        (tmp_path / name).write_text("K = 1\n")
+    names = {path.removeprefix(f"{tmp_path}/") for path in found().files | found().data}
+    assert names == {"model.py", "part.py", "pack/inner.py", "pack/__init__.py"}
+
+
 def test_depends_cannot_hold_the_results(load, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(ConfigError, match="own results"):

@@ -73,10 +73,11 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     assert table[:20].equals(first) and set(table.status) == {"ok"}
     assert np.allclose(table.value, table.a + 2 * table.b, rtol=1e-15, atol=0)
     (study.root / "factor.txt").write_text("10")
+    assert "Spared all runs" in study.run("prune")
     assert ran(study) == (30, 30) and len(stores(study)) == 2
     (study.root / "factor.txt").write_text("1")
     assert ran(study) == (0, 3)
-    study.run("prune")
+    assert "Deleted 30 runs" in study.run("prune")
     (store,) = stores(study)
     assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
 
@@ -103,7 +104,9 @@ def test_a_broken_simulator_stops_early_and_other_failures_are_recorded(study):
     failed = (expected != "ok").sum()
     assert f"own: {failed} of the 20 runs failed" in printed and table.value.isna().sum() == failed
     del study.env["ON_CALL"]
-    assert ran(study, "--config", "retries=1") == (failed, 3)
+    late = (expected == "timeout").sum()
+    assert ran(study, "--config", "timeout=1min") == (late, 3)
+    assert ran(study, "--config", "retries=1") == (failed - late, 3)
 
 
 @pytest.mark.slow
@@ -115,7 +118,19 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
     assert ran(study) == (10, 103) and len(stores(study)) == 2
     study.edit("model.py", "\n", "  # a remark\n")
     study.run(FIT, "--touch")
+    assert "Nothing to be done" in study.run(FIT)
+    study.run(FIT, "--touch", "--config", "budget=[20,30,40]")
     assert ran(study, "--config", "budget=[20,30,40]") == (10, 103)
+    study.edit("study.yaml", "c: 2", "c: 4")
+    study.run(FIT, "--touch")
+    assert ran(study) == (30, 104)
+
+
+@pytest.mark.slow
+def test_an_edit_that_is_undone_during_a_run_stores_no_value(study):
+    study.env["ON_CALL"] = "time.sleep(0.02); open('factor.txt', 'w').write('1')"
+    assert "factor.txt was changed during the runs" in study.run(FIT, status=1)
+    assert ms.read_runs(*stores(study)).empty
 
 
 @pytest.mark.slow

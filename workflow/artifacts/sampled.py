@@ -12,6 +12,7 @@ from multishift._sampling.sampling import Nodes, sample
 from workflow.sources import Source
 from workflow.worker.job import Job
 from workflow.worker.loading import load_function
+from workflow.worker.watching import watch
 
 from . import kept
 from .files import write
@@ -25,6 +26,7 @@ class Sampled:
         self._study = self._folder.parents[3]
         self._edition = kept.latest_edition(self._study, source)
         self._function = functools.cache(lambda: load_function(source))
+        self._check = watch(source)
         self._folder.mkdir(parents=True, exist_ok=True)
 
     def provide(self, name: str, nodes: Nodes, delta: Array, *upstream: xr.Dataset) -> None:
@@ -34,7 +36,7 @@ class Sampled:
             kept.adopt(self._study, self._source, nodes, delta, filed)
         if not filed.exists():
             dataset = _values(self._function(), nodes, delta, job.params["vectorized"])
-            self._source.check()
+            self._check()
             write(filed if job.keep_samples else path, "sample", dataset, job, *upstream)
         if not path.exists():
             path.symlink_to(os.path.relpath(filed.resolve(), self._folder.resolve()))

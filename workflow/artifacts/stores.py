@@ -6,6 +6,7 @@ each set of inputs has a series.
 
 import json
 import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,22 +63,37 @@ def carry_over(study: Path, old: Source, new: Source) -> None:
 
 
 def prune(study: Path, pilots: Iterable[Job]) -> None:
-    """Delete every store and series but those that these jobs use."""
+    """Delete every store and series but those that these jobs use, once each of them has begun.
+
+    Before that, a slip in the config or an edited comment would cost every run.
+    """
+    from multishift._running.store import Store
+
     used: dict[Path, list[Store]] = {}
+    if not any(study.glob(f"{TOP}/*")):
+        return
     for job in pilots:
         store = opened(study, job.params["function"], inputs_of(job))
+        if not store.series.successes():
+            name = job.params["function"].name
+            print(
+                f"Spared all runs, since {name} has none yet. Run the study, then prune again.",
+                file=sys.stderr,
+            )
+            return
         used.setdefault(place(study, job.params["function"]), []).append(store)
-    for edition in study.glob(f"{TOP}/*/*/"):
-        if edition not in used:
+    for edition in sorted(study.glob(f"{TOP}/*/*/")):
+        wanted = {file for store in used.get(edition, ()) for file in store.series.files}
+        unused = [each for each in Store(edition).history() if not wanted & set(each.files)]
+        for series in unused:
+            for folder in {run.outcome.folder for run in series.runs} - {""}:
+                shutil.rmtree(edition / "work" / Path(folder).name, ignore_errors=True)
+            for file in series.files:
+                file.unlink()
+        if not wanted:
             shutil.rmtree(edition)
-            continue
-        wanted = {file for store in used[edition] for file in store.series.files}
-        for series in used[edition][-1].history():
-            if not wanted & set(series.files):
-                for folder in {run.outcome.folder for run in series.runs} - {""}:
-                    shutil.rmtree(edition / "work" / Path(folder).name, ignore_errors=True)
-                for file in series.files:
-                    file.unlink()
+        if count := sum(len(series.runs) for series in unused):
+            print(f"Deleted {count:,} runs from {edition}.", file=sys.stderr)
     for shelf in [*study.glob(f"{TOP}/*/"), *study.glob(TOP)]:
         if not any(shelf.iterdir()):
             shelf.rmdir()

@@ -1,7 +1,9 @@
 """Find the function that a config names, without running it."""
 
 import ast
+import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 from multishift._core import checks
@@ -80,15 +82,36 @@ def source_file(located: str) -> Path | None:
     return Path(folder, module) if module.endswith(".py") else module_file(module, (Path(folder),))
 
 
-def scan_function(located: str) -> Source:
-    """A located function, with the digest of its code."""
+def scan_function(located: str, data: Mapping[str, Path] | None = None) -> Source:
+    """A located function, with the digest of its code and of these files."""
     folder, module, name, _ = located.split(SEPARATOR)
     if not (file := source_file(located)):
-        return Source(f"{module}:{name}", "", located, {})
-    roots: tuple[Path, ...] = (Path(folder),)
-    if Path(folder).name in ("site-packages", "dist-packages"):
-        roots = ()  # follow its relative imports, but not those of every library
-    return Source.scan(f"{module}:{name}", located, file, roots)
+        return Source(f"{module}:{name}", "", located, {}).reading(data or {})
+    # In a library, follow its relative imports, but not those of every other one.
+    library = Path(folder).name in ("site-packages", "dist-packages")
+    source = Source.scan(f"{module}:{name}", located, file, () if library else (Path(folder),))
+    packages = {} if library else package_files(source, Path(folder))
+    return source.reading({**packages, **(data or {})})
+
+
+def package_files(source: Source, root: Path) -> dict[str, Path]:
+    """What Python runs on the way to its modules: each __init__.py with code, and its imports."""
+    files, seen = set(map(Path, source.files)), set[Path]()
+    while folders := {up for f in files for up in f.parents if root in up.parents} - seen:
+        seen |= folders
+        for start in filter(_has_code, (folder / "__init__.py" for folder in folders)):
+            files |= set(map(Path, Source.scan("", "", start, (root,)).files))
+    return {os.path.relpath(file, root): file for file in files if str(file) not in source.files}
+
+
+def _has_code(file: Path) -> bool:
+    try:
+        return not all(
+            isinstance(getattr(node, "value", None), ast.Constant) and isinstance(node, ast.Expr)
+            for node in ast.parse(file.read_bytes()).body
+        )
+    except (OSError, SyntaxError, ValueError):
+        return file.is_file()
 
 
 def _elsewhere(module: str) -> Path | None:

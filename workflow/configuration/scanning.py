@@ -7,7 +7,7 @@ from typing import Any
 
 from workflow.sources import Source
 
-from .functions import data_files, scan_function
+from .functions import data_files, package_files, scan_function
 from .reading import ConfigError
 from .schema import Config
 from .values import slug
@@ -36,7 +36,7 @@ def scan(config: Config) -> dict[str, Source]:
         for key in "function", "solution":
             if located := getattr(each, key, None):
                 files = data_files(each.depends, base, where)
-                sources[key_of(name, key)] = scan_function(located).reading(files)
+                sources[key_of(name, key)] = scan_function(located, files)
     return sources
 
 
@@ -48,9 +48,11 @@ def _scan_program(arguments: dict[str, Any], base: Path) -> Source:
     files = {os.path.normpath(name): path for name, path in program.files().items()}
     for name, path in list(files.items()):
         if path.suffix == ".py":
-            for module in Source.scan(name, "", path, (path.parent,)).files:
+            script = Source.scan(name, "", path, (path.parent,))
+            for module in [*script.files, *map(str, package_files(script, path.parent).values())]:
                 place = Path(name).parent / os.path.relpath(module, path.parent)
                 files.setdefault(os.path.normpath(place), Path(module))
-    named = [word for word in program.words if os.path.normpath(word) in files]
+    words = (word.removeprefix("{here}/") for word in program.words)
+    named = [word for word in words if os.path.normpath(word) in files]
     label = slug(re.sub(r".*/", "", (named or program.words)[0]))
     return Source(f"command:{label}", program.recipe()["the command"], str(base), {}).reading(files)

@@ -76,6 +76,7 @@ rule simulate:
         program=key("program"),
         vectorized=key("vectorized"),
         retries=key("retries"),
+        timeout=lambda w: model(w).cost["timeout"],
         before=budget_before,
         budget=budget,
         part=batch,

@@ -1,6 +1,7 @@
 """Forced jobs say that a function has changed unseen, and --touch that a change does not count."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from workflow.artifacts import kept, stores
 from workflow.sources import Source
@@ -10,6 +11,8 @@ from .housekeeping import Inventory
 from .settings import Settings, read_record
 
 _RUNNING = ("pilot", "simulate")
+_CODE = ("script", "function", "program")
+_OF_SURROGATES = ("design", *_RUNNING, "learn", "surrogate_summary")
 
 
 def sampled_by(job: Job) -> list[Source]:
@@ -48,3 +51,14 @@ def carry_over(touched: Iterable[Settings]) -> None:
             was = record["settings"]["params"]["function"]
             old = Source(was["name"], was["code"], "", {})
             stores.carry_over(pilot.study, old, pilot.job.params["function"])
+
+
+def may_be_touched(settings: Settings) -> bool:
+    """For a surrogate only a change of code can be waived: other inputs or budgets need runs."""
+
+    def without_code(of_job: dict[str, Any]) -> dict[str, Any]:
+        params = {k: v for k, v in of_job.get("params", {}).items() if k not in _CODE}
+        return of_job | {"params": params}
+
+    was = read_record(settings.record).get("settings") or {}
+    return settings.rule not in _OF_SURROGATES or without_code(was) == without_code(settings.wanted)

@@ -102,6 +102,7 @@ class Study:
         forced = [settings for job, settings in ours.items() if dag.reason(job).forced]
         if dag.workflow.touch:
             editions.carry_over(self._planned)
+            self._planned = list(filter(editions.may_be_touched, self._planned))
         elif forced:
             whole = [settings for job, settings in ours.items() if job.rule in dag.forcerules]
             editions.begin(self._inventory(), forced, whole)

@@ -17,6 +17,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from multishift._core.processes import THREAD_VARIABLES, usual_start_method
+from multishift._running.run import RunError
 from workflow.sources import PROJECT
 
 from .guard import fork_under_guard
@@ -77,7 +78,8 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
         call_script(job)
     except BaseException as error:
         fault = _describe(error)
-        report = traceback.format_exc()
+        expected = isinstance(error, RunError | KeyboardInterrupt)
+        report = fault.partition("\n")[0] if expected else traceback.format_exc()
     else:
         seconds = round(time.perf_counter() - began, 2)
         report = json.dumps({"seconds": seconds, "peak_mb": round(peak_mb()), "threads": threads})

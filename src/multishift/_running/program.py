@@ -18,6 +18,8 @@ from .tracked import files_of, listed
 
 LOGS = ("stdout.txt", "stderr.txt")
 _OPERATOR = re.compile(r"\|\|?|&&|;|<|[12&]?>>?(?:&\d)?")
+_HOME = f"{{{HERE}}}/"
+_SCRIPT = re.compile(r"(?i)\.(?:py|ipynb|sh|bash|awk|pl|rb|r|m|jl|js|jar|lua|tcl|edp|ps1|bat)$")
 _TEMPLATE = re.compile(r"\.(?:template|tmpl|tpl)(?=\.|$)")
 
 
@@ -72,14 +74,21 @@ class Program:
             self._check_executable()
 
     def files(self) -> dict[str, Path]:
-        """Those whose content makes it the program that it is."""
-        leading = next(
-            (i for i, w in enumerate(self.words) if re.search(r"^-|\{", w)), len(self.words)
-        )
+        """Those whose content makes it the program that it is.
+
+        A full path among the arguments may be a log that every run adds to, so only code counts.
+        """
+        opening = (i for i, word in enumerate(self.words) if re.search(r"^-|\{", _home(word)))
+        leading = next(opening, len(self.words))
+        homed = {i: _home(w.rpartition("=")[2]) for i, w in enumerate(self.words) if _HOME in w}
+        homed = {i: name for i, name in homed.items() if os.path.isfile(self._found(name))}
         named = [
             name
-            for i, name in self._named.items()
-            if not os.path.isabs(name) or i < leading or os.access(name, os.X_OK)
+            for i, name in (self._named | homed).items()
+            if not (os.path.isabs(name) or i in homed)
+            or i < leading
+            or _SCRIPT.search(name)
+            or os.access(self._found(name), os.X_OK)
         ]
         return files_of([*named, *self._templates, *self._depends], self.folder)
 
@@ -230,6 +239,10 @@ def _decoded(path: Path) -> tuple[str, tuple[str, str]]:
     marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
     encoding = (marks[raw[:2]], "replace") if raw[:2] in marks else ("utf-8", "surrogateescape")
     return raw.decode(*encoding), encoding
+
+
+def _home(word: str) -> str:
+    return word.removeprefix(_HOME)
 
 
 def _is_inside(name: str) -> bool:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
 
 from .._core.files import PathLike
@@ -47,18 +48,20 @@ class Tracked:
     def __init__(self, files: Mapping[str, Path]) -> None:
         self._files = files
         self._marks = {name: _mark(path) for name, path in files.items()}
-        self.digests = {name: file_digest(path) for name, path in files.items()}
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Of their content."""
+        return {name: file_digest(path) for name, path in self._files.items()}
 
     def check(self) -> None:
-        """Raise an error if one has changed, for a run may have seen either version."""
+        """Raise an error if one was written to, for a run may have seen an edit that was undone."""
         for name, path in self._files.items():
-            if (mark := _mark(path)) != self._marks[name]:
-                if mark is None or file_digest(path) != self.digests[name]:
-                    raise RunError(
-                        f"{path} was changed during the runs, so those in flight are not stored. "
-                        "Start again. If the program itself writes this file, remove it first."
-                    )
-                self._marks[name] = mark
+            if _mark(path) != self._marks[name]:
+                raise RunError(
+                    f"{path} was changed during the runs, so those in flight are not stored. "
+                    "Start again. If the program itself writes this file, remove it first."
+                )
 
 
 def _mark(path: Path) -> tuple[int, int] | None:
