@@ -271,8 +271,9 @@ def test_a_full_disk_loses_no_run(tmp_path, monkeypatch, reserve):
     monkeypatch.setattr(journal, "RESERVE", reserve)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
 
-    def fills(x):
-        if len(lines_of(tmp_path / "calls.txt")) == 20:
+    def fills(x):  # threads may pass any one count by
+        if len(lines_of(tmp_path / "calls.txt")) >= 20 and not (tmp_path / "filled").exists():
+            (tmp_path / "filled").touch()
             subprocess.run(["cp", "/dev/zero", disk / "filler"], capture_output=True)
         return exact(x)
 
