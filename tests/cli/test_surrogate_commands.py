@@ -81,7 +81,7 @@ def test_names_that_collide_in_netcdf_with_two_outputs(cli):
     assert out.value1.equals(points.value1) and out["index"].equals(points["index"])
     assert abs(out.value_2 - values.b).max() < 1e-3
     assert abs(out.dvalue_1_dValue1 - 1).max() < 1e-3
-    assert "output 2\ninput" in cli("info fit.nc")
+    assert "output 2: b\ninput" in cli("info fit.nc")
     assert json.loads(cli("info fit.nc --json"))["groups"]["g"] == ["index", "value1"]
 
 
@@ -112,7 +112,6 @@ def test_a_design_without_inputs_neither_grows_nor_takes_failed_runs(cli):
     assert "--inputs" in cli("extend design.nc --budget 200", 1)
     Path("y.txt").write_text("nan\n" + "1.5\n" * (len(frame("points.csv")) - 1))
     assert "finite value" in cli("fit design.nc y.txt", 1)
-    assert "one file" in cli("fit design.nc y.txt y.txt", 1)
 
 
 @pytest.mark.parametrize(

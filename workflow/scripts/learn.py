@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from multishift._io.labels import Labels
 from multishift._io.surrogate_files import save_results
 from multishift._learning.results import learn_outputs
 from workflow.artifacts.runs import finished_runs, read_layout
@@ -12,4 +13,4 @@ def run(job: Job) -> None:
     """`multishift.load` opens the result."""
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
     values = finished_runs(experiment, job.params["function"], layout).values()
-    save_results(job.output["fit"], learn_outputs(layout, values, False))
+    save_results(job.output["fit"], learn_outputs(layout, values, False), Labels())

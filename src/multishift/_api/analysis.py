@@ -4,14 +4,16 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.types import Array
-from .._inputs.inputs import Inputs, by_name
+from .._inputs.inputs import Inputs
+from .._inputs.named_points import by_name, labels_of
+from .._io.labels import Labels
 from .._learning.layout import law_points
 from .._statistics.decomposition import Decomposition
 from .._statistics.intervals import margins
@@ -31,6 +33,7 @@ class Analysis(ABC):
     _errors: Array  # one for each output
     _scalar: bool
     _poor_cure: str
+    _labels = Labels()
 
     @abstractmethod
     def __call__(self, x: Any) -> Any:
@@ -49,6 +52,12 @@ class Analysis(ABC):
     def names(self) -> tuple[str, ...]:
         """The inputs' names, in the order of the columns of points."""
         return self._inputs.names
+
+    @property
+    def output_names(self) -> tuple[str, ...]:
+        """The outputs' headings in the table of values, or else `value`, or `value1` and on."""
+        plain = ["value"] if self._scalar else [f"value{i + 1}" for i in range(len(self._errors))]
+        return self._labels.outputs or tuple(plain)
 
     @property
     def error_estimate(self) -> Any:
@@ -166,7 +175,8 @@ class Analysis(ABC):
         centre = np.array([law.at_scores(0.0) for law in laws])
         if at is not None:
             medians = dict(zip(self.names, centre.tolist(), strict=True))
-            centre = np.ravel(by_name(at, self.names, medians) if isinstance(at, Mapping) else at)
+            named = isinstance(at, Mapping) or set(labels_of(at) or ()) & set(self.names)
+            centre = np.ravel(by_name(at, self.names, medians) if named else at)
         self(centre[None])
         ends = [(law.low, law.high) if law.uniform else law.at_scores([-3, 3]) for law in laws]
         axes = [(j, self.names[j], ends[j]) for j in chosen]
@@ -190,6 +200,10 @@ class Analysis(ABC):
             x[:, j] = value
             rows.append(np.asarray(self(x)).real.reshape(len(x), -1).mean(axis=0))
         return np.array(rows).T
+
+    def _labelled(self, labels: Labels) -> Self:
+        self._labels = labels
+        return self
 
     def _moments(self) -> tuple[Array, Array]:
         """Each output's standard deviation and mean, roughly at least."""

@@ -251,12 +251,12 @@ def load(path: PathLike) -> Design | Approximation:
             f"{path} is a folder, not the file of a design or a fit. read_runs() and "
             "`multishift runs` open a store as a table."
         )
-    stored = read_stored(path)
+    stored, labels = read_stored(path)
     if isinstance(stored, Layout):
         return SurrogateDesign(stored)
     if isinstance(stored, Results):
-        return Surrogate(stored)
-    return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)
+        return Surrogate(stored)._labelled(labels)
+    return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)._labelled(labels)
 
 
 def read_runs(store: PathLike, *, all_series: bool = False) -> Any:

@@ -1,6 +1,5 @@
 """The result of a fit."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +9,8 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
 from .._frequencies.cross import weights_r
-from .._inputs.inputs import Inputs, by_name
+from .._inputs.inputs import Inputs
+from .._inputs.named_points import by_any_name
 from .._series.evaluate import Evaluator
 from .._solve.cosine_solver import Convergence
 from .._solve.fitting import Fit
@@ -135,13 +135,10 @@ class Approximation(Analysis):
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
         from .._io.storage import save_approximation
 
-        save_approximation(path, self._fit, self._space, self._box, self._n_samples)
+        save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._labels)
 
     def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
-        """A table whose columns have other names is read by position."""
-        if isinstance(x, Mapping) or set(self.names) <= set(getattr(x, "columns", ())):
-            x = by_name(x, self.names)
-        return self._box.to_unit(x)
+        return self._box.to_unit(by_any_name(x, self.names, self._labels.inputs))
 
     def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
         series = self._fit.series

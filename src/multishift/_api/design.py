@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import checks
+from .._core import checks, memory
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
+from .._io.labels import Labels
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, budget_plan, lattice_plan
 from .._running.options import Options, Running
 from .._running.runner import Runner
+from .._sampling.calling import is_labelled
 from .._sampling.sampling import Nodes, given, sample
 from .._series.periodicity import jumping_variables
 from .._shifts.gram import Certificate, certify
@@ -23,11 +25,13 @@ from .._solve.cosine_solver import CosineSolver
 from .._solve.fitting import Fit, fit_cosine, fit_fibers
 from .._solve.reconstruct import FiberSolver
 from .._space.box import Box
+from .._space.labelled import by_variable
 from .._space.space import Space
 from .approximation import Approximation, read_only
 from .sampler import complete_values, needs_runner
 
 if TYPE_CHECKING:
+    from .._tables.target import Target
     from .surrogate_design import SurrogateDesign
 
 
@@ -200,6 +204,7 @@ class Design:
         """
         cure = "Pass the function to fit(), which samples it piece by piece."
         checks.dense_size("The points", self.n_samples, self.space.d, cure)
+        memory.require(8 * self.n_samples * self.space.d, "The points", cure)
         return self._nodes(self._delta(delta)).points(0, self.n_samples)
 
     def fit(
@@ -215,7 +220,8 @@ class Design:
 
         Args:
             f: Maps points of shape (n, d) to values of shape (n,) or (n, m). Or the values at
-                `points(delta)` themselves.
+                `points(delta)` themselves. Those of pandas and xarray are read as a file is, by
+                their index or coordinates.
             delta: The global shift, as for `points`.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar. By default it shows on long work in a
@@ -223,8 +229,10 @@ class Design:
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)
+        labels = Labels()
         if not callable(f):
             options.refuse_values()
+            f, labels = self._in_order(f, shift)
         elif needs_runner(f, options):
             with Runner(f, self.inputs, options, vectorized, progress) as runner:
                 f = complete_values(runner.run(self.points(shift)), "retry_failed=True")
@@ -236,7 +244,7 @@ class Design:
         else:
             fit = fit_cosine(plan.frequencies, nodes, blocks, grid, progress)
         _warn_about(fit)
-        return Approximation(fit, plan.space, plan.box, self.n_samples)
+        return Approximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
@@ -244,8 +252,25 @@ class Design:
 
         save_design(path, self._plan)
 
+    def _target(self, delta: Any = None) -> "Target":
+        from .._tables.target import Target
+
+        return Target(
+            self.inputs, self.n_samples, lambda: self.points(delta), self.basis == "learned"
+        )
+
+    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
+        """Values that have an index or names, as an array in the order of the points."""
+        if not is_labelled(values):
+            return values, Labels()
+        from .._tables.values import values_of
+
+        read = values_of(values, self._target(delta))
+        return read.array, read.labels
+
     def _delta(self, delta: ArrayLike | None) -> Array:
         d = self.space.d
+        delta = by_variable(delta, d, "delta")
         shift = np.zeros(d) if delta is None else np.array(delta, dtype=float, ndmin=1)
         if shift.shape != (d,) or not np.isfinite(shift).all():
             raise ValueError(f"delta must be {d} finite numbers, not {delta!r}.")

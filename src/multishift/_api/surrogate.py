@@ -10,6 +10,7 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
+from .._inputs.named_points import by_name, labels_of
 from .._learning.layout import MAX_SCORE, law_points
 from .._learning.polynomials import Polynomials
 from .._learning.results import Results
@@ -136,9 +137,12 @@ class Surrogate(Approximation):
         """Write a NetCDF file for `load`, runs included. An existing one is replaced atomically."""
         from .._io.surrogate_files import save_results
 
-        save_results(path, self._results)
+        save_results(path, self._results, self._labels)
 
     def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
+        headings = self._labels.inputs
+        if headings and set(headings) <= set(labels_of(x) or ()):
+            x = by_name(x, headings)
         rows, shape = self._inputs.rows(x)
         if len(rows) and (far := self._far_out(rows)):
             warnings.warn(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
+from .._io.labels import Labels
 from .._learning.failures import failure_region
 from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results, learn_outputs
@@ -78,23 +79,25 @@ class SurrogateDesign(Design):
         """Learn a real function with one output or several.
 
         Args:
-            f: The values at `points()`, in shape (n,) or (n, m), with NaN for a failed run. Or
-                the function, which is then called at every point.
+            f: The values at `points()`, in shape (n,) or (n, m), with NaN for a failed run. Those
+                of pandas and xarray are read by their index or coordinates. Or the function,
+                which is then called at every point.
             delta: Must be left out.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar; see `Design.fit`.
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         _refuse(delta)
-        values, causes = f, ""
+        values, causes, labels = f, "", Labels()
         if callable(f):
             with sampling(f, self.inputs, vectorized, progress, running) as sampler:
                 values, causes = sampler.values(self._layout), sampler.causes
         else:
             Options.of(running).refuse_values()
+            values, labels = self._in_order(f, None)
         results = self._learn(values, progress)
         warn_about_failures(results, causes)
-        return Surrogate(results)
+        return Surrogate(results)._labelled(labels)
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""

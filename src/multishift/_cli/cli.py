@@ -25,6 +25,18 @@ def _numbers(text: str) -> list[float]:
     return [_number(word) for word in re.findall(r"[^\s,:;()\[\]]+", text)]
 
 
+def _bounds(text: str) -> list[float]:
+    """A comma may separate numbers or intervals, but must not pass for a decimal mark."""
+    bare = re.sub(r"\s*:\s*", ":", text)
+    parts = re.findall(r"[^\s,;()\[\]]+", bare)
+    if re.search(r"\d,0\d", bare) or (":" in bare and not all(":" in part for part in parts)):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not LOW:HIGH. Write numbers with a decimal point and no separator of "
+            "thousands, and a space between intervals, as in 0.5:1.5 0:1000."
+        )
+    return _numbers(text)
+
+
 def _seconds(text: str) -> float:
     try:
         return typed_seconds(text) if re.search("[a-df-z:]", text.lower()) else typed_number(text)
@@ -114,7 +126,7 @@ def build_parser() -> argparse.ArgumentParser:
     design.add_argument("--budget", type=_number, help="the most samples to use")
     design.add_argument(
         "--bounds",
-        type=_numbers,
+        type=_bounds,
         nargs="+",
         action="extend",
         metavar="LOW:HIGH",
@@ -155,19 +167,26 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "values",
         nargs="+",
-        help="the store that run wrote, or files of text or NetCDF with a row for each point",
+        help="the store that run wrote, or text or NetCDF with a row for each point; - is stdin",
     )
     fit.add_argument(
         "--column",
         action="append",
         help="an output, by name or by number from 1; may be repeated (default: all)",
     )
+    fit.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column to pass over, whatever it holds; may be repeated",
+    )
     _add_decimal(fit)
     _add_output(fit, "fit.nc", "the approximation")
 
     evaluate = command("eval", "Evaluate an approximation.")
     evaluate.add_argument("approximation", help="the file that fit wrote")
-    evaluate.add_argument("points", help="text or NetCDF: one point a row")
+    evaluate.add_argument("points", help="text or NetCDF with one point a row; - is stdin")
     evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
     _add_decimal(evaluate)
     _add_output(evaluate, None, "CSV or .nc")
@@ -214,6 +233,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except (ValueError, TypeError, RunError) as error:
         print(f"multishift: error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        from .._core.memory import allowance
+
+        print(
+            f"multishift: error: This job needs more memory, and {allowance()[1]}. Make it "
+            "smaller, or give it more.",
+            file=sys.stderr,
+        )
         return 1
     except KeyboardInterrupt:
         if arguments.command == "run":

@@ -1,6 +1,7 @@
 """What each command of the command line does."""
 
 import io
+import shutil
 import sys
 import warnings
 from argparse import Namespace
@@ -14,21 +15,18 @@ from .._api import api
 from .._api.api import load
 from .._api.approximation import Approximation
 from .._api.design import Design
+from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.types import Array
-from .._io.exchange import (
-    csv_text,
-    is_netcdf_name,
-    point_columns,
-    read_points,
-    read_values,
-    write_columns,
-)
-from .._io.headings import check_headings, unused
+from .._io.headings import check_headings
+from .._io.labels import Labels
 from .._io.lattice_files import lattice_text, read_lattice, write_lattice
-from .._io.named_exchange import read_named_points, read_runs
 from .._lattice.cbc import cbc
 from .._space.space import Space
+from .._tables.opening import Choices
+from .._tables.values import read_values
+from .._tables.writing import csv_pieces, is_netcdf_name, point_columns, write_columns
+from .evaluating import evaluated
 from .facts import as_json, as_text, facts_of, inputs_of
 from .running import run_program, store_facts, stored_values
 
@@ -81,7 +79,24 @@ def _design(arguments: Namespace) -> None:
     print(f"Wrote {design.n_samples:,} points to {arguments.points}, and {arguments.output}.")
 
 
+def _check_room(n: int, d: int, path: str) -> None:
+    """Points must fit in memory to be written, run and checked against the values."""
+    cure = "Ask for fewer, or use approximate() in Python, which samples piece by piece."
+    checks.dense_size("The points", n, d, cure)
+    copies = 3 if is_netcdf_name(path) else 1
+    memory.require(8 * n * d * copies, f"{n:,} points in {d} variables", cure)
+    needed, target = n * d * (8 if is_netcdf_name(path) else 18), Path(path)
+    if target.is_file() or not target.exists():
+        free = shutil.disk_usage(target.parent).free
+        if needed > max(free, 2**26):
+            raise ValueError(
+                f"{path} would take {memory.size(needed)}, but its disk has "
+                f"{memory.size(free)} free. {cure}"
+            )
+
+
 def _write_design(design: Design, start: int, arguments: Namespace) -> None:
+    _check_room(design.n_samples, len(design.names), arguments.points)
     check_headings(design.names, is_netcdf_name(arguments.points))
     write_columns(arguments.points, point_columns(design.points()[start:], design.names, start))
     design.save(arguments.output)
@@ -120,7 +135,9 @@ def _from_space(arguments: Namespace) -> Design:
     if arguments.budget is not None:
         if paper:
             raise ValueError(f"--budget makes its own choices: leave out {', '.join(paper)}.")
-        return Design.from_budget(space, arguments.budget, basis, bounds)
+        budget = checks.integer("budget", arguments.budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
+        _check_room(int(0.97 * budget), space.d, arguments.points)  # a design fills about that much
+        return Design.from_budget(space, budget, basis, bounds)
     if "lattice" in paper:
         paper["g"], N = read_lattice(paper.pop("lattice"))
         paper.setdefault("N", N)
@@ -151,21 +168,20 @@ def _extend(arguments: Namespace) -> None:
 
 
 def _fit(arguments: Namespace) -> None:
-    paths, options = arguments.values, (arguments.decimal, arguments.column)
+    paths = arguments.values
     _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
     design = _load(arguments.design, Design)
     inputs = inputs_of(design)
     if any(Path(path).is_dir() for path in paths):
         if len(paths) > 1:
             raise ValueError("Give one store alone. To join stores, copy their files into one.")
-        values = stored_values(design, paths[0], arguments.column)
-    elif inputs:
-        values = read_runs(paths, design.points(), inputs, *options)
-    elif len(paths) == 1:
-        values = read_values(paths[0], design.points(), design.bounds, *options)
+        values, labels = stored_values(design, paths[0], arguments.column), Labels()
     else:
-        raise ValueError("A design made without --inputs takes one file of values. Join them.")
-    approximation = design.fit(values)
+        choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
+        read = read_values(paths, design._target(), choices)
+        values, labels = read.array, read.labels
+        print(read.report, flush=True)
+    approximation = design.fit(values)._labelled(labels)
     _warn_if_poor(approximation, None if inputs else values)
     approximation.save(arguments.output)
     print(f"Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")
@@ -189,36 +205,15 @@ def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
         warnings.warn(" ".join(messages), stacklevel=1)
 
 
-def _named(start: str, values: Array, end: str = "") -> dict[str, Array]:
-    """Real columns for values of shape (n,) or (n, m)."""
-    columns = {start + end: values}
-    if values.ndim == 2:
-        columns = {f"{start}{i + 1}{end}": column for i, column in enumerate(values.T)}
-    if not np.iscomplexobj(values):
-        return columns
-    parts = ("real", "imag")
-    return {f"{key}_{p}": getattr(column, p) for key, column in columns.items() for p in parts}
-
-
 def _evaluate(arguments: Namespace) -> None:
     _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
     approximation = _load(arguments.approximation, Approximation)
-    names = approximation.names
-    check_headings(names, is_netcdf_name(arguments.output or ""))
-    if inputs := inputs_of(approximation):
-        x = read_named_points(arguments.points, inputs, arguments.decimal)
-    else:
-        x = read_points(arguments.points, len(names), arguments.decimal)
-    value = unused("value", names, r"{0}\d*|d{0}\d*_d.+")
-    columns = point_columns(x, names) | _named(value, approximation(x))
-    if arguments.gradient:
-        gradient = approximation.gradient(x)
-        for j, name in enumerate(names):
-            columns |= _named(f"d{value}", gradient[..., j], f"_d{name}")
+    columns = evaluated(approximation, arguments)
     if arguments.output:
         write_columns(arguments.output, columns)
     else:
-        _print(csv_text(columns))
+        for piece in csv_pieces(columns):
+            _print(piece)
 
 
 def _info(arguments: Namespace) -> None:

@@ -38,9 +38,10 @@ def as_text(facts: dict[str, Any], inputs: Inputs | None) -> str:
 
 def facts_of(stored: Design | Approximation) -> dict[str, Any]:
     """By name."""
+    outputs = {} if isinstance(stored, Design) else {"outputs": stored.output_names}
     if inputs := inputs_of(stored):
-        return _surrogate_facts(stored, inputs)
-    return _series_facts(stored) | {"names": tuple(stored.names)}
+        return _surrogate_facts(stored, inputs) | outputs
+    return _series_facts(stored) | {"names": tuple(stored.names)} | outputs
 
 
 def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
@@ -110,7 +111,9 @@ def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:
             [f"Sobol {kind} [95%]", *("{:.4f} [{:.4f}, {:.4f}]".format(*row) for row in part.T)]
             for kind, part in (("first", rows[:3]), ("total", rows[3:]))
         ]
-        tables.append(f"output {output}\n" * (indices.shape[1] > 1) + _table(columns + shares))
+        name = facts["outputs"][output - 1]
+        title = f"output {output}" + f": {name}" * (name != f"value{output}")
+        tables.append(f"{title}\n" * (indices.shape[1] > 1) + _table(columns + shares))
     return tables
 
 

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
@@ -15,16 +16,20 @@ def partial_name(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
 
 
-def write_atomically(path: PathLike, content: bytes | memoryview) -> None:
+def write_atomically(path: PathLike, content: bytes | memoryview | Iterable[bytes]) -> None:
     """After any fault, `path` holds either what it held before or all of `content`."""
     target = Path(os.path.realpath(path))
     partial = partial_name(target)
+    device = os.path.exists(path) and not os.path.isfile(path)  # it or a pipe cannot be replaced
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
-            target.write_bytes(content)
-            return
-        partial.write_bytes(content)
-        partial.replace(target)
+        written = Path(path) if device else partial
+        if isinstance(content, bytes | memoryview):
+            written.write_bytes(content)
+        else:
+            with written.open("wb") as file:
+                file.writelines(content)
+        if not device:
+            partial.replace(target)
     except OSError as error:
         cures = {
             errno.ENOSPC: "The disk is full: free some space and try again.",

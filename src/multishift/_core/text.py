@@ -1,12 +1,12 @@
 """Text as people save and type it."""
 
 import codecs
-import os
 import re
-from pathlib import Path
 
 from .files import PathLike
+from .streams import read_bytes, source_name
 
+UTF_16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,6 +16,7 @@ _MARKS = (
 # Fixed spaces, the minus sign, and the full-width forms of ASCII.
 _LOOKALIKES = {0xA0: 32, 0x2009: 32, 0x202F: 32, 0x3000: 32, 0x2212: ord("-")}
 _LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LOOKALIKE = re.compile(f"[{''.join(map(chr, _LOOKALIKES))}]")
 _POWER = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,3}(?:\.\d+)?)\)?")
 _FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(0*[1-9]\d*)")
 _MEASURE = r"((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([a-zµ]++)\s*"
@@ -39,8 +40,12 @@ _MEGABYTES = {
 
 
 def read_text(path: PathLike) -> str:
+    """The decoded content of a file, a pipe or `-`."""
+    return decoded(read_bytes(path), source_name(path))
+
+
+def decoded(raw: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or a Windows code page, and make every line end "\\n"."""
-    raw, name = Path(path).read_bytes(), os.fspath(path)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{name} is a workbook or an archive, not text. Save it as CSV.")
     encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
@@ -54,8 +59,10 @@ def read_text(path: PathLike) -> str:
     if "\0" in text.rstrip("\0") or text == "\0":
         raise ValueError(f"{name} is not a text file, or is cut short. Save it as UTF-8 text.")
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
-    text = text if text.isascii() else text.translate(_LOOKALIKES)
-    return re.sub(r"\r+\n|\r", "\n", text)
+    if not text.isascii() and _LOOKALIKE.search(text):
+        text = text.translate(_LOOKALIKES)
+    text = re.sub(r"(?<!\r)\r++\n", "\n", text) if "\r\r" in text else text
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def typed_seconds(text: str) -> float:

@@ -1,12 +1,10 @@
 """A function's named inputs, and points given by those names."""
 
 import functools
-import numbers
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -14,6 +12,7 @@ import numpy as np
 from .._core import checks
 from .._core.types import Array
 from .laws import Law
+from .named_points import by_name, labels_of
 from .salib import is_problem, read_problem
 
 
@@ -48,7 +47,7 @@ class Inputs:
         member_of = None
         if isinstance(spec, Mapping) and is_problem(spec):
             names, laws, member_of = read_problem(spec)
-        elif isinstance(spec, Mapping) or (_labels(spec) and np.ndim(spec) == 1):
+        elif isinstance(spec, Mapping) or (labels_of(spec) and np.ndim(spec) == 1):
             names, laws = list(spec.keys()), [law for _, law in spec.items()]
         elif isinstance(spec, list | tuple) or (isinstance(spec, np.ndarray) and spec.ndim):
             names, laws = [f"x{j + 1}" for j in range(len(spec))], list(spec)
@@ -155,63 +154,3 @@ class Inputs:
             f"{checks.listing(bad.tolist())} (counting from 0). The first has "
             f"{self.names[j]} = {value!r}{cure}"
         )
-
-
-def by_name(
-    x: Any, names: Sequence[str], defaults: Mapping[str, float] = MappingProxyType({})
-) -> Any:
-    """The array (..., d) from a mapping, DataFrame, Series, Dataset or record array.
-
-    Anything else comes back unchanged, as does a frame whose columns are only numbered.
-    """
-    labels = _labels(x)
-    if labels is None:
-        return x
-    counts = Counter(labels)
-    if missing := [name for name in names if not counts[name] and name not in defaults]:
-        raise ValueError(
-            f"The points lack {checks.listing([repr(name) for name in missing])}. They have "
-            f"{checks.listing([repr(label) for label in labels]) or 'no names'}. Name them as "
-            "the inputs, or pass an array with the columns in the inputs' order."
-        )
-    if twice := [name for name in names if counts[name] > 1]:
-        raise ValueError(f"The points have several columns named {twice[0]!r}. Keep one.")
-    columns: dict[str, Any] = {name: x[name] if counts[name] else defaults[name] for name in names}
-    if labelled := [name for name in names if hasattr(columns[name], "dims")]:
-        import xarray as xr
-
-        aligned = xr.align(*(columns[name] for name in labelled), join="exact")
-        columns.update(zip(labelled, xr.broadcast(*aligned), strict=True))
-    arrays = [_reals(name, columns[name]) for name in names]
-    try:
-        return np.stack(np.broadcast_arrays(*arrays), axis=-1)
-    except ValueError:
-        shapes = [f"{name} {array.shape}" for name, array in zip(names, arrays, strict=True)]
-        raise ValueError(
-            f"The points' shapes do not agree: {checks.listing(shapes)}. Give each input one "
-            "number, or as many as the others."
-        ) from None
-
-
-def _labels(x: Any) -> list[Any] | None:
-    """The names in a container that has any."""
-    if isinstance(x, Mapping):
-        return list(getattr(x, "variables", x))  # a Dataset's coordinates count
-    if isinstance(x, np.ndarray | np.void):
-        return list(x.dtype.names) if x.dtype.names else None
-    if hasattr(x, "dims") or not (hasattr(x, "columns") or hasattr(x, "keys")):
-        return None
-    if hasattr(x, "columns"):
-        return None if all(isinstance(c, numbers.Integral) for c in x.columns) else list(x.columns)
-    labels = list(x.keys())
-    return labels if any(isinstance(label, str) for label in labels) else None
-
-
-def _reals(name: str, column: Any) -> Array:
-    try:
-        array = np.asarray(column)
-        if array.dtype.kind in "fiubO":
-            return array if array.dtype.kind == "f" else array.astype(float)
-    except (TypeError, ValueError):
-        pass
-    raise TypeError(f"The points' {name!r} must hold real numbers only.")

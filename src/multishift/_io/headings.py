@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
+_UNIT = re.compile(r"(?<=\S) ?(\[[^\]\d][^\]]*\]|\([^)\d][^)]*\))$")
 _FORMULA = ("=", "+", "-", "@", "'")
 
 
@@ -47,6 +48,7 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
         (lambda name: _visible(inert(name)), _visible),
         (_visible, _visible),
         (_folded, _folded),
+        (_plain, _plain),
     ]
     if any(name.startswith(_FORMULA) and name in headings for name in names if name[0] != "'"):
         del same[0]  # this file has no apostrophes added
@@ -57,7 +59,8 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
             if j not in found:
                 owners.setdefault(of_name(name), []).append(j)
         for column, heading in enumerate(headings):
-            if column not in taken and len(owner := owners.get(of_heading(heading), [])) == 1:
+            key = of_heading(heading)
+            if key and column not in taken and len(owner := owners.get(key, [])) == 1:
                 found.setdefault(owner[0], []).append(column)
     return found
 
@@ -71,3 +74,8 @@ def _visible(text: str) -> str:
 
 def _folded(text: str) -> str:
     return " ".join(_visible(text).lstrip("'#%! ").casefold().split())
+
+
+def _plain(text: str) -> str:
+    """Without a unit in brackets, and without the separators that R and pandas change."""
+    return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", _folded(text)))

@@ -6,12 +6,13 @@ from .._core.files import PathLike
 from .._learning.layout import Layout
 from .._learning.results import Results
 from .._planning.plan import Plan
+from .labels import Labels
 from .netcdf import read_dataset
 from .storage import Stored, unpack_stored
 from .surrogate_files import KINDS, unpack_surrogate
 
 
-def read_stored(path: PathLike) -> Plan | Stored | Layout | Results:
+def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Labels]:
     """The content of the file."""
     dataset = read_dataset(path, "design", "approximation", "coefficients", *KINDS)
     kind = dataset.attrs["multishift_kind"]
@@ -21,7 +22,8 @@ def read_stored(path: PathLike) -> Plan | Stored | Layout | Results:
             "again, and load the reconstruct.nc under experiments/."
         )
     try:
-        return unpack_surrogate(dataset) if kind in KINDS else unpack_stored(dataset)
+        stored = unpack_surrogate(dataset) if kind in KINDS else unpack_stored(dataset)
+        return stored, Labels.unpack(dataset)
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise ValueError(
             f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."

@@ -4,17 +4,24 @@ HDF5 never touches the disk itself: files are built in memory and read through P
 avoids its locks, which fail on NFS and Lustre, and gives plain errors when the disk is full.
 """
 
+import io
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
 
 import numpy as np
 import xarray as xr
 
+from .._core import memory
 from .._core.files import PathLike, write_atomically
+from .._core.streams import opened, read_all, source_name
 from .._core.types import Array
 from .._core.version import __version__
 
 FORMAT_VERSION = 2
-HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_COMPRESSION = 2000  # deflate reaches 1032
 
 
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
@@ -31,24 +38,65 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
     write_atomically(path, marked.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
-def read_any_dataset(path: PathLike) -> xr.Dataset:
-    """Read a whole NetCDF file, whoever wrote it."""
-    with open(path, "rb") as file:
-        head = file.read(8)
-        file.seek(0)
-        engine = "scipy" if head.startswith(b"CDF") else "h5netcdf"
-        try:
-            if engine == "h5netcdf" and head != HDF5_SIGNATURE:
-                raise ValueError("it does not begin like one")
-            return xr.load_dataset(file, engine=engine, decode_times=False, decode_timedelta=False)
-        except (OSError, ValueError, KeyError, RuntimeError, IndexError, TypeError) as error:
-            raise ValueError(
-                f"{os.fspath(path)} is truncated, damaged or not a NetCDF file ({error}). "
-                "Copy it again, or delete it and repeat the step that wrote it."
-            ) from None
+def is_netcdf(file: BinaryIO) -> bool:
+    """Whether it begins like a NetCDF file. The position returns to the start."""
+    head = file.read(8)
+    file.seek(0)
+    return head == _HDF5_SIGNATURE or head[:4] in (b"CDF\x01", b"CDF\x02")
 
 
-def check_version(name: str, dataset: xr.Dataset) -> None:
+def load_variables(
+    file: BinaryIO, name: str, select: Callable[[xr.Dataset], xr.Dataset] | None = None
+) -> xr.Dataset:
+    """Read a NetCDF file, whoever wrote it. `select` narrows it before any variable is read."""
+    with _faults_of(name):
+        if not is_netcdf(file):
+            raise ValueError("it does not begin like one")
+    classic = file.read(3) == b"CDF"
+    length = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    if classic:  # SciPy would allocate whatever the header declares, to read it from a file
+        file = io.BytesIO(read_all(file, name))
+    with _faults_of(name):
+        whole = xr.open_dataset(
+            file,
+            engine="scipy" if classic else "h5netcdf",
+            decode_times=False,
+            decode_timedelta=False,
+            create_default_indexes=False,
+        )
+    with whole:
+        _check_version(name, whole)
+        dataset = select(whole) if select else whole
+        _check_size(dataset, name, length)
+        with _faults_of(name):
+            return dataset.load()
+
+
+@contextmanager
+def _faults_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, RuntimeError, IndexError, TypeError) as error:
+        raise ValueError(
+            f"{name} is truncated, damaged or not a NetCDF file ({error}). "
+            "Copy it again, or delete it and repeat the step that wrote it."
+        ) from None
+
+
+def _check_size(dataset: xr.Dataset, name: str, length: int) -> None:
+    sizes = {key: v.size * v.dtype.itemsize for key, v in dataset.variables.items()}
+    total, largest = sum(sizes.values()), max(sizes, key=sizes.__getitem__, default="")
+    if total > max(2**26, _COMPRESSION * length):
+        raise ValueError(
+            f"{name} declares {memory.size(sizes[largest])} for the variable {largest!r}, past "
+            f"the limit of {_COMPRESSION:,} times its own {memory.size(length)}. That variable "
+            "was never filled: write the file again, or leave it out."
+        )
+    memory.require(2 * total, f"Reading {name}", f"Its largest variable is {largest!r}.")
+
+
+def _check_version(name: str, dataset: xr.Dataset) -> None:
     """Refuse a file of ours whose format is unknown."""
     version = dataset.attrs.get("format_version")
     if "multishift_kind" not in dataset.attrs:
@@ -64,8 +112,11 @@ def check_version(name: str, dataset: xr.Dataset) -> None:
 
 def read_dataset(path: PathLike, *kinds: str) -> xr.Dataset:
     """Read a file of `write_dataset` that is of one of these kinds."""
-    dataset, name = read_any_dataset(path), os.fspath(path)
-    check_version(name, dataset)
+    name = source_name(path)
+    with opened(path) as file:
+        dataset = load_variables(file, name)
+    for dim in dataset.coords.keys() & dataset.dims:
+        dataset = dataset.set_xindex([dim])
     if str(kind := dataset.attrs.get("multishift_kind")) not in kinds:
         found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
         raise ValueError(f"{name} {found}, but a file of kind {' or '.join(kinds)} is needed.")

@@ -1,15 +1,14 @@
 """Read the inputs from a file that a person wrote. The forms are in docs/formats.md."""
 
 import itertools
-import os
 import re
 import warnings
-from pathlib import Path
 from typing import Any
 
 from .._core import checks
 from .._core.files import PathLike
-from .._core.text import read_text, typed_number
+from .._core.streams import read_bytes, source_name
+from .._core.text import decoded, typed_number
 from .._inputs.inputs import Inputs
 from .._inputs.salib import is_problem
 from .parameter_files import has_parameter_rows, parse_parameters
@@ -29,7 +28,8 @@ def read_inputs(path: PathLike) -> Inputs:
 
 def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
     """The same, and the names and numbers that they were made of."""
-    text, source = read_text(path), os.fspath(path)
+    raw, source = read_bytes(path), source_name(path)
+    text = decoded(raw, source)
     is_yaml = _is_yaml(text, source)
     content = parse_yaml(text, source) if is_yaml else parse_parameters(text, source)
     try:
@@ -38,7 +38,7 @@ def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source}: {error}") from None
     foreign = [name for name in (*inputs.names, *(inputs.groups or ())) if not name.isascii()]
-    if foreign and os.path.isfile(path) and _is_code_page(Path(path).read_bytes()):
+    if foreign and _is_code_page(raw):
         warnings.warn(
             f"{source} is not UTF-8, and was read as Western European text. If these names are "
             f"garbled, save it as UTF-8: {checks.listing(foreign)}.",

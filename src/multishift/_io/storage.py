@@ -18,6 +18,7 @@ from .._space.box import Box
 from .._space.indices import IndexSet
 from .._space.space import Space
 from .frequency_files import pack_frequencies, unpack_frequencies
+from .labels import Labels
 from .netcdf import floats, write_dataset
 
 Stored = tuple[Fit, Space, Box, int]
@@ -32,9 +33,12 @@ def save_design(path: PathLike, plan: Plan) -> None:
     write_dataset(path, "design", dataset)
 
 
-def save_approximation(path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
+def save_approximation(
+    path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int, labels: Labels
+) -> None:
     """Write an approximation."""
-    write_dataset(path, "approximation", approximation_dataset(fit, space, box, n_samples))
+    dataset = approximation_dataset(fit, space, box, n_samples)
+    write_dataset(path, "approximation", dataset.assign(labels.variables()))
 
 
 def replicates_dataset(

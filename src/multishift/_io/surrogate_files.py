@@ -17,6 +17,7 @@ from .._learning.terms import LEVELS, MAX_ORDER, as_index_set, from_index_set
 from .._learning.transform import NAMES, Transform
 from .frequency_files import pack_frequencies, unpack_frequencies
 from .input_files import pack_inputs, unpack_inputs
+from .labels import Labels
 from .netcdf import floats, write_dataset
 
 KINDS = ("surrogate_design", "surrogate")
@@ -28,7 +29,7 @@ def save_layout(path: PathLike, layout: Layout) -> None:
     write_dataset(path, "surrogate_design", _layout_dataset(layout))
 
 
-def save_results(path: PathLike, results: Results) -> None:
+def save_results(path: PathLike, results: Results, labels: Labels) -> None:
     """Write a surrogate, with its design and values."""
     dataset, expansions = _layout_dataset(results.layout), results.expansions
     d = len(results.layout.inputs.varying)
@@ -53,6 +54,7 @@ def save_results(path: PathLike, results: Results) -> None:
     dataset["value"] = ("run", "output"), results.values
     dataset["left_out"] = ("run", "output"), results.left_out
     dataset["error_estimate"] = "output", results.errors
+    dataset = dataset.assign(labels.variables())
     write_dataset(path, "surrogate", dataset.assign_attrs(scalar=int(results.scalar)))
 
 

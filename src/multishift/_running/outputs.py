@@ -1,18 +1,16 @@
 """The numbers that a program prints or writes. In doubt a run fails, and is not misread."""
 
-import codecs
 import re
 from pathlib import Path
 
 import numpy as np
 
-from .._core.text import read_text
+from .._core.text import UTF_16, read_text
 from .._core.types import Array
 
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?|\*{2,})")
 _NO_LETTER = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # Fortran's 1.0-100
 _GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:,\d{3}\.|\.\d{3},\d+(?![\d.eEdD]))"
-_WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _LONGEST = 2**22  # bytes at the end of a log
 
 
@@ -42,7 +40,7 @@ def written(path: Path) -> Array:
 def ending(path: Path, size: int) -> str:
     """The whole lines among its last bytes. `size` is even."""
     with path.open("rb") as file:
-        encoding = _WIDE.get(file.read(2), "utf-8")
+        encoding = UTF_16.get(file.read(2), "utf-8")
         start = file.seek(max(0, path.stat().st_size - size))
         text = file.read().decode(encoding, errors="replace").removeprefix("\ufeff")
     return text.partition("\n")[2] if start else text

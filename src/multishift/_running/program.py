@@ -1,6 +1,5 @@
 """A simulator that is a program: its command, and the files that it needs."""
 
-import codecs
 import os
 import re
 import shlex
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from .._core import checks
 from .._core.files import PathLike
+from .._core.text import UTF_16
 from .._inputs.inputs import Inputs
 from .fields import HERE, Fields
 from .identity import digest
@@ -236,8 +236,7 @@ def _quoted(word: str, before: str) -> str:
 def _decoded(path: Path) -> tuple[str, tuple[str, str]]:
     """A template, and how to encode it so that all but its fields keeps its bytes."""
     raw = path.read_bytes()
-    marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-    encoding = (marks[raw[:2]], "replace") if raw[:2] in marks else ("utf-8", "surrogateescape")
+    encoding = (UTF_16[raw[:2]], "replace") if raw[:2] in UTF_16 else ("utf-8", "surrogateescape")
     return raw.decode(*encoding), encoding
 
 

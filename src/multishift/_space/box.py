@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.types import Array
+from .labelled import by_variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Box:
     def of(cls, bounds: ArrayLike | None, d: int) -> "Box":
         """From d pairs, or one pair for all variables. The default is the unit cube."""
         form = f"bounds must be one (low, high) pair or {d} of them"
+        bounds = by_variable(bounds, d, "bounds")
         try:
             array = np.array((0, 1) if bounds is None else bounds, dtype=float)
         except (TypeError, ValueError):

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.types import Array
+from .labelled import by_variable
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -32,7 +33,7 @@ class Space:
         object.__setattr__(self, "d", d)
         object.__setattr__(self, "alpha", checks.smoothness(alpha))
         gamma = default_weight(d) if gamma is None else gamma
-        object.__setattr__(self, "gamma", _weights(d, gamma))
+        object.__setattr__(self, "gamma", _weights(d, by_variable(gamma, d, "gamma")))
 
     def r(self, frequencies: ArrayLike) -> Array:
         """r(k) for each row k of `frequencies`."""

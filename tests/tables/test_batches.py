@@ -4,9 +4,12 @@ import pytest
 from scipy import stats
 
 from multishift._inputs.inputs import Inputs
-from multishift._io.exchange import point_columns, write_columns
 from multishift._io.headings import check_headings
-from multishift._io.named_exchange import read_named_points, read_runs
+from multishift._tables.opening import Choices
+from multishift._tables.points import read_points
+from multishift._tables.target import Target
+from multishift._tables.values import read_values
+from multishift._tables.writing import point_columns, write_columns
 
 INPUTS = Inputs.of({"a": (0, 1), "h": 7, "b": stats.norm()})
 POINTS = np.array([[0.02, 7, -2.5], [0.25, 7, 0.75], [0.75, 7, -0.5], [0.99, 7, 2.25]])
@@ -14,13 +17,17 @@ VALUES = [1.5, np.nan, 1234.5, 2.25]
 FULL = "0,.02,7,-2.5,1.5\n1,.25,7,.75,\n2,.75,7,-.5,1234.5\n3,.99,7,2.25,2.25\n"
 
 
+def read_runs(paths, inputs, columns=()):
+    return read_values(paths, Target(inputs, 4, lambda: POINTS, True), Choices(None, columns)).array
+
+
 @pytest.fixture
 def read(tmp_path):
-    def call(*texts, columns=None):
+    def call(*texts, columns=()):
         paths = [tmp_path / f"{i}.csv" for i in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text)
-        return read_runs(paths, POINTS, INPUTS, None, columns)
+        return read_runs(paths, INPUTS, columns)
 
     return call
 
@@ -69,14 +76,14 @@ def test_outputs_of_several_files_are_matched_by_name(read):
         (["index,a,h,b,y\n" + FULL.replace("-2.5", "-2.6")], "point 0 has b = -2.5, not -2.6"),
         (["index,a,h,b,y\n" + FULL.replace(",7,", ",8,")], "h = 7.0, not 8.0"),
         (["index,a,h,b,y\n" + FULL.replace("-2.5", "")], "not nan"),
-        (["index,a,h,c,y\n" + FULL], "lacks the input 'b'"),
+        (["index,a,h,c,y\n" + FULL.replace("-2.5", "50")], "another design"),
         (["index,p,q,r,y\n" + FULL.replace("-2.5", "-2.6")], "another design"),
         ([FULL.replace(",7,", ",70,").replace(",.", ",5.")], "another design"),
         (["a,b\n.02,-2.5\n.25,.75\n.75,-.5\n.99,2.25"], "no values"),
         ([".02,-2.5\n.25,.75\n.75,-.5\n.99,2.25"], "no values"),
         (["index u v\n0 .5 .5\n1    .5\n2 .5 .5\n3 .5 .5"], "line 3 lacks a value"),
         (["index,a,h,b,y\n"], "no rows"),
-        (["1.5\nfailed\n3.5\n4.5"], "line 2: 'failed'"),
+        (["1.5\nsoon\n3.5\n4.5"], "line 2: 'soon'"),
     ],
 )
 def test_faults(texts, message, read):
@@ -106,13 +113,13 @@ def test_any_names_come_back(names, suffix, tmp_path):
     check_headings(names, suffix == "nc")
     index, *columns = point_columns(POINTS, names).items()
     write_columns(path, dict([index, *columns[::-1]]))
-    assert np.array_equal(read_named_points(path, inputs, None), POINTS)
+    assert np.array_equal(read_points(path, inputs, True, (), None).x, POINTS)
     if suffix == "csv":
         headings = pd.read_csv(path).columns
         assert len(headings) == 4 and not any(heading[0] in "=+-@" for heading in headings)
     columns = dict([index, *columns, ("out", np.array(VALUES))])
     write_columns(path, {name: column[::-1] for name, column in columns.items()})
-    np.testing.assert_array_equal(read_runs([path], POINTS, inputs, None, None), VALUES)
+    np.testing.assert_array_equal(read_runs([path], inputs), VALUES)
 
 
 def test_names_that_cannot_come_back_are_refused():
@@ -132,13 +139,13 @@ def test_names_that_cannot_come_back_are_refused():
         ("a,b,a\n0,-3,0\n.5,9,.5", "several columns"),
         ("0 -3\n.5 9", "3 inputs"),
         ("a,b\n0,-3\n1.5,9", "x.csv: .*a = 1.5"),
-        ("a,b\n0,-3\n.5,", "lines 3"),
+        ("a,b\n0,-3\n.5,\n", "line 3"),
     ],
 )
 def test_points(text, message, tmp_path):
     (path := tmp_path / "x.csv").write_text(text)
     if message:
         with pytest.raises(ValueError, match=message):
-            read_named_points(path, INPUTS, None)
+            read_points(path, INPUTS, True, (), None)
     else:
-        assert read_named_points(path, INPUTS, None).tolist() == [[0, 7, -3], [0.5, 7, 9]]
+        assert read_points(path, INPUTS, True, (), None).x.tolist() == [[0, 7, -3], [0.5, 7, 9]]

@@ -2,16 +2,21 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from multishift._io.exchange import read_points, read_values
+from multishift._inputs.inputs import Inputs
+from multishift._tables.opening import Choices
+from multishift._tables.points import read_points
+from multishift._tables.target import Target
+from multishift._tables.values import read_values
 
-BOUNDS = np.array([[0.0, 1.0]] * 2)
+INPUTS = Inputs.of([(0, 1)] * 2)
 POINTS = np.array([[0.02, 0.5], [0.25, 0.97], [0.75, 0.04], [0.99, 0.125]])
 VALUES = [1.5, -0.001, 1234.5, 2.0]
+TARGET = Target(INPUTS, 4, lambda: POINTS, False)
 
 
-def read(tmp_path, text, encoding="utf-8", decimal=None, columns=None):
+def read(tmp_path, text, encoding="utf-8", decimal=None, columns=()):
     (tmp_path / "values.csv").write_bytes(text.encode(encoding))
-    return read_values(tmp_path / "values.csv", POINTS, BOUNDS, decimal, columns).tolist()
+    return read_values([tmp_path / "values.csv"], TARGET, Choices(decimal, columns)).array.tolist()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -42,12 +47,12 @@ def test_forms(text, encoding, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1.5\nNaN\n3\n******\n", r"rows 1, 3 .*lines 2, 4"),
-        ("index,y\n0,1\n1,\n2,#N/A\n3,4\n", r"rows 1, 2 .*lines 3, 4"),
+        ("1.5\nNaN\n3\n******\n", r"index 1, 3, in lines 2, 4"),
+        ("index,y\n0,1\n1,\n2,#N/A\n3,4\n", r"index 1, 2, in lines 3, 4"),
         ("1.5\n2\n3\n", "3 rows for the design's 4 points"),
         ("index,y\n0,1.5\n1,2\n3,4\n", "missing index 2"),
         ("index,y\n0,1.5\n1,2\n1,2\n3,4\n", "repeated index 1"),
-        ("1.5\n2\nfailed\n4\n", "line 3: 'failed'"),
+        ("1.5\n2\nfailed\n4\n", "index 2, in line 3"),
         ("1.5\n2.5\n3,5\n4.5\n", "line 3"),
         ("7,5\n8,25\n7,75\n9,5\n", "--decimal"),
         ("0;1.500\n1;2.250\n2;3.125\n3;4.000\n", "--decimal"),
@@ -57,7 +62,7 @@ def test_forms(text, encoding, tmp_path):
         ("x1,x2\n.02,.5\n.25,.97\n.75,.04\n.99,.125\n", "no values"),
         ("value\n", "no rows"),
         ("index\n0\n1\n2\n3\n", "no values"),
-        ("value\nabout 1.5\n2\n3\n4\n", "line 2 has 2 fields"),
+        ("value\nabout 1.5\n2\n3\n4\n", "line 2, 'about 1.5', was not taken as a row"),
         ("index,y\n0,about 1.5\n1,2\n2,3\n3,4\n", "line 2: 'about"),
     ],
 )
@@ -77,7 +82,7 @@ def test_options_settle_a_doubt(tmp_path):
 def test_netcdf(engine, tmp_path):
     dataset = xr.Dataset({"y": ("index", VALUES[::-1])}, coords={"index": np.int32([3, 2, 1, 0])})
     dataset.to_netcdf(tmp_path / "y.nc", engine=engine)
-    assert read_values(tmp_path / "y.nc", POINTS, BOUNDS, None, None).tolist() == VALUES
+    assert read_values([tmp_path / "y.nc"], TARGET, Choices()).array.tolist() == VALUES
 
 
 @pytest.mark.parametrize(
@@ -85,4 +90,7 @@ def test_netcdf(engine, tmp_path):
 )
 def test_points(text, tmp_path):
     (tmp_path / "x.csv").write_text(text)
-    assert read_points(tmp_path / "x.csv", 2, None).tolist() == [[0, 1], [0.5, 0.25]]
+    assert read_points(tmp_path / "x.csv", INPUTS, False, (), None).x.tolist() == [
+        [0, 1],
+        [0.5, 0.25],
+    ]

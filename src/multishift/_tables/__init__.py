@@ -1,0 +1,1 @@
+"""Users' tables of points and values: what each column is, and where each row belongs."""

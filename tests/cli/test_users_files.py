@@ -1,0 +1,147 @@
+import io
+import json
+import os
+import resource
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import multishift as ms
+
+
+@pytest.fixture
+def table(cli):
+    cli("design -d 2 --budget 400 --bounds 0:2 1:5")
+    x = ms.load("design.nc").points()
+    return pd.DataFrame({"stress": x[:, 0] * x[:, 1], "load": x[:, 1], "length": x[:, 0]})
+
+
+@pytest.fixture
+def fitted(cli, table):
+    table.to_csv("values.csv")
+    cli("fit design.nc values.csv")
+    return ms.load("fit.nc")
+
+
+def evaluated(cli, text, options=""):
+    Path("x.csv").write_text(text)
+    printed = cli(f"eval fit.nc x.csv {options}")
+    start = printed.index("index,")
+    return printed[:start], pd.read_csv(io.StringIO(printed[start:]), dtype=str, na_filter=False)
+
+
+def test_fit_says_what_it_read_and_keeps_the_names(cli, table):
+    table.assign(job=7).sample(frac=1, random_state=0).to_csv("values.csv")
+    assert cli("fit design.nc values.csv").splitlines()[:4] == [
+        f"Read {len(table)} rows from values.csv, placed by coordinates.",
+        "  coordinates  length (x1), load (x2)",
+        "  outputs      stress",
+        "  passed over  column 1 (labels), job (ids)",
+    ]
+    expected = ms.load("design.nc").fit(table.stress.to_numpy())
+    assert np.array_equal(ms.load("fit.nc").coefficients, expected.coefficients)
+    assert json.loads(cli("info fit.nc --json"))["outputs"] == ["stress"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "nc"])
+def test_pipes_are_read_once(cli, table, fitted, kind, monkeypatch):
+    content = (
+        table.to_csv().encode() if kind == "csv" else table.to_xarray().to_netcdf(engine="h5netcdf")
+    )
+    for name in ("-", "pipe"):
+        read, write = os.pipe()
+        with open(read) as source, open(write, "wb") as sink:
+            threading.Thread(target=lambda s: (s.write(content), s.close()), args=[sink]).start()
+            monkeypatch.setattr("sys.stdin", source)
+            cli(f"fit design.nc {'-' if name == '-' else f'/dev/fd/{read}'} -o piped.nc --force")
+        assert np.array_equal(ms.load("piped.nc").coefficients, fitted.coefficients)
+    assert "only once" in cli("fit design.nc - - --force", 1)
+
+
+def test_eval_keeps_the_users_columns(cli, fitted):
+    text = 'case;load;index;length;value;stress\n007;2,5;17;1;-1,5;3\n"=1+1, ""a""";3;42;2;;4\n'
+    _, out = evaluated(cli, text)
+    assert out.drop(columns=["value", "stress_fit"]).to_dict("list") == {
+        "index": ["17", "42"],
+        "x1": ["1.0", "2.0"],
+        "x2": ["2.5", "3.0"],
+        "case": ["007", '\'=1+1, "a"'],
+        "value_given": ["-1.5", "nan"],
+        "stress": ["3", "4"],
+    }
+    expected = fitted([[1, 2.5], [2, 3]]).tolist()
+    assert list(out)[3] == "value" and out.value.map(float).tolist() == expected
+    assert out.stress_fit.equals(out.value)
+    cli("eval fit.nc x.csv -o out.nc")
+    stored = xr.load_dataset("out.nc", engine="h5netcdf")
+    assert stored["index"].values.tolist() == [17, 42] and stored.case[0] == "007"
+    assert stored.stress.values.tolist() == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "index", "warning"),
+    [
+        ("1,2,nominal\n1.5,3\n1.2,3\n", "012", ""),
+        ("1 2 as built\n1.5 3\n1.2 3\n", "012", ""),
+        ("7 1 2\n4 1.5 3\n9 1.2 3\n", "749", ""),
+        (",a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "749", ""),
+        ("id,a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "012", ""),
+        ("x1,x0\n-,m\n2,1\n3,1.5\n3,1.2\n", "012", ""),
+        ("one,2.5\n1,2\n1.5,3\n1.2,3\n", "012", "line 1, 'one,2.5', is not taken as a point"),
+    ],
+)
+def test_eval_drops_no_row(cli, fitted, text, index, warning):
+    printed, out = evaluated(cli, text)
+    assert "".join(out["index"]) == index and (warning in printed if warning else not printed)
+    assert out.value.map(float).tolist() == fitted([[1, 2], [1.5, 3], [1.2, 3]]).tolist()
+
+
+def test_the_table_of_a_store_is_a_values_file(cli):
+    def f(x):
+        if x[0] > 0.9:
+            raise ValueError('too "long",\nby far')
+        return x[0] * x[1]
+
+    with pytest.warns(UserWarning, match="failed"):
+        fit = ms.surrogate(f, {"a": (0, 1), "b": (1, 2)}, 40, vectorized=False, store="runs")
+    fit.design.save("design.nc")
+    cli("runs runs -o runs.csv")
+    cli("fit design.nc runs.csv")
+    np.testing.assert_array_equal(ms.load("fit.nc").values, fit.values)
+
+
+@pytest.mark.parametrize("bounds", ["0,5:1,5", "0:1,5", "0:1,000", "-1,5:2 0:1", "1,000 2,000"])
+def test_a_comma_in_bounds_is_no_decimal_mark(cli, bounds, capsys):
+    with pytest.raises(SystemExit):
+        cli(f"design -d 2 --budget 50 --bounds {bounds}")
+    assert "decimal point" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("bounds", ["0:5,1:5", "'[(0, 5), (1, 5)]'", "0 5 1 5", "'0 : 5; 1 : 5'"])
+def test_commas_between_bounds(cli, bounds):
+    cli(f"design -d 2 --budget 50 --bounds {bounds}")
+    assert ms.load("design.nc").bounds.tolist() == [[0, 5], [1, 5]]
+
+
+def test_too_many_points_are_refused_before_any_work(cli, monkeypatch):
+    monkeypatch.delattr("multishift._api.design.budget_plan")
+    assert "limit of 536,870,912" in cli("design -d 1000 --budget 2^24", 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
+def test_the_limit_on_memory_is_named(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "multishift", "design", "-d", "100", "--budget", "4e6"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(Path(ms.__file__).parents[1])},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9,) * 2),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and "the limit of this process is 3.0 GB" in done.stderr
