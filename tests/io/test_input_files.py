@@ -75,6 +75,8 @@ def test_altered_files_are_refused(name, place, value):
             indent="\t",
         ),
         "# note: SALib\nlänge 1 2.5\nload   1e3\t100 NA norm\n",
+        "My beam;;\nmax;dist;parameter;min\nm;-;-;m\n2,5;;länge;1\n100;norm;load;1000\n",
+        "```yaml\n" + BARE + "```\n",
         "name,lower,upper,group,dist\r\nlänge,1,2.5,,\r\n,,,,\r\nload, 1000, 100,,norm\r\n",
         ",länge,1,2.5\n,load,1000,100,,norm\n",
         'sep=;\n"länge";1;2,5\nload;1,0D3;100;NA;norm # measured\n',
@@ -136,3 +138,10 @@ def test_groups(read):
 def test_faults(text, message, read):
     with pytest.raises(ValueError, match=f"inputs.txt.*{message}"):
         read(text)
+
+
+def test_other_columns_of_a_parameter_file_are_named(read):
+    with pytest.warns(UserWarning, match="not 'unit'"):
+        assert str(read("name,unit,low,high\na,m,1,2")) == "a ~ uniform(1, 2)"
+    with pytest.raises(ValueError, match="Head its column `dist`"):
+        read("name,low,high,kind\na,1,2,norm")

@@ -38,6 +38,8 @@ def test_money_and_percent_as_spreadsheets_show_them(box):
     for cells, separator in (
         ([f"{'-' * int(v < 0)}${abs(v):,.2f}" for v in y], ","),
         ([f"{v:_.2f} €".replace(".", ",").replace("_", ".") for v in y], ";"),
+        ([f"({-v:,.2f})" if v < 0 else f"{v:,.2f}" for v in y], ","),
+        ([f"{abs(v):.2f}{'-' * int(v < 0)}" for v in y], ","),
         ([f"{100 * v:.0f}%" for v in y], "\t"),
     ):
         box.assert_clean(pd.DataFrame({"cost": cells}).to_csv(sep=separator), expected=y)
@@ -52,7 +54,7 @@ def test_money_and_percent_as_spreadsheets_show_them(box):
             lambda i, v: f"{v} {'kPa' if i == 5 else 'MPa'}",
             r"line 7: .* in 'stress' differs in its unit",
         ),
-        (lambda i, v: f"({v})" if i % 3 else v, "in 'stress' has brackets that may mean"),
+        (lambda i, v: f"({v})", "in 'stress' has brackets that may mean"),
         (lambda i, v: "<0.001" if i == 5 else v, "line 7: '<0.001' in 'stress'"),
     ],
 )
@@ -128,3 +130,33 @@ def test_files_that_were_joined_with_their_headers(box):
     table = pd.DataFrame({"stress": box.y})
     parts = table[:70], table[70:].reset_index(drop=True)
     box.assert_clean("".join(part.to_csv() for part in parts))
+
+
+def test_blocks_of_any_size_give_the_same_rows(box, monkeypatch):
+    table = pd.DataFrame(
+        {"y": box.y, "note": ["two\nlines" if i == 9 else "" for i in range(box.n)]}
+    )
+    text = table.to_csv().replace("\n50,", "\n\n# half way\n50,")
+    for size in (1, 300):
+        monkeypatch.setattr("multishift._tables.rows.BLOCK", size)
+        box.assert_clean(text)
+        with pytest.raises(ValueError, match="line 105: 'x"):
+            box.read(text.replace("\n100,", "\n100,x"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1.5\n" * 20_000, "past the limit of 11,950 for a design of 195"),
+        ("1.5," * 2**21, "limit of 4,194,304 characters"),
+        ("1.5," * 2**17, "limit of 65,536"),
+        (
+            "y\n" + "1.5\n" * 194 + "7" * 2**17 + "\n",
+            r"line 196: '7+\.\.\.' in 'y' is not a number",
+        ),
+    ],
+    ids=range(4),
+)
+def test_sizes_past_a_limit(box, text, message):
+    with pytest.raises(ValueError, match=message):
+        box.read(text)

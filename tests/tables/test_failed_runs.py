@@ -39,6 +39,7 @@ def assert_lost(runs, content, points, message):
         ("error", "", "mesh is twisted"),
         ("result", "pass", "fail"),
         ("remark", "no errors", "solver did not converge"),
+        ("q", "\x1b[32mok\x1b[0m", "\x1b[31mFAILED\x1b[0m"),
         ("q", "", "ValueError: negative mass"),
     ],
 )

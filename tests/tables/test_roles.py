@@ -153,6 +153,18 @@ def test_labels_place_the_rows(runs, label, first):
         runs.read(table.drop(index=7))
 
 
+@pytest.mark.parametrize("row", [0, 5])
+def test_one_faulty_row_among_labels(box, row):
+    table = pd.DataFrame({"y": box.y, "run": [f"run_{i}" for i in box.shuffled]}, dtype=object)
+    for column, message in (("run", "names no point"), ("y", "'about 5' in 'y' is not a number")):
+        faulty = table.copy()
+        faulty.loc[row, column] = "about 5" if column == "y" else "first"
+        with pytest.raises(ValueError, match=f"line {row + 2}: .*{message}"):
+            box.read(
+                faulty.assign(y=faulty.y[box.shuffled].values if column == "run" else faulty.y)
+            )
+
+
 def test_the_values_show_which_of_two_orders_is_right(box):
     table = pd.DataFrame({"job": [f"job_{i}" for i in box.shuffled], "y": box.y})
     assert np.array_equal(box.read(table).array, box.y)

@@ -17,7 +17,10 @@ def allowance() -> tuple[int, str]:
         used = process.memory_info()
         for kind, taken in (psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data):
             if (cap := process.rlimit(kind)[0]) > 0:
-                limits.append((cap - taken, f"the limit of this process is {size(cap)} (ulimit)"))
+                said = (
+                    f"the limit of this process is {size(cap)} (ulimit), with {size(taken)} in use"
+                )
+                limits.append((cap - taken, said))
     for cap in _group_limits():
         limits.append((cap, f"the limit of this job or container is {size(cap)}"))
     return min(limits)

@@ -59,6 +59,9 @@ def decoded(raw: bytes, name: str) -> str:
     if "\0" in text.rstrip("\0") or text == "\0":
         raise ValueError(f"{name} is not a text file, or is cut short. Save it as UTF-8 text.")
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
+    if text.startswith("```"):  # pasted from Markdown
+        text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)
     if not text.isascii() and _LOOKALIKE.search(text):
         text = text.translate(_LOOKALIKES)
     text = re.sub(r"(?<!\r)\r++\n", "\n", text) if "\r\r" in text else text

@@ -78,4 +78,4 @@ def _folded(text: str) -> str:
 
 def _plain(text: str) -> str:
     """Without a unit in brackets, and without the separators that R and pandas change."""
-    return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", _folded(text)))
+    return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", _folded(text)[:300]))

@@ -1,21 +1,24 @@
 """SALib's parameter file: name, two numbers, and optionally a group and a law on each line."""
 
 import csv
+import itertools
 import math
 import re
 import unicodedata
+import warnings
 from typing import Any
 
+from .._core import checks
 from .._core.text import typed_number
 from .._inputs.salib import PARAMETERS
 
 _FORM = "Each line is: name, low, high, and optionally group and law. Begin other lines with #."
 _HEADINGS = (
-    "",
-    r".*(low|min|lb|from|left)",
-    r".*(up|high|max|ub|to|right)",
-    r"group|$",
-    r"dist|law|$",
+    r"(input|param\w*|var\w*|factor)?[ _]?(name)?$",
+    r"(.*[ _])?(low|min|lb\b|from\b|left)|[xp]_?(low|min)",
+    r"(.*[ _])?(up|high|max|ub\b|to\b|right)|[xp]_?(up|high|max)",
+    r"group",
+    r"dist|law",
 )
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -23,7 +26,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 def parse_parameters(text: str, source: str) -> dict[str, Any]:
     """SALib's problem dictionary."""
     lines = {
-        f"{source}, line {number}": re.sub(r"\s+#\s.*", "", line).strip(" ")
+        f"{source}, line {number}": re.sub(r"\s#\s.*", "", line[:10_000]).strip(" ")
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(' \t,;"') and not re.match(r'\s*"?(#|sep=.?"?\s*$)', line)
     }
@@ -33,13 +36,12 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         ";\t, ", key=lambda mark: sum(_is_row(_split(line, mark)) for line in lines.values())
     )
     rows = {where: _split(line, delimiter) for where, line in lines.items()}
-    if rows and _is_header(rows[first := next(iter(rows))]):
-        del rows[first]
+    delimiter, rows = _under_header(lines) or (delimiter, rows)
     if not rows:
         raise ValueError(f"{source} holds no inputs. {_FORM}")
     for where, row in rows.items():
         if not 3 <= len(row) <= 5:
-            raise ValueError(f"{where} has {len(row)} fields: {lines[where]!r}. {_FORM}")
+            raise ValueError(f"{where} has {len(row)} fields: {lines[where][:99]!r}. {_FORM}")
     mark = _decimal_mark(rows, delimiter)
     problem: dict[str, Any] = {"names": [], "bounds": [], "groups": [], "dists": []}
     spellings: dict[str, str] = {}
@@ -97,9 +99,51 @@ def _is_row(row: list[str]) -> bool:
     return len(row) >= 3 and all(map(_is_number, row[1:3]))
 
 
-def _is_header(row: list[str]) -> bool:
-    pairs = zip(_HEADINGS, row, strict=False)
-    return 3 <= len(row) <= 5 and all(re.match(word, field.lower()) for word, field in pairs)
+def _under_header(lines: dict[str, str]) -> tuple[str, dict[str, list[str]]] | None:
+    """The delimiter and the rows in SALib's order, if an early line heads their columns."""
+    for (top, (where, line)), mark in itertools.product(
+        enumerate(list(lines.items())[:9]), ";\t, "
+    ):
+        headings = _split(line, mark)
+        above = any(_is_row(_split(title, mark)) for title in list(lines.values())[:top])
+        if above or not (columns := _columns(headings)):
+            continue
+        rows = {where: _split(line, mark) for where, line in list(lines.items())[top + 1 :]}
+        if rows and not any(
+            re.match(r"[+-]?[.,]?\d", field) for field in next(iter(rows.values()))
+        ):
+            del rows[next(iter(rows))]  # units
+        for at, row in rows.items():
+            if len(row) > len(headings):
+                raise ValueError(
+                    f"{at} has {len(row)} fields, but its header {len(headings)}. {_FORM}"
+                )
+            if laws := [
+                c for i, c in enumerate(row) if i not in columns and c.lower() in PARAMETERS
+            ]:
+                raise ValueError(f"{at} has the law {laws[0]!r}. Head its column `dist`.")
+        if others := [repr(h) for i, h in enumerate(headings) if h and i not in columns]:
+            warnings.warn(
+                f"{where}: only the name, the ends, the group and the law are read, and not "
+                f"{checks.listing(others)}.",
+                stacklevel=3,
+            )
+        padded = {where: row + [""] * (len(headings) + 1) for where, row in rows.items()}
+        return mark, {where: [row[i] for i in columns] for where, row in padded.items()}
+    return None
+
+
+def _columns(headings: list[str]) -> list[int]:
+    """The places of the name, low, high, group and law, with -1 for either of the last two."""
+    found: list[int] = []
+    for form in _HEADINGS:
+        places = (
+            i for i, h in enumerate(headings) if i not in found and h and re.match(form, h.lower())
+        )
+        found.append(next(places, -1))
+    if found[0] < 0 < min(found[1:3]):
+        found[0] = min(found[1:3]) - 1  # under any heading, it stands before the ends
+    return found if min(found[:3]) >= 0 and not _is_row(headings) else []
 
 
 def _decimal_mark(rows: dict[str, list[str]], delimiter: str) -> str:

@@ -1,5 +1,6 @@
 """Find a generating vector among the numbers that a person or a program wrote."""
 
+import csv
 import re
 from dataclasses import dataclass, field
 
@@ -76,6 +77,8 @@ class _Numbers:
 
 def find_vector(text: str, name: str, marked: bool) -> tuple[list[int], int | None]:
     """g, and N if it is given. `marked` says that the numbers begin with d and N."""
+    if not marked and (headed := _under_headings(text, name)):
+        return headed
     found = _Numbers(name)
     for number, line in enumerate(text.split("\n"), 1):
         content = _NOISE.sub("", re.split("[#%]|//", line)[0].strip())
@@ -98,6 +101,33 @@ def find_vector(text: str, name: str, marked: bool) -> tuple[list[int], int | No
         g = [number for row in rows[lists[0]] for number in row]
     check_count(d or len(g), g, name)
     return g, N
+
+
+def _under_headings(text: str, name: str) -> tuple[list[int], int | None] | None:
+    """The vector in a table with a column headed g, if there is one, beside j, N or others."""
+    lines = [(n, line.partition("#")[0]) for n, line in enumerate(text.split("\n"), 1)]
+    lines = [(number, line) for number, line in lines if _words(line)]
+    top = next((i for i, (_, line) in enumerate(lines) if re.search(r"(?<!\w)\d", line)), 0)
+    for number, heading in lines[max(0, top - 2) : top]:
+        if heading.strip(' \t,;"') == "j":
+            raise ValueError(f"{name}, line {number} heads a column j, but none g. {CURE}")
+        delimiter = next((mark for mark in ";\t," if mark in heading), " ")
+        split = [line.strip(" ") for line in (heading, *(line for _, line in lines[top:]))]
+        names, *rows = csv.reader(
+            (s[:10_000] for s in split), delimiter=delimiter, skipinitialspace=True
+        )
+        forms = _KINDS["g"] + r"(_?j)?", r"(?i:[ijk]|index)", _KINDS["N"]
+        g, j, N = ([i for i, n in enumerate(names) if re.fullmatch(f, n.strip())] for f in forms)
+        if len(g) == 1 and (j or N) and all(len(row) == len(names) for row in rows):
+            table = [
+                _integers([row[i].strip() for i in (*j[:1], *g, *N[:1])], f"{name}, line {n}")
+                for (n, _), row in zip(lines[top:], rows, strict=True)
+            ]
+            if N and len({row[-1] for row in table}) > 1:
+                raise ValueError(f"{name} has several N. Keep one lattice.")
+            vector = two_columns([row[:2] for row in table], name) if j else [r[0] for r in table]
+            return vector, table[0][-1] if N else None
+    return None
 
 
 def _words(text: str) -> list[str]:

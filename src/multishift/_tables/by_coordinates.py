@@ -115,17 +115,25 @@ def _check_rows(batch: Batch, located: Located, done: Array, target: Target) -> 
     table, axes = batch.table, located.axes
     for column in axes.values():
         table.read(column, ~done)
-    blank = np.isnan([column.values for column in axes.values()]).any(axis=0)
+    blank = np.any([~np.isfinite(column.values) for column in axes.values()], axis=0)
     if not (rows := np.flatnonzero((located.points < 0) & (done | ~blank))).size:
         return
-    row, point = rows[0], np.array(max(0, located.order[rows[0]]))
+    row, point = rows[0], np.array(located.order[rows[0]])
     j = max(axes, key=lambda j: not target.close(axes[j].values[row], j, point))
+    found = f"{table.where([row])} is none of its points"
+    if point >= 0:
+        found = (
+            f"point {point} has {target.inputs.names[j]} = {target.points[point, j].item()!r}, not "
+            f"{axes[j].values[row].item()!r} as in {table.where([row])}, which is no other point"
+        )
+    cure = "The values come from another design, or the coordinates were rounded too far."
+    if row in np.flatnonzero(blank):
+        cure = "Fill in that row's coordinates."
+    elif point < 0 and len(rows) == 1:
+        cure = "Remove that row, if it is no run."
     raise ValueError(
         f"The coordinates in {table.source} are not this design's in {len(rows):,} of "
-        f"{table.rows:,} rows: point {point} has {target.inputs.names[j]} = "
-        f"{target.points[point, j].item()!r}, not {axes[j].values[row].item()!r} as in "
-        f"{table.where([row])}, which is no other point either. The values come from another "
-        "design, or the coordinates were rounded too far."
+        f"{table.rows:,} rows: {found}. {cure}"
     )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._core.types import Array
-from .columns import Column
+from .columns import TEXT, Column
 
 LONGEST = 200  # characters of a cell that can be a number
 FAILURE = (
@@ -76,6 +76,8 @@ def unwrapped(cell: str) -> tuple[str, str, str]:
     code = f"{before}...{after}" if before or (after and not bracketed) else ""
     if inner and code and is_missing(inner):
         return "nan", "", code
+    if inner[-1:] == "-" and inner[:1].isdecimal():  # as accounting programs write it
+        inner = "-" + inner[:-1]
     if not (measure := _MEASURE.fullmatch(inner)) or is_time(inner):
         return "", "", ""
     sign, money, number, unit = measure.groups("")
@@ -111,14 +113,16 @@ def parsed(name: str, place: int, text: Array, mark: str | None) -> Column:
     if 2 * units.total() < len(found) or hashes:
         return Column(name, place, None, text)
     unit = units.most_common(1)[0][0] if units else ""
-    signed = any(number[:1] == "-" and around[:1] == "(" for number, around, _ in found)
-    column = Column(name, place, np.full(len(text), np.nan), text)
+    brackets = _sign_of_brackets([(number, around) for number, around, _ in found if number])
+    wrapper = next((code or around for _, around, code in found if code or around), "")
+    if (numbers := _alike(text, mark)) is not None:
+        return Column(name, place, numbers, text, wrapper=wrapper)
+    column = Column(name, place, np.full(len(text), np.nan), text, wrapper=wrapper)
     for row, cell in enumerate(text):
         try:
-            column.values[row] = _number(cell, mark, unit, signed)
+            column.values[row] = _number(cell, mark, unit, brackets)
         except ValueError as error:
             column.faults[row] = str(error)
-    column.wrapper = next((code or around for _, around, code in found if code or around), "")
     return column
 
 
@@ -142,12 +146,32 @@ def _plain(text: Array, mark: str | None) -> Array | None:
         return None
 
 
+def _alike(text: Array, mark: str | None) -> Array | None:
+    """The quick way for numbers that all have the first one's wrapper, if that changes none."""
+    before, number, after = text[0].partition(unwrapped(text[0])[0] or "\0")
+    if not number or before[:1] == "(" or "%" in after or "-" in before:
+        return None
+    if not (np.strings.startswith(text, before) & np.strings.endswith(text, after)).all():
+        return None
+    return _plain(
+        np.array([c[len(before) : len(c) - len(after)] for c in text.tolist()], TEXT), mark
+    )
+
+
+def _sign_of_brackets(found: list[tuple[str, str]]) -> int:
+    """1 if round brackets only wrap numbers, -1 if they stand for a minus, and 0 in doubt."""
+    inside = [number for number, around in found if around[:1] == "("]
+    if any(number[0] == "-" for number in inside):
+        return 1
+    return -(len(inside) < len(found) and not any(number[0] == "-" for number, _ in found))
+
+
 def _unit(around: str) -> str:
     """What must agree within a column. A percentage is a plain number."""
     return re.sub(r"^\((.*)\)$", r"\1", around).replace(" ", "").removesuffix("%").strip(".")
 
 
-def _number(cell: str, mark: str | None, unit: str, signed: bool) -> float:
+def _number(cell: str, mark: str | None, unit: str, brackets: int) -> float:
     if mark == "." and not unit and len(cell) < LONGEST:
         try:
             return float(cell)
@@ -164,12 +188,12 @@ def _number(cell: str, mark: str | None, unit: str, signed: bool) -> float:
             "mark with --decimal . or --decimal ,"
         )
     value = _value(number, mark or ".", around.endswith("%"))
-    if around[:1] == "(" and not signed:
+    if around[:1] == "(" and not brackets:
         raise ValueError("has brackets that may mean a negative number. Write it without them.")
     if value and (around or unit) and _unit(around) != unit:
         other = f"are in {unit}" if unit else "have none"
         raise ValueError(f"differs in its unit from most cells, which {other}. Use one unit.")
-    return value
+    return brackets * value if around[:1] == "(" else value
 
 
 def _value(number: str, mark: str, percent: bool) -> float:

@@ -50,8 +50,9 @@ def locate(
         return Located(axes, points, order)
     # Neighbours in the file can lie within the tolerance of each other, so agreement is no proof.
     nearest = target.nearest(x)
-    once = len(np.unique(nearest[done & (nearest >= 0)])) == done.sum()
+    once = np.count_nonzero(np.bincount(nearest[done & (nearest >= 0)])) == done.sum()
     if once or (not agreed and (nearest[done] >= 0).sum() > (points[done] >= 0).sum()):
+        # An order that holds for all whole rows also places those without coordinates.
         points = np.where((nearest < 0) & (nearest == points)[done].all(), points, nearest)
     return Located(axes, points, order)
 

@@ -90,11 +90,8 @@ def _label_numbers(column: Column) -> Array | None:
         return None
     cells = samples(column.text)
     groups = [re.findall(r"\d+", cell[:200]) for cell in cells]
-    if not cells or sum(map(bool, groups)) < 0.9 * len(cells) or is_time(cells[0]):
+    if not cells or sum(map(bool, groups)) < 0.8 * len(cells) or is_time(cells[len(cells) // 2]):
         return None
-    places = [at for at in (-1, 0, 1, -2) if len(groups[0]) > (at if at >= 0 else -at - 1)]
-    if not places:
-        return None
-    at = max(places, key=lambda at: len({tuple(g[at:][:1]) for g in groups}))
+    at = max((-1, 0, 1, -2), key=lambda at: len({tuple(group[at:][:1]) for group in groups}))
     found = (re.findall(r"\d{1,15}", cell[:200])[at:][:1] for cell in column.text)
     return np.array([float(digits[0]) if digits else np.nan for digits in found])

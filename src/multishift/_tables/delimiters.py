@@ -31,7 +31,9 @@ def find_delimiter(
     source: str, lines: list[str], heading: str | None, decimal: str | None, width: int | None
 ) -> str:
     """From some rows and the line above them. `width` is the number of columns, if known."""
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in lines]
+    # The start of a line is enough, and a long word is no number.
+    sample = [re.sub(r'"[^"]*"', "0", line)[:2000] for line in lines]
+    sample = [re.sub(r"[^\s,;|]{200,}", "word", line) for line in sample]
 
     def common(pattern: str) -> bool:
         return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)

@@ -6,21 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._io.headings import match_headings
-from .cells import LONGEST, is_missing, is_number, unwrapped
+from .cells import LONGEST, is_missing, is_number
 from .columns import shown
 from .delimiters import find_delimiter, split
+from .row_forms import RowForm, are_units
 
 COMMENT = re.compile(r"[#%!](?!(N/A|DIV/0|VALUE|NUM|REF|NAME|NV|WERT)\b)")
 _RULE = re.compile(r"[-=_+:\s,;|]+")
-_BASE = (
-    r"[pnuµμmcdhkMG]?(?:m|s|g|N|Nm|Pa|J|W|Wh|V|A|K|Hz|mol|[lL]|bar|eV|F|T|S|Ω|[oO]hm|rad|t)|"
-    r"(?:°|deg ?)?[CF]|°|%|[$€£]|h|hr|min|sec|in|ft|lbf?|psi|ksi|rpm|dB|ppm|atm|deg|"
-    r"(?i:(?:milli|kilo)?(?:met(?:er|re)|second|degree|newton|pascal|gram|radian|hour)s?|kelvin)"
-)
-_UNIT = re.compile(
-    rf"\[.*\]|\(.*\)|-+|1|(?i:units?|none|n/a|unitless|dimensionless)|"
-    rf"(?:1/)?(?:{_BASE})(?:[-/*·^(). \d²³]+(?:{_BASE})?)*+"
-)
 
 
 @dataclass(frozen=True)
@@ -62,7 +54,7 @@ def sniff(
     delimiter = find_delimiter(source, body, above and above.lstrip("#%! "), decimal, width)
     rows = split(body[:: 1 + len(body) // 200], delimiter)
     count = Counter(map(len, rows[::-1])).most_common(1)[0][0]
-    numeric = _numeric_columns(rows, count)
+    form = RowForm(rows, count, delimiter)
 
     def fields(line: str) -> list[str]:
         return _headings(line, delimiter, count)
@@ -73,10 +65,10 @@ def sniff(
             continue
         cells = [cell.strip() for cell in split([without_comment(line)[0]], delimiter)[0]]
         listed = len(match_headings(known, cells)) > len(known) / 2 and len(lines) > i + 1
-        if not (listed and not headed) and _is_row(cells, numeric, count, delimiter, headed):
+        if not (listed and not headed) and form.fits(cells, headed):
             first = i
             break
-        headed |= len(cells) >= count
+        headed |= len(cells) >= count and sum(map(bool, cells)) >= max(1, count - 1)
     if first == len(lines):
         raise ValueError(f"{source} holds no rows of numbers.")
     tops = {i: fields(lines[i]) for i in range(max(0, first - 50), first)}
@@ -88,9 +80,9 @@ def sniff(
         if COMMENT.match(line):
             continue
         if i != at:
-            units = at is not None and i > at and _are_units(fields(line))
+            units = at is not None and i > at and are_units(fields(line))
             skipped.append(f"line {number} ({'units' if units else 'a title'})")
-        if i >= (at or 0) and _might_be_a_row(fields(line), numeric):
+        if i >= (at or 0) and form.resembles(fields(line)):
             doubted = f"line {number}, {shown(line)}"
     names, heading = ([], None) if at is None else (headers[at], lines[at])
     return Dialect(first, delimiter, count, names, heading, skipped, doubted)
@@ -112,48 +104,6 @@ def _pattern(line: str) -> tuple[bool, ...]:
         return ()
     words = re.findall(r'[^\s,;|"]+', line[: 10 * LONGEST])[:24]
     return tuple(is_number(word) or is_missing(word) for word in words)
-
-
-def _numeric_columns(rows: list[list[str]], count: int) -> dict[int, bool]:
-    """Those of the first columns that hold numbers, and whether any is in a wrapper."""
-    found = {}
-    for i in range(min(count, 200)):
-        cells = [cell for row in rows if i < len(row) and not is_missing(cell := row[i].strip())]
-        parts = [part for part in map(unwrapped, cells) if part[0]]
-        if 2 * len(parts) > len(cells):
-            found[i] = 2 * sum(any(part[1:]) for part in parts) >= len(parts)
-    return found
-
-
-def _is_row(
-    cells: list[str], numeric: dict[int, bool], count: int, delimiter: str, headed: bool
-) -> bool:
-    """A faulty row counts, so that it is reported and not skipped."""
-    own = {i: cells[i] for i in numeric if i < len(cells)}
-    # Above bare numbers, "t=0.5" and "2nd" are headings.
-    numbers = [
-        c
-        for i, c in own.items()
-        if is_number(c) and (numeric[i] or not re.search(r"[=:]|[^\W\d]$", c))
-    ]
-    words = [cell for cell in own.values() if not (cell in numbers or is_missing(cell))]
-    if headed and (words or "-" in cells) and _are_units(cells) and set(numbers) <= {"1"}:
-        return False
-    if words:
-        return next(iter(own.values())) in numbers and len(numbers) >= len(words)
-    if not numbers:  # a failed run, unless it is a heading such as "error" or a lone title
-        marked = any(own.values()) or not numeric
-        return marked and (headed or not any(re.fullmatch(r"(?i)err(or)?s?", c) for c in cells))
-    if len(cells) > count and delimiter == " ":  # "2024 results" is a title
-        return len(numbers) > 1 or not numbers[0].isdecimal() or all(map(is_number, cells))
-    counting = cells[1:] == [str(i) for i in range(len(cells) - 1)]
-    return headed or not (cells[0] == "" and counting)  # pandas writes the header ",0,1"
-
-
-def _might_be_a_row(cells: list[str], numeric: dict[int, bool]) -> bool:
-    bare = [cell for cell in cells if unwrapped(cell)[0] == cell != ""]
-    counting = bare == [str(i) for i in range(len(bare))] and cells[:1] == [""]
-    return 2 * len(bare) >= max(1, len(numeric)) and not counting and set(bare) != {"1"}
 
 
 def _headings(line: str, delimiter: str, count: int) -> list[str]:
@@ -183,18 +133,13 @@ def _fitted(cells: list[str], count: int, rows: list[list[str]], known: Sequence
     return cells if len(cells) == count or omitted else []
 
 
-def _are_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return 2 * sum(len(c) < 30 and bool(_UNIT.fullmatch(c)) for c in filled) >= len(filled) > 0
-
-
 def _header(headers: dict[int, list[str]], known: Sequence[str], first: int) -> int | None:
     """The line with the most known names, or else the last full one that is not units."""
 
     def merit(i: int) -> tuple[int, bool, bool, int]:
         cells = headers[i]
         full = sum(map(bool, cells)) >= max(min(2, len(cells)), len(cells) - 1)
-        units = i - 1 in headers and _are_units(cells)
+        units = i - 1 in headers and are_units(cells)
         return len(match_headings(known, cells)), full, not units, i
 
     near = [i for i, top in headers.items() if i >= first - 3 or match_headings(known, top)]

@@ -1,12 +1,13 @@
 """A first row that may be a header, and a last one that may be cut off."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from .._core.types import Array
 from .cells import is_missing, unwrapped
-from .columns import Column, Cut, Table
+from .columns import Column, Cut, Table, shown
 
 IF_WHOLE = "If it is whole, end the file with a line break."
 _NEIGHBOURS = 500  # rows to compare with
@@ -31,6 +32,30 @@ def numeric_heading(table: Table) -> tuple[list[str] | None, bool]:
     if counting or (odd and (np.diff(first) > 0).all()):
         return [str(column.text[0]) for column in table.columns if column.text is not None], odd
     return None, False
+
+
+def with_heading(table: Table) -> Table:
+    """The same table, with its first row as the header."""
+    assert table.heading is not None and table.lines is not None
+    columns: list[Column] = [
+        replace(
+            column,
+            name=name,
+            numbers=None if column.numbers is None else column.numbers[1:],
+            text=None if column.text is None else column.text[1:],
+            faults={row - 1: why for row, why in column.faults.items() if row},
+        )
+        for name, column in zip(table.heading, table.columns, strict=True)
+    ]
+    short = [row - 1 for row in table.short if row]
+    table.warn(f"{first_line(table)} is taken as a header, though it holds numbers.")
+    rest = replace(table, columns=columns, rows=table.rows - 1, lines=table.lines[1:], short=short)
+    return replace(rest, heading=None, odd=False)
+
+
+def first_line(table: Table) -> str:
+    """The first row, for a message."""
+    return f"{table.where([0])}, {shown(', '.join(table.heading or ()))},"
 
 
 def cut_short(table: Table, fields: int, line: str) -> Cut | None:

@@ -11,7 +11,7 @@ from .._core.text import decoded
 from .._io.netcdf import is_netcdf, load_variables
 from .columns import Table
 from .objects import along, dataset_table, left_out, row_dimension
-from .text_files import text_table
+from .text_files import Expected, text_table
 
 
 @dataclass(frozen=True)
@@ -23,38 +23,30 @@ class Choices:
     ignored: Sequence[str] = ()
 
 
-def open_table(
-    path: PathLike,
-    names: Sequence[str],
-    choices: Choices,
-    *,
-    rows: int | None = None,
-    width: int | None = None,
-) -> Table:
-    """`names` are the inputs'. `rows` and `width` are the sizes to expect, if they are known."""
+def open_table(path: PathLike, expected: Expected, choices: Choices) -> Table:
+    """The content decides which kind it is."""
     source = source_name(path)
     with opened(path) as file:
         if is_netcdf(file):
-            return _netcdf_table(file, source, names, choices, rows)
+            return _netcdf_table(file, source, expected, choices)
         text = decoded(read_all(file, source), source)
-    return text_table(text, source, choices.decimal, width, names)
+    return text_table(text, source, choices.decimal, expected)
 
 
-def _netcdf_table(
-    file: BinaryIO, source: str, names: Sequence[str], choices: Choices, rows: int | None
-) -> Table:
+def _netcdf_table(file: BinaryIO, source: str, expected: Expected, choices: Choices) -> Table:
     dim: Hashable = None
     skipped: list[str] = []
+    unread: list[str] = []
 
     def select(whole: Any) -> Any:
         nonlocal dim
         if (kind := whole.attrs.get("multishift_kind", "points")) != "points":
             raise ValueError(f"{source} holds the kind {kind!r}, not points or values.")
-        dim = row_dimension(whole, source, rows, names)
+        dim = row_dimension(whole, source, expected.rows, expected.names)
 
         def wanted(name: str) -> bool:
             """A field that was not asked for stays on disk. Narrow arrays may be coordinates."""
-            if whole[name].size <= whole.sizes[dim] * max(64, len(names)):
+            if whole[name].size <= whole.sizes[dim] * max(64, len(expected.names)):
                 return True
             asked = re.compile(rf"(?i)({re.escape(name)}(\d*|\[.*)|\d+)")
             return name not in choices.ignored and any(
@@ -66,7 +58,6 @@ def _netcdf_table(
         unread.extend(str(name) for name in whole.variables if name not in kept.variables)
         return kept
 
-    unread: list[str] = []
     table = dataset_table(load_variables(file, source, select), dim, source)
     table.skipped, table.unread = skipped, unread
     return table

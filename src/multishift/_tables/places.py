@@ -46,9 +46,10 @@ def places(batches: list[Batch], failed: list[Array], target: Target) -> Array:
     """
     for batch, gaps in zip(batches, failed, strict=True):
         if (rows := np.flatnonzero(np.isnan(batch.index) & ~gaps)).size:
+            fault = "a coordinate is missing" if batch.axes else f"{batch.counter} names no point"
             raise ValueError(
                 f"{batch.table.source}, {batch.table.where(rows)}: "
-                f"{batch.counter or 'a coordinate'} does not say which point this is. Correct it, "
+                f"{fault}. Correct it, "
                 "or remove the row if it is no run."
             )
     lost = np.concatenate(failed)

@@ -10,11 +10,11 @@ from .._core.types import Array
 from .._inputs.inputs import Inputs
 from .._io.headings import match_headings, unused
 from .columns import Axes, Column, Table
-from .ends import IF_WHOLE
+from .ends import IF_WHOLE, first_line, with_heading
 from .extras import by_heading
 from .names import lacking, named_axes, numbered_axes
 from .opening import Choices, open_table
-from .text_files import first_line, with_heading
+from .text_files import Expected
 
 _CURE = "Name the columns as the inputs."
 
@@ -40,7 +40,7 @@ def read_points(
         if not headings
         else [h or n for h, n in zip(headings, inputs.names, strict=True)]
     )
-    table = open_table(path, known, Choices(decimal), width=inputs.d)
+    table = open_table(path, Expected(known, width=inputs.d), Choices(decimal))
     if table.heading is not None and _is_counting(table.heading):
         if _is_outside(table, inputs):
             table = with_heading(table)

@@ -46,4 +46,4 @@ def roughness(index: Array, outputs: list[Column], target: Target) -> Roughness:
 def _ranks(table: Array) -> Array:
     """From 0 to 1 in each column. Equal numbers get one rank, so that their order says nothing."""
     ranked = [np.searchsorted(np.sort(column), column) for column in table.T]
-    return (np.array(ranked, dtype=float).T + 0.5) / len(table)
+    return np.asarray((np.transpose(ranked) + 0.5) / len(table))

@@ -14,6 +14,7 @@ from .._io.headings import match_headings
 from .._io.labels import Labels
 from .batch import Batch
 from .columns import Table
+from .ends import first_line, with_heading
 from .failed_runs import account_for_failures
 from .objects import object_table
 from .opening import Choices, open_table
@@ -21,7 +22,7 @@ from .places import places
 from .report import report
 from .roles import read_batch
 from .target import Target
-from .text_files import first_line, with_heading
+from .text_files import Expected
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
     """A file without an index or coordinates goes on from the rows of the files before it."""
     if list(paths).count(STANDARD_INPUT) > 1:
         raise ValueError("Standard input can be read only once. Give - once.")
-    rows = target.n if len(paths) == 1 else None
-    tables = [open_table(path, target.inputs.names, choices, rows=rows) for path in paths]
+    expected = Expected(target.inputs.names, rows=target.n, gaps=target.learned)
+    tables = [open_table(path, expected, choices) for path in paths]
     if 0 < sum(t.rows for t in tables) - target.n == sum(t.heading is not None for t in tables):
         tables = [table if table.heading is None else with_heading(table) for table in tables]
     try:
