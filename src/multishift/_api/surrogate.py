@@ -93,7 +93,7 @@ class Surrogate(Approximation):
 
     @property
     def coefficients(self) -> Array:
-        """In shape (terms,) or (terms, m). docs/formats.md defines the polynomials."""
+        """In shape (terms,) or (terms, m). docs/storage.md defines the polynomials."""
         return read_only(self._per_output(self._table[1]).T)
 
     @property

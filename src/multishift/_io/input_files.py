@@ -1,4 +1,4 @@
-"""Inputs and their laws as variables of a NetCDF file. The layout is in docs/formats.md."""
+"""Inputs and their laws as variables of a NetCDF file. The layout is in docs/storage.md."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Designs and approximations as NetCDF files. The layout is in docs/formats.md."""
+"""Designs and approximations as NetCDF files. The layout is in docs/storage.md."""
 
 from typing import Any
 

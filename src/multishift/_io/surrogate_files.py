@@ -1,4 +1,4 @@
-"""Designs from inputs, and surrogates, as NetCDF files. The layout is in docs/formats.md."""
+"""Designs from inputs, and surrogates, as NetCDF files. The layout is in docs/storage.md."""
 
 from dataclasses import astuple
 

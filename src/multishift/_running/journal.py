@@ -1,4 +1,4 @@
-"""The files of a store. docs/formats.md has their layout.
+"""The files of a store. docs/storage.md has their layout.
 
 Each writer appends lines to a file of its own, so none needs a lock, and a kill or a full disk can
 cut only the last line. Every line is a JSON object with a checksum.
