@@ -149,7 +149,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
             surrogates[name] = check_surrogate(name, given[name], shared, path.parent)
         else:
             grids[name] = _experiment(name, given[name], shared, path)
-    for key in sorted(shared.keys() - Experiment.model_fields.keys()) if not surrogates else ():
+    if not surrogates and (key := min(shared.keys() - Experiment.model_fields.keys(), default="")):
         raise ConfigError(f"{key}: this key is for a surrogate, and no experiment is one.")
     own = {key: value for key, value in raw.items() if key not in shared}
     own |= {"experiments": grids, "comparison": _comparison(raw.get("comparison"), path)}
@@ -165,7 +165,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
 
 def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment:
     where = f"experiments.{name}."
-    for key in sorted(raw.keys() - Experiment.model_fields.keys()):
+    if key := min(raw.keys() - Experiment.model_fields.keys(), default=""):
         raise ConfigError(f"{where}{key}: this key is for a surrogate, which has inputs for d.")
     merged = {key: shared[key] for key in shared if key in Experiment.model_fields} | raw
     guess = "poisson" if "solution" in merged else "approximation"

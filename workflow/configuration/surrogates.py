@@ -67,7 +67,7 @@ def check_surrogate(
 ) -> Surrogate:
     """Check its keys and its files, and fill in the defaults."""
     where = f"experiments.{name}."
-    for key in sorted(raw.keys() - Surrogate.model_fields.keys()):
+    if key := min(raw.keys() - Surrogate.model_fields.keys(), default=""):
         raise ConfigError(f"{where}{key}: a surrogate has no use for this key. Remove it.")
     merged = _merged(raw, shared, where)
     if "inputs" not in merged:

@@ -32,7 +32,7 @@ class Judge:
 
     def __init__(self, f: Function, basis: str, d: int, points: int) -> None:
         self.f, self.box, self.shift = f, Box.of(None, d), random.uniform((d,), 8)
-        self.N, self.g = probe_lattice(d, points, unlike=0)
+        self.N, self.g = probe_lattice(d, points)
         self.x = Nodes(self.N, self.g, self.shift[None], basis == "cosine", self.box).points(
             0, self.N
         )

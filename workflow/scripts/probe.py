@@ -11,7 +11,7 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """Write function.nc and solution.nc."""
     params, d = job.params, job.params["d"]
-    size, g = probe_lattice(d, params["test_points"], unlike=0)
+    size, g = probe_lattice(d, params["test_points"])
     shift = random.uniform((d,), 8)
     nodes = Nodes(size, g, shift[None], params["basis"] == "cosine", Box.of(params["bounds"], d))
     for key in "function", "solution":

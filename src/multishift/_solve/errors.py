@@ -6,9 +6,9 @@ import numpy as np
 import scipy.fft
 
 from .._core.primes import primes_from
-from .._core.types import Array, Function
+from .._core.types import Array
 from .._lattice.cbc import cbc
-from .._sampling.sampling import Nodes, sample
+from .._sampling.sampling import Nodes
 from .._series.series import Series
 from .._space.box import Box
 from .._space.indices import IndexSet
@@ -16,9 +16,9 @@ from .._space.phases import characters
 from .._space.space import Space
 
 
-def probe_lattice(d: int, points: int, unlike: int) -> tuple[int, Array]:
-    """N and g of a good lattice with at least so many points, and a prime other than `unlike`."""
-    N = next(p for p in primes_from(points) if p != unlike)
+def probe_lattice(d: int, points: int) -> tuple[int, Array]:
+    """N and g of a good lattice with a prime number of points, at least so many."""
+    N = next(primes_from(points))
     return N, cbc(Space(d, 1, 0.5 / np.sqrt(np.arange(1, d + 1))), N)
 
 
@@ -47,11 +47,6 @@ class LatticeProbe:
             yield from (both.real, both.imag / scale)
         if len(rows) % 2:
             yield self._transform(rows[-1]).real
-
-    def exact(self, f: Function, vectorized: bool = True) -> Array:
-        """f at the same points, with a row for each output."""
-        (block,) = sample(f, self.nodes, vectorized)
-        return block.reshape(self.nodes.N, -1).T
 
     def _transform(self, coefficients: Array) -> Array:
         terms = np.repeat(coefficients / np.sqrt(self.copies), self.copies) * self.phases
