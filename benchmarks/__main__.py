@@ -155,6 +155,15 @@ def runs() -> Iterator[Row]:
         yield row._replace(target="at most 5 s", met=found[key] <= 5)
 
 
+def files() -> Iterator[Row]:
+    """A large values file, with its rows in order and not."""
+    for shuffled, rows in (False, "in order"), (True, "shuffled"):
+        row = at_most(
+            f"reading 106 MB of CSV, rows {rows}", measure("reading", shuffled), float("inf")
+        )
+        yield row._replace(target="", met=None)
+
+
 def readme() -> Iterator[Row]:
     """A new user's first call, which compiles, against the second."""
     found = measure("first_call")
@@ -167,7 +176,20 @@ def study() -> Iterator[Row]:
     yield at_most("./run, the whole paper", measure("study", threads=2), 1.3)
 
 
-_IN_ORDER = design, fit, evaluate, threads, budget, kriging, uniform, normal, runs, readme, study
+_IN_ORDER = (
+    design,
+    fit,
+    evaluate,
+    threads,
+    budget,
+    kriging,
+    uniform,
+    normal,
+    runs,
+    files,
+    readme,
+    study,
+)
 GROUPS: dict[str, Callable[[], Iterator[Row]]] = {group.__name__: group for group in _IN_ORDER}
 ON_THE_SUITE = ("kriging", "uniform", "normal")
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -166,6 +167,26 @@ def runner(work: str, *arguments: Any) -> Result:
     from . import running
 
     return dict(getattr(running, work)(*arguments))
+
+
+def reading(shuffled: bool) -> Result:
+    """A values file of over 100 MB, against pandas reading its cells as text."""
+    import pandas as pd
+
+    from multishift._tables.opening import Choices
+    from multishift._tables.values import read_values
+
+    design = ms.Design.from_budget(ms.Space(4), 1_100_000)
+    table = pd.DataFrame(design.points(), columns=list("abcd")).eval("stress = a * b + c")
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "values.csv")
+        (table.sample(frac=1, random_state=0) if shuffled else table).to_csv(path, index=False)
+        del table
+        return race(
+            lambda: read_values([path], design._target(), Choices()),
+            lambda: pd.read_csv(path, dtype=object),
+            rounds=2,
+        )
 
 
 def first_call() -> Result:

@@ -141,6 +141,8 @@ def test_faults(text, message, read):
 
 
 def test_other_columns_of_a_parameter_file_are_named(read):
+    with pytest.raises(ValueError, match="line 2"):
+        read("name,low,high\na,one,two\nb,1,2")
     with pytest.warns(UserWarning, match="not 'unit'"):
         assert str(read("name,unit,low,high\na,m,1,2")) == "a ~ uniform(1, 2)"
     with pytest.raises(ValueError, match="Head its column `dist`"):

@@ -57,6 +57,7 @@ def designs():
         "learned": ms.Design.from_inputs(laws, 150),
         "cube": ms.Design.from_budget(ms.Space(4), 600, "fourier"),
         "line": ms.Design.from_budget(ms.Space(1), 3000),
+        "single": ms.Design.from_lattice(ms.Space(1), 67, M=100),
         "folded": ms.Design.from_lattice(ms.Space(2), 67, basis="cosine"),
     }
 

@@ -99,6 +99,12 @@ def test_outputs_that_resemble_coordinates_stay(box):
         box.assert_clean(pd.DataFrame({"q": lone}).reset_index(), expected=lone)
 
 
+def test_a_rising_output_on_rising_points(runs_of):
+    runs = runs_of("single")
+    table = pd.DataFrame({"growth": np.exp(runs.x[:, 0] ** 3), "wave": runs.z})
+    runs.assert_clean(table, expected=table)
+
+
 def extras(n):
     rng = np.random.default_rng(2)
     seconds = 1.79e9 + np.cumsum(rng.uniform(50, 70, n)) + rng.uniform(0, 200, n)
@@ -115,6 +121,7 @@ def extras(n):
         "stamp": seconds,
         "ms": (1000 * seconds).astype(int),
         "when": times,
+        "elapsed": np.sort(seconds) - 1.79e9,
         "day": times.strftime("%d.%m.%Y"),
         "hour": times.strftime("%H:%M:%S"),
         "date": 46000 + rng.random(n),

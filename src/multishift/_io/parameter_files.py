@@ -109,9 +109,9 @@ def _under_header(lines: dict[str, str]) -> tuple[str, dict[str, list[str]]] | N
         if above or not (columns := _columns(headings)):
             continue
         rows = {where: _split(line, mark) for where, line in list(lines.items())[top + 1 :]}
-        if rows and not any(
-            re.match(r"[+-]?[.,]?\d", field) for field in next(iter(rows.values()))
-        ):
+        first = next(iter(rows.values()), [])
+        unnamed = re.fullmatch(r"(?i)|-+|[\[(].*|units?", "".join(first[columns[0] :][:1]))
+        if first and unnamed and not any(map(_is_number, first)):
             del rows[next(iter(rows))]  # units
         for at, row in rows.items():
             if len(row) > len(headings):

@@ -68,14 +68,16 @@ def counter_of(table: Table, column: Column, target: Target, outer: bool) -> Cou
     if rank == NAMED and column.real and not column.label:
         return Counter(column, numbers, rank, True)
     labels = column.label or not column.real
-    distinct = np.unique(numbers[np.isfinite(numbers) & (numbers == np.round(numbers))])
+    whole = np.sort(numbers[np.isfinite(numbers) & (numbers == np.round(numbers))])
+    distinct = whole[np.diff(whole, prepend=-np.inf) > 0]
     near = distinct[np.abs(distinct - n / 2) <= n]
     unique = len(distinct) == rows
     gapless = unique and np.ptp(distinct) == rows - 1
     if len(near) > 0.9 * min(rows, n):
         dense = rows >= 8 and np.ptp(near) < 1.1 * rows
         inside = distinct[0] >= 0 and distinct[-1] <= n and np.ptp(distinct) < n
-        shifted = rows == n and unique and not inside and (labels or gapless)
+        rising = np.array_equal(numbers, distinct)
+        shifted = rows == n and unique and not inside and (gapless or (labels and rising))
         joined = column.label and rows == n and not unique  # by pandas.concat
         if (rank > BLANK or outer or labels or dense) and not (shifted or joined):
             return Counter(column, numbers, rank, True)

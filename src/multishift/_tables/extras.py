@@ -53,7 +53,7 @@ def by_heading(table: Table, column: Column) -> str:
 
 
 def by_content(table: Table, column: Column, index: Array | None = None) -> str:
-    """The same from its numbers. `index` has each row's point, if that is known."""
+    """The same from its numbers. `index` has each row's point, if those wind through the box."""
     if column.claims_values or not column.real or len(x := column.finite) < 8 or column.faults:
         return ""
     if x.min() == x.max():
@@ -76,7 +76,7 @@ def by_content(table: Table, column: Column, index: Array | None = None) -> str:
         return "timestamps"
     if column.whole and np.mean(np.diff(x) == 1) > 0.9:
         return "row numbers"
-    # No function of a lattice's points rises from each to the next.
+    # No function of points that wind through the box rises from each to the next.
     if (index is not None and rises[1] == 1 and len(np.unique(x)) > 2) or (rises[0] == 1 and clock):
         return "timestamps" if clock else RISING
     return ""

@@ -1,6 +1,7 @@
 """The points at which to evaluate, with the user's other columns."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -35,11 +36,7 @@ def read_points(
 
     `learned` says that the inputs' names are the user's, so that no others will do.
     """
-    known = (
-        [*inputs.names]
-        if not headings
-        else [h or n for h, n in zip(headings, inputs.names, strict=True)]
-    )
+    known = [own or name for name, own in zip_longest(inputs.names, headings)]
     table = open_table(path, Expected(known, width=inputs.d), Choices(decimal))
     if table.heading is not None and _is_counting(table.heading):
         if _is_outside(table, inputs):

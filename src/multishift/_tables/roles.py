@@ -36,7 +36,7 @@ def read_batch(
     if batch.outputs:
         batch.passed |= dict.fromkeys(batch.free, "not chosen")
     else:
-        _find_outputs(batch)
+        _find_outputs(batch, target)
     used = {*batch.outputs, *batch.axes.values(), *batch.failed, batch.counter}
     if table.cut and used & set(table.columns[table.cut.kept :]):
         batch.cut = cut
@@ -81,12 +81,13 @@ def _find_statuses(batch: Batch, counters: list[Counter]) -> None:
             batch.failed[column] = failed
 
 
-def _find_outputs(batch: Batch) -> None:
+def _find_outputs(batch: Batch, target: Target) -> None:
     table = batch.table
     words = [column for column in batch.free if column.numbers is None]
     headed = {c: extras.by_heading(table, c) for c in batch.free if c.numbers is not None}
     likely = [column for column, reason in headed.items() if not reason]
-    judged = {column: extras.by_content(table, column, batch.index) for column in likely}
+    index = batch.index if len(likely) > 1 and target.winds else None
+    judged = {column: extras.by_content(table, column, index) for column in likely}
     if not table.file and all(column.label or column in likely for column in table.columns):
         judged = {}  # an object with nothing but outputs keeps them all, as an array does
     # A doubt about the only values is no reason to drop them.

@@ -1,13 +1,14 @@
 """Columns that say which runs failed."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from .._core import checks
 from .._core.types import Array
 from .cells import FAILURE
-from .columns import Column, Table, shown
+from .columns import TEXT, Column, Table, shown
 from .extras import is_remark
 
 # A heading says what yes means, or only that the column is a status.
@@ -43,8 +44,12 @@ def failures(table: Table, column: Column) -> Array | None:
         return _from_codes(table, column, kind) if kind and column.whole else None
     if column.text is None:
         return None
-    cells, rows, counts = np.unique(column.text, return_inverse=True, return_counts=True)
-    words = _Words([cell[:2000].lower().replace("_", " ") for cell in cells.tolist()], counts)
+    cells, rows = np.unique(column.text, return_inverse=True)
+    spelled = [
+        unicodedata.normalize("NFC", cell[:2000]).lower().replace("_", " ") for cell in cells
+    ]
+    cells, same = np.unique(np.array(spelled, dtype=TEXT), return_inverse=True)
+    words = _Words(cells.tolist(), np.bincount(rows := same[rows]))
     if column.numbers is not None and not (column.finite.size or words.blank.any()):
         return None  # an output that no run gave
     failed: Array | None

@@ -33,6 +33,14 @@ class Target:
         """Whether the points are few enough to compute on a mere suspicion."""
         return self.n * self.inputs.d <= 2**26
 
+    @property
+    def winds(self) -> bool:
+        """Whether each coordinate both rises and falls, as it does with more than one shift."""
+        if not self.affordable:
+            return True
+        steps = np.diff(self.points[:, self.axes], axis=0)
+        return bool(((steps > 0).any(axis=0) & (steps < 0).any(axis=0)).all())
+
     def tolerance(self, expected: Array, j: int) -> Array:
         """Enough for coordinate j if it was printed with a few digits, far out in a tail too."""
         law, scale = self.inputs.laws[j], self.inputs.scales[j]

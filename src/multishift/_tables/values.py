@@ -77,12 +77,9 @@ def _batches(tables: list[Table], target: Target, choices: Choices) -> list[Batc
         table, lead = tables[i], next(iter(batches.values()), None)
         outputs = [column for name in choices.outputs for column in table.find(name)]
         ignored = [c for name in choices.ignored if _has(table, name) for c in table.find(name)]
-        if lead and not outputs and lead.table.names == table.names:
-            outputs = (
-                [table.columns[c.place - 1] for c in lead.outputs]
-                if any(table.names) or table.rows < 20
-                else []
-            )
+        alike = lead and lead.table.names == table.names and (any(table.names) or table.rows < 20)
+        if lead and alike and not outputs:
+            outputs = [table.columns[column.place - 1] for column in lead.outputs]
         batches[i] = read_batch(table, target, starts[i], outputs, ignored)
     return [batches[i] for i in range(len(tables))]
 
