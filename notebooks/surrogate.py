@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from multishift._io.headings import inert
+from multishift._core.headings import inert
 from workflow.artifacts.files import read
 
 from . import style

@@ -93,6 +93,9 @@ def test_eval_keeps_the_users_columns(cli, fitted):
         (",a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "749", ""),
         ("id,a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "012", ""),
         ("x1,x0\n-,m\n2,1\n3,1.5\n3,1.2\n", "012", ""),
+        ("c,a,b\nbase,,\nA,1,2\nB,1.5,3\nC,1.2,3\n", "012", "line 2, 'base,,', is not taken"),
+        ("c,a,b\nA,1,2\n#2,1,1\nB,1.5,3\nC,1.2,3\n", "012", "line 3, '#2,1,1', is not taken"),
+        ("load,length,x1\n2,1,0\n3,1.5,0\n3,1.2,0\n", "012", ""),
         ("one,2.5\n1,2\n1.5,3\n1.2,3\n", "012", "line 1, 'one,2.5', is not taken as a point"),
     ],
 )

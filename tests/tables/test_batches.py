@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from multishift._core.headings import check_headings
 from multishift._inputs.inputs import Inputs
-from multishift._io.headings import check_headings
 from multishift._tables.opening import Choices
 from multishift._tables.points import read_points
 from multishift._tables.target import Target

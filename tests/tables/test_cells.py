@@ -55,6 +55,7 @@ def test_money_and_percent_as_spreadsheets_show_them(box):
             r"line 7: .* in 'stress' differs in its unit",
         ),
         (lambda i, v: f"({v})", "in 'stress' has brackets that may mean"),
+        (lambda i, v: f"{'a' if i == 5 else 'b'}={v}", "line 7: .* differs in its unit or name"),
         (lambda i, v: "<0.001" if i == 5 else v, "line 7: '<0.001' in 'stress'"),
     ],
 )
@@ -160,3 +161,9 @@ def test_blocks_of_any_size_give_the_same_rows(box, monkeypatch):
 def test_sizes_past_a_limit(box, text, message):
     with pytest.raises(ValueError, match=message):
         box.read(text)
+
+
+def test_matrices_as_r_and_matlab_print_them(box):
+    box.assert_clean("   [,1]\n" + "".join(f" [{i + 1},] {v}\n" for i, v in enumerate(box.y)))
+    with pytest.raises(ValueError, match="scales the numbers"):
+        box.read("   1.0e+03 *\n\n" + "".join(f" {v / 1000:.4f} 0.5\n" for v in box.y))

@@ -86,7 +86,7 @@ def test_netcdf(engine, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["0,1\n0.5,0.25\n", "a;b\n0;1\n0,5;0,25", "x2,x1\n1,0\n.25,.5", "0 0 1\n1 .5 .25"]
+    "text", ["0.0,1\n0.5,0.25\n", "a;b\n0;1\n0,5;0,25", "x2,x1\n1,0\n.25,.5", "0 0 1\n1 .5 .25"]
 )
 def test_points(text, tmp_path):
     (tmp_path / "x.csv").write_text(text)

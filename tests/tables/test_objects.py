@@ -26,6 +26,8 @@ def test_objects_are_read_by_index_and_name(runs):
     table = runs.points.assign(stress=runs.y).iloc[order, ::-1]
     for given in (
         series,
+        series.rename("index"),
+        series.rename("x4"),
         series.iloc[order],
         series.set_axis(series.index + 1).iloc[order].astype("Float64"),
         series.set_axis([f"run_{i}" for i in series.index]).iloc[order],
@@ -59,6 +61,12 @@ def test_an_index_that_is_left_from_a_sort(box):
     noise = np.random.default_rng(0).random(box.n)
     with pytest.warns(UserWarning, match="goes by their position"):
         assert np.array_equal(read(box, pd.Series(noise, 7 * box.shuffled)), noise)
+    with pytest.warns(UserWarning, match=r"passed over: 'rank' \(ids\)"):
+        read(box, box.points.assign(y=box.y, rank=box.y.round()))
+    with pytest.raises(ValueError, match="holds words"):
+        read(box, pd.Series(pd.to_timedelta(box.y, unit="s")))
+    with pytest.raises(ValueError, match="missing index 20; repeated index 19"):
+        read(box, pd.Series(box.y).iloc[np.r_[:20, 19, 21 : box.n]])
     with pytest.raises(ValueError, match="missing index 7"):
         read(box, pd.Series(box.y).drop(7))
     with pytest.raises(ValueError, match="not this design's"):
@@ -74,6 +82,7 @@ def test_a_fit_keeps_its_names_and_reads_points_by_them(box, tmp_path):
     named = box.points[:5]
     for points in (
         own[:5].iloc[:, ::-1],
+        own[:5].set_axis(["Flow (l/s)", "FRICTION", "force"], axis=1).iloc[:, ::-1].assign(x1=0),
         named.rename(columns=str.upper).iloc[:, ::-1],
         named.set_axis(["x0", "x1", "x2"], axis=1).iloc[:, ::-1],
         named.set_axis(["a", "b", "c"], axis=1),

@@ -148,7 +148,18 @@ def test_nor_without_a_header(runs, name):
     runs.assert_clean(table.to_csv(index=False, header=False))
 
 
-@pytest.mark.parametrize("label", ["run_{}", "case-{:04}.out", "v2/sample {}", "{}", "run={}"])
+@pytest.mark.parametrize(
+    "label",
+    [
+        "run_{}",
+        "case-{:04}.out",
+        "v2/sample {}",
+        "{}",
+        "run={}",
+        "/u12/case{0}/v2/out.h5",
+        "s_{0}_20261221_1{0:05}",
+    ],
+)
 @pytest.mark.parametrize("first", [0, 1])
 def test_labels_place_the_rows(runs, label, first):
     table = pd.DataFrame({"y": runs.y, "run": [label.format(i + first) for i in range(runs.n)]})
@@ -208,3 +219,30 @@ def test_several_files_of_any_design(runs):
     table = runs.points.assign(job=7, stress=runs.y).iloc[runs.shuffled]
     runs.assert_clean(table[:2], table[2:])
     runs.assert_clean(table[:90].iloc[:, ::-1], table[90:][["stress"]].reset_index())
+
+
+def test_a_mirrored_output_is_no_coordinate(runs_of):
+    runs = runs_of("line")
+    table = pd.DataFrame({"stress": runs.y, "remaining": 1 - runs.x[:, 0]})
+    assert np.array_equal(runs.read(table.reset_index()).array, table)
+    assert "'remaining' is fitted as an output" in runs.warnings
+    with pytest.raises(ValueError, match="not this design's"):
+        runs.read(table.iloc[:, ::-1])
+    table = pd.DataFrame({"y1": runs.x[:, 0], "y2": runs.y})
+    runs.assert_clean(table, expected=table)
+
+
+def test_job_numbers_out_of_turn_are_named(box):
+    job = 481_200 + np.r_[1, 0, 2 : box.n]
+    box.read(pd.DataFrame({"job": job, "y": box.y}))
+    assert "not that by 'job'" in box.warnings
+
+
+@pytest.mark.parametrize("top", ["index,p [{}]\n", "index,p\n-,{}\n", ""])
+def test_files_in_different_units(box, top):
+    def part(unit, rows):
+        return top.format(unit) + "".join(f"{i},{box.y[i]}{unit * (not top)}\n" for i in rows)
+
+    box.assert_clean(part("kPa", range(90)), part("kPa", range(90, box.n)))
+    with pytest.raises(ValueError, match=r"MPa.*kPa"):
+        box.read(part("kPa", range(90)), part("MPa", range(90, box.n)))

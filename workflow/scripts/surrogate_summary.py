@@ -14,7 +14,7 @@ from multishift._api.sampler import causes
 from multishift._api.surrogate import Surrogate
 from multishift._api.surrogate_design import warn_about_failures
 from multishift._core.files import write_atomically
-from multishift._io.headings import unused
+from multishift._core.headings import unused
 from multishift._io.surrogate_files import unpack_surrogate
 from multishift._learning.results import Results
 from multishift._running.ledger import Ledger

@@ -271,7 +271,7 @@ def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
     """
     import pandas as pd
 
-    from .._io.headings import unused
+    from .._core.headings import unused
     from .._running.tables import table_of
 
     history = Store.existing(store).history()

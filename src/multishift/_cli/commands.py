@@ -17,8 +17,8 @@ from .._api.approximation import Approximation
 from .._api.design import Design
 from .._core import checks, memory
 from .._core.files import write_atomically
+from .._core.headings import check_headings
 from .._core.types import Array
-from .._io.headings import check_headings
 from .._io.labels import Labels
 from .._io.lattice_files import lattice_text, read_lattice, write_lattice
 from .._lattice.cbc import cbc

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._core import checks
+from .._core.headings import match_headings
 from .._core.types import Array
 from .._space.labelled import check_order, numbered
 
@@ -61,15 +62,19 @@ def by_any_name(x: Any, names: Sequence[str], headings: Sequence[str]) -> Any:
     labels = labels_of(named := _split(x, [*names, *headings]))
     if labels is None:
         return by_name(x, names)
-    for known in (numbered(labels, len(names)), headings):
-        if known and set(known) <= set(labels):
-            return by_name(named, known)
-    for known in (names, headings):
-        moved = any(
-            label in known and label not in known[j : j + 1] for j, label in enumerate(labels)
-        )
-        if moved:
-            return by_name(named, known)  # which says what is missing
+    if order := numbered(labels, len(names)):
+        return by_name(named, order)
+    words = [str(label) for label in labels]
+    for known in (headings, names):
+        found = {j: places[0] for j, places in match_headings(known, words).items()}
+        if len(found) == len(names) or any(j != place for j, place in found.items()):
+            return by_name(
+                named,
+                [
+                    labels[found[j]] if j in found else known[j] or names[j]
+                    for j in range(len(names))
+                ],
+            )
     return by_name(x, names) if isinstance(x, Mapping) else x
 
 

@@ -21,7 +21,8 @@ _KEY = re.compile(
 )
 # What NumPy, pandas and R print around numbers.
 _NOISE = re.compile(
-    r"\bdtype ?[=:] ?[\w.]+|^Name: .*|^\[\d+\](?= +\d)|(?<=\d)L\b|^-+(?!\S)|"
+    r"\bdtype ?[=:] ?[\w.]+|^Name: .*|^\[\d+\](?= +\d)|(?<=\d)L\b|"
+    r"^-+(?!\S)|\.\.\.$|(?<=\()/|/(?=\))|"
     r"\b(?:\w{1,9}\.)?(?:array|u?int\d*|c|tensor)(?=\()"
 )
 
@@ -82,6 +83,7 @@ def find_vector(text: str, name: str, marked: bool) -> tuple[list[int], int | No
     found = _Numbers(name)
     for number, line in enumerate(text.split("\n"), 1):
         content = _NOISE.sub("", re.split("[#%]|//", line)[0].strip())
+        content = re.sub(r"(?<=\])\)?, ?(?=\d+\)?$)", " N=", content)  # the pair (g, N)
         found.add_line(content, f"{name}, line {number}")
     N, d, rows = found.size("N"), found.size("d"), found.rows
     lists = [key for key in ("g", "g_j", "") if key in rows] if "g" in rows else list(rows)
@@ -136,7 +138,7 @@ def _words(text: str) -> list[str]:
 
 def _integers(words: list[str], where: str) -> list[int]:
     try:
-        row = [checks.integer("It", typed_number(word), 0, 2**62) for word in words]
+        row = [checks.integer("A number", typed_number(word), 0, 2**62) for word in words]
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
     if any(re.fullmatch(r"0\d\d|\d+\.\d00|\d+\.000", word) for word in words):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._io.headings import inert, unused
+from .._core.headings import inert, unused
 from .run import Run
 
 

@@ -64,9 +64,10 @@ def _are_outputs(batch: Batch, located: Located, rest: list[Column], partial: bo
     columns, alone = located.axes.values(), not rest and not batch.outputs
     if batch.axes or all(column.label for column in columns):
         return False
-    if not batch.table.file:
-        return partial or alone
-    return partial and (alone or all(column.claims_values for column in columns))
+    claimed = all(column.claims_values and (partial or column.name != "y") for column in columns)
+    if claimed and np.array_equal(located.points, located.order):
+        return True
+    return (partial and alone) if batch.table.file else (partial or alone)
 
 
 def _refuse_foreign(
@@ -85,6 +86,10 @@ def _refuse_foreign(
     if not axes or not others or claimed:
         return
     j, column = next(iter(axes.items()))
+    if len(target.axes) == 1 and column is not suspects[0]:  # so it may well be a linear output
+        cure = " If it is, the values come from another design."
+        table.warn(f"{column} is fitted as an output, though it might be the coordinate.{cure}")
+        return
     row = np.argmax((order >= 0) & np.isfinite(x := column.values) & ~target.close(x, j, order))
     columns = checks.listing([str(column) for column in axes.values()])
     names = checks.listing([target.inputs.names[j] for j in axes])

@@ -69,7 +69,11 @@ def _settled(
         table.warn(f"{doubt} The fit goes by {_name(best)}.")
         return best
     for rival in (rival for rival in rivals if not own.clearly_below(theirs[rival])):
-        if chosen.rising and not rival.rising and (rival.rank > BLANK or rival.column.label):
+        if (
+            chosen.rising
+            and not rival.rising
+            and (rival.rank > BLANK or rival.column.label or (rival.exact and not rival.counts))
+        ):
             if chosen.rank == NAMED or not rival.counts:
                 table.warn(f"{_conflict(chosen, rival)}. The fit goes by {_name(chosen)}.")
         elif chosen.rank != NAMED and not chosen.rising and _as_likely(table, rival, chosen):

@@ -61,8 +61,8 @@ def is_number(cell: str) -> bool:
 def unwrapped(cell: str) -> tuple[str, str, str]:
     """A number as it is written, its unit, and the code around it. The first is "" if it is none.
 
-    The unit and the code have "..." in the number's place. Round brackets count as a unit, since
-    accountants write negative numbers so.
+    The unit and the code have "..." in the number's place. A name as in y=1.5 counts as a unit, and
+    so do round brackets, since accountants write negative numbers so.
     """
     if len(cell) >= LONGEST:
         return "", "", ""
@@ -83,7 +83,8 @@ def unwrapped(cell: str) -> tuple[str, str, str]:
     sign, money, number, unit = measure.groups("")
     if "[" in unit or "(" in unit:
         unit, code = unit + after, ""
-    unit = f"{money}...{unit}" if money or unit else ""
+    key = "".join(re.findall(r"\w+ ?[=:]", before))
+    unit = f"{key}{money}...{unit}" if key or money or unit else ""
     return sign + number, f"({unit or '...'})" if bracketed else unit, code
 
 
@@ -116,8 +117,8 @@ def parsed(name: str, place: int, text: Array, mark: str | None) -> Column:
     brackets = _sign_of_brackets([(number, around) for number, around, _ in found if number])
     wrapper = next((code or around for _, around, code in found if code or around), "")
     if (numbers := _alike(text, mark)) is not None:
-        return Column(name, place, numbers, text, wrapper=wrapper)
-    column = Column(name, place, np.full(len(text), np.nan), text, wrapper=wrapper)
+        return Column(name, place, numbers, text, wrapper=wrapper, unit=unit)
+    column = Column(name, place, np.full(len(text), np.nan), text, wrapper=wrapper, unit=unit)
     for row, cell in enumerate(text):
         try:
             column.values[row] = _number(cell, mark, unit, brackets)
@@ -191,8 +192,8 @@ def _number(cell: str, mark: str | None, unit: str, brackets: int) -> float:
     if around[:1] == "(" and not brackets:
         raise ValueError("has brackets that may mean a negative number. Write it without them.")
     if value and (around or unit) and _unit(around) != unit:
-        other = f"are in {unit}" if unit else "have none"
-        raise ValueError(f"differs in its unit from most cells, which {other}. Use one unit.")
+        other = f"have {unit!r}" if unit else "have none"
+        raise ValueError(f"differs in its unit or name from most cells, which {other}. Use one.")
     return brackets * value if around[:1] == "(" else value
 
 

@@ -37,6 +37,7 @@ class Column:
         text: The cells as they were written, if they were text.
         faults: For each row whose cell is no number, why not.
         wrapper: What stood around the numbers, such as "np.float64(...)" or "... MPa".
+        unit: From its cells, or from a row of units.
         aliases: Other names by which a user may choose it.
         layer: Whether it is a slice of an array, such as one time of many.
         label: Whether it is an object's index, and so never an output.
@@ -48,6 +49,7 @@ class Column:
     text: Array | None = None
     faults: dict[int, str] = field(default_factory=dict)
     wrapper: str = ""
+    unit: str = ""
     aliases: tuple[str, ...] = ()
     layer: bool = False
     label: bool = False
@@ -119,6 +121,7 @@ class Table:
         doubted: A line above the rows that has numbers, and so might be a row itself.
         heading: The first row's cells, if they might be a header made of numbers.
         odd: Whether that row is also unlike all the others.
+        warning: What to say of the header, once the table has been read without a fault.
         file: False for a Python object, whose user has no options and sees no report.
     """
 
@@ -132,6 +135,7 @@ class Table:
     doubted: str = ""
     heading: list[str] | None = None
     odd: bool = False
+    warning: str = ""
     cut: Cut | None = None
     file: bool = True
 

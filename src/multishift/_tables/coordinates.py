@@ -38,7 +38,9 @@ def locate(
     best = int(np.argmax([agreement for _, agreement in guesses]))
     axes, order = guesses[best][0], orders[best]
     if pool and len(axes) < len(named) + len(missing):
-        axes = max(axes, _in_any_order(named, missing, pool, rows, target), key=len)
+        found = _in_any_order(named, missing, pool, rows, target)
+        if named or not any(_mirrored(found, guess[rows], rows, target) for guess in orders):
+            axes = max(axes, found, key=len)
     if not axes.keys() & target.axes:
         return Located({}, np.full(len(order), -1), order)
     x = {j: column.values for j, column in axes.items()}
@@ -127,6 +129,16 @@ def _are_points(axes: Axes, rows: Array, target: Target) -> bool:
         return True
     found = target.nearest({j: column.values for j, column in axes.items()})
     return len(np.unique(found)) > 0.9 * min(len(found), target.n)
+
+
+def _mirrored(axes: Axes, points: Array, rows: Array, target: Target) -> bool:
+    """Points can be symmetric, so that an output such as 1 - x holds them in another order."""
+    ends = target.inputs.bounds
+    return any(
+        target.close(ends[j].sum() - column.values[rows], j, points).all()
+        for j, column in axes.items()
+        if np.isfinite(ends[j]).all()
+    )
 
 
 def _leftmost(possible: Array) -> dict[int, int]:

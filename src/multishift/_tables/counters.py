@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core.headings import unused
 from .._core.types import Array
-from .._io.headings import unused
 from .cells import is_time, samples
 from .columns import Column, Table
 from .extras import hidden_number
@@ -18,8 +18,9 @@ _BLANK = re.compile(
     r"|unnamed \d+( \d+)?|x( \d+)?|(row|line)( ?(no|nr|number|names?))?|level \d|no|nr|n"
 )
 _LIKELY = re.compile(
-    r"(index|idx|ind|id|i|k|label|name|(point|pt|sample|run|case|sim|simulation|trial|design|eval|"
-    r"experiment|realization|task)( ?(id|idx|index|no|nr|num|number|name|label))?)( \d)?"
+    r"(slurm )?(array )?(index|idx|ind|id|i|k|label|name|(point|pt|sample|run|case|sim|simulation|"
+    r"trial|design|eval|experiment|realization|task)( ?(id|idx|index|no|nr|num|number|name|label))?"
+    r")( \d)?"
 )
 
 
@@ -62,7 +63,7 @@ def _rank(column: Column, target: Target) -> int:
 def counter_of(table: Table, column: Column, target: Target, outer: bool) -> Counter | None:
     """`outer` says that the column is the first or the last, where an index usually stands."""
     rank, n, rows = _rank(column, target), target.n, table.rows
-    numbers = column.numbers if column.real else _label_numbers(column)
+    numbers = column.numbers if column.real else _label_numbers(column, n)
     if numbers is None or column.claims_values:
         return None
     if rank == NAMED and column.real and not column.label:
@@ -78,7 +79,8 @@ def counter_of(table: Table, column: Column, target: Target, outer: bool) -> Cou
         inside = distinct[0] >= 0 and distinct[-1] <= n and np.ptp(distinct) < n
         rising = np.array_equal(numbers, distinct)
         shifted = rows == n and unique and not inside and (gapless or (labels and rising))
-        joined = column.label and rows == n and not unique  # by pandas.concat
+        restarts = (numbers[1:][np.diff(numbers) != 1] == numbers[0]).all()
+        joined = column.label and rows == n and not unique and restarts  # by pandas.concat
         if (rank > BLANK or outer or labels or dense) and not (shifted or joined):
             return Counter(column, numbers, rank, True)
     if unique and rows >= 8 and (labels or rank > BLANK or gapless):
@@ -86,14 +88,22 @@ def counter_of(table: Table, column: Column, target: Target, outer: bool) -> Cou
     return None
 
 
-def _label_numbers(column: Column) -> Array | None:
+def _label_numbers(column: Column, n: int) -> Array | None:
     """The 7 of run_7, case-007.out or batch2/sample_7."""
     if column.text is None or column.numbers is not None or hidden_number(column):
         return None
     cells = samples(column.text)
-    groups = [re.findall(r"\d+", cell[:200]) for cell in cells]
-    if not cells or sum(map(bool, groups)) < 0.8 * len(cells) or is_time(cells[len(cells) // 2]):
+    groups = [[int(digits) for digits in re.findall(r"\d{1,15}", cell[:200])] for cell in cells]
+    if not cells or sum(map(bool, groups)) < 0.8 * len(cells):
         return None
-    at = max((-1, 0, 1, -2), key=lambda at: len({tuple(group[at:][:1]) for group in groups}))
+
+    def counted(at: int) -> tuple[bool, int]:
+        """Whether the numbers in that place can count points, and how many differ."""
+        numbers = {number for group in groups for number in group[at:][:1]}
+        return sum(number <= n for number in numbers) > 0.9 * min(len(cells), n), len(numbers)
+
+    at = max((*range(8), *range(-8, 0)), key=counted)
+    if is_time(label := cells[len(cells) // 2]) and (label[0].isdecimal() or not counted(at)[0]):
+        return None
     found = (re.findall(r"\d{1,15}", cell[:200])[at:][:1] for cell in column.text)
     return np.array([float(digits[0]) if digits else np.nan for digits in found])

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._io.headings import match_headings
+from .._core.headings import match_headings
 from .cells import LONGEST, is_missing, is_number
 from .columns import shown
 from .delimiters import find_delimiter, split
@@ -23,6 +23,7 @@ class Dialect:
     delimiter: str
     count: int  # the fields of most rows
     names: list[str]
+    units: list[str]
     heading: str | None
     skipped: list[str]
     doubted: str
@@ -45,6 +46,12 @@ def sniff(
 ) -> Dialect:
     """From the first lines that are not blank. `known` names mark the header."""
     lines = [line for _, line in numbered]
+    for number, line in numbered[:50]:
+        if re.fullmatch(r"1\.0+e[+-]\d+ \*", line):
+            raise ValueError(
+                f"{source}, line {number}: {line!r} scales the numbers below it, which MATLAB has "
+                "rounded for display. Save them with writematrix."
+            )
     start = _among_the_rows(lines)
     if start is None:
         example = f" Its last line is {shown(lines[-1])}." if lines else ""
@@ -75,17 +82,23 @@ def sniff(
     fitting = {i: _fitted(top, count, rows, known) for i, top in tops.items()}
     headers = {i: top for i, top in fitting.items() if top and not _RULE.fullmatch(lines[i])}
     at = _header(headers, known, first)
-    skipped, doubted = [], ""
+    skipped, doubted, units = [], "", []
     for i, (number, line) in enumerate(numbered[:first]):
-        if COMMENT.match(line):
+        if COMMENT.match(line) or _RULE.fullmatch(line):
+            continue
+        below = at is not None and i > at
+        if below and are_units(fields(line)):
+            units = fields(line)
+            skipped.append(f"line {number} (units)")
             continue
         if i != at:
-            units = at is not None and i > at and are_units(fields(line))
-            skipped.append(f"line {number} ({'units' if units else 'a title'})")
-        if i >= (at or 0) and form.resembles(fields(line)):
+            skipped.append(f"line {number} (a title)")
+        second = i == at and count > 1 and all(headers.get(i - 1, [""]))
+        named = i == at and match_headings(known, headers[i])
+        if not named and (below or second or (i >= (at or 0) and form.resembles(fields(line)))):
             doubted = f"line {number}, {shown(line)}"
     names, heading = ([], None) if at is None else (headers[at], lines[at])
-    return Dialect(first, delimiter, count, names, heading, skipped, doubted)
+    return Dialect(first, delimiter, count, names, units, heading, skipped, doubted)
 
 
 def _among_the_rows(lines: list[str]) -> int | None:

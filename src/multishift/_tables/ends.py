@@ -48,9 +48,9 @@ def with_heading(table: Table) -> Table:
         for name, column in zip(table.heading, table.columns, strict=True)
     ]
     short = [row - 1 for row in table.short if row]
-    table.warn(f"{first_line(table)} is taken as a header, though it holds numbers.")
+    doubt = f"{first_line(table)} is taken as a header, though it holds numbers."
     rest = replace(table, columns=columns, rows=table.rows - 1, lines=table.lines[1:], short=short)
-    return replace(rest, heading=None, odd=False)
+    return replace(rest, heading=None, odd=False, warning=doubt)
 
 
 def first_line(table: Table) -> str:

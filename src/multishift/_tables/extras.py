@@ -8,12 +8,12 @@ from .._core.types import Array
 from .cells import is_missing, is_time, samples
 from .columns import Column, Table, shown
 
-EMPTY, CONSTANT, RISING = "empty", "constant", "only rises"
+EMPTY, CONSTANT, RISING, ROW_NUMBERS = "empty", "constant", "only rises", "row numbers"
 _REMARK = re.compile(
     r"(notes?|remarks?|comments?|messages?|reason|details?|description|folder|log)"
 )
 _ID = re.compile(
-    r"unnamed \d+( \d+)?|level \d|(\w+ )?(id|idx|index|seed|pid)( \d)?|"
+    r"unnamed \d+( \d+)?|level \d|(\w+ ){0,4}(id|idx|index|seed|pid)( \d)?|"
     r"(job|run|case|task|sim|slurm)id|(job|run|case|task|row|line|point|sample|sim|trial|batch|"
     r"worker|node|host|rank|attempt|experiment|study|campaign|project|model|build|revision)"
     r"( (no|nr|num|number))?"
@@ -40,7 +40,7 @@ def by_heading(table: Table, column: Column) -> str:
         return ""
     if not column.finite.size and not column.faults:
         return EMPTY
-    if is_remark(column):
+    if is_remark(column) and 2 * len(column.finite) < table.rows:
         return "remarks"
     if _DATE.fullmatch(column.key):
         return "a version" if "version" in column.key else "timestamps"
@@ -75,7 +75,7 @@ def by_content(table: Table, column: Column, index: Array | None = None) -> str:
     if unix and (clock or max(rises) > 0.9 or _drifts(column.values) or _drifts(ordered)):
         return "timestamps"
     if column.whole and np.mean(np.diff(x) == 1) > 0.9:
-        return "row numbers"
+        return ROW_NUMBERS
     # No function of points that wind through the box rises from each to the next.
     if (index is not None and rises[1] == 1 and len(np.unique(x)) > 2) or (rises[0] == 1 and clock):
         return "timestamps" if clock else RISING

@@ -3,8 +3,8 @@
 import re
 
 from .._core import checks
+from .._core.headings import match_headings
 from .._inputs.inputs import Inputs
-from .._io.headings import match_headings
 from .columns import Axes, Column, Table
 
 

@@ -151,6 +151,8 @@ def _column(name: Any, place: int, array: Array) -> Column:
     heading = "" if heading is None else _word(heading)
     if array.dtype.kind == "O" and any(isinstance(item, complex) for item in array[:100]):
         array = array.astype(complex)
+    if array.dtype.kind in "mM":
+        return Column(heading, place, None, array.astype(str).astype(TEXT))
     if array.dtype.kind in "fiubc":
         return Column(heading, place, array.astype(complex if array.dtype.kind == "c" else float))
     cells = [

@@ -102,7 +102,8 @@ def _message(batches: list[Batch], reading: _Reading, rival: list[_Reading], tar
         f"{' with '.join(table.source for table in tables)} has {rows:,} rows for the design's "
         f"{target.n:,} points"
     )
-    if placed:
+    transposed = first.table.rows == 1 and len(first.table.columns) == target.n
+    if placed and not transposed:
         faults = [f"{fault} index {reading.listing(fault)}" for fault in reading.faults]
         message += f", with {'; '.join(faults)}"
         if rival and "missing" in rival[0].faults:
@@ -120,6 +121,6 @@ def _message(batches: list[Batch], reading: _Reading, rival: list[_Reading], tar
         message += f" In {table.source}, {table.last_line} is cut off."
     if rows == target.n + 1 and first.table.lines is not None and not placed:
         message += f" Is {first.table.where([0])} a header, or the last line a sum?"
-    if first.table.rows == 1 and len(first.table.columns) == target.n:
+    if transposed:
         message += " They seem to stand in one row: transpose it."
     return message

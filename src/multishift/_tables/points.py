@@ -7,9 +7,9 @@ import numpy as np
 
 from .._core import checks
 from .._core.files import PathLike
+from .._core.headings import match_headings, unused
 from .._core.types import Array
 from .._inputs.inputs import Inputs
-from .._io.headings import match_headings, unused
 from .columns import Axes, Column, Table
 from .ends import IF_WHOLE, first_line, with_heading
 from .extras import by_heading
@@ -41,11 +41,12 @@ def read_points(
     if table.heading is not None and _is_counting(table.heading):
         if _is_outside(table, inputs):
             table = with_heading(table)
-        elif table.odd:
+            table.warn(table.warning)
+        elif table.odd or (inputs.d > 1 and not any(column.whole for column in table.columns)):
             table.warn(
                 f"{first_line(table)} is taken as a point. If it is a header, begin it with #."
             )
-    if table.doubted and not match_headings(known, table.names):
+    if table.doubted:
         table.warn(f"{table.doubted}, is not taken as a point.")
     axes = _by_name(table, inputs, learned, known) or _by_position(table, inputs, learned)
     x = np.tile(inputs.bounds[:, 0], (table.rows, 1))
@@ -84,9 +85,9 @@ def _by_name(table: Table, inputs: Inputs, learned: bool, known: list[str]) -> A
     axes = {j: columns[0] for j, columns in found.items()}
     if not learned:
         axes = numbered_axes(table, table.columns, inputs.d)[0]
-    for j, places in match_headings(known, table.names).items():
-        if table.columns[places[0]] not in axes.values():
-            axes.setdefault(j, table.columns[places[0]])
+    own = {j: table.columns[at[0]] for j, at in match_headings(known, table.names).items()}
+    if not axes.keys() >= set(inputs.varying.tolist()):
+        axes = {j: column for j, column in axes.items() if column not in own.values()} | own
     if axes and (missing := [known[j] for j in inputs.varying if j not in axes]):
         raise ValueError(f"{lacking(table, missing)} {_CURE}")
     return axes

@@ -32,7 +32,7 @@ def read_batch(
     for counter in counters:
         if counter.column in batch.free:
             plain = counter.rising and counter.column.real
-            batch.passed[counter.column] = "row numbers" if plain else "labels"
+            batch.passed[counter.column] = extras.ROW_NUMBERS if plain else "labels"
     if batch.outputs:
         batch.passed |= dict.fromkeys(batch.free, "not chosen")
     else:
@@ -93,7 +93,8 @@ def _find_outputs(batch: Batch, target: Target) -> None:
     # A doubt about the only values is no reason to drop them.
     for reason in ("", extras.CONSTANT, extras.RISING):
         batch.outputs = batch.outputs or [c for c in likely if judged.get(c, "") == reason]
-    batch.outputs = batch.outputs or likely[-1:]
+    lone = [] if batch.axes or len(numeric := _numeric(batch.free)) > 1 else numeric
+    batch.outputs = batch.outputs or likely[-1:] or [c for c in lone if c.finite.size]
     if not batch.outputs and not words:
         batch.outputs = [column for column, reason in headed.items() if reason == extras.EMPTY]
     if not batch.outputs:

@@ -9,8 +9,9 @@ import numpy as np
 
 from .._core import memory
 from .._core.types import Array
-from .cells import is_missing, marks, parsed, samples
-from .columns import MAX_COLUMNS, Table
+from .cells import is_missing, is_number, marks, parsed, samples
+from .columns import MAX_COLUMNS, Table, shown
+from .delimiters import split
 from .dialect import COMMENT, Dialect, sniff
 from .ends import cut_short, numeric_heading
 from .rows import BLOCK, BREAK, blocks, cells_of, lines, one_line_a_row
@@ -37,6 +38,8 @@ class Expected:
 
 def text_table(text: str, source: str, decimal: str | None, expected: Expected) -> Table:
     """Find the delimiter, header and decimal marks, and stop where they are in doubt."""
+    if "[1,]" in text[:2000]:  # as R prints a matrix
+        text = re.sub(r"\[,?(\d+),?\]", lambda m: m[1] if m[0][-2] == "," else f"V{m[1]}", text)
     text = one_line_a_row(text)
     head = _head(source, text)
     dialect = sniff(source, head, decimal, expected.width, expected.names)
@@ -55,6 +58,10 @@ def text_table(text: str, source: str, decimal: str | None, expected: Expected) 
         dialect.skipped,
         doubted=dialect.doubted,
     )
+    for i, column in zip(used, table.columns, strict=True):
+        column.unit = column.unit or "".join(dialect.units[i : i + 1]).strip("[]()- ")
+    if expected.width:
+        table.doubted = _commented_row(text, dialect) or table.doubted
     last = text[text.rfind("\n") + 1 :]
     line = 1 + text.count("\n") + text.count(BREAK) - last.count(BREAK)
     if last.strip(" \t") and numbers[-1] == line:
@@ -100,6 +107,16 @@ def _body(
             )
     cells, numbers, lengths = (np.concatenate(part) for part in zip(*parts, strict=True))
     return cells, numbers, lengths
+
+
+def _commented_row(text: str, dialect: Dialect) -> str:
+    """A row whose label begins like a comment, as #1 does. Among points, no count would miss it."""
+    for found in re.finditer(r"(?m)^[#%!]\w.*", text):
+        cells = split([found[0]], dialect.delimiter)[0]
+        numeric = len(cells) == dialect.count and any(is_number(cell.strip()) for cell in cells[1:])
+        if numeric and found[0] != dialect.heading:
+            return f"line {1 + text.count(chr(10), 0, found.start())}, {shown(found[0])}"
+    return ""
 
 
 def _decimal_marks(texts: list[Array], decimal: str | None, delimiter: str) -> list[str | None]:

@@ -8,13 +8,14 @@ import numpy as np
 
 from .._core import checks
 from .._core.files import PathLike
+from .._core.headings import match_headings, unit_of
 from .._core.streams import STANDARD_INPUT
 from .._core.types import Array
-from .._io.headings import match_headings
 from .._io.labels import Labels
 from .batch import Batch
 from .columns import Table
 from .ends import first_line, with_heading
+from .extras import ROW_NUMBERS
 from .failed_runs import account_for_failures
 from .objects import object_table
 from .opening import Choices, open_table
@@ -48,6 +49,8 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
     except ValueError as error:
         raise ValueError(" ".join([str(error), *filter(None, map(_top_of, tables))])) from None
     for table in tables:
+        if table.warning:
+            table.warn(table.warning)
         if table.odd:
             table.warn(
                 f"{first_line(table)} is fitted as a run. If it is a header, a run is missing."
@@ -59,9 +62,15 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
 def values_of(given: Any, target: Target) -> Values:
     """From a table of pandas or xarray. One that holds only outputs keeps its shape."""
     table = object_table(given, target.n, target.inputs.names)
-    batch = read_batch(table, target, 0, [], [])
+    own = [column for column in table.columns if not column.label]
+    lone = getattr(given, "ndim", 0) == 1 and len(own) == 1  # a Series, whatever its name
+    batch = read_batch(table, target, 0, own if lone else [], [])
     array = _joined([batch], target)
-    bare = len(batch.outputs) == sum(not column.label for column in table.columns)
+    others = [c for c in own if c.numbers is not None and c in batch.passed and c.finite.size]
+    if doubts := [f"{c} ({batch.passed[c]})" for c in others if batch.passed[c] != ROW_NUMBERS]:
+        cure = table.cure("", "any is an output")
+        table.warn(f"these columns are passed over: {checks.listing(doubts)}. {cure}")
+    bare = len(batch.outputs) == len(own)
     flat = array.shape[1] == 1 and not (bare and getattr(given, "ndim", 1) > 1)
     return Values(array[:, 0] if flat else array, _labels(batch, target))
 
@@ -127,6 +136,13 @@ def _aligned(batch: Batch, first: Batch) -> Array:
             f"The outputs in {batch.table.source} ({mine}) are not those in {first.table.source} "
             f"({other}). Give them the same headings, or choose columns with --column."
         )
+    for i, lead in zip(order, first.outputs, strict=True):
+        units = [c.unit or unit_of(c.name) for c in (batch.outputs[i], lead)]
+        if all(units) and units[0] != units[1]:
+            raise ValueError(
+                f"{batch.outputs[i]} is in {units[0]} in {batch.table.source}, but in {units[1]} "
+                f"in {first.table.source}. Use one unit."
+            )
     return batch.values()[:, order]
 
 

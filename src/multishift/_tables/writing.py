@@ -9,8 +9,8 @@ import xarray as xr
 
 from .._core import memory
 from .._core.files import PathLike, write_atomically
+from .._core.headings import csv_heading, unused
 from .._core.types import Array
-from .._io.headings import csv_heading, unused
 from .._io.netcdf import write_dataset
 from .columns import TEXT, Column
 

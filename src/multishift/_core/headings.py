@@ -61,8 +61,16 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
         for column, heading in enumerate(headings):
             key = of_heading(heading)
             if key and column not in taken and len(owner := owners.get(key, [])) == 1:
-                found.setdefault(owner[0], []).append(column)
+                units = {unit_of(heading), unit_of(names[owner[0]])} - {""}
+                if len(units) < 2 or of_name is not _plain:
+                    found.setdefault(owner[0], []).append(column)
     return found
+
+
+def unit_of(heading: str) -> str:
+    """What stands in brackets at its end."""
+    found = _UNIT.search(heading[:300].strip())
+    return found[1][1:-1].replace(" ", "") if found else ""
 
 
 def _visible(text: str) -> str:
