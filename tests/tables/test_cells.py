@@ -104,6 +104,10 @@ def test_numeric_headers(runs):
         (pd.DataFrame(np.c_[runs.x, runs.y]).to_csv(index=False), runs.y),
         (times.to_csv(index=False), both),
         (times.to_csv(), both),
+        (
+            pd.DataFrame(np.c_[both, -both], columns=np.arange(1, 5) / 7).to_csv(),
+            np.c_[both, -both],
+        ),
     ):
         assert np.array_equal(runs.read(text).array, expected)
         assert "line 1" in runs.warnings and "taken as a header" in runs.warnings

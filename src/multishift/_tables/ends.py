@@ -26,10 +26,12 @@ def numeric_heading(table: Table) -> tuple[list[str] | None, bool]:
     for column in numeric[:20]:
         own, others = _shapes(column, 0, 1)[:, 0], _shapes(column, 1, 50)[:, 0]
         if len(others) > 3 and np.median(others) > 4:
-            shorter.append((own + 2 <= np.median(others)).all())
-    first, odd = np.array([column.values[0] for column in numeric]), bool(shorter) and all(shorter)
-    counting = (np.diff(first) == 1).all() and first[0] in ((0, 1) if len(first) > 1 else (0,))
-    if counting or (odd and (np.diff(first) > 0).all()):
+            shorter.append((own <= min(8, np.median(others) - 2 - (len(numeric) == 1))).all())
+    first = np.array([column.values[0] for column in numeric])
+    steps, odd = np.diff(first), 2 * sum(shorter) > len(shorter)
+    counting = (steps == 1).all() and first[0] in ((0, 1) if steps.size else (0,))
+    even = len(steps) > 2 and np.ptp(steps) <= 1e-9 * steps[0]
+    if counting or ((odd or even) and (steps > 0).all()):
         return [str(column.text[0]) for column in table.columns if column.text is not None], odd
     return None, False
 

@@ -114,7 +114,7 @@ def _commented_row(text: str, dialect: Dialect) -> str:
     for found in re.finditer(r"(?m)^[#%!]\w.*", text):
         cells = split([found[0]], dialect.delimiter)[0]
         numeric = len(cells) == dialect.count and any(is_number(cell.strip()) for cell in cells[1:])
-        if numeric and found[0] != dialect.heading:
+        if numeric and COMMENT.match(found[0]) and found[0] != dialect.heading:
             return f"line {1 + text.count(chr(10), 0, found.start())}, {shown(found[0])}"
     return ""
 
