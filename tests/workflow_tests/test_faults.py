@@ -9,6 +9,7 @@ import pytest
 from checkouts import HANG, QUICK, SUMMARY
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_on_one_core_to_the_same_tables(finished):
     expected = finished.tables()
     shutil.rmtree(finished.results / "experiments" / "own")

@@ -12,6 +12,7 @@ from checkouts import HANG, SUMMARY, wait_for
 from workflow.sources import Source
 
 
+@pytest.mark.slow
 def test_an_edit_during_a_run_is_not_filed_under_the_old_code(checkout):
     checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
     checkout.edit("study.yaml", "seed: 0", "keep_samples: true")
@@ -113,6 +114,7 @@ def test_it_may_start_a_pool(checkout):
     assert checkout.table("sum_values").eval("x1 == value").all()
 
 
+@pytest.mark.slow
 def test_every_N_shares_the_test_points_and_depends_is_heeded(checkout):
     checkout.edit("study.yaml", "N: [31]", "N: [23, 31], depends: factor.txt")
     checkout.run(SUMMARY)

@@ -105,6 +105,7 @@ def test_a_notebook(finished):
     assert ran(finished) == {"figure own_shifts", "report report"}
 
 
+@pytest.mark.slow
 def test_the_plot_style(finished):
     finished.edit("notebooks/style.py", '"savefig.dpi": 200', '"savefig.dpi": 50')
     assert ran(finished) == ALL_FIGURES | {"report report"}

@@ -184,6 +184,7 @@ def test_tasmanian_can_be_installed_alone():
     assert pin.startswith("Tasmanian==") and {pin} < set(requirements())
 
 
+@pytest.mark.slow
 def test_a_small_suite_without_one_peer(checkout):
     (checkout.root / "study.yaml").write_text(TINY)
     hide(checkout, "openturns")

@@ -90,6 +90,7 @@ def test_a_killed_study_repeats_only_the_runs_in_flight(study):
     assert len(set(calls(study))) == 20 and len(calls(study)) <= 22
 
 
+@pytest.mark.slow
 def test_a_broken_simulator_stops_early_and_other_failures_are_recorded(study):
     study.env["ON_CALL"] = "raise OSError('no licence')"
     printed = study.run(FIT, status=1)

@@ -23,10 +23,7 @@ from .._io.labels import Labels
 from .._io.lattice_files import lattice_text, read_lattice, write_lattice
 from .._lattice.cbc import cbc
 from .._space.space import Space
-from .._tables.opening import Choices
-from .._tables.values import read_values
 from .._tables.writing import csv_pieces, is_netcdf_name, point_columns, write_columns
-from .evaluating import evaluated
 from .facts import as_json, as_text, facts_of, inputs_of
 from .running import run_program, store_facts, stored_values
 
@@ -168,6 +165,9 @@ def _extend(arguments: Namespace) -> None:
 
 
 def _fit(arguments: Namespace) -> None:
+    from .._tables.opening import Choices
+    from .._tables.values import read_values
+
     paths = arguments.values
     _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
     design = _load(arguments.design, Design)
@@ -206,6 +206,8 @@ def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
 
 
 def _evaluate(arguments: Namespace) -> None:
+    from .evaluating import evaluated
+
     _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
     approximation = _load(arguments.approximation, Approximation)
     columns = evaluated(approximation, arguments)

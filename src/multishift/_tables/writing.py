@@ -5,13 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-import xarray as xr
 
 from .._core import memory
 from .._core.files import PathLike, write_atomically
 from .._core.headings import csv_heading, unused
 from .._core.types import Array
-from .._io.netcdf import write_dataset
 from .columns import TEXT, Column
 
 _CELLS = 2**17  # formatted at a time
@@ -59,6 +57,10 @@ def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
     if not is_netcdf_name(path):
         write_atomically(path, map(str.encode, csv_pieces(columns)))
         return
+    import xarray as xr
+
+    from .._io.netcdf import write_dataset
+
     needed = 2 * sum(column.nbytes for column in columns.values())
     memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
     index = next(iter(columns))
