@@ -101,6 +101,13 @@ def test_a_fit_keeps_its_names_and_reads_points_by_them(box, tmp_path):
         assert np.array_equal(fit(named.set_axis([2, 0, 1], axis=1)), fit(x))
 
 
+def test_a_surrogate_knows_the_headings_of_its_runs(learned):
+    own = learned.points.drop(columns="width").rename(columns={"length": "L", "load": "F"})
+    fit = learned.design.fit(own.assign(stress=learned.y))
+    for points in (own.iloc[:, ::-1], learned.points.assign(L=0, F=0)):
+        assert np.array_equal(fit(points), fit(learned.x))
+
+
 def test_a_function_that_returns_a_sorted_series(box):
     with pytest.warns(UserWarning, match="taken by that index"):
         fit = box.design.fit(lambda x: pd.Series(x[:, 0]).sort_values())
@@ -125,6 +132,8 @@ def test_netcdf_with_a_second_dimension(runs):
     points = runs.points.to_xarray().assign(u=dataset.u.T, mesh=("node", np.arange(900.0)))
     assert "'mesh'" in runs.assert_clean(points, expected=u).report
     runs.assert_clean(points.assign(y=("index", runs.z)), column=["u"], expected=u)
+    moving = runs.points.to_xarray().assign(x=(("index", "t"), np.c_[u, u]))
+    runs.assert_clean(moving, expected=np.c_[u, u])
     long = np.outer(runs.y, np.arange(2 * runs.n))
     runs.assert_clean(xr.Dataset({"u": (("t", "case"), long.T)}), expected=long)
     square = long[:, : runs.n]

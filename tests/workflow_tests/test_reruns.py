@@ -2,6 +2,8 @@
 
 import shutil
 
+import pytest
+
 SUMMARIES = [f"results/tiny/summaries/{name}.nc" for name in ("counts", "own")]
 OWN_FIGURES = {"figure own_shifts", "figure own_errors"}
 ALL_FIGURES = OWN_FIGURES | {"figure counts_strategies", "figure counts_baselines"}

@@ -140,9 +140,12 @@ class Surrogate(Approximation):
         save_results(path, self._results, self._labels)
 
     def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
-        headings = self._labels.inputs
-        if headings and set(headings) <= set(labels_of(x) or ()):
-            x = by_name(x, headings)
+        headings, labels = self._labels.inputs, set(labels_of(x) or ())
+        if headings and not labels >= {self.names[j] for j in self._inputs.varying}:
+            known = [own or name for own, name in zip(headings, self.names, strict=True)]
+            if labels & set(headings):
+                laws = zip(known, self._inputs.laws, strict=True)
+                x = by_name(x, known, {name: law.low for name, law in laws if law.fixed})
         rows, shape = self._inputs.rows(x)
         if len(rows) and (far := self._far_out(rows)):
             warnings.warn(

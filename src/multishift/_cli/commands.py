@@ -166,7 +166,7 @@ def _extend(arguments: Namespace) -> None:
 
 def _fit(arguments: Namespace) -> None:
     from .._tables.opening import Choices
-    from .._tables.values import read_values
+    from .._tables.values import Values, read_values
 
     paths = arguments.values
     _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
@@ -175,16 +175,14 @@ def _fit(arguments: Namespace) -> None:
     if any(Path(path).is_dir() for path in paths):
         if len(paths) > 1:
             raise ValueError("Give one store alone. To join stores, copy their files into one.")
-        values, labels = stored_values(design, paths[0], arguments.column), Labels()
+        read = Values(stored_values(design, paths[0], arguments.column), Labels())
     else:
         choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
         read = read_values(paths, design._target(), choices)
-        values, labels = read.array, read.labels
-        print(read.report, flush=True)
-    approximation = design.fit(values)._labelled(labels)
-    _warn_if_poor(approximation, None if inputs else values)
+    approximation = design.fit(read.array)._labelled(read.labels)
+    _warn_if_poor(approximation, None if inputs else read.array)
     approximation.save(arguments.output)
-    print(f"Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")
+    print(f"{read.report}Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")
 
 
 def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:

@@ -18,6 +18,9 @@ def named_axes(columns: list[Column], inputs: Inputs) -> dict[int, list[Column]]
 
 def numbered_axes(table: Table, columns: list[Column], d: int) -> tuple[Axes, bool]:
     """The columns x1 to xd, or x0 and on, and whether they count from 1."""
+    array = [column for column in columns if column.aliases[1:] == ("x",)]
+    if len(array) != d or any(c.name.lower() == "x1" and not c.aliases for c in columns):
+        columns = [column for column in columns if column not in array]  # an output, as x(time) is
     numbers: Axes = {}
     for column in columns:
         for name in (column.name, *column.aliases[:1]):

@@ -55,7 +55,7 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
             table.warn(
                 f"{first_line(table)} is fitted as a run. If it is a header, a run is missing."
             )
-    text = "\n".join(report(batch, target) for batch in batches)
+    text = "".join(report(batch, target) + "\n" for batch in batches)
     return Values(array[:, 0] if array.shape[1] == 1 else array, _labels(batches[0], target), text)
 
 
