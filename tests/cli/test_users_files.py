@@ -105,6 +105,11 @@ def test_eval_drops_no_row(cli, fitted, text, index, warning):
     assert out.value.map(float).tolist() == fitted([[1, 2], [1.5, 3], [1.2, 3]]).tolist()
 
 
+def test_eval_keeps_a_remark_of_two_lines_in_its_cell(cli, fitted):
+    _, out = evaluated(cli, 'x1,x2,note\n1,2,"two\n=lines"\n1.5,3,\n')
+    assert out.note.tolist() == ["two\n=lines", ""]
+
+
 def test_the_table_of_a_store_is_a_values_file(cli):
     def f(x):
         if x[0] > 0.9:

@@ -16,7 +16,7 @@ def inert(text: str) -> str:
 def csv_heading(name: str) -> str:
     """A name as a field of CSV that stays text."""
     text = inert(name)
-    if text == text.strip() and not re.search('[,;"|]', unicodedata.normalize("NFKC", text)):
+    if text == text.strip() and not re.search('[,;"|\t\n\r]', unicodedata.normalize("NFKC", text)):
         return text
     return '"' + text.replace('"', '""') + '"'
 

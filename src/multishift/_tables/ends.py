@@ -28,7 +28,7 @@ def numeric_heading(table: Table) -> tuple[list[str] | None, bool]:
         if len(others) > 3 and np.median(others) > 4:
             shorter.append((own <= min(8, np.median(others) - 2 - (len(numeric) == 1))).all())
     first = np.array([column.values[0] for column in numeric])
-    steps, odd = np.diff(first), 2 * sum(shorter) > len(shorter)
+    steps, odd = np.diff(first), bool(2 * sum(shorter) > len(shorter))
     counting = (steps == 1).all() and first[0] in ((0, 1) if steps.size else (0,))
     even = len(steps) > 2 and np.ptp(steps) <= 1e-9 * steps[0]
     if counting or ((odd or even) and (steps > 0).all()):
