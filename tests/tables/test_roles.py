@@ -23,6 +23,15 @@ def test_coordinates_under_any_name_in_any_order(runs_of, name, digits, header):
     assert not header or f"flow ({runs.names[0]})" in found.report
 
 
+@pytest.mark.parametrize("name", ["box", "line", "folded"])
+def test_coordinates_that_are_headed_like_outputs(runs_of, name):
+    runs = runs_of(name)
+    table = runs.points.set_axis(["f1", "f2", "f3"][: len(runs.names)], axis=1)
+    runs.assert_clean(table.assign(stress=runs.y))
+    with pytest.raises(ValueError, match="not this design's"):
+        runs.read((2 * table).assign(stress=runs.y))
+
+
 def test_points_that_the_tent_folds_together(runs_of):
     runs = runs_of("folded")
     assert len(np.unique(runs.x.round(12), axis=0)) < runs.n

@@ -64,10 +64,19 @@ def _are_outputs(batch: Batch, located: Located, rest: list[Column], partial: bo
     columns, alone = located.axes.values(), not rest and not batch.outputs
     if batch.axes or all(column.label for column in columns):
         return False
-    claimed = all(column.claims_values and (partial or column.name != "y") for column in columns)
+    if partial or not batch.table.file:
+        claimed = all(column.claims_values for column in columns)
+    else:
+        claimed = len(columns) == 1 and _one_series([*columns, *rest])
     if claimed and np.array_equal(located.points, located.order):
         return True
     return (partial and alone) if batch.table.file else (partial or alone)
+
+
+def _one_series(columns: list[Column]) -> bool:
+    """Whether all are headed as outputs of one kind, as y1, y2 and y3 are."""
+    stems = {"" if column.layer else column.key.rstrip("0123456789 ") for column in columns}
+    return len(stems) == 1 and all(column.claims_values for column in columns)
 
 
 def _refuse_foreign(
@@ -82,7 +91,7 @@ def _refuse_foreign(
     ]
     axes = foreign(suspects, located.axes, order, target)
     others = batch.outputs or len(axes) < len(suspects) or len(located.axes) > 1
-    claimed = all(column.claims_values for column in (axes | located.axes).values())
+    claimed = _one_series([*suspects, *located.axes.values()])
     if not axes or not others or claimed:
         return
     j, column = next(iter(axes.items()))
