@@ -29,7 +29,7 @@ def test_coordinates_that_are_headed_like_outputs(runs_of, name):
     table = runs.points.set_axis(["f1", "f2", "f3"][: len(runs.names)], axis=1)
     runs.assert_clean(table.assign(stress=runs.y))
     with pytest.raises(ValueError, match="not this design's"):
-        runs.read((2 * table).assign(stress=runs.y))
+        runs.read((table + 9).assign(stress=runs.y, id=np.arange(runs.n) + 1))
 
 
 def test_points_that_the_tent_folds_together(runs_of):

@@ -55,7 +55,8 @@ def _worth_a_search(batch: Batch, pool: list[Column], target: Target) -> bool:
 def _orders(counters: list[Counter], own: Array, n: int) -> list[Array]:
     """Each row's point by each index, from 0 and from 1, and last by its position."""
     counting = sorted((c for c in counters if c.counts), key=lambda counter: -counter.rank)
-    orders = [*(counter.numbers - first for counter in counting for first in (0, 1)), own]
+    bases = {c: (1, 0) if (c.numbers == n).any() else (0, 1) for c in counting}  # likelier first
+    orders = [*(c.numbers - first for c in counting for first in bases[c]), own]
     return [np.where((order >= 0) & (order < n), order, -1).astype(int) for order in orders]
 
 
