@@ -130,7 +130,7 @@ def _check_rows(batch: Batch, located: Located, done: Array, target: Target) -> 
     table, axes = batch.table, located.axes
     for column in axes.values():
         table.read(column, ~done)
-    blank = np.any([~np.isfinite(column.values) for column in axes.values()], axis=0)
+    blank = np.asarray(~np.isfinite([column.values for column in axes.values()]).all(axis=0))
     if not (rows := np.flatnonzero((located.points < 0) & (done | ~blank))).size:
         return
     row, point = rows[0], np.array(located.order[rows[0]])
@@ -142,7 +142,7 @@ def _check_rows(batch: Batch, located: Located, done: Array, target: Target) -> 
             f"{axes[j].values[row].item()!r} as in {table.where([row])}, which is no other point"
         )
     cure = "The values come from another design, or the coordinates were rounded too far."
-    if row in np.flatnonzero(blank):
+    if blank[row]:
         cure = "Fill in that row's coordinates."
     elif point < 0 and len(rows) == 1:
         cure = "Remove that row, if it is no run."
@@ -159,7 +159,6 @@ def _pass_over_copies(batch: Batch, rest: list[Column], points: Array, target: T
         batch.passed |= {c: f"repeats {target.inputs.names[j]}" for c, j in repeated.items()}
     fixed = [j for j in range(target.inputs.d) if j not in target.axes and (rest or batch.outputs)]
     for column in (column for column in batch.free if fixed and column.constant):
-        for j in (j for j in fixed if target.close(column.finite[0], j, np.array(0))):
-            if batch.axes.setdefault(j, column) is not column:
-                batch.passed[column] = f"repeats {target.inputs.names[j]}"
-            break
+        same = [j for j in fixed if target.close(column.finite[0], j, np.array(0))]
+        if same and batch.axes.setdefault(same[0], column) is not column:
+            batch.passed[column] = f"repeats {target.inputs.names[same[0]]}"

@@ -56,7 +56,7 @@ def by_content(table: Table, column: Column, index: Array | None = None) -> str:
     """The same from its numbers. `index` has each row's point, if those wind through the box."""
     if column.claims_values or not column.real or len(x := column.finite) < 8 or column.faults:
         return ""
-    if x.min() == x.max():
+    if column.constant:
         stem = re.sub(r"[\d.]+", "", column.name)
         series = (
             stem != column.name and sum(re.sub(r"[\d.]+", "", n) == stem for n in table.names) > 1

@@ -37,7 +37,7 @@ def account_for_failures(batch: Batch, values: Array, points: Array, learned: bo
             f"{table.source}: {' '.join(faults)} Every point needs a finite value: compute those "
             f"again.{cure}"
         )
-    for column, own in zip(batch.outputs, batch.values().real.T, strict=True):
+    for column, own in zip(batch.outputs, values.real.T, strict=True):
         _check_stand_ins(table, column, own)
 
 

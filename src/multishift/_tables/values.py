@@ -110,18 +110,20 @@ def _top_of(table: Table) -> str:
 
 
 def _joined(batches: list[Batch], target: Target) -> Array:
-    parts = [_aligned(batch, batches[0]) for batch in batches]
+    orders = [_output_order(batch, batches[0]) for batch in batches]
+    parts = [batch.values() for batch in batches]
     rows = places(batches, [np.asarray(np.isnan(part).all(axis=1)) for part in parts], target)
     ends = np.cumsum([len(part) for part in parts])
     points = np.full(ends[-1] + 1, -1)  # the row after the last stands for none
     points[rows] = np.arange(target.n)
     for batch, part, end in zip(batches, parts, ends, strict=True):
         account_for_failures(batch, part, points[end - len(part) : end], target.learned)
-    return np.concatenate([*parts, np.full((1, parts[0].shape[1]), np.nan)])[rows]
+    aligned = [part[:, order] for part, order in zip(parts, orders, strict=True)]
+    return np.concatenate([*aligned, np.full((1, len(orders[0])), np.nan)])[rows]
 
 
-def _aligned(batch: Batch, first: Batch) -> Array:
-    """The batch's values, with its outputs in the order of the first one's."""
+def _output_order(batch: Batch, first: Batch) -> list[int]:
+    """The place in the batch of each of the first one's outputs."""
     ours, theirs = ([column.name for column in b.outputs] for b in (batch, first))
     order = list(range(len(ours)))
     if all(ours) and all(theirs) and ours != theirs:
@@ -143,7 +145,7 @@ def _aligned(batch: Batch, first: Batch) -> Array:
                 f"{batch.outputs[i]} is in {units[0]} in {batch.table.source}, but in {units[1]} "
                 f"in {first.table.source}. Use one unit."
             )
-    return batch.values()[:, order]
+    return order
 
 
 def _labels(batch: Batch, target: Target) -> Labels:
