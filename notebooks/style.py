@@ -32,6 +32,7 @@ _NAMED = {
     "budget": ("black", "o"),
     "single_lattice": (GREEN, "^"),
     "multiple_lattices": (PINK, "D"),
+    "deterministic_lattices": ("#332288", "<"),
     "median_lattices": (GREY, "X"),
     "sparse_grid": ("#882255", "*"),
     "surrogate": ("black", "o"),

@@ -1,4 +1,8 @@
+import importlib
 import itertools
+import operator
+from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,7 +11,13 @@ import pytest
 import multishift as ms
 from helpers import as_set, basis_matrix
 from multishift._series.evaluate import Evaluator
-from workflow.rivals import median_lattices, multiple_lattices, ours, single_lattice, sparse_grid
+from workflow.rivals import (
+    deterministic_lattices,
+    median_lattices,
+    multiple_lattices,
+    single_lattice,
+    sparse_grid,
+)
 from workflow.rivals.common import Case, Unavailable, leading_frequencies
 from workflow.rivals.methods import METHODS
 from workflow.rivals.tasmanian import tasmanian
@@ -53,7 +63,33 @@ def test_multiple_lattices_recover_every_frequency(basis, oversampling):
     frequencies = leading_frequencies(case(basis).space, 2000)
     assert len(multiple_lattices.choose_lattices(case(basis), frequencies, oversampling)) > 1
     f = polynomial(basis, frequencies.dense())
-    assert_exact(multiple_lattices.fit(case(basis), 2000, oversampling, f), f)
+    choose = partial(multiple_lattices.choose_lattices, oversampling=oversampling)
+    assert_exact(multiple_lattices.fit(case(basis), 2000, choose, f), f)
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_deterministic_lattices_recover_every_frequency(basis):
+    f = polynomial(basis, leading_frequencies(case(basis).space, 2000).dense())
+    assert_exact(multiple_lattices.fit(case(basis), 2000, deterministic_lattices.halve, f), f)
+
+
+@pytest.mark.parametrize(("d", "count"), [(2, 150), (3, 400), (40, 300)])
+def test_deterministic_lattices_take_each_prime_that_frees_half(d, count):
+    frequencies = leading_frequencies(ms.Space(d, 1, 0.5), count)
+    z = deterministic_lattices.separating_vector(frequencies)
+    images = [sum(map(operator.mul, k, z)) for k in frequencies.dense().tolist()]
+    assert len(set(images)) == len(images)
+    waiting, expected, p = set(images), [], len(images) - 1
+    while waiting:
+        p += 1
+        crowd = Counter(image % p for image in images)
+        alone = {image for image in waiting if crowd[image % p] == 1}
+        if all(p % q for q in range(2, p)) and 2 * len(alone) >= len(waiting):
+            expected.append((p, [c % p for c in z]))
+            waiting -= alone
+    found = deterministic_lattices.halve(case("fourier"), frequencies)
+    assert [(p, g.tolist()) for p, g in found] == expected
+    assert len(found) <= 1 + np.log2(len(images))
 
 
 @pytest.mark.parametrize("basis", BASES)
@@ -67,8 +103,7 @@ def test_median_outvotes_the_lattices_that_alias(basis):
 @pytest.mark.parametrize("basis", BASES)
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "sparse_grid"])
 def test_no_setting_overspends(name, basis):
-    modules = ours, single_lattice, multiple_lattices, median_lattices
-    method = next(getattr(m, name) for m in modules if m.__name__.endswith(METHODS[name][0]))
+    method = getattr(importlib.import_module(f"workflow.rivals.{METHODS[name][0]}"), name)
     spent = []
     for setting in method(case(basis), 5000):
         calls = []

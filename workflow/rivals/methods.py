@@ -8,7 +8,8 @@ METHODS = {
     "simplified": ("ours", "simplified probabilistic"),
     "probabilistic": ("ours", "probabilistic"),
     "single_lattice": ("single_lattice", "single lattice"),
-    "multiple_lattices": ("multiple_lattices", "multiple lattices"),
+    "multiple_lattices": ("multiple_lattices", "random multiple lattices"),
+    "deterministic_lattices": ("deterministic_lattices", "deterministic multiple lattices"),
     "median_lattices": ("median_lattices", "median of lattices"),
     "sparse_grid": ("sparse_grid", "sparse grid (Tasmanian)"),
 }

@@ -4,7 +4,7 @@ Lattices are added until each frequency is alias-free on one. A coefficient is t
 estimates from the lattices on which it is alias-free. A cosine needs only one of its signs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,8 @@ from .common import (
 
 OVERSAMPLING = (1, 2)  # lattice points for each frequency
 DRAWS = 16  # random generating vectors, of which each lattice takes the best
+Lattices = list[tuple[int, Array]]  # N and g of each
+Chooser = Callable[[Case, IndexSet], Lattices]
 
 
 def alias_free(frequencies: IndexSet, N: int, g: Array) -> tuple[Array, Array]:
@@ -35,14 +37,16 @@ def alias_free(frequencies: IndexSet, N: int, g: Array) -> tuple[Array, Array]:
     return residues, np.bincount(residues)[residues] == 1
 
 
-def choose_lattices(
-    case: Case, frequencies: IndexSet, oversampling: int
-) -> list[tuple[int, Array]]:
+def unknowns(case: Case, frequencies: IndexSet) -> Array:
+    """The number of the coefficient that each frequency gives."""
+    return CosineFold(frequencies).target if case.basis == "cosine" else np.arange(len(frequencies))
+
+
+def choose_lattices(case: Case, frequencies: IndexSet, oversampling: int) -> Lattices:
     """Greedily: each new lattice frees the most of the unknowns that are still aliased."""
-    cosine = case.basis == "cosine"
-    unknown = CosineFold(frequencies).target if cosine else np.arange(len(frequencies))
+    unknown = unknowns(case, frequencies)
     waiting = np.ones(unknown.max() + 1, dtype=bool)
-    lattices: list[tuple[int, Array]] = []
+    lattices: Lattices = []
     sizes = primes_from(max(oversampling * len(frequencies), 2 * frequencies.extent.max() + 1, 3))
     while waiting.any():
         N = next(sizes)
@@ -55,24 +59,31 @@ def choose_lattices(
     return lattices
 
 
-def fit(case: Case, count: int, oversampling: int, f: Function) -> Series:
+def fit(case: Case, count: int, choose: Chooser, f: Function) -> Series:
     """Approximate on the `count` leading frequencies."""
     frequencies = leading_frequencies(case.space, count)
     sums, counts = np.zeros(len(frequencies), dtype=complex), np.zeros(len(frequencies))
-    for N, g in choose_lattices(case, frequencies, oversampling):
+    for N, g in choose(case, frequencies):
         residues, free = alias_free(frequencies, N, g)
         sums += free * lattice_spectrum(f, case.basis, N, g)[residues]
         counts += free
     return series_from(case.basis, frequencies, sums, counts)
 
 
-def multiple_lattices(case: Case, samples: int) -> Iterator[Setting]:
+def most_frequencies(case: Case, samples: int, choose: Chooser) -> int | None:
     """About the most frequencies whose lattices the budget pays for."""
 
-    def cost(oversampling: int, count: int) -> int:
-        lattices = choose_lattices(case, leading_frequencies(case.space, count), oversampling)
+    def cost(count: int) -> int:
+        lattices = choose(case, leading_frequencies(case.space, count))
         return sum(unshifted_cost(N, case.basis) for N, _ in lattices)
 
+    return largest_within(samples, samples // 12, cost, 1)
+
+
+def multiple_lattices(case: Case, samples: int) -> Iterator[Setting]:
+    """One setting for each oversampling."""
     for c in OVERSAMPLING:
-        if count := largest_within(samples, samples // 12, partial(cost, c), 1):
-            yield Setting(f"{count} frequencies, oversampling {c}", partial(fit, case, count, c))
+        choose = partial(choose_lattices, oversampling=c)
+        if count := most_frequencies(case, samples, choose):
+            name = f"{count} frequencies, oversampling {c}"
+            yield Setting(name, partial(fit, case, count, choose))
