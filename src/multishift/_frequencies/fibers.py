@@ -58,6 +58,22 @@ class Fibers:
         pairs = _distinct_pairs(self.start, self.models, labels)
         return self.frequencies.take(pairs[1]).dense() - self.frequencies.take(pairs[0]).dense()
 
+    @cached_property
+    def pairings(self) -> list[tuple[int, IndexSet, Array]]:
+        """For each length v: v, the distinct differences, and which each pair of a shape has.
+
+        The last has a row for each shape, and the pairs in the order of `np.triu_indices(v, 1)`.
+        """
+        found, lengths = [], self.lengths[self.models]
+        for v in np.unique(lengths).tolist():
+            members = self.members(self.models[lengths == v])
+            rows, labels = np.arange(len(members)).reshape(-1, v), fingerprints(members)
+            a, b = (rows[:, side].ravel() for side in np.triu_indices(v, 1))
+            _, first, which = np.unique(labels[b] - labels[a], True, return_inverse=True)
+            H = members.take(b[first]).dense() - members.take(a[first]).dense()
+            found.append((v, IndexSet.from_dense(H), which.reshape(len(rows), -1)))
+        return found
+
 
 def fingerprints(frequencies: IndexSet) -> Array:
     """A random linear form modulo 2^64: equal differences of rows have equal differences here."""

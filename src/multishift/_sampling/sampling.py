@@ -16,6 +16,7 @@ from .calling import call, numbers
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
+_RUN_ENTRIES = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,20 +125,29 @@ def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
 def _points(
     N: int, g: Array, shifts: Array, tent: bool, bounds: Array, low: int, high: int
 ) -> Array:
+    """In runs of points with one shift, so that all but the residues is one flat vector loop."""
     d = len(g)
-    out = np.empty((high - low, d))
-    s, n = low // N, low % N
-    residue = n * g % N
-    for i in range(high - low):
-        for j in range(d):
-            z = residue[j] / N + shifts[s, j]
-            z -= np.floor(z)
-            if tent:
-                z = 2 * min(z, 1 - z)
-            out[i, j] = min(bounds[j, 0] + (bounds[j, 1] - bounds[j, 0]) * z, bounds[j, 1])
-            following = residue[j] + g[j]
-            residue[j] = following - N if following >= N else following
-        n += 1
-        if n == N:
-            s, n = s + 1, 0
+    out, run = np.empty((high - low, d)), max(1, _RUN_ENTRIES // d)
+    lows, highs, shift = np.empty(run * d), np.empty(run * d), np.empty(run * d)
+    residues, steps = np.empty(run * d), np.empty(run * d)
+    for e in range(run * d):
+        lows[e], highs[e] = bounds[e % d]
+        steps[e] = run * g[e % d] % N
+    first = low
+    while first < high:
+        s, n = first // N, first % N
+        count = min(N - n, high - first)
+        for e in range(min(run, count) * d):
+            shift[e], residues[e] = shifts[s, e % d], (n + e // d) * g[e % d] % N
+        entries = out.reshape(-1)[(first - low) * d : (first - low + count) * d]
+        for offset in range(0, len(entries), run * d):
+            part = entries[offset : offset + run * d]
+            for e in range(len(part)):
+                z = residues[e] / N + shift[e]
+                z -= np.floor(z)
+                z = 2 * min(z, 1 - z) if tent else z
+                part[e] = min(lows[e] + (highs[e] - lows[e]) * z, highs[e])
+                following = residues[e] + steps[e]
+                residues[e] = following - N if following >= N else following
+        first += count
     return out

@@ -10,6 +10,7 @@ from .._frequencies.fibers import Fibers
 from .._space.phases import characters
 
 _CHUNK = 2**18  # matrix entries per piece of work
+_SHORT = 10  # longer fibers have more distinct differences than members
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +87,26 @@ def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]
     return both[:, 0], both[:, 1]
 
 
+def _extremes_by_differences(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
+    """The same from one exponential sum for each difference, which many short fibers share."""
+    spectra = []
+    for length, H, which in fibers.pairings:
+        used = shifts.used_by(length)
+        parts = np.array_split(np.arange(len(H)), 1 + len(H) * len(used) // _CHUNK)
+        sums = np.concatenate([characters(H.take(rows), used).mean(axis=1) for rows in parts])
+        for pairs in np.array_split(which, 1 + which.size // _CHUNK):
+            gram = np.ones((len(pairs), length, length), dtype=complex)
+            gram[:, *np.triu_indices(length, 1)] = sums[pairs]
+            spectra.append(np.linalg.eigvalsh(gram, "U")[:, [0, -1]])
+    both = np.concatenate(spectra)
+    return both[:, 0], both[:, 1]
+
+
 def certify(fibers: Fibers, shifts: ShiftSet) -> Certificate:
     """Compute the certificate from the spectrum of every fiber shape."""
-    least, greatest = extreme_eigenvalues(fibers, shifts)
+    extremes = _extremes_by_differences if fibers.R <= _SHORT else extreme_eigenvalues
+    with serial_blas():
+        least, greatest = extremes(fibers, shifts)
     if least.min() <= 0:
         return Certificate(0.0, float("inf"))
     return Certificate(float(least.min()), float((greatest / least).max()))
