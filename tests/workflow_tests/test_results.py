@@ -9,6 +9,7 @@ import xarray as xr
 import multishift as ms
 from helpers import l2_error
 from notebooks.claims import SETTINGS, judge
+from workflow.artifacts.quick import read_quickly
 from workflow.commands.verify import verify
 from workflow.sources import ROOT
 
@@ -123,3 +124,14 @@ def test_verdicts_follow_the_measurements():
     assert verdict(counts) == "reproduced"
     assert verdict(counts.assign(S_adaptive=109)) == "differs"
     assert verdict(counts[counts.N < 10**6]) == verdict(counts, t=0.9) == "not covered by this grid"
+
+
+def test_the_quick_reader_gives_what_xarray_does(first_run, tmp_path):
+    for path in first_run.results.glob("experiments/*/*/*.nc"):
+        expected = xr.load_dataset(path, engine="h5netcdf")
+        kind = expected.attrs["multishift_kind"]
+        if kind != "summary":
+            assert read_quickly(path, (kind,)).identical(expected)
+            assert read_quickly(path, ("another",)) is None
+    (tmp_path / "cut.nc").write_bytes(path.read_bytes()[:-100])
+    assert read_quickly(tmp_path / "cut.nc", (kind,)) is None

@@ -8,6 +8,8 @@ import xarray as xr
 from multishift._io.netcdf import read_dataset, write_dataset
 from workflow.worker.job import Job
 
+from .quick import read_quickly
+
 
 def write(
     path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset
@@ -26,6 +28,8 @@ def write(
 
 def read(path: str | Path, *kinds: str) -> xr.Dataset:
     """Read a stage's file."""
+    if (dataset := read_quickly(path, kinds)) is not None:
+        return dataset
     try:
         return read_dataset(path, *kinds)
     except (ValueError, FileNotFoundError) as error:

@@ -25,5 +25,6 @@ with contextlib.suppress(Exception):
     with tempfile.TemporaryDirectory() as folder:
         write_dataset(Path(folder, "first.nc"), "first", xr.Dataset({"a": ("b", [1])}))
         read_dataset(Path(folder, "first.nc"), "first")
+    design.certificate  # noqa: B018
 
 gc.freeze()  # or the collector would copy every page in every job

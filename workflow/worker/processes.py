@@ -20,6 +20,7 @@ from multishift._core.processes import THREAD_VARIABLES, usual_start_method
 from multishift._running.run import RunError
 from workflow.sources import PROJECT
 
+from .allocator import keep_freed_memory
 from .guard import fork_under_guard
 from .job import Job
 from .usage import peak_mb
@@ -70,6 +71,8 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
     fork_under_guard()
     os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
     usual_start_method()
+    if "basis" in job.params:  # it passes large arrays through, one after the other
+        keep_freed_memory()
     fault, began = None, time.perf_counter()
     try:
         with open(log, "w") as file:

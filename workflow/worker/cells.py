@@ -1,0 +1,41 @@
+"""A papermill engine that runs a notebook's cells in this process, with IPython.
+
+A job has a process to itself, with most libraries imported. A kernel would import them again,
+which takes longer than a figure does.
+"""
+
+from typing import Any
+
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from nbformat.v4 import new_output
+from papermill.engines import Engine, papermill_engines
+from traitlets.config import Config
+
+ENGINE = "in_process"
+
+
+class _Shell(InteractiveShell):
+    def enable_gui(self, gui: Any = None) -> None:
+        """There is no screen, but %matplotlib asks for one."""
+
+
+class _InProcess(Engine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
+        shell = _Shell.instance(config=Config(HistoryManager={"enabled": False}), colors="nocolor")
+        code = [(i, cell) for i, cell in enumerate(nb_man.nb.cells) if cell.cell_type == "code"]
+        for count, (index, cell) in enumerate(code, 1):
+            nb_man.cell_start(cell, index)
+            with capture_output() as seen:
+                result = shell.run_cell(cell.source)
+            if error := result.error_before_exec or result.error_in_exec:
+                raise RuntimeError(f"raised {type(error).__name__}: {error}") from error
+            streams = {"stdout": seen.stdout, "stderr": seen.stderr}
+            cell.execution_count = count
+            cell.outputs = [new_output("stream", name=n, text=t) for n, t in streams.items() if t]
+            cell.outputs += [new_output("display_data", dict(each.data)) for each in seen.outputs]
+            nb_man.cell_complete(cell, index)
+
+
+papermill_engines.register(ENGINE, _InProcess)
