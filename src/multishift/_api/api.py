@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,18 +11,18 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.files import PathLike
-from .._core.types import Array, Function
-from .._frequencies.cross import weights_r
+from .._core.types import Function
 from .._inputs.inputs import Inputs
 from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results
 from .._planning.plan import Plan
 from .._running.options import Running
 from .._running.store import Store
-from .._series.series import inverse_laplacian, laplace_eigenvalues
+from .._space.box import Box
 from .._space.space import Space
 from .approximation import Approximation
 from .design import Design
+from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
 from .surrogate import Surrogate
 from .surrogate_design import SurrogateDesign, warn_about_failures
@@ -168,6 +167,7 @@ def solve_poisson(
     mean: ArrayLike = 0.0,
     budget: int | None = None,
     *,
+    flux: Flux | None = None,
     alpha: float = 2.0,
     gamma: ArrayLike | None = None,
     bounds: ArrayLike | None = None,
@@ -175,15 +175,19 @@ def solve_poisson(
     progress: bool | None = None,
     **running: Unpack[Running],
 ) -> Approximation:
-    """Solve Laplace(u) = f on a box, with zero normal derivative on its boundary (Section 7.4).
+    """Solve Laplace(u) = f on a box, given u's outward derivative on its boundary (Section 7.4).
 
-    The cosine coefficients of u are -c_k / (pi^2 sum_j (k_j / width_j)^2). The other arguments
-    are those of `approximate`.
+    With no flux, the cosine coefficients of u are -c_k / (pi^2 sum_j (k_j / width_j)^2). The
+    other arguments are those of `approximate`.
 
     Args:
-        f: The source, whose mean must be zero. With no budget, it must be a cosine approximation,
-            from any design, and its coefficients are used as they are.
+        f: The source. With no budget, it must be a cosine approximation, from any design, and its
+            coefficients are used as they are.
         mean: The mean of u, which the equation leaves open.
+        flux: Maps boundary points and their outward unit normals, both of shape (n, d), to the
+            outward derivative. The faces get half of the budget, or with no budget as many samples
+            as f had. It warns unless the flux and f have the same integral. With no flux, the mean
+            of f must be zero.
     """
     level = np.asarray(mean)
     if level.dtype.kind not in "fiuc" or level.ndim > 1 or not np.isfinite(level).all():
@@ -191,9 +195,21 @@ def solve_poisson(
     if budget is None and isinstance(f, Approximation) and f.basis == "cosine":
         if bounds is not None or d not in (None, f.space.d):
             raise ValueError("An approximation brings its own d and bounds: leave them out.")
-        return _solution(f, level)
+        if flux is None:
+            return solution(f, level, None)
+        each = face_budget(f.space.d, max(2 * f.n_samples, 100 * f.space.d))
+        return solution(
+            f, level, sample_boundary(flux, f.space, f._box, each, vectorized, progress, running)
+        )
     if d is None or budget is None:
         raise TypeError("solve_poisson needs d and budget, unless f is a cosine approximation.")
+    boundary = None
+    if flux is not None:  # first, so that a fault in it costs no run of f
+        space = Space(d, alpha, gamma)
+        budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
+        box, each = Box.of(bounds, space.d), face_budget(space.d, budget)
+        boundary = sample_boundary(flux, space, box, each, vectorized, progress, running)
+        budget -= boundary.n_samples
     source = approximate(
         f,
         d,
@@ -205,38 +221,7 @@ def solve_poisson(
         progress=progress,
         **running,
     )
-    return _solution(source, level)
-
-
-def _solution(source: Approximation, mean: Array) -> Approximation:
-    fit, box = source._fit, source._box
-    series, energy = fit.series, fit.series.energy()
-    if mean.size not in (1, len(energy)):
-        raise ValueError(f"mean has {mean.size} numbers, but the source has {len(energy)} outputs.")
-    assert fit.noise is not None
-    error, noise = fit.error / series.unit, fit.noise / series.unit[:, None]
-    # Allow for the error of the fit: six standard errors of the mean, and a part of the L2 error.
-    allowed = np.fmax(6 * noise[:, series.frequencies.lengths == 0].sum(axis=1), error / 4)
-    allowed = np.fmax(allowed, 1e-3 * np.sqrt(energy.sum(axis=1)))
-    if (off := np.abs(series.mean()) > allowed * series.unit).any():
-        raise ValueError(
-            f"The source has mean {series.mean()[off][0]:.6g} over the box, but with no flux "
-            "through the boundary a solution exists only for mean zero. Subtract its mean."
-        )
-    eigenvalues = laplace_eigenvalues(series.frequencies, box.widths)
-    damping = 1 / np.where(eigenvalues > 0, eigenvalues, np.inf)
-    # What lies beyond the frequencies is taken to be damped like the outermost of them.
-    r = weights_r(source.space, series.frequencies)
-    outer = (energy + 1e-100) * (r >= np.quantile(r, 0.75))
-    tail = np.maximum(error**2 - (noise**2).sum(axis=1), error**2 / 4)
-    squared = noise**2 @ damping**2 + tail * (outer @ damping**2) / outer.sum(axis=1) / 2
-    solved = replace(
-        fit,
-        series=inverse_laplacian(series, box.widths, mean),
-        error=np.sqrt(squared) * series.unit,
-        noise=fit.noise * damping,
-    )
-    return Approximation(solved, source.space, box, source.n_samples)
+    return solution(source, level, boundary)
 
 
 def load(path: PathLike) -> Design | Approximation:
