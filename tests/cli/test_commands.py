@@ -35,6 +35,15 @@ def test_round_trip_gives_the_librarys_result(cli):
     assert "lambda_min" in cli("info design.nc")
 
 
+def test_info_gives_the_error_bounds_or_says_why_not(cli):
+    cli("design -d 2 -N 127")
+    facts, bounds = json.loads(cli("info design.nc --json")), ms.load("design.nc").error_bounds
+    assert (facts["l2_bound"], facts["linf_bound"]) == (bounds.l2, bounds.linf)
+    assert f"linf_bound      {bounds.linf:.6g}" in cli("info design.nc")
+    cli("design -d 2 --budget 100 -o budget.nc --points budget.csv")
+    assert "none. Theorems 2 to 4 do not cover" in cli("info budget.nc")
+
+
 def test_round_trip_in_netcdf_with_two_outputs(cli):
     cli("design -d 2 --budget 300 --points points.nc")
     points = xr.load_dataset("points.nc", engine="h5netcdf")

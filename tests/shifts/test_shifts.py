@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import multishift as ms
-from helpers import fiber_spectra, paper_space
+from helpers import basis_matrix, fiber_spectra, fibers_of, paper_space
+from multishift._shifts.gram import _extremes_by_differences, extreme_eigenvalues
 from multishift._shifts.shifts import capacity_bound, projection_vector
 
 DETERMINISTIC = ["adaptive", "polynomial", "single", "multi", "crt_bound", "compact"]
@@ -101,9 +104,37 @@ def test_polynomial_shifts_obey_the_weil_bound():
     assert sums.max() <= 2 * np.sqrt(p)
 
 
-def test_single_lattice_obeys_its_capacity_bound():
-    design = ms.Design.from_lattice(paper_space(2, 1), 16381, strategy="single")
-    assert len(design.shifts) >= capacity_bound(design.space, design.N, design.M) > design.R
+@pytest.mark.parametrize("N", [1021, 16381, 65537])
+def test_lemma_7_counts_a_rectangle_that_one_lattice_must_separate(N):
+    """Its points differ as members of the cross do, so no two share both residues."""
+    design = ms.Design.from_lattice(paper_space(2, 1), N, strategy="single")
+    p, sides = len(design.shifts), design.frequencies.max(axis=0)
+    assert capacity_bound(design.space, N, design.M) == sides.prod() / N <= p
+    assert p < 4 * sides.prod() / N
+
+
+@pytest.mark.parametrize(
+    ("d", "N", "t", "R", "V", "primes"),
+    # With n = 2 (R - 1) ln V / t, they start at n / 0.32 and number ceil(n / ln p_1).
+    [(2, 257, 0.95, 2, 11, [17, 19]), (4, 509, 0.5, 3, 4, [37, 41, 43, 47])],
+)
+def test_theorem_1_takes_its_primes_and_keeps_its_promise(d, N, t, R, V, primes):
+    design = ms.Design.from_lattice(paper_space(d, 1), N, t=t, strategy="crt_bound")
+    H = np.vstack([a - b for k in fibers_of(design) for a, b in itertools.permutations(k, 2)])
+    z = projection_vector(H)
+    assert (design.R, np.abs(H @ z).max()) == (R, V)
+    expected = np.vstack([np.outer(np.arange(p), z) % p / p for p in primes])
+    assert np.array_equal(design.shifts, expected) and primes[-1] <= 2 * primes[0]
+    assert np.abs(basis_matrix("fourier", H, design.shifts).mean(axis=0)).max() <= t / (R - 1)
+
+
+@pytest.mark.parametrize(("d", "N", "M"), [(2, 257, 60), (4, 127, 6), (3, 31, 9)])
+def test_both_ways_to_the_eigenvalues_agree(d, N, M):
+    design = ms.Design.from_lattice(paper_space(d, 1), N, M=M, strategy="probabilistic")
+    fibers, shifts = design._plan.fibers, design._plan.shifts
+    assert np.allclose(
+        _extremes_by_differences(fibers, shifts), extreme_eigenvalues(fibers, shifts)
+    )
 
 
 def test_no_aliasing_needs_one_shift():

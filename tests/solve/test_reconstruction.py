@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import multishift as ms
-from helpers import basis_matrix, l2_error, paper_space
+from helpers import basis_matrix, fiber_spectra, l2_error, paper_space
 from multishift._core.checks import STRATEGIES
 from multishift._solve.errors import LatticeProbe
 from multishift._space.box import Box
@@ -104,11 +104,12 @@ def test_lemma_projection_equivalence():
 
 @pytest.mark.parametrize("strategy", ["adaptive", "compact"])
 def test_aliasing_bound_of_theorems_2_and_3(strategy):
-    """A frequency outside the cross leaks at most R / (1 - t)^2 of energy into it."""
+    """A frequency outside the cross leaks at most S / lambda_min of energy into it."""
     design = ms.Design.from_lattice(paper_space(2, 1), 127, t=0.5, strategy=strategy)
-    outside = np.random.default_rng(0).integers(20, 500, (40, 2))
+    outside = np.random.default_rng(0).integers(20, 500, (400, 2))
     leaked = design.fit(lambda x: basis_matrix("fourier", outside, x)).coefficients
-    assert 0 < np.max(np.sum(np.abs(leaked) ** 2, axis=0)) <= design.R / 0.25
+    provable = 1 / min(spectrum[0] for spectrum in fiber_spectra(design))
+    assert 1 - 1e-9 < np.max(np.sum(np.abs(leaked) ** 2, axis=0)) <= provable <= 2
 
 
 @pytest.mark.parametrize(

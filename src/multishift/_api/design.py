@@ -12,6 +12,7 @@ from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
 from .._io.labels import Labels
+from .._planning.bounds import ErrorBounds, NoBounds, cross_bounds, subset_bounds
 from .._planning.budget import BUDGET
 from .._planning.plan import Plan, budget_plan, lattice_plan
 from .._running.options import Options, Running
@@ -71,7 +72,8 @@ class Design:
                 of at most (1 + t) / (1 - t).
             strategy: "adaptive" (Algorithm 3); its parts "polynomial", "single", "multi" and
                 "crt_bound" (Theorem 1); the random "probabilistic" and "simplified"; or
-                "compact", which keeps the bounds with far fewer shifts.
+                "compact", which keeps those two bounds with far fewer shifts, but comes close
+                to both.
             basis: "fourier", or "cosine" for the tent transform of Section 7.
             bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
             seed: Used by the two random strategies.
@@ -195,6 +197,23 @@ class Design:
             return certify(plan.fibers, plan.shifts)
         operator = CosineOperator(plan.frequencies, plan.N, plan.g, plan.shifts.points)
         return CosineSolver(operator).conditioning()
+
+    @cached_property
+    def error_bounds(self) -> ErrorBounds:
+        """`l2` and `linf` for a function of norm 1 in `space` (Theorems 2 to 4).
+
+        They cover every design from `from_lattice`, and Fourier designs from `from_budget`.
+        """
+        if self.basis == "learned" or not self._plan.fibers:
+            why = "learns its terms" if self.basis == "learned" else "couples its fibers"
+            raise NoBounds(
+                f"Theorems 2 to 4 do not cover this design, which {why}. Use the fit's "
+                "error_estimate, or a design from Design.from_lattice."
+            )
+        plan, least = self._plan, self.certificate.lambda_min
+        if self.strategy == BUDGET:
+            return subset_bounds(plan.space, plan.frequencies, self.R, least)
+        return cross_bounds(plan.space, plan.M, self.R, least)
 
     def points(self, delta: ArrayLike | None = None) -> Array:
         """The sample points in the box, in shape (n_samples, d), lattice after lattice.

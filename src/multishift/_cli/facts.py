@@ -11,6 +11,7 @@ from .._api.design import Design
 from .._api.surrogate import Surrogate
 from .._api.surrogate_design import SurrogateDesign
 from .._inputs.inputs import Inputs
+from .._planning.bounds import NoBounds
 
 _INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
 
@@ -55,7 +56,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "samples": stored.n_samples,
     }
     if isinstance(stored, Design):
-        return facts
+        return facts | _error_bounds(stored)
     indices = stored.sobol()
     return facts | {
         "failed": stored.n_failed,
@@ -81,7 +82,8 @@ def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
     }
     if isinstance(stored, Design):
         named = {name: getattr(stored, name) for name in ("N", "g", "M", "R", "strategy")}
-        return facts | named | {"S": len(stored.shifts)} | asdict(stored.certificate)
+        named |= {"S": len(stored.shifts)} | asdict(stored.certificate)
+        return facts | named | _error_bounds(stored)
     first, total = stored.sobol()
     return (
         facts
@@ -95,6 +97,13 @@ def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
         }
         | (asdict(stored.convergence) if stored.convergence else {})
     )
+
+
+def _error_bounds(design: Design) -> dict[str, Any]:
+    try:
+        return {f"{name}_bound": value for name, value in asdict(design.error_bounds).items()}
+    except NoBounds as reason:
+        return {"error_bounds": f"none. {reason}"}
 
 
 def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:

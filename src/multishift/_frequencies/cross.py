@@ -23,7 +23,7 @@ def threshold(space: Space, N: int, rule: float | str) -> float:
         return _bisect(space, N)
     else:
         M, origin = supremum(space, N / 2), f"At d = {space.d} and N = {N}, the theorems' M"
-    if M <= 1 or _radius(space, M) <= 1:
+    if M <= 1 or cross_radius(space, M) <= 1:
         raise ValueError(
             f"{origin} = {M:.3g} leaves no frequency, since r(k) >= 1 for every k. "
             'Use M="bisect" or a number above 1.'
@@ -48,12 +48,12 @@ def hyperbolic_cross(space: Space, M: float) -> IndexSet:
     """All k in Z^d with r(k) < M."""
     if cross_size(space, M, checks.MAX_FREQUENCIES) > checks.MAX_FREQUENCIES:
         raise _too_large(f"The cross at M = {M:.6g}")
-    return orthant(unit_costs(space), _radius(space, M))[0].signed()
+    return orthant(unit_costs(space), cross_radius(space, M))[0].signed()
 
 
 def cross_size(space: Space, M: float, cap: int) -> float:
     """|A|, or some number above `cap` if it is larger than that."""
-    return survey(unit_costs(space), _radius(space, M), cap)[0]
+    return survey(unit_costs(space), cross_radius(space, M), cap)[0]
 
 
 def weights_r(space: Space, frequencies: IndexSet) -> Array:
@@ -65,6 +65,11 @@ def weights_r(space: Space, frequencies: IndexSet) -> Array:
 def unit_costs(space: Space) -> Array:
     """c with r(k)^(1/alpha) = prod_j max(1, c_j |k_j|)."""
     return np.asarray(np.exp(np.clip(-np.log(space.gamma) / space.alpha, -700, 700)))
+
+
+def cross_radius(space: Space, M: float) -> float:
+    """The cross holds the k whose r(k)^(1/alpha) is below this."""
+    return math.exp(min(math.log(M) / space.alpha, 700)) * (1 - _LEVEL_TOLERANCE)
 
 
 def survey(
@@ -93,10 +98,6 @@ def _buffers(rows: int, entries: int) -> tuple[Array, Array, Array, Array]:
     return start, np.empty(entries, np.int16), np.empty(entries, np.int32), np.ones(rows)
 
 
-def _radius(space: Space, M: float) -> float:
-    return math.exp(min(math.log(M) / space.alpha, 700)) * (1 - _LEVEL_TOLERANCE)
-
-
 def _too_large(what: str) -> ValueError:
     return ValueError(
         f"{what} has more than {checks.MAX_FREQUENCIES:,} frequencies, the limit. Use a smaller "
@@ -123,7 +124,7 @@ def _bisect(space: Space, N: int) -> float:
             low = middle
     # |A| jumps over the window. Halfway to the next level, M survives being printed and read.
     costs = unit_costs(space)
-    level = survey(costs, _radius(space, low), N)[1]
+    level = survey(costs, cross_radius(space, low), N)[1]
     size, following = survey(costs, level * (1 + 2 * _LEVEL_TOLERANCE), checks.MAX_FREQUENCIES)
     if size > checks.MAX_FREQUENCIES:
         raise _too_large(f"The smallest cross with more than N = {N} frequencies")
