@@ -7,7 +7,7 @@ weights: {geometric: 2^-0.1}  # gamma_j = 2^((1 - j) / 10)
 experiments:
   shift_counts:
     alpha: 1
-    d: [2, 3, 4, 5, 10, 15, 20, 25, 30, 50]
+    d: [2..10, 15, 20, 25, 30, 50]
     N: 2^10..2^20  # doubling; each stands for the nearest prime
     figures: [figure_1, figure_2]
 
@@ -25,6 +25,26 @@ experiments:
     d: [2, 4]
     N: 2^8..2^18
     figures: [figure_5, figure_6]
+
+  # The theorems' own M, and an alpha at which each function has a finite norm.
+  periodic_bounds:
+    function: f1
+    norm: exact
+    alpha: 2
+    d: [2, 4]
+    N: [2^10, 2^12, 2^14, 2^16, 2^18]
+    test_points: 2^15
+    figures: periodic_bounds
+
+  poisson_bounds:
+    function: poisson_source
+    solution: poisson_solution
+    norm: exact
+    alpha: 1.25
+    d: [2, 4]
+    N: [2^10, 2^12, 2^14, 2^16, 2^18]
+    test_points: 2^15
+    figures: poisson_bounds
 
 # Only for the target comparison.
 comparison:

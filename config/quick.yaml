@@ -26,6 +26,26 @@ experiments:
     N: 2^8..2^11
     figures: [figure_5, figure_6]
 
+  # The theorems' own M, and an alpha at which each function has a finite norm.
+  periodic_bounds:
+    function: f1
+    norm: exact
+    alpha: 2
+    d: [2, 4]
+    N: [2^10, 2^12]
+    test_points: 2^15
+    figures: periodic_bounds
+
+  poisson_bounds:
+    function: poisson_source
+    solution: poisson_solution
+    norm: exact
+    alpha: 1.25
+    d: [2, 4]
+    N: [2^10, 2^12]
+    test_points: 2^15
+    figures: poisson_bounds
+
 # Only for the target comparison.
 comparison:
   d: 2

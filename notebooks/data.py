@@ -12,9 +12,9 @@ from multishift._core.files import write_atomically
 from multishift._core.types import Array
 from workflow.artifacts.files import read
 
+from .latex import tabulars
+
 RESULTS = Path(__file__).resolve().parents[1] / "results"
-# pandas escapes the rest. LaTeX's default font has other signs in the places of these.
-_MATH = str.maketrans({sign: f"${sign}$" for sign in "<>|"})
 
 
 def example(name: str) -> str:
@@ -50,6 +50,13 @@ def slope(x: Any, y: Any) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1)[0])
 
 
+def slope_error(x: Any, y: Any) -> float:
+    """The standard error of `slope`, from the scatter about the line. It needs three points."""
+    if len(x) < 3:
+        return float("nan")
+    return float(np.polyfit(np.log(x), np.log(y), 1, cov=True)[1][0, 0] ** 0.5)
+
+
 def quadratic(N: Any, S: Any) -> tuple[Array, float]:
     """The coefficients of a quadratic in log2 N, highest first, and its R^2."""
     coefficients = np.polyfit(np.log2(N), S, 2)
@@ -58,11 +65,9 @@ def quadratic(N: Any, S: Any) -> tuple[Array, float]:
 
 
 def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
-    """Write CSV, in which only floats have an exponent, and a LaTeX tabular for booktabs."""
+    """Write CSV, in which only floats have an exponent, and LaTeX for booktabs."""
     csv_path, tex_path = outputs
     text = table.to_csv(index=False, float_format="%.9e", lineterminator="\n")
     write_atomically(csv_path, text.encode())
     wide = [name for name in table if re.fullmatch(r"g|lambda_min_\w+|condition_(?!adap)\w+", name)]
-    styler = table.drop(columns=wide).style.hide(axis="index").format_index(escape="latex", axis=1)
-    styler.format(lambda v: f"{v:.3g}" if isinstance(v, float) else v, na_rep="--", escape="latex")
-    write_atomically(tex_path, styler.to_latex(hrules=True).translate(_MATH).encode())
+    write_atomically(tex_path, tabulars(table.drop(columns=wide)).encode())

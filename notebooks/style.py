@@ -5,7 +5,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from multishift._core.files import write_atomically
 
@@ -41,6 +41,13 @@ _NAMED = {
     "kriging": (GREEN, "^"),
     "lars": (ORANGE, "D"),
 }
+_FUNCTIONS = {
+    "f1": r"periodic function $\,f_1$",
+    "kink": "periodic kink",
+    "poisson_source": "Poisson source",
+    "corner_peak": "corner peak",
+    "ridge": "slanted ridge",
+}
 
 mpl.rcdefaults()
 mpl.rcParams.update(
@@ -68,7 +75,9 @@ mpl.rcParams.update(
 def look(series: str | int) -> dict[str, Any]:
     """The colour and marker of a named method, or of the n-th series."""
     colour, marker = _NAMED[series] if isinstance(series, str) else _CYCLE[series % len(_CYCLE)]
-    return {"color": colour, "marker": marker}
+    # The adaptive strategy equals another one, so its rings go around that one's markers.
+    ring = {"markersize": 6, "markerfacecolor": "none"} if series == "adaptive" else {}
+    return {"color": colour, "marker": marker, **ring}
 
 
 def panels(rows: int, columns: int, height: float, width: float = WIDTH) -> tuple[Any, Any]:
@@ -82,9 +91,7 @@ def panels(rows: int, columns: int, height: float, width: float = WIDTH) -> tupl
 def counts_against(ax: Any, table: Any, x: str, labels: dict[str, str], title: str) -> None:
     """Draw S of each strategy in `labels`, and R, against N or d."""
     for strategy, label in labels.items():
-        # The adaptive count equals another one, so its rings go around that one's markers.
-        ring = {"markersize": 6, "markerfacecolor": "none"} if strategy == "adaptive" else {}
-        ax.plot(table[x], table[f"S_{strategy}"], label=label, **look(strategy), **ring)
+        ax.plot(table[x], table[f"S_{strategy}"], label=label, **look(strategy))
     ax.plot(
         table[x], table["R"], color="black", ls=":", marker=".", label="fiber length $R \\leq S$"
     )
@@ -96,6 +103,11 @@ def size_axis(ax: Any, x: str) -> None:
     """Label the horizontal axis as N or d."""
     if x == "N":
         ax.set_xscale("log", base=2)
+    elif ax.dataLim.x1 > 12 * ax.dataLim.x0:  # or the small d would crowd
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     else:
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set_xlabel("lattice size $N$" if x == "N" else "dimension $d$")
@@ -113,6 +125,19 @@ def shared_legend(figure: Any, columns: int) -> None:
 def plain(text: str) -> str:
     """Text from a config, which Matplotlib must not read as mathematics."""
     return text.replace("$", r"\$")
+
+
+def in_words(name: str) -> str:
+    """A built-in function in words. Any other name stays as it was typed."""
+    return _FUNCTIONS.get(name, plain(name))
+
+
+def subject(settings: dict[str, Any]) -> str:
+    """The title of an experiment's figure."""
+    module, _, function = settings["target"].partition(":")
+    built_in = module.startswith("workflow.functions.") and function in _FUNCTIONS
+    name = in_words(function) if built_in else plain(settings["name"])
+    return rf"{name}, $\alpha = {settings['alpha']:g}$"
 
 
 def save_figure(figure: Any, outputs: list[str]) -> None:

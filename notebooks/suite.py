@@ -56,7 +56,9 @@ def draw(cases: pd.DataFrame, note: str) -> Any:
         _panel(ax, cases[cases.budget == budget].set_index(["case", "d"]).reindex(order))
         ax.set_title(f"{budget:,} samples")
         ax.tick_params(labelleft=budget == budgets[0])
-    axes[0].set_yticklabels([f"{style.plain(case)}, $d = {d}$" for case, d in order])
+    axes[0].set_yticklabels(
+        [f"{style.plain(case).replace('_', ' ')}, $d = {d}$" for case, d in order]
+    )
     if note:
         figure.suptitle(note, fontsize=8, wrap=True)
     style.shared_legend(figure, columns=4)

@@ -17,7 +17,7 @@ RELATIVE_TOLERANCE = 1e-4
 ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
 KEYS = ("claim", "problem", "case", "method", "d", "N", "budget", "output", "input", "index")
 UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers that are compared
-WHOLE_GRID = ("claims.csv", "comparison_equal_cost.csv")
+WHOLE_GRID = ("claims.csv", "theorems.csv", "comparison_equal_cost.csv")
 OPTIONAL_METHODS = ("sparse_grid", *PEERS)
 # These follow from the suite's trials, and from which peers are installed.
 DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv")

@@ -20,6 +20,8 @@ BUILT_IN = {
     "corner_peak": "corner_peak",
     "ridge": "ridge",
 }
+# Those whose norm is known: in which basis, and below which alpha it is finite.
+KNOWN_NORMS = {"f1": ("fourier", 2.5), "poisson_source": ("cosine", 1.5)}
 SEPARATOR = "\n"
 
 

@@ -8,7 +8,7 @@ from workflow.suite.methods import SUITE_METHODS
 
 from . import values as v
 from .feasibility import check_point
-from .functions import data_files, locate
+from .functions import KNOWN_NORMS, data_files, locate
 from .models import Costly, Strict, build, known
 from .reading import ConfigError
 from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
@@ -17,6 +17,7 @@ from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrog
 FIGURES = {
     "shift_counts": {"strategies": "strategies", "baselines": "baselines"},
     "approximation": {"shifts": "shift_growth", "errors": "convergence"},
+    "bounds": {"bounds": "bounds"},
 }
 FIGURES |= {"poisson": FIGURES["approximation"], "surrogate": NOTEBOOKS}
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
@@ -25,7 +26,7 @@ Basis = Annotated[str, v.option("basis", checks.BASES)]
 
 
 class Experiment(Costly):
-    """One grid of (d, N), with one summary, one table and two figures."""
+    """One grid of (d, N), with one summary, one table and its figures."""
 
     kind: Annotated[str, v.option("kind", list(FIGURES))]
     d: v.Dimensions
@@ -37,10 +38,18 @@ class Experiment(Costly):
     strategy: Annotated[str, v.option("strategy", checks.STRATEGIES)] = "adaptive"
     basis: Basis = "fourier"
     solution: str | None = None
+    norm: v.Norm = None
     bounds: v.Interval | list[v.Interval] = [0.0, 1.0]
     replicates: v.Replicates = 10
     test_points: v.TestPoints = 500_000
     figures: v.Names
+
+    @property
+    def norms(self) -> Any:
+        """None, "exact", or pairs of d and the norm."""
+        if not isinstance(self.norm, list):
+            return self.norm
+        return [[d, norm] for d, norm in zip(self.d, self.norm * len(self.d), strict=False)]
 
     def bounds_for(self, d: int) -> list[Any]:
         """The first d intervals."""
@@ -114,6 +123,11 @@ class Config(Strict):
         return Path("results", v.slug(self.study))
 
     @property
+    def checks(self) -> list[str]:
+        """The table of lemmas and theorems, which comes with an experiment on bounds."""
+        return ["theorems"] * any(each.kind == "bounds" for each in self.experiments.values())
+
+    @property
     def every(self) -> dict[str, Experiment | Surrogate]:
         """The experiments of all kinds."""
         return {**self.experiments, **self.surrogates}
@@ -124,7 +138,7 @@ _KEYS = list(dict.fromkeys([*Experiment.model_fields, *Surrogate.model_fields]))
 SHARED = [key for key in _KEYS if key not in ("kind", "figures")]
 SAMPLING = (
     *Costly.model_fields,
-    *("solution", "strategy", "basis", "bounds", "replicates", "test_points"),
+    *("solution", "norm", "strategy", "basis", "bounds", "replicates", "test_points"),
 )
 _LEAST: dict[type[Costly], dict[str, Any]] = {
     Experiment: {"kind": "poisson", "d": 1, "N": 2, "alpha": 1, "figures": "a"},
@@ -158,7 +172,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     if config.folder.name.lower() == "published":
         raise ConfigError("study: 'published' holds the reference results. Choose another name.")
     further = [f"{v.slug(name)}_{table}" for name in surrogates for table in TABLES]
-    _distinct("experiments", [*config.every, *further])
+    _distinct("experiments", [*config.every, *further, *config.checks])
     _distinct("figures", [name for each in config.every.values() for name in each.figures])
     return config
 
@@ -169,6 +183,7 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
         raise ConfigError(f"{where}{key}: this key is for a surrogate, which has inputs for d.")
     merged = {key: shared[key] for key in shared if key in Experiment.model_fields} | raw
     guess = "poisson" if "solution" in merged else "approximation"
+    guess = guess if merged.get("norm") is None else "bounds"
     kind = str(merged.setdefault("kind", guess if "function" in merged else "shift_counts")).lower()
     if kind == "shift_counts":
         for key in SAMPLING:
@@ -178,27 +193,47 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
                     "every strategy. Remove this key, or give a function."
                 )
             merged.pop(key, None)
-    merged.setdefault("basis", "cosine" if kind == "poisson" else "fourier")
+    solves = kind == "poisson" or (kind == "bounds" and "solution" in merged)
+    merged.setdefault("basis", "cosine" if solves else "fourier")
     merged.setdefault("figures", [f"{name[:80]}_{part}" for part in FIGURES.get(kind, "ab")])
+    if kind == "bounds":
+        merged.setdefault("M", "theory")
+    elif "norm" not in raw:
+        merged.pop("norm", None)
     experiment = build(Experiment, merged, where)
-    if len(experiment.figures) != 2:
-        raise ConfigError(f"{where}figures: give two names, for {' and '.join(FIGURES[kind])}.")
-    if kind == "poisson" and experiment.basis != "cosine":
+    if len(experiment.figures) != len(FIGURES[kind]):
+        count = "one name" if kind == "bounds" else "two names"
+        raise ConfigError(f"{where}figures: give {count}, for {' and '.join(FIGURES[kind])}.")
+    if solves and experiment.basis != "cosine":
         raise ConfigError(f"{where}basis: the Poisson solver needs cosine. Remove this key.")
-    needed = {
-        "shift_counts": [],
-        "approximation": ["function"],
-        "poisson": ["function", "solution"],
-    }
-    for key in needed[kind]:
+    for d in experiment.d:
+        _check_bounds(experiment, d, where)
+    _check_norm(experiment, where)
+    for key in ["function"] * (kind != "shift_counts") + ["solution"] * solves:
         setattr(experiment, key, locate(getattr(experiment, key), path.parent, where + key))
     data_files(experiment.depends, path.parent, f"{where}depends")
     for d in experiment.d:
-        _check_bounds(experiment, d, where)
         gamma = _weights(experiment.weights, d, where)
         for N in experiment.N:
             check_point(where, d, N, experiment.alpha, gamma, experiment.M)
     return experiment
+
+
+def _check_norm(each: Experiment, where: str) -> None:
+    fault = ""
+    if (each.kind == "bounds") != (each.norm is not None):
+        fault = "the kind bounds needs this key, and no other kind takes it."
+    elif isinstance(each.norm, list) and len(each.norm) not in (1, len(each.d)):
+        fault = f"give one number, or one for each of the {len(each.d)} values of d."
+    elif each.norm == "exact":
+        basis, limit = KNOWN_NORMS.get(each.function or "", ("", 0))
+        if basis != each.basis or any(side != [0, 1] for side in each.bounds_for(each.d[-1])):
+            known = " and ".join(f"{name} ({of})" for name, (of, _) in KNOWN_NORMS.items())
+            fault = f"it is known only for {known}, on the unit cube. Give it as a number."
+        elif each.alpha >= limit:
+            fault = f"{each.function} has a finite norm only for alpha < {limit}. Lower alpha."
+    if fault:
+        raise ConfigError(f"{where}norm: {fault}")
 
 
 def _weights(weights: dict[str, Any] | None, d: int, where: str) -> list[float]:

@@ -83,6 +83,21 @@ def _positive(value: Any) -> float:
     return weight
 
 
+def _norm(value: Any) -> str | list[float]:
+    if str(value).lower() == "exact":
+        return "exact"
+    cure = "give the function's norm, or one for each d, or exact for a built-in function."
+    if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value):
+        raise ValueError(f"write {value} with a decimal point, or as a list in brackets.")
+    try:
+        norms = [number(item) for item in listed(value)]
+    except ValueError:
+        raise ValueError(cure) from None
+    if min(norms) <= 0:
+        raise ValueError(f"a norm is positive: {cure}")
+    return norms
+
+
 def _weights(value: Any) -> dict[str, Any]:
     """One of {list}, {geometric, first} and {algebraic, first}."""
     if not isinstance(value, dict):
@@ -169,6 +184,7 @@ Names = Annotated[list[Name], BeforeValidator(listed)]
 Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
 Slack = Annotated[float, BeforeValidator(lambda value: checks.slack(number(value)))]
 Threshold = Annotated[float | str, BeforeValidator(_threshold)]
+Norm = Annotated[str | list[float] | None, _optional(_norm)]
 Weights = Annotated[dict[str, Any] | None, _optional(_weights)]
 Dimensions = Annotated[
     list[int], BeforeValidator(grid(whole("d", 1, checks.MAX_D), lambda d: d + 1))

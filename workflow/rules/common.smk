@@ -142,6 +142,21 @@ def summary_rows(wildcards):
     return [stage_file(wildcards.name, d, N, s) for d in found.d for N in found.N for s in stages]
 
 
+def every_size(stage):
+    return lambda w: [stage_file(w.name, w.d, N, stage) for N in experiment(w).N]
+
+
+def theorem_rows(wildcards):
+    rows = []
+    for file, name in EXPERIMENTS.items():
+        found = study.config.experiments[name]
+        if found.kind in ("shift_counts", "bounds"):
+            rows.append(f"{RESULTS}/summaries/{file}.nc")
+        if found.kind == "shift_counts":
+            rows += [f"{RESULTS}/experiments/{file}/lemmas/d{d}.nc" for d in found.d]
+    return rows
+
+
 def drawing(wildcards):
     return among(DRAWINGS, wildcards.figure)
 

@@ -93,3 +93,27 @@ rule baselines:
         seed=seed("shifts"),
     run:
         study.run(input, output, params, wildcards, threads, log)
+
+
+rule lemmas:
+    """The paper's inequalities on fibers and shifts, at every N."""
+    input:
+        settings=study.settings("lemmas"),
+        frequencies=every_size("frequencies"),
+        shifts=every_size("shifts"),
+    output:
+        lemmas=f"{RESULTS}/experiments/{{name}}/lemmas/d{{d}}.nc",
+    log:
+        f"{LOGS}/lemmas/{{name}}_d{{d}}.log",
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("lemmas", needs.memory_mb),
+        runtime=study.growing("lemmas", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/lemmas.py"),
+        sizes=setting("N"),
+        t=setting("t"),
+        seed=seed("lemmas"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)

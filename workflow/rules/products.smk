@@ -24,6 +24,8 @@ rule summary:
         basis=setting("basis"),
         bounds=setting("bounds"),
         target=lambda wildcards: getattr(function("function")(wildcards), "name", ""),
+        solution=lambda wildcards: getattr(function("solution")(wildcards), "name", ""),
+        norm=lambda wildcards: experiment(wildcards).norms,
     run:
         study.run(input, output, params, wildcards, threads, log)
 
@@ -96,12 +98,39 @@ rule claims:
         study.run(input, output, params, wildcards, threads, log)
 
 
+rule theorems:
+    """The paper's lemmas and theorems, checked over the grids."""
+    input:
+        settings=study.settings("theorems"),
+        summaries=theorem_rows,
+    output:
+        csv=report(
+            f"{RESULTS}/tables/{{checks}}.csv", category="Tables", labels={"table": "{checks}"}
+        ),
+        tex=f"{RESULTS}/tables/{{checks}}.tex",
+    log:
+        f"{LOGS}/theorems/{{checks}}.log",
+    wildcard_constraints:
+        checks=one_of(study.config.checks),
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("theorems", needs.memory_mb),
+        runtime=study.growing("theorems", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=code("notebooks/theorems.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
 rule report:
     """One page with the claims, figures and tables."""
     input:
         settings=study.settings("report"),
         tables=expand(f"{RESULTS}/tables/{{name}}.csv", name=REPORTED),
         claims=[f"{RESULTS}/tables/claims.csv"] * bool(EXPERIMENTS),
+        theorems=expand(f"{RESULTS}/tables/{{name}}.csv", name=study.config.checks),
         surrogates=expand(f"{RESULTS}/summaries/{{name}}.nc", name=SURROGATES),
         figures=expand(f"{RESULTS}/figures/{{figure}}.png", figure=DRAWINGS),
     output:

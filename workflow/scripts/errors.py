@@ -38,6 +38,9 @@ def run(job: Job) -> None:
         exact = read_values(read(folder / "solution.nc", "sample"))[0]
         # The paper takes the mean of u as known, so the error has mean zero.
         solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
-        dataset["l2_u"] = "replicate", [np.std(u - exact) for u in solutions]
+        centred = (e - e.mean() for e in (u - exact for u in solutions))
+        pairs = [(root_mean_square(e), np.abs(e).max()) for e in centred]
+        l2, largest = zip(*pairs, strict=True)
+        dataset["l2_u"], dataset["linf_u"] = ("replicate", list(l2)), ("replicate", list(largest))
         dataset["norm_u"] = root_mean_square(exact)
     write(job.output["errors"], "errors", dataset, job, fit)

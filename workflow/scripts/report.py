@@ -17,7 +17,7 @@ def run(job: Job) -> None:
     """Fill the template. Everything that comes from a config is escaped."""
     titles = job.params["titles"]
     figures = {
-        titles["figures"][path.stem]: base64.b64encode(path.read_bytes()).decode()
+        _heading(titles["figures"][path.stem]): base64.b64encode(path.read_bytes()).decode()
         for path in map(Path, job.input["figures"])
     }
     tables = {titles["tables"][Path(path).stem]: _rows(path) for path in job.input["tables"]}
@@ -27,11 +27,16 @@ def run(job: Job) -> None:
         study=job.params["study"],
         version=__version__,
         claims=[row for path in job.input["claims"] for row in _rows(path)],
+        theorems=[row for path in job.input["theorems"] for row in _rows(path)],
         surrogates=[(each["name"], each["note"].splitlines()) for each in summaries],
         figures=sorted(figures.items()),
         tables=tables,
     )
     write_atomically(job.output["page"], page.encode())
+
+
+def _heading(name: str) -> str:
+    return re.sub(r"^figure_(?=\d+$)", "Figure ", name)
 
 
 def _rows(path: str) -> list[dict[str, str]]:

@@ -9,6 +9,8 @@ import xarray as xr
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
 
+from .theory import theory
+
 
 def run(job: Job) -> None:
     """Gather the rows' files along the dimensions d and N, or along the comparison's runs."""
@@ -25,6 +27,9 @@ def run(job: Job) -> None:
                 _errors(file) if is_errors else _shifts(file, job.params["kind"] == "shift_counts")
             )
             rows[file.attrs["d"], file.attrs["N"]] |= columns
+        if job.params["kind"] != "shift_counts":
+            for (d, _), row in rows.items():
+                row |= theory(int(d), row, job.params)
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["d", "N"])
         dataset = xr.Dataset.from_dataframe(table)
         for name in ("g", "strategy"):  # a grid with gaps
@@ -55,4 +60,5 @@ def _errors(file: xr.Dataset) -> dict[str, Any]:
     }
     if "l2_u" in file:
         row["relative_l2_u"] = random["l2_u"] / file["norm_u"]
+        row["l2_u"], row["linf_u"] = random["l2_u"], file["linf_u"][0]
     return {name: value.item() for name, value in row.items()}

@@ -13,7 +13,7 @@ SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials"]
 def of_experiments(config: Config) -> list[str]:
     """The target `all`."""
     names, surrogates = list(map(slug, config.every)), list(map(slug, config.surrogates))
-    tables = [*names, *(f"{name}_sobol" for name in surrogates)]
+    tables = [*names, *(f"{name}_sobol" for name in surrogates), *config.checks]
     figures = [slug(name) for each in config.every.values() for name in each.figures]
     return [
         *_files(config, names, tables + ["claims"] * bool(config.experiments), figures),

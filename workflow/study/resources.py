@@ -18,6 +18,7 @@ _BYTES = {  # for each lattice point
     "shifts": 300,
     "baselines": 300,
     "compact": 300,
+    "lemmas": 400,
     "reconstruct": 1500,
     "errors": 1500,
     "compare": 2500,
@@ -34,7 +35,8 @@ _UNSTATED_MINUTES = 60  # for a batch of runs whose time is unknown
 
 
 def _size(params: Params) -> int:
-    return int(params.get("N") or params.get("budget") or max(params.get("budgets", [0])))
+    several = params.get("budgets") or params.get("sizes") or [0]
+    return int(params.get("N") or params.get("budget") or max(several))
 
 
 def _samples(params: Params) -> float:
@@ -110,6 +112,8 @@ def seconds(rule: str, params: Params) -> float:
         return 120 + 1e-2 * _size(params)
     if rule in ("sample", "reconstruct"):
         return float(1e-6 * _samples(params) * params["d"])
+    if rule == "lemmas":
+        return 1 + 1e-7 * _size(params) * (params["d"] + 10)
     if rule == "compare":
         return 1e-3 * _size(params)
     if rule == "suite_trial":

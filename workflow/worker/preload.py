@@ -11,7 +11,7 @@ importlib.import_module("workflow.worker.processes")
 # A stage that fails to import is reported by its own job.
 with contextlib.suppress(Exception):
     stages = "cbc", "frequencies", "shifts", "baselines", "sample", "reconstruct", "errors"
-    for script in *stages, "probe", "simulate":
+    for script in *stages, "probe", "simulate", "summary", "lemmas":
         importlib.import_module(f"workflow.scripts.{script}")
 
     import xarray as xr

@@ -1,0 +1,244 @@
+"""What the paper says of its experiments, each statement with the way to measure it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from multishift._core.primes import nearest_prime
+
+from . import verdicts as v
+from .verdicts import Estimate, Measurement
+
+Measure = Callable[[pd.DataFrame], Measurement]
+COUNT_SIZES = [nearest_prime(2**e) for e in range(10, 21)]
+ERROR_SIZES = [nearest_prime(2**e) for e in range(8, 19)]
+LOW, HIGH = list(range(2, 10)), [10, 15, 20, 25, 30, 50]
+_QUADRATIC = "quadratic in log2 N", "it fits better than a N^b + c, by an F test at 5%"
+
+
+class Claim(NamedTuple):
+    """A statement about the rows at `d` and `N` of an experiment. None stands for any rows."""
+
+    claim: str
+    paper: str
+    criterion: str
+    experiment: str
+    d: Sequence[int] | None
+    N: Sequence[int] | None
+    measure: Measure
+
+
+def every_claim() -> list[Claim]:
+    """In the paper's order."""
+    return [*_count_claims(), *_growth_claims(), *_error_claims()]
+
+
+def _equals(column: str, value: int) -> Measure:
+    return lambda t: (str(t[column].item()), v.of_fact(t[column].item() == value))
+
+
+def _greatest(column: str, holds: Callable[[float], bool]) -> Measure:
+    return lambda t: (f"at most {t[column].max():.4g}", v.of_fact(holds(t[column].max())))
+
+
+def _share(holds: Callable[[pd.DataFrame], Any]) -> Measure:
+    return lambda t: (f"at {holds(t).sum()} of {len(t)} grid points", v.of_fact(holds(t).all()))
+
+
+def _fit(column: str) -> Measure:
+    return lambda t: v.of_quadratic_growth(t.N, t[column])
+
+
+def _near(x: str, y: str, stated: float, within: float) -> Measure:
+    """`x` is a formula in the columns."""
+
+    def measure(table: pd.DataFrame) -> Measurement:
+        found = v.rate(table.eval(x), table[y])
+        return str(found), v.of_slope(found, stated, within)
+
+    return measure
+
+
+def _within(share: float) -> str:
+    return f"within {share:.0%} or two standard errors"
+
+
+def _count_claims() -> Iterator[Claim]:
+    top, at = COUNT_SIZES[-1:], "at d = 50, N = 1048573"
+
+    def saving(t: pd.DataFrame) -> Measurement:
+        ratio = (t.S_probabilistic / t.S_adaptive).item()
+        return f"{ratio:.1f} times", v.of_fact(ratio >= 20)
+
+    def switch(t: pd.DataFrame) -> Measurement:
+        found = [
+            f"{name} at d = {', '.join(map(str, part.d))}" for name, part in t.groupby("strategy")
+        ]
+        stated = np.where(t.d < 10, "polynomial", "single")
+        return "; ".join(found), v.of_fact((t.strategy == stated).all())
+
+    def least(t: pd.DataFrame) -> Any:
+        return t.S_adaptive <= t[["S_polynomial", "S_single", "S_multi"]].min(axis=1)
+
+    def ordered(t: pd.DataFrame) -> Any:
+        return (t.S_adaptive < t.S_simplified) & (t.S_simplified < t.S_probabilistic)
+
+    kappa = "condition_adaptive"
+    for claim, paper, criterion, d, N, measure in [
+        (f"Adaptive S {at}", "107", "equal", [50], top, _equals("S_adaptive", 107)),
+        (f"Probabilistic S {at}", "2198", "equal", [50], top, _equals("S_probabilistic", 2198)),
+        (f"Saving in samples {at}", "20 times", "at least 20", [50], top, saving),
+        (
+            "Polynomial S at d = 2",
+            "below 30",
+            "at every N",
+            [2],
+            COUNT_SIZES,
+            _greatest("S_polynomial", lambda S: S < 30),
+        ),
+        (
+            "Condition number for d < 10 at the largest N",
+            "about 2.6",
+            "the greatest is within 0.1",
+            LOW,
+            top,
+            _greatest(kappa, lambda k: abs(k - 2.6) <= 0.1),
+        ),
+        (
+            "Condition number anywhere",
+            "at most 39",
+            "at every grid point",
+            None,
+            None,
+            _greatest(kappa, lambda k: k <= 39),
+        ),
+        (
+            "Condition number for d >= 10 at the largest N",
+            "1",
+            "within 1e-9",
+            HIGH,
+            top,
+            _greatest(kappa, lambda k: k <= 1 + 1e-9),
+        ),
+        (
+            "Winning strategy at the largest N",
+            "polynomial for d < 10, then single",
+            "at every d",
+            LOW + HIGH,
+            top,
+            switch,
+        ),
+        (
+            "Adaptive S is the least of the strategies",
+            "always",
+            "at every grid point",
+            None,
+            None,
+            _share(least),
+        ),
+        (
+            "Adaptive S < simplified S < probabilistic S at d = 50",
+            "always",
+            "at every N",
+            [50],
+            COUNT_SIZES,
+            _share(ordered),
+        ),
+        (
+            "Slope of single-lattice S at d = 2, N up to 2^18",
+            "0.5",
+            _within(0.1),
+            [2],
+            COUNT_SIZES[:9],
+            _near("N", "S_single", 0.5, 0.1),
+        ),
+        (
+            "Slope of single-lattice S at d = 2, N from 2^18",
+            "about 1",
+            _within(0.25),
+            [2],
+            COUNT_SIZES[8:],
+            _near("N", "S_single", 1, 0.25),
+        ),
+        (
+            "Growth of single-lattice S at d = 50",
+            *_QUADRATIC,
+            [50],
+            COUNT_SIZES,
+            _fit("S_single"),
+        ),
+    ]:
+        yield Claim(claim, paper, criterion, "counts", d, N, measure)
+
+
+def _growth_claims() -> Iterator[Claim]:
+    def steeper(t: pd.DataFrame) -> Measurement:
+        low, high = (v.curvature(part.N, part.S) for _, part in t.groupby("d"))
+        return f"{low} at d = 2, {high} at d = 4", v.of_order(low, high)
+
+    def transition(t: pd.DataFrame) -> Measurement:
+        wins = (t.strategy == np.where(t.d == 2, "polynomial", "single")).groupby(t.d).sum()
+        text = f"polynomial at {wins[2]}, then single at {wins[4]} of {len(ERROR_SIZES)} N"
+        return text, v.of_fact(2 * wins.min() > len(ERROR_SIZES))
+
+    for name in ("f1", "Poisson"):
+        for d in (2, 4):
+            text = f"{name}: growth of S at d = {d}", *_QUADRATIC
+            yield Claim(*text, name, [d], ERROR_SIZES, _fit("S"))
+    text = "f1: quadratic coefficient of S", "larger at d = 4", "by two standard errors"
+    yield Claim(*text, "f1", [2, 4], ERROR_SIZES, steeper)
+    text = "f1: winning strategy at d = 2 and 4", "polynomial, then single", "at over half of the N"
+    yield Claim(*text, "f1", [2, 4], ERROR_SIZES, transition)
+
+
+def _steepens(y: str, t: pd.DataFrame) -> Measurement:
+    before, after = (v.rate(part.N, part[y]) for part in (t[:4], t[4:]))
+    return f"{before}, then {after}", v.of_order(after, before)
+
+
+def _dragged(y: str, optimal: float, t: pd.DataFrame) -> Measurement:
+    found = v.rate(t.N * t.S, t[y])
+    return str(found), v.of_order(Estimate(optimal, 0), found).replace(v.DIFFERS, v.FASTER)
+
+
+def _at_truncation(y: str, t: pd.DataFrame) -> Measurement:
+    exact = t[y.replace("l2", "truncation")]
+    ratio, found, own = t[y] / exact, v.rate(t.N, t[y]), v.rate(t.N, exact)
+    text = f"{ratio.min():.2f} to {ratio.max():.2f} times it; its slope is {own}"
+    return text, v.of_slope(found, own.value, 0.05)
+
+
+def _error_claims() -> Iterator[Claim]:
+    """The paper says "perfectly align" of slopes against N, and "approximately" of the rest."""
+    tail, trend = ERROR_SIZES[-4:], "steeper than over the four N before, by two standard errors"
+    for name, alpha, y, error, rate in [
+        ("f1", 2.5, "l2", "L2 error", -2.5),
+        ("f1", 2.5, "linf", "maximum error", -2.0),
+        ("Poisson", 1.5, "relative_l2_f", "error of f", -1.5),
+        ("Poisson", 1.5, "relative_l2_u", "error of u", -1.5),
+    ]:
+        for d, share in (2, 0.75), (4, 0.5):
+            slope, at = f"{name}: slope of the {error} at d = {d} against", (name, [d], tail)
+            if (name, d) != ("f1", 4):  # there the paper says only that it tends to the rate
+                text = f"{slope} N", f"{rate:g}", _within(0.05)
+                yield Claim(*text, *at, _near("N", y, rate, 0.05))
+            if d == 4:
+                text = f"{slope} N, as N grows", f"steepens toward {rate:g}", trend
+                yield Claim(*text, name, [4], ERROR_SIZES[-8:], partial(_steepens, y))
+            text = f"{slope} M^(1/alpha)", f"{rate:g} in the proofs", _within(0.05)
+            yield Claim(*text, *at, _near(f"M ** {1 / alpha}", y, rate, 0.05))
+            if name == "f1":
+                text = f"{slope} N S", f"about {share * rate:g}", _within(0.1)
+                yield Claim(*text, *at, _near("N * S", y, share * rate, 0.1))
+            else:
+                text = f"{slope} N S", f"shallower than {rate:g}", "by two standard errors"
+                yield Claim(*text, *at, partial(_dragged, y, rate))
+            if y in ("l2", "relative_l2_f"):
+                subject = f"{name}: the {error} at d = {d} beside the exact truncation error"
+                text = subject, "aliasing costs no rate", f"slopes against N {_within(0.05)}"
+                yield Claim(*text, *at, partial(_at_truncation, y))
+    text = "Poisson: the error of u is below that of f", "always", "at every grid point"
+    yield Claim(*text, "Poisson", None, None, _share(lambda t: t.relative_l2_u < t.relative_l2_f))

@@ -1,0 +1,89 @@
+"""The paper's results on fibers and shifts, as inequalities at each grid point of one d."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from multishift._core.primes import primes_from
+from multishift._core.types import Array
+from multishift._frequencies.cross import cross_radius, hyperbolic_cross, supremum
+from multishift._frequencies.fibers import Fibers, group_fibers
+from multishift._shifts.baselines import random_shifts
+from multishift._shifts.gram import certify
+from multishift._shifts.shifts import ShiftSearch, capacity_bound
+from multishift._space.indices import IndexSet
+from multishift._space.phases import characters
+from multishift._space.space import Space
+from workflow.artifacts.datasets import read_fibers
+from workflow.artifacts.files import read, write
+from workflow.worker.job import Job
+
+Check = tuple[str, float, float]  # its name, what was measured, and what that must not exceed
+SEEDS = 2**15  # Lemma 2 gets this many over N draws at a grid point, and at most 32
+
+
+def run(job: Job) -> None:
+    """One row for each check that applies, and for Lemma 2 one for each seed."""
+    d, t, rows = job.params["d"], job.params["t"], []
+    for paths in zip(job.input["frequencies"], job.input["shifts"], strict=True):
+        source, shifts = read(paths[0], "frequencies"), read(paths[1], "shifts")
+        space, fibers = Space(d, source.attrs["alpha"], source["gamma"].values), read_fibers(source)
+        checks = [*_lemma_1(space, fibers), *_lemma_2(fibers, t, job.params["seed"])]
+        if fibers.R > 1:
+            checks += _on_shifts(space, source.attrs["M"], fibers, shifts, t)
+        rows += [(name, d, fibers.N, float(value), float(most)) for name, value, most in checks]
+    table = pd.DataFrame(rows, columns=["check", "d", "N", "value", "bound"])
+    columns = {name: ("run", np.array(table[name].tolist())) for name in table}
+    write(job.output["lemmas"], "summary", xr.Dataset(columns, attrs={"kind": "lemmas"}), job)
+
+
+def _lemma_1(space: Space, fibers: Fibers) -> Iterator[Check]:
+    """It is about the theorems' M, whatever the experiment's is."""
+    N, M = fibers.N, supremum(space, fibers.N / 2)
+    if N == 2 or space.gamma.max() > 1 or M <= 1 or cross_radius(space, M) <= 1:
+        return
+    own, reach = group_fibers(hyperbolic_cross(space, M), fibers.g, N), M ** (1 / space.alpha)
+    m = math.ceil(math.log2(reach))
+    product = np.prod(1 + space.gamma ** (1 / space.alpha) * m)
+    yield "cross", len(own.frequencies), N / 2
+    yield "zero", own.lengths[0], 1
+    yield "fiber", own.R, 2 / m * min(np.float64(1 + m / 2) ** space.d, reach * product)
+
+
+def _lemma_2(fibers: Fibers, t: float, seed: int) -> Iterator[Check]:
+    for draw in range(min(32, round(SEEDS / fibers.N))):
+        shifts = random_shifts(fibers, "simplified", t, seed + draw)
+        yield "random", 1 - t, certify(fibers, shifts).lambda_min
+
+
+def _on_shifts(
+    space: Space, M: float, fibers: Fibers, file: xr.Dataset, t: float
+) -> Iterator[Check]:
+    search, d, R = ShiftSearch(fibers, t), space.d, fibers.R
+    parts = np.split(file["shifts"].values, np.cumsum(file["S"].values)[:-1])
+    shifts = dict(zip(file["strategy"].values, parts, strict=True))
+    yield "curve_sums", _greatest_sum(search.H, shifts["polynomial"]), t / (R - 1)
+    if space.gamma.max() <= 1:  # for Lemma 3
+        reach = (2 * max(1, 2 ** (space.alpha - 1)) * M) ** (1 / space.alpha)
+        enough = math.floor(max(reach, d, ((d - 1) * (R - 1) / t) ** 2)) + 1
+        yield "curve_prime", len(shifts["polynomial"]), next(primes_from(enough))
+    if d > 1 and file["construction"].sel(strategy="single") == "single":
+        yield "capacity", capacity_bound(space, fibers.N, M), len(shifts["single"])
+    if (V := int(search.X[-1])) > 1:
+        try:
+            points = search.crt_bound().points
+        except ValueError:  # past the limit on shifts
+            return
+        # On these lattices a sum depends on h through |h . z| alone.
+        _, first = np.unique(np.abs(search.H.dot(search.z)), return_index=True)
+        size = (R - 1) * math.log(V)
+        yield "prime_sums", _greatest_sum(search.H.take(first), points), t / (R - 1)
+        yield "prime_count", len(points), 8 * size**2 / (0.32 * t**2 * math.log(4 * size))
+
+
+def _greatest_sum(H: IndexSet, points: Array) -> float:
+    parts = np.array_split(np.arange(len(H)), min(len(H), 1 + len(H) * len(points) // 2**18))
+    return max(float(np.abs(characters(H.take(rows), points).mean(axis=1)).max()) for rows in parts)

@@ -1,0 +1,47 @@
+"""What theory adds to a row of a summary: exact truncation errors, and the theorems' bounds."""
+
+import math
+from typing import Any
+
+from multishift._planning.bounds import NoBounds, cross_bounds
+from multishift._space.box import Box
+from multishift._space.space import Space
+from workflow.functions.spectra import Spectrum, exact_spectrum
+
+_MOST_TERMS = 100  # each is a walk through the cross; the Poisson source has d (d + 1) / 2
+
+
+def theory(d: int, row: dict[str, Any], params: dict[str, Any]) -> dict[str, float]:
+    """The further columns of an experiment with a function."""
+    space, bounds = Space(d, params["alpha"], params["gamma"][:d]), params["bounds"]
+    box = Box.of(bounds[:d] if isinstance(bounds[0], list) else bounds, d)
+    f, u = (
+        exact_spectrum(params[key], params["basis"], d) if (box.bounds == [0, 1]).all() else None
+        for key in ("target", "solution")
+    )
+    found = {}
+    if f and len(f.terms) <= _MOST_TERMS:
+        found["truncation"] = f.truncation(space, row["M"])
+        found["relative_truncation_f"] = found["truncation"] / f.truncation(space, 1)
+    if u:
+        found["relative_truncation_u"] = u.truncation(space, row["M"]) / u.truncation(space, 1)
+    return found | (_bounds(space, box, row, _norm(space, f, params)) if params["norm"] else {})
+
+
+def _norm(space: Space, spectrum: Spectrum | None, params: dict[str, Any]) -> float:
+    if params["norm"] != "exact":
+        return float(dict(params["norm"])[space.d])
+    assert spectrum, "the config is checked for it"
+    return spectrum.norm(space)
+
+
+def _bounds(space: Space, box: Box, row: dict[str, Any], norm: float) -> dict[str, float]:
+    try:
+        unit = cross_bounds(space, row["M"], row["R"], row["lambda_min"])
+        l2, linf = norm * unit.l2, norm * unit.linf
+    except NoBounds:
+        l2 = linf = math.inf
+    found = {"norm": norm, "bound_l2": l2, "bound_linf": linf}
+    if "l2_u" in row:  # Theorem 5 divides by the Laplacian's least eigenvalue
+        found["bound_l2_u"] = l2 * (box.widths.max() / math.pi) ** 2
+    return found
