@@ -173,7 +173,9 @@ def readme() -> Iterator[Row]:
 
 def study() -> Iterator[Row]:
     """The whole paper. This one takes a quarter of an hour."""
-    yield at_most("./run, the whole paper", measure("study", threads=2), 1.3)
+    found = measure("study", threads=2)
+    yield at_most("./run, the whole paper, against one process", found, 1.3)
+    yield at_most("./run, against its floor", found | {"baseline": found["floor"]}, 1.5)
 
 
 _IN_ORDER = (

@@ -1,4 +1,4 @@
-"""The whole paper through `./run`, and the same jobs called in one process."""
+"""The whole paper through `./run`, its floor, and the same jobs called in one process."""
 
 import json
 import os
@@ -16,9 +16,11 @@ from workflow.sources import ROOT, Source
 from workflow.worker.job import Job
 from workflow.worker.processes import call_script
 
+from . import floor
+
 
 def compare() -> dict[str, Any]:
-    """Both start from nothing, in a scratch folder on the disk of results/."""
+    """The runs start from nothing, in a scratch folder on the disk of results/."""
     environment = os.environ | {"MULTISHIFT_PYTHON": sys.executable}
     with tempfile.TemporaryDirectory(prefix="benchmark", dir=ROOT / "results") as scratch:
         began = time.perf_counter()
@@ -28,11 +30,12 @@ def compare() -> dict[str, Any]:
         study = Path(scratch, from_file().folder)
         logs = (json.loads(p.read_text().splitlines()[-1]) for p in study.glob("logs/*/*"))
         peak = max(log["peak_mb"] for log in logs)
+        found = {"seconds": seconds, "floor": floor.seconds(_jobs_of(study, study), 2)}
         jobs = _jobs_of(study, Path(scratch, "one_process"))
         began = time.perf_counter()
         for job in jobs:
             _call(job)
-        return {"seconds": seconds, "baseline": time.perf_counter() - began, "peak_mb": peak}
+        return found | {"baseline": time.perf_counter() - began, "peak_mb": peak}
 
 
 def _jobs_of(study: Path, folder: Path) -> list[Job]:

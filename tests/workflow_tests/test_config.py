@@ -107,6 +107,14 @@ def test_weights(load, weights, expected):
         ("", ["function=config/example_function.py:bunp"], "Did you mean 'bump'"),
         ("", ["function=f2"], "function: 'f2' names no function"),
         ("", ["function=f1", "bounds=[1,0]"], "bounds: .*LOW < HIGH"),
+        ("", ["function=f1", "a.kind=bounds"], "norm: the kind bounds needs"),
+        ("", ["function=f1", "norm=0"], "norm: a norm is positive"),
+        ("", ["function=f1", "norm=exakt"], "norm: give the function's norm"),
+        ("", ["function=f1", "norm=[1,2]"], "norm: give one number"),
+        ("", ["function=f1", "norm=exact", "alpha=2.5"], "norm: .*only for alpha < 2.5"),
+        ("", ["function=f1", "norm=exact", "bounds=[0,2]"], "norm: .*unit cube"),
+        ("", ["function=kink", "norm=exact"], "norm: it is known only for f1"),
+        ("  theorems: {d: 2, N: 521, alpha: 2, function: f1, norm: 1}", [], "share a file"),
         ("", ["study=Published"], "study: .*another name"),
         ("", ["keep_samples=perhaps"], "keep_samples: "),
         ("", ["t"], "KEY=VALUE"),
@@ -148,7 +156,7 @@ def test_names_stay_text(checkout):
 def test_the_papers_jobs(checkout):
     printed = checkout.run("--dry-run", "--quiet", "rules", config="config/paper.yaml")
     counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
-    assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * 11, 10 * 11)
+    assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * (11 + 5), 14 * 11)
     assert int(counts["probe"]) == 2 * 2
 
 

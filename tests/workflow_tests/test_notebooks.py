@@ -1,12 +1,15 @@
 import json
 import shutil
+import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from checkouts import QUICK, ROOT
 
 from notebooks.data import save_table
+from notebooks.latex import tabulars
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
@@ -25,8 +28,11 @@ def open_by_hand(study, notebook):
 def test_they_run_from_their_own_folder(finished):
     summaries = finished.root / "results" / "paper" / "summaries"
     summaries.mkdir(parents=True)
-    for name, copy in ("counts", "shift_counts"), ("own", "periodic"), ("own", "poisson"):
-        shutil.copy(finished.results / "summaries" / f"{name}.nc", summaries / f"{copy}.nc")
+    shutil.copy(finished.results / "summaries" / "counts.nc", summaries / "shift_counts.nc")
+    own = finished.summary()
+    own = own.assign(bound_l2=2 * own.l2, bound_linf=2 * own.linf)
+    for name in "periodic", "poisson", "periodic_bounds", "poisson_bounds":
+        own.to_netcdf(summaries / f"{name}.nc", engine="h5netcdf")
     for notebook in finished.root.glob("notebooks/*.ipynb"):
         if not notebook.name.startswith(("comparison", "surrogate")):
             open_by_hand(finished, notebook)
@@ -64,7 +70,28 @@ def test_latex_tables_keep_text_as_text(tmp_path):
     paths = [tmp_path / "t.csv", tmp_path / "t.tex"]
     save_table(pd.DataFrame({"a_b": [r"& \x{50%} < $1"]}), paths)
     lines = paths[1].read_text().splitlines()
-    assert r"a\_b \\" in lines and r"\& \textbackslash x\{50\%\} $<$ \$1 \\" in lines
+    assert r"a\_b \\" in lines and r"\& \textbackslash{}x\{50\%\} $<$ \$1 \\" in lines
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_tables_fit_a_page(tmp_path):
+    awkward = {"input": ["[a]", "*", "W" * 100, "m_" * 50], "text": "~^\\#%&$ ± <|> " * 30}
+    save_table(pd.DataFrame(awkward), [tmp_path / "t.csv", tmp_path / "t.tex"])
+    tables = [tmp_path / "t.tex", *sorted(ROOT.glob("results/published/tables/*.tex"))]
+    body = "".join(f"{path.read_text()}\\clearpage\n" for path in tables)
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "all.tex").write_text(rf"{start}{body}\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert len(tables) > 10 and done.returncode == 0, done.stdout[-2000:]
+    assert "Overfull" not in done.stdout
+
+
+def test_a_table_that_is_cut_keeps_every_cell_and_repeats_its_keys():
+    table = pd.DataFrame(np.arange(10**6, 10**6 + 3000).reshape(100, 30)).add_prefix("c")
+    text = tabulars(table.rename(columns={"c0": "N"}))
+    assert text.count(r"\toprule") == text.count("\nN & ") > 6
+    assert all(text.count(str(cell)) == 1 for cell in table.to_numpy()[:, 1:].ravel())
 
 
 def test_they_hold_no_outputs():

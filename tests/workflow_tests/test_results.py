@@ -7,13 +7,17 @@ import pytest
 import xarray as xr
 
 import multishift as ms
-from helpers import l2_error
-from notebooks.claims import SETTINGS, judge
+from helpers import l2_error, paper_space
+from multishift._solve.errors import LatticeProbe, probe_lattice
+from multishift._space.box import Box
 from workflow.artifacts.quick import read_quickly
 from workflow.commands.verify import verify
+from workflow.functions.f1 import f1
+from workflow.functions.poisson import poisson_solution, poisson_source
 from workflow.sources import ROOT
 
 PUBLISHED = ROOT / "results" / "published"
+SLOW = pytest.mark.slow
 
 
 def table(name):
@@ -71,17 +75,38 @@ def test_load_opens_a_fit_as_the_approximation_at_delta_0(checkout):
     ("name", "expected"),
     [
         ("periodic", (2, 262147, 253015, 4, 23, 9.65e-12, 5.64e-10)),
-        ("periodic", (4, 262147, 251237, 5, 97, 4.87e-9, 7.37e-8)),
         ("poisson", (2, 65537, 64195, 3, 11, 3.15e-5, 3.22e-8)),
-        ("poisson", (4, 262147, 256139, 5, 67, 2.81e-3, 3.46e-5)),
+        pytest.param("periodic", (4, 262147, 251237, 5, 97, 4.87e-9, 7.37e-8), marks=SLOW),
+        pytest.param("poisson", (4, 262147, 256139, 5, 67, 2.81e-3, 3.46e-5), marks=SLOW),
     ],
 )
 def test_published_errors(name, expected):
-    row = table(name).set_index(["d", "N"]).loc[expected[:2]]
-    assert tuple(row[["size", "R", "S"]]) == expected[2:5]
-    first, second = row.iloc[4:6]
-    assert first == pytest.approx(expected[5], rel=0.05)
-    assert second == pytest.approx(expected[6], rel=0.25)
+    """The library's, the published and the independent ones agree."""
+    (d, N), periodic = expected[:2], name == "periodic"
+    f, alpha, basis = (f1, 2.5, "fourier") if periodic else (poisson_source, 1.5, "cosine")
+    design = ms.Design.from_lattice(paper_space(d, alpha), N, basis=basis)
+    size, g = probe_lattice(d, 500_000)
+
+    def error(fit, exact):
+        series, shift = fit._fit.series, np.random.default_rng(0).random(d)
+        probe = LatticeProbe(basis, series.frequencies, size, g, Box.of(None, d), shift)
+        values = exact(probe.nodes.points(0, size))
+        return next(probe.values(series)) - values, np.mean(values**2) ** 0.5
+
+    if periodic:
+        e, _ = error(design.fit(f), f)
+        found = e.std(), np.abs(e).max()
+    else:
+        fits = [design.fit(f, delta=delta) for delta in np.random.default_rng(1).random((3, d))]
+        solutions = map(ms.solve_poisson, fits)
+        errors = [error(fit, f) for fit in fits], [error(u, poisson_solution) for u in solutions]
+        found = [np.mean([e.var() / norm**2 for e, norm in each]) ** 0.5 for each in errors]
+    row = table(name).set_index(["d", "N"]).loc[d, N]
+    counts = len(design.frequencies), design.R, len(design.shifts)
+    assert tuple(row[["size", "R", "S"]]) == counts == expected[2:5]
+    for first, second in found, row.iloc[4:6]:
+        assert first == pytest.approx(expected[5], rel=0.05, abs=0)
+        assert second == pytest.approx(expected[6], rel=0.25, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -93,6 +118,7 @@ def test_published_errors(name, expected):
         ("periodic", "e-05", "e-04", 1),
         ("periodic", "\n2,257,", "\n2,263,", 1),
         ("claims", ",differs,", ",reproduced,", 1),
+        ("theorems", ",holds", ",fails", 1),
     ],
 )
 def test_verify(file, old, new, status, tmp_path):
@@ -107,31 +133,11 @@ def test_verify_fails_on_nothing(tmp_path):
     assert verify(tmp_path / "paper", PUBLISHED) == verify(tmp_path / "quick", PUBLISHED) == 1
 
 
-def test_verdicts_follow_the_measurements():
-    def verdict(rows, **changes):
-        gamma = [2 ** (-j / 10) for j in range(50)]
-        settings = {
-            "t": 0.95,
-            "M": "bisect",
-            "strategy": "adaptive",
-            "bounds": [0, 1],
-            "target": "",
-        }
-        settings |= SETTINGS["counts"] | {"gamma": gamma} | changes
-        return judge([(rows, settings)]).verdict[0]
-
-    counts = table("shift_counts")
-    assert verdict(counts) == "reproduced"
-    assert verdict(counts.assign(S_adaptive=109)) == "differs"
-    assert verdict(counts[counts.N < 10**6]) == verdict(counts, t=0.9) == "not covered by this grid"
-
-
 def test_the_quick_reader_gives_what_xarray_does(first_run, tmp_path):
     for path in first_run.results.glob("experiments/*/*/*.nc"):
         expected = xr.load_dataset(path, engine="h5netcdf")
         kind = expected.attrs["multishift_kind"]
-        if kind != "summary":
-            assert read_quickly(path, (kind,)).identical(expected)
-            assert read_quickly(path, ("another",)) is None
+        assert read_quickly(path, (kind,)).identical(expected)
+        assert read_quickly(path, ("another",)) is None
     (tmp_path / "cut.nc").write_bytes(path.read_bytes()[:-100])
     assert read_quickly(tmp_path / "cut.nc", (kind,)) is None

@@ -113,7 +113,7 @@ def seconds(rule: str, params: Params) -> float:
     if rule in ("sample", "reconstruct"):
         return float(1e-6 * _samples(params) * params["d"])
     if rule == "lemmas":
-        return 1 + 1e-7 * _size(params) * (params["d"] + 10)
+        return float(1 + 1e-7 * _size(params) * (params["d"] + 10))
     if rule == "compare":
         return 1e-3 * _size(params)
     if rule == "suite_trial":
