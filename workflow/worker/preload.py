@@ -6,12 +6,11 @@ import importlib
 import tempfile
 from pathlib import Path
 
-importlib.import_module("workflow.worker.processes")
+from workflow.worker.processes import SHARING
 
 # A stage that fails to import is reported by its own job.
 with contextlib.suppress(Exception):
-    stages = "cbc", "frequencies", "shifts", "baselines", "sample", "reconstruct", "errors"
-    for script in *stages, "probe", "simulate", "summary", "lemmas":
+    for script in *SHARING, "sample", "probe", "simulate":
         importlib.import_module(f"workflow.scripts.{script}")
 
     import xarray as xr

@@ -1,9 +1,11 @@
-"""Run a job's script in a process of its own.
+"""Run a job's script in a worker process.
 
-Hundreds of short jobs would pay mostly for imports, so they are forked from a server that has
-imported everything once. Snakemake's `script:` would start Python anew for each.
+Hundreds of short jobs would pay mostly for imports, so workers are forked from a server that has
+imported everything once. Snakemake's `script:` would start Python anew for each. Even a fork takes
+longer than most stages, so those that run only our own code take turns in one worker.
 """
 
+import atexit
 import contextlib
 import importlib
 import json
@@ -14,6 +16,7 @@ import threading
 import time
 import traceback
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from multishift._core.processes import THREAD_VARIABLES, usual_start_method
@@ -23,10 +26,62 @@ from workflow.sources import PROJECT
 from .allocator import keep_freed_memory
 from .guard import fork_under_guard
 from .job import Job
-from .usage import peak_mb
+from .usage import forget_peak, peak_mb
 
 _PYTHON = sys.executable
 _STARTING = threading.Lock()
+SHARING = (
+    "cbc",
+    "frequencies",
+    "shifts",
+    "baselines",
+    "lemmas",
+    "reconstruct",
+    "errors",
+    "summary",
+)
+_LARGE_MB = 450  # a worker that has needed more ends, and so gives it back
+
+
+class _Worker:
+    """`threads` are those of its libraries. The server's have one, so more need a fresh Python."""
+
+    def __init__(self, threads: int, many: bool) -> None:
+        context: Any = multiprocessing.get_context("spawn" if threads > 1 else "forkserver")
+        self.pipe, other = context.Pipe()
+        self._process = context.Process(target=_serve, args=(other,))
+        with _STARTING:
+            os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
+            search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+            os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
+            # Each process imports the main module again, if that is the `snakemake` command.
+            first = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
+            context.set_forkserver_preload([*first, "workflow.worker.preload"] if many else [])
+            context.set_executable(_PYTHON)
+            self._process.start()
+        other.close()
+
+    def close(self) -> None:
+        self.pipe.close()
+        with _STARTING:  # starting a process also collects the others, so they must not overlap
+            self._process.join()
+
+
+_idle: list[_Worker] = []
+
+
+@atexit.register  # it runs before multiprocessing waits for its children
+def _close_idle() -> None:
+    while _idle:
+        _idle.pop().close()
+
+
+def _idle_worker() -> _Worker | None:
+    with contextlib.suppress(IndexError):
+        while (worker := _idle.pop()).pipe.poll():  # it was killed as it waited
+            worker.close()
+        return worker
+    return None
 
 
 def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
@@ -34,28 +89,19 @@ def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
 
     `many` says that this process will run other jobs too, so that importing everything pays.
     """
-    # The server's libraries are set to one thread, so a user's function with more starts afresh.
-    own = threads if "function" in job.params else 1
-    context: Any = multiprocessing.get_context("spawn" if own > 1 else "forkserver")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(job, threads, log, sender))
-    with _STARTING:
-        os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(own)))
-        search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
-        os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
-        # Each process imports the main module again, if that is the `snakemake` command.
-        command = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
-        context.set_forkserver_preload([*command, "workflow.worker.preload"] if many else [])
-        context.set_executable(_PYTHON)
-        process.start()
-    sender.close()
-    with receiver:
-        try:
-            fault: str | None = receiver.recv()
-        except EOFError:
-            fault = "Its process was killed, perhaps for want of memory."
-    with _STARTING:  # starting a process also collects the others, so they must not overlap
-        process.join()
+    shares = many and Path(job.params["script"].name).stem in SHARING
+    worker = _idle_worker() if shares else None
+    worker = worker or _Worker(threads if "function" in job.params else 1, many)
+    fault: str | None
+    try:
+        worker.pipe.send((job, threads, log, os.getcwd(), shares))
+        fault, stays = worker.pipe.recv()
+    except (EOFError, ConnectionError):
+        fault, stays = "Its process was killed, perhaps for want of memory.", False
+    if stays:
+        _idle.append(worker)
+    else:
+        worker.close()
     return fault
 
 
@@ -67,12 +113,25 @@ def call_script(job: Job) -> None:
     job.check_sources()
 
 
-def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
+def _serve(pipe: Connection) -> None:
     fork_under_guard()
-    os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
     usual_start_method()
+    stays = True
+    with contextlib.suppress(EOFError, ConnectionError, KeyboardInterrupt):
+        while stays:
+            job, threads, log, folder, shares = pipe.recv()
+            os.chdir(folder)
+            fault = _work(job, threads, log)
+            stays = shares and not fault and peak_mb() < _LARGE_MB
+            pipe.send((fault, stays))
+    os._exit(0)
+
+
+def _work(job: Job, threads: int, log: str) -> str | None:
+    os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
     if "basis" in job.params:  # it passes large arrays through, one after the other
         keep_freed_memory()
+    forget_peak()
     fault, began = None, time.perf_counter()
     try:
         with open(log, "w") as file:
@@ -88,8 +147,7 @@ def _work(job: Job, threads: int, log: str, sender: Connection) -> None:
         report = json.dumps({"seconds": seconds, "peak_mb": round(peak_mb()), "threads": threads})
     with contextlib.suppress(OSError):  # the disk may be full; the result counts, not the log
         print(report, flush=True)
-    sender.send(fault)
-    os._exit(0)
+    return fault
 
 
 def _describe(error: BaseException) -> str:

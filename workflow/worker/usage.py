@@ -1,7 +1,9 @@
 """What a process has used."""
 
+import contextlib
 import resource
 import sys
+from pathlib import Path
 
 
 def peak_mb(children: bool = False) -> float:
@@ -9,3 +11,9 @@ def peak_mb(children: bool = False) -> float:
     who = resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF
     peak = resource.getrusage(who).ru_maxrss
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def forget_peak() -> None:
+    """Count from the present use, where Linux allows it."""
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
