@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 from workflow.rivals.methods import METHODS
 
@@ -34,7 +35,8 @@ def draw(table: pd.DataFrame, note: str, x: str, xlabel: str) -> Any:
             _say_what_is_below(ax, runs[runs.relative_l2 < floor], x)
         low, high = np.log10(ax.get_ylim())
         if np.floor(high) - np.ceil(low) < 1:  # a scale needs two labels
-            ax.set_ylim(10 ** np.floor(low) * 0.9, 10**high)
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            ax.yaxis.set_major_formatter("{x:g}")
         ax.tick_params(which="minor", labelbottom=False, labelleft=False)
         if d == dimensions[0]:
             ax.set_ylabel("relative $L_2$ error")
@@ -58,5 +60,5 @@ def _say_what_is_below(ax: Any, hidden: pd.DataFrame, x: str) -> None:
         at = f"{cost:,} samples" if x == "samples" else f"{cost:.2g} s"
         place = {"transform": ax.transAxes, "fontsize": 7, "color": style.look(method)["color"]}
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-        text = f"{METHODS[method][1]}: exact at {at}"
+        text = f"{METHODS[method][1].partition(' (')[0]} exact at {at}"
         ax.text(0.02, 0.03 + 0.09 * line, text, bbox=box, zorder=4, **place)

@@ -1,5 +1,6 @@
 """What the paper says of its experiments, each statement with the way to measure it."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -211,6 +212,12 @@ def _at_truncation(y: str, t: pd.DataFrame) -> Measurement:
     return text, v.of_slope(found, own.value, 0.05)
 
 
+def _of_maximum(y: str, t: pd.DataFrame) -> Measurement:
+    """The paper shows no such experiment, so it states no slope against N."""
+    text, verdict = _near("M ** (1 / 1.5)", y, -1, 0.05)(t)
+    return f"{text}, and {v.rate(t.N, t[y])} against N", verdict
+
+
 def _error_claims() -> Iterator[Claim]:
     """The paper says "perfectly align" of slopes against N, and "approximately" of the rest."""
     tail, trend = ERROR_SIZES[-4:], "steeper than over the four N before, by two standard errors"
@@ -240,5 +247,9 @@ def _error_claims() -> Iterator[Claim]:
                 subject = f"{name}: the {error} at d = {d} beside the exact truncation error"
                 text = subject, "aliasing costs no rate", f"slopes against N {_within(0.05)}"
                 yield Claim(*text, *at, partial(_at_truncation, y))
+    for (y, of), d in itertools.product([("linf", "f"), ("linf_u", "u")], (2, 4)):
+        subject = f"Poisson: slope of the maximum error of {of} at d = {d} against M^(1/alpha)"
+        text = subject, "-1 in the proofs", _within(0.05)
+        yield Claim(*text, "Poisson", [d], tail, partial(_of_maximum, y))
     text = "Poisson: the error of u is below that of f", "always", "at every grid point"
     yield Claim(*text, "Poisson", None, None, _share(lambda t: t.relative_l2_u < t.relative_l2_f))
