@@ -42,7 +42,7 @@ def tabulars(table: pd.DataFrame) -> str:
             break
     else:
         columns = [_column(str(name), table[name], 85) for name in table]
-    keys = [column for column, name in zip(columns, table, strict=True) if name in KEYS][:3]
+    keys = [column for column, name in zip(columns, table, strict=True) if name in KEYS]
     groups: list[list[_Column]] = [[]]
     for column in columns:
         if _total([*groups[-1], column]) > WIDTH:
