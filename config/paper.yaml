@@ -26,10 +26,12 @@ experiments:
     N: 2^8..2^18
     figures: [figure_5, figure_6]
 
-  # The theorems' own M, and an alpha at which each function has a finite norm.
+  # The theorems' own M, and an alpha at which each function has a finite norm. They are
+  # optional, since a change such as --config alpha=3 leaves them without a bound.
   periodic_bounds:
     function: f1
     norm: exact
+    optional: true
     alpha: 2
     d: [2, 4]
     N: [2^10, 2^12, 2^14, 2^16, 2^18]
@@ -40,6 +42,7 @@ experiments:
     function: poisson_source
     solution: poisson_solution
     norm: exact
+    optional: true
     alpha: 1.25
     d: [2, 4]
     N: [2^10, 2^12, 2^14, 2^16, 2^18]

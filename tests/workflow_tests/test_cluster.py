@@ -52,7 +52,7 @@ def test_a_costly_function_asks_for_its_own_time(finished):
     assert minutes_of(printed, "sample") == [2 * samples + 1]
     assert minutes_of(printed, "probe") == [2 * 1009 + 2]
     printed = finished.run(*options, "--set-resources", "sample:runtime=600", config=QUICK)
-    assert minutes_of(printed, "sample") == [600] * 16
+    assert minutes_of(printed, "sample") == [600] * 24
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from workflow.commands.launcher import load_config, parse
+from workflow.configuration.origin import from_file
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import (
     STUDY_KEYS,
@@ -157,7 +158,14 @@ def test_the_papers_jobs(checkout):
     printed = checkout.run("--dry-run", "--quiet", "rules", config="config/paper.yaml")
     counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
     assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * (11 + 5), 14 * 11)
-    assert int(counts["probe"]) == 2 * 2
+    assert int(counts["probe"]) == 2 * 2 * (1 + 3)  # the largest two N need more test points
+
+
+@pytest.mark.parametrize("change", ["alpha=3", "d=20", "bounds=[0,2]", "function=kink"])
+def test_a_change_that_rules_out_the_bounds_leaves_the_rest_of_the_paper(change, capsys):
+    config = from_file(overrides=[change, "N=2^10"])
+    assert list(config.experiments) == ["periodic", "poisson", "shift_counts"]
+    assert capsys.readouterr().err.count("_bounds is left out. experiments.") == 2
 
 
 def test_every_key_is_documented():

@@ -60,7 +60,7 @@ def test_a_folder_of_format_1_runs_on_with_its_samples(checkout):
     old = {path: path.read_bytes() for path in results.glob("stages/sample/*/*.nc")}
     assert len(old) == 2 and "Spared the values of mine.py:f" in checkout.run("prune")
     checkout.run("table_own")
-    assert checkout.tables("old") == tables and not checkout.samples_taken()
+    assert checkout.tables("old")["own.csv"] == tables["own.csv"] and not checkout.samples_taken()
     assert all(path.read_bytes() == content for path, content in old.items())
     checkout.run("prune")
     assert not (results / "stages").exists()

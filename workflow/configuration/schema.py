@@ -1,5 +1,6 @@
 """The keys of a config, and their checks. docs/configuration.md describes them."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -42,6 +43,7 @@ class Experiment(Costly):
     bounds: v.Interval | list[v.Interval] = [0.0, 1.0]
     replicates: v.Replicates = 10
     test_points: v.TestPoints = 500_000
+    optional: bool = False
     figures: v.Names
 
     @property
@@ -161,8 +163,10 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
         known(given[name], _KEYS, f"experiments.{name}.")
         if is_surrogate(given[name], shared):
             surrogates[name] = check_surrogate(name, given[name], shared, path.parent)
-        else:
-            grids[name] = _experiment(name, given[name], shared, path)
+        elif experiment := _experiment(name, given[name], shared, path):
+            grids[name] = experiment
+    if not grids and not surrogates:
+        raise ConfigError("experiments: every one is left out. Change the keys named above.")
     if not surrogates and (key := min(shared.keys() - Experiment.model_fields.keys(), default="")):
         raise ConfigError(f"{key}: this key is for a surrogate, and no experiment is one.")
     own = {key: value for key, value in raw.items() if key not in shared}
@@ -177,7 +181,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     return config
 
 
-def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment:
+def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment | None:
     where = f"experiments.{name}."
     if key := min(raw.keys() - Experiment.model_fields.keys(), default=""):
         raise ConfigError(f"{where}{key}: this key is for a surrogate, which has inputs for d.")
@@ -208,14 +212,21 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
         raise ConfigError(f"{where}basis: the Poisson solver needs cosine. Remove this key.")
     for d in experiment.d:
         _check_bounds(experiment, d, where)
-    _check_norm(experiment, where)
+    typed = experiment.model_copy()
     for key in ["function"] * (kind != "shift_counts") + ["solution"] * solves:
         setattr(experiment, key, locate(getattr(experiment, key), path.parent, where + key))
     data_files(experiment.depends, path.parent, f"{where}depends")
-    for d in experiment.d:
-        gamma = _weights(experiment.weights, d, where)
-        for N in experiment.N:
-            check_point(where, d, N, experiment.alpha, gamma, experiment.M)
+    try:
+        _check_norm(typed, where)
+        for d in experiment.d:
+            gamma = _weights(experiment.weights, d, where)
+            for N in experiment.N:
+                check_point(where, d, N, experiment.alpha, gamma, experiment.M)
+    except ConfigError as reason:
+        if not experiment.optional:
+            raise
+        print(f"The optional experiment {name} is left out. {reason}", file=sys.stderr)
+        return None
     return experiment
 
 
