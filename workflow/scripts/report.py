@@ -36,7 +36,7 @@ def run(job: Job) -> None:
 
 
 def _heading(name: str) -> str:
-    return re.sub(r"^figure_(?=\d+$)", "Figure ", name)
+    return re.sub(r"^figure_(?=\d+$)", "Figure ", name).replace("_", " ")
 
 
 def _rows(path: str) -> list[dict[str, str]]:
