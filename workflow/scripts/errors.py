@@ -1,10 +1,12 @@
 """Errors of the approximations, on an unrelated shifted lattice."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from multishift._core.types import Array
 from multishift._io.frequency_files import unpack_frequencies
 from multishift._series.series import Series, inverse_laplacian
 from multishift._solve.errors import LatticeProbe, root_mean_square
@@ -26,21 +28,21 @@ def run(job: Job) -> None:
     test = read(folder / "function.nc", "sample")
     size, g, exact = test.sizes["point"], test["g"].values, read_values(test)[0]
     probe = LatticeProbe(series.basis, series.frequencies, size, g, box, test["delta"].values)
-    pairs = [
-        (root_mean_square(e), np.abs(e).max()) for e in (v - exact for v in probe.values(series))
-    ]
-    l2, largest = zip(*pairs, strict=True)
+    l2, largest = _sizes(v - exact for v in probe.values(series))
     dataset = xr.Dataset(attrs={"test_points": size})
-    dataset["l2"] = "replicate", list(l2)
-    dataset["linf"] = "replicate", list(largest), {"long_name": "lower bound on L-infinity"}
+    dataset["l2"] = "replicate", l2
+    dataset["linf"] = "replicate", largest, {"long_name": "lower bound on L-infinity"}
     dataset["norm"] = root_mean_square(exact)
     if params["solution"]:
         exact = read_values(read(folder / "solution.nc", "sample"))[0]
         # The paper takes the mean of u as known, so the error has mean zero.
         solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
-        centred = (e - e.mean() for e in (u - exact for u in solutions))
-        pairs = [(root_mean_square(e), np.abs(e).max()) for e in centred]
-        l2, largest = zip(*pairs, strict=True)
-        dataset["l2_u"], dataset["linf_u"] = ("replicate", list(l2)), ("replicate", list(largest))
+        l2, largest = _sizes(e - e.mean() for e in (u - exact for u in solutions))
+        dataset["l2_u"], dataset["linf_u"] = ("replicate", l2), ("replicate", largest)
         dataset["norm_u"] = root_mean_square(exact)
     write(job.output["errors"], "errors", dataset, job, fit)
+
+
+def _sizes(errors: Iterable[Array]) -> Array:
+    """A row of L2 norms and a row of maxima, with a column for each error."""
+    return np.array([(root_mean_square(e), np.abs(e).max()) for e in errors]).T

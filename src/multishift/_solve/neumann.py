@@ -54,7 +54,6 @@ def without_flux(source: Fit, space: Space, widths: Array, mean: Array) -> Fit:
 
 def with_flux(inner: Fit, faces: list[Faces], widths: Array, terms: int) -> Fit:
     """Add the largest `terms` terms that the faces feed to `inner`, the solution without flux."""
-    assert inner.noise is not None
     lines = [_Lines(each, widths) for each in faces]
     scale = np.max([line.sizes.max(axis=1) for line in lines], axis=0)
     sizes = [(line.sizes / np.where(scale > 0, scale, 1)[:, None]).max(axis=0) for line in lines]
