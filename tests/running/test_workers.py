@@ -256,6 +256,37 @@ def test_the_children_end_and_what_is_done_is_kept(tmp_path, kind, how):
     assert len(table) and set(table["status"]) == {"ok"} and table["value"].equals(table["a"])
 
 
+UNTOLD = """\
+import sys, time
+import multishift as ms
+from multishift._running.children import Children
+
+Children.add = lambda *_: time.sleep(300)  # the runner gets no time on a busy machine
+waiting = "sh -c 'sleep 300 & echo $$ $! > {here}/pids; wait' {a}"
+ms.surrogate(ms.Program(sys.argv[1] + waiting, shell=True), {"a": (0, 1)}, 10, store="link/r s")
+"""
+
+
+@pytest.mark.parametrize("start", ["cd / && exec ", "exec env -i "], ids=["moves", "forgets"])
+def test_a_kill_just_after_a_program_starts_ends_it_and_no_other(tmp_path, start):
+    (tmp_path / "place").mkdir()
+    (tmp_path / "link").symlink_to("place")
+    with (
+        started(tmp_path, "-c", "import time; time.sleep(300)") as bystander,
+        started(tmp_path, "-c", UNTOLD, start) as process,
+    ):
+        until(lambda: lines_of(tmp_path / "pids") or process.poll() is not None)
+        children = (tmp_path / "pids").read_text().split()
+        try:
+            assert all(map(alive, children))
+            os.killpg(process.pid, signal.SIGKILL)
+            until(lambda: not any(map(alive, children)), 30)
+            assert bystander.poll() is None
+        finally:
+            for child in filter(alive, children):
+                os.kill(int(child), signal.SIGKILL)
+
+
 def test_progress_counts_the_stored_runs_and_shows_the_time_left(tmp_path, capsys):
     ms.surrogate(exact, INPUTS, 20, vectorized=False, store=tmp_path)
     ms.surrogate(exact, INPUTS, 60, vectorized=False, store=tmp_path, progress=True)

@@ -12,34 +12,24 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import psutil
 
+from . import reaper
 from .run import Outcome, RunError
 
 GRACE = 2.0  # seconds
-# It reads +id and -id of process groups, and ends those that are left at the end of its input.
-_REAPER = """
-import os, sys
-groups = set()
-while line := sys.stdin.readline().strip():
-    (groups.add if line[0] == "+" else groups.discard)(int(line[1:]))
-for group in groups:
-    for kill in os.killpg, os.kill:
-        try:
-            kill(group, 9)
-        except OSError:
-            pass
-"""
 _STARTING = threading.Lock()
 
 
 @functools.cache
 def _reaper(process: int) -> "subprocess.Popen[bytes]":
     """It acts after `kill -9`. A forked process needs one of its own."""
-    reaper = subprocess.Popen(
-        [sys.executable, "-I", "-S", "-c", _REAPER],
+    started = subprocess.Popen(
+        [sys.executable, "-I", "-S", reaper.__file__, Path(psutil.__file__).parent.parent],
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
@@ -47,8 +37,8 @@ def _reaper(process: int) -> "subprocess.Popen[bytes]":
         cwd=os.sep,
         start_new_session=True,
     )
-    atexit.register(lambda: os.getpid() == process and reaper.communicate(b"\n"))
-    return reaper
+    atexit.register(lambda: os.getpid() == process and started.communicate(b"\n"))
+    return started
 
 
 def _tell(line: str) -> None:
@@ -70,9 +60,23 @@ class Children:
         return Children, ()
 
     def prepare(self) -> None:
-        """Before a process is started."""
+        """Before a worker is started. It watches its parent itself until it is added."""
         self.check()
         _tell("-0\n")
+
+    @contextlib.contextmanager
+    def starting_in(self, folder: Path) -> Iterator[dict[str, str]]:
+        """Start a program in this new folder with these variables, and `add` it, in the block.
+
+        It runs before its id is known, so until then a kill finds it by its folder.
+        """
+        self.check()
+        place = os.path.realpath(folder)
+        _tell(f"+{reaper.name_of(place)}\n")
+        try:
+            yield {reaper.FOLDER_VARIABLE: place}
+        finally:
+            _tell(f"-{reaper.name_of(place)}\n")
 
     def add(self, process: int) -> None:
         """One that leads its own group."""

@@ -1,5 +1,6 @@
 """One run of a program."""
 
+import contextlib
 import errno
 import os
 import secrets
@@ -59,10 +60,23 @@ def _wait(
     children: Children,
 ) -> int | None:
     """The exit status, or None after the timeout."""
-    children.prepare()
+    with contextlib.ExitStack() as ending:
+        with children.starting_in(folder) as mark:
+            process = _start(command, folder, variables | mark)
+            ending.callback(_end, process, children)
+            children.add(process.pid)
+        try:
+            return process.wait(timeout)
+        except subprocess.TimeoutExpired:
+            return None
+
+
+def _start(
+    command: str | list[str], folder: Path, variables: dict[str, str]
+) -> "subprocess.Popen[bytes]":
     with open(folder / LOGS[0], "wb") as out, open(folder / LOGS[1], "wb") as err:
         try:
-            process = subprocess.Popen(
+            return subprocess.Popen(
                 command,
                 shell=isinstance(command, str),
                 cwd=folder,
@@ -77,15 +91,12 @@ def _wait(
                 f"Cannot start {error.filename or command}: {error.strerror}. A script needs a "
                 "first line like #!/bin/sh that names an installed program, and Unix line ends."
             ) from None
-    try:
-        children.add(process.pid)
-        return process.wait(timeout)
-    except subprocess.TimeoutExpired:
-        return None
-    finally:
-        children.end(process.pid)
-        process.kill()
-        process.wait()
+
+
+def _end(process: "subprocess.Popen[bytes]", children: Children) -> None:
+    children.end(process.pid)
+    process.kill()
+    process.wait()
 
 
 def _judge(program: Program, folder: Path, status: int, children: Children) -> Outcome:
