@@ -12,10 +12,9 @@ from multishift._core.types import Array
 from multishift._frequencies.cross import cross_radius, hyperbolic_cross, supremum
 from multishift._frequencies.fibers import Fibers, group_fibers
 from multishift._shifts.baselines import random_shifts
-from multishift._shifts.gram import certify
+from multishift._shifts.gram import certify, exponential_sums
 from multishift._shifts.shifts import ShiftSearch, capacity_bound
 from multishift._space.indices import IndexSet
-from multishift._space.phases import characters
 from multishift._space.space import Space
 from workflow.artifacts.datasets import read_fibers
 from workflow.artifacts.files import read, write
@@ -85,5 +84,4 @@ def _on_shifts(
 
 
 def _greatest_sum(H: IndexSet, points: Array) -> float:
-    parts = np.array_split(np.arange(len(H)), min(len(H), 1 + len(H) * len(points) // 2**18))
-    return max(float(np.abs(characters(H.take(rows), points).mean(axis=1)).max()) for rows in parts)
+    return float(np.abs(exponential_sums(H, points)).max())

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.threads import ordered_map, serial_blas
 from .._core.types import Array
 from .._frequencies.fibers import Fibers
+from .._space.indices import IndexSet
 from .._space.phases import characters
 
 _CHUNK = 2**18  # matrix entries per piece of work
@@ -87,13 +88,17 @@ def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]
     return both[:, 0], both[:, 1]
 
 
+def exponential_sums(H: IndexSet, points: Array) -> Array:
+    """The mean of exp(2 pi i h . y) over the points y, for each h in H."""
+    parts = np.array_split(np.arange(len(H)), 1 + len(H) * len(points) // _CHUNK)
+    return np.concatenate([characters(H.take(rows), points).mean(axis=1) for rows in parts])
+
+
 def _extremes_by_differences(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
     """The same from one exponential sum for each difference, which many short fibers share."""
     spectra = []
     for length, H, which in fibers.pairings:
-        used = shifts.used_by(length)
-        parts = np.array_split(np.arange(len(H)), 1 + len(H) * len(used) // _CHUNK)
-        sums = np.concatenate([characters(H.take(rows), used).mean(axis=1) for rows in parts])
+        sums = exponential_sums(H, shifts.used_by(length))
         for pairs in np.array_split(which, 1 + which.size // _CHUNK):
             gram = np.ones((len(pairs), length, length), dtype=complex)
             gram[:, *np.triu_indices(length, 1)] = sums[pairs]
