@@ -7,6 +7,16 @@ from .files import PathLike
 from .streams import read_bytes, source_name
 
 UTF_16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+# NaN and infinity as programs print them. Use it without regard to case.
+NOT_FINITE = (
+    r"(?:[+-]?(?:"
+    # Microsoft's C library before 2015 pads 1.#IND, 1.#INF, 1.#QNAN and 1.#SNAN with zeros, or
+    # rounds them as if they were digits: 1.#INF00e+000, 1.#QO, 1.#J, 1.$.
+    r"1[.,](?:#(?:IN[DF]|[QS]NAN|[QS]NAO|[QS]NB|[QS]O|IO|[JRT])0*|\$)(?:e[+-]?\d+)?"
+    r"|[qs]?nan[qs]?(?:\(\w*\)|0x[\da-f]+)?"  # C99, and the forms of AIX and Solaris
+    r"|inf(?:inity)?|∞"
+    r"))"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
