@@ -23,7 +23,7 @@ import numpy as np
 from .._core.version import __version__
 from .run import Outcome, Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
 _TAIL = len(b',"crc":"12345678"}')
@@ -39,7 +39,8 @@ def encode(entry: Entry) -> bytes:
 def entry_of(run: Run) -> Entry:
     """Without the fields that are empty."""
     entry = {"index": run.at, "x": run.x, "finished": run.finished}
-    entry |= {key: item for key, item in run.outcome._asdict().items() if item not in ("", None)}
+    fields = run.outcome._asdict()
+    entry |= {key: item for key, item in fields.items() if item not in ("", None, ())}
     if "value" in entry:
         value = np.asarray(entry["value"])
         entry["value"] = _with_null(value.real.tolist())
@@ -51,6 +52,8 @@ def entry_of(run: Run) -> Entry:
 def run_of(entry: Entry) -> Run:
     """The inverse of `entry_of`, with NaN for what was not finite."""
     fields = {key: entry[key] for key in Outcome._fields if key in entry}
+    if "names" in fields:
+        fields["names"] = tuple(fields["names"])
     if "value_imag" in entry:
         real, imag = (np.array(entry[key], dtype=float) for key in ("value", "value_imag"))
         fields["value"] = (real + 1j * imag).tolist()
