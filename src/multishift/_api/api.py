@@ -49,7 +49,8 @@ def surrogate(
 
     Args:
         f: Maps points of shape (n, d) to real values of shape (n,), or (n, m) for m outputs. The
-            columns are the inputs in their order, fixed ones too. NaN marks a failed run. Or a
+            columns are the inputs in their order, fixed ones too. NaN or a mask marks a failed
+            run. A DataFrame or mapping, or a Series for one point, names the outputs. Or a
             `Program`.
         inputs: A mapping from names to laws: a pair (low, high), a continuous law of SciPy, or a
             number for a fixed input. Or a list of laws, or SALib's problem dictionary.
@@ -99,7 +100,7 @@ def surrogate(
                 break
             size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
     warn_about_failures(fit._results, sampler.causes)
-    return fit
+    return fit._labelled(sampler.labels)
 
 
 def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
@@ -248,7 +249,8 @@ def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
     """A pandas DataFrame with a row for each run of the function that used the store last.
 
     Its columns are `index`, the inputs, `value` (or `value1`, ...), `status`, `reason`,
-    `seconds`, `folder`, `detail` and `finished`. A point that was tried again has several rows.
+    `seconds`, `folder`, `detail` and `finished`. Outputs that have names follow once more under
+    those. A point that was tried again has several rows.
 
     Args:
         store: Its folder.

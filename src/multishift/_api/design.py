@@ -17,7 +17,7 @@ from .._planning.budget import BUDGET
 from .._planning.plan import Plan, budget_plan, lattice_plan
 from .._running.options import Options, Running
 from .._running.runner import Runner
-from .._sampling.calling import is_labelled
+from .._sampling.returned import Outputs, has_labelled_rows, is_labelled, of_points
 from .._sampling.sampling import Nodes, given, sample
 from .._series.periodicity import jumping_variables
 from .._shifts.gram import Certificate, certify
@@ -248,21 +248,23 @@ class Design:
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)
-        labels = Labels()
+        labels, outputs = Labels(), Outputs()
         if not callable(f):
             options.refuse_values()
             f, labels = self._in_order(f, shift)
         elif needs_runner(f, options):
             with Runner(f, self.inputs, options, vectorized, progress) as runner:
-                f = complete_values(runner.run(self.points(shift)), "retry_failed=True")
+                ledger = runner.run(self.points(shift))
+                f, outputs.names = complete_values(ledger, "retry_failed=True"), ledger.names
         nodes = self._nodes(shift)
-        blocks = sample(f, nodes, vectorized, progress) if callable(f) else given(f, nodes)
+        blocks = sample(f, nodes, vectorized, progress, outputs) if callable(f) else given(f, nodes)
         grid = self.strategy == BUDGET and plan.space.d == 1
         if plan.fibers:
             fit = fit_fibers(FiberSolver(plan.fibers, plan.shifts), blocks, plan.basis, shift, grid)
         else:
             fit = fit_cosine(plan.frequencies, nodes, blocks, grid, progress)
         _warn_about(fit)
+        labels = Labels.of(outputs.names) if outputs.names else labels
         return Approximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
 
     def save(self, path: PathLike) -> None:
@@ -280,6 +282,9 @@ class Design:
 
     def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
         """Values that have an index or names, as an array in the order of the points."""
+        if has_labelled_rows(values):
+            array, names = of_points(values, self.n_samples)
+            return array, Labels.of(names)
         if not is_labelled(values):
             return values, Labels()
         from .._tables.values import values_of

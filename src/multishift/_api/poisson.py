@@ -17,6 +17,7 @@ from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner
 from .._sampling.calling import call
+from .._sampling.returned import Names, Outputs, reordered
 from .._series.series import Series
 from .._solve.fitting import Fit
 from .._solve.neumann import Faces, mean_and_doubt, with_flux, without_flux
@@ -33,10 +34,27 @@ _LEAST_TERMS = 2**14  # the flux's terms fall like k^-2, and cost no samples
 
 @dataclass(frozen=True)
 class Boundary:
-    """The flux through every face, and the samples that it took."""
+    """The design of each axis's faces, the flux through every face, and its outputs' labels."""
 
-    faces: list[Faces]
-    n_samples: int
+    designs: list[Design | None]
+    values: list[Array]
+    names: Names
+    progress: bool | None
+
+    @property
+    def n_samples(self) -> int:
+        """On all faces."""
+        return sum(map(len, self.values))
+
+    def faces(self, names: Names) -> list[Faces]:
+        """A cosine series for each, with the outputs in the order of these labels."""
+        values, faces = [reordered(each, self.names, names) for each in self.values], []
+        for axis, design in enumerate(self.designs):
+            ends = values[2 * axis : 2 * axis + 2]
+            lower, upper = (_face_fit(design, each, self.progress) for each in ends)
+            r = weights_r(design.space, lower.series.frequencies) if design else np.ones(1)
+            faces.append(Faces(axis, (lower, upper), r))
+        return faces
 
 
 def face_budget(d: int, budget: int) -> int:
@@ -58,7 +76,7 @@ def sample_boundary(
     progress: bool | None,
     running: Running,
 ) -> Boundary:
-    """A cosine series for each face, from at most `each` samples."""
+    """With at most `each` samples on each face."""
     if not callable(flux) or isinstance(flux, Program):
         raise TypeError(
             f"flux must be a Python function of (x, normal), not a {type(flux).__name__}. For a "
@@ -72,13 +90,8 @@ def sample_boundary(
         for end, sign in zip(box.bounds[axis], (-1.0, 1.0), strict=True):
             normal = np.insert(np.zeros_like(inner), axis, sign, axis=1)
             places.append((np.insert(inner, axis, end, axis=1), normal))
-    values = _values(flux, places, box, vectorized, progress, Options.of(running))
-    faces = []
-    for axis, design in enumerate(designs):
-        lower, upper = (_face_fit(design, v, progress) for v in values[2 * axis : 2 * axis + 2])
-        r = weights_r(design.space, lower.series.frequencies) if design else np.ones(1)
-        faces.append(Faces(axis, (lower, upper), r))
-    return Boundary(faces, sum(map(len, values)))
+    values, names = _values(flux, places, box, vectorized, progress, Options.of(running))
+    return Boundary(designs, values, names, progress)
 
 
 def solution(source: Approximation, mean: Array, boundary: Boundary | None) -> Approximation:
@@ -90,9 +103,10 @@ def solution(source: Approximation, mean: Array, boundary: Boundary | None) -> A
         )
     solved = without_flux(fit, source.space, box.widths, mean)
     if boundary:
-        _check_balance(fit, boundary, box)
+        faces = boundary.faces(source._labels.outputs)
+        _check_balance(fit, faces, box)
         samples += boundary.n_samples
-        solved = with_flux(solved, boundary.faces, box.widths, max(_LEAST_TERMS, 2 * samples))
+        solved = with_flux(solved, faces, box.widths, max(_LEAST_TERMS, 2 * samples))
     else:
         level, doubt = mean_and_doubt(fit)
         if (off := np.abs(level) > doubt).any():
@@ -101,7 +115,7 @@ def solution(source: Approximation, mean: Array, boundary: Boundary | None) -> A
                 "the boundary a solution exists only for mean zero. Subtract its mean, or pass "
                 "the flux."
             )
-    return Approximation(solved, source.space, box, samples)
+    return Approximation(solved, source.space, box, samples)._labelled(source._labels)
 
 
 def _face_design(space: Space, box: Box, axis: int, budget: int) -> Design | None:
@@ -119,6 +133,10 @@ def _face_fit(design: Design | None, values: Array, progress: bool | None) -> Fi
     return Fit(series, np.zeros(len(c)), np.zeros(c.shape), values.ndim == 1)
 
 
+def _on_face(flux: Flux, normal: Array, x: Array) -> Any:
+    return flux(x, normal.copy())
+
+
 def _split(flux: Flux, rows: Array) -> Any:
     return flux(*np.split(rows, 2, axis=-1))
 
@@ -130,7 +148,7 @@ def _values(
     vectorized: bool,
     progress: bool | None,
     options: Options,
-) -> list[Array]:
+) -> tuple[list[Array], Names]:
     """On each face. A store keeps these runs in its folder `flux`, with the normals as inputs."""
     d = len(box.bounds)
     if options.given:
@@ -141,12 +159,12 @@ def _values(
             ledger = runner.run(np.vstack([np.hstack(place) for place in places]))
             values = complete_values(ledger, "retry_failed=True")
         values = values[:, 0] if d == 1 and values.shape[1:] == (1,) else values
-        return np.split(values, np.cumsum([len(x) for x, _ in places])[:-1])
-    found = []
+        return np.split(values, np.cumsum([len(x) for x, _ in places])[:-1]), ledger.names
+    found, outputs = [], Outputs()
     for x, normals in places:
         try:
             normal = normals if vectorized else normals[0]
-            found.append(call(lambda at, n=normal: flux(at, n.copy()), x.copy(), vectorized))  # type: ignore[misc]
+            found.append(call(partial(_on_face, flux, normal), x.copy(), vectorized, outputs))
         except Exception as error:
             error.add_note("That function is the flux, which is called as flux(x, normal).")
             raise
@@ -155,14 +173,14 @@ def _values(
                 f"The flux is not finite at x = {x[bad[0]].tolist()}, where the normal is "
                 f"{normals[0].tolist()}. It needs a value at every point of the boundary."
             )
-    return found
+    return found, outputs.names
 
 
-def _check_balance(source: Fit, boundary: Boundary, box: Box) -> None:
+def _check_balance(source: Fit, boundary: list[Faces], box: Box) -> None:
     """The divergence theorem: the integral of f equals that of the flux."""
     inside, doubt = mean_and_doubt(source)
     outflow, size = np.zeros(len(inside)), np.abs(inside)
-    for faces in boundary.faces:
+    for faces in boundary:
         for fit in faces.fits:
             if len(fit.error) != len(inside):
                 raise ValueError(

@@ -8,13 +8,15 @@ import numpy as np
 from .._core import checks
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
+from .._io.labels import Labels
 from .._learning.layout import Layout
 from .._running.designs import next_size
 from .._running.ledger import Ledger
 from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner, reasons, spread
-from .._sampling.sampling import joined, values_at
+from .._sampling.returned import Outputs, joined
+from .._sampling.sampling import values_at
 
 
 class Sampler:
@@ -22,8 +24,13 @@ class Sampler:
 
     def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
         self._f, self._runner, self._progress = f, runner, progress
-        self._values = np.empty(0)
+        self._values, self._outputs = np.empty(0), Outputs()
         self.causes = ""  # of the failures, in words
+
+    @property
+    def labels(self) -> Labels:
+        """Those that the function gave its outputs."""
+        return Labels.of(self._outputs.names)
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
         """Extended to `size` points, or by the next stored stage if that stays within `most`."""
@@ -38,10 +45,11 @@ class Sampler:
         if self._runner:
             ledger = self._runner.run(layout, spread(done, len(layout)))
             self._values, self.causes = ledger.values(), causes(ledger)
+            self._outputs.names = ledger.names
             if self.causes and self._runner.store.path:
                 self.causes += " To run them again, pass retry_failed=True."
         else:
-            new = values_at(self._f, layout.sample[0][done:].copy(), self._progress)
+            new = values_at(self._f, layout.sample[0][done:].copy(), self._progress, self._outputs)
             self._values = joined([self._values, new]) if done else new
         return self._values
 

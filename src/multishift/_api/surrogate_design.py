@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
-from .._io.labels import Labels
 from .._learning.failures import failure_region
 from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results, learn_outputs
 from .._running.options import Options, Running
-from .._sampling.calling import numbers
+from .._sampling.returned import numbers
 from .design import Design
 from .sampler import sampling
 from .surrogate import Surrogate
@@ -88,10 +87,11 @@ class SurrogateDesign(Design):
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         _refuse(delta)
-        values, causes, labels = f, "", Labels()
+        causes = ""
         if callable(f):
             with sampling(f, self.inputs, vectorized, progress, running) as sampler:
-                values, causes = sampler.values(self._layout), sampler.causes
+                values = sampler.values(self._layout)
+            causes, labels = sampler.causes, sampler.labels
         else:
             Options.of(running).refuse_values()
             values, labels = self._in_order(f, None)

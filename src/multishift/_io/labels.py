@@ -16,7 +16,9 @@ class Labels:
     inputs: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, outputs: Sequence[str], inputs: Sequence[str], names: Sequence[str]) -> "Labels":
+    def of(
+        cls, outputs: Sequence[str], inputs: Sequence[str] = (), names: Sequence[str] = ()
+    ) -> "Labels":
         """From headings. `names` are those of the design's inputs, which need no label."""
         outputs, inputs = ([_printable(text) for text in part] for part in (outputs, inputs))
         numbered = outputs == [str(i) for i in range(len(outputs))]

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._core.types import Array, Function
 from .._sampling.calling import call
+from .._sampling.returned import Names, Outputs
 from .run import OK, Outcome
 
 
@@ -49,19 +50,21 @@ def _unpack(content: bytes) -> Parcel:
 
 def attempt(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
     """An outcome for each row of x, or one failure for them all."""
+    outputs = Outputs()
     try:
-        values = call(f, x.copy(), vectorized)
+        values = call(f, x.copy(), vectorized, outputs)
     except (Exception, SystemExit) as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise  # no fault of the point
         reason = " ".join(f"raised {type(error).__name__}: {error}".split()).rstrip(":")
         detail = "".join(traceback.format_exception(error))
         return [Outcome("error", reason=reason[:300], detail=detail[-4000:])]
-    return [outcome_of(value) for value in values]
+    return [outcome_of(value, outputs.names) for value in values]
 
 
-def outcome_of(value: Any) -> Outcome:
+def outcome_of(value: Any, names: Names = ()) -> Outcome:
     """For the number or numbers of one run."""
     if np.isfinite(value).all():
-        return Outcome(OK, value.tolist())
-    return Outcome("nan", value.tolist(), "gave NaN" if np.isnan(value).any() else "gave infinity")
+        return Outcome(OK, value.tolist(), names=names)
+    reason = "gave NaN" if np.isnan(value).any() else "gave infinity"
+    return Outcome("nan", value.tolist(), reason, names=names)

@@ -1,11 +1,15 @@
 """Which of a design's points have a run in a series."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from .._core import checks
 from .._core.types import Array
 from .._inputs.inputs import Inputs
+from .._sampling.returned import Names, reordered, warn_of_other_labels
 from .run import OK, WITHDRAWN, Run
 from .store import Series, tolerances
 
@@ -16,6 +20,7 @@ class Ledger:
     Attributes:
         best: For each point its first success, or else its last failure.
         tries: For each point, how many runs count.
+        names: The outputs' labels, if they have any, once the shape is settled.
     """
 
     def __init__(self, series: Series, points: Array, inputs: Inputs) -> None:
@@ -23,6 +28,8 @@ class Ledger:
         self.tries: Counter[int] = Counter()
         self.points, self._series, self._read = points, series, 0
         self._shape: tuple[int, ...] | None = None
+        self.names: Names = ()
+        self._shuffled = False  # whether the labels come in several orders
         centre = np.array([law.at_scores(0.0) * (law.table is not None) for law in inputs.laws])
         self._allowed = tolerances(inputs) * (inputs.scales + np.abs(points - centre))
         self.update()
@@ -56,11 +63,15 @@ class Ledger:
         return [self.best[i] for i in sorted(self.best) if not self.succeeded(i)]
 
     def settle_shape(self) -> tuple[int, ...]:
-        """The shape of most values. A run that gave another has failed."""
-        shapes = {i: _shape(run) for i, run in self.best.items() if self.succeeded(i)}
-        counts = Counter(shapes.values())
+        """The shape of most values, and their labels. A run that gave others has failed."""
+        good = [self.best[i] for i in sorted(self.best) if self.succeeded(i)]
+        counts = Counter(map(_shape, good))
         self._shape = max(counts, key=lambda shape: (counts[shape], shape), default=None)
-        if len(counts) > 1:  # a later try may have the right one
+        usual = [run for run in good if _shape(run) == self._shape]
+        # If no run has every output, the others must give the labels.
+        self.names = usual_names(usual or [self.best[i] for i in sorted(self.best)])
+        self._shuffled = len({run.outcome.names for run in usual} - {()}) > 1
+        if any(map(self._misfit, good)):  # a later try may be right
             self.best, self.tries, self._read = {}, Counter(), 0
             self.update(strict=True)
         return self._shape or ()
@@ -68,21 +79,45 @@ class Ledger:
     def values(self) -> Array:
         """In shape (n,) or (n, m), with NaN where a run is missing or has failed."""
         shape = self.settle_shape()
-        given = {i: run.outcome.value for i, run in self.best.items() if _shape(run) == shape}
-        rows = [i for i, value in given.items() if value is not None]
-        found = np.array([given[i] for i in rows]).reshape(len(rows), *shape)
+        given = {i: run for i, run in self.best.items() if run.outcome.value is not None}
+        rows = [i for i, run in given.items() if not self._misfit(run)]
+        found = np.array([in_order(given[i], self.names) for i in rows]).reshape(len(rows), *shape)
         values = np.full((len(self.points), *shape), np.nan, np.result_type(found, float))
         values[rows] = found
+        if not self.names and len(labels := {given[i].outcome.names for i in rows} - {()}) > 1:
+            warn_of_other_labels(*sorted(labels)[:2])
         return values
 
+    def _misfit(self, run: Run) -> str:
+        """How its outputs differ from those of most runs, if they do."""
+        shape, names = _shape(run), run.outcome.names
+        if shape != (self._shape or ()):
+            found, usual = ("a number" if not s else f"{s[0]} values" for s in (shape, self._shape))
+        elif self.names and set(names) != set(self.names) and (names or self._shuffled):
+            found, usual = checks.listing(names or ["no labels"]), checks.listing(self.names)
+        else:
+            return ""
+        return f"gave {found}, where most runs give {usual}"
+
     def _judged(self, run: Run) -> Run:
-        if run.outcome.status != OK or _shape(run) == self._shape:
+        if run.outcome.status != OK or not (reason := self._misfit(run)):
             return run
-        found, usual = (
-            "a number" if not s else f"{s[0]} values" for s in (_shape(run), self._shape)
-        )
-        reason = f"gave {found}, where most runs give {usual}"
         return run._replace(outcome=run.outcome._replace(status="error", value=None, reason=reason))
+
+
+def usual_names(runs: Sequence[Run]) -> Names:
+    """The labels that more than half of the labelled runs have, as the first of those has them."""
+    orders = Counter(run.outcome.names for run in runs if run.outcome.names)
+    sets = Counter[frozenset[str]]()
+    for names, count in orders.items():
+        sets[frozenset(names)] += count
+    return next((names for names in orders if 2 * sets[frozenset(names)] > orders.total()), ())
+
+
+def in_order(run: Run, names: Names) -> Any:
+    """Its value, with the outputs in the order of these labels if it has them."""
+    value, own = run.outcome.value, run.outcome.names
+    return reordered(np.array(value), own, names) if own else value
 
 
 def _shape(run: Run) -> tuple[int, ...]:

@@ -19,6 +19,7 @@ class Outcome(NamedTuple):
         reason: One line on a failure.
         detail: Its traceback, or the end of what the program printed.
         folder: The name of a program's folder.
+        names: The labels of the outputs, if they have any.
     """
 
     status: str
@@ -27,6 +28,7 @@ class Outcome(NamedTuple):
     detail: str = ""
     seconds: float = 0.0
     folder: str = ""
+    names: tuple[str, ...] = ()
 
 
 class Run(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.headings import inert, unused
+from .ledger import in_order, usual_names
 from .run import Run
 
 
@@ -17,8 +18,12 @@ def output_names(count: int, names: Sequence[str]) -> list[str]:
 
 
 def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
-    """A row for each run. Beside an input called `status`, our own column is `status_`."""
-    values = [np.ravel(() if run.outcome.value is None else run.outcome.value) for run in runs]
+    """A row for each run. Beside an input called `status`, our own column is `status_`.
+
+    Outputs that have names stand under those once more, at the end.
+    """
+    labels = usual_names(runs)
+    values = [np.ravel(() if run.outcome.value is None else in_order(run, labels)) for run in runs]
     kind = complex if any(value.dtype.kind == "c" for value in values) else float
     table = np.full((len(runs), max([1, *map(len, values)])), np.nan, kind)
     for row, value in zip(table, values, strict=True):
@@ -29,12 +34,17 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
         for key in ("status", "reason", "seconds", "folder", "detail")
     }
     own["finished"] = pd.to_datetime([int(1e6 * run.finished) for run in runs], unit="us", utc=True)
-    return pd.DataFrame(
+    columns = (
         {unused("index", names): [run.at for run in runs]}
         | dict(zip(names, x.T, strict=True))
         | dict(zip(output_names(table.shape[1], names), table.T, strict=True))
         | {unused(key, names): column for key, column in own.items()}
     )
+    for label, column in zip(labels, table.T, strict=False):
+        while label in columns:
+            label += "_"
+        columns[label] = column
+    return pd.DataFrame(columns)
 
 
 def as_csv(table: Any) -> str:

@@ -12,7 +12,8 @@ from .._core.progress import progress_bar
 from .._core.simd import LANES
 from .._core.types import Array, Function
 from .._space.box import Box
-from .calling import call, numbers
+from .calling import call
+from .returned import Outputs, joined, numbers
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
@@ -43,24 +44,28 @@ class Nodes:
 
 
 def sample(
-    f: Function, nodes: Nodes, vectorized: bool = True, progress: bool | None = False
+    f: Function,
+    nodes: Nodes,
+    vectorized: bool = True,
+    progress: bool | None = False,
+    outputs: Outputs | None = None,
 ) -> Iterator[Array]:
     """Yield f's values for a block of shifts at a time, in shape (shifts, N) or (shifts, N, m).
 
-    f sees every point once, in order, and only from the calling thread.
+    f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
     """
     step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
-    outputs = None
+    outputs, shape = outputs or Outputs(), None
     with progress_bar("Sampling", len(nodes), "points", progress) as bar:
         for low, high in nodes.blocks():
             parts = []
             for first in range(low, high, step):
                 last = min(first + step, high)
-                values = call(f, nodes.points(first, last), vectorized)
-                outputs = values.shape[1:] if outputs is None else outputs
-                if values.shape[1:] != outputs:
+                values = call(f, nodes.points(first, last), vectorized, outputs)
+                shape = values.shape[1:] if shape is None else shape
+                if values.shape[1:] != shape:
                     raise ValueError(
-                        f"The function gave each point a value of shape {outputs}, and later of "
+                        f"The function gave each point a value of shape {shape}, and later of "
                         f"shape {values.shape[1:]}. Return the same number of outputs each time."
                     )
                 _check_finite(values, nodes, first, "The function returned")
@@ -82,29 +87,15 @@ def given(values: Any, nodes: Nodes) -> Iterator[Array]:
     return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
 
 
-def values_at(f: Function, x: Array, progress: bool | None) -> Array:
+def values_at(f: Function, x: Array, progress: bool | None, outputs: Outputs) -> Array:
     """A vectorized f at the rows of x, finite or not, in shape (n,) or (n, m)."""
     step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1])
     parts = []
     with progress_bar("Sampling", len(x), "points", progress) as bar:
         for low in range(0, len(x), step):
-            parts.append(call(f, x[low : low + step], True))
+            parts.append(call(f, x[low : low + step], True, outputs))
             bar.update(len(parts[-1]))
     return joined(parts)
-
-
-def joined(parts: list[Array]) -> Array:
-    """Values of several calls. A lone NaN stands for a run in which every output failed."""
-    shapes = {part.shape[1:] for part in parts if part.ndim > 1 or np.isfinite(part).any()}
-    if len(shapes) > 1:
-        raise ValueError(
-            f"The function gave its points values of the shapes {sorted(shapes)}. Return the same "
-            "number of outputs each time."
-        )
-    shape = shapes.pop() if shapes else ()
-    return np.concatenate(
-        [p if p.shape[1:] == shape else np.full((len(p), *shape), np.nan) for p in parts]
-    )
 
 
 def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
