@@ -70,6 +70,30 @@ def test_fit_takes_the_program_that_was_run_last(capsys):
     assert calls() == 60
 
 
+def test_outputs_keep_their_names(cli):
+    awk = """awk 'BEGIN { printf "y: %.17g m\\ngain = %.17g\\ndone", {length}, 3 * {load} }'"""
+    cli(rf"run design.nc --outputs 'gain=gain = (\S+)' 'y=y: (\S+)' -- {awk}")
+    table = pd.read_csv(io.StringIO(cli("runs runs")))
+    assert np.allclose(table[["gain", "y"]], table[["load", "length"]] * [3, 1])
+    assert json.loads(cli("info runs --json"))["outputs"] == ["gain", "y"]
+    for options, means in {
+        "--column gain": {"gain": 0},
+        "--ignore gain": {"y": 1.5},
+        "--column y --column 1": {"y": 1.5, "gain": 0},
+        "": {"gain": 0, "y": 1.5},
+    }.items():
+        cli(f"fit design.nc runs --force {options}")
+        facts = json.loads(cli("info fit.nc --json"))
+        assert facts["outputs"] == list(means)
+        assert np.allclose(facts["mean"], list(means.values()))
+    with open("cases.csv", "w") as file:
+        file.write("length,load\n1.25,0.5\n")
+    assert np.allclose(
+        pd.read_csv(io.StringIO(cli("eval fit.nc cases.csv")))[["gain", "y"]], [1.5, 1.25]
+    )
+    assert "Did you mean 'gain'" in cli("fit design.nc runs --force --column gian", 1)
+
+
 def test_a_series_and_another_design(capsys):
     assert main(["design", "-d", "2", "--budget", "40", "-o", "box.nc"]) == 0
     assert main(["run", "box.nc", "--shell", "--", "./solve {x1} {x2} | tail -1"]) == 0
@@ -84,6 +108,9 @@ def test_a_series_and_another_design(capsys):
     [
         (["run", "design.nc"], "after --"),
         (["run", "design.nc", "--", "false", "{length}", "{load}"], "first 8 runs all failed"),
+        (["run", "design.nc", "--outputs", r"u\s*=\s*(\S+)", *COMMAND], "takes NAME=PATTERN"),
+        (["run", "design.nc", "--outputs", r"u = (\S+)", *COMMAND], "takes NAME=PATTERN"),
+        (["run", "design.nc", "--outputs", "u=(.)", "u=(..)", *COMMAND], "names u twice"),
         (["fit", "design.nc", "."], "no store of runs"),
     ],
 )

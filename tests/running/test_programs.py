@@ -38,7 +38,7 @@ def first_folder(store):
 def test_values_and_paths_stay_single_words(home):
     command = "./solve {a} '{b c}' {cells} {a:9.2f} --mesh='my mesh.dat' {here} $HOME '*' {{a}} {}"
     fit = DESIGN.fit(ms.Program(command, folder=home), store=home / "runs", workers=3)
-    assert np.array_equal(fit.values, X[:, :2])
+    assert np.allclose(fit.values, X[:, :2], 1e-14, 0)
     assert lines_of(first_folder(home / "runs") / "words.txt")[2:] == [
         *("100", f"{X[0, 0]:9.2f}", f"--mesh={home}/my mesh.dat", str(home)),
         *("$HOME", "*", "{a}", "{}"),
@@ -52,7 +52,7 @@ def test_so_they_do_in_a_shell(home, monkeypatch):
         """./solve {a} {b c} {here} "x {here}" 'y {here}' ${WORD} $(cat 'my mesh.dat') | cat"""
     )
     fit = DESIGN.fit(ms.Program(command, folder=home, shell=True), store=home / "runs")
-    assert np.array_equal(fit.values, X[:, :2]) and not list(home.rglob("hit"))
+    assert np.allclose(fit.values, X[:, :2], 1e-14, 0) and not list(home.rglob("hit"))
     words = lines_of(first_folder(home / "runs") / "words.txt")
     assert words[2:] == [str(home), f"x {home}", f"y {home}", "set", "5"]
 
@@ -156,12 +156,26 @@ def test_a_cancelled_job_blames_no_point(tmp_path):
         ("./solve {a}", {"output": "../out"}, "each run needs its own"),
         ("./solve {a}", {"output": "my mesh.dat", "depends": "my mesh.dat"}, "would be linked"),
         (" ", {}, "empty"),
+        ("./solve ${a}", {}, r"No input reaches.* \$\{a\} is left as it is.* write \{a\}, without"),
+        ("./solve { a }", {}, r"No input reaches.* has \{ a \}, which names an input"),
+        ("./solve {a} '{b c:.6f}'", {}, r"\{b c:.6f\} erases .* such as \{b c:.4e\}"),
+        ("./solve {a}", {"outputs": {"u": "u = .*"}}, "for u, .* has no groups"),
+        ("./solve {a}", {"outputs": {"u": r"v(out) = (\S+)"}}, "has 2 groups"),
+        ("./solve {a}", {"outputs": {"u": "u = (.*"}}, "no regular expression"),
+        ("./solve {a}", {"outputs": {"u\n": "(.*)"}}, "cannot name an output"),
+        ("./solve {a}", {"outputs": {"a": "(.*)"}}, "both named a"),
     ],
 )
 def test_a_bad_command_is_refused_before_any_run(home, command, options, message):
     with pytest.raises(ValueError, match=message):
         DESIGN.fit(ms.Program(command, folder=home, **options), store=home / "runs")
     assert not (home / "runs").exists()
+
+
+def test_windows_has_no_shell(monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(ValueError, match="in a script"):
+        patch.setattr(os, "name", "nt")
+        ms.Program("solve {a} | sort", shell=True)
 
 
 def test_an_input_that_is_left_out_and_a_script_that_cannot_start(home):
@@ -191,7 +205,8 @@ def test_printed_numbers_come_back_exactly_in_any_usual_form(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", ["3,25", "1,5;2,5", "1,234.5", "1.234,5", "stress 12", "1,,2", "1_0", "1-2"]
+    "line",
+    ["3,25", "1,5;2,5", "1,234.5", "2,060,604.9", "1.234,5", "stress 12", "1,,2", "1_0", "1-2"],
 )
 def test_what_could_be_misread_fails(tmp_path, line):
     (tmp_path / "out").write_text(line)

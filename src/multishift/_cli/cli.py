@@ -97,6 +97,14 @@ def _add_running(run: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the file that the program writes its outputs to (default: its last line)",
     )
+    run.add_argument(
+        "--outputs",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=PATTERN",
+        help=r"find each output among other text, as in 'gain=gain\s*=\s*(\S+)'",
+    )
     run.add_argument("--shell", action="store_true", help="let a shell run the command")
     run.add_argument("--clean", action="store_true", help="delete the folders of good runs")
     run.add_argument("--quiet", action="store_true", help="show no progress")

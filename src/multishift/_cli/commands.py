@@ -19,7 +19,6 @@ from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
 from .._core.types import Array
-from .._io.labels import Labels
 from .._io.lattice_files import lattice_text, read_lattice, write_lattice
 from .._lattice.cbc import cbc
 from .._space.space import Space
@@ -175,7 +174,7 @@ def _fit(arguments: Namespace) -> None:
     if any(Path(path).is_dir() for path in paths):
         if len(paths) > 1:
             raise ValueError("Give one store alone. To join stores, copy their files into one.")
-        read = Values(stored_values(design, paths[0], arguments.column), Labels())
+        read = Values(*stored_values(design, paths[0], arguments.column, arguments.ignore))
     else:
         choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
         read = read_values(paths, design._target(), choices)

@@ -39,8 +39,9 @@ def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, A
 
     for other in points.others:
         add(other.name or f"column{other.place}", "_given", carried(other, netcdf))
+    telling = not all(map(is_value_word, labels.outputs))
     for name, column in zip(labels.outputs, values.reshape(len(values), -1).T, strict=False):
-        if not is_value_word(name):
+        if telling and not re.fullmatch(r"value\d*", name):
             for heading, part in _named(name, column).items():
                 add(heading, "_fit", part)
     return columns

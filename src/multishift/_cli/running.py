@@ -1,5 +1,6 @@
 """The commands that run a program, and those parts of the others that read a store."""
 
+import re
 import warnings
 from argparse import Namespace
 from collections import Counter
@@ -10,7 +11,9 @@ from .._api.sampler import causes, complete_values
 from .._api.surrogate_design import SurrogateDesign
 from .._core import checks
 from .._core.types import Array
-from .._running.ledger import Ledger
+from .._io.labels import Labels
+from .._running.ledger import Ledger, usual_names
+from .._running.old_fields import warn_about_old_fields
 from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
@@ -25,6 +28,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
         words[0] if len(words) == 1 and " " in words[0] and "{" in words[0] else words,
         template=arguments.template,
         output=arguments.output,
+        outputs=_patterns(arguments.outputs),
         depends=arguments.depends,
         shell=arguments.shell,
         keep_folders=not arguments.clean,
@@ -34,6 +38,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
     points = design._layout if isinstance(design, SurrogateDesign) else design.points()
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
+            warn_about_old_fields(program, runner.store.series, "name another store")
             before = len(runner.store.series.runs)
             ledger = runner.run(points)
             new = len(runner.store.series.runs) - before
@@ -49,7 +54,25 @@ def run_program(design: Design, arguments: Namespace) -> None:
     print(f"Wrote {new:,} runs to {arguments.store}, which has all {design.n_samples:,} points.")
 
 
-def stored_values(design: Design, path: str, columns: list[str] | None) -> Array:
+def _patterns(words: list[str]) -> dict[str, str]:
+    patterns: dict[str, str] = {}
+    for word in words:
+        name, equals, pattern = word.partition("=")
+        # With the name left out, the = would be the pattern's own, and half a pattern may match.
+        if not equals or name != name.strip() or re.search(r"[\\*+?^]", name):
+            raise ValueError(
+                f"--outputs takes NAME=PATTERN, as in 'gain=gain\\s*=\\s*(\\S+)', not '{word}'. "
+                "Begin with a plain name and =, with no space between."
+            )
+        if name in patterns:
+            raise ValueError(f"--outputs names {name} twice. Give each output its own name.")
+        patterns[name] = pattern
+    return patterns
+
+
+def stored_values(
+    design: Design, path: str, columns: list[str] | None, ignored: list[str]
+) -> tuple[Array, Labels]:
     """Those of the function that was run last on the design's inputs."""
     store = Store.existing(path)
     store.choose_latest(design.inputs)
@@ -61,23 +84,35 @@ def stored_values(design: Design, path: str, columns: list[str] | None) -> Array
         )
     named = isinstance(design, SurrogateDesign)
     values = ledger.values() if named else complete_values(ledger, "--retry-failed")
-    if not columns:
-        return values
-    table = values.reshape(len(values), -1)
-    numbers = [str(i + 1) for i in range(table.shape[1])]
-    words = (name.removeprefix("value") or "1" for name in columns)
-    chosen = table[:, [int(checks.choice("column", word, numbers)) - 1 for word in words]]
-    return chosen[:, 0] if len(columns) == 1 else chosen
+    names, table = ledger.names, values.reshape(len(values), -1)
+    if not columns and not set(ignored) & set(names):
+        return values, Labels.of(names)
+    places = [_place(word, names, table.shape[1]) for word in columns or names]
+    if not (places := [i for i in places if not (names and names[i] in ignored)]):
+        raise ValueError("--ignore leaves no output to fit. Keep at least one.")
+    labels = Labels.of([names[i] for i in places if names])
+    return table[:, places[0] if len(places) == 1 else places], labels
+
+
+def _place(column: str, names: tuple[str, ...], count: int) -> int:
+    """Of the output with this name, this number from 1, or this heading in `runs`."""
+    numbers = [str(i + 1) for i in range(count)]
+    number = column.removeprefix("value") or "1"
+    if column not in names and number in numbers:
+        return int(number) - 1
+    return [*names, *numbers].index(checks.choice("column", column, [*names, *numbers]))
 
 
 def store_facts(path: str) -> dict[str, Any]:
     """For `info`: the latest series, and how many there are."""
     store = Store.existing(path)
     runs = store.series.tries()
+    outputs = usual_names(runs)
     return {
         "kind": "runs",
         "series": len(store.history()),
         "names": tuple(store.series.names),
+        **({"outputs": outputs} if outputs else {}),
         "runs": len(runs),
         **dict(Counter(run.outcome.status for run in runs).most_common()),
         "seconds": sum(run.outcome.seconds for run in runs),

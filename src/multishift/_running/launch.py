@@ -105,6 +105,10 @@ def _judge(program: Program, folder: Path, status: int, children: Children) -> O
     if status:
         return Outcome("error", reason=f"exited with status {status}")
     try:
+        if program.patterns:
+            text = outputs.whole_text(folder / (program.output or LOGS[0]))
+            values = program.patterns.read(text, program.output or "what it printed")
+            return outcome_of(values, program.patterns.names)
         if program.output:
             return outcome_of(outputs.written(folder / program.output))
         return outcome_of(outputs.printed(folder / LOGS[0]))

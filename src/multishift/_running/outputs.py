@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._core.text import UTF_16, read_text
+from .._core.text import NOT_FINITE, UTF_16, decoded, read_text
 from .._core.types import Array
 
+FAILED = rf"(?<![\w.]){NOT_FINITE}(?!\w)"
+NO_LETTER = r"([-+]?\d*\.\d+)([-+]\d{3})"  # Fortran's 1.0-100
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?|\*{2,})")
-_NO_LETTER = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # Fortran's 1.0-100
-_GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:,\d{3}\.|\.\d{3},\d+(?![\d.eEdD]))"
+_GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,\d+(?![\d.eEdD]))"
 _LONGEST = 2**22  # bytes at the end of a log
 
 
@@ -19,7 +20,7 @@ def printed(path: Path) -> Array:
     lines = [line for line in ending(path, _LONGEST).splitlines() if line.strip()]
     if not lines:
         raise ValueError("printed nothing. Print the outputs on the last line")
-    return _numbers(lines[-1:], "its last line")
+    return _numbers([_plain(lines[-1])], "its last line")
 
 
 def written(path: Path) -> Array:
@@ -30,11 +31,36 @@ def written(path: Path) -> Array:
         text = read_text(path)
     except ValueError:
         raise ValueError(f"wrote {path.name}, but not as text") from None
-    lines = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", line).strip() for line in text.splitlines()]
+    lines = _plain(text).splitlines()  # first, since the # of 1.#IND begins no comment
+    lines = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", line).strip() for line in lines]
     lines = [line for line in lines if line.strip(",; \t")]
     if len(lines) > 1 and not any(map(_NUMBER.fullmatch, _words(lines[0]))):
         del lines[0]
     return _numbers(lines, path.name)
+
+
+def whole_text(path: Path) -> str:
+    """All of a log or a file of results, even if it has stray bytes."""
+    if not path.is_file():
+        raise ValueError(f"wrote no file {path.name}")
+    raw = path.read_bytes()
+    try:
+        return decoded(raw, path.name)
+    except ValueError:  # Fortran prints a string that was never set as zero bytes
+        return decoded(b" " + raw.replace(b"\0", b" "), path.name)[1:]
+
+
+def number_of(word: str) -> float:
+    """As C or Fortran prints it. Any other word is a ValueError."""
+    word = re.sub(NO_LETTER, r"\1e\2", _plain(word))
+    if not _NUMBER.fullmatch(word):
+        raise ValueError(f"{word!r} is not a number")
+    return np.nan if "*" in word else float(word.lower().replace("d", "e"))
+
+
+def has_doubtful_comma(text: str) -> bool:
+    """Whether one may be a decimal mark, or stand between thousands."""
+    return bool(re.search(_GROUPED if "." in text else r"\d,\d", text))
 
 
 def ending(path: Path, size: int) -> str:
@@ -46,23 +72,33 @@ def ending(path: Path, size: int) -> str:
     return text.partition("\n")[2] if start else text
 
 
+def _plain(text: str) -> str:
+    """With every spelling of NaN and infinity as Python's."""
+
+    def plain(match: re.Match[str]) -> str:
+        infinite = re.search("(?i)inf|∞", match[0])
+        return "-" * match[0].startswith("-") + "inf" if infinite else "nan"
+
+    return re.sub(FAILED, plain, text, flags=re.IGNORECASE)
+
+
 def _words(line: str) -> list[str]:
     words = re.split(r"\s*[,;]\s*|\s+", line.strip().lstrip("[(").rstrip("]),;").strip())
-    return [_NO_LETTER.sub(r"\1e\2", word.strip('"')) for word in words]
+    return [re.sub(NO_LETTER, r"\1e\2", word.strip('"')) for word in words]
 
 
 def _numbers(lines: list[str], where: str) -> Array:
-    numbers = []
+    numbers: list[float] = []
     for line in lines:
         words, shown = _words(line), repr(line.strip()[:80])
         if not all(map(_NUMBER.fullmatch, words)):
             raise ValueError(f"{where} is {shown}, and should hold only numbers")
-        if re.search(_GROUPED if "." in line else r"\d,\d", line):
+        if has_doubtful_comma(line):
             raise ValueError(
                 f"{where} is {shown}, where a comma may be part of a number. Write decimal "
                 "points, and spaces between numbers"
             )
-        numbers += [np.nan if "*" in w else float(w.lower().replace("d", "e")) for w in words]
+        numbers += map(number_of, words)
     if not numbers:
         raise ValueError(f"{where} holds no number")
     return np.array(numbers).squeeze()

@@ -4,16 +4,16 @@ import os
 import re
 import shlex
 import shutil
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from .._core import checks
 from .._core.files import PathLike
 from .._core.text import UTF_16
 from .._inputs.inputs import Inputs
+from .checking import check_fields
 from .fields import HERE, Fields
 from .identity import digest
+from .patterns import Given, Patterns
 from .tracked import files_of, listed
 
 LOGS = ("stdout.txt", "stderr.txt")
@@ -27,14 +27,16 @@ class Program:
     """A command that stands in for a function. It runs once for each point, in a new folder.
 
     Args:
-        command: Words, or text that is split as a shell would. `{name}` is an input's value with
-            all its digits, `{name:.3f}` has a format, and `{here}` is `folder`.
+        command: Words, or text that is split as a shell would. `{name}` is an input's value in
+            at most 20 characters, `{name:.6e}` has a format, and `{here}` is `folder`.
         template: Input decks with such fields. Each is filled in and written to the run's folder,
             under its name without `.template`.
         output: The file that the program writes its outputs to. By default it prints them on its
             last line.
+        outputs: For each output's name, a regular expression with one group around the number.
+            Its last match counts, in what is printed or in the file `output`.
         depends: Other files and folders that it reads. They are linked into the run's folder.
-        shell: Whether a shell runs the command, as pipes and redirections need.
+        shell: Whether a shell runs the command, as pipes and redirections need. Not on Windows.
         folder: Where the files named here are found. Default: the current folder.
         keep_folders: False deletes the folder of a run that succeeds. With no store, all go.
     """
@@ -45,11 +47,18 @@ class Program:
         *,
         template: Iterable[PathLike] | PathLike = (),
         output: PathLike | None = None,
+        outputs: Given | None = None,
         depends: Iterable[PathLike] | PathLike = (),
         shell: bool = False,
         folder: PathLike = ".",
         keep_folders: bool = True,
     ) -> None:
+        if shell and os.name == "nt":
+            raise ValueError(
+                "The option shell needs a POSIX shell, and cmd.exe would misread its quotes. On "
+                "Windows, put the pipes and redirections in a script, and run that without shell."
+            )
+        self.patterns = Patterns(outputs) if outputs else None
         self.folder = Path(folder).expanduser().resolve()
         self.shell, self.keep_folders = shell, keep_folders
         self.output = None if output is None else os.path.normpath(output)
@@ -95,32 +104,22 @@ class Program:
     def recipe(self) -> dict[str, str]:
         """The digests of what else decides its values."""
         words = self.script if self.shell else self.words
-        return {"the command": digest([words, self.output, sorted(self.decks)])}
+        parts = {"the command": digest([words, self.output, sorted(self.decks)])}
+        if self.patterns:  # and only then, so that the stored runs of other programs are found
+            parts["the patterns of the outputs"] = digest(self.patterns.described())
+        return parts
 
     def check(self, inputs: Inputs) -> None:
-        """Refuse a field that is no input, and warn of an input that has no field."""
-        fields = Fields(inputs.names)
+        """Refuse fields that cannot bring it these inputs, and warn of doubtful ones."""
+        for name in self.patterns.names if self.patterns else ():
+            if name in inputs.names:
+                raise ValueError(f"An input and an output are both named {name}. Rename one.")
+        check_fields(self.texts(), inputs)
+
+    def texts(self) -> dict[str, str]:
+        """All that may have fields, by what a message calls it. A null separates words."""
         texts = {"The command": self.script if self.shell else "\0".join(self.words)}
-        texts |= {str(path): _decoded(path)[0] for path in self.decks.values()}
-        used = {name for where, text in texts.items() for name in fields.used(text, where)}
-        sample = {
-            name: float(law.at_scores(0.1))
-            for name, law in zip(inputs.names, inputs.laws, strict=True)
-        }
-        for text in texts.values():
-            fields.fill(text, {HERE: ""} | sample)
-        unused = [f"{{{inputs.names[j]}}}" for j in inputs.varying if inputs.names[j] not in used]
-        if len(unused) == len(inputs.varying):
-            raise ValueError(
-                f"No input reaches the program. Put {checks.listing(unused)} in its command, or in "
-                "a template."
-            )
-        if unused:
-            warnings.warn(
-                f"Neither the command nor a template has {checks.listing(unused)}, so the program "
-                "cannot depend on it.",
-                stacklevel=2,
-            )
+        return texts | {str(path): _decoded(path)[0] for path in self.decks.values()}
 
     def prepare(self, folder: Path, point: Mapping[str, float]) -> str | list[str]:
         """Fill a run's folder, and return the command to run in it."""
