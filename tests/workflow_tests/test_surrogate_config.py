@@ -71,6 +71,10 @@ def test_as_people_type_it(load, tmp_path):
         ("a.inputs=absent.yaml", "a.inputs: There is no file"),
         ("a.inputs=", "a.inputs: There are no inputs"),
         ("a.output_names=[u, x]", "another column is 'x'"),
+        ("a.outputs=[u, v]", "a.outputs: give each name a pattern"),
+        ("a.outputs={u: 'u = .*'}", "a.outputs: .*has no groups"),
+        ("a.outputs={status: '(.*)'}", "a.outputs: another column is 'status'"),
+        ("a.command=./solve {x} {y:.0f}", "a.command: .*erases the input y"),
         ("a.figures=[one, two]", "give three names"),
         ("experiments.a_values={d: 2, N: 31, alpha: 1}", "share a file"),
         ("experiments.b={d: 2, N: 31, alpha: 1, budget: 50}", "b.budget: .*for a surrogate"),
@@ -134,6 +138,19 @@ def test_however_its_code_is_reached(load, tmp_path, simulator):
         (tmp_path / name).write_text("K = 1\n")
     names = {path.removeprefix(f"{tmp_path}/") for path in found().files | found().data}
     assert names == {"model.py", "part.py", "pack/inner.py", "pack/__init__.py"}
+
+
+def test_patterns_count_in_a_simulator_in_their_order(load):
+    def digest(outputs):
+        config = load(PLAIN, f"a.outputs={outputs}")
+        assert Config.model_validate_json(json.dumps(config.model_dump(), sort_keys=True)) == config
+        return scan(config)[key_of("a")].digest
+
+    others = "{u: (.), v: (..)}", "{v: (..), u: (.)}", "{u: (.), v: (...)}"
+    assert len({digest(""), *map(digest, others)}) == 4
+    assert (
+        digest("")[:24] == "f39b93c5c705fad4f0cef74b"
+    )  # which existing studies have their runs under
 
 
 def test_depends_cannot_hold_the_results(load, tmp_path, monkeypatch):

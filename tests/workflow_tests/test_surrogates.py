@@ -160,14 +160,14 @@ def test_a_budget_that_comes_back_uses_the_runs_made_meanwhile(study):
 def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
     (elsewhere / "deck.template").write_text("{=a} {<b>$x}\n")
     (elsewhere / "my solve").write_text(
-        "#!/bin/sh\nawk '{ printf \"%.17g 7\", $1 + 2 * $2 }' deck > 'the result'\n"
+        "#!/bin/sh\nawk '{ printf \"v=7 u=%.17g V\", $1 + 2 * $2 }' deck > 'the result'\n"
     )
     (elsewhere / "my solve").chmod(0o755)
     (elsewhere / "study.yaml").write_text(
         "study: tiny\nbudget: 20\nexperiments:\n  '<i>$(touch x) {y}':\n"
         "    inputs: {'=a': [0, 1], '<b>$x': [0, 1]}\n"
         "    command: ['./my solve']\n    template: deck.template\n    output: the result\n"
-        "    output_names: ['@sum', '_$seven']\n    keep_folders: false\n"
+        "    outputs: {'@sum': 'u=(\\S+)', '_$seven': 'v=(\\S+)'}\n    keep_folders: false\n"
         "  counts: {alpha: 1, d: 2, N: 61}\n"
     )
     checkout.run(config=str(elsewhere / "study.yaml"))
@@ -175,8 +175,10 @@ def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
     indices = pd.read_csv(sobol).set_index(["output", "input"])["first"]
     assert indices["'@sum"].to_dict() == pytest.approx({"'=a": 0.2, "<b>$x": 0.8})
     assert values.read_text().startswith("index,'=a,<b>$x,'@sum,_$seven,status,reason\n")
+    for path in checkout.results.glob("experiments/**/fit.nc"):
+        assert ms.load(path).output_names == ("@sum", "_$seven")
     page = (checkout.results / "report.html").read_text()
-    assert "<b>" not in page and "<i>" not in page and page.count("<img") == 5
+    assert "@sum" in page and "<b>" not in page and "<i>" not in page and page.count("<img") == 5
     assert not list(checkout.root.parent.rglob("x")) + list(checkout.results.glob("runs/**/work/*"))
 
 
@@ -212,6 +214,7 @@ def test_the_example(beam):
     assert f"beam: {len(failed)} of the 200 runs failed" in beam.printed
     assert re.search(r"100% +200/200 runs", beam.printed)
     fit = ms.load(results / "experiments" / "beam" / "fit.nc")
+    assert fit.output_names == ("deflection", "stress")
     assert np.allclose(fit.design.points(), runs[list(fit.names)], rtol=1e-14, atol=0)
     assert np.allclose(fit.values, runs[["deflection", "stress"]], 1e-14, 0, equal_nan=True)
     point = {"length": 1.5, "height": 0.012, "modulus": 4e10, "load": 100}

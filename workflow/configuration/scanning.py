@@ -55,4 +55,5 @@ def _scan_program(arguments: dict[str, Any], base: Path) -> Source:
     words = (word.removeprefix("{here}/") for word in program.words)
     named = [word for word in words if os.path.normpath(word) in files]
     label = slug(re.sub(r".*/", "", (named or program.words)[0]))
-    return Source(f"command:{label}", program.recipe()["the command"], str(base), {}).reading(files)
+    digest = "".join(program.recipe().values())
+    return Source(f"command:{label}", digest, str(base), {}).reading(files)

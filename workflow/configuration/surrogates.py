@@ -15,7 +15,7 @@ from .reading import ConfigError
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
 TABLES = ("sobol", "values")  # the ends of its tables' names, beside the one with its own
-_OF_PROGRAMS = ("command", "template", "output", "shell", "keep_folders")
+_OF_PROGRAMS = ("command", "template", "output", "outputs", "shell", "keep_folders")
 _OF_FUNCTIONS = ("function", "vectorized", "batch")
 
 
@@ -28,6 +28,7 @@ class Surrogate(Costly):
     command: v.Command = None
     template: v.Paths = []
     output: str | None = None
+    outputs: v.Patterns = []
     shell: bool = False
     keep_folders: bool = True
     output_names: v.Names | None = None
@@ -45,7 +46,10 @@ class Surrogate(Costly):
     @property
     def program(self) -> dict[str, Any] | None:
         """The arguments of `Program` but for its folder, or None for a function."""
-        return self.model_dump(include={*_OF_PROGRAMS, "depends"}) if self.command else None
+        if not self.command:
+            return None
+        arguments = self.model_dump(include={*_OF_PROGRAMS, "depends"} - {"outputs"})
+        return arguments | ({"outputs": dict(self.outputs)} if self.outputs else {})
 
 
 def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
@@ -77,11 +81,7 @@ def check_surrogate(
     found = build(Surrogate, merged | {"inputs": json.dumps(spec)}, where)
     if len(found.figures) != len(NOTEBOOKS):
         raise ConfigError(f"{where}figures: give three names, for {', '.join(NOTEBOOKS)}.")
-    headings = ["index", *inputs.names, "status", "reason"]
-    for output in found.output_names or ():
-        if output in headings:
-            raise ConfigError(f"{where}output_names: another column is {output!r}. Rename it.")
-        headings.append(output)
+    _check_outputs(found, ["index", *inputs.names, "status", "reason"], where)
     data_files(found.depends, base, f"{where}depends")
     data_files(found.template, base, f"{where}template")
     if found.program:
@@ -89,6 +89,22 @@ def check_surrogate(
     else:
         found.function = locate(found.function, base, f"{where}function")
     return found
+
+
+def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
+    from multishift._running.patterns import Patterns
+
+    try:
+        names = Patterns(dict(found.outputs)).names
+    except ValueError as error:
+        raise ConfigError(f"{where}outputs: {error}") from None
+    if names and found.output_names and len(names) != len(found.output_names):
+        raise ConfigError(f"{where}output_names: give one for each of outputs, or remove this key.")
+    key = "output_names" if found.output_names else "outputs"
+    for output in found.output_names or names:
+        if output in headings:
+            raise ConfigError(f"{where}{key}: another column is {output!r}. Rename it.")
+        headings.append(output)
 
 
 def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str, Any]:

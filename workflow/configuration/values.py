@@ -179,6 +179,19 @@ def _command(value: Any) -> str | list[str]:
     raise ValueError("give text such as './solve {length}', or a list of words in quotes.")
 
 
+def _patterns(value: Any) -> list[Any]:
+    """As pairs, which keep their order wherever a checked config is written and read again."""
+    pairs = list(value.items()) if isinstance(value, dict) else value or []
+    if not isinstance(pairs, list) or not all(
+        isinstance(pair, list | tuple) and list(map(type, pair)) == [str, str] for pair in pairs
+    ):
+        raise ValueError(
+            r"give each name a pattern in single quotes, as in {gain: 'gain\s*=\s*(\S+)'}. Names "
+            "alone belong in output_names, and a file in output."
+        )
+    return pairs
+
+
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
 Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
@@ -207,4 +220,5 @@ Threads = Annotated[int | None, _optional(whole("threads", 1, 4096))]
 Batch = Annotated[int | None, _optional(whole("batch", 1, 2**20))]
 Retries = Annotated[int, BeforeValidator(whole("retries", 0, 100))]
 Paths = Annotated[list[str], BeforeValidator(_paths)]
+Patterns = Annotated[list[tuple[Name, str]], BeforeValidator(_patterns)]
 Command = Annotated[str | list[str] | None, _optional(_command)]

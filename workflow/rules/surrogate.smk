@@ -135,6 +135,7 @@ rule surrogate_summary:
         script=code("workflow/scripts/surrogate_summary.py"),
         name=lambda w: among(SURROGATES, w.name),
         function=simulator,
+        program=key("program"),
         budgets=key("budget"),
         output_names=key("output_names"),
     run:

@@ -12,5 +12,6 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """`multishift.load` opens the result."""
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
-    values = finished_runs(experiment, job.params["function"], layout).values()
-    save_results(job.output["fit"], learn_outputs(layout, values, False), Labels())
+    ledger = finished_runs(experiment, job.params["function"], layout)
+    results = learn_outputs(layout, ledger.values(), False)
+    save_results(job.output["fit"], results, Labels.of(ledger.names))

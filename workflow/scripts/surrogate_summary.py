@@ -15,9 +15,12 @@ from multishift._api.surrogate import Surrogate
 from multishift._api.surrogate_design import warn_about_failures
 from multishift._core.files import write_atomically
 from multishift._core.headings import unused
-from multishift._io.surrogate_files import unpack_surrogate
+from multishift._io.labels import Labels
+from multishift._io.surrogate_files import save_results, unpack_surrogate
 from multishift._learning.results import Results
 from multishift._running.ledger import Ledger
+from multishift._running.old_fields import warn_about_old_fields
+from multishift._running.program import Program
 from multishift._running.tables import as_csv, output_names, table_of
 from workflow.artifacts import stores
 from workflow.artifacts.files import read, write
@@ -33,21 +36,26 @@ def run(job: Job) -> None:
     fits = [Surrogate(each) for each in results if isinstance(each, Results)]
     fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
     ledger = finished_runs(experiment, simulator, fit._results.layout)
-    outputs = _outputs(job.params["output_names"], fits)
+    given = job.params["output_names"] or list(ledger.names)
+    outputs = _outputs(given, fits)
     dataset = xr.merge([_convergence(fits), _largest(fit)]).assign_coords(output=outputs)
     store = os.path.relpath(stores.place(experiment.parents[1], simulator), experiment.parents[1])
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
         warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
         fit.warn_if_poor()
+        if program := job.params["program"]:
+            series = stores.opened(experiment.parents[1], simulator, fit.inputs).series
+            anew = "pass --forcerun simulate"
+            warn_about_old_fields(Program(**program, folder=simulator.place), series, anew)
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
     write_atomically(job.output["runs"], _runs(ledger, fit, outputs).encode())
-    write_atomically(job.output["fit"], Path(job.input["fits"][-1]).read_bytes())
+    save_results(job.output["fit"], fit._results, Labels(tuple(given)))
     write(job.output["summary"], "summary", dataset, job)
 
 
-def _outputs(given: list[str] | None, fits: list[Surrogate]) -> list[str]:
+def _outputs(given: list[str], fits: list[Surrogate]) -> list[str]:
     counts = sorted({len(fit._errors) for fit in fits})
     if len(counts) > 1:
         raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
