@@ -25,6 +25,7 @@ class Claims:
     def __init__(self, store: Path, series: str) -> None:
         self._folder, self._series = store / ".running", series
         self._held: dict[int, Path] = {}
+        self._prolonged: set[int] = set()
         self._closed = threading.Event()
         self._note = f"{_machine()} {os.getpid()} {_birth(psutil.Process())}"
         with contextlib.suppress(OSError):
@@ -54,17 +55,27 @@ class Claims:
         with contextlib.suppress(OSError, KeyError):
             self._held.pop(point).unlink()
 
+    def prolong(self, points: list[int]) -> None:
+        """Their runs go on after `close`, so a later call must wait for them."""
+        self._prolonged.update(points)
+
     def close(self) -> None:
-        """Release all."""
-        self._closed.set()
-        for point in list(self._held):
+        """Release all others."""
+        for point in self._held.copy().keys() - self._prolonged:
             self.release(point)
+        self._closed.set()
 
     def _beat(self) -> None:
         while not self._closed.wait(STALE / 6):
-            for path in list(self._held.values()):
-                with contextlib.suppress(OSError):
-                    os.utime(path)
+            self._touch()
+        while self._held:
+            self._touch()
+            time.sleep(STALE / 6)
+
+    def _touch(self) -> None:
+        for path in list(self._held.values()):
+            with contextlib.suppress(OSError):
+                os.utime(path)
 
 
 def _machine() -> str:

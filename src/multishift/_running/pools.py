@@ -1,11 +1,17 @@
 """Where runs take place: in this thread, in local processes, or on a user's executor."""
 
+import contextlib
+import multiprocessing
 import os
+import secrets
 import threading
 import time
+import weakref
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
@@ -18,6 +24,8 @@ from .options import MAX_WORKERS, Options
 from .program import Program
 from .run import Outcome
 from .worker import Worker
+
+Call = Future[list[Outcome]]
 
 
 @dataclass
@@ -61,8 +69,64 @@ class Task:
         return [outcome._replace(seconds=seconds) for outcome in outcomes]
 
 
+class _DaskCalls:
+    """Dask's futures never say that they run, and `cancel` throws a running call's result away.
+
+    So each call looks at an event before it begins. Once that is set, a call that no worker holds
+    can never run, and may be cancelled.
+    """
+
+    def __init__(self, executor: Any) -> None:
+        self._executor, self._client = executor, executor._client
+        self._keys = weakref.WeakKeyDictionary[Call, str]()
+        self._event = ""  # that of the calls since the last recall
+
+    def submit(self, run: Callable[..., list[Outcome]], number: int, x: Array) -> Call:
+        self._event = self._event or f"multishift-{secrets.token_hex(16)}"
+        key = f"multishift-{secrets.token_hex(16)}"
+        given = self._event, os.getpid(), run, number, x
+        call: Call = self._executor.submit(_on_dask, *given, key=key)
+        self._keys[call] = key
+        return call
+
+    def unbegun(self, calls: list[Call]) -> list[Call]:
+        from distributed import Event
+
+        if self._client.status == "closed":
+            return calls
+        try:
+            if self._event:
+                Event(self._event, self._client).set()
+                self._event = ""
+            # In the order in which a call passes through them.
+            held = {key for keys in self._client.processing().values() for key in keys}
+            if calls := [call for call in calls if self._keys[call] not in held]:
+                held = {key for key, workers in self._client.who_has().items() if workers}
+        except Exception:  # if the scheduler stays away, the client closes
+            return []
+        return [call for call in calls if self._keys[call] not in held]
+
+
+def _on_dask(
+    event: str, caller: int, run: Callable[..., list[Outcome]], *given: Any
+) -> list[Outcome]:
+    from distributed import Event
+
+    # A terminal's Ctrl-C would make a LocalCluster's worker leave, finish the run and tell no one.
+    # It needs no signal from there, since it ends with its parent.
+    if (parent := multiprocessing.parent_process()) and parent.pid == caller:
+        with contextlib.suppress(AttributeError, OSError):  # Windows, or a group's leader
+            os.setpgid(0, 0)
+    return [] if Event(event).is_set() else run(*given)
+
+
 class Pool:
-    """`width` is the most calls that are in flight."""
+    """Where the calls of one runner go.
+
+    Attributes:
+        width: The most calls that are in flight.
+        fleeting: Whether closing the executor, or leaving Python, drops the calls that are running.
+    """
 
     def __init__(
         self,
@@ -75,6 +139,8 @@ class Pool:
     ) -> None:
         self._executor: Executor | None = options.executor
         self.borrowed = options.executor is not None
+        self.fleeting = type(options.executor).__module__ == "distributed.cfexecutor"
+        self._dask = _DaskCalls(options.executor) if self.fleeting else None
         own = getattr(options.executor, "_max_workers", MAX_WORKERS) if self.borrowed else 1
         self.width: int = options.workers or own
         variables = {}
@@ -92,15 +158,24 @@ class Pool:
         if not self.borrowed and (program or self._isolated):
             self._executor = ThreadPoolExecutor(self.width, thread_name_prefix="multishift-run")
 
-    def submit(self, number: int, x: Array) -> "Future[list[Outcome]]":
-        """As `Task.run`."""
+    def submit(self, number: int, x: Array) -> Call:
+        """As `Task.run`. A call that `recall` has kept from beginning may give no outcome."""
+        if self._dask:
+            return self._dask.submit(self._task.run, number, x)
         if self._executor:
             return self._executor.submit(
                 self._apart if self._isolated else self._task.run, number, x
             )
-        done: Future[list[Outcome]] = Future()
+        done = Call()
         done.set_result(self._task.run(number, x))
         return done
+
+    def recall(self, calls: Iterable[Call]) -> list[Call]:
+        """Keep those that have not begun from doing so. Returns those that are cancelled."""
+        waiting = [call for call in calls if not call.done()]
+        if self._dask and waiting:
+            waiting = self._dask.unbegun(waiting)
+        return [call for call in waiting if call.cancel()]
 
     def close(self) -> None:
         """End every process of ours. A user's executor stays as it is."""

@@ -2,24 +2,27 @@
 
 import contextlib
 import queue
+import signal
+import sys
+import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Future
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from functools import partial
 
 from .._core.types import Array
 from .claims import Claims
 from .ledger import Ledger
 from .meter import Meter
-from .pools import Pool
+from .pools import Call, Pool
 from .run import OK, WITHDRAWN, Outcome, Run, RunError
 from .store import Store
 
 TRIAL = 8  # if so many runs at the start all fail, the fault is not the points'
 _CALL_SECONDS = 0.05  # a vectorized function gets as many points as take this long
 _LARGEST_CALL = 4096
-Call = Future[list[Outcome]]
+_POLL_SECONDS = 0.2  # between looks at other writers or an executor: prompt, and no load
 
 
 class Sweep:
@@ -46,12 +49,15 @@ class Sweep:
         self._tries = {point: ledger.tries[point] for point in due}
         self._size, self._alone = batch or 1, deque[int]()
         self._elsewhere: list[int] = []  # with other writers
+        self._contested: set[int] = set()  # ever so: their runs are likely to be in the store
         self._flying: dict[Call, list[int]] = {}
         self._arrived = queue.SimpleQueue[Call]()
         self._works = bool(store.series.successes())
         self._trial: dict[int, Run | None] = {}  # by order of starting, since failures come early
         self._failures: list[Run] = []
         self._fault: BaseException | None = None
+        # An executor's calls outlive Ctrl-C, so each must be on the books exactly once.
+        self._whole = _ctrl_c_deferred if pool.borrowed else contextlib.nullcontext
 
     def run(self, until_success: bool = False) -> None:
         """After a fault, the runs in flight are still waited for and written."""
@@ -81,11 +87,12 @@ class Sweep:
             for point in points[: max(0, TRIAL - len(self._trial))]:
                 self._trial[point] = None
             try:
-                call = self._pool.submit(points[0], self._ledger.points[points])
+                with self._whole():
+                    call = self._pool.submit(points[0], self._ledger.points[points])
+                    self._flying[call] = points
             except BrokenExecutor as error:
                 self._fault = _broken(error)
                 return
-            self._flying[call] = points
             call.add_done_callback(self._arrived.put)
 
     def _take(self) -> list[int]:
@@ -97,7 +104,7 @@ class Sweep:
             if claims := self._claims:
                 ours = {point: claims.take(point, self._ledger.points[point]) for point in points}
                 self._elsewhere += [point for point in points if not ours[point]]
-                self._store.refresh(sparingly=True)
+                self._store.refresh(sparingly=not any(map(ours.get, self._contested & {*points})))
                 self._ledger.update()
                 points = [point for point in points if ours[point] and not self._settled(point)]
         return points
@@ -111,22 +118,24 @@ class Sweep:
 
     def _recall(self) -> None:
         """Take back what a user's executor has not begun."""
-        for call in [call for call in self._flying if not call.done() and call.cancel()]:
+        for call in self._pool.recall(self._flying):
             self._due += self._flying.pop(call)
 
     def _wait(self) -> None:
         try:
-            call = self._arrived.get(timeout=0.2)
+            call = self._arrived.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             self._meter.count(0)
             if not self._due:
                 self._store.refresh()
                 self._due += self._elsewhere
+                self._contested.update(self._elsewhere)
                 self._elsewhere = []
             return
         if call in self._flying:
-            self._collect(call, self._flying[call])
-            del self._flying[call]
+            with self._whole():
+                self._collect(call, self._flying[call])
+                del self._flying[call]
 
     def _collect(self, call: Call, points: list[int]) -> None:
         try:
@@ -134,6 +143,9 @@ class Sweep:
             self._check()
         except Exception as error:
             self._fault = self._fault or _broken(error)
+            return
+        if not outcomes:  # recalled
+            self._due += points
             return
         if len(outcomes) < len(points):  # one of them spoilt the call
             self._alone += points
@@ -156,9 +168,13 @@ class Sweep:
         self._store.add(runs)
         return runs
 
+    def _release(self, points: list[int]) -> None:
+        if self._claims:
+            for point in points:
+                self._claims.release(point)
+
     def _done(self, points: list[int]) -> None:
-        for point in points if self._claims else ():
-            self._claims.release(point)  # type: ignore[union-attr]
+        self._release(points)
         self._meter.count(len(points), sum(not self._ledger.succeeded(point) for point in points))
 
     def _hopeless(self) -> bool:
@@ -179,16 +195,44 @@ class Sweep:
 
     def _leave(self) -> None:
         """After Ctrl-C. What is done is written, and so is what an executor goes on to finish."""
-        for call, points in self._flying.items():
-            if not call.cancel():
-                call.add_done_callback(partial(self._late, points))
+        for call, points in self._flying.copy().items():
+            if self._claims:
+                self._claims.prolong(points)
+            call.add_done_callback(partial(self._late, points))
+        self._pool.recall(self._flying.copy())
+        if self._pool.fleeting and self._store.path and self._flying:
+            print(
+                "multishift: waiting for the runs that have begun, to store them. Press Ctrl-C to "
+                "stop waiting: they are then stored only if the Dask client stays open.",
+                file=sys.stderr,
+            )
+            while self._flying:
+                time.sleep(_POLL_SECONDS)
+                self._pool.recall(self._flying.copy())
 
     def _late(self, points: list[int], call: Call) -> None:
+        """In any thread. Failures are left out, since the signal may have caused them."""
         with contextlib.suppress(BaseException):
-            outcomes = call.result()
+            good = {p: o for p, o in zip(points, call.result(), strict=True) if o.status == OK}
             self._check()
-            if all(outcome.status == OK for outcome in outcomes):  # the signal may have caused it
-                self._record(points, outcomes)
+            self._record(list(good), list(good.values()))
+        self._release(points)
+        del self._flying[call]
+
+
+@contextlib.contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """The first takes effect after the block, and a second at once."""
+    usual = signal.getsignal(signal.SIGINT)
+    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+    try:
+        yield
+    finally:
+        if signal.signal(signal.SIGINT, usual) is usual:
+            usual(signal.SIGINT, None)
 
 
 def _outcomes(call: Call) -> list[Outcome]:
