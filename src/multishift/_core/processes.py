@@ -1,7 +1,13 @@
 """The settings of a process that calls a user's function."""
 
+import io
 import multiprocessing
+import pickle
 import sys
+from collections.abc import Callable
+from multiprocessing import spawn
+from types import FunctionType, ModuleType
+from typing import Any
 
 THREAD_VARIABLES = [
     *(
@@ -15,3 +21,49 @@ THREAD_VARIABLES = [
 def usual_start_method() -> None:
     """Let a function's own `multiprocessing.Pool` start as it would in a script."""
     multiprocessing.set_start_method("fork" if sys.platform == "linux" else "spawn", force=True)
+
+
+def load_as_main(content: bytes) -> Any:
+    """Unpickle, and let what was sent by value from a script make up `__main__`.
+
+    That is where `multiprocessing` looks for it by name. A process that is spawned from here loads
+    the same in place of running the script, which may have no guard or no file.
+    """
+    unpickler = pickle.Unpickler(io.BytesIO(content))
+    loaded = unpickler.load()
+    items = unpickler.memo.copy().values()
+    own = [each for each in items if isinstance(each, FunctionType | type) and _from_script(each)]
+    names = {each.__qualname__: each for each in own}
+    for each in own:  # a decorated function shares its name with the one inside it
+        names |= {k: v for k, v in getattr(each, "__globals__", {}).items() if _from_script(v)}
+    if names:
+        main = sys.modules["__main__"] = sys.modules["__mp_main__"] = ModuleType("__main__")
+        vars(main).update(names)
+        _load_when_spawned(content)
+    return loaded
+
+
+def _from_script(item: object) -> bool:
+    return getattr(item, "__module__", None) == "__main__"
+
+
+def _load_when_spawned(content: bytes) -> None:
+    """These data are the first that a spawned process unpickles. There is no public hook."""
+    usual = spawn.get_preparation_data
+
+    def extended(name: str) -> dict[str, Any]:
+        data = usual(name)
+        steps = _Step(spawn.prepare, dict(data)), _Step(load_as_main, content)  # sys.path first
+        return data | {"multishift": steps}
+
+    spawn.get_preparation_data = extended
+
+
+class _Step:
+    """A call that is made by unpickling it."""
+
+    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
+        self._call = function, arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._call

@@ -6,7 +6,6 @@ It is a pool of loky's with one worker, since a larger pool cannot tell whose cr
 import contextlib
 import multiprocessing
 import os
-import pickle
 import re
 import signal
 import sys
@@ -20,7 +19,7 @@ import loky
 import psutil
 
 from .._core import checks
-from .._core.processes import usual_start_method
+from .._core.processes import load_as_main, usual_start_method
 from .._core.types import Array
 from .calls import Parcel, attempt
 from .children import Children, timed_out
@@ -42,6 +41,7 @@ class Worker:
         self, parcel: Parcel, parts: Parts | None, variables: dict[str, str], children: Children
     ) -> None:
         self._parcel, self._parts, self._children = parcel, parts, children
+        # Or loky would replace a worker that has grown by 300 MB with one that lacks the function.
         self._variables = variables | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
         self._pool: Any = None
         self._process = 0
@@ -135,17 +135,12 @@ def _settle(parent: int) -> None:
         os.killpg(0, signal.SIGKILL)
 
     usual_start_method()
-    if os.name == "posix":
-        os.setsid()
-        threading.Thread(target=outlast, daemon=True).start()  # it may die before it knows us
+    os.setsid()
+    threading.Thread(target=outlast, daemon=True).start()  # it may die before it knows us
 
 
 def _load(content: bytes, described: bool) -> Parts:
-    _loaded[:] = [f := pickle.loads(content)]
-    main = vars(sys.modules["__main__"])
-    for name, item in getattr(f, "__globals__", {}).items():
-        if getattr(item, "__module__", None) == "__main__":
-            main.setdefault(name, item)  # where the function's own pool looks for it
+    _loaded[:] = [f := load_as_main(content)]
     return parts_of(f) if described else {}
 
 
