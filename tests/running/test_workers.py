@@ -287,6 +287,30 @@ def test_a_kill_just_after_a_program_starts_ends_it_and_no_other(tmp_path, start
                 os.kill(int(child), signal.SIGKILL)
 
 
+@pytest.mark.parametrize(
+    ("f", "options"),
+    [(exact, {"workers": 2}), (exact, {"timeout": 9}), (ms.Program("echo {a}"), {})],
+)
+def test_with_no_process_groups_as_on_windows_no_process_starts(tmp_path, monkeypatch, f, options):
+    monkeypatch.delattr(os, "killpg")
+    with pytest.raises(RuntimeError, match=r"do not work on Windows.*WSL.*executor="):
+        ms.surrogate(f, {"a": (0, 1)}, 10, store=tmp_path, **options)
+    assert not list(tmp_path.glob("work/*/stdout.txt")) and ms.read_runs(tmp_path).empty
+    with ThreadPoolExecutor(2) as pool:
+        assert DESIGN.fit(exact, executor=pool, store=tmp_path / "other").n_failed == 0
+
+
+def test_a_worker_that_grows_keeps_its_function():
+    def f(x, kept=[]):  # noqa: B006
+        from loky import process_executor
+
+        process_executor._MEMORY_LEAK_CHECK_DELAY = 0
+        kept[:] = kept or [np.ones(45_000_000)]  # 360 MB
+        return exact(x)
+
+    assert np.array_equal(DESIGN.fit(f, vectorized=False, timeout=60).values, exact(X))
+
+
 def test_progress_counts_the_stored_runs_and_shows_the_time_left(tmp_path, capsys):
     ms.surrogate(exact, INPUTS, 20, vectorized=False, store=tmp_path)
     ms.surrogate(exact, INPUTS, 60, vectorized=False, store=tmp_path, progress=True)

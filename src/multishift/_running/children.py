@@ -42,11 +42,10 @@ def _reaper(process: int) -> "subprocess.Popen[bytes]":
 
 
 def _tell(line: str) -> None:
-    if os.name == "posix":
-        with _STARTING, contextlib.suppress(OSError):
-            pipe = _reaper(os.getpid()).stdin
-            assert pipe is not None
-            pipe.write(line.encode())
+    with _STARTING, contextlib.suppress(OSError):
+        pipe = _reaper(os.getpid()).stdin
+        assert pipe is not None
+        pipe.write(line.encode())
 
 
 class Children:
@@ -61,7 +60,7 @@ class Children:
 
     def prepare(self) -> None:
         """Before a worker is started. It watches its parent itself until it is added."""
-        self.check()
+        self._admit()
         _tell("-0\n")
 
     @contextlib.contextmanager
@@ -70,7 +69,7 @@ class Children:
 
         It runs before its id is known, so until then a kill finds it by its folder.
         """
-        self.check()
+        self._admit()
         place = os.path.realpath(folder)
         _tell(f"+{reaper.name_of(place)}\n")
         try:
@@ -95,9 +94,8 @@ class Children:
         with contextlib.suppress(psutil.Error):
             if (leader := psutil.Process(process)).ppid() == os.getpid():
                 family = [leader, *leader.children(recursive=True)]
-        if os.name == "posix":
-            with contextlib.suppress(OSError):
-                os.killpg(process, signal.SIGKILL)
+        with contextlib.suppress(OSError):
+            os.killpg(process, signal.SIGKILL)
         for member in family:
             with contextlib.suppress(psutil.Error):
                 member.kill()
@@ -126,6 +124,15 @@ class Children:
         self.check()
         hint = ", perhaps for want of memory" * (name == "SIGKILL")
         return Outcome("crash", reason=f"was ended by {name}{hint}")
+
+    def _admit(self) -> None:
+        self.check()
+        if sys.platform == "win32" or not hasattr(os, "killpg"):
+            raise RunError(
+                "A program, workers= and timeout= do not work on Windows, where multishift cannot "
+                "end the processes that a run starts. Use WSL. Or pass a Python function with no "
+                "timeout, and executor=ProcessPoolExecutor(4) in place of workers=4."
+            )
 
 
 def timed_out(seconds: float) -> Outcome:
