@@ -1,4 +1,4 @@
-"""Write files atomically."""
+"""Write files atomically, and so that they outlast a power cut."""
 
 import contextlib
 import errno
@@ -9,6 +9,7 @@ from pathlib import Path
 
 PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
+_LOST = errno.EIO, errno.ENOSPC, errno.EDQUOT  # any other error says that there is no syncing here
 
 
 def partial_name(path: Path) -> Path:
@@ -16,20 +17,56 @@ def partial_name(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
 
 
-def write_atomically(path: PathLike, content: bytes | memoryview | Iterable[bytes]) -> None:
-    """After any fault, `path` holds either what it held before or all of `content`."""
+def sync(descriptor: int) -> None:
+    """Wait until an open file is on the disk, where the file system can tell."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno in _LOST:
+            raise
+
+
+def sync_path(path: Path) -> None:
+    """The same for a file's content, or for the names in a folder."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+    except PermissionError:  # Windows opens no folder, and some may only be written to
+        return
+    try:
+        sync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def make_folder(folder: Path) -> None:
+    """With its parents, if they are missing. Its name and theirs are synced."""
+    if not folder.parent.exists():
+        make_folder(folder.parent)
+    folder.mkdir(exist_ok=True)
+    sync_path(folder.resolve().parent)
+
+
+def write_atomically(
+    path: PathLike, content: bytes | memoryview | Iterable[bytes], durable: bool = True
+) -> None:
+    """After any fault, `path` holds either what it held before or all of `content`.
+
+    Args:
+        durable: False spares the wait for the disk. A power cut may then leave the file short.
+    """
     target = Path(os.path.realpath(path))
     partial = partial_name(target)
     device = os.path.exists(path) and not os.path.isfile(path)  # it or a pipe cannot be replaced
     try:
-        written = Path(path) if device else partial
-        if isinstance(content, bytes | memoryview):
-            written.write_bytes(content)
-        else:
-            with written.open("wb") as file:
-                file.writelines(content)
+        with open(path if device else partial, "wb") as file:
+            file.writelines([content] if isinstance(content, bytes | memoryview) else content)
+            if durable and not device:
+                file.flush()
+                sync(file.fileno())
         if not device:
             partial.replace(target)
+            if durable:
+                sync_path(target.parent)
     except OSError as error:
         cures = {
             errno.ENOSPC: "The disk is full: free some space and try again.",

@@ -20,12 +20,14 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._core.files import make_folder, sync, sync_path
 from .._core.version import __version__
 from .run import Outcome, Run
 
 FORMAT_VERSION = 2
 PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
+SYNC_SECONDS = 1.0  # the most work that a power cut may cost. Each sync takes milliseconds.
 _TAIL = len(b',"crc":"12345678"}')
 Entry = dict[str, Any]
 
@@ -125,11 +127,14 @@ class Writer:
         marks = {"multishift_kind": "runs", "format_version": FORMAT_VERSION}
         self._header = encode(marks | {"package_version": __version__} | header)
         self._reserve: IO[bytes] | None = None
-        self._waiting, self._size, self._synced = self._header, 0, time.monotonic()
+        self._waiting, self._size = self._header, 0
+        self._timer: threading.Timer | None = None  # while something is not synced
+        self._closed = False
         self._lock = threading.Lock()
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            self._append(False)
+            make_folder(folder)
+            self._append(True)
+            sync_path(folder)
             self._reserve = tempfile.TemporaryFile(buffering=0, dir=folder)  # noqa: SIM115
             self._reserve.write(os.urandom(RESERVE))  # zeros may take no room
         except OSError as error:
@@ -141,7 +146,7 @@ class Writer:
         with self._lock:
             self._waiting += b"".join(map(encode, entries))
             try:
-                self._append(costly or time.monotonic() > self._synced + 1)
+                self._append(costly or self._closed)
             except OSError as error:
                 self.fault = error
                 self._release()
@@ -151,21 +156,28 @@ class Writer:
     def close(self) -> None:
         """Raise the fault, if there was one, and say where the unwritten entries are."""
         self._release()
-        self.write([], costly=True)
+        self._closed = True
+        self.write([])
         if self.fault:
             raise unwritable(self.path.parent, self.fault, self._rescue()) from None
 
-    def _append(self, sync: bool) -> None:
+    def _append(self, synced: bool) -> None:
         # In place of what a failed write may have left, which is the start of the same bytes.
         flags = os.O_WRONLY | getattr(os, "O_BINARY", 0) | (0 if self._size else os.O_CREAT)
         with open(os.open(self.path, flags, 0o666), "wb") as file:
             file.seek(self._size)
             file.write(self._waiting)
-            if sync:
+            if synced:
                 file.flush()
-                os.fsync(file.fileno())
-                self._synced = time.monotonic()
+                sync(file.fileno())
         self._size, self._waiting = self._size + len(self._waiting), b""
+        if synced and self._timer:
+            self._timer.cancel()
+            self._timer = None
+        elif not (synced or self._timer):
+            self._timer = threading.Timer(SYNC_SECONDS, self.write, ([], True))
+            self._timer.daemon = True
+            self._timer.start()
 
     def _release(self) -> None:
         if self._reserve and not self._reserve.closed:
@@ -180,6 +192,8 @@ class Writer:
             handle, name = tempfile.mkstemp(".jsonl", "runs-")
             with open(handle, "wb") as file:
                 file.write(content)
+            sync_path(Path(name))
+            sync_path(Path(name).parent)
         except OSError:
             return f" First save these last runs there as runs-last.jsonl:\n{content.decode()}"
         return f" First move {name} there, which holds the last runs."
