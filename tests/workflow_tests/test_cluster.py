@@ -1,15 +1,37 @@
+import os
 import re
+import shlex
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import pytest
-from checkouts import BEAM, QUICK, SUMMARY, wait_for
+import yaml
+from checkouts import BEAM, QUICK, ROOT, SUMMARY, wait_for
 from slurm_node import slurm_node
 
 import multishift as ms
 from workflow.study import resources
 
 SUBMIT = 'sh "$1" >/dev/null 2>&1 &\necho $!\n'
+# Each refuses a request with no unit or on several hosts, and answers in its system's words.
+MOCKS = {
+    "bsub": r"""#!/bin/sh
+while getopts n:R:M:W:o: key; do eval "$key=\$OPTARG"; done
+shift $((OPTIND - 1))
+echo "$n $M $W $R" | grep -qE '^[0-9]+ [0-9]+[KMGT]B? [0-9]+ .*span\[hosts=1]' || exit 255
+[ -z "$CLOSED" ] || { echo "Queue has been closed. Job not submitted." >&2; exit 255; }
+script=$(cat "$@")
+sh -c "$script" >"${o:-/dev/null}" 2>&1 &
+echo "Job <$!> is submitted to default queue <normal2>."
+""",
+    "qsub": r"""#!/bin/sh
+wanted='^-V -l select=1:ncpus=[0-9]+:mem=[0-9]+[kmg]b -l walltime=[0-9]+:00 '
+echo "$*" | grep -qE -e "$wanted" && [ -z "$CLOSED" ] || exit 1
+sh "$6" >/dev/null 2>&1 &
+echo "$!.server"
+""",
+}
 SLURM = [
     *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
     *("--slurm-init-seconds-before-status-checks", "5"),
@@ -20,10 +42,39 @@ def queue(*options):
     return subprocess.check_output(["squeue", "-h", *options], text=True).splitlines()
 
 
+def mock_path(folder):
+    for name, script in MOCKS.items():
+        (folder / name).write_text(script)
+        (folder / name).chmod(0o755)
+    return f"{folder}{os.pathsep}{os.environ['PATH']}"
+
+
+def lsf_example():
+    """The arguments of ./run, as the manual prints them."""
+    blocks = re.findall(r"(?s)```console\n(.*?)```", (ROOT / "docs/cluster.md").read_text())
+    (example,) = (block for block in blocks if "bsub" in block)
+    return shlex.split(example)[1:]
+
+
 def minutes_of(printed, rule):
     """What a dry run asks for those jobs of a rule that are in no group."""
     jobs = rf"^rule {rule}:\n(?:.+\n)*?.*resources: .*runtime=(\d+)"
     return list(map(int, re.findall(jobs, printed, re.MULTILINE)))
+
+
+@pytest.mark.parametrize("system", ["LSF", "PBS"])
+def test_a_submit_command_starts_the_job_and_prints_only_its_id_or_fails(tmp_path, system):
+    profile = yaml.safe_load((ROOT / "workflow/profiles/generic/config.yaml").read_text())
+    command = lsf_example()[-1] if system == "LSF" else profile["cluster-generic-submit-cmd"]
+    command = command.format(threads=2, resources=SimpleNamespace(mem_mb=900, runtime=90))
+    (tmp_path / ".snakemake").mkdir()
+    (tmp_path / "my job.sh").write_text("touch ran")
+    variables = {"PATH": mock_path(tmp_path)}
+    options = {"args": f'{command} "my job.sh"', "shell": True, "cwd": tmp_path, "text": True}
+    printed = subprocess.run(**options, env=variables, capture_output=True, check=True).stdout
+    assert re.fullmatch(r"\d+(\.server)?\n", printed)
+    wait_for((tmp_path / "ran").exists)
+    assert subprocess.run(**options, env=variables | {"CLOSED": "1"}).returncode
 
 
 def test_requests_follow_the_size():
@@ -69,12 +120,13 @@ def test_one_failure_on_a_cluster_costs_no_other_sample(checkout):
 
 
 @pytest.mark.slow
-def test_generic_profile_gives_the_same_tables(finished):
+@pytest.mark.parametrize("system", ["LSF", "PBS"])
+def test_generic_profile_gives_the_same_tables(finished, tmp_path, system):
     finished.use_python_with_a_space()
     expected = finished.tables()
     shutil.rmtree(finished.results)
-    (finished.root / "submit").write_text(SUBMIT)
-    finished.run("--profile", "generic", "--cluster-generic-submit-cmd", "sh submit")
+    finished.env["PATH"] = mock_path(tmp_path)
+    finished.run(*(lsf_example() if system == "LSF" else ["--profile", "generic"]))
     assert finished.tables() == expected
 
 

@@ -1,5 +1,6 @@
 # For any batch system: change the submit command, here or with --cluster-generic-submit-cmd.
-# It gets the job script as its last argument, and must print the job's id. This one is for PBS.
+# It gets the job script as its last argument, and must print only the job's id. This one is for
+# PBS Pro and OpenPBS. docs/cluster.md has one for LSF.
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
   qsub -V -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime={resources.runtime}:00
