@@ -6,6 +6,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from workflow import bootstrap
+from workflow.commands import lowest
 
 
 @pytest.mark.parametrize("damage", [None, "file", "python", "lock", "stamp"])
@@ -24,6 +25,14 @@ def test_damage_is_noticed(damage, tmp_path, monkeypatch):
     if damage:
         paths[damage].write_text("")
     assert bootstrap.is_sound() == (damage is None)
+
+
+def test_the_lowest_environment_has_every_dependency_at_its_floor():
+    project = tomllib.loads((bootstrap.ROOT / "pyproject.toml").read_text())["project"]
+    pins = {pin.name: pin.specifier for pin in map(Requirement, lowest.pins(project))}
+    for requirement in map(Requirement, project["dependencies"]):
+        (floor,) = (each.version for each in requirement.specifier if each.operator == ">=")
+        assert f"=={floor}" in map(str, pins[requirement.name])
 
 
 def test_lock_file_pins_every_requirement_and_has_no_url():

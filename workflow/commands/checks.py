@@ -6,6 +6,8 @@ import sys
 
 from workflow.sources import ROOT
 
+from . import lowest
+
 QUICK = ["-m", "workflow.commands.launcher", "--configfile", "config/quick.yaml"]
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 
@@ -15,9 +17,12 @@ def run_checks(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     for mark in "slow", "slurm":
         parser.add_argument(f"--{mark}", action="append_const", const=mark, dest="marks")
+    parser.add_argument("--lowest", action="store_true")
     options, others = parser.parse_known_args(arguments)
     selection = " or ".join(options.marks or ["not slow and not slurm"])
     pytest = ["-m", "pytest", "-m", selection, *others]
+    if options.lowest:
+        return lowest.run(pytest)
     everything = [
         ["-m", "ruff", "check"],
         ["-m", "ruff", "format", "--check"],

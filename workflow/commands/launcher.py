@@ -38,6 +38,8 @@ USAGE = """\
 ./run publish [suite]      copy the paper study's tables and PNG figures to results/published
 ./run test [--slow] [--slurm] [PYTEST OPTIONS]
                            lint, type-check, test, and run the quick study
+./run test --lowest [PYTEST OPTIONS]
+                           test the library at the lowest versions that pyproject.toml allows
 ./run benchmark [ROW...]   time the hot paths beside their baselines
 ./run peers                install OpenTURNS and Tasmanian, for the comparison and the benchmarks
 ./run tasmanian            install only Tasmanian
@@ -89,7 +91,7 @@ def snakemake_command(config: Config, options: argparse.Namespace, rest: list[st
     content = json.dumps({"resolved": config.model_dump()}, indent=1).encode()
     resolved = directory / ".snakemake/configs" / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
     resolved.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(resolved, content)
+    write_atomically(resolved, content, durable=False)
     (profile,) = options.profile or ["local"]
     places = Path(profile), PROFILES / profile, ROOT / profile
     folder = next((place.resolve() for place in places if place.is_dir()), profile)
