@@ -4,11 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import xarray as xr
 
 import multishift as ms
+from multishift._tables.opening import Choices, open_table
+from multishift._tables.text_files import Expected
 
 X = np.array([[0.3, 1.7], [2.0, 0.0]])
 STORED = Path(__file__).with_name("format_1")
@@ -92,6 +95,33 @@ def test_truncated_file_is_named(keep, tmp_path):
         ms.load(tmp_path / "cut.nc")
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"CDF\x05" + bytes(44), "CDF-5.*nccopy"),  # a whole file without variables
+        (b"\x0e\x03\x13\x01" + bytes(6), "HDF4.*h4toh5"),
+        (b"CDF\x01", "truncated"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(content, message, tmp_path):
+    (path := tmp_path / "theirs.nc").write_bytes(content)
+    for read in ms.load, lambda path: open_table(path, Expected([]), Choices()):
+        with pytest.raises(ValueError, match=message) as caught:
+            read(path)
+        assert "delete" not in str(caught.value)
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "plain HDF5"])
+def test_other_formats_are_read(form, tmp_path):
+    path, y = tmp_path / "theirs.nc", np.array([1.5, 2.5, 4.0])
+    if form == "plain HDF5":
+        with h5py.File(path, "w") as file:
+            file["y"] = y
+    else:
+        xr.Dataset({"y": ("run", y)}).to_netcdf(path, engine="scipy", format=form)
+    assert np.array_equal(open_table(path, Expected([]), Choices()).find("y")[0].values, y)
+
+
 def test_loading_runs_no_code(tmp_path):
     class Trap:
         def __reduce__(self):
@@ -104,15 +134,14 @@ def test_loading_runs_no_code(tmp_path):
 
 
 def test_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
-    path, write = tmp_path / "design.nc", Path.write_bytes
+    path = tmp_path / "design.nc"
     path.write_text("precious")
 
-    def run_out(self, content):
-        write(self, content[:100])
+    def run_out(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     design = next(designs())
-    monkeypatch.setattr(Path, "write_bytes", run_out)
+    monkeypatch.setattr("os.fsync", run_out)
     with pytest.raises(OSError, match=r"design\.nc.*disk is full"):
         design.save(path)
     assert path.read_text() == "precious" and list(tmp_path.iterdir()) == [path]

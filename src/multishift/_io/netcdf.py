@@ -8,7 +8,7 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import xarray as xr
@@ -20,7 +20,12 @@ from .._core.types import Array
 from .._core.version import __version__
 
 FORMAT_VERSION = 2
-_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_READ = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02")  # how these files begin
+# Formats that neither SciPy nor h5netcdf reads, each with a command that converts it.
+_NOT_READ = {
+    b"CDF\x05": ("NetCDF's CDF-5 (64-bit data)", "nccopy -k nc4 old.nc new.nc"),
+    b"\x0e\x03\x13\x01": ("the HDF4", "h4toh5 old.hdf new.nc"),
+}
 _COMPRESSION = 2000  # deflate reaches 1032
 
 
@@ -39,10 +44,10 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
 
 
 def is_netcdf(file: BinaryIO) -> bool:
-    """Whether it begins like a NetCDF file. The position returns to the start."""
+    """Whether it begins like a NetCDF or HDF file. The position returns to the start."""
     head = file.read(8)
     file.seek(0)
-    return head == _HDF5_SIGNATURE or head[:4] in (b"CDF\x01", b"CDF\x02")
+    return head.startswith((*_READ, *_NOT_READ))
 
 
 def load_variables(
@@ -52,11 +57,18 @@ def load_variables(
     with _faults_of(name):
         if not is_netcdf(file):
             raise ValueError("it does not begin like one")
-    classic = file.read(3) == b"CDF"
+    if (head := file.read(4)) in _NOT_READ:
+        form, command = _NOT_READ[head]
+        raise ValueError(
+            f"{name} is in {form} format, which multishift does not read. Write it as NetCDF-4, "
+            f"or convert it with `{command}`."
+        )
+    classic = head.startswith(b"CDF")
     length = file.seek(0, os.SEEK_END)
     file.seek(0)
     if classic:  # SciPy would allocate whatever the header declares, to read it from a file
         file = io.BytesIO(read_all(file, name))
+    options: dict[str, Any] = {} if classic else {"phony_dims": "access"}  # for plain HDF5
     with _faults_of(name):
         whole = xr.open_dataset(
             file,
@@ -64,6 +76,7 @@ def load_variables(
             decode_times=False,
             decode_timedelta=False,
             create_default_indexes=False,
+            **options,
         )
     with whole:
         _check_version(name, whole)
@@ -80,7 +93,7 @@ def _faults_of(name: str) -> Iterator[None]:
     except (OSError, ValueError, KeyError, RuntimeError, IndexError, TypeError) as error:
         raise ValueError(
             f"{name} is truncated, damaged or not a NetCDF file ({error}). "
-            "Copy it again, or delete it and repeat the step that wrote it."
+            "Copy it again, or repeat the step that wrote it."
         ) from None
 
 
