@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._core.text import NOT_FINITE
 from .._core.types import Array
 from .columns import TEXT, Column
 
@@ -16,11 +17,6 @@ FAILURE = (
     r"abort\w*|killed|cancell?ed|(?:not?|non|un|did not)[ _-]?conv(?:erge\w*)?|unsuccessful|"
     r"oom|out[ _-]of[ _-]memory|segfault|segmentation fault|invalid|incomplete|exception|fatal|"
     r"not[ _-]?ok|nok|not[ _-]run"
-)
-_MISSING = re.compile(
-    r"|[+-]?(nan|nan\(ind\)|inf|infinity|1\.#\w+)|na|n/a|<na>|nat|null|none|missing|[-?]+|\*+|"
-    rf"#[\w/]+[!?]?|\[\]|(np|numpy|math)\.nan|{FAILURE}",
-    re.IGNORECASE,
 )
 _DIGITS = r"(?:[.,]\d+|\d(?:[\d.,']|(?<=\d) (?=\d{3}(?!\d)))*+)(?:[deq][+-]?\d+|[+-]\d{3})?"
 _NUMBER = re.compile(rf"[+-]?{_DIGITS}", re.IGNORECASE)
@@ -33,6 +29,13 @@ _CODE = re.compile(f"({_OPENING})(.*?)({_CLOSING})")
 _MONEY = r"(?:[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR)"
 _UNIT = r"[\[(]?(?:1?/)?(?:[^\W\d_]|[%°‰$€£¥₹])\S{0,15}(?: [^\W\d]\S{0,7})?"
 _MEASURE = re.compile(rf"([+-]?)({_MONEY} ?)?([+-]?(?i:{_DIGITS}))( ?{_UNIT})?")
+_MISSING = re.compile(
+    rf"|{_OPENING}{NOT_FINITE}{_CLOSING}|[+-]?1\.#\w+|na|n/a|<na>|nat|null|none|missing|[-?]+|\*+|"
+    rf"#[\w/]+[!?]?|\[\]|(np|numpy|math)\.nan|{FAILURE}",
+    re.IGNORECASE,
+)
+# As in "nan MPa". It is kept apart, since "inf norm" above the rows is a heading.
+_NO_MEASURE = re.compile(rf"{_OPENING}{NOT_FINITE}(?: {_UNIT}|%){_CLOSING}", re.IGNORECASE)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _TIME = re.compile(
     r"(?<![\d.,])(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2\d{2,4}|\d\d?:\d\d|\d{8}[T_-]\d{4})"
@@ -46,6 +49,10 @@ _CURE = "Correct it, or choose other columns with --column."
 def is_missing(cell: str) -> bool:
     """Whether it is empty, or a word for no value such as NaN, #N/A or "failed"."""
     return len(cell) < LONGEST and bool(_MISSING.fullmatch(cell))
+
+
+def _has_no_value(cell: str) -> bool:
+    return is_missing(cell) or (len(cell) < LONGEST and bool(_NO_MEASURE.fullmatch(cell)))
 
 
 def is_time(cell: str) -> bool:
@@ -108,7 +115,7 @@ def parsed(name: str, place: int, text: Array, mark: str | None) -> Column:
     """A column of text, with its numbers if most cells have one. `mark` is None if in doubt."""
     if (numbers := _plain(text, mark)) is not None:
         return Column(name, place, numbers, text)
-    found = [unwrapped(cell) for cell in samples(text) if not is_missing(cell)]
+    found = [unwrapped(cell) for cell in samples(text) if not _has_no_value(cell)]
     units = Counter(_unit(unit) for number, unit, _ in found if number)
     hashes = len(units) > 3 and not any(re.search(r"\d[.,]\d", number) for number, _, _ in found)
     if 2 * units.total() < len(found) or hashes:
@@ -179,7 +186,7 @@ def _number(cell: str, mark: str | None, unit: str, brackets: int) -> float:
         except ValueError:
             pass
     number, around, _ = unwrapped(cell)
-    if number == "nan" or is_missing(cell):
+    if number == "nan" or _has_no_value(cell):
         return math.nan
     if not number:
         raise ValueError(f"is not a number. {_CURE}")

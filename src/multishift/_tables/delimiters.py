@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable
 
-from .cells import is_number
+from .cells import is_missing, is_number
 
 _DECIMAL_COMMA = re.compile(r"[^\d,\s]*\d+,\d+([de][+-]?\d+)?[^\d,\s]*", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[^\d,\s]*\d{1,3}(,\d{3})*\.\d+[^\d,]*")
@@ -52,7 +52,7 @@ def find_delimiter(
         return " "  # with a comma in some remark
     if all(map(_THOUSANDS.fullmatch, sample)) and _commas_are_thousands(lines, heading):
         return ";"
-    words = [word for line in sample for word in line.split()]
+    words = [word for line in sample for word in line.split() if not is_missing(word)]
     pointed = any("." in word and is_number(word) for word in words)
     if decimal == "." or pointed or not all(_DECIMAL_COMMA.fullmatch(w) for w in words if "," in w):
         return ","
