@@ -38,15 +38,24 @@ def evaluated(cli, text, options=""):
 
 def test_fit_says_what_it_read_and_keeps_the_names(cli, table):
     table.assign(job=7).sample(frac=1, random_state=0).to_csv("values.csv")
-    assert cli("fit design.nc values.csv").splitlines()[:4] == [
+    assert cli("fit design.nc values.csv").splitlines()[:5] == [
         f"Read {len(table)} rows from values.csv, placed by coordinates.",
         "  coordinates  length (x1), load (x2)",
         "  outputs      stress",
-        "  passed over  column 1 (labels), job (ids)",
+        "  ignored      column 1 (labels), job (ids)",
+        "  To fit other columns, name all the outputs with --column.",
     ]
     expected = ms.load("design.nc").fit(table.stress.to_numpy())
     assert np.array_equal(ms.load("fit.nc").coefficients, expected.coefficients)
     assert json.loads(cli("info fit.nc --json"))["outputs"] == ["stress"]
+
+
+def test_integer_outputs_are_fitted(cli, table):
+    outputs = {"damage_index": table.stress // 1, "failure": (table.stress > 7) * 1}
+    table.assign(**outputs).to_csv("values.csv")
+    assert "'failure' is not read as a status" in cli("fit design.nc values.csv")
+    expected = ms.load("design.nc").fit(np.c_[table.stress, *outputs.values()])
+    assert np.array_equal(ms.load("fit.nc").coefficients, expected.coefficients)
 
 
 @pytest.mark.parametrize("kind", ["csv", "nc"])

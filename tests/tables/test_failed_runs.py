@@ -35,6 +35,9 @@ def assert_lost(runs, content, points, message):
         ("converged", True, False),
         ("ok", 1, 0),
         ("success", "yes", "no"),
+        ("solver_failed", 0, 1),
+        ("error_flag", -0.0, 2),
+        ("newton_converged", 1, 0),
         ("failed", "FALSE", "TRUE"),
         ("error", "", "mesh is twisted"),
         ("result", "pass", "fail"),
@@ -64,7 +67,13 @@ def test_a_status_that_is_unclear(box):
         with pytest.raises(ValueError, match="does not show which runs failed"):
             box.read(pd.DataFrame({"y": box.y, "status": np.resize(codes, box.n)}))
     box.read(pd.DataFrame({"y": box.y, "q": np.arange(box.n) != 7}))
-    assert "may mark failed runs with 'false'" in box.warnings
+    assert "'q' is not read as a status" in box.warnings
+
+
+@pytest.mark.parametrize("no", [False, 0])
+def test_no_run_converged(box, no):
+    with pytest.raises(ValueError, match="'converged' marks the runs"):
+        box.read(pd.DataFrame({"y": box.y, "converged": no}))
 
 
 def test_an_indicator_alone_is_an_output(box):

@@ -49,7 +49,7 @@ def test_objects_are_read_by_index_and_name(runs):
 
 
 def test_a_frame_of_outputs_keeps_them_all(box):
-    for outputs in ({"a": box.x[:, 0], "b": 3, "c": box.y + 1j}, {"a": box.y}):
+    for outputs in ({"a": box.x[:, 0], "b": 3, "dt": 0.1, "c": box.y + 1j}, {"a": box.y}):
         frame = pd.DataFrame(outputs)
         np.testing.assert_array_equal(read(box, frame), frame.to_numpy(), strict=True)
         np.testing.assert_array_equal(read(box, frame.iloc[box.shuffled]), frame.to_numpy())
@@ -61,8 +61,8 @@ def test_an_index_that_is_left_from_a_sort(box):
     noise = np.random.default_rng(0).random(box.n)
     with pytest.warns(UserWarning, match="goes by their position"):
         assert np.array_equal(read(box, pd.Series(noise, 7 * box.shuffled)), noise)
-    with pytest.warns(UserWarning, match=r"passed over: 'rank' \(ids\)"):
-        read(box, box.points.assign(y=box.y, rank=box.y.round()))
+    with pytest.warns(UserWarning, match=r"ignored: 'seed' \(ids\)"):
+        read(box, box.points.assign(y=box.y, seed=box.y.round()))
     with pytest.raises(ValueError, match="holds words"):
         read(box, pd.Series(pd.to_timedelta(box.y, unit="s")))
     with pytest.raises(ValueError, match="missing index 20; repeated index 19"):

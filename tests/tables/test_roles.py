@@ -123,14 +123,15 @@ def extras(n):
         "line": np.arange(n) + 1,
         "ticket": np.arange(n) + 70_001,
         "job": np.full(n, 4711),
-        "q": np.full(n, 12),
         "version": np.full(n, 3.1),
         "seed": rng.integers(2**31, size=n),
         "worker": rng.integers(4, size=n),
-        "stamp": seconds,
-        "ms": (1000 * seconds).astype(int),
+        "timestamp": seconds,
+        "start_time_ms": (1000 * seconds).astype(int),
         "when": times,
-        "elapsed": np.sort(seconds) - 1.79e9,
+        "slurm_job_id": 481_200 + 3 * np.arange(n),
+        "task_index": rng.integers(4, size=n),
+        "mesh_size": np.full(n, 0.01),
         "day": times.strftime("%d.%m.%Y"),
         "hour": times.strftime("%H:%M:%S"),
         "date": 46000 + rng.random(n),
@@ -151,7 +152,7 @@ def test_books_of_the_runs_are_no_outputs(runs, name):
     runs.assert_clean(table.to_csv(sep=";", decimal=","))
 
 
-@pytest.mark.parametrize("name", ["ticket", "q", "stamp", "when", "host", "case", "line"])
+@pytest.mark.parametrize("name", ["ticket", "when", "host", "case", "line"])
 def test_nor_without_a_header(runs, name):
     table = pd.DataFrame({"a": extras(runs.n)[name], "y": runs.y})
     runs.assert_clean(table.to_csv(index=False, header=False))

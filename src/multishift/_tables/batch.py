@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._core import checks
 from .._core.types import Array
 from .columns import Axes, Column, Table
 
@@ -43,6 +44,12 @@ class Batch:
         """The columns that have no role yet."""
         taken = {*self.outputs, *self.axes.values(), *self.failed, *self.passed, self.counter}
         return [column for column in self.table.columns if column not in taken]
+
+    def warn_of_ignored(self, columns: list[Column]) -> None:
+        """For those that may be outputs after all."""
+        if names := [f"{column} ({self.passed[column]})" for column in columns]:
+            cure = self.table.cure("--column", "any is an output")
+            self.table.warn(f"these columns are ignored: {checks.listing(names)}. {cure}")
 
     def values(self) -> Array:
         """In shape (rows, outputs), with NaN for a failed run."""

@@ -9,7 +9,7 @@ from .._core.headings import unused
 from .._core.types import Array
 from .cells import is_time, samples
 from .columns import Column, Table
-from .extras import hidden_number
+from .extras import by_heading, hidden_number
 from .target import Target
 
 # How strongly a heading says that its column is the index.
@@ -83,7 +83,7 @@ def counter_of(table: Table, column: Column, target: Target, outer: bool) -> Cou
         joined = column.label and rows == n and not unique and restarts  # by pandas.concat
         if (rank > BLANK or outer or labels or dense) and not (shifted or joined):
             return Counter(column, numbers, rank, True)
-    if unique and rows >= 8 and (labels or rank > BLANK or gapless):
+    if unique and rows >= 8 and (labels or gapless or (rank > BLANK and by_heading(table, column))):
         return Counter(column, numbers, rank, False)
     return None
 

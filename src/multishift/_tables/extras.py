@@ -9,20 +9,27 @@ from .cells import is_missing, is_time, samples
 from .columns import Column, Table, shown
 
 EMPTY, CONSTANT, RISING, ROW_NUMBERS = "empty", "constant", "only rises", "row numbers"
-_REMARK = re.compile(
-    r"(notes?|remarks?|comments?|messages?|reason|details?|description|folder|log)"
-)
+UNIX_TIMES = "Unix times"
+# These match whole headings: `damage_index` and `seed_mass` are outputs.
+_REMARK = re.compile(r"notes?|remarks?|comments?|messages?|reason|details?|description|folder|log")
 _ID = re.compile(
-    r"unnamed \d+( \d+)?|level \d|(\w+ ){0,4}(id|idx|index|seed|pid)( \d)?|"
-    r"(job|run|case|task|sim|slurm)id|(job|run|case|task|row|line|point|sample|sim|trial|batch|"
-    r"worker|node|host|rank|attempt|experiment|study|campaign|project|model|build|revision)"
-    r"( (no|nr|num|number))?"
+    r"unnamed \d+( \d+)?|level \d|(\w+ )*(id|pid|seed)( \d)?|(slurm )?(array )?(index|idx)( \d)?|"
+    r"(slurm )?(array )?(job|run|case|task|row|line|point|sample|sim|simulation|trial|batch|"
+    r"worker|node|host|attempt|experiment|study|campaign|project|model|build|revision|slurm)"
+    r"( ?(id|idx|index|no|nr|num|number))?"
 )
-_DATE = re.compile(r"(\w+ )?(time ?stamp|date|date ?time|version|[mc]time)( \w+)?|\w+ at")
-_CLOCK = re.compile(
-    r"\b(time|ts|when|epoch|unix|utc|clock|start(ed)?|end(ed)?|finish(ed)?|created)\b"
+_EVENT = r"(start(ed)?|end(ed)?|finish(ed)?|(crea|comple|submit|upda)ted|unix|epoch)"
+_DATE = re.compile(
+    rf"(\w+ )?(time ?stamp|date ?time)( \w+)?|({_EVENT} |run )?date( {_EVENT}| utc)?|"
+    r"[mc]time|\w+ed at|(\w+ )?version"
 )
-_SETTING = re.compile(r"\b(tol|tolerance|dt|mesh|grid|release|solver|threads?)\b")
+_CLOCK = re.compile(rf"({_EVENT}|({_EVENT} )?(time|ts|when|utc|clock))( (utc|[mun]?s))?")
+_SETTING = re.compile(
+    r"(\w+ )?(tol|tolerance)|dt|(mesh|grid)( size| spacing)?|release|solver|interface"
+)
+_UNIX = 1e9, 4e9  # seconds since 1970, from 2001 to 2096
+_YEAR = 3e7  # seconds, more than any study takes
+_FEW, _ENOUGH = 8, 20  # rows that can be equal, and rows that can rise, by chance
 _DECIMAL = re.compile(r"(?<![\w./])\d+[.,]\d+(?![\d./_])|\d[eE][+-]\d")
 _STORE = {"status", "reason", "seconds", "folder", "detail", "finished"}
 
@@ -54,32 +61,27 @@ def by_heading(table: Table, column: Column) -> str:
 
 def by_content(table: Table, column: Column, index: Array | None = None) -> str:
     """The same from its numbers. `index` has each row's point, if those wind through the box."""
-    if column.claims_values or not column.real or len(x := column.finite) < 8 or column.faults:
+    if column.claims_values or not column.real or len(x := column.finite) < _FEW or column.faults:
         return ""
-    if column.constant:
-        stem = re.sub(r"[\d.]+", "", column.name)
-        series = (
-            stem != column.name and sum(re.sub(r"[\d.]+", "", n) == stem for n in table.names) > 1
-        )
-        fixed = (column.whole and x[0]) or _SETTING.search(column.key)
-        return CONSTANT if fixed and not series else ""
-    if len(x) < 20:
-        return ""
-    ordered = column.values if index is None else column.values[np.argsort(index, kind="stable")]
-    rises = [np.mean(np.diff(a[np.isfinite(a)]) >= 0) for a in (column.values, ordered)]
-    clock = bool(_CLOCK.search(column.key))
-    unix = any(
-        1e9 < x.min() / unit <= x.max() / unit < min(4e9, x.min() / unit + 3e7)
-        for unit in (1, 1e3, 1e6, 1e9)
-    )
-    if unix and (clock or max(rises) > 0.9 or _drifts(column.values) or _drifts(ordered)):
+    if _CLOCK.fullmatch(column.key) and _is_unix(x):
         return "timestamps"
+    if _SETTING.fullmatch(column.key) and column.constant:
+        return "a setting"
+    if column.constant:
+        stems = [re.sub(r"[\d.]+", "", name) for name in (column.name, *table.names)]
+        series = stems[0] != column.name and stems[1:].count(stems[0]) > 1  # u_0 beside u_1
+        return CONSTANT if column.whole and x[0] and not series else ""
+    if len(x) < _ENOUGH:
+        return ""
     if column.whole and np.mean(np.diff(x) == 1) > 0.9:
         return ROW_NUMBERS
+    ordered = x if index is None else column.values[np.argsort(index, kind="stable")]
+    ordered = ordered[np.isfinite(ordered)]
+    if _is_unix(x) and (_drifts(x) or _drifts(ordered)):
+        return UNIX_TIMES
     # No function of points that wind through the box rises from each to the next.
-    if (index is not None and rises[1] == 1 and len(np.unique(x)) > 2) or (rises[0] == 1 and clock):
-        return "timestamps" if clock else RISING
-    return ""
+    rises = index is not None and (np.diff(ordered) >= 0).all()
+    return RISING if rises and len(np.unique(x)) > 2 else ""
 
 
 def of_words(table: Table, column: Column) -> str:
@@ -89,7 +91,7 @@ def of_words(table: Table, column: Column) -> str:
         return "timestamps"
     if example := hidden_number(column):
         table.warn(
-            f"{column} is passed over, since cells such as {shown(example)} are not one number "
+            f"{column} is ignored, since cells such as {shown(example)} are not one number "
             "each. If it is an output, write bare numbers there."
         )
     return "words"
@@ -104,7 +106,13 @@ def hidden_number(column: Column) -> str:
     return found[0] if 4 * len(set(found)) > len(cells) > 1 else ""
 
 
+def _is_unix(x: Array) -> bool:
+    """Whether they could be the times of one study, in seconds or down to nanoseconds."""
+    units = 1, 1e3, 1e6, 1e9
+    return any(_UNIX[0] < x.min() / u < _UNIX[1] and np.ptp(x) / u < _YEAR for u in units)
+
+
 def _drifts(x: Array) -> bool:
-    """As the times of runs do that overlap."""
-    x = x[np.isfinite(x)]
-    return bool(np.corrcoef(np.argsort(np.argsort(x)), np.arange(len(x)))[0, 1] > 0.9)
+    """Whether they mostly rise, as the times of runs do that overlap."""
+    trend = np.corrcoef(np.argsort(np.argsort(x)), np.arange(len(x)))[0, 1]
+    return bool(max(trend, np.mean(np.diff(x) >= 0)) > 0.9)

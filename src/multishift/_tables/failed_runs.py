@@ -7,6 +7,7 @@ from .._core.types import Array
 from .batch import Batch
 from .columns import Column, Table, shown
 from .ends import IF_WHOLE
+from .status import no_status
 
 _STAND_INS = (999, 999.9, 9999, 99999, 999999, 1e20, 1e30, 1e32, 1e38, 1e99, 1e100, 1e300, 1e308)
 
@@ -31,11 +32,9 @@ def account_for_failures(batch: Batch, values: Array, points: Array, learned: bo
                 f"NaN, infinite or missing numbers stand in {checks.listing(names)} at index "
                 f"{checks.listing(np.sort(points[rows]).tolist())}, in {table.where(rows)}."
             )
-        marked = any(failed.any() for failed in batch.failed.values())
-        cure = f" {table.cure('--ignore', 'that column is no status')}" if marked else ""
         raise ValueError(
             f"{table.source}: {' '.join(faults)} Every point needs a finite value: compute those "
-            f"again.{cure}"
+            f"again."
         )
     for column, own in zip(batch.outputs, values.real.T, strict=True):
         _check_stand_ins(table, column, own)
@@ -53,7 +52,7 @@ def _marked(batch: Batch, points: Array) -> list[str]:
             faults.append(
                 f"{column} marks the run{'s' * (len(rows) > 1)} at index "
                 f"{checks.listing(np.sort(points[rows]).tolist())} as failed, with {shown(cell)} "
-                f"in {table.where(rows[:1])}."
+                f"in {table.where(rows[:1])}. {no_status(table)}"
             )
     return faults
 

@@ -24,9 +24,11 @@ def report(batch: Batch, target: Target) -> str:
         "outputs": [
             _named(c, c.wrapper and f"read from {shown(c.wrapper)}") for c in batch.outputs
         ],
-        "passed over": passed + table.skipped,
+        "ignored": passed + table.skipped,
     }
     lines = [f"  {role:<13}{checks.listing(items, 24)}" for role, items in roles.items() if items]
+    if any(c.real and c.finite.size for c in (*batch.failed, *batch.passed)):
+        lines.append("  To fit other columns, name all the outputs with --column.")
     return "\n".join([f"Read {table.rows:,} rows from {table.source}, placed by {order}.", *lines])
 
 

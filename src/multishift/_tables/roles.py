@@ -1,5 +1,7 @@
 """Give each column of a table of values its role."""
 
+import numpy as np
+
 from .._core import checks
 from . import extras
 from .batch import Batch
@@ -14,17 +16,22 @@ from .target import Target
 
 
 def read_batch(
-    table: Table, target: Target, start: int, outputs: list[Column], ignored: list[Column]
+    table: Table,
+    target: Target,
+    start: int,
+    rows: int,
+    outputs: list[Column],
+    ignored: list[Column],
 ) -> Batch:
-    """`outputs` are those that the user chose, and `start` counts the rows of earlier files."""
-    batch = Batch(table, list(outputs), passed=dict.fromkeys(ignored, "ignored"))
+    """The user chose `outputs`. All files have so many `rows`, and the earlier ones `start`."""
+    batch = Batch(table, list(outputs), passed=dict.fromkeys(ignored, "as asked"))
     # Doing without a run costs a design from inputs little, so a doubt is enough for it.
     cut = table.cut is not None and (table.cut.sure or target.learned)
     if cut:
         blank_the_stump(table)
     batch.axes = _named(batch, target)
     counters = _counters(batch, target)
-    _find_statuses(batch, counters)
+    _find_statuses(batch, counters, target.learned or rows > target.n)
     if place_by_coordinates(batch, counters, target, start):
         check_against_index(batch, counters, target)
     else:
@@ -71,14 +78,15 @@ def _numeric(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.numbers is not None and not column.label]
 
 
-def _find_statuses(batch: Batch, counters: list[Counter]) -> None:
+def _find_statuses(batch: Batch, counters: list[Counter], spare: bool) -> None:
     """The only column of numbers is the output, even if it is a 0 or 1 headed `failed`."""
     counting = {counter.column for counter in counters}
     others = [column for column in batch.free if column not in counting]
     numeric = [] if batch.outputs else _numeric(others)
-    for column in others:
-        if numeric != [column] and (failed := failures(batch.table, column)) is not None:
-            batch.failed[column] = failed
+    filled = [c.values for c in batch.outputs or numeric if c.numbers is not None and c.finite.size]
+    gaps = np.asarray(~np.isfinite([np.zeros(batch.table.rows), *filled]).all(axis=0))
+    found = {c: failures(batch.table, c, gaps, spare) for c in others if numeric != [c]}
+    batch.failed = {column: failed for column, failed in found.items() if failed is not None}
 
 
 def _find_outputs(batch: Batch, target: Target) -> None:
@@ -108,3 +116,6 @@ def _find_outputs(batch: Batch, target: Target) -> None:
     for column in batch.free:
         reason = headed.get(column) or judged.get(column, "")
         batch.passed[column] = reason or extras.of_words(table, column)
+    if table.file:  # `values_of` names these too
+        guesses = extras.CONSTANT, extras.RISING, extras.UNIX_TIMES
+        batch.warn_of_ignored([column for column, why in batch.passed.items() if why in guesses])

@@ -64,12 +64,10 @@ def values_of(given: Any, target: Target) -> Values:
     table = object_table(given, target.n, target.inputs.names)
     own = [column for column in table.columns if not column.label]
     lone = getattr(given, "ndim", 0) == 1 and len(own) == 1  # a Series, whatever its name
-    batch = read_batch(table, target, 0, own if lone else [], [])
+    batch = read_batch(table, target, 0, table.rows, own if lone else [], [])
     array = _joined([batch], target)
     others = [c for c in own if c.numbers is not None and c in batch.passed and c.finite.size]
-    if doubts := [f"{c} ({batch.passed[c]})" for c in others if batch.passed[c] != ROW_NUMBERS]:
-        cure = table.cure("", "any is an output")
-        table.warn(f"these columns are passed over: {checks.listing(doubts)}. {cure}")
+    batch.warn_of_ignored([c for c in others if batch.passed[c] != ROW_NUMBERS])
     bare = len(batch.outputs) == len(own)
     flat = array.shape[1] == 1 and not (bare and getattr(given, "ndim", 1) > 1)
     return Values(array[:, 0] if flat else array, _labels(batch, target))
@@ -89,7 +87,7 @@ def _batches(tables: list[Table], target: Target, choices: Choices) -> list[Batc
         alike = lead and lead.table.names == table.names and (any(table.names) or table.rows < 20)
         if lead and alike and not outputs:
             outputs = [table.columns[column.place - 1] for column in lead.outputs]
-        batches[i] = read_batch(table, target, starts[i], outputs, ignored)
+        batches[i] = read_batch(table, target, starts[i], starts[-1], outputs, ignored)
     return [batches[i] for i in range(len(tables))]
 
 
