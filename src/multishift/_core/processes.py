@@ -4,7 +4,7 @@ import io
 import multiprocessing
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from multiprocessing import spawn
 from types import FunctionType, ModuleType
 from typing import Any
@@ -31,7 +31,7 @@ def load_as_main(content: bytes) -> Any:
     """
     unpickler = pickle.Unpickler(io.BytesIO(content))
     loaded = unpickler.load()
-    items = unpickler.memo.copy().values()
+    items: Iterable[Any] = unpickler.memo.copy().values()
     own = [each for each in items if isinstance(each, FunctionType | type) and _from_script(each)]
     names = {each.__qualname__: each for each in own}
     for each in own:  # a decorated function shares its name with the one inside it
