@@ -6,6 +6,7 @@ import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -159,6 +160,22 @@ def test_ctrl_c_while_a_call_is_handed_over_loses_no_run(held, tmp_path):
             DESIGN.fit(held, executor=pool, vectorized=False, store=tmp_path / "runs")
         go(tmp_path)
     assert len(lines_of(held.log)) == 1 and stored(tmp_path / "runs") == lines_of(held.log)
+
+
+def test_ctrl_c_while_a_point_is_claimed_leaves_no_note_to_wait_for(tmp_path, monkeypatch):
+    usual = Path.open
+
+    def interrupted(path, mode="r", *given, **options):
+        file = usual(path, mode, *given, **options)
+        if mode == "x":
+            file.close()
+            raise KeyboardInterrupt
+        return file
+
+    monkeypatch.setattr(Path, "open", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        DESIGN.fit(exact, store=tmp_path)
+    assert not list((tmp_path / ".running").iterdir())
 
 
 def go(folder):

@@ -37,23 +37,26 @@ class Claims:
         if point in self._held:
             return True
         path = self._folder / f"{point}-{digest([self._series, [f'{v:.5g}' for v in x.tolist()]])}"
+        # First, since a note that Ctrl-C left unheld would keep this process's next call waiting.
+        self._held[point] = path
         try:
             try:
                 with path.open("x") as file:
                     file.write(self._note)
             except FileExistsError:
                 if _alive(path):
+                    del self._held[point]
                     return False
                 path.write_text(self._note)
         except OSError:
             pass  # a full disk is the store's to report
-        self._held[point] = path
         return True
 
     def release(self, point: int) -> None:
         """After its run has been written."""
         with contextlib.suppress(OSError, KeyError):
-            self._held.pop(point).unlink()
+            self._held[point].unlink()
+        self._held.pop(point, None)
 
     def prolong(self, points: list[int]) -> None:
         """Their runs go on after `close`, so a later call must wait for them."""
