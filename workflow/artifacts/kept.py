@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from multishift._core.files import partial_name
+from multishift._core.files import make_folder, partial_name, sync_path
 from multishift._core.types import Array
 from multishift._sampling.sampling import Nodes
 from workflow.sources import Source
@@ -90,10 +90,12 @@ def _had_shifts(
 
 def link(path: Path, target: Path) -> None:
     """Give a file a second name, or else copy it."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(target.parent)
     partial = partial_name(target)
     try:
         os.link(path, partial)
     except OSError:
         shutil.copyfile(path, partial)
+    sync_path(partial)
     partial.replace(target)
+    sync_path(target.parent)

@@ -37,7 +37,8 @@ class Sampled:
         if not filed.exists():
             dataset = _values(self._function(), nodes, delta, job.params["vectorized"])
             self._check()
-            write(filed if job.keep_samples else path, "sample", dataset, job, *upstream)
+            keep = job.keep_samples
+            write(filed if keep else path, "sample", dataset, job, *upstream, durable=keep)
         if not path.exists():
             path.symlink_to(os.path.relpath(filed.resolve(), self._folder.resolve()))
 

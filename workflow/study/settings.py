@@ -56,7 +56,7 @@ class Settings:
         text = json.dumps(content, indent=1).encode()
         if not self.file.exists() or self.file.read_bytes() != text:
             self.file.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.file, text)
+            write_atomically(self.file, text, durable=False)
         os.utime(self.file, ns=(moment, moment))
 
     def forget(self) -> None:
@@ -67,7 +67,8 @@ class Settings:
         """Record that the outputs have these settings."""
         record = {"wildcards": self.wildcards, "settings": self.wanted, "files": self._sizes()}
         self.record.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(self.record, json.dumps({"format_version": 1} | record, indent=1).encode())
+        content = json.dumps({"format_version": 1} | record, indent=1).encode()
+        write_atomically(self.record, content, durable=False)
         moment = min(times_of(self.job.output.values()), default=_BEGAN)
         for path in self.record, self.file:
             with contextlib.suppress(FileNotFoundError):

@@ -22,7 +22,7 @@ with contextlib.suppress(Exception):
     design = Design.from_lattice(Space(2, 1, 1), 31)
     design.fit(lambda x: 0 * x[:, 0])
     with tempfile.TemporaryDirectory() as folder:
-        write_dataset(Path(folder, "first.nc"), "first", xr.Dataset({"a": ("b", [1])}))
+        write_dataset(Path(folder, "first.nc"), "first", xr.Dataset({"a": ("b", [1])}), False)
         read_dataset(Path(folder, "first.nc"), "first")
     design.certificate  # noqa: B018
 

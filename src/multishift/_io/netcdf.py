@@ -29,7 +29,7 @@ _NOT_READ = {
 _COMPRESSION = 2000  # deflate reaches 1032
 
 
-def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
+def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
     """Write a dataset, marked with its kind and the package and format versions."""
     # An encoding from an earlier file could cut strings short.
     marked = dataset.drop_encoding().assign_attrs(
@@ -40,7 +40,7 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset) -> None:
         for name, variable in marked.variables.items()
         if variable.ndim and variable.size and variable.dtype.kind in "fiu"
     }
-    write_atomically(path, marked.to_netcdf(engine="h5netcdf", encoding=encoding))
+    write_atomically(path, marked.to_netcdf(engine="h5netcdf", encoding=encoding), durable)
 
 
 def is_netcdf(file: BinaryIO) -> bool:
