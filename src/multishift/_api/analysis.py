@@ -22,6 +22,7 @@ from . import plots
 from .sobol import SobolIndices, members, positions
 
 _QUANTILE_POINTS = 131071
+_RESOLVED = 1e-3  # a probability beyond which lie 131 of those, so it is known to a tenth
 _EFFECT_POINTS = 1021
 _POOR = 0.5  # an error above this part of the standard deviation
 
@@ -67,13 +68,22 @@ class Analysis(ABC):
     def quantile(self, q: ArrayLike) -> Any:
         """The quantiles at the probabilities q, in q's shape, and then an axis for m outputs.
 
-        They come from 131,071 lattice points, which resolve no probability below about 1e-4.
+        They come from 131,071 lattice points. It warns for q below 0.001 or above 0.999.
         """
         levels = np.asarray(q)
         if levels.dtype.kind not in "fiu" or not ((levels >= 0) & (levels <= 1)).all():
             raise ValueError(f"q must be probabilities from 0 to 1, such as 0.95, not {q!r}.")
         if np.iscomplexobj(self._draws):
             raise TypeError("Complex values have no quantiles. Fit their real part or modulus.")
+        tails = np.minimum(levels, 1 - levels)
+        if tails.size and tails.min() < _RESOLVED * (1 - 1e-6):
+            warnings.warn(
+                f"The quantile at {levels.flat[tails.argmin()]:.12g} rests on "
+                f"{int(tails.min() * _QUANTILE_POINTS)} of {_QUANTILE_POINTS:,} points, so it may "
+                f"be far off, mostly towards the median. Keep q from {_RESOLVED} to "
+                f"{1 - _RESOLVED}, or evaluate the fit at a larger sample of your own.",
+                stacklevel=2,
+            )
         return np.quantile(self._draws, levels, axis=0, method="hazen")[()]
 
     def sobol(self, groups: Mapping[str, Any] | None = None) -> SobolIndices:
@@ -93,7 +103,8 @@ class Analysis(ABC):
         exact = all(law.table is None for law in self._inputs.laws)
         for part, doubts in self._parts:
             floor = 1e-11 if exact else 1e-6  # the error of the quadrature
-            first, total = (np.maximum(shares, 0) for shares in part.shares(sets))
+            first, total = np.clip(part.shares(sets), 0, 1)  # rounding is all that it can remove
+            first = np.minimum(first, total)
             ends = [
                 end * sets.any(axis=1)
                 for shares in (first, total)

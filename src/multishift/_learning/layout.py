@@ -152,13 +152,18 @@ def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:
     return place, spacing
 
 
+def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Array:
+    """Points `low` to `high` - 1 of a lattice of prime size N, as normal scores."""
+    n = np.arange(low, N if high is None else min(high, N))[:, None]
+    offsets = (random.words(d, 17) % np.uint64(N)).astype(np.int64)
+    t = ((n * generating_vector(d, N) + offsets) % N + 0.25) / N
+    return np.asarray(ndtri(np.abs(1 - 2 * t)))  # the tent folds t onto the midpoints
+
+
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
-    """Points `low` to `high` - 1 of a lattice of prime size N that follows the inputs' laws."""
-    varying = inputs.varying
-    n = np.arange(low, N if high is None else min(high, N))
-    offsets = random.words(len(varying), 17) % np.uint64(N)
-    x = np.tile(inputs.bounds[:, 0], (len(n), 1))
-    for j, g, offset in zip(varying, generating_vector(len(varying), N), offsets, strict=True):
-        t = ((n * g + int(offset)) % N + 0.25) / N  # the tent folds these onto the midpoints
-        x[:, j] = inputs.laws[j].at_scores(ndtri(np.abs(1 - 2 * t)))
+    """The same points under the inputs' laws."""
+    z = normal_points(len(inputs.varying), N, low, high)
+    x = np.tile(inputs.bounds[:, 0], (len(z), 1))
+    for j, scores in zip(inputs.varying, z.T, strict=True):
+        x[:, j] = inputs.laws[j].at_scores(scores)
     return x

@@ -2,7 +2,7 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -112,44 +112,3 @@ class Factored(Decomposition):
         groups = np.unique(keys(self._terms * kept, self.d), return_inverse=True)[1]
         sums = np.bincount(groups, self._c * factors) * self._first[~members].prod()
         return float(np.clip((sums @ sums - self._square) / self._variance, 0, 1))
-
-
-class Corrected(Decomposition):
-    """For f, from the `exact` decomposition of a `simpler` function and their difference.
-
-    Var E[f | x_u] is the covariance of f at two points that share the inputs in u. It is sampled
-    for both functions at the same pairs, so that most of the sampling error cancels.
-    """
-
-    def __init__(
-        self,
-        exact: Decomposition,
-        simpler: Callable[[Array], Array],
-        f: Callable[[Array], Array],
-        x: Array,
-        others: Array,
-    ) -> None:
-        self.d, self._exact, self._functions = exact.d, exact, (f, simpler)
-        self._x, self._others, self._known = x, others, dict[bytes, float]()
-        self._values = self._at(x)
-        self._apart = self._at(others)
-        offset = float(np.subtract(*self._values).mean())
-        self._variance = 1 + self._gain(self._values)
-        self.mean = exact.mean + offset * exact.deviation
-        self.deviation = exact.deviation * self._variance**0.5
-
-    def closed(self, members: Array) -> float:
-        if (key := members.tobytes()) not in self._known:
-            gain = self._gain(self._at(np.where(members, self._x, self._others)))
-            share = (self._exact.closed(members) + gain) / self._variance
-            self._known[key] = min(max(share, 0), 1)
-        return self._known[key]
-
-    def _at(self, x: Array) -> Array:
-        """Both functions, in the standard units of the simpler."""
-        values = np.array([f(x) for f in self._functions])
-        return np.asarray((values - self._exact.mean) / self._exact.deviation)
-
-    def _gain(self, mixed: Array) -> float:
-        """Less the covariance at independent points, which is 0 but for the same sampling error."""
-        return float(np.subtract(*(self._values * (mixed - self._apart)).mean(axis=1)))

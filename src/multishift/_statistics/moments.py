@@ -1,7 +1,6 @@
 """The variance decomposition of a learned expansion, under the inputs' own laws."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -14,11 +13,15 @@ from .._learning.layout import MAX_SCORE, Layout, law_points
 from .._learning.models import Model, Output, Samples
 from .._learning.polynomials import law_rule
 from .._learning.terms import Columns, as_index_set, degrees_on, top_degrees
-from .decomposition import Corrected, Decomposition, Factored, Orthonormal
+from .decomposition import Decomposition, Factored, Orthonormal
+from .sampled import Aim, Sampled, mean_and_variance
 
 _JUDGES = 512
 _NEARLY_EXACT = 1e-6
-_PAIRS = 16381
+_CHECKS = 8192  # points at which a series is compared with the surrogate
+# Relative errors of a series: below the first its statistics are as good as sampled ones, and up to
+# the second it serves a surrogate that is no better itself.
+_CLOSE, _ROUGH = 1e-3, 0.02
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,8 @@ def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decom
     """The decomposition over the inputs that vary, and the error that making it adds.
 
     It is exact without a transform. With one, the surrogate is first learned again as a plain
-    series, times a product of its own slices if that resembles it. If the series falls short of the
-    surrogate's own accuracy, sampling makes up the difference.
+    series, times a product of its own slices if that resembles it. If that series is not close to
+    the surrogate, the surrogate is sampled.
     """
     inputs = layout.inputs
     laws = inputs.varying_laws
@@ -51,13 +54,24 @@ def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decom
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
     exact = _decomposition(plain, layout, slices, added)
-    if added.error < max(doubt.error, _NEARLY_EXACT * exact.deviation) or len(laws) > 100:
-        return exact, added
+    unit = expansion.transform.unit
 
-    simpler = partial(_times, plain, slices)
-    x, others = np.hsplit(law_points(Inputs.of(2 * laws), _PAIRS), 2)
-    corrected = Corrected(exact, simpler, expansion, x, others)
-    return corrected, Doubt(added.error, _PAIRS, sampled=True)
+    def f(x: Array) -> Array:
+        return expansion(x) / unit
+
+    def miss(x: Array) -> Array:
+        return _times(plain, slices, x) / unit - f(x)
+
+    aim = Aim(f, laws)
+    cloud, doubtful = aim.cloud(_CHECKS), Aim(miss, laws).cloud(_CHECKS)
+    values = f(cloud.x)
+    deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
+    error = max(float(each.weights() @ miss(each.x) ** 2) for each in (cloud, doubtful)) ** 0.5
+    allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
+    if error <= allowed and values.min() <= exact.mean / unit <= values.max():
+        return exact, added
+    sampled = Sampled(f, unit, aim)
+    return sampled, Doubt(error * abs(unit), sampled.rows, sampled=True)
 
 
 class _Slices:
