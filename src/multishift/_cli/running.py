@@ -13,7 +13,6 @@ from .._core import checks
 from .._core.types import Array
 from .._io.labels import Labels
 from .._running.ledger import Ledger, usual_names
-from .._running.old_fields import warn_about_old_fields
 from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
@@ -38,7 +37,6 @@ def run_program(design: Design, arguments: Namespace) -> None:
     points = design._layout if isinstance(design, SurrogateDesign) else design.points()
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
-            warn_about_old_fields(program, runner.store.series, "name another store")
             before = len(runner.store.series.runs)
             ledger = runner.run(points)
             new = len(runner.store.series.runs) - before

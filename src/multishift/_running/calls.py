@@ -12,6 +12,7 @@ import numpy as np
 from .._core.types import Array, Function
 from .._sampling.calling import call
 from .._sampling.returned import Names, Outputs
+from .draws import Generators
 from .run import OK, Outcome
 
 
@@ -20,6 +21,7 @@ class Parcel:
 
     def __init__(self, f: Function) -> None:
         self.f = f
+        self.generators: Generators | None = None  # in a copy
 
     @cached_property
     def content(self) -> bytes:
@@ -43,13 +45,24 @@ _unpacked: dict[bytes, Parcel] = {}
 def _unpack(content: bytes) -> Parcel:
     if (parcel := _unpacked.get(content)) is None:
         parcel = Parcel(pickle.loads(content))
+        parcel.generators = Generators()
         _unpacked.clear()
         _unpacked[content] = parcel
     return parcel
 
 
-def attempt(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
-    """An outcome for each row of x, or one failure for them all."""
+def attempt(
+    f: Function, x: Array, vectorized: bool, generators: Generators | None
+) -> list[Outcome]:
+    """An outcome for each row of x, or one failure for them all. `generators` are watched."""
+    if generators is None:
+        return _outcomes(f, x, vectorized)
+    generators.search()
+    first, *others = _outcomes(f, x, vectorized)
+    return [first._replace(drew=generators.used()), *others]
+
+
+def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
     outputs = Outputs()
     try:
         values = call(f, x.copy(), vectorized, outputs)

@@ -1,288 +1,212 @@
 """What a store remembers of a function, so that it can tell when that has changed.
 
-A Python function is taken apart into its code and all that it refers to: the user's other
-functions, classes and data. The rest of its file plays no part, since that is where the budget
-stands. Nor do comments, line numbers, libraries or multishift.
+That is its code and all that the code refers to, each by its whole state. The rest of its file
+plays no part, since that is where the budget stands. Nor do comments, line numbers, or the code of
+libraries and of multishift.
 """
 
-import argparse
-import ast
+import builtins
 import contextlib
-import dis
-import enum
-import functools
-import hashlib
-import importlib.util
+import importlib
+import importlib.machinery
 import inspect
-import numbers
-import os
-import site
 import sys
-import sysconfig
-import textwrap
-from collections.abc import Container, Iterator, Mapping
-from dataclasses import is_dataclass
-from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from collections import Counter, deque
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numpy as np
+from .bytecode import Owner, add_imported, code_part, is_installed, references
+from .contents import without_caches
+from .parts import ROOT, UNSEEN, Parts, digest, is_unseen
+from .parts import differences as differences
+from .states import DESCRIPTORS, NAMESPACES, States
 
-# By name: a digest for data, and for code [Python's version, its bytecode's digest, its source's].
-Parts = dict[str, Any]
-ROOT = "the function"
-_PLAIN = (numbers.Number, np.generic, str, bytes, range, slice, enum.Enum, type(None), type(...))
-_WRAPPED = ("py_func", "pyfunc", "__wrapped__", "func")
-_LAYOUT = ("NOP", "EXTENDED_ARG", "PUSH_NULL", "NOT_TAKEN")
-_MANY = 64  # items of one container that are followed by name
-
-
-def digest(content: object) -> str:
-    """Of bytes, or of anything whose repr is the same in every process."""
-    raw = content if isinstance(content, bytes) else ascii(content).encode()
-    return hashlib.sha256(raw).hexdigest()[:24]
+# They find things by a text, which only a run could follow.
+_LOOKUPS = (builtins.eval, builtins.exec, builtins.globals, importlib.import_module, __import__)
 
 
 def parts_of(f: Any) -> Parts:
     """The digests of a callable and of what it refers to."""
-    walk = _Walk(f)
-    walk.visit(ROOT, f, ())
-    return walk.parts
+    return Identity(f).parts
 
 
-def differences(old: Parts, new: Parts, ignored: Container[str] = ()) -> list[str]:
-    """The names of the parts that differ."""
+class Identity:
+    """Each function, class and module is read once, apart from the place where it was met.
 
-    def same(a: Any, b: Any) -> bool:
-        if isinstance(a, list) and isinstance(b, list) and a[0] != b[0]:
-            return bool(a[2]) and a[2] == b[2]  # another Python compiles it differently
-        return bool(a[:2] == b[:2] if isinstance(a, list) and isinstance(b, list) else a == b)
+    Attributes:
+        parts: All digests.
+        imported: Those of code and of the data that a worker is not sent, but imports anew.
+    """
 
-    return [n for n in old | new if n not in ignored and not same(old.get(n), new.get(n))]
-
-
-@functools.cache
-def _libraries() -> tuple[str, ...]:
-    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    return (*(os.path.join(f, "") for f in [*folders, *site.getsitepackages()]), "<frozen")
-
-
-def _unwrapped(f: Any) -> Any:
-    for name in _WRAPPED:
-        with contextlib.suppress(Exception):
-            if callable(inner := getattr(f, name)) and inspect.getattr_static(f, name, None):
-                return inner
-    return None
-
-
-def _attributes(item: Any) -> dict[str, Any]:
-    """An instance's own, without what it has cached."""
-    kind = type(item)
-    if isinstance(item, type | ModuleType):
-        return {}
-    slots = (key for base in kind.__mro__ for key in vars(base).get("__slots__", ()))
-    found = {key: getattr(item, key, None) for key in slots if not key.startswith("__")}
-    pairs = (found | dict(getattr(item, "__dict__", {}))).items()
-    return {
-        k: v for k, v in pairs if not isinstance(getattr(kind, k, 0), functools.cached_property)
-    }
-
-
-class _Walk:
-    def __init__(self, root: Any) -> None:
+    def __init__(self, f: Any) -> None:
         self.parts: Parts = {}
-        self._seen: dict[int, Any] = {}
-        while (inner := _unwrapped(root)) is not None:
-            root = inner
-        self._home = str(getattr(root, "__module__", "")).partition(".")[0]
-
-    def visit(self, name: str, item: Any, words: Container[str]) -> None:
-        """`words` are the names in the code that refers to the item."""
-        if isinstance(item, _PLAIN):
-            self._add(name, item.item() if isinstance(item, np.generic) else item)
-        elif isinstance(item, os.PathLike):
-            self._add(name, os.fspath(item))
-        elif isinstance(item, ModuleType | argparse.Namespace | SimpleNamespace):
-            self._namespace(name, item, words)
-        elif id(item) not in self._seen:
-            self._seen[id(item)] = item
-            if isinstance(item, Mapping | list | tuple | set | frozenset):
-                self._container(name, item, words)
-            elif isinstance(item, FunctionType):
-                self._function(name, item)
+        self.imported: Parts = {}
+        self._owner = Owner(f)
+        self._states = States(self._owner, self._met)
+        self._waiting = deque[Any]()
+        self._names, self._codes = Counter[str](), Counter[CodeType]()
+        self._used: set[tuple[int, str]] = set()
+        self._files: dict[str, str] = {}  # the digests of the modules that count by their files
+        for name, part in self._states.of(f).items():
+            self._add("self" if name.startswith(".") else ROOT, {name: part}, "__main__")
+        while self._waiting:
+            item = self._waiting.popleft()
+            if isinstance(item, FunctionType):
+                self._function(item)
             elif isinstance(item, type):
-                self._class(name, item)
+                self._class(item)
             else:
-                self._object(name, item, words)
+                self._module(item)
+        self._add("the module ", self._files, "")
 
-    def _add(self, name: str, content: Any) -> None:
-        while name in self.parts:  # the same name in another scope
-            name += "'"
-        self.parts[name] = content if isinstance(content, list) else digest(content)
+    def _add(self, owner: str, parts: Parts, module: str) -> None:
+        for path, part in parts.items():
+            self._names[name := owner + path] += 1  # the same name may be in another scope
+            name += f" ({self._names[name]})" * (self._names[name] > 1)
+            self.parts[name] = part
+            if module != "__main__" or isinstance(part, list):
+                self.imported[name] = part
 
-    def _is_users(self, module: str | None, file: str | None) -> bool:
-        top = str(module).partition(".")[0]
-        if top in ("multishift", "builtins") or top in (self._home, "__main__"):
-            return top not in ("multishift", "builtins")
-        if file is None:
-            return top not in sys.builtin_module_names and top not in sys.stdlib_module_names
-        return not file.startswith(_libraries()) and "-packages" + os.sep not in file
+    def _met(self, item: Any) -> Parts:
+        """A library's counts by its name, and by the user's data if it was made from some."""
+        if isinstance(item, ModuleType):
+            self._waiting += [item] * self._owner.of_loaded(item.__name__)
+            return {"": digest(item.__name__)}
+        if isinstance(item, type):
+            users = self._owner.of_class(item)
+            self._waiting += [item] * users
+            return {"": digest(item.__name__ if users else _library_name(item))}
+        code = item.__code__
+        if not self._owner.of_module(item.__globals__.get("__name__"), code.co_filename):
+            if _is_export(item):
+                return {"": digest(_library_name(item))}
+            given = without_caches(_closure(item) | _defaults(item))
+            return {"": digest(code.co_name)} | self._states.each(given)
+        self._waiting.append(item)
+        self._codes[code] += bool(item.__closure__)
+        which = {"'s closure": digest(self._codes[code])} if self._codes[code] > 1 else {}
+        return {"": code_part(code)} | which
 
-    def _owns(self, kind: type) -> bool:
-        module = sys.modules.get(kind.__module__)
-        return self._is_users(kind.__module__, getattr(module, "__file__", None))
+    def _function(self, f: FunctionType) -> None:
+        code, module = f.__code__, str(f.__globals__.get("__name__"))
+        installed = is_installed(code.co_filename)
+        own = _closure(f)
+        if installed and _is_export(f):  # a mapping that its decorator holds is a cache
+            own = {key: value for key, value in own.items() if not isinstance(value, dict)}
+        for is_global, (key, *chain) in references(code):
+            if not is_global:
+                if key in own and not key.startswith("__"):
+                    self._use(key, f, own[key], chain, "__main__", installed and _is_export(f))
+            elif key not in f.__globals__:
+                self._lookup(key, None if installed else getattr(builtins, key, None))
+            elif not key.startswith("__"):
+                self._use(key, f.__globals__, f.__globals__[key], chain, module, installed)
+        self._add("", self._states.each(_defaults(f), "{}"), module)
+        extra = {key: value for key, value in vars(f).items() if not key.startswith("__")}
+        self._add(f.__name__, self._states.each({} if installed else extra), module)
+        add_imported(self._files, code, f.__globals__.get("__package__"), self._owner)
 
-    def _namespace(self, name: str, item: Any, words: Container[str]) -> None:
-        if isinstance(item, ModuleType) and not self._is_users(
-            item.__name__, vars(item).get("__file__")
-        ):
-            self._add(name, item.__name__.partition(".")[0])
-        elif id(item) not in self._seen:
-            self._seen[id(item)] = item
-            for key, value in list(vars(item).items()):
-                if key in words and not key.startswith("__"):
-                    self.visit(f"{name}.{key}", value, words)
-            del self._seen[id(item)]  # other code may use other names of it
+    def _use(
+        self, name: str, holder: Any, item: Any, chain: list[str], module: str, quiet: bool = False
+    ) -> None:
+        """Code that only takes an attribute of a module or a namespace refers to just that.
 
-    def _container(self, name: str, item: Any, words: Container[str]) -> None:
-        if item is os.environ or item is sys.modules:
+        Args:
+            chain: The attributes that it takes of the item, one of the other.
+            quiet: Leaves out what is unseen: an installed package's locks are not the user's.
+        """
+        key = name
+        for word in chain:
+            if not (type(item) in NAMESPACES or isinstance(item, ModuleType)):
+                break
+            if word not in vars(item):
+                break
+            if isinstance(item, ModuleType):
+                if not self._owner.of_loaded(item.__name__):
+                    self._lookup(word, None if quiet else vars(item)[word])
+                    break
+                if self._compiled(item):
+                    break
+                module = item.__name__
+            name, holder, key, item = f"{name}.{word}", vars(item), word, vars(item)[word]
+        if (id(holder), key) not in self._used:
+            self._used.add((id(holder), key))
+            self._lookup(name, None if quiet else item)
+            parts = self._states.of(item).items()
+            self._add(
+                name, {k: part for k, part in parts if not (quiet and is_unseen(part))}, module
+            )
+
+    def _lookup(self, name: str, item: Any) -> None:
+        if any(item is lookup for lookup in _LOOKUPS):
+            self.parts[f"what {name}() finds"] = UNSEEN
+
+    def _module(self, module: ModuleType) -> None:
+        """One that is handed on whole. Through an installed one, all of its package would be."""
+        if not self._compiled(module) and not is_installed(vars(module).get("__file__") or ""):
+            for key, item in list(vars(module).items()):
+                if not key.startswith("__"):
+                    self._use(f"{module.__name__}.{key}", vars(module), item, [], module.__name__)
+
+    def _compiled(self, module: ModuleType | None) -> bool:
+        """An extension module counts by its file."""
+        file = getattr(module, "__file__", None) or ""
+        if module is None or not file.endswith(tuple(importlib.machinery.EXTENSION_SUFFIXES)):
+            return False
+        if module.__name__ not in self._files:
+            self._files[module.__name__] = digest(Path(file).read_bytes())
+        return True
+
+    def _class(self, kind: type) -> None:
+        if self._compiled(sys.modules.get(kind.__module__)):
             return
-        if isinstance(item, set | frozenset):
-            item = sorted(item, key=repr)
-        pairs = list(item.items() if isinstance(item, Mapping) else enumerate(item))
-        outer, self.parts = self.parts, {}
-        for number, (key, value) in enumerate(pairs):
-            label = repr(key) if isinstance(key, (*_PLAIN, tuple)) else number
-            self.visit(f"{name}[{label}]", value, words)
-        inner, self.parts = self.parts, outer
-        if (
-            isinstance(item, Mapping)
-            and len(pairs) <= _MANY
-            and all(isinstance(key, str) for key, _ in pairs)
-        ):
-            self._merge(inner)
-        else:  # a list that grows as the function runs is then one part
-            self._merge({key: part for key, part in inner.items() if isinstance(part, list)})
-            self._add(name, tuple(pair for pair in inner.items() if isinstance(pair[1], str)))
-
-    def _merge(self, parts: Parts) -> None:
-        for name, part in parts.items():
-            self._add(name, part)
-
-    def _function(self, name: str, f: FunctionType) -> None:
-        code, cells = (
-            f.__code__,
-            dict(zip(f.__code__.co_freevars, f.__closure__ or (), strict=True)),
-        )
-        closure = {}
-        for key, cell in cells.items():
-            with contextlib.suppress(ValueError):  # not yet set
-                closure[key] = cell.cell_contents
-        if not self._is_users(f.__globals__.get("__name__"), code.co_filename):
-            self._add(name, f.__name__)
-            if (inner := _unwrapped(f)) is not None:
-                self.visit(name, inner, ())
-            return
-        steps = [step for each in _codes(code) for step in dis.get_instructions(each)]
-        words = {word for each in _codes(code) for word in each.co_names}
-        self._add(name, ["{}.{}".format(*sys.version_info), _bytecode(code), _source(code)])
-        used = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
-        known = {key: f.__globals__[key] for key in used if key in f.__globals__}
-        for key, value in (known | closure).items():
-            if not key.startswith("__"):
-                self.visit(key, value, words)
-        keys = code.co_varnames[: code.co_argcount][::-1]
-        defaults = dict(zip(keys, (f.__defaults__ or ())[::-1], strict=False))
-        for key, value in (defaults | (f.__kwdefaults__ or {})).items():
-            self.visit(key, value, words)
-        for module in (step.argval for step in steps if step.opname == "IMPORT_NAME"):
-            self._import(module)
-
-    def _import(self, module: str) -> None:
-        """One that is made inside a function. Its file stands for it, whether loaded or not."""
-        with contextlib.suppress(ImportError, ValueError, OSError):
-            top = importlib.util.find_spec(module.partition(".")[0])
-            if top and top.has_location and self._is_users(module, top.origin):
-                spec = importlib.util.find_spec(module)
-                with open((spec and spec.origin) or "", "rb") as file:
-                    self._add(f"the module {module}", file.read().replace(b"\r\n", b"\n"))
-
-    def _class(self, name: str, kind: type) -> None:
-        self._add(name, kind.__name__)
-        for base in filter(self._owns, kind.__mro__):
-            special = ["__call__", "__post_init__" if is_dataclass(base) else "__init__"]
-            for key, value in list(vars(base).items()):
-                if isinstance(value, staticmethod | classmethod | property):
-                    value = value.fget if isinstance(value, property) else value.__func__
-                if not key.startswith("__") or key in special:
-                    self.visit(f"{base.__name__}.{key}", value, ())
-
-    def _object(self, name: str, item: Any, words: Container[str]) -> None:
-        label = "self" if name == ROOT else name
-        if isinstance(item, MethodType):
-            self.visit(name, item.__func__, words)
-            self.visit(label, item.__self__, words)
-        elif hasattr(type(item), "__array__") and not self._owns(type(item)):
-            self._array(name, item)
-        elif self._owns(type(item)):
-            self.visit(name, type(item), words)
-            for key, value in _attributes(item).items():
-                self.visit(f"{label}.{key}", value, words)
-        else:
-            self._foreign(name, item, words)
-
-    def _foreign(self, name: str, item: Any, words: Container[str]) -> None:
-        """Of a library's object only what the user gave it: a function, arguments and arrays."""
-        inner = _unwrapped(item)
-        self.visit(name, type(item).__name__ if inner is None else inner, words)
-        if isinstance(item, np.ufunc) or inspect.isbuiltin(item):
-            self._add(name, item.__name__)
-        own = _attributes(item)
-        arguments = {key: own[key] for key in ("args", "kwds") if key in own}
-        if isinstance(item, functools.partial):
-            arguments = {"args": item.args, "kwds": item.keywords}
-        for key, value in arguments.items():
-            self.visit(f"{name}'s {key}", value, words)
-        inside = (each for value in own.values() for each in (value, *_attributes(value).values()))
-        arrays = (a for a in inside if isinstance(a, np.ndarray) and not a.dtype.hasobject)
-        if found := {digest(array.tobytes()) for array in arrays}:
-            self._add(f"{name}'s arrays", tuple(sorted(found)))
-
-    def _array(self, name: str, item: Any) -> None:
-        with contextlib.suppress(Exception):  # such as a tensor on another device
-            array = np.asarray(item)
-            if array.dtype.hasobject:
-                self.visit(name, array.tolist(), ())
-            else:
-                self._add(name, (array.shape, str(array.dtype), digest(array.tobytes())))
+        members = {key: value for key, value in vars(kind).items() if _is_written(key, value)}
+        members["__bases__"] = (*kind.__bases__, type(kind))
+        # Dataclasses and their like keep their defaults in a signature that is made for them.
+        with contextlib.suppress(TypeError, ValueError):
+            for key, parameter in inspect.signature(kind).parameters.items():
+                members[f"{key}'s default"] = parameter.default
+        for key, field in getattr(kind, "__dataclass_fields__", {}).items():
+            members[f"{key}'s factory"] = field.default_factory
+        self._add(kind.__name__, self._states.each(members), kind.__module__)
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)
+def _closure(f: FunctionType) -> dict[str, Any]:
+    found = {}
+    for key, cell in zip(f.__code__.co_freevars, f.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # not yet set
+            found[key] = cell.cell_contents
+    return found
 
 
-def _bytecode(code: CodeType) -> str:
-    """The code that is loaded, which its file may no longer hold. Its layout plays no part."""
-    steps = [step for step in dis.get_instructions(code) if step.opname not in _LAYOUT]
-    offsets = np.array([step.offset for step in steps])
-
-    def argument(step: dis.Instruction) -> Any:
-        if step.opcode in dis.hasjrel:
-            return int(np.searchsorted(offsets, step.argval))
-        if isinstance(step.argval, CodeType):
-            return _bytecode(step.argval)
-        if step.opname == "KW_NAMES":
-            return code.co_consts[step.arg or 0]
-        return sorted(map(repr, step.argval)) if isinstance(step.argval, frozenset) else step.argval
-
-    arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    return digest([arguments, *((s.opname.replace("METHOD", "ATTR"), argument(s)) for s in steps)])
+def _defaults(f: FunctionType) -> dict[str, Any]:
+    keys = f.__code__.co_varnames[: f.__code__.co_argcount][::-1]
+    return dict(zip(keys, (f.__defaults__ or ())[::-1], strict=False)) | (f.__kwdefaults__ or {})
 
 
-def _source(code: CodeType) -> str:
-    try:
-        return digest(ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(code)))))
-    except Exception:  # typed at a prompt, or a lambda in the middle of a statement
-        return ""
+def _is_export(f: FunctionType) -> bool:
+    """Whether a library has it under its name, and so has not made it for the user."""
+    found: Any = sys.modules.get(f.__module__)
+    if not is_installed(getattr(found, "__file__", None) or ""):
+        return False
+    for key in f.__qualname__.split("."):
+        found = getattr(found, key, None)
+    return getattr(found, "__func__", found) is f
+
+
+def _library_name(item: Any) -> str:
+    """Without the private modules among which a library may move it."""
+    return f"{str(item.__module__).partition('.')[0]}.{item.__qualname__}"
+
+
+def _is_written(key: str, value: Any) -> bool:
+    """Whether a class has this member from its author, and not from Python or a decorator."""
+    if not (key.startswith("__") and key.endswith("__")):
+        return key != "_abc_impl" and not inspect.ismemberdescriptor(value)
+    if key in ("__hash__", "__annotate_func__"):  # a generated one holds this process's hashes
+        return False
+    if not isinstance(value, FunctionType):
+        return isinstance(value, DESCRIPTORS)
+    code = getattr(inspect.unwrap(value), "__code__", value.__code__)
+    return not code.co_qualname.startswith("__create_fn__")  # as dataclasses names its own

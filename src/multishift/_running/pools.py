@@ -18,9 +18,9 @@ from .._core.threads import thread_count
 from .._core.types import Array, Function
 from .calls import Parcel, attempt
 from .children import Children
-from .identity import Parts
 from .launch import launch
 from .options import MAX_WORKERS, Options
+from .parts import Parts
 from .program import Program
 from .run import Outcome
 from .worker import Worker
@@ -64,7 +64,7 @@ class Task:
         elif worker:
             outcomes = worker.call(x, self.vectorized, self.timeout and self.timeout * len(x))
         else:
-            outcomes = attempt(f, x, self.vectorized)
+            outcomes = attempt(f, x, self.vectorized, self.parcel.generators)
         seconds = round((time.perf_counter() - began) / len(x), 6)
         return [outcome._replace(seconds=seconds) for outcome in outcomes]
 

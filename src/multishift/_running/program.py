@@ -12,7 +12,7 @@ from .._core.text import UTF_16
 from .._inputs.inputs import Inputs
 from .checking import check_fields
 from .fields import HERE, Fields
-from .identity import digest
+from .parts import digest
 from .patterns import Given, Patterns
 from .tracked import files_of, listed
 

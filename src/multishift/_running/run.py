@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
         detail: Its traceback, or the end of what the program printed.
         folder: The name of a program's folder.
         names: The labels of the outputs, if they have any.
+        drew: In a worker, the states of the random generators that it was the first to use.
     """
 
     status: str
@@ -29,6 +30,7 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
     folder: str = ""
     names: tuple[str, ...] = ()
+    drew: str = ""
 
 
 class Run(NamedTuple):

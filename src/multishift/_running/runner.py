@@ -1,23 +1,29 @@
 """The one runner, which the library, the command line and the workflow share."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from types import TracebackType
 
 import numpy as np
 
+from .._core import checks
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
 from .._learning.layout import Layout
 from . import designs
 from .claims import Claims
-from .identity import Parts, parts_of
+from .identity import Identity, parts_of
+from .identity_format_1 import format_1_parts
 from .ledger import Ledger
 from .meter import Meter
+from .old_fields import warn_about_old_fields
 from .options import Options
+from .parts import UNSEEN, Parts, is_unseen
 from .pools import Pool
 from .program import Program
 from .run import Run, RunError
@@ -64,10 +70,16 @@ class Runner:
             raise ValueError("batch is the points for each call of a vectorized f. Leave it out.")
         self._batch = options.batch if vectorized else 1
         self._tracked, self.store = Tracked(files), Store(options.store)
-        parts = self._parts()
-        own = None if known_as or isinstance(f, Program) else parts
-        self._pool = Pool(f, own, inputs.names, vectorized, self.store.path, options)
-        self._series = self.store.choose(parts, inputs, options.if_changed)
+        walked = self.store.path and not (known_as or isinstance(f, Program))
+        identity = Identity(f) if walked else None
+        parts = self._parts(lambda _: identity.parts if identity else {})
+        imported = identity.imported if identity else None
+        self._pool = Pool(f, imported, inputs.names, vectorized, self.store.path, options)
+        earlier = cache(lambda: self._parts(format_1_parts)) if identity else None
+        self._series = self.store.choose(parts, inputs, options.if_changed, earlier)
+        _warn_of_unseen(parts)
+        if isinstance(f, Program) and not known_as:
+            warn_about_old_fields(f, self.store.series, "name another store")
 
     def __enter__(self) -> "Runner":
         return self
@@ -124,11 +136,22 @@ class Runner:
         self._tracked.check()
         self._also_check()
 
-    def _parts(self) -> Parts:
+    def _parts(self, of: Callable[[Function], Parts] = parts_of) -> Parts:
         if self._known_as or not self.store.path:
             return self._known_as or {}
-        own = self._f.recipe() if isinstance(self._f, Program) else parts_of(self._f)
+        own = self._f.recipe() if isinstance(self._f, Program) else of(self._f)
         return own | {f"the file {name}": each for name, each in self._tracked.digests.items()}
+
+
+def _warn_of_unseen(parts: Parts) -> None:
+    kinds = {name: part.removeprefix(UNSEEN) for name, part in parts.items() if is_unseen(part)}
+    if unseen := [f"{name[:80]} ({kind})" if kind else name for name, kind in kinds.items()]:
+        warnings.warn(
+            f"The store cannot see into {checks.listing(unseen, 4)}, so it would reuse its runs "
+            "after a change there. Make such an object inside the function, and name the files "
+            "that it reads in depends=. Or name another store after each change.",
+            stacklevel=2,
+        )
 
 
 def reasons(failures: Iterable[Run]) -> str:

@@ -1,6 +1,9 @@
 """A folder of runs, in series: those of one function on one set of inputs."""
 
+import contextlib
 import time
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fnmatch import filter as matching
 from os import listdir
@@ -12,8 +15,8 @@ import numpy as np
 from .._core import checks
 from .._core.files import PathLike
 from .._inputs.inputs import Inputs
-from .identity import Parts, differences, digest
 from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
+from .parts import Parts, differences, digest, is_doubtful, overwritten
 from .run import OK, WITHDRAWN, Run
 
 CLOSE = 1e-6  # of a law's scale: its table of quantiles may differ between machines
@@ -48,6 +51,7 @@ class Series:
         headers: Their first entries.
         designs: The stages of each design that was sampled.
         state: The function's parts that change as it runs, such as a counter or a cache.
+        left: For each array or list that the runs write into, the digests that they left it with.
     """
 
     files: list[Path] = field(default_factory=list)
@@ -55,6 +59,7 @@ class Series:
     runs: list[Run] = field(default_factory=list)
     designs: list[list[Entry]] = field(default_factory=list)
     state: set[str] = field(default_factory=set)
+    left: dict[str, set[str]] = field(default_factory=dict)
 
     @property
     def last(self) -> Entry:
@@ -65,6 +70,22 @@ class Series:
     def names(self) -> list[str]:
         """Of its inputs."""
         return [each["name"] for each in self.last["inputs"]]
+
+    @property
+    def current(self) -> list[Entry]:
+        """The headers of its newest format, since those of format 1 see less of a function."""
+        newest = max(header["format_version"] for header in self.headers)
+        return [header for header in self.headers if header["format_version"] == newest]
+
+    def changes(self, old: Parts, new: Parts) -> tuple[list[str], list[str]]:
+        """The parts that have changed, and those of which it cannot be told."""
+        certain, doubtful = [], []
+        for name in differences(old, new, self.state):
+            if name in self.left or is_doubtful(name, old, new):
+                doubtful += [name] * (new.get(name) not in self.left.get(name, ()))
+            else:
+                certain.append(name)
+        return certain, doubtful
 
     def tries(self) -> list[Run]:
         """By point, and then by time. Those of a file that was copied in twice count once."""
@@ -120,26 +141,40 @@ class Store:
         spent = time.monotonic() - began
         self._ready = began + min(5 * spent, 0.1) * (spent > 2e-4)
 
-    def choose(self, function: Parts, inputs: Inputs, if_changed: str) -> str:
-        """Use the series of this function and these inputs, or begin one. Returns its name."""
-        described, history = describe(inputs), self.history()
-        found = [
-            header
-            for series in history
-            for header in series.headers
-            if not differences(header["function"], function, series.state)
-            and not _changed_inputs(header["inputs"], inputs)
-        ]
+    def choose(
+        self,
+        function: Parts,
+        inputs: Inputs,
+        if_changed: str,
+        in_format_1: Callable[[], Parts] | None = None,
+    ) -> str:
+        """Use the series of this function and these inputs, or begin one. Returns its name.
+
+        Args:
+            in_format_1: Gives the function's parts as that format has them, if they are others.
+        """
+
+        def parts_for(header: Entry) -> Parts:
+            return in_format_1() if in_format_1 and header["format_version"] == 1 else function
+
+        described, history, matches = describe(inputs), self.history(), []
+        for series in history:
+            for header in series.current:
+                certain, doubtful = series.changes(header["function"], parts_for(header))
+                changed = certain or (doubtful and if_changed == "rerun")
+                if not changed and not _changed_inputs(header["inputs"], inputs):
+                    matches.append((header, doubtful))
+        found, doubts = max(matches, key=lambda m: (not m[1], _age(m[0])), default=(None, []))
         filled = [series for series in history if series.successes()]
         name = digest(
             [function, [(law["name"], [f"{q:.6g}" for q in law["quantiles"]]) for law in described]]
         )
         if found:
-            name = max(found, key=_age)["series"]
+            name = found["series"]
         elif filled and if_changed != "rerun":
             usable = [s for s in filled if not _changed_inputs(s.last["inputs"], inputs, False)]
             if if_changed == "stop" or not usable:
-                raise Changed(self._change((usable or filled)[-1], function, inputs), bool(usable))
+                raise Changed(self._change((usable or filled)[-1], parts_for, inputs), bool(usable))
             name = usable[-1].last["series"]
         elif name in self._all:  # the inputs differ beyond those digits
             name = digest([name, described])
@@ -151,8 +186,20 @@ class Store:
             "function": function,
             "inputs": described,
         }
-        if history and (not found or self.series is not history[-1]):
+        if doubts and if_changed == "stop":
+            warnings.warn(
+                f"The function differs in {checks.listing(doubts, 4)} from that of the runs in "
+                f"{self.path}. That may be the work of its own calls, so the runs are used. If "
+                'you have changed it, pass if_changed="rerun".',
+                stacklevel=2,
+            )
+        if history and (
+            not found or self.series is not history[-1] or (doubts and if_changed == "reuse")
+        ):
             self.begin()  # the choice holds even if nothing is left to run
+        elif found and parts_for(found) is not function:
+            with contextlib.suppress(OSError):  # a store that is only read may stay as it is
+                self.begin()
         return name
 
     def choose_latest(self, inputs: Inputs) -> None:
@@ -188,8 +235,11 @@ class Store:
         """With the function's parts as they are now. Raises OSError if a write has failed."""
         if self._writer:
             before = self._header["function"]
-            if state := differences(before, function or before, self.series.state):
-                self._writer.write([{"state": state}])
+            after = function or before
+            changed = differences(before, after, self.series.state)
+            left = {n: after[n] for n in changed if overwritten(before.get(n), after.get(n))}
+            if changed:
+                self._writer.write([{"state": [n for n in changed if n not in left], "left": left}])
             self._writer.close()
 
     def _read(self, reader: Reader) -> None:
@@ -206,11 +256,14 @@ class Store:
             elif "design" in entry and entry["design"] not in series.designs:
                 series.designs.append(entry["design"])
             series.state.update(entry.get("state", ()))
+            for name, part in entry.get("left", {}).items():
+                series.left.setdefault(name, set()).add(part)
 
-    def _change(self, series: Series, function: Parts, inputs: Inputs) -> str:
+    def _change(self, series: Series, function: Callable[[Entry], Parts], inputs: Inputs) -> str:
         what = _changed_inputs(series.last["inputs"], inputs)
         if not what:
-            names = differences(series.last["function"], function, series.state)
+            header = max(series.current, key=_age)
+            names = series.changes(header["function"], function(header))[0]
             what = f"it differs in {checks.listing([name.rstrip(chr(39)) for name in names], 4)}"
         subject = "function has" if what.startswith("it differs in") else "inputs have"
         runs = f"the {series.successes():,} runs in {self.path}"

@@ -13,6 +13,7 @@ from functools import partial
 
 from .._core.types import Array
 from .claims import Claims
+from .draws import Draws
 from .ledger import Ledger
 from .meter import Meter
 from .pools import Call, Pool
@@ -55,6 +56,7 @@ class Sweep:
         self._works = bool(store.series.successes())
         self._trial: dict[int, Run | None] = {}  # by order of starting, since failures come early
         self._failures: list[Run] = []
+        self._draws = Draws(store.series.runs)
         self._fault: BaseException | None = None
         # An executor's calls outlive Ctrl-C, so each must be on the books exactly once.
         self._whole = _ctrl_c_deferred if pool.borrowed else contextlib.nullcontext
@@ -72,6 +74,7 @@ class Sweep:
                 if not self._flying and not (going and self._elsewhere):
                     break
                 self._wait()
+                self._draws.check()
         except BaseException:
             self._leave()
             raise

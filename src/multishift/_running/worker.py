@@ -23,11 +23,14 @@ from .._core.processes import load_as_main, usual_start_method
 from .._core.types import Array
 from .calls import Parcel, attempt
 from .children import Children, timed_out
-from .identity import Parts, differences, parts_of
+from .draws import Generators
+from .identity import parts_of
+from .parts import Parts, differences
 from .run import Outcome, RunError
 
 _STARTING = threading.Lock()
 _loaded: list[Any] = []  # in the worker
+_generators = Generators()
 
 
 class Worker:
@@ -146,7 +149,7 @@ def _load(content: bytes, described: bool) -> Parts:
 
 def _attempt(x: Array, vectorized: bool) -> list[Outcome]:
     try:
-        return attempt(_loaded[0], x, vectorized)
+        return attempt(_loaded[0], x, vectorized, _generators)
     finally:
         for stream in sys.stdout, sys.stderr:
             with contextlib.suppress(Exception):
