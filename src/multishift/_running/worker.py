@@ -116,6 +116,8 @@ class Worker:
     def _compare(self, theirs: Parts) -> None:
         ours = self._parts or {}
         changed = [name for name in differences(ours, theirs) if name in ours and name in theirs]
+        # A decorator's copy, as of numba.vectorize, may no longer show its function.
+        changed = [name for name in changed if type(ours[name]) is type(theirs[name])]
         if code := [name for name in changed if isinstance(ours[name], list)]:
             self.close()
             raise RunError(
