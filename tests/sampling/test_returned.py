@@ -1,5 +1,7 @@
 """Masks, labels and shared arrays in what a function returns, on every way to call it."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,3 +132,10 @@ def test_a_container_that_is_used_again_is_copied(kind):
         return kind
 
     assert ms.approximate(f, 2, 200, vectorized=False).variance() == pytest.approx(1 / 12, rel=0.01)
+
+
+def test_the_table_of_named_runs_is_fitted_under_those_names(tmp_path):
+    first = ms.surrogate(lambda p: shuffled(p**2), INPUTS, 24, vectorized=False, store=tmp_path)
+    with warnings.catch_warnings(action="ignore"):  # it names the columns that are no outputs
+        fit = first.design.fit(ms.read_runs(tmp_path))
+    assert fit.output_names == first.output_names and np.array_equal(fit.values, first.values)

@@ -43,6 +43,8 @@ def by_heading(table: Table, column: Column) -> str:
     """Why this column of numbers is no output, or "" if it may be one."""
     if column.label:
         return "labels"
+    if _is_repeated(table, column):
+        return "a copy"
     if column.claims_values or not column.real:
         return ""
     if not column.finite.size and not column.faults:
@@ -55,8 +57,20 @@ def by_heading(table: Table, column: Column) -> str:
         _ID.fullmatch(column.key) or (not column.name and column.place == 1 and any(table.names))
     ):
         return "ids"
-    own = column.key == "seconds" and {other.key for other in table.columns} >= _STORE
-    return "run times" if own else ""
+    return "run times" if column.key == "seconds" and _is_of_store(table) else ""
+
+
+def _is_of_store(table: Table) -> bool:
+    return {column.key for column in table.columns} >= _STORE
+
+
+def _is_repeated(table: Table, column: Column) -> bool:
+    """Whether it is an output that a store's table has once more at its end, under its name."""
+    if not re.fullmatch(r"value_*\d*", column.key) or not _is_of_store(table):
+        return False
+    later = table.columns[[other.key for other in table.columns].index("finished") + 1 :]
+    named = (other for other in later if other.numbers is not None and column not in later)
+    return any(np.array_equal(other.values, column.values, equal_nan=True) for other in named)
 
 
 def by_content(table: Table, column: Column, index: Array | None = None) -> str:
