@@ -134,3 +134,17 @@ def test_a_design_without_inputs_neither_grows_nor_takes_failed_runs(cli):
 def test_faults_get_one_line(beam, command, message):
     printed = beam(command, 1)
     assert message in printed and printed.count("\n") == 1
+
+
+def test_fit_names_an_outlier_and_can_keep_it(cli):
+    design = ms.Design.from_inputs({"a": (0, 1), "b": (1, 2)}, 40)
+    design.save("design.nc")
+    table = pd.DataFrame(design.points(), columns=["a", "b"]).assign(gain=lambda t: t.a * t.b)
+    table.loc[7, "gain"] = -17
+    table.to_csv("values.csv", index=False)
+    printed = cli("fit design.nc values.csv")
+    assert "run 7: gain = -17 at a = " in printed and "use --keep-outliers" in printed
+    assert ms.load("fit.nc").mean() == pytest.approx(0.75)
+    assert json.loads(cli("info fit.nc --json"))["outliers"] == [7]
+    cli("fit design.nc values.csv --keep-outliers --force")
+    assert not ms.load("fit.nc").outliers.any()

@@ -183,6 +183,23 @@ def test_names_and_paths_stay_text_in_a_study_of_a_program(checkout, elsewhere):
 
 
 @pytest.mark.slow
+def test_a_report_names_nonsense_and_a_key_keeps_it(checkout, elsewhere):
+    (elsewhere / "model.py").write_text(
+        "def f(p):\n    return {'gain': -17 if p[0] > 0.995 else p[0] + p[1]}\n"
+    )
+    study = "study: tiny\nbudget: 40\ninputs: {a: [0, 1], b: [0, 1]}\nvectorized: false\n"
+    for keep in False, True:
+        (elsewhere / "study.yaml").write_text(
+            f"{study}experiments:\n  m: {{function: 'model.py:f', keep_outliers: {keep}}}\n"
+        )
+        checkout.run(config=str(elsewhere / "study.yaml"))
+        fit = ms.load(checkout.results / "experiments/m/fit.nc")
+        assert fit.output_names == ("gain",) and fit.outliers.any() != keep
+        assert ("gain = -17 at a" in (checkout.results / "report.html").read_text()) != keep
+    assert len(ms.read_runs(next(checkout.results.glob("runs/*/*/")), all_series=True)) == 40
+
+
+@pytest.mark.slow
 def test_a_surrogate_may_take_the_name_of_an_experiment_on_a_grid(finished):
     (finished.root / "study.yaml").write_text(STUDY)
     (finished.root / "model.py").write_text(MODEL)

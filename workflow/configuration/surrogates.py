@@ -31,6 +31,7 @@ class Surrogate(Costly):
     outputs: v.Patterns = []
     shell: bool = False
     keep_folders: bool = True
+    keep_outliers: bool = False
     output_names: v.Names | None = None
     timeout: v.Duration = None
     retries: v.Retries = 0

@@ -104,6 +104,7 @@ rule learn:
     params:
         script=code("workflow/scripts/learn.py"),
         function=simulator,
+        keep_outliers=key("keep_outliers"),
         budget=budget,
     run:
         study.run(input, output, params, wildcards, threads, log)

@@ -10,14 +10,15 @@ import pandas as pd
 import xarray as xr
 
 from multishift._api import plots
+from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
 from multishift._api.sampler import causes
 from multishift._api.surrogate import Surrogate
-from multishift._api.surrogate_design import warn_about_failures
 from multishift._core.files import write_atomically
 from multishift._core.headings import unused
 from multishift._io.labels import Labels
 from multishift._io.surrogate_files import save_results, unpack_surrogate
 from multishift._learning.results import Results
+from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
 from multishift._running.old_fields import warn_about_old_fields
 from multishift._running.program import Program
@@ -43,6 +44,8 @@ def run(job: Job) -> None:
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
         warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
+        warn_about_outliers(fit._results, outputs, "keep_outliers: true")
+        Draws(list(ledger.best.values())).check()
         fit.warn_if_poor()
         if program := job.params["program"]:
             series = stores.opened(experiment.parents[1], simulator, fit.inputs).series

@@ -22,10 +22,11 @@ from .._space.box import Box
 from .._space.space import Space
 from .approximation import Approximation
 from .design import Design
+from .lost_runs import warn_about_failures, warn_about_outliers
 from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
 from .surrogate import Surrogate
-from .surrogate_design import SurrogateDesign, warn_about_failures
+from .surrogate_design import SurrogateDesign
 
 
 def surrogate(
@@ -36,6 +37,7 @@ def surrogate(
     tol: float | None = None,
     vectorized: bool = True,
     progress: bool | None = None,
+    keep_outliers: bool = False,
     store: PathLike | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -59,6 +61,8 @@ def surrogate(
             times its standard deviation. It warns if the budget ends first.
         vectorized: False if f takes one point of shape (d,) at a time.
         progress: Whether to show a progress bar; see `Design.fit`.
+        keep_outliers: Fit every finite value. By default, a few runs that the others show no sign
+            of and that spoil their fit are left out, and named in a warning.
         store: A folder in which each run is written as it ends. A later call runs only the
             points that it lacks, and a larger budget extends its design.
         workers: The number of local processes that run f. With an executor, the most calls
@@ -95,12 +99,15 @@ def surrogate(
     with sampling(f, read, vectorized, progress, running) as sampler:
         while True:
             layout = sampler.grown(layout, size, budget)
-            fit = Surrogate(SurrogateDesign(layout)._learn(sampler.values(layout), progress))
+            values = sampler.values(layout)
+            results = SurrogateDesign(layout)._learn(values, progress, keep_outliers)
+            fit = Surrogate(results)._labelled(sampler.labels)
             if tol is None or _is_enough(fit, tol, budget):
                 break
             size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
     warn_about_failures(fit._results, sampler.causes)
-    return fit._labelled(sampler.labels)
+    warn_about_outliers(fit._results, fit.output_names)
+    return fit
 
 
 def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:

@@ -79,6 +79,12 @@ class Surrogate(Approximation):
         return int(self._results.failed.sum())
 
     @property
+    def outliers(self) -> Array:
+        """Marks the `values` that the fit left out as nonsense, in their shape."""
+        marks = np.broadcast_to(self._results.outliers, self._results.values.shape)
+        return read_only(self._per_output(marks.T).T)
+
+    @property
     def transform(self) -> tuple[str, ...]:
         """For each output, what the series stands for: "none", "log", "reciprocal" or "square"."""
         return tuple(NAMES[expansion.transform.power] for expansion in self._results.expansions)
@@ -206,7 +212,10 @@ class Surrogate(Approximation):
     def __repr__(self) -> str:
         errors = checks.listing([f"{error:.2g}" for error in self._errors], 4)
         outputs = "" if self._scalar else f", {len(self._errors)} outputs"
-        failed = f" ({self.n_failed:,} failed)" if self.n_failed else ""
+        wild = len(self._results.wild_runs)
+        counts = {"failed": self.n_failed, "outliers" if wild > 1 else "outlier": wild}
+        lost = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+        failed = f" ({lost})" if lost else ""
         return (
             f"<Approximation: surrogate of {checks.listing(self.names)}{outputs}, "
             f"{len(self._table[0]):,} terms from {self.n_samples:,} samples{failed}, "

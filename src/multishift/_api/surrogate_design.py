@@ -1,6 +1,5 @@
 """A design for named inputs, which can grow."""
 
-import warnings
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
@@ -8,12 +7,12 @@ from numpy.typing import ArrayLike
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
-from .._learning.failures import failure_region
 from .._learning.layout import Layout, checked_budget
 from .._learning.results import Results, learn_outputs
 from .._running.options import Options, Running
 from .._sampling.returned import numbers
 from .design import Design
+from .lost_runs import warn_about_failures, warn_about_outliers
 from .sampler import sampling
 from .surrogate import Surrogate
 
@@ -73,6 +72,7 @@ class SurrogateDesign(Design):
         delta: None = None,
         vectorized: bool = True,
         progress: bool | None = None,
+        keep_outliers: bool = False,
         **running: Unpack[Running],
     ) -> Surrogate:
         """Learn a real function with one output or several.
@@ -84,6 +84,7 @@ class SurrogateDesign(Design):
             delta: Must be left out.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar; see `Design.fit`.
+            keep_outliers: Fit even the runs that look like nonsense; see `surrogate`.
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         _refuse(delta)
@@ -95,9 +96,10 @@ class SurrogateDesign(Design):
         else:
             Options.of(running).refuse_values()
             values, labels = self._in_order(f, None)
-        results = self._learn(values, progress)
-        warn_about_failures(results, causes)
-        return Surrogate(results)._labelled(labels)
+        fit = Surrogate(self._learn(values, progress, keep_outliers))._labelled(labels)
+        warn_about_failures(fit._results, causes)
+        warn_about_outliers(fit._results, fit.output_names)
+        return fit
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
@@ -105,7 +107,7 @@ class SurrogateDesign(Design):
 
         save_layout(path, self._layout)
 
-    def _learn(self, given: Any, progress: bool | None) -> Results:
+    def _learn(self, given: Any, progress: bool | None, keep_outliers: bool) -> Results:
         values, n = numbers(given, "The values"), self.n_samples
         if values.ndim not in (1, 2) or len(values) != n or not values.size:
             stages = self._layout.stages
@@ -115,24 +117,10 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        return learn_outputs(self._layout, values, progress)
+        return learn_outputs(self._layout, values, progress, keep_outliers)
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
-
-
-def warn_about_failures(results: Results, causes: str = "") -> None:
-    """For the caller's caller."""
-    failed, layout = results.failed, results.layout
-    if not failed.any():
-        return
-    message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
-    if region := failure_region(layout.inputs, layout.sample[0], failed):
-        message += (
-            f" They cluster where {region}. The surrogate extrapolates there, which its error "
-            "estimate does not cover: mend those runs, or narrow the inputs."
-        )
-    warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
 
 
 def _refuse(delta: object) -> None:

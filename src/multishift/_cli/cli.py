@@ -187,7 +187,12 @@ def build_parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column to pass over, whatever it holds; may be repeated",
+        help="a column to ignore, whatever it holds; may be repeated",
+    )
+    fit.add_argument(
+        "--keep-outliers",
+        action="store_true",
+        help="fit even the runs that look like nonsense, which a surrogate otherwise leaves out",
     )
     _add_decimal(fit)
     _add_output(fit, "fit.nc", "the approximation")

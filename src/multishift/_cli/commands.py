@@ -15,6 +15,9 @@ from .._api import api
 from .._api.api import load
 from .._api.approximation import Approximation
 from .._api.design import Design
+from .._api.lost_runs import warn_about_failures, warn_about_outliers
+from .._api.surrogate import Surrogate
+from .._api.surrogate_design import SurrogateDesign
 from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
@@ -178,7 +181,13 @@ def _fit(arguments: Namespace) -> None:
     else:
         choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
         read = read_values(paths, design._target(), choices)
-    approximation = design.fit(read.array)._labelled(read.labels)
+    if isinstance(design, SurrogateDesign):
+        results = design._learn(read.array, None, arguments.keep_outliers)
+        approximation: Approximation = Surrogate(results)._labelled(read.labels)
+        warn_about_failures(results)
+        warn_about_outliers(results, approximation.output_names, "--keep-outliers")
+    else:
+        approximation = design.fit(read.array)._labelled(read.labels)
     _warn_if_poor(approximation, None if inputs else read.array)
     approximation.save(arguments.output)
     print(f"{read.report}Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")

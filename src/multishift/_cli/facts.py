@@ -57,9 +57,10 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
     }
     if isinstance(stored, Design):
         return facts | _error_bounds(stored)
-    indices = stored.sobol()
+    indices, wild = stored.sobol(), stored._results.wild_runs
     return facts | {
         "failed": stored.n_failed,
+        **({"outliers": tuple(wild.tolist())} if wild.size else {}),
         "terms": len(stored.coefficients),
         "transform": tuple(stored.transform),
         "error_estimate": stored.error_estimate,

@@ -53,6 +53,8 @@ def save_results(path: PathLike, results: Results, labels: Labels) -> None:
     dataset["recurrence"] = ("degree", "abc"), np.concatenate([p.recurrence for p in families])
     dataset["value"] = ("run", "output"), results.values
     dataset["left_out"] = ("run", "output"), results.left_out
+    if np.any(results.outliers):
+        dataset["outlier"] = ("run", "output"), np.asarray(results.outliers, dtype=np.int8)
     dataset["error_estimate"] = "output", results.errors
     dataset = dataset.assign(labels.variables())
     write_dataset(path, "surrogate", dataset.assign_attrs(scalar=int(results.scalar)))
@@ -68,7 +70,9 @@ def unpack_surrogate(dataset: xr.Dataset) -> Layout | Results:
         raise ValueError("the values are not one for each run")
     errors = floats(dataset, "error_estimate", "output")
     expansions = _expansions(dataset, len(layout.inputs.varying))
-    return Results(layout, values, expansions, errors, left_out, bool(dataset.attrs["scalar"]))
+    outliers = "outlier" in dataset and _integers(dataset, "outlier", 0, 1, "run", "output") == 1
+    scalar = bool(dataset.attrs["scalar"])
+    return Results(layout, values, expansions, errors, left_out, scalar, outliers)
 
 
 def _layout_dataset(layout: Layout) -> xr.Dataset:

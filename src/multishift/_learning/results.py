@@ -10,6 +10,7 @@ from .._core.types import Array
 from .expansion import Expansion
 from .layout import MIN_RUNS, Layout
 from .models import Output, Samples
+from .outliers import select_without_outliers
 from .selection import select
 
 
@@ -22,6 +23,7 @@ class Results:
         errors: The estimated root mean square error of each output.
         left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
         scalar: Whether the values had no axis of outputs.
+        outliers: Marks the values that were left out as nonsense, in a shape that broadcasts.
     """
 
     layout: Layout
@@ -30,15 +32,23 @@ class Results:
     errors: Array
     left_out: Array
     scalar: bool
+    outliers: Array | bool = False
 
     @property
     def failed(self) -> Array:
         """Marks the runs that lack any output."""
         return np.asarray(np.isnan(self.values).any(axis=1))
 
+    @property
+    def wild_runs(self) -> Array:
+        """The numbers of the runs that have an outlier."""
+        return np.flatnonzero(np.broadcast_to(self.outliers, self.values.shape).any(axis=1))
 
-def learn_outputs(layout: Layout, values: Array, progress: bool | None) -> Results:
-    """Each output is learned by itself, from all the runs in which it is finite."""
+
+def learn_outputs(
+    layout: Layout, values: Array, progress: bool | None, keep_outliers: bool
+) -> Results:
+    """Each output is learned by itself, from all the runs in which it is finite and no outlier."""
     if np.iscomplexobj(values):
         raise TypeError(
             "A surrogate takes real values. Give the real and imaginary parts as two outputs."
@@ -51,13 +61,15 @@ def learn_outputs(layout: Layout, values: Array, progress: bool | None) -> Resul
             f"Only {good.min()} of the {len(table):,} runs gave a finite value{which}, and a fit "
             f"needs {MIN_RUNS // 2}. Check that the function is defined for these inputs."
         )
-    left_out, learned = np.full(table.shape, np.nan), []
+    left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
     with serial_blas(), progress_bar("Learning", table.shape[1], "outputs", progress) as bar:
-        samples = Samples(layout)
-        for column, predictions in zip(table.T, left_out.T, strict=True):
-            learned.append(select(Output(samples, column)))
-            predictions[learned[-1].rows] = learned[-1].predictions
+        samples, none = Samples(layout), np.empty(0, dtype=int)
+        for i, column in enumerate(table.T):
+            output = Output(samples, column)
+            one, wild = (select(output), none) if keep_outliers else select_without_outliers(output)
+            learned.append(one)
+            left_out[one.rows, i], outliers[wild, i] = one.predictions, True
             bar.update()
     expansions = tuple(one.expansion for one in learned)
     errors = np.array([one.error for one in learned])
-    return Results(layout, table, expansions, errors, left_out, values.ndim == 1)
+    return Results(layout, table, expansions, errors, left_out, values.ndim == 1, outliers)

@@ -33,8 +33,8 @@ class Learned:
     predictions: Array
 
 
-def select(output: Output) -> Learned:
-    """Learn one output."""
+def select(output: Output, all_folds: bool = False) -> Learned:
+    """Learn one output. With `all_folds`, every run is predicted without itself."""
     values, n = output.values[output.rows], len(output.rows)
     if (values == values[0]).all():
         basis, zero = output.samples.basis(output.samples.choice("default")), np.zeros(1, dtype=int)
@@ -42,7 +42,7 @@ def select(output: Output) -> Learned:
         return Learned(flat, 0.0, output.rows, values)
     order = output.rows[np.argsort(random.words(n, 19))]
     count = _PARTS if n <= 320 else 4 if n <= 1500 else 2 if n <= 4000 else 1
-    folds = np.array_split(order[::-1], min(n, _PARTS))[:count]
+    folds = np.array_split(order[::-1], min(n, _PARTS))[: None if all_folds else count]
     race = Race(output, order)
     for size in _part_sizes(n) if count < _PARTS else ():
         race.on_part(size)

@@ -83,7 +83,7 @@ def _columns(result: Any) -> tuple[Array, Names]:
         return numbers(np.asarray(result), what).copy(), ()
     arrays = []
     for key in keys:
-        column = np.nan if result[key] is None else result[key]
+        column: Any = np.nan if result[key] is None else result[key]
         column = _by_index(column, len(column)) if hasattr(column, "iloc") else column
         arrays.append(numbers(column, f"The values of {key!r}"))
     if len(shapes := {array.shape for array in arrays}) > 1:

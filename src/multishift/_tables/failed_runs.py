@@ -64,6 +64,6 @@ def _check_stand_ins(table: Table, column: Column, x: Array) -> None:
         beyond = np.maximum(rest.min() - x, x - rest.max()) > 0.2 * np.ptp(rest)
         if (rows := np.flatnonzero(marked & beyond)).size:
             table.warn(
-                f"{column} has {x[rows[0]]:g} in {table.where(rows)}, which is fitted as a value. "
+                f"{column} has {x[rows[0]]:g} in {table.where(rows)}, which is read as a value. "
                 "If it marks a failed run, write nan in its place."
             )

@@ -1,0 +1,63 @@
+"""Warnings about the runs that a surrogate does without. Each is for the caller's caller."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core import checks
+from .._inputs.laws import SCORES
+from .._learning.failures import failure_region
+from .._learning.outliers import FAR
+from .._learning.results import Results
+
+_SHOWN = 4  # runs that a warning gives with their inputs
+
+
+def warn_about_failures(results: Results, causes: str = "") -> None:
+    """`causes` ends the message."""
+    failed, layout = results.failed, results.layout
+    if not failed.any():
+        return
+    message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
+    if region := failure_region(layout.inputs, layout.sample[0], failed):
+        message += (
+            f" They cluster where {region}. The surrogate extrapolates there, which its error "
+            "estimate does not cover: mend those runs, or narrow the inputs."
+        )
+    warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
+
+
+def warn_about_outliers(
+    results: Results, outputs: Sequence[str], option: str = "keep_outliers=True"
+) -> None:
+    """`option` is how the user can keep them."""
+    if not len(rows := results.wild_runs):
+        return
+    marks = np.asarray(results.outliers)
+    inputs, x = results.layout.inputs, results.layout.sample[0][rows]
+    scores = np.zeros(x.shape)
+    for j, law in enumerate(inputs.laws):
+        if law.table is not None:
+            scores[:, j] = np.abs(np.interp(x[:, j], law.table, SCORES))
+    order = sorted(inputs.varying.tolist(), key=lambda j: -scores[:, j].min())
+    lines = []
+    for row, point in zip(rows[:_SHOWN], x, strict=False):
+        wild = np.flatnonzero(marks[row]).tolist()
+        gave = [f"{outputs[i]} = {results.values[row, i]:.4g}" for i in wild]
+        at = [f"{inputs.names[j]} = {point[j]:.4g}" for j in order]
+        lines.append(f"\n  run {row}: {checks.listing(gave, 3)} at {checks.listing(at, 12)}")
+    if len(rows) > _SHOWN:
+        lines.append(f"\n  also {checks.listing(rows[_SHOWN:].tolist(), 40)}")
+    cure = "Check those runs, and mend the simulator or narrow the inputs."
+    if scores[:, order[0]].min() > FAR:
+        cure = (
+            f"That is in a far tail of {inputs.names[order[0]]}: if the simulator cannot take "
+            "such values, truncate its distribution."
+        )
+    warnings.warn(
+        f"The fit leaves out {len(rows):,} of the {len(marks):,} runs as nonsense, since the "
+        f"others show no sign of such values (counting from 0):{''.join(lines)}\n{cure} If the "
+        f"values are true, the fit and its statistics miss them: use {option}, and more runs.",
+        stacklevel=3,
+    )
