@@ -136,14 +136,14 @@ def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
 
         return f
 
-    def mean(f, **options):
-        return ms.surrogate(f, INPUTS, 10, vectorized=False, store=tmp_path, **options).mean()
+    def mean(f, budget=10, **options):
+        return ms.surrogate(f, INPUTS, budget, vectorized=False, store=tmp_path, **options).mean()
 
     assert [mean(f := model(2.0)), mean(f), mean(model(2.0))] == pytest.approx([1] * 3)
     assert len(ms.read_runs(tmp_path, all_series=True)) == 10
     with pytest.warns(UserWarning, match='differs in parameters .*"rerun"'):
-        mean(model(4.0))
-    assert mean(model(4.0), if_changed="rerun") == pytest.approx(2)
+        mean(f := model(4.0), budget=12)
+    assert mean(f, if_changed="rerun") == pytest.approx(2)
 
 
 def test_the_order_of_a_mapping_draws_a_warning(tmp_path):

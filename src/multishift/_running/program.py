@@ -56,7 +56,7 @@ class Program:
         if shell and os.name == "nt":
             raise ValueError(
                 "The option shell needs a POSIX shell, and cmd.exe would misread its quotes. On "
-                "Windows, put the pipes and redirections in a script, and run that without shell."
+                "Windows, use WSL."
             )
         self.patterns = Patterns(outputs) if outputs else None
         self.folder = Path(folder).expanduser().resolve()

@@ -108,6 +108,8 @@ class Store:
         self._all: dict[str, Series] = {}
         self._readers: dict[str, Reader] = {}
         self._header: Entry = {}
+        self._before: Parts = {}
+        self._doubts: list[str] = []
         self._writer: Writer | None = None
         self._ready = 0.0
         self.refresh()
@@ -157,14 +159,8 @@ class Store:
         def parts_for(header: Entry) -> Parts:
             return in_format_1() if in_format_1 and header["format_version"] == 1 else function
 
-        described, history, matches = describe(inputs), self.history(), []
-        for series in history:
-            for header in series.current:
-                certain, doubtful = series.changes(header["function"], parts_for(header))
-                changed = certain or (doubtful and if_changed == "rerun")
-                if not changed and not _changed_inputs(header["inputs"], inputs):
-                    matches.append((header, doubtful))
-        found, doubts = max(matches, key=lambda m: (not m[1], _age(m[0])), default=(None, []))
+        described, history = describe(inputs), self.history()
+        found, doubts = self._match(parts_for, inputs, strict=if_changed == "rerun")
         filled = [series for series in history if series.successes()]
         name = digest(
             [function, [(law["name"], [f"{q:.6g}" for q in law["quantiles"]]) for law in described]]
@@ -186,7 +182,10 @@ class Store:
             "function": function,
             "inputs": described,
         }
-        if doubts and if_changed == "stop":
+        self._before, self._doubts = function, doubts * (if_changed == "stop")
+        if found and self._doubts:
+            if parts_for(found) is function:  # so that the doubt stays until the user settles it
+                self._header["function"] = found["function"]
             warnings.warn(
                 f"The function differs in {checks.listing(doubts, 4)} from that of the runs in "
                 f"{self.path}. That may be the work of its own calls, so the runs are used. If "
@@ -234,13 +233,26 @@ class Store:
     def close(self, function: Parts | None = None) -> None:
         """With the function's parts as they are now. Raises OSError if a write has failed."""
         if self._writer:
-            before = self._header["function"]
-            after = function or before
-            changed = differences(before, after, self.series.state)
+            before, after = self._before, function or self._before
+            changed = differences(before, after, {*self.series.state, *self._doubts})
             left = {n: after[n] for n in changed if overwritten(before.get(n), after.get(n))}
             if changed:
                 self._writer.write([{"state": [n for n in changed if n not in left], "left": left}])
             self._writer.close()
+
+    def _match(
+        self, function: Callable[[Entry], Parts], inputs: Inputs, strict: bool
+    ) -> tuple[Entry | None, list[str]]:
+        """The latest header of this function, and the parts that differ but may not matter."""
+        matches = []
+        for series in self.history():
+            for header in series.current:
+                certain, doubtful = series.changes(header["function"], function(header))
+                if not (
+                    certain or (strict and doubtful) or _changed_inputs(header["inputs"], inputs)
+                ):
+                    matches.append((header, doubtful))
+        return max(matches, key=lambda match: (not match[1], _age(match[0])), default=(None, []))
 
     def _read(self, reader: Reader) -> None:
         known, entries = reader.header, reader.new_entries()
