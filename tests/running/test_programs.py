@@ -173,7 +173,7 @@ def test_a_bad_command_is_refused_before_any_run(home, command, options, message
 
 
 def test_windows_has_no_shell(monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(ValueError, match="in a script"):
+    with monkeypatch.context() as patch, pytest.raises(ValueError, match="use WSL"):
         patch.setattr(os, "name", "nt")
         ms.Program("solve {a} | sort", shell=True)
 
