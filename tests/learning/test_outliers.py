@@ -61,6 +61,15 @@ def test_so_is_nonsense_that_comes_back_to_ordinary_values():
     assert np.array_equal(fit.outliers, wrong) and np.ptp(fit.values[wrong]) > 30
 
 
+def test_a_steep_true_value_just_before_the_nonsense_does_not_hide_it():
+    design = ms.Design.from_inputs([stats.norm(), (0, 1)], 200)
+    x = design.points()
+    above = x[:, 0] - np.sort(x[:, 0])[2] + 0.1  # so two runs lie below 0
+    values = np.where(above > 0, -np.log1p(0.2 / np.abs(above)) + 0.05 * x[:, 1], -5)
+    with pytest.warns(UserWarning, match="far tail of x1"):
+        assert np.array_equal(design.fit(values).outliers, above < 0)
+
+
 def test_they_can_be_kept():
     design = ms.Design.from_inputs(CUBE, 60)
     fit = design.fit(smooth(design.points()) + 1000 * (np.arange(60) == 7), keep_outliers=True)

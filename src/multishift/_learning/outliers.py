@@ -30,7 +30,8 @@ _TRAIL = 8  # spreads from the median: values that get so far have a tail of the
 _BEFORE = 5  # runs that show how a tail goes before a cliff
 _STEP = 1.5  # a cliff there, over the range of their values
 _SHEER = 10  # a cliff that needs no other sign, and nor do values that turn back
-_HARM = 4  # times the usual miss that the runs beyond any other must cause
+_LEVEL = 0.01  # or that stay so nearly the same, as a solver's stand-in does
+_HARM = 4  # times the usual miss that the runs beyond any other cliff must cause
 
 
 def select_without_outliers(output: Output) -> tuple[Learned, Array]:
@@ -120,20 +121,20 @@ def _tail_cliffs(fit: _Fit, most: int) -> Iterator[tuple[Array, bool]]:
         for side in () if law.uniform else (1, -1):
             far = int(np.count_nonzero(side * x > side * law.at_scores(side * FAR)))
             rows = output.rows[np.argsort(-side * x, kind="stable")]
-            offsets, steps = output.values[rows] - fit.median, [0.0]
+            offsets, found = output.values[rows] - fit.median, []
             for i in range(min(far, most)):
                 inner = offsets[i + 1 : i + 1 + _BEFORE]
                 gap = max(inner.min() - offsets[i], offsets[i] - inner.max())
-                steps.append(gap / max(np.ptp(inner), 2 * fit.spread))
-            count, step = int(np.argmax(steps)), max(steps)
-            if step <= _STEP:
-                continue
-            growth, first = offsets[0] / offsets[count - 1], rows[count - 1 : count]
-            if step < _ABYSS and (
-                growth > _SLOPE or fit.continue_trail(first, rows[:far] if count > 1 else first)
-            ):
-                continue
-            yield rows[:count], step > _SHEER or growth < 1 / _FORESEEN
+                if (step := gap / max(np.ptp(inner), 2 * fit.spread)) <= _STEP:
+                    continue
+                growth, first = offsets[0] / offsets[i], rows[i : i + 1]
+                tail = growth > _SLOPE or fit.continue_trail(first, rows[:far] if i else first)
+                if step >= _ABYSS or not tail:
+                    level = i > 0 and abs(growth - 1) < _LEVEL
+                    found.append((step, i + 1, step > _SHEER or level or growth < 1 / _FORESEEN))
+            if found:
+                _, count, plain = max(found)
+                yield rows[:count], plain
 
 
 def _cut_single(fit: _Fit, most: int) -> _Fit | None:
