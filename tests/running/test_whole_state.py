@@ -47,6 +47,7 @@ THINGS = {
     "deque": "thing = collections.deque([$])",
     "factory": "thing = collections.defaultdict(lambda: $)",
     "set": "thing = {frozenset('abc$'), ('x', 'y'), np.sin, np.cos, 'z'}",
+    "parts": "class P:\n def __init__(s, v): s.v = [v]\nthing = {P(i * $) for i in range(20)}",
     "method": "thing = {'a': $}.get",
     "getter": "thing = operator.itemgetter($)",
     "attribute": "def thing(): pass\nthing.gain = $",

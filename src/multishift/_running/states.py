@@ -114,10 +114,13 @@ class States:
         return self._pickled(item, users)
 
     def _members(self, item: Any) -> Parts:
-        members = sorted(item, key=rank) if isinstance(item, set | frozenset) else list(item)
+        unordered = isinstance(item, set | frozenset)
+        members = sorted(item, key=rank) if unordered else list(item)
         if set(map(type, members)) <= PLAIN:
             inner = {"": digest(members)}
         else:
+            if unordered:  # objects of one rank may differ further in
+                members.sort(key=lambda member: (rank(member), digest(self.of(member))))
             inner = self.each({f"{i:09}": member for i, member in enumerate(members)}, "[{}]")
         named = self.each({"_fields": item._fields} if hasattr(item, "_fields") else {})
         return _as_one(len(members), inner) | named
