@@ -70,6 +70,32 @@ def test_a_steep_true_value_just_before_the_nonsense_does_not_hide_it():
         assert np.array_equal(design.fit(values).outliers, above < 0)
 
 
+def test_wild_runs_that_are_neighbours_make_no_slope():
+    design = ms.Design.from_inputs(CUBE, 100)
+    values, rows = smooth(design.points()), np.argsort(design.points()[:, 1])[40:42]
+    values[rows] += 3000, 200
+    with pytest.warns(UserWarning, match="run "):
+        assert set(np.flatnonzero(design.fit(values).outliers)) == set(rows)
+
+
+def test_a_wild_run_inside_does_not_cost_the_true_runs_of_a_tail():
+    design = ms.Design.from_inputs([stats.norm(0.5, 0.2)] * 3, 200)
+    x = design.points()
+    values, rows = smooth(x), [np.argsort(x[:, 2])[4], np.abs(x - 0.5).sum(1).argmin()]
+    values[rows] = 1e6, -9999
+    with pytest.warns(UserWarning, match="run "):
+        assert set(np.flatnonzero(design.fit(values).outliers)) == set(rows)
+
+
+def test_a_tail_that_the_fit_follows_excuses_no_run_in_the_middle():
+    design = ms.Design.from_inputs([stats.norm()] * 3, 200)
+    x = design.points()
+    values, row = x[:, 0] ** 3 + x[:, 1], np.abs(x).sum(1).argmin()
+    values[row] = 300
+    with pytest.warns(UserWarning, match=f"run {row}:"):
+        assert np.flatnonzero(design.fit(values).outliers).tolist() == [row]
+
+
 def test_they_can_be_kept():
     design = ms.Design.from_inputs(CUBE, 60)
     fit = design.fit(smooth(design.points()) + 1000 * (np.arange(60) == 7), keep_outliers=True)

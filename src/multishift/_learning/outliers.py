@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.stats import rankdata
 
 from .._core.types import Array
@@ -39,10 +40,9 @@ def select_without_outliers(output: Output) -> tuple[Learned, Array]:
     fit, n = _Fit(output), len(output.rows)
     # Where most values are equal, the others are the function's whole point.
     if n >= _LEAST_RUNS and fit.spread > _ROUNDING * abs(fit.median):
-        least = n - max(2, int(_SHARE * n))
+        most = max(2, int(_SHARE * n))
         with np.errstate(all="ignore"):  # nonsense may be near the largest float
-            fit = _cut_tails(fit, n - least) or fit
-            fit = _cut_single(fit, len(fit.output.rows) - least) or fit
+            fit = _cut(fit, most)
     return fit.learned, np.setdiff1d(output.rows, fit.output.rows)
 
 
@@ -93,8 +93,18 @@ class _Fit:
         """
         offsets = (self._values - self.median) / self.spread
         others = offsets[np.setdiff1d(self.output.rows, apart)]
-        trail = np.where(offsets[rows] > 0, others.max(), -others.min())
+        trail = np.where(offsets[rows] > 0, others.max(initial=0), -others.min(initial=0))
         return np.asarray((trail > _TRAIL) & (np.abs(offsets[rows]) ** 0.5 < trail))
+
+
+def _cut(fit: _Fit, most: int) -> _Fit:
+    """Without at most so many runs."""
+    trimmed = _cut_tails(fit, most) or fit
+    if (clean := _cut_single(trimmed, most)) is None or trimmed is fit:
+        return clean or trimmed
+    # The fit that judged the tails was itself spoiled.
+    wild = np.setdiff1d(trimmed.output.rows, clean.output.rows)
+    return _cut(fit.without(wild, thorough=True), most - len(wild))
 
 
 def _cut_tails(fit: _Fit, most: int) -> _Fit | None:
@@ -139,10 +149,13 @@ def _tail_cliffs(fit: _Fit, most: int) -> Iterator[tuple[Array, bool]]:
 
 def _cut_single(fit: _Fit, most: int) -> _Fit | None:
     """Without runs, anywhere, of which the worst is off by more than the values' spread."""
-    sizes = np.abs(fit.misses)
+    sizes = np.abs(fit.misses) * np.isfinite(fit.output.values)
+    away = np.nan_to_num(np.abs(fit.output.values - fit.median)) + fit.spread
+    if _ODD * fit.usual > fit.spread:  # it may have bent to a run that no fold left out
+        unseen = np.setdiff1d(np.flatnonzero(away > _TRAIL * fit.spread), fit.learned.rows)
+        sizes[unseen] = away[unseen]
     if not most or sizes.max() <= max(fit.spread, _STRIKING * fit.usual):
         return None
-    away = np.nan_to_num(np.abs(fit.output.values - fit.median)) + fit.spread
     for _ in range(_ROUNDS):
         suspects = np.argsort(-sizes * (away / away.max()), kind="stable")[: most + 1]
         clean = fit.without(suspects)
@@ -153,10 +166,15 @@ def _cut_single(fit: _Fit, most: int) -> _Fit | None:
     wild = odd[np.isin(odd, suspects) & (sizes[odd] > fit.spread / _CLIFF)]
     # A slope shows in the largest of the other misses. Smaller ones lie everywhere.
     seen = np.append(wild, odd[~np.isin(odd, wild)][:2])
-    slope = _on_slope(fit.output.samples.x, seen, clean.misses[seen])[: len(wild)]
+    ground = max(fit.spread, np.delete(sizes, wild).max())
+    slope = _on_slope(fit.output.samples.x, seen, clean.misses[seen] / ground)[: len(wild)]
     if 2 * slope.sum() > len(wild):  # among many that stand alone, two meet by chance
         wild = wild[~slope]
-    wild = wild[~(clean.foresees(wild) | fit.continue_trail(wild, wild))]
+    # A tail that the fit follows is no excuse for a value where it expects none.
+    followed = fit.output.rows[clean.foresees(fit.output.rows)]
+    trail = fit.continue_trail(wild, np.union1d(wild, followed))
+    expected = (clean.predictions[wild] - fit.median) * np.sign(clean.misses[wild]) > fit.spread
+    wild = wild[~(clean.foresees(wild) | trail | (expected & fit.continue_trail(wild, wild)))]
     while len(wild := wild[:most]) and sizes[wild].max() > fit.spread:
         clean = fit.without(wild, thorough=True)
         if (sure := _at_cliff(clean, wild, fit.output.values[wild])).all():
@@ -183,7 +201,8 @@ def _at_cliff(clean: _Fit, rows: Array, values: Array) -> Array:
 def _on_slope(x: Array, rows: Array, misses: Array) -> Array:
     """Marks those of these runs that are joined to a smaller miss of their sign.
 
-    A run's neighbours are its 2 d nearest, and the next ones along each input.
+    A run's neighbours are its 2 d nearest, and the next ones along each input. Wild runs are
+    neighbours by chance too, so the higher a slope ends above a miss of 1, the more runs it needs.
     """
     ranks, near = rankdata(x, axis=0), np.zeros((len(rows),) * 2, dtype=bool)
     count = min(2 * x.shape[1], len(x) // 10)
@@ -193,7 +212,8 @@ def _on_slope(x: Array, rows: Array, misses: Array) -> Array:
         marks |= np.abs(ranks[rows] - ranks[row]).min(axis=1) <= 1
     ratios = misses[:, None] / misses
     near &= (ratios > 1 / _ABYSS) & (ratios < _ABYSS)
-    slope = (near & (ratios > _SLOPE)).any(axis=1)
-    while (joined := ((near | near.T) & slope).any(axis=1) & ~slope).any():
-        slope |= joined
-    return np.asarray(slope)
+    groups = connected_components(near, directed=False)[1]
+    joined = groups[:, None] == groups
+    foot = np.where(joined, np.abs(misses), np.inf).min(axis=1, initial=np.inf)
+    falls = joined @ (near & (ratios > _SLOPE)).any(axis=1)
+    return np.asarray(falls & (foot < float(_CLIFF) ** joined.sum(axis=1)))
