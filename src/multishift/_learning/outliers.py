@@ -24,8 +24,8 @@ _ROUNDS = 3  # of naming suspects, since a huge value hides smaller ones
 _STRIKING = 4  # times the usual miss, which starts a search. Normal noise does not get there.
 _ODD = 10  # times the usual miss of a fit to the other runs
 _CLIFF = 4  # times that fit's worst miss
-_SLOPE = 2  # a neighbour that is off by so many times less lies on a slope,
-_ABYSS = 1000  # but not by so many
+_SLOPE = 2  # neighbours lie on a slope if their misses fall so many times in all,
+_ABYSS = 1000  # but not so many in one step
 _FORESEEN = 1.5  # a value whose distance from the median is predicted within this factor is true
 _TRAIL = 8  # spreads from the median: values that get so far have a tail of their own
 _BEFORE = 5  # runs that show how a tail goes before a cliff
@@ -213,7 +213,9 @@ def _on_slope(x: Array, rows: Array, misses: Array) -> Array:
     ratios = misses[:, None] / misses
     near &= (ratios > 1 / _ABYSS) & (ratios < _ABYSS)
     groups = connected_components(near, directed=False)[1]
-    joined = groups[:, None] == groups
-    foot = np.where(joined, np.abs(misses), np.inf).min(axis=1, initial=np.inf)
-    falls = joined @ (near & (ratios > _SLOPE)).any(axis=1)
-    return np.asarray(falls & (foot < float(_CLIFF) ** joined.sum(axis=1)))
+    slope = np.zeros(len(rows), dtype=bool)
+    for group in np.unique(groups):
+        sizes = np.abs(misses[groups == group])
+        foot = sizes.min()
+        slope[groups == group] = _SLOPE * foot < sizes.max() and foot ** (1 / len(sizes)) < _CLIFF
+    return slope
