@@ -226,6 +226,25 @@ def test_several_writers_share_the_points(tmp_path, store):
     assert sum(path.read_text().count('"index"') > 5 for path in store.glob("*.jsonl")) > 1
 
 
+def test_on_a_slow_disk_a_run_that_has_just_ended_elsewhere_is_not_repeated(
+    tmp_path, store, monkeypatch
+):
+    def while_another_writer_ends(x):
+        for path in tmp_path.glob("*.jsonl"):
+            path.rename(store / path.name)
+        return time.sleep(0.01) or exact(x)
+
+    f = Counted(tmp_path, while_another_writer_ends)
+    fitted(f, store, 12, vectorized=False)
+    (path,) = store.glob("*.jsonl")
+    path.rename(tmp_path / path.name)
+    assert len(f.calls()) == 12
+    slow = "multishift._running.store.listdir"
+    monkeypatch.setattr(slow, lambda path: time.sleep(0.03) or os.listdir(path))
+    fitted(f, store, 12, vectorized=False)
+    assert len(f.calls()) == 1
+
+
 def test_another_machines_claim_holds_until_it_is_stale(tmp_path, monkeypatch):
     x, ours = np.zeros(2), claims.Claims(tmp_path, "series")
     monkeypatch.setattr(claims, "_machine", lambda: "another")

@@ -23,6 +23,7 @@ from .store import Store
 TRIAL = 8  # if so many runs at the start all fail, the fault is not the points'
 _CALL_SECONDS = 0.05  # a vectorized function gets as many points as take this long
 _LARGEST_CALL = 4096
+_CHEAP_SECONDS = 0.005  # a run that is better repeated than preceded by a look at every writer
 _POLL_SECONDS = 0.2  # between looks at other writers or an executor: prompt, and no load
 
 
@@ -51,6 +52,7 @@ class Sweep:
         self._size, self._alone = batch or 1, deque[int]()
         self._elsewhere: list[int] = []  # with other writers
         self._contested: set[int] = set()  # ever so: their runs are likely to be in the store
+        self._cheap = False  # as the last runs were
         self._flying: dict[Call, list[int]] = {}
         self._arrived = queue.SimpleQueue[Call]()
         self._works = bool(store.series.successes())
@@ -107,7 +109,8 @@ class Sweep:
             if claims := self._claims:
                 ours = {point: claims.take(point, self._ledger.points[point]) for point in points}
                 self._elsewhere += [point for point in points if not ours[point]]
-                self._store.refresh(sparingly=not any(map(ours.get, self._contested & {*points})))
+                contested = any(map(ours.get, self._contested & {*points}))
+                self._store.refresh(sparingly=self._cheap and not contested)
                 self._ledger.update()
                 points = [point for point in points if ours[point] and not self._settled(point)]
         return points
@@ -158,6 +161,7 @@ class Sweep:
         self._ledger.update()
         self._done(points)
         self._works |= any(outcome.status == OK for outcome in outcomes)
+        self._cheap = all(o.status == OK and o.seconds < _CHEAP_SECONDS for o in outcomes)
         if not self._works:
             self._failures += runs
             self._trial |= {run.at: run for run in runs if run.at in self._trial}
