@@ -69,7 +69,8 @@ def build() -> None:
                 "the same command again."
             )
     # On all cores, which pip cannot. Some packages ship files that do not compile.
-    subprocess.run([PYTHON, "-m", "compileall", "-qq", "-j0", VENV / "lib"], capture_output=True)
+    compile_all = [str(PYTHON), "-m", "compileall", "-qq", "-j0", "-x", "site-packages/.*/tests/"]
+    subprocess.run([*compile_all, VENV / "lib"], capture_output=True)
     STAMP.write_text("\n".join([recipe(), *installed_files()]))
 
 
