@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from workflow.sources import ROOT
 
@@ -13,7 +14,7 @@ LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint(
 
 
 def run_checks(arguments: list[str]) -> int:
-    """Stop at the first check that fails. With arguments, run only pytest."""
+    """The tests run if all other checks pass. With arguments, run only pytest."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     for mark in "slow", "slurm":
         parser.add_argument(f"--{mark}", action="append_const", const=mark, dest="marks")
@@ -23,18 +24,24 @@ def run_checks(arguments: list[str]) -> int:
     pytest = ["-m", "pytest", "-m", selection, *others]
     if options.lowest:
         return lowest.run(pytest)
-    everything = [
-        ["-m", "ruff", "check"],
-        ["-m", "ruff", "format", "--check"],
-        ["-m", "snakefmt", "--check", "Snakefile", "workflow/rules"],
-        ["-c", LINT_IMPORTS, "--no-cache"],
-        [*QUICK, "--lint"],
-        ["-m", "mypy"],
-        QUICK,
-        [*QUICK, "verify"],
-        [*pytest, "-n", "2", "--dist", "worksteal"],
-    ]
-    for command in [pytest] if arguments else everything:
+    if arguments:
+        return _in_turn(pytest)
+    with ThreadPoolExecutor() as pool:
+        types = pool.submit(_in_turn, ["-m", "mypy"])  # on a core that the linters leave idle
+        status = _in_turn(
+            ["-m", "ruff", "check"],
+            ["-m", "ruff", "format", "--check"],
+            ["-m", "snakefmt", "--check", "Snakefile", "workflow/rules"],
+            ["-c", LINT_IMPORTS, "--no-cache"],
+            [*QUICK, "--lint"],
+            QUICK,
+            [*QUICK, "verify"],
+        )
+    return status or types.result() or _in_turn([*pytest, "-n", "2", "--dist", "worksteal"])
+
+
+def _in_turn(*commands: list[str]) -> int:
+    for command in commands:
         print(f"== {' '.join(command[1:])}", flush=True)
         if status := subprocess.run([sys.executable, *command], cwd=ROOT).returncode:
             return status
