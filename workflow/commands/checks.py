@@ -42,7 +42,7 @@ def run_checks(arguments: list[str]) -> int:
 
 def _in_turn(*commands: list[str]) -> int:
     for command in commands:
-        print(f"== {' '.join(command[1:])}", flush=True)
+        print(f"== {' '.join(command[1:])}\n", end="", flush=True)  # one write: threads share it
         if status := subprocess.run([sys.executable, *command], cwd=ROOT).returncode:
             return status
     return 0
