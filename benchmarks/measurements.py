@@ -14,9 +14,9 @@ import scipy.fft
 
 import multishift as ms
 from multishift._core.types import Array
-from multishift._frequencies.ranking import cheapest
-from multishift._series.evaluate import Evaluator
-from multishift._series.series import Series
+from multishift._method.frequencies.ranking import cheapest
+from multishift._method.series.evaluate import Evaluator
+from multishift._method.series.series import Series
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
 from workflow.rivals.common import Unavailable
@@ -173,8 +173,8 @@ def reading(shuffled: bool) -> Result:
     """A values file of over 100 MB, against pandas reading its cells as text."""
     import pandas as pd
 
-    from multishift._tables.opening import Choices
-    from multishift._tables.values import read_values
+    from multishift._files.tables.opening import Choices
+    from multishift._files.tables.values import read_values
 
     design = ms.Design.from_budget(ms.Space(4), 1_100_000)
     table = pd.DataFrame(design.points(), columns=list("abcd")).eval("stress = a * b + c")

@@ -8,10 +8,10 @@ from typing import Any
 
 import multishift as ms
 from multishift._core.types import Array
-from multishift._inputs.inputs import Inputs
-from multishift._learning.layout import Layout
 from multishift._running.options import Options
 from multishift._running.runner import Runner
+from multishift._surrogates.designs.layout import Layout
+from multishift._surrogates.inputs.inputs import Inputs
 from workflow.sources import ROOT
 from workflow.worker.usage import peak_mb
 

@@ -11,12 +11,12 @@ from ._core.version import __version__
 
 if TYPE_CHECKING:
     from ._api.api import approximate, load, read_runs, solve_poisson, surrogate
-    from ._api.approximation import Approximation
-    from ._api.design import Design
-    from ._io.lattice_files import read_lattice, write_lattice
-    from ._lattice.cbc import cbc
+    from ._api.designs import Design
+    from ._api.series import Approximation
+    from ._files.typed.lattice_files import read_lattice, write_lattice
+    from ._method.lattice.cbc import cbc
+    from ._method.space.space import Space
     from ._running.program import Program
-    from ._space.space import Space
 
 __all__ = [
     "Approximation",
@@ -36,18 +36,18 @@ __all__ = [
 
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
-    "Approximation": "_api.approximation",
-    "Design": "_api.design",
+    "Approximation": "_api.series",
+    "Design": "_api.designs",
     "Program": "_running.program",
-    "Space": "_space.space",
+    "Space": "_method.space.space",
     "approximate": "_api.api",
-    "cbc": "_lattice.cbc",
+    "cbc": "_method.lattice.cbc",
     "load": "_api.api",
-    "read_lattice": "_io.lattice_files",
+    "read_lattice": "_files.typed.lattice_files",
     "read_runs": "_api.api",
     "solve_poisson": "_api.api",
     "surrogate": "_api.api",
-    "write_lattice": "_io.lattice_files",
+    "write_lattice": "_files.typed.lattice_files",
 }
 
 moved.forward_old_modules()

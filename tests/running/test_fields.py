@@ -14,10 +14,10 @@ from scipy import stats
 
 import multishift as ms
 from multishift._cli.cli import main
-from multishift._inputs.inputs import Inputs
 from multishift._running import journal
 from multishift._running.checking import check_fields
 from multishift._running.fields import Fields
+from multishift._surrogates.inputs.inputs import Inputs
 
 
 def doubts(text, **inputs):

@@ -22,7 +22,7 @@ def keeping(checkout):
 def test_only_new_points_are_sampled_and_prune_takes_only_the_unused(keeping):
     first, before = values(keeping.results), keeping.summary()
     keeping.edit(
-        "src/multishift/_sampling/sampling.py", "import numpy as np", "import numpy as np "
+        "src/multishift/_method/sampling/sampling.py", "import numpy as np", "import numpy as np "
     )
     keeping.run(SUMMARY, "--config", "seed=1")  # Delta = 0 stays, and the random one is new
     assert keeping.samples_taken() == 31 * before["S"].item()

@@ -115,11 +115,13 @@ def test_the_plot_style(finished):
 
 def test_the_code_of_a_stage(finished):
     finished.edit(
-        "src/multishift/_solve/errors.py", "import scipy.fft", "import scipy.fft  # edited"
+        "src/multishift/_method/solve/errors.py", "import scipy.fft", "import scipy.fft  # edited"
     )
     assert ran(finished, *SUMMARIES) == {"probe own_d2_n1009", "errors own_d2_N31", "summary own"}
     finished.edit(
-        "src/multishift/_shifts/strategies.py", "import numpy as np", "import numpy as np  # edited"
+        "src/multishift/_method/shifts/strategies.py",
+        "import numpy as np",
+        "import numpy as np  # edited",
     )
     assert ran(finished, *SUMMARIES) == (
         at("counts_d2_N61", "shifts")

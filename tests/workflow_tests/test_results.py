@@ -8,8 +8,8 @@ import xarray as xr
 
 import multishift as ms
 from helpers import l2_error, paper_space
-from multishift._solve.errors import LatticeProbe, probe_lattice
-from multishift._space.box import Box
+from multishift._method.solve.errors import LatticeProbe, probe_lattice
+from multishift._method.space.box import Box
 from workflow.artifacts.quick import read_quickly
 from workflow.commands.verify import verify
 from workflow.functions.f1 import f1

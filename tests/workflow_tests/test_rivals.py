@@ -10,7 +10,7 @@ import pytest
 
 import multishift as ms
 from helpers import as_set, basis_matrix
-from multishift._series.evaluate import Evaluator
+from multishift._method.series.evaluate import Evaluator
 from workflow.rivals import (
     deterministic_lattices,
     median_lattices,

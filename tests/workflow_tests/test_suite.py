@@ -121,7 +121,7 @@ def test_only_our_methods_depend_on_the_package(name):
     if name in PEERS:
         assert not package
     else:
-        assert package & set(map(str, ROOT.glob("src/multishift/_learning/*.py")))
+        assert package & set(map(str, ROOT.glob("src/multishift/_surrogates/learning/*.py")))
 
 
 def test_ratios_to_the_best_peer():
@@ -195,7 +195,7 @@ def test_a_small_suite_without_one_peer(checkout):
     assert row.surrogate_ratio == pytest.approx(row.surrogate / kriging["error"])
     assert (checkout.results / "figures/comparison_suite.png").exists()
 
-    checkout.edit("src/multishift/_io/netcdf.py", '"""', '"""Edited. ')
+    checkout.edit("src/multishift/_files/stored/netcdf.py", '"""', '"""Edited. ')
     due = re.findall(r"output: \S+/a_b/(\w+)_100", checkout.run("comparison", "--dry-run"))
     assert sorted(due) == ["approximate", "surrogate"]
 

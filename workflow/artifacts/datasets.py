@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from multishift._core.types import Array
-from multishift._frequencies.fibers import Fibers
-from multishift._io.frequency_files import unpack_frequencies
-from multishift._shifts.gram import ShiftSet, certify
+from multishift._method.frequencies.fibers import Fibers
+from multishift._method.shifts.gram import ShiftSet, certify
+from multishift._method.space.packing import unpack_frequencies
 
 
 def read_fibers(dataset: xr.Dataset) -> Fibers:

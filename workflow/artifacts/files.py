@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from multishift._core.files import make_folder
-from multishift._io.netcdf import read_dataset, write_dataset
+from multishift._files.stored.netcdf import read_dataset, write_dataset
 from workflow.worker.job import Job
 
 from .quick import read_quickly

@@ -17,7 +17,7 @@ import xarray as xr
 
 from multishift._core.files import make_folder, partial_name, sync_path
 from multishift._core.types import Array
-from multishift._sampling.sampling import Nodes
+from multishift._method.sampling.sampling import Nodes
 from workflow.sources import Source
 
 from .files import read

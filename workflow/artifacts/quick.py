@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from multishift._io.netcdf import FORMAT_VERSION
+from multishift._files.stored.netcdf import FORMAT_VERSION
 
 # They hold plain numbers and text, which need no decoding.
 _KINDS = ("cbc", "frequencies", "shifts", "sample", "coefficients", "errors")

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from multishift._io.surrogate_files import unpack_surrogate
-from multishift._learning.layout import Layout
+from multishift._files.stored.surrogate_files import unpack_surrogate
 from multishift._running.ledger import Ledger
+from multishift._surrogates.designs.layout import Layout
 from workflow.sources import Source
 
 from . import stores

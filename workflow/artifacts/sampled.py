@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from multishift._core.types import Array, Function
-from multishift._sampling.sampling import Nodes, sample
+from multishift._method.sampling.sampling import Nodes, sample
 from workflow.sources import Source
 from workflow.worker.job import Job
 from workflow.worker.loading import load_function

@@ -17,8 +17,8 @@ from workflow.worker.job import Job
 from . import kept
 
 if TYPE_CHECKING:  # Snakemake's own process needs none of this until it prunes
-    from multishift._inputs.inputs import Inputs
     from multishift._running.store import Store
+    from multishift._surrogates.inputs.inputs import Inputs
 
 TOP = "runs"
 KNOWN_AS = {"the simulator": "that of this folder"}
@@ -44,7 +44,7 @@ def opened(study: Path, simulator: Source, inputs: "Inputs") -> "Store":
 
 def inputs_of(job: Job) -> "Inputs":
     """From its param."""
-    from multishift._inputs.inputs import Inputs
+    from multishift._surrogates.inputs.inputs import Inputs
 
     return Inputs.of(json.loads(job.params["inputs"]))
 

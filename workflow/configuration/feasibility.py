@@ -11,8 +11,8 @@ def check_point(
     """Raise a ConfigError that names the key to change."""
     most = min(checks.MAX_FREQUENCIES, checks.MAX_FIBER * N)
     # Imported here, so that cluster jobs, which get a checked config, do not load Numba for it.
-    from multishift._frequencies.cross import cross_size, threshold
-    from multishift._space.space import Space
+    from multishift._method.frequencies.cross import cross_size, threshold
+    from multishift._method.space.space import Space
 
     key = "weights" if M == "bisect" else "M"
     try:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from multishift._core.text import read_text
-from multishift._io.yaml_text import parse_yaml
+from multishift._files.typed.yaml_text import parse_yaml
 
 
 class ConfigError(Exception):

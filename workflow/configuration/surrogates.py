@@ -127,8 +127,8 @@ def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str
 
 def _inputs(given: Any, base: Path, key: str) -> tuple[Any, Any]:
     # Imported here, so that cluster jobs, which get a checked config, do not load SciPy for it.
-    from multishift._inputs.inputs import Inputs
-    from multishift._io.read_inputs import read_with_spec, spec_of
+    from multishift._files.typed.read_inputs import read_with_spec, spec_of
+    from multishift._surrogates.inputs.inputs import Inputs
 
     try:
         if isinstance(given, str) and given:

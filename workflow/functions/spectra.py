@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import comb, zeta
 
 from multishift._core.types import Array
-from multishift._frequencies.tails import Factor, log_sum_outside
-from multishift._space.space import Space
+from multishift._method.frequencies.tails import Factor, log_sum_outside
+from multishift._method.space.space import Space
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,12 @@ import numpy as np
 import scipy.fft
 
 from multishift._core.types import Array, Function
-from multishift._frequencies.ranking import cheapest
-from multishift._sampling.sampling import Nodes
-from multishift._series.series import CosineFold, Series
-from multishift._space.box import Box
-from multishift._space.indices import IndexSet
-from multishift._space.space import Space
+from multishift._method.frequencies.ranking import cheapest
+from multishift._method.sampling.sampling import Nodes
+from multishift._method.series.series import CosineFold, Series
+from multishift._method.space.box import Box
+from multishift._method.space.indices import IndexSet
+from multishift._method.space.space import Space
 
 
 @dataclass(frozen=True)

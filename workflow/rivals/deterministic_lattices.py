@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from multishift._core.primes import primes_from
-from multishift._space.indices import IndexSet
+from multishift._method.space.indices import IndexSet
 
 from .common import Case, Setting
 from .multiple_lattices import Lattices, alias_free, fit, most_frequencies, unknowns

@@ -12,8 +12,8 @@ import numpy as np
 from multishift._core import random
 from multishift._core.primes import previous_prime
 from multishift._core.types import Function
-from multishift._series.series import Series
-from multishift._space.phases import characters
+from multishift._method.series.series import Series
+from multishift._method.space.phases import characters
 
 from .common import Case, Setting, lattice_spectrum, leading_frequencies, series_from
 

@@ -12,8 +12,8 @@ import numpy as np
 from multishift._core import random
 from multishift._core.primes import primes_from
 from multishift._core.types import Array, Function
-from multishift._series.series import CosineFold, Series
-from multishift._space.indices import IndexSet
+from multishift._method.series.series import CosineFold, Series
+from multishift._method.space.indices import IndexSet
 
 from .common import (
     Case,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from multishift._api.design import Design
+from multishift._api.designs import Design
 from multishift._core.primes import previous_prime
 
 from .common import Case, Setting, largest_within

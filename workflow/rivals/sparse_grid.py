@@ -13,9 +13,9 @@ import scipy.fft
 
 from multishift._core import random
 from multishift._core.types import Array, Function
-from multishift._series.evaluate import Evaluator
-from multishift._series.series import Series
-from multishift._space.indices import IndexSet
+from multishift._method.series.evaluate import Evaluator
+from multishift._method.series.series import Series
+from multishift._method.space.indices import IndexSet
 
 from .common import Case, Setting, to_angles, untimed
 from .tasmanian import tasmanian

@@ -1,6 +1,6 @@
 """Random shift sets."""
 
-from multishift._shifts.baselines import random_shifts
+from multishift._method.shifts.baselines import random_shifts
 from workflow.artifacts.datasets import read_fibers, shift_dataset
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from multishift._lattice.cbc import cbc
-from multishift._space.space import Space
+from multishift._method.lattice.cbc import cbc
+from multishift._method.space.space import Space
 from workflow.artifacts.files import write
 from workflow.worker.job import Job
 

@@ -10,12 +10,12 @@ import xarray as xr
 
 from multishift._core import random
 from multishift._core.types import Array, Function
-from multishift._sampling.sampling import Nodes
-from multishift._series.evaluate import Evaluator
-from multishift._series.series import Series
-from multishift._solve.errors import LatticeProbe, probe_lattice, root_mean_square
-from multishift._space.box import Box
-from multishift._space.space import Space
+from multishift._method.sampling.sampling import Nodes
+from multishift._method.series.evaluate import Evaluator
+from multishift._method.series.series import Series
+from multishift._method.solve.errors import LatticeProbe, probe_lattice, root_mean_square
+from multishift._method.space.box import Box
+from multishift._method.space.space import Space
 from workflow.artifacts.files import write
 from workflow.rivals.common import Case, Setting, Unavailable, to_angles, untimed, untimed_seconds
 from workflow.rivals.methods import METHODS

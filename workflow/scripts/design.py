@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from multishift._io.surrogate_files import save_layout
-from multishift._learning.layout import Layout, checked_budget
+from multishift._files.stored.surrogate_files import save_layout
 from multishift._running.designs import continued
+from multishift._surrogates.designs.layout import Layout, checked_budget
 from workflow.artifacts import stores
 from workflow.artifacts.runs import read_layout
 from workflow.worker.job import Job

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from multishift._core.types import Array
-from multishift._io.frequency_files import unpack_frequencies
-from multishift._series.series import Series, inverse_laplacian
-from multishift._solve.errors import LatticeProbe, root_mean_square
-from multishift._space.box import Box
+from multishift._method.series.series import Series, inverse_laplacian
+from multishift._method.solve.errors import LatticeProbe, root_mean_square
+from multishift._method.space.box import Box
+from multishift._method.space.packing import unpack_frequencies
 from workflow.artifacts.datasets import read_values
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from multishift._frequencies.cross import hyperbolic_cross, threshold
-from multishift._frequencies.fibers import group_fibers
-from multishift._io.frequency_files import pack_frequencies
-from multishift._space.space import Space
+from multishift._method.frequencies.cross import hyperbolic_cross, threshold
+from multishift._method.frequencies.fibers import group_fibers
+from multishift._method.space.packing import pack_frequencies
+from multishift._method.space.space import Space
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from multishift._io.labels import Labels
-from multishift._io.surrogate_files import save_results
-from multishift._learning.results import learn_outputs
+from multishift._files.stored.labels import Labels
+from multishift._files.stored.surrogate_files import save_results
+from multishift._surrogates.learning.results import learn_outputs
 from workflow.artifacts.runs import finished_runs, read_layout
 from workflow.worker.job import Job
 

@@ -9,13 +9,13 @@ import xarray as xr
 
 from multishift._core.primes import primes_from
 from multishift._core.types import Array
-from multishift._frequencies.cross import cross_radius, hyperbolic_cross, supremum
-from multishift._frequencies.fibers import Fibers, group_fibers
-from multishift._shifts.baselines import random_shifts
-from multishift._shifts.gram import certify, exponential_sums
-from multishift._shifts.shifts import ShiftSearch, capacity_bound
-from multishift._space.indices import IndexSet
-from multishift._space.space import Space
+from multishift._method.frequencies.cross import cross_radius, hyperbolic_cross, supremum
+from multishift._method.frequencies.fibers import Fibers, group_fibers
+from multishift._method.shifts.baselines import random_shifts
+from multishift._method.shifts.gram import certify, exponential_sums
+from multishift._method.shifts.shifts import ShiftSearch, capacity_bound
+from multishift._method.space.indices import IndexSet
+from multishift._method.space.space import Space
 from workflow.artifacts.datasets import read_fibers
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job

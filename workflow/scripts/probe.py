@@ -1,9 +1,9 @@
 """The function, and the solution if there is one, on a lattice that every N is tested on."""
 
 from multishift._core import random
-from multishift._sampling.sampling import Nodes
-from multishift._solve.errors import probe_lattice
-from multishift._space.box import Box
+from multishift._method.sampling.sampling import Nodes
+from multishift._method.solve.errors import probe_lattice
+from multishift._method.space.box import Box
 from workflow.artifacts.sampled import Sampled
 from workflow.worker.job import Job
 

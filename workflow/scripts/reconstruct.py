@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from multishift._core.simd import LANES
-from multishift._io.storage import replicates_dataset
-from multishift._solve.fitting import fit_fibers
-from multishift._solve.reconstruct import FiberSolver
-from multishift._space.box import Box
-from multishift._space.space import Space
+from multishift._files.stored.storage import replicates_dataset
+from multishift._method.solve.fitting import fit_fibers
+from multishift._method.solve.reconstruct import FiberSolver
+from multishift._method.space.box import Box
+from multishift._method.space.space import Space
 from workflow.artifacts.datasets import read_fibers, read_shifts, read_values
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job

@@ -3,8 +3,8 @@
 import numpy as np
 
 from multishift._core import random
-from multishift._sampling.sampling import Nodes
-from multishift._space.box import Box
+from multishift._method.sampling.sampling import Nodes
+from multishift._method.space.box import Box
 from workflow.artifacts.files import read
 from workflow.artifacts.sampled import Sampled
 from workflow.worker.job import Job

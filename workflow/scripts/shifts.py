@@ -1,7 +1,7 @@
 """Deterministic shift sets."""
 
-from multishift._shifts.strategies import deterministic_shifts
-from multishift._space.space import Space
+from multishift._method.shifts.strategies import deterministic_shifts
+from multishift._method.space.space import Space
 from workflow.artifacts.datasets import read_fibers, shift_dataset
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job

@@ -10,19 +10,19 @@ import pandas as pd
 import xarray as xr
 
 from multishift._api import plots
+from multishift._api.learned import Surrogate
 from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
 from multishift._api.sampler import causes
-from multishift._api.surrogate import Surrogate
 from multishift._core.files import write_atomically
 from multishift._core.headings import unused
-from multishift._io.labels import Labels
-from multishift._io.surrogate_files import save_results, unpack_surrogate
-from multishift._learning.results import Results
+from multishift._files.stored.labels import Labels
+from multishift._files.stored.surrogate_files import save_results, unpack_surrogate
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
 from multishift._running.old_fields import warn_about_old_fields
 from multishift._running.program import Program
 from multishift._running.tables import as_csv, output_names, table_of
+from multishift._surrogates.learning.results import Results
 from workflow.artifacts import stores
 from workflow.artifacts.files import read, write
 from workflow.artifacts.runs import finished_runs

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from multishift._planning.bounds import NoBounds, cross_bounds
-from multishift._space.box import Box
-from multishift._space.space import Space
+from multishift._method.planning.bounds import NoBounds, cross_bounds
+from multishift._method.space.box import Box
+from multishift._method.space.space import Space
 from workflow.functions.spectra import Spectrum, exact_spectrum
 
 _MOST_TERMS = 100  # each is a walk through the cross; the Poisson source has d (d + 1) / 2

@@ -16,7 +16,7 @@ with contextlib.suppress(Exception):
     import xarray as xr
 
     from multishift import Design, Space
-    from multishift._io.netcdf import read_dataset, write_dataset
+    from multishift._files.stored.netcdf import read_dataset, write_dataset
 
     # Numba and xarray do most of their setting up on first use.
     design = Design.from_lattice(Space(2, 1, 1), 31)

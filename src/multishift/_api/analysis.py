@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.types import Array
-from .._inputs.inputs import Inputs
-from .._inputs.named_points import by_name, labels_of
-from .._io.labels import Labels
-from .._learning.layout import law_points
-from .._statistics.decomposition import Decomposition
-from .._statistics.intervals import margins
-from .._statistics.moments import Doubt
+from .._files.stored.labels import Labels
+from .._surrogates.designs.layout import law_points
+from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.inputs.named_points import by_name, labels_of
+from .._surrogates.polynomial.moments import Doubt
+from .._surrogates.predictors.decomposition import Decomposition
+from .._surrogates.statistics.intervals import margins
 from . import plots
 from .sobol import SobolIndices, members, positions
 

@@ -12,20 +12,20 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Function
-from .._inputs.inputs import Inputs
-from .._learning.layout import Layout, checked_budget
-from .._learning.results import Results
-from .._planning.plan import Plan
+from .._method.planning.plan import Plan
+from .._method.space.box import Box
+from .._method.space.space import Space
 from .._running.options import Running
 from .._running.store import Store
-from .._space.box import Box
-from .._space.space import Space
-from .approximation import Approximation
-from .design import Design
+from .._surrogates.designs.layout import Layout, checked_budget
+from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.learning.results import Results
+from .designs import Design
+from .learned import Surrogate
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
-from .surrogate import Surrogate
+from .series import Approximation
 from .surrogate_design import SurrogateDesign
 
 
@@ -237,7 +237,7 @@ def load(path: PathLike) -> Design | Approximation:
 
     The files hold only numbers and text.
     """
-    from .._io.loading import read_stored
+    from .._files.stored.loading import read_stored
 
     if os.path.isdir(path):
         raise ValueError(

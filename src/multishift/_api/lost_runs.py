@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core import checks
-from .._inputs.laws import SCORES
-from .._learning.failures import failure_region
-from .._learning.outliers import FAR
-from .._learning.results import Results
+from .._surrogates.inputs.laws import SCORES
+from .._surrogates.learning.failures import failure_region
+from .._surrogates.learning.outliers import FAR
+from .._surrogates.learning.results import Results
 
 _SHOWN = 4  # runs that a warning gives with their inputs
 

@@ -11,22 +11,22 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
-from .._frequencies.cross import weights_r
-from .._inputs.inputs import Inputs
+from .._method.frequencies.cross import weights_r
+from .._method.sampling.calling import call
+from .._method.sampling.returned import Names, Outputs, reordered
+from .._method.series.series import Series
+from .._method.solve.fitting import Fit
+from .._method.solve.neumann import Faces, mean_and_doubt, with_flux, without_flux
+from .._method.space.box import Box
+from .._method.space.indices import IndexSet
+from .._method.space.space import Space
 from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner
-from .._sampling.calling import call
-from .._sampling.returned import Names, Outputs, reordered
-from .._series.series import Series
-from .._solve.fitting import Fit
-from .._solve.neumann import Faces, mean_and_doubt, with_flux, without_flux
-from .._space.box import Box
-from .._space.indices import IndexSet
-from .._space.space import Space
-from .approximation import Approximation
-from .design import Design
+from .._surrogates.inputs.inputs import Inputs
+from .designs import Design
 from .sampler import complete_values
+from .series import Approximation
 
 Flux = Callable[[Array, Array], Any]
 _LEAST_TERMS = 2**14  # the flux's terms fall like k^-2, and cost no samples

@@ -7,16 +7,16 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array, Function
-from .._inputs.inputs import Inputs
-from .._io.labels import Labels
-from .._learning.layout import Layout
+from .._files.stored.labels import Labels
+from .._method.sampling.returned import Outputs, joined
+from .._method.sampling.sampling import values_at
 from .._running.designs import next_size
 from .._running.ledger import Ledger
 from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner, reasons, spread
-from .._sampling.returned import Outputs, joined
-from .._sampling.sampling import values_at
+from .._surrogates.designs.layout import Layout
+from .._surrogates.inputs.inputs import Inputs
 
 
 class Sampler:

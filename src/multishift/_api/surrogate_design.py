@@ -6,15 +6,15 @@ from numpy.typing import ArrayLike
 
 from .._core.files import PathLike
 from .._core.types import Array, Function
-from .._inputs.inputs import Inputs
-from .._learning.layout import Layout, checked_budget
-from .._learning.results import Results, learn_outputs
+from .._method.sampling.returned import numbers
 from .._running.options import Options, Running
-from .._sampling.returned import numbers
-from .design import Design
+from .._surrogates.designs.layout import Layout, checked_budget
+from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.learning.results import Results, learn_outputs
+from .designs import Design
+from .learned import Surrogate
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .sampler import sampling
-from .surrogate import Surrogate
 
 
 class SurrogateDesign(Design):
@@ -103,7 +103,7 @@ class SurrogateDesign(Design):
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`. An existing file is replaced atomically."""
-        from .._io.surrogate_files import save_layout
+        from .._files.stored.surrogate_files import save_layout
 
         save_layout(path, self._layout)
 

@@ -13,19 +13,19 @@ import numpy as np
 
 from .._api import api
 from .._api.api import load
-from .._api.approximation import Approximation
-from .._api.design import Design
+from .._api.designs import Design
+from .._api.learned import Surrogate
 from .._api.lost_runs import warn_about_failures, warn_about_outliers
-from .._api.surrogate import Surrogate
+from .._api.series import Approximation
 from .._api.surrogate_design import SurrogateDesign
 from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
 from .._core.types import Array
-from .._io.lattice_files import lattice_text, read_lattice, write_lattice
-from .._lattice.cbc import cbc
-from .._space.space import Space
-from .._tables.writing import csv_pieces, is_netcdf_name, point_columns, write_columns
+from .._files.tables.writing import csv_pieces, is_netcdf_name, point_columns, write_columns
+from .._files.typed.lattice_files import lattice_text, read_lattice, write_lattice
+from .._method.lattice.cbc import cbc
+from .._method.space.space import Space
 from .facts import as_json, as_text, facts_of, inputs_of
 from .running import run_program, store_facts, stored_values
 
@@ -102,7 +102,7 @@ def _write_design(design: Design, start: int, arguments: Namespace) -> None:
 
 
 def _from_inputs(arguments: Namespace) -> Design:
-    from .._io.read_inputs import read_inputs
+    from .._files.typed.read_inputs import read_inputs
 
     keys = ("alpha", "gamma", "bounds", "basis", *_PAPER)
     if given := [key for key in keys if getattr(arguments, key) is not None]:
@@ -167,8 +167,8 @@ def _extend(arguments: Namespace) -> None:
 
 
 def _fit(arguments: Namespace) -> None:
-    from .._tables.opening import Choices
-    from .._tables.values import Values, read_values
+    from .._files.tables.opening import Choices
+    from .._files.tables.values import Values, read_values
 
     paths = arguments.values
     _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)

@@ -5,12 +5,12 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._api.approximation import Approximation
+from .._api.series import Approximation
 from .._core.headings import check_headings, unused
 from .._core.types import Array
-from .._tables.columns import is_value_word
-from .._tables.points import read_points
-from .._tables.writing import carried, is_netcdf_name, point_columns
+from .._files.tables.columns import is_value_word
+from .._files.tables.points import read_points
+from .._files.tables.writing import carried, is_netcdf_name, point_columns
 from .facts import inputs_of
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._api.approximation import Approximation
-from .._api.design import Design
-from .._api.surrogate import Surrogate
+from .._api.designs import Design
+from .._api.learned import Surrogate
+from .._api.series import Approximation
 from .._api.surrogate_design import SurrogateDesign
-from .._inputs.inputs import Inputs
-from .._planning.bounds import NoBounds
+from .._method.planning.bounds import NoBounds
+from .._surrogates.inputs.inputs import Inputs
 
 _INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
 

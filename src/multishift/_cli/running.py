@@ -6,12 +6,12 @@ from argparse import Namespace
 from collections import Counter
 from typing import Any
 
-from .._api.design import Design
+from .._api.designs import Design
 from .._api.sampler import causes, complete_values
 from .._api.surrogate_design import SurrogateDesign
 from .._core import checks
 from .._core.types import Array
-from .._io.labels import Labels
+from .._files.stored.labels import Labels
 from .._running.ledger import Ledger, usual_names
 from .._running.options import Options
 from .._running.program import Program

@@ -1,42 +1,58 @@
-"""Pickles and installed scripts of version 0.1.0 name modules that now lie in sub-packages."""
+"""Pickles and installed scripts of earlier releases name modules that have since moved.
+
+Each such module gets a stand-in, which imports the present one when a name is asked of it.
+"""
 
 import sys
 from functools import partial
 from importlib import import_module
 from types import ModuleType
 
-# A module's present place, and the names that such files can hold.
+# A present module, and what versions 0.1.0 and 0.6.0 called the modules whose names it holds.
 _MOVED = {
-    "_space.space": ["Space"],
-    "_space.box": ["Box"],
-    "_space.indices": ["IndexSet"],
-    "_lattice.cbc": ["cbc"],
-    "_frequencies.fibers": ["Fibers"],
-    "_shifts.gram": ["Certificate", "ShiftSet"],
-    "_series.series": ["Series"],
-    "_series.evaluate": ["Evaluator", "_Program"],
-    "_solve.cosine_solver": ["Convergence"],
-    "_solve.fitting": ["Fit"],
-    "_planning.plan": ["Plan"],
-    "_io.lattice_files": ["Lattice", "read_lattice", "write_lattice"],
-    "_api.api": ["approximate", "load", "solve_poisson"],
-    "_api.approximation": ["Approximation", "SobolIndices"],
-    "_api.design": ["Design"],
-    "_cli.cli": ["main"],
+    "_method.space.space": "_space _space.space",
+    "_method.space.box": "_box _space.box",
+    "_method.space.indices": "_indices _space.indices",
+    "_method.lattice.cbc": "_cbc _lattice.cbc",
+    "_method.frequencies.fibers": "_fibers _frequencies.fibers",
+    "_method.shifts.gram": "_gram _shifts.gram",
+    "_method.series.series": "_series _series.series",
+    "_method.series.evaluate": "_evaluate _series.evaluate",
+    "_method.solve.cosine_solver": "_cosine_solver _solve.cosine_solver",
+    "_method.solve.fitting": "_fitting _solve.fitting",
+    "_method.planning.plan": "_plan _planning.plan",
+    "_method.planning.bounds": "_planning.bounds",
+    "_surrogates.inputs.inputs": "_inputs.inputs",
+    "_surrogates.inputs.laws": "_inputs.laws",
+    "_surrogates.designs.layout": "_learning.layout",
+    "_surrogates.predictors.transform": "_learning.transform",
+    "_surrogates.predictors.decomposition": "_statistics.decomposition",
+    "_surrogates.polynomial.polynomials": "_learning.polynomials",
+    "_surrogates.polynomial.expansion": "_learning.expansion",
+    "_surrogates.polynomial.moments": "_statistics.moments",
+    "_surrogates.learning.results": "_learning.results",
+    "_files.stored.labels": "_io.labels",
+    "_files.typed.lattice_files": "_lattice_files _io.lattice_files",
+    "_api.series": "_approximation _api.approximation",
+    "_api.learned": "_api.surrogate",
+    "_api.designs": "_design _api.design",
+    "_api.api": "_api",
+    "_cli.cli": "_cli",
 }
+# These are folders now, which must not pass on a question for one of their own modules.
+_FOLDERS = {"_api": ("approximate", "load", "solve_poisson"), "_cli": ("main",)}
 
 
-def _find(place: str, name: str) -> object:
-    if name not in _MOVED[place]:
+def _find(old: str, place: str, name: str) -> object:
+    if name.startswith("__") or name not in _FOLDERS.get(old, [name]):
         raise AttributeError(name)
     return getattr(import_module(f"multishift.{place}"), name)
 
 
 def forward_old_modules() -> None:
     """Let `multishift._box.Box` and its like resolve, without importing them before they do."""
-    for place in _MOVED:
-        package, _, module = place.partition(".")
-        old = f"multishift._{module}"
-        taken = package == f"_{module}"  # by the sub-package itself
-        stand_in = import_module(old) if taken else sys.modules.setdefault(old, ModuleType(old))
-        vars(stand_in)["__getattr__"] = partial(_find, place)
+    for place, modules in _MOVED.items():
+        for old in modules.split():
+            name = f"multishift.{old}"
+            stand_in = import_module(name) if old in _FOLDERS else ModuleType(name)
+            vars(sys.modules.setdefault(name, stand_in))["__getattr__"] = partial(_find, old, place)

@@ -10,8 +10,8 @@ import cloudpickle
 import numpy as np
 
 from .._core.types import Array, Function
-from .._sampling.calling import call
-from .._sampling.returned import Names, Outputs
+from .._method.sampling.calling import call
+from .._method.sampling.returned import Names, Outputs
 from .draws import Generators
 from .run import OK, Outcome
 

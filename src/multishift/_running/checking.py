@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 
 from .._core import checks
-from .._inputs.inputs import Inputs
+from .._surrogates.inputs.inputs import Inputs
 from .fields import HERE, Fields
 from .rounding import check_formats
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._learning.layout import Layout, Stage
+from .._surrogates.designs.layout import Layout, Stage
 from .journal import Entry
 from .ledger import Ledger
 from .store import Series

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
-from .._inputs.inputs import Inputs
-from .._sampling.returned import Names, reordered, warn_of_other_labels
+from .._method.sampling.returned import Names, reordered, warn_of_other_labels
+from .._surrogates.inputs.inputs import Inputs
 from .run import OK, WITHDRAWN, Run
 from .store import Series, tolerances
 

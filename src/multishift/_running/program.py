@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._core.files import PathLike
 from .._core.text import UTF_16
-from .._inputs.inputs import Inputs
+from .._surrogates.inputs.inputs import Inputs
 from .checking import check_fields
 from .fields import HERE, Fields
 from .parts import digest

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._inputs.laws import Law
+from .._surrogates.inputs.laws import Law
 from .fields import formatted
 
 _QUANTILES = 2000  # equally likely values; twice what the least share below needs

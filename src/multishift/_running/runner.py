@@ -13,8 +13,8 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array, Function
-from .._inputs.inputs import Inputs
-from .._learning.layout import Layout
+from .._surrogates.designs.layout import Layout
+from .._surrogates.inputs.inputs import Inputs
 from . import designs
 from .claims import Claims
 from .identity import Identity, parts_of

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._core import checks
 from .._core.files import PathLike
-from .._inputs.inputs import Inputs
+from .._surrogates.inputs.inputs import Inputs
 from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
 from .parts import Parts, differences, digest, is_doubtful, overwritten
 from .run import OK, WITHDRAWN, Run

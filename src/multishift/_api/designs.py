@@ -1,0 +1,335 @@
+"""Where to sample, and how to turn the values into an approximation."""
+
+import warnings
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks, memory
+from .._core.files import PathLike
+from .._core.types import Array, Function
+from .._files.stored.labels import Labels
+from .._method.planning.bounds import ErrorBounds, NoBounds, cross_bounds, subset_bounds
+from .._method.planning.budget import BUDGET
+from .._method.planning.plan import Plan, budget_plan, lattice_plan
+from .._method.sampling.returned import Outputs, has_labelled_rows, is_labelled, of_points
+from .._method.sampling.sampling import Nodes, given, sample
+from .._method.series.periodicity import jumping_variables
+from .._method.shifts.gram import Certificate, certify
+from .._method.solve.cosine_operator import CosineOperator
+from .._method.solve.cosine_solver import CosineSolver
+from .._method.solve.fitting import Fit, fit_cosine, fit_fibers
+from .._method.solve.reconstruct import FiberSolver
+from .._method.space.box import Box
+from .._method.space.labelled import by_variable
+from .._method.space.space import Space
+from .._running.options import Options, Running
+from .._running.runner import Runner
+from .._surrogates.inputs.inputs import Inputs
+from .sampler import complete_values, needs_runner
+from .series import Approximation, read_only
+
+if TYPE_CHECKING:
+    from .._files.tables.target import Target
+    from .surrogate_design import SurrogateDesign
+
+
+class Design:
+    """S shifted copies of one rank-1 lattice, and the frequencies that they determine.
+
+    Make one with `from_inputs`, `from_budget` or `from_lattice`. A design never changes, and
+    serves any number of functions.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        if not isinstance(plan, Plan):
+            raise TypeError("Make a design with Design.from_inputs, from_budget or from_lattice.")
+        self._plan = plan
+
+    @classmethod
+    def from_lattice(
+        cls,
+        space: Space,
+        N: int,
+        g: ArrayLike | None = None,
+        M: float | str = "bisect",
+        t: float = 0.95,
+        strategy: str = "adaptive",
+        basis: str = "fourier",
+        bounds: ArrayLike | None = None,
+        seed: int = 0,
+    ) -> "Design":
+        """The paper's algorithm, on the frequencies with r(k) < M.
+
+        Args:
+            space: Gives d, alpha and gamma.
+            N: The size of the lattice. It must be prime unless g is given.
+            g: A generating vector, of which the first d components are used. Default: `cbc`.
+            M: A number, "bisect" for about N frequencies, or "theory" for the theorems' formula.
+            t: The deterministic strategies give lambda_min >= (1 - t) S and a condition number
+                of at most (1 + t) / (1 - t).
+            strategy: "adaptive" (Algorithm 3); its parts "polynomial", "single", "multi" and
+                "crt_bound" (Theorem 1); the random "probabilistic" and "simplified"; or
+                "compact", which keeps those two bounds with far fewer shifts, but comes close
+                to both.
+            basis: "fourier", or "cosine" for the tent transform of Section 7.
+            bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
+            seed: Used by the two random strategies.
+        """
+        box, basis = _domain(space, bounds, basis)
+        N = checks.integer("N", N, 2, checks.MAX_N)
+        strategy = checks.choice("strategy", strategy, checks.STRATEGIES)
+        seed = checks.integer("seed", seed, 0, 2**64 - 1)
+        return cls(lattice_plan(space, box, basis, N, g, M, checks.slack(t), strategy, seed))
+
+    @classmethod
+    def from_budget(
+        cls, space: Space, budget: int, basis: str = "cosine", bounds: ArrayLike | None = None
+    ) -> "Design":
+        """A design with at most `budget` samples, most of which pay for a coefficient.
+
+        Args:
+            space: Ranks the frequencies.
+            budget: The most samples to use.
+            basis: "cosine" for any function, or "fourier" for a periodic one.
+            bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
+        """
+        box, basis = _domain(space, bounds, basis)
+        budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
+        return cls(budget_plan(space, box, basis, budget))
+
+    @staticmethod
+    def from_inputs(inputs: Any, budget: int) -> "SurrogateDesign":
+        """A design with exactly `budget` samples, whose `fit` learns a surrogate.
+
+        Args:
+            inputs: As for `surrogate`.
+            budget: The number of samples.
+        """
+        from .._surrogates.designs.layout import Layout, checked_budget
+        from .surrogate_design import SurrogateDesign
+
+        read = Inputs.of(inputs)
+        return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
+
+    def extended(self, budget: int) -> "Design":
+        """A design with `budget` points in all, which begin with these. See `from_inputs`."""
+        raise ValueError(
+            "Only a design from Design.from_inputs (design --inputs on the command line) can be "
+            "extended. This one chose its frequencies for its size."
+        )
+
+    @property
+    def inputs(self) -> Inputs:
+        """The inputs with their laws."""
+        return Inputs.of(self.bounds)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The inputs' names, in the order of the columns of points."""
+        return self.inputs.names
+
+    @property
+    def space(self) -> Space:
+        """The space that the design was made for."""
+        return self._plan.space
+
+    @property
+    def bounds(self) -> Array:
+        """The box, in shape (d, 2)."""
+        return self._plan.box.bounds
+
+    @property
+    def basis(self) -> str:
+        """Either "fourier" or "cosine"."""
+        return self._plan.basis
+
+    @property
+    def N(self) -> int:
+        """The number of points of the lattice."""
+        return self._plan.N
+
+    @property
+    def g(self) -> Array:
+        """The generating vector."""
+        return read_only(self._plan.g)
+
+    @property
+    def M(self) -> float:
+        """Every frequency has r(k) < M. A budget design need not hold all such k."""
+        return self._plan.M
+
+    @cached_property
+    def R(self) -> int:
+        """The most frequencies, with their signs, that share a residue k . g mod N."""
+        plan = self._plan
+        if plan.fibers:
+            return plan.fibers.R
+        return int(np.bincount(plan.frequencies.signed().dot(plan.g) % plan.N).max())
+
+    @property
+    def strategy(self) -> str:
+        """What made the shifts: the winner under "adaptive", and "budget" for `from_budget`."""
+        return self._plan.shifts.strategy
+
+    @cached_property
+    def frequencies(self) -> Array:
+        """The unknowns, in shape (|A|, d). Only a cosine budget design leaves out the signs."""
+        return read_only(self._plan.frequencies.dense())
+
+    @property
+    def shifts(self) -> Array:
+        """The shifts, in shape (S, d)."""
+        return read_only(self._plan.shifts.points)
+
+    @property
+    def n_samples(self) -> int:
+        """N S."""
+        return self.N * len(self._plan.shifts)
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        """The least eigenvalue and greatest condition number of the Gram matrices."""
+        plan = self._plan
+        if plan.fibers:
+            return certify(plan.fibers, plan.shifts)
+        operator = CosineOperator(plan.frequencies, plan.N, plan.g, plan.shifts.points)
+        return CosineSolver(operator).conditioning()
+
+    @cached_property
+    def error_bounds(self) -> ErrorBounds:
+        """`l2` and `linf` for a function of norm 1 in `space` (Theorems 2 to 4).
+
+        They cover every design from `from_lattice`, and Fourier designs from `from_budget`.
+        """
+        if self.basis == "learned" or not self._plan.fibers:
+            why = "learns its terms" if self.basis == "learned" else "couples its fibers"
+            raise NoBounds(
+                f"Theorems 2 to 4 do not cover this design, which {why}. Use the fit's "
+                "error_estimate, or a design from Design.from_lattice."
+            )
+        plan, least = self._plan, self.certificate.lambda_min
+        if self.strategy == BUDGET:
+            return subset_bounds(plan.space, plan.frequencies, self.R, least)
+        return cross_bounds(plan.space, plan.M, self.R, least)
+
+    def points(self, delta: ArrayLike | None = None) -> Array:
+        """The sample points in the box, in shape (n_samples, d), lattice after lattice.
+
+        Args:
+            delta: The paper's global shift: d numbers that are added to every shift.
+        """
+        cure = "Pass the function to fit(), which samples it piece by piece."
+        checks.dense_size("The points", self.n_samples, self.space.d, cure)
+        memory.require(8 * self.n_samples * self.space.d, "The points", cure)
+        return self._nodes(self._delta(delta)).points(0, self.n_samples)
+
+    def fit(
+        self,
+        f: Function | ArrayLike,
+        *,
+        delta: ArrayLike | None = None,
+        vectorized: bool = True,
+        progress: bool | None = None,
+        **running: Unpack[Running],
+    ) -> Approximation:
+        """Approximate a real or complex function with one output or several.
+
+        Args:
+            f: Maps points of shape (n, d) to values of shape (n,) or (n, m). Or the values at
+                `points(delta)` themselves. Those of pandas and xarray are read as a file is, by
+                their index or coordinates.
+            delta: The global shift, as for `points`.
+            vectorized: False if f takes one point of shape (d,) at a time.
+            progress: Whether to show a progress bar. By default it shows on long work in a
+                terminal or notebook.
+            running: `store`, `workers` and the other such options of `surrogate`.
+        """
+        plan, shift, options = self._plan, self._delta(delta), Options.of(running)
+        labels, outputs = Labels(), Outputs()
+        if not callable(f):
+            options.refuse_values()
+            f, labels = self._in_order(f, shift)
+        elif needs_runner(f, options):
+            with Runner(f, self.inputs, options, vectorized, progress) as runner:
+                ledger = runner.run(self.points(shift))
+                f, outputs.names = complete_values(ledger, "retry_failed=True"), ledger.names
+        nodes = self._nodes(shift)
+        blocks = sample(f, nodes, vectorized, progress, outputs) if callable(f) else given(f, nodes)
+        grid = self.strategy == BUDGET and plan.space.d == 1
+        if plan.fibers:
+            fit = fit_fibers(FiberSolver(plan.fibers, plan.shifts), blocks, plan.basis, shift, grid)
+        else:
+            fit = fit_cosine(plan.frequencies, nodes, blocks, grid, progress)
+        _warn_about(fit)
+        labels = Labels.of(outputs.names) if outputs.names else labels
+        return Approximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
+
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+        from .._files.stored.storage import save_design
+
+        save_design(path, self._plan)
+
+    def _target(self, delta: Any = None) -> "Target":
+        from .._files.tables.target import Target
+
+        return Target(
+            self.inputs, self.n_samples, lambda: self.points(delta), self.basis == "learned"
+        )
+
+    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
+        """Values that have an index or names, as an array in the order of the points."""
+        if has_labelled_rows(values):
+            array, names = of_points(values, self.n_samples)
+            return array, Labels.of(names)
+        if not is_labelled(values):
+            return values, Labels()
+        from .._files.tables.values import values_of
+
+        read = values_of(values, self._target(delta))
+        return read.array, read.labels
+
+    def _delta(self, delta: ArrayLike | None) -> Array:
+        d = self.space.d
+        delta = by_variable(delta, d, "delta")
+        shift = np.zeros(d) if delta is None else np.array(delta, dtype=float, ndmin=1)
+        if shift.shape != (d,) or not np.isfinite(shift).all():
+            raise ValueError(f"delta must be {d} finite numbers, not {delta!r}.")
+        return shift % 1.0
+
+    def _nodes(self, delta: Array) -> Nodes:
+        plan = self._plan
+        return Nodes(plan.N, plan.g, plan.shifts.points + delta, plan.basis == "cosine", plan.box)
+
+    def __repr__(self) -> str:
+        plan = self._plan
+        return (
+            f"<Design: {self.basis} basis on {plan.box}, {self.n_samples:,} samples "
+            f"(N={self.N}, S={len(plan.shifts)}, {self.strategy}), "
+            f"{len(plan.frequencies):,} frequencies>"
+        )
+
+
+def _domain(space: Space, bounds: ArrayLike | None, basis: str) -> tuple[Box, str]:
+    if not isinstance(space, Space):
+        raise TypeError(f"The first argument must be a Space, such as Space(d=4), not {space!r}.")
+    return Box.of(bounds, space.d), checks.choice("basis", basis, checks.BASES)
+
+
+def _warn_about(fit: Fit) -> None:
+    if fit.series.basis == "fourier" and (jumps := jumping_variables(fit.series, fit.error)):
+        names = checks.listing([f"x{j + 1}" for j in jumps])
+        warnings.warn(
+            f"The function is not periodic in {names}, so its Fourier series converges slowly. "
+            'Use basis="cosine".',
+            stacklevel=3,
+        )
+    if fit.convergence and not fit.convergence.converged:
+        warnings.warn(
+            f"The cosine solver stopped after {fit.convergence.iterations} steps without "
+            "converging. Check error_estimate; smaller weights give a better conditioned design.",
+            stacklevel=3,
+        )

@@ -1,0 +1,158 @@
+"""The result of a fit."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.files import PathLike
+from .._core.types import Array
+from .._method.frequencies.cross import weights_r
+from .._method.series.evaluate import Evaluator
+from .._method.solve.cosine_solver import Convergence
+from .._method.solve.fitting import Fit
+from .._method.space.box import Box
+from .._method.space.space import Space
+from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.inputs.named_points import by_any_name
+from .._surrogates.polynomial.moments import Doubt
+from .._surrogates.predictors.decomposition import Decomposition, Orthonormal
+from . import plots
+from .analysis import Analysis
+from .sobol import SobolIndices as SobolIndices
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot change the array."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+class Approximation(Analysis):
+    """A series that behaves as a function.
+
+    From `approximate`, `solve_poisson` or a design for a `Space`, it is a Fourier or cosine series
+    on a box, and means, variances and errors are taken over the uniform distribution there.
+    `surrogate` gives a kind of its own. With m outputs, each result has an axis of length m.
+    """
+
+    _poor_cure = (
+        "Do not choose weights from them. Use surrogate(), which learns its terms, or more samples."
+    )
+
+    def __init__(self, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
+        self._fit, self._space, self._box, self._n_samples = fit, space, box, n_samples
+        self._evaluator = Evaluator(fit.series)
+        self._inputs, self._errors, self._scalar = Inputs.of(box.bounds), fit.error, fit.scalar
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of version 0.1.0 lacks what `__init__` derives."""
+        if "_fit" in state:
+            self.__init__(*(state[key] for key in ("_fit", "_space", "_box", "_n_samples")))  # type: ignore[misc]
+        self.__dict__.update(state)
+
+    @property
+    def space(self) -> Space:
+        """The space that ranked the frequencies."""
+        return self._space
+
+    @property
+    def bounds(self) -> Array:
+        """The box, in shape (d, 2)."""
+        return self._box.bounds
+
+    @property
+    def basis(self) -> str:
+        """Either "fourier" or "cosine"."""
+        return self._fit.series.basis
+
+    @property
+    def n_samples(self) -> int:
+        """How many values of the function were used."""
+        return self._n_samples
+
+    @property
+    def n_failed(self) -> int:
+        """0, since only a surrogate can do without some of its runs."""
+        return 0
+
+    @cached_property
+    def frequencies(self) -> Array:
+        """The frequency k of each term, in shape (terms, d)."""
+        return read_only(self._fit.series.frequencies.dense())
+
+    @property
+    def coefficients(self) -> Array:
+        """c_k in shape (terms,) or (terms, m).
+
+        With the box mapped to the unit cube, they multiply exp(2 pi i k . x) or
+        sqrt(2)^|k|_0 prod_j cos(pi k_j x_j).
+        """
+        return read_only(self._per_output(self._fit.series.coefficients).T)
+
+    @property
+    def convergence(self) -> Convergence | None:
+        """How the iteration of a cosine budget design ended. Other designs do not iterate."""
+        return self._fit.convergence
+
+    def __call__(self, x: Any) -> Any:
+        """The values at points of shape (..., d) inside the box, or named x1, x2 and so on."""
+        unit, shape = self._to_unit(x)
+        values = self._per_output(self._evaluator.values(unit)).T
+        return values.reshape(shape + values.shape[1:])[()]
+
+    def gradient(self, x: Any) -> Array:
+        """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d).
+
+        A cosine series has zero slope across the boundary, so its gradient is poor close to it.
+        """
+        unit, shape = self._to_unit(x)
+        gradient = self._evaluator.gradient(unit) / self._box.widths
+        gradient = gradient[0] if self._fit.scalar else gradient.transpose(1, 0, 2)
+        return np.asarray(gradient.reshape(shape + gradient.shape[1:]))
+
+    def mean(self) -> Any:
+        """The mean over the box. The integral is this times the box's volume."""
+        return self._per_output(self._fit.series.mean())
+
+    def variance(self) -> Any:
+        """The variance over the box: the sum of |c_k|^2 over k != 0."""
+        series = self._fit.series
+        return self._per_output(series.energy().sum(axis=1) * series.unit**2)
+
+    def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
+        """Draw |c_k| against r(k), and return the Matplotlib axes.
+
+        If alpha and gamma suit the function, the upper edge falls along the dashed line or faster.
+        """
+        series = self._fit.series
+        r = weights_r(self._space, series.frequencies)
+        return plots.draw_decay(r, series.coefficients[self._output(output)], ax)
+
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+        from .._files.stored.storage import save_approximation
+
+        save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._labels)
+
+    def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
+        return self._box.to_unit(by_any_name(x, self.names, self._labels.inputs))
+
+    def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
+        series = self._fit.series
+        outputs = zip(series.energy(), series.unit, series.mean(), self._errors, strict=True)
+        return [
+            (Orthonormal(series.frequencies, energy, unit, mean), [Doubt(error, self._n_samples)])
+            for energy, unit, mean, error in outputs
+        ]
+
+    def __repr__(self) -> str:
+        errors = checks.listing([f"{error:.2g}" for error in self._fit.error], 4)
+        outputs = "" if self._fit.scalar else f", {len(self._fit.error)} outputs"
+        return (
+            f"<Approximation: {self.basis} series on {self._box}{outputs}, "
+            f"{len(self._fit.series.frequencies):,} terms from {self._n_samples:,} samples, "
+            f"estimated L2 error {errors}>"
+        )

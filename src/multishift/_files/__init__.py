@@ -1,0 +1,1 @@
+"""The files that multishift writes, and those that users bring."""

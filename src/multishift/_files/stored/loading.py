@@ -1,0 +1,30 @@
+"""Open a stored design or fit, of any kind."""
+
+import os
+
+from ..._core.files import PathLike
+from ..._method.planning.plan import Plan
+from ..._surrogates.designs.layout import Layout
+from ..._surrogates.learning.results import Results
+from .labels import Labels
+from .netcdf import read_dataset
+from .storage import Stored, unpack_stored
+from .surrogate_files import KINDS, unpack_surrogate
+
+
+def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Labels]:
+    """The content of the file."""
+    dataset = read_dataset(path, "design", "approximation", "coefficients", *KINDS)
+    kind = dataset.attrs["multishift_kind"]
+    if kind == "coefficients" and "gamma" not in dataset:
+        raise ValueError(
+            f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
+            "again, and load the reconstruct.nc under experiments/."
+        )
+    try:
+        stored = unpack_surrogate(dataset) if kind in KINDS else unpack_stored(dataset)
+        return stored, Labels.unpack(dataset)
+    except (KeyError, ValueError, TypeError, IndexError) as error:
+        raise ValueError(
+            f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."
+        ) from None

@@ -1,0 +1,141 @@
+"""Versioned NetCDF files.
+
+HDF5 never touches the disk itself: files are built in memory and read through Python. That
+avoids its locks, which fail on NFS and Lustre, and gives plain errors when the disk is full.
+"""
+
+import io
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+import xarray as xr
+
+from ..._core import memory
+from ..._core.files import PathLike, write_atomically
+from ..._core.streams import opened, read_all, source_name
+from ..._core.types import Array
+from ..._core.version import __version__
+
+FORMAT_VERSION = 2
+_READ = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02")  # how these files begin
+# Formats that neither SciPy nor h5netcdf reads, each with a command that converts it.
+_NOT_READ = {
+    b"CDF\x05": ("NetCDF's CDF-5 (64-bit data)", "nccopy -k nc4 old.nc new.nc"),
+    b"\x0e\x03\x13\x01": ("the HDF4", "h4toh5 old.hdf new.nc"),
+}
+_COMPRESSION = 2000  # deflate reaches 1032
+
+
+def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
+    """Write a dataset, marked with its kind and the package and format versions."""
+    # An encoding from an earlier file could cut strings short.
+    marked = dataset.drop_encoding().assign_attrs(
+        multishift_kind=kind, format_version=FORMAT_VERSION, package_version=__version__
+    )
+    encoding = {
+        name: {"fletcher32": True, "_FillValue": None}
+        for name, variable in marked.variables.items()
+        if variable.ndim and variable.size and variable.dtype.kind in "fiu"
+    }
+    write_atomically(path, marked.to_netcdf(engine="h5netcdf", encoding=encoding), durable)
+
+
+def is_netcdf(file: BinaryIO) -> bool:
+    """Whether it begins like a NetCDF or HDF file. The position returns to the start."""
+    head = file.read(8)
+    file.seek(0)
+    return head.startswith((*_READ, *_NOT_READ))
+
+
+def load_variables(
+    file: BinaryIO, name: str, select: Callable[[xr.Dataset], xr.Dataset] | None = None
+) -> xr.Dataset:
+    """Read a NetCDF file, whoever wrote it. `select` narrows it before any variable is read."""
+    with _faults_of(name):
+        if not is_netcdf(file):
+            raise ValueError("it does not begin like one")
+    if (head := file.read(4)) in _NOT_READ:
+        form, command = _NOT_READ[head]
+        raise ValueError(
+            f"{name} is in {form} format, which multishift does not read. Write it as NetCDF-4, "
+            f"or convert it with `{command}`."
+        )
+    classic = head.startswith(b"CDF")
+    length = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    if classic:  # SciPy would allocate whatever the header declares, to read it from a file
+        file = io.BytesIO(read_all(file, name))
+    options: dict[str, Any] = {} if classic else {"phony_dims": "access"}  # for plain HDF5
+    with _faults_of(name):
+        whole = xr.open_dataset(
+            file,
+            engine="scipy" if classic else "h5netcdf",
+            decode_times=False,
+            decode_timedelta=False,
+            create_default_indexes=False,
+            **options,
+        )
+    with whole:
+        _check_version(name, whole)
+        dataset = select(whole) if select else whole
+        _check_size(dataset, name, length)
+        with _faults_of(name):
+            return dataset.load()
+
+
+@contextmanager
+def _faults_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, RuntimeError, IndexError, TypeError) as error:
+        raise ValueError(
+            f"{name} is truncated, damaged or not a NetCDF file ({error}). "
+            "Copy it again, or repeat the step that wrote it."
+        ) from None
+
+
+def _check_size(dataset: xr.Dataset, name: str, length: int) -> None:
+    sizes = {key: v.size * v.dtype.itemsize for key, v in dataset.variables.items()}
+    total, largest = sum(sizes.values()), max(sizes, key=sizes.__getitem__, default="")
+    if total > max(2**26, _COMPRESSION * length):
+        raise ValueError(
+            f"{name} declares {memory.size(sizes[largest])} for the variable {largest!r}, past "
+            f"the limit of {_COMPRESSION:,} times its own {memory.size(length)}. That variable "
+            "was never filled: write the file again, or leave it out."
+        )
+    memory.require(2 * total, f"Reading {name}", f"Its largest variable is {largest!r}.")
+
+
+def _check_version(name: str, dataset: xr.Dataset) -> None:
+    """Refuse a file of ours whose format is unknown."""
+    version = dataset.attrs.get("format_version")
+    if "multishift_kind" not in dataset.attrs:
+        return
+    if not isinstance(version, int | np.integer):
+        raise ValueError(f"{name} has no valid format_version. Write it again.")
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"{name} has the newer format version {version}, and multishift {__version__} reads "
+            f"up to {FORMAT_VERSION}. Upgrade multishift."
+        )
+
+
+def read_dataset(path: PathLike, *kinds: str) -> xr.Dataset:
+    """Read a file of `write_dataset` that is of one of these kinds."""
+    name = source_name(path)
+    with opened(path) as file:
+        dataset = load_variables(file, name)
+    for dim in dataset.coords.keys() & dataset.dims:
+        dataset = dataset.set_xindex([dim])
+    if str(kind := dataset.attrs.get("multishift_kind")) not in kinds:
+        found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
+        raise ValueError(f"{name} {found}, but a file of kind {' or '.join(kinds)} is needed.")
+    return dataset
+
+
+def floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
+    """A variable as doubles, with its dimensions in this order."""
+    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")

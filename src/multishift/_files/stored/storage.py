@@ -1,0 +1,130 @@
+"""Designs and approximations as NetCDF files. The layout is in docs/storage.md."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..._core import checks
+from ..._core.files import PathLike
+from ..._method.frequencies.fibers import group_fibers
+from ..._method.planning.budget import BUDGET
+from ..._method.planning.plan import Plan, generating_vector
+from ..._method.series.series import Series
+from ..._method.shifts.gram import ShiftSet
+from ..._method.solve.cosine_solver import Convergence
+from ..._method.solve.fitting import Fit
+from ..._method.space.box import Box
+from ..._method.space.indices import IndexSet
+from ..._method.space.packing import pack_frequencies, unpack_frequencies
+from ..._method.space.space import Space
+from .labels import Labels
+from .netcdf import floats, write_dataset
+
+Stored = tuple[Fit, Space, Box, int]
+
+
+def save_design(path: PathLike, plan: Plan) -> None:
+    """Write a design."""
+    dataset = _common(plan.space, plan.box, plan.basis, plan.frequencies)
+    dataset["g"] = "variable", plan.g
+    dataset["shifts"] = ("shift", "variable"), plan.shifts.points
+    dataset.attrs.update(N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group)
+    write_dataset(path, "design", dataset)
+
+
+def save_approximation(
+    path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int, labels: Labels
+) -> None:
+    """Write an approximation."""
+    dataset = approximation_dataset(fit, space, box, n_samples)
+    write_dataset(path, "approximation", dataset.assign(labels.variables()))
+
+
+def replicates_dataset(
+    fit: Fit, others: list[Series], space: Space, box: Box, n_samples: int
+) -> xr.Dataset:
+    """An approximation of one output, with its coefficients for other global shifts after its own.
+
+    Written as the kind "coefficients", it is read as that approximation.
+    """
+    dataset = approximation_dataset(fit, space, box, n_samples).squeeze("output")
+    rows = np.concatenate([series.coefficients for series in (fit.series, *others)])
+    dataset["coefficient_real"] = ("replicate", "frequency"), rows.real
+    dataset["coefficient_imag"] = ("replicate", "frequency"), rows.imag
+    return dataset.assign_attrs(real=int(all(series.real for series in (fit.series, *others))))
+
+
+def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> xr.Dataset:
+    """What `save_approximation` writes."""
+    series, dims = fit.series, ("output", "frequency")
+    dataset = _common(space, box, series.basis, series.frequencies)
+    dataset["coefficient_real"] = dims, series.coefficients.real
+    if np.iscomplexobj(series.coefficients):
+        dataset["coefficient_imag"] = dims, series.coefficients.imag
+    if fit.noise is not None:
+        dataset["coefficient_error"] = dims, fit.noise
+    dataset["error_estimate"] = "output", fit.error
+    dataset.attrs.update(n_samples=n_samples, real=int(series.real), scalar=int(fit.scalar))
+    if report := fit.convergence:
+        dataset.attrs.update(converged=int(report.converged), iterations=report.iterations)
+    return dataset
+
+
+def unpack_stored(dataset: xr.Dataset) -> Plan | Stored:
+    """The design or approximation. Raises KeyError, TypeError or ValueError if it was altered."""
+    if dataset.attrs["multishift_kind"] == "coefficients":
+        dataset = _first_replicate(dataset)
+    space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
+    box = Box.of(dataset["bounds"].values, space.d)
+    basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
+    frequencies = unpack_frequencies(dataset, space.d)
+    if dataset.attrs["multishift_kind"] == "design":
+        return _plan(dataset, space, box, basis, frequencies)
+    return _fit(dataset, basis, frequencies), space, box, int(dataset.attrs["n_samples"])
+
+
+def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
+    variables: dict[str, Any] = {
+        "gamma": ("variable", space.gamma),
+        "bounds": (("variable", "end"), box.bounds),
+        **pack_frequencies(frequencies),
+    }
+    return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
+
+
+def _first_replicate(dataset: xr.Dataset) -> xr.Dataset:
+    first = dataset.isel(replicate=0)
+    if first.attrs["real"] and first.attrs["basis"] == "cosine":
+        first = first.drop_vars("coefficient_imag")
+    names = [name for name in first if str(name).startswith(("coefficient_", "error_"))]
+    return first.assign({name: first[name].expand_dims("output") for name in names})
+
+
+def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: IndexSet) -> Plan:
+    attrs = dataset.attrs
+    N = checks.integer("N", attrs["N"], 2, checks.MAX_N)
+    g = generating_vector(dataset["g"].values, space.d, N)
+    points = floats(dataset, "shifts", "shift", "variable")
+    group = checks.integer("group", attrs["group"], 1, len(points))
+    shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
+    if basis == "fourier" or shifts.strategy != BUDGET:
+        fibers = group_fibers(frequencies, g, N)
+        frequencies = fibers.frequencies
+    return Plan(space, box, basis, N, g, float(attrs["M"]), frequencies, shifts, fibers)
+
+
+def _fit(dataset: xr.Dataset, basis: str, frequencies: IndexSet) -> Fit:
+    attrs, dims = dataset.attrs, ("output", "frequency")
+    coefficients = floats(dataset, "coefficient_real", *dims)
+    if "coefficient_imag" in dataset:
+        coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *dims)
+    return Fit(
+        Series(basis, frequencies, coefficients, bool(attrs["real"])),
+        floats(dataset, "error_estimate", "output"),
+        floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None,
+        bool(attrs["scalar"]),
+        Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
+        if "converged" in attrs
+        else None,
+    )

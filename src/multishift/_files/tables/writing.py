@@ -1,0 +1,77 @@
+"""Write columns as CSV or NetCDF."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ..._core import memory
+from ..._core.files import PathLike, write_atomically
+from ..._core.headings import csv_heading, unused
+from ..._core.types import Array
+from .columns import TEXT, Column
+
+_CELLS = 2**17  # formatted at a time
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def is_netcdf_name(path: PathLike) -> bool:
+    """Whether a file to be written should be NetCDF."""
+    return os.fspath(path).lower().endswith((".nc", ".nc4", ".netcdf"))
+
+
+def point_columns(x: Array, names: Sequence[str], start: int = 0) -> dict[str, Array]:
+    """The index, counting from `start`, and a column for each name."""
+    index = {unused("index", names): np.arange(start, start + len(x))}
+    return index | dict(zip(names, x.T, strict=True))
+
+
+def carried(column: Column, netcdf: bool) -> Array:
+    """A user's column for our file: as it was typed in CSV, and in NetCDF as numbers if it is."""
+    x, text = column.numbers, column.text
+    bare = x is not None and not column.faults and not column.wrapper
+    if text is not None:
+        words = (text != "") & ~np.isfinite(column.values) if bare else True
+        padded = any(re.match(r"0\d|\d{16,}$", cell) for cell in text[:1000].tolist())
+        commas = (np.strings.find(text, ",") >= 0).any()
+        if np.any(words) or padded or not (netcdf or commas):
+            return text
+    exact = (
+        column.whole and np.isfinite(column.values).all() and np.abs(column.values).max() < 2**63
+    )
+    return column.values.astype(np.int64) if exact else column.values
+
+
+def csv_pieces(columns: dict[str, Array]) -> Iterator[str]:
+    """CSV with a header, numbers that read back exactly, and text that stays text."""
+    yield ",".join(map(csv_heading, columns)) + "\n"
+    step = 1 + _CELLS // len(columns)
+    for low in range(0, len(next(iter(columns.values()))), step):
+        cells = [_cells(column[low : low + step]) for column in columns.values()]
+        yield "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
+
+
+def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
+    """Write CSV, or NetCDF with one variable for each column if the name ends in .nc."""
+    if not is_netcdf_name(path):
+        write_atomically(path, map(str.encode, csv_pieces(columns)))
+        return
+    import xarray as xr
+
+    from ..stored.netcdf import write_dataset
+
+    needed = 2 * sum(column.nbytes for column in columns.values())
+    memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
+    index = next(iter(columns))
+    variables = {n: (index, c.astype(object) if c.dtype == TEXT else c) for n, c in columns.items()}
+    write_dataset(path, "points", xr.Dataset(variables))
+
+
+def _cells(column: Array) -> Iterable[str]:
+    if column.dtype != TEXT:
+        return map(repr, column.tolist())
+    return (
+        cell if _PLAIN.fullmatch(cell[:400]) and len(cell) < 400 else csv_heading(cell)
+        for cell in column.tolist()
+    )

@@ -1,0 +1,1 @@
+"""Inputs and generating vectors, as people and other programs write them."""

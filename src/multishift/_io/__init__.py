@@ -1,1 +1,0 @@
-"""Files: NetCDF, tables and generating vectors."""

@@ -1,1 +1,0 @@
-"""Terms and coefficients, learned from the values."""

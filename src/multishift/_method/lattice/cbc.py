@@ -1,0 +1,82 @@
+"""Fast component-by-component construction of a generating vector."""
+
+import math
+
+import numpy as np
+from scipy.special import zeta
+
+from ..._core import checks
+from ..._core.primes import is_prime, nearest_prime, primitive_root
+from ..._core.types import Array
+from ..space.space import Space
+from .cbc_exact import ExactCriterion
+from .cbc_kernel import kernel_values
+from .correlation import Correlation
+
+
+def cbc(space: Space, N: int) -> Array:
+    """The generating vector of Algorithm 1, in O(d N log N) after Nuyens and Cools.
+
+    Each component in 1..(N-1)/2 minimises
+    P(g) = -1 + (1/N) sum_n prod_j (1 + gamma_j^2 omega({n g_j / N})), and the smallest wins a
+    tie. For a fractional alpha above 1, omega has order floor(alpha) and the weights are
+    gamma^(floor(alpha) / alpha). Candidates that doubles cannot separate are compared in integer
+    arithmetic, so the result does not depend on the FFT or the platform.
+
+    Args:
+        space: Gives d, alpha and gamma.
+        N: The number of lattice points, a prime.
+    """
+    N = checks.integer("N", N, 2, checks.MAX_N)
+    if not is_prime(N):
+        raise ValueError(f"CBC needs a prime N, and {N} is not prime. Use N = {nearest_prime(N)}.")
+    if N < 5 or space.d == 1:
+        return np.ones(space.d, dtype=np.int64)
+    order = space.alpha if space.alpha < 1 else math.floor(space.alpha)
+    exponent = 2 * order / space.alpha
+    weights = np.clip(space.gamma, 1e-150, 1e50) ** exponent * 2 * zeta(2 * order)
+    orbit = _orbit(N)
+    n = len(orbit)
+    omega = kernel_values(order, orbit, N)
+    correlation = Correlation(n)
+    spectrum, omega_norm = correlation.right(omega), _norm(omega)
+    exact = None
+
+    def settled(alive: Array) -> bool:
+        # The second component ties with its inverse, whatever the weights.
+        inverses = len(chosen) == 1 and len(alive) == 2 and alive.sum() == n
+        return len(alive) == 1 or inverses
+
+    # The product is `constant + varying`, up to a factor. Only `varying` ranks the candidates.
+    chosen, constant, varying = [0], 1.0, np.zeros(n)
+    for j in range(1, space.d):
+        term = np.roll(omega, -chosen[-1])
+        term *= weights[j - 1]
+        term *= varying + constant
+        varying += term
+        size = _norm(varying)
+        if size > 1e50:
+            constant, varying, size = constant / size, varying / size, 1.0
+        product = correlation.left(varying)
+        product *= spectrum
+        criterion = correlation.inverse(product)
+        rounding = 8 * 2.0**-53 * (math.log2(N) + j + 4 ** min(order, 4)) * size * omega_norm
+        alive = np.flatnonzero(criterion <= criterion.min() + rounding)
+        if not settled(alive):
+            exact = exact or ExactCriterion(order, weights[:-1], orbit, N)
+            alive = exact.minimisers(chosen, alive, settled)
+        chosen.append(int(alive[np.argmin(orbit[alive])]))
+    return orbit[chosen]
+
+
+def _norm(values: Array) -> float:
+    return math.sqrt(np.einsum("i,i", values, values))
+
+
+def _orbit(N: int) -> Array:
+    """1..(N-1)/2 as the powers of a primitive root up to sign, so that products become sums."""
+    root, n = primitive_root(N), (N - 1) // 2
+    powers = np.ones(1, dtype=np.int64)
+    while len(powers) < n:
+        powers = np.concatenate([powers, powers * pow(root, len(powers), N) % N])
+    return np.minimum(powers[:n], N - powers[:n])

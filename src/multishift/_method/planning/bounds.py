@@ -1,0 +1,66 @@
+"""The error bounds of Theorems 2 to 4, with a design's own lambda_min in place of 1 - t."""
+
+import bisect
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..frequencies.cross import cross_radius, survey, unit_costs, weights_r
+from ..frequencies.tails import inverse_squares, log_sum_outside
+from ..space.indices import IndexSet
+from ..space.space import Space
+
+_SINGULAR = 1e-12  # a smaller lambda_min may be rounding alone
+
+
+class NoBounds(ValueError, AttributeError):
+    """The theorems do not cover a design. `hasattr` takes this for a no."""
+
+
+@dataclass(frozen=True)
+class ErrorBounds:
+    """What no function of norm 1 in the design's space can exceed. Multiply them by the norm.
+
+    Attributes:
+        l2: The L2 error, as a root mean square over a uniformly random `delta`.
+        linf: The greatest error at any point, for any `delta`. It bounds the L2 error too.
+    """
+
+    l2: float
+    linf: float
+
+
+def cross_bounds(space: Space, M: float, R: int, lambda_min: float) -> ErrorBounds:
+    """For the whole cross r(k) < M. No step needs 0 to be alone in its fiber."""
+    return _bounds(M, log_sum_outside(space, M, inverse_squares(space)), R, lambda_min)
+
+
+def subset_bounds(space: Space, kept: IndexSet, R: int, lambda_min: float) -> ErrorBounds:
+    """For any set of frequencies. The least r that it lacks takes the place of M."""
+    r, costs = np.sort(weights_r(space, kept)), unit_costs(space)
+
+    def lacks_some_below(M: float) -> bool:
+        have = int(np.searchsorted(r ** (1 / space.alpha), cross_radius(space, M)))
+        return survey(costs, cross_radius(space, M), have)[0] > have
+
+    M = float(r[bisect.bisect_left(r, True, key=lacks_some_below) - 1])
+    if not lacks_some_below(above := M * (1 + 4e-12 * space.alpha)):
+        M = survey(costs, cross_radius(space, above), len(r))[1] ** space.alpha
+    outside = log_sum_outside(space, M, inverse_squares(space))
+    beyond = r[r ** (1 / space.alpha) >= cross_radius(space, M)]
+    share = np.exp(-2 * np.log(beyond) - outside).sum()
+    return _bounds(M, outside + math.log(max(1 - share, 0) + 1e-12), R, lambda_min)
+
+
+def _bounds(M: float, log_tail: float, R: int, lambda_min: float) -> ErrorBounds:
+    if lambda_min < _SINGULAR:
+        raise NoBounds(
+            "These shifts do not separate the frequencies of some fiber, so the error has no "
+            'bound. Use strategy="adaptive", or another seed.'
+        )
+    aliasing = math.sqrt(R) / lambda_min
+    with np.errstate(over="ignore"):
+        return ErrorBounds(
+            math.hypot(1, aliasing) / M, float((1 + aliasing) * np.exp(log_tail / 2))
+        )

@@ -1,0 +1,144 @@
+"""The sample points, and a function's values on them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._core import checks
+from ..._core.jit import kernel
+from ..._core.progress import progress_bar
+from ..._core.simd import LANES
+from ..._core.types import Array, Function
+from ..space.box import Box
+from .calling import call
+from .returned import Outputs, joined, numbers
+
+_CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
+_CALL_POINTS = 2**12  # but never fewer points than this
+_RUN_ENTRIES = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Point s N + n is {n g / N + shifts[s]}, tent-transformed if asked, then mapped to the box."""
+
+    N: int
+    g: Array
+    shifts: Array
+    tent: bool
+    box: Box
+
+    def __len__(self) -> int:
+        return self.N * len(self.shifts)
+
+    def points(self, low: int, high: int) -> Array:
+        """Points `low` to `high` - 1."""
+        return _points(self.N, self.g, self.shifts, self.tent, self.box.bounds.copy(), low, high)
+
+    def blocks(self) -> Iterator[tuple[int, int]]:
+        """The ranges of points of each block of shifts."""
+        step = LANES * self.N
+        return ((low, min(low + step, len(self))) for low in range(0, len(self), step))
+
+
+def sample(
+    f: Function,
+    nodes: Nodes,
+    vectorized: bool = True,
+    progress: bool | None = False,
+    outputs: Outputs | None = None,
+) -> Iterator[Array]:
+    """Yield f's values for a block of shifts at a time, in shape (shifts, N) or (shifts, N, m).
+
+    f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
+    """
+    step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
+    outputs, shape = outputs or Outputs(), None
+    with progress_bar("Sampling", len(nodes), "points", progress) as bar:
+        for low, high in nodes.blocks():
+            parts = []
+            for first in range(low, high, step):
+                last = min(first + step, high)
+                values = call(f, nodes.points(first, last), vectorized, outputs)
+                shape = values.shape[1:] if shape is None else shape
+                if values.shape[1:] != shape:
+                    raise ValueError(
+                        f"The function gave each point a value of shape {shape}, and later of "
+                        f"shape {values.shape[1:]}. Return the same number of outputs each time."
+                    )
+                _check_finite(values, nodes, first, "The function returned")
+                parts.append(values)
+                bar.update(last - first)
+            yield np.concatenate(parts).reshape(-1, nodes.N, *parts[0].shape[1:])
+
+
+def given(values: Any, nodes: Nodes) -> Iterator[Array]:
+    """Check values at all the points, and return them in the blocks of `sample`."""
+    array = numbers(values, "The values")
+    if array.ndim not in (1, 2) or len(array) != len(nodes) or not array.size:
+        raise ValueError(
+            f"The design has {len(nodes):,} points, but the values have shape {array.shape}. Pass "
+            f"shape ({len(nodes)},), or ({len(nodes)}, m) for m outputs, in the order of this "
+            "design's points()."
+        )
+    _check_finite(array, nodes, 0, "The values are")
+    return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
+
+
+def values_at(f: Function, x: Array, progress: bool | None, outputs: Outputs) -> Array:
+    """A vectorized f at the rows of x, finite or not, in shape (n,) or (n, m)."""
+    step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1])
+    parts = []
+    with progress_bar("Sampling", len(x), "points", progress) as bar:
+        for low in range(0, len(x), step):
+            parts.append(call(f, x[low : low + step], True, outputs))
+            bar.update(len(parts[-1]))
+    return joined(parts)
+
+
+def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isfinite(values.sum()):
+            return
+    rows = first + np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
+    if rows.size:
+        point = nodes.points(int(rows[0]), int(rows[0]) + 1)[0]
+        raise ValueError(
+            f"{lead} NaN, infinite or missing in rows {checks.listing(rows.tolist())} (counting "
+            f"from 0). The first is the point {point.tolist()}. Every point needs a finite value: "
+            "supply those, or choose bounds on which the function is defined."
+        )
+
+
+@kernel
+def _points(
+    N: int, g: Array, shifts: Array, tent: bool, bounds: Array, low: int, high: int
+) -> Array:
+    """In runs of points with one shift, so that all but the residues is one flat vector loop."""
+    d = len(g)
+    out, run = np.empty((high - low, d)), max(1, _RUN_ENTRIES // d)
+    lows, highs, shift = np.empty(run * d), np.empty(run * d), np.empty(run * d)
+    residues, steps = np.empty(run * d), np.empty(run * d)
+    for e in range(run * d):
+        lows[e], highs[e] = bounds[e % d]
+        steps[e] = run * g[e % d] % N
+    first = low
+    while first < high:
+        s, n = first // N, first % N
+        count = min(N - n, high - first)
+        for e in range(min(run, count) * d):
+            shift[e], residues[e] = shifts[s, e % d], (n + e // d) * g[e % d] % N
+        entries = out.reshape(-1)[(first - low) * d : (first - low + count) * d]
+        for offset in range(0, len(entries), run * d):
+            part = entries[offset : offset + run * d]
+            for e in range(len(part)):
+                z = residues[e] / N + shift[e]
+                z -= np.floor(z)
+                z = 2 * min(z, 1 - z) if tent else z
+                part[e] = min(lows[e] + (highs[e] - lows[e]) * z, highs[e])
+                following = residues[e] + steps[e]
+                residues[e] = following - N if following >= N else following
+        first += count
+    return out

@@ -1,0 +1,117 @@
+"""Shift sets, the Gram matrices that they give the fibers, and their certificate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.threads import ordered_map, serial_blas
+from ..._core.types import Array
+from ..frequencies.fibers import Fibers
+from ..space.indices import IndexSet
+from ..space.phases import characters
+
+_CHUNK = 2**18  # matrix entries per piece of work
+_SHORT = 10  # longer fibers have more distinct differences than members
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftSet:
+    """Shifts of shape (S, d) and the strategy that made them.
+
+    A fiber of length v uses the first v * `group` shifts. Only the probabilistic baseline has a
+    group smaller than S.
+    """
+
+    points: Array
+    strategy: str
+    group: int
+
+    @classmethod
+    def shared(cls, points: Array, strategy: str) -> "ShiftSet":
+        """Shifts that every fiber uses."""
+        return cls(points, strategy, len(points))
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def used_by(self, length: int) -> Array:
+        """The shifts that a fiber of this length uses."""
+        return self.points[: length * self.group]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """How stable a design's least-squares problems are.
+
+    Attributes:
+        lambda_min: The least eigenvalue of any fiber's Gram matrix, divided by S.
+        condition: The greatest condition number of any fiber's Gram matrix.
+        estimated: False if both were computed for every fiber. True for a cosine budget design,
+            which is one coupled system: they are then Lanczos estimates, which err on the
+            hopeful side.
+    """
+
+    lambda_min: float
+    condition: float
+    estimated: bool = False
+
+
+def shape_chunks(fibers: Fibers, shifts: ShiftSet) -> list[slice]:
+    """The shapes, cut into runs of one fiber length and bounded size."""
+    lengths = fibers.lengths[fibers.models]
+    chunks = []
+    for length, low, count in zip(
+        *np.unique(lengths, return_index=True, return_counts=True), strict=True
+    ):
+        step = max(1, _CHUNK // (length * len(shifts.used_by(length))))
+        chunks += [slice(i, min(i + step, low + count)) for i in range(low, low + count, step)]
+    return chunks
+
+
+def gram_matrices(fibers: Fibers, shifts: ShiftSet, residues: Array) -> Array:
+    """B^H B for some fibers of one length, divided by the number of shifts that they use."""
+    length = fibers.lengths[residues[0]]
+    used = shifts.used_by(length)
+    columns = characters(fibers.members(residues), used).reshape(len(residues), length, -1)
+    return np.asarray(columns.conj() @ columns.transpose(0, 2, 1) / len(used))
+
+
+def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
+    """The least and the greatest eigenvalue of each shape's Gram matrix."""
+    models = fibers.models
+
+    def extremes(chunk: slice) -> Array:
+        return np.linalg.eigvalsh(gram_matrices(fibers, shifts, models[chunk]))[:, [0, -1]]
+
+    with serial_blas():
+        both = np.concatenate(list(ordered_map(extremes, shape_chunks(fibers, shifts))))
+    return both[:, 0], both[:, 1]
+
+
+def exponential_sums(H: IndexSet, points: Array) -> Array:
+    """The mean of exp(2 pi i h . y) over the points y, for each h in H."""
+    parts = np.array_split(np.arange(len(H)), 1 + len(H) * len(points) // _CHUNK)
+    return np.concatenate([characters(H.take(rows), points).mean(axis=1) for rows in parts])
+
+
+def _extremes_by_differences(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
+    """The same from one exponential sum for each difference, which many short fibers share."""
+    spectra = []
+    for length, H, which in fibers.pairings:
+        sums = exponential_sums(H, shifts.used_by(length))
+        for pairs in np.array_split(which, 1 + which.size // _CHUNK):
+            gram = np.ones((len(pairs), length, length), dtype=complex)
+            gram[:, *np.triu_indices(length, 1)] = sums[pairs]
+            spectra.append(np.linalg.eigvalsh(gram, "U")[:, [0, -1]])
+    both = np.concatenate(spectra)
+    return both[:, 0], both[:, 1]
+
+
+def certify(fibers: Fibers, shifts: ShiftSet) -> Certificate:
+    """Compute the certificate from the spectrum of every fiber shape."""
+    extremes = _extremes_by_differences if fibers.R <= _SHORT else extreme_eigenvalues
+    with serial_blas():
+        least, greatest = extremes(fibers, shifts)
+    if least.min() <= 0:
+        return Certificate(0.0, float("inf"))
+    return Certificate(float(least.min()), float((greatest / least).max()))

@@ -1,0 +1,178 @@
+"""Least squares for the cosine coefficients themselves, and its cross-validation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from ..._core import random
+from ..._core.simd import LANES
+from ..._core.threads import ordered_map
+from ..._core.types import Array
+from ..shifts.gram import Certificate
+from .cosine_operator import CosineOperator, lane_energy
+
+_TOLERANCE = 3e-3  # stop when |A^T r| is this small against |r|: more steps only fit the noise
+_FOLD_TOLERANCE = 0.05
+_ROUNDING = 2e-15  # a residual this small against the values is rounding
+_MAX_STEPS = 400
+_FOLD_WORK = 2**21  # samples times folds
+_LANCZOS_STEPS = 60
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How the iteration of a cosine budget design ended.
+
+    Attributes:
+        converged: Whether it met its tolerance, for every output.
+        iterations: The most conjugate-gradient steps that an output took with all unknowns.
+    """
+
+    converged: bool
+    iterations: int
+
+
+@dataclass(frozen=True)
+class CosineFit:
+    """One real function's coefficients, and the spectra of its residual."""
+
+    coefficients: Array
+    residuals: list[Array]
+    convergence: Convergence
+
+
+def _dot(a: Array, b: Array) -> float:
+    return float(np.einsum("i,i", a, b))  # not BLAS, whose sums depend on its threads
+
+
+class CosineSolver:
+    """Conjugate gradients on G = A^T A / S, which is near the identity for a good design."""
+
+    def __init__(self, operator: CosineOperator) -> None:
+        self.operator = operator
+        self.blocks = range(len(operator.tables))
+        self.small = operator.size < 4096
+
+    def fit(self, spectra: list[Array], tick: Callable[[], object]) -> CosineFit:
+        """Fit one real function, from its spectrum on each block. `tick` is called at each step.
+
+        The leading frequencies are solved for first. That saves steps, and leaves what the
+        samples hardly determine at the smooth solution.
+        """
+        size = self.operator.size
+        floor = _ROUNDING**2 * self.mean_square(spectra)
+        c = np.zeros(0)
+        for count in [size >> level for level in (12, 9, 6, 4, 2, 1) if size >> level > 16] + [
+            size
+        ]:
+            c = np.concatenate([c, np.zeros(count - len(c))])
+            tolerance, steps = _TOLERANCE if count == size else 0.03, 0
+            while True:
+                residuals, gradient = self._residuals(spectra, c)
+                energy = self.mean_square(residuals)
+                converged = _dot(gradient, gradient) <= max(1.1 * tolerance**2 * energy, floor)
+                if converged or steps >= _MAX_STEPS:
+                    break
+                step, lengths, _ = self._iterate(
+                    gradient, energy, tolerance, floor, _MAX_STEPS - steps, tick
+                )
+                c, steps = c + step, steps + len(lengths)
+        return CosineFit(c, residuals, Convergence(converged, steps))
+
+    def conditioning(self) -> Certificate:
+        """The extreme Ritz values of G, from the coefficients of conjugate gradients."""
+        probe = random.uniform((self.operator.size,), 6) - 0.5
+        _, a, b = self._iterate(probe, 0.0, 0.0, 0.0, _LANCZOS_STEPS, lambda: None)
+        diagonal = 1 / a + np.r_[0, b[:-1] / a[:-1]]
+        ritz = scipy.linalg.eigvalsh_tridiagonal(diagonal, np.sqrt(b[:-1]) / a[:-1])
+        least = max(float(ritz[0]), 1e-300)
+        return Certificate(least, float(ritz[-1]) / least, estimated=True)
+
+    def mean_square(self, spectra: list[Array]) -> float:
+        """The mean square of the values that have these spectra."""
+        return float(sum(lane_energy(spectrum).sum() for spectrum in spectra)) / self.operator.S
+
+    def _residuals(self, spectra: list[Array], c: Array) -> tuple[list[Array], Array]:
+        """r = b - A c, and A^T r / S."""
+
+        def work(block: int) -> tuple[Array, Array]:
+            residual = spectra[block] - self.operator.forward(block, c)
+            return residual, self.operator.adjoint(block, residual, len(c))
+
+        residuals, parts = zip(*ordered_map(work, self.blocks, self.small), strict=True)
+        return list(residuals), np.asarray(sum(parts) / self.operator.S)
+
+    def gram(self, c: Array, without: int = -1) -> Array:
+        """G c, leaving out the shift `without`."""
+
+        def work(block: int) -> Array:
+            spectrum = self.operator.forward(block, c)
+            if without // LANES == block:
+                spectrum[..., without % LANES] = 0
+            return self.operator.adjoint(block, spectrum, len(c))
+
+        product, *others = ordered_map(work, self.blocks, self.small)
+        for other in others:
+            product += other
+        product /= self.operator.S
+        return product
+
+    def _iterate(
+        self,
+        right: Array,
+        energy: float,
+        tolerance: float,
+        floor: float,
+        most: int,
+        tick: Callable[[], object],
+        without: int = -1,
+    ) -> tuple[Array, Array, Array]:
+        """Solve G x = right, leaving out the shift `without`. Returns x and CG's two coefficients.
+
+        It stops when |right - G x|^2 <= max(floor, tolerance^2 * what is left of `energy`).
+        """
+        x, residual, direction = np.zeros_like(right), right.copy(), right.copy()
+        norm = _dot(right, right)
+        floor = max(floor, 1e-16 * norm)  # what is left of the energy is lost in rounding by then
+        lengths: list[float] = []
+        ratios: list[float] = []
+        while norm > max(floor, tolerance**2 * energy) and len(lengths) < most:
+            image = self.gram(direction, without)
+            length = norm / _dot(direction, image)
+            x += length * direction
+            residual -= length * image
+            energy -= length * norm if without < 0 else 0
+            previous, norm = norm, _dot(residual, residual)
+            direction *= norm / previous
+            direction += residual
+            lengths.append(length)
+            ratios.append(norm / previous)
+            tick()
+        return x, np.array(lengths), np.array(ratios)
+
+    def cross_validate(
+        self, residuals: list[Array], tick: Callable[[], object]
+    ) -> tuple[float, Array]:
+        """Leave out one shifted lattice at a time, and predict it from the others.
+
+        Returns the estimated squared L2 error, and the jackknife variance of each coefficient.
+        Large designs leave out only a few, and scale the residual of all by what those show.
+        """
+        operator, S = self.operator, self.operator.S
+        energies = np.concatenate([lane_energy(residual) for residual in residuals])[:S]
+        folds = min(S, max(4, _FOLD_WORK // (S * operator.N)))
+        predicted, variances = 0.0, np.zeros(operator.size)
+        for shift in range(folds):
+            block, lane = divmod(shift, LANES)
+            held = np.zeros_like(residuals[block])
+            held[..., lane] = residuals[block][..., lane]
+            right = operator.adjoint(block, held, operator.size) / S
+            size = _dot(right, right)
+            change = self._iterate(right, size, _FOLD_TOLERANCE, 0.0, 60, tick, shift)[0]
+            predicted += lane_energy(held + operator.forward(block, change))[lane]
+            variances += change**2
+        fitted = energies[:folds].sum()
+        scale = energies.sum() / fitted if fitted else 0.0
+        return float(predicted * scale / S), variances * scale

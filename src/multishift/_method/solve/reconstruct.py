@@ -1,0 +1,228 @@
+"""Fourier coefficients from shifted lattices: one small least-squares problem for each fiber."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ..._core.jit import kernel
+from ..._core.simd import LANES, ROW, load, splat, times, total
+from ..._core.threads import ordered_map, serial_blas
+from ..._core.types import Array
+from ..frequencies.fibers import Fibers
+from ..sampling.spectra import half_spectrum, real_parts
+from ..series.series import CosineFold
+from ..shifts.gram import ShiftSet, gram_matrices, shape_chunks
+from ..space.phases import phase_table, table_rows
+
+# The residual is taken on the first block of shifts, and on up to this many values.
+_KEPT_VALUES = 2**21
+
+
+@dataclass(frozen=True)
+class FiberFit:
+    """One row for each real part of the values (see `real_parts`).
+
+    Attributes:
+        coefficients: The Fourier coefficients.
+        tail: For each residue, the estimated energy of the function outside the fiber. NaN where
+            the fiber has as many members as there are shifts, and nothing is left to tell.
+        gain: For each frequency, the part of its residue's tail that is expected in its error.
+    """
+
+    coefficients: Array
+    tail: Array
+    gain: Array
+
+
+class FiberSolver:
+    """Section 4 of the paper. It reads the values block by block, and keeps a bounded part."""
+
+    def __init__(self, fibers: Fibers, shifts: ShiftSet) -> None:
+        self.fibers, self.shifts = fibers, shifts
+        self._entries = fibers.frequencies.start, table_rows(fibers.frequencies)
+
+    def fit(self, blocks: Iterable[Array], residual: bool = True) -> FiberFit:
+        """Solve every fiber, from values in the blocks that `sample` yields.
+
+        Without the `residual`, which takes time, the tail is NaN.
+        """
+        sums: list[Array] = []
+        kept = []
+        project = partial(self._project, residual)
+        for number, (parts, spectra) in enumerate(ordered_map(project, enumerate(blocks))):
+            for summed, part in zip(sums, parts, strict=False):
+                summed += part
+            sums += parts[len(sums) :]  # the first block, or the first complex one
+            if spectra:
+                kept.append((number, spectra))
+        coefficients = np.array(sums)
+        gain = self._solve(coefficients)
+        if not residual:
+            return FiberFit(coefficients, np.full((len(sums), self.fibers.N), np.nan), gain)
+        return FiberFit(coefficients, self._tail(coefficients, kept), gain)
+
+    def _table(self, number: int) -> Array:
+        block = self.shifts.points[number * LANES : (number + 1) * LANES]
+        return phase_table(self.fibers.frequencies, block)
+
+    def _project(self, residual: bool, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
+        """One block's share of B^H b, and its spectra if they are to be kept."""
+        number, block = item
+        table, first = self._table(number), number * LANES
+        keep = residual and (number == 0 or first * self.fibers.N < _KEPT_VALUES)
+        layout = self.fibers.start, *self._entries, table
+        parts, spectra = [], []
+        for rows in real_parts(block):
+            spectrum = half_spectrum(rows)
+            parts.append(_project(*layout, spectrum, first, self.shifts.group))
+            spectra += [spectrum] * keep
+        return parts, spectra
+
+    @cached_property
+    def fold(self) -> CosineFold:
+        """From the fibers' frequencies to those of a cosine series."""
+        return CosineFold(self.fibers.frequencies)
+
+    @cached_property
+    def _by_shape(self) -> tuple[Array, Array]:
+        """The residues sorted by shape, and where each shape begins among them."""
+        return _bucket(self.fibers.shape, len(self.fibers.models))
+
+    def _solve(self, sums: Array) -> Array:
+        """Turn B^H b into coefficients, in place. Returns the diagonal of (B^H B)^-1."""
+        fibers, (residues, begin) = self.fibers, self._by_shape
+        gain = np.empty(sums.shape[1])
+
+        def solve(chunk: slice) -> None:
+            gram = gram_matrices(fibers, self.shifts, fibers.models[chunk])
+            inverses = np.linalg.inv(gram) / len(self.shifts.used_by(gram.shape[1]))
+            offsets = begin[chunk.start : chunk.stop + 1]
+            _apply(inverses, residues, offsets, fibers.start, fibers.flipped, sums, gain)
+
+        with serial_blas():
+            list(ordered_map(solve, shape_chunks(fibers, self.shifts)))
+        return gain
+
+    def _tail(self, coefficients: Array, kept: list[tuple[int, list[Array]]]) -> Array:
+        """The mean squared residual of each residue, corrected for the unknowns that it fitted."""
+        fibers, S = self.fibers, len(self.shifts)
+        kept = [item for item in kept if item[0] * LANES < max(self.shifts.group, 1)]
+
+        def residual(item: tuple[int, list[Array]]) -> Array:
+            layout = fibers.start, *self._entries, self._table(item[0])
+            energy = np.zeros((len(coefficients), fibers.N))
+            for i, spectrum in enumerate(item[1]):
+                _residual(*layout, spectrum, coefficients[i], energy[i])
+            return energy
+
+        energy = sum(ordered_map(residual, kept)) / min(S, len(kept) * LANES)
+        used = np.minimum(S, np.maximum(fibers.lengths, 1) * self.shifts.group)
+        free = np.where(used > fibers.lengths, 1 - fibers.lengths / used, np.nan)
+        return np.asarray(energy / free)
+
+
+@register_jitable
+def _character(table: Array, rows: Array, low: int, high: int) -> tuple[Any, Any]:
+    """The product of the table's rows[low:high]. The zero frequency is |first row|^2."""
+    if low == high:
+        re, im = load(table, 0, LANES), load(table, LANES, LANES)
+        return re * re + im * im, splat(0.0, LANES)
+    re, im = load(table, rows[low], LANES), load(table, rows[low] + LANES, LANES)
+    for e in range(low + 1, high):
+        re, im = times(re, im, load(table, rows[e], LANES), load(table, rows[e] + LANES, LANES))
+    return re, im
+
+
+@kernel
+def _project(
+    fiber_start: Array,
+    start: Array,
+    rows: Array,
+    table: Array,
+    spectrum: Array,
+    first: int,
+    group: int,
+) -> Array:
+    N = len(fiber_start) - 1
+    out = np.empty(len(start) - 1, dtype=np.complex128)
+    masks = np.zeros(2 * LANES)
+    masks[:LANES] = 1
+    for r in range(N):
+        low, high = fiber_start[r], fiber_start[r + 1]
+        if low == high:
+            continue
+        mask = load(masks, LANES - max(0, min(LANES, (high - low) * group - first)), LANES)
+        offset, sign = (r * ROW, 1.0) if 2 * r <= N else ((N - r) * ROW, -1.0)
+        b_re = load(spectrum, offset, LANES) * mask
+        b_im = load(spectrum, offset + LANES, LANES) * mask * splat(sign, LANES)
+        for i in range(low, high):
+            re, im = _character(table, rows, start[i], start[i + 1])
+            out[i] = complex(total(re * b_re + im * b_im), total(re * b_im - im * b_re))
+    return out
+
+
+@kernel
+def _residual(
+    fiber_start: Array,
+    start: Array,
+    rows: Array,
+    table: Array,
+    spectrum: Array,
+    coefficients: Array,
+    energy: Array,
+) -> None:
+    N = len(fiber_start) - 1
+    for r in range(N // 2 + 1):
+        b_re, b_im = load(spectrum, r * ROW, LANES), load(spectrum, r * ROW + LANES, LANES)
+        for i in range(fiber_start[r], fiber_start[r + 1]):
+            re, im = _character(table, rows, start[i], start[i + 1])
+            c = coefficients[i]
+            re, im = times(re, im, splat(c.real, LANES), splat(c.imag, LANES))
+            b_re, b_im = b_re - re, b_im - im
+        energy[r] = energy[(N - r) % N] = total(b_re * b_re + b_im * b_im)
+
+
+@kernel
+def _bucket(shape: Array, shapes: int) -> tuple[Array, Array]:
+    begin = np.zeros(shapes + 1, dtype=np.int64)
+    for s in shape:
+        begin[s + 1] += s >= 0
+    begin = np.cumsum(begin)
+    end, residues = begin.copy(), np.empty(begin[-1], dtype=np.int64)
+    for r in range(len(shape)):
+        if shape[r] >= 0:
+            residues[end[shape[r]]] = r
+            end[shape[r]] += 1
+    return residues, begin
+
+
+@kernel
+def _apply(
+    inverses: Array,
+    residues: Array,
+    begin: Array,
+    fiber_start: Array,
+    flipped: Array,
+    sums: Array,
+    gain: Array,
+) -> None:
+    v = inverses.shape[1]
+    given = np.empty(v, dtype=np.complex128)
+    for s in range(len(inverses)):
+        for r in residues[begin[s] : begin[s + 1]]:
+            # The negative of a fiber has its members in reverse, and the conjugate matrix.
+            first, step = (fiber_start[r + 1] - 1, -1) if flipped[r] else (fiber_start[r], 1)
+            for part in range(len(sums)):
+                for a in range(v):
+                    value = sums[part, first + step * a]
+                    given[a] = complex(value.real, step * value.imag)
+                for a in range(v):
+                    value = 0j
+                    for b in range(v):
+                        value += inverses[s, a, b] * given[b]
+                    sums[part, first + step * a] = complex(value.real, step * value.imag)
+                    gain[first + step * a] = inverses[s, a, a].real

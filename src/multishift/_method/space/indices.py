@@ -1,0 +1,167 @@
+"""Sets of frequencies, stored by their nonzero entries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._core import checks
+from ..._core.jit import kernel
+from ..._core.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class IndexSet:
+    """Integer vectors in compressed rows, so that memory follows their number and not d.
+
+    Row i has the entries `values[start[i]:start[i + 1]]` on the same slice of `axes`, which
+    rises within a row.
+    """
+
+    d: int
+    start: Array  # int64
+    axes: Array  # int16
+    values: Array  # int32
+
+    @classmethod
+    def from_rows(cls, d: int, lengths: Array, axes: Array, values: Array) -> "IndexSet":
+        """From the number of nonzero entries of each row."""
+        start = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+        return cls(d, start, axes.astype(np.int16), values.astype(np.int32))
+
+    @classmethod
+    def from_dense(cls, dense: Array) -> "IndexSet":
+        """From an array of shape (n, d)."""
+        rows, axes = np.nonzero(dense)
+        lengths = np.bincount(rows, minlength=len(dense))
+        return cls.from_rows(dense.shape[1], lengths, axes, dense[rows, axes])
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    @property
+    def lengths(self) -> Array:
+        """|k|_0 of each row."""
+        return np.diff(self.start)
+
+    @property
+    def owners(self) -> Array:
+        """The row of each stored entry."""
+        return np.repeat(np.arange(len(self)), self.lengths)
+
+    @property
+    def reach(self) -> Array:
+        """The greatest |k_j| of each row."""
+        reach = np.zeros(len(self), dtype=np.int32)
+        np.maximum.at(reach, self.owners, np.abs(self.values))
+        return reach
+
+    @cached_property
+    def extent(self) -> Array:
+        """The greatest |k_j| on each axis."""
+        return _extent(self.axes, self.values, self.d)
+
+    def dense(self) -> Array:
+        """The rows as an array of shape (n, d)."""
+        checks.dense_size("The frequencies", len(self), self.d, "Use a smaller design.")
+        dense = np.zeros((len(self), self.d), dtype=np.int64)
+        dense[self.owners, self.axes] = self.values
+        return dense
+
+    def dot(self, z: Array) -> Array:
+        """k . z for each row k, modulo 2^64."""
+        return _dot(self.start, self.axes, self.values, np.asarray(z).astype(np.int64))
+
+    def row_sums(self, entries: Array) -> Array:
+        """The sum over each row of one number per stored entry."""
+        return np.bincount(self.owners, entries, len(self))
+
+    def take(self, rows: Array) -> "IndexSet":
+        """The given rows, in that order."""
+        return IndexSet(self.d, *_take(self.start, self.axes, self.values, rows.astype(np.int64)))
+
+    def permuted(self, order: Array) -> "IndexSet":
+        """`take` for a permutation. It reads in sequence, so cache misses do not stall it."""
+        return IndexSet(self.d, *_permute(self.start, self.axes, self.values, order))
+
+    def joined(self, *others: "IndexSet") -> "IndexSet":
+        """These rows, then those of the others."""
+        parts = [(part.lengths, part.axes, part.values) for part in (self, *others)]
+        return IndexSet.from_rows(self.d, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def with_values(self, values: Array) -> "IndexSet":
+        """The same pattern with other nonzero entries."""
+        return IndexSet(self.d, self.start, self.axes, values.astype(np.int32))
+
+    def signed(self) -> "IndexSet":
+        """Every sign pattern of every row: 2^|k|_0 rows for each, one after the other."""
+        return IndexSet(self.d, *_signed(self.start, self.axes, self.values))
+
+
+@kernel
+def _extent(axes: Array, values: Array, d: int) -> Array:
+    extent = np.zeros(d, dtype=np.int64)
+    for e in range(len(axes)):
+        extent[axes[e]] = max(extent[axes[e]], abs(values[e]))
+    return extent
+
+
+@kernel
+def _dot(start: Array, axes: Array, values: Array, z: Array) -> Array:
+    out = np.empty(len(start) - 1, dtype=np.int64)
+    for i in range(len(out)):
+        total = np.uint64(0)
+        for e in range(start[i], start[i + 1]):
+            total += np.uint64(np.int64(values[e])) * np.uint64(z[axes[e]])
+        out[i] = total
+    return out
+
+
+@kernel
+def _take(start: Array, axes: Array, values: Array, rows: Array) -> tuple[Array, Array, Array]:
+    new_start = np.zeros(len(rows) + 1, dtype=np.int64)
+    for i in range(len(rows)):
+        new_start[i + 1] = new_start[i] + start[rows[i] + 1] - start[rows[i]]
+    new_axes = np.empty(new_start[-1], dtype=np.int16)
+    new_values = np.empty(new_start[-1], dtype=np.int32)
+    for i in range(len(rows)):
+        offset = start[rows[i]] - new_start[i]
+        for e in range(new_start[i], new_start[i + 1]):
+            new_axes[e], new_values[e] = axes[e + offset], values[e + offset]
+    return new_start, new_axes, new_values
+
+
+@kernel
+def _permute(start: Array, axes: Array, values: Array, order: Array) -> tuple[Array, Array, Array]:
+    new_start, offsets = np.zeros_like(start), np.empty(len(order), dtype=np.int64)
+    for i, row in enumerate(order):
+        new_start[i + 1] = new_start[i] + start[row + 1] - start[row]
+        offsets[row] = new_start[i] - start[row]
+    new_axes, new_values = np.empty_like(axes), np.empty_like(values)
+    for row, offset in enumerate(offsets):
+        for e in range(start[row], start[row + 1]):
+            new_axes[e + offset], new_values[e + offset] = axes[e], values[e]
+    return new_start, new_axes, new_values
+
+
+@kernel
+def _signed(start: Array, axes: Array, values: Array) -> tuple[Array, Array, Array]:
+    rows = entries = 0
+    for i in range(len(start) - 1):
+        length = start[i + 1] - start[i]
+        rows += 1 << length
+        entries += length << length
+    new_start = np.zeros(rows + 1, dtype=np.int64)
+    new_axes = np.empty(entries, dtype=np.int16)
+    new_values = np.empty(entries, dtype=np.int32)
+    row = entry = 0
+    for i in range(len(start) - 1):
+        length = start[i + 1] - start[i]
+        for signs in range(1 << length):
+            for e in range(length):
+                new_axes[entry] = axes[start[i] + e]
+                new_values[entry] = values[start[i] + e] * (1 - 2 * (signs >> e & 1))
+                entry += 1
+            row += 1
+            new_start[row] = entry
+    return new_start, new_axes, new_values

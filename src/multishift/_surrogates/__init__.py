@@ -1,0 +1,1 @@
+"""Surrogates of costly functions: inputs, designs, predictors and their statistics."""

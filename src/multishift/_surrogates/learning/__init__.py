@@ -1,0 +1,1 @@
+"""From a sample and its values to a predictor of any kind, with its error."""

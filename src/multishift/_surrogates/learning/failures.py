@@ -1,0 +1,61 @@
+"""Where the failed runs lie."""
+
+import math
+
+import numpy as np
+from scipy.special import xlogy
+
+from ..._core.types import Array
+from ..inputs.inputs import Inputs
+
+_CONDITIONS = 4
+
+
+def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
+    """A box that holds far more of the failures than chance would put there, in words.
+
+    Bounds are added one at a time, each the best for the likelihood ratio of two failure rates
+    against one. The box must beat the logarithm of the number of boxes like it.
+    """
+    n, total = len(x), int(failed.sum())
+    if not 2 < total < n:
+        return None
+    cost = math.log(2 * len(inputs.varying) * math.sqrt(n))
+    rows, bounds = np.arange(n), dict[tuple[int, int], float]()
+    best, region = 4.0, None
+    for conditions in range(1, _CONDITIONS + 1):
+        steps = []
+        for j in inputs.varying:
+            for sign in 1, -1:
+                order = rows[np.argsort(-sign * x[rows, j], kind="stable")]
+                gain = _gain(np.cumsum(failed[order])[:-1], total, n)
+                steps.append((gain.max(), -j, sign, order[: gain.argmax() + 2]))
+        gain, j, sign, order = max(steps, key=lambda step: step[:3])
+        rows, bounds[-j, sign] = order[:-1], x[order[-2:], -j].mean()
+        if gain - conditions * cost > best:
+            best = gain - conditions * cost
+            words = " and ".join(
+                f"{inputs.names[j]} {'>' if sign > 0 else '<'} {_short(bound, inputs.scales[j])}"
+                for (j, sign), bound in sorted(bounds.items(), key=lambda item: item[0][0])
+            )
+            region = f"{words} ({failed[rows].sum():,} of the {len(rows):,} runs there)"
+        if len(rows) < 3:
+            break
+    return region
+
+
+def _gain(inside: Array, total: int, n: int) -> Array:
+    """The log likelihood ratio if the first 1, 2, ... runs, with so many failures, fail more."""
+
+    def likelihood(failures: Array | int, runs: Array | int) -> Array:
+        rate = np.divide(failures, runs)
+        return np.asarray(xlogy(failures, rate) + xlogy(runs - failures, 1 - rate))
+
+    runs = np.arange(1, len(inside) + 1)
+    gain = likelihood(inside, runs) + likelihood(total - inside, n - runs) - likelihood(total, n)
+    return np.where(inside * n > total * runs, gain, 0)
+
+
+def _short(bound: float, scale: float) -> str:
+    """To about a thousandth of the input's range."""
+    return f"{bound:.{3 + max(0, int(math.log10(abs(bound) / scale + 1e-9) + 0.5))}g}"

@@ -1,0 +1,75 @@
+"""From a layout and its values to a surrogate of every output."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.progress import progress_bar
+from ..._core.threads import serial_blas
+from ..._core.types import Array
+from ..designs.layout import MIN_RUNS, Layout
+from ..polynomial.expansion import Expansion
+from ..polynomial.models import Output, Samples
+from .outliers import select_without_outliers
+from .selection import select
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A surrogate, with the runs that it came from.
+
+    Attributes:
+        values: Shape (n, m), with NaN for a failed run.
+        errors: The estimated root mean square error of each output.
+        left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
+        scalar: Whether the values had no axis of outputs.
+        outliers: Marks the values that were left out as nonsense, in a shape that broadcasts.
+    """
+
+    layout: Layout
+    values: Array
+    expansions: tuple[Expansion, ...]
+    errors: Array
+    left_out: Array
+    scalar: bool
+    outliers: Array | bool = False
+
+    @property
+    def failed(self) -> Array:
+        """Marks the runs that lack any output."""
+        return np.asarray(np.isnan(self.values).any(axis=1))
+
+    @property
+    def wild_runs(self) -> Array:
+        """The numbers of the runs that have an outlier."""
+        return np.flatnonzero(np.broadcast_to(self.outliers, self.values.shape).any(axis=1))
+
+
+def learn_outputs(
+    layout: Layout, values: Array, progress: bool | None, keep_outliers: bool
+) -> Results:
+    """Each output is learned by itself, from all the runs in which it is finite and no outlier."""
+    if np.iscomplexobj(values):
+        raise TypeError(
+            "A surrogate takes real values. Give the real and imaginary parts as two outputs."
+        )
+    table = np.where(np.isfinite(values), values, np.nan).reshape(len(layout), -1)
+    good = np.isfinite(table).sum(axis=0)
+    if good.min() < MIN_RUNS // 2:
+        which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
+        raise ValueError(
+            f"Only {good.min()} of the {len(table):,} runs gave a finite value{which}, and a fit "
+            f"needs {MIN_RUNS // 2}. Check that the function is defined for these inputs."
+        )
+    left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
+    with serial_blas(), progress_bar("Learning", table.shape[1], "outputs", progress) as bar:
+        samples, none = Samples(layout), np.empty(0, dtype=int)
+        for i, column in enumerate(table.T):
+            output = Output(samples, column)
+            one, wild = (select(output), none) if keep_outliers else select_without_outliers(output)
+            learned.append(one)
+            left_out[one.rows, i], outliers[wild, i] = one.predictions, True
+            bar.update()
+    expansions = tuple(one.expansion for one in learned)
+    errors = np.array([one.error for one in learned])
+    return Results(layout, table, expansions, errors, left_out, values.ndim == 1, outliers)

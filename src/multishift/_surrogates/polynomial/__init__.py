@@ -1,0 +1,1 @@
+"""The sparse series of polynomials, which is one kind of predictor."""

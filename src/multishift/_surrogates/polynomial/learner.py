@@ -1,0 +1,184 @@
+"""Ridge regression that learns its terms, and a prior variance for each.
+
+Each round solves for the coefficients, scores the neighbours of the present terms against the
+residual, and gives every term a variance between its own size and what its parents predict.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.types import Array
+from .neighbours import neighbours
+from .ridge import Operator, solve
+from .terms import LEVELS, simplest_terms, single_terms, without
+
+FILL = 1.1  # terms for each sample, at most
+_ROUNDS = 60
+_LEAST_NOISE = 0.05  # of the posterior variance: the terms left out act as noise
+_USEFUL = 15  # a term this far below what the samples can resolve still helps
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Values of unit variance, with weights of mean 1.
+
+    Attributes:
+        operator: Makes the matrix for any terms.
+        limits: The highest degree on each axis.
+        most: The most terms.
+        goal: A mean square error that is small enough.
+    """
+
+    y: Array
+    weights: Array
+    operator: Callable[[Array], Operator]
+    limits: Array
+    most: int
+    goal: float
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Terms by falling prior variance.
+
+    `error` is the mean square error that the model expects of itself. It can be far too low, but
+    its ratio between two fits of one function is telling.
+    """
+
+    terms: Array
+    coefficients: Array
+    variances: Array
+    error: float
+
+    @classmethod
+    def first(cls, limits: Array) -> "State":
+        """The constant, and the first two degrees of each variable."""
+        d, curved = len(limits), np.flatnonzero(limits > 1)
+        degrees = np.r_[0, np.ones(d, dtype=int), np.full(len(curved), 2)]
+        terms = single_terms(d, np.r_[0, np.arange(d), curved], degrees)
+        return cls(terms, np.zeros(len(terms)), np.array([1, 1 / d, 0.2 / d])[degrees], 0.1)
+
+    @classmethod
+    def broad(cls, limits: Array, count: int) -> "State":
+        """About `count` terms of least total degree, and little noise.
+
+        A narrow peak or a quick wave spreads over so many terms that none stands out alone. From
+        `first`, it passes for noise.
+        """
+        terms = cls.first(limits).terms
+        while True:
+            degrees = (terms % LEVELS).sum(axis=1)
+            order = np.argsort(degrees, kind="stable")[:count]
+            terms, degrees = terms[order], degrees[order]
+            new = neighbours(terms, 0.7**degrees, limits, 2 * count, 1e-300)[1]
+            if not len(new) or (len(terms) == count and degrees[-1] <= (new % LEVELS).sum(1).min()):
+                break
+            terms = np.concatenate([terms, new])
+        variances = np.exp(-4 * degrees / degrees[-1])
+        return cls(terms, np.zeros(len(terms)), np.r_[1, variances[1:] / variances.sum()], 1e-3)
+
+    def largest(self, count: int) -> "State":
+        """The constant and the largest terms, `count` in all."""
+        sizes = np.where(self.terms[:, 0] > 0, np.abs(self.coefficients), np.inf)
+        keep = np.argsort(-sizes, kind="stable")[: max(count, 1)]
+        keep.sort()
+        return State(self.terms[keep], self.coefficients[keep], self.variances[keep], self.error)
+
+
+def learn(problem: Problem, state: State) -> State:
+    """Run rounds until the error stalls or meets the goal."""
+    y, weights, n = problem.y, problem.weights, len(problem.y)
+    terms, c, w, noise = state.terms, state.coefficients, state.variances, state.error
+    errors: list[float] = []
+    searched = math.inf  # the error at the last wide search
+    while True:
+        matrix = problem.operator(terms)
+        size = _sizes(matrix, weights)
+        residual = y - matrix.forward(c)
+        for _ in range(1 if errors else 2):
+            c, spread = solve(matrix, weights, size, w, noise, c, residual)
+            residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
+            unsure = float(spread @ size)
+            noise = max(float(weights @ residual**2 / spare), _LEAST_NOISE * unsure, 1e-33)
+        errors.append(noise + unsure)
+        state = State(terms, c, w, errors[-1])
+        back = 4 if state.error > 0.1 else 2  # a fit that has found little may yet break through
+        stalled = len(errors) > back and errors[-1] > 0.8 * errors[-1 - back]
+        if state.error < problem.goal or len(errors) > _ROUNDS:
+            return state
+        if stalled and state.error > searched / 2:
+            return state
+        # The constant keeps a wide prior, since it is every term's ancestor.
+        own = np.where(terms[:, 0] > 0, c * c + spread, 1)
+        scores = _Scores(problem, weights * residual / spare, state.error / n)
+        most = 3 * max(len(terms), 100)
+        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * 5e-4)
+        if stalled or len(errors) % 4 == 1:
+            orphans = _orphans(terms, scores, 25_000 if stalled else 500)
+            if stalled and not len(orphans):
+                return state
+            searched = state.error if stalled else searched
+            orphans = without(orphans, new, scores.d)
+            new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
+        own, prior = np.append(own, scores.sizes(new, guess)), np.append(prior, guess)
+        w = own**0.55 * np.maximum(prior, own / 30) ** 0.45
+        w[: len(terms)][terms[:, 0] == 0] = 1 + w.max()
+        useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * scores.d
+        keep = np.argsort(-w)[: int(min(problem.most, 1.5 * len(terms) + 20, useful))]
+        terms = np.concatenate([terms, new]).take(keep, axis=0)
+        c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
+
+
+def _sizes(matrix: Operator, weights: Array) -> Array:
+    """The mean square of each term."""
+    return np.asarray(np.maximum(matrix.squares(weights) / len(weights), 1e-12))
+
+
+@dataclass(frozen=True, eq=False)
+class _Scores:
+    """What the residual says of terms that are not in the fit. `noise` is a score's variance."""
+
+    problem: Problem
+    residual: Array
+    noise: float
+
+    @property
+    def d(self) -> int:
+        return len(self.problem.limits)
+
+    def of(self, terms: Array) -> tuple[Array, Array]:
+        """Each term's coefficient if it were added, and the variance of that."""
+        if not len(terms):
+            return np.empty(0), np.empty(0)
+        matrix = self.problem.operator(terms)
+        size = _sizes(matrix, self.problem.weights)
+        return matrix.adjoint(self.residual) / size, self.noise / size
+
+    def sizes(self, terms: Array, prior: Array) -> Array:
+        """The posterior mean square, and more for a score that chance does not explain."""
+        score, variance = self.of(terms)
+        prior = np.maximum(prior, np.minimum(variance, 10 * self.noise) / 30)
+        shrink = prior / (prior + variance)
+        surprise = np.maximum(score**2 - 8 * variance, 0)
+        return np.asarray((shrink * score) ** 2 + shrink * variance + 0.3 * surprise)
+
+
+def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
+    """New terms that stand out in the residual, although no parent announces them."""
+    d, limits = scores.d, scores.problem.limits
+    alone = terms[:, 0] if terms.shape[1] == 1 else terms[terms[:, 1] == 0, 0]
+    top = np.zeros(d, dtype=np.int32)
+    np.maximum.at(top, alone // LEVELS, alone % LEVELS)
+    # A kink needs hundreds of degrees, which steps of two would be slow to reach.
+    far = np.where(top > 12, np.minimum(2 * top, limits), 0)
+    axes, degrees = np.nonzero(np.arange(17, far.max() + 1) <= far[:, None])
+    most = min(most, 60 * d * d)
+    tried = np.concatenate([simplest_terms(d, most), single_terms(d, axes, degrees + 17)])
+    if limits.min() < 16:
+        tried = tried[(tried % LEVELS <= limits[tried // LEVELS]).all(axis=1)]
+    score, variance = scores.of(tried)
+    found = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
+    return without(found, terms, d)

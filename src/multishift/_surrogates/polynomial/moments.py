@@ -1,0 +1,184 @@
+"""The variance decomposition of a learned expansion, under the inputs' own laws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core import random
+from ..._core.types import Array
+from ..designs.layout import MAX_SCORE, Layout, law_points
+from ..inputs.inputs import Inputs
+from ..inputs.laws import SCORES, Law
+from ..predictors.decomposition import Decomposition, Factored, Orthonormal
+from ..statistics.sampled import Aim, Sampled, mean_and_variance
+from .expansion import Expansion
+from .models import Model, Output, Samples
+from .polynomials import law_rule
+from .terms import Columns, as_index_set, degrees_on, top_degrees
+
+_JUDGES = 512
+_NEARLY_EXACT = 1e-6
+_CHECKS = 8192  # points at which a series is compared with the surrogate
+# Relative errors of a series: below the first its statistics are as good as sampled ones, and up to
+# the second it serves a surrogate that is no better itself.
+_CLOSE, _ROUGH = 1e-3, 0.02
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A root mean square error, and the number of samples that it is left over from.
+
+    If it is `sampled`, its variance has been counted in, and only the error of that count is left.
+    """
+
+    error: float
+    samples: int
+    sampled: bool = False
+
+
+def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decomposition, Doubt]:
+    """The decomposition over the inputs that vary, and the error that making it adds.
+
+    It is exact without a transform. With one, the surrogate is first learned again as a plain
+    series, times a product of its own slices if that resembles it. If that series is not close to
+    the surrogate, the surrogate is sampled.
+    """
+    inputs = layout.inputs
+    laws = inputs.varying_laws
+    if expansion.transform.power == 1:
+        return _decomposition(expansion, layout, None, doubt), Doubt(0.0, 1)
+    slices: _Slices | None = _Slices(expansion, laws)
+    x = law_points(inputs, 1021)[:, inputs.varying]
+    values = expansion(x) / expansion.transform.unit
+    if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
+        slices = None
+    plain, added = _relearned(expansion, inputs, slices, doubt)
+    exact = _decomposition(plain, layout, slices, added)
+    unit = expansion.transform.unit
+
+    def f(x: Array) -> Array:
+        return expansion(x) / unit
+
+    def miss(x: Array) -> Array:
+        return _times(plain, slices, x) / unit - f(x)
+
+    aim = Aim(f, laws)
+    cloud, doubtful = aim.cloud(_CHECKS), Aim(miss, laws).cloud(_CHECKS)
+    values = f(cloud.x)
+    deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
+    error = max(float(each.weights() @ miss(each.x) ** 2) for each in (cloud, doubtful)) ** 0.5
+    allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
+    if error <= allowed and values.min() <= exact.mean / unit <= values.max():
+        return exact, added
+    sampled = Sampled(f, unit, aim)
+    return sampled, Doubt(error * abs(unit), sampled.rows, sampled=True)
+
+
+class _Slices:
+    """The expansion along each axis through the medians, over its value there."""
+
+    def __init__(self, expansion: Expansion, laws: list[Law]) -> None:
+        self._expansion = expansion
+        self._medians = np.array([[law.at_scores(0.0) for law in laws]])
+        self._value = float(expansion(self._medians)[0])
+        self.centre = self._value / expansion.transform.unit
+        self.degrees = top_degrees(expansion.terms, len(laws))
+
+    def along(self, axis: int, x: Array) -> Array:
+        points = np.repeat(self._medians, len(x), axis=0)
+        points[:, axis] = x
+        return self._expansion(points) / self._value
+
+    def product(self, x: Array) -> Array:
+        return np.asarray(np.prod([self.along(j, column) for j, column in enumerate(x.T)], axis=0))
+
+    def on_rule(self, axis: int, law: Law, nodes: Array) -> Array:
+        """Beyond all samples a polynomial means nothing, so the logarithm goes on straight."""
+        logs = np.log(self.along(axis, nodes))
+        for sign in () if law.uniform else (1, -1):
+            z = sign * SCORES
+            near, end = (logs[np.argmin(np.abs(z - at))] for at in (MAX_SCORE - 1, MAX_SCORE))
+            logs = np.where(z > MAX_SCORE, end + min(end - near, 2.5) * (z - MAX_SCORE), logs)
+        return np.asarray(np.exp(logs))
+
+
+def _times(plain: Expansion, slices: _Slices | None, x: Array) -> Array:
+    return plain(x) * slices.product(x) if slices else plain(x)
+
+
+def _relearned(
+    expansion: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt
+) -> tuple[Expansion, Doubt]:
+    """The expansion over the slices as a series, from more samples until it adds little error."""
+    sizes = [256, 1024, 3584, 12288][: 4 if doubt.samples > 2000 else 3]
+    samples = Samples(Layout(inputs).extended(sizes[-1] + _JUDGES))
+    factor = slices.product(samples.x) if slices else np.ones(len(samples.x))
+    output = Output(samples, expansion(samples.x) / factor)
+    order = np.argsort(random.words(len(factor), 23))
+    judges, model = order[-_JUDGES:], Model(1.0, (0,) * len(samples.laws))
+    for size in sizes:
+        model = output.learned(model, np.sort(order[:size]))
+        plain = output.expansion(model)
+        misses = (plain(samples.x[judges]) - output.values[judges]) * factor[judges]
+        relative = misses / expansion.transform.unit
+        error = np.average(relative**2, weights=samples.law_weights[judges]) ** 0.5
+        added = Doubt(float(error) * abs(expansion.transform.unit), size)
+        if error < 1e-12 or added.error / size**0.5 < doubt.error / doubt.samples**0.5 / 2:
+            break
+        model = output.rebased(model, size) or model
+    return plain, added
+
+
+def _decomposition(
+    plain: Expansion, layout: Layout, slices: _Slices | None, doubt: Doubt
+) -> Decomposition:
+    """In the tails that its samples did not reach, the series goes on as a parabola.
+
+    High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
+    """
+    laws = layout.inputs.varying_laws
+    tamed = _changed_basis(plain, laws, slices, layout.reach(doubt.samples) - 0.25)
+    if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
+        return tamed
+    return _changed_basis(plain, laws, slices, np.inf)
+
+
+def _tame(table: Array, s: Array, reach: float) -> None:
+    """Continue each row, given at `SCORES`, by a parabola in s through three scores before."""
+    for sign in 1, -1:
+        near = np.searchsorted(SCORES, sign * (reach - np.array([0, 0.4, 0.8])))
+        beyond, (a, b, c) = sign * SCORES > reach, s[near]
+        if a != b != c:
+            at_a, at_b, at_c = table[:, near].T[..., None]
+            slope = (at_a - at_b) / (a - b)
+            bend = (slope - (at_b - at_c) / (b - c)) / (a - c)
+            table[:, beyond] = at_a + (s[beyond] - a) * (slope + (s[beyond] - b) * bend)
+
+
+def _changed_basis(
+    plain: Expansion, laws: list[Law], slices: _Slices | None, reach: float
+) -> Decomposition:
+    """Change each axis to functions that are orthonormal under its law, by a QR factorisation."""
+    terms, c, d = plain.terms, plain.coefficients, len(laws)
+    unit, means = plain.transform.unit, []
+    for j, law in enumerate(laws):
+        top = int(degrees_on(terms, j).max())
+        x, weights = law_rule(law, top + (int(slices.degrees[j]) if slices else 0))
+        root = np.sqrt(weights)
+        factor = slices.on_rule(j, law, x) if slices else 1.0
+        table = plain.basis[j].table(x, top)
+        if not law.uniform and reach < np.inf:
+            _tame(table, plain.basis[j].argument(x), reach)
+        table *= root * factor
+        upper = np.array(np.linalg.qr(np.vstack([table, root]).T, mode="r"))[: top + 1]
+        upper *= np.where(np.diag(upper) < 0, -1, 1)[:, None]
+        means.append(upper[:, -1])
+        unit *= upper[0, 0] if slices else 1
+        if top:
+            columns = Columns(terms, c, d, j)
+            table = columns.table @ upper[:, :-1].T / upper[0, 0]
+            terms, c = columns.series(table, 1e-17 * np.abs(c[terms[:, 0] > 0]).max())
+    if slices:
+        return Factored(terms, c, means, unit)
+    constant = terms[:, 0] == 0
+    return Orthonormal(as_index_set(terms, d), c**2 * ~constant, unit, c[constant].sum() * unit)

@@ -1,0 +1,176 @@
+"""Orthonormal polynomials in some smooth coordinate of one input."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from ..._core.types import Array
+from ..inputs.laws import SCORES, Law
+from .terms import LEVELS
+
+COORDINATES = ("linear", "log", "asinh", "sine")
+_BENDS = (0.7, 0.9)
+_DEGREE = 60  # the limit in a logarithm, and under laws that are not uniform
+_SINE_DEGREE = 255
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomials:
+    """p_0 = 1 and p_(k+1) = (a s + b) p_k + c p_(k-1), with (a, b, c) in row k of `recurrence`.
+
+    With u = (x - origin) / unit, the coordinate s is u, log u, asinh u or sin u.
+    """
+
+    coordinate: str
+    origin: float
+    unit: float
+    recurrence: Array
+
+    def argument(self, x: Array) -> Array:
+        """s. The logarithm stays finite at the end of the support."""
+        u = (x - self.origin) / self.unit
+        if self.coordinate == "log":
+            return np.asarray(np.log(np.maximum(u, 1e-30)))
+        return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
+
+    def slope(self, x: Array) -> Array:
+        """ds / dx."""
+        u = (x - self.origin) / self.unit
+        if self.coordinate == "log":
+            return np.asarray(1 / np.maximum(u, 1e-30) / self.unit)
+        if self.coordinate == "asinh":
+            return np.asarray(1 / np.hypot(1, u) / self.unit)
+        return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
+
+    def table(self, x: Array, top: int, scale: Array | float = 1.0) -> Array:
+        """scale * p_k(x) for k up to `top`, in shape (top + 1, len(x))."""
+        s, table = self.argument(x), np.zeros((top + 2, len(x)))
+        table[1] = scale
+        for k, (a, b, c) in enumerate(self.recurrence[:top].tolist()):
+            table[k + 2] = (a * s + b) * table[k + 1] + c * table[k]
+        return table[1:]
+
+
+def fitting_rule(law: Law, degree: int) -> tuple[Array, Array]:
+    """Nodes and weights of the measure under which a fit's weighted samples fall."""
+    if not law.uniform:
+        return law.at_scores(SCORES[::8]), _normal_weights(SCORES[::8])
+    count = 2 * degree + 128
+    inward = np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)) ** 2
+    return law.low + (law.high - law.low) * inward, np.full(count, 1 / count)
+
+
+def law_rule(law: Law, degree: int) -> tuple[Array, Array]:
+    """Nodes and weights of the law itself: the trapezoidal rule in the normal score."""
+    z = SCORES
+    if law.uniform:
+        z = np.linspace(-8.5, 8.5, 14 * degree + 1025)
+    return law.at_scores(z), _normal_weights(z)
+
+
+def _normal_weights(z: Array) -> Array:
+    density = np.exp(-(z**2) / 2)
+    return np.asarray(density / density.sum())
+
+
+def families(law: Law, reach: float) -> list[Polynomials]:
+    """The polynomials that may suit an input, the default first.
+
+    Args:
+        law: Not fixed.
+        reach: The normal score up to which there are samples.
+    """
+    none = np.empty((0, 3))
+    if law.uniform:
+        half = (law.high - law.low) / 2
+        middle = law.low + half
+        found = [Polynomials("linear", middle, half, _chebyshev())]
+        if law.low * law.high > 0 and half > 0.01 * abs(middle):  # power laws are simple in it
+            family = Polynomials("log", 0.0, middle, none)
+            x, weights = fitting_rule(law, _DEGREE)
+            found.append(replace(family, recurrence=_stieltjes(family.argument(x), weights)[0]))
+        # Towards cosines, which resolve the middle of the range as finely as its ends.
+        return found + [Polynomials("sine", middle, half * 2 / np.pi / b, _sine(b)) for b in _BENDS]
+    low, median, high = law.at_scores([-1, 0, 1]).tolist()
+    width = (high - low) / 2 or abs(median) or 1.0
+    options = [Polynomials("linear", median, width, none)]
+    if 0 < law.low < law.high < math.inf or -math.inf < law.low < law.high < 0:
+        options.append(Polynomials("log", 0.0, median, none))
+    elif math.isinf(law.low) != math.isinf(law.high):
+        end = law.low if math.isinf(law.high) else law.high
+        options.append(Polynomials("log", end, median - end or width, none))
+    x, weights = fitting_rule(law, _DEGREE)
+    inside = np.abs(SCORES[::8]) <= reach
+
+    def visible(family: Polynomials) -> Polynomials:
+        """Without the degrees that live in tails where no sample falls."""
+        recurrence, squares = _stieltjes(family.argument(x), weights)
+        seen = np.append(squares @ inside > 0.2, False)
+        return replace(family, recurrence=recurrence[: np.argmin(seen)])
+
+    found = [visible(family) for family in options]
+
+    def lopsided(family: Polynomials) -> float:
+        """Few degrees are a fault, and so is a coordinate with one long tail."""
+        s = family.argument(x[inside])
+        ends = np.abs(s[[0, -1]] - s[len(s) // 2])
+        return float(
+            (len(family.recurrence) < 12) * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2)
+        )
+
+    # asinh tames any tail, and resolves the centre more finely.
+    found = [*sorted(found, key=lopsided), visible(Polynomials("asinh", median, 2 * width, none))]
+    if len(found[0].recurrence) < min(12, len(found[-1].recurrence)):
+        found.insert(0, found.pop())
+    return [family for family in found if len(family.recurrence)] or [
+        Polynomials("asinh", median, width, np.array([[1.0, 0.0, 0.0]]))
+    ]
+
+
+@cache
+def _chebyshev() -> Array:
+    """sqrt(2) T_k."""
+    recurrence = np.tile([2.0, 0.0, -1.0], (LEVELS - 1, 1))
+    recurrence[0, 0], recurrence[1, 2] = math.sqrt(2), -math.sqrt(2)
+    return recurrence
+
+
+@cache
+def _sine(bend: float) -> Array:
+    x, weights = fitting_rule(Law("", -1.0, 1.0), _SINE_DEGREE)
+    return _stieltjes(np.sin(bend * np.pi / 2 * x), weights, _SINE_DEGREE)[0]
+
+
+def _stieltjes(s: Array, weights: Array, top: int = _DEGREE) -> tuple[Array, Array]:
+    """The recurrence for a discrete measure, and weights * p_k^2 for k from 1.
+
+    It ends early for a measure with few distinct nodes.
+    """
+    rows, squares = [], []
+    p, before, back = np.sqrt(weights), np.zeros(len(s)), 0.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(top):
+            centre = s @ (p * p)
+            following = (s - centre) * p - back * before
+            norm = math.sqrt(following @ following)
+            if not 1e-7 * (back + abs(centre)) < norm < math.inf:
+                break
+            rows.append((1 / norm, -centre / norm, -back / norm))
+            p, before, back = following / norm, p, norm
+            squares.append(p * p)
+    return np.reshape(rows, (-1, 3)), np.reshape(squares, (-1, len(s)))
+
+
+def stacked(basis: tuple[Polynomials, ...]) -> Array:
+    """The recurrences of all axes in one array, for `DirectOperator`."""
+    recurrences = np.zeros((len(basis), max(len(p.recurrence) for p in basis) + 1, 3))
+    for rows, polynomials in zip(recurrences, basis, strict=True):
+        rows[: len(polynomials.recurrence)] = polynomials.recurrence
+    return recurrences
+
+
+def arguments(basis: tuple[Polynomials, ...], x: Array) -> Array:
+    """The coordinates of points of shape (n, d)."""
+    return np.stack([p.argument(column) for p, column in zip(basis, x.T, strict=True)], axis=1)

@@ -1,0 +1,145 @@
+"""A race between models, judged on runs that they have not seen."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..._core.types import Array
+from ..predictors.transform import log_spread
+from .models import LATTICE_FROM, Model, Output
+
+_JUDGES = 2048  # runs that judge a heat on a part, at most
+_EXACT = 1e-12  # with this relative error, a model has won
+_POOR = 0.2
+_HANDICAP = 1.1  # a transform must earn its place, since without one the statistics are exact
+
+
+@dataclass(eq=False)
+class Entry:
+    """A model in the race.
+
+    Attributes:
+        start: It has met no run of any fold.
+        latest: The last that was learned from `start`.
+        fits: One for each fold so far, learned without it.
+        predictions: Theirs for those folds.
+    """
+
+    start: Model
+    latest: Model
+    score: float = math.inf
+    fits: list[Model] = field(default_factory=list)
+    predictions: list[Array] = field(default_factory=list)
+
+
+Heat = Callable[[Entry], None]
+
+
+class Race:
+    """`order` lists the runs that succeeded: parts come from its start, and folds from its end."""
+
+    def __init__(self, output: Output, order: Array) -> None:
+        self._output, self._order = output, order
+        self._entries: list[Entry] = []
+
+    @property
+    def leader(self) -> Entry:
+        """The entry with the least score."""
+        return min(self._entries, key=lambda entry: entry.score)
+
+    def on_part(self, size: int) -> None:
+        """Learn from the first runs, be judged on the next, and keep what was learned."""
+        rows, judges = np.sort(self._order[:size]), self._order[size : size + _JUDGES]
+
+        def heat(entry: Entry) -> None:
+            entry.start = entry.latest = self._output.learned(entry.start, rows)
+            self._judge(entry, judges, self._predict(entry.latest, judges))
+
+        self._run(heat)
+        small, n = size < LATTICE_FROM, len(self._order)
+        if small:
+            self._broaden(size, heat)
+            if other := self._rebased(size):
+                self._enter(other, heat)
+        # The lattice operator alone affords a term for each sample, so it may yet catch up.
+        grace = 0 if n < 2 * LATTICE_FROM else 3 if 4 * size >= n else 30
+        self._cut(1.7, 1 if not small else 5 if self.leader.score > _POOR else 3, grace)
+
+    def on_folds(self, folds: list[Array]) -> None:
+        """Learn without the last of these folds, and be judged on all of them."""
+        judges = np.concatenate(folds)
+
+        def heat(entry: Entry) -> None:
+            entry.latest = self._output.learned(entry.start, np.setdiff1d(self._order, folds[-1]))
+            entry.fits.append(entry.latest)
+            entry.predictions.append(self._predict(entry.latest, folds[-1]))
+            self._judge(entry, judges, np.concatenate(entry.predictions))
+
+        opening = not self._entries
+        self._run(heat)
+        if len(folds) == 1 and len(self._order) < LATTICE_FROM:
+            self._broaden(len(self._order) - len(judges), heat)
+        if opening and (other := self._rebased(len(self._order))):
+            self._enter(replace(other, state=None), heat)  # its state has met other folds
+        self._cut(1 + 50 / len(judges), 1 if len(judges) > 100 else 4, 0)
+
+    def _run(self, heat: Heat) -> None:
+        """The first heat chooses the entries, each in the light of those before it."""
+        for entry in self._entries:
+            heat(entry)
+        if self._entries:
+            return
+
+        def best(power: float, *coordinates: str) -> float:
+            choices = [self._output.samples.choice(coordinate) for coordinate in coordinates]
+            return min([self._enter(Model(power, choice), heat) for choice in choices])
+
+        plain = best(1.0, "default", "linear", "asinh")
+        spread = log_spread(self._output.values[self._order])
+        if 0.01 < spread < 345:  # a power matters, and its square cannot overflow
+            log = best(0.0, "default", "log")
+            if log < 1.3 * plain and spread < 90:
+                self._enter(Model(-1.0, self.leader.start.choice), heat)
+            if log > plain / 1.5 and spread < 90:
+                best(2.0, "default")
+
+    def _broaden(self, size: int, heat: Heat) -> None:
+        """While little is explained, try a start with as many terms as samples."""
+        if self.leader.score > _POOR:
+            samples = self._output.samples  # one input alone may need degrees beyond the sine's
+            choice = samples.choice("sine" if len(samples.laws) > 1 else "default")
+            self._enter(Model(self.leader.start.power, choice, broad=size), heat)
+
+    def _enter(self, model: Model, heat: Heat) -> float:
+        for entry in self._entries:
+            if entry.start.kind == model.kind:
+                return entry.score
+        if self._entries and self.leader.score < _EXACT:
+            return math.inf
+        self._entries.append(entry := Entry(model, model))
+        heat(entry)
+        return entry.score
+
+    def _rebased(self, n: int) -> Model | None:
+        leader = self.leader
+        return self._output.rebased(leader.latest, n) if leader.score > _EXACT else None
+
+    def _cut(self, factor: float, most: int, grace: float) -> None:
+        ranked = sorted(self._entries, key=lambda entry: entry.score)
+        best = ranked[0].score
+        if best < _EXACT:
+            most, grace = 1, 0
+        self._entries = [entry for entry in ranked[:most] if entry.score <= factor * best]
+        for entry in [e for e in ranked if self._output.samples.on_lattice(e.start.choice)][:1]:
+            if entry not in self._entries and entry.score < grace * best:
+                self._entries.append(entry)
+
+    def _predict(self, model: Model, rows: Array) -> Array:
+        return self._output.expansion(model)(self._output.samples.x[rows])
+
+    def _judge(self, entry: Entry, rows: Array, predictions: Array) -> None:
+        errors = self._output.misses(rows, predictions)
+        score = math.sqrt(np.average(errors**2, weights=self._output.samples.law_weights[rows]))
+        entry.score = score * (1 if entry.start.power == 1 else _HANDICAP)

@@ -1,0 +1,61 @@
+"""The posterior of ridge regression, with a prior variance for each term."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..._core.types import Array
+from .direct import DirectOperator
+
+_TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave unsolved
+# Near exactness, conjugate gradients stop too early where terms are almost dependent. Up to this
+# many samples, a factorisation takes over.
+_DENSE = 320
+
+
+class Operator(Protocol):
+    """The matrix of points by terms; see `DirectOperator`."""
+
+    def forward(self, c: Array) -> Array: ...
+    def adjoint(self, r: Array) -> Array: ...
+    def gram(self, c: Array, weights: Array) -> Array: ...
+    def squares(self, weights: Array) -> Array: ...
+
+
+def solve(
+    matrix: Operator, weights: Array, size: Array, w: Array, noise: float, c: Array, residual: Array
+) -> tuple[Array, Array]:
+    """The posterior mean, corrected from c and its residual, and the posterior variances.
+
+    Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
+    n tau = noise + sum(variances * size).
+    """
+    n, signal = len(weights), w * size
+    tau = (noise + signal.sum()) / n
+    for _ in range(100):
+        share = signal / (signal + tau)
+        squares = share @ share  # Newton's step, which falls towards the root
+        before, tau = tau, (noise + tau * (share @ (1 - share))) / (n - squares)
+        if tau > 0.99 * before:
+            break
+    ridge = noise / w
+    diagonal = n * size + ridge
+    gradient = matrix.adjoint(weights * residual) - ridge * c
+    spread = w * tau / (signal + tau)
+    if isinstance(matrix, DirectOperator) and max(n, len(c) / 2) <= _DENSE and noise < 1e-7:
+        rows = matrix.dense(np.sqrt(weights))
+        gram = rows @ rows.T
+        gram[np.diag_indices(len(c))] = diagonal * (1 + 1e-13)
+        return c + np.linalg.solve(gram, gradient), spread
+    direction = gradient / diagonal
+    norm = gradient @ direction
+    for _ in range(60 if n < 2000 else 30):
+        if norm < _TOLERANCE * n * noise:
+            break
+        image = matrix.gram(direction, weights) + ridge * direction
+        length = norm / (direction @ image)
+        c, gradient = c + length * direction, gradient - length * image
+        scaled = gradient / diagonal
+        previous, norm = norm, gradient @ scaled
+        direction = scaled + norm / previous * direction
+    return c, spread

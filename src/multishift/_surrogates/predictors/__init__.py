@@ -1,0 +1,1 @@
+"""What every kind of predictor is given, and what it must offer."""

@@ -1,0 +1,114 @@
+"""How a function's variance divides among sets of independent inputs."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._core.types import Array
+from ..._method.space.indices import IndexSet
+from ..polynomial.terms import BITS, LEVELS, keys
+
+
+class Decomposition(ABC):
+    """The shares of the variance are 0 for a constant function.
+
+    Attributes:
+        d: The number of inputs.
+        mean: The mean.
+        deviation: The standard deviation.
+    """
+
+    d: int
+    mean: float
+    deviation: float
+
+    @abstractmethod
+    def closed(self, members: Array) -> float:
+        """The share of Var E[f | x_u], for the set u that `members` marks."""
+
+    def shares(self, sets: Array) -> tuple[Array, Array]:
+        """The first-order and total index of each row of marks."""
+        whole = self.closed(np.ones(self.d, dtype=bool))
+        first = [self.closed(members) for members in sets]
+        return np.array(first), np.array([whole - self.closed(~members) for members in sets])
+
+    def pairs(self, sets: Array) -> Array:
+        """The second-order index of each two rows of marks. NaN where they overlap."""
+        first, second = [self.closed(members) for members in sets], np.zeros((len(sets),) * 2)
+        for i, j in itertools.combinations(range(len(sets)), 2):
+            if (sets[i] & sets[j]).any():
+                second[i, j] = np.nan
+            elif sets[i].any() and sets[j].any():
+                second[i, j] = max(self.closed(sets[i] | sets[j]) - first[i] - first[j], 0)
+        return np.asarray(second + second.T)
+
+
+class Orthonormal(Decomposition):
+    """For a series that is orthonormal under the laws, a share is a sum of squared coefficients.
+
+    Args:
+        degrees: The terms.
+        energy: |c_k / unit|^2, with 0 for the constant.
+    """
+
+    def __init__(self, degrees: IndexSet, energy: Array, unit: float, mean: float) -> None:
+        self.d, self.mean, self._degrees = degrees.d, mean, degrees
+        variance = energy.sum()
+        self.deviation = float(np.sqrt(variance) * unit)
+        self._shares = energy / (variance if variance > 1e-28 else np.inf)
+
+    def closed(self, members: Array) -> float:
+        return float(self._shares[self._degrees.row_sums(~members[self._degrees.axes]) == 0].sum())
+
+    def shares(self, sets: Array) -> tuple[Array, Array]:
+        if sets.sum(axis=1).max() > 1:
+            return super().shares(sets)
+        k = self._degrees
+        shares, alone = self._shares[k.owners], (k.lengths == 1)[k.owners]
+        first, total = (np.bincount(k.axes, row, k.d) for row in (shares * alone, shares))
+        return _picked(first, sets), _picked(total, sets)
+
+    def pairs(self, sets: Array) -> Array:
+        if sets.sum(axis=1).max() > 1 or sets.sum(axis=0).max() > 1:
+            return super().pairs(sets)
+        k, second = self._degrees, np.zeros((self.d, self.d))
+        two = np.flatnonzero(k.lengths == 2)
+        np.add.at(second, (k.axes[k.start[two]], k.axes[k.start[two] + 1]), self._shares[two])
+        return _picked(_picked(second + second.T, sets), sets)
+
+
+def _picked(table: Array, sets: Array) -> Array:
+    """The last axis at each set's one member, or 0 for an empty set. That axis comes first."""
+    return np.asarray((table[..., sets.argmax(axis=1)] * sets.any(axis=1)).T)
+
+
+class Factored(Decomposition):
+    """For unit * sum_k c_k prod_j q_(j, k_j), with q_j orthonormal but q_(j, 0) not constant.
+
+    E[f | x_u] replaces each q_(j, k) off u by its mean, which leaves an orthonormal series on u.
+
+    Args:
+        means: For each axis, the means of its q.
+    """
+
+    def __init__(self, terms: Array, c: Array, means: Sequence[Array], unit: float) -> None:
+        self.d, self._terms, self._c = len(means), terms[:, : max(1, terms.any(axis=0).sum())], c
+        self._first = np.array([row[0] for row in means])
+        self._ratios = np.ones((self.d, LEVELS))
+        for ratios, row in zip(self._ratios, means, strict=True):
+            ratios[: len(row)] = row / row[0]
+        mean = float(self._first.prod() * c @ self._ratios.ravel()[self._terms].prod(axis=1))
+        self._square = mean**2
+        self._variance = max(float(c @ c) - self._square, 0)
+        self.mean, self.deviation = mean * unit, self._variance**0.5 * abs(unit)
+
+    def closed(self, members: Array) -> float:
+        if not members.any() or not self._variance:
+            return 0.0
+        kept = members[self._terms >> BITS]
+        factors = np.where(kept, 1, self._ratios.ravel()[self._terms]).prod(axis=1)
+        groups = np.unique(keys(self._terms * kept, self.d), return_inverse=True)[1]
+        sums = np.bincount(groups, self._c * factors) * self._first[~members].prod()
+        return float(np.clip((sums @ sums - self._square) / self._variance, 0, 1))

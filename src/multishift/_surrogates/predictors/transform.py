@@ -1,0 +1,64 @@
+"""The power of an output that is learned in its place.
+
+Products, quotients and distances, which abound in engineering, are far simpler after one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.types import Array
+
+NAMES = {1.0: "none", 0.0: "log", -1.0: "reciprocal", 2.0: "square"}
+
+
+@dataclass(frozen=True)
+class Transform:
+    """f = unit * g^(1 / power), or unit * exp(g) for power 0, with g held within [low, high]."""
+
+    power: float = 1.0
+    unit: float = 1.0
+    low: float = -np.inf
+    high: float = np.inf
+
+    @classmethod
+    def of(cls, power: float, values: Array, trusted: bool = False) -> "Transform":
+        """For values that have one sign, unless the power is 1.
+
+        The limits keep a series that strays in a tail from crossing a pole or ruining the
+        variance. They leave far more room above the values if the series is `trusted`.
+        """
+        unit = float(values[np.argmax(np.abs(values))]) or 1.0
+        if power == 1:
+            return cls(power, float(2.0 ** (np.frexp(unit)[1] - 1)))
+        least = float((values / unit).min())
+        ends = np.array(
+            [least**2 / 100, min(100 / least, 1e20) if trusted else min(1.5 / least**0.2, 100)]
+        )
+        return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
+
+    def apply(self, values: Array) -> Array:
+        """g."""
+        scaled = values / self.unit
+        return np.asarray(np.log(scaled) if self.power == 0 else scaled**self.power)
+
+    def undo(self, g: Array) -> Array:
+        """f."""
+        if self.power == 1:
+            return self.unit * g
+        g = np.clip(g, self.low, self.high)
+        return np.asarray(self.unit * (np.exp(g) if self.power == 0 else g ** (1 / self.power)))
+
+    def slope(self, g: Array) -> Array:
+        """df / dg."""
+        if self.power == 1:
+            return np.full(len(g), self.unit)
+        held = np.clip(g, self.low, self.high)
+        return np.asarray(self.undo(g) / (self.power * held if self.power else 1) * (held == g))
+
+
+def log_spread(values: Array) -> float:
+    """log(largest / least) for values of one sign, and otherwise infinity."""
+    if not ((values > 0).all() or (values < 0).all()):
+        return np.inf
+    return float(np.ptp(np.log(np.abs(values))))

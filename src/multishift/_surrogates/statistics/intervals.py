@@ -1,0 +1,34 @@
+"""How far a Sobol index may lie from the true one."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._core.types import Array
+from ..polynomial.moments import Doubt
+
+_SPREAD = 6.0  # 2 x 1.96 for an error like noise; the rest is measured, since it is not
+
+
+def margins(
+    shares: Array, deviation: float, doubts: Iterable[Doubt], floor: float, total: bool
+) -> tuple[Array, Array]:
+    """The ends of 95% intervals.
+
+    With an error e of relative size eps, a part f_u of the fit gains 2 <f_u, e> + |e_u|^2 in
+    variance. A fit to n samples leaves the first term at about eps sqrt(S / n). The second is at
+    most eps^2, and belongs mostly to interactions: it raises total indices, and lowers the others.
+    """
+    linear = unexplained = 0.0
+    for doubt in doubts:
+        share = 1 / (1 + min(deviation / doubt.error, 1e150) ** 2) if doubt.error else 0.0
+        if doubt.sampled:
+            floor += 3 * math.sqrt(share / doubt.samples)
+        else:  # NaN, where there is no estimate, gives NaN
+            linear += share / doubt.samples
+            unexplained += share
+    both = _SPREAD * math.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
+    down = both + unexplained * shares * (0.5 if total else 1.5)
+    up = both + unexplained * (1 - shares) * (1.5 + unexplained if total else 0.25)
+    return np.clip(shares - down - floor, 0, 1), np.clip(shares + up + floor, 0, 1)
