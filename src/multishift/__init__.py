@@ -10,9 +10,9 @@ from ._core import moved
 from ._core.version import __version__
 
 if TYPE_CHECKING:
+    from ._api.analysis import Approximation
     from ._api.api import approximate, load, read_runs, solve_poisson, surrogate
-    from ._api.designs import Design
-    from ._api.series import Approximation
+    from ._api.designs import Design, Surrogate
     from ._files.typed.lattice_files import read_lattice, write_lattice
     from ._method.lattice.cbc import cbc
     from ._method.space.space import Space
@@ -23,6 +23,7 @@ __all__ = [
     "Design",
     "Program",
     "Space",
+    "Surrogate",
     "__version__",
     "approximate",
     "cbc",
@@ -36,10 +37,11 @@ __all__ = [
 
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
-    "Approximation": "_api.series",
+    "Approximation": "_api.analysis",
     "Design": "_api.designs",
     "Program": "_running.program",
     "Space": "_method.space.space",
+    "Surrogate": "_api.designs",
     "approximate": "_api.api",
     "cbc": "_method.lattice.cbc",
     "load": "_api.api",

@@ -74,7 +74,7 @@ def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_p
     # The script's folder comes first on the path. This copy would choose other points.
     copy = shutil.copytree(Path(ms.__file__).parent, tmp_path / "multishift")
     for name, old, new in [
-        ("_surrogates/designs/layout.py", "13, N, seed", "14, N, seed"),
+        ("_surrogates/designs/stages.py", "13, N, seed", "14, N, seed"),
         ("_core/version.py", '= "', '= "1'),
         ("_running/calls.py", "x.copy()", "np.array(x)"),
     ]:

@@ -68,7 +68,7 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     study.edit("study.yaml", "budget: 20", "budget: 30")
     study.edit("study.yaml", "0.15s", "1ms")
     study.edit(
-        "src/multishift/_surrogates/designs/layout.py", "13, N, seed", "14, N, seed"
+        "src/multishift/_surrogates/designs/stages.py", "13, N, seed", "14, N, seed"
     )  # other points
     assert ran(study) == (10, 3)
     table = study.table("own_values")

@@ -13,5 +13,5 @@ def run(job: Job) -> None:
     """`multishift.load` opens the result."""
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
     ledger = finished_runs(experiment, job.params["function"], layout)
-    results = learn_outputs(layout, ledger.values(), False, job.params["keep_outliers"])
+    results = learn_outputs(layout.sample, ledger.values(), False, job.params["keep_outliers"])
     save_results(job.output["fit"], results, Labels.of(ledger.names))

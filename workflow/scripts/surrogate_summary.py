@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from multishift._api import plots
-from multishift._api.learned import Surrogate
+from multishift._api.designs import Surrogate
 from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
 from multishift._api.sampler import causes
 from multishift._core.files import write_atomically
@@ -36,7 +36,7 @@ def run(job: Job) -> None:
     results = [unpack_surrogate(read(path, "surrogate")) for path in job.input["fits"]]
     fits = [Surrogate(each) for each in results if isinstance(each, Results)]
     fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
-    ledger = finished_runs(experiment, simulator, fit._results.layout)
+    ledger = finished_runs(experiment, simulator, fit.design._layout)
     given = job.params["output_names"] or list(ledger.names)
     outputs = _outputs(given, fits)
     dataset = xr.merge([_convergence(fits), _largest(fit)]).assign_coords(output=outputs)

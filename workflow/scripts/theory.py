@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from multishift._method.planning.bounds import NoBounds, cross_bounds
+from multishift._core.absent import Absent
+from multishift._method.planning.bounds import cross_bounds
 from multishift._method.space.box import Box
 from multishift._method.space.space import Space
 from workflow.functions.spectra import Spectrum, exact_spectrum
@@ -39,7 +40,7 @@ def _bounds(space: Space, box: Box, row: dict[str, Any], norm: float) -> dict[st
     try:
         unit = cross_bounds(space, row["M"], row["R"], row["lambda_min"])
         l2, linf = norm * unit.l2, norm * unit.linf
-    except NoBounds:
+    except Absent:
         l2 = linf = math.inf
     found = {"norm": norm, "bound_l2": l2, "bound_linf": linf}
     if "l2_u" in row:  # Theorem 5 divides by the Laplacian's least eigenvalue

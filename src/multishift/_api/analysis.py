@@ -1,4 +1,4 @@
-"""The statistics and plots that every kind of approximation has."""
+"""What every kind of approximation has: values, statistics and plots."""
 
 import warnings
 from abc import ABC, abstractmethod
@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks
+from .._core.absent import Explaining
+from .._core.files import PathLike
 from .._core.types import Array
 from .._files.stored.labels import Labels
-from .._surrogates.designs.layout import law_points
+from .._surrogates.designs.quadrature import law_points
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.inputs.named_points import by_name, labels_of
-from .._surrogates.polynomial.moments import Doubt
-from .._surrogates.predictors.decomposition import Decomposition
+from .._surrogates.predictors.decomposition import Decomposition, Doubt
 from .._surrogates.statistics.intervals import margins
 from . import plots
 from .sobol import SobolIndices, members, positions
@@ -27,8 +28,19 @@ _EFFECT_POINTS = 1021
 _POOR = 0.5  # an error above this part of the standard deviation
 
 
-class Analysis(ABC):
-    """Everything here is taken under the inputs' laws."""
+def read_only(array: Array) -> Array:
+    """A view that cannot change the array."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+class Approximation(Explaining, ABC):
+    """A fit, which behaves as a function. Its statistics are taken under the inputs' laws.
+
+    `surrogate` gives a `Surrogate`. `approximate`, `solve_poisson` and a design for a `Space` give
+    a Fourier or cosine series on a box. With m outputs, each result has an axis of length m.
+    """
 
     _inputs: Inputs
     _errors: Array  # one for each output
@@ -39,6 +51,22 @@ class Analysis(ABC):
     @abstractmethod
     def __call__(self, x: Any) -> Any:
         """The values at points of shape (..., d)."""
+
+    @abstractmethod
+    def gradient(self, x: Any) -> Array:
+        """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d)."""
+
+    @abstractmethod
+    def mean(self) -> Any:
+        """The mean under the inputs' laws."""
+
+    @abstractmethod
+    def variance(self) -> Any:
+        """The variance under the inputs' laws."""
+
+    @abstractmethod
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
 
     @abstractmethod
     def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:

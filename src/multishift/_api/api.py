@@ -20,13 +20,12 @@ from .._running.store import Store
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.results import Results
-from .designs import Design
-from .learned import Surrogate
+from .analysis import Approximation
+from .designs import Design, SeriesDesign, Surrogate, SurrogateDesign
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
-from .series import Approximation
-from .surrogate_design import SurrogateDesign
+from .series import SeriesApproximation
 
 
 def surrogate(
@@ -145,7 +144,7 @@ def approximate(
     vectorized: bool = True,
     progress: bool | None = None,
     **running: Unpack[Running],
-) -> Approximation:
+) -> SeriesApproximation:
     """Approximate f on a box, from at most `budget` of its values.
 
     Args:
@@ -182,7 +181,7 @@ def solve_poisson(
     vectorized: bool = True,
     progress: bool | None = None,
     **running: Unpack[Running],
-) -> Approximation:
+) -> SeriesApproximation:
     """Solve Laplace(u) = f on a box, given u's outward derivative on its boundary (Section 7.4).
 
     With no flux, the cosine coefficients of u are -c_k / (pi^2 sum_j (k_j / width_j)^2). The
@@ -200,7 +199,7 @@ def solve_poisson(
     level = np.asarray(mean)
     if level.dtype.kind not in "fiuc" or level.ndim > 1 or not np.isfinite(level).all():
         raise ValueError(f"mean must be a finite number, or one for each output, not {mean!r}.")
-    if budget is None and isinstance(f, Approximation) and f.basis == "cosine":
+    if budget is None and isinstance(f, SeriesApproximation) and f.basis == "cosine":
         if bounds is not None or d not in (None, f.space.d):
             raise ValueError("An approximation brings its own d and bounds: leave them out.")
         if flux is None:
@@ -249,7 +248,9 @@ def load(path: PathLike) -> Design | Approximation:
         return SurrogateDesign(stored)
     if isinstance(stored, Results):
         return Surrogate(stored)._labelled(labels)
-    return Design(stored) if isinstance(stored, Plan) else Approximation(*stored)._labelled(labels)
+    if isinstance(stored, Plan):
+        return SeriesDesign(stored)
+    return SeriesApproximation(*stored)._labelled(labels)
 
 
 def read_runs(store: PathLike, *, all_series: bool = False) -> Any:

@@ -1,20 +1,25 @@
-"""Where to sample, and how to turn the values into an approximation."""
+"""The designs, and the surrogate that leads back to its own.
+
+These classes make each other, so they share a file.
+"""
 
 import warnings
+from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks, memory
+from .._core.absent import Absent, Explaining
 from .._core.files import PathLike
 from .._core.types import Array, Function
 from .._files.stored.labels import Labels
-from .._method.planning.bounds import ErrorBounds, NoBounds, cross_bounds, subset_bounds
+from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan, budget_plan, lattice_plan
-from .._method.sampling.returned import Outputs, has_labelled_rows, is_labelled, of_points
+from .._method.sampling.returned import Outputs, has_labelled_rows, is_labelled, numbers, of_points
 from .._method.sampling.sampling import Nodes, given, sample
 from .._method.series.periodicity import jumping_variables
 from .._method.shifts.gram import Certificate, certify
@@ -27,26 +32,36 @@ from .._method.space.labelled import by_variable
 from .._method.space.space import Space
 from .._running.options import Options, Running
 from .._running.runner import Runner
+from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.inputs.inputs import Inputs
-from .sampler import complete_values, needs_runner
-from .series import Approximation, read_only
+from .._surrogates.learning.results import Results, learn_outputs
+from .analysis import Approximation, read_only
+from .learned import LearnedOutputs
+from .lost_runs import warn_about_failures, warn_about_outliers
+from .sampler import complete_values, needs_runner, sampling
+from .series import SeriesApproximation
 
 if TYPE_CHECKING:
     from .._files.tables.target import Target
-    from .surrogate_design import SurrogateDesign
 
 
-class Design:
-    """S shifted copies of one rank-1 lattice, and the frequencies that they determine.
+_NO_BOUNDS = (
+    "Theorems 2 to 4 do not cover this design, which {}. Use the fit's error_estimate, or a design "
+    "from Design.from_lattice."
+)
+
+
+class Design(Explaining, ABC):
+    """Where to run a function, and how to turn its values into an `Approximation`.
 
     Make one with `from_inputs`, `from_budget` or `from_lattice`. A design never changes, and
     serves any number of functions.
     """
 
-    def __init__(self, plan: Plan) -> None:
-        if not isinstance(plan, Plan):
+    def __new__(cls, *_: object, **__: object) -> Self:
+        if cls is Design:
             raise TypeError("Make a design with Design.from_inputs, from_budget or from_lattice.")
-        self._plan = plan
+        return super().__new__(cls)
 
     @classmethod
     def from_lattice(
@@ -60,7 +75,7 @@ class Design:
         basis: str = "fourier",
         bounds: ArrayLike | None = None,
         seed: int = 0,
-    ) -> "Design":
+    ) -> "SeriesDesign":
         """The paper's algorithm, on the frequencies with r(k) < M.
 
         Args:
@@ -82,12 +97,14 @@ class Design:
         N = checks.integer("N", N, 2, checks.MAX_N)
         strategy = checks.choice("strategy", strategy, checks.STRATEGIES)
         seed = checks.integer("seed", seed, 0, 2**64 - 1)
-        return cls(lattice_plan(space, box, basis, N, g, M, checks.slack(t), strategy, seed))
+        return cls._of_plan(
+            lattice_plan(space, box, basis, N, g, M, checks.slack(t), strategy, seed)
+        )
 
     @classmethod
     def from_budget(
         cls, space: Space, budget: int, basis: str = "cosine", bounds: ArrayLike | None = None
-    ) -> "Design":
+    ) -> "SeriesDesign":
         """A design with at most `budget` samples, most of which pay for a coefficient.
 
         Args:
@@ -98,7 +115,7 @@ class Design:
         """
         box, basis = _domain(space, bounds, basis)
         budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
-        return cls(budget_plan(space, box, basis, budget))
+        return cls._of_plan(budget_plan(space, box, basis, budget))
 
     @staticmethod
     def from_inputs(inputs: Any, budget: int) -> "SurrogateDesign":
@@ -108,28 +125,86 @@ class Design:
             inputs: As for `surrogate`.
             budget: The number of samples.
         """
-        from .._surrogates.designs.layout import Layout, checked_budget
-        from .surrogate_design import SurrogateDesign
-
         read = Inputs.of(inputs)
         return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
 
-    def extended(self, budget: int) -> "Design":
-        """A design with `budget` points in all, which begin with these. See `from_inputs`."""
-        raise ValueError(
-            "Only a design from Design.from_inputs (design --inputs on the command line) can be "
-            "extended. This one chose its frequencies for its size."
-        )
+    @classmethod
+    def _of_plan(cls, plan: Plan) -> "SeriesDesign":
+        """A user's subclass gets an instance of itself."""
+        if cls in (Design, SeriesDesign):
+            return SeriesDesign(plan)
+        return cast(SeriesDesign, type(cls.__name__, (cls, SeriesDesign), {})(plan))
 
     @property
+    @abstractmethod
     def inputs(self) -> Inputs:
         """The inputs with their laws."""
-        return Inputs.of(self.bounds)
 
     @property
     def names(self) -> tuple[str, ...]:
         """The inputs' names, in the order of the columns of points."""
         return self.inputs.names
+
+    @property
+    @abstractmethod
+    def n_samples(self) -> int:
+        """The number of points."""
+
+    @abstractmethod
+    def points(self, delta: Any = None) -> Array:
+        """The sample points, in shape (n_samples, d)."""
+
+    @abstractmethod
+    def fit(
+        self,
+        f: Function | ArrayLike,
+        *,
+        delta: Any = None,
+        vectorized: bool = True,
+        progress: bool | None = None,
+        **running: Unpack[Running],
+    ) -> Approximation:
+        """Approximate a function, or its values at `points()`."""
+
+    @abstractmethod
+    def save(self, path: PathLike) -> None:
+        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+
+    def _target(self, delta: Any = None) -> "Target":
+        from .._files.tables.target import Target
+
+        return Target(
+            self.inputs, self.n_samples, lambda: self.points(delta), self.basis == "learned"
+        )
+
+    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
+        """Values that have an index or names, as an array in the order of the points."""
+        if has_labelled_rows(values):
+            array, names = of_points(values, self.n_samples)
+            return array, Labels.of(names)
+        if not is_labelled(values):
+            return values, Labels()
+        from .._files.tables.values import values_of
+
+        read = values_of(values, self._target(delta))
+        return read.array, read.labels
+
+
+class SeriesDesign(Design):
+    """S shifted copies of one rank-1 lattice, and the frequencies that they determine."""
+
+    _absent = {
+        "extended": "Only a design from Design.from_inputs (design --inputs on the command line) "
+        "can be extended. This one chose its frequencies for its size."
+    }
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    @property
+    def inputs(self) -> Inputs:
+        """The inputs, which are uniform on the box."""
+        return Inputs.of(self.bounds)
 
     @property
     def space(self) -> Space:
@@ -204,12 +279,8 @@ class Design:
 
         They cover every design from `from_lattice`, and Fourier designs from `from_budget`.
         """
-        if self.basis == "learned" or not self._plan.fibers:
-            why = "learns its terms" if self.basis == "learned" else "couples its fibers"
-            raise NoBounds(
-                f"Theorems 2 to 4 do not cover this design, which {why}. Use the fit's "
-                "error_estimate, or a design from Design.from_lattice."
-            )
+        if not self._plan.fibers:
+            raise Absent(_NO_BOUNDS.format("couples its fibers"))
         plan, least = self._plan, self.certificate.lambda_min
         if self.strategy == BUDGET:
             return subset_bounds(plan.space, plan.frequencies, self.R, least)
@@ -234,7 +305,7 @@ class Design:
         vectorized: bool = True,
         progress: bool | None = None,
         **running: Unpack[Running],
-    ) -> Approximation:
+    ) -> SeriesApproximation:
         """Approximate a real or complex function with one output or several.
 
         Args:
@@ -265,32 +336,12 @@ class Design:
             fit = fit_cosine(plan.frequencies, nodes, blocks, grid, progress)
         _warn_about(fit)
         labels = Labels.of(outputs.names) if outputs.names else labels
-        return Approximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
+        return SeriesApproximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
 
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
         from .._files.stored.storage import save_design
 
         save_design(path, self._plan)
-
-    def _target(self, delta: Any = None) -> "Target":
-        from .._files.tables.target import Target
-
-        return Target(
-            self.inputs, self.n_samples, lambda: self.points(delta), self.basis == "learned"
-        )
-
-    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
-        """Values that have an index or names, as an array in the order of the points."""
-        if has_labelled_rows(values):
-            array, names = of_points(values, self.n_samples)
-            return array, Labels.of(names)
-        if not is_labelled(values):
-            return values, Labels()
-        from .._files.tables.values import values_of
-
-        read = values_of(values, self._target(delta))
-        return read.array, read.labels
 
     def _delta(self, delta: ArrayLike | None) -> Array:
         d = self.space.d
@@ -311,6 +362,128 @@ class Design:
             f"(N={self.N}, S={len(plan.shifts)}, {self.strategy}), "
             f"{len(plan.frequencies):,} frequencies>"
         )
+
+
+class SurrogateDesign(Design):
+    """What `Design.from_inputs` returns. It has no frequencies, and no single lattice."""
+
+    _absent = {"error_bounds": _NO_BOUNDS.format("learns its terms")} | dict.fromkeys(
+        ("space", "N", "g", "M", "R", "strategy", "frequencies", "shifts", "certificate"),
+        "A design from inputs is a stack of lattices, and its terms are learned from the values. "
+        "It has names, inputs, bounds, n_samples, points(), fit() and extended().",
+    )
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    @property
+    def inputs(self) -> Inputs:
+        """The inputs with their laws."""
+        return self._layout.inputs
+
+    @property
+    def bounds(self) -> Array:
+        """The support of each input's law, in shape (d, 2)."""
+        return self.inputs.bounds
+
+    @property
+    def basis(self) -> str:
+        """Always "learned"."""
+        return "learned"
+
+    @property
+    def n_samples(self) -> int:
+        """The whole budget."""
+        return len(self._layout)
+
+    def points(self, delta: None = None) -> Array:
+        """The sample points in shape (n_samples, d), with a column for each fixed input too."""
+        _refuse(delta)
+        return self._layout.sample.points.copy()
+
+    def extended(self, budget: int) -> "SurrogateDesign":
+        """A design with `budget` points in all, which begin with these."""
+        budget = checked_budget(budget, self.inputs)
+        if budget < self.n_samples:
+            raise ValueError(
+                f"The design has {self.n_samples:,} points already, and budget counts them too. "
+                f"For {budget:,} more, use {self.n_samples + budget:,}."
+            )
+        return self if budget == self.n_samples else SurrogateDesign(self._layout.extended(budget))
+
+    def fit(
+        self,
+        f: Function | ArrayLike,
+        *,
+        delta: None = None,
+        vectorized: bool = True,
+        progress: bool | None = None,
+        keep_outliers: bool = False,
+        **running: Unpack[Running],
+    ) -> "Surrogate":
+        """Learn a real function with one output or several.
+
+        Args:
+            f: The values at `points()`, in shape (n,) or (n, m), with NaN for a failed run. Those
+                of pandas and xarray are read by their index or coordinates. Or the function,
+                which is then called at every point.
+            delta: Must be left out.
+            vectorized: False if f takes one point of shape (d,) at a time.
+            progress: Whether to show a progress bar; see `Design.fit`.
+            keep_outliers: Fit even the runs that look like nonsense; see `surrogate`.
+            running: `store`, `workers` and the other such options of `surrogate`.
+        """
+        _refuse(delta)
+        causes = ""
+        if callable(f):
+            with sampling(f, self.inputs, vectorized, progress, running) as sampler:
+                values = sampler.values(self._layout)
+            causes, labels = sampler.causes, sampler.labels
+        else:
+            Options.of(running).refuse_values()
+            values, labels = self._in_order(f, None)
+        fit = Surrogate(self._learn(values, progress, keep_outliers))._labelled(labels)
+        warn_about_failures(fit._results, causes)
+        warn_about_outliers(fit._results, fit.output_names)
+        return fit
+
+    def save(self, path: PathLike) -> None:
+        from .._files.stored.surrogate_files import save_layout
+
+        save_layout(path, self._layout)
+
+    def _learn(self, given: Any, progress: bool | None, keep_outliers: bool) -> Results:
+        values, n = numbers(given, "The values"), self.n_samples
+        if values.ndim not in (1, 2) or len(values) != n or not values.size:
+            stages = self._layout.stages
+            new = len(stages) > 1 and values.shape[:1] == (stages[-1].count,)
+            raise ValueError(
+                f"The design has {n:,} points, but the values have shape {values.shape}. Pass "
+                f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
+                f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
+            )
+        return learn_outputs(self._layout.sample, values, progress, keep_outliers)
+
+    def __repr__(self) -> str:
+        return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
+
+
+class Surrogate(LearnedOutputs):
+    """What `surrogate` returns, and the `fit` of a design from inputs.
+
+    Each output, or a power or the logarithm of it, is a sparse series of polynomials. Means,
+    variances and errors are taken under the inputs' laws.
+    """
+
+    @property
+    def design(self) -> SurrogateDesign:
+        """The design that was sampled."""
+        return SurrogateDesign(Layout.of(self._results.sample))
+
+
+def _refuse(delta: object) -> None:
+    if delta is not None:
+        raise ValueError("A design from inputs has no global shift. Leave out delta.")
 
 
 def _domain(space: Space, bounds: ArrayLike | None, basis: str) -> tuple[Box, str]:

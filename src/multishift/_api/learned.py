@@ -1,8 +1,9 @@
-"""An approximation whose terms were learned from the values."""
+"""An approximation with a predictor for each output."""
 
 import warnings
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,41 +11,31 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
-from .._method.space.space import Space
-from .._surrogates.designs.layout import MAX_SCORE, law_points
+from .._surrogates.designs.quadrature import law_points
+from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
 from .._surrogates.learning.results import Results
-from .._surrogates.polynomial.moments import Doubt, decompose
-from .._surrogates.polynomial.polynomials import Polynomials
-from .._surrogates.polynomial.terms import as_index_set, keys
-from .._surrogates.predictors.decomposition import Decomposition
+from .._surrogates.polynomial.expansion import term_table
+from .._surrogates.polynomial.terms import as_index_set
+from .._surrogates.predictors.decomposition import Decomposition, Doubt
 from .._surrogates.predictors.transform import NAMES
+from .._surrogates.statistics.decompose import decompose
 from . import plots
-from .series import Approximation, read_only
+from .analysis import Approximation, read_only
 
-if TYPE_CHECKING:
-    from .designs import Design
-
+_FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
-class Surrogate(Approximation):
-    """What `surrogate` returns, and the `fit` of a design from inputs.
+class LearnedOutputs(Approximation):
+    """All of a `Surrogate` but the way back to its design."""
 
-    Each output, or a power or the logarithm of it, is a sparse series of polynomials. Means,
-    variances and errors are taken under the inputs' laws.
-    """
-
+    _absent = {"space": "A surrogate learns its terms, so it has no space. See its inputs."}
     _poor_cure = "Extend the design. If the runs are noisy, the noise counts as error."
 
     def __init__(self, results: Results) -> None:
-        self._results, self._inputs = results, results.layout.inputs
+        self._results, self._inputs = results, results.sample.inputs
         self._errors, self._scalar = results.errors, results.scalar
-
-    @property
-    def space(self) -> Space:
-        """A surrogate has none."""
-        raise AttributeError("A surrogate learns its terms, so it has no space. See its inputs.")
 
     @property
     def bounds(self) -> Array:
@@ -55,13 +46,6 @@ class Surrogate(Approximation):
     def basis(self) -> str:
         """Always "learned"."""
         return "learned"
-
-    @property
-    def design(self) -> "Design":
-        """The design that was sampled."""
-        from .surrogate_design import SurrogateDesign
-
-        return SurrogateDesign(self._results.layout)
 
     @property
     def values(self) -> Array:
@@ -86,8 +70,8 @@ class Surrogate(Approximation):
 
     @property
     def transform(self) -> tuple[str, ...]:
-        """For each output, what the series stands for: "none", "log", "reciprocal" or "square"."""
-        return tuple(NAMES[expansion.transform.power] for expansion in self._results.expansions)
+        """What is learned for each output: "none", "log", "reciprocal" or "square"."""
+        return tuple(NAMES[f.transform.power] for f in self._results.predictors)
 
     @cached_property
     def frequencies(self) -> Array:
@@ -110,7 +94,7 @@ class Surrogate(Approximation):
     def __call__(self, x: Any) -> Any:
         """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
         pieces, shape = self._pieces(x)
-        rows = [np.concatenate([f(piece) for piece in pieces]) for f in self._results.expansions]
+        rows = [np.concatenate([f(piece) for piece in pieces]) for f in self._results.predictors]
         values = rows[0] if self._scalar else np.stack(rows, axis=-1)
         return values.reshape(shape + values.shape[1:])[()]
 
@@ -118,16 +102,14 @@ class Surrogate(Approximation):
         """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input."""
         pieces, shape = self._pieces(x)
         gradient = np.zeros((sum(map(len, pieces)), len(self._errors), self._inputs.d))
-        for i, f in enumerate(self._results.expansions):
+        for i, f in enumerate(self._results.predictors):
             gradient[:, i, self._inputs.varying] = np.concatenate([f.gradient(p) for p in pieces])
         return gradient.reshape(shape + gradient.shape[2 if self._scalar else 1 :])
 
     def mean(self) -> Any:
-        """The mean under the inputs' laws."""
         return self._per_output(np.array([part.mean for part, _ in self._parts]))
 
     def variance(self) -> Any:
-        """The variance under the inputs' laws."""
         return self._per_output(np.array([part.deviation for part, _ in self._parts]) ** 2)
 
     def plot_validation(self, *, output: int = 0, ax: Any = None) -> Any:
@@ -162,45 +144,35 @@ class Surrogate(Approximation):
         return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
 
     def _far_out(self, rows: Array) -> str | None:
-        """An input's value that is far from any run, in the coordinate of its polynomials."""
-        for j, family, middle, span in self._sampled_spans:
+        """An input's value that is far from any run, in a predictor's coordinate."""
+        for j, coordinate, middle, span in self._spans:
             ends = np.array([rows[:, j].min(), rows[:, j].max()])
-            off = np.abs(family.argument(ends) - middle) / span
-            if off.max() > 0.7:
+            off = np.abs(coordinate(ends) - middle) / span
+            if off.max() > _FAR_OUT:
                 return f"{self.names[j]} = {ends[off.argmax()]:g}"
         return None
 
     @cached_property
-    def _sampled_spans(self) -> list[tuple[int, Polynomials, float, float]]:
+    def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
         """Each column that is not uniform, with where runs can fall in each of its coordinates."""
         spans = []
         for axis, j in enumerate(self._inputs.varying):
             if (law := self._inputs.laws[j]).uniform:
                 continue
-            used = {f.basis[axis].coordinate: f.basis[axis] for f in self._results.expansions}
-            for family in used.values():
-                low, high = family.argument(law.at_scores([-MAX_SCORE, MAX_SCORE]))
-                spans.append((j, family, (low + high) / 2, abs(high - low)))
+            for coordinate in dict.fromkeys(f.coordinate(axis) for f in self._results.predictors):
+                low, high = coordinate(law.at_scores([-MAX_SCORE, MAX_SCORE]))
+                spans.append((j, coordinate, (low + high) / 2, abs(high - low)))
         return spans
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """The terms of all outputs, and a row of coefficients for each output."""
-        expansions, d = self._results.expansions, len(self._inputs.varying)
-        terms = np.concatenate([f.terms for f in expansions])
-        terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
-        known, table = keys(terms, d), np.zeros((len(expansions), len(terms)))
-        order = np.argsort(known)
-        for row, f in zip(table, expansions, strict=True):
-            unit = f.transform.unit if f.transform.power == 1 else 1
-            row[order[np.searchsorted(known[order], keys(f.terms, d))]] = f.coefficients * unit
-        return terms, table
+        return term_table(self._results.predictors, len(self._inputs.varying))
 
     def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
         parts, runs = [], np.isfinite(self._results.values).sum(axis=0).tolist()
         with serial_blas():
-            for f, error, n in zip(self._results.expansions, self._errors, runs, strict=True):
-                part, added = decompose(f, self._results.layout, doubt := Doubt(float(error), n))
+            for f, error, n in zip(self._results.predictors, self._errors, runs, strict=True):
+                part, added = decompose(f, self._inputs, doubt := Doubt(float(error), n))
                 parts.append((part, [doubt, added]))
         return parts
 

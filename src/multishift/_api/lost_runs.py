@@ -16,11 +16,11 @@ _SHOWN = 4  # runs that a warning gives with their inputs
 
 def warn_about_failures(results: Results, causes: str = "") -> None:
     """`causes` ends the message."""
-    failed, layout = results.failed, results.layout
+    failed, sample = results.failed, results.sample
     if not failed.any():
         return
     message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
-    if region := failure_region(layout.inputs, layout.sample[0], failed):
+    if region := failure_region(sample.inputs, sample.points, failed):
         message += (
             f" They cluster where {region}. The surrogate extrapolates there, which its error "
             "estimate does not cover: mend those runs, or narrow the inputs."
@@ -35,7 +35,7 @@ def warn_about_outliers(
     if not len(rows := results.wild_runs):
         return
     marks = np.asarray(results.outliers)
-    inputs, x = results.layout.inputs, results.layout.sample[0][rows]
+    inputs, x = results.sample.inputs, results.sample.points[rows]
     scores = np.zeros(x.shape)
     for j, law in enumerate(inputs.laws):
         if law.table is not None:

@@ -24,9 +24,9 @@ from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner
 from .._surrogates.inputs.inputs import Inputs
-from .designs import Design
+from .designs import Design, SeriesDesign
 from .sampler import complete_values
-from .series import Approximation
+from .series import SeriesApproximation
 
 Flux = Callable[[Array, Array], Any]
 _LEAST_TERMS = 2**14  # the flux's terms fall like k^-2, and cost no samples
@@ -36,7 +36,7 @@ _LEAST_TERMS = 2**14  # the flux's terms fall like k^-2, and cost no samples
 class Boundary:
     """The design of each axis's faces, the flux through every face, and its outputs' labels."""
 
-    designs: list[Design | None]
+    designs: list[SeriesDesign | None]
     values: list[Array]
     names: Names
     progress: bool | None
@@ -94,7 +94,9 @@ def sample_boundary(
     return Boundary(designs, values, names, progress)
 
 
-def solution(source: Approximation, mean: Array, boundary: Boundary | None) -> Approximation:
+def solution(
+    source: SeriesApproximation, mean: Array, boundary: Boundary | None
+) -> SeriesApproximation:
     """u, with this mean. Without a boundary there is no flux."""
     fit, box, samples = source._fit, source._box, source.n_samples
     if mean.size not in (1, len(fit.error)):
@@ -115,17 +117,17 @@ def solution(source: Approximation, mean: Array, boundary: Boundary | None) -> A
                 "the boundary a solution exists only for mean zero. Subtract its mean, or pass "
                 "the flux."
             )
-    return Approximation(solved, source.space, box, samples)._labelled(source._labels)
+    return SeriesApproximation(solved, source.space, box, samples)._labelled(source._labels)
 
 
-def _face_design(space: Space, box: Box, axis: int, budget: int) -> Design | None:
+def _face_design(space: Space, box: Box, axis: int, budget: int) -> SeriesDesign | None:
     if space.d == 1:
         return None
     face = Space(space.d - 1, space.alpha, np.delete(space.gamma, axis))
     return Design.from_budget(face, budget, "cosine", np.delete(box.bounds, axis, axis=0))
 
 
-def _face_fit(design: Design | None, values: Array, progress: bool | None) -> Fit:
+def _face_fit(design: SeriesDesign | None, values: Array, progress: bool | None) -> Fit:
     if design:
         return design.fit(values, progress=progress)._fit
     c, constant = values.reshape(-1, 1), IndexSet.from_dense(np.zeros((1, 0), dtype=int))

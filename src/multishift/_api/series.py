@@ -1,4 +1,4 @@
-"""The result of a fit."""
+"""The fit of the paper's method."""
 
 from functools import cached_property
 from typing import Any
@@ -16,27 +16,13 @@ from .._method.space.box import Box
 from .._method.space.space import Space
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.inputs.named_points import by_any_name
-from .._surrogates.polynomial.moments import Doubt
-from .._surrogates.predictors.decomposition import Decomposition, Orthonormal
+from .._surrogates.predictors.decomposition import Decomposition, Doubt, Orthonormal
 from . import plots
-from .analysis import Analysis
-from .sobol import SobolIndices as SobolIndices
+from .analysis import Approximation, read_only
 
 
-def read_only(array: Array) -> Array:
-    """A view that cannot change the array."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
-
-
-class Approximation(Analysis):
-    """A series that behaves as a function.
-
-    From `approximate`, `solve_poisson` or a design for a `Space`, it is a Fourier or cosine series
-    on a box, and means, variances and errors are taken over the uniform distribution there.
-    `surrogate` gives a kind of its own. With m outputs, each result has an axis of length m.
-    """
+class SeriesApproximation(Approximation):
+    """A Fourier or cosine series on a box, on which the inputs are uniform."""
 
     _poor_cure = (
         "Do not choose weights from them. Use surrogate(), which learns its terms, or more samples."
@@ -132,7 +118,6 @@ class Approximation(Analysis):
         return plots.draw_decay(r, series.coefficients[self._output(output)], ax)
 
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
         from .._files.stored.storage import save_approximation
 
         save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._labels)

@@ -12,12 +12,10 @@ from typing import TypeVar
 import numpy as np
 
 from .._api import api
+from .._api.analysis import Approximation
 from .._api.api import load
-from .._api.designs import Design
-from .._api.learned import Surrogate
+from .._api.designs import Design, Surrogate, SurrogateDesign
 from .._api.lost_runs import warn_about_failures, warn_about_outliers
-from .._api.series import Approximation
-from .._api.surrogate_design import SurrogateDesign
 from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings

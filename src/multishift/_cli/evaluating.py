@@ -5,7 +5,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._api.series import Approximation
+from .._api.analysis import Approximation
 from .._core.headings import check_headings, unused
 from .._core.types import Array
 from .._files.tables.columns import is_value_word

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._api.designs import Design
-from .._api.learned import Surrogate
-from .._api.series import Approximation
-from .._api.surrogate_design import SurrogateDesign
-from .._method.planning.bounds import NoBounds
+from .._api.analysis import Approximation
+from .._api.designs import Design, Surrogate, SurrogateDesign
+from .._core.absent import Absent
 from .._surrogates.inputs.inputs import Inputs
 
 _INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
@@ -73,7 +71,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
 def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
     space = stored.space
     facts = {
-        "kind": type(stored).__name__.lower(),
+        "kind": "design" if isinstance(stored, Design) else "approximation",
         "basis": stored.basis,
         "d": space.d,
         "alpha": space.alpha,
@@ -103,7 +101,7 @@ def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
 def _error_bounds(design: Design) -> dict[str, Any]:
     try:
         return {f"{name}_bound": value for name, value in asdict(design.error_bounds).items()}
-    except NoBounds as reason:
+    except Absent as reason:
         return {"error_bounds": f"none. {reason}"}
 
 

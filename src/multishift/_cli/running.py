@@ -6,9 +6,8 @@ from argparse import Namespace
 from collections import Counter
 from typing import Any
 
-from .._api.designs import Design
+from .._api.designs import Design, SurrogateDesign
 from .._api.sampler import causes, complete_values
-from .._api.surrogate_design import SurrogateDesign
 from .._core import checks
 from .._core.types import Array
 from .._files.stored.labels import Labels

@@ -26,18 +26,23 @@ _MOVED = {
     "_surrogates.inputs.laws": "_inputs.laws",
     "_surrogates.designs.layout": "_learning.layout",
     "_surrogates.predictors.transform": "_learning.transform",
-    "_surrogates.predictors.decomposition": "_statistics.decomposition",
+    "_surrogates.predictors.decomposition": "_statistics.decomposition _statistics.moments",
     "_surrogates.polynomial.polynomials": "_learning.polynomials",
     "_surrogates.polynomial.expansion": "_learning.expansion",
-    "_surrogates.polynomial.moments": "_statistics.moments",
     "_surrogates.learning.results": "_learning.results",
     "_files.stored.labels": "_io.labels",
     "_files.typed.lattice_files": "_lattice_files _io.lattice_files",
     "_api.series": "_approximation _api.approximation",
-    "_api.learned": "_api.surrogate",
-    "_api.designs": "_design _api.design",
+    "_api.designs": "_design _api.design _api.surrogate _api.surrogate_design",
     "_api.api": "_api",
     "_cli.cli": "_cli",
+}
+# Names that are not found there. Old pickles give a series the name that is now its base's.
+_APART = {
+    "Approximation": "_api.series.SeriesApproximation",
+    "Design": "_api.designs.SeriesDesign",
+    "SobolIndices": "_api.sobol.SobolIndices",
+    "Factored": "_surrogates.polynomial.factored.Factored",
 }
 # These are folders now, which must not pass on a question for one of their own modules.
 _FOLDERS = {"_api": ("approximate", "load", "solve_poisson"), "_cli": ("main",)}
@@ -46,7 +51,8 @@ _FOLDERS = {"_api": ("approximate", "load", "solve_poisson"), "_cli": ("main",)}
 def _find(old: str, place: str, name: str) -> object:
     if name.startswith("__") or name not in _FOLDERS.get(old, [name]):
         raise AttributeError(name)
-    return getattr(import_module(f"multishift.{place}"), name)
+    module, _, name = _APART.get(name, f"{place}.{name}").rpartition(".")
+    return getattr(import_module(f"multishift.{module}"), name)
 
 
 def forward_old_modules() -> None:

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._surrogates.designs.layout import Layout, Stage
+from .._surrogates.designs.layout import Layout
+from .._surrogates.designs.stages import Stage
 from .journal import Entry
 from .ledger import Ledger
 from .store import Series
@@ -28,7 +29,7 @@ def continued(series: Series, start: Layout, budget: int) -> Layout:
     best, most = None, -1
     for stored in _continuations(series, start):
         layout = _cut(stored, budget)
-        done = np.array(list(Ledger(series, layout.sample[0], start.inputs).best), dtype=int)
+        done = np.array(list(Ledger(series, layout.sample.points, start.inputs).best), dtype=int)
         last = layout.stages[-1]
         whole = last.count == stored.stages[len(layout.stages) - 1].count
         if not whole and 4 * (done >= len(layout) - last.count).sum() < last.count:

@@ -25,6 +25,7 @@ from .parts import ROOT, Parts, digest
 
 _PLAIN = (numbers.Number, np.generic, str, bytes, range, slice, enum.Enum, type(None), type(...))
 _MANY = 64  # items of one container that are followed by name
+_RENAMED = {"SeriesApproximation": "Approximation", "SeriesDesign": "Design"}  # since 0.6.0
 
 
 def format_1_parts(f: Any) -> Parts:
@@ -182,8 +183,8 @@ class _Walk:
 
     def _foreign(self, name: str, item: Any, words: Container[str]) -> None:
         """Of a library's object only what the user gave it: a function, arguments and arrays."""
-        inner = unwrapped(item, "func")
-        self.visit(name, type(item).__name__ if inner is None else inner, words)
+        inner, kind = unwrapped(item, "func"), type(item).__name__
+        self.visit(name, _RENAMED.get(kind, kind) if inner is None else inner, words)
         if isinstance(item, np.ufunc) or inspect.isbuiltin(item):
             self._add(name, item.__name__)
         own = _attributes(item)

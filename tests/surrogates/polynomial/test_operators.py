@@ -69,7 +69,7 @@ def test_the_lattice_operator_is_the_dense_matrix_at_the_layouts_points(budgets)
     for budget in budgets:
         layout = layout.extended(budget)
     rows = np.flatnonzero(rng.random(len(layout)) < 0.8)
-    degrees, x = random_degrees(rng, 4), layout.sample[0][rows]
+    degrees, x = random_degrees(rng, 4), layout.sample.points[rows]
     stages = tuple(stage for stage in layout.stages if not stage.bend)
     bent = len(layout) - sum(stage.count for stage in stages)
     assert bent == (100 if budgets[0] == 100 else 0)

@@ -9,12 +9,12 @@ from ..._surrogates.learning.results import Results
 from .labels import Labels
 from .netcdf import read_dataset
 from .storage import Stored, unpack_stored
-from .surrogate_files import KINDS, unpack_surrogate
+from .surrogate_files import FILE_KINDS, unpack_surrogate
 
 
 def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Labels]:
     """The content of the file."""
-    dataset = read_dataset(path, "design", "approximation", "coefficients", *KINDS)
+    dataset = read_dataset(path, "design", "approximation", "coefficients", *FILE_KINDS)
     kind = dataset.attrs["multishift_kind"]
     if kind == "coefficients" and "gamma" not in dataset:
         raise ValueError(
@@ -22,7 +22,7 @@ def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Label
             "again, and load the reconstruct.nc under experiments/."
         )
     try:
-        stored = unpack_surrogate(dataset) if kind in KINDS else unpack_stored(dataset)
+        stored = unpack_surrogate(dataset) if kind in FILE_KINDS else unpack_stored(dataset)
         return stored, Labels.unpack(dataset)
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise ValueError(

@@ -16,7 +16,6 @@ import xarray as xr
 from ..._core import memory
 from ..._core.files import PathLike, write_atomically
 from ..._core.streams import opened, read_all, source_name
-from ..._core.types import Array
 from ..._core.version import __version__
 
 FORMAT_VERSION = 2
@@ -134,8 +133,3 @@ def read_dataset(path: PathLike, *kinds: str) -> xr.Dataset:
         found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
         raise ValueError(f"{name} {found}, but a file of kind {' or '.join(kinds)} is needed.")
     return dataset
-
-
-def floats(dataset: xr.Dataset, name: str, *dims: str) -> Array:
-    """A variable as doubles, with its dimensions in this order."""
-    return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")

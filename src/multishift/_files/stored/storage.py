@@ -7,6 +7,7 @@ import xarray as xr
 
 from ..._core import checks
 from ..._core.files import PathLike
+from ..._core.variables import floats
 from ..._method.frequencies.fibers import group_fibers
 from ..._method.planning.budget import BUDGET
 from ..._method.planning.plan import Plan, generating_vector
@@ -19,7 +20,7 @@ from ..._method.space.indices import IndexSet
 from ..._method.space.packing import pack_frequencies, unpack_frequencies
 from ..._method.space.space import Space
 from .labels import Labels
-from .netcdf import floats, write_dataset
+from .netcdf import write_dataset
 
 Stored = tuple[Fit, Space, Box, int]
 

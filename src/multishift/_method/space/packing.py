@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from .indices import IndexSet
 
@@ -30,7 +29,7 @@ def pack_frequencies(frequencies: IndexSet) -> dict[str, Any]:
     }
 
 
-def unpack_frequencies(dataset: xr.Dataset, d: int) -> IndexSet:
+def unpack_frequencies(dataset: Any, d: int) -> IndexSet:
     """The inverse of `pack_frequencies`. Checks what the kernels take on trust."""
     lengths, axes, values = (dataset[f"entry_{part}"].values for part in ("count", "axis", "value"))
     if not (

@@ -2,59 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..._core import checks, random
-from ..._core.primes import is_prime
-from ..._core.simd import LANES
+from ..._core import checks
 from ..._core.types import Array
-from ..._method.lattice.cbc import cbc
-from ..._method.space.space import Space
 from ..inputs.inputs import Inputs
+from .sample import MAX_SCORE, Sample
+from .stages import Stage
 
 MIN_RUNS = 10
 MAX_RUNS = 2**20
-MAX_SCORE = 5.0  # no sample lies further out in a law than this many normal deviations
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd.
-
-    With a `bend` b above 0, uniform inputs crowd less at their ends; see `Layout`.
-    """
-
-    N: int
-    g: Array
-    shifts: Array
-    count: int
-    bend: float
-
-    @classmethod
-    def of(cls, d: int, count: int, before: int) -> "Stage":
-        """The next `count` points after so many.
-
-        Few shifts of a large lattice fill the cube better than many of a small one. A small design
-        resolves low degrees only, and so gains more from points in the middle than at the ends.
-        """
-        sizes = []
-        for S in (3, 4, 5) if count < 400 else (LANES - 1, LANES):
-            N = max(3, -(-count // S))
-            while not is_prime(N):
-                N += 1
-            sizes.append((-count % N, N))
-        N = min(sizes)[1]
-        g = generating_vector(d, N)
-        bend = 0.92 if before + count <= (20 if d == 1 else 400) else 0.0
-        return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
-
-    def turns(self) -> Array:
-        """The points on the torus, in shape (count, d)."""
-        s, n = np.divmod(np.arange(self.count), self.N)
-        return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
 
 
 def checked_budget(budget: int, inputs: Inputs) -> int:
@@ -62,25 +23,6 @@ def checked_budget(budget: int, inputs: Inputs) -> int:
     budget = checks.integer("budget", budget, MIN_RUNS, MAX_RUNS)
     checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
     return budget
-
-
-@lru_cache(maxsize=16)
-def generating_vector(d: int, N: int) -> Array:
-    """For equal weights, since nothing is known of the function."""
-    return cbc(Space(d, 1, 0.7 / math.sqrt(d)), N)
-
-
-def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
-    """Each shift is the draw that adds least to the worst-case integration error of the union."""
-    d = len(g)
-    draws = random.uniform((S, max(1, min(32, 2**16 // (N * d))), d), 13, N, seed)
-    shifts, lattice = draws[:, 0].copy(), np.arange(N)[:, None] * g % N / N
-    for s in range(1, S if draws.shape[1] > 1 else 1):
-        x = lattice + (draws[s][:, None, None] - shifts[:s, None])
-        x -= np.floor(x)
-        overlap = (1 + np.pi**2 / d * (x * (x - 1) + 1 / 6)).prod(axis=-1).mean(axis=(1, 2))
-        shifts[s] = draws[s, np.argmin(np.round(overlap, 12))]
-    return shifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +37,13 @@ class Layout:
 
     inputs: Inputs
     stages: tuple[Stage, ...] = ()
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Layout":
+        """The one that has this sample."""
+        layout = cls(sample.inputs, sample.stages)
+        vars(layout)["sample"] = sample
+        return layout
 
     def extended(self, budget: int) -> "Layout":
         """With one more stage, to `budget` points in all."""
@@ -115,10 +64,10 @@ class Layout:
         return min(MAX_SCORE, -self.widening * float(ndtri(1 / runs)))
 
     @cached_property
-    def sample(self) -> tuple[Array, Array, Array]:
-        """The points, each one's weight in a fit, and its weight in a mean under the laws.
+    def sample(self) -> Sample:
+        """The points and their weights.
 
-        The second weight undoes only half of the crowding at the ends of uniform inputs, in the
+        The weight in a mean undoes only half of the crowding at the ends of uniform inputs, in the
         exponent. All of it would leave few points that count when there are many inputs.
         """
         turns = np.concatenate([stage.turns() for stage in self.stages])
@@ -139,7 +88,12 @@ class Layout:
                 x[:, j] = law.at_scores(z)
                 fitting -= z**2 * (1 - wide**-2) / 2
         both = fitting + crowding
-        return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
+        weights = np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
+        return Sample(self.inputs, x, *weights, self.reach(len(x)), self.stages)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of version 0.6.0 holds its sample in another form."""
+        vars(self).update(inputs=state["inputs"], stages=state["stages"])
 
 
 def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:
@@ -150,20 +104,3 @@ def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:
     place[bent] = np.arcsin(sine) / np.arcsin(b)
     spacing[bent] *= b / np.arcsin(b) / np.sqrt(1 - sine**2)
     return place, spacing
-
-
-def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Array:
-    """Points `low` to `high` - 1 of a lattice of prime size N, as normal scores."""
-    n = np.arange(low, N if high is None else min(high, N))[:, None]
-    offsets = (random.words(d, 17) % np.uint64(N)).astype(np.int64)
-    t = ((n * generating_vector(d, N) + offsets) % N + 0.25) / N
-    return np.asarray(ndtri(np.abs(1 - 2 * t)))  # the tent folds t onto the midpoints
-
-
-def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
-    """The same points under the inputs' laws."""
-    z = normal_points(len(inputs.varying), N, low, high)
-    x = np.tile(inputs.bounds[:, 0], (len(z), 1))
-    for j, scores in zip(inputs.varying, z.T, strict=True):
-        x[:, j] = inputs.laws[j].at_scores(scores)
-    return x

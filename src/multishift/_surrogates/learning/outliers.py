@@ -5,7 +5,7 @@ a cliff: the other runs show no sign of it, and are fitted far better without it
 end or a heavy tail has a slope, on which other runs lie, and so stays in the fit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.stats import rankdata
 
 from ..._core.types import Array
-from ..polynomial.models import Output
+from ..predictors.output import Output
+from ..predictors.predictor import Learner
 from .selection import Learned, select
 
 FAR = 2.5  # the normal score at which a far tail begins
@@ -35,9 +36,9 @@ _LEVEL = 0.01  # or that stay so nearly the same, as a solver's stand-in does
 _HARM = 4  # times the usual miss that the runs beyond any other cliff must cause
 
 
-def select_without_outliers(output: Output) -> tuple[Learned, Array]:
+def select_without_outliers(learners: Sequence[Learner], output: Output) -> tuple[Learned, Array]:
     """What is learned, and the rows that it leaves out."""
-    fit, n = _Fit(output), len(output.rows)
+    fit, n = _Fit(learners, output), len(output.rows)
     # Where most values are equal, the others are the function's whole point.
     if n >= _LEAST_RUNS and fit.spread > _ROUNDING * abs(fit.median):
         most = max(2, int(_SHARE * n))
@@ -49,8 +50,15 @@ def select_without_outliers(output: Output) -> tuple[Learned, Array]:
 class _Fit:
     """An output as learned, and how it misses the `values`: by default its own."""
 
-    def __init__(self, output: Output, values: Array | None = None, thorough: bool = False) -> None:
-        self.output, self.learned = output, select(output, all_folds=thorough)
+    def __init__(
+        self,
+        learners: Sequence[Learner],
+        output: Output,
+        values: Array | None = None,
+        thorough: bool = False,
+    ) -> None:
+        self.output, self.learned = output, select(learners, output, all_folds=thorough)
+        self._learners = learners
         self._values = output.values if values is None else values
         low, self.median, high = np.quantile(output.values[output.rows], [0.16, 0.5, 0.84])
         self.spread = (high - low) / 2  # a standard deviation that outliers leave alone
@@ -58,19 +66,21 @@ class _Fit:
     def without(self, rows: Array, thorough: bool = False) -> "_Fit":
         values = self.output.values.copy()
         values[rows] = np.nan
-        return _Fit(Output(self.output.samples, values), self.output.values, thorough)
+        return _Fit(
+            self._learners, Output(self.output.sample, values), self.output.values, thorough
+        )
 
     @cached_property
     def predictions(self) -> Array:
         """At every run: by a fit that had not seen it where there is one."""
-        predictions = self.learned.expansion(self.output.samples.x)
+        predictions = self.learned.predictor(self.output.sample.x)
         predictions[self.learned.rows] = self.learned.predictions
         return predictions
 
     @cached_property
     def misses(self) -> Array:
         """They count less in the tails, as they do in the fit."""
-        weights = self.output.samples.weights
+        weights = self.output.sample.weights
         scale = np.minimum(weights / np.median(weights), 1) ** 0.5
         return np.asarray(np.nan_to_num(self._values - self.predictions) * scale)
 
@@ -127,7 +137,9 @@ def _cut_tails(fit: _Fit, most: int) -> _Fit | None:
 def _tail_cliffs(fit: _Fit, most: int) -> Iterator[tuple[Array, bool]]:
     """The runs from a jump outwards, and whether the values alone show that it is a cliff."""
     output = fit.output
-    for law, x in zip(output.samples.laws, output.samples.x[output.rows].T, strict=True):
+    for law, x in zip(
+        output.sample.inputs.varying_laws, output.sample.x[output.rows].T, strict=True
+    ):
         for side in () if law.uniform else (1, -1):
             far = int(np.count_nonzero(side * x > side * law.at_scores(side * FAR)))
             rows = output.rows[np.argsort(-side * x, kind="stable")]
@@ -167,7 +179,7 @@ def _cut_single(fit: _Fit, most: int) -> _Fit | None:
     # A slope shows in the largest of the other misses. Smaller ones lie everywhere.
     seen = np.append(wild, odd[~np.isin(odd, wild)][:2])
     ground = max(fit.spread, np.delete(sizes, wild).max())
-    slope = _on_slope(fit.output.samples.x, seen, clean.misses[seen] / ground)[: len(wild)]
+    slope = _on_slope(fit.output.sample.x, seen, clean.misses[seen] / ground)[: len(wild)]
     if 2 * slope.sum() > len(wild):  # among many that stand alone, two meet by chance
         wild = wild[~slope]
     # A tail that the fit follows is no excuse for a value where it expects none.

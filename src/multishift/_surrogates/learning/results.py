@@ -1,17 +1,21 @@
-"""From a layout and its values to a surrogate of every output."""
+"""From a sample and its values to a surrogate of every output."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..._core.progress import progress_bar
 from ..._core.threads import serial_blas
 from ..._core.types import Array
-from ..designs.layout import MIN_RUNS, Layout
-from ..polynomial.expansion import Expansion
-from ..polynomial.models import Output, Samples
+from ..designs.sample import Sample
+from ..kinds import KINDS
+from ..predictors.output import Output
+from ..predictors.predictor import Predictor
 from .outliers import select_without_outliers
 from .selection import select
+
+_LEAST_VALUES = 5  # half of the smallest budget: fewer cannot be both learned from and left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +30,18 @@ class Results:
         outliers: Marks the values that were left out as nonsense, in a shape that broadcasts.
     """
 
-    layout: Layout
+    sample: Sample
     values: Array
-    expansions: tuple[Expansion, ...]
+    predictors: tuple[Predictor, ...]
     errors: Array
     left_out: Array
     scalar: bool
     outliers: Array | bool = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "layout" in state:  # a pickle of version 0.6.0
+            state |= {"sample": state.pop("layout").sample, "predictors": state.pop("expansions")}
+        vars(self).update(state)
 
     @property
     def failed(self) -> Array:
@@ -46,30 +55,33 @@ class Results:
 
 
 def learn_outputs(
-    layout: Layout, values: Array, progress: bool | None, keep_outliers: bool
+    sample: Sample, values: Array, progress: bool | None, keep_outliers: bool
 ) -> Results:
     """Each output is learned by itself, from all the runs in which it is finite and no outlier."""
     if np.iscomplexobj(values):
         raise TypeError(
             "A surrogate takes real values. Give the real and imaginary parts as two outputs."
         )
-    table = np.where(np.isfinite(values), values, np.nan).reshape(len(layout), -1)
+    table = np.where(np.isfinite(values), values, np.nan).reshape(len(sample.points), -1)
     good = np.isfinite(table).sum(axis=0)
-    if good.min() < MIN_RUNS // 2:
+    if good.min() < _LEAST_VALUES:
         which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
         raise ValueError(
             f"Only {good.min()} of the {len(table):,} runs gave a finite value{which}, and a fit "
-            f"needs {MIN_RUNS // 2}. Check that the function is defined for these inputs."
+            f"needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
         )
     left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
     with serial_blas(), progress_bar("Learning", table.shape[1], "outputs", progress) as bar:
-        samples, none = Samples(layout), np.empty(0, dtype=int)
+        learners = [kind.learner(sample) for kind in KINDS.values()]
         for i, column in enumerate(table.T):
-            output = Output(samples, column)
-            one, wild = (select(output), none) if keep_outliers else select_without_outliers(output)
+            if keep_outliers:
+                one = select(learners, Output(sample, column))
+            else:
+                one, wild = select_without_outliers(learners, Output(sample, column))
+                outliers[wild, i] = True
             learned.append(one)
-            left_out[one.rows, i], outliers[wild, i] = one.predictions, True
+            left_out[one.rows, i] = one.predictions
             bar.update()
-    expansions = tuple(one.expansion for one in learned)
+    predictors = tuple(one.predictor for one in learned)
     errors = np.array([one.error for one in learned])
-    return Results(layout, table, expansions, errors, left_out, values.ndim == 1, outliers)
+    return Results(sample, table, predictors, errors, left_out, values.ndim == 1, outliers)

@@ -1,32 +1,32 @@
-"""What is learned for one output."""
+"""A sparse series of polynomials as a predictor."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..._core.types import Array
-from ..predictors.transform import Transform
+from ..predictors.predictor import Predictor
 from .direct import DirectOperator, blocked
 from .polynomials import Polynomials, arguments, stacked
-from .terms import degrees_on
+from .terms import degrees_on, keys, no_terms
 
 
 @dataclass(frozen=True, eq=False)
-class Expansion:
+class Expansion(Predictor):
     """transform.undo(sum_k c_k prod_j p_(j, k_j)(x_j)), over the inputs that vary."""
+
+    kind = "series"
 
     basis: tuple[Polynomials, ...]
     terms: Array
     coefficients: Array
-    transform: Transform
 
     def __call__(self, x: Array) -> Array:
-        """The values at points of shape (n, d)."""
         return self.transform.undo(self._sum(blocked(arguments(self.basis, x)), len(x)))
 
     def gradient(self, x: Array) -> Array:
-        """Shape (n, d)."""
         s, out = blocked(arguments(self.basis, x)), np.empty(x.shape)
         outer = self.transform.slope(self._sum(s, len(x)))
         for j, polynomials in enumerate(self.basis):
@@ -36,9 +36,25 @@ class Expansion:
             out[:, j] = inner * polynomials.slope(x[:, j]) * outer
         return out
 
+    def coordinate(self, axis: int) -> Callable[[Array], Array]:
+        return self.basis[axis].argument
+
     @cached_property
     def _recurrences(self) -> Array:
         return stacked(self.basis)
 
     def _sum(self, s: Array, n: int) -> Array:
         return DirectOperator(self.terms, s, self._recurrences, n).forward(self.coefficients)
+
+
+def term_table(predictors: Sequence[Predictor], d: int) -> tuple[Array, Array]:
+    """The terms of all that are series, and a row of coefficients for each predictor."""
+    series = {i: f for i, f in enumerate(predictors) if isinstance(f, Expansion)}
+    terms = np.concatenate([no_terms(d), *(f.terms for f in series.values())])
+    terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
+    known, table = keys(terms, d), np.zeros((len(predictors), len(terms)))
+    order = np.argsort(known)
+    for i, f in series.items():
+        unit = f.transform.unit if f.transform.power == 1 else 1
+        table[i, order[np.searchsorted(known[order], keys(f.terms, d))]] = f.coefficients * unit
+    return terms, table

@@ -7,7 +7,7 @@ from ..._core.threads import ordered_map
 from ..._core.types import Array
 from ..._method.sampling.spectra import half_spectrum
 from ..._method.solve.cosine_operator import CosineOperator
-from ..designs.layout import Stage
+from ..designs.stages import Stage
 from .direct import DirectOperator
 from .terms import as_index_set
 

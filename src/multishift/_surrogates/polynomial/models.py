@@ -1,13 +1,12 @@
-"""One output's samples, and the models that can be learned from any part of them."""
+"""The series that can be learned from any part of an output's runs."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..._core.types import Array
-from ..designs.layout import Layout
-from ..predictors.transform import Transform
+from ..designs.sample import Sample
+from ..predictors.output import Output
 from .direct import DirectOperator, blocked
 from .expansion import Expansion
 from .lattice import LatticeOperator, StackedOperator
@@ -44,17 +43,15 @@ class Model:
         return self.state.error if self.state else np.inf
 
 
-class Samples:
-    """A layout with the polynomials that its inputs may take."""
+class Bases:
+    """The polynomials that each input of a sample may take."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        x, self.weights, self.law_weights = layout.sample
-        self.x = x[:, layout.inputs.varying]
-        self.laws = layout.inputs.varying_laws
+    def __init__(self, sample: Sample) -> None:
+        self.laws = sample.inputs.varying_laws
         made = {id(law): law for law in self.laws}
-        found = {key: families(law, layout.reach(len(layout))) for key, law in made.items()}
+        found = {key: families(law, sample.reach) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]
+        self._has_lattice = bool(sample.stages) and all(law.uniform for law in self.laws)
 
     def basis(self, choice: tuple[int, ...]) -> tuple[Polynomials, ...]:
         """The chosen polynomials."""
@@ -66,38 +63,27 @@ class Samples:
         return tuple(own.index(coordinate) if coordinate in own else 0 for own in names)
 
     def on_lattice(self, choice: tuple[int, ...]) -> bool:
-        """Whether these are Chebyshev polynomials throughout."""
-        return not any(choice) and all(law.uniform for law in self.laws)
+        """Whether these are Chebyshev polynomials throughout, and the points lie on lattices."""
+        return self._has_lattice and not any(choice)
 
 
-class Output:
-    """The values of one output. Only `rows` succeeded."""
+@dataclass(frozen=True, eq=False)
+class Models:
+    """Those of one output."""
 
-    def __init__(self, samples: Samples, values: Array) -> None:
-        self.samples, self.values = samples, values
-        self.rows = np.flatnonzero(np.isfinite(values))
-        self._scales: dict[float, tuple[Transform, float, float]] = {}
-
-    @cached_property
-    def deviation(self) -> float:
-        """Roughly the standard deviation."""
-        transform, _, deviation = self._scale(1.0)
-        return transform.unit * deviation
-
-    def misses(self, rows: Array, predictions: Array) -> Array:
-        """The errors of predictions, over `deviation`."""
-        return np.asarray(predictions / self.deviation - self.values[rows] / self.deviation)
+    bases: Bases
+    output: Output
 
     def learned(self, model: Model, rows: Array) -> Model:
         """The model after learning from these rows, in rising order, starting from its state."""
-        samples, n = self.samples, len(rows)
-        transform, mean, deviation = self._scale(model.power)
-        basis = samples.basis(model.choice)
-        lattice = n >= LATTICE_FROM and samples.on_lattice(model.choice)
-        stages = tuple(stage for stage in samples.layout.stages if not stage.bend)
-        bent = len(samples.x) - sum(stage.count for stage in stages)  # these come first
+        sample, n = self.output.sample, len(rows)
+        transform, mean, deviation = self.output.scale(model.power)
+        basis = self.bases.basis(model.choice)
+        lattice = n >= LATTICE_FROM and self.bases.on_lattice(model.choice)
+        stages = tuple(stage for stage in sample.stages if not stage.bend)
+        bent = len(sample.x) - sum(stage.count for stage in stages)  # these come first
         split = int(np.searchsorted(rows, bent)) if lattice else n
-        s, recurrences = blocked(arguments(basis, samples.x[rows[:split]])), stacked(basis)
+        s, recurrences = blocked(arguments(basis, sample.x[rows[:split]])), stacked(basis)
 
         def operator(terms: Array) -> Operator:
             if not lattice:
@@ -110,8 +96,8 @@ class Output:
         limits = np.array([min(len(p.recurrence), n) for p in basis])
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)
         problem = Problem(
-            (transform.apply(self.values[rows]) - mean) / deviation,
-            samples.weights[rows] / samples.weights[rows].mean(),
+            (transform.apply(self.output.values[rows]) - mean) / deviation,
+            sample.weights[rows] / sample.weights[rows].mean(),
             operator,
             limits,
             min(int(FILL * n) + 1, _LATTICE_TERMS if lattice else DIRECT_TERMS),
@@ -125,10 +111,10 @@ class Output:
     def expansion(self, model: Model) -> Expansion:
         """A learned model as a function."""
         assert model.state
-        transform, mean, deviation = self._scale(model.power)
+        transform, mean, deviation = self.output.scale(model.power)
         terms = model.state.terms
         c = model.state.coefficients * deviation + mean * (terms[:, 0] == 0)
-        return Expansion(self.samples.basis(model.choice), terms, c, transform)
+        return Expansion(transform, self.bases.basis(model.choice), terms, c)
 
     def rebased(self, model: Model, n: int) -> Model | None:
         """With each input's polynomials changed to those that say the same most briefly, if any.
@@ -138,14 +124,14 @@ class Output:
         assert model.state
         terms, c, d = model.state.terms, model.state.coefficients, len(model.choice)
         least, choice = model.state.error / n, list(model.choice)
-        for j, options in enumerate(self.samples.families):
+        for j, options in enumerate(self.bases.families):
             if len(options) == 1:
                 continue
             columns = Columns(terms, c, d, j)
             top = columns.table.shape[1] - 1
             if not 0 < top <= 255:
                 continue
-            x, weights = fitting_rule(self.samples.laws[j], top)
+            x, weights = fitting_rule(self.bases.laws[j], top)
             present = options[choice[j]].table(x, top, np.sqrt(weights))
             tables, costs = [], []
             for i, family in enumerate(options):
@@ -166,13 +152,3 @@ class Output:
         keep = np.argsort(-variances)[: min(len(model.state.terms), DIRECT_TERMS)]
         state = State(terms[keep], c[keep], variances[keep], model.state.error)
         return replace(model, choice=tuple(choice), state=state)
-
-    def _scale(self, power: float) -> tuple[Transform, float, float]:
-        if power not in self._scales:
-            values, weights = self.values[self.rows], self.samples.weights[self.rows]
-            transform = Transform.of(power, values)
-            g = transform.apply(values)
-            mean = float(np.average(g, weights=weights))
-            deviation = float(np.average((g - mean) ** 2, weights=weights)) ** 0.5
-            self._scales[power] = transform, mean, deviation or 1.0
-        return self._scales[power]

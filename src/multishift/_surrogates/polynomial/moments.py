@@ -1,77 +1,45 @@
 """The variance decomposition of a learned expansion, under the inputs' own laws."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..._core import random
 from ..._core.types import Array
-from ..designs.layout import MAX_SCORE, Layout, law_points
+from ..designs.layout import Layout
+from ..designs.quadrature import law_points
+from ..designs.sample import MAX_SCORE
 from ..inputs.inputs import Inputs
 from ..inputs.laws import SCORES, Law
-from ..predictors.decomposition import Decomposition, Factored, Orthonormal
-from ..statistics.sampled import Aim, Sampled, mean_and_variance
+from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
+from ..predictors.output import Output
+from ..predictors.predictor import Shortcut
 from .expansion import Expansion
-from .models import Model, Output, Samples
+from .factored import Factored
+from .models import Bases, Model, Models
 from .polynomials import law_rule
 from .terms import Columns, as_index_set, degrees_on, top_degrees
 
 _JUDGES = 512
 _NEARLY_EXACT = 1e-6
-_CHECKS = 8192  # points at which a series is compared with the surrogate
-# Relative errors of a series: below the first its statistics are as good as sampled ones, and up to
-# the second it serves a surrogate that is no better itself.
-_CLOSE, _ROUGH = 1e-3, 0.02
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """A root mean square error, and the number of samples that it is left over from.
+def shortcut(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> Shortcut:
+    """It is exact without a transform.
 
-    If it is `sampled`, its variance has been counted in, and only the error of that count is left.
+    With one, it is that of a stand-in: the expansion learned again as a plain series, times a
+    product of its own slices if that resembles it.
     """
-
-    error: float
-    samples: int
-    sampled: bool = False
-
-
-def decompose(expansion: Expansion, layout: Layout, doubt: Doubt) -> tuple[Decomposition, Doubt]:
-    """The decomposition over the inputs that vary, and the error that making it adds.
-
-    It is exact without a transform. With one, the surrogate is first learned again as a plain
-    series, times a product of its own slices if that resembles it. If that series is not close to
-    the surrogate, the surrogate is sampled.
-    """
-    inputs = layout.inputs
-    laws = inputs.varying_laws
     if expansion.transform.power == 1:
-        return _decomposition(expansion, layout, None, doubt), Doubt(0.0, 1)
-    slices: _Slices | None = _Slices(expansion, laws)
+        return Shortcut(_decomposition(expansion, inputs, None, doubt), Doubt(0.0, 1))
+    slices: _Slices | None = _Slices(expansion, inputs.varying_laws)
     x = law_points(inputs, 1021)[:, inputs.varying]
     values = expansion(x) / expansion.transform.unit
     if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
-    exact = _decomposition(plain, layout, slices, added)
-    unit = expansion.transform.unit
-
-    def f(x: Array) -> Array:
-        return expansion(x) / unit
-
-    def miss(x: Array) -> Array:
-        return _times(plain, slices, x) / unit - f(x)
-
-    aim = Aim(f, laws)
-    cloud, doubtful = aim.cloud(_CHECKS), Aim(miss, laws).cloud(_CHECKS)
-    values = f(cloud.x)
-    deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
-    error = max(float(each.weights() @ miss(each.x) ** 2) for each in (cloud, doubtful)) ** 0.5
-    allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
-    if error <= allowed and values.min() <= exact.mean / unit <= values.max():
-        return exact, added
-    sampled = Sampled(f, unit, aim)
-    return sampled, Doubt(error * abs(unit), sampled.rows, sampled=True)
+    exact = _decomposition(plain, inputs, slices, added)
+    return Shortcut(exact, added, partial(_times, plain, slices))
 
 
 class _Slices:
@@ -111,33 +79,33 @@ def _relearned(
 ) -> tuple[Expansion, Doubt]:
     """The expansion over the slices as a series, from more samples until it adds little error."""
     sizes = [256, 1024, 3584, 12288][: 4 if doubt.samples > 2000 else 3]
-    samples = Samples(Layout(inputs).extended(sizes[-1] + _JUDGES))
-    factor = slices.product(samples.x) if slices else np.ones(len(samples.x))
-    output = Output(samples, expansion(samples.x) / factor)
-    order = np.argsort(random.words(len(factor), 23))
-    judges, model = order[-_JUDGES:], Model(1.0, (0,) * len(samples.laws))
+    sample = Layout(inputs).extended(sizes[-1] + _JUDGES).sample
+    factor = slices.product(sample.x) if slices else np.ones(len(sample.x))
+    output = Output(sample, expansion(sample.x) / factor)
+    models, order = Models(Bases(sample), output), np.argsort(random.words(len(factor), 23))
+    judges, model = order[-_JUDGES:], Model(1.0, (0,) * len(inputs.varying))
     for size in sizes:
-        model = output.learned(model, np.sort(order[:size]))
-        plain = output.expansion(model)
-        misses = (plain(samples.x[judges]) - output.values[judges]) * factor[judges]
+        model = models.learned(model, np.sort(order[:size]))
+        plain = models.expansion(model)
+        misses = (plain(sample.x[judges]) - output.values[judges]) * factor[judges]
         relative = misses / expansion.transform.unit
-        error = np.average(relative**2, weights=samples.law_weights[judges]) ** 0.5
+        error = np.average(relative**2, weights=sample.law_weights[judges]) ** 0.5
         added = Doubt(float(error) * abs(expansion.transform.unit), size)
         if error < 1e-12 or added.error / size**0.5 < doubt.error / doubt.samples**0.5 / 2:
             break
-        model = output.rebased(model, size) or model
+        model = models.rebased(model, size) or model
     return plain, added
 
 
 def _decomposition(
-    plain: Expansion, layout: Layout, slices: _Slices | None, doubt: Doubt
+    plain: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt
 ) -> Decomposition:
     """In the tails that its samples did not reach, the series goes on as a parabola.
 
     High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
     """
-    laws = layout.inputs.varying_laws
-    tamed = _changed_basis(plain, laws, slices, layout.reach(doubt.samples) - 0.25)
+    laws = inputs.varying_laws
+    tamed = _changed_basis(plain, laws, slices, Layout(inputs).reach(doubt.samples) - 0.25)
     if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
         return tamed
     return _changed_basis(plain, laws, slices, np.inf)

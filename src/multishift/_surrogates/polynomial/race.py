@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._core.types import Array
 from ..predictors.transform import log_spread
-from .models import LATTICE_FROM, Model, Output
+from .models import LATTICE_FROM, Model, Models
 
 _JUDGES = 2048  # runs that judge a heat on a part, at most
 _EXACT = 1e-12  # with this relative error, a model has won
@@ -40,8 +40,8 @@ Heat = Callable[[Entry], None]
 class Race:
     """`order` lists the runs that succeeded: parts come from its start, and folds from its end."""
 
-    def __init__(self, output: Output, order: Array) -> None:
-        self._output, self._order = output, order
+    def __init__(self, models: Models, order: Array) -> None:
+        self._models, self._output, self._order = models, models.output, order
         self._entries: list[Entry] = []
 
     @property
@@ -54,7 +54,7 @@ class Race:
         rows, judges = np.sort(self._order[:size]), self._order[size : size + _JUDGES]
 
         def heat(entry: Entry) -> None:
-            entry.start = entry.latest = self._output.learned(entry.start, rows)
+            entry.start = entry.latest = self._models.learned(entry.start, rows)
             self._judge(entry, judges, self._predict(entry.latest, judges))
 
         self._run(heat)
@@ -72,7 +72,7 @@ class Race:
         judges = np.concatenate(folds)
 
         def heat(entry: Entry) -> None:
-            entry.latest = self._output.learned(entry.start, np.setdiff1d(self._order, folds[-1]))
+            entry.latest = self._models.learned(entry.start, np.setdiff1d(self._order, folds[-1]))
             entry.fits.append(entry.latest)
             entry.predictions.append(self._predict(entry.latest, folds[-1]))
             self._judge(entry, judges, np.concatenate(entry.predictions))
@@ -93,7 +93,7 @@ class Race:
             return
 
         def best(power: float, *coordinates: str) -> float:
-            choices = [self._output.samples.choice(coordinate) for coordinate in coordinates]
+            choices = [self._models.bases.choice(coordinate) for coordinate in coordinates]
             return min([self._enter(Model(power, choice), heat) for choice in choices])
 
         plain = best(1.0, "default", "linear", "asinh")
@@ -108,8 +108,8 @@ class Race:
     def _broaden(self, size: int, heat: Heat) -> None:
         """While little is explained, try a start with as many terms as samples."""
         if self.leader.score > _POOR:
-            samples = self._output.samples  # one input alone may need degrees beyond the sine's
-            choice = samples.choice("sine" if len(samples.laws) > 1 else "default")
+            bases = self._models.bases  # one input alone may need degrees beyond the sine's
+            choice = bases.choice("sine" if len(bases.laws) > 1 else "default")
             self._enter(Model(self.leader.start.power, choice, broad=size), heat)
 
     def _enter(self, model: Model, heat: Heat) -> float:
@@ -124,7 +124,7 @@ class Race:
 
     def _rebased(self, n: int) -> Model | None:
         leader = self.leader
-        return self._output.rebased(leader.latest, n) if leader.score > _EXACT else None
+        return self._models.rebased(leader.latest, n) if leader.score > _EXACT else None
 
     def _cut(self, factor: float, most: int, grace: float) -> None:
         ranked = sorted(self._entries, key=lambda entry: entry.score)
@@ -132,14 +132,13 @@ class Race:
         if best < _EXACT:
             most, grace = 1, 0
         self._entries = [entry for entry in ranked[:most] if entry.score <= factor * best]
-        for entry in [e for e in ranked if self._output.samples.on_lattice(e.start.choice)][:1]:
+        for entry in [e for e in ranked if self._models.bases.on_lattice(e.start.choice)][:1]:
             if entry not in self._entries and entry.score < grace * best:
                 self._entries.append(entry)
 
     def _predict(self, model: Model, rows: Array) -> Array:
-        return self._output.expansion(model)(self._output.samples.x[rows])
+        return self._models.expansion(model)(self._output.sample.x[rows])
 
     def _judge(self, entry: Entry, rows: Array, predictions: Array) -> None:
-        errors = self._output.misses(rows, predictions)
-        score = math.sqrt(np.average(errors**2, weights=self._output.samples.law_weights[rows]))
+        score = self._output.score(rows, predictions)
         entry.score = score * (1 if entry.start.power == 1 else _HANDICAP)

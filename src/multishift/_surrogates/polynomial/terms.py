@@ -18,6 +18,11 @@ LEVELS = 2**BITS  # degrees stay below this
 MAX_ORDER = 12  # variables in one term
 
 
+def no_terms(d: int) -> Array:
+    """An empty set of them."""
+    return np.zeros((0, min(d, MAX_ORDER)), dtype=np.int32)
+
+
 def single_terms(d: int, axes: Array, degrees: Array) -> Array:
     """Terms in one variable each. Degree 0 on axis 0 is the constant."""
     terms = np.zeros((len(axes), min(d, MAX_ORDER)), dtype=np.int32)
@@ -81,7 +86,7 @@ def simplest_terms(d: int, most: int) -> Array:
     shapes: list[tuple[int, ...]] = [(k,) for k in range(3, 17)]
     for order, top in (2, 7), (3, 3), (4, 2), (5, 1):
         shapes += itertools.product(range(1, top + 1), repeat=order)
-    parts, count = [np.zeros((0, min(d, MAX_ORDER)), dtype=np.int32)], 0
+    parts, count = [no_terms(d)], 0
     for shape in sorted(shapes, key=lambda shape: math.prod(k + 1 for k in shape)):
         size = math.comb(d, len(shape))
         if size and (count + size <= most or (shape == (1, 1) and d <= 300)):

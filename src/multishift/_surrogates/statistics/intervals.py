@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._core.types import Array
-from ..polynomial.moments import Doubt
+from ..predictors.decomposition import Doubt
 
 _SPREAD = 6.0  # 2 x 1.96 for an error like noise; the rest is measured, since it is not
 

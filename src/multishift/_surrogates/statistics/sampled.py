@@ -13,7 +13,8 @@ from scipy.special import expit
 
 from ..._core.primes import is_prime
 from ..._core.types import Array
-from ..designs.layout import MAX_SCORE, normal_points
+from ..designs.quadrature import normal_points
+from ..designs.sample import MAX_SCORE
 from ..inputs.laws import Law
 from ..predictors.decomposition import Decomposition
 

@@ -1,0 +1,26 @@
+"""Lattice points for means under the inputs' distributions. No function is run at them."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._core import random
+from ..._core.types import Array
+from ..inputs.inputs import Inputs
+from .stages import generating_vector
+
+
+def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Array:
+    """Points `low` to `high` - 1 of a lattice of prime size N, as normal scores."""
+    n = np.arange(low, N if high is None else min(high, N))[:, None]
+    offsets = (random.words(d, 17) % np.uint64(N)).astype(np.int64)
+    t = ((n * generating_vector(d, N) + offsets) % N + 0.25) / N
+    return np.asarray(ndtri(np.abs(1 - 2 * t)))  # the tent folds t onto the midpoints
+
+
+def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
+    """The same points under the inputs' laws."""
+    z = normal_points(len(inputs.varying), N, low, high)
+    x = np.tile(inputs.bounds[:, 0], (len(z), 1))
+    for j, scores in zip(inputs.varying, z.T, strict=True):
+        x[:, j] = inputs.laws[j].at_scores(scores)
+    return x

@@ -1,0 +1,35 @@
+"""All that learning knows of a design."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..._core.types import Array
+from ..inputs.inputs import Inputs
+from .stages import Stage
+
+MAX_SCORE = 5.0  # no design goes further out in a distribution than so many normal deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Points with their weights.
+
+    Attributes:
+        points: Shape (n, d), with a column for each fixed input too.
+        weights: Of each point in a fit.
+        law_weights: Of each point in a mean under the inputs' distributions.
+        reach: The normal score up to which there are points.
+        stages: The lattices that the points lie on, in order, if they do. FFTs can use them.
+    """
+
+    inputs: Inputs
+    points: Array
+    weights: Array
+    law_weights: Array
+    reach: float
+    stages: tuple[Stage, ...] = ()
+
+    @cached_property
+    def x(self) -> Array:
+        """The columns that vary, which are all that a predictor sees."""
+        return self.points[:, self.inputs.varying]

@@ -1,0 +1,70 @@
+"""The shifted lattices of a surrogate's design, on the torus."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..._core import random
+from ..._core.primes import is_prime
+from ..._core.simd import LANES
+from ..._core.types import Array
+from ..._method.lattice.cbc import cbc
+from ..._method.space.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd.
+
+    With a `bend` b above 0, uniform inputs crowd less at their ends; see `Layout`.
+    """
+
+    N: int
+    g: Array
+    shifts: Array
+    count: int
+    bend: float
+
+    @classmethod
+    def of(cls, d: int, count: int, before: int) -> "Stage":
+        """The next `count` points after so many.
+
+        Few shifts of a large lattice fill the cube better than many of a small one. A small design
+        resolves low degrees only, and so gains more from points in the middle than at the ends.
+        """
+        sizes = []
+        for S in (3, 4, 5) if count < 400 else (LANES - 1, LANES):
+            N = max(3, -(-count // S))
+            while not is_prime(N):
+                N += 1
+            sizes.append((-count % N, N))
+        N = min(sizes)[1]
+        g = generating_vector(d, N)
+        bend = 0.92 if before + count <= (20 if d == 1 else 400) else 0.0
+        return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
+
+    def turns(self) -> Array:
+        """The points on the torus, in shape (count, d)."""
+        s, n = np.divmod(np.arange(self.count), self.N)
+        return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
+
+
+@lru_cache(maxsize=16)
+def generating_vector(d: int, N: int) -> Array:
+    """For equal weights, since nothing is known of the function."""
+    return cbc(Space(d, 1, 0.7 / math.sqrt(d)), N)
+
+
+def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
+    """Each shift is the draw that adds least to the worst-case integration error of the union."""
+    d = len(g)
+    draws = random.uniform((S, max(1, min(32, 2**16 // (N * d))), d), 13, N, seed)
+    shifts, lattice = draws[:, 0].copy(), np.arange(N)[:, None] * g % N / N
+    for s in range(1, S if draws.shape[1] > 1 else 1):
+        x = lattice + (draws[s][:, None, None] - shifts[:s, None])
+        x -= np.floor(x)
+        overlap = (1 + np.pi**2 / d * (x * (x - 1) + 1 / 6)).prod(axis=-1).mean(axis=(1, 2))
+        shifts[s] = draws[s, np.argmin(np.round(overlap, 12))]
+    return shifts

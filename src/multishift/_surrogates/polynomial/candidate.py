@@ -1,0 +1,70 @@
+"""The best series for one output.
+
+A large sample first races the models on growing parts of it. Then they race on the folds. The
+winner goes on to learn from all the runs.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..designs.sample import Sample
+from ..predictors.output import FOLDS, Folds, Output
+from ..predictors.predictor import Candidate, Learner
+from ..predictors.transform import Transform
+from .expansion import Expansion
+from .models import Bases, Model, Models
+from .race import Entry, Race
+from .terms import single_terms
+
+_GROWTH = 3.5  # from one part to the next
+
+
+def learner(sample: Sample) -> Learner:
+    """The outputs share the polynomials."""
+    return partial(_candidate, Bases(sample))
+
+
+def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
+    if output.constant:
+        basis, zero = bases.basis(bases.choice("default")), np.zeros(1, dtype=int)
+        constant = single_terms(len(basis), zero, zero), output.values[output.rows[:1]]
+        return Candidate(Expansion(Transform(), basis, *constant), [], np.empty(0))
+    models, n = Models(bases, output), len(output.rows)
+    race, few = Race(models, folds.order), Folds.needed(n) == FOLDS
+    for size in () if few else _part_sizes(n):
+        race.on_part(size)
+    for i in range(len(folds.held)):
+        race.on_folds(folds.held[: i + 1])
+    winner = race.leader
+    model = models.learned(winner.latest, output.rows)
+    if few:
+        model = _restarted(models, model, winner)
+    gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** 0.6
+    return Candidate(models.expansion(model), list(map(models.expansion, winner.fits)), gains)
+
+
+def _part_sizes(n: int) -> list[int]:
+    """None reaches into a fold."""
+    sizes = [int(n * (1 - 1 / FOLDS) / _GROWTH**k) for k in range(12, 0, -1)]
+    return [size for size in sizes if size >= 170] or [int(0.4 * n)]
+
+
+def _restarted(models: Models, model: Model, winner: Entry) -> Model:
+    """Few runs can stall on wrong terms, so start again: from the best fold, then the best terms.
+
+    A model's own error runs low, so a new one must halve it.
+    """
+    rows = models.output.rows
+    best = min(winner.fits, key=lambda fit: fit.error)
+    if best is not winner.latest:
+        other = models.learned(best, rows)
+        model = other if other.error < model.error / 2 else model
+    for _ in range(5):
+        assert model.state
+        pruned = replace(model, state=model.state.largest(len(rows) // 4))
+        if not (other := models.learned(pruned, rows)).error < model.error / 2:
+            break
+        model = other
+    return model

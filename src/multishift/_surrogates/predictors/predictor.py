@@ -1,0 +1,85 @@
+"""A predictor, and all that choosing, statistics and files know of its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ..._core.types import Array
+from ..designs.sample import Sample
+from ..inputs.inputs import Inputs
+from .decomposition import Decomposition, Doubt
+from .output import Folds, Output
+from .transform import Transform
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor(ABC):
+    """What is learned for one output: a function of the inputs that vary.
+
+    Attributes:
+        kind: Its key in `KINDS`, and its name in files.
+        transform: It learns the values after this, and undoes it in all that it returns.
+    """
+
+    kind: ClassVar[str]
+    transform: Transform
+
+    @abstractmethod
+    def __call__(self, x: Array) -> Array:
+        """The values at points of shape (n, d)."""
+
+    @abstractmethod
+    def gradient(self, x: Array) -> Array:
+        """Shape (n, d)."""
+
+    def coordinate(self, axis: int) -> Callable[[Array], Array]:
+        """The scale of an input on which to judge how far a point lies beyond the runs."""
+        return np.asarray
+
+
+class Candidate(NamedTuple):
+    """What one kind has learned of an output.
+
+    Attributes:
+        predictor: From all the runs.
+        fits: One for each fold, learned without it.
+        gains: For each of those, the factor by which the missing runs should lower its error.
+    """
+
+    predictor: Predictor
+    fits: list[Predictor]
+    gains: Array
+
+
+class Shortcut(NamedTuple):
+    """A decomposition that needs no sampling, and the error that making it adds.
+
+    If it is not the predictor's own, `stand_in` is the function that it belongs to.
+    """
+
+    decomposition: Decomposition
+    doubt: Doubt
+    stand_in: Callable[[Array], Array] | None = None
+
+
+Learner = Callable[[Output, Folds], Candidate]
+
+
+class Kind(NamedTuple):
+    """The functions behind one class of predictor.
+
+    Attributes:
+        learner: Prepares for a sample, once for all its outputs.
+        pack: NetCDF variables, as (dimensions, array), for these predictors in so many inputs.
+            Those of each predictor lie along the dimension "output". Transforms are left out.
+        unpack: The inverse, from a dataset, the number of inputs and the transforms.
+        shortcut: For a predictor with its error. Without one, the statistics are sampled.
+    """
+
+    learner: Callable[[Sample], Learner]
+    pack: Callable[[Sequence[Any], int], dict[str, Any]]
+    unpack: Callable[[Any, int, list[Transform]], Sequence[Predictor]]
+    shortcut: Callable[[Any, Inputs, Doubt], Shortcut] | None = None

@@ -1,0 +1,44 @@
+"""The variance decomposition of any predictor, under the inputs' distributions."""
+
+from ..._core.types import Array
+from ..inputs.inputs import Inputs
+from ..kinds import KINDS
+from ..predictors.decomposition import Decomposition, Doubt
+from ..predictors.predictor import Predictor
+from .sampled import Aim, Sampled, mean_and_variance
+
+_CHECKS = 8192  # points at which a stand-in is compared with the predictor
+# Relative errors of a stand-in: below the first its statistics are as good as sampled ones, and up
+# to the second it serves a predictor that is no better itself.
+_CLOSE, _ROUGH = 1e-3, 0.02
+
+
+def decompose(predictor: Predictor, inputs: Inputs, doubt: Doubt) -> tuple[Decomposition, Doubt]:
+    """The decomposition over the inputs that vary, and the error that making it adds.
+
+    It comes from the kind's shortcut, if that is exact or close. Otherwise it is sampled.
+    """
+    offer, unit = KINDS[predictor.kind].shortcut, predictor.transform.unit
+    shortcut = offer(predictor, inputs, doubt) if offer else None
+    if shortcut and not shortcut.stand_in:
+        return shortcut.decomposition, shortcut.doubt
+
+    def f(x: Array) -> Array:
+        return predictor(x) / unit
+
+    aim = Aim(f, inputs.varying_laws)
+    cloud = aim.cloud(_CHECKS)
+    values = f(cloud.x)
+    error = deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
+    if shortcut and (stand_in := shortcut.stand_in):
+
+        def miss(x: Array) -> Array:
+            return stand_in(x) / unit - f(x)
+
+        clouds = cloud, Aim(miss, aim.laws).cloud(_CHECKS)
+        error = max(float(each.weights() @ miss(each.x) ** 2) for each in clouds) ** 0.5
+        allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
+        if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
+            return shortcut.decomposition, shortcut.doubt
+    sampled = Sampled(f, unit, aim)
+    return sampled, Doubt(error * abs(unit), sampled.rows, sampled=True)
