@@ -172,3 +172,12 @@ def test_a_store_of_format_1_serves_and_is_then_watched_whole(tmp_path, monkeypa
     model.SETTINGS.gain = 3.0
     with pytest.raises(ValueError, match=r"differs in SETTINGS\.gain\."):
         ms.surrogate(model.f, INPUTS, 12, store=store)
+
+
+def test_a_store_of_format_1_knows_a_function_that_uses_our_own_fits(tmp_path, monkeypatch):
+    store = shutil.copytree(Path(__file__).with_name("format_1_fits"), tmp_path / "runs")
+    monkeypatch.syspath_prepend(store)
+    monkeypatch.setenv("STORED", str(Path(__file__).parents[1] / "files" / "stored"))
+    monkeypatch.setenv("FORBIDDEN", "yes")
+    fit = ms.surrogate(importlib.import_module("old_correction").f, [(0, 1)] * 2, 10, store=store)
+    assert not fit.n_failed and len(ms.read_runs(store, all_series=True)) == 10

@@ -41,6 +41,8 @@ class Program:
         keep_folders: False deletes the folder of a run that succeeds. With no store, all go.
     """
 
+    patterns: Patterns | None = None  # a pickle of version 0.6.0 has none of its own
+
     def __init__(
         self,
         command: str | Sequence[PathLike],

@@ -66,6 +66,29 @@ def test_pickles_of_version_0_1_still_open():
     subprocess.run([sys.executable, "-c", program], input=stored, check=True)
 
 
+def test_pickles_of_version_0_6_still_open(tmp_path):
+    """Each object had been used, so that its caches are in the file too."""
+    program = """if True:
+        import pickle, sys
+        kept = pickle.load(sys.stdin.buffer)
+        import multishift as ms
+        from numpy import allclose
+        fit, design, u = kept["fit"], kept["design"], kept["u"]
+        assert isinstance(fit, ms.Surrogate) and allclose(fit(kept["x"]), kept["y"])
+        assert allclose(fit.design.extended(30).points(), kept["points"])
+        assert allclose(kept["sobol"].second, kept["second"]) and not fit.outliers.any()
+        fit.save(sys.argv[1])
+        assert allclose(ms.load(sys.argv[1]).sobol().total, fit.sobol().total)
+        assert allclose(kept["series"](u), kept["v"]) and allclose(kept["cosine"](u), kept["w"])
+        assert allclose(kept["plain"].second[0, 1], 1) and design.error_bounds == kept["bounds"]
+        assert allclose(design.fit(kept["series"])(u), kept["v"])
+        assert allclose(ms.surrogate(kept["program"], {"a": (0, 1)}, 10).mean(), 0.5)
+        assert kept["calls"] == (ms.surrogate, ms.cbc, ms.read_lattice)
+    """
+    stored = (STORED.with_name("format_2") / "objects.pickle").read_bytes()
+    subprocess.run([sys.executable, "-c", program, tmp_path / "fit.nc"], input=stored, check=True)
+
+
 def test_an_approximation_can_go_to_another_process():
     fit = next(designs()).fit(wave)
     assert np.array_equal(pickle.loads(pickle.dumps(fit))(X), fit(X))

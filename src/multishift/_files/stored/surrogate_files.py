@@ -102,7 +102,7 @@ def _predictors(dataset: xr.Dataset, d: int) -> tuple[Predictor, ...]:
     if any(transform.power not in NAMES for transform in transforms):
         raise ValueError("transform_power is unknown")
     named = dataset["predictor"].values if "predictor" in dataset else ["series"] * len(transforms)
-    kinds = [checks.choice("predictor", name, list(KINDS)) for name in named]
+    kinds = [checks.choice("predictor", str(name), list(KINDS)) for name in named]
     found: dict[int, Predictor] = {}
     for kind in set(kinds):
         own, dim = dataset, f"{kind}_output"

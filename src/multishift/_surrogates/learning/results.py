@@ -84,4 +84,5 @@ def learn_outputs(
             bar.update()
     predictors = tuple(one.predictor for one in learned)
     errors = np.array([one.error for one in learned])
-    return Results(sample, table, predictors, errors, left_out, values.ndim == 1, outliers)
+    marks = outliers if outliers.any() else False  # as a file gives them
+    return Results(sample, table, predictors, errors, left_out, values.ndim == 1, marks)
