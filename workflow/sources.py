@@ -1,8 +1,11 @@
 """Digests of code, so that a job depends on exactly the modules that it imports."""
 
 import ast
+import contextlib
 import hashlib
 import json
+import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -11,15 +14,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = (ROOT / "src", ROOT)
 _LARGE = 2**20  # bytes; such a data file is read again only if its size or time has changed
+_DEFINITION = re.compile(rb"\n(?:def |class |@)")
 
 
 def module_file(name: str, roots: tuple[Path, ...]) -> Path | None:
     """The file of a module that lies under one of these folders."""
     for root in roots:
-        base = root.joinpath(*name.split("."))
-        for path in (base / "__init__.py", base.parent / f"{base.name}.py"):
-            if path.is_file():
-                return path
+        base = os.path.join(root, *filter(None, name.split(".")))  # pathlib is slow at this
+        for path in os.path.join(base, "__init__.py"), f"{base}.py":
+            if os.path.isfile(path):
+                return Path(path)
     return None
 
 
@@ -107,14 +111,22 @@ def _imports(path: Path, roots: tuple[Path, ...]) -> list[Path]:
             code = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
             lines = (line for cell in code for line in cell.splitlines())
             pieces = ["\n".join(x for x in lines if not x.startswith(("%", "!"))).encode()]
-        trees = [ast.parse(piece) for piece in pieces]
+        trees = [_parsed(piece) for piece in pieces]
     except (SyntaxError, ValueError, KeyError):  # the job will say so, with the line
         return []
     return [file for tree in trees for file in _files(tree, path, roots) if file and file.exists()]
 
 
+def _parsed(code: bytes) -> ast.AST:
+    """Only up to the first definition after the last import, since parsing takes long."""
+    if end := _DEFINITION.search(code, max(code.rfind(b"import"), 0)):
+        with contextlib.suppress(SyntaxError):  # that was within a text
+            return ast.parse(code[: end.start()])
+    return ast.parse(code)
+
+
 def _files(tree: ast.AST, path: Path, roots: tuple[Path, ...]) -> Iterator[Path | None]:
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             yield from (module_file(alias.name, roots) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -124,3 +136,11 @@ def _files(tree: ast.AST, path: Path, roots: tuple[Path, ...]) -> Iterator[Path 
                 yield module_file(f"{module}.{alias.name}", where) or (
                     module_file(module, where) if module else where[0] / "__init__.py"
                 )
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. An expression holds no import, and most nodes are expressions."""
+    yield node
+    for block in "body", "orelse", "finalbody", "handlers", "cases":
+        for child in getattr(node, block, ()):
+            yield from _statements(child)

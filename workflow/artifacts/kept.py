@@ -1,46 +1,20 @@
-"""The kept values of a study's functions, which only `prune` deletes.
-
-A file is values/<function>_<digest of its code>/<edition>/<digest of the points>.nc. The code of
-multishift plays no part. To force sampling is to say that the function has changed in a way that
-its code does not show, so that begins a new edition, and only the latest is ever reused.
-"""
+"""The kept values of a study's functions: a file in an edition for each set of points."""
 
 import contextlib
 import hashlib
 import json
 import os
-import shutil
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from multishift._core.files import make_folder, partial_name, sync_path
 from multishift._core.types import Array
 from multishift._method.sampling.sampling import Nodes
 from workflow.sources import Source
 
 from .files import read
-
-
-def shelf(study: Path, function: Source, top: str = "values") -> Path:
-    """The folder of all editions of a function's values."""
-    digest = hashlib.sha256(f"{function.name} {function.digest}".encode()).hexdigest()
-    return study / top / f"{function.name.rpartition(':')[2][:50]}_{digest[:16]}"
-
-
-def latest_edition(study: Path, function: Source, top: str = "values") -> Path:
-    """The folder that values are taken from and added to. It need not exist."""
-    folder = shelf(study, function, top)
-    numbers = (int(path.name) for path in folder.glob("*") if path.name.isdecimal())
-    return folder / str(max(numbers, default=0))
-
-
-def begin_edition(study: Path, function: Source, top: str = "values") -> None:
-    """Let none of the function's values so far be used again."""
-    if (study / top).exists() or (study / "stages").exists():
-        latest = latest_edition(study, function, top)
-        latest.with_name(str(int(latest.name) + 1)).mkdir(parents=True, exist_ok=True)
+from .shelves import link
 
 
 def file_name(nodes: Nodes) -> str:
@@ -86,16 +60,3 @@ def _had_shifts(
         if json.loads(design.attrs["parameters"]) == stages
     ]
     return bool(agree) and all(agree)
-
-
-def link(path: Path, target: Path) -> None:
-    """Give a file a second name, or else copy it."""
-    make_folder(target.parent)
-    partial = partial_name(target)
-    try:
-        os.link(path, partial)
-    except OSError:
-        shutil.copyfile(path, partial)
-    sync_path(partial)
-    partial.replace(target)
-    sync_path(target.parent)

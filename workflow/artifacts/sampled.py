@@ -14,7 +14,7 @@ from workflow.worker.job import Job
 from workflow.worker.loading import load_function
 from workflow.worker.watching import watch
 
-from . import kept
+from . import kept, shelves
 from .files import write
 
 
@@ -24,7 +24,7 @@ class Sampled:
     def __init__(self, job: Job, source: Source) -> None:
         self._job, self._source, self._folder = job, source, Path(job.output["samples"])
         self._study = self._folder.parents[3]
-        self._edition = kept.latest_edition(self._study, source)
+        self._edition = shelves.latest_edition(self._study, source)
         self._function = functools.cache(lambda: load_function(source))
         self._check = watch(source)
         self._folder.mkdir(parents=True, exist_ok=True)

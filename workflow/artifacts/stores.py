@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from workflow.sources import Source
 from workflow.worker.job import Job
 
-from . import kept
+from . import shelves
 
 if TYPE_CHECKING:  # Snakemake's own process needs none of this until it prunes
     from multishift._running.store import Store
@@ -26,7 +26,7 @@ KNOWN_AS = {"the simulator": "that of this folder"}
 
 def place(study: Path, simulator: Source) -> Path:
     """Its store. It need not exist."""
-    return kept.latest_edition(study, simulator, TOP)
+    return shelves.latest_edition(study, simulator, TOP)
 
 
 def opened(study: Path, simulator: Source, inputs: "Inputs") -> "Store":
@@ -57,7 +57,7 @@ def carry_over(study: Path, old: Source, new: Source) -> None:
             source,
             target,
             symlinks=True,
-            copy_function=lambda path, copy: kept.link(Path(path), Path(copy)),
+            copy_function=lambda path, copy: shelves.link(Path(path), Path(copy)),
             dirs_exist_ok=True,
         )
 

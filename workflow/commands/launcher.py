@@ -8,6 +8,7 @@ import argparse
 import hashlib
 import json
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
 from workflow.sources import ROOT
 from workflow.study.products import shortcuts
-from workflow.study.snapshot import SNAPSHOTS
+from workflow.study.snapshot import start_afresh
 
 from .checks import run_checks
 from .peers import install
@@ -85,8 +86,8 @@ def load_config(options: argparse.Namespace) -> Config:
     return from_file(path, options.config)
 
 
-def snakemake_command(config: Config, options: argparse.Namespace, rest: list[str]) -> list[str]:
-    """The command that runs the study, from the checkout's root."""
+def snakemake_arguments(config: Config, options: argparse.Namespace, rest: list[str]) -> list[str]:
+    """Those that run the study, from the checkout's root."""
     directory = options.directory.resolve()
     content = json.dumps({"resolved": config.model_dump()}, indent=1).encode()
     resolved = directory / ".snakemake/configs" / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
@@ -108,7 +109,7 @@ def snakemake_command(config: Config, options: argparse.Namespace, rest: list[st
         limits = ["--resources", "bulky=1", f"mem_mb={psutil.virtual_memory().total // 10**6}"]
     names = shortcuts(config)  # as files, which --forcerun takes too
     return [
-        *(sys.executable, "-m", "workflow.commands", "--configfile", str(resolved)),
+        *("--configfile", str(resolved)),
         *([] if whole_log else display),
         *limits,
         *("--workflow-profile", str(PROFILES / "common"), "--profile", str(folder)),
@@ -128,35 +129,36 @@ def dispatch(arguments: list[str]) -> int:
         return install()
     if arguments == ["tasmanian"]:
         return install("tasmanian")
+    start_afresh()
     if arguments[:1] == ["benchmark"]:
-        command = [sys.executable, "-m", "benchmarks", *arguments[1:]]
-    else:
-        options, rest = parse(arguments)
-        config = load_config(options)
-        if "verify" in rest:
-            if rest != ["verify"]:
-                raise ConfigError(
-                    "verify takes only --configfile, --config, --directory and --against."
-                )
-            return verify(options.directory / config.folder, options.against or PUBLISHED)
-        if options.against:
-            raise ConfigError("--against goes with ./run verify.")
-        if rest == ["publish"]:
-            return publish(options.directory / config.folder)
-        if sorted(rest) == ["publish", "suite"]:
-            return publish_suite(options.directory / config.folder)
-        if "suite" in rest and config.suite is None:
-            raise ConfigError("suite: this config has no such key. See config/paper.yaml.")
-        if "comparison" in rest and not (config.comparison or config.suite):
-            raise ConfigError("comparison: this config has no such key. See config/paper.yaml.")
-        command = snakemake_command(config, options, rest)
-        plugins = str(Path(__file__).with_name("plugins"))
-        os.environ["PYTHONPATH"] = os.pathsep.join(
-            [os.environ.get("PYTHONPATH", str(ROOT)), plugins]
-        )
-    os.environ.pop(SNAPSHOTS, None)  # a job of another workflow may have started this run
+        os.chdir(ROOT)
+        os.execv(sys.executable, [sys.executable, "-m", "benchmarks", *arguments[1:]])
+    options, rest = parse(arguments)
+    config = load_config(options)
+    if "verify" in rest:
+        if rest != ["verify"]:
+            raise ConfigError(
+                "verify takes only --configfile, --config, --directory and --against."
+            )
+        return verify(options.directory / config.folder, options.against or PUBLISHED)
+    if options.against:
+        raise ConfigError("--against goes with ./run verify.")
+    if rest == ["publish"]:
+        return publish(options.directory / config.folder)
+    if sorted(rest) == ["publish", "suite"]:
+        return publish_suite(options.directory / config.folder)
+    if "suite" in rest and config.suite is None:
+        raise ConfigError("suite: this config has no such key. See config/paper.yaml.")
+    if "comparison" in rest and not (config.comparison or config.suite):
+        raise ConfigError("comparison: this config has no such key. See config/paper.yaml.")
+    sys.argv[1:] = snakemake_arguments(config, options, rest)
+    sys.path.append(str(Path(__file__).with_name("plugins")))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        [os.environ.get("PYTHONPATH", str(ROOT)), sys.path[-1]]
+    )
     os.chdir(ROOT)
-    return os.execv(command[0], command)
+    runpy.run_module("workflow.commands", run_name="__main__", alter_sys=True)  # it exits
+    return 0
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from workflow.artifacts import kept, stores
+from workflow.artifacts import shelves, stores
 from workflow.sources import Source
 from workflow.worker.job import Job
 
@@ -28,20 +28,20 @@ def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Sett
         whole: The jobs whose whole rule is forced. One batch alone only fills its gaps.
     """
     study, recorded = inventory.folder, list(filter(None, inventory.jobs.values()))
-    sampled = {kept.shelf(study, f): f for each in forced for f in sampled_by(each.job)}
+    sampled = {shelves.shelf(study, f): f for each in forced for f in sampled_by(each.job)}
     for probe in (each for each in recorded if each.rule == "probe"):
-        if kept.shelf(study, probe.job.params["function"]) in sampled:
-            sampled |= {kept.shelf(study, f): f for f in sampled_by(probe.job)}
+        if shelves.shelf(study, probe.job.params["function"]) in sampled:
+            sampled |= {shelves.shelf(study, f): f for f in sampled_by(probe.job)}
             probe.forget()
     for function in sampled.values():
-        kept.begin_edition(study, function)
+        shelves.begin_edition(study, function)
     functions = (each.job.params["function"] for each in whole if each.rule in _RUNNING)
-    run = {kept.shelf(study, function): function for function in functions}
+    run = {shelves.shelf(study, function): function for function in functions}
     for batch in (each for each in recorded if each.rule == "simulate"):
-        if kept.shelf(study, batch.job.params["function"]) in run:
+        if shelves.shelf(study, batch.job.params["function"]) in run:
             batch.forget()
     for function in run.values():
-        kept.begin_edition(study, function, stores.TOP)
+        shelves.begin_edition(study, function, stores.TOP)
 
 
 def carry_over(touched: Iterable[Settings]) -> None:

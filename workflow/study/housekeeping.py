@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from multishift._core.files import PARTIAL_SUFFIX, write_atomically
-from workflow.artifacts import kept, stores
+from workflow.artifacts import shelves, stores
 from workflow.configuration.reading import ConfigError
 from workflow.sources import Source
 
@@ -101,7 +101,7 @@ class Inventory:
         used = {file.resolve() for folder, _ in sampled for file in folder.glob("*.nc")}
         # Until a function is sampled everywhere, it is not known which of its values it will use.
         due = [function for folder, function in sampled if not self.current(folder)]
-        spared = {kept.latest_edition(self.folder, function) for function in due}
+        spared = {shelves.latest_edition(self.folder, function) for function in due}
         for file in self.folder.glob("values/*/*/*"):
             if file.parent not in spared and file.resolve() not in used:
                 remove(file)

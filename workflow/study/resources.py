@@ -8,8 +8,6 @@ import contextlib
 import math
 from typing import Any
 
-from workflow.artifacts.files import read
-
 Params = dict[str, Any]
 _BASE_MB = 700  # Snakemake, and a worker with its imports
 _BYTES = {  # for each lattice point
@@ -71,6 +69,8 @@ def runs(rule: str, params: Params) -> float:
 def _points_of_a_delta(params: Params) -> float:
     """Snakemake asks again just before it submits a job, and then the shifts are known."""
     if params.get("run_seconds"):
+        from workflow.artifacts.files import read  # a dry run would wait for xarray
+
         with contextlib.suppress(ValueError, OSError):
             return int(params["N"] * read(params["input"]["shifts"], "shifts").sizes["shift"])
     return _samples(params)

@@ -53,10 +53,10 @@ class Settings:
             beside = times_of(Path(outputs[0]).parent.glob("*.nc")) + times_of(outputs)
             moment = max([_BEGAN, *(each + 10**9 for each in beside)])
             content = content | {"changed": moment}
-        text = json.dumps(content, indent=1).encode()
+        text = json.dumps(content).encode()
         if not self.file.exists() or self.file.read_bytes() != text:
             self.file.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.file, text, durable=False)
+            self.file.write_bytes(text)
         os.utime(self.file, ns=(moment, moment))
 
     def forget(self) -> None:

@@ -37,6 +37,12 @@ class Snapshot(BaseModel):
     sources: dict[str, Source]
 
 
+def start_afresh() -> None:
+    """Ignore the snapshots of another workflow, whose job may have started this run."""
+    os.environ.pop(SNAPSHOTS, None)
+    _inherited.clear()
+
+
 def snapshot(read_config: Callable[[], Config]) -> tuple[Snapshot, bool]:
     """The run's snapshot, and whether this is the run's first process, which took it."""
     first = len(_taken) >= len(_inherited)

@@ -12,8 +12,7 @@ from snakemake.io import local
 from snakemake.logging import logger
 from snakemake_interface_common.exceptions import WorkflowError
 
-from workflow.artifacts import kept, stores
-from workflow.artifacts.files import read
+from workflow.artifacts import shelves, stores
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
 from workflow.configuration.values import slug
@@ -77,7 +76,7 @@ class Study:
         settings.forget()
         if not self._started(settings.study):  # it may have been forced
             for function in editions.sampled_by(job):
-                kept.begin_edition(settings.study, function)
+                shelves.begin_edition(settings.study, function)
         if not self._first and (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
             asked = resources.cpus(settings.rule, _facts(settings)) or threads
             threads = min(asked, max(threads, int(granted)))
@@ -131,6 +130,8 @@ class Study:
             {self.folder / Path(file).relative_to(self.config.folder) for file in named}
         )
         for name in self.config.surrogates:
+            from workflow.artifacts.files import read  # other runs need not wait for xarray
+
             summary = self.folder / "summaries" / f"{slug(name)}.nc"
             notes = read(summary, "summary").attrs["note"] if summary.exists() else ""
             for note in notes.splitlines():
