@@ -4,9 +4,11 @@ import contextlib
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -48,29 +50,52 @@ def is_sound() -> bool:
         return False
 
 
+def _run(*command: str | Path) -> "subprocess.CompletedProcess[str]":
+    return subprocess.run(command, check=False, capture_output=True, text=True)
+
+
+def installers() -> Iterator[list[str]]:
+    """Commands that install into .venv: uv, which is several times quicker, and then pip."""
+    pip = [str(PYTHON), "-I", "-m", "pip"]
+    install = [*pip, "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    uv = shutil.which("uv") or str(VENV / "bin" / "uv")
+    if os.path.exists(uv) or not _run(*install, "-c", LOCK_FILE, "uv").returncode:
+        # uv reads none of pip's settings, and a site that has a mirror may allow nothing else.
+        urls = dict(re.findall(r"(\S+)\.index-url='(.+)'", _run(*pip, "config", "list").stdout))
+        if mirror := urls.get(":env:") or urls.get("install") or urls.get("global"):
+            os.environ.setdefault("UV_INDEX_URL", mirror)
+        # Copies, since damage to a linked file would reach uv's cache and outlast a repair.
+        yield [uv, "pip", "install", "--quiet", "--python", str(PYTHON), "--link-mode=copy"]
+    yield install
+
+
+def install() -> "subprocess.CompletedProcess[str]":
+    """The pinned packages and the checkout, by the first installer that can. Returns its end."""
+    for command in installers():
+        done = _run(*command, "--no-deps", "-r", LOCK_FILE)
+        if not done.returncode:
+            done = _run(*command, "--no-deps", "--no-build-isolation", "-e", ROOT)
+        if not done.returncode:
+            break
+    return done
+
+
 def build() -> None:
-    """Install the pinned packages into a new .venv. The stamp is written last."""
-    print("Setting up .venv from requirements.lock. This takes a minute or two.", file=sys.stderr)
+    """Make a new .venv. The stamp is written last."""
+    print("Setting up .venv from requirements.lock. This may take a minute.", file=sys.stderr)
     python = os.path.realpath(getattr(sys, "_base_executable", sys.executable))
     if VENV.is_symlink() or VENV.is_file():
         VENV.unlink()
     shutil.rmtree(VENV, ignore_errors=True)
-    pip = [str(PYTHON), "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    for command in (
-        [python, "-m", "venv", str(VENV)],
-        [*pip, "--no-deps", "--no-compile", "-r", str(LOCK_FILE)],
-        [*pip, "--no-deps", "--no-build-isolation", "-e", str(ROOT)],
-    ):
-        done = subprocess.run(command, check=False, capture_output=True, text=True)
-        if done.returncode:
-            sys.exit(
-                f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs "
-                "Python's venv module, 1 GB of disk and access to the package index. Then run "
-                "the same command again."
-            )
-    # On all cores, which pip cannot. Some packages ship files that do not compile.
-    compile_all = [str(PYTHON), "-m", "compileall", "-qq", "-j0", "-x", "site-packages/.*/tests/"]
-    subprocess.run([*compile_all, VENV / "lib"], capture_output=True)
+    if (done := _run(python, "-m", "venv", VENV)).returncode or (done := install()).returncode:
+        sys.exit(
+            f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs "
+            "Python's venv module, 1 GB of disk and access to the package index. Then run "
+            "the same command again."
+        )
+    # Now, since jobs write no bytecode. Some packages ship files that do not compile.
+    folders = VENV / "lib", ROOT / "src", ROOT / "workflow"
+    _run(PYTHON, "-m", "compileall", "-qq", "-j0", "-x", "site-packages/.*/tests/", *folders)
     STAMP.write_text("\n".join([recipe(), *installed_files()]))
 
 

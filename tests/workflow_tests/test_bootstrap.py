@@ -1,6 +1,8 @@
 import re
+import subprocess
 import sys
 import tomllib
+from functools import partial
 
 import pytest
 from packaging.requirements import Requirement
@@ -46,3 +48,25 @@ def test_lock_file_pins_every_requirement_and_has_no_url():
     groups = [project["dependencies"], *extras.values()]
     for requirement in (Requirement(text) for group in groups for text in group):
         assert versions[requirement.name] in requirement.specifier, (requirement, sys.version)
+
+
+@pytest.mark.parametrize("uv", ["works", "fails", "missing"])
+def test_uv_installs_from_pips_mirror_and_pip_steps_in(uv, tmp_path, monkeypatch):
+    log, scripts = tmp_path / "log", {"uv": f"exit {int(uv == 'fails')}"} if uv != "missing" else {}
+    scripts["python"] = """case "$*" in
+        *"config list") echo "global.index-url='far'"; echo ":env:.index-url='near'";;
+        *" uv") exit 1;;
+    esac"""
+    for name, script in scripts.items():
+        note = f'case "$*" in *--no-deps*) echo "{name} $UV_INDEX_URL" >> "{log}";; esac'
+        (tmp_path / name).write_text(f"#!/bin/sh\n{note}\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setattr(bootstrap, "PYTHON", tmp_path / "python")
+    monkeypatch.setattr(bootstrap, "VENV", tmp_path)
+    monkeypatch.setattr(bootstrap.os, "environ", {"PATH": str(tmp_path)})
+    monkeypatch.setattr(
+        bootstrap.subprocess, "run", partial(subprocess.run, env=bootstrap.os.environ)
+    )
+    assert bootstrap.install().returncode == 0
+    used = {"works": "uv near uv near", "fails": "uv near python near python near"}
+    assert log.read_text().split() == used.get(uv, "python python").split()
