@@ -8,6 +8,8 @@ import pytest
 
 import multishift
 
+pytestmark = pytest.mark.long
+
 KERNEL = """\
 from multishift._core.jit import kernel
 

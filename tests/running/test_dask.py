@@ -17,6 +17,8 @@ import multishift as ms
 from multishift._running.pools import Pool
 from multishift._running.runner import spread
 
+pytestmark = pytest.mark.long
+
 DESIGN = ms.Design.from_inputs(INPUTS, 30)
 THREADS = 3
 SCRIPT = """\

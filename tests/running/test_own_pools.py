@@ -6,6 +6,8 @@ import subprocess
 import pytest
 from simulators import started
 
+pytestmark = pytest.mark.long
+
 DEFINITIONS = """\
 import dataclasses, multiprocessing, sys
 import multishift as ms

@@ -51,6 +51,7 @@ def store(tmp_path):
     return tmp_path / "runs"
 
 
+@pytest.mark.long
 def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     log, moments = tmp_path / "calls.txt", random.Random(0)

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from checkouts import BEAM, Checkout
+from checkouts import BEAM, SUMMARY, Checkout
 
 
 @pytest.fixture
@@ -31,6 +31,14 @@ def finished(first_run, checkout):
     """The tiny study's results as if copied from a cluster: their times, and no .snakemake."""
     shutil.copytree(first_run.results, checkout.results, symlinks=True)
     return checkout
+
+
+@pytest.fixture(scope="session")
+def kept_run(tmp_path_factory):
+    original = Checkout.create(tmp_path_factory.mktemp("kept"))
+    original.edit("study.yaml", "seed: 0", "keep_samples: true")
+    original.printed = original.run(SUMMARY, "--show-log")
+    return original
 
 
 @pytest.fixture(scope="session")

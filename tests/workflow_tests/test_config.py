@@ -155,7 +155,8 @@ def test_names_stay_text(checkout):
 
 
 def test_the_papers_jobs(checkout):
-    printed = checkout.run("--dry-run", "--quiet", "rules", config="config/paper.yaml")
+    printed = checkout.run("--dry-run", config="config/paper.yaml")
+    assert "Group job" not in printed  # those are a cluster's
     counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
     assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * (11 + 5), 14 * 11)
     assert int(counts["probe"]) == 2 * 2 * (1 + 3)  # the largest two N need more test points

@@ -32,6 +32,20 @@ def test_a_relative_import_that_may_fail_is_passed_over(tmp_path):
     assert list(Source.scan("mine", "", file, (tmp_path,)).files) == [str(file)]
 
 
+def test_imports_are_found_wherever_they_stand(tmp_path):
+    for name in "abcd":
+        (tmp_path / f"{name}.py").touch()
+    file = tmp_path / "mine.py"
+    file.write_text(
+        "def f():\n    try:\n        pass\n    finally:\n        import a\n"
+        "class C:\n    match 1:\n        case _: x = 1; import b\n"
+        "for _ in ():\n    pass\nelse:\n    from c import x\n"
+        "TEXT = '''import d\ndef g(): pass'''\n"
+    )
+    found = Source.scan("mine", "", file, (tmp_path,)).files
+    assert [os.path.basename(path) for path in found] == ["a.py", "b.py", "c.py", "mine.py"]
+
+
 def test_it_runs_beside_its_config(checkout, elsewhere):
     (elsewhere / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
     checkout.env["ON_CALL"] = "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"

@@ -12,11 +12,14 @@ def values(results):
 
 
 @pytest.fixture
-def keeping(checkout):
+def keeping(kept_run, checkout):
     checkout.edit("study.yaml", "seed: 0", "keep_samples: true")
-    checkout.run(SUMMARY)
-    assert checkout.samples_taken() == 2 * 31 * checkout.summary()["S"].item()
+    shutil.copytree(kept_run.results, checkout.results, symlinks=True)
     return checkout
+
+
+def test_each_point_is_sampled_once(kept_run):
+    assert kept_run.samples_taken() == 2 * 31 * kept_run.summary()["S"].item()
 
 
 def test_only_new_points_are_sampled_and_prune_takes_only_the_unused(keeping):

@@ -18,8 +18,8 @@ def test_a_few_lines_with_the_report_last_and_the_whole_log_in_a_file(first_run)
     assert (first_run.root / log).read_text().count("rule cbc:") == 2
 
 
-def test_show_log(checkout):
-    assert "rule reconstruct:" in checkout.run(SUMMARY, "--show-log")
+def test_show_log(kept_run):
+    assert "rule reconstruct:" in kept_run.printed
 
 
 def test_a_terminal_gets_a_bar_with_the_time_left(checkout):

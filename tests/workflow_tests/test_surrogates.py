@@ -67,9 +67,8 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     first = study.table("own_values")
     study.edit("study.yaml", "budget: 20", "budget: 30")
     study.edit("study.yaml", "0.15s", "1ms")
-    study.edit(
-        "src/multishift/_surrogates/designs/stages.py", "13, N, seed", "14, N, seed"
-    )  # other points
+    stages = "src/multishift/_surrogates/designs/stages.py"
+    study.edit(stages, "13, N, seed", "14, N, seed")  # other points
     assert ran(study) == (10, 3)
     table = study.table("own_values")
     assert table[:20].equals(first) and set(table.status) == {"ok"}

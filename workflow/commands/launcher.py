@@ -39,6 +39,7 @@ USAGE = """\
 ./run publish [suite]      copy the paper study's tables and PNG figures to results/published
 ./run test [--slow] [--slurm] [PYTEST OPTIONS]
                            lint, type-check, test, and run the quick study
+./run test --quick         lint, type-check, and run the library's short tests; --lint: no tests
 ./run test --lowest [PYTEST OPTIONS]
                            test the library at the lowest versions that pyproject.toml allows
 ./run benchmark [ROW...]   time the hot paths beside their baselines

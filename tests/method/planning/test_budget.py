@@ -18,6 +18,7 @@ from workflow.functions.poisson import poisson_source
         (poisson_source, 4, 311_239, 1e-3 * 1.0268721677e-4),
     ],
 )
+@pytest.mark.long
 def test_far_less_error_than_the_papers_method_at_its_cost(f, d, budget, target):
     alpha, basis = (2.5, "fourier") if f is f1 else (1.5, "cosine")
     fit = ms.Design.from_budget(paper_space(d, alpha), budget, basis).fit(f)

@@ -114,6 +114,7 @@ def test_the_borehole_beats_the_best_peer(budget, best_peer):
     assert error(ms.surrogate(borehole, BOREHOLE, budget), borehole, BOREHOLE) < best_peer / 10
 
 
+@pytest.mark.long
 def test_the_estimate_is_within_a_factor_of_two():
     cases = [
         (borehole, BOREHOLE),
@@ -194,6 +195,7 @@ def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
     assert len(fit.coefficients) > 2400 and peak < 6000 * 2400 * 8 / 4
 
 
+@pytest.mark.long
 def test_the_thread_count_changes_no_bit():
     script = """
 import hashlib, numpy as np, scipy.stats, multishift as ms
