@@ -160,7 +160,7 @@ class _Scores:
     def sizes(self, terms: Array, prior: Array) -> Array:
         """The posterior mean square, and more for a score that chance does not explain."""
         score, variance = self.of(terms)
-        prior = np.maximum(prior, np.minimum(variance, 10 * self.noise) / 30)
+        prior = np.maximum(prior, variance / 30)
         shrink = prior / (prior + variance)
         surprise = np.maximum(score**2 - 8 * variance, 0)
         return np.asarray((shrink * score) ** 2 + shrink * variance + 0.3 * surprise)

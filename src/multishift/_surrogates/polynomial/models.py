@@ -137,9 +137,8 @@ class Models:
             for i, family in enumerate(options):
                 other = family.table(x, min(len(family.recurrence), top + 8), np.sqrt(weights))
                 change = present @ other.T
-                lost = columns.table @ (present - change @ other)
                 tables.append(columns.table if i == choice[j] else columns.table @ change)
-                sizes = np.append(tables[-1][:, 1:] ** 2, np.tile((lost**2).sum(axis=1) / 2, 2))
+                sizes = tables[-1][:, 1:] ** 2
                 costs.append(np.log1p(sizes / (30 * least)).sum() * (1 - 0.02 * (i == choice[j])))
             if (best := int(np.argmin(costs))) != choice[j] and costs[best] < costs[choice[j]]:
                 choice[j] = best
