@@ -16,6 +16,7 @@ from .stages import Stage
 
 MIN_RUNS = 10
 MAX_RUNS = 2**20
+_WIDER, _LEAST_INPUTS = 1.1, 2.5  # so scores spread at most 1.7 times; these decide the points
 
 
 def checked_budget(budget: int, inputs: Inputs) -> int:
@@ -57,7 +58,7 @@ class Layout:
     def widening(self) -> float:
         """Less for many inputs, so that the weights stay even."""
         others = sum(law.table is not None for law in self.inputs.laws)
-        return 1 + 1.1 / math.sqrt(max(others, 2.5))
+        return 1 + _WIDER / math.sqrt(max(others, _LEAST_INPUTS))
 
     def reach(self, runs: int) -> float:
         """The normal score up to which so many runs have samples."""

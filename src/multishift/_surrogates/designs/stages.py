@@ -7,11 +7,16 @@ from functools import lru_cache
 import numpy as np
 
 from ..._core import random
-from ..._core.primes import is_prime
+from ..._core.primes import primes_from
 from ..._core.simd import LANES
 from ..._core.types import Array
 from ..._method.lattice.cbc import cbc
 from ..._method.space.space import Space
+
+# These decide the points, so they must never change.
+_SMALL = 400  # runs up to which a stage has few shifts, and a design has a bend
+_SMALL_ALONE = 20  # the same for one input, whose degrees rise much sooner
+_BEND = 0.92  # in the map of Kosloff and Tal-Ezer (J. Comput. Phys. 104, 1993); 1 would be even
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +39,11 @@ class Stage:
         Few shifts of a large lattice fill the cube better than many of a small one. A small design
         resolves low degrees only, and so gains more from points in the middle than at the ends.
         """
-        sizes = []
-        for S in (3, 4, 5) if count < 400 else (LANES - 1, LANES):
-            N = max(3, -(-count // S))
-            while not is_prime(N):
-                N += 1
-            sizes.append((-count % N, N))
-        N = min(sizes)[1]
+        shifts = (3, 4, 5) if count < _SMALL else (LANES - 1, LANES)
+        sizes = (next(primes_from(max(3, -(-count // S)))) for S in shifts)
+        N = min(sizes, key=lambda N: (-count % N, N))
         g = generating_vector(d, N)
-        bend = 0.92 if before + count <= (20 if d == 1 else 400) else 0.0
+        bend = _BEND if before + count <= (_SMALL_ALONE if d == 1 else _SMALL) else 0.0
         return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
 
     def turns(self) -> Array:

@@ -8,7 +8,8 @@ from scipy.special import xlogy
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
 
-_CONDITIONS = 4
+_CONDITIONS = 4  # a box with more is no help to a reader
+_EVIDENCE = 4.0  # the log likelihood ratio that it must keep: odds of about 50 to 1
 
 
 def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
@@ -22,7 +23,7 @@ def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
         return None
     cost = math.log(2 * len(inputs.varying) * math.sqrt(n))
     rows, bounds = np.arange(n), dict[tuple[int, int], float]()
-    best, region = 4.0, None
+    best, region = _EVIDENCE, None
     for conditions in range(1, _CONDITIONS + 1):
         steps = []
         for j in inputs.varying:

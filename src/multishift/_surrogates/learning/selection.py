@@ -13,6 +13,9 @@ from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import Transform
 
 _TRUSTED = 1e-3  # below this relative error, a transformed predictor may go far beyond the values
+_APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
+_SPARED, _AMONG = 2, 40  # the worst runs that are spared: one for so many that are left out
+_POINTS = 16381  # on which the fits are compared: enough to reach the tails
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +57,11 @@ def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: 
     scaled = np.repeat(gains, list(map(len, folds))) * output.misses(rows, predictions)
     weights = sample.law_weights[rows]
     squares = weights * scaled**2
-    cap = np.sort(squares)[-1 - min(2, len(rows) // 40)]
+    cap = np.sort(squares)[-1 - min(_SPARED, len(rows) // _AMONG)]
     still = weights * output.misses(rows, final(sample.x[rows])) ** 2
     left_out = np.minimum(squares, np.maximum(cap, still)).sum() / weights.sum()
     inputs = sample.inputs
-    x = law_points(inputs, 16381 if len(inputs.varying) <= 64 else 1021)[:, inputs.varying]
+    x = law_points(inputs, _POINTS if len(inputs.varying) <= 64 else 1021)[:, inputs.varying]
     values = final(x) / output.deviation
     apart = [np.mean((fit(x) / output.deviation - values) ** 2) for fit in fits]
-    return max(math.sqrt(left_out), 1.6 * math.sqrt(np.mean(gains**2 * apart)))
+    return max(math.sqrt(left_out), _APART * math.sqrt(np.mean(gains**2 * apart)))

@@ -18,7 +18,10 @@ from .models import Bases, Model, Models
 from .race import Entry, Race
 from .terms import single_terms
 
-_GROWTH = 3.5  # from one part to the next
+_GROWTH = 3.5  # from one part to the next, so that all earlier heats cost less than the last
+_LEAST_PART = 170  # runs; a race on fewer ranks the models by luck
+_RESTARTS = 5  # a bound on the time, since each must halve the error
+_TRUST = 0.6  # true errors fall like this power of the model's own mean square, as measured
 
 
 def learner(sample: Sample) -> Learner:
@@ -41,14 +44,14 @@ def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
     model = models.learned(winner.latest, output.rows)
     if few:
         model = _restarted(models, model, winner)
-    gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** 0.6
+    gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** _TRUST
     return Candidate(models.expansion(model), list(map(models.expansion, winner.fits)), gains)
 
 
 def _part_sizes(n: int) -> list[int]:
     """None reaches into a fold."""
     sizes = [int(n * (1 - 1 / FOLDS) / _GROWTH**k) for k in range(12, 0, -1)]
-    return [size for size in sizes if size >= 170] or [int(0.4 * n)]
+    return [size for size in sizes if size >= _LEAST_PART] or [int(0.4 * n)]
 
 
 def _restarted(models: Models, model: Model, winner: Entry) -> Model:
@@ -61,7 +64,7 @@ def _restarted(models: Models, model: Model, winner: Entry) -> Model:
     if best is not winner.latest:
         other = models.learned(best, rows)
         model = other if other.error < model.error / 2 else model
-    for _ in range(5):
+    for _ in range(_RESTARTS):
         assert model.state
         pruned = replace(model, state=model.state.largest(len(rows) // 4))
         if not (other := models.learned(pruned, rows)).error < model.error / 2:

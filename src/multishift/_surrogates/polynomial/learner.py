@@ -1,7 +1,9 @@
 """Ridge regression that learns its terms, and a prior variance for each.
 
 Each round solves for the coefficients, scores the neighbours of the present terms against the
-residual, and gives every term a variance between its own size and what its parents predict.
+residual, and gives every term a variance between its own size and what its parents predict. The
+own size is the update of sparse Bayesian learning (Tipping, JMLR 1, 2001). The constants are
+empirical: docs/surrogates.md says what the suite loses without each device.
 """
 
 import math
@@ -13,12 +15,24 @@ import numpy as np
 from ..._core.types import Array
 from .neighbours import neighbours
 from .ridge import Operator, solve
-from .terms import LEVELS, simplest_terms, single_terms, without
+from .terms import LEVELS, SIMPLE, simplest_terms, single_terms, without
 
-FILL = 1.1  # terms for each sample, at most
-_ROUNDS = 60
+FILL = 1.1  # terms for each sample, at most: the prior lets a few more than samples help
+_ROUNDS = 60  # a bound on the time; fits stall far earlier
 _LEAST_NOISE = 0.05  # of the posterior variance: the terms left out act as noise
 _USEFUL = 15  # a term this far below what the samples can resolve still helps
+_STALLED = 0.8  # an error that falls no further than to this part in two rounds has stalled,
+_UNEXPLAINED = 0.1  # but one above this gets four, since such a fit may yet break through
+_OWN, _INHERITED = 0.55, 0.45  # exponents of a term's own size and its parents': about even
+_FLOOR = 30  # a prior is at most so many times too small, or a term with no parent would die out
+_FAINT = 5e-4  # of a score's variance: a neighbour that is expected to be smaller is not scored
+_GROWTH, _MORE = 1.5, 20  # a round's terms over the last one's, so that scores stay fresh
+_SEARCH_EVERY = 4  # rounds between quick searches for terms with no parent
+_QUICK, _WIDE = 500, 25_000  # terms that a quick search tries, and one at a stall
+_CHANCE = 8  # a squared score of so many variances, nearly 3 deviations, is no longer chance,
+_SURPRISE = 0.3  # and this part of the excess counts in full, whatever the prior says
+_KINKED = 12  # an input that has got beyond this degree is searched to twice its degree
+_BROAD_DECAY = 4  # a broad start's variances fall by e^4 to its last degree: flat, yet ordered
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +91,7 @@ class State:
             if not len(new) or (len(terms) == count and degrees[-1] <= (new % LEVELS).sum(1).min()):
                 break
             terms = np.concatenate([terms, new])
-        variances = np.exp(-4 * degrees / degrees[-1])
+        variances = np.exp(-_BROAD_DECAY * degrees / degrees[-1])
         return cls(terms, np.zeros(len(terms)), np.r_[1, variances[1:] / variances.sum()], 1e-3)
 
     def largest(self, count: int) -> "State":
@@ -98,15 +112,15 @@ def learn(problem: Problem, state: State) -> State:
         matrix = problem.operator(terms)
         size = _sizes(matrix, weights)
         residual = y - matrix.forward(c)
-        for _ in range(1 if errors else 2):
+        for _ in range(1 if errors else 2):  # at first the noise is only a guess
             c, spread = solve(matrix, weights, size, w, noise, c, residual)
             residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
             unsure = float(spread @ size)
             noise = max(float(weights @ residual**2 / spare), _LEAST_NOISE * unsure, 1e-33)
         errors.append(noise + unsure)
         state = State(terms, c, w, errors[-1])
-        back = 4 if state.error > 0.1 else 2  # a fit that has found little may yet break through
-        stalled = len(errors) > back and errors[-1] > 0.8 * errors[-1 - back]
+        back = 4 if state.error > _UNEXPLAINED else 2
+        stalled = len(errors) > back and errors[-1] > _STALLED * errors[-1 - back]
         if state.error < problem.goal or len(errors) > _ROUNDS:
             return state
         if stalled and state.error > searched / 2:
@@ -115,19 +129,19 @@ def learn(problem: Problem, state: State) -> State:
         own = np.where(terms[:, 0] > 0, c * c + spread, 1)
         scores = _Scores(problem, weights * residual / spare, state.error / n)
         most = 3 * max(len(terms), 100)
-        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * 5e-4)
-        if stalled or len(errors) % 4 == 1:
-            orphans = _orphans(terms, scores, 25_000 if stalled else 500)
+        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * _FAINT)
+        if stalled or len(errors) % _SEARCH_EVERY == 1:
+            orphans = _orphans(terms, scores, _WIDE if stalled else _QUICK)
             if stalled and not len(orphans):
                 return state
             searched = state.error if stalled else searched
             orphans = without(orphans, new, scores.d)
             new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
         own, prior = np.append(own, scores.sizes(new, guess)), np.append(prior, guess)
-        w = own**0.55 * np.maximum(prior, own / 30) ** 0.45
+        w = own**_OWN * np.maximum(prior, own / _FLOOR) ** _INHERITED
         w[: len(terms)][terms[:, 0] == 0] = 1 + w.max()
         useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * scores.d
-        keep = np.argsort(-w)[: int(min(problem.most, 1.5 * len(terms) + 20, useful))]
+        keep = np.argsort(-w)[: int(min(problem.most, _GROWTH * len(terms) + _MORE, useful))]
         terms = np.concatenate([terms, new]).take(keep, axis=0)
         c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
 
@@ -160,10 +174,10 @@ class _Scores:
     def sizes(self, terms: Array, prior: Array) -> Array:
         """The posterior mean square, and more for a score that chance does not explain."""
         score, variance = self.of(terms)
-        prior = np.maximum(prior, variance / 30)
+        prior = np.maximum(prior, variance / _FLOOR)
         shrink = prior / (prior + variance)
-        surprise = np.maximum(score**2 - 8 * variance, 0)
-        return np.asarray((shrink * score) ** 2 + shrink * variance + 0.3 * surprise)
+        surprise = np.maximum(score**2 - _CHANCE * variance, 0)
+        return np.asarray((shrink * score) ** 2 + shrink * variance + _SURPRISE * surprise)
 
 
 def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
@@ -173,12 +187,13 @@ def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
     top = np.zeros(d, dtype=np.int32)
     np.maximum.at(top, alone // LEVELS, alone % LEVELS)
     # A kink needs hundreds of degrees, which steps of two would be slow to reach.
-    far = np.where(top > 12, np.minimum(2 * top, limits), 0)
-    axes, degrees = np.nonzero(np.arange(17, far.max() + 1) <= far[:, None])
+    far = np.where(top > _KINKED, np.minimum(2 * top, limits), 0)
+    axes, degrees = np.nonzero(np.arange(SIMPLE + 1, far.max() + 1) <= far[:, None])
     most = min(most, 60 * d * d)
-    tried = np.concatenate([simplest_terms(d, most), single_terms(d, axes, degrees + 17)])
-    if limits.min() < 16:
+    tried = np.concatenate([simplest_terms(d, most), single_terms(d, axes, degrees + SIMPLE + 1)])
+    if limits.min() < SIMPLE:
         tried = tried[(tried % LEVELS <= limits[tried // LEVELS]).all(axis=1)]
     score, variance = scores.of(tried)
+    # The largest of m squared normal scores is about 2 log m, so a few pass by chance.
     found = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
     return without(found, terms, d)

@@ -11,13 +11,15 @@ from .direct import DirectOperator, blocked
 from .expansion import Expansion
 from .lattice import LatticeOperator, StackedOperator
 from .learner import FILL, Problem, State, learn
-from .polynomials import Polynomials, arguments, families, fitting_rule, stacked
+from .polynomials import SINE_DEGREE, Polynomials, arguments, families, fitting_rule, stacked
 from .ridge import Operator
 from .terms import Columns
 
 LATTICE_FROM = 2000  # samples; with fewer, the direct operator is as quick
 DIRECT_TERMS = 2400  # the most terms off the lattice operator, so that time grows like the samples
-_LATTICE_TERMS = 2**17
+_LATTICE_TERMS = 2**17  # a bound on the memory
+_VISIBLE = 30  # times what the samples resolve: a smaller coefficient costs next to nothing
+_LOYALTY = 0.02  # what other polynomials must save, since every change costs a heat
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,17 +131,17 @@ class Models:
                 continue
             columns = Columns(terms, c, d, j)
             top = columns.table.shape[1] - 1
-            if not 0 < top <= 255:
+            if not 0 < top <= SINE_DEGREE:
                 continue
             x, weights = fitting_rule(self.bases.laws[j], top)
             present = options[choice[j]].table(x, top, np.sqrt(weights))
             tables, costs = [], []
             for i, family in enumerate(options):
                 other = family.table(x, min(len(family.recurrence), top + 8), np.sqrt(weights))
-                change = present @ other.T
-                tables.append(columns.table if i == choice[j] else columns.table @ change)
+                own = i == choice[j]
+                tables.append(columns.table if own else columns.table @ (present @ other.T))
                 sizes = tables[-1][:, 1:] ** 2
-                costs.append(np.log1p(sizes / (30 * least)).sum() * (1 - 0.02 * (i == choice[j])))
+                costs.append(np.log1p(sizes / (_VISIBLE * least)).sum() * (1 - _LOYALTY * own))
             if (best := int(np.argmin(costs))) != choice[j] and costs[best] < costs[choice[j]]:
                 choice[j] = best
                 terms, c = columns.series(tables[best], np.sqrt(least / 100))

@@ -20,8 +20,9 @@ from .models import Bases, Model, Models
 from .polynomials import law_rule
 from .terms import Columns, as_index_set, degrees_on, top_degrees
 
-_JUDGES = 512
-_NEARLY_EXACT = 1e-6
+_JUDGES = 512  # points that judge a stand-in, which costs no run
+_SIZES = 256, 1024, 3584, 12288  # its samples in turn; the last only for a large design
+_NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its tails
 
 
 def shortcut(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> Shortcut:
@@ -78,7 +79,7 @@ def _relearned(
     expansion: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt
 ) -> tuple[Expansion, Doubt]:
     """The expansion over the slices as a series, from more samples until it adds little error."""
-    sizes = [256, 1024, 3584, 12288][: 4 if doubt.samples > 2000 else 3]
+    sizes = _SIZES[: 4 if doubt.samples > 2000 else 3]
     sample = Layout(inputs).extended(sizes[-1] + _JUDGES).sample
     factor = slices.product(sample.x) if slices else np.ones(len(sample.x))
     output = Output(sample, expansion(sample.x) / factor)

@@ -10,6 +10,7 @@ from ..._core.types import Array
 from .terms import LEVELS, axis_keys
 
 _NEW = 1e9  # in place of a log variance, for a term that is only proposed
+_TENTH = 2.3  # log 10: until more is known, a term has a tenth of its parent's variance
 
 
 def neighbours(
@@ -35,7 +36,7 @@ def neighbours(
     table = np.zeros(1 << (2 * room).bit_length(), dtype=np.int64)
     ratios = np.zeros((d, int((terms & LEVELS - 1).max()) + 3, 2, 2))
     own = np.log(variances)
-    absent = float(np.partition(own, m // 10)[m // 10]) - 2.3
+    absent = float(np.partition(own, m // 10)[m // 10]) - _TENTH  # below the smallest tenth
     scratch = table, np.empty(len(table)), np.empty(room, np.int64), np.zeros(d, np.int64), ratios
     count = _predict(rows, prior, own, absent, math.log(least), axis_keys(d), limits, *scratch)
     new = np.arange(m, count)
@@ -89,7 +90,7 @@ def _predict(
                     ratios[j, 0, s, 1] += 1
     for j in range(len(steps)):
         for s in range(2):
-            overall = (ratios[j, 0, s, 0] - 2.3 * (s + 1)) / (ratios[j, 0, s, 1] + 1)
+            overall = (ratios[j, 0, s, 0] - _TENTH * (s + 1)) / (ratios[j, 0, s, 1] + 1)
             for k in range(1, ratios.shape[1]):
                 mean = (ratios[j, k, s, 0] + overall) / (ratios[j, k, s, 1] + 1)
                 ratios[j, k, s, 0] = mean if mean < 1 else 1.0

@@ -11,9 +11,12 @@ from ..inputs.laws import SCORES, Law
 from .terms import LEVELS
 
 COORDINATES = ("linear", "log", "asinh", "sine")
-_BENDS = (0.7, 0.9)
+_BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
 _DEGREE = 60  # the limit in a logarithm, and under laws that are not uniform
-_SINE_DEGREE = 255
+SINE_DEGREE = 255  # its recurrence is computed, which takes time like the square of this
+_NARROW = 0.01  # a range this narrow against its middle looks the same in the logarithm
+_SEEN = 0.2  # the part of a polynomial's square that must lie where there are samples
+_FEW_DEGREES = 12  # a coordinate that is left with fewer is no default
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,7 @@ def families(law: Law, reach: float) -> list[Polynomials]:
         half = (law.high - law.low) / 2
         middle = law.low + half
         found = [Polynomials("linear", middle, half, _chebyshev())]
-        if law.low * law.high > 0 and half > 0.01 * abs(middle):  # power laws are simple in it
+        if law.low * law.high > 0 and half > _NARROW * abs(middle):  # power laws are simple in it
             family = Polynomials("log", 0.0, middle, none)
             x, weights = fitting_rule(law, _DEGREE)
             found.append(replace(family, recurrence=_stieltjes(family.argument(x), weights)[0]))
@@ -107,7 +110,7 @@ def families(law: Law, reach: float) -> list[Polynomials]:
     def visible(family: Polynomials) -> Polynomials:
         """Without the degrees that live in tails where no sample falls."""
         recurrence, squares = _stieltjes(family.argument(x), weights)
-        seen = np.append(squares @ inside > 0.2, False)
+        seen = np.append(squares @ inside > _SEEN, False)
         return replace(family, recurrence=recurrence[: np.argmin(seen)])
 
     found = [visible(family) for family in options]
@@ -116,13 +119,12 @@ def families(law: Law, reach: float) -> list[Polynomials]:
         """Few degrees are a fault, and so is a coordinate with one long tail."""
         s = family.argument(x[inside])
         ends = np.abs(s[[0, -1]] - s[len(s) // 2])
-        return float(
-            (len(family.recurrence) < 12) * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2)
-        )
+        few = len(family.recurrence) < _FEW_DEGREES
+        return float(few * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2))
 
     # asinh tames any tail, and resolves the centre more finely.
     found = [*sorted(found, key=lopsided), visible(Polynomials("asinh", median, 2 * width, none))]
-    if len(found[0].recurrence) < min(12, len(found[-1].recurrence)):
+    if len(found[0].recurrence) < min(_FEW_DEGREES, len(found[-1].recurrence)):
         found.insert(0, found.pop())
     return [family for family in found if len(family.recurrence)] or [
         Polynomials("asinh", median, width, np.array([[1.0, 0.0, 0.0]]))
@@ -139,14 +141,15 @@ def _chebyshev() -> Array:
 
 @cache
 def _sine(bend: float) -> Array:
-    x, weights = fitting_rule(Law("", -1.0, 1.0), _SINE_DEGREE)
-    return _stieltjes(np.sin(bend * np.pi / 2 * x), weights, _SINE_DEGREE)[0]
+    x, weights = fitting_rule(Law("", -1.0, 1.0), SINE_DEGREE)
+    return _stieltjes(np.sin(bend * np.pi / 2 * x), weights, SINE_DEGREE)[0]
 
 
 def _stieltjes(s: Array, weights: Array, top: int = _DEGREE) -> tuple[Array, Array]:
     """The recurrence for a discrete measure, and weights * p_k^2 for k from 1.
 
-    It ends early for a measure with few distinct nodes.
+    This is Stieltjes's procedure (Gautschi, Orthogonal Polynomials, 2004). It ends early for a
+    measure with few distinct nodes.
     """
     rows, squares = [], []
     p, before, back = np.sqrt(weights), np.zeros(len(s)), 0.0

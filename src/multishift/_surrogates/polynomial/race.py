@@ -1,4 +1,7 @@
-"""A race between models, judged on runs that they have not seen."""
+"""A race between models, judged on runs that they have not seen.
+
+Losers drop out as the evidence grows, as in Maron and Moore's Hoeffding races (NIPS 6, 1993).
+"""
 
 import math
 from collections.abc import Callable
@@ -12,7 +15,14 @@ from .models import LATTICE_FROM, Model, Models
 
 _JUDGES = 2048  # runs that judge a heat on a part, at most
 _EXACT = 1e-12  # with this relative error, a model has won
-_POOR = 0.2
+_POOR = 0.2  # above this relative error the ranks say little, so more models stay or enter
+_BEHIND = 1.7  # a model that is so far behind on a part seldom catches up on the whole
+_LUCK = 50  # over the number of judges: the lead on the folds that may be luck,
+_DECIDED = 100  # until there are so many
+_GRACE, _LATE_GRACE = 30, 3  # how far the lattice's model may trail, and on the last part
+_FLAT = 0.01  # values whose logarithms spread less look the same under every power
+_LOG_RANGE, _POWER_RANGE = 345, 90  # spreads beyond which squares would overflow, or powers' would
+_RECIPROCAL, _SQUARE = 1.3, 1.5  # each is tried unless its side of the logarithm loses by so much
 _HANDICAP = 1.1  # a transform must earn its place, since without one the statistics are exact
 
 
@@ -64,8 +74,8 @@ class Race:
             if other := self._rebased(size):
                 self._enter(other, heat)
         # The lattice operator alone affords a term for each sample, so it may yet catch up.
-        grace = 0 if n < 2 * LATTICE_FROM else 3 if 4 * size >= n else 30
-        self._cut(1.7, 1 if not small else 5 if self.leader.score > _POOR else 3, grace)
+        grace = 0 if n < 2 * LATTICE_FROM else _LATE_GRACE if 4 * size >= n else _GRACE
+        self._cut(_BEHIND, 1 if not small else 5 if self.leader.score > _POOR else 3, grace)
 
     def on_folds(self, folds: list[Array]) -> None:
         """Learn without the last of these folds, and be judged on all of them."""
@@ -83,7 +93,7 @@ class Race:
             self._broaden(len(self._order) - len(judges), heat)
         if opening and (other := self._rebased(len(self._order))):
             self._enter(replace(other, state=None), heat)  # its state has met other folds
-        self._cut(1 + 50 / len(judges), 1 if len(judges) > 100 else 4, 0)
+        self._cut(1 + _LUCK / len(judges), 1 if len(judges) > _DECIDED else 4, 0)
 
     def _run(self, heat: Heat) -> None:
         """The first heat chooses the entries, each in the light of those before it."""
@@ -98,11 +108,11 @@ class Race:
 
         plain = best(1.0, "default", "linear", "asinh")
         spread = log_spread(self._output.values[self._order])
-        if 0.01 < spread < 345:  # a power matters, and its square cannot overflow
+        if _FLAT < spread < _LOG_RANGE:
             log = best(0.0, "default", "log")
-            if log < 1.3 * plain and spread < 90:
+            if log < _RECIPROCAL * plain and spread < _POWER_RANGE:
                 self._enter(Model(-1.0, self.leader.start.choice), heat)
-            if log > plain / 1.5 and spread < 90:
+            if log > plain / _SQUARE and spread < _POWER_RANGE:
                 best(2.0, "default")
 
     def _broaden(self, size: int, heat: Heat) -> None:

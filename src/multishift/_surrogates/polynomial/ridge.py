@@ -9,8 +9,9 @@ from .direct import DirectOperator
 
 _TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave unsolved
 # Near exactness, conjugate gradients stop too early where terms are almost dependent. Up to this
-# many samples, a factorisation takes over.
-_DENSE = 320
+# many samples, and below this noise, a factorisation takes over.
+_DENSE, _NEAR_EXACT = 320, 1e-7
+_STEPS, _MANY = 60, 2000  # of conjugate gradients, or half from so many samples: rounds resume it
 
 
 class Operator(Protocol):
@@ -28,7 +29,7 @@ def solve(
     """The posterior mean, corrected from c and its residual, and the posterior variances.
 
     Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
-    n tau = noise + sum(variances * size).
+    n tau = noise + sum(variances * size) (Tse and Hanly, IEEE Trans. Inf. Theory 45, 1999).
     """
     n, signal = len(weights), w * size
     tau = (noise + signal.sum()) / n
@@ -42,14 +43,14 @@ def solve(
     diagonal = n * size + ridge
     gradient = matrix.adjoint(weights * residual) - ridge * c
     spread = w * tau / (signal + tau)
-    if isinstance(matrix, DirectOperator) and max(n, len(c) / 2) <= _DENSE and noise < 1e-7:
+    if isinstance(matrix, DirectOperator) and max(n, len(c) / 2) <= _DENSE and noise < _NEAR_EXACT:
         rows = matrix.dense(np.sqrt(weights))
         gram = rows @ rows.T
         gram[np.diag_indices(len(c))] = diagonal * (1 + 1e-13)
         return c + np.linalg.solve(gram, gradient), spread
     direction = gradient / diagonal
     norm = gradient @ direction
-    for _ in range(60 if n < 2000 else 30):
+    for _ in range(_STEPS if n < _MANY else _STEPS // 2):
         if norm < _TOLERANCE * n * noise:
             break
         image = matrix.gram(direction, weights) + ridge * direction

@@ -15,6 +15,7 @@ from ..._method.space.indices import IndexSet
 
 BITS = 10  # the kernel of `neighbours` repeats this number
 LEVELS = 2**BITS  # degrees stay below this
+SIMPLE = 16  # the highest degree among the `simplest_terms`
 MAX_ORDER = 12  # variables in one term
 
 
@@ -83,7 +84,7 @@ def simplest_terms(d: int, most: int) -> Array:
 
     They need no parent to be tried. Pairs of first degrees are there in any case, up to d = 300.
     """
-    shapes: list[tuple[int, ...]] = [(k,) for k in range(3, 17)]
+    shapes: list[tuple[int, ...]] = [(k,) for k in range(3, SIMPLE + 1)]
     for order, top in (2, 7), (3, 3), (4, 2), (5, 1):
         shapes += itertools.product(range(1, top + 1), repeat=order)
     parts, count = [no_terms(d)], 0

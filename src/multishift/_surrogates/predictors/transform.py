@@ -1,6 +1,7 @@
 """The power of an output that is learned in its place.
 
-Products, quotients and distances, which abound in engineering, are far simpler after one.
+Products, quotients and distances, which abound in engineering, are far simpler after one
+(Box and Cox, J. R. Stat. Soc. B 26, 1964).
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from ..._core.types import Array
 
 NAMES = {1.0: "none", 0.0: "log", -1.0: "reciprocal", 2.0: "square"}
+_ROOM, _MOST_ROOM = 1.5, 100  # factors beyond the values: the more, the wider those spread
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,8 @@ class Transform:
         if power == 1:
             return cls(power, float(2.0 ** (np.frexp(unit)[1] - 1)))
         least = float((values / unit).min())
-        ends = np.array(
-            [least**2 / 100, min(100 / least, 1e20) if trusted else min(1.5 / least**0.2, 100)]
-        )
+        top = min(_MOST_ROOM / least, 1e20) if trusted else min(_ROOM / least**0.2, _MOST_ROOM)
+        ends = np.array([least**2 / _MOST_ROOM, top])
         return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
 
     def apply(self, values: Array) -> Array:
