@@ -57,11 +57,9 @@ def slope_error(x: Any, y: Any) -> float:
     return float(np.polyfit(np.log(x), np.log(y), 1, cov=True)[1][0, 0] ** 0.5)
 
 
-def quadratic(N: Any, S: Any) -> tuple[Array, float]:
-    """The coefficients of a quadratic in log2 N, highest first, and its R^2."""
-    coefficients = np.polyfit(np.log2(N), S, 2)
-    residual = np.mean((np.polyval(coefficients, np.log2(N)) - S) ** 2)
-    return coefficients, float(1 - residual / np.var(S)) if np.var(S) else 1.0
+def quadratic(N: Any, S: Any) -> Array:
+    """The coefficients of a quadratic in log2 N, highest first."""
+    return np.polyfit(np.log2(N), S, 2)
 
 
 def save_table(table: pd.DataFrame, outputs: list[str]) -> None:

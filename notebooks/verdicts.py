@@ -57,7 +57,7 @@ def of_quadratic_growth(N: Any, S: Any) -> Measurement:
     On these grids R^2 cannot decide: the quadratic explains 90% even of S = N.
     """
     N, S = np.asarray(N, dtype=float), np.asarray(S, dtype=float)
-    ours = np.std(np.polyval(quadratic(N, S)[0], np.log2(N)) - S)
+    ours = np.std(np.polyval(quadratic(N, S), np.log2(N)) - S)
     powers = ((b, (N / N.max()) ** b) for b in np.arange(1, 201) / 100)
     rival, b = min((np.std(np.polyval(np.polyfit(x, S, 1), x) - S), b) for b, x in powers)
     factor = fdtri(len(N) - 3, len(N) - 3, 0.95) ** 0.5

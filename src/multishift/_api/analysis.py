@@ -83,6 +83,11 @@ class Approximation(Explaining, ABC):
         return self._inputs.names
 
     @property
+    def bounds(self) -> Array:
+        """The box, or the support of each input's law, in shape (d, 2)."""
+        return self.inputs.bounds
+
+    @property
     def output_names(self) -> tuple[str, ...]:
         """The outputs' headings in the table of values, or else `value`, or `value1` and on."""
         plain = ["value"] if self._scalar else [f"value{i + 1}" for i in range(len(self._errors))]

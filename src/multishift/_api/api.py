@@ -98,12 +98,11 @@ def surrogate(
     with sampling(f, read, vectorized, progress, running) as sampler:
         while True:
             layout = sampler.grown(layout, size, budget)
-            values = sampler.values(layout)
-            results = SurrogateDesign(layout)._learn(values, progress, keep_outliers)
-            fit = Surrogate(results)._labelled(sampler.labels)
+            fit = SurrogateDesign(layout)._learn(sampler.values(layout), progress, keep_outliers)
             if tol is None or _is_enough(fit, tol, budget):
                 break
             size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
+    fit._labelled(sampler.labels)
     warn_about_failures(fit._results, sampler.causes)
     warn_about_outliers(fit._results, fit.output_names)
     return fit

@@ -34,7 +34,7 @@ from .._running.options import Options, Running
 from .._running.runner import Runner
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.inputs.inputs import Inputs
-from .._surrogates.learning.results import Results, learn_outputs
+from .._surrogates.learning.results import learn_outputs
 from .analysis import Approximation, read_only
 from .learned import LearnedOutputs
 from .lost_runs import warn_about_failures, warn_about_outliers
@@ -146,6 +146,11 @@ class Design(Explaining, ABC):
         return self.inputs.names
 
     @property
+    def bounds(self) -> Array:
+        """The box, or the support of each input's law, in shape (d, 2)."""
+        return self.inputs.bounds
+
+    @property
     @abstractmethod
     def n_samples(self) -> int:
         """The number of points."""
@@ -201,20 +206,15 @@ class SeriesDesign(Design):
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
 
-    @property
+    @cached_property
     def inputs(self) -> Inputs:
         """The inputs, which are uniform on the box."""
-        return Inputs.of(self.bounds)
+        return Inputs.of(self._plan.box.bounds)
 
     @property
     def space(self) -> Space:
         """The space that the design was made for."""
         return self._plan.space
-
-    @property
-    def bounds(self) -> Array:
-        """The box, in shape (d, 2)."""
-        return self._plan.box.bounds
 
     @property
     def basis(self) -> str:
@@ -382,11 +382,6 @@ class SurrogateDesign(Design):
         return self._layout.inputs
 
     @property
-    def bounds(self) -> Array:
-        """The support of each input's law, in shape (d, 2)."""
-        return self.inputs.bounds
-
-    @property
     def basis(self) -> str:
         """Always "learned"."""
         return "learned"
@@ -442,7 +437,7 @@ class SurrogateDesign(Design):
         else:
             Options.of(running).refuse_values()
             values, labels = self._in_order(f, None)
-        fit = Surrogate(self._learn(values, progress, keep_outliers))._labelled(labels)
+        fit = self._learn(values, progress, keep_outliers)._labelled(labels)
         warn_about_failures(fit._results, causes)
         warn_about_outliers(fit._results, fit.output_names)
         return fit
@@ -452,7 +447,7 @@ class SurrogateDesign(Design):
 
         save_layout(path, self._layout)
 
-    def _learn(self, given: Any, progress: bool | None, keep_outliers: bool) -> Results:
+    def _learn(self, given: Any, progress: bool | None, keep_outliers: bool) -> "Surrogate":
         values, n = numbers(given, "The values"), self.n_samples
         if values.ndim not in (1, 2) or len(values) != n or not values.size:
             stages = self._layout.stages
@@ -462,7 +457,7 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        return learn_outputs(self._layout.sample, values, progress, keep_outliers)
+        return Surrogate(learn_outputs(self._layout.sample, values, progress, keep_outliers))
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"

@@ -38,11 +38,6 @@ class LearnedOutputs(Approximation):
         self._errors, self._scalar = results.errors, results.scalar
 
     @property
-    def bounds(self) -> Array:
-        """The support of each input's law, in shape (d, 2)."""
-        return self._inputs.bounds
-
-    @property
     def basis(self) -> str:
         """Always "learned"."""
         return "learned"

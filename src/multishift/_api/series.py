@@ -45,11 +45,6 @@ class SeriesApproximation(Approximation):
         return self._space
 
     @property
-    def bounds(self) -> Array:
-        """The box, in shape (d, 2)."""
-        return self._box.bounds
-
-    @property
     def basis(self) -> str:
         """Either "fourier" or "cosine"."""
         return self._fit.series.basis

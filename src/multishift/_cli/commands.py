@@ -14,7 +14,7 @@ import numpy as np
 from .._api import api
 from .._api.analysis import Approximation
 from .._api.api import load
-from .._api.designs import Design, Surrogate, SurrogateDesign
+from .._api.designs import Design, SurrogateDesign
 from .._api.lost_runs import warn_about_failures, warn_about_outliers
 from .._core import checks, memory
 from .._core.files import write_atomically
@@ -180,10 +180,10 @@ def _fit(arguments: Namespace) -> None:
         choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
         read = read_values(paths, design._target(), choices)
     if isinstance(design, SurrogateDesign):
-        results = design._learn(read.array, None, arguments.keep_outliers)
-        approximation: Approximation = Surrogate(results)._labelled(read.labels)
-        warn_about_failures(results)
-        warn_about_outliers(results, approximation.output_names, "--keep-outliers")
+        fit = design._learn(read.array, None, arguments.keep_outliers)._labelled(read.labels)
+        warn_about_failures(fit._results)
+        warn_about_outliers(fit._results, fit.output_names, "--keep-outliers")
+        approximation: Approximation = fit
     else:
         approximation = design.fit(read.array)._labelled(read.labels)
     _warn_if_poor(approximation, None if inputs else read.array)

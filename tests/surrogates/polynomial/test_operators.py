@@ -12,7 +12,7 @@ from multishift._surrogates.designs.layout import Layout
 from multishift._surrogates.inputs.inputs import Inputs
 from multishift._surrogates.inputs.laws import Law
 from multishift._surrogates.polynomial.direct import DirectOperator, blocked
-from multishift._surrogates.polynomial.lattice import LatticeOperator, StackedOperator
+from multishift._surrogates.polynomial.lattice import LatticeOperator
 from multishift._surrogates.polynomial.polynomials import arguments, families, fitting_rule, stacked
 from multishift._surrogates.polynomial.terms import from_index_set
 
@@ -70,14 +70,11 @@ def test_the_lattice_operator_is_the_dense_matrix_at_the_layouts_points(budgets)
         layout = layout.extended(budget)
     rows = np.flatnonzero(rng.random(len(layout)) < 0.8)
     degrees, x = random_degrees(rng, 4), layout.sample.points[rows]
-    stages = tuple(stage for stage in layout.stages if not stage.bend)
-    bent = len(layout) - sum(stage.count for stage in stages)
+    bent = sum(stage.count for stage in layout.stages if stage.bend)
     assert bent == (100 if budgets[0] == 100 else 0)
     terms = from_index_set(IndexSet.from_dense(degrees))
-    operator = LatticeOperator(terms, stages, rows[rows >= bent] - bent)
-    if bent:
-        upper = direct(degrees, x[rows < bent], layout.inputs.laws)
-        operator = StackedOperator(upper, operator, np.sum(rows < bent))
+    upper = direct(degrees, x[rows < bent], layout.inputs.laws) if bent else None
+    operator = LatticeOperator(terms, layout.stages, rows, upper)
     A, c, r = matrix(degrees, x, [chebyshev] * 4), rng.normal(size=len(terms)), rng.random(len(x))
     assert np.allclose(operator.forward(c), A @ c, atol=1e-9)
     assert np.allclose(operator.adjoint(r), r @ A, atol=1e-9)

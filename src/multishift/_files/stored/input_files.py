@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..._core.types import Array
+from ..._core.variables import floats, integers
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.inputs.laws import SCORES, Law
 
@@ -35,14 +36,12 @@ def pack_inputs(inputs: Inputs) -> dict[str, Any]:
 def unpack_inputs(dataset: xr.Dataset) -> Inputs:
     """The inputs in a dataset. Raises KeyError, TypeError or ValueError if it was altered."""
     names, labels = _words(dataset, "input_name"), _words(dataset, "input_law")
-    bounds = np.array(dataset["bounds"].transpose("variable", "end").values, dtype=float)
-    which = dataset["input_table"].transpose("variable").values
-    tables = np.empty((0, len(SCORES)))
-    if "quantiles" in dataset:
-        tables = np.array(dataset["quantiles"].transpose("table", "score"), dtype=float, order="C")
+    bounds = floats(dataset, "bounds", "variable", "end")
+    tables = (
+        floats(dataset, "quantiles", "table", "score") if "quantiles" in dataset else np.empty(0)
+    )
     tables.flags.writeable = False
-    if which.dtype.kind != "i" or not ((which >= -1) & (which < len(tables))).all():
-        raise ValueError("input_table points to no row of quantiles")
+    which = integers(dataset, "input_table", -1, len(tables) - 1, "variable")
     laws = []
     for name, label, (low, high), row in zip(names, labels, bounds.tolist(), which, strict=True):
         table = None if row < 0 else tables[row]

@@ -145,11 +145,10 @@ def _plain(text: Array, mark: str | None) -> Array | None:
         or (np.strings.find(text[:9], "_") > 0).any()
     ):
         return None
+    text = np.where(empty, "nan", text) if (empty := text == "").any() else text
     try:
         with np.errstate(over="ignore"):
-            return (np.where(empty, "nan", text) if (empty := text == "").any() else text).astype(
-                float
-            )
+            return text.astype(float)
     except ValueError:
         return None
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable
+from functools import partial
 
 from .cells import is_missing, is_number
 
@@ -15,14 +16,12 @@ def split(lines: Iterable[str], delimiter: str) -> list[list[str]]:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     # A quote that is left open must not swallow the following lines.
-    balanced = (line.replace('"', "") if line.count('"') % 2 else line for line in lines)
+    given = [line.replace('"', "") if line.count('"') % 2 else line for line in lines]
+    read = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
     limit = csv.field_size_limit(2**31 - 1)
     try:
-        given = list(balanced)
-        rows = list(csv.reader(given, delimiter=delimiter, skipinitialspace=True))
-        if len(rows) == len(given):
-            return rows
-        return [next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in given]
+        rows = list(read(given))
+        return rows if len(rows) == len(given) else [next(read([line])) for line in given]
     finally:
         csv.field_size_limit(limit)
 

@@ -54,9 +54,7 @@ class Fibers:
 
     def differences(self) -> Array:
         """The paper's difference set H without 0, and with one of each pair h, -h."""
-        labels = fingerprints(self.frequencies)
-        pairs = _distinct_pairs(self.start, self.models, labels)
-        return self.frequencies.take(pairs[1]).dense() - self.frequencies.take(pairs[0]).dense()
+        return _distinct(self.frequencies, self.start, self.models, np.empty(0, dtype=np.int64))
 
     @cached_property
     def pairings(self) -> list[tuple[int, IndexSet, Array]]:
@@ -67,12 +65,16 @@ class Fibers:
         found, lengths = [], self.lengths[self.models]
         for v in np.unique(lengths).tolist():
             members = self.members(self.models[lengths == v])
-            rows, labels = np.arange(len(members)).reshape(-1, v), fingerprints(members)
-            a, b = (rows[:, side].ravel() for side in np.triu_indices(v, 1))
-            _, first, which = np.unique(labels[b] - labels[a], True, return_inverse=True)
-            H = members.take(b[first]).dense() - members.take(a[first]).dense()
-            found.append((v, IndexSet.from_dense(H), which.reshape(len(rows), -1)))
+            which = np.empty((len(members) // v, v * (v - 1) // 2), dtype=np.int64)
+            shapes = np.arange(len(which) + 1)
+            H = _distinct(members, shapes * v, shapes[:-1], which.ravel())
+            found.append((v, IndexSet.from_dense(H), which))
         return found
+
+
+def _distinct(frequencies: IndexSet, start: Array, residues: Array, which: Array) -> Array:
+    pairs = _distinct_pairs(start, residues, fingerprints(frequencies), which)
+    return frequencies.take(pairs[1]).dense() - frequencies.take(pairs[0]).dense()
 
 
 def fingerprints(frequencies: IndexSet) -> Array:
@@ -156,15 +158,20 @@ def _classify(start: Array, labels: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _distinct_pairs(start: Array, residues: Array, labels: Array) -> Array:
-    """One pair of rows for each difference. A fiber is sorted, so -h never comes up beside h."""
-    found = {labels[0]: (0, 0)}
+def _distinct_pairs(start: Array, residues: Array, labels: Array, which: Array) -> Array:
+    """One pair of rows for each difference. A fiber is sorted, so -h never comes up beside h.
+
+    `which`, unless it is empty, gets the number of every pair's difference.
+    """
+    found, seen = {labels[0]: (0, 0, 0)}, 0
     found.clear()
     for r in residues:
         for a in range(start[r], start[r + 1]):
             for b in range(a + 1, start[r + 1]):
-                found[labels[b] - labels[a]] = (a, b)
+                number = found.setdefault(labels[b] - labels[a], (a, b, len(found)))[2]
+                if len(which):
+                    which[seen], seen = number, seen + 1
     pairs = np.empty((2, len(found)), dtype=np.int64)
-    for i, (a, b) in enumerate(found.values()):
+    for a, b, i in found.values():
         pairs[0, i], pairs[1, i] = a, b
     return pairs

@@ -9,7 +9,7 @@ from ..designs.sample import Sample
 from ..predictors.output import Output
 from .direct import DirectOperator, blocked
 from .expansion import Expansion
-from .lattice import LatticeOperator, StackedOperator
+from .lattice import LatticeOperator
 from .learner import FILL, Problem, State, learn
 from .polynomials import SINE_DEGREE, Polynomials, arguments, families, fitting_rule, stacked
 from .ridge import Operator
@@ -82,18 +82,15 @@ class Models:
         transform, mean, deviation = self.output.scale(model.power)
         basis = self.bases.basis(model.choice)
         lattice = n >= LATTICE_FROM and self.bases.on_lattice(model.choice)
-        stages = tuple(stage for stage in sample.stages if not stage.bend)
-        bent = len(sample.x) - sum(stage.count for stage in stages)  # these come first
+        bent = sum(stage.count for stage in sample.stages if stage.bend)  # these come first
         split = int(np.searchsorted(rows, bent)) if lattice else n
         s, recurrences = blocked(arguments(basis, sample.x[rows[:split]])), stacked(basis)
 
         def operator(terms: Array) -> Operator:
             if not lattice:
                 return DirectOperator(terms, s, recurrences, n)
-            lower = LatticeOperator(terms, stages, rows[split:] - bent)
-            if not split:
-                return lower
-            return StackedOperator(DirectOperator(terms, s, recurrences, split), lower, split)
+            upper = DirectOperator(terms, s, recurrences, split) if split else None
+            return LatticeOperator(terms, sample.stages, rows, upper)
 
         limits = np.array([min(len(p.recurrence), n) for p in basis])
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)

@@ -1,26 +1,17 @@
 """The posterior of ridge regression, with a prior variance for each term."""
 
-from typing import Protocol
-
 import numpy as np
 
 from ..._core.types import Array
 from .direct import DirectOperator
+from .lattice import LatticeOperator
 
+Operator = DirectOperator | LatticeOperator  # the matrix of points by terms
 _TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave unsolved
 # Near exactness, conjugate gradients stop too early where terms are almost dependent. Up to this
 # many samples, and below this noise, a factorisation takes over.
 _DENSE, _NEAR_EXACT = 320, 1e-7
 _STEPS, _MANY = 60, 2000  # of conjugate gradients, or half from so many samples: rounds resume it
-
-
-class Operator(Protocol):
-    """The matrix of points by terms; see `DirectOperator`."""
-
-    def forward(self, c: Array) -> Array: ...
-    def adjoint(self, r: Array) -> Array: ...
-    def gram(self, c: Array, weights: Array) -> Array: ...
-    def squares(self, weights: Array) -> Array: ...
 
 
 def solve(

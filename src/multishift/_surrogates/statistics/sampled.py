@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
-from ..._core.primes import is_prime
+from ..._core.primes import previous_prime
 from ..._core.types import Array
 from ..designs.quadrature import normal_points
 from ..designs.sample import MAX_SCORE
@@ -75,10 +75,7 @@ class Aim:
 
     def cloud(self, size: int) -> Cloud:
         """With about so many points."""
-        N = max(size // 2, 3)
-        while not is_prime(N):
-            N -= 1
-        plain = normal_points(len(self.laws), N)
+        plain = normal_points(len(self.laws), previous_prime(max(size // 2, 3)))
         z = np.concatenate([plain, self._centre + self._width * plain])
         odds = (z**2 - ((z - self._centre) / self._width) ** 2) / 2 - np.log(self._width)
         held = np.clip(z, -self.ends, self.ends)
