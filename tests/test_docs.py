@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def examples(page, language):
@@ -48,12 +48,16 @@ def test_links_and_named_tests_exist(page):
         assert f"def {name}(" in tests, name
 
 
+def test_the_picture_of_the_package_has_every_folder():
+    package = ROOT / "src" / "multishift"
+    folders = {path.parent.name for path in package.glob("*/**/__init__.py")}
+    drawn = (ROOT / "docs" / "package.svg").read_text()
+    assert len(folders) > 20 and folders <= set(re.findall(r"(\w+)[<:]", drawn))
+
+
 def test_import_is_light(tmp_path):
-    loaded = run(
-        [sys.executable, "-c", "import sys, multishift; print(*sys.modules)"],
-        sys.executable,
-        tmp_path,
-    )
+    program = "import sys, pickle, multishift; pickle.whichmodule(1, 'erf'); print(*sys.modules)"
+    loaded = run([sys.executable, "-c", program], sys.executable, tmp_path)
     assert not {"numpy", "numba", "xarray"} & set(loaded.split())
 
 

@@ -41,10 +41,11 @@ def test_what_only_the_other_kind_has_is_missing_and_says_why(designs):
         series.pints()
 
 
-def test_a_subclass_of_design_makes_instances_of_itself():
+def test_a_subclass_of_design_makes_instances_of_itself(designs):
     class Mine(ms.Design):
         def size(self):
             return self.N * len(self.shifts)
 
     design = Mine.from_budget(ms.Space(2), 100)
     assert isinstance(design, Mine) and design.size() == len(design.points())
+    assert designs[1].from_budget(ms.Space(2), 100).N == design.N

@@ -131,7 +131,7 @@ class Design(Explaining, ABC):
     @classmethod
     def _of_plan(cls, plan: Plan) -> "SeriesDesign":
         """A user's subclass gets an instance of itself."""
-        if cls in (Design, SeriesDesign):
+        if cls.__module__ == __name__:
             return SeriesDesign(plan)
         return cast(SeriesDesign, type(cls.__name__, (cls, SeriesDesign), {})(plan))
 
@@ -169,7 +169,10 @@ class Design(Explaining, ABC):
         progress: bool | None = None,
         **running: Unpack[Running],
     ) -> Approximation:
-        """Approximate a function, or its values at `points()`."""
+        """Approximate a function, or its values at `points()`. Each kind has the details.
+
+        With `progress=None`, a bar shows on long work in a terminal or notebook.
+        """
 
     @abstractmethod
     def save(self, path: PathLike) -> None:
@@ -314,8 +317,7 @@ class SeriesDesign(Design):
                 their index or coordinates.
             delta: The global shift, as for `points`.
             vectorized: False if f takes one point of shape (d,) at a time.
-            progress: Whether to show a progress bar. By default it shows on long work in a
-                terminal or notebook.
+            progress: Whether to show a progress bar; see `Design.fit`.
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)

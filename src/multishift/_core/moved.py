@@ -44,12 +44,12 @@ _APART = {
     "SobolIndices": "_api.sobol.SobolIndices",
     "Factored": "_surrogates.polynomial.factored.Factored",
 }
-# These are folders now, which must not pass on a question for one of their own modules.
-_FOLDERS = {"_api": ("approximate", "load", "solve_poisson"), "_cli": ("main",)}
+# Only these and classes are passed on, since pickle asks every module for the names of ufuncs.
+_FUNCTIONS = "approximate", "load", "solve_poisson", "cbc", "read_lattice", "write_lattice", "main"
 
 
-def _find(old: str, place: str, name: str) -> object:
-    if name.startswith("__") or name not in _FOLDERS.get(old, [name]):
+def _find(place: str, name: str) -> object:
+    if not (name.removeprefix("_")[:1].isupper() or name in _FUNCTIONS):
         raise AttributeError(name)
     module, _, name = _APART.get(name, f"{place}.{name}").rpartition(".")
     return getattr(import_module(f"multishift.{module}"), name)
@@ -60,5 +60,5 @@ def forward_old_modules() -> None:
     for place, modules in _MOVED.items():
         for old in modules.split():
             name = f"multishift.{old}"
-            stand_in = import_module(name) if old in _FOLDERS else ModuleType(name)
-            vars(sys.modules.setdefault(name, stand_in))["__getattr__"] = partial(_find, old, place)
+            stand_in = import_module(name) if old in ("_api", "_cli") else ModuleType(name)
+            vars(sys.modules.setdefault(name, stand_in))["__getattr__"] = partial(_find, place)

@@ -100,6 +100,19 @@ def test_a_product_of_powers_is_learned_through_its_logarithm():
     assert fit.transform == ("log",) and error(fit, f, inputs) < 1e-10
 
 
+def test_an_exact_logarithm_is_believed_far_beyond_the_values():
+    fit = ms.surrogate(lambda x: np.exp(x.sum(axis=1)), [(0, 1)] * 20, 100)
+    assert fit([1] * 20) == pytest.approx(np.exp(20)) and fit.values.max() < np.exp(16)
+
+
+def test_few_runs_recover_a_polynomial_in_lognormal_inputs():
+    def f(x):
+        return x[:, 0] ** 2 * x[:, 1] - 3 * x[:, 2] + x[:, 1] * x[:, 3] - x[:, 4] * x[:, 5]
+
+    inputs = [stats.lognorm(0.5)] * 6
+    assert error(ms.surrogate(f, inputs, 40), f, inputs) < 1e-4
+
+
 @pytest.mark.parametrize(("frequency", "budget"), [(60, 200), (400, 1400)])
 def test_a_quick_wave_is_not_taken_for_noise(frequency, budget):
     def f(x):
