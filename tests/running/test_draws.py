@@ -8,6 +8,8 @@ from scipy import stats
 
 import multishift as ms
 
+pytestmark = pytest.mark.long
+
 INPUTS = {"a": (0, 1), "b": (0, 1)}
 
 

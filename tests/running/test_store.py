@@ -89,6 +89,7 @@ def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_p
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.long
 def test_a_larger_budget_runs_only_new_points_and_a_smaller_none(f, store, vectorized):
     first = fitted(f, store, 40, vectorized=vectorized)
     old = f.calls()
@@ -257,6 +258,7 @@ def test_another_machines_claim_holds_until_it_is_stale(tmp_path, monkeypatch):
     assert ours.take(3, x)
 
 
+@pytest.mark.long
 def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
     whole = fitted(f, store, 12).values
     (path,) = store.glob("*.jsonl")

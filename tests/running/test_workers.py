@@ -16,6 +16,8 @@ from simulators import INPUTS, Counted, alive, exact, lines_of, started, until
 
 import multishift as ms
 
+pytestmark = pytest.mark.long
+
 DESIGN = ms.Design.from_inputs(INPUTS, 30)
 X = DESIGN.points()
 SCRIPT = """\
@@ -201,7 +203,6 @@ def test_a_pool_of_processes_takes_a_lambda_and_its_crash_blames_no_point(tmp_pa
     assert set(ms.read_runs(tmp_path)["status"]) == {"ok"}
 
 
-@pytest.mark.long
 def test_a_dask_cluster(tmp_path):
     from distributed import Client, LocalCluster
 

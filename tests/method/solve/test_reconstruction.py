@@ -141,6 +141,7 @@ def test_probe_lattice_matches_the_direct_sum(basis):
     assert np.allclose(list(probe.values(series)), expected.T, rtol=1e-11, atol=0)
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_shifts(monkeypatch):
     monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "1")
     peaks = []

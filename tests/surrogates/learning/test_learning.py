@@ -186,6 +186,7 @@ def test_noise_is_smoothed():
 
 
 @pytest.mark.parametrize("budgets", [(50, 200), (200, 1000), (100, 150, 225, 340, 500, 2600)])
+@pytest.mark.long
 def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
     inputs = [(-2, 2)] * 5
     design = ms.Design.from_inputs(inputs, budgets[0])
@@ -195,6 +196,7 @@ def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
     assert error(design.fit(waves), waves, inputs) < 2 * error(new, waves, inputs)
 
 
+@pytest.mark.long
 def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
     def rough(x):
         return np.sin(x.sum(axis=1) * 0.8)
