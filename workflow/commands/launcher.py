@@ -11,6 +11,7 @@ import os
 import runpy
 import sys
 from pathlib import Path
+from types import ModuleType
 
 import psutil
 
@@ -47,6 +48,7 @@ USAGE = """\
 ./run tasmanian            install only Tasmanian
 """
 WORDS = ("all", "comparison", "suite", "prune", "verify", "publish")  # they end the overrides
+_EFFICIENCY = "snakemake_executor_plugin_slurm.efficiency_report"
 PROFILES = ROOT / "workflow" / "profiles"
 
 
@@ -157,6 +159,10 @@ def dispatch(arguments: list[str]) -> int:
     os.environ["PYTHONPATH"] = os.pathsep.join(
         [os.environ.get("PYTHONPATH", str(ROOT)), sys.path[-1]]
     )
+    if not options.profile and not any("slurm" in word for word in rest):
+        # Snakemake loads every executor, and this part of Slurm's would bring in pandas.
+        sys.modules[_EFFICIENCY] = unused = ModuleType(_EFFICIENCY)
+        vars(unused)["create_efficiency_report"] = None
     os.chdir(ROOT)
     runpy.run_module("workflow.commands", run_name="__main__", alter_sys=True)  # it exits
     return 0
