@@ -11,7 +11,7 @@ from ._core.version import __version__
 
 if TYPE_CHECKING:
     from ._api.analysis import Approximation
-    from ._api.api import approximate, load, read_runs, solve_poisson, surrogate
+    from ._api.api import approximate, learn, load, read_runs, solve_poisson, surrogate
     from ._api.designs import Design, Surrogate
     from ._files.typed.lattice_files import read_lattice, write_lattice
     from ._method.lattice.cbc import cbc
@@ -27,6 +27,7 @@ __all__ = [
     "__version__",
     "approximate",
     "cbc",
+    "learn",
     "load",
     "read_lattice",
     "read_runs",
@@ -44,6 +45,7 @@ _MODULES = {
     "Surrogate": "_api.designs",
     "approximate": "_api.api",
     "cbc": "_method.lattice.cbc",
+    "learn": "_api.api",
     "load": "_api.api",
     "read_lattice": "_files.typed.lattice_files",
     "read_runs": "_api.api",

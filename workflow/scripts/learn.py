@@ -4,6 +4,7 @@ from pathlib import Path
 
 from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import save_results
+from multishift._surrogates.learning.options import Learning
 from multishift._surrogates.learning.results import learn_outputs
 from workflow.artifacts.runs import finished_runs, read_layout
 from workflow.worker.job import Job
@@ -13,5 +14,6 @@ def run(job: Job) -> None:
     """`multishift.load` opens the result."""
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
     ledger = finished_runs(experiment, job.params["function"], layout)
-    results = learn_outputs(layout.sample, ledger.values(), False, job.params["keep_outliers"])
+    options = Learning(*(job.params[key] for key in ("keep_outliers", "model", "transform")))
+    results = learn_outputs(layout.sample, ledger.values(), False, options)
     save_results(job.output["fit"], results, Labels.of(ledger.names))

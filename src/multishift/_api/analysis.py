@@ -106,6 +106,7 @@ class Approximation(Explaining, ABC):
         levels = np.asarray(q)
         if levels.dtype.kind not in "fiu" or not ((levels >= 0) & (levels <= 1)).all():
             raise ValueError(f"q must be probabilities from 0 to 1, such as 0.95, not {q!r}.")
+        self._warn_of_assumptions()
         if np.iscomplexobj(self._draws):
             raise TypeError("Complex values have no quantiles. Fit their real part or modulus.")
         tails = np.minimum(levels, 1 - levels)
@@ -131,11 +132,12 @@ class Approximation(Explaining, ABC):
         marks = np.eye(self._inputs.d, dtype=bool)
         if groups is not None:
             marks = members(self.names, groups)
+        self._warn_of_assumptions()
         self.warn_if_poor(stacklevel=2)
         sets, rows = marks[:, self._inputs.varying], []
         exact = all(law.table is None for law in self._inputs.laws)
         for part, doubts in self._parts:
-            floor = 1e-11 if exact else 1e-6  # the error of the quadrature
+            floor = (1e-11 if exact else 1e-6) + part.slack(sets)  # the error of the quadrature
             first, total = np.clip(part.shares(sets), 0, 1)  # rounding is all that it can remove
             first = np.minimum(first, total)
             ends = [
@@ -182,6 +184,7 @@ class Approximation(Explaining, ABC):
             ax: Axes to draw on.
         """
         row, inputs = self._output(output), self._inputs
+        self._warn_of_assumptions()
         if variables is None:
             first = self._parts[row][0].shares(np.eye(len(inputs.varying), dtype=bool))[0]
             variables = inputs.varying[np.argsort(-first, kind="stable")[:8]].tolist()
@@ -192,6 +195,7 @@ class Approximation(Explaining, ABC):
     def plot_distribution(self, *, output: int = 0, ax: Any = None) -> Any:
         """Draw the output's density with its median and central 90%, and return the axes."""
         row = self._output(output)
+        self._warn_of_assumptions()
         return plots.draw_distribution(self._draws.reshape(_QUANTILE_POINTS, -1)[:, row].real, ax)
 
     def plot_slice(
@@ -244,6 +248,17 @@ class Approximation(Explaining, ABC):
             x[:, j] = value
             rows.append(np.asarray(self(x)).real.reshape(len(x), -1).mean(axis=0))
         return np.array(rows).T
+
+    def _warn_of_assumptions(self) -> None:
+        """For the caller of a statistic."""
+        if self._doubt:
+            cure = "Give the true distributions as inputs, or evaluate the fit at your own sample."
+            warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
+
+    @cached_property
+    def _doubt(self) -> str:
+        """Why the statistics may not be what the user means."""
+        return ""
 
     def _labelled(self, labels: Labels) -> Self:
         self._labels = labels

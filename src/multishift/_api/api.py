@@ -17,11 +17,16 @@ from .._method.space.box import Box
 from .._method.space.space import Space
 from .._running.options import Running
 from .._running.store import Store
+from .._surrogates.designs.given import given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
+from .._surrogates.designs.rounds import first_round
 from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.learning.options import Learning
 from .._surrogates.learning.results import Results
+from .adaptive import adapted, next_batch
 from .analysis import Approximation
 from .designs import Design, SeriesDesign, Surrogate, SurrogateDesign
+from .given import complete_rows, index_of, read_values
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
@@ -34,6 +39,9 @@ def surrogate(
     budget: int,
     *,
     tol: float | None = None,
+    adaptive: bool = False,
+    model: str = "auto",
+    transform: str = "auto",
     vectorized: bool = True,
     progress: bool | None = None,
     keep_outliers: bool = False,
@@ -58,6 +66,12 @@ def surrogate(
         budget: The most points at which f is evaluated, the error estimate included.
         tol: Start small, and add runs until every output's `error_estimate` is at most `tol`
             times its standard deviation. It warns if the budget ends first.
+        adaptive: Let the fit choose all but the first two fifths of the points, in batches that
+            give each worker as many runs.
+        model: "auto" blends a series of polynomials with Gaussian processes. "series" is the
+            series alone, which is quicker and has exact statistics.
+        transform: What to learn in place of each output: "none", "log", "reciprocal" or "square".
+            "auto" chooses.
         vectorized: False if f takes one point of shape (d,) at a time.
         progress: Whether to show a progress bar; see `Design.fit`.
         keep_outliers: Fit every finite value. By default, a few runs that the others show no sign
@@ -84,6 +98,7 @@ def surrogate(
     budget = checked_budget(budget, read)
     if tol is not None and checks.real("tol", tol) <= 0:
         raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
+    options = Learning(keep_outliers, model, transform)
     running = Running(
         store=store,
         workers=workers,
@@ -94,16 +109,58 @@ def surrogate(
         depends=depends,
         batch=batch,
     )
-    layout, size = Layout(read), budget if tol is None else min(budget, 40 + 4 * len(read.varying))
+    size = budget if tol is None else min(budget, 40 + 4 * len(read.varying))
     with sampling(f, read, vectorized, progress, running) as sampler:
+        if adaptive:
+            size = min(size, first_round(budget, sampler.workers))
+        layout = sampler.grown(Layout(read), size, budget)
+        if adaptive and tol is None:
+            layout = adapted(sampler, layout, budget, progress, options)
         while True:
-            layout = sampler.grown(layout, size, budget)
-            fit = SurrogateDesign(layout)._learn(sampler.values(layout), progress, keep_outliers)
+            fit = SurrogateDesign(layout)._learn_from_runs(
+                sampler.values(layout), progress, options
+            )
             if tol is None or _is_enough(fit, tol, budget):
                 break
-            size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
+            if adaptive:
+                layout = next_batch(sampler, fit._results, budget)
+            else:
+                size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
+                layout = sampler.grown(layout, size, budget)
     fit._labelled(sampler.labels)
     warn_about_failures(fit._results, sampler.causes)
+    warn_about_outliers(fit._results, fit.output_names)
+    return fit
+
+
+def learn(
+    x: Any,
+    y: Any,
+    inputs: Any = None,
+    *,
+    model: str = "auto",
+    transform: str = "auto",
+    keep_outliers: bool = False,
+    progress: bool | None = None,
+) -> Surrogate:
+    """Learn a surrogate from runs that exist already.
+
+    Args:
+        x: The points in shape (n, d), or a DataFrame or mapping whose columns name the inputs. A
+            run that lacks an input is left out, with a warning.
+        y: The values in shape (n,) or (n, m), or a Series, DataFrame or mapping, with NaN for a
+            failed run. If both have an index, they are paired by it.
+        inputs: As for `surrogate`. By default each is uniform on its column's range, and the fit
+            may be evaluated a little beyond that.
+        model, transform, keep_outliers, progress: See `surrogate`.
+    """
+    options = Learning(keep_outliers, model, transform)
+    points, names, read = read_given(x, inputs)
+    values, labels = read_values(y, index_of(x), len(points))
+    whole = complete_rows(points, names)
+    design = SurrogateDesign(given_layout(points[whole], names, read))
+    fit = design._learn(values[whole], progress, options)._labelled(labels)
+    warn_about_failures(fit._results)
     warn_about_outliers(fit._results, fit.output_names)
     return fit
 

@@ -5,6 +5,7 @@ These classes make each other, so they share a file.
 
 import warnings
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
@@ -32,10 +33,15 @@ from .._method.space.labelled import by_variable
 from .._method.space.space import Space
 from .._running.options import Options, Running
 from .._running.runner import Runner
+from .._surrogates.designs.given import given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
+from .._surrogates.designs.stages import Listed
 from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.learning.choice import chosen_points
+from .._surrogates.learning.options import Learning, Untransformable
 from .._surrogates.learning.results import learn_outputs
 from .analysis import Approximation, read_only
+from .given import index_of, paired
 from .learned import LearnedOutputs
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .sampler import complete_values, needs_runner, sampling
@@ -54,13 +60,15 @@ _NO_BOUNDS = (
 class Design(Explaining, ABC):
     """Where to run a function, and how to turn its values into an `Approximation`.
 
-    Make one with `from_inputs`, `from_budget` or `from_lattice`. A design never changes, and
-    serves any number of functions.
+    Make one with `from_inputs`, `from_points`, `from_budget` or `from_lattice`. A design never
+    changes, and serves any number of functions.
     """
 
     def __new__(cls, *_: object, **__: object) -> Self:
         if cls is Design:
-            raise TypeError("Make a design with Design.from_inputs, from_budget or from_lattice.")
+            raise TypeError(
+                "Make a design with Design.from_inputs, from_points, from_budget or from_lattice."
+            )
         return super().__new__(cls)
 
     @classmethod
@@ -127,6 +135,16 @@ class Design(Explaining, ABC):
         """
         read = Inputs.of(inputs)
         return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
+
+    @staticmethod
+    def from_points(x: Any, inputs: Any = None) -> "SurrogateDesign":
+        """A design of points that you have chosen, whose `fit` learns a surrogate.
+
+        Args:
+            x: Shape (n, d), or a DataFrame or mapping whose columns name the inputs.
+            inputs: As for `surrogate`. By default each is uniform on its column's range.
+        """
+        return SurrogateDesign(given_layout(*read_given(x, inputs)), index_of(x))
 
     @classmethod
     def _of_plan(cls, plan: Plan) -> "SeriesDesign":
@@ -367,7 +385,7 @@ class SeriesDesign(Design):
 
 
 class SurrogateDesign(Design):
-    """What `Design.from_inputs` returns. It has no frequencies, and no single lattice."""
+    """What `from_inputs` and `from_points` return. It has no frequencies, and no single lattice."""
 
     _absent = {"error_bounds": _NO_BOUNDS.format("learns its terms")} | dict.fromkeys(
         ("space", "N", "g", "M", "R", "strategy", "frequencies", "shifts", "certificate"),
@@ -375,8 +393,10 @@ class SurrogateDesign(Design):
         "It has names, inputs, bounds, n_samples, points(), fit() and extended().",
     )
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+    _index: Any = None  # that of a DataFrame of given points
+
+    def __init__(self, layout: Layout, index: Any = None) -> None:
+        self._layout, self._index = layout, index
 
     @property
     def inputs(self) -> Inputs:
@@ -399,14 +419,13 @@ class SurrogateDesign(Design):
         return self._layout.sample.points.copy()
 
     def extended(self, budget: int) -> "SurrogateDesign":
-        """A design with `budget` points in all, which begin with these."""
-        budget = checked_budget(budget, self.inputs)
-        if budget < self.n_samples:
-            raise ValueError(
-                f"The design has {self.n_samples:,} points already, and budget counts them too. "
-                f"For {budget:,} more, use {self.n_samples + budget:,}."
-            )
-        return self if budget == self.n_samples else SurrogateDesign(self._layout.extended(budget))
+        """A design with `budget` points in all, which begin with these.
+
+        After given or chosen points, the new ones fill the gaps between them.
+        """
+        if not (count := self._more(budget)):
+            return self
+        return SurrogateDesign(self._layout.extended(self.n_samples + count))
 
     def fit(
         self,
@@ -416,6 +435,8 @@ class SurrogateDesign(Design):
         vectorized: bool = True,
         progress: bool | None = None,
         keep_outliers: bool = False,
+        model: str = "auto",
+        transform: str = "auto",
         **running: Unpack[Running],
     ) -> "Surrogate":
         """Learn a real function with one output or several.
@@ -427,19 +448,22 @@ class SurrogateDesign(Design):
             delta: Must be left out.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar; see `Design.fit`.
-            keep_outliers: Fit even the runs that look like nonsense; see `surrogate`.
+            keep_outliers, model, transform: See `surrogate`.
             running: `store`, `workers` and the other such options of `surrogate`.
         """
         _refuse(delta)
-        causes = ""
+        causes, options = "", Learning(keep_outliers, model, transform)
         if callable(f):
             with sampling(f, self.inputs, vectorized, progress, running) as sampler:
                 values = sampler.values(self._layout)
             causes, labels = sampler.causes, sampler.labels
         else:
             Options.of(running).refuse_values()
+            if isinstance(first := self._layout.stages[0], Listed) and first.given:
+                f = paired(f, self._index, self.names)
             values, labels = self._in_order(f, None)
-        fit = self._learn(values, progress, keep_outliers)._labelled(labels)
+        learn = self._learn_from_runs if callable(f) else self._learn
+        fit = learn(values, progress, options)._labelled(labels)
         warn_about_failures(fit._results, causes)
         warn_about_outliers(fit._results, fit.output_names)
         return fit
@@ -449,7 +473,26 @@ class SurrogateDesign(Design):
 
         save_layout(path, self._layout)
 
-    def _learn(self, given: Any, progress: bool | None, keep_outliers: bool) -> "Surrogate":
+    def _more(self, budget: int) -> int:
+        """How many points a larger budget adds."""
+        if (budget := checked_budget(budget, self.inputs)) < self.n_samples:
+            raise ValueError(
+                f"The design has {self.n_samples:,} points already, and budget counts them too. "
+                f"For {budget:,} more, use {self.n_samples + budget:,}."
+            )
+        return budget - self.n_samples
+
+    def _learn_from_runs(
+        self, values: Any, progress: bool | None, options: Learning
+    ) -> "Surrogate":
+        """An error would lose runs that were just made, so a wrong transform gives way."""
+        try:
+            return self._learn(values, progress, options)
+        except Untransformable as fault:
+            warnings.warn(f"{fault} This fit uses 'auto'.", stacklevel=3)
+            return self._learn(values, progress, replace(options, transform="auto"))
+
+    def _learn(self, given: Any, progress: bool | None, options: Learning) -> "Surrogate":
         values, n = numbers(given, "The values"), self.n_samples
         if values.ndim not in (1, 2) or len(values) != n or not values.size:
             stages = self._layout.stages
@@ -459,16 +502,16 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        return Surrogate(learn_outputs(self._layout.sample, values, progress, keep_outliers))
+        return Surrogate(learn_outputs(self._layout.sample, values, progress, options))
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
 
 
 class Surrogate(LearnedOutputs):
-    """What `surrogate` returns, and the `fit` of a design from inputs.
+    """What `surrogate` and `learn` return, and the `fit` of a design from inputs or points.
 
-    Each output, or a power or the logarithm of it, is a sparse series of polynomials. Means,
+    Each output is a blend of a sparse series of polynomials and of Gaussian processes. Means,
     variances and errors are taken under the inputs' laws.
     """
 
@@ -476,6 +519,17 @@ class Surrogate(LearnedOutputs):
     def design(self) -> SurrogateDesign:
         """The design that was sampled."""
         return SurrogateDesign(Layout.of(self._results.sample))
+
+    def extended(self, budget: int) -> SurrogateDesign:
+        """A design with `budget` points in all: these, and more where they should help it most.
+
+        The new ones can be run side by side, and avoid regions where runs have failed.
+        """
+        design = self.design
+        if not (count := design._more(budget)):
+            return design
+        points = chosen_points(self._results, self._results.sample.points, count)
+        return SurrogateDesign(design._layout.with_points(points))
 
 
 def _refuse(delta: object) -> None:

@@ -1,7 +1,7 @@
 """An approximation with a predictor for each output."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +11,23 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
+from .._surrogates.designs.given import contradictions
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
+from .._surrogates.learning.bands import Band
 from .._surrogates.learning.results import Results
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.decomposition import Decomposition, Doubt
-from .._surrogates.predictors.transform import NAMES
+from .._surrogates.predictors.predictor import Predictor
 from .._surrogates.statistics.decompose import decompose
 from . import plots
 from .analysis import Approximation, read_only
 
 _FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
+# In ranges of the runs, beyond those that were observed: where it warns, and where it holds inputs.
+_OUTSIDE, _HELD = 0.15, 0.5
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
@@ -65,12 +69,20 @@ class LearnedOutputs(Approximation):
 
     @property
     def transform(self) -> tuple[str, ...]:
-        """What is learned for each output: "none", "log", "reciprocal" or "square"."""
-        return tuple(NAMES[f.transform.power] for f in self._results.predictors)
+        """What is learned for each output: "none", "log", "reciprocal" or "square".
+
+        For a blend it is the name nearest to the power of its heaviest member.
+        """
+        return tuple(f.transform.name for f in self._results.predictors)
+
+    @property
+    def members(self) -> tuple[dict[str, float], ...]:
+        """For each output, the weight of its series and of each process in its blend."""
+        return tuple({f.name: w for w, f in whole.parts} for whole in self._results.predictors)
 
     @cached_property
     def frequencies(self) -> Array:
-        """The degrees of each term, in shape (terms, d)."""
+        """The degrees of each term of the series, in shape (terms, d)."""
         terms, varying = self._table[0], self._inputs.varying
         degrees = np.zeros((len(terms), self._inputs.d), dtype=np.int64)
         degrees[:, varying] = as_index_set(terms, len(varying)).dense()
@@ -78,7 +90,7 @@ class LearnedOutputs(Approximation):
 
     @property
     def coefficients(self) -> Array:
-        """In shape (terms,) or (terms, m). docs/storage.md defines the polynomials."""
+        """The series', in shape (terms,) or (terms, m). docs/storage.md defines the polynomials."""
         return read_only(self._per_output(self._table[1]).T)
 
     @property
@@ -89,22 +101,45 @@ class LearnedOutputs(Approximation):
     def __call__(self, x: Any) -> Any:
         """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
         pieces, shape = self._pieces(x)
-        rows = [np.concatenate([f(piece) for piece in pieces]) for f in self._results.predictors]
-        values = rows[0] if self._scalar else np.stack(rows, axis=-1)
-        return values.reshape(shape + values.shape[1:])[()]
+        with serial_blas():
+            rows = [self._held(i, pieces, f) for i, f in enumerate(self._results.predictors)]
+        return self._shaped(rows, shape)
+
+    def interval(self, x: Any, level: float = 0.95) -> tuple[Any, Any]:
+        """The lower and upper ends of an interval for the value of a run at each point.
+
+        Over points that follow the inputs, about the share `level` of them holds the true value,
+        noise included. They widen away from the runs, and where nearby runs were missed.
+        """
+        if not 0 < checks.real("level", level) < 1:
+            raise ValueError(f"level = {level} must be a probability such as 0.95.")
+        pieces, shape = self._pieces(x)
+        with serial_blas():
+            ends = [
+                band(np.concatenate(pieces), self._held(i, pieces, f), level)
+                for i, (band, f) in enumerate(
+                    zip(self._bands, self._results.predictors, strict=True)
+                )
+            ]
+        low, high = zip(*ends, strict=True)
+        return self._shaped(low, shape), self._shaped(high, shape)
 
     def gradient(self, x: Any) -> Array:
         """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input."""
         pieces, shape = self._pieces(x)
         gradient = np.zeros((sum(map(len, pieces)), len(self._errors), self._inputs.d))
-        for i, f in enumerate(self._results.predictors):
-            gradient[:, i, self._inputs.varying] = np.concatenate([f.gradient(p) for p in pieces])
+        with serial_blas():
+            for i, f in enumerate(self._results.predictors):
+                parts = [f.gradient(inner := self._near(p)) * (inner == p) for p in pieces]
+                gradient[:, i, self._inputs.varying] = np.concatenate(parts)
         return gradient.reshape(shape + gradient.shape[2 if self._scalar else 1 :])
 
     def mean(self) -> Any:
+        self._warn_of_assumptions()
         return self._per_output(np.array([part.mean for part, _ in self._parts]))
 
     def variance(self) -> Any:
+        self._warn_of_assumptions()
         return self._per_output(np.array([part.deviation for part, _ in self._parts]) ** 2)
 
     def plot_validation(self, *, output: int = 0, ax: Any = None) -> Any:
@@ -130,13 +165,56 @@ class LearnedOutputs(Approximation):
                 laws = zip(known, self._inputs.laws, strict=True)
                 x = by_name(x, known, {name: law.low for name, law in laws if law.fixed})
         rows, shape = self._inputs.rows(x)
-        if len(rows) and (far := self._far_out(rows)):
+        if len(rows) and (far := self._outside(rows) or self._far_out(rows)):
             warnings.warn(
-                f"{far} lies far beyond the runs, in a tail of its law. The surrogate extrapolates "
-                "there, and may be far off. To cover it, fit again with a range or a wider law.",
+                f"{far} The surrogate extrapolates there, and may be far off. To cover it, fit "
+                "again with a range or a wider law, and runs there.",
                 stacklevel=3,
             )
         return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
+
+    def _shaped(self, rows: Sequence[Array], shape: tuple[int, ...]) -> Any:
+        values = rows[0] if self._scalar else np.stack(rows, axis=-1)
+        return values.reshape(shape + values.shape[1:])[()]
+
+    def _near(self, x: Array) -> Array:
+        """Beyond an observed range polynomials soon explode, so the inputs are held near it."""
+        if not self._inputs.observed:
+            return x
+        low, high = self._inputs.bounds[self._inputs.varying].T
+        return np.asarray(np.clip(x, low - _HELD * (high - low), high + _HELD * (high - low)))
+
+    def _held(self, output: int, pieces: list[Array], f: Predictor) -> Array:
+        """The values. Those beyond an observed range are held near the values of the runs."""
+        values = np.concatenate([f(self._near(piece)) for piece in pieces])
+        if self._inputs.observed:
+            x, runs = np.concatenate(pieces), self._results.values[:, output]
+            low, high = self._inputs.bounds[self._inputs.varying].T
+            beyond, least, most = (
+                ((x < low) | (x > high)).any(axis=1),
+                np.nanmin(runs),
+                np.nanmax(runs),
+            )
+            values[beyond] = np.clip(values[beyond], 2 * least - most, 2 * most - least)
+        return values
+
+    def _outside(self, rows: Array) -> str | None:
+        """An input's value that is well beyond its observed range."""
+        if not self._inputs.observed:
+            return None
+        low, high = self._inputs.bounds.T
+        excess = (
+            np.maximum(low - rows, rows - high)
+            - _OUTSIDE * (high - low)
+            - 1e-6 * abs(low) * (low == high)
+        )
+        if not (found := np.argwhere(excess > 0)).size:
+            return None
+        i, j = found[0]
+        runs = (
+            f"are all at {low[j]:g}" if low[j] == high[j] else f"go from {low[j]:g} to {high[j]:g}"
+        )
+        return f"{self.names[j]} = {rows[i, j]:g} lies far beyond the runs, which {runs}."
 
     def _far_out(self, rows: Array) -> str | None:
         """An input's value that is far from any run, in a predictor's coordinate."""
@@ -144,7 +222,10 @@ class LearnedOutputs(Approximation):
             ends = np.array([rows[:, j].min(), rows[:, j].max()])
             off = np.abs(coordinate(ends) - middle) / span
             if off.max() > _FAR_OUT:
-                return f"{self.names[j]} = {ends[off.argmax()]:g}"
+                return (
+                    f"{self.names[j]} = {ends[off.argmax()]:g} lies far beyond the runs, in a tail "
+                    "of its law."
+                )
         return None
 
     @cached_property
@@ -160,6 +241,24 @@ class LearnedOutputs(Approximation):
         return spans
 
     @cached_property
+    def _bands(self) -> list[Band]:
+        return [Band(self._results, i) for i in range(len(self._errors))]
+
+    @cached_property
+    def _doubt(self) -> str:
+        if not (found := contradictions(self._results.sample)):
+            return ""
+        return (
+            "The statistics assume independent inputs with the fit's distributions, but the points "
+            f"contradict that: {'; '.join(found)}. So they count places where no run lies, and "
+            "where the surrogate may be far off."
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The bands are large, and are made again."""
+        return {key: item for key, item in vars(self).items() if key != "_bands"}
+
+    @cached_property
     def _table(self) -> tuple[Array, Array]:
         return term_table(self._results.predictors, len(self._inputs.varying))
 
@@ -167,7 +266,7 @@ class LearnedOutputs(Approximation):
         parts, runs = [], np.isfinite(self._results.values).sum(axis=0).tolist()
         with serial_blas():
             for f, error, n in zip(self._results.predictors, self._errors, runs, strict=True):
-                part, added = decompose(f, self._inputs, doubt := Doubt(float(error), n))
+                part, added = decompose(f, self._results.sample, doubt := Doubt(float(error), n))
                 parts.append((part, [doubt, added]))
         return parts
 
@@ -183,8 +282,10 @@ class LearnedOutputs(Approximation):
         counts = {"failed": self.n_failed, "outliers" if wild > 1 else "outlier": wild}
         lost = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
         failed = f" ({lost})" if lost else ""
+        count = sum(len(f.parts) - 1 for f in self._results.predictors)
+        others = f" and {count} process{'es' * (count > 1)}" if count else ""
         return (
             f"<Approximation: surrogate of {checks.listing(self.names)}{outputs}, "
-            f"{len(self._table[0]):,} terms from {self.n_samples:,} samples{failed}, "
+            f"{len(self._table[0]):,} terms{others} from {self.n_samples:,} samples{failed}, "
             f"estimated L2 error {errors}>"
         )

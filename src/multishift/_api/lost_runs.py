@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core import checks
-from .._surrogates.inputs.laws import SCORES
 from .._surrogates.learning.failures import failure_region
 from .._surrogates.learning.outliers import FAR
 from .._surrogates.learning.results import Results
@@ -39,7 +38,7 @@ def warn_about_outliers(
     scores = np.zeros(x.shape)
     for j, law in enumerate(inputs.laws):
         if law.table is not None:
-            scores[:, j] = np.abs(np.interp(x[:, j], law.table, SCORES))
+            scores[:, j] = np.abs(law.scores(x[:, j]))
     order = sorted(inputs.varying.tolist(), key=lambda j: -scores[:, j].min())
     lines = []
     for row, point in zip(rows[:_SHOWN], x, strict=False):

@@ -10,7 +10,7 @@ from .._core.types import Array, Function
 from .._files.stored.labels import Labels
 from .._method.sampling.returned import Outputs, joined
 from .._method.sampling.sampling import values_at
-from .._running.designs import next_size
+from .._running.designs import next_size, stored_part
 from .._running.ledger import Ledger
 from .._running.options import Options, Running
 from .._running.program import Program
@@ -38,6 +38,19 @@ class Sampler:
             return layout.extended(size)
         stored = next_size(self._runner.store.series, layout) if size < most else None
         return self._runner.design(layout, stored if stored and stored <= most else size)
+
+    def stored(self, layout: Layout, most: int, one_stage: bool = False) -> Layout:
+        """With the stages that the store has runs of, up to `most` points."""
+        if not self._runner or not (size := next_size(self._runner.store.series, layout)):
+            return layout
+        return stored_part(
+            self._runner.store.series, layout, min(size, most) if one_stage else most
+        )
+
+    @property
+    def workers(self) -> int:
+        """How many runs go at a time."""
+        return self._runner.workers if self._runner else 1
 
     def values(self, layout: Layout) -> Array:
         """At all its points, which begin with those of the last call."""

@@ -24,6 +24,7 @@ from .analysis import Approximation, read_only
 class SeriesApproximation(Approximation):
     """A Fourier or cosine series on a box, on which the inputs are uniform."""
 
+    _absent = {"interval": "Only a surrogate has intervals. Use surrogate(), or error_estimate."}
     _poor_cure = (
         "Do not choose weights from them. Use surrogate(), which learns its terms, or more samples."
     )

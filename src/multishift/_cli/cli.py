@@ -73,6 +73,33 @@ def _add_decimal(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_learning(parser: argparse.ArgumentParser, outputs: str) -> None:
+    parser.add_argument(
+        "--column",
+        action="append",
+        help=f"an output, by name or by number from 1; may be repeated (default: {outputs})",
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a column to ignore, whatever it holds; may be repeated",
+    )
+    parser.add_argument(
+        "--keep-outliers",
+        action="store_true",
+        help="fit even the runs that look like nonsense, which a surrogate otherwise leaves out",
+    )
+    for option, choices, what in (
+        ("--model", checks.MODELS, "series gives a surrogate of polynomials alone"),
+        ("--transform", checks.TRANSFORMS, "what a surrogate learns in place of each output"),
+    ):
+        parser.add_argument(option, choices=choices, default="auto", help=f"{what} (default: auto)")
+    _add_decimal(parser)
+    _add_output(parser, "fit.nc", "the approximation")
+
+
 def _add_running(run: argparse.ArgumentParser) -> None:
     run.usage = "multishift run DESIGN [OPTIONS] -- COMMAND ..."
     run.epilog = "In the command, {name} stands for an input: -- ./solve {length} {load}"
@@ -104,6 +131,15 @@ def _add_running(run: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME=PATTERN",
         help=r"find each output among other text, as in 'gain=gain\s*=\s*(\S+)'",
+    )
+    adaptive = run.add_argument_group("runs chosen by the fit")
+    adaptive.add_argument("--adaptive", action="store_true", help="go on beyond the design")
+    adaptive.add_argument("--budget", type=_number, help="the runs in all")
+    adaptive.add_argument(
+        "--extended",
+        default="extended.nc",
+        metavar="FILE",
+        help="the larger design, which fit then needs (default: extended.nc)",
     )
     run.add_argument("--shell", action="store_true", help="let a shell run the command")
     run.add_argument("--clean", action="store_true", help="delete the folders of good runs")
@@ -151,8 +187,8 @@ def build_parser() -> argparse.ArgumentParser:
     paper.add_argument("--strategy", choices=checks.STRATEGIES, help="default: adaptive")
     paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
 
-    extend = command("extend", "Add points to a design that was made with --inputs.")
-    extend.add_argument("design", help="the file that design or extend wrote")
+    extend = command("extend", "Add points to a surrogate's design, or let its fit choose them.")
+    extend.add_argument("design", help="the file that design, extend, fit or learn wrote")
     extend.add_argument(
         "--budget", type=_number, required=True, help="the samples in all, old and new"
     )
@@ -177,30 +213,30 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         help="the store that run wrote, or text or NetCDF with a row for each point; - is stdin",
     )
-    fit.add_argument(
-        "--column",
-        action="append",
-        help="an output, by name or by number from 1; may be repeated (default: all)",
+    _add_learning(fit, "all")
+
+    learn = command("learn", "Learn a surrogate from a table of runs that exist already.")
+    learn.add_argument(
+        "runs", help="text or NetCDF with inputs and outputs in each row; - is stdin"
     )
-    fit.add_argument(
-        "--ignore",
-        action="append",
+    learn.add_argument(
+        "--inputs",
+        action="extend",
+        nargs="+",
         default=[],
-        metavar="COLUMN",
-        help="a column to ignore, whatever it holds; may be repeated",
+        metavar="NAME",
+        help="their columns, or a file of their laws as for design (default: all other numbers)",
     )
-    fit.add_argument(
-        "--keep-outliers",
-        action="store_true",
-        help="fit even the runs that look like nonsense, which a surrogate otherwise leaves out",
-    )
-    _add_decimal(fit)
-    _add_output(fit, "fit.nc", "the approximation")
+    _add_learning(learn, "those headed like y, or all but --inputs")
 
     evaluate = command("eval", "Evaluate an approximation.")
-    evaluate.add_argument("approximation", help="the file that fit wrote")
+    evaluate.add_argument("approximation", help="the file that fit or learn wrote")
     evaluate.add_argument("points", help="text or NetCDF with one point a row; - is stdin")
     evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
+    evaluate.add_argument(
+        "--interval", action="store_true", help="add the ends of a surrogate's interval"
+    )
+    evaluate.add_argument("--level", type=_number, help="of that interval (default: 0.95)")
     _add_decimal(evaluate)
     _add_output(evaluate, None, "CSV or .nc")
 

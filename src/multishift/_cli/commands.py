@@ -14,8 +14,7 @@ import numpy as np
 from .._api import api
 from .._api.analysis import Approximation
 from .._api.api import load
-from .._api.designs import Design, SurrogateDesign
-from .._api.lost_runs import warn_about_failures, warn_about_outliers
+from .._api.designs import Design, Surrogate, SurrogateDesign
 from .._core import checks, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
@@ -25,6 +24,7 @@ from .._files.typed.lattice_files import lattice_text, read_lattice, write_latti
 from .._method.lattice.cbc import cbc
 from .._method.space.space import Space
 from .facts import as_json, as_text, facts_of, inputs_of
+from .learning import from_table, inputs_file, learned, options_of
 from .running import run_program, store_facts, stored_values
 
 T = TypeVar("T", Design, Approximation)
@@ -145,8 +145,8 @@ def _from_space(arguments: Namespace) -> Design:
 
 def _extend(arguments: Namespace) -> None:
     _check_outputs([arguments.output, arguments.points], [arguments.design], arguments.force)
-    design = _load(arguments.design, Design)
-    if not inputs_of(design):
+    design = load(arguments.design)
+    if not isinstance(design, SurrogateDesign | Surrogate):
         raise ValueError(
             f"{arguments.design} was made without --inputs, and cannot be extended. Start again "
             "with `multishift design --inputs FILE --budget n`."
@@ -180,15 +180,26 @@ def _fit(arguments: Namespace) -> None:
         choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
         read = read_values(paths, design._target(), choices)
     if isinstance(design, SurrogateDesign):
-        fit = design._learn(read.array, None, arguments.keep_outliers)._labelled(read.labels)
-        warn_about_failures(fit._results)
-        warn_about_outliers(fit._results, fit.output_names, "--keep-outliers")
+        fit = learned(design, read.array, read.labels, options_of(arguments))
         approximation: Approximation = fit
+    elif (arguments.model, arguments.transform) != ("auto", "auto"):
+        raise ValueError("--model and --transform are for a design that was made with --inputs.")
     else:
         approximation = design.fit(read.array)._labelled(read.labels)
     _warn_if_poor(approximation, None if inputs else read.array)
-    approximation.save(arguments.output)
-    print(f"{read.report}Wrote {arguments.output}: {repr(approximation).partition(': ')[2][:-1]}.")
+    _save(approximation, arguments.output, read.report)
+
+
+def _learn(arguments: Namespace) -> None:
+    _check_outputs([arguments.output], [arguments.runs, inputs_file(arguments)], arguments.force)
+    fit = from_table(arguments)
+    _warn_if_poor(fit, None)
+    _save(fit, arguments.output)
+
+
+def _save(approximation: Approximation, path: str, report: str = "") -> None:
+    approximation.save(path)
+    print(f"{report}Wrote {path}: {repr(approximation).partition(': ')[2][:-1]}.")
 
 
 def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
@@ -261,6 +272,7 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "run": _run,
     "runs": _runs,
     "fit": _fit,
+    "learn": _learn,
     "eval": _evaluate,
     "info": _info,
     "cbc": _cbc,

@@ -6,6 +6,7 @@ from argparse import Namespace
 import numpy as np
 
 from .._api.analysis import Approximation
+from .._api.designs import Surrogate
 from .._core.headings import check_headings, unused
 from .._core.types import Array
 from .._files.tables.columns import is_value_word
@@ -15,14 +16,17 @@ from .facts import inputs_of
 
 
 def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, Array]:
-    """The index, inputs, values and gradients; the user's other columns; the named outputs."""
+    """The index, inputs, values, gradients and intervals; the user's other columns; the named outputs."""
     names, labels = approximation.names, approximation._labels
     netcdf, learned = is_netcdf_name(arguments.output or ""), bool(inputs_of(approximation))
     check_headings(names, netcdf)
     points = read_points(
         arguments.points, approximation.inputs, learned, labels.inputs, arguments.decimal
     )
-    values, word = approximation(points.x), unused("value", names, r"{0}\d*|d{0}\d*_d.+")
+    pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * (
+        arguments.interval or bool(arguments.level)
+    )
+    values, word = approximation(points.x), unused("value", names, pattern)
     columns = point_columns(points.x, names) | _named(word, values)
     if points.index:
         columns[next(iter(columns))] = carried(points.index, netcdf)
@@ -30,6 +34,14 @@ def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, A
         gradient = approximation.gradient(points.x)
         for j, name in enumerate(names):
             columns |= _named(f"d{word}", gradient[..., j], f"_d{name}")
+    if arguments.interval or arguments.level is not None:
+        if not isinstance(approximation, Surrogate):
+            raise ValueError("Only a surrogate has intervals: make its design with --inputs.")
+        level = 0.95 if arguments.level is None else arguments.level
+        for end, ends in zip(
+            ("_low", "_high"), approximation.interval(points.x, level), strict=True
+        ):
+            columns |= _named(word, ends, end)
 
     def add(name: str, suffix: str, column: Array) -> None:
         name = re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column" if netcdf else name

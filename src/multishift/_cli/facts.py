@@ -61,6 +61,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         **({"outliers": tuple(wild.tolist())} if wild.size else {}),
         "terms": len(stored.coefficients),
         "transform": tuple(stored.transform),
+        "members": stored.members,
         "error_estimate": stored.error_estimate,
         "mean": stored.mean(),
         "variance": stored.variance(),
@@ -141,7 +142,9 @@ def _plain(value: Any) -> Any:
 
 def _shown(value: Any) -> str:
     if isinstance(value, tuple):
-        return " ".join(value)
+        return ("  |  " if value and isinstance(value[0], dict) else " ").join(map(_shown, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {weight:.2f}" for name, weight in value.items())
     if isinstance(value, np.ndarray):
         return ("  |  " if value.ndim > 1 else " ").join(map(_shown, value))
     return f"{value:.6g}" if isinstance(value, float | complex) else str(value)

@@ -4,10 +4,15 @@ import re
 import warnings
 from argparse import Namespace
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .._api.adaptive import adapted
+from .._api.api import load
 from .._api.designs import Design, SurrogateDesign
-from .._api.sampler import causes, complete_values
+from .._api.sampler import Sampler, causes, complete_values
 from .._core import checks
 from .._core.types import Array
 from .._files.stored.labels import Labels
@@ -16,6 +21,8 @@ from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
 from .._running.store import Changed, Store
+from .._surrogates.designs.layout import Layout
+from .._surrogates.learning.options import Learning
 
 
 def run_program(design: Design, arguments: Namespace) -> None:
@@ -34,9 +41,14 @@ def run_program(design: Design, arguments: Namespace) -> None:
     keys = "store", "workers", "timeout", "retry_failed", "if_changed"
     options = Options(**{key: getattr(arguments, key) for key in keys})
     points = design._layout if isinstance(design, SurrogateDesign) else design.points()
+    budget = _budget(design, arguments)
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
             before = len(runner.store.series.runs)
+            if budget and isinstance(points, Layout):
+                points = adapted(Sampler(program, runner, False), points, budget, False, Learning())
+                design = SurrogateDesign(points)
+                design.save(arguments.extended)
             ledger = runner.run(points)
             new = len(runner.store.series.runs) - before
     except Changed as change:
@@ -49,6 +61,27 @@ def run_program(design: Design, arguments: Namespace) -> None:
             stacklevel=1,
         )
     print(f"Wrote {new:,} runs to {arguments.store}, which has all {design.n_samples:,} points.")
+    if budget:
+        print(f"Wrote their design to {arguments.extended}, which `multishift fit` needs.")
+
+
+def _budget(design: Design, arguments: Namespace) -> int | None:
+    """That of --adaptive. Its design may replace only one that began with the same points."""
+    if arguments.adaptive != (arguments.budget is not None):
+        raise ValueError("--adaptive and --budget go together, as in --adaptive --budget 200.")
+    if not arguments.adaptive:
+        return None
+    if not isinstance(design, SurrogateDesign):
+        raise ValueError("--adaptive needs a design that was made with --inputs.")
+    path, budget = Path(arguments.extended), design.n_samples + design._more(arguments.budget)
+    if not path.parent.is_dir():
+        raise ValueError(f"{path} must be a file in a folder that exists.")
+    if path.exists():
+        old = None if path.samefile(arguments.design) else load(path)
+        own = isinstance(old, SurrogateDesign) and old.n_samples <= budget
+        if not (own and old and np.array_equal(old.points()[: design.n_samples], design.points())):
+            raise ValueError(f"{path} holds something else. Name another file with --extended.")
+    return budget
 
 
 def _patterns(words: list[str]) -> dict[str, str]:

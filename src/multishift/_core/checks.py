@@ -27,6 +27,8 @@ STRATEGIES = (
     "compact",
 )
 RANDOM_STRATEGIES = ("probabilistic", "simplified")
+MODELS = ("auto", "series")
+TRANSFORMS = ("auto", "none", "log", "reciprocal", "square")
 IF_CHANGED = ("stop", "reuse", "rerun")
 
 

@@ -1,16 +1,16 @@
 """The design that makes the most of a store's runs.
 
-A store keeps the lattices that were sampled, so a larger budget extends them, even if a later
+A store keeps the stages that were sampled, so a larger budget extends them, even if a later
 multishift would choose others.
 """
 
 import warnings
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._surrogates.designs.layout import Layout
-from .._surrogates.designs.stages import Stage
+from .._surrogates.designs.stages import Listed, Stage
 from .journal import Entry
 from .ledger import Ledger
 from .store import Series
@@ -26,25 +26,32 @@ def entries_of(layout: Layout) -> list[Entry]:
 
 def continued(series: Series, start: Layout, budget: int) -> Layout:
     """A layout with `budget` points that begins with those of `start`."""
-    best, most = None, -1
-    for stored in _continuations(series, start):
-        layout = _cut(stored, budget)
-        done = np.array(list(Ledger(series, layout.sample.points, start.inputs).best), dtype=int)
-        last = layout.stages[-1]
-        whole = last.count == stored.stages[len(layout.stages) - 1].count
-        if not whole and 4 * (done >= len(layout) - last.count).sum() < last.count:
-            # Part of a stage covers the inputs less well than a new stage, and would save little.
-            layout = Layout(layout.inputs, layout.stages[:-1])
-        if len(layout) >= len(start) and (saved := (done < len(layout)).sum()) > max(most, 0):
-            best, most = layout, saved
-    best = start if best is None else best
-    if best.stages and len(best) == budget < best.stages[0].N - 2:
+    best = stored_part(series, start, budget)
+    if len(best) == budget and isinstance(first := best.stages[0], Stage) and budget < first.N - 2:
         warnings.warn(
             f"The store holds a larger design, whose first {budget:,} points cover the inputs "
             "unevenly. Ask for its whole budget, which costs only the runs that it lacks.",
             stacklevel=4,
         )
     return best if len(best) == budget else best.extended(budget)
+
+
+def stored_part(series: Series, start: Layout, budget: int) -> Layout:
+    """The stored one with the most runs that begins with those of `start`, up to `budget`."""
+    best, most = None, -1
+    for stored in _continuations(series, start):
+        layout = _cut(stored, budget)
+        done = np.array(list(Ledger(series, layout.sample.points, start.inputs).best), dtype=int)
+        last = layout.stages[-1]
+        whole = (
+            isinstance(last, Listed) or last.count == stored.stages[len(layout.stages) - 1].count
+        )
+        if not whole and 4 * (done >= len(layout) - last.count).sum() < last.count:
+            # Part of a stage covers the inputs less well than a new stage, and would save little.
+            layout = Layout(layout.inputs, layout.stages[:-1])
+        if len(layout) >= len(start) and (saved := (done < len(layout)).sum()) > max(most, 0):
+            best, most = layout, saved
+    return start if best is None else best
 
 
 def next_size(series: Series, start: Layout) -> int | None:
@@ -57,16 +64,18 @@ def next_size(series: Series, start: Layout) -> int | None:
 
 def _continuations(series: Series, start: Layout) -> list[Layout]:
     layouts = [
-        Layout(start.inputs, tuple(_stage(**entry) for entry in stages))
-        for stages in series.designs
+        Layout(start.inputs, tuple(_stage(entry) for entry in stages)) for stages in series.designs
     ]
     begun = entries_of(start)
     longer = (layout for layout in layouts if len(layout) > len(start))
     return [layout for layout in longer if entries_of(_cut(layout, len(start))) == begun]
 
 
-def _stage(N: int, g: list[int], shifts: list[list[float]], count: int, bend: float) -> Stage:
-    return Stage(N, np.array(g, dtype=np.int64), np.array(shifts), count, bend)
+def _stage(entry: dict[str, Any]) -> Stage | Listed:
+    if "points" in entry:
+        return Listed(np.array(entry["points"], dtype=float), entry["given"])
+    g, shifts = np.array(entry["g"], dtype=np.int64), np.array(entry["shifts"])
+    return Stage(entry["N"], g, shifts, entry["count"], entry["bend"])
 
 
 def _cut(layout: Layout, budget: int) -> Layout:
@@ -74,6 +83,6 @@ def _cut(layout: Layout, budget: int) -> Layout:
     stages = []
     for stage in layout.stages:
         if (count := min(stage.count, budget)) > 0:
-            stages.append(replace(stage, count=count, shifts=stage.shifts[: -(-count // stage.N)]))
+            stages.append(stage.first(count))
         budget -= count
     return Layout(layout.inputs, tuple(stages))

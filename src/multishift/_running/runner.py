@@ -22,7 +22,7 @@ from .identity_format_1 import format_1_parts
 from .ledger import Ledger
 from .meter import Meter
 from .old_fields import warn_about_old_fields
-from .options import Options
+from .options import MAX_WORKERS, Options
 from .parts import UNSEEN, Parts, is_unseen
 from .pools import Pool
 from .program import Program
@@ -88,6 +88,12 @@ class Runner:
         with ExitStack() as stack:
             stack.callback(lambda: self.store.close(self._parts()))
             self._pool.close()
+
+    @property
+    def workers(self) -> int:
+        """How many runs go at a time, or 1 if an executor does not say."""
+        known = self._options.workers or self._pool.width < MAX_WORKERS
+        return self._pool.width if known else 1
 
     def design(self, start: Layout, budget: int) -> Layout:
         """The layout of this size that begins with `start`, and has the most runs in the store."""

@@ -24,6 +24,8 @@ def pack_inputs(inputs: Inputs) -> dict[str, Any]:
         "bounds": (("variable", "end"), inputs.bounds),
         "input_table": ("variable", np.array(which, dtype=np.int32)),
     }
+    if inputs.observed:
+        variables["input_observed"] = (), np.int8(1)
     if rows:
         variables["quantiles"] = ("table", "score"), np.array([np.frombuffer(row) for row in rows])
     if inputs.groups:
@@ -53,7 +55,7 @@ def unpack_inputs(dataset: xr.Dataset) -> Inputs:
         for name, group in zip(names, _words(dataset, "input_group"), strict=True):
             if group:
                 groups[group] = (*groups.get(group, ()), name)
-    return Inputs(tuple(names), tuple(laws), groups or None)
+    return Inputs(tuple(names), tuple(laws), groups or None, "input_observed" in dataset)
 
 
 def _words(dataset: xr.Dataset, name: str) -> list[str]:

@@ -11,11 +11,12 @@ from ..._core.files import PathLike
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
-from ..._surrogates.designs.stages import Stage
+from ..._surrogates.designs.stages import Listed, Stage
 from ..._surrogates.kinds import KINDS
 from ..._surrogates.learning.results import Results
+from ..._surrogates.predictors.blend import Blend
 from ..._surrogates.predictors.predictor import Predictor
-from ..._surrogates.predictors.transform import NAMES, Transform
+from ..._surrogates.predictors.transform import Transform
 from .input_files import pack_inputs, unpack_inputs
 from .labels import Labels
 from .netcdf import write_dataset
@@ -32,7 +33,7 @@ def save_layout(path: PathLike, layout: Layout) -> None:
 def save_results(path: PathLike, results: Results, labels: Labels) -> None:
     """Write a surrogate, with its design and values."""
     dataset = _layout_dataset(Layout.of(results.sample))
-    dataset.update(_packed(results.predictors, len(results.sample.inputs.varying)))
+    dataset.update(_packed_blends(results.predictors, len(results.sample.inputs.varying)))
     dataset["value"] = ("run", "output"), results.values
     dataset["left_out"] = ("run", "output"), results.left_out
     if np.any(results.outliers):
@@ -51,26 +52,49 @@ def unpack_surrogate(dataset: xr.Dataset) -> Layout | Results:
     if len(values) != len(layout):
         raise ValueError("the values are not one for each run")
     errors = floats(dataset, "error_estimate", "output")
-    predictors = _predictors(dataset, len(layout.inputs.varying))
+    predictors = _blends(dataset, len(layout.inputs.varying))
     outliers = "outlier" in dataset and integers(dataset, "outlier", 0, 1, "run", "output") == 1
     scalar = bool(dataset.attrs["scalar"])
     return Results(layout.sample, values, predictors, errors, left_out, scalar, outliers)
 
 
 def _layout_dataset(layout: Layout) -> xr.Dataset:
-    stages = layout.stages
-    own = {
-        "N": ("stage", [stage.N for stage in stages]),
-        "count": ("stage", [stage.count for stage in stages]),
-        "bend": ("stage", [stage.bend for stage in stages]),
-        "g": (("stage", "axis"), [stage.g for stage in stages]),
-        "shifts": (("shift", "axis"), np.concatenate([stage.shifts for stage in stages])),
-    }
-    return xr.Dataset(pack_inputs(layout.inputs) | own)
+    variables = pack_inputs(layout.inputs)
+    if stages := [stage for stage in layout.stages if isinstance(stage, Stage)]:
+        variables |= {
+            "N": ("stage", [stage.N for stage in stages]),
+            "count": ("stage", [stage.count for stage in stages]),
+            "bend": ("stage", [stage.bend for stage in stages]),
+            "g": (("stage", "axis"), [stage.g for stage in stages]),
+            "shifts": (("shift", "axis"), np.concatenate([stage.shifts for stage in stages])),
+        }
+    if lists := {i: stage for i, stage in enumerate(layout.stages) if isinstance(stage, Listed)}:
+        variables |= {
+            "list_place": ("list", list(lists)),
+            "list_count": ("list", [stage.count for stage in lists.values()]),
+            "list_given": ("list", [int(stage.given) for stage in lists.values()]),
+            "list_point": (("point", "variable"), np.vstack([s.points for s in lists.values()])),
+        }
+    return xr.Dataset(variables)
 
 
 def _layout(dataset: xr.Dataset) -> Layout:
-    inputs = unpack_inputs(dataset)
+    inputs, listed = unpack_inputs(dataset), "list_place" in dataset
+    stages: list[Stage | Listed] = [
+        *(_lattices(dataset, inputs) if "N" in dataset or not listed else ())
+    ]
+    if listed:
+        points = inputs.rows(floats(dataset, "list_point", "point", "variable"))[0]
+        lists = split(points, integers(dataset, "list_count", 1, MAX_RUNS, "list"), "list_point")
+        places, given = (
+            integers(dataset, f"list_{key}", 0, MAX_RUNS, "list") for key in ("place", "given")
+        )
+        for place, own, mark in zip(places.tolist(), lists, given.tolist(), strict=True):
+            stages.insert(place, Listed(own, bool(mark)))
+    return Layout(inputs, tuple(stages))
+
+
+def _lattices(dataset: xr.Dataset, inputs: Inputs) -> list[Stage]:
     N = integers(dataset, "N", 3, MAX_RUNS, "stage")
     counts = integers(dataset, "count", 1, MAX_RUNS, "stage")
     g = integers(dataset, "g", 0, MAX_RUNS, "stage", "axis")
@@ -81,7 +105,33 @@ def _layout(dataset: xr.Dataset) -> Layout:
     if g.shape[1] != len(inputs.varying) or S.max() > LANES or not (N % 2).all():
         raise ValueError("the lattices do not suit the inputs")
     shifts = split(floats(dataset, "shifts", "shift", "axis"), S, "shifts")
-    return Layout(inputs, tuple(map(Stage, N.tolist(), g, shifts, counts.tolist(), bends.tolist())))
+    return list(map(Stage, N.tolist(), g, shifts, counts.tolist(), bends.tolist()))
+
+
+def _packed_blends(predictors: Sequence[Predictor], d: int) -> xr.Dataset:
+    """If any is a blend, all members lie along a dimension of their own."""
+    weights, members = zip(*(part for f in predictors for part in f.parts), strict=True)
+    dataset = _packed(members, d)
+    if len(members) == len(predictors):
+        return dataset
+    counts = [len(f.parts) for f in predictors]
+    dataset = dataset.rename_dims(output="member")
+    return dataset.assign(member_weight=("member", list(weights)), member_count=("output", counts))
+
+
+def _blends(dataset: xr.Dataset, d: int) -> tuple[Predictor, ...]:
+    if "member" not in dataset.dims:
+        return _predictors(dataset, d)
+    members = _predictors(dataset.drop_dims("output").rename_dims(member="output"), d)
+    counts = integers(dataset, "member_count", 1, len(members), "output")
+    weights = split(floats(dataset, "member_weight", "member"), counts, "member_weight")
+    if any(not abs(own.sum() - 1) < 1e-9 for own in weights):
+        raise ValueError("member_weight does not sum to 1")
+    ends = np.cumsum(counts).tolist()
+    return tuple(
+        Blend.of(members[end - len(own) : end], own.tolist())
+        for end, own in zip(ends, weights, strict=True)
+    )
 
 
 def _packed(predictors: Sequence[Predictor], d: int) -> xr.Dataset:
@@ -99,8 +149,8 @@ def _packed(predictors: Sequence[Predictor], d: int) -> xr.Dataset:
 
 def _predictors(dataset: xr.Dataset, d: int) -> tuple[Predictor, ...]:
     transforms = list(map(Transform, *(floats(dataset, n, "output").tolist() for n in _TRANSFORM)))
-    if any(transform.power not in NAMES for transform in transforms):
-        raise ValueError("transform_power is unknown")
+    if any(not abs(transform.power) <= 2 for transform in transforms):
+        raise ValueError("transform_power is out of range")
     named = dataset["predictor"].values if "predictor" in dataset else ["series"] * len(transforms)
     kinds = [checks.choice("predictor", str(name), list(KINDS)) for name in named]
     found: dict[int, Predictor] = {}

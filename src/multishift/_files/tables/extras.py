@@ -9,7 +9,7 @@ from .cells import is_missing, is_time, samples
 from .columns import Column, Table, shown
 
 EMPTY, CONSTANT, RISING, ROW_NUMBERS = "empty", "constant", "only rises", "row numbers"
-UNIX_TIMES = "Unix times"
+UNIX_TIMES, SETTING = "Unix times", "a setting"
 # These match whole headings: `damage_index` and `seed_mass` are outputs.
 _REMARK = re.compile(r"notes?|remarks?|comments?|messages?|reason|details?|description|folder|log")
 _ID = re.compile(
@@ -80,7 +80,7 @@ def by_content(table: Table, column: Column, index: Array | None = None) -> str:
     if _CLOCK.fullmatch(column.key) and _is_unix(x):
         return "timestamps"
     if _SETTING.fullmatch(column.key) and column.constant:
-        return "a setting"
+        return SETTING
     if column.constant:
         stems = [re.sub(r"[\d.]+", "", name) for name in (column.name, *table.names)]
         series = stems[0] != column.name and stems[1:].count(stems[0]) > 1  # u_0 beside u_1

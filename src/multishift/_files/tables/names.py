@@ -36,10 +36,10 @@ def numbered_axes(table: Table, columns: list[Column], d: int) -> tuple[Axes, bo
     return {j: numbers[j + 1] for j in range(d) if j + 1 in numbers}, True
 
 
-def lacking(table: Table, names: list[str]) -> str:
+def lacking(table: Table, names: list[str], cure: str = "Does it belong to another design?") -> str:
     """The message for a table without these inputs."""
     headings = checks.listing([name[:60] for name in table.names if name], 12)
     return (
         f"{table.source} has the columns {headings}, and lacks the input "
-        f"{checks.listing([repr(name) for name in names])}. Does it belong to another design?"
+        f"{checks.listing([repr(name) for name in names])}. {cure}"
     )

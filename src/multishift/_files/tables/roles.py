@@ -31,7 +31,7 @@ def read_batch(
         blank_the_stump(table)
     batch.axes = _named(batch, target)
     counters = _counters(batch, target)
-    _find_statuses(batch, counters, target.learned or rows > target.n)
+    find_statuses(batch, counters, target.learned or rows > target.n)
     if place_by_coordinates(batch, counters, target, start):
         check_against_index(batch, counters, target)
     else:
@@ -78,7 +78,7 @@ def _numeric(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.numbers is not None and not column.label]
 
 
-def _find_statuses(batch: Batch, counters: list[Counter], spare: bool) -> None:
+def find_statuses(batch: Batch, counters: list[Counter], spare: bool) -> None:
     """The only column of numbers is the output, even if it is a 0 or 1 headed `failed`."""
     counting = {counter.column for counter in counters}
     others = [column for column in batch.free if column not in counting]

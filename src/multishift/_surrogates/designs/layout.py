@@ -1,4 +1,4 @@
-"""Where a surrogate samples: shifted lattices, stacked in stages, and mapped to the inputs."""
+"""Where a surrogate samples: stages of shifted lattices, mapped to the inputs, or of points."""
 
 import math
 from dataclasses import dataclass
@@ -11,8 +11,9 @@ from scipy.special import ndtr, ndtri
 from ..._core import checks
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
+from . import scatter
 from .sample import MAX_SCORE, Sample
-from .stages import Stage
+from .stages import Listed, Stage
 
 MIN_RUNS = 10
 MAX_RUNS = 2**20
@@ -37,7 +38,7 @@ class Layout:
     """
 
     inputs: Inputs
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[Stage | Listed, ...] = ()
 
     @classmethod
     def of(cls, sample: Sample) -> "Layout":
@@ -47,9 +48,19 @@ class Layout:
         return layout
 
     def extended(self, budget: int) -> "Layout":
-        """With one more stage, to `budget` points in all."""
-        stage = Stage.of(len(self.inputs.varying), budget - len(self), len(self))
-        return Layout(self.inputs, (*self.stages, stage))
+        """To `budget` points in all. After listed points, the new ones first fill their gaps."""
+        layout = self
+        if any(isinstance(stage, Listed) for stage in self.stages):
+            count = min(budget - len(self), scatter.MOST_FILLED)
+            layout = self.with_points(scatter.in_gaps(self.inputs, self.sample.points, count))
+        if len(layout) == budget:
+            return layout
+        stage = Stage.of(len(self.inputs.varying), budget - len(layout), len(layout))
+        return Layout(self.inputs, (*layout.stages, stage))
+
+    def with_points(self, points: Array) -> "Layout":
+        """With a stage of points that were chosen for it."""
+        return Layout(self.inputs, (*self.stages, Listed(points, given=False)))
 
     def __len__(self) -> int:
         return sum(stage.count for stage in self.stages)
@@ -66,16 +77,39 @@ class Layout:
 
     @cached_property
     def sample(self) -> Sample:
-        """The points and their weights.
+        """The points and their weights."""
+        lattices = [stage for stage in self.stages if isinstance(stage, Stage)]
+        if len(lattices) == len(self.stages):
+            x, *weights = self._mapped(lattices)
+            return Sample(self.inputs, x, weights[0], weights[1], self.reach(len(x)), self.stages)
+        parts = [self._mapped([s])[0] if isinstance(s, Stage) else s.points for s in self.stages]
+        x, marks = np.concatenate(parts), [isinstance(s, Listed) and s.given for s in self.stages]
+        ours = ~np.repeat(marks, list(map(len, parts)))
+        weights, levels = np.ones(len(x)), self.inputs.levels(x)
+        for law, column in zip(self.inputs.laws, x[ours].T, strict=True):
+            if law.table is not None and ours.any():
+                weights[ours] *= np.exp(self._fitting(law.scores(column)))
+                weights[ours] /= weights[ours].mean()
+        widened = sum(stage.count for stage in lattices)
+        reach = max(self.reach(max(widened, 2)), -float(ndtri(1 / len(x))))
+        shares, places = scatter.shares(levels), scatter.places(levels)
+        return Sample(self.inputs, x, weights, shares, reach, self.stages, places)
+
+    def _fitting(self, z: Array) -> Array:
+        """The logarithm of the weight that takes widened scores back to their law."""
+        return np.asarray(-(z**2) * (1 - self.widening**-2) / 2)
+
+    def _mapped(self, stages: list[Stage]) -> tuple[Array, Array, Array]:
+        """The points of lattices, and their weights in a fit and in a mean.
 
         The weight in a mean undoes only half of the crowding at the ends of uniform inputs, in the
         exponent. All of it would leave few points that count when there are many inputs.
         """
-        turns = np.concatenate([stage.turns() for stage in self.stages])
+        turns = np.concatenate([stage.turns() for stage in stages])
         x = np.tile(self.inputs.bounds[:, 0], (len(turns), 1))
         fitting, crowding = np.zeros(len(turns)), np.zeros(len(turns))
         wide = self.widening
-        bends = np.concatenate([np.full(stage.count, stage.bend) for stage in self.stages])
+        bends = np.concatenate([np.full(stage.count, stage.bend) for stage in stages])
         for t, j in zip(turns.T, self.inputs.varying, strict=True):
             law = self.inputs.laws[j]
             if law.uniform:
@@ -87,10 +121,9 @@ class Layout:
                 tail = ndtr(-MAX_SCORE / wide)
                 z = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
                 x[:, j] = law.at_scores(z)
-                fitting -= z**2 * (1 - wide**-2) / 2
+                fitting += self._fitting(z)
         both = fitting + crowding
-        weights = np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
-        return Sample(self.inputs, x, *weights, self.reach(len(x)), self.stages)
+        return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of version 0.6.0 holds its sample in another form."""

@@ -19,8 +19,4 @@ def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Arra
 
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
     """The same points under the inputs' laws."""
-    z = normal_points(len(inputs.varying), N, low, high)
-    x = np.tile(inputs.bounds[:, 0], (len(z), 1))
-    for j, scores in zip(inputs.varying, z.T, strict=True):
-        x[:, j] = inputs.laws[j].at_scores(scores)
-    return x
+    return inputs.at_scores(normal_points(len(inputs.varying), N, low, high))

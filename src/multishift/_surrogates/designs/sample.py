@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
-from .stages import Stage
+from .stages import Listed, Stage
 
 MAX_SCORE = 5.0  # no design goes further out in a distribution than so many normal deviations
 
@@ -19,7 +19,8 @@ class Sample:
         weights: Of each point in a fit.
         law_weights: Of each point in a mean under the inputs' distributions.
         reach: The normal score up to which there are points.
-        stages: The lattices that the points lie on, in order, if they do. FFTs can use them.
+        stages: Those of the design, in order.
+        places: A number for each point, which those share that all but coincide, if any may.
     """
 
     inputs: Inputs
@@ -27,9 +28,16 @@ class Sample:
     weights: Array
     law_weights: Array
     reach: float
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[Stage | Listed, ...] = ()
+    places: Array | None = None
 
     @cached_property
     def x(self) -> Array:
         """The columns that vary, which are all that a predictor sees."""
         return self.points[:, self.inputs.varying]
+
+    @property
+    def lattices(self) -> tuple[Stage, ...]:
+        """The stages, if all are lattices. FFTs can use them."""
+        lattices = tuple(stage for stage in self.stages if isinstance(stage, Stage))
+        return lattices if len(lattices) == len(self.stages) else ()

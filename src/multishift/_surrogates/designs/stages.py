@@ -1,7 +1,7 @@
-"""The shifted lattices of a surrogate's design, on the torus."""
+"""The stages of a surrogate's design: shifted lattices on the torus, or points in a list."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -46,10 +46,31 @@ class Stage:
         bend = _BEND if before + count <= (_SMALL_ALONE if d == 1 else _SMALL) else 0.0
         return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
 
+    def first(self, count: int) -> "Stage":
+        """With only so many points."""
+        return replace(self, count=count, shifts=self.shifts[: -(-count // self.N)])
+
     def turns(self) -> Array:
         """The points on the torus, in shape (count, d)."""
         s, n = np.divmod(np.arange(self.count), self.N)
         return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Points on no lattice, with a column for each fixed input too: a user's, if `given`."""
+
+    points: Array
+    given: bool
+
+    @property
+    def count(self) -> int:
+        """Of the points."""
+        return len(self.points)
+
+    def first(self, count: int) -> "Listed":
+        """With only so many points."""
+        return replace(self, points=self.points[:count])
 
 
 @lru_cache(maxsize=16)

@@ -18,11 +18,15 @@ from .salib import is_problem, read_problem
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Independent inputs, in the order of the columns of points."""
+    """Independent inputs, in the order of the columns of points.
+
+    If they are `observed`, their ranges are only those of given points, and others may lie outside.
+    """
 
     names: tuple[str, ...]
     laws: tuple[Law, ...]
     groups: dict[str, tuple[str, ...]] | None = None
+    observed: bool = False
 
     def __post_init__(self) -> None:
         for name in (*self.names, *(self.groups or ())):
@@ -100,6 +104,22 @@ class Inputs:
             ]
         )
 
+    def at_scores(self, z: Array) -> Array:
+        """The points with these normal scores in the inputs that vary."""
+        x = np.tile(self.bounds[:, 0], (len(z), 1))
+        for j, scores in zip(self.varying, z.T, strict=True):
+            x[:, j] = self.laws[j].at_scores(scores)
+        return x
+
+    def levels(self, points: Array) -> Array:
+        """The probability below each coordinate that varies."""
+        from scipy.special import ndtr
+
+        columns = zip(self.varying_laws, points[:, self.varying].T, strict=True)
+        return np.column_stack(
+            [(x - w.low) / (w.high - w.low) if w.uniform else ndtr(w.scores(x)) for w, x in columns]
+        )
+
     def __str__(self) -> str:
         pairs = zip(self.names, self.laws, strict=True)
         return checks.listing([f"{name} ~ {law.label}" for name, law in pairs])
@@ -108,7 +128,7 @@ class Inputs:
         """Points of shape (..., d), or given by name, as new rows, and the shape (...).
 
         With one input the last axis may be left out. Points that miss the support only by
-        rounding move onto its edge.
+        rounding move onto its edge, unless that is `observed`.
         """
         fixed = {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
         read = by_name(x, self.names, fixed)
@@ -125,7 +145,9 @@ class Inputs:
                 f"{checks.listing(self.names)}{', fixed or not' if fixed else ''}.{cure}"
             )
         rows = points.reshape(-1, d)
-        nearest = np.ascontiguousarray(np.clip(rows, *self.bounds.T))
+        nearest = np.ascontiguousarray(
+            np.clip(rows, *((-np.inf, np.inf) if self.observed else self.bounds.T))
+        )
         if not (np.array_equal(nearest, rows) and np.isfinite(rows).all()):
             self._check_rounding(rows, nearest, 2.0**-23 if given.dtype == np.float32 else 2.0**-48)
         return nearest, points.shape[:-1]

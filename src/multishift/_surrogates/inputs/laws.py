@@ -74,6 +74,11 @@ class Law:
         quartic = self._quartic[i] * (t * (1 - t)) ** 2
         return np.asarray(np.clip(start + (cubic + quartic), start, end))
 
+    def scores(self, x: Array) -> Array:
+        """Roughly the inverse of `at_scores`, for a law that has a table."""
+        assert self.table is not None
+        return np.asarray(np.interp(x, self.table, SCORES))
+
     @functools.cached_property
     def _quartic(self) -> Array:
         """The leading error of each cubic, where the law is smooth and it leaves them monotone."""

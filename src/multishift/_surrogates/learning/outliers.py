@@ -5,7 +5,7 @@ a cliff: the other runs show no sign of it, and are fitted far better without it
 end or a heavy tail has a slope, on which other runs lie, and so stays in the fit.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy.stats import rankdata
 from ..._core.types import Array
 from ..predictors.output import Output
 from ..predictors.predictor import Learner
-from .selection import Learned, select
+from .selection import Learned, blended, learn
 
 FAR = 2.5  # the normal score at which a far tail begins
 _SHARE = 0.05  # of the runs, at most: more are a region of their own
@@ -36,39 +36,41 @@ _LEVEL = 0.01  # or that stay so nearly the same, as a solver's stand-in does
 _HARM = 4  # times the usual miss that the runs beyond any other cliff must cause
 
 
-def select_without_outliers(learners: Sequence[Learner], output: Output) -> tuple[Learned, Array]:
-    """What is learned, and the rows that it leaves out."""
-    fit, n = _Fit(learners, output), len(output.rows)
+def learn_without_outliers(first: Learner, others: list[Learner], output: Output) -> Learned:
+    """Its `output` lacks them. The first kind finds them, and the others may clear them."""
+    whole = fit = _Fit(first, output)
     # Where most values are equal, the others are the function's whole point.
-    if n >= _LEAST_RUNS and fit.spread > _ROUNDING * abs(fit.median):
-        most = max(2, int(_SHARE * n))
+    if (n := len(output.rows)) >= _LEAST_RUNS and fit.spread > _ROUNDING * abs(fit.median):
         with np.errstate(all="ignore"):  # nonsense may be near the largest float
-            fit = _cut(fit, most)
-    return fit.learned, np.setdiff1d(output.rows, fit.output.rows)
+            fit = _cut(fit, max(2, int(_SHARE * n)))
+    learned, wild = blended(fit.learned, others), np.setdiff1d(output.rows, fit.output.rows)
+    if learned is fit.learned or not len(wild):
+        return learned
+    found = learned.predictor(output.sample.x[wild])
+    with np.errstate(all="ignore"):
+        true = _foreseen(found - fit.median, output.values[wild] - fit.median)
+    if not true.any():
+        return learned
+    return blended((whole if true.all() else whole.without(wild[~true])).learned, others)
+
+
+def _foreseen(found: Array, true: Array) -> Array:
+    return np.asarray(abs(found - true) < (1 - 1 / _FORESEEN) * np.maximum(abs(found), abs(true)))
 
 
 class _Fit:
     """An output as learned, and how it misses the `values`: by default its own."""
 
     def __init__(
-        self,
-        learners: Sequence[Learner],
-        output: Output,
-        values: Array | None = None,
-        thorough: bool = False,
+        self, learner: Learner, output: Output, values: Array | None = None, thorough: bool = False
     ) -> None:
-        self.output, self.learned = output, select(learners, output, all_folds=thorough)
-        self._learners = learners
+        self.output, self.learned, self._learner = output, learn(learner, output, thorough), learner
         self._values = output.values if values is None else values
         low, self.median, high = np.quantile(output.values[output.rows], [0.16, 0.5, 0.84])
         self.spread = (high - low) / 2  # a standard deviation that outliers leave alone
 
     def without(self, rows: Array, thorough: bool = False) -> "_Fit":
-        values = self.output.values.copy()
-        values[rows] = np.nan
-        return _Fit(
-            self._learners, Output(self.output.sample, values), self.output.values, thorough
-        )
+        return _Fit(self._learner, self.output.without(rows), self.output.values, thorough)
 
     @cached_property
     def predictions(self) -> Array:
@@ -91,10 +93,7 @@ class _Fit:
 
     def foresees(self, rows: Array) -> Array:
         """Marks those of them whose values it predicts roughly."""
-        found, true = self.predictions[rows] - self.median, self._values[rows] - self.median
-        return np.asarray(
-            np.abs(found - true) < (1 - 1 / _FORESEEN) * np.maximum(abs(found), abs(true))
-        )
+        return _foreseen(self.predictions[rows] - self.median, self._values[rows] - self.median)
 
     def continue_trail(self, rows: Array, apart: Array) -> Array:
         """Marks those of them that only carry on a heavy tail of the values not in `apart`.

@@ -12,10 +12,16 @@ from ..designs.sample import Sample
 from ..kinds import KINDS
 from ..predictors.output import Output
 from ..predictors.predictor import Predictor
-from .outliers import select_without_outliers
-from .selection import select
+from .options import Learning
+from .outliers import learn_without_outliers
+from .selection import blended, learn
 
+_REPEAT = 1e-3  # standard deviations within which two values at one place are the same run
 _LEAST_VALUES = 5  # half of the smallest budget: fewer cannot be both learned from and left out
+
+
+class TooFew(ValueError):
+    """So many runs have failed that nothing can be learned."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,11 @@ class Results:
             state |= {"sample": state.pop("layout").sample, "predictors": state.pop("expansions")}
         vars(self).update(state)
 
+    def output(self, i: int) -> Output:
+        """The runs that an output was learned from."""
+        wild = np.broadcast_to(self.outliers, self.values.shape)[:, i]
+        return _distinct(Output(self.sample, self.values[:, i])).without(np.flatnonzero(wild))
+
     @property
     def failed(self) -> Array:
         """Marks the runs that lack any output."""
@@ -55,7 +66,7 @@ class Results:
 
 
 def learn_outputs(
-    sample: Sample, values: Array, progress: bool | None, keep_outliers: bool
+    sample: Sample, values: Array, progress: bool | None, options: Learning
 ) -> Results:
     """Each output is learned by itself, from all the runs in which it is finite and no outlier."""
     if np.iscomplexobj(values):
@@ -66,23 +77,36 @@ def learn_outputs(
     good = np.isfinite(table).sum(axis=0)
     if good.min() < _LEAST_VALUES:
         which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
-        raise ValueError(
+        raise TooFew(
             f"Only {good.min()} of the {len(table):,} runs gave a finite value{which}, and a fit "
             f"needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
         )
+    options.check(table)
     left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
     with serial_blas(), progress_bar("Learning", table.shape[1], "outputs", progress) as bar:
-        learners = [kind.learner(sample) for kind in KINDS.values()]
+        kinds = list(KINDS.values())[: 1 if options.model == "series" else None]
+        first, *others = (kind.learner(sample) for kind in kinds)
         for i, column in enumerate(table.T):
-            if keep_outliers:
-                one = select(learners, Output(sample, column))
+            output = _distinct(Output(sample, column, options.power))
+            if options.keep_outliers:
+                one = blended(learn(first, output), others)
             else:
-                one, wild = select_without_outliers(learners, Output(sample, column))
-                outliers[wild, i] = True
-            learned.append(one)
+                one = learn_without_outliers(first, others, output)
+                outliers[np.setdiff1d(output.rows, one.output.rows), i] = True
+            learned.append((one.predictor, one.error))
             left_out[one.rows, i] = one.predictions
             bar.update()
-    predictors = tuple(one.predictor for one in learned)
-    errors = np.array([one.error for one in learned])
+    predictors, errors = zip(*learned, strict=True)
     marks = outliers if outliers.any() else False  # as a file gives them
-    return Results(sample, table, predictors, errors, left_out, values.ndim == 1, marks)
+    return Results(sample, table, predictors, np.array(errors), left_out, values.ndim == 1, marks)
+
+
+def _distinct(output: Output) -> Output:
+    """Without the runs that only repeat an earlier one, and would pass for proof of no noise."""
+    rows, places = output.rows, output.sample.places
+    if places is None:
+        return output
+    _, first, own = np.unique(places[rows], return_index=True, return_inverse=True)
+    same = np.abs(output.misses(rows, output.values[rows[first[own]]])) < _REPEAT
+    same[first] = False
+    return output.without(rows[same])

@@ -1,4 +1,4 @@
-"""Choose a predictor for one output on runs that it has not seen, and estimate its error."""
+"""Blend predictors of one output by how they do on runs that they have not seen."""
 
 import math
 from collections.abc import Sequence
@@ -8,41 +8,76 @@ import numpy as np
 
 from ..._core.types import Array
 from ..designs.quadrature import law_points
+from ..predictors.blend import Blend
 from ..predictors.output import Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
-from ..predictors.transform import Transform
+from .weighing import weights_of
 
-_TRUSTED = 1e-3  # below this relative error, a transformed predictor may go far beyond the values
+_NEAR_EXACT = 1e-5  # below this relative error no other kind is tried: a process gets no further
+_TRUSTED = 1e-3  # below this one, a transformed predictor may go far beyond the values
 _APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
 _SPARED, _AMONG = 2, 40  # the worst runs that are spared: one for so many that are left out
 _POINTS = 16381  # on which the fits are compared: enough to reach the tails
+_FEWER_POINTS = 4093  # for predictors that are costly to evaluate
 
 
 @dataclass(frozen=True, eq=False)
 class Learned:
     """An output's predictor, its estimated error, and predictions of `rows` made without them."""
 
+    output: Output
+    candidate: Candidate
     predictor: Predictor
     error: float
     rows: Array
     predictions: Array
 
 
-def select(learners: Sequence[Learner], output: Output, all_folds: bool = False) -> Learned:
-    """The best that the learners offer. With `all_folds`, every run is predicted without itself."""
-    values, folds = output.values[output.rows], Folds.of(output, all_folds)
+def learn(learner: Learner, output: Output, all_folds: bool = False) -> Learned:
+    """With the first kind alone. With `all_folds`, every run is predicted without itself."""
+    folds = Folds.of(output, all_folds)
+    (only,) = learner(output, folds, math.inf)
     if output.constant:
-        return Learned(learners[0](output, folds).predictor, 0.0, output.rows, values)
-    rows, x, trials = np.concatenate(folds.held), output.sample.x, []
-    for candidate in (learner(output, folds) for learner in learners):
-        fits = zip(candidate.fits, folds.held, strict=True)
-        trials.append((candidate, np.concatenate([fit(x[fold]) for fit, fold in fits])))
-    best, predictions = min(trials, key=lambda trial: output.score(rows, trial[1]))
-    predictor, error = best.predictor, _estimate(output, best, folds.held, predictions)
+        return Learned(output, only, only.predictor, 0.0, output.rows, output.values[output.rows])
+    return _learned(output, only, folds.held, _predictions(output, only, folds.held))
+
+
+def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
+    """With what other kinds can add. The first stays a member, even with no weight."""
+    output, folds = first.output, Folds.of(first.output)
+    if not learners or first.error <= _NEAR_EXACT * output.deviation:
+        return first
+    own, rows = first.candidate, np.concatenate(folds.held)
+    candidates = [Candidate(own.predictor, *(part[: len(folds.held)] for part in own[1:]))]
+    rival = output.score(rows, first.predictions[: len(rows)])
+    candidates += [each for learner in learners for each in learner(output, folds, rival)]
+    table = np.array([_predictions(output, each, folds.held) for each in candidates])
+    weights = weights_of(output, candidates, folds.held, table)
+    if weights[0] == 1:
+        return first
+    kept = [0, *(1 + np.flatnonzero(weights[1:]))]
+    members, shares = [candidates[i] for i in kept], weights[kept].tolist()
+    best = Candidate(
+        Blend.of([each.predictor for each in members], shares),
+        [Blend.of(fits, shares) for fits in zip(*(each.fits for each in members), strict=True)],
+        weights @ [each.gains for each in candidates],
+    )
+    return _learned(output, best, folds.held, weights[kept] @ table[kept])
+
+
+def _predictions(output: Output, candidate: Candidate, folds: list[Array]) -> Array:
+    fits = zip(candidate.fits, folds, strict=True)
+    return np.concatenate([fit(output.sample.x[fold]) for fit, fold in fits])
+
+
+def _learned(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> Learned:
+    predictor, error = best.predictor, _estimate(output, best, folds, predictions)
     if error < _TRUSTED:
-        trusted = Transform.of(predictor.transform.power, values, trusted=True)
-        predictor = replace(predictor, transform=trusted)
-    return Learned(predictor, error * output.deviation, rows, predictions)
+        weights, members = zip(*predictor.parts, strict=True)
+        trusted = [replace(f, transform=output.transform(f.transform.power, True)) for f in members]
+        predictor = Blend.of(trusted, weights)
+    rows = np.concatenate(folds)
+    return Learned(output, best, predictor, error * output.deviation, rows, predictions)
 
 
 def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> float:
@@ -61,7 +96,8 @@ def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: 
     still = weights * output.misses(rows, final(sample.x[rows])) ** 2
     left_out = np.minimum(squares, np.maximum(cap, still)).sum() / weights.sum()
     inputs = sample.inputs
-    x = law_points(inputs, _POINTS if len(inputs.varying) <= 64 else 1021)[:, inputs.varying]
+    count = 1021 if len(inputs.varying) > 64 else _FEWER_POINTS if final.cost else _POINTS
+    x = law_points(inputs, count)[:, inputs.varying]
     values = final(x) / output.deviation
     apart = [np.mean((fit(x) / output.deviation - values) ** 2) for fit in fits]
     return max(math.sqrt(left_out), _APART * math.sqrt(np.mean(gains**2 * apart)))

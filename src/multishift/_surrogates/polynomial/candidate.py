@@ -5,7 +5,6 @@ winner goes on to learn from all the runs.
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -26,7 +25,8 @@ _TRUST = 0.6  # true errors fall like this power of the model's own mean square,
 
 def learner(sample: Sample) -> Learner:
     """The outputs share the polynomials."""
-    return partial(_candidate, Bases(sample))
+    bases = Bases(sample)
+    return lambda output, folds, _: [_candidate(bases, output, folds)]
 
 
 def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:

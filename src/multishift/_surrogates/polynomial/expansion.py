@@ -48,8 +48,9 @@ class Expansion(Predictor):
 
 
 def term_table(predictors: Sequence[Predictor], d: int) -> tuple[Array, Array]:
-    """The terms of all that are series, and a row of coefficients for each predictor."""
-    series = {i: f for i, f in enumerate(predictors) if isinstance(f, Expansion)}
+    """The terms of all their series, and a row of coefficients for each predictor."""
+    members = ((i, f) for i, whole in enumerate(predictors) for _, f in whole.parts)
+    series = {i: f for i, f in members if isinstance(f, Expansion)}
     terms = np.concatenate([no_terms(d), *(f.terms for f in series.values())])
     terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
     known, table = keys(terms, d), np.zeros((len(predictors), len(terms)))

@@ -53,7 +53,7 @@ class Bases:
         made = {id(law): law for law in self.laws}
         found = {key: families(law, sample.reach) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]
-        self._has_lattice = bool(sample.stages) and all(law.uniform for law in self.laws)
+        self._has_lattice = bool(sample.lattices) and all(law.uniform for law in self.laws)
 
     def basis(self, choice: tuple[int, ...]) -> tuple[Polynomials, ...]:
         """The chosen polynomials."""
@@ -78,11 +78,12 @@ class Models:
 
     def learned(self, model: Model, rows: Array) -> Model:
         """The model after learning from these rows, in rising order, starting from its state."""
+        rows = self.output.usable(model.power, rows)
         sample, n = self.output.sample, len(rows)
         transform, mean, deviation = self.output.scale(model.power)
         basis = self.bases.basis(model.choice)
         lattice = n >= LATTICE_FROM and self.bases.on_lattice(model.choice)
-        bent = sum(stage.count for stage in sample.stages if stage.bend)  # these come first
+        bent = sum(stage.count for stage in sample.lattices if stage.bend)  # these come first
         split = int(np.searchsorted(rows, bent)) if lattice else n
         s, recurrences = blocked(arguments(basis, sample.x[rows[:split]])), stacked(basis)
 
@@ -90,7 +91,7 @@ class Models:
             if not lattice:
                 return DirectOperator(terms, s, recurrences, n)
             upper = DirectOperator(terms, s, recurrences, split) if split else None
-            return LatticeOperator(terms, sample.stages, rows, upper)
+            return LatticeOperator(terms, sample.lattices, rows, upper)
 
         limits = np.array([min(len(p.recurrence), n) for p in basis])
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)

@@ -8,7 +8,7 @@ from ..._core import random
 from ..._core.types import Array
 from ..designs.layout import Layout
 from ..designs.quadrature import law_points
-from ..designs.sample import MAX_SCORE
+from ..designs.sample import MAX_SCORE, Sample
 from ..inputs.inputs import Inputs
 from ..inputs.laws import SCORES, Law
 from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
@@ -25,21 +25,23 @@ _SIZES = 256, 1024, 3584, 12288  # its samples in turn; the last only for a larg
 _NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its tails
 
 
-def shortcut(expansion: Expansion, inputs: Inputs, doubt: Doubt) -> Shortcut:
+def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut:
     """It is exact without a transform.
 
     With one, it is that of a stand-in: the expansion learned again as a plain series, times a
     product of its own slices if that resembles it.
     """
+    inputs = sample.inputs
     if expansion.transform.power == 1:
-        return Shortcut(_decomposition(expansion, inputs, None, doubt), Doubt(0.0, 1))
+        reach = min(sample.reach, Layout(inputs).reach(doubt.samples))
+        return Shortcut(_decomposition(expansion, inputs, None, doubt, reach), Doubt(0.0, 1))
     slices: _Slices | None = _Slices(expansion, inputs.varying_laws)
     x = law_points(inputs, 1021)[:, inputs.varying]
     values = expansion(x) / expansion.transform.unit
     if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
-    exact = _decomposition(plain, inputs, slices, added)
+    exact = _decomposition(plain, inputs, slices, added, Layout(inputs).reach(added.samples))
     return Shortcut(exact, added, partial(_times, plain, slices))
 
 
@@ -99,14 +101,14 @@ def _relearned(
 
 
 def _decomposition(
-    plain: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt
+    plain: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt, reach: float
 ) -> Decomposition:
     """In the tails that its samples did not reach, the series goes on as a parabola.
 
     High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
     """
     laws = inputs.varying_laws
-    tamed = _changed_basis(plain, laws, slices, Layout(inputs).reach(doubt.samples) - 0.25)
+    tamed = _changed_basis(plain, laws, slices, reach - 0.25)
     if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
         return tamed
     return _changed_basis(plain, laws, slices, np.inf)

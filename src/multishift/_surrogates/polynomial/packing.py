@@ -8,9 +8,10 @@ import numpy as np
 from ..._core import checks
 from ..._core.variables import floats, integers, split
 from ..._method.space.packing import pack_frequencies, unpack_frequencies
+from ..predictors.coordinates import COORDINATES
 from ..predictors.transform import Transform
 from .expansion import Expansion
-from .polynomials import COORDINATES, Polynomials
+from .polynomials import Polynomials
 from .terms import LEVELS, MAX_ORDER, as_index_set, from_index_set
 
 

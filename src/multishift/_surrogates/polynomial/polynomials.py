@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._core.types import Array
 from ..inputs.laws import SCORES, Law
+from ..predictors.coordinates import Coordinate
 from .terms import LEVELS
 
-COORDINATES = ("linear", "log", "asinh", "sine")
 _BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
 _DEGREE = 60  # the limit in a logarithm, and under laws that are not uniform
 SINE_DEGREE = 255  # its recurrence is computed, which takes time like the square of this
@@ -20,32 +20,10 @@ _FEW_DEGREES = 12  # a coordinate that is left with fewer is no default
 
 
 @dataclass(frozen=True, eq=False)
-class Polynomials:
-    """p_0 = 1 and p_(k+1) = (a s + b) p_k + c p_(k-1), with (a, b, c) in row k of `recurrence`.
+class Polynomials(Coordinate):
+    """p_0 = 1 and p_(k+1) = (a s + b) p_k + c p_(k-1), with (a, b, c) in row k of `recurrence`."""
 
-    With u = (x - origin) / unit, the coordinate s is u, log u, asinh u or sin u.
-    """
-
-    coordinate: str
-    origin: float
-    unit: float
     recurrence: Array
-
-    def argument(self, x: Array) -> Array:
-        """s. The logarithm stays finite at the end of the support."""
-        u = (x - self.origin) / self.unit
-        if self.coordinate == "log":
-            return np.asarray(np.log(np.maximum(u, 1e-30)))
-        return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
-
-    def slope(self, x: Array) -> Array:
-        """ds / dx."""
-        u = (x - self.origin) / self.unit
-        if self.coordinate == "log":
-            return np.asarray(1 / np.maximum(u, 1e-30) / self.unit)
-        if self.coordinate == "asinh":
-            return np.asarray(1 / np.hypot(1, u) / self.unit)
-        return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
 
     def table(self, x: Array, top: int, scale: Array | float = 1.0) -> Array:
         """scale * p_k(x) for k up to `top`, in shape (top + 1, len(x))."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..._core.types import Array
-from ..predictors.transform import log_spread
+from ..predictors.transform import LOG_RANGE, POWER_RANGE, log_spread
 from .models import LATTICE_FROM, Model, Models
 
 _JUDGES = 2048  # runs that judge a heat on a part, at most
@@ -21,7 +21,6 @@ _LUCK = 50  # over the number of judges: the lead on the folds that may be luck,
 _DECIDED = 100  # until there are so many
 _GRACE, _LATE_GRACE = 30, 3  # how far the lattice's model may trail, and on the last part
 _FLAT = 0.01  # values whose logarithms spread less look the same under every power
-_LOG_RANGE, _POWER_RANGE = 345, 90  # spreads beyond which squares would overflow, or powers' would
 _RECIPROCAL, _SQUARE = 1.3, 1.5  # each is tried unless its side of the logarithm loses by so much
 _HANDICAP = 1.1  # a transform must earn its place, since without one the statistics are exact
 
@@ -106,13 +105,16 @@ class Race:
             choices = [self._models.bases.choice(coordinate) for coordinate in coordinates]
             return min([self._enter(Model(power, choice), heat) for choice in choices])
 
+        if (power := self._output.power) is not None:
+            best(power, "default", *(["linear", "asinh"] if power == 1 else ["log"]))
+            return
         plain = best(1.0, "default", "linear", "asinh")
-        spread = log_spread(self._output.values[self._order])
-        if _FLAT < spread < _LOG_RANGE:
+        spread = log_spread(self._output.values[self._output.signed])
+        if _FLAT < spread < LOG_RANGE:
             log = best(0.0, "default", "log")
-            if log < _RECIPROCAL * plain and spread < _POWER_RANGE:
+            if log < _RECIPROCAL * plain and spread < POWER_RANGE:
                 self._enter(Model(-1.0, self.leader.start.choice), heat)
-            if log > plain / _SQUARE and spread < _POWER_RANGE:
+            if log > plain / _SQUARE and spread < POWER_RANGE:
                 best(2.0, "default")
 
     def _broaden(self, size: int, heat: Heat) -> None:

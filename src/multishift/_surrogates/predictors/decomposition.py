@@ -12,14 +12,10 @@ from ..._method.space.indices import IndexSet
 
 @dataclass(frozen=True)
 class Doubt:
-    """A root mean square error, and the number of samples that it is left over from.
-
-    If it is `sampled`, its variance has been counted in, and only the error of that count is left.
-    """
+    """A root mean square error, and the number of samples that it is left over from."""
 
     error: float
     samples: int
-    sampled: bool = False
 
 
 class Decomposition(ABC):
@@ -44,6 +40,10 @@ class Decomposition(ABC):
         whole = self.closed(np.ones(self.d, dtype=bool))
         first = [self.closed(members) for members in sets]
         return np.array(first), np.array([whole - self.closed(~members) for members in sets])
+
+    def slack(self, sets: Array) -> float:
+        """How far sampling may have moved those indices."""
+        return 0.0
 
     def pairs(self, sets: Array) -> Array:
         """The second-order index of each two rows of marks. NaN where they overlap."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import random
 from ..._core.types import Array
 from ..designs.sample import Sample
-from .transform import Transform
+from .transform import Transform, over_decades, signed
 
 FOLDS = 8  # a fold is an eighth of the runs, so a fit without it is nearly as good as the full one
 # Up to so many runs, so many folds. About 500 left-out runs judge as well as more would.
@@ -16,12 +16,18 @@ _USED = ((320, FOLDS), (1500, 4), (4000, 2))
 
 
 class Output:
-    """The values of one output. Only `rows` succeeded."""
+    """The values of one output. Only `rows` succeeded. `power` is the user's choice, if any."""
 
-    def __init__(self, sample: Sample, values: Array) -> None:
-        self.sample, self.values = sample, values
+    def __init__(self, sample: Sample, values: Array, power: float | None = None) -> None:
+        self.sample, self.values, self.power = sample, values, power
         self.rows = np.flatnonzero(np.isfinite(values))
         self._scales: dict[float, tuple[Transform, float, float]] = {}
+
+    def without(self, rows: Array) -> "Output":
+        """As if these runs had failed."""
+        values = self.values.copy()
+        values[rows] = np.nan
+        return Output(self.sample, values, self.power)
 
     @property
     def constant(self) -> bool:
@@ -34,6 +40,20 @@ class Output:
         transform, _, deviation = self.scale(1.0)
         return transform.unit * deviation
 
+    @cached_property
+    def signed(self) -> Array:
+        """Marks the runs that a power other than 1 can learn from: none, or nearly all."""
+        return signed(self.values)
+
+    @cached_property
+    def keeps_sign(self) -> bool:
+        """Whether no prediction may have the other sign."""
+        return self.power != 1 and over_decades(self.values[self.rows])
+
+    def usable(self, power: float, rows: Array) -> Array:
+        """Those of these runs that this power can learn from."""
+        return rows if power == 1 else rows[self.signed[rows]]
+
     def misses(self, rows: Array, predictions: Array) -> Array:
         """The errors of predictions, over `deviation`."""
         return np.asarray(predictions / self.deviation - self.values[rows] / self.deviation)
@@ -43,12 +63,16 @@ class Output:
         squares = self.misses(rows, predictions) ** 2
         return float(np.sqrt(np.average(squares, weights=self.sample.law_weights[rows])))
 
+    def transform(self, power: float, trusted: bool = False) -> Transform:
+        """To this power."""
+        values = self.values[self.usable(power, self.rows)]
+        return Transform.of(power, values, trusted, self.keeps_sign)
+
     def scale(self, power: float) -> tuple[Transform, float, float]:
         """The transform to this power, and the mean and deviation of the values after it."""
         if power not in self._scales:
-            values, weights = self.values[self.rows], self.sample.weights[self.rows]
-            transform = Transform.of(power, values)
-            g = transform.apply(values)
+            rows, transform = self.usable(power, self.rows), self.transform(power)
+            g, weights = transform.apply(self.values[rows]), self.sample.weights[rows]
             mean = float(np.average(g, weights=weights))
             deviation = float(np.average((g - mean) ** 2, weights=weights)) ** 0.5
             self._scales[power] = transform, mean, deviation or 1.0
@@ -62,12 +86,18 @@ class Folds(NamedTuple):
     held: list[Array]
 
     @classmethod
-    def of(cls, output: Output, every: bool) -> "Folds":
-        """With `every`, each run is in a fold, however many there are."""
-        n = len(output.rows)
-        order = output.rows[np.argsort(random.words(n, 19))]
-        count = None if every else cls.needed(n)
-        return cls(order, np.array_split(order[::-1], min(n, FOLDS))[:count])
+    def of(cls, output: Output, every: bool = False) -> "Folds":
+        """With `every`, each run is in a fold, however many there are.
+
+        Runs at one place share a fold, since each would give the others away.
+        """
+        rows, places = output.rows, output.sample.places
+        own = np.unique(rows if places is None else places[rows], return_inverse=True)[1]
+        ranks = np.argsort(np.argsort(random.words(own.max() + 1, 19)))[own]
+        order, count = rows[np.argsort(ranks, kind="stable")], own.max() + 1
+        sizes = np.array_split(np.bincount(ranks)[::-1], min(count, FOLDS))
+        held = np.split(order[::-1], np.cumsum([size.sum() for size in sizes])[:-1])
+        return cls(order, held[: None if every else cls.needed(len(rows))])
 
     @staticmethod
     def needed(n: int) -> int:

@@ -9,10 +9,35 @@ import numpy as np
 
 from ..._core.types import Array
 from ..designs.sample import Sample
-from ..inputs.inputs import Inputs
 from .decomposition import Decomposition, Doubt
 from .output import Folds, Output
 from .transform import Transform
+
+
+class Outlook(NamedTuple):
+    """The covariances of a predictor's errors, for the choice of further runs among candidates.
+
+    Attributes:
+        variances: Of a run at each candidate, in units of its own.
+        among: Gives one candidate's covariances with all, in those units.
+        across: A row for each candidate: its covariances with the errors at some targets.
+    """
+
+    variances: Array
+    among: Callable[[int], Array]
+    across: Array
+
+
+class Posterior(ABC):
+    """What a predictor knows of its own errors, in its transform's unit and up to a factor."""
+
+    @abstractmethod
+    def spread(self, x: Array, left_out: bool = False) -> Array:
+        """Their size at each point. With `left_out`, as if there were no run at that point."""
+
+    @abstractmethod
+    def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
+        """Once there are runs at all the first points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +63,25 @@ class Predictor(ABC):
     def coordinate(self, axis: int) -> Callable[[Array], Array]:
         """The scale of an input on which to judge how far a point lies beyond the runs."""
         return np.asarray
+
+    def posterior(self) -> Posterior | None:
+        """If it has one. It takes time to make."""
+        return None
+
+    @property
+    def name(self) -> str:
+        """For a user."""
+        return self.kind
+
+    @property
+    def parts(self) -> "list[tuple[float, Predictor]]":
+        """The weights and the members of a blend. Any other predictor is its own."""
+        return [(1.0, self)]
+
+    @property
+    def cost(self) -> int:
+        """How many costly terms a value takes."""
+        return 0
 
 
 class Candidate(NamedTuple):
@@ -65,7 +109,8 @@ class Shortcut(NamedTuple):
     stand_in: Callable[[Array], Array] | None = None
 
 
-Learner = Callable[[Output, Folds], Candidate]
+# The number is the score of the best candidate so far, for a learner that cannot come near it.
+Learner = Callable[[Output, Folds, float], list[Candidate]]
 
 
 class Kind(NamedTuple):
@@ -82,4 +127,4 @@ class Kind(NamedTuple):
     learner: Callable[[Sample], Learner]
     pack: Callable[[Sequence[Any], int], dict[str, Any]]
     unpack: Callable[[Any, int, list[Transform]], Sequence[Predictor]]
-    shortcut: Callable[[Any, Inputs, Doubt], Shortcut] | None = None
+    shortcut: Callable[[Any, Sample, Doubt], Shortcut] | None = None

@@ -11,6 +11,10 @@ import numpy as np
 from ..._core.types import Array
 
 NAMES = {1.0: "none", 0.0: "log", -1.0: "reciprocal", 2.0: "square"}
+LOG_RANGE, POWER_RANGE = 345, 90  # spreads beyond which squares would overflow, or powers' would
+_TOLERANCE = 1e-6  # of the largest value: one of the other sign that is smaller may be rounding
+_ROUNDED = 0.2  # of the runs at most, or they would be missed by a fit that does without them
+_SMALL, _WITNESSES = 0.01, 3  # so many runs, this far below the largest, show values over decades
 _ROOM, _MOST_ROOM = 1.5, 100  # factors beyond the values: the more, the wider those spread
 
 
@@ -24,19 +28,30 @@ class Transform:
     high: float = np.inf
 
     @classmethod
-    def of(cls, power: float, values: Array, trusted: bool = False) -> "Transform":
+    def of(
+        cls, power: float, values: Array, trusted: bool = False, keep_sign: bool = False
+    ) -> "Transform":
         """For values that have one sign, unless the power is 1.
 
         The limits keep a series that strays in a tail from crossing a pole or ruining the
-        variance. They leave far more room above the values if the series is `trusted`.
+        variance. They leave far more room above the values if the series is `trusted`. The power
+        1 has a limit only to `keep_sign`, as every other does.
         """
         unit = float(values[np.argmax(np.abs(values))]) or 1.0
         if power == 1:
-            return cls(power, float(2.0 ** (np.frexp(unit)[1] - 1)))
+            scale = float(2.0 ** (np.frexp(unit)[1] - 1))
+            least = max(1e-300, 1e-300 / scale)
+            ends = ((least, np.inf) if unit > 0 else (-np.inf, -least)) if keep_sign else ()
+            return cls(power, scale, *ends)
         least = float((values / unit).min())
         top = min(_MOST_ROOM / least, 1e20) if trusted else min(_ROOM / least**0.2, _MOST_ROOM)
         ends = np.array([least**2 / _MOST_ROOM, top])
         return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
+
+    @property
+    def name(self) -> str:
+        """That of the nearest power that has one."""
+        return NAMES[min(NAMES, key=lambda power: abs(power - self.power))]
 
     def apply(self, values: Array) -> Array:
         """g."""
@@ -45,21 +60,42 @@ class Transform:
 
     def undo(self, g: Array) -> Array:
         """f."""
+        g = np.clip(g, self.low, self.high)
         if self.power == 1:
             return self.unit * g
-        g = np.clip(g, self.low, self.high)
         return np.asarray(self.unit * (np.exp(g) if self.power == 0 else g ** (1 / self.power)))
 
     def slope(self, g: Array) -> Array:
         """df / dg."""
-        if self.power == 1:
-            return np.full(len(g), self.unit)
         held = np.clip(g, self.low, self.high)
+        if self.power == 1:
+            return np.asarray(self.unit * (held == g))
         return np.asarray(self.undo(g) / (self.power * held if self.power else 1) * (held == g))
 
 
+def signed(values: Array) -> Array:
+    """Marks the values that stand clear of zero, if the others are few and only rounding.
+
+    The largest of the other sign shows how far rounding reaches. NaN is not marked.
+    """
+    sizes = _towards_largest(values)
+    rounding = -np.nanmin(sizes, initial=0)
+    clear = sizes > 2 * rounding
+    few = clear.sum() >= (1 - _ROUNDED) * np.isfinite(values).sum()
+    return np.asarray(clear & (few and rounding < _TOLERANCE))
+
+
+def over_decades(values: Array) -> bool:
+    """Whether they have one sign, but for rounding, and several are tiny against the largest."""
+    sizes = _towards_largest(values)
+    tiny = np.count_nonzero(sizes < _SMALL)
+    return bool(values.any() and sizes.min() > -_TOLERANCE and tiny >= _WITNESSES)
+
+
 def log_spread(values: Array) -> float:
-    """log(largest / least) for values of one sign, and otherwise infinity."""
-    if not ((values > 0).all() or (values < 0).all()):
-        return np.inf
-    return float(np.ptp(np.log(np.abs(values))))
+    """log(largest / least) for values of one sign. With none it is infinite."""
+    return float(np.ptp(np.log(np.abs(values)))) if len(values) else np.inf
+
+
+def _towards_largest(values: Array) -> Array:
+    return np.asarray(values / (values[np.nanargmax(np.abs(values))] or 1.0))

@@ -1,7 +1,7 @@
 """The variance decomposition of any predictor, under the inputs' distributions."""
 
 from ..._core.types import Array
-from ..inputs.inputs import Inputs
+from ..designs.sample import Sample
 from ..kinds import KINDS
 from ..predictors.decomposition import Decomposition, Doubt
 from ..predictors.predictor import Predictor
@@ -13,24 +13,24 @@ _CHECKS = 8192  # points at which a stand-in is compared with the predictor
 _CLOSE, _ROUGH = 1e-3, 0.02
 
 
-def decompose(predictor: Predictor, inputs: Inputs, doubt: Doubt) -> tuple[Decomposition, Doubt]:
+def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decomposition, Doubt]:
     """The decomposition over the inputs that vary, and the error that making it adds.
 
     It comes from the kind's shortcut, if that is exact or close. Otherwise it is sampled.
     """
-    offer, unit = KINDS[predictor.kind].shortcut, predictor.transform.unit
-    shortcut = offer(predictor, inputs, doubt) if offer else None
+    kind, unit = KINDS.get(predictor.kind), predictor.transform.unit
+    shortcut = kind.shortcut(predictor, sample, doubt) if kind and kind.shortcut else None
     if shortcut and not shortcut.stand_in:
         return shortcut.decomposition, shortcut.doubt
 
     def f(x: Array) -> Array:
         return predictor(x) / unit
 
-    aim = Aim(f, inputs.varying_laws)
-    cloud = aim.cloud(_CHECKS)
-    values = f(cloud.x)
-    error = deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
+    aim = Aim(f, sample.inputs.varying_laws)
     if shortcut and (stand_in := shortcut.stand_in):
+        cloud = aim.cloud(_CHECKS)
+        values = f(cloud.x)
+        deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
 
         def miss(x: Array) -> Array:
             return stand_in(x) / unit - f(x)
@@ -40,5 +40,4 @@ def decompose(predictor: Predictor, inputs: Inputs, doubt: Doubt) -> tuple[Decom
         allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
         if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
             return shortcut.decomposition, shortcut.doubt
-    sampled = Sampled(f, unit, aim)
-    return sampled, Doubt(error * abs(unit), sampled.rows, sampled=True)
+    return Sampled(f, unit, aim, predictor.cost), Doubt(0.0, 1)

@@ -23,11 +23,8 @@ def margins(
     linear = unexplained = 0.0
     for doubt in doubts:
         share = 1 / (1 + min(deviation / doubt.error, 1e150) ** 2) if doubt.error else 0.0
-        if doubt.sampled:
-            floor += 3 * math.sqrt(share / doubt.samples)
-        else:  # NaN, where there is no estimate, gives NaN
-            linear += share / doubt.samples
-            unexplained += share
+        linear += share / doubt.samples  # NaN, where there is no estimate, gives NaN
+        unexplained += share
     both = _SPREAD * math.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
     down = both + unexplained * shares * (0.5 if total else 1.5)
     up = both + unexplained * (1 - shares) * (1.5 + unexplained if total else 0.25)

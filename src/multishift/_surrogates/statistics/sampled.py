@@ -3,6 +3,7 @@
 Every variance is a sum of squares with positive weights, and every index is a part of such a sum.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +24,10 @@ _ROUNDS = 5  # each can move the aim by about two deviations, or halve its width
 _AIMING = 4096  # points in a round
 _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
+_TERMS = 2**31  # or costly terms in all those values, which is about as long
+_LEAST_WORK = 2**19
+_COARSE = 4  # times fewer values for indices that should be about twice as far off
+_SLACK = 1.5
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
@@ -144,18 +149,33 @@ class Sampled(Decomposition):
     A main effect is resolved by a quadrature along its input, through every point of a cloud. So a
     sum of functions of one input each comes out exactly, however steep they are.
 
-    Attributes:
-        rows: The size of that cloud.
+    Args:
+        cost: That of a predictor.
     """
 
-    def __init__(self, f: Callable[[Array], Array], unit: float, aim: Aim) -> None:
+    def __init__(self, f: Callable[[Array], Array], unit: float, aim: Aim, cost: int = 0) -> None:
         self.d, self._f, self._aim = len(aim.laws), f, aim
+        self._work = max(_LEAST_WORK, min(_WORK, _TERMS // (cost + 1)))
         cloud = aim.cloud(min(_MOMENTS, 4 * _PIECE // self.d))
         mean, variance = mean_and_variance(cloud.weights(), f(cloud.x))
         self.mean, self.deviation = mean * unit, variance**0.5 * abs(unit)
         # Few inputs can be resolved to high degrees, and so need more nodes.
         self._nodes = max(48, 4096 // self.d**2)
-        self.rows = max(128, min(_WORK, 16 * _WORK // self.d) // (self.d * self._nodes))
+        self._rows = max(128, min(self._work, 16 * self._work // self.d) // (self.d * self._nodes))
+
+    def slack(self, sets: Array) -> float:
+        """The largest change of any, from a count with fewer values."""
+        return (
+            float(np.abs(np.subtract(self.shares(sets), self._coarse.shares(sets))).max()) * _SLACK
+        )
+
+    @cached_property
+    def _coarse(self) -> "Sampled":
+        coarse = copy.copy(self)
+        vars(coarse).pop("_main_effects", None)
+        coarse._work, coarse._rows = self._work // _COARSE, self._rows // _COARSE
+        coarse._nodes -= self._nodes // _COARSE
+        return coarse
 
     def closed(self, members: Array) -> float:
         return float(self.shares(members[None])[0][0])
@@ -183,7 +203,7 @@ class Sampled(Decomposition):
 
     @cached_property
     def _main_effects(self) -> tuple[_Split, list[CubicSpline]]:
-        cloud, tables, curves = self._aim.cloud(self.rows), [], []
+        cloud, tables, curves = self._aim.cloud(self._rows), [], []
         for j, (law, end) in enumerate(zip(self._aim.laws, self._aim.ends, strict=True)):
             z, own = np.linspace(-end, end, self._nodes), np.arange(self.d) == j
             values = self._crossed(cloud.x, own, law.at_scores(z)[:, None])
@@ -195,7 +215,7 @@ class Sampled(Decomposition):
     def _of_groups(self, sets: Array, count: int) -> tuple[Array, Array]:
         """For sets that do not overlap: the rest's parts within each, and that need each."""
         main, curves = self._main_effects
-        cloud = self._aim.cloud(max(64, int((_WORK / count) ** 0.5)))
+        cloud = self._aim.cloud(max(64, int((self._work / count) ** 0.5)))
         effects, tables = _along(curves, cloud), []
         for own in sets:
             values = self._crossed(cloud.x, own, cloud.x[:, own])

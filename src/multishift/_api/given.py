@@ -1,0 +1,79 @@
+"""The values of runs that a user brings, paired with their points."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.types import Array
+from .._files.stored.labels import Labels
+from .._method.sampling.returned import of_points
+
+
+def index_of(table: Any) -> Any:
+    """That of an object of pandas, or of the first in a mapping. Otherwise None."""
+    columns = table.values() if isinstance(table, Mapping) else [table]
+    return next((column.index for column in columns if hasattr(column, "iloc")), None)
+
+
+def paired(values: Any, index: Any, names: Sequence[str]) -> Any:
+    """Values of pandas in the order of given points that had this index, numbered from 0.
+
+    Their own index may have outlived a shuffle, so it cannot be taken for the points' numbers.
+    """
+    if isinstance(values, Mapping) and index_of(values) is not None:
+        return {key: paired(column, index, names) for key, column in values.items()}
+    if not hasattr(values, "iloc"):
+        return values
+    own = values.index
+    if index is not None and len(own) == len(index) and own.is_unique and index.is_unique:
+        if index.isin(own).all():
+            return values.loc[index].reset_index(drop=True)
+        if not _is_plain(own) and not _is_plain(index):
+            raise ValueError(
+                "The points and the values have different indexes, so they may be of different "
+                "runs. Give them one index, or pass arrays to pair them by position."
+            )
+    elif own.is_unique and not own.is_monotonic_increasing:
+        if index is None and not names:  # the points had no index to disagree with
+            return values.reset_index(drop=True)
+        if not set(names) & set(getattr(values, "columns", ())):
+            raise ValueError(
+                "The index of the values is out of order, and is not that of the points. Pass an "
+                "array in the order of points(), or a table that has the inputs' columns too."
+            )
+    return values.reset_index(drop=True)
+
+
+def _is_plain(index: Any) -> bool:
+    return list(index) == list(range(len(index)))
+
+
+def read_values(y: Any, index: Any, n: int) -> tuple[Array, Labels]:
+    """For n points that had this index."""
+    values, names = of_points(paired(y, index, ()), n)
+    if values.ndim not in (1, 2) or len(values) != n or not values.size:
+        raise ValueError(
+            f"There are {n:,} points, but the values have shape {values.shape}. Pass shape "
+            f"({n},), or ({n}, m) for m outputs, with NaN for a failed run."
+        )
+    own = getattr(y, "name", None) if values.ndim == 1 else None
+    return values, Labels.of([own] if isinstance(own, str) else names)
+
+
+def complete_rows(points: Array, names: Sequence[str]) -> Array:
+    """Marks the points that have every input, and warns of the others."""
+    missing = ~np.isfinite(points)
+    if missing.shape[1] == len(names) and missing.any():
+        lacking = [name for name, column in zip(names, missing.T, strict=True) if column.any()]
+        if (empty := np.flatnonzero(missing.all(axis=0))).size:
+            raise ValueError(f"The input {names[empty[0]]!r} has no numbers. Leave it out.")
+        rows = np.flatnonzero(missing.any(axis=1)).tolist()
+        warnings.warn(
+            f"{len(rows):,} of the {len(points):,} runs are left out, since {checks.listing(lacking)} "
+            f"is missing or not finite there: rows {checks.listing(rows)} (counting from 0).",
+            stacklevel=3,
+        )
+    return np.asarray(~missing.any(axis=1))

@@ -1,0 +1,51 @@
+"""The parts of `fit` and `learn` that make a surrogate."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+from .._api.designs import Surrogate, SurrogateDesign
+from .._api.lost_runs import warn_about_failures, warn_about_outliers
+from .._core.types import Array
+from .._files.stored.labels import Labels
+from .._surrogates.designs.given import given_layout, read_given
+from .._surrogates.learning.options import Learning
+
+
+def options_of(arguments: Namespace) -> Learning:
+    """Those that say how to learn."""
+    return Learning(arguments.keep_outliers, arguments.model, arguments.transform)
+
+
+def learned(design: SurrogateDesign, values: Array, labels: Labels, options: Learning) -> Surrogate:
+    """With the warnings about its runs."""
+    fit = design._learn(values, None, options)._labelled(labels)
+    warn_about_failures(fit._results)
+    warn_about_outliers(fit._results, fit.output_names, "--keep-outliers")
+    return fit
+
+
+def inputs_file(arguments: Namespace) -> str | None:
+    """The file that --inputs names, unless it names columns."""
+    words = arguments.inputs
+    typed = len(words) == 1 and words[0].lower().endswith((".yaml", ".yml", ".json", ".txt"))
+    return words[0] if typed or (len(words) == 1 and Path(words[0]).is_file()) else None
+
+
+def from_table(arguments: Namespace) -> Surrogate:
+    """It prints what it took as what before it learns, since that takes a while."""
+    from .._files.tables.given_runs import read_given_runs
+    from .._files.tables.opening import Choices
+    from .._files.typed.read_inputs import read_inputs
+
+    inputs = read_inputs(path) if (path := inputs_file(arguments)) else None
+    chosen = [inputs.names[j] for j in inputs.varying] if inputs else arguments.inputs
+    choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
+    runs = read_given_runs(arguments.runs, chosen, choices, split=not inputs)
+    print(runs.report, flush=True)
+    columns = dict(zip(chosen if inputs else runs.names, runs.points.T, strict=True))
+    design = SurrogateDesign(given_layout(*read_given(columns, inputs)))
+    fit = learned(design, runs.values, runs.labels, options_of(arguments))
+    if doubt := fit._doubt:
+        warnings.warn(f"{doubt} Give the distributions in a file with --inputs.", stacklevel=1)
+    return fit

@@ -1,0 +1,146 @@
+"""A table of runs that no design of ours has made: its inputs beside its outputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core import checks
+from ..._core.files import PathLike
+from ..._core.headings import match_headings
+from ..._core.types import Array
+from ..stored.labels import Labels
+from . import extras
+from .batch import Batch
+from .columns import Column, Table
+from .ends import blank_the_stump, first_line
+from .failed_runs import account_for_failures
+from .names import lacking
+from .opening import Choices, open_table
+from .report import roles_report
+from .roles import find_statuses
+from .text_files import Expected
+
+_CURE = "Name the inputs as in its header, or by their columns' numbers from 1."
+
+
+@dataclass(frozen=True)
+class GivenRuns:
+    """The points in shape (n, d), and their values with NaN for a failed run."""
+
+    points: Array
+    names: list[str]
+    values: Array
+    labels: Labels
+    report: str
+
+
+def read_given_runs(
+    path: PathLike, chosen: Sequence[str], choices: Choices, split: bool
+) -> GivenRuns:
+    """`chosen` names the inputs' columns. By default they are all other columns of numbers.
+
+    With `split`, a name that is no heading may be several with commas between.
+    """
+    table = open_table(path, Expected([*chosen, *choices.outputs], gaps=True), choices)
+    ignored = [c for name in choices.ignored if name not in table.unread for c in table.find(name)]
+    outputs = list(dict.fromkeys(c for name in choices.outputs for c in table.find(name)))
+    batch = Batch(table, outputs, passed=dict.fromkeys(ignored, "as asked"))
+    if table.cut:
+        blank_the_stump(table)
+    lists = (name.split(",") if split and name not in table.names else [name] for name in chosen)
+    columns = (_find(table, name.strip()) for names in lists for name in names if name.strip())
+    batch.axes = dict(enumerate(dict.fromkeys(columns)))
+    if twice := [column for column in batch.axes.values() if column in [*outputs, *ignored]]:
+        raise ValueError(f"{twice[0]} cannot be an input and an output or ignored. Name it once.")
+    batch.outputs = outputs or _outputs(batch)
+    find_statuses(batch, [], spare=True)
+    if not chosen:
+        _choose_inputs(batch)
+    batch.passed |= dict.fromkeys(batch.free, "not chosen")
+    used = {*batch.outputs, *batch.axes.values(), *batch.failed}
+    batch.cut = bool(table.cut and used & set(table.columns[table.cut.kept :]))
+    if table.odd:
+        table.warn(f"{first_line(table)} is taken as a run. If it is a header, begin it with #.")
+    values, points = batch.values(), _points(batch)
+    account_for_failures(batch, values, np.arange(table.rows), learned=True)
+    if (gaps := np.flatnonzero(~(whole := np.isfinite(points).all(axis=1)))).size:
+        missing = [str(c) for j, c in batch.axes.items() if not np.isfinite(points[:, j]).all()]
+        table.warn(
+            f"{checks.listing(missing)} is missing in {table.where(gaps)}, which is left out."
+        )
+    values = values[whole, 0] if values.shape[1] == 1 else values[whole]
+    names = Labels.of([c.name or f"x{j + 1}" for j, c in batch.axes.items()]).outputs
+    names = names or tuple(f"x{j + 1}" for j in batch.axes)
+    report = (
+        f"Read {table.rows:,} rows from {table.source}.\n{roles_report(batch, 'inputs', names)}"
+    )
+    labels = Labels.of([column.name for column in batch.outputs])
+    return GivenRuns(points[whole], list(names), values, labels, report)
+
+
+def _find(table: Table, name: str) -> Column:
+    if found := match_headings([name], table.names).get(0):
+        if len(found) > 1:
+            raise ValueError(f"{table.source} has several columns named {name!r}. Keep one.")
+        return table.columns[found[0]]
+    if not name.isdecimal():
+        raise ValueError(lacking(table, [name], _CURE))
+    return table.find(name)[0]
+
+
+def _outputs(batch: Batch) -> list[Column]:
+    """Without --column: those headed like `y`, or all the numbers that are no chosen input."""
+    table = batch.table
+    numeric = [c for c in batch.free if c.real and not _bookkeeping(table, c)]
+    if found := [column for column in numeric if column.claims_values]:
+        return found
+    if batch.axes:
+        probe = Batch(table, [], axes=batch.axes, passed=batch.passed)
+        find_statuses(probe, [], spare=True)
+        if found := [column for column in numeric if column not in probe.failed]:
+            return found
+    options = checks.listing([str(column) for column in numeric], 24) or "none"
+    raise ValueError(
+        f"{table.source} does not show which columns are outputs. Name each with --column. Its "
+        f"columns of numbers are: {options}."
+    )
+
+
+def _bookkeeping(table: Table, column: Column) -> str:
+    """Why it is no input. A constant or a setting is one, which is fixed."""
+    reason = extras.by_heading(table, column) or extras.by_content(table, column)
+    return "" if reason in (extras.CONSTANT, extras.SETTING) else reason
+
+
+def _choose_inputs(batch: Batch) -> None:
+    table, doubts = batch.table, []
+    for column in batch.free:
+        if column.numbers is None:
+            batch.passed[column] = extras.of_words(table, column)
+            few = column.text is not None and 1 < len(np.unique(column.text)) < table.rows / 3
+            doubts += [column] * (few and not extras.is_remark(column))
+        elif reason := _bookkeeping(table, column):
+            batch.passed[column] = reason
+        elif column.claims_values and not column.layer:
+            batch.passed[column] = "another output"
+        else:
+            batch.axes[len(batch.axes)] = column
+    if doubts:
+        table.warn(
+            f"{checks.listing([str(column) for column in doubts])} holds a few different words, "
+            "and is ignored. If it is an input, write numbers there, or learn each case by itself."
+        )
+    if not batch.axes:
+        raise ValueError(
+            f"{table.source} has no column left for an input. Name them with --inputs."
+        )
+
+
+def _points(batch: Batch) -> Array:
+    table = batch.table
+    if odd := [c for c in batch.axes.values() if c.numbers is not None and not c.real]:
+        raise ValueError(f"{table.source}: {odd[0]} is complex. Give its parts as two inputs.")
+    points = np.column_stack([table.read(column, batch.lost) for column in batch.axes.values()])
+    points[np.asarray(table.short, dtype=int)] = np.nan  # spaces do not show which cell is missing
+    return points

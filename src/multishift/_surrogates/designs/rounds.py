@@ -1,0 +1,24 @@
+"""The sizes through which a design grows when a fit chooses its points.
+
+The study imports this, so it must stay light.
+"""
+
+FIRST = 0.4  # of the budget, on lattices: a fit to fewer runs would lead the others astray
+_LEAST = 20  # runs that can lead at all
+_GROWTH = 0.17  # of the runs so far, in each batch. That makes six, and more gain little.
+
+
+def first_round(budget: int, workers: int = 1) -> int:
+    """The runs before any are chosen."""
+    return _whole(0, max(_LEAST, FIRST * budget), budget, workers)
+
+
+def next_round(done: int, budget: int, workers: int = 1) -> int:
+    """The runs in all after the next batch."""
+    return _whole(done, _GROWTH * done, budget, workers)
+
+
+def _whole(done: int, wanted: float, budget: int, workers: int) -> int:
+    """Every worker gets as many runs, and a small rest joins the last batch."""
+    count = workers * max(1, round(wanted / workers))
+    return budget if budget - done - count < max(1, min(count, wanted) / 2) else done + count

@@ -1,0 +1,49 @@
+"""Points on no lattice: how much of the inputs each stands for, and the gaps between them.
+
+Distances are taken between `Inputs.levels`, where the inputs are uniform on the unit cube.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import ndtr, ndtri
+
+from ..._core import random
+from ..._core.types import Array
+from ..inputs.inputs import Inputs
+from .quadrature import normal_points
+
+_VOTERS, _VOTES = 8191, 4  # points of the distribution, and the nearest runs that each votes for
+_MOST_WEIGHED = 5000  # with more runs, the votes would be mostly chance
+_PLACE = 0.02  # of an even spacing: points that are closer give each other's values away
+# These decide the points, so they must never change.
+MOST_FILLED = 2000  # points at a time, since the time grows like their square
+_CHOICES, _MORE = 12, 500  # candidates for each new point, and besides
+
+
+def shares(levels: Array) -> Array:
+    """About the probability of the region that is nearest to each point, up to a factor."""
+    n, d = levels.shape
+    if n > _MOST_WEIGHED:
+        return np.ones(n)
+    voters = ndtr(normal_points(d, _VOTERS))
+    nearest = KDTree(levels).query(voters, min(n, _VOTES))[1]
+    votes = np.bincount(nearest.ravel(), minlength=n) + 1.0
+    return np.asarray(votes / votes.max())
+
+
+def places(levels: Array) -> Array:
+    """A number for each point, which those share that all but coincide."""
+    cells = np.floor(levels * len(levels) ** (1 / levels.shape[1]) / _PLACE + 0.5**0.5)
+    return np.unique(cells, axis=0, return_inverse=True)[1].ravel()
+
+
+def in_gaps(inputs: Inputs, points: Array, count: int) -> Array:
+    """So many more points. Each is the candidate that lies furthest from all before it."""
+    shape = _CHOICES * count + _MORE, len(inputs.varying)
+    candidates = random.uniform(shape, 37, len(points)) + 2.0**-54
+    squares = KDTree(inputs.levels(points)).query(candidates)[0] ** 2
+    chosen = []
+    for _ in range(count):
+        chosen.append(best := np.argmax(squares.round(12)))
+        np.minimum(squares, ((candidates - candidates[best]) ** 2).sum(axis=1), out=squares)
+    return inputs.at_scores(ndtri(candidates[chosen]))

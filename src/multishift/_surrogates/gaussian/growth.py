@@ -1,0 +1,73 @@
+"""The three processes of an output. Each starts from the one before, and has more to learn."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._core.types import Array
+from .features import Features
+from .likelihood import Likelihood, Parameters
+from .newton import CURVATURE, DIRECTION, Estimate, first_priors, improved
+
+_STEPS = 15, 25, 20  # for each of the three; more changed little
+_RANK = 4  # directions. Three or six did as well.
+_CURVATURES = 160  # so many numbers at most, since a step takes time like their square
+_CURVED_INPUTS = 12  # whose products two directions can then have
+_RUNS_FOR_EACH = 100  # curved direction, beyond those two
+_YIELD = 0.7  # by which the inputs' own log scales fall, to leave the directions work
+_FRESH_NOISE = -18  # a start with less is too stiff to move
+
+
+def start(d: int, powers: tuple[float, float]) -> Estimate:
+    """Its noise is high, since the likelihood is smooth there."""
+    power = float(np.clip(0.5, *powers))
+    return Estimate(Parameters(-7.0, -4.0, power, Features.plain(d)), first_priors(powers))
+
+
+def grown(estimate: Estimate, likelihood: Likelihood) -> list[Estimate]:
+    """All three, from a start. One input has no directions."""
+    plain = along_axes(estimate, likelihood)
+    if len(plain.parameters.features.scales) == 1 or plain.loss == np.inf:
+        return [plain]
+    straight = _with_directions(plain, likelihood)
+    return [plain, straight, _with_curvatures(straight, likelihood)]
+
+
+def along_axes(estimate: Estimate, likelihood: Likelihood) -> Estimate:
+    """Kriging with warped inputs."""
+    return improved(estimate, likelihood, _STEPS[0])
+
+
+def _with_directions(estimate: Estimate, likelihood: Likelihood) -> Estimate:
+    """They start as the principal axes of its gradient: Constantine's active subspace."""
+    features = estimate.parameters.features
+    axes = _principal_axes(features.along_inputs(likelihood.slopes(estimate.parameters)))[:_RANK]
+    lengths = np.linalg.norm(axes * np.exp(features.scales), axis=1, keepdims=True)
+    features = replace(features, scales=features.scales - _YIELD, directions=axes * lengths)
+    priors = np.vstack([estimate.priors, *[DIRECTION] * len(axes)])
+    return improved(_restarted(estimate, features, priors), likelihood, _STEPS[1])
+
+
+def _with_curvatures(estimate: Estimate, likelihood: Likelihood) -> Estimate:
+    """The directions along which it varies most may bend, in the inputs that matter most."""
+    features, slopes = estimate.parameters.features, likelihood.slopes(estimate.parameters)
+    turn = _principal_axes(slopes[len(features.scales) :])
+    sizes = (features.along_inputs(slopes) ** 2).sum(axis=1)
+    inputs = np.argsort(-sizes, kind="stable")[:_CURVED_INPUTS]
+    pairs = inputs[np.array(np.triu_indices(len(inputs)))]
+    count = min(len(turn), _CURVATURES // pairs.shape[1], max(2, slopes.shape[1] // _RUNS_FOR_EACH))
+    curvatures, directions = np.zeros((count, pairs.shape[1])), turn @ features.directions
+    features = replace(features, directions=directions, pairs=pairs, curvatures=curvatures)
+    priors = estimate.priors.copy()
+    priors[-len(turn) :, 1] = 1 / (turn**2 @ (1 / priors[-len(turn) :, 1]))
+    priors = np.vstack([priors, *[CURVATURE] * count])
+    return improved(_restarted(estimate, features, priors), likelihood, _STEPS[2])
+
+
+def _principal_axes(slopes: Array) -> Array:
+    return np.asarray(np.linalg.eigh(slopes @ slopes.T)[1].T[::-1])
+
+
+def _restarted(estimate: Estimate, features: Features, priors: Array) -> Estimate:
+    noise = max(estimate.parameters.noise, _FRESH_NOISE)
+    return Estimate(replace(estimate.parameters, noise=noise, features=features), priors)

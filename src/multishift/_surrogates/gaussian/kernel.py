@@ -1,0 +1,120 @@
+"""The correlation of two points, as a function of their squared distance s.
+
+It is (1 - w) / (1 + s / 2) + w m(sqrt(5 s / 2)), for a roughness w from 0 to 1. The first part is
+analytic. The second is Matern's 5/2 kernel (1 + r + r^2 / 3) exp(-r), averaged over an exponential
+distribution of r's scale. So both are positive definite in every dimension, and need no exp.
+
+Points are the columns of an array.
+"""
+
+import numpy as np
+from numba.extending import register_jitable
+from scipy.linalg import blas
+
+from ..._core.jit import kernel
+from ..._core.simd import load, splat, store
+from ..._core.threads import ordered_map
+from ..._core.types import Array
+
+BLOCK = 32  # points that share SIMD lanes
+_TASK_WORK = 2**22  # points times centres in one piece of work
+
+
+@register_jitable
+def _shape(s: float, w: float) -> tuple[float, float, float]:
+    """The correlation, and its derivatives in s and in w."""
+    s = s if s > 0 else 0.0
+    smooth, r = 1 / (1 + s / 2), np.sqrt(2.5 * s)
+    t = 1 / (1 + r)
+    gap = t * (1 + r * t * (1 + 2 / 3 * r * t)) - smooth
+    slope = (w - 1) / 2 * smooth * smooth - w * (5 / 6) * t * t * t * (1 + 3 * r * t)
+    return smooth + w * gap, slope, gap
+
+
+def squares(a: Array, b: Array, out: Array | None = None) -> Array:
+    """The squared distances, with a row for each point of a."""
+    left, right = np.ones((len(a) + 2, a.shape[1])), np.ones((len(b) + 2, b.shape[1]))
+    left[2:], left[0], right[2:], right[1] = -2 * a, (a * a).sum(axis=0), b, (b * b).sum(axis=0)
+    out = np.empty((a.shape[1], b.shape[1])) if out is None else out
+    blas.dgemm(1.0, right.T, left.T, c=out.T, trans_b=1, overwrite_c=1)
+    return out
+
+
+def correlations(a: Array, b: Array, roughness: float) -> Array:
+    """With a row for each point of a."""
+    table = squares(a, b)
+    correlate(table, roughness, table, False)
+    return table
+
+
+def slopes(a: Array, b: Array, roughness: float, weights: Array) -> Array:
+    """The gradient of `weighted_sum`, in the shape of a."""
+    table = squares(a, b)
+    _differentiate(table.ravel(), roughness)
+    table *= weights
+    return np.asarray(2 * (a * table.sum(axis=1) - b @ table.T))
+
+
+def weighted_sum(a: Array, b: Array, roughness: float, weights: Array) -> Array:
+    """correlations(a, b) @ weights, with the same bits for a point among any others."""
+    n, step = a.shape[1], BLOCK * (1 + _TASK_WORK // (BLOCK * len(weights)))
+    centres, sums = np.ascontiguousarray(b.T), np.zeros(n + -n % BLOCK)
+
+    def piece(low: int) -> None:
+        own = sums[low : low + step]
+        points = np.zeros((len(a), len(own)))
+        points[:, : n - low] = a[:, low : low + step]
+        blocks = points.reshape(len(a), -1, BLOCK).transpose(1, 0, 2).copy()
+        _sum(blocks, centres, roughness, weights, np.empty(BLOCK), own)
+
+    list(ordered_map(piece, range(0, n, step)))
+    return sums[:n]
+
+
+@kernel
+def correlate(table: Array, w: float, out: Array, lower: bool) -> None:
+    """The correlations for a table of squares, or for its `lower` triangle."""
+    for i in range(len(table)):
+        source, target = table[i], out[i]
+        for j in range(i + 1 if lower else len(source)):
+            target[j] = _shape(source[j], w)[0]
+
+
+@kernel
+def weigh_derivatives(
+    table: Array, w: float, inverse: Array, a: Array, gaps: Array, sums: Array
+) -> None:
+    """On lower triangles, with W = inverse - a a^T.
+
+    `table` becomes the derivatives in s, `inverse` their product with W, and `gaps` the derivatives
+    in w. `sums` gains the product of those with W, summed down each column.
+    """
+    for i in range(len(table)):
+        own, weighted, gap, factor = table[i], inverse[i], gaps[i], a[i]
+        for j in range(i + 1):
+            _, own[j], gap[j] = _shape(own[j], w)
+        for j in range(i + 1):
+            weight = weighted[j] - factor * a[j]
+            weighted[j] = weight * own[j]
+            sums[j] += weight * gap[j]
+
+
+@kernel
+def _differentiate(table: Array, w: float) -> None:
+    for i in range(len(table)):
+        table[i] = _shape(table[i], w)[1]
+
+
+@kernel
+def _sum(blocks: Array, centres: Array, w: float, weights: Array, row: Array, sums: Array) -> None:
+    m = centres.shape[1]
+    for block in range(len(blocks)):
+        own = sums[block * BLOCK :]
+        for c in range(len(centres)):
+            s, weight = splat(0.0, BLOCK), weights[c]
+            for k in range(m):
+                step = load(blocks, (block * m + k) * BLOCK, BLOCK) - splat(centres[c, k], BLOCK)
+                s = s + step * step
+            store(row, 0, s)
+            for i in range(len(row)):
+                own[i] += weight * _shape(row[i], w)[0]

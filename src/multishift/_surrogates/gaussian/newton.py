@@ -1,0 +1,102 @@
+"""The most probable parameters of a process, by Newton's method with Levenberg's damping.
+
+The parameters come in groups, each with a normal prior. Those of the features' groups are learned
+too, by MacKay's evidence rule (Neural Computation 4, 1992). So the inputs learn from each other how
+to be scaled and warped, and a direction that the runs do not support fades away.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..._core.types import Array
+from .likelihood import OWN, Likelihood, Parameters
+
+# For each group: the mean and the precision of its prior, and the ends of its range.
+_NOISE = -7, 0.1, -25, 5  # below that, the weights grow until rounding shows in the values
+_ROUGHNESS = -4, 0.1, -20, 8
+_POWER = 0.5, 2
+_SCALE, _BEND, _TWIST = (-1.5, 1, -12, 5), (0, 5, -6, 6), (0, 200, -3, 3)
+DIRECTION, CURVATURE = (0, 3, -1e3, 1e3), (0, 100, -1e3, 1e3)
+_PRECISIONS = 0.3, 1e4  # the range of those that are learned for directions and curvatures
+_ENOUGH = 0.05  # a step that gains less log likelihood is the last
+_TRIES = 6  # of ever shorter steps
+_NOISE_STRIDE = 3  # how far the noise may move in a step, where any other parameter may move by 1
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Parameters, with a row of `priors` for each group, and minus their last log likelihood."""
+
+    parameters: Parameters
+    priors: Array
+    loss: float = np.inf
+
+
+def first_priors(powers: tuple[float, float]) -> Array:
+    """For features without directions, and a power within these ends."""
+    return np.array([_NOISE, _ROUGHNESS, (*_POWER, *powers), _SCALE, _BEND, _TWIST], dtype=float)
+
+
+def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate:
+    """After at most so many steps."""
+    at, priors = estimate.parameters, estimate.priors
+    while (loss := likelihood(at)) == np.inf and at.noise < 0:
+        at = replace(at, noise=at.noise + 2)
+    groups = np.repeat(np.arange(len(priors)), [1] * OWN + list(map(len, at.features.groups)))
+    numbers, damping = at.numbers, 1.0
+    strides = np.r_[_NOISE_STRIDE, np.ones(len(numbers) - 1)]
+    for step in range(steps if loss < np.inf else 0):
+        gradient, curvature = likelihood.derivatives()
+        if step % 2:
+            priors = _learned(priors, groups, numbers, curvature)
+        mean, precision, low, high = priors[groups].T
+        before = loss + precision @ (numbers - mean) ** 2 / 2
+        gradient += precision * (numbers - mean)
+        held = ((numbers <= low) & (gradient > 0)) | ((numbers >= high) & (gradient < 0))
+        gradient[held], curvature[held], curvature[:, held] = 0, 0, 0
+        curvature += np.diag(precision)
+        for _ in range(_TRIES):
+            _, move, fault = lapack.dposv(curvature + np.diag(damping / strides**2), -gradient)
+            if not fault and np.isfinite(move).all():
+                new = np.clip(numbers + move / max(1, np.abs(move / strides).max()), low, high)
+                trial = likelihood(at.with_numbers(new))
+                if (gain := before - trial - precision @ (new - mean) ** 2 / 2) > 0:
+                    break
+            damping = 5 * damping + 1
+        else:
+            break
+        move, numbers, loss = new - numbers, new, trial
+        expected = -move @ (gradient + curvature @ move / 2)
+        if gain > 0.6 * expected:
+            damping /= 4
+        elif gain < 0.25 * expected:
+            damping = 2 * damping + 0.5
+        if gain < _ENOUGH:
+            break
+    return Estimate(at.with_numbers(numbers), priors, loss)
+
+
+def _learned(priors: Array, groups: Array, numbers: Array, curvature: Array) -> Array:
+    """Each number counts as far as the runs, and not its prior, decide it.
+
+    In the three groups with a number for each input, the first guess counts like one or two more.
+    """
+    precision = priors[groups, 1]
+    factor, fault = lapack.dpotrf(curvature + np.diag(precision))
+    if fault:
+        return priors
+    decided = 1 - precision * (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
+    new, count, guess = (
+        priors.copy(),
+        np.bincount(groups, decided),
+        np.array([_SCALE, _BEND, _TWIST]),
+    )
+    inputs, rest = slice(OWN, OWN + 3), slice(OWN + 3, None)
+    sums = np.bincount(groups, decided * numbers)
+    new[inputs, 0] = (sums[inputs] + guess[:, 0]) / (count[inputs] + 1)
+    squares = np.bincount(groups, (numbers - new[groups, 0]) ** 2) + 1e-9
+    new[inputs, 1] = (count[inputs] + 2) / (squares[inputs] + 2 / guess[:, 1])
+    new[rest, 1] = np.clip(count[rest] / squares[rest], *_PRECISIONS)
+    return new

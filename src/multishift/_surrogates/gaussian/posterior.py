@@ -1,0 +1,101 @@
+"""How far a process may be off, and how its errors at two points go together.
+
+A process has one variance everywhere, but a simulator is rough in one place and smooth in another.
+So the variance at a point is scaled by the leave-one-out errors of the runs around it, which have a
+closed form (Dubrule, Math. Geol. 15, 1983).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..._core.types import Array
+from ..predictors.predictor import Outlook, Posterior
+from . import kernel
+
+_PIECE = 2**21  # points times centres that are held at a time
+_NEAR = 3  # a run's say in the local variance falls like this power of its squared distance
+_CORE = 1.0  # but not within so many of its own squared distances to the nearest run
+_FAR = 0.15  # the share of the overall variance in the local one
+_SAME = 1e-12  # a squared distance that is only rounding
+_MOST_RUNS = 3000  # that an outlook takes into account, since its time grows like their cube
+
+
+def factored(z: Array, roughness: float, noise: float) -> tuple[Array, float]:
+    """The upper Cholesky factor of the correlations, and the noise, raised until there is one."""
+    while True:
+        table = kernel.squares(z, z)
+        kernel.correlate(table, roughness, table, True)
+        table.flat[:: len(table) + 1] = 1 + noise
+        factor, fault = lapack.dpotrf(table.T, overwrite_a=1)
+        if not fault:
+            return factor, noise
+        noise *= 10
+
+
+def kriged(factor: Array, values: Array) -> tuple[float, Array]:
+    """The likeliest mean, and the weights."""
+    solved = lapack.dpotrs(factor, np.column_stack([values - values[0], np.ones(len(values))]))[0]
+    mean = solved[:, 0].sum() / solved[:, 1].sum()
+    return float(values[0] + mean), solved[:, 0] - mean * solved[:, 1]
+
+
+class Covariances(Posterior):
+    """Of a process with these values at the features z.
+
+    Args:
+        place: Gives the features of points.
+        steepness: Gives the output's change for one of the process, from features.
+    """
+
+    def __init__(
+        self,
+        place: Callable[[Array], Array],
+        steepness: Callable[[Array], Array],
+        z: Array,
+        values: Array,
+        roughness: float,
+        noise: float,
+    ) -> None:
+        self._place, self._steepness, self._z, self._roughness = place, steepness, z, roughness
+        self._factor, self._noise = factored(z, roughness, noise)
+        self._alone = 1 / (lapack.dtrtri(self._factor)[0] ** 2).sum(axis=1)
+        self._surprises = kriged(self._factor, values)[1] ** 2 * self._alone
+        squares = kernel.squares(z, z)
+        self._core = _CORE * np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
+
+    def spread(self, x: Array, left_out: bool = False) -> Array:
+        pieces = np.array_split(x, 1 + len(x) * len(self._alone) // _PIECE)
+        return np.concatenate([self._spread(self._place(piece), left_out) for piece in pieces])
+
+    def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
+        known, own, z = (self._place(x) for x in (runs[-_MOST_RUNS:], candidates, targets))
+        factor, noise = factored(known, self._roughness, self._noise)
+        explained, seen = (self._whitened(factor, known, each) for each in (own, z))
+
+        def among(i: int) -> Array:
+            prior = kernel.correlations(own[:, i : i + 1], own, self._roughness)[0]
+            return np.asarray(prior - explained[:, i] @ explained)
+
+        across = kernel.correlations(own, z, self._roughness) - explained.T @ seen
+        across *= self._steepness(z) * self._local(kernel.squares(z, self._z)) ** 0.5
+        return Outlook(np.maximum(1 - (explained**2).sum(axis=0), 0) + noise, among, across)
+
+    def _spread(self, z: Array, left_out: bool) -> Array:
+        explained = (self._whitened(self._factor, self._z, z) ** 2).sum(axis=0)
+        variance, squares = np.maximum(1 - explained, 0) + self._noise, kernel.squares(z, self._z)
+        if left_out:
+            rows = np.flatnonzero(squares.min(axis=1) < _SAME)
+            own = squares[rows].argmin(axis=1)
+            variance[rows], squares[rows, own] = self._alone[own], np.inf
+        return np.asarray(self._steepness(z) * np.sqrt(variance * self._local(squares)))
+
+    def _local(self, squares: Array) -> Array:
+        say = (np.abs(squares) + self._core) ** -_NEAR
+        near = say @ self._surprises / say.sum(axis=1)
+        return np.asarray((1 - _FAR) * near + _FAR * self._surprises.mean())
+
+    def _whitened(self, factor: Array, known: Array, z: Array) -> Array:
+        table = kernel.correlations(z, known, self._roughness).T
+        return np.asarray(blas.dtrsm(1.0, factor, table, trans_a=1, overwrite_b=1))

@@ -1,0 +1,83 @@
+"""A Gaussian process as a predictor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._core.types import Array
+from ..predictors.predictor import Posterior, Predictor
+from . import kernel
+from .features import Features
+from .posterior import Covariances
+from .scaling import Scaling
+
+_PIECE = 2**20  # points times centres whose slopes are held at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Process(Predictor):
+    """transform.undo(mean + sum_i weights_i k(x, centres_i)), with k taken in the features.
+
+    Attributes:
+        noise: Its variance over that of the process.
+        values: At the centres, after the transform.
+    """
+
+    kind = "process"
+
+    scaling: Scaling
+    features: Features
+    roughness: float
+    noise: float
+    centres: Array
+    values: Array
+    mean: float
+    weights: Array
+
+    @property
+    def name(self) -> str:
+        if self.features.curvatures.size:
+            return "curved directions"
+        return "directions" if self.features.directions.size else "axes"
+
+    @property
+    def cost(self) -> int:
+        return len(self.weights)
+
+    def __call__(self, x: Array) -> Array:
+        return self.transform.undo(self._level(self._place(x)))
+
+    def gradient(self, x: Array) -> Array:
+        pieces = np.array_split(x, 1 + len(x) * len(self.weights) // _PIECE)
+        return np.concatenate([self._gradient(p) for p in pieces]) if len(x) else np.empty(x.shape)
+
+    def coordinate(self, axis: int) -> Callable[[Array], Array]:
+        return self.scaling.coordinates[axis].argument
+
+    def posterior(self) -> Posterior:
+        return Covariances(
+            self._place, self._steepness, self._z, self.values, self.roughness, self.noise
+        )
+
+    @cached_property
+    def _z(self) -> Array:
+        return self._place(self.centres)
+
+    def _place(self, x: Array) -> Array:
+        return self.features(self.scaling(x))
+
+    def _level(self, z: Array) -> Array:
+        return self.mean + kernel.weighted_sum(z, self._z, self.roughness, self.weights)
+
+    def _steepness(self, z: Array) -> Array:
+        """That of the transform, within the values: beyond them it may vanish or explode."""
+        level = np.clip(self._level(z), self.values.min(), self.values.max())
+        return np.abs(self.transform.slope(level) / self.transform.unit)
+
+    def _gradient(self, x: Array) -> Array:
+        z = self.features(scaled := self.scaling(x))
+        slopes = kernel.slopes(z, self._z, self.roughness, self.weights)
+        inner = self.features.pulled_back(scaled, slopes) * self.scaling.slopes(x)
+        return np.asarray((inner * self.transform.slope(self._level(z))).T)

@@ -1,0 +1,67 @@
+"""The weights of a blend, from its members' errors on left-out runs.
+
+They are Breiman's stacked regressions (Machine Learning 24, 1996), averaged over random weights of
+the runs, since a few runs carry most of the error.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import nnls
+
+from ..._core import random
+from ..._core.types import Array
+from ..predictors.output import Output
+from ..predictors.predictor import Candidate
+
+_DRAWS = 32
+_LEAST = 0.04  # a smaller weight is not worth the time that its member takes to evaluate
+_WORTH = 0.9  # of the first member's error, which a blend must get below: its statistics are exact
+_RELATIVE = 0.05  # how far relative errors count beside absolute ones, for values over decades
+_EVEN = 0.0
+_POW = 0.0
+
+
+def weights_of(
+    output: Output, candidates: Sequence[Candidate], folds: list[Array], predictions: Array
+) -> Array:
+    """`predictions` has a row for each candidate. The weights sum to 1."""
+    rows, sizes = np.concatenate(folds), list(map(len, folds))
+    scale = np.repeat([each.gains for each in candidates], sizes, axis=1)
+    scale *= np.sqrt(output.sample.law_weights[rows])
+    tables = [_normalized(output.misses(rows, predictions) * scale)]
+    if output.keeps_sign and len(candidates) > 1:
+        # On the scale that the last member has found the values to be even in.
+        power = min(max(candidates[-1].predictor.transform.power, 0.01), 1)
+        unit = np.abs(output.values[rows]).max() + 1e-300
+        even = np.abs(predictions / unit) ** power - np.abs(output.values[rows] / unit) ** power
+        tables.append(_RELATIVE**0.5 * _normalized(even * scale))
+    misses = np.hstack(tables)
+    if _POW:
+        size = np.sqrt((misses**2).mean(axis=0))
+        misses = misses / (size + np.median(size)) ** _POW
+        misses = _normalized(misses)
+    draws = -np.log1p(-random.uniform((_DRAWS, len(rows)), 31))
+    weights = np.mean(
+        [_stacked(misses * np.tile(np.sqrt(d), len(tables)), len(rows)) for d in draws], axis=0
+    )
+    weights *= weights >= _LEAST
+    weights /= weights.sum()
+    if np.linalg.norm(weights @ misses) > _WORTH * np.linalg.norm(misses[0]) and weights[0] > 0.5:
+        return np.eye(len(weights))[0]
+    return np.asarray(weights)
+
+
+def _normalized(misses: Array) -> Array:
+    """So that the best row has the norm 1. A far worse one is held where it cannot overflow."""
+    misses = np.clip(np.nan_to_num(misses, nan=1e100), -1e100, 1e100)
+    least = np.linalg.norm(misses, axis=1).min() + 1e-100
+    return np.asarray(np.clip(misses / least, -1e6, 1e6))
+
+
+def _stacked(misses: Array, n: int) -> Array:
+    """The weights that sum to 1 and give the least norm. They are a multiple of this solution."""
+    ridge = np.diag(np.linalg.norm(misses, axis=1) * (_EVEN / n) ** 0.5)
+    system = np.vstack([misses.T, ridge, np.ones(len(misses))])
+    weights = nnls(system, np.eye(1, len(system), len(system) - 1)[0], maxiter=1000)[0]
+    return np.asarray(weights / weights.sum())

@@ -1,0 +1,43 @@
+"""A weighted mean of predictors."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._core.types import Array
+from .predictor import Predictor
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Predictor):
+    """The weights sum to 1. Each member has a transform of its own; this is the heaviest one's."""
+
+    kind = "blend"
+
+    members: tuple[Predictor, ...]
+    weights: tuple[float, ...]
+
+    @classmethod
+    def of(cls, members: Sequence[Predictor], weights: Sequence[float]) -> Predictor:
+        """One member alone stands for itself."""
+        if len(members) == 1:
+            return members[0]
+        return cls(members[int(np.argmax(weights))].transform, tuple(members), tuple(weights))
+
+    @property
+    def parts(self) -> list[tuple[float, Predictor]]:
+        return list(zip(self.weights, self.members, strict=True))
+
+    @property
+    def cost(self) -> int:
+        return sum(member.cost for weight, member in self.parts if weight)
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(sum(weight * member(x) for weight, member in self.parts if weight))
+
+    def gradient(self, x: Array) -> Array:
+        return np.asarray(sum(weight * f.gradient(x) for weight, f in self.parts if weight))
+
+    def coordinate(self, axis: int) -> Callable[[Array], Array]:
+        return self.members[int(np.argmax(self.weights))].coordinate(axis)
