@@ -1,6 +1,7 @@
 """Run each measurement in a fresh process, and print a Markdown table."""
 
 import json
+import math
 import os
 import platform
 import subprocess
@@ -94,43 +95,46 @@ def budget() -> Iterator[Row]:
     for d in (4, 10):
         for basis in BASES:
             small, large = (measure("budget", d, basis, n, threads=2) for n in (10**5, 10**6))
-            time, memory = (large[key] / small[key] for key in ("seconds", "allocated_mb"))
-            yield Row(
-                f"budget of 10^6 against 10^5, d = {d}, {basis}",
-                f"{large['seconds']:.2f} s, {large['allocated_mb']:.0f} MB",
-                f"{small['seconds']:.2f} s, {small['allocated_mb']:.0f} MB",
-                f"{time:.1f}, {memory:.1f}",
-                "at most 15, 12",
-                time <= 15 and memory <= 12,
-                large["peak_mb"],
-            )
+            yield _tenfold(f"budget of 10^6 against 10^5, d = {d}, {basis}", small, large, 15)
 
 
 def kriging() -> Iterator[Row]:
-    """`surrogate` against a Gaussian process, on few and many inputs, uniform and not."""
-    for function in "Ishigami", "Piston", "WingWeight", "Welch20D", "Borehole", "Sulfur":
+    """`surrogate` against a Gaussian process, on formulas and simulators with 3 to 20 inputs."""
+    simulators = "tunnel_gap", "car_jolt", "water_network"
+    for function in "Ishigami", "Piston", "Borehole", "Welch20D", *simulators:
         work = f"surrogate, 1,000 samples, {function}"
         found = measure("against_kriging", function, 1000)
         if "baseline" in found:
-            row = at_most(work, found, 0.25)
-            yield row._replace(baseline=f"{row.baseline} (one kernel: {found['one_kernel']:.2f} s)")
+            yield at_most(work, found, 1)
         else:
             ours = f"{found['seconds']:.2f} s"
-            yield Row(work, ours, "no scikit-learn", "", "at most 0.25", None, found["peak_mb"])
+            yield Row(work, ours, "no scikit-learn", "", "at most 1", None, found["peak_mb"])
+    for function in simulators:
+        found = measure("against_kriging", function, 200)
+        row = at_most(f"surrogate, 200 samples, {function}", {"baseline": math.nan} | found, 1)
+        yield row._replace(target="under 2 s", met=found["seconds"] < 2)
+
+
+def _tenfold(work: str, small: dict[str, Any], large: dict[str, Any], most: int) -> Row:
+    time, memory = (large[key] / small[key] for key in ("seconds", "allocated_mb"))
+    costs = (f"{each['seconds']:.2f} s, {each['allocated_mb']:.0f} MB" for each in (large, small))
+    ratios, met = f"{time:.1f}, {memory:.1f}", time <= most and memory <= 12
+    return Row(work, next(costs), next(costs), ratios, f"at most {most}, 12", met, large["peak_mb"])
 
 
 def _growth(function: str, inputs: str) -> Iterator[Row]:
     smaller = measure("surrogate", function, 1000)
-    for samples, megabytes in (10_000, float("inf")), (100_000, 2000):
+    for samples in 10_000, 100_000:
         found = measure("surrogate", function, samples)
         work = f"surrogate, {samples:,} samples against {samples // 10:,}, {function} ({inputs})"
-        yield at_most(work, found | {"baseline": smaller["seconds"]}, 15, megabytes)
+        yield _tenfold(work, smaller, found, 12)
         smaller = found
 
 
 def uniform() -> Iterator[Row]:
     """Ten times the samples for `surrogate`, with uniform inputs."""
     yield from _growth("Piston", "7 uniform inputs")
+    yield from _growth("car_jolt", "7 uniform inputs")
 
 
 def normal() -> Iterator[Row]:

@@ -1,5 +1,6 @@
-"""`surrogate` on functions of the engineering suite, in processor time without the function's."""
+"""`surrogate` on cases of the engineering suite, in processor time without the function's."""
 
+import tracemalloc
 from typing import Any
 
 from workflow.suite import ours
@@ -17,7 +18,7 @@ def _quickest(case: Case, samples: int, rounds: int) -> Trial:
 
 
 def against_kriging(function: str, samples: int) -> dict[str, Any]:
-    """The baseline fits both of kriging's kernels, as the suite does to reach its error."""
+    """The baseline is one fit of kriging: that of the setting which turns out most accurate."""
     case = Case(function, test_points=TEST_POINTS)
     found = {"seconds": _quickest(case, samples, 2).seconds, "peak_mb": peak_mb()}
     if not installed("kriging"):
@@ -25,7 +26,7 @@ def against_kriging(function: str, samples: int) -> dict[str, Any]:
     from workflow.suite.kriging import kriging
 
     trials = [attempt(case, setting) for setting in kriging(case, samples)]
-    return found | {"baseline": sum(t.seconds for t in trials), "one_kernel": best(trials).seconds}
+    return found | {"baseline": best(trials).seconds}
 
 
 def at_size(function: str, samples: int) -> dict[str, Any]:
@@ -34,4 +35,8 @@ def at_size(function: str, samples: int) -> dict[str, Any]:
     if samples > 10_000:
         _quickest(case, 10_000, 1)
     trial = _quickest(case, samples, 2 if samples <= 10_000 else 1)
-    return {"seconds": trial.seconds, "peak_mb": peak_mb()}
+    (setting,) = ours.surrogate(case, samples)
+    tracemalloc.start()
+    setting.fit(case)
+    allocated = tracemalloc.get_traced_memory()[1] / 1e6
+    return {"seconds": trial.seconds, "allocated_mb": allocated, "peak_mb": peak_mb()}

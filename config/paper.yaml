@@ -60,9 +60,10 @@ comparison:
     corner_peak: {function: corner_peak, basis: cosine, alpha: 2}
     ridge: {function: ridge, basis: cosine, alpha: 1.5, weights: {algebraic: 1}}
 
-# For the targets suite and comparison: functions of UQTestFuns, under their own laws.
+# For the targets suite and comparison: functions of UQTestFuns under their own laws, and simulators.
 suite:
   budgets: [200, 1000, 10000]
+  simulator_budgets: [60, 200, 1000]
   limits: {kriging: 1000, lars: 200}  # the largest budget of each
   cases:
     Borehole_Morris1993: {function: Borehole, laws: Morris1993}
@@ -80,3 +81,19 @@ suite:
     Borehole: {limits: {tasmanian: 1000}}
     DampedOscillator: {limits: {tasmanian: 1000}}
     Sulfur: {limits: {tasmanian: 1000}}
+    # Simulators that the learner was tuned on.
+    aquifer_head: {}
+    brusselator: {}
+    drug_trough: {}
+    filter_surge: {}
+    golf_carry: {}
+    truss_sag: {}
+    # Simulators that it was not.
+    car_jolt: {}
+    column_buckling: {}
+    control_error: {}
+    fermenter_yield: {}
+    fin_tip: {}
+    neuron_recovery: {}
+    tunnel_gap: {}
+    water_network: {}

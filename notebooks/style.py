@@ -40,6 +40,9 @@ _NAMED = {
     "tasmanian": ("#882255", "s"),
     "kriging": (GREEN, "^"),
     "lars": (ORANGE, "D"),
+    "series": (GREY, "x"),
+    "axes": (ORANGE, "s"),
+    "directions": (SKY, "^"),
 }
 _FUNCTIONS = {
     "f1": r"periodic function $\,f_1$",

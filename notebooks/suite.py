@@ -1,23 +1,23 @@
-"""What the engineering suite's tables and figure share."""
+"""What the tables and the figure of the suite's formulas share."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workflow.suite.methods import PEERS, SUITE_METHODS
+from workflow.suite.methods import FORMULA_METHODS, PEERS, SUITE_METHODS
 
 from . import style
 
 ROUNDING = 1e-12  # smaller errors count as this
-OURS = [name for name in SUITE_METHODS if name not in PEERS]
+OURS = [name for name in FORMULA_METHODS if name not in PEERS]
 KEYS = ["budget", "case", "d"]
 
 
 def by_case(trials: pd.DataFrame) -> pd.DataFrame:
     """Each method's error, and ours over the best peer's. With no peer there is no ratio."""
-    errors = trials.pivot(index=KEYS, columns="method", values="error")
-    table = errors.reindex(columns=list(SUITE_METHODS)).rename_axis(columns=None)
+    errors = trials[trials.group == "formula"].pivot(index=KEYS, columns="method", values="error")
+    table = errors.reindex(columns=FORMULA_METHODS).rename_axis(columns=None)
     floored = table.clip(lower=ROUNDING)
     table["best_peer"] = floored[PEERS].dropna(how="all").idxmin(axis=1)
     for name in OURS:
@@ -76,11 +76,13 @@ def _ratios(ax: Any, ratios: pd.Series) -> None:
 
 
 def _panel(ax: Any, rows: pd.DataFrame) -> None:
-    errors, y = rows[list(SUITE_METHODS)].clip(lower=ROUNDING), np.arange(len(rows))
-    for name, method in SUITE_METHODS.items():
+    errors, y = rows[FORMULA_METHODS].clip(lower=ROUNDING), np.arange(len(rows))
+    for name in FORMULA_METHODS:
         if errors[name].notna().any():
             size = {"markersize": 4.5, "zorder": 4} if name == "surrogate" else {"markersize": 4}
-            ax.plot(errors[name], y, ls="", label=method.label, **style.look(name), **size)
+            ax.plot(
+                errors[name], y, ls="", label=SUITE_METHODS[name].label, **style.look(name), **size
+            )
     best = errors[PEERS].min(axis=1)
     for label, colour, chosen in (
         ("ahead of the best peer", style.SKY, rows.surrogate_ratio <= 1),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workflow.configuration.reading import ConfigError
 from workflow.sources import ROOT
-from workflow.study.products import SUITE, SUITE_TABLES
+from workflow.study.products import ABLATION, SUITE, SUITE_FIGURES, SUITE_TABLES
 from workflow.suite.methods import PEERS
 
 PUBLISHED = ROOT / "results" / "published"
@@ -20,7 +20,7 @@ UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers t
 WHOLE_GRID = ("claims.csv", "theorems.csv", "comparison_equal_cost.csv")
 OPTIONAL_METHODS = ("sparse_grid", *PEERS)
 # These follow from the suite's trials, and from which peers are installed.
-DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv")
+DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv", f"{ABLATION}.csv")
 # The suite's methods choose terms and kernels from the values, and rounding can tip a choice.
 SUITE_FACTOR, SUITE_FLOOR = 2, 1e-11
 
@@ -38,7 +38,7 @@ def publish(study: Path) -> int:
 def publish_suite(study: Path) -> int:
     """Copy only the suite's, for which the rest of the study need not have run."""
     tables = [f"tables/{name}.{end}" for name in SUITE_TABLES for end in ("csv", "tex")]
-    files = [study / name for name in (*tables, f"figures/{SUITE}.png")]
+    files = [study / name for name in (*tables, *(f"figures/{n}.png" for n in SUITE_FIGURES))]
     if study.name != "paper" or not all(path.exists() for path in files):
         raise ConfigError("Only the paper study's suite is published. Run ./run suite first.")
     return _copy(study, files)

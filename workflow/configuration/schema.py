@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from multishift._core import checks
-from workflow.suite.methods import SUITE_METHODS
+from workflow.suite.methods import FORMULA_METHODS, SIMULATOR_METHODS, SUITE_METHODS, group_of
 
 from . import values as v
 from .feasibility import check_point
@@ -80,7 +80,7 @@ Limits = dict[Annotated[str, v.option("method", list(SUITE_METHODS))], v.Limit]
 
 
 class SuiteCase(Strict):
-    """A function of UQTestFuns."""
+    """A function of UQTestFuns, or one of our simulators."""
 
     function: v.Name
     laws: v.Name | None = None
@@ -92,6 +92,7 @@ class Suite(Strict):
     """The comparison on engineering functions."""
 
     budgets: v.SuiteBudgets
+    simulator_budgets: v.SimulatorBudgets = [60, 200, 1000]
     cases: dict[v.Name, SuiteCase]
     limits: Limits = {}
     test_points: v.TestPoints = 2**14
@@ -99,7 +100,16 @@ class Suite(Strict):
     def budgets_of(self, case: str, method: str) -> list[int]:
         """Those within the method's limit."""
         limits = DEFAULT_LIMITS | self.limits | self.cases[case].limits
-        return [budget for budget in self.budgets if budget <= limits.get(method, budget)]
+        formula = group_of(self.cases[case].function) == "formula"
+        if method not in (FORMULA_METHODS if formula else SIMULATOR_METHODS):
+            return []
+        budgets = self.budgets if formula else self.simulator_budgets
+        return [budget for budget in budgets if budget <= limits.get(method, budget)]
+
+    @property
+    def groups(self) -> set[str]:
+        """Those of its cases."""
+        return {group_of(case.function) for case in self.cases.values()}
 
     @property
     def methods(self) -> list[str]:

@@ -6,7 +6,9 @@ import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
+from multishift._core import checks
 from multishift._core.text import typed_seconds
+from multishift._surrogates.designs.rounds import first_round, next_round
 
 from . import values as v
 from .functions import data_files, locate
@@ -32,11 +34,25 @@ class Surrogate(Costly):
     shell: bool = False
     keep_folders: bool = True
     keep_outliers: bool = False
+    adaptive: bool = False
+    model: Annotated[str, v.option("model", checks.MODELS)] = "auto"
+    transform: Annotated[str, v.option("transform", checks.TRANSFORMS)] = "auto"
     output_names: v.Names | None = None
     timeout: v.Duration = None
     retries: v.Retries = 0
     batch: v.Batch = None
     figures: v.Names
+
+    @property
+    def sizes(self) -> list[int]:
+        """The budgets, and if it is adaptive the end of each batch on the way to them."""
+        if not self.adaptive:
+            return self.budget
+        sizes = [first_round(self.budget[0])]
+        for budget in self.budget:
+            while sizes[-1] < budget:
+                sizes.append(next_round(sizes[-1], budget))
+        return sizes
 
     @property
     def cost(self) -> dict[str, Any]:

@@ -213,6 +213,9 @@ Seed = Annotated[int, BeforeValidator(whole("seed", 0, 2**63 - 1))]
 Replicates = Annotated[int, BeforeValidator(whole("replicates", 1, 1000))]
 TestPoints = Annotated[int, BeforeValidator(whole("test_points", 100, 2**23))]
 Interval = list[Annotated[float, BeforeValidator(number)]]
+SimulatorBudgets = Annotated[
+    list[int], BeforeValidator(grid(whole("budget", 20, 10**5), lambda n: 4 * n))
+]
 Runs = Annotated[list[int], BeforeValidator(grid(whole("budget", 10, 2**20), lambda n: 2 * n))]
 Duration = Annotated[str | None, _measure(typed_seconds, "s")]
 Memory = Annotated[str | None, _measure(typed_megabytes, "MB")]

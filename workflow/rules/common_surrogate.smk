@@ -23,7 +23,7 @@ def simulator(wildcards):
 def stages(wildcards):
     """For each budget, the one before it and the number of batches between the two."""
     found = model(wildcards)
-    pairs = itertools.pairwise([0, *found.budget])
+    pairs = itertools.pairwise([0, *found.sizes])
     return {high: (low, needs.batches(high - low, found.cost)) for low, high in pairs}
 
 
@@ -33,6 +33,11 @@ def budget(wildcards):
 
 def budget_before(wildcards):
     return stages(wildcards)[budget(wildcards)][0]
+
+
+def guiding_fit(wildcards):
+    """The one that chooses the new points, if any does."""
+    return stage_files(wildcards, [budget_before(wildcards)] * model(wildcards).adaptive, "fit.nc")
 
 
 def batch(wildcards):

@@ -1,5 +1,5 @@
 rule suite_trial:
-    """One method on one engineering function at one budget."""
+    """One method on one engineering function or simulator at one budget."""
     input:
         settings=study.settings("suite_trial"),
     output:
@@ -74,19 +74,21 @@ rule suite_table:
 
 
 rule suite_figure:
-    """Every method's error on every function."""
+    """Every method's error on every function, or on every simulator."""
     input:
         settings=study.settings("suite_figure"),
         summaries=lambda w: [f"{RESULTS}/summaries/comparison_suite.nc"],
     output:
-        pdf=f"{RESULTS}/figures/comparison_suite.pdf",
+        pdf=f"{RESULTS}/figures/{{figure}}.pdf",
         png=report(
-            f"{RESULTS}/figures/comparison_suite.png",
+            f"{RESULTS}/figures/{{figure}}.png",
             category="Figures",
-            labels={"figure": "comparison_suite"},
+            labels={"figure": "{figure}"},
         ),
     log:
-        f"{LOGS}/suite_figure/comparison_suite.log",
+        f"{LOGS}/suite_figure/{{figure}}.log",
+    wildcard_constraints:
+        figure="|".join(products.SUITE_FIGURES),
     group:
         "products"
     resources:
@@ -94,6 +96,6 @@ rule suite_figure:
         runtime=study.growing("suite_figure", needs.runtime_minutes),
     params:
         script=code("workflow/scripts/notebook.py"),
-        notebook=code("notebooks/comparison_suite_errors.ipynb"),
+        notebook=lambda w: code(f"notebooks/{products.SUITE_FIGURES[w.figure]}.ipynb"),
     run:
         study.run(input, output, params, wildcards, threads, log)

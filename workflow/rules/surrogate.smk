@@ -7,6 +7,7 @@ rule design:
     input:
         settings=study.settings("design"),
         smaller=lambda w: stage_files(w, [budget_before(w)], "design.nc"),
+        fit=guiding_fit,
     output:
         design=f"{STAGE}/design.nc",
     log:
@@ -28,7 +29,7 @@ rule pilot:
     """Runs until one succeeds, so that a broken simulator stops the study before its batches."""
     input:
         settings=study.settings("pilot"),
-        design=lambda w: stage_files(w, model(w).budget, "design.nc")[0],
+        design=lambda w: stage_files(w, model(w).sizes, "design.nc")[0],
     output:
         receipt=f"{MODEL}/pilot.json",
     log:
@@ -47,7 +48,7 @@ rule pilot:
         program=key("program"),
         vectorized=key("vectorized"),
         inputs=key("inputs"),
-        budget=lambda w: model(w).budget[0],
+        budget=lambda w: model(w).sizes[0],
     run:
         study.run(input, output, params, wildcards, threads, log)
 
@@ -105,6 +106,8 @@ rule learn:
         script=code("workflow/scripts/learn.py"),
         function=simulator,
         keep_outliers=key("keep_outliers"),
+        model=key("model"),
+        transform=key("transform"),
         budget=budget,
     run:
         study.run(input, output, params, wildcards, threads, log)
@@ -114,7 +117,7 @@ rule surrogate_summary:
     """The statistics of every budget, and the fit and the runs of the largest."""
     input:
         settings=study.settings("surrogate_summary"),
-        fits=lambda w: stage_files(w, model(w).budget, "fit.nc"),
+        fits=lambda w: stage_files(w, model(w).sizes, "fit.nc"),
     output:
         summary=f"{RESULTS}/summaries/{{name}}.nc",
         fit=f"{MODEL}/fit.nc",
@@ -137,7 +140,7 @@ rule surrogate_summary:
         name=lambda w: among(SURROGATES, w.name),
         function=simulator,
         program=key("program"),
-        budgets=key("budget"),
+        budgets=key("sizes"),
         output_names=key("output_names"),
     run:
         study.run(input, output, params, wildcards, threads, log)

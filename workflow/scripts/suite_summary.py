@@ -14,6 +14,7 @@ def run(job: Job) -> None:
     """The note names the peers that were left out."""
     rows = [json.loads(Path(path).read_bytes()) for path in job.input["trials"]]
     columns = {key: ("run", np.array([row[key] for row in rows])) for key in rows[0]}
-    columns["error_estimate"] = "run", np.array([row["error_estimate"] for row in rows], float)
+    for key in "error_estimate", "coverage":
+        columns[key] = "run", np.array([row[key] for row in rows], float)
     attrs = {"name": "comparison_suite", "kind": "suite", "note": job.params["note"]}
     write(job.output["summary"], "summary", xr.Dataset(columns, attrs=attrs), job)

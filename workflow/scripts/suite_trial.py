@@ -20,8 +20,7 @@ def run(job: Job) -> None:
     case = Case(**params["model"], test_points=params["test_points"])
     settings = getattr(module, params["method"])(case, params["budget"])
     trial = best(attempt(case, setting) for setting in settings)
-    row = {"case": params["case"], "d": case.d} | {key: params[key] for key in ("budget", "method")}
-    row |= trial._asdict()
-    if not math.isfinite(trial.error_estimate):  # which JSON cannot hold
-        row["error_estimate"] = None
+    row = {"case": params["case"], "group": case.group, "d": case.d}
+    row |= {key: params[key] for key in ("budget", "method")} | trial._asdict()
+    row |= {key: None for key in ("error_estimate", "coverage") if math.isnan(row[key])}  # for JSON
     Path(job.output["trial"]).write_text(json.dumps(row, indent=1))

@@ -7,7 +7,9 @@ from workflow.configuration.schema import Config
 from workflow.configuration.values import slug
 
 SUITE = "comparison_suite"
-SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials"]
+ABLATION = f"{SUITE}_simulators"
+SUITE_FIGURES = {SUITE: f"{SUITE}_errors", ABLATION: f"{ABLATION}_ratios"}  # with their notebooks
+SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials", ABLATION]
 
 
 def of_experiments(config: Config) -> list[str]:
@@ -39,7 +41,12 @@ def of_suite(config: Config) -> list[str]:
     """The target `suite`."""
     if config.suite is None:
         return []
-    return _files(config, [SUITE], SUITE_TABLES, [SUITE])
+    absent = {SUITE, f"{SUITE}_summary"} if "formula" not in config.suite.groups else set()
+    absent |= {ABLATION} if config.suite.groups == {"formula"} else set()
+    tables, figures = (
+        [n for n in names if n not in absent] for names in (SUITE_TABLES, SUITE_FIGURES)
+    )
+    return _files(config, [SUITE], tables, figures)
 
 
 def of_every_target(config: Config) -> list[str]:

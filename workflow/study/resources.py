@@ -101,6 +101,8 @@ def memory_mb(rule: str, params: Params) -> int:
         need += 300 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
+    elif rule in ("learn", "surrogate_summary", "suite_trial"):  # the processes' correlations
+        need += 32 * min(_size(params), 4000) ** 2
     if rule in CALLING:
         need += 1e6 * (params.get("run_mb") or 0)
     return 100 * math.ceil((_BASE_MB + need / 1e6) / 100)
@@ -117,8 +119,9 @@ def seconds(rule: str, params: Params) -> float:
     if rule == "compare":
         return 1e-3 * _size(params)
     if rule == "suite_trial":
-        dense = {"kriging": 2e-8, "lars": 1e-6}.get(params["method"], 0)
-        return 20 + 1e-2 * _size(params) + dense * _size(params) ** 3
+        dense = {"kriging": 4e-8, "lars": 1e-6}.get(params["method"], 0)
+        rounds = 5 if params["method"] == "adaptive" else 1
+        return 20 + rounds * 1e-2 * _size(params) + dense * _size(params) ** 3
     return float(1e-6 * _size(params) * (params["d"] + 10)) if "N" in params else 10
 
 

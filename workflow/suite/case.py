@@ -1,4 +1,4 @@
-"""A function of UQTestFuns, with its inputs as SciPy's laws.
+"""A function of UQTestFuns or a simulator, with its inputs as SciPy's laws.
 
 The peers import this, so it must import nothing of multishift: a change there would rerun them.
 """
@@ -13,9 +13,13 @@ from numpy.typing import NDArray
 from scipy import stats
 from scipy.stats import qmc
 
+from .methods import group_of
+from .simulators import tuning, unseen
+
 Floats = NDArray[np.float64]
 Function = Callable[[Floats], Floats]
 TEST_SEED, TRAINING_SEED = 11, 3
+PIECE = 4096  # points at a time, which bounds the memory
 # From the parameters of UQTestFuns' marginals.
 LAWS: dict[str, Callable[..., Any]] = {
     "uniform": lambda low, high: stats.uniform(low, high - low),
@@ -48,27 +52,22 @@ class Case:
     def __init__(
         self, function: str, laws: str | None = None, d: int | None = None, test_points: int = 2**14
     ) -> None:
-        try:
-            self._model = uqtestfuns.create(function, d, input_id=laws)
-        except (KeyError, ValueError) as error:
-            cause = str(error.args[0]).rstrip(".")
-            raise ValueError(f"{cause}. Check the case's keys function, laws and d.") from None
-        marginals = self._model.prob_input.marginals
-        if self._model.output_dimension != 1:
-            raise ValueError(f"{function} has several outputs. Choose a function with one.")
-        if unknown := {each.distribution for each in marginals} - LAWS.keys():
-            raise ValueError(f"{function} has a {min(unknown)} input, for which SciPy has no law.")
-        self.d = len(marginals)
-        self.laws = [LAWS[each.distribution](*map(float, each.parameters)) for each in marginals]
+        self.group = group_of(function)
+        if self.group == "formula":
+            self._model, self.laws = _formula(function, laws, d)
+        elif laws or d:
+            raise ValueError(f"{function} has inputs of its own. Remove the keys laws and d.")
+        else:
+            solve, self.laws = getattr({"tuning": tuning, "unseen": unseen}[self.group], function)
+            self._model = lambda x: solve(*x.T)
+        self.d = len(self.laws)
         self.unbounded = np.array([np.isinf(law.support()).any() for law in self.laws])
-        self._domain = np.transpose([(each.lower, each.upper) for each in marginals])
         self.test = sobol_points(self.d, test_points, TEST_SEED)
         self._exact = self(self.physical(self.test))
         self.deviation = float(self._exact.std())
 
     def __call__(self, x: Floats) -> Floats:
-        """UQTestFuns cuts off the tails past about 8 sigma, and refuses points beyond."""
-        return np.asarray(self._model(np.clip(x, *self._domain)))
+        return np.concatenate([self._model(piece) for piece in _pieces(x)])
 
     def physical(self, u: Floats) -> Floats:
         """The points with these quantiles."""
@@ -80,6 +79,31 @@ class Case:
 
     def error(self, predict: Function) -> float:
         """The root mean square error of a function of u, over the standard deviation."""
-        pieces = np.array_split(self.test, math.ceil(len(self.test) / 4096))
-        predicted = np.concatenate([np.ravel(predict(u)) for u in pieces])
+        predicted = np.concatenate([np.ravel(predict(u)) for u in _pieces(self.test)])
         return math.sqrt(np.mean((predicted - self._exact) ** 2)) / self.deviation
+
+    def coverage(self, interval: Callable[[Floats], tuple[Floats, Floats]]) -> float:
+        """The share of the first test points whose values lie within its ends."""
+        (low, high), exact = interval(self.test[:PIECE]), self._exact[:PIECE]
+        return float(np.mean((low <= exact) & (exact <= high)))
+
+
+def _pieces(x: Floats) -> list[Floats]:
+    return np.array_split(x, math.ceil(len(x) / PIECE))
+
+
+def _formula(function: str, laws: str | None, d: int | None) -> tuple[Function, list[Any]]:
+    """UQTestFuns cuts off the tails past about 8 sigma, and refuses points beyond."""
+    try:
+        model = uqtestfuns.create(function, d, input_id=laws)
+    except (KeyError, ValueError) as error:
+        cause = str(error.args[0]).rstrip(".")
+        raise ValueError(f"{cause}. Check the case's keys function, laws and d.") from None
+    marginals = model.prob_input.marginals
+    if model.output_dimension != 1:
+        raise ValueError(f"{function} has several outputs. Choose a function with one.")
+    if unknown := {each.distribution for each in marginals} - LAWS.keys():
+        raise ValueError(f"{function} has a {min(unknown)} input, for which SciPy has no law.")
+    domain = np.transpose([(each.lower, each.upper) for each in marginals])
+    found = [LAWS[each.distribution](*map(float, each.parameters)) for each in marginals]
+    return lambda x: np.asarray(model(np.clip(x, *domain))), found

@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
-from .case import TRAINING_SEED, Case, Function, sobol_points
+from .case import TRAINING_SEED, Case, Floats, Function, sobol_points
 from .trial import Model, Setting
 
 TUNING_POINTS = 512  # the likelihood is maximized on these, since each step costs their cube
@@ -18,15 +18,22 @@ JITTERS = (1e-10, 1e-8, 1e-6)  # the least that lets the covariance be factored
 
 
 def kriging(case: Case, budget: int) -> Iterator[Setting]:
-    """A kernel for analytic functions, and one for rougher ones."""
+    """A kernel for analytic functions and one for rougher ones, on the values or their logarithm."""
     scales = {"length_scale": np.full(case.d, 3.0), "length_scale_bounds": (0.05, 1e4)}
     shapes = {"Gaussian": kernels.RBF(**scales), "Matern 5/2": kernels.Matern(**scales, nu=2.5)}
-    for name, shape in shapes.items():
-        yield Setting(name, partial(_fit, case, budget, shape))
-
-
-def _fit(case: Case, budget: int, shape: Any, f: Function) -> Model:
     u = sobol_points(case.d, budget, TRAINING_SEED)
+    for name, shape in shapes.items():
+        yield Setting(name, partial(_fit, case, u, shape))
+        if (case(case.physical(u)) > 0).all():
+            yield Setting(f"{name}, logarithm", partial(_of_logarithm, case, u, shape))
+
+
+def _of_logarithm(case: Case, u: Floats, shape: Any, f: Function) -> Model:
+    model = _fit(case, u, shape, lambda x: np.log(f(x)))
+    return Model(lambda u: np.exp(model.predict(u)))
+
+
+def _fit(case: Case, u: Floats, shape: Any, f: Function) -> Model:
     z, values = case.standardized(u), f(case.physical(u))
     signal, noise = kernels.ConstantKernel(1, (1e-2, 1e5)), kernels.WhiteKernel(1e-3, (1e-10, 1))
     tuner = GaussianProcessRegressor(signal * shape + noise, normalize_y=True)

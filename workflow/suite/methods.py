@@ -22,7 +22,30 @@ SUITE_METHODS = {
     "kriging": Method("kriging", "kriging (scikit-learn)", "sklearn", INSTALL_EXTRA),
     "lars": Method("sparse_chaos", "sparse chaos (OpenTURNS)", "openturns"),
 }
+FORMULA_METHODS = list(SUITE_METHODS)
+# Each leaves out a part of `surrogate`, or adds one. They run only on the simulators.
+ABLATIONS = {
+    "series": Method("ablation", "the series alone"),
+    "axes": Method("ablation", "a process along the axes"),
+    "directions": Method("ablation", "a process with directions"),
+    "curved": Method("ablation", "a process with curved directions"),
+    "adaptive": Method("ablation", "surrogate, adaptive"),
+    "sobol": Method("ablation", "learn on Sobol points"),
+    "sobol_series": Method("ablation", "the series on Sobol points"),
+}
+SIMULATOR_METHODS = ["kriging", "surrogate", *ABLATIONS]
+SUITE_METHODS |= ABLATIONS
+# The functions of each module in `simulators`. Naming them here spares a dry run the imports.
+SIMULATORS = {
+    "tuning": ["aquifer_head", "brusselator", "drug_trough", "filter_surge", "golf_carry", "truss_sag"],
+    "unseen": ["car_jolt", "column_buckling", "control_error", "fermenter_yield", "fin_tip", "neuron_recovery", "tunnel_gap", "water_network"],
+}
 PEERS = [name for name, method in SUITE_METHODS.items() if method.package]
+
+
+def group_of(function: str) -> str:
+    """That of a simulator, or "formula" for a function of UQTestFuns."""
+    return next((group for group, names in SIMULATORS.items() if function in names), "formula")
 
 
 def installed(name: str) -> bool:

@@ -2,20 +2,32 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import multishift as ms
 
 from .case import Case, Function
 from .trial import Model, Setting
 
-REHEARSAL = 200  # samples of a first fit, which loads the compiled code and is not timed
+REHEARSAL = 100  # samples of a first fit, which loads the compiled code and is not timed
 
 
-def _surrogate(case: Case, budget: int, f: Function) -> Model:
+def inputs_of(case: Case) -> list[Any]:
     """In physical units, under the inputs' own laws."""
-    inputs = [law.support() if law.dist.name == "uniform" else law for law in case.laws]
-    fit = ms.surrogate(f, inputs, budget)
-    return Model(lambda u: fit(case.physical(u)), fit.error_estimate)
+    return [law.support() if law.dist.name == "uniform" else law for law in case.laws]
+
+
+def model_of(case: Case, fit: ms.Surrogate) -> Model:
+    """With its estimate and its intervals."""
+    physical = case.physical
+    return Model(
+        lambda u: fit(physical(u)), fit.error_estimate, lambda u: fit.interval(physical(u))
+    )
+
+
+def with_options(case: Case, budget: int, f: Function, **options: Any) -> Model:
+    """`surrogate` itself."""
+    return model_of(case, ms.surrogate(f, inputs_of(case), budget, **options))
 
 
 def _approximate(case: Case, budget: int, f: Function) -> Model:
@@ -24,12 +36,13 @@ def _approximate(case: Case, budget: int, f: Function) -> Model:
     return Model(fit, fit.error_estimate)
 
 
-def _rehearsed(
+def rehearsed(
     fit: Callable[[Case, int, Function], Model], case: Case, budget: int
 ) -> Iterator[Setting]:
+    """The one setting of a method."""
     fit(case, min(budget, REHEARSAL), case)
     yield Setting("default", partial(fit, case, budget))
 
 
-surrogate = partial(_rehearsed, _surrogate)
-approximate = partial(_rehearsed, _approximate)
+surrogate = partial(rehearsed, with_options)
+approximate = partial(rehearsed, _approximate)

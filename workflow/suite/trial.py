@@ -9,10 +9,11 @@ from .case import Case, Floats, Function
 
 
 class Model(NamedTuple):
-    """`predict` takes quantiles. `error_estimate` is in the function's units."""
+    """`predict` and the 95% `interval` take quantiles. `error_estimate` is in the function's units."""
 
     predict: Function
     error_estimate: float = math.nan
+    interval: Callable[[Floats], tuple[Floats, Floats]] | None = None
 
 
 class Setting(NamedTuple):
@@ -30,6 +31,7 @@ class Trial(NamedTuple):
     error_estimate: float
     seconds: float
     setting: str
+    coverage: float = math.nan
 
 
 def attempt(case: Case, setting: Setting) -> Trial:
@@ -46,7 +48,8 @@ def attempt(case: Case, setting: Setting) -> Trial:
     model = setting.fit(watched)
     seconds = time.process_time() - began - sum(spent for _, spent in calls)
     samples, estimate = sum(n for n, _ in calls), float(model.error_estimate) / case.deviation
-    return Trial(samples, case.error(model.predict), estimate, seconds, setting.name)
+    coverage = case.coverage(model.interval) if model.interval else math.nan
+    return Trial(samples, case.error(model.predict), estimate, seconds, setting.name, coverage)
 
 
 def best(trials: Iterable[Trial]) -> Trial:

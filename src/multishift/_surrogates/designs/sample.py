@@ -37,6 +37,12 @@ class Sample:
         return self.points[:, self.inputs.varying]
 
     @property
+    def added(self) -> float:
+        """The share of the points that were put where the others had left most to learn."""
+        counts = (s.count for s in self.stages if isinstance(s, Listed) and not s.given)
+        return sum(counts) / len(self.points)
+
+    @property
     def lattices(self) -> tuple[Stage, ...]:
         """The stages, if all are lattices. FFTs can use them."""
         lattices = tuple(stage for stage in self.stages if isinstance(stage, Stage))

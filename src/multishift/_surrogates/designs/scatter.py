@@ -12,8 +12,9 @@ from ..._core.types import Array
 from ..inputs.inputs import Inputs
 from .quadrature import normal_points
 
-_VOTERS, _VOTES = 8191, 4  # points of the distribution, and the nearest runs that each votes for
-_MOST_WEIGHED = 5000  # with more runs, the votes would be mostly chance
+_PROBES = 16381  # points of the distribution
+_NEIGHBOURS = 8  # runs in a ball. Fewer would give weights that are mostly chance.
+_MOST_WEIGHED = 5000  # with more runs, their balls would hold too few probes
 _PLACE = 0.02  # of an even spacing: points that are closer give each other's values away
 # These decide the points, so they must never change.
 MOST_FILLED = 2000  # points at a time, since the time grows like their square
@@ -21,14 +22,17 @@ _CHOICES, _MORE = 12, 500  # candidates for each new point, and besides
 
 
 def shares(levels: Array) -> Array:
-    """About the probability of the region that is nearest to each point, up to a factor."""
+    """The distribution's density over that of the points, at each, up to a factor.
+
+    It is the probability of a ball around the point that holds a few others.
+    """
     n, d = levels.shape
-    if n > _MOST_WEIGHED:
+    if not 2 * _NEIGHBOURS < n <= _MOST_WEIGHED:
         return np.ones(n)
-    voters = ndtr(normal_points(d, _VOTERS))
-    nearest = KDTree(levels).query(voters, min(n, _VOTES))[1]
-    votes = np.bincount(nearest.ravel(), minlength=n) + 1.0
-    return np.asarray(votes / votes.max())
+    radii = KDTree(levels).query(levels, [_NEIGHBOURS + 1])[0][:, 0]
+    probes = KDTree(ndtr(normal_points(d, _PROBES if n * d < 2**14 else 4093)))
+    counts = probes.query_ball_point(levels, radii, return_length=True) + 1.0
+    return np.asarray(counts / counts.max())
 
 
 def places(levels: Array) -> Array:

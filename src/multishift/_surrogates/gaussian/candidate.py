@@ -4,28 +4,35 @@ Learned directions can follow chance, which the leave-one-out formula cannot see
 of a fold's fit have never met that fold. Two folds share theirs, which halves the time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from ..._core.types import Array
 from ..designs.sample import Sample
-from ..predictors.output import FOLDS, Folds, Output
+from ..predictors.output import Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from . import growth
 from .newton import Estimate, improved
-from .runs import CENTRES, Runs
+from .runs import Runs
 from .scaling import Scaling
 
 _MOST_INPUTS = 100  # a step takes time like their cube
+_APART = 500  # runs, up to which the folds' parameters start afresh. Half as many would be too few.
 _FIRST = 300  # runs on which the processes are grown, if there are more
 _LADDER = 500, 1000  # runs on which they go on learning, before they meet a fold
 _TUNING = 1000, 2000  # the most runs that parameters are learned from, in small and large designs
-_STEPS = 20, 4, 5000  # on further runs: at most, at least, and otherwise times those runs
+# On further runs, the steps times those runs are about the second number, or twice it in a large design.
+_LEAST_STEPS, _STEP_RUNS = 4, 5000
 _HOPELESS = 10  # times the error of the best other kind, on the first folds
-_BEHIND = 1.2  # times that of the best process, which ends a costly race
-_GAIN = 0.8  # the error of the full fit over that of a fold's, as measured
+_JUDGES = 500  # runs on which the processes are compared before each further round
+_BEHIND = 1.15  # times the error of the best one, which ends a process's race
+_PATIENCE = 1.5  # the same for the one with most to learn, after the first round
+# The error of the full fit over that of a fold's is this factor times this power of the relative
+# error, as measured: an error that is small already also falls quickly. It is at least a half.
+_GAIN, _STEEPER = 0.93, 0.08
+_HARDER = 0.5  # a run that was chosen is missed about twice as far as any other point
 _GUIDE = 1000  # the most runs of a guide
 
 
@@ -50,22 +57,22 @@ def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) ->
     if len(scaling.coordinates) > _MOST_INPUTS or output.constant:
         return []
     race = _Race(Runs(scaling, output), folds, rival)
-    return race.apart() if Folds.needed(len(folds.order)) == FOLDS else race.in_turn()
+    return race.apart() if len(folds.order) <= _APART else race.in_turn()
 
 
 class _Race:
     """`_fits` has a list for each process that is still in it."""
 
     def __init__(self, runs: Runs, folds: Folds, rival: float) -> None:
-        self._runs, self._order, self._rival = runs, folds.order, rival
+        self._runs, self._order, self._hopeless = runs, folds.order, _HOPELESS * rival
         self._pairs = [folds.held[i : i + 2] for i in range(0, len(folds.held), 2)]
         self._fits: dict[int, dict[int, Predictor]] = {}
 
     def apart(self) -> list[Candidate]:
-        """Where every run is in a fold, each pair of folds needs a fresh start."""
+        """Each pair of folds gets a fresh start, and so does the full fit."""
         for i, pair in enumerate(self._pairs):
-            scores = self._judged(self._grown(self._without(np.concatenate(pair))), i)
-            if not i and min(scores.values()) > _HOPELESS * self._rival:
+            score = self._judged(self._grown(self._without(np.concatenate(pair))), i)
+            if not i and score > self._hopeless:
                 return []
         return self._finished(self._grown(self._order))
 
@@ -77,31 +84,30 @@ class _Race:
         estimates = self._grown(self._order[:met])
         for size in sorted({*(size for size in _LADDER if size < starts[-1]), *starts, n}):
             if met < min(size, most):
-                met = min(size, most)
-                likelihood, steps = self._runs.likelihood(self._order[:met]), _STEPS[2] // met
-                steps = max(_STEPS[1], min(_STEPS[0], steps))
-                estimates = {k: improved(each, likelihood, steps) for k, each in estimates.items()}
-                del likelihood
-            if size < starts[-1] or len(estimates) > 2:
-                estimates = self._leaders(estimates, met)
-            if size in starts:
-                scores = self._judged(estimates, starts.index(size))
-                if min(scores.values()) > _HOPELESS * self._rival:
-                    return []
+                estimates, met = self._leaders(estimates, met), min(size, most)
+                estimates = self._improved(estimates, met)
+            if size in starts and self._judged(estimates, starts.index(size)) > self._hopeless:
+                return []
         return self._finished(estimates)
 
-    def _leaders(self, estimates, met):
-        judges, output = self._order[met : met + 500], self._runs.output
-        scores = {
-            k: output.score(
-                judges, self._runs.process(e.parameters, self._order[:met])(output.sample.x[judges])
-            )
-            for k, e in estimates.items()
-        }
-        ranked = sorted(scores, key=scores.__getitem__)[
-            : 1 if len(self._order) > CENTRES and met > 500 else 2
-        ]
-        return {k: estimates[k] for k in ranked if scores[k] <= _BEHIND * scores[ranked[0]]}
+    def _leaders(self, estimates: dict[int, Estimate], met: int) -> dict[int, Estimate]:
+        """At most two, and in the end of a large design only one."""
+        if len(estimates) == 1:
+            return estimates
+        rows, judges = self._order[:met], [self._order[met : met + _JUDGES]]
+        fits = {k: self._runs.process(each.parameters, rows) for k, each in estimates.items()}
+        scores = {k: self._score([fit], judges) for k, fit in fits.items()}
+        best = min(scores.values())
+        if met <= _FIRST:
+            scores[max(scores)] = max(best, scores[max(scores)] * _BEHIND / _PATIENCE)
+        count = 1 if len(self._order) > _TUNING[1] and met >= _LADDER[-1] else 2
+        ranked = sorted(scores, key=scores.__getitem__)[:count]
+        return {k: estimates[k] for k in sorted(ranked) if not scores[k] > _BEHIND * best}
+
+    def _improved(self, estimates: dict[int, Estimate], size: int) -> dict[int, Estimate]:
+        likelihood = self._runs.likelihood(self._order[:size])
+        steps = max(_LEAST_STEPS, _STEP_RUNS * (1 + (len(self._order) >= _TUNING[1])) // size)
+        return {k: improved(each, likelihood, steps) for k, each in estimates.items()}
 
     def _grown(self, rows: Array) -> dict[int, Estimate]:
         start = growth.start(len(self._runs.scaling.coordinates), self._runs.powers)
@@ -110,19 +116,30 @@ class _Race:
     def _without(self, rows: Array) -> Array:
         return self._order[~np.isin(self._order, rows)]
 
-    def _judged(self, estimates: dict[int, Estimate], pair: int) -> dict[int, float]:
-        output, scores, folds = self._runs.output, {}, self._pairs[pair]
+    def _judged(self, estimates: dict[int, Estimate], pair: int) -> float:
+        """Fit without each fold of this pair. Returns the best score."""
+        folds, scores = self._pairs[pair], []
         for k, estimate in estimates.items():
             fits = [self._runs.process(estimate.parameters, self._without(fold)) for fold in folds]
             self._fits.setdefault(k, {}).update(enumerate(fits, 2 * pair))
-            found = [fit(output.sample.x[fold]) for fit, fold in zip(fits, folds, strict=True)]
-            scores[k] = output.score(np.concatenate(folds), np.concatenate(found))
-        return scores
+            scores.append(self._score(fits, folds))
+        return min(scores)
+
+    def _score(self, fits: Sequence[Predictor], folds: list[Array]) -> float:
+        output = self._runs.output
+        found = [fit(output.sample.x[fold]) for fit, fold in zip(fits, folds, strict=True)]
+        return output.score(np.concatenate(folds), np.concatenate(found))
 
     def _finished(self, estimates: dict[int, Estimate]) -> list[Candidate]:
-        candidates = []
+        candidates, folds = [], [fold for pair in self._pairs for fold in pair]
         for k, estimate in estimates.items():
             fits = [fit for _, fit in sorted(self._fits[k].items())]
             final = self._runs.process(estimate.parameters, self._order)
-            candidates.append(Candidate(final, fits, np.full(len(fits), _GAIN)))
+            score = self._score(fits, folds) + 1e-300
+            # The part of the error that stays at the runs is noise, which no run takes away.
+            noise = min(1, self._score([final] * len(folds), folds) / score) ** 0.5
+            gain = np.clip(_GAIN * score**_STEEPER, 0.5, 1)
+            gain *= 1 - _HARDER * self._runs.output.sample.added
+            gain = np.sqrt(noise + (1 - noise) * gain**2)
+            candidates.append(Candidate(final, fits, np.full(len(fits), gain)))
         return candidates

@@ -13,11 +13,9 @@ from scipy.linalg import blas
 
 from ..._core.jit import kernel
 from ..._core.simd import load, splat, store
-from ..._core.threads import ordered_map
 from ..._core.types import Array
 
 BLOCK = 32  # points that share SIMD lanes
-_TASK_WORK = 2**22  # points times centres in one piece of work
 
 
 @register_jitable
@@ -56,19 +54,11 @@ def slopes(a: Array, b: Array, roughness: float, weights: Array) -> Array:
 
 
 def weighted_sum(a: Array, b: Array, roughness: float, weights: Array) -> Array:
-    """correlations(a, b) @ weights, with the same bits for a point among any others."""
-    n, step = a.shape[1], BLOCK * (1 + _TASK_WORK // (BLOCK * len(weights)))
-    centres, sums = np.ascontiguousarray(b.T), np.zeros(n + -n % BLOCK)
-
-    def piece(low: int) -> None:
-        own = sums[low : low + step]
-        points = np.zeros((len(a), len(own)))
-        points[:, : n - low] = a[:, low : low + step]
-        blocks = points.reshape(len(a), -1, BLOCK).transpose(1, 0, 2).copy()
-        _sum(blocks, centres, roughness, weights, np.empty(BLOCK), own)
-
-    list(ordered_map(piece, range(0, n, step)))
-    return sums[:n]
+    """correlations(a, b) @ weights, without that table."""
+    points = np.pad(a, ((0, 0), (0, -a.shape[1] % BLOCK)))
+    blocks, sums = points.reshape(len(a), -1, BLOCK).transpose(1, 0, 2), np.zeros(points.shape[1])
+    _sum(blocks.copy(), b.T.copy(), roughness, weights, np.empty(BLOCK), sums)
+    return sums[: a.shape[1]]
 
 
 @kernel

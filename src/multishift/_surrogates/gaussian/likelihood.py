@@ -53,6 +53,9 @@ class Likelihood:
             self._y = np.log(y) - np.log(y).mean()
         self._squares, self._factor, self._inverse, self._gaps = np.zeros((4, len(y), len(y)))
 
+    def __len__(self) -> int:
+        return len(self._y)
+
     def __call__(self, parameters: Parameters) -> float:
         """It is infinite if rounding leaves the covariance without a Cholesky factor."""
         n, self._at, self._z = len(self._y), parameters, parameters.features(self._x)
@@ -79,8 +82,8 @@ class Likelihood:
         self(parameters)
         return kernel.slopes(self._z, self._z, float(expit(parameters.roughness)), self._weights())
 
-    def derivatives(self) -> tuple[Array, Array]:
-        """The gradient and the curvature at the last call. Call it again before the next."""
+    def derivatives(self, known: Array | None = None) -> tuple[Array, Array]:
+        """The gradient at the last call, and the curvature unless it is `known`. Only once."""
         at, n, a = self._at, len(self._y), self._weights()
         noise, w, by_power = np.exp(at.noise), float(expit(at.roughness)), self._by_power
         self._inverse[:] = self._factor
@@ -94,6 +97,8 @@ class Likelihood:
         spread = _times(self._inverse, table)
         spread = spread[-1] * table - spread
         gradient = np.concatenate([own, 2 * (table @ spread.T)[p, q]])
+        if known is not None:
+            return gradient, known
 
         # Each row is the covariance's derivative times the weights, and is then whitened.
         rows, left, right = np.empty((len(gradient), n)), table[p], table[q]
@@ -104,8 +109,8 @@ class Likelihood:
         changes += left * (right * single[-1] - single[q]) - right * single[p]
         rows[OWN:] = 2 * changes
         rows = blas.dtrsm(1.0, self._factor.T, rows.T, trans_a=1, overwrite_b=1).T
-        known = rows @ np.column_stack([self._ones, self._residual / (self._deviation * n**0.5)])
-        curvature = rows @ rows.T - known @ known.T
+        fitted = rows @ np.column_stack([self._ones, self._residual / (self._deviation * n**0.5)])
+        curvature = rows @ rows.T - fitted @ fitted.T
         curvature[:2] *= 0.5**0.5  # these two scale a variance, and have half the information
         curvature[:, :2] *= 0.5**0.5
         return gradient, curvature

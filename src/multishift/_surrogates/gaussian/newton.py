@@ -21,6 +21,7 @@ _SCALE, _BEND, _TWIST = (-1.5, 1, -12, 5), (0, 5, -6, 6), (0, 200, -3, 3)
 DIRECTION, CURVATURE = (0, 3, -1e3, 1e3), (0, 100, -1e3, 1e3)
 _PRECISIONS = 0.3, 1e4  # the range of those that are learned for directions and curvatures
 _ENOUGH = 0.05  # a step that gains less log likelihood is the last
+_COSTLY = 10**7  # parameters times runs squared, from which a curvature serves for two steps
 _TRIES = 6  # of ever shorter steps
 _NOISE_STRIDE = 3  # how far the noise may move in a step, where any other parameter may move by 1
 
@@ -45,18 +46,19 @@ def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate
     while (loss := likelihood(at)) == np.inf and at.noise < 0:
         at = replace(at, noise=at.noise + 2)
     groups = np.repeat(np.arange(len(priors)), [1] * OWN + list(map(len, at.features.groups)))
-    numbers, damping = at.numbers, 1.0
+    numbers, damping, information = at.numbers, 1.0, None
     strides = np.r_[_NOISE_STRIDE, np.ones(len(numbers) - 1)]
     for step in range(steps if loss < np.inf else 0):
-        gradient, curvature = likelihood.derivatives()
+        stale = step % 2 and len(numbers) * len(likelihood) ** 2 >= _COSTLY
+        gradient, information = likelihood.derivatives(information if stale else None)
         if step % 2:
-            priors = _learned(priors, groups, numbers, curvature)
+            priors = _learned(priors, groups, numbers, information)
         mean, precision, low, high = priors[groups].T
         before = loss + precision @ (numbers - mean) ** 2 / 2
         gradient += precision * (numbers - mean)
         held = ((numbers <= low) & (gradient > 0)) | ((numbers >= high) & (gradient < 0))
-        gradient[held], curvature[held], curvature[:, held] = 0, 0, 0
-        curvature += np.diag(precision)
+        gradient[held] = 0
+        curvature = information * np.outer(~held, ~held) + np.diag(precision)
         for _ in range(_TRIES):
             _, move, fault = lapack.dposv(curvature + np.diag(damping / strides**2), -gradient)
             if not fault and np.isfinite(move).all():

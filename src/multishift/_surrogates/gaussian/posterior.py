@@ -16,10 +16,11 @@ from . import kernel
 
 _PIECE = 2**21  # points times centres that are held at a time
 _NEAR = 3  # a run's say in the local variance falls like this power of its squared distance
-_CORE = 1.0  # but not within so many of its own squared distances to the nearest run
-_FAR = 0.15  # the share of the overall variance in the local one
+_FAR = 0.05  # the share of the overall variance in the local one,
+_NOISY = 0.8  # or up to this for noise, whose size a few runs do not show
+_MISTRUST = 2.0  # small variances are drawn towards the usual one, since the features err too
 _SAME = 1e-12  # a squared distance that is only rounding
-_MOST_RUNS = 3000  # that an outlook takes into account, since its time grows like their cube
+MOST_RUNS = 3000  # that are taken into account, since the time grows like their cube
 
 
 def factored(z: Array, roughness: float, noise: float) -> tuple[Array, float]:
@@ -63,14 +64,14 @@ class Covariances(Posterior):
         self._alone = 1 / (lapack.dtrtri(self._factor)[0] ** 2).sum(axis=1)
         self._surprises = kriged(self._factor, values)[1] ** 2 * self._alone
         squares = kernel.squares(z, z)
-        self._core = _CORE * np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
+        self._core = np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
 
     def spread(self, x: Array, left_out: bool = False) -> Array:
         pieces = np.array_split(x, 1 + len(x) * len(self._alone) // _PIECE)
         return np.concatenate([self._spread(self._place(piece), left_out) for piece in pieces])
 
     def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
-        known, own, z = (self._place(x) for x in (runs[-_MOST_RUNS:], candidates, targets))
+        known, own, z = (self._place(x) for x in (runs[-MOST_RUNS:], candidates, targets))
         factor, noise = factored(known, self._roughness, self._noise)
         explained, seen = (self._whitened(factor, known, each) for each in (own, z))
 
@@ -89,12 +90,15 @@ class Covariances(Posterior):
             rows = np.flatnonzero(squares.min(axis=1) < _SAME)
             own = squares[rows].argmin(axis=1)
             variance[rows], squares[rows, own] = self._alone[own], np.inf
+        variance += _MISTRUST * np.sqrt(variance * np.median(self._alone))
         return np.asarray(self._steepness(z) * np.sqrt(variance * self._local(squares)))
 
     def _local(self, squares: Array) -> Array:
+        """A run's say stops growing within the distance to its nearest neighbour."""
         say = (np.abs(squares) + self._core) ** -_NEAR
         near = say @ self._surprises / say.sum(axis=1)
-        return np.asarray((1 - _FAR) * near + _FAR * self._surprises.mean())
+        far = max(_FAR, _NOISY * self._noise / np.median(self._alone))
+        return np.asarray((1 - far) * near + far * self._surprises.mean())
 
     def _whitened(self, factor: Array, known: Array, z: Array) -> Array:
         table = kernel.correlations(z, known, self._roughness).T

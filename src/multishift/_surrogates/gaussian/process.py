@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._core.threads import ordered_map
 from ..._core.types import Array
 from ..predictors.predictor import Posterior, Predictor
 from . import kernel
 from .features import Features
-from .posterior import Covariances
+from .posterior import MOST_RUNS, Covariances
 from .scaling import Scaling
 
-_PIECE = 2**20  # points times centres whose slopes are held at a time
+_PIECE = 2**21  # terms in one piece of work, whose arrays then stay in cache
+_PER_INPUT = 15  # terms that take as long as the features of one input
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +46,32 @@ class Process(Predictor):
 
     @property
     def cost(self) -> int:
-        return len(self.weights)
+        return len(self.weights) + _PER_INPUT * self.centres.shape[1]
 
     def __call__(self, x: Array) -> Array:
-        return self.transform.undo(self._level(self._place(x)))
+        return self.transform.undo(self._by_pieces(lambda own: self._level(self.place(own)), x))
 
     def gradient(self, x: Array) -> Array:
-        pieces = np.array_split(x, 1 + len(x) * len(self.weights) // _PIECE)
-        return np.concatenate([self._gradient(p) for p in pieces]) if len(x) else np.empty(x.shape)
+        return self._by_pieces(self._gradient, x) if len(x) else np.empty(x.shape)
 
     def coordinate(self, axis: int) -> Callable[[Array], Array]:
         return self.scaling.coordinates[axis].argument
 
     def posterior(self) -> Posterior:
-        return Covariances(
-            self._place, self._steepness, self._z, self.values, self.roughness, self.noise
-        )
+        known = self._z[:, :MOST_RUNS], self.values[:MOST_RUNS]
+        return Covariances(self.place, self._steepness, *known, self.roughness, self.noise)
 
     @cached_property
     def _z(self) -> Array:
-        return self._place(self.centres)
+        return self.place(self.centres)
 
-    def _place(self, x: Array) -> Array:
+    def _by_pieces(self, work: Callable[[Array], Array], x: Array) -> Array:
+        step = max(kernel.BLOCK, _PIECE // self.cost)
+        lows = range(0, max(len(x), 1), step)
+        return np.concatenate(list(ordered_map(lambda low: work(x[low : low + step]), lows)))
+
+    def place(self, x: Array) -> Array:
+        """The features of points."""
         return self.features(self.scaling(x))
 
     def _level(self, z: Array) -> Array:

@@ -1,26 +1,26 @@
 """One output's runs, as its processes meet them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.special import expit
 
 from ..._core import random
 from ..._core.types import Array
 from ..predictors.output import Output
 from ..predictors.transform import LOG_RANGE, POWER_RANGE, log_spread
-from . import kernel
 from .likelihood import Likelihood, Parameters
 from .posterior import factored, kriged
 from .process import Process
+from .regression import Regression
 from .scaling import Scaling
 
-CENTRES = 2500  # at most, since the time grows like their cube
-_EVEN = 1500  # of them are then spread like the runs; the others go where those fit badly
+_EXACT = 5000  # runs, up to which each is a centre. Their correlations take 200 MB.
+_CENTRES, _EVEN = (
+    2500,
+    1500,
+)  # beyond that: so many lie like the runs, the rest where those fit badly
 _MOST_ROWS = 25_000  # more runs add little to a least-squares fit of so many centres
-_PIECE = 2000  # runs that join that fit at a time
-_JITTER = 1e-11  # the least noise that the centres' correlations can be factored with
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Runs:
 
     scaling: Scaling
     output: Output
+    _regressions: dict[Parameters, Regression] = field(default_factory=dict)
 
     @property
     def powers(self) -> tuple[float, float]:
@@ -47,17 +48,24 @@ class Runs:
         return Likelihood(self.scaling(self.output.sample.x[rows]), y, transformed)
 
     def process(self, parameters: Parameters, rows: Array) -> Process:
-        """With these parameters, from these runs."""
+        """With these parameters, from these runs. Of very many, a later call must add to them."""
         rows = self._usable(rows)[:_MOST_ROWS]
-        if len(rows) <= CENTRES:
+        if len(rows) <= _CENTRES or len(self.output.rows) <= _EXACT:
             return self._through(parameters, rows)
+        if parameters not in self._regressions:
+            self._regressions[parameters] = Regression(self._on_centres(parameters, rows))
+        return self._regressions[parameters].fit(
+            self.output.sample.x[rows], self.output.values[rows]
+        )
+
+    def _on_centres(self, parameters: Parameters, rows: Array) -> Process:
         rest = rows[_EVEN:]
         first = self._through(parameters, rows[:_EVEN])
         misses = self.output.misses(rest, first(self.output.sample.x[rest]))
         # Drawn in proportion to the misses, as by Efraimidis and Spirakis.
         keys = np.abs(misses) / np.log1p(-random.uniform(rest.shape, 29))
-        centres = np.r_[rows[:_EVEN], rest[np.argsort(keys, kind="stable")[: CENTRES - _EVEN]]]
-        return self._regressed(self._through(parameters, centres), rows)
+        centres = np.r_[rows[:_EVEN], rest[np.argsort(keys, kind="stable")[: _CENTRES - _EVEN]]]
+        return self._through(parameters, centres)
 
     def _usable(self, rows: Array) -> Array:
         return self.output.usable(1 if self.powers == (1, 1) else 0, rows)
@@ -71,18 +79,3 @@ class Runs:
         return Process(
             transform, self.scaling, features, roughness, noise, x, g, *kriged(factor, g)
         )
-
-    def _regressed(self, f: Process, rows: Array) -> Process:
-        """With weights from all these runs: Silverman's subset of regressors."""
-        z = f.features(f.scaling(f.centres))
-        factor, m = factored(z, f.roughness, _JITTER)[0], len(f.centres)
-        gram, right = np.zeros((m, m), order="F"), np.zeros(m)
-        for piece in np.array_split(rows, -(-len(rows) // _PIECE)):
-            own = f.features(f.scaling(self.output.sample.x[piece]))
-            table = kernel.correlations(own, z, f.roughness).T
-            table = blas.dtrsm(1.0, factor, table, trans_a=1, overwrite_b=1)
-            blas.dsyrk(1.0, table, 1.0, gram, overwrite_c=1)
-            right += table @ (f.transform.apply(self.output.values[piece]) - f.mean)
-        gram[np.diag_indices(m)] += max(f.noise, 1e-14 * len(rows))
-        _, whitened, fault = lapack.dposv(gram, right, overwrite_a=1)
-        return f if fault else replace(f, weights=blas.dtrsv(factor, whitened))

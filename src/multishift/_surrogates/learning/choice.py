@@ -19,12 +19,12 @@ from ..predictors.predictor import Outlook
 from .bands import posteriors
 from .results import Results
 
-_CANDIDATES, _TARGETS = 3000, 1500
+_CANDIDATES, _TARGETS = 2000, 1000
 _PART = 400  # points that are chosen from one set of candidates
 _MOST_OUTLOOKS = 4  # for the worst outputs, or for the members of one
 _WIDER = 1.4  # half of the candidates' normal scores, to reach the edges and the tails
 _SHYNESS = 6  # a candidate's gain is multiplied by this power of its chance to succeed
-_MEMBERS = 3
+_MEMBERS = 2
 
 
 def chosen_points(results: Results, runs: Array, count: int) -> Array:

@@ -16,10 +16,8 @@ from ..predictors.predictor import Candidate
 
 _DRAWS = 32
 _LEAST = 0.04  # a smaller weight is not worth the time that its member takes to evaluate
-_WORTH = 0.9  # of the first member's error, which a blend must get below: its statistics are exact
+_ALONE = 0.8  # with this weight the first member takes all, since its statistics are exact
 _RELATIVE = 0.05  # how far relative errors count beside absolute ones, for values over decades
-_EVEN = 0.0
-_POW = 0.0
 
 
 def weights_of(
@@ -37,19 +35,10 @@ def weights_of(
         even = np.abs(predictions / unit) ** power - np.abs(output.values[rows] / unit) ** power
         tables.append(_RELATIVE**0.5 * _normalized(even * scale))
     misses = np.hstack(tables)
-    if _POW:
-        size = np.sqrt((misses**2).mean(axis=0))
-        misses = misses / (size + np.median(size)) ** _POW
-        misses = _normalized(misses)
-    draws = -np.log1p(-random.uniform((_DRAWS, len(rows)), 31))
-    weights = np.mean(
-        [_stacked(misses * np.tile(np.sqrt(d), len(tables)), len(rows)) for d in draws], axis=0
-    )
-    weights *= weights >= _LEAST
-    weights /= weights.sum()
-    if np.linalg.norm(weights @ misses) > _WORTH * np.linalg.norm(misses[0]) and weights[0] > 0.5:
-        return np.eye(len(weights))[0]
-    return np.asarray(weights)
+    draws = np.sqrt(-np.log1p(-random.uniform((_DRAWS, len(rows)), 31)))
+    weights = np.mean([_stacked(misses * draw) for draw in np.tile(draws, len(tables))], axis=0)
+    weights *= weights >= (_ALONE if weights[0] >= _ALONE else _LEAST)
+    return np.asarray(weights / weights.sum())
 
 
 def _normalized(misses: Array) -> Array:
@@ -59,9 +48,8 @@ def _normalized(misses: Array) -> Array:
     return np.asarray(np.clip(misses / least, -1e6, 1e6))
 
 
-def _stacked(misses: Array, n: int) -> Array:
+def _stacked(misses: Array) -> Array:
     """The weights that sum to 1 and give the least norm. They are a multiple of this solution."""
-    ridge = np.diag(np.linalg.norm(misses, axis=1) * (_EVEN / n) ** 0.5)
-    system = np.vstack([misses.T, ridge, np.ones(len(misses))])
+    system = np.vstack([misses.T, np.ones(len(misses))])
     weights = nnls(system, np.eye(1, len(system), len(system) - 1)[0], maxiter=1000)[0]
     return np.asarray(weights / weights.sum())

@@ -22,7 +22,9 @@ _DECIDED = 100  # until there are so many
 _GRACE, _LATE_GRACE = 30, 3  # how far the lattice's model may trail, and on the last part
 _FLAT = 0.01  # values whose logarithms spread less look the same under every power
 _RECIPROCAL, _SQUARE = 1.3, 1.5  # each is tried unless its side of the logarithm loses by so much
-_HANDICAP = 1.1  # a transform must earn its place, since without one the statistics are exact
+# A transform must earn its place, since without one the statistics are exact. So must a broad start,
+# since one that follows noise is only a few percent behind on noisy runs, and may lead by luck.
+_HANDICAP = 1.1
 
 
 @dataclass(eq=False)
@@ -153,4 +155,4 @@ class Race:
 
     def _judge(self, entry: Entry, rows: Array, predictions: Array) -> None:
         score = self._output.score(rows, predictions)
-        entry.score = score * (1 if entry.start.power == 1 else _HANDICAP)
+        entry.score = score * _HANDICAP ** ((entry.start.power != 1) + bool(entry.start.broad))
