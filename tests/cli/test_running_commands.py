@@ -116,3 +116,16 @@ def test_a_series_and_another_design(capsys):
 )
 def test_faults(capsys, words, message):
     assert main(words) == 1 and message in capsys.readouterr().err
+
+
+def test_an_adaptive_run_goes_on_beyond_its_design(cli):
+    program = " ".join(COMMAND)
+    assert "go together" in cli(f"run design.nc --adaptive {program}", 1)
+    for budget in 40, 40, 45:
+        assert "extended.nc" in cli(f"run design.nc --adaptive --budget {budget} -j 5 {program}")
+        assert len(calls()) == budget
+    cli("fit extended.nc runs")
+    fit = ms.load("fit.nc")
+    assert fit.n_samples == 45 and fit([1.5, 1]) == pytest.approx([3.375, 2.5])
+    refused = cli(f"run design.nc --adaptive --budget 50 --extended fit.nc {program}", 1)
+    assert "fit.nc holds something else" in refused

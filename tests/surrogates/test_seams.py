@@ -12,6 +12,7 @@ from multishift._core.variables import floats
 from multishift._surrogates.designs.sample import Sample
 from multishift._surrogates.inputs.inputs import Inputs
 from multishift._surrogates.kinds import KINDS
+from multishift._surrogates.learning.options import Learning
 from multishift._surrogates.learning.results import learn_outputs
 from multishift._surrogates.predictors.predictor import Candidate, Kind, Predictor
 from multishift._surrogates.predictors.transform import Transform
@@ -34,13 +35,13 @@ class Vees(Predictor):
 
 
 def learner(sample):
-    def learn(output, folds):
+    def learn(output, folds, rival):
         def fit(rows):
             slopes = np.linalg.lstsq(np.abs(sample.x[rows]), output.values[rows])[0]
             return Vees(Transform(), slopes)
 
         fits = [fit(np.setdiff1d(output.rows, fold)) for fold in folds.held]
-        return Candidate(fit(output.rows), fits, np.ones(len(fits)))
+        return [Candidate(fit(output.rows), fits, np.ones(len(fits)))]
 
     return learn
 
@@ -55,7 +56,7 @@ def unpack(dataset, d, transforms):
 
 def f(x):
     vees = np.abs(x[:, [0, 2, 3]])
-    return np.column_stack([vees @ [1, 2, 0.5], x[:, 0] * x[:, 3], vees @ [3, 0, 0]])
+    return np.column_stack([vees @ [1, 2, 0.5], x[:, 0] * x[:, 3], vees @ [3, 0, 1]])
 
 
 @pytest.fixture
@@ -65,11 +66,10 @@ def fit(monkeypatch):
 
 
 def test_each_output_gets_the_kind_that_predicts_it_best(fit):
-    assert [each.kind for each in fit._results.predictors] == ["vees", "series", "vees"]
+    assert [max(own, key=own.get) for own in fit.members] == ["vees", "series", "vees"]
     x = np.array([[0.3, 2, -0.6, 1.5]])
     assert fit(x) == pytest.approx(f(x), abs=1e-9) and fit.error_estimate.max() < 1e-9
     assert fit.gradient(x)[0, 0] == pytest.approx([1, 0, -2, 0.5])
-    assert fit.coefficients.any(axis=0).tolist() == [False, True, False]
     with pytest.warns(UserWarning, match="c = 9 lies far beyond"):
         fit([0, 2, 0, 9])
 
@@ -100,5 +100,5 @@ def test_a_series_is_learned_from_points_on_no_lattice(n):
 
     x, new = np.split(np.random.default_rng(0).uniform(-1, 1, (n + 100, 3)), [n])
     sample = Sample(Inputs.of([(-1, 1)] * 3), x, np.ones(n), np.ones(n), reach=5.0)
-    (predictor,) = learn_outputs(sample, g(x), False, False).predictors
+    (predictor,) = learn_outputs(sample, g(x), False, Learning()).predictors
     assert predictor(new) == pytest.approx(g(new), abs=1e-9)

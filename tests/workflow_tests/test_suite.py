@@ -12,14 +12,15 @@ import pandas as pd
 import pytest
 import uqtestfuns
 
-from notebooks import suite
+from notebooks import simulators, suite
 from workflow.commands import verify
 from workflow.commands.peers import requirements
 from workflow.configuration.origin import from_file
 from workflow.configuration.reading import ConfigError
 from workflow.sources import ROOT, Source
 from workflow.suite.case import LAWS, Case
-from workflow.suite.methods import PEERS, SUITE_METHODS, installed
+from workflow.suite.kriging import kriging
+from workflow.suite.methods import ABLATIONS, PEERS, SUITE_METHODS, installed
 from workflow.suite.trial import Model, Setting, Trial, attempt, best
 
 TRIALS = "tables/comparison_suite_trials.csv"
@@ -109,8 +110,10 @@ def test_each_method_fits_normal_inputs_within_its_budget(name):
     trials = [attempt(case, setting) for setting in method(case, 150)]
     assert 75 < max(trial.samples for trial in trials) <= 150
     # The quantiles of a normal law make a polynomial singular at the boundary.
-    assert best(trials).error < (0.2 if name in ("approximate", "tasmanian") else 1e-3)
-    assert math.isnan(best(trials).error_estimate) == (name in PEERS)
+    alone = name in ("axes", "directions", "curved")
+    rough = 0.2 if name in ("approximate", "tasmanian") else 0.02 if alone else 1e-3
+    assert best(trials).error < rough
+    assert math.isnan(best(trials).error_estimate) == (name in PEERS or alone)
 
 
 @pytest.mark.parametrize("name", SUITE_METHODS)
@@ -132,12 +135,34 @@ def test_ratios_to_the_best_peer():
         "alone": {"surrogate": 1.0},
     }
     rows = [(200, case, 2, *item) for case, found in errors.items() for item in found.items()]
-    cases = suite.by_case(pd.DataFrame(rows, columns=[*suite.KEYS, "method", "error"]))
+    trials = pd.DataFrame(rows, columns=[*suite.KEYS, "method", "error"])
+    cases = suite.by_case(trials.assign(group="formula"))
     ranked = cases.dropna(subset="best_peer")
     assert list(ranked.best_peer) == ["lars", "kriging", "tasmanian"]
     assert list(ranked.surrogate_ratio) == pytest.approx([0.1, 4, 1])
     ours, absent = suite.by_budget(cases).to_numpy().tolist()
     assert ours == ["surrogate", 200, 3, 1, 2, 4, "behind"] and absent[2] == 0
+
+
+def test_the_ablation_counts_honest_errors():
+    columns = ["case", "method", "error", "error_estimate", "coverage"]
+    rows = [
+        ("a", "kriging", 0.1, math.nan, math.nan),
+        ("a", "surrogate", 0.01, 0.019, 0.95),
+        ("b", "kriging", 0.2, math.nan, math.nan),
+        ("b", "surrogate", 0.08, 0.03, 0.995),
+    ]
+    trials = pd.DataFrame(rows, columns=columns).assign(group="unseen", budget=60, seconds=1)
+    (row,) = simulators.ablation(simulators.ratios(trials)).itertuples()
+    assert (row.mean_ratio, row.worst_ratio) == pytest.approx((0.2, 0.4))
+    assert (row.cases, row.right_estimates, row.right_intervals) == (2, 1, 1)
+    assert set(simulators.METHODS) == {"surrogate", *ABLATIONS}
+
+
+def test_kriging_may_take_the_logarithm():
+    case = Case("Sulfur", test_points=256)
+    trials = [attempt(case, setting) for setting in kriging(case, 40)]
+    assert len(trials) == 4 and "logarithm" in best(trials).setting
 
 
 def test_the_published_suite_is_whole_and_its_tables_agree():
@@ -153,6 +178,9 @@ def test_the_published_suite_is_whole_and_its_tables_agree():
     pd.testing.assert_frame_equal(
         summary.drop(columns="note"), suite.by_budget(suite.by_case(trials))
     )
+    parts = pd.read_csv(verify.PUBLISHED / "tables/comparison_suite_simulators.csv")
+    found = simulators.ablation(simulators.ratios(trials))
+    assert list(parts.mean_ratio) == pytest.approx(list(found.mean_ratio))
 
 
 @pytest.mark.parametrize(
@@ -173,7 +201,7 @@ def test_the_suite_is_published_alone_and_only_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(verify, "PUBLISHED", tmp_path / "published")
     verify.publish_suite(study)
     copied = [path.name for path in tmp_path.glob("published/*/*")]
-    assert len(copied) == 7 and all(name.startswith("comparison_suite") for name in copied)
+    assert len(copied) == 10 and all(name.startswith("comparison_suite") for name in copied)
     (study / TRIALS).unlink()
     with pytest.raises(ConfigError, match="run suite first"):
         verify.publish_suite(study)

@@ -83,6 +83,17 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
 
 
+def test_an_adaptive_study_runs_in_batches_and_repeats_nothing(study):
+    study.edit("study.yaml", "budget: 20", "budget: 28\n    adaptive: true\n    model: series")
+    study.edit("study.yaml", "0.15s", "1ms")
+    assert ran(study) == (28, 3)
+    first, fit = study.table("own_values"), ms.load(study.root / FIT)
+    assert [stage.count for stage in fit.design._layout.stages] == [20, 3, 5]
+    study.edit("src/multishift/_surrogates/learning/choice.py", "41, seed", "42, seed")
+    study.edit("study.yaml", "budget: 28", "budget: 32")
+    assert ran(study) == (4, 3) and study.table("own_values")[:28].equals(first)
+
+
 def test_a_killed_study_repeats_only_the_runs_in_flight(study):
     with study.running(FIT, "--cores", "2", on_call="time.sleep(0.3)") as process:
         wait_for(lambda: len(calls(study)) >= 8 or process.poll() is not None)

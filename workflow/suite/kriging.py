@@ -18,7 +18,7 @@ JITTERS = (1e-10, 1e-8, 1e-6)  # the least that lets the covariance be factored
 
 
 def kriging(case: Case, budget: int) -> Iterator[Setting]:
-    """A kernel for analytic functions and one for rougher ones, on the values or their logarithm."""
+    """A kernel for analytic functions and a rougher one, on the values or their logarithm."""
     scales = {"length_scale": np.full(case.d, 3.0), "length_scale_bounds": (0.05, 1e4)}
     shapes = {"Gaussian": kernels.RBF(**scales), "Matern 5/2": kernels.Matern(**scales, nu=2.5)}
     u = sobol_points(case.d, budget, TRAINING_SEED)

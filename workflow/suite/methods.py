@@ -37,8 +37,14 @@ SIMULATOR_METHODS = ["kriging", "surrogate", *ABLATIONS]
 SUITE_METHODS |= ABLATIONS
 # The functions of each module in `simulators`. Naming them here spares a dry run the imports.
 SIMULATORS = {
-    "tuning": ["aquifer_head", "brusselator", "drug_trough", "filter_surge", "golf_carry", "truss_sag"],
-    "unseen": ["car_jolt", "column_buckling", "control_error", "fermenter_yield", "fin_tip", "neuron_recovery", "tunnel_gap", "water_network"],
+    "tuning": (
+        *("aquifer_head", "brusselator", "drug_trough"),
+        *("filter_surge", "golf_carry", "truss_sag"),
+    ),
+    "unseen": (
+        *("car_jolt", "column_buckling", "control_error", "fermenter_yield"),
+        *("fin_tip", "neuron_recovery", "tunnel_gap", "water_network"),
+    ),
 }
 PEERS = [name for name, method in SUITE_METHODS.items() if method.package]
 

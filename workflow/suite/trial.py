@@ -9,7 +9,7 @@ from .case import Case, Floats, Function
 
 
 class Model(NamedTuple):
-    """`predict` and the 95% `interval` take quantiles. `error_estimate` is in the function's units."""
+    """`predict` and the 95% `interval` take quantiles. `error_estimate` has the units of f."""
 
     predict: Function
     error_estimate: float = math.nan

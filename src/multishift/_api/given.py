@@ -72,8 +72,9 @@ def complete_rows(points: Array, names: Sequence[str]) -> Array:
             raise ValueError(f"The input {names[empty[0]]!r} has no numbers. Leave it out.")
         rows = np.flatnonzero(missing.any(axis=1)).tolist()
         warnings.warn(
-            f"{len(rows):,} of the {len(points):,} runs are left out, since {checks.listing(lacking)} "
-            f"is missing or not finite there: rows {checks.listing(rows)} (counting from 0).",
+            f"{len(rows):,} of the {len(points):,} runs are left out, since "
+            f"{checks.listing(lacking)} is missing or not finite there: rows "
+            f"{checks.listing(rows)} (counting from 0).",
             stacklevel=3,
         )
     return np.asarray(~missing.any(axis=1))

@@ -231,11 +231,11 @@ class LearnedOutputs(Approximation):
     @cached_property
     def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
         """Each column that is not uniform, with where runs can fall in each of its coordinates."""
-        spans = []
+        spans, members = [], [f for whole in self._results.predictors for _, f in whole.parts]
         for axis, j in enumerate(self._inputs.varying):
             if (law := self._inputs.laws[j]).uniform:
                 continue
-            for coordinate in dict.fromkeys(f.coordinate(axis) for f in self._results.predictors):
+            for coordinate in dict.fromkeys(f.coordinate(axis) for f in members):
                 low, high = coordinate(law.at_scores([-MAX_SCORE, MAX_SCORE]))
                 spans.append((j, coordinate, (low + high) / 2, abs(high - low)))
         return spans

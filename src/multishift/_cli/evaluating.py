@@ -16,16 +16,15 @@ from .facts import inputs_of
 
 
 def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, Array]:
-    """The index, inputs, values, gradients and intervals; the user's other columns; the named outputs."""
+    """The index, inputs, values and what is asked; the user's other columns; the named outputs."""
     names, labels = approximation.names, approximation._labels
     netcdf, learned = is_netcdf_name(arguments.output or ""), bool(inputs_of(approximation))
     check_headings(names, netcdf)
     points = read_points(
         arguments.points, approximation.inputs, learned, labels.inputs, arguments.decimal
     )
-    pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * (
-        arguments.interval or bool(arguments.level)
-    )
+    interval = arguments.interval or arguments.level is not None
+    pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * interval
     values, word = approximation(points.x), unused("value", names, pattern)
     columns = point_columns(points.x, names) | _named(word, values)
     if points.index:
@@ -34,7 +33,7 @@ def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, A
         gradient = approximation.gradient(points.x)
         for j, name in enumerate(names):
             columns |= _named(f"d{word}", gradient[..., j], f"_d{name}")
-    if arguments.interval or arguments.level is not None:
+    if interval:
         if not isinstance(approximation, Surrogate):
             raise ValueError("Only a surrogate has intervals: make its design with --inputs.")
         level = 0.95 if arguments.level is None else arguments.level

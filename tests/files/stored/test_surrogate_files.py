@@ -33,7 +33,7 @@ def test_a_surrogate_comes_back_bit_for_bit(fit, tmp_path):
     assert np.array_equal(loaded(x), fit(x)) and np.array_equal(loaded.gradient(x), fit.gradient(x))
     assert loaded.sobol().to_frame().equals(fit.sobol().to_frame())
     assert np.array_equal(loaded.values, fit.values, equal_nan=True)
-    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 2
+    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 3
 
 
 def test_a_loaded_design_extends_as_the_original(fit, tmp_path):
@@ -55,6 +55,69 @@ def test_files_of_format_2_keep_their_meaning():
     assert np.allclose(kept.values, f(x), rtol=1e-12, atol=1e-12)
     assert np.allclose(kept(x), f(x), atol=1e-7) and kept.transform == ("log", "none")
     assert kept.mean()[0] == pytest.approx((2**2.5 - 1) / 2.5 * np.exp(0.3**2 / 2), rel=1e-8)
+
+
+def g(x):
+    return np.column_stack([np.tanh(3 * (x[:, 0] - x[:, 2] + x[:, 3])), x[:, 0] * x[:, 2]])
+
+
+def blended():
+    """Of two outputs, on every sort of stage. The file of format 3 was written from it."""
+    x = ms.Design.from_inputs(INPUTS, 30).points()
+    design = ms.learn(x, g(x), INPUTS).extended(40).extended(45)
+    return design.fit(g)
+
+
+def test_a_blend_on_listed_points_comes_back_bit_for_bit(tmp_path):
+    fit = blended()
+    fit.save(tmp_path / "fit.nc")
+    loaded, x = ms.load(tmp_path / "fit.nc"), ms.Design.from_inputs(INPUTS, 50).points()
+    assert loaded.members == fit.members and [len(own) > 1 for own in fit.members] == [True, False]
+    for what in "__call__", "gradient", "interval":
+        assert np.array_equal(getattr(loaded, what)(x), getattr(fit, what)(x))
+    assert np.array_equal(loaded.extended(50).points(), fit.extended(50).points())
+    dataset = xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf")
+    assert all(own.dtype.kind in "fiuOUT" for own in dataset.variables.values())
+
+
+def test_lattices_keep_their_place_among_lists(tmp_path):
+    first = ms.surrogate(g, INPUTS, 20).extended(25)
+    for design in first, first.extended(2100):
+        design.save(tmp_path / "design.nc")
+        assert np.array_equal(ms.load(tmp_path / "design.nc").points(), design.points())
+
+
+def test_files_of_format_3_keep_their_meaning():
+    kept, x = ms.load(KEPT.with_name("format_3") / "blend.nc"), np.array([[1.4, 3, 1.3, 0.2]])
+    assert np.allclose(kept.values, g(kept.design.points()), rtol=1e-12, atol=1e-12)
+    assert kept.members[0]["series"] < 0.5 and np.allclose(kept(x), g(x), atol=0.02)
+
+
+def test_a_fit_of_format_2_has_intervals_and_chooses_points():
+    kept = ms.load(KEPT / "surrogate.nc")
+    x = ms.Design.from_inputs(INPUTS, 200).points()
+    low, high = kept.interval(x)
+    assert np.mean((low <= f(x)) & (f(x) <= high)) > 0.8 and np.median(high - low) < 1e-5
+    assert kept.extended(kept.n_samples + 3).n_samples == kept.n_samples + 3
+
+
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda data: data.isel(centre=slice(1, None)),
+        lambda data: data.isel(feature=slice(1, None)),
+        lambda data: data.isel(point=slice(1, None)),
+        lambda data: data.assign(member_weight=data["member_weight"] / 2),
+        lambda data: data.assign(member_count=data["member_count"] + 1),
+        lambda data: data.assign(process_noise=-data["process_noise"]),
+        lambda data: data.assign(process_curved_input=data["process_curved_input"] + 9),
+    ],
+)
+def test_an_altered_blend_is_refused(alter, tmp_path):
+    kept = xr.load_dataset(KEPT.with_name("format_3") / "blend.nc", engine="h5netcdf")
+    alter(kept.drop_encoding()).to_netcdf(tmp_path / "fit.nc", engine="h5netcdf")
+    with pytest.raises(ValueError, match="incomplete or was altered"):
+        ms.load(tmp_path / "fit.nc")
 
 
 @pytest.mark.parametrize(

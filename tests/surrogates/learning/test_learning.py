@@ -203,7 +203,7 @@ def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
 
     ms.surrogate(kink, [(0, 1)] * 3, 2500)  # compiles
     tracemalloc.start()
-    fit = ms.surrogate(rough, [(-2, 2)] * 5, 6000)
+    fit = ms.surrogate(rough, [(-2, 2)] * 5, 6000, model="series")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert error(fit, rough, [(-2, 2)] * 5) < 1e-3
@@ -214,11 +214,15 @@ def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
 def test_the_thread_count_changes_no_bit():
     script = """
 import hashlib, numpy as np, scipy.stats, multishift as ms
+f = lambda x: 1 + np.abs(x[:, 0] + x[:, 1] * x[:, 2] - 1)
 for law in (0, 1), scipy.stats.norm():
     design = ms.Design.from_inputs([law, (0, 1), (1, 2)], 2500).extended(5000)
-    fit = design.fit(lambda x: 1 + np.abs(x[:, 0] + x[:, 1] * x[:, 2] - 1))
+    fit = design.fit(f, model="series")
     facts = fit.coefficients, fit.error_estimate, fit.variance(), fit(design.points())
     print(hashlib.sha256(np.hstack(facts).tobytes()).hexdigest())
+fit, x = ms.surrogate(f, design.inputs, 600), design.points()
+facts = fit(x), *fit.interval(x), fit.gradient(x).ravel(), fit.extended(610).points().ravel()
+print(fit.members, hashlib.sha256(np.hstack(facts).tobytes()).hexdigest())
 """
 
     def run(threads):

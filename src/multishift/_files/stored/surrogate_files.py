@@ -12,6 +12,7 @@ from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.stages import Listed, Stage
+from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.kinds import KINDS
 from ..._surrogates.learning.results import Results
 from ..._surrogates.predictors.blend import Blend

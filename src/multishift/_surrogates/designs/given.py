@@ -41,7 +41,7 @@ def read_given(x: Any, inputs: Any) -> tuple[Array, list[str], Inputs | None]:
     points = points[:, None] if points.ndim == 1 else points
     if points.ndim != 2 or not points.size or np.iscomplexobj(points):
         raise ValueError(
-            f"The points must be real numbers in shape (n, d), a row for each run, not {points.shape}."
+            f"The points must be real, in shape (n, d) with a row for each run, not {points.shape}."
         )
     plain = [f"x{j + 1}" for j in range(points.shape[1])]
     return points, list(read.names if read else map(str, labels or plain)), read
@@ -69,7 +69,7 @@ def given_layout(points: Array, names: list[str], inputs: Inputs | None) -> Layo
 
 
 def contradictions(sample: Sample) -> list[str]:
-    """How the given points differ from the inputs, in words, unless most runs were added to them."""
+    """How the given points differ from the inputs, in words, if they are most of the runs."""
     given = [s.points for s in sample.stages if isinstance(s, Listed) and s.given]
     if 2 * sum(map(len, given)) <= len(sample.points):
         return []

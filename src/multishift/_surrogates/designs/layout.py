@@ -80,8 +80,8 @@ class Layout:
         """The points and their weights."""
         lattices = [stage for stage in self.stages if isinstance(stage, Stage)]
         if len(lattices) == len(self.stages):
-            x, *weights = self._mapped(lattices)
-            return Sample(self.inputs, x, weights[0], weights[1], self.reach(len(x)), self.stages)
+            x, weights, shares = self._mapped(lattices)
+            return Sample(self.inputs, x, weights, shares, self.reach(len(x)), self.stages)
         parts = [self._mapped([s])[0] if isinstance(s, Stage) else s.points for s in self.stages]
         x, marks = np.concatenate(parts), [isinstance(s, Listed) and s.given for s in self.stages]
         ours = ~np.repeat(marks, list(map(len, parts)))

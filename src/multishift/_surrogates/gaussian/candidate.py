@@ -23,7 +23,7 @@ _APART = 500  # runs, up to which the folds' parameters start afresh. Half as ma
 _FIRST = 300  # runs on which the processes are grown, if there are more
 _LADDER = 500, 1000  # runs on which they go on learning, before they meet a fold
 _TUNING = 1000, 2000  # the most runs that parameters are learned from, in small and large designs
-# On further runs, the steps times those runs are about the second number, or twice it in a large design.
+# The steps on further runs, times those runs, are about the second. A large design gets twice it.
 _LEAST_STEPS, _STEP_RUNS = 4, 5000
 _HOPELESS = 10  # times the error of the best other kind, on the first folds
 _JUDGES = 500  # runs on which the processes are compared before each further round
@@ -85,19 +85,21 @@ class _Race:
         for size in sorted({*(size for size in _LADDER if size < starts[-1]), *starts, n}):
             if met < min(size, most):
                 estimates, met = self._leaders(estimates, met), min(size, most)
+                if not estimates:
+                    return []
                 estimates = self._improved(estimates, met)
             if size in starts and self._judged(estimates, starts.index(size)) > self._hopeless:
                 return []
         return self._finished(estimates)
 
     def _leaders(self, estimates: dict[int, Estimate], met: int) -> dict[int, Estimate]:
-        """At most two, and in the end of a large design only one."""
-        if len(estimates) == 1:
-            return estimates
+        """At most two, and in the end of a large design only one. None if all are hopeless."""
         rows, judges = self._order[:met], [self._order[met : met + _JUDGES]]
         fits = {k: self._runs.process(each.parameters, rows) for k, each in estimates.items()}
         scores = {k: self._score([fit], judges) for k, fit in fits.items()}
         best = min(scores.values())
+        if best > self._hopeless * len(self._order) / met:
+            return {}
         if met <= _FIRST:
             scores[max(scores)] = max(best, scores[max(scores)] * _BEHIND / _PATIENCE)
         count = 1 if len(self._order) > _TUNING[1] and met >= _LADDER[-1] else 2

@@ -41,7 +41,8 @@ class Parameters:
 
     def with_numbers(self, numbers: Array) -> "Parameters":
         """The inverse of `numbers`."""
-        return Parameters(*numbers[:OWN].tolist(), self.features.with_numbers(numbers[OWN:]))
+        noise, roughness, power = numbers[:OWN].tolist()
+        return Parameters(noise, roughness, power, self.features.with_numbers(numbers[OWN:]))
 
 
 class Likelihood:

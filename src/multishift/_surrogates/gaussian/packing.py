@@ -1,6 +1,7 @@
 """Processes as NetCDF variables. The layout is in docs/storage.md."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -82,8 +83,10 @@ def _features(dataset: Any, d: int) -> list[Features]:
     for rank, count, own in zip(ranks, curved, places, strict=True):
         inputs = np.argsort(own)[np.count_nonzero(own < 0) :]
         pairs = inputs[np.array(np.triu_indices(len(inputs)))]
-        rows = np.zeros((3, d)), np.zeros((rank, d)), np.zeros((count, pairs.shape[1]))
-        blanks.append(Features(*rows[0], rows[1], pairs, rows[2]))
+        directions, curvatures = np.zeros((rank, d)), np.zeros((count, pairs.shape[1]))
+        blanks.append(
+            replace(Features.plain(d), directions=directions, pairs=pairs, curvatures=curvatures)
+        )
     sizes = np.array([sum(map(len, blank.groups)) for blank in blanks])
     numbers = split(floats(dataset, "process_feature", "feature"), sizes, "process_feature")
     return list(map(Features.with_numbers, blanks, numbers))

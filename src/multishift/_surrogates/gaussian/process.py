@@ -46,7 +46,7 @@ class Process(Predictor):
 
     @property
     def cost(self) -> int:
-        return len(self.weights) + _PER_INPUT * self.centres.shape[1]
+        return len(self.weights) + _PER_INPUT * len(self.scaling.coordinates)
 
     def __call__(self, x: Array) -> Array:
         return self.transform.undo(self._by_pieces(lambda own: self._level(self.place(own)), x))

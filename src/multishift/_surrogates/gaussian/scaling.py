@@ -36,7 +36,8 @@ class Scaling:
     def __call__(self, x: Array) -> Array:
         """Points as rows become points as columns."""
         s = np.array([own.argument(v) for own, v in zip(self.coordinates, x.T, strict=True)])
-        return np.clip((s - self.middles[:, None]) / self.halves[:, None], -_FURTHEST, _FURTHEST)
+        scaled = (s - self.middles[:, None]) / self.halves[:, None]
+        return np.asarray(np.clip(scaled, -_FURTHEST, _FURTHEST))
 
     def slopes(self, x: Array) -> Array:
         """The derivatives, in that shape."""

@@ -1,8 +1,8 @@
 """Intervals for an output's value at a point.
 
 Their shape is the spread of the output's processes. Their size comes from the left-out runs: from
-how far each was missed, over the spread there (Lei and others, JASA 113, 2018). A quantile of so few
-misses is unsteady, so it is averaged with the size that the error estimate implies.
+how far each was missed, over the spread there (Lei and others, JASA 113, 2018). A quantile of so
+few misses is unsteady, so it is averaged with the size that the error estimate implies.
 """
 
 import numpy as np

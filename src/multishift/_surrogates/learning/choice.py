@@ -15,35 +15,23 @@ from ..designs.sample import MAX_SCORE
 from ..inputs.inputs import Inputs
 from ..kinds import guide
 from ..predictors.output import Output
-from ..predictors.predictor import Outlook
+from ..predictors.predictor import Outlook, Posterior, Predictor
 from .bands import posteriors
 from .results import Results
 
-_CANDIDATES, _TARGETS = 2000, 1000
+_CANDIDATES, _TARGETS = 2000, 1000  # the targets stand for the inputs. Half more changed little.
 _PART = 400  # points that are chosen from one set of candidates
 _MOST_OUTLOOKS = 4  # for the worst outputs, or for the members of one
 _WIDER = 1.4  # half of the candidates' normal scores, to reach the edges and the tails
 _SHYNESS = 6  # a candidate's gain is multiplied by this power of its chance to succeed
-_MEMBERS = 2
+_MEMBERS = 2  # of one output, at most: a third changed nothing
 
 
 def chosen_points(results: Results, runs: Array, count: int) -> Array:
     """So many, beside the points `runs`, which begin with those that were learned from."""
-    inputs, sample = results.sample.inputs, results.sample
+    inputs, end = results.sample.inputs, len(runs) + count
     with serial_blas():
-        sizes = np.array([results.output(i).deviation for i in range(len(results.errors))])
-        errors = results.errors / sizes + 1e-100
-        worst = np.argsort(-errors, kind="stable")[:_MOST_OUTLOOKS].tolist()
-        parts = [
-            (weight * (errors[i] / errors.max()) ** 2, posterior)
-            for i in worst
-            for weight, _, posterior in posteriors(results, i)[
-                : min(_MEMBERS, _MOST_OUTLOOKS // len(worst))
-            ]
-        ]
-        lost = (np.isnan(results.values) | results.outliers)[:, worst].any(axis=1)
-        risk = guide(Output(sample, 1.0 * lost, power=1.0)) if lost.any() else None
-        end = len(runs) + count
+        parts, risk = _advisers(results)
         while len(runs) < end:
             points = _drawn(inputs, len(runs))
             x = points[:, inputs.varying]
@@ -56,6 +44,21 @@ def chosen_points(results: Results, runs: Array, count: int) -> Array:
             chosen = _greedy(plans, chance[_TARGETS:] ** _SHYNESS, min(_PART, end - len(runs)))
             runs = np.concatenate([runs, points[_TARGETS:][chosen]])
     return runs[-count:]
+
+
+def _advisers(results: Results) -> tuple[list[tuple[float, Posterior]], Predictor | None]:
+    """Posteriors, weighted by their outputs' relative errors, and the chance to lose a run."""
+    sizes = np.array([results.output(i).deviation for i in range(len(results.errors))])
+    errors = results.errors / sizes + 1e-100
+    worst = np.argsort(-errors, kind="stable")[:_MOST_OUTLOOKS].tolist()
+    each = min(_MEMBERS, _MOST_OUTLOOKS // len(worst))
+    parts = [
+        (weight * (errors[i] / errors.max()) ** 2, posterior)
+        for i in worst
+        for weight, _, posterior in posteriors(results, i)[:each]
+    ]
+    lost = np.asarray((np.isnan(results.values) | results.outliers)[:, worst].any(axis=1), float)
+    return parts, guide(Output(results.sample, lost, power=1.0)) if lost.any() else None
 
 
 def _drawn(inputs: Inputs, seed: int) -> Array:

@@ -47,8 +47,8 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
     output, folds = first.output, Folds.of(first.output)
     if not learners or first.error <= _NEAR_EXACT * output.deviation:
         return first
-    own, rows = first.candidate, np.concatenate(folds.held)
-    candidates = [Candidate(own.predictor, *(part[: len(folds.held)] for part in own[1:]))]
+    own, rows, count = first.candidate, np.concatenate(folds.held), len(folds.held)
+    candidates = [Candidate(own.predictor, own.fits[:count], own.gains[:count])]
     rival = output.score(rows, first.predictions[: len(rows)])
     candidates += [each for learner in learners for each in learner(output, folds, rival)]
     table = np.array([_predictions(output, each, folds.held) for each in candidates])

@@ -22,8 +22,8 @@ _DECIDED = 100  # until there are so many
 _GRACE, _LATE_GRACE = 30, 3  # how far the lattice's model may trail, and on the last part
 _FLAT = 0.01  # values whose logarithms spread less look the same under every power
 _RECIPROCAL, _SQUARE = 1.3, 1.5  # each is tried unless its side of the logarithm loses by so much
-# A transform must earn its place, since without one the statistics are exact. So must a broad start,
-# since one that follows noise is only a few percent behind on noisy runs, and may lead by luck.
+# A transform must earn its place, since without one the statistics are exact. So must a broad
+# start: one that follows noise is only a few percent behind on noisy runs, and may lead by luck.
 _HANDICAP = 1.1
 
 

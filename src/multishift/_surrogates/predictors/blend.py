@@ -1,6 +1,6 @@
 """A weighted mean of predictors."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +38,3 @@ class Blend(Predictor):
 
     def gradient(self, x: Array) -> Array:
         return np.asarray(sum(weight * f.gradient(x) for weight, f in self.parts if weight))
-
-    def coordinate(self, axis: int) -> Callable[[Array], Array]:
-        return self.members[int(np.argmax(self.weights))].coordinate(axis)

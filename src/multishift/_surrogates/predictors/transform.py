@@ -41,8 +41,8 @@ class Transform:
         if power == 1:
             scale = float(2.0 ** (np.frexp(unit)[1] - 1))
             least = max(1e-300, 1e-300 / scale)
-            ends = ((least, np.inf) if unit > 0 else (-np.inf, -least)) if keep_sign else ()
-            return cls(power, scale, *ends)
+            limits = ((least, np.inf) if unit > 0 else (-np.inf, -least)) if keep_sign else ()
+            return cls(power, scale, *limits)
         least = float((values / unit).min())
         top = min(_MOST_ROOM / least, 1e20) if trusted else min(_ROOM / least**0.2, _MOST_ROOM)
         ends = np.array([least**2 / _MOST_ROOM, top])

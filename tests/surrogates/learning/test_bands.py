@@ -1,0 +1,59 @@
+"""Intervals at a point."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import multishift as ms
+
+NEW = np.random.default_rng(3).random((3000, 3))
+
+
+def ripple(x):
+    return np.sin(5 * x[:, 0] + 3 * x[:, 1] ** 2) / (1 + x[:, 2]) + np.abs(x[:, 2] - 0.4) ** 1.5
+
+
+def covered(fit, x, values, **level):
+    low, high = fit.interval(x, **level)
+    return np.mean((low <= values) & (values <= high))
+
+
+@pytest.mark.parametrize("model", ["auto", "series"])
+def test_intervals_cover_their_share(model):
+    fit = ms.surrogate(ripple, [(0, 1)] * 3, 200, model=model)
+    assert 0.9 < covered(fit, NEW, ripple(NEW)) < 0.995
+    assert 0.35 < covered(fit, NEW, ripple(NEW), level=0.5) < 0.7
+    widths = [np.diff(fit.interval(NEW[:5], level), axis=0) for level in (0.1, 0.9, 0.99, 0.9999)]
+    assert (np.diff(widths, axis=0) > 0).all()
+
+
+def test_they_hold_the_noise():
+    rng = np.random.default_rng(0)
+    x = rng.random((400, 3))
+    fit = ms.learn(x, x[:, 0] ** 2 + rng.normal(0, 0.05, 400), [(0, 1)] * 3)
+    low, high = fit.interval(NEW)
+    assert np.median(high - low) == pytest.approx(2 * 1.96 * 0.05, rel=0.15)
+
+
+@pytest.mark.parametrize("f", [ripple, lambda x: np.exp(x[:, 0] * x[:, 1]) + np.cos(3 * x[:, 0])])
+def test_they_widen_away_from_the_runs(f):
+    x = np.random.default_rng(1).random((120, 3)) * [0.5, 1, 1]
+    line = np.array([[0.25, 0.5, 0.5], [0.6, 0.5, 0.5], [0.95, 0.5, 0.5]])
+    low, high = ms.learn(x, f(x), [(0, 1)] * 3).interval(line)
+    assert (np.diff(np.log2(high - low)) > 1).all()
+
+
+def test_the_ends_have_the_shape_of_the_values():
+    inputs = {"a": (0, 1), "k": 2, "b": stats.norm()}
+    fit = ms.surrogate(lambda x: np.c_[x[:, 0] * x[:, 2], x[:, 1], np.abs(x[:, 2])], inputs, 30)
+    for x in [0.5, 2, 0], np.full((4, 5, 3), [0.5, 2, 0]), {"a": [0, 1], "b": 0}, np.empty((0, 3)):
+        low, high = fit.interval(x)
+        assert low.shape == high.shape == fit(x).shape
+        assert np.allclose(low[..., :2], fit(x)[..., :2], atol=1e-9)
+    again = pickle.loads(pickle.dumps(fit))
+    assert np.array_equal(again.interval([0.5, 2, 0]), fit.interval([0.5, 2, 0]))
+    with pytest.raises(ValueError, match="probability such as 0.95"):
+        fit.interval([0.5, 2, 0], 95)
+    assert not hasattr(ms.approximate(lambda x: x[:, 0], 1, 30), "interval")
