@@ -52,7 +52,9 @@ def test_new_runs_avoid_where_runs_fail():
     assert fit.n_failed > 15 and np.isnan(broken(fit.extended(90).points()[60:])).sum() <= 2
 
 
-@pytest.mark.parametrize(("budget", "workers"), itertools.product([10, 57, 200, 5000], [1, 8, 64]))
+@pytest.mark.parametrize(
+    ("budget", "workers"), [*itertools.product([10, 57, 200, 5000], [1, 8, 64])]
+)
 def test_every_batch_but_the_last_fills_the_workers(budget, workers):
     sizes = [0, first_round(budget, workers)]
     while sizes[-1] < budget:

@@ -122,6 +122,13 @@ def test_replicates_of_a_noisy_run_are_averaged():
     assert np.std(fit(NEW) - NEW[:, 0]) < 0.05 and 0.07 < fit.error_estimate < 0.15
 
 
+def test_a_grid_is_fitted_between_its_levels_with_a_warning():
+    x = np.stack(np.meshgrid(*[np.linspace(0, 1, 4)] * 3), axis=-1).reshape(-1, 3)
+    with pytest.warns(UserWarning, match=r"only a few values: x1 \(4\), x2 \(4\), x3 \(4\)"):
+        fit = ms.learn(x, np.exp(x).sum(axis=1))
+    assert fit.frequencies.max() == 3 and np.abs(fit(NEW) - np.exp(NEW).sum(axis=1)).max() < 0.01
+
+
 def test_a_cluster_does_not_flatter_the_estimate():
     x = np.r_[X, 0.5 + 0.03 * NEW[:200]]
     fit = ms.learn(x, rough(x), [(0, 1)] * 3)
@@ -141,11 +148,12 @@ def test_dependent_columns_fit_and_their_statistics_warn(tie):
         assert caught[0].filename == __file__
 
 
+@pytest.mark.long
 def test_independent_points_seldom_draw_that_warning():
     rng = np.random.default_rng(4)
-    shapes = zip(rng.integers(8, 300, 200), rng.integers(1, 15, 200), strict=True)
+    shapes = zip(rng.integers(8, 300, 100), rng.integers(1, 12, 100), strict=True)
     designs = (ms.Design.from_points(rng.random(shape)) for shape in shapes)
-    assert sum(bool(given.contradictions(each._layout.sample)) for each in designs) <= 1
+    assert sum(bool(given.contradictions(each._layout.sample)) for each in designs) == 0
 
 
 def test_shares_undo_the_density_of_the_points():

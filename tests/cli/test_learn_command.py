@@ -84,7 +84,7 @@ def test_doubts_are_told(cli, runs):
 
 
 def test_intervals_and_further_runs(cli, runs):
-    runs.assign(level=np.abs(runs.flow - runs["rough, bed"])).to_csv("runs.csv", index=False)
+    runs.assign(level=np.tanh(9 * (runs.flow - runs["rough, bed"]))).to_csv("runs.csv", index=False)
     cli("learn runs.csv --column level")
     fit, table = ms.load("fit.nc"), pd.read_csv(io.StringIO(cli("eval fit.nc runs.csv --interval")))
     assert np.allclose([table.value_low, table.value_high], fit.interval(runs), rtol=1e-12)
@@ -92,5 +92,5 @@ def test_intervals_and_further_runs(cli, runs):
     assert "directions" in cli("info fit.nc")
     assert "Wrote 6 new points" in cli("extend fit.nc --budget 46")
     new = pd.read_csv("new_points.csv")
-    new.assign(level=np.abs(new.flow - new["rough, bed"])).to_csv("more.csv", index=False)
+    new.assign(level=np.tanh(9 * (new.flow - new["rough, bed"]))).to_csv("more.csv", index=False)
     assert "from 46 samples" in cli("fit extended.nc runs.csv more.csv --column level -o more.nc")

@@ -83,6 +83,7 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
 
 
+@pytest.mark.slow
 def test_an_adaptive_study_runs_in_batches_and_repeats_nothing(study):
     study.edit("study.yaml", "budget: 20", "budget: 28\n    adaptive: true\n    model: series")
     study.edit("study.yaml", "0.15s", "1ms")

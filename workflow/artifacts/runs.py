@@ -21,7 +21,7 @@ def read_layout(path: str) -> Layout:
 def finished_runs(experiment: Path, simulator: Source, layout: Layout) -> Ledger:
     """After all batches, whose receipts lie in the experiment's folder."""
     store = stores.opened(experiment.parents[1], simulator, layout.inputs)
-    ledger = Ledger(store.series, layout.sample.points, layout.inputs)
+    ledger = Ledger(store.series, layout.points, layout.inputs)
     ledger.settle_shape()
     if missing := ledger.missing():
         raise ValueError(

@@ -22,5 +22,5 @@ def run(job: Job) -> None:
     if job.input["fit"] and len(start := stored_part(series, start, budget)) < budget:
         results = unpack_surrogate(read(job.input["fit"][0], "surrogate"))
         assert isinstance(results, Results)
-        start = start.with_points(chosen_points(results, start.sample.points, budget - len(start)))
+        start = start.with_points(chosen_points(results, start.points, budget - len(start)))
     save_layout(path, continued(series, start, budget))

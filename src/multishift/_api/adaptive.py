@@ -36,4 +36,4 @@ def next_batch(sampler: Sampler, results: Results, budget: int) -> Layout:
     size = next_round(len(layout), budget, sampler.workers)
     if len(stored := sampler.stored(layout, budget, one_stage=True)) > len(layout):
         return stored
-    return layout.with_points(chosen_points(results, layout.sample.points, size - len(layout)))
+    return layout.with_points(chosen_points(results, layout.points, size - len(layout)))

@@ -416,7 +416,7 @@ class SurrogateDesign(Design):
     def points(self, delta: None = None) -> Array:
         """The sample points in shape (n_samples, d), with a column for each fixed input too."""
         _refuse(delta)
-        return self._layout.sample.points.copy()
+        return self._layout.points.copy()
 
     def extended(self, budget: int) -> "SurrogateDesign":
         """A design with `budget` points in all, which begin with these.

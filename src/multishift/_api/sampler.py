@@ -62,9 +62,7 @@ class Sampler:
             if self.causes and self._runner.store.path:
                 self.causes += " To run them again, pass retry_failed=True."
         else:
-            new = values_at(
-                self._f, layout.sample.points[done:].copy(), self._progress, self._outputs
-            )
+            new = values_at(self._f, layout.points[done:].copy(), self._progress, self._outputs)
             self._values = joined([self._values, new]) if done else new
         return self._values
 

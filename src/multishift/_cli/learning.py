@@ -39,11 +39,10 @@ def from_table(arguments: Namespace) -> Surrogate:
     from .._files.typed.read_inputs import read_inputs
 
     inputs = read_inputs(path) if (path := inputs_file(arguments)) else None
-    chosen = [inputs.names[j] for j in inputs.varying] if inputs else arguments.inputs
     choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
-    runs = read_given_runs(arguments.runs, chosen, choices, split=not inputs)
+    runs = read_given_runs(arguments.runs, inputs or arguments.inputs, choices)
     print(runs.report, flush=True)
-    columns = dict(zip(chosen if inputs else runs.names, runs.points.T, strict=True))
+    columns = dict(zip(runs.names, runs.points.T, strict=True))
     design = SurrogateDesign(given_layout(*read_given(columns, inputs)))
     fit = learned(design, runs.values, runs.labels, options_of(arguments))
     if doubt := fit._doubt:

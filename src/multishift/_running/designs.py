@@ -41,7 +41,7 @@ def stored_part(series: Series, start: Layout, budget: int) -> Layout:
     best, most = None, -1
     for stored in _continuations(series, start):
         layout = _cut(stored, budget)
-        done = np.array(list(Ledger(series, layout.sample.points, start.inputs).best), dtype=int)
+        done = np.array(list(Ledger(series, layout.points, start.inputs).best), dtype=int)
         last = layout.stages[-1]
         whole = (
             isinstance(last, Listed) or last.count == stored.stages[len(layout.stages) - 1].count

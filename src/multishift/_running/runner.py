@@ -112,7 +112,7 @@ class Runner:
             retry: Whether a point that has failed so many times is due. Default: `retry_failed`.
             until_success: Stop as soon as the store has one.
         """
-        x = design.sample.points if isinstance(design, Layout) else design
+        x = design.points if isinstance(design, Layout) else design
         points = spread(0, len(x)) if points is None else points
         retry = retry or (lambda _: self._options.retry_failed)
         self.store.refresh()

@@ -40,9 +40,12 @@ def test_they_hold_the_noise():
 @pytest.mark.parametrize("f", [ripple, lambda x: np.exp(x[:, 0] * x[:, 1]) + np.cos(3 * x[:, 0])])
 def test_they_widen_away_from_the_runs(f):
     x = np.random.default_rng(1).random((120, 3)) * [0.5, 1, 1]
-    line = np.array([[0.25, 0.5, 0.5], [0.6, 0.5, 0.5], [0.95, 0.5, 0.5]])
-    low, high = ms.learn(x, f(x), [(0, 1)] * 3).interval(line)
-    assert (np.diff(np.log2(high - low)) > 1).all()
+    fit, widths = ms.learn(x, f(x), [(0, 1)] * 3), []
+    for place in 0.25, 0.7, 0.95:
+        new = NEW[:300] * [0, 1, 1] + [place, 0, 0]
+        widths.append(np.median(np.diff(fit.interval(new), axis=0)))
+        assert covered(fit, new, f(new)) > 0.8
+    assert (np.diff(np.log2(widths)) > 1).all()
 
 
 def test_the_ends_have_the_shape_of_the_values():
@@ -54,6 +57,6 @@ def test_the_ends_have_the_shape_of_the_values():
         assert np.allclose(low[..., :2], fit(x)[..., :2], atol=1e-9)
     again = pickle.loads(pickle.dumps(fit))
     assert np.array_equal(again.interval([0.5, 2, 0]), fit.interval([0.5, 2, 0]))
-    with pytest.raises(ValueError, match="probability such as 0.95"):
+    with pytest.raises(ValueError, match="must be a probability"):
         fit.interval([0.5, 2, 0], 95)
     assert not hasattr(ms.approximate(lambda x: x[:, 0], 1, 30), "interval")

@@ -82,7 +82,7 @@ def test_a_transform_can_be_chosen(name):
 
 def test_a_transform_that_cannot_apply_loses_no_run():
     design = ms.Design.from_inputs([(-1, 1)], 20)
-    with pytest.raises(ValueError, match="'log' needs values of one sign.*Use 'auto' or 'none'"):
+    with pytest.raises(ValueError, match=r"'log' needs values of one sign.*Use 'auto' or 'none'"):
         design.fit(design.points()[:, 0], transform="log")
     with pytest.warns(UserWarning, match="This fit uses 'auto'"):
         assert design.fit(lambda x: x[:, 0], transform="log")(0.5) == pytest.approx(0.5)

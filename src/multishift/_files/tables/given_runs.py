@@ -9,6 +9,7 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.headings import match_headings
 from ..._core.types import Array
+from ..._surrogates.inputs.inputs import Inputs
 from ..stored.labels import Labels
 from . import extras
 from .batch import Batch
@@ -35,22 +36,22 @@ class GivenRuns:
     report: str
 
 
-def read_given_runs(
-    path: PathLike, chosen: Sequence[str], choices: Choices, split: bool
-) -> GivenRuns:
-    """`chosen` names the inputs' columns. By default they are all other columns of numbers.
-
-    With `split`, a name that is no heading may be several with commas between.
-    """
+def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Choices) -> GivenRuns:
+    """`inputs` has the names of their columns. By default they are all other columns of numbers."""
+    chosen = list(inputs.names if isinstance(inputs, Inputs) else inputs)
     table = open_table(path, Expected([*chosen, *choices.outputs], gaps=True), choices)
+    if isinstance(inputs, Inputs):  # a fixed one needs no column
+        needed = {*inputs.varying.tolist(), *match_headings(chosen, table.names)}
+        chosen = [chosen[j] for j in sorted(needed)]
+    else:
+        lists = ([name] if name in table.names else name.split(",") for name in chosen)
+        chosen = [name.strip() for names in lists for name in names if name.strip()]
     ignored = [c for name in choices.ignored if name not in table.unread for c in table.find(name)]
     outputs = list(dict.fromkeys(c for name in choices.outputs for c in table.find(name)))
     batch = Batch(table, outputs, passed=dict.fromkeys(ignored, "as asked"))
     if table.cut:
         blank_the_stump(table)
-    lists = (name.split(",") if split and name not in table.names else [name] for name in chosen)
-    columns = (_find(table, name.strip()) for names in lists for name in names if name.strip())
-    batch.axes = dict(enumerate(dict.fromkeys(columns)))
+    batch.axes = dict(enumerate(dict.fromkeys(_find(table, name) for name in chosen)))
     if twice := [column for column in batch.axes.values() if column in [*outputs, *ignored]]:
         raise ValueError(f"{twice[0]} cannot be an input and an output or ignored. Name it once.")
     batch.outputs = outputs or _outputs(batch)
@@ -71,6 +72,7 @@ def read_given_runs(
         )
     values = values[whole, 0] if values.shape[1] == 1 else values[whole]
     names = Labels.of([c.name or f"x{j + 1}" for j, c in batch.axes.items()]).outputs
+    names = tuple(chosen) if isinstance(inputs, Inputs) else names
     names = names or tuple(f"x{j + 1}" for j in batch.axes)
     report = (
         f"Read {table.rows:,} rows from {table.source}.\n{roles_report(batch, 'inputs', names)}"

@@ -1,5 +1,6 @@
 """Points that a user brings, and whether they follow the inputs' distributions."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from .sample import Sample
 from .stages import Listed
 
 LEAST_POINTS = 5  # fewer cannot be both learned from and left out
+_LEVELS = 10  # with more values of an input, a smooth function is known between them
 _CHANCE = 1e-3  # that independent points of the right distributions draw a warning
 _MISPLACED = 0.1  # of an input's probability, before it is worth one
 _EXPLAINED = 0.15  # of an input's variance by the others, likewise
@@ -65,7 +67,16 @@ def given_layout(points: Array, names: list[str], inputs: Inputs | None) -> Layo
         ends = zip(names, points.min(axis=0).tolist(), points.max(axis=0).tolist(), strict=True)
         laws = tuple(Law.of((low, high) if low < high else low, name) for name, low, high in ends)
         inputs = replace(Inputs(tuple(names), laws), observed=True)
-    return Layout(inputs, (Listed(inputs.rows(points)[0].copy(), given=True),))
+    points = inputs.rows(points)[0].copy()
+    counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in inputs.varying}
+    if few := [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]:
+        warnings.warn(
+            f"These inputs take only a few values: {checks.listing(few)}. No left-out run lies "
+            "between those, so the error estimate and the intervals hold only at them. For other "
+            "values, add runs with extended().",
+            stacklevel=3,
+        )
+    return Layout(inputs, (Listed(points, given=True),))
 
 
 def contradictions(sample: Sample) -> list[str]:

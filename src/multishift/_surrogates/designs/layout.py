@@ -52,7 +52,7 @@ class Layout:
         layout = self
         if any(isinstance(stage, Listed) for stage in self.stages):
             count = min(budget - len(self), scatter.MOST_FILLED)
-            layout = self.with_points(scatter.in_gaps(self.inputs, self.sample.points, count))
+            layout = self.with_points(scatter.in_gaps(self.inputs, self.points, count))
         if len(layout) == budget:
             return layout
         stage = Stage.of(len(self.inputs.varying), budget - len(layout), len(layout))
@@ -75,6 +75,14 @@ class Layout:
         """The normal score up to which so many runs have samples."""
         return min(MAX_SCORE, -self.widening * float(ndtri(1 / runs)))
 
+    @property
+    def points(self) -> Array:
+        """Those of the sample, without the time that the weights of listed points take."""
+        if "sample" in vars(self) or all(isinstance(stage, Stage) for stage in self.stages):
+            return self.sample.points
+        parts = [self._mapped([s])[0] if isinstance(s, Stage) else s.points for s in self.stages]
+        return np.concatenate(parts)
+
     @cached_property
     def sample(self) -> Sample:
         """The points and their weights."""
@@ -82,9 +90,8 @@ class Layout:
         if len(lattices) == len(self.stages):
             x, weights, shares = self._mapped(lattices)
             return Sample(self.inputs, x, weights, shares, self.reach(len(x)), self.stages)
-        parts = [self._mapped([s])[0] if isinstance(s, Stage) else s.points for s in self.stages]
-        x, marks = np.concatenate(parts), [isinstance(s, Listed) and s.given for s in self.stages]
-        ours = ~np.repeat(marks, list(map(len, parts)))
+        x, marks = self.points, [isinstance(s, Listed) and s.given for s in self.stages]
+        ours = ~np.repeat(marks, [stage.count for stage in self.stages])
         weights, levels = np.ones(len(x)), self.inputs.levels(x)
         for law, column in zip(self.inputs.laws, x[ours].T, strict=True):
             if law.table is not None and ours.any():

@@ -21,4 +21,4 @@ def next_round(done: int, budget: int, workers: int = 1) -> int:
 def _whole(done: int, wanted: float, budget: int, workers: int) -> int:
     """Every worker gets as many runs, and a small rest joins the last batch."""
     count = workers * max(1, round(wanted / workers))
-    return budget if budget - done - count < max(1, min(count, wanted) / 2) else done + count
+    return budget if (done + count) * (1 + _GROWTH / 2) > budget else done + count

@@ -9,7 +9,6 @@ Points are the columns of an array.
 
 import numpy as np
 from numba.extending import register_jitable
-from scipy.linalg import blas
 
 from ..._core.jit import kernel
 from ..._core.simd import load, splat, store
@@ -33,9 +32,7 @@ def squares(a: Array, b: Array, out: Array | None = None) -> Array:
     """The squared distances, with a row for each point of a."""
     left, right = np.ones((len(a) + 2, a.shape[1])), np.ones((len(b) + 2, b.shape[1]))
     left[2:], left[0], right[2:], right[1] = -2 * a, (a * a).sum(axis=0), b, (b * b).sum(axis=0)
-    out = np.empty((a.shape[1], b.shape[1])) if out is None else out
-    blas.dgemm(1.0, right.T, left.T, c=out.T, trans_b=1, overwrite_c=1)
-    return out
+    return np.matmul(left.T, right, out=out)
 
 
 def correlations(a: Array, b: Array, roughness: float) -> Array:

@@ -67,6 +67,8 @@ class Covariances(Posterior):
         self._core = np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
 
     def spread(self, x: Array, left_out: bool = False) -> Array:
+        if not len(x):
+            return np.empty(0)
         pieces = np.array_split(x, 1 + len(x) * len(self._alone) // _PIECE)
         return np.concatenate([self._spread(self._place(piece), left_out) for piece in pieces])
 

@@ -53,6 +53,9 @@ class Bases:
         made = {id(law): law for law in self.laws}
         found = {key: families(law, sample.reach) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]
+        # On a grid, a degree beyond its levels looks like a lower one.
+        given = sample.places is not None
+        self.levels = [len(np.unique(x)) - 1 if given else len(x) for x in sample.x.T]
         self._has_lattice = bool(sample.lattices) and all(law.uniform for law in self.laws)
 
     def basis(self, choice: tuple[int, ...]) -> tuple[Polynomials, ...]:
@@ -93,7 +96,7 @@ class Models:
             upper = DirectOperator(terms, s, recurrences, split) if split else None
             return LatticeOperator(terms, sample.lattices, rows, upper)
 
-        limits = np.array([min(len(p.recurrence), n) for p in basis])
+        limits = np.minimum([len(p.recurrence) for p in basis], np.clip(self.bases.levels, 1, n))
         rounding = 1e-15 * (1 + (abs(mean) + (model.power == 0)) / deviation)
         problem = Problem(
             (transform.apply(self.output.values[rows]) - mean) / deviation,
