@@ -83,6 +83,15 @@ def test_doubts_are_told(cli, runs):
     assert "flow, twice depend on other inputs" in printed and "'alloy' holds a few" in printed
 
 
+def test_a_column_headed_y_is_an_input_unless_it_is_the_last(cli, runs):
+    runs.set_axis(["x", "y", "z", "level"], axis=1).to_csv("runs.csv", index=False)
+    assert "inputs       x, y, z\n" in cli("learn runs.csv --column level")
+    assert "Name each with --column" in cli("learn runs.csv -o other.nc", 1)
+    runs.set_axis(["a", "b", "y1", "y2"], axis=1).to_csv("runs.csv", index=False)
+    assert "outputs      y1, y2\n" in cli("learn runs.csv --force")
+    assert "'y1' is taken as an input, but" in cli("learn runs.csv --column y2 --force")
+
+
 def test_intervals_and_further_runs(cli, runs):
     runs.assign(level=np.tanh(9 * (runs.flow - runs["rough, bed"]))).to_csv("runs.csv", index=False)
     cli("learn runs.csv --column level")

@@ -15,19 +15,17 @@ from .._surrogates.designs.given import contradictions
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
+from .._surrogates.inputs.observed import held_points, held_values, outside
 from .._surrogates.learning.bands import Band
 from .._surrogates.learning.results import Results
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.decomposition import Decomposition, Doubt
-from .._surrogates.predictors.predictor import Predictor
 from .._surrogates.statistics.decompose import decompose
 from . import plots
 from .analysis import Approximation, read_only
 
 _FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
-# In ranges of the runs, beyond those that were observed: where it warns, and where it holds inputs.
-_OUTSIDE, _HELD = 0.15, 0.5
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
@@ -102,8 +100,7 @@ class LearnedOutputs(Approximation):
         """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
         pieces, shape = self._pieces(x)
         with serial_blas():
-            rows = [self._held(i, pieces, f) for i, f in enumerate(self._results.predictors)]
-        return self._shaped(rows, shape)
+            return self._shaped(self._values_at(pieces), shape)
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Any, Any]:
         """The lower and upper ends of an interval for the value of a run at each point.
@@ -114,14 +111,10 @@ class LearnedOutputs(Approximation):
         if not 0 < checks.real("level", level) < 1:
             raise ValueError(f"level = {level} must be a probability such as 0.95.")
         pieces, shape = self._pieces(x)
+        x = held_points(self._inputs, np.concatenate(pieces))
         with serial_blas():
-            ends = [
-                band(np.concatenate(pieces), self._held(i, pieces, f), level)
-                for i, (band, f) in enumerate(
-                    zip(self._bands, self._results.predictors, strict=True)
-                )
-            ]
-        low, high = zip(*ends, strict=True)
+            pairs = zip(self._bands, self._values_at(pieces), strict=True)
+            low, high = zip(*(band(x, values, level) for band, values in pairs), strict=True)
         return self._shaped(low, shape), self._shaped(high, shape)
 
     def gradient(self, x: Any) -> Array:
@@ -130,7 +123,8 @@ class LearnedOutputs(Approximation):
         gradient = np.zeros((sum(map(len, pieces)), len(self._errors), self._inputs.d))
         with serial_blas():
             for i, f in enumerate(self._results.predictors):
-                parts = [f.gradient(inner := self._near(p)) * (inner == p) for p in pieces]
+                held = ((p, held_points(self._inputs, p)) for p in pieces)
+                parts = [f.gradient(inner) * (inner == p) for p, inner in held]
                 gradient[:, i, self._inputs.varying] = np.concatenate(parts)
         return gradient.reshape(shape + gradient.shape[2 if self._scalar else 1 :])
 
@@ -165,7 +159,7 @@ class LearnedOutputs(Approximation):
                 laws = zip(known, self._inputs.laws, strict=True)
                 x = by_name(x, known, {name: law.low for name, law in laws if law.fixed})
         rows, shape = self._inputs.rows(x)
-        if len(rows) and (far := self._outside(rows) or self._far_out(rows)):
+        if len(rows) and (far := outside(self._inputs, rows) or self._far_out(rows)):
             warnings.warn(
                 f"{far} The surrogate extrapolates there, and may be far off. To cover it, fit "
                 "again with a range or a wider law, and runs there.",
@@ -177,44 +171,13 @@ class LearnedOutputs(Approximation):
         values = rows[0] if self._scalar else np.stack(rows, axis=-1)
         return values.reshape(shape + values.shape[1:])[()]
 
-    def _near(self, x: Array) -> Array:
-        """Beyond an observed range polynomials soon explode, so the inputs are held near it."""
-        if not self._inputs.observed:
-            return x
-        low, high = self._inputs.bounds[self._inputs.varying].T
-        return np.asarray(np.clip(x, low - _HELD * (high - low), high + _HELD * (high - low)))
-
-    def _held(self, output: int, pieces: list[Array], f: Predictor) -> Array:
-        """The values. Those beyond an observed range are held near the values of the runs."""
-        values = np.concatenate([f(self._near(piece)) for piece in pieces])
-        if self._inputs.observed:
-            x, runs = np.concatenate(pieces), self._results.values[:, output]
-            low, high = self._inputs.bounds[self._inputs.varying].T
-            beyond, least, most = (
-                ((x < low) | (x > high)).any(axis=1),
-                np.nanmin(runs),
-                np.nanmax(runs),
-            )
-            values[beyond] = np.clip(values[beyond], 2 * least - most, 2 * most - least)
-        return values
-
-    def _outside(self, rows: Array) -> str | None:
-        """An input's value that is well beyond its observed range."""
-        if not self._inputs.observed:
-            return None
-        low, high = self._inputs.bounds.T
-        excess = (
-            np.maximum(low - rows, rows - high)
-            - _OUTSIDE * (high - low)
-            - 1e-6 * abs(low) * (low == high)
-        )
-        if not (found := np.argwhere(excess > 0)).size:
-            return None
-        i, j = found[0]
-        runs = (
-            f"are all at {low[j]:g}" if low[j] == high[j] else f"go from {low[j]:g} to {high[j]:g}"
-        )
-        return f"{self.names[j]} = {rows[i, j]:g} lies far beyond the runs, which {runs}."
+    def _values_at(self, pieces: list[Array]) -> list[Array]:
+        """Those of each output."""
+        rows, inputs = [], self._inputs
+        for f, runs in zip(self._results.predictors, self._results.values.T, strict=True):
+            parts = [held_values(inputs, x, f(held_points(inputs, x)), runs) for x in pieces]
+            rows.append(np.concatenate(parts))
+        return rows
 
     def _far_out(self, rows: Array) -> str | None:
         """An input's value that is far from any run, in a predictor's coordinate."""

@@ -227,7 +227,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="their columns, or a file of their laws as for design (default: all other numbers)",
     )
-    _add_learning(learn, "those headed like y, or all but --inputs")
+    _add_learning(learn, "all but --inputs, or a last one headed like y")
 
     evaluate = command("eval", "Evaluate an approximation.")
     evaluate.add_argument("approximation", help="the file that fit or learn wrote")

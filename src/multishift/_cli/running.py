@@ -45,11 +45,12 @@ def run_program(design: Design, arguments: Namespace) -> None:
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
             before = len(runner.store.series.runs)
+            due: list[int] | None = None
             if budget and isinstance(points, Layout):
-                points = adapted(Sampler(program, runner, False), points, budget, False, Learning())
-                design = SurrogateDesign(points)
-                design.save(arguments.extended)
-            ledger = runner.run(points)
+                sampler, due = Sampler(program, runner, False), []
+                sampler.values(points := adapted(sampler, points, budget, False, Learning()))
+                (design := SurrogateDesign(points)).save(arguments.extended)
+            ledger = runner.run(points, due)
             new = len(runner.store.series.runs) - before
     except Changed as change:
         raise ValueError(change.advice("--if-changed {}")) from None

@@ -1,5 +1,7 @@
 """What the processes add to the series, and the choices that a user has."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -47,6 +49,7 @@ def test_the_statistics_of_a_blend_are_those_of_a_probit(fit):
     assert np.all((indices.total_low <= total) & (total <= indices.total_high))
     assert (indices.total_high - indices.total_low).max() < 0.02
     assert fit.quantile(0.3) == pytest.approx(ndtr(-0.5244 * np.linalg.norm(SLOPES)), abs=3e-3)
+    assert np.array_equal(pickle.loads(pickle.dumps(fit)).sobol(), indices)
     x = np.array([0.3, -0.2, 0.1, 0.4])
     assert fit.gradient(x) == pytest.approx(stats.norm.pdf(x @ SLOPES) * SLOPES, rel=0.01)
 

@@ -1,7 +1,9 @@
 """A table of runs that no design of ours has made: its inputs beside its outputs."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from ..._surrogates.inputs.inputs import Inputs
 from ..stored.labels import Labels
 from . import extras
 from .batch import Batch
-from .columns import Column, Table
+from .columns import Column, Table, is_value_word
 from .ends import blank_the_stump, first_line
 from .failed_runs import account_for_failures
 from .names import lacking
@@ -92,16 +94,15 @@ def _find(table: Table, name: str) -> Column:
 
 
 def _outputs(batch: Batch) -> list[Column]:
-    """Without --column: those headed like `y`, or all the numbers that are no chosen input."""
-    table = batch.table
+    """Without --column: all numbers that are no chosen input, or the last if headed like `y`."""
+    table, probe = batch.table, Batch(batch.table, [], axes=batch.axes, passed=batch.passed)
     numeric = [c for c in batch.free if c.real and not _bookkeeping(table, c)]
-    if found := [column for column in numeric if column.claims_values]:
-        return found
-    if batch.axes:
-        probe = Batch(table, [], axes=batch.axes, passed=batch.passed)
+    with warnings.catch_warnings(action="ignore"):  # they come again once the outputs are known
         find_statuses(probe, [], spare=True)
-        if found := [column for column in numeric if column not in probe.failed]:
-            return found
+    numeric = [column for column in numeric if column not in probe.failed]
+    last = list(takewhile(lambda column: column.claims_values, reversed(numeric)))[::-1]
+    if found := numeric if batch.axes else last:
+        return found
     options = checks.listing([str(column) for column in numeric], 24) or "none"
     raise ValueError(
         f"{table.source} does not show which columns are outputs. Name each with --column. Its "
@@ -124,10 +125,14 @@ def _choose_inputs(batch: Batch) -> None:
             doubts += [column] * (few and not extras.is_remark(column))
         elif reason := _bookkeeping(table, column):
             batch.passed[column] = reason
-        elif column.claims_values and not column.layer:
-            batch.passed[column] = "another output"
         else:
             batch.axes[len(batch.axes)] = column
+    marks = {word for column in batch.outputs if is_value_word(word := _first_word(column))}
+    if alike := [str(column) for column in batch.axes.values() if _first_word(column) in marks]:
+        table.warn(
+            f"{checks.listing(alike)} is taken as an input, but is headed like the output. If it "
+            "is another, name it with --column or --ignore, or name the inputs with --inputs."
+        )
     if doubts:
         table.warn(
             f"{checks.listing([str(column) for column in doubts])} holds a few different words, "
@@ -137,6 +142,10 @@ def _choose_inputs(batch: Batch) -> None:
         raise ValueError(
             f"{table.source} has no column left for an input. Name them with --inputs."
         )
+
+
+def _first_word(column: Column) -> str:
+    return column.key.partition(" ")[0].rstrip("0123456789")
 
 
 def _points(batch: Batch) -> Array:

@@ -43,12 +43,10 @@ def learner(sample: Sample) -> Learner:
 
 def guide(output: Output) -> Predictor:
     """A quick process, whose posterior serves a predictor that has none."""
-    runs, order = (
-        Runs(Scaling.of(output.sample.inputs.varying_laws), output),
-        Folds.of(output).order,
-    )
-    estimate = growth.start(output.sample.x.shape[1], runs.powers)
-    if output.sample.x.shape[1] <= _MOST_INPUTS and not output.constant:
+    laws, order = output.sample.inputs.varying_laws, Folds.of(output).order
+    runs = Runs(Scaling.of(laws), output)
+    estimate = growth.start(len(laws), runs.powers)
+    if len(laws) <= _MOST_INPUTS and not output.constant:
         estimate = growth.along_axes(estimate, runs.likelihood(order[:_FIRST]))
     return runs.process(estimate.parameters, order[:_GUIDE])
 
@@ -61,7 +59,7 @@ def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) ->
 
 
 class _Race:
-    """`_fits` has a list for each process that is still in it."""
+    """The processes are known by their places in `growth.grown`. `_fits` has theirs by fold."""
 
     def __init__(self, runs: Runs, folds: Folds, rival: float) -> None:
         self._runs, self._order, self._hopeless = runs, folds.order, _HOPELESS * rival

@@ -15,8 +15,9 @@ from .likelihood import OWN, Likelihood, Parameters
 
 # For each group: the mean and the precision of its prior, and the ends of its range.
 _NOISE = -7, 0.1, -25, 5  # below that, the weights grow until rounding shows in the values
-_ROUGHNESS = -4, 0.1, -20, 8
-_POWER = 0.5, 2
+_ROUGHNESS = -4, 0.1, -20, 8  # nearly analytic
+_POWER = 0.5, 2  # between none and the logarithm. The values decide its ends.
+# A warp is mild unless the runs insist. Three times or a third of these precisions changed little.
 _SCALE, _BEND, _TWIST = (-1.5, 1, -12, 5), (0, 5, -6, 6), (0, 200, -3, 3)
 DIRECTION, CURVATURE = (0, 3, -1e3, 1e3), (0, 100, -1e3, 1e3)
 _PRECISIONS = 0.3, 1e4  # the range of those that are learned for directions and curvatures
@@ -90,11 +91,8 @@ def _learned(priors: Array, groups: Array, numbers: Array, curvature: Array) -> 
     if fault:
         return priors
     decided = 1 - precision * (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
-    new, count, guess = (
-        priors.copy(),
-        np.bincount(groups, decided),
-        np.array([_SCALE, _BEND, _TWIST]),
-    )
+    new, count = priors.copy(), np.bincount(groups, decided)
+    guess = np.array([_SCALE, _BEND, _TWIST])
     inputs, rest = slice(OWN, OWN + 3), slice(OWN + 3, None)
     sums = np.bincount(groups, decided * numbers)
     new[inputs, 0] = (sums[inputs] + guess[:, 0]) / (count[inputs] + 1)

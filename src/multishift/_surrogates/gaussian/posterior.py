@@ -30,7 +30,7 @@ def factored(z: Array, roughness: float, noise: float) -> tuple[Array, float]:
         kernel.correlate(table, roughness, table, True)
         table.flat[:: len(table) + 1] = 1 + noise
         factor, fault = lapack.dpotrf(table.T, overwrite_a=1)
-        if not fault:
+        if not fault or noise > 1:
             return factor, noise
         noise *= 10
 

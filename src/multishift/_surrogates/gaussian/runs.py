@@ -16,10 +16,8 @@ from .regression import Regression
 from .scaling import Scaling
 
 _EXACT = 5000  # runs, up to which each is a centre. Their correlations take 200 MB.
-_CENTRES, _EVEN = (
-    2500,
-    1500,
-)  # beyond that: so many lie like the runs, the rest where those fit badly
+_CENTRES = 2500  # beyond that, since the time grows like their square
+_EVEN = 1500  # of them lie like the runs, and the rest where those fit badly
 _MOST_ROWS = 25_000  # more runs add little to a least-squares fit of so many centres
 
 
@@ -54,9 +52,8 @@ class Runs:
             return self._through(parameters, rows)
         if parameters not in self._regressions:
             self._regressions[parameters] = Regression(self._on_centres(parameters, rows))
-        return self._regressions[parameters].fit(
-            self.output.sample.x[rows], self.output.values[rows]
-        )
+        x, y = self.output.sample.x[rows], self.output.values[rows]
+        return self._regressions[parameters].fit(x, y)
 
     def _on_centres(self, parameters: Parameters, rows: Array) -> Process:
         rest = rows[_EVEN:]

@@ -41,15 +41,14 @@ class Band:
     def __init__(self, results: Results, output: int) -> None:
         self._predictor, self._parts = results.predictors[output], posteriors(results, output)
         self._unit, own = abs(self._predictor.transform.unit), results.output(output)
+        inputs, transform = own.sample.inputs, self._predictor.transform
         rows = own.rows[np.isfinite(results.left_out[own.rows, output])]
         rows = rows[:: -(-len(rows) // _MOST_JUDGES)]
         misses = np.abs(results.left_out[rows, output] / self._unit - own.values[rows] / self._unit)
         spread, weights = self._spread(own.sample.x[rows], True), own.sample.law_weights[rows]
         missed, usual = (np.average(v**2, weights=weights) ** 0.5 for v in (misses, spread))
         # Where the runs crowd at the edges, the spread is smaller elsewhere. A gap is no measure.
-        anywhere = self._spread(
-            law_points(own.sample.inputs, _POINTS)[:, own.sample.inputs.varying]
-        )
+        anywhere = self._spread(law_points(inputs, _POINTS)[:, inputs.varying])
         usual *= min(np.mean(anywhere**2) / usual**2, _GAP**2) ** 0.25
         error = results.errors[output] / self._unit
         # The fits that made those misses had fewer runs.
@@ -58,7 +57,7 @@ class Band:
             self._scores *= (_IMPLIED * error / usual / quantile) ** (1 - _TRUST)
         self._least = _ROUNDING * np.abs(own.values[own.rows]).max()
         largest = own.values[np.nanargmax(np.abs(own.values))]
-        self._sign = np.sign(largest) if own.keeps_sign else 0
+        self._sign = np.sign(largest) if own.keeps_sign and transform.limited else 0
 
     def __call__(self, x: Array, centre: Array, level: float) -> tuple[Array, Array]:
         """The ends around these values. They are no closer than the members of a blend are."""

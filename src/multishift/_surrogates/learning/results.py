@@ -74,11 +74,12 @@ def learn_outputs(
             "A surrogate takes real values. Give the real and imaginary parts as two outputs."
         )
     table = np.where(np.isfinite(values), values, np.nan).reshape(len(sample.points), -1)
-    good = np.isfinite(table).sum(axis=0)
+    places = np.arange(len(table)) if sample.places is None else sample.places
+    good = np.array([len(np.unique(places[finite])) for finite in np.isfinite(table).T])
     if good.min() < _LEAST_VALUES:
         which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
         raise TooFew(
-            f"Only {good.min()} of the {len(table):,} runs gave a finite value{which}, and a fit "
+            f"Only {good.min()} of the {len(np.unique(places)):,} runs gave a finite value{which}, and a fit "
             f"needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
         )
     options.check(table)

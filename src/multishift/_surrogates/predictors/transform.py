@@ -53,6 +53,11 @@ class Transform:
         """That of the nearest power that has one."""
         return NAMES[min(NAMES, key=lambda power: abs(power - self.power))]
 
+    @property
+    def limited(self) -> bool:
+        """Whether it keeps the sign."""
+        return bool(np.isfinite([self.low, self.high]).any())
+
     def apply(self, values: Array) -> Array:
         """g."""
         scaled = values / self.unit

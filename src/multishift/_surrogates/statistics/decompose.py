@@ -1,5 +1,7 @@
 """The variance decomposition of any predictor, under the inputs' distributions."""
 
+from functools import partial
+
 from ..._core.types import Array
 from ..designs.sample import Sample
 from ..kinds import KINDS
@@ -23,9 +25,7 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
     if shortcut and not shortcut.stand_in:
         return shortcut.decomposition, shortcut.doubt
 
-    def f(x: Array) -> Array:
-        return predictor(x) / unit
-
+    f = partial(_scaled, predictor, unit)
     aim = Aim(f, sample.inputs.varying_laws)
     if shortcut and (stand_in := shortcut.stand_in):
         cloud = aim.cloud(_CHECKS)
@@ -41,3 +41,7 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
         if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
             return shortcut.decomposition, shortcut.doubt
     return Sampled(f, unit, aim, predictor.cost), Doubt(0.0, 1)
+
+
+def _scaled(predictor: Predictor, unit: float, x: Array) -> Array:
+    return predictor(x) / unit

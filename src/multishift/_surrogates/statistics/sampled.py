@@ -25,9 +25,9 @@ _AIMING = 4096  # points in a round
 _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
-_LEAST_WORK = 2**19
+_LEAST_WORK = 2**19  # with fewer, sampling would add more error than a rough fit has
 _COARSE = 4  # times fewer values for indices that should be about twice as far off
-_SLACK = 1.5
+_SLACK = 1.5  # times their largest change, which may be small by chance
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
@@ -165,9 +165,8 @@ class Sampled(Decomposition):
 
     def slack(self, sets: Array) -> float:
         """The largest change of any, from a count with fewer values."""
-        return (
-            float(np.abs(np.subtract(self.shares(sets), self._coarse.shares(sets))).max()) * _SLACK
-        )
+        changes = np.subtract(self.shares(sets), self._coarse.shares(sets))
+        return _SLACK * float(np.abs(changes).max())
 
     @cached_property
     def _coarse(self) -> "Sampled":
