@@ -8,6 +8,7 @@ from ..inputs.inputs import Inputs
 from .stages import Listed, Stage
 
 MAX_SCORE = 5.0  # no design goes further out in a distribution than so many normal deviations
+_EDGES = 0.22  # the hardness of a lattice in uniform inputs, as measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +38,15 @@ class Sample:
         return self.points[:, self.inputs.varying]
 
     @property
-    def added(self) -> float:
-        """The share of the points that were put where the others had left most to learn."""
-        counts = (s.count for s in self.stages if isinstance(s, Listed) and not s.given)
-        return sum(counts) / len(self.points)
+    def hardness(self) -> float:
+        """How far the runs lie in harder places than the inputs fall in: from 0 to 1.
+
+        Added points went where most was left to learn, and lattices crowd at the ends of ranges.
+        """
+        uniform = sum(law.uniform for law in self.inputs.laws) / len(self.inputs.varying)
+        shares = (_EDGES * uniform if isinstance(s, Stage) else not s.given for s in self.stages)
+        counts = (stage.count * share for stage, share in zip(self.stages, shares, strict=True))
+        return float(sum(counts) / len(self.points))
 
     @property
     def lattices(self) -> tuple[Stage, ...]:

@@ -32,7 +32,7 @@ _PATIENCE = 1.5  # the same for the one with most to learn, after the first roun
 # The error of the full fit over that of a fold's is this factor times this power of the relative
 # error, as measured: an error that is small already also falls quickly. It is at least a half.
 _GAIN, _STEEPER = 0.93, 0.08
-_HARDER = 0.5  # a run that was chosen is missed about twice as far as any other point
+_HARDER = 0.5  # a run that a fit chose is missed about twice as far as any other point
 _GUIDE = 1000  # the most runs of a guide
 
 
@@ -139,7 +139,7 @@ class _Race:
             # The part of the error that stays at the runs is noise, which no run takes away.
             noise = min(1, self._score([final] * len(folds), folds) / score) ** 0.5
             gain = np.clip(_GAIN * score**_STEEPER, 0.5, 1)
-            gain *= 1 - _HARDER * self._runs.output.sample.added
+            gain *= 1 - _HARDER * self._runs.output.sample.hardness
             gain = np.sqrt(noise + (1 - noise) * gain**2)
             candidates.append(Candidate(final, fits, np.full(len(fits), gain)))
         return candidates

@@ -79,8 +79,8 @@ def learn_outputs(
     if good.min() < _LEAST_VALUES:
         which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
         raise TooFew(
-            f"Only {good.min()} of the {len(np.unique(places)):,} runs gave a finite value{which}, and a fit "
-            f"needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
+            f"Only {good.min()} of the {len(np.unique(places)):,} runs gave a finite value{which}, "
+            f"and a fit needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
         )
     options.check(table)
     left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
