@@ -6,7 +6,7 @@ from typing import Any
 from workflow.suite import ours
 from workflow.suite.case import Case
 from workflow.suite.methods import installed
-from workflow.suite.trial import Trial, attempt, best
+from workflow.suite.trial import Setting, Trial, attempt, best
 from workflow.worker.usage import peak_mb
 
 TEST_POINTS = 1024
@@ -30,13 +30,12 @@ def against_kriging(function: str, samples: int) -> dict[str, Any]:
 
 
 def at_size(function: str, samples: int) -> dict[str, Any]:
-    """A large fit is timed once, so a smaller one first compiles what it needs."""
-    case = Case(function, test_points=TEST_POINTS)
-    if samples > 10_000:
-        _quickest(case, 10_000, 1)
-    trial = _quickest(case, samples, 2 if samples <= 10_000 else 1)
+    """The largest fit runs only once, so tracing its memory counts in its time."""
+    case, large = Case(function, test_points=TEST_POINTS), samples > 10_000
+    seconds = _quickest(case, 10_000 if large else samples, 1 if samples > 1000 else 2).seconds
     (setting,) = ours.surrogate(case, samples)
     tracemalloc.start()
-    setting.fit(case)
+    traced = attempt(case, Setting("", lambda f: setting.fit(f)._replace(interval=None)))
+    seconds = traced.seconds if large else seconds
     allocated = tracemalloc.get_traced_memory()[1] / 1e6
-    return {"seconds": trial.seconds, "allocated_mb": allocated, "peak_mb": peak_mb()}
+    return {"seconds": seconds, "allocated_mb": allocated, "peak_mb": peak_mb()}

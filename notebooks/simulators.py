@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 from workflow.suite.methods import SUITE_METHODS
 
@@ -64,6 +65,9 @@ def draw(rows: pd.DataFrame, note: str) -> Any:
             ax.axhspan(unseen - 0.5, len(cases), color="0.93", zorder=0, label="tuned on")
         ax.set(xscale="log", xlabel="error / kriging's", yticks=y, ylim=(len(y) - 0.5, -0.5))
         ax.set_title(f"{budget:,} runs")
+        narrow = np.ptp(np.log10(ax.get_xlim())) < 2
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,)))
+        ax.xaxis.set_major_formatter("{x:g}")
         ax.tick_params(axis="x", which="minor", labelbottom=False)
         ax.tick_params(axis="y", length=0, labelleft=budget == budgets[0])
     names = (style.plain(case).replace("_", " ") for case in cases.case)
