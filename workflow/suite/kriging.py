@@ -22,15 +22,16 @@ def kriging(case: Case, budget: int) -> Iterator[Setting]:
     scales = {"length_scale": np.full(case.d, 3.0), "length_scale_bounds": (0.05, 1e4)}
     shapes = {"Gaussian": kernels.RBF(**scales), "Matern 5/2": kernels.Matern(**scales, nu=2.5)}
     u = sobol_points(case.d, budget, TRAINING_SEED)
+    signs = set(np.sign(case(case.physical(u))).tolist())
     for name, shape in shapes.items():
         yield Setting(name, partial(_fit, case, u, shape))
-        if (case(case.physical(u)) > 0).all():
-            yield Setting(f"{name}, logarithm", partial(_of_logarithm, case, u, shape))
+        if signs in ({1}, {-1}):
+            yield Setting(f"{name}, logarithm", partial(_of_logarithm, case, u, shape, min(signs)))
 
 
-def _of_logarithm(case: Case, u: Floats, shape: Any, f: Function) -> Model:
-    model = _fit(case, u, shape, lambda x: np.log(f(x)))
-    return Model(lambda u: np.exp(model.predict(u)))
+def _of_logarithm(case: Case, u: Floats, shape: Any, sign: float, f: Function) -> Model:
+    model = _fit(case, u, shape, lambda x: np.log(sign * f(x)))
+    return Model(lambda u: sign * np.exp(model.predict(u)))
 
 
 def _fit(case: Case, u: Floats, shape: Any, f: Function) -> Model:
