@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import uqtestfuns
 
+import multishift as ms
 from notebooks import simulators, suite
 from workflow.commands import verify
 from workflow.commands.peers import requirements
@@ -21,6 +22,7 @@ from workflow.sources import ROOT, Source
 from workflow.suite.case import LAWS, Case
 from workflow.suite.kriging import kriging
 from workflow.suite.methods import ABLATIONS, PEERS, SUITE_METHODS, installed
+from workflow.suite.ours import inputs_of
 from workflow.suite.trial import Model, Setting, Trial, attempt, best
 
 TRIALS = "tables/comparison_suite_trials.csv"
@@ -157,6 +159,12 @@ def test_the_ablation_counts_honest_errors():
     assert (row.mean_ratio, row.worst_ratio) == pytest.approx((0.2, 0.4))
     assert (row.cases, row.right_estimates, row.right_intervals) == (2, 1, 1)
     assert set(simulators.METHODS) == {"surrogate", *ABLATIONS}
+
+
+def test_a_peak_that_a_process_follows_is_no_outlier():
+    case = Case("DampedOscillator", test_points=2048)
+    fit = ms.surrogate(case, inputs_of(case), 1000)
+    assert not fit.outliers.any() and case.error(lambda u: fit(case.physical(u))) < 0.02
 
 
 def test_kriging_may_take_the_logarithm():

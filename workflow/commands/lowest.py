@@ -10,7 +10,7 @@ from typing import Any
 from workflow.sources import ROOT
 
 VENV = ROOT / ".venv-lowest"
-EXTRAS = "plot", "dev"  # what the library's tests use
+EXTRAS = "sklearn", "plot", "dev"  # what the library's tests use
 
 
 def pins(project: dict[str, Any]) -> list[str]:

@@ -139,16 +139,6 @@ def test_only_rounding_is_set_aside():
     assert not over_decades(np.r_[-1e-3, tail]) and not over_decades(np.linspace(1e-4, 1, 20))
 
 
-@pytest.mark.long
-def test_a_peak_that_a_process_follows_is_no_outlier():
-    from workflow.suite.case import Case
-    from workflow.suite.ours import inputs_of
-
-    case = Case("DampedOscillator", test_points=2048)
-    fit = ms.surrogate(case, inputs_of(case), 1000)
-    assert not fit.outliers.any() and case.error(lambda u: fit(case.physical(u))) < 0.02
-
-
 @pytest.mark.parametrize(
     "f",
     [
