@@ -45,10 +45,10 @@ def test_a_large_batch_comes_in_parts(monkeypatch):
 
 def test_new_runs_avoid_where_runs_fail():
     def broken(x):
-        return np.where(x.sum(axis=1) < 0.8, np.nan, bump(x))
+        return np.where(x.sum(axis=1) > 1.2, np.nan, bump(x))
 
     with pytest.warns(UserWarning, match="runs failed"):
-        fit = ms.surrogate(broken, SQUARE, 60)
+        fit = ms.surrogate(broken, SQUARE, 60, keep_outliers=True)
     assert fit.n_failed > 15 and np.isnan(broken(fit.extended(90).points()[60:])).sum() <= 2
 
 
