@@ -13,7 +13,7 @@ except ImportError:
     ) from None
 
 from ._api.api import learn
-from ._surrogates.designs.given import LEAST_POINTS
+from ._surrogates.designs.sample import LEAST_POINTS
 
 __all__ = ["SurrogateRegressor"]
 

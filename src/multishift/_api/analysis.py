@@ -137,8 +137,9 @@ class Approximation(Explaining, ABC):
         sets, rows = marks[:, self._inputs.varying], []
         exact = all(law.table is None for law in self._inputs.laws)
         for part, doubts in self._parts:
-            floor = (1e-11 if exact else 1e-6) + part.slack(sets)  # the error of the quadrature
-            first, total = np.clip(part.shares(sets), 0, 1)  # rounding is all that it can remove
+            found = part.shares(sets)
+            floor = (1e-11 if exact else 1e-6) + part.slack(sets, found)  # the quadrature's error
+            first, total = np.clip(found, 0, 1)  # rounding is all that it can remove
             first = np.minimum(first, total)
             ends = [
                 end * sets.any(axis=1)

@@ -14,10 +14,9 @@ from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
 from ..inputs.named_points import by_name, labels_of
 from .layout import MAX_RUNS, Layout
-from .sample import Sample
+from .sample import LEAST_POINTS, Sample
 from .stages import Listed
 
-LEAST_POINTS = 5  # fewer cannot be both learned from and left out
 _LEVELS = 10  # with more values of an input, a smooth function is known between them
 _CHANCE = 1e-3  # that independent points of the right distributions draw a warning
 _MISPLACED = 0.1  # of an input's probability, before it is worth one
@@ -35,8 +34,7 @@ def read_given(x: Any, inputs: Any) -> tuple[Array, list[str], Inputs | None]:
         inputs = inputs if numbered else dict(zip(map(str, labels), inputs, strict=True))
     read = None if inputs is None else Inputs.of(inputs)
     if read:
-        fixed = {n: law.low for n, law in zip(read.names, read.laws, strict=True) if law.fixed}
-        x = by_name(x, read.names, fixed) if labels or np.ndim(x) > 1 else x
+        x = by_name(x, read.names, read.fixed) if labels or np.ndim(x) > 1 else x
     elif labels:
         x = by_name(x, labels)
     points = numbers(x, "The points")

@@ -7,6 +7,7 @@ from ..._core.types import Array
 from ..inputs.inputs import Inputs
 from .stages import Listed, Stage
 
+LEAST_POINTS = 5  # half of the smallest budget: fewer cannot be both learned from and left out
 MAX_SCORE = 5.0  # no design goes further out in a distribution than so many normal deviations
 _EDGES = 0.22  # the hardness of a lattice in uniform inputs, as measured
 

@@ -86,6 +86,11 @@ class Inputs:
         return [law for law in self.laws if not law.fixed]
 
     @property
+    def fixed(self) -> dict[str, float]:
+        """The values of the others, by name."""
+        return {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
+
+    @property
     def bounds(self) -> Array:
         """The support (low, high) of each input."""
         bounds = np.array([(law.low, law.high) for law in self.laws], dtype=float)
@@ -130,7 +135,7 @@ class Inputs:
         With one input the last axis may be left out. Points that miss the support only by
         rounding move onto its edge, unless that is `observed`.
         """
-        fixed = {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
+        fixed = self.fixed
         read = by_name(x, self.names, fixed)
         given, d = np.asarray(read), self.d
         if given.dtype.kind not in "fiubO":

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core.progress import progress_bar
 from ..._core.threads import serial_blas
 from ..._core.types import Array
-from ..designs.sample import Sample
+from ..designs.sample import LEAST_POINTS, Sample
 from ..kinds import KINDS
 from ..predictors.output import Output
 from ..predictors.predictor import Predictor
@@ -17,7 +17,6 @@ from .outliers import learn_without_outliers
 from .selection import blended, learn
 
 _REPEAT = 1e-3  # standard deviations within which two values at one place are the same run
-_LEAST_VALUES = 5  # half of the smallest budget: fewer cannot be both learned from and left out
 
 
 class TooFew(ValueError):
@@ -76,11 +75,11 @@ def learn_outputs(
     table = np.where(np.isfinite(values), values, np.nan).reshape(len(sample.points), -1)
     places = np.arange(len(table)) if sample.places is None else sample.places
     good = np.array([len(np.unique(places[finite])) for finite in np.isfinite(table).T])
-    if good.min() < _LEAST_VALUES:
+    if good.min() < LEAST_POINTS:
         which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
         raise TooFew(
             f"Only {good.min()} of the {len(np.unique(places)):,} runs gave a finite value{which}, "
-            f"and a fit needs {_LEAST_VALUES}. Check that the function is defined for these inputs."
+            f"and a fit needs {LEAST_POINTS}. Check that the function is defined for these inputs."
         )
     options.check(table)
     left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []

@@ -41,8 +41,8 @@ class Decomposition(ABC):
         first = [self.closed(members) for members in sets]
         return np.array(first), np.array([whole - self.closed(~members) for members in sets])
 
-    def slack(self, sets: Array) -> float:
-        """How far sampling may have moved those indices."""
+    def slack(self, sets: Array, shares: tuple[Array, Array]) -> float:
+        """How far sampling may have moved the `shares` of these sets."""
         return 0.0
 
     def pairs(self, sets: Array) -> Array:

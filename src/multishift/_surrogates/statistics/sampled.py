@@ -163,9 +163,9 @@ class Sampled(Decomposition):
         self._nodes = max(48, 4096 // self.d**2)
         self._rows = max(128, min(self._work, 16 * self._work // self.d) // (self.d * self._nodes))
 
-    def slack(self, sets: Array) -> float:
+    def slack(self, sets: Array, shares: tuple[Array, Array]) -> float:
         """The largest change of any, from a count with fewer values."""
-        changes = np.subtract(self.shares(sets), self._coarse.shares(sets))
+        changes = np.subtract(shares, self._coarse.shares(sets))
         return _SLACK * float(np.abs(changes).max())
 
     @cached_property
