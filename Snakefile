@@ -24,9 +24,13 @@ envvars:
 
 onstart:
     study.start(workflow.dag)
+    if study.config.reuse:
+        reused.onstart()
 
 
 onsuccess:
+    if study.config.reuse:
+        reused.onsuccess()
     study.finish()
 
 
@@ -63,3 +67,5 @@ include: "workflow/rules/surrogate.smk"
 include: "workflow/rules/products.smk"
 include: "workflow/rules/comparison.smk"
 include: "workflow/rules/suite.smk"
+include: "workflow/rules/submission.smk"
+include: "workflow/rules/reuse.smk"

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .statements import Claim, every_claim
+from multishift._core.primes import nearest_prime
+
+from .statements import COUNT_SIZES, ERROR_SIZES, Claim, every_claim, expectations
 
 _COMMON = {"t": 0.95, "M": "bisect", "strategy": "adaptive", "bounds": [0, 1]}
 SETTINGS = {
@@ -18,18 +20,37 @@ SETTINGS = {
         "solution": "workflow.functions.poisson:poisson_solution",
     },
 }
+SETTINGS |= {
+    f"{name}, compact": SETTINGS[name] | {"strategy": "compact"} for name in ("f1", "Poisson")
+}
+UNCOVERED = "not covered by this grid"
+_FEWEST = 4  # further doublings of N that make a long grid, as many as the paper's slopes have
+Summaries = list[tuple[pd.DataFrame, dict[str, Any]]]
 
 
-def judge(summaries: list[tuple[pd.DataFrame, dict[str, Any]]]) -> pd.DataFrame:
-    """A claim is covered only by an experiment with the paper's settings and its grid points."""
+def judge(summaries: Summaries) -> pd.DataFrame:
+    """A claim is covered by the first experiment with the paper's settings and its grid points.
+
+    Grids that go on past the paper's give a second verdict, beside that on its own.
+    """
+    further = [claim for claim in expectations() if _judged(summaries, claim, _long_rows)]
     rows = []
-    for claim in every_claim():
-        measured, verdict = "", "not covered by this grid"
-        for table, settings in summaries:
-            if _is_papers(settings, claim.experiment) and (part := _rows(table, claim)) is not None:
-                measured, verdict = claim.measure(part)
-        rows.append((claim.claim, claim.paper, measured, verdict, claim.criterion))
-    return pd.DataFrame(rows, columns=["claim", "paper", "measured", "verdict", "criterion"])
+    for claim in [*every_claim(), *further]:
+        own = _judged(summaries, claim, _rows) or ("", UNCOVERED)
+        long = _judged(summaries, claim, _long_rows) or ("", "")
+        rows.append((*claim[:2], *own, *long, claim.criterion, claim.topic, claim.figure))
+    verdicts = "measured", "verdict", "long_measured", "long_verdict"
+    table = pd.DataFrame(
+        rows, columns=["claim", "paper", *verdicts, "criterion", "topic", "figure"]
+    )
+    return table if any(table.long_verdict) else table.drop(columns=list(verdicts[2:]))
+
+
+def _judged(summaries: Summaries, claim: Claim, select: Any) -> tuple[str, str] | None:
+    for table, settings in summaries:
+        if _is_papers(settings, claim.experiment) and (part := select(table, claim)) is not None:
+            return claim.measure(part)
+    return None
 
 
 def _is_papers(settings: dict[str, Any], experiment: str) -> bool:
@@ -40,8 +61,24 @@ def _is_papers(settings: dict[str, Any], experiment: str) -> bool:
     )
 
 
+def _last(claim: Claim) -> int:
+    """The paper's greatest N."""
+    return (COUNT_SIZES if claim.experiment == "counts" else ERROR_SIZES)[-1]
+
+
 def _rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
     if claim.d is None or claim.N is None:
-        return table
+        part = table[table.N.le(_last(claim))]
+        return part if len(part) else None
     part = table[table.d.isin(claim.d) & table.N.isin(claim.N)]
     return part if len(part) == len(claim.d) * len(claim.N) else None
+
+
+def _long_rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
+    if claim.long is None:
+        return None
+    sizes = [nearest_prime(2**e) for e in range(round(np.log2(_last(claim))) + 1, 25)]
+    needed = claim._replace(d=claim.d or sorted(set(table.d)), N=[*claim.long, *sizes[:_FEWEST]])
+    if _rows(table, needed) is None:
+        return None
+    return table[table.d.isin(needed.d) & table.N.isin([*claim.long, *sizes])]

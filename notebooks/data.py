@@ -23,6 +23,13 @@ def example(name: str) -> str:
     return str(paper if paper.exists() else quick)
 
 
+def examples(*names: str) -> list[str]:
+    """Those of the extended study, or else what the others have of them."""
+    paths = [RESULTS / "extended" / "summaries" / f"{name}.nc" for name in names]
+    found = [str(path) for path in paths if path.exists()]
+    return found or [path for path in map(example, names) if Path(path).exists()] or [str(paths[0])]
+
+
 def draft(suffix: str) -> str:
     """Where such a notebook writes, so that it changes no study."""
     return str(RESULTS / f"draft.{suffix}")
@@ -67,5 +74,9 @@ def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
     csv_path, tex_path = outputs
     text = table.to_csv(index=False, float_format="%.9e", lineterminator="\n")
     write_atomically(csv_path, text.encode())
-    wide = [name for name in table if re.fullmatch(r"g|lambda_min_\w+|condition_(?!adap)\w+", name)]
+    wide = [
+        name
+        for name in table
+        if re.fullmatch(r"g|topic|figure|lambda_min_\w+|condition_(?!adap)\w+", name)
+    ]
     write_atomically(tex_path, tabulars(table.drop(columns=wide)).encode())

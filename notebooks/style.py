@@ -151,3 +151,4 @@ def save_figure(figure: Any, outputs: list[str]) -> None:
             content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None
         )
         write_atomically(path, content.getvalue())
+        figure.set_layout_engine("none")  # it takes half the time, and the first has settled it

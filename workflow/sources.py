@@ -58,6 +58,11 @@ class Source:
         digest = _sha(_content(path) + "".join(sorted(files.values())).encode())
         return cls(name, digest, place, files)
 
+    @property
+    def built_in(self) -> bool:
+        """Whether it is one of our functions, which read no file and keep no state."""
+        return self.place.startswith(f"{ROOT}\nworkflow.functions.")
+
     def reading(self, files: Mapping[str, Path]) -> "Source":
         """With these data files, whose names and bytes then count in the digest."""
         if not files:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from multishift._core.types import Array
 from multishift._method.frequencies.fibers import Fibers
 from multishift._method.shifts.gram import ShiftSet, certify
 from multishift._method.space.packing import unpack_frequencies
@@ -43,9 +42,3 @@ def read_shifts(dataset: xr.Dataset) -> ShiftSet:
     return ShiftSet(
         dataset["shifts"].values, dataset["construction"].item(), dataset["group"].item()
     )
-
-
-def read_values(samples: xr.Dataset) -> Array:
-    """From a file of samples, in shape (shifts, N)."""
-    values: Array = samples["values"].values
-    return values + 1j * samples["values_imag"].values if "values_imag" in samples else values

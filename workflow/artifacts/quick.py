@@ -1,5 +1,7 @@
 """Read a stage's file with h5py alone, in a third of the time that xarray takes to open it."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +12,31 @@ import xarray as xr
 from multishift._files.stored.netcdf import FORMAT_VERSION
 
 # They hold plain numbers and text, which need no decoding.
-_KINDS = ("cbc", "frequencies", "shifts", "sample", "coefficients", "errors")
+KINDS = ("cbc", "frequencies", "shifts", "sample", "coefficients", "errors")
 _OF_HDF5 = ("CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST")
-_NO_VARIABLE = b"This is a netCDF dimension but not a netCDF variable"
+NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
 
 
-def read_quickly(path: str | Path, kinds: tuple[str, ...]) -> xr.Dataset | None:
+FAULTS = OSError, ValueError, KeyError, RuntimeError, TypeError, MemoryError
+
+
+@contextlib.contextmanager
+def opened(path: str | Path) -> Iterator[Any]:
+    """Through Python, so that HDF5 takes no lock."""
+    with open(path, "rb", buffering=0) as stream, h5py.File(stream, rdcc_nbytes=0) as file:
+        yield file
+
+
+def read_quickly(
+    path: str | Path, kinds: tuple[str, ...], without: tuple[str, ...] = ()
+) -> xr.Dataset | None:
     """None unless it is a sound file of one of these kinds. `read_dataset` then says why."""
-    try:
-        with open(path, "rb") as stream, h5py.File(stream) as file:
-            attrs = _attributes(file)
-            kind = attrs["multishift_kind"]
-            if kind in kinds and kind in _KINDS and attrs["format_version"] == FORMAT_VERSION:
-                return xr.Dataset(_variables(dict(file.items())), attrs=attrs)
-    except (OSError, ValueError, KeyError, RuntimeError, TypeError, MemoryError):
-        pass
+    with contextlib.suppress(*FAULTS), opened(path) as file:
+        attrs = _attributes(file)
+        kind = attrs["multishift_kind"]
+        if kind in kinds and kind in KINDS and attrs["format_version"] == FORMAT_VERSION:
+            arrays = {name: file[name] for name in file if name not in without}
+            return xr.Dataset(_variables(arrays), attrs=attrs)
     return None
 
 
@@ -38,7 +50,7 @@ def _variables(arrays: dict[str, Any]) -> dict[str, Any]:
             _attributes(array),
         )
         for name, array in arrays.items()
-        if name not in scales or not array.attrs["NAME"].startswith(_NO_VARIABLE)
+        if name not in scales or not array.attrs["NAME"].startswith(NO_VARIABLE.encode())
     }
 
 

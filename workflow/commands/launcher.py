@@ -106,10 +106,12 @@ def snakemake_arguments(config: Config, options: argparse.Namespace, rest: list[
         "--logger-multishift-results",
         str(directory / config.folder),
     ]
-    limits = []
-    stated = any(each.memory for each in config.every.values())
-    if stated and profile == "local" and not any(word.startswith("--resources") for word in rest):
-        limits = ["--resources", "bulky=1", f"mem_mb={psutil.virtual_memory().total // 10**6}"]
+    stated = config.disk or any(each.memory for each in config.every.values())
+    limits = ["--resources", "bulky=1"] * bool(config.disk or (stated and profile == "local"))
+    if stated and profile == "local":
+        limits.append(f"mem_mb={psutil.virtual_memory().total // 10**6}")
+    if any(word.startswith("--resources") for word in rest):
+        limits = []
     names = shortcuts(config)  # as files, which --forcerun takes too
     return [
         *("--configfile", str(resolved)),

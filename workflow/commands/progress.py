@@ -32,19 +32,25 @@ class LogHandlerSettings(LogHandlerSettingsBase):
 class Progress:
     """A bar on a terminal, and a few lines elsewhere. Jobs count by their expected time."""
 
-    def __init__(self, work: dict[int, float], runs: dict[int, int]) -> None:
-        self._left, self._runs = dict(work), runs
-        self._jobs, self._total = len(work), sum(self._left.values())
+    def __init__(self) -> None:
+        self._left: dict[int, float] = {}
+        self._runs: dict[int, int] = {}
+        self._jobs, self._total = 0, 0.0
         self._began, self._lines = time.monotonic(), 0
         self._closed = threading.Event()
         self._bar = tqdm(
-            total=self._total,
+            total=1,
             bar_format="{percentage:3.0f}%|{bar}| {desc}",
             dynamic_ncols=True,
             disable=None,
         )
         if not self._bar.disable:
             threading.Thread(target=self._tick, daemon=True).start()
+
+    def add(self, work: dict[int, float], runs: dict[int, int]) -> None:
+        """The jobs of one study."""
+        self._jobs, self._total = self._jobs + len(work), self._total + sum(work.values())
+        self._left, self._runs = self._left | work, self._runs | runs
 
     def finished(self, job: int) -> None:
         """Count a job."""
@@ -65,9 +71,9 @@ class Progress:
             self._draw()
 
     def _draw(self) -> float:
-        share = 1 - sum(list(self._left.values())) / self._total
+        share = 1 - sum(list(self._left.values())) / self._total if self._total else 0
         if not self._bar.disable:
-            self._bar.n = share * self._total
+            self._bar.n = share
             self._bar.set_description_str(self._text(share))
         return share
 
@@ -102,7 +108,9 @@ class LogHandler(LogHandlerBase):
             self._show(record)
         elif hasattr(record, "work"):
             self._show(record)
-            self._progress = Progress(record.work, record.runs) if record.work else None
+            if record.work:
+                self._progress = self._progress or Progress()
+                self._progress.add(record.work, record.runs)
         elif event == LogEvent.JOB_FINISHED and self._progress:
             self._progress.finished(record.job_id)
         elif text.startswith(("Terminating", "Will exit")):

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from multishift._core import checks
+from workflow.sources import ROOT
 from workflow.suite.methods import FORMULA_METHODS, SIMULATOR_METHODS, SUITE_METHODS, group_of
 
 from . import values as v
 from .feasibility import check_point
-from .functions import KNOWN_NORMS, data_files, locate
+from .functions import KNOWN_NORMS, SEPARATOR, data_files, is_built_in, locate
 from .models import Costly, Strict, build, known
-from .reading import ConfigError
+from .reading import ConfigError, read_config
 from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
 
 # For each kind of experiment, its figures: the end of the default name, and the notebook.
@@ -22,6 +23,11 @@ FIGURES = {
 }
 FIGURES |= {"poisson": FIGURES["approximation"], "surrogate": NOTEBOOKS}
 RESERVED = ("claims", "report", "comparison")  # names of other products, and their prefixes
+LONG_FIGURES, LONG_TABLE = ("long_shifts", "long_errors"), "long_shifts"
+_DECISIVE = (  # of an experiment's keys, all but its functions that a grid point depends on
+    *("kind", "alpha", "weights", "t", "M", "strategy", "basis", "bounds", "test_points"),
+    *("vectorized", "depends"),
+)
 DEFAULT_LIMITS = {"kriging": 1000, "lars": 200}  # their times grow with the cube of the budget
 Basis = Annotated[str, v.option("basis", checks.BASES)]
 
@@ -44,6 +50,7 @@ class Experiment(Costly):
     replicates: v.Replicates = 10
     test_points: v.TestPoints = 500_000
     optional: bool = False
+    compact: bool = False
     figures: v.Names
 
     @property
@@ -52,6 +59,17 @@ class Experiment(Costly):
         if not isinstance(self.norm, list):
             return self.norm
         return [[d, norm] for d, norm in zip(self.d, self.norm * len(self.d), strict=False)]
+
+    def serves(self, other: "Experiment") -> bool:
+        """Whether its stages are the other's at every point of both, but for more replicates."""
+        return self.replicates >= other.replicates and self._decisive == other._decisive
+
+    @property
+    def _decisive(self) -> list[Any]:
+        """A built-in function is the same from any folder."""
+        functions = self.function, self.solution
+        placeless = [f.rpartition(SEPARATOR)[0] if f and is_built_in(f) else f for f in functions]
+        return [*placeless, *(getattr(self, key) for key in _DECISIVE)]
 
     def bounds_for(self, d: int) -> list[Any]:
         """The first d intervals."""
@@ -123,6 +141,9 @@ class Config(Strict):
     study: v.Name
     seed: v.Seed = 0
     keep_samples: bool = False
+    disk: v.Memory = None
+    reuse: "Config | None" = None
+    long_grids: bool = False
     experiments: dict[v.Name, Experiment]
     comparison: Comparison | None = None
     suite: Suite | None = None
@@ -140,6 +161,19 @@ class Config(Strict):
         return ["theorems"] * any(each.kind == "bounds" for each in self.experiments.values())
 
     @property
+    def overviews(self) -> list[str]:
+        """The figures that set all experiments side by side."""
+        return list(LONG_FIGURES) * self.long_grids
+
+    def maker(self, name: str, d: int, N: int) -> tuple["Config", str]:
+        """The study and the experiment that compute this grid point of an experiment."""
+        own, other = self.experiments[name], self.reuse
+        for title, each in other.experiments.items() if other and other.seed == self.seed else ():
+            if other and d in each.d and N in each.N and each.serves(own):
+                return other, title
+        return self, name
+
+    @property
     def every(self) -> dict[str, Experiment | Surrogate]:
         """The experiments of all kinds."""
         return {**self.experiments, **self.surrogates}
@@ -147,7 +181,7 @@ class Config(Strict):
 
 STUDY_KEYS = [key for key in Config.model_fields if key not in ("surrogates", "base")]
 _KEYS = list(dict.fromkeys([*Experiment.model_fields, *Surrogate.model_fields]))
-SHARED = [key for key in _KEYS if key not in ("kind", "figures")]
+SHARED = [key for key in _KEYS if key not in ("kind", "figures", "compact")]
 SAMPLING = (
     *Costly.model_fields,
     *("solution", "norm", "strategy", "basis", "bounds", "replicates", "test_points"),
@@ -181,14 +215,40 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
         raise ConfigError(f"{key}: this key is for a surrogate, and no experiment is one.")
     own = {key: value for key, value in raw.items() if key not in shared}
     own |= {"experiments": grids, "comparison": _comparison(raw.get("comparison"), path)}
-    own |= {"suite": _suite(raw.get("suite")), "surrogates": surrogates}
+    own |= {
+        "suite": _suite(raw.get("suite")),
+        "surrogates": surrogates,
+        "reuse": _reused(raw, path),
+    }
     config = build(Config, {"study": path.stem, "base": str(path.parent.resolve())} | own, "")
     if config.folder.name.lower() == "published":
         raise ConfigError("study: 'published' holds the reference results. Choose another name.")
+    if config.reuse and config.reuse.folder.name.lower() == config.folder.name.lower():
+        raise ConfigError(
+            f"reuse: that study is named {config.study!r} too. Give one another name."
+        )
     further = [f"{v.slug(name)}_{table}" for name in surrogates for table in TABLES]
+    further += [LONG_TABLE] * config.long_grids
     _distinct("experiments", [*config.every, *further, *config.checks])
-    _distinct("figures", [name for each in config.every.values() for name in each.figures])
+    _distinct(
+        "figures", [*config.overviews, *(n for each in config.every.values() for n in each.figures)]
+    )
     return config
+
+
+def _reused(raw: dict[str, Any], path: Path) -> Config | None:
+    if (name := raw.get("reuse")) is None:
+        return None
+    if not isinstance(name, str) or not name.strip():
+        raise ConfigError("reuse: give the config of one other study, such as paper.yaml.")
+    places = [folder / name.replace("\\", "/") for folder in (path.parent, ROOT, ROOT / "config")]
+    file = next(filter(Path.is_file, places), places[0])
+    try:
+        if (other := read_config(file)).get("reuse") is not None:
+            raise ConfigError("That study reuses one itself. Name the one that it reuses.")
+        return validate(other, file)
+    except ConfigError as error:
+        raise ConfigError(f"reuse: {name}: {error}") from None
 
 
 def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment | None:
@@ -207,6 +267,11 @@ def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Expe
                     "every strategy. Remove this key, or give a function."
                 )
             merged.pop(key, None)
+    elif "compact" in raw:
+        raise ConfigError(
+            f"{where}compact: this key is for counting shifts. To sample with compact shifts, "
+            "write strategy: compact."
+        )
     solves = kind == "poisson" or (kind == "bounds" and "solution" in merged)
     merged.setdefault("basis", "cosine" if solves else "fourier")
     merged.setdefault("figures", [f"{name[:80]}_{part}" for part in FIGURES.get(kind, "ab")])

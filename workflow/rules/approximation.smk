@@ -47,7 +47,7 @@ rule reconstruct:
         f"{LOGS}/reconstruct/{LABEL}.log",
     priority: 2**31
     group:
-        fitting_group
+        fitting_group("reconstruct")
     threads: study.sized("reconstruct", needs.threads)
     resources:
         mem_mb=study.growing("reconstruct", needs.memory_mb),
@@ -71,7 +71,7 @@ rule probe:
     log:
         f"{LOGS}/probe/{{name}}_d{{d}}_n{{points}}.log",
     group:
-        sampling_group(lambda wildcards: "fits")
+        sampling_group(study.sized("probe", needs.group))
     threads: study.sized("probe", needs.threads)
     resources:
         cpus_per_task=study.sized("probe", needs.cpus),
@@ -100,7 +100,7 @@ rule errors:
     log:
         f"{LOGS}/errors/{LABEL}.log",
     group:
-        "fits"
+        fitting_group("errors")
     resources:
         mem_mb=study.growing("errors", needs.memory_mb),
         runtime=study.growing("errors", needs.runtime_minutes),

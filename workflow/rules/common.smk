@@ -1,12 +1,13 @@
 # Paths, and the lookups from wildcards into the config.
 import hashlib
+import os
 import re
 
 from snakemake_interface_common.exceptions import WorkflowError
 
 from multishift._core.checks import RANDOM_STRATEGIES
 from workflow.configuration.scanning import key_of
-from workflow.configuration.schema import FIGURES
+from workflow.configuration.schema import FIGURES, LONG_FIGURES, LONG_TABLE
 from workflow.configuration.values import expand_weights, slug
 from workflow.rivals.methods import METHODS
 from workflow.study import resources as needs
@@ -21,15 +22,17 @@ LABEL = "{name}_d{d}_N{N}"
 EXPERIMENTS = {slug(name): name for name in study.config.experiments}
 SURROGATES = {slug(name): name for name in study.config.surrogates}
 DRAWINGS = {
-    slug(title): {"title": title, "name": slug(name), "notebook": notebook}
+    slug(title): {"title": title, "names": [slug(name)], "notebook": notebook}
     for name, each in study.config.every.items()
     for title, notebook in zip(each.figures, FIGURES[each.kind].values())
 }
+DRAWINGS |= {t: {"title": t, "names": list(EXPERIMENTS), "notebook": t} for t in study.config.overviews}
 REPORTED = EXPERIMENTS | {  # the report's tables
     file + end: name + words
     for file, name in SURROGATES.items()
     for end, words in (("", ""), ("_sobol", ": Sobol indices"))
 }
+REPORTED |= {LONG_TABLE: "shifts on the long grids"} if study.config.long_grids else {}
 PROBLEMS = {  # two of these may differ only in what a path cannot hold
     (name if slug(name) == name else f"{slug(name)}_{number}"): name
     for number, name in enumerate(getattr(study.config.comparison, "problems", ()))
@@ -125,7 +128,9 @@ def shift_stage(found):
 
 
 def stage_file(name, d, N, stage):
-    return f"{POINT}/{stage}.nc".format(name=name, d=d, N=N)
+    """In the study that this one reuses, if that has the point with the same settings."""
+    maker, title = study.config.maker(EXPERIMENTS[name], int(d), int(N))
+    return f"{maker.folder}/experiments/{slug(title)}/d{d}_N{N}/{stage}.nc"
 
 
 def chosen_shifts(wildcards):
@@ -133,17 +138,26 @@ def chosen_shifts(wildcards):
     found = experiment(wildcards)
     if not found.function:
         raise WorkflowError(f"{wildcards.name} has no function to sample.")
-    return stage_file(wildcards.name, wildcards.d, wildcards.N, shift_stage(found))
+    return f"{POINT}/{shift_stage(found)}.nc".format(
+        name=wildcards.name, d=wildcards.d, N=wildcards.N
+    )
 
 
 def summary_rows(wildcards):
     found = experiment(wildcards)
     stages = [shift_stage(found), "errors"] if found.function else ["shifts", "baselines"]
+    stages += ["compact"] * found.compact
     return [stage_file(wildcards.name, d, N, s) for d in found.d for N in found.N for s in stages]
 
 
 def every_size(stage):
     return lambda w: [stage_file(w.name, w.d, N, stage) for N in experiment(w).N]
+
+
+def claimed_summaries(wildcards):
+    """The reused study's come first, and give the verdicts on the paper's own grids."""
+    studies = filter(None, [study.config.reuse, study.config])
+    return [f"{s.folder}/summaries/{slug(name)}.nc" for s in studies for name in s.experiments]
 
 
 def theorem_rows(wildcards):

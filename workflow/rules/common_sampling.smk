@@ -34,9 +34,9 @@ def sampling_group(group):
     return lambda wildcards: group(wildcards) if is_cheap(wildcards) else None
 
 
-def fitting_group(wildcards):
+def fitting_group(rule):
     """A group cannot hold jobs from both sides of one that is in none."""
-    return study.sized("reconstruct", needs.group)(wildcards) if is_cheap(wildcards) else "fits"
+    return lambda w: study.sized(rule, needs.group)(w) if is_cheap(w) else "fits"
 
 
 def sampling_is_forced():

@@ -56,7 +56,7 @@ rule figure:
     """One of an experiment's figures."""
     input:
         settings=study.settings("figure"),
-        summaries=lambda wildcards: [f"{RESULTS}/summaries/{drawing(wildcards)['name']}.nc"],
+        summaries=lambda wildcards: [f"{RESULTS}/summaries/{n}.nc" for n in drawing(wildcards)["names"]],
     output:
         pdf=f"{RESULTS}/figures/{{figure}}.pdf",
         png=report(
@@ -80,7 +80,7 @@ rule claims:
     """The paper's statements beside our measurements."""
     input:
         settings=study.settings("claims"),
-        summaries=expand(f"{RESULTS}/summaries/{{name}}.nc", name=EXPERIMENTS),
+        summaries=claimed_summaries,
     output:
         csv=report(f"{RESULTS}/tables/claims.csv", category="Tables", labels={"table": "claims"}),
         tex=f"{RESULTS}/tables/claims.tex",
@@ -120,6 +120,32 @@ rule theorems:
     params:
         script=code("workflow/scripts/notebook.py"),
         notebook=code("notebooks/theorems.ipynb"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule long_table:
+    """The shifts that the polynomial curve needs at d = 2, beside those that we predict."""
+    input:
+        settings=study.settings("long_table"),
+        summaries=expand(f"{RESULTS}/summaries/{{name}}.nc", name=EXPERIMENTS),
+    output:
+        csv=report(
+            f"{RESULTS}/tables/{{long}}.csv", category="Tables", labels={"table": "{long}"}
+        ),
+        tex=f"{RESULTS}/tables/{{long}}.tex",
+    log:
+        f"{LOGS}/long_table/{{long}}.log",
+    wildcard_constraints:
+        long=one_of([LONG_TABLE] * study.config.long_grids),
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("long_table", needs.memory_mb),
+        runtime=study.growing("long_table", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/notebook.py"),
+        notebook=code("notebooks/long_table.ipynb"),
     run:
         study.run(input, output, params, wildcards, threads, log)
 

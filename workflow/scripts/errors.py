@@ -1,6 +1,8 @@
 """Errors of the approximations, on an unrelated shifted lattice."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +13,7 @@ from multishift._method.series.series import Series, inverse_laplacian
 from multishift._method.solve.errors import LatticeProbe, root_mean_square
 from multishift._method.space.box import Box
 from multishift._method.space.packing import unpack_frequencies
-from workflow.artifacts.datasets import read_values
-from workflow.artifacts.files import read, write
+from workflow.artifacts.files import VALUES, read, read_values, write
 from workflow.worker.job import Job
 
 
@@ -25,22 +26,31 @@ def run(job: Job) -> None:
     if not real or params["basis"] == "fourier":
         c = c + 1j * fit["coefficient_imag"].values
     series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
-    test = read(folder / "function.nc", "sample")
-    size, g, exact = test.sizes["point"], test["g"].values, read_values(test)[0]
-    probe = LatticeProbe(series.basis, series.frequencies, size, g, box, test["delta"].values)
-    l2, largest = _sizes(v - exact for v in probe.values(series))
-    dataset = xr.Dataset(attrs={"test_points": size})
+    test, exact = _exact(folder / "function.nc")
+    dataset, count = xr.Dataset(attrs={"test_points": len(exact)}), len(c)
+    if params["solution"]:  # after the source's rows, so that they share blocks
+        rows = np.vstack([c, inverse_laplacian(series, box.widths, 0.0).coefficients])
+        series = replace(series, coefficients=rows)
+    g, shift = test["g"].values, test["delta"].values
+    values = LatticeProbe(series.basis, series.frequencies, len(exact), g, box, shift).values(
+        series
+    )
+    l2, largest = _sizes(v - exact for v in islice(values, count))
     dataset["l2"] = "replicate", l2
     dataset["linf"] = "replicate", largest, {"long_name": "lower bound on L-infinity"}
     dataset["norm"] = root_mean_square(exact)
     if params["solution"]:
-        exact = read_values(read(folder / "solution.nc", "sample"))[0]
+        exact = _exact(folder / "solution.nc")[1]
         # The paper takes the mean of u as known, so the error has mean zero.
-        solutions = probe.values(inverse_laplacian(series, box.widths, 0.0))
-        l2, largest = _sizes(e - e.mean() for e in (u - exact for u in solutions))
+        l2, largest = _sizes(e - e.mean() for e in (u - exact for u in values))
         dataset["l2_u"], dataset["linf_u"] = ("replicate", l2), ("replicate", largest)
         dataset["norm_u"] = root_mean_square(exact)
     write(job.output["errors"], "errors", dataset, job, fit)
+
+
+def _exact(path: Path) -> tuple[xr.Dataset, Array]:
+    """The test points, and the values there."""
+    return read(path, "sample", without=VALUES), next(read_values(path))[0]
 
 
 def _sizes(errors: Iterable[Array]) -> Array:

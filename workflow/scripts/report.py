@@ -12,31 +12,52 @@ from multishift._core.version import __version__
 from workflow.artifacts.files import read
 from workflow.worker.job import Job
 
+from .findings import findings
+
+_LONG = {
+    "long_shifts": "Shifts on the long grids",
+    "long_errors": "Errors against N S on the long grids",
+}
+
 
 def run(job: Job) -> None:
     """Fill the template. Everything that comes from a config is escaped."""
     titles = job.params["titles"]
-    figures = {
-        _heading(titles["figures"][path.stem]): base64.b64encode(path.read_bytes()).decode()
-        for path in map(Path, job.input["figures"])
-    }
+    claims = [row for path in job.input["claims"] for row in _rows(path)]
+    theorems = [row for path in job.input["theorems"] for row in _rows(path)]
+    covered = [row for row in claims if row["measured"] or row.get("long_measured")]
+    figures = [
+        {
+            "title": _heading(titles["figures"][path.stem]),
+            "image": base64.b64encode(path.read_bytes()).decode(),
+            "claims": [row for row in covered if row["figure"] == path.stem],
+        }
+        for path in sorted(map(Path, job.input["figures"]), key=_rank)
+    ]
     tables = {titles["tables"][Path(path).stem]: _rows(path) for path in job.input["tables"]}
     summaries = (read(path, "summary").attrs for path in job.input["surrogates"])
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
         version=__version__,
-        claims=[row for path in job.input["claims"] for row in _rows(path)],
-        theorems=[row for path in job.input["theorems"] for row in _rows(path)],
+        findings=findings(covered, len(claims), theorems),
+        claims=claims * bool(covered),
+        theorems=theorems,
         surrogates=[(each["name"], each["note"].splitlines()) for each in summaries],
-        figures=sorted(figures.items()),
+        figures=figures,
         tables=tables,
     )
     write_atomically(job.output["page"], page.encode())
 
 
+def _rank(figure: Path) -> tuple[int, int, str]:
+    """Those of the long grids, the paper's, and then the others."""
+    long = [*_LONG, figure.stem].index(figure.stem)
+    return long, not re.fullmatch(r"figure_\d", figure.stem), figure.stem
+
+
 def _heading(name: str) -> str:
-    return re.sub(r"^figure_(?=\d+$)", "Figure ", name).replace("_", " ")
+    return _LONG.get(name) or re.sub(r"^figure_(?=\d+$)", "Figure ", name).replace("_", " ")
 
 
 def _rows(path: str) -> list[dict[str, str]]:

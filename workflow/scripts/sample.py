@@ -3,6 +3,7 @@
 import numpy as np
 
 from multishift._core import random
+from multishift._core.threads import ordered_map
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.space.box import Box
 from workflow.artifacts.files import read
@@ -16,6 +17,12 @@ def run(job: Job) -> None:
     sampled, d = Sampled(job, params["function"]), params["d"]
     box, tent = Box.of(params["bounds"], d), params["basis"] == "cosine"
     deltas = [np.zeros(d), *random.uniform((params["replicates"], d), params["seed"])]
-    for number, delta in enumerate(deltas):
-        nodes = Nodes(params["N"], design["g"].values, design["shifts"].values + delta, tent, box)
-        sampled.provide(f"delta_{number}.nc", nodes, delta, design)
+    g, shifts = design["g"].values, design["shifts"].values
+    wanted = [Nodes(params["N"], g, shifts + delta, tent, box) for delta in deltas]
+    sampled.require_room(wanted)
+
+    def provide(number: int) -> None:
+        sampled.provide(f"delta_{number}.nc", wanted[number], deltas[number], design)
+
+    # A user's function is called from one thread only.
+    list(ordered_map(provide, range(len(wanted)), small=not params["function"].built_in))

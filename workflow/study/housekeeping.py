@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import IO
 
+from multishift._core import disk
 from multishift._core.files import PARTIAL_SUFFIX, write_atomically
 from workflow.artifacts import shelves, stores
 from workflow.configuration.reading import ConfigError
@@ -48,6 +49,13 @@ def claim(folder: Path) -> IO[str]:
     return file
 
 
+def require_room(folder: Path, megabytes: float) -> None:
+    """For a study that needs so much at its peak, with what it holds already."""
+    held = sum(path.lstat().st_size for path in folder.rglob("*"))
+    cure = "Free some space, name another disk with --directory, or lower N and the key disk."
+    disk.require(1e6 * megabytes - held, folder, f"The rest of {folder}", cure)
+
+
 class Inventory:
     """The jobs that have left a record. `lookup` gives None for one that the config has dropped."""
 
@@ -63,6 +71,8 @@ class Inventory:
 
     def _current(self, file: Path) -> bool:
         """Whether a file follows from the config, through every stage before it."""
+        if not file.is_relative_to(self.folder):  # of a reused study, which sees to it
+            return True
         if not (settings := self.makers.get(file)) or not settings.hold():
             return False
         inputs = [Path(path) for path in paths_in(settings.job.input)]

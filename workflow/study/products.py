@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from workflow.configuration.schema import Config
+from workflow.configuration.schema import LONG_TABLE, Config
 from workflow.configuration.values import slug
 
 SUITE = "comparison_suite"
@@ -16,7 +16,9 @@ def of_experiments(config: Config) -> list[str]:
     """The target `all`."""
     names, surrogates = list(map(slug, config.every)), list(map(slug, config.surrogates))
     tables = [*names, *(f"{name}_sobol" for name in surrogates), *config.checks]
+    tables += [LONG_TABLE] * config.long_grids
     figures = [slug(name) for each in config.every.values() for name in each.figures]
+    figures += config.overviews
     return [
         *_files(config, names, tables + ["claims"] * bool(config.experiments), figures),
         *(f"{config.folder}/tables/{name}_values.csv" for name in surrogates),

@@ -12,6 +12,7 @@ from snakemake.io import local
 from snakemake.logging import logger
 from snakemake_interface_common.exceptions import WorkflowError
 
+from multishift._core.text import typed_megabytes
 from workflow.artifacts import shelves, stores
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
@@ -47,6 +48,11 @@ class Study:
     def folder(self) -> Path:
         """With a module's prefix, if it has one."""
         return Path(self._rules.report.output.page).parent
+
+    @property
+    def rules(self) -> list[Any]:
+        """Snakemake's objects for our own, which a parent workflow's are not."""
+        return [proxy.rule for proxy in self._rules._rules.values()]
 
     def settings(self, rule: str, due: Callable[[], bool] = bool) -> Callable[[Any], str]:
         """The input that is new exactly if the job's params, code or list of inputs has changed."""
@@ -98,6 +104,11 @@ class Study:
             if job.input.get("settings") and Path(job.log[0]).parents[2:3] == (self.folder,)
         }
         self._planned = list(ours.values())
+        if self.config.disk and any(each.rule == "sample" for each in self._planned):
+            try:
+                housekeeping.require_room(self.folder, typed_megabytes(self.config.disk))
+            except ValueError as error:
+                raise WorkflowError(str(error)) from None
         forced = [settings for job, settings in ours.items() if dag.reason(job).forced]
         if dag.workflow.touch:
             editions.carry_over(self._planned)

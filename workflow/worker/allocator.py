@@ -1,4 +1,4 @@
-"""Let a job use its freed memory again."""
+"""Let a job use its freed memory again, and give it back when the job is done."""
 
 import contextlib
 import ctypes
@@ -14,3 +14,10 @@ def keep_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_M_MMAP_MAX, 0)
             mallopt(_M_TRIM_THRESHOLD, 2**31 - 1)
+
+
+def release_freed_memory() -> None:
+    """Hand it back to the system."""
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)

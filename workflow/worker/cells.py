@@ -1,9 +1,10 @@
 """A papermill engine that runs a notebook's cells in this process, with IPython.
 
-A job has a process to itself, with most libraries imported. A kernel would import them again,
-which takes longer than a figure does.
+The worker has most libraries imported. A kernel would import them again, which takes longer than a
+figure does.
 """
 
+import sys
 from typing import Any
 
 from IPython.core.interactiveshell import InteractiveShell
@@ -24,6 +25,7 @@ class _InProcess(Engine):
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
         shell = _Shell.instance(config=Config(HistoryManager={"enabled": False}), colors="nocolor")
+        _forget_the_last_notebook(shell)
         code = [(i, cell) for i, cell in enumerate(nb_man.nb.cells) if cell.cell_type == "code"]
         for count, (index, cell) in enumerate(code, 1):
             nb_man.cell_start(cell, index)
@@ -36,6 +38,16 @@ class _InProcess(Engine):
             cell.outputs = [new_output("stream", name=n, text=t) for n, t in streams.items() if t]
             cell.outputs += [new_output("display_data", dict(each.data)) for each in seen.outputs]
             nb_man.cell_complete(cell, index)
+
+
+def _forget_the_last_notebook(shell: _Shell) -> None:
+    """Its names, the helpers that it may have changed, and its figures and their style."""
+    shell.reset()
+    for name in [name for name in sys.modules if name.partition(".")[0] == "notebooks"]:
+        del sys.modules[name]
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+        pyplot.rcdefaults()
 
 
 papermill_engines.register(ENGINE, _InProcess)

@@ -7,7 +7,7 @@ import os
 import sys
 import types
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from multishift._core.types import Array, Function
 from workflow.sources import Source
@@ -42,6 +42,8 @@ def load_function(source: Source) -> Function:
 
 def _load(source: Source) -> Function:
     folder, place, name, home = source.place.split("\n")
+    if source.built_in:
+        return cast(Function, getattr(importlib.import_module(place), name))
     sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
     os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     if folder not in sys.path:

@@ -7,6 +7,7 @@ longer than most stages, so those that run only our own code take turns in one w
 
 import atexit
 import contextlib
+import gc
 import importlib
 import json
 import multiprocessing
@@ -23,10 +24,10 @@ from multishift._core.processes import THREAD_VARIABLES, usual_start_method
 from multishift._running.run import RunError
 from workflow.sources import PROJECT
 
-from .allocator import keep_freed_memory
+from .allocator import keep_freed_memory, release_freed_memory
 from .guard import fork_under_guard
 from .job import Job
-from .usage import forget_peak, peak_mb
+from .usage import forget_peak, held_mb, peak_mb
 
 _PYTHON = sys.executable
 _STARTING = threading.Lock()
@@ -39,8 +40,12 @@ SHARING = (
     "reconstruct",
     "errors",
     "summary",
+    "sample",
+    "probe",
+    "notebook",
+    "report",
 )
-_LARGE_MB = 450  # a worker that has needed more ends, and so gives it back
+_LARGE_MB = 450  # a worker that cannot get below this after a job ends, and so gives it back
 
 
 class _Worker:
@@ -87,11 +92,14 @@ def _idle_worker() -> _Worker | None:
 def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
     """Run the job. Returns what went wrong, if anything did.
 
-    `many` says that this process will run other jobs too, so that importing everything pays.
+    `many` says that this process will start many workers, so that importing everything pays.
     """
-    shares = many and Path(job.params["script"].name).stem in SHARING
+    users = "function" in job.params and not all(
+        job.params[key].built_in for key in ("function", "solution") if job.params.get(key)
+    )
+    shares = Path(job.params["script"].name).stem in SHARING and not users
     worker = _idle_worker() if shares else None
-    worker = worker or _Worker(threads if "function" in job.params else 1, many)
+    worker = worker or _Worker(threads if "function" in job.params and not shares else 1, many)
     fault: str | None
     try:
         worker.pipe.send((job, threads, log, os.getcwd(), shares))
@@ -122,7 +130,10 @@ def _serve(pipe: Connection) -> None:
             job, threads, log, folder, shares = pipe.recv()
             os.chdir(folder)
             fault = _work(job, threads, log)
-            stays = shares and not fault and peak_mb() < _LARGE_MB
+            if shares and held_mb() > _LARGE_MB:
+                gc.collect()
+                release_freed_memory()
+            stays = shares and not fault and held_mb() < _LARGE_MB
             pipe.send((fault, stays))
     os._exit(0)
 

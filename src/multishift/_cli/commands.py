@@ -1,7 +1,6 @@
 """What each command of the command line does."""
 
 import io
-import shutil
 import sys
 import warnings
 from argparse import Namespace
@@ -15,7 +14,7 @@ from .._api import api
 from .._api.analysis import Approximation
 from .._api.api import load
 from .._api.designs import Design, Surrogate, SurrogateDesign
-from .._core import checks, memory
+from .._core import checks, disk, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
 from .._core.types import Array
@@ -84,12 +83,7 @@ def _check_room(n: int, d: int, path: str) -> None:
     memory.require(8 * n * d * copies, f"{n:,} points in {d} variables", cure)
     needed, target = n * d * (8 if is_netcdf_name(path) else 18), Path(path)
     if target.is_file() or not target.exists():
-        free = shutil.disk_usage(target.parent).free
-        if needed > max(free, 2**26):
-            raise ValueError(
-                f"{path} would take {memory.size(needed)}, but its disk has "
-                f"{memory.size(free)} free. {cure}"
-            )
+        disk.require(needed, target.parent, path, cure)
 
 
 def _write_design(design: Design, start: int, arguments: Namespace) -> None:

@@ -4,8 +4,9 @@ import contextlib
 import errno
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
@@ -54,12 +55,19 @@ def write_atomically(
     Args:
         durable: False spares the wait for the disk. A power cut may then leave the file short.
     """
+    with atomic_file(path, durable) as file:
+        file.writelines([content] if isinstance(content, bytes | memoryview) else content)
+
+
+@contextlib.contextmanager
+def atomic_file(path: PathLike, durable: bool, mode: str = "wb", **options: Any) -> Iterator[Any]:
+    """An open file that takes the place of `path` if the block ends well."""
     target = Path(os.path.realpath(path))
     partial = partial_name(target)
     device = os.path.exists(path) and not os.path.isfile(path)  # it or a pipe cannot be replaced
     try:
-        with open(path if device else partial, "wb") as file:
-            file.writelines([content] if isinstance(content, bytes | memoryview) else content)
+        with open(path if device else partial, mode, **options) as file:
+            yield file
             if durable and not device:
                 file.flush()
                 sync(file.fileno())

@@ -4,6 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from .types import Array
+
 
 def prime_factors(n: int) -> list[int]:
     """The prime factors of n in rising order, with repeats."""
@@ -41,3 +45,13 @@ def primitive_root(p: int) -> int:
     """The least generator of the multiplicative group modulo the prime p."""
     exponents = [(p - 1) // q for q in set(prime_factors(p - 1))]
     return next(a for a in range(1, p) if all(pow(a, e, p) != 1 for e in exponents))
+
+
+def powers_of_a_root(p: int, count: int) -> Array:
+    """The first `count` powers of `primitive_root(p)`, from 1."""
+    root, powers, known = primitive_root(p), np.ones(count, dtype=np.int64), 1
+    while known < count:
+        more = powers[known : 2 * known]
+        more[:] = powers[: len(more)] * pow(root, known, p) % p
+        known *= 2
+    return powers

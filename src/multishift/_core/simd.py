@@ -5,15 +5,24 @@ their sums to stay in registers. LLVM lowers these vectors to whatever the proce
 Offsets count doubles from the start of a C-contiguous array and are not bounds-checked.
 """
 
+import math
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 LANES = 8  # shifts per block
 ROW = 2 * LANES  # doubles per complex row: the real parts, then the imaginary parts
+
+
+def aligned(*shape: int) -> Any:
+    """An empty array of doubles that starts on a line of the cache."""
+    memory = np.empty(math.prod(shape) + 7)
+    return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
 
 
 class Vector(types.Type):
@@ -65,6 +74,21 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.intp, vector), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """prefetch(array, offset): begin to bring that double into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address, flag = builder.gep(data, [args[1]]), ir.IntType(32)
+        form = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
+        builder.call(function, [address, flag(0), flag(3), flag(1)])  # to read, to keep, data
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp), generate
 
 
 @intrinsic(prefer_literal=True)

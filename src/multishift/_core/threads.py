@@ -5,6 +5,7 @@ order, so one thread and many give the same bits.
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,6 +16,8 @@ from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 U = TypeVar("U")
+PIECE = 2**16  # items of a simple loop that are worth a thread's start
+_POOL_NAME = "multishift"
 
 
 def thread_count() -> int:
@@ -31,15 +34,16 @@ def thread_count() -> int:
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """A forked process needs a pool of its own."""
-    return ThreadPoolExecutor(threads, thread_name_prefix="multishift")
+    return ThreadPoolExecutor(threads, thread_name_prefix=_POOL_NAME)
 
 
 def ordered_map(work: Callable[[T], U], items: Iterable[T], small: bool = False) -> Iterator[U]:
-    """Like `map`, on threads unless the work is `small`. `work` must not call this again.
+    """Like `map`, on threads unless the work is `small`, or is itself part of such work.
 
     `items` is read in the calling thread, and only a little ahead of the results.
     """
     threads = thread_count()
+    small = small or threading.current_thread().name.startswith(_POOL_NAME)
     if small or threads == 1 or (isinstance(items, list | range) and len(items) < 2):
         yield from map(work, items)
         return
@@ -51,6 +55,12 @@ def ordered_map(work: Callable[[T], U], items: Iterable[T], small: bool = False)
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
+
+
+def in_pieces(work: Callable[[int, int], object], count: int) -> None:
+    """Call `work(low, high)` on ranges that make up 0..count, and whose results do not overlap."""
+    step = max(PIECE, -(-count // 16))
+    list(ordered_map(lambda low: work(low, min(low + step, count)), range(0, count, step)))
 
 
 @cache

@@ -28,12 +28,19 @@ _NOT_READ = {
 _COMPRESSION = 2000  # deflate reaches 1032
 
 
+def marks(kind: str) -> dict[str, Any]:
+    """The attributes of every file of ours."""
+    return {
+        "multishift_kind": kind,
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+    }
+
+
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
     """Write a dataset, marked with its kind and the package and format versions."""
     # An encoding from an earlier file could cut strings short.
-    marked = dataset.drop_encoding().assign_attrs(
-        multishift_kind=kind, format_version=FORMAT_VERSION, package_version=__version__
-    )
+    marked = dataset.drop_encoding().assign_attrs(marks(kind))
     encoding = {
         name: {"fletcher32": True, "_FillValue": None}
         for name, variable in marked.variables.items()
@@ -122,11 +129,11 @@ def _check_version(name: str, dataset: xr.Dataset) -> None:
         )
 
 
-def read_dataset(path: PathLike, *kinds: str) -> xr.Dataset:
-    """Read a file of `write_dataset` that is of one of these kinds."""
+def read_dataset(path: PathLike, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:
+    """Read a file of `write_dataset` that is of one of these kinds, less some variables."""
     name = source_name(path)
     with opened(path) as file:
-        dataset = load_variables(file, name)
+        dataset = load_variables(file, name, lambda all: all.drop_vars(without, errors="ignore"))
     for dim in dataset.coords.keys() & dataset.dims:
         dataset = dataset.set_xindex([dim])
     if str(kind := dataset.attrs.get("multishift_kind")) not in kinds:

@@ -8,7 +8,7 @@ import xarray as xr
 from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.variables import floats
-from ..._method.frequencies.fibers import group_fibers
+from ..._method.frequencies.fibers import fingerprints, group_fibers
 from ..._method.planning.budget import BUDGET
 from ..._method.planning.plan import Plan, generating_vector
 from ..._method.series.series import Series
@@ -111,7 +111,9 @@ def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: 
     shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
     if basis == "fourier" or shifts.strategy != BUDGET:
         fibers = group_fibers(frequencies, g, N)
-        frequencies = fibers.frequencies
+        frequencies, lengths = fibers.frequencies, fibers.lengths
+        if fingerprints(frequencies).sum() or np.any(lengths[1:] != lengths[:0:-1]):
+            raise ValueError("its frequencies are not symmetric")
     return Plan(space, box, basis, N, g, float(attrs["M"]), frequencies, shifts, fibers)
 
 

@@ -44,10 +44,15 @@ def supremum(space: Space, size: float) -> float:
     return math.exp(min(value[best], 700))
 
 
-def hyperbolic_cross(space: Space, M: float) -> IndexSet:
-    """All k in Z^d with r(k) < M."""
+def check_cross(space: Space, M: float) -> None:
+    """Refuse a cross past the limit."""
     if cross_size(space, M, checks.MAX_FREQUENCIES) > checks.MAX_FREQUENCIES:
         raise _too_large(f"The cross at M = {M:.6g}")
+
+
+def hyperbolic_cross(space: Space, M: float) -> IndexSet:
+    """All k in Z^d with r(k) < M."""
+    check_cross(space, M)
     return orthant(unit_costs(space), cross_radius(space, M))[0].signed()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import zeta
 
 from ..._core import checks
-from ..._core.primes import is_prime, nearest_prime, primitive_root
+from ..._core.primes import is_prime, nearest_prime, powers_of_a_root
 from ..._core.types import Array
 from ..space.space import Space
 from .cbc_exact import ExactCriterion
@@ -50,23 +50,25 @@ def cbc(space: Space, N: int) -> Array:
     # The product is `constant + varying`, up to a factor. Only `varying` ranks the candidates.
     chosen, constant, varying = [0], 1.0, np.zeros(n)
     for j in range(1, space.d):
-        term = np.roll(omega, -chosen[-1])
-        term *= weights[j - 1]
-        term *= varying + constant
-        varying += term
+        varying += np.roll(omega, -chosen[-1]) * weights[j - 1] * (varying + constant)
         size = _norm(varying)
         if size > 1e50:
             constant, varying, size = constant / size, varying / size, 1.0
-        product = correlation.left(varying)
-        product *= spectrum
-        criterion = correlation.inverse(product)
         rounding = 8 * 2.0**-53 * (math.log2(N) + j + 4 ** min(order, 4)) * size * omega_norm
-        alive = np.flatnonzero(criterion <= criterion.min() + rounding)
+        alive = _least(correlation, varying, spectrum, rounding)
         if not settled(alive):
-            exact = exact or ExactCriterion(order, weights[:-1], orbit, N)
+            exact = exact or ExactCriterion(order, weights[:-1], orbit, N, correlation)
             alive = exact.minimisers(chosen, alive, settled)
         chosen.append(int(alive[np.argmin(orbit[alive])]))
-    return orbit[chosen]
+    return orbit[chosen].astype(np.int64)
+
+
+def _least(correlation: Correlation, varying: Array, spectrum: Array, rounding: float) -> Array:
+    """The candidates whose criterion is within `rounding` of the least."""
+    product = correlation.left(varying)
+    product *= spectrum
+    criterion = correlation.inverse(product)
+    return np.flatnonzero(criterion <= criterion.min() + rounding).astype(np.int32)
 
 
 def _norm(values: Array) -> float:
@@ -75,8 +77,5 @@ def _norm(values: Array) -> float:
 
 def _orbit(N: int) -> Array:
     """1..(N-1)/2 as the powers of a primitive root up to sign, so that products become sums."""
-    root, n = primitive_root(N), (N - 1) // 2
-    powers = np.ones(1, dtype=np.int64)
-    while len(powers) < n:
-        powers = np.concatenate([powers, powers * pow(root, len(powers), N) % N])
-    return np.minimum(powers[:n], N - powers[:n])
+    powers = powers_of_a_root(N, (N - 1) // 2)
+    return np.minimum(powers, N - powers).astype(np.int32)

@@ -1,8 +1,8 @@
 """Settle a CBC step in integer arithmetic, where doubles cannot tell the candidates apart.
 
-The running product and the kernel are fixed-point integers, cut into 16-bit digits. Each digit
-of the criterion is a sum of correlations of digits, which a double FFT gives exactly. They are
-computed from the top, and only until one candidate is left.
+The running product and the kernel are fixed-point numbers with 16-bit digits. Each digit of the
+criterion is a sum of correlations of digits, which a double FFT gives exactly. They are computed
+from the top, and only until one candidate is left.
 """
 
 import math
@@ -12,78 +12,109 @@ from fractions import Fraction
 import numpy as np
 
 from ..._core.types import Array
-from .cbc_kernel import kernel_integers
+from . import digits
+from .cbc_kernel import PIECE, kernel_digits
 from .correlation import Correlation
 
-_DIGIT = 16
 _GUARD_BITS = 128
 _MAX_WEIGHT_BITS = 640
+_TOP_BITS = 10  # a small first digit keeps the FFT exact
+# Of each sequence, so many bytes of spectra are kept, or else the first two, which serve most.
+_KEPT_BYTES, _KEPT = 2**25, 2
 
 
 class ExactCriterion:
     """The CBC criterion on the points `orbit` / N, in the order of a generator's powers."""
 
-    def __init__(self, order: float, weights: Array, orbit: Array, N: int) -> None:
+    def __init__(
+        self, order: float, weights: Array, orbit: Array, N: int, correlation: Correlation
+    ) -> None:
         # The criterion can be as small as N^(-2 order), times the weights that break a tie.
         small = -np.log2(np.clip([weights.min(), weights.max()], 1e-300, 1)).sum()
         bits = 2 * order * math.log2(N) + min(small, _MAX_WEIGHT_BITS) + _GUARD_BITS
-        self.digits = math.ceil(bits / _DIGIT)
-        self.bits = self.digits * _DIGIT
-        self.weights = weights
-        self.correlation = Correlation(len(orbit))
-        self.kernel = kernel_integers(order, orbit, N, self.bits)
-        self.kernel_digits = self._split(self.kernel)
+        self.digits = math.ceil(bits / digits.BITS)
+        self.weights, self.correlation = weights, correlation
+        # An entry may sink far below the others and rise again, with a digit to spare for each step.
+        spare = min(len(weights) - 1, _GUARD_BITS // digits.BITS)
+        self.product = np.zeros((self.digits + spare, len(orbit)), dtype=np.int16)
+        self.product[0], self.included = 1 << _TOP_BITS - 1, 0
+        self.kernel = np.empty((self.digits, len(orbit)), dtype=np.int16)
+        values = kernel_digits(order, orbit, N, self.digits + 1)
+        for piece, value in zip(self._pieces(), values, strict=True):
+            self.kernel[:, piece] = digits.scaled(value, _TOP_BITS - 1, self.digits)
         self.kernel_spectra: list[Array] = []
-        self.product: Array = np.full(len(orbit), 1 << self.bits, dtype=object)
-        self.included = 0
 
     def minimisers(
         self, chosen: list[int], alive: Array, settled: Callable[[Array], bool]
     ) -> Array:
         """Those of the candidates `alive` that tie for the least criterion after `chosen`."""
         self._include(chosen)
-        digits, spectra = self._split(self.product), []
+        correlation, spectra = self.correlation, list[Array]()
         # No lower digits can make up for a lead of this much in the current digit.
-        margin = self.digits * self.correlation.n << _DIGIT
+        margin = self.digits * correlation.n << digits.BITS
         lead = np.zeros(len(alive), dtype=np.int64)
         for place in range(self.digits - 2):  # the last two hold the truncation errors
-            spectra.append(self.correlation.left(digits[place].astype(float)))
-            if place == len(self.kernel_spectra):
-                digit = self.kernel_digits[place].astype(float)
-                self.kernel_spectra.append(self.correlation.right(digit))
-            product = spectra[0] * self.kernel_spectra[place]
-            for i in range(1, place + 1):
-                product += spectra[i] * self.kernel_spectra[place - i]
-            column = self.correlation.inverse(product)[alive]
-            whole = np.rint(column)
-            if np.abs(column - whole).max() > 0.25:
-                raise ArithmeticError("The FFT is too inexact for CBC at this N: use a smaller N.")
-            lead = (lead << _DIGIT) + whole.astype(np.int64)
-            lead -= lead.min()
+            total = None
+            for i in range(place + 1):
+                left = _spectrum(correlation.left, self.product, i, spectra)
+                right = _spectrum(correlation.right, self.kernel, place - i, self.kernel_spectra)
+                total = _add_product(total, left, right)
+                del left, right
+            assert total is not None
+            _append_digit(lead, correlation.inverse(total)[alive])
             alive, lead = alive[lead <= margin], lead[lead <= margin]
             if settled(alive):
                 break
         return alive
 
+    def _pieces(self) -> list[slice]:
+        n = self.correlation.n
+        return [slice(low, min(low + PIECE, n)) for low in range(0, n, PIECE)]
+
     def _include(self, chosen: list[int]) -> None:
+        """Multiply by 1 + weight omega for each new component, up to a power of two."""
+        count = len(self.product)
         for j in range(self.included, len(chosen)):
-            weight = Fraction(self.weights[j])  # its denominator is a power of two
-            scaled = self.product * np.roll(self.kernel, -chosen[j]) * weight.numerator
-            self.product += scaled >> self.bits + weight.denominator.bit_length() - 1
-            excess = _bit_length(self.product) - self.bits - _GUARD_BITS
-            if excess > 0:
-                self.product >>= excess
+            weight = Fraction(self.weights[j])
+            scale = Fraction(1, 1 << math.ceil(weight).bit_length())
+            base = digits.constant(scale, count + 1)
+            slope = digits.constant(scale * weight / 2 ** (_TOP_BITS - 1), count + 1)
+            largest = 0.0
+            for piece in self._pieces():
+                places = np.arange(piece.start, piece.stop) + chosen[j]
+                omega = np.take(self.kernel, places, axis=1, mode="wrap")
+                factor = digits.carried(digits.product(slope, omega) + base)
+                self.product[:, piece] = new = digits.product(self.product[:, piece], factor)
+                largest = max(largest, np.abs(digits.rounded(new)).max())
+            exponent = _TOP_BITS - math.frexp(largest)[1]
+            for piece in self._pieces():
+                self.product[:, piece] = digits.scaled(self.product[:, piece], exponent, count)
         self.included = len(chosen)
 
-    def _split(self, values: Array) -> Array:
-        """Digits in [-2^15, 2^15), the highest first, of the values scaled to fill them."""
-        shift = _bit_length(values) - (self.bits - 6)  # a small top digit keeps the FFT exact
-        values = values >> shift if shift > 0 else values << -shift
-        offset = int.from_bytes(b"\x80\x00" * self.digits, "big")
-        raw = b"".join([(value + offset).to_bytes(2 * self.digits, "big") for value in values])
-        unsigned = np.frombuffer(raw, dtype=">u2").reshape(-1, self.digits)
-        return np.ascontiguousarray((unsigned ^ np.uint16(0x8000)).astype(np.int16).T)
+
+def _spectrum(transform: Callable[[Array], Array], rows: Array, i: int, kept: list[Array]) -> Array:
+    """Of row i. Those of the first rows are kept, and the others made again."""
+    spectrum = kept[i] if i < len(kept) else transform(rows[i])
+    if i == len(kept) < max(_KEPT, _KEPT_BYTES // spectrum.nbytes):
+        kept.append(spectrum)
+    return spectrum
 
 
-def _bit_length(values: Array) -> int:
-    return int(max(values.max(), -values.min())).bit_length()
+def _add_product(total: Array | None, left: Array, right: Array) -> Array:
+    """Row by row, which needs no third array."""
+    if total is None:
+        return np.asarray(left * right)
+    for row, a, b in zip(total, left, right, strict=True):
+        row += a * b
+    return total
+
+
+def _append_digit(lead: Array, column: Array) -> None:
+    """Take each candidate's lead over the best to one more digit."""
+    whole = np.rint(column)
+    column -= whole
+    if max(column.max(), -column.min()) > 0.25:
+        raise ArithmeticError("The FFT is too inexact for CBC at this N: use a smaller N.")
+    lead <<= digits.BITS
+    lead += whole.astype(np.int64)
+    lead -= lead.min()

@@ -1,6 +1,7 @@
 """The one-dimensional kernel omega(x) = sum_{k != 0} exp(2 pi i k x) / |k|^(2 order) of CBC."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +9,9 @@ import scipy.fft
 from scipy.special import zeta
 
 from ..._core.types import Array
+from . import digits
+
+PIECE = 2**12  # numbers whose digits stay in cache
 
 
 def kernel_values(order: float, n: Array, N: int) -> Array:
@@ -21,22 +25,30 @@ def kernel_values(order: float, n: Array, N: int) -> Array:
     return np.polyval([float(c) for c in _polynomial(int(order))], centred)
 
 
-def kernel_integers(order: float, n: Array, N: int, bits: int) -> Array:
-    """2^bits omega(n / N) / omega(0) as Python integers.
+def kernel_digits(order: float, n: Array, N: int, count: int) -> Iterator[Array]:
+    """omega(n / N) / omega(0) to `count` digits, for `PIECE` of the n at a time.
 
     Below order 1 the doubles are taken as exact. They resolve that criterion, and ties survive,
     because tied candidates sum the same products in another order.
     """
+    starts = range(0, len(n), PIECE)
     if order < 1:
         whole = np.ldexp(kernel_values(order, n, N), 60).astype(np.int64)
-        return np.asarray(whole.astype(object) << bits - 60)
-    centred = ((2 * n - N) ** 2).astype(object)
-    guard = 4 * int(order) + 8 + 2 * int(order) * N.bit_length()
-    value: Array = np.zeros(len(n), dtype=object)
-    for i, coefficient in enumerate(_polynomial(int(order))):
-        scaled = coefficient * 2 ** (bits + guard) / N ** (2 * (int(order) - i))
-        value = value * centred + round(scaled)
-    return np.asarray(value >> guard)
+        for low in starts:
+            sums = np.zeros((count, len(whole[low : low + PIECE])), dtype=np.int64)
+            sums[3], sums[4] = np.divmod(whole[low : low + PIECE], 2**12)
+            sums[4] <<= 4
+            yield digits.carried(sums)
+        return
+    # The last digit takes the rounding of Horner's steps, and three more that of the square.
+    unit = digits.constant(Fraction(1, N * N), count + 4)
+    first, *others = (digits.constant(c, count + 1) for c in _polynomial(int(order)))
+    for low in starts:
+        centred = 2 * n[low : low + PIECE].astype(np.int64) - N
+        square, value = digits.carried(digits.carried(unit * centred) * centred), first
+        for coefficient in others:
+            value = digits.carried(digits.product(value, square) + coefficient)
+        yield value[:count]
 
 
 def _polynomial(order: int) -> list[Fraction]:

@@ -7,10 +7,12 @@ from collections import Counter
 import numpy as np
 import scipy.fft
 
+from ..._core.jit import kernel
 from ..._core.primes import prime_factors
 from ..._core.types import Array
 
 _ODD_ROWS = (1, 9, 15, 25, 27, 45, 75, 81, 125, 135)
+_STRETCH = 64  # columns of a grid that are filled together, and stay in cache
 
 
 class Correlation:
@@ -23,31 +25,49 @@ class Correlation:
 
     def __init__(self, n: int) -> None:
         self.n, self.shape = n, _shape(n)
-        rows, columns = self.shape
-        m = np.arange(rows * columns)
-        self.places = m % rows * columns + m % columns
-        self.sources = np.empty_like(m)
-        self.sources[self.places] = m
 
     def left(self, a: Array) -> Array:
         """The transform of the first sequence."""
-        spectrum = self._transform(a)
+        spectrum = self._transform(a, self.n)
         return np.conjugate(spectrum, out=spectrum)
 
     def right(self, b: Array) -> Array:
         """The transform of the sequence that slides."""
-        return self._transform(b if len(self.places) == self.n else np.concatenate([b, b[:-1]]))
+        return self._transform(b, min(2 * self.n - 1, math.prod(self.shape)))
 
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
-        grid: Array = scipy.fft.irfft2(product, self.shape, overwrite_x=True)
-        return np.take(grid, self.places[: self.n], mode="clip")
+        columns = scipy.fft.ifft(product, axis=0, overwrite_x=True)
+        return _from_grid(scipy.fft.irfft(columns, self.shape[1]), self.n)
 
-    def _transform(self, values: Array) -> Array:
-        if len(values) < len(self.places):
-            values = np.concatenate([values, np.zeros(len(self.places) - len(values))])
-        grid = np.take(values, self.sources, mode="clip")  # quicker than checking the bounds
-        return np.asarray(scipy.fft.rfft2(grid.reshape(self.shape)))
+    def _transform(self, values: Array, length: int) -> Array:
+        return np.asarray(scipy.fft.rfft2(_to_grid(values, length, *self.shape)))
+
+
+@kernel
+def _to_grid(values: Array, length: int, rows: int, columns: int) -> Array:
+    """Entry m of the values, repeated up to `length`, goes to (m mod rows, m mod columns)."""
+    grid, n = np.empty((rows, columns)), len(values)
+    for low in range(0, columns, _STRETCH):
+        for first in range(low, rows * columns, columns):
+            row = first % rows
+            for m in range(first, first + min(_STRETCH, columns - low)):
+                value = values[m - n if m >= n else m] if m < length else 0
+                grid[row, low + m - first] = value
+                row = row + 1 if row + 1 < rows else 0
+    return grid
+
+
+@kernel
+def _from_grid(grid: Array, n: int) -> Array:
+    (rows, columns), values = grid.shape, np.empty(n)
+    for low in range(0, columns, _STRETCH):
+        for first in range(low, n, columns):
+            row = first % rows
+            for m in range(first, min(first + min(_STRETCH, columns - low), n)):
+                values[m] = grid[row, low + m - first]
+                row = row + 1 if row + 1 < rows else 0
+    return values
 
 
 def _shape(n: int) -> tuple[int, int]:

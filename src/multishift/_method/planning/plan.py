@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.types import Array
-from ..frequencies.cross import hyperbolic_cross, threshold, weights_r
+from ..frequencies.cross import check_cross, hyperbolic_cross, threshold, weights_r
 from ..frequencies.fibers import Fibers, group_fibers
 from ..lattice.cbc import cbc
 from ..shifts.baselines import random_shifts
@@ -49,8 +49,9 @@ def lattice_plan(
     """The paper's construction."""
     given = None if g is None else generating_vector(g, space.d, N)
     M = threshold(space, N, M)
-    cross = hyperbolic_cross(space, M)
-    fibers = group_fibers(cross, cbc(space, N) if given is None else given, N)
+    check_cross(space, M)
+    vector = cbc(space, N) if given is None else given  # before the cross takes its memory
+    fibers = group_fibers(hyperbolic_cross(space, M), vector, N)
     if strategy in checks.RANDOM_STRATEGIES:
         shifts = random_shifts(fibers, strategy, t, seed)
     else:

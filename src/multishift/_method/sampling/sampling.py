@@ -37,9 +37,9 @@ class Nodes:
         """Points `low` to `high` - 1."""
         return _points(self.N, self.g, self.shifts, self.tent, self.box.bounds.copy(), low, high)
 
-    def blocks(self) -> Iterator[tuple[int, int]]:
-        """The ranges of points of each block of shifts."""
-        step = LANES * self.N
+    def blocks(self, shifts: int = LANES) -> Iterator[tuple[int, int]]:
+        """The ranges of points of each block of so many shifts."""
+        step = shifts * self.N
         return ((low, min(low + step, len(self))) for low in range(0, len(self), step))
 
 
@@ -49,16 +49,16 @@ def sample(
     vectorized: bool = True,
     progress: bool | None = False,
     outputs: Outputs | None = None,
+    shifts: int = LANES,
 ) -> Iterator[Array]:
-    """Yield f's values for a block of shifts at a time, in shape (shifts, N) or (shifts, N, m).
+    """Yield f's values for so many shifts at a time, in shape (shifts, N) or (shifts, N, m).
 
     f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
     """
     step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
     outputs, shape = outputs or Outputs(), None
     with progress_bar("Sampling", len(nodes), "points", progress) as bar:
-        for low, high in nodes.blocks():
-            parts = []
+        for low, high in nodes.blocks(shifts):
             for first in range(low, high, step):
                 last = min(first + step, high)
                 values = call(f, nodes.points(first, last), vectorized, outputs)
@@ -69,9 +69,12 @@ def sample(
                         f"shape {values.shape[1:]}. Return the same number of outputs each time."
                     )
                 _check_finite(values, nodes, first, "The function returned")
-                parts.append(values)
+                if first == low:
+                    block = np.empty((high - low, *shape), values.dtype)
+                block = block.astype(np.result_type(block, values), copy=False)
+                block[first - low : last - low] = values
                 bar.update(last - first)
-            yield np.concatenate(parts).reshape(-1, nodes.N, *parts[0].shape[1:])
+            yield block.reshape(-1, nodes.N, *block.shape[1:])
 
 
 def given(values: Any, nodes: Nodes) -> Iterator[Array]:

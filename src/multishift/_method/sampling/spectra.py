@@ -1,11 +1,18 @@
-"""From values on shifted lattices to their discrete Fourier transforms, the paper's b_s."""
+"""From values on shifted lattices to their discrete Fourier transforms, the paper's b_s, and back."""
+
+from functools import partial
 
 import numpy as np
 import scipy.fft
 
 from ..._core.jit import kernel
-from ..._core.simd import LANES
+from ..._core.primes import is_prime
+from ..._core.simd import LANES, aligned
+from ..._core.threads import in_pieces
 from ..._core.types import Array
+from .rader import cosine_and_sine_sums
+
+_LONG = 2**13  # below this, SciPy's FFT is done before ours is compiled or planned
 
 
 def real_parts(block: Array) -> list[Array]:
@@ -21,10 +28,49 @@ def half_spectrum(rows: Array) -> Array:
     Two real rows share one complex FFT, which halves the cost where N is prime.
     """
     count, N = rows.shape
+    if N > _LONG and is_prime(N):
+        half = aligned(N // 2 + 1, 2, LANES)
+        in_pieces(partial(_fold, rows, half), len(half))
+        cosine_and_sine_sums(half)
+        half[..., count:] = 0
+        return half
     packed = np.zeros(((count + 1) // 2, N), dtype=complex)
     packed.real = rows[0::2]
     packed.imag[: count // 2] = rows[1::2]
     return _unpack(scipy.fft.fft(packed, overwrite_x=True), count)
+
+
+def real_rows(half: Array, count: int, N: int) -> Array:
+    """The inverse of `half_spectrum`, whose argument it may overwrite."""
+    if N > _LONG and is_prime(N):
+        half[0] /= 2
+        cosine_and_sine_sums(half)
+        rows = np.empty((count, N))
+        in_pieces(partial(_unfold, half, rows), len(half))
+        return rows
+    spectra = half[:, 0, :count] + 1j * half[:, 1, :count]
+    return np.asarray(scipy.fft.irfft(spectra.T, N, norm="forward"))
+
+
+@kernel
+def _fold(rows: Array, half: Array, low: int, high: int) -> None:
+    count, N = rows.shape
+    scale = 1 / N
+    for j in range(low, high):
+        for s in range(count):
+            ahead, behind = rows[s, j] * scale, rows[s, N - j] * scale if j else 0.0
+            half[j, 0, s], half[j, 1, s] = behind + ahead, behind - ahead
+        for s in range(count, LANES):
+            half[j, 0, s] = half[j, 1, s] = 0.0
+
+
+@kernel
+def _unfold(half: Array, rows: Array, low: int, high: int) -> None:
+    count, N = rows.shape
+    for j in range(low, high):
+        for s in range(count):
+            rows[s, (N - j) if j else 0] = 2 * (half[j, 0, s] + half[j, 1, s])
+            rows[s, j] = 2 * (half[j, 0, s] - half[j, 1, s])
 
 
 @kernel

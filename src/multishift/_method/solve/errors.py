@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.fft
 
+from ..._core.jit import kernel
 from ..._core.primes import primes_from
+from ..._core.simd import LANES, aligned
 from ..._core.types import Array
 from ..lattice.cbc import cbc
 from ..sampling.sampling import Nodes
+from ..sampling.spectra import real_rows
 from ..series.series import Series
 from ..space.box import Box
 from ..space.indices import IndexSet
@@ -30,29 +32,45 @@ class LatticeProbe:
     ) -> None:
         tent = basis == "cosine"
         self.nodes = Nodes(N, g, shift[None], tent, box)
-        self.copies = 2**frequencies.lengths if tent else np.ones(len(frequencies), dtype=int)
+        self.copies = 2**frequencies.lengths if tent else np.ones(len(frequencies), dtype=np.int64)
         signed = frequencies.signed() if tent else frequencies
         self.residues = signed.dot(g) % N
         self.phases = characters(signed, shift[None])[:, 0]
 
     def values(self, series: Series) -> Iterator[Array]:
-        """Each output at the lattice's points. Two real outputs share one FFT."""
-        rows = series.coefficients
-        if not series.real:
-            yield from map(self._transform, rows)
-            return
-        for first, second in zip(rows[0::2], rows[1::2], strict=False):
-            scale = np.abs(first).max() / (np.abs(second).max() or 1) or 1  # equal rounding errors
-            both = self._transform(first + 1j * scale * second)
-            yield from (both.real, both.imag / scale)
-        if len(rows) % 2:
-            yield self._transform(rows[-1]).real
+        """Each output at the lattice's points."""
+        if series.real:
+            return self._real_parts(series.coefficients)
+        parts = self._real_parts([part for c in series.coefficients for part in (c, -1j * c)])
+        return (real + 1j * next(parts) for real in parts)
 
-    def _transform(self, coefficients: Array) -> Array:
-        terms = np.repeat(coefficients / np.sqrt(self.copies), self.copies) * self.phases
-        folded = np.zeros(self.nodes.N, dtype=complex)
-        np.add.at(folded, self.residues, terms)
-        return np.asarray(scipy.fft.ifft(folded, norm="forward", overwrite_x=True))
+    def _real_parts(self, coefficients: Array | list[Array]) -> Iterator[Array]:
+        N = self.nodes.N
+        for first in range(0, len(coefficients), LANES):
+            block = np.asarray(coefficients[first : first + LANES], dtype=complex)
+            units = np.array([np.abs(row).max() or 1 for row in block])  # for equal rounding errors
+            half = aligned(N // 2 + 1, 2, LANES)
+            half[:] = 0
+            _alias(block, units, self.copies, self.residues, self.phases, N, half)
+            for row, unit in zip(real_rows(half, len(block), N), units, strict=True):
+                yield row * unit
+
+
+@kernel
+def _alias(
+    block: Array, units: Array, copies: Array, residues: Array, phases: Array, N: int, half: Array
+) -> None:
+    """Add each term to the `half_spectrum` of the real part."""
+    e = 0
+    for i in range(len(copies)):
+        for _ in range(copies[i]):
+            r, sign = (residues[e], 1) if 2 * residues[e] <= N else (N - residues[e], -1)
+            phase = phases[e] * (0.5 if 0 < 2 * r < N else 1.0) / np.sqrt(copies[i])
+            for s in range(len(block)):
+                term = block[s, i] * phase
+                half[r, 0, s] += term.real / units[s]
+                half[r, 1, s] += sign * term.imag / units[s]
+            e += 1
 
 
 def root_mean_square(values: Array) -> float:

@@ -49,7 +49,7 @@ class _Layout:
         for block in blocks:
             if not self.unit.size:
                 self.scalar = block.ndim == 2
-                exponent = np.frexp(np.atleast_1d(np.abs(block).max(axis=(0, 1))))[1]
+                exponent = np.frexp(np.atleast_1d(_largest(block)))[1]
                 self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
             self.real &= not np.iscomplexobj(block)
             yield block if np.all(self.unit == 1) else block / self.unit
@@ -73,6 +73,11 @@ class _Layout:
     def _join(self, parts: Array, factor: complex) -> Array:
         outputs = len(self.unit)
         return parts if self.real else parts[:outputs] + factor * parts[outputs:]
+
+
+def _largest(block: Array) -> Array:
+    """The greatest size of each output, with no copy of the whole block."""
+    return np.asarray(np.max([np.abs(row).max(axis=0) for row in block], axis=0))
 
 
 def fit_fibers(

@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 
 from ..._core.jit import kernel
 from ..._core.simd import LANES, ROW, load, splat, times, total
-from ..._core.threads import ordered_map, serial_blas
+from ..._core.threads import in_pieces, ordered_map, serial_blas
 from ..._core.types import Array
 from ..frequencies.fibers import Fibers
 from ..sampling.spectra import half_spectrum, real_parts
@@ -20,6 +20,7 @@ from ..space.phases import phase_table, table_rows
 
 # The residual is taken on the first block of shifts, and on up to this many values.
 _KEPT_VALUES = 2**21
+_ALONE = 2**19  # from this N on, the threads share one block, since each takes 200 bytes a point
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ class FiberSolver:
         sums: list[Array] = []
         kept = []
         project = partial(self._project, residual)
-        for number, (parts, spectra) in enumerate(ordered_map(project, enumerate(blocks))):
+        shares = ordered_map(project, enumerate(blocks), small=self.fibers.N >= _ALONE)
+        for number, (parts, spectra) in enumerate(shares):
             for summed, part in zip(sums, parts, strict=False):
                 summed += part
             sums += parts[len(sums) :]  # the first block, or the first complex one
@@ -78,7 +80,9 @@ class FiberSolver:
         parts, spectra = [], []
         for rows in real_parts(block):
             spectrum = half_spectrum(rows)
-            parts.append(_project(*layout, spectrum, first, self.shifts.group))
+            parts.append(np.empty(len(self.fibers.frequencies), dtype=complex))
+            share = partial(_project, *layout, spectrum, first, self.shifts.group, parts[-1])
+            in_pieces(share, len(spectrum))
             spectra += [spectrum] * keep
         return parts, spectra
 
@@ -146,23 +150,27 @@ def _project(
     spectrum: Array,
     first: int,
     group: int,
-) -> Array:
+    out: Array,
+    least: int,
+    past: int,
+) -> None:
+    """For residues r up to N / 2. The fiber of -r has the negatives, in reverse."""
     N = len(fiber_start) - 1
-    out = np.empty(len(start) - 1, dtype=np.complex128)
     masks = np.zeros(2 * LANES)
     masks[:LANES] = 1
-    for r in range(N):
+    for r in range(least, past):
         low, high = fiber_start[r], fiber_start[r + 1]
         if low == high:
             continue
         mask = load(masks, LANES - max(0, min(LANES, (high - low) * group - first)), LANES)
-        offset, sign = (r * ROW, 1.0) if 2 * r <= N else ((N - r) * ROW, -1.0)
-        b_re = load(spectrum, offset, LANES) * mask
-        b_im = load(spectrum, offset + LANES, LANES) * mask * splat(sign, LANES)
+        b_re = load(spectrum, r * ROW, LANES) * mask
+        b_im = load(spectrum, r * ROW + LANES, LANES) * mask
+        last = fiber_start[N - r + 1 if r else 1] - 1
         for i in range(low, high):
             re, im = _character(table, rows, start[i], start[i + 1])
-            out[i] = complex(total(re * b_re + im * b_im), total(re * b_im - im * b_re))
-    return out
+            value = complex(total(re * b_re + im * b_im), total(re * b_im - im * b_re))
+            out[last + low - i] = value.conjugate()
+            out[i] = value
 
 
 @kernel

@@ -27,7 +27,10 @@ def table_rows(frequencies: IndexSet) -> Array:
     """For each stored entry, the offset of its factor in a `phase_table`."""
     widths = 2 * frequencies.extent + 1
     zero = np.cumsum(widths) - frequencies.extent - 1
-    return np.asarray((zero[frequencies.axes] + frequencies.values) * ROW)
+    rows = zero.astype(np.int32 if widths.sum() * ROW < 2**31 else np.int64)[frequencies.axes]
+    rows += frequencies.values
+    rows *= ROW
+    return np.asarray(rows)
 
 
 def phase_table(frequencies: IndexSet, shifts: Array) -> Array:

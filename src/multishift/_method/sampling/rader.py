@@ -1,0 +1,264 @@
+"""The Fourier transform of prime length, for a block of real rows in SIMD lanes.
+
+A primitive root orders the residues so that the sums against cosines, and those against sines,
+become convolutions (Rader, 1968). A convolution needs its spectrum in no order, so the FFTs below
+sort nothing, and they work depth first, so most of their passes stay in cache. SciPy's FFT of prime
+length takes several times as long, and more than twice the memory.
+"""
+
+import functools
+import threading
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from ..._core.jit import kernel
+from ..._core.primes import powers_of_a_root
+from ..._core.simd import LANES, ROW, aligned, load, prefetch, splat, store, times
+from ..._core.threads import PIECE, in_pieces, ordered_map
+from ..._core.types import Array
+
+_PAIRS = LANES // 2  # two real rows are one complex row, since the other factor is real
+_MOST_BLOCKS = 12  # the length is so many times a power of 4; each block adds to the first pass
+_LEAF = 256  # lines that fit the first-level cache
+_STRETCH = 32  # lines that are fetched ahead of their use
+_PLANNING = threading.Lock()
+
+
+def cosine_and_sine_sums(half: Array) -> None:
+    """In place, on an array of shape (n + 1, 2, LANES) with N = 2 n + 1 prime.
+
+    half[k, 0] becomes the sum over j = 0..n of half[j, 0] cos(2 pi j k / N), and half[k, 1] that
+    of half[j, 1] sin(2 pi j k / N). Lanes s and s + LANES / 2 share their rounding errors.
+    """
+    with _PLANNING:
+        plan = _plan(2 * len(half) - 1)
+    work, first, sums = aligned(plan.length * LANES), half[0, 0].copy(), _column_sums(half)
+    half[0, 0], half[0, 1] = first + sums, 0
+    # A mean would add up the cosines' rounding errors, so it is taken out: they sum to -1/2.
+    mean, zero = sums / len(plan.order), np.zeros(LANES)
+    for part, (level, constant) in enumerate([(mean, first - mean / 2), (zero, zero)]):
+        ends = half, part, plan.order, plan.first_roots, work
+        in_pieces(functools.partial(_gather, *ends, level), plan.size)
+        plan.through_blocks(work, plan.spectra[part])
+        in_pieces(functools.partial(_scatter, *ends, constant), plan.size)
+
+
+class _Plan:
+    """The convolution's length is `blocks` times `size`, a power of 4."""
+
+    def __init__(self, N: int) -> None:
+        self.size = 4
+        while self.size * _MOST_BLOCKS < N - 2:
+            self.size *= 4
+        self.blocks = -(-(N - 2) // self.size)
+        if self.blocks in (8, 12):
+            self.blocks, self.size = self.blocks // 4, self.size * 4
+        self.length = self.blocks * self.size
+        powers = powers_of_a_root(N, N // 2)
+        self.order = np.where(2 * powers > N, powers - N, powers).astype(np.int32)
+        turns = np.outer(np.arange(self.blocks), np.arange(self.blocks)) % self.blocks
+        self.first_roots = np.exp(2j * np.pi / self.blocks * turns)
+        self.roots = self._roots()
+        self.spectra = self._spectra(N)
+
+    def through_blocks(self, work: Array, spectrum: Array) -> None:
+        """Transform each block. Unless `spectrum` is empty, multiply by it and transform back."""
+        convolve = functools.partial(_convolve, work, self.size, self.roots, spectrum)
+        list(ordered_map(convolve, range(self.blocks), small=self.size <= PIECE))
+
+    def _roots(self) -> Array:
+        """Node b holds a remainder modulo x^s - roots[b]^4. Its quarters are the nodes from 4 b."""
+        roots = np.empty(self.length // 2, dtype=complex)
+        turns = np.arange(self.blocks) / self.blocks / 4
+        while True:
+            roots[len(turns) : 2 * len(turns)] = np.exp(2j * np.pi * turns)
+            if 2 * len(turns) == len(roots):
+                return roots
+            turns = np.add.outer(turns, [0, 0.5, 0.25, 0.75]).ravel() / 4
+
+    def _spectra(self, N: int) -> Array:
+        """Of the cosines and of the sines, which pass through the first two lanes."""
+        work, length = aligned(self.length * LANES), self.length
+        lines, n = work.reshape(self.blocks, self.size, 2, _PAIRS), len(self.order)
+        for lane, (wave, sign) in enumerate([(np.cos, 1), (np.sin, -1)]):
+            padded = np.zeros(length)
+            padded[:n] = wave(2 * np.pi / N * self.order)
+            padded[n : 2 * n] = sign * padded[:n]  # the root's n-th power is -1
+            for block, roots in enumerate(self.first_roots):
+                for side, factors in enumerate([roots.real, roots.imag]):
+                    np.einsum(
+                        "t,ti->i",
+                        factors,
+                        padded.reshape(self.blocks, -1),
+                        out=lines[block, :, side, lane],
+                    )
+        lines[..., 2:] = 0
+        self.through_blocks(work, np.empty(0, dtype=complex))
+        spectra = np.empty((2, length), dtype=complex)
+        spectra.real, spectra.imag = work.reshape(length, 2, _PAIRS)[..., :2].transpose(1, 2, 0)
+        spectra /= length
+        return spectra
+
+
+_plan = functools.lru_cache(2)(_Plan)  # a fit, and the lattice that its error is measured on
+
+
+@register_jitable
+def _get(lines: Array, offset: int) -> tuple[Any, Any]:
+    return load(lines, offset, _PAIRS), load(lines, offset + _PAIRS, _PAIRS)
+
+
+@register_jitable
+def _put(lines: Array, offset: int, re: Any, im: Any) -> None:
+    store(lines, offset, re)
+    store(lines, offset + _PAIRS, im)
+
+
+@register_jitable
+def _scaled(re: Any, im: Any, factor: complex) -> Any:
+    return times(re, im, splat(factor.real, _PAIRS), splat(factor.imag, _PAIRS))
+
+
+@kernel
+def _column_sums(half: Array) -> Array:
+    """Of half[1:, 0], in two stages, which keeps the rounding near that of the other sums."""
+    sums = np.zeros(LANES)
+    for low in range(1, len(half), 1024):
+        part = splat(0.0, LANES)
+        for j in range(low, min(low + 1024, len(half))):
+            part = part + load(half, j * ROW, LANES)
+        store(sums, 0, load(sums, 0, LANES) + part)
+    return sums
+
+
+@kernel
+def _gather(
+    half: Array,
+    part: int,
+    order: Array,
+    roots: Array,
+    work: Array,
+    level: Array,
+    low: int,
+    high: int,
+) -> None:
+    """The terms against `order` backward, as remainders modulo x^size - roots[block, 1]."""
+    n, size = len(order), len(work) // LANES // len(roots)
+    level_re, level_im = _get(level, 0)
+    for first in range(low, high, _STRETCH):
+        last = min(first + _STRETCH, high)
+        for t in range(max(1, (n - first + size - 1) // size)):
+            start = n - 1 - t * size
+            for i in range(first, last):
+                j = order[max(start - i, 0)]
+                prefetch(half, abs(order[max(start - i - _STRETCH, 0)]) * ROW + part * LANES)
+                sign = splat((i <= start) * (1.0 - 2 * part * (j < 0)), _PAIRS)
+                re, im = _get(half, abs(j) * ROW + part * LANES)
+                re, im = (re - level_re) * sign, (im - level_im) * sign
+                for block in range(len(roots)):
+                    at = (block * size + i) * LANES
+                    if t:
+                        (x_re, x_im), (y_re, y_im) = (
+                            _scaled(re, im, roots[t, block]),
+                            _get(work, at),
+                        )
+                        _put(work, at, x_re + y_re, x_im + y_im)
+                    else:
+                        _put(work, at, re, im)
+
+
+@kernel
+def _scatter(
+    half: Array,
+    part: int,
+    order: Array,
+    roots: Array,
+    work: Array,
+    constant: Array,
+    low: int,
+    high: int,
+) -> None:
+    """Undo that split for terms n - 1 to 2 n - 2 of the convolution, which are the sums."""
+    n, size = len(order), len(work) // LANES // len(roots)
+    for first in range(low, high, _STRETCH):
+        for t in range((n - 1) // size, len(roots)):
+            start = t * size - n + 1
+            for i in range(max(first, -start), min(first + _STRETCH, high, n - start)):
+                re, im = _get(constant, 0)
+                for block in range(len(roots)):
+                    x_re, x_im = _get(work, (block * size + i) * LANES)
+                    x_re, x_im = _scaled(x_re, x_im, roots[t, block].conjugate())
+                    re, im = re + x_re, im + x_im
+                k = order[start + i]
+                prefetch(half, abs(order[min(start + i + _STRETCH, n - 1)]) * ROW + part * LANES)
+                sign = splat(1.0 - 2 * part * (k < 0), _PAIRS)
+                _put(half, abs(k) * ROW + part * LANES, re * sign, im * sign)
+
+
+@kernel
+def _convolve(work: Array, size: int, roots: Array, spectrum: Array, block: int) -> None:
+    """Each node is split before its first leaf, and joined after its last."""
+    length, leaf = len(work) // LANES, min(size, _LEAF)
+    for first in range(block * size, (block + 1) * size, leaf):
+        span = size
+        while span > 1:
+            if first % span == 0:
+                _split(
+                    work, first, max(1, leaf // span), span // 4, roots, (length + first) // span
+                )
+            span //= 4
+        if not len(spectrum):
+            continue
+        for i in range(first, first + leaf):
+            re, im = _get(work, i * LANES)
+            re, im = _scaled(re, im, spectrum[i])
+            _put(work, i * LANES, re, im)
+        span = 4
+        while span <= size and (first + leaf) % span == 0:
+            low = min(first, first + leaf - span)
+            _join(work, low, max(1, leaf // span), span // 4, roots, (length + low) // span)
+            span *= 4
+
+
+@register_jitable
+def _split(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
+    """`count` nodes, each into its remainders modulo x^quarter - w, + w, - i w and + i w."""
+    step = quarter * LANES
+    for b in range(count):
+        w = roots[np.uint64(node + b)]
+        w2, first = w * w, low * LANES + 4 * b * step
+        w3 = w2 * w
+        for i in range(quarter):
+            at = first + i * LANES
+            a_re, a_im = _get(work, at)
+            b_re, b_im = _scaled(*_get(work, at + step), w)
+            c_re, c_im = _scaled(*_get(work, at + 2 * step), w2)
+            d_re, d_im = _scaled(*_get(work, at + 3 * step), w3)
+            a_re, a_im, c_re, c_im = a_re + c_re, a_im + c_im, a_re - c_re, a_im - c_im
+            b_re, b_im, d_re, d_im = b_re + d_re, b_im + d_im, b_re - d_re, b_im - d_im
+            _put(work, at, a_re + b_re, a_im + b_im)
+            _put(work, at + step, a_re - b_re, a_im - b_im)
+            _put(work, at + 2 * step, c_re - d_im, c_im + d_re)
+            _put(work, at + 3 * step, c_re + d_im, c_im - d_re)
+
+
+@register_jitable
+def _join(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
+    """Four times the inverse of `_split`."""
+    step = quarter * LANES
+    for b in range(count):
+        w = roots[np.uint64(node + b)].conjugate()
+        w2, first = w * w, low * LANES + 4 * b * step
+        w3 = w2 * w
+        for i in range(quarter):
+            at = first + i * LANES
+            (a_re, a_im), (b_re, b_im) = _get(work, at), _get(work, at + step)
+            (c_re, c_im), (d_re, d_im) = _get(work, at + 2 * step), _get(work, at + 3 * step)
+            a_re, a_im, b_re, b_im = a_re + b_re, a_im + b_im, a_re - b_re, a_im - b_im
+            c_re, c_im, d_re, d_im = c_re + d_re, c_im + d_im, c_im - d_im, d_re - c_re
+            _put(work, at, a_re + c_re, a_im + c_im)
+            _put(work, at + step, *_scaled(b_re + d_re, b_im + d_im, w))
+            _put(work, at + 2 * step, *_scaled(a_re - c_re, a_im - c_im, w2))
+            _put(work, at + 3 * step, *_scaled(b_re - d_re, b_im - d_im, w3))

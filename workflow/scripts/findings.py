@@ -1,0 +1,77 @@
+"""The sentences that open the report, made from the verdicts."""
+
+from collections import Counter
+from typing import NamedTuple
+
+Row = dict[str, str]
+_HOLDS = "reproduced", "faster"
+_WORDS = {
+    "reproduced": "reproduced",
+    "faster": "surpassed by a faster rate",
+    "differs": "not reproduced",
+    "inconclusive": "inconclusive",
+}
+
+
+class Finding(NamedTuple):
+    """A heading, a paragraph, and a sentence for each topic on which a claim differs."""
+
+    heading: str
+    lead: str
+    exceptions: list[str]
+
+
+def findings(claims: list[Row], total: int, theorems: list[Row]) -> list[Finding]:
+    """From the `claims` that the study covers, of `total` in all."""
+    own = [row for row in claims if row["measured"]]
+    if not own:
+        lead = "This study’s settings and grids cover none of the paper’s claims."  # noqa: RUF001
+        return [Finding("What reproduces", f"{lead} {_on_theorems(theorems)}", [])] * bool(total)
+    scope = f"{total}" if len(own) == total else f"the {len(own)} that this study covers of {total}"
+    first = _finding("What reproduces", f"Of {scope} claims", own, "")
+    found = [first._replace(lead=f"{first.lead} {_on_theorems(theorems)}".strip())]
+    if long := [row for row in claims if row.get("long_verdict")]:
+        lead = f"Of the {len(long)} claims that they bear on"
+        found.append(_finding("What the long grids show", lead, long, "long_"))
+    return found
+
+
+def _finding(heading: str, opening: str, claims: list[Row], prefix: str) -> Finding:
+    verdict, topics = f"{prefix}verdict", dict[str, list[Row]]()
+    for row in claims:
+        topics.setdefault(row["topic"], []).append(row)
+    counts = Counter(row[verdict] for row in claims)
+    tally = [f"{_are(counts[name])} {words}" for name, words in _WORDS.items() if counts[name]]
+    groups: dict[str, list[str]] = {"All": [], "Most": [], "None": []}
+    exceptions = []
+    for topic, rows in topics.items():
+        held = sum(row[verdict] in _HOLDS for row in rows)
+        differing = [row for row in rows if row[verdict] == "differs"]
+        if 2 * held > len(rows) or not (held or differing):
+            groups["All" if held == len(rows) else "Most" if held else "None"].append(topic)
+        if differing:
+            first = differing[0]
+            exceptions.append(
+                f"On {topic}, {len(differing)} of {len(rows)} "
+                f"{'differs' if len(differing) == 1 else 'differ, such as this one'}. "
+                f"{first['claim']}: the paper says “{first['paper']}”, and we measure "
+                f"{first[f'{prefix}measured']}."
+            )
+    forms = "All claims on {} hold.", "Most on {} hold.", "The grids cannot decide {}."
+    said = [form.format(_listed(t)) for form, t in zip(forms, groups.values(), strict=True) if t]
+    return Finding(heading, " ".join([f"{opening}, {_listed(tally)}.", *said]), exceptions)
+
+
+def _on_theorems(theorems: list[Row]) -> str:
+    if failed := [row["claim"] for row in theorems if row["verdict"] == "fails"]:
+        return f"These inequalities fail: {'; '.join(failed)}."
+    held = sum(row["verdict"] == "holds" for row in theorems)
+    return f"The {held} inequalities of its lemmas and theorems that apply all hold." * bool(held)
+
+
+def _are(count: int) -> str:
+    return f"{count} {'is' if count == 1 else 'are'}"
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
