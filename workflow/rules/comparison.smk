@@ -55,7 +55,6 @@ rule compact:
         f"{LOGS}/compact/{LABEL}.log",
     group:
         study.sized("compact", needs.group)
-    threads: study.sized("compact", needs.threads)
     resources:
         mem_mb=study.growing("compact", needs.memory_mb),
         runtime=study.growing("compact", needs.runtime_minutes),

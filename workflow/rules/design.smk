@@ -58,7 +58,6 @@ rule shifts:
     priority: largest_sampling_first
     group:
         study.sized("shifts", needs.group)
-    threads: study.sized("shifts", needs.threads)
     resources:
         mem_mb=study.growing("shifts", needs.memory_mb),
         runtime=study.growing("shifts", needs.runtime_minutes),
@@ -82,7 +81,6 @@ rule baselines:
     priority: largest_sampling_first
     group:
         study.sized("baselines", needs.group)
-    threads: study.sized("baselines", needs.threads)
     resources:
         mem_mb=study.growing("baselines", needs.memory_mb),
         runtime=study.growing("baselines", needs.runtime_minutes),

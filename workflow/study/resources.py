@@ -1,6 +1,7 @@
 """Threads, memory and run time of each rule's jobs. Every retry doubles the last two.
 
-The constants are about twice the use that the logs of the paper study record. The params include
+Times are about twice what the logs of the paper's and the extended study record, and memory a
+tenth to a half more. The params include
 what the user has stated of one run: `run_seconds`, `run_mb` and `run_threads`.
 """
 
@@ -11,14 +12,15 @@ from typing import Any
 Params = dict[str, Any]
 _BASE_MB = 700  # Snakemake, and a worker with its imports
 _BYTES = {  # for each lattice point
-    "cbc": 300,
-    "frequencies": 400,
-    "shifts": 300,
-    "baselines": 300,
-    "compact": 300,
+    "cbc": 150,
+    "frequencies": 130,
+    "shifts": 60,
+    "baselines": 60,
+    "compact": 60,
     "lemmas": 400,
-    "reconstruct": 1500,
-    "errors": 1500,
+    "sample": 40,
+    "reconstruct": 340,
+    "errors": 150,
     "compare": 2500,
     "suite_trial": 20_000,
     "learn": 20_000,
@@ -28,6 +30,9 @@ _BYTES = {  # for each lattice point
     "surrogate_summary": 20_000,
 }
 LARGE_N = 2**16  # larger jobs are grouped by few, smaller ones by many
+HUGE_N = 2**20  # past this, a grid point takes minutes and has a submission to itself
+_BULKY = 2e9  # bytes of samples, past which only one job at a time should write them
+_ENTRY_BYTES = 20  # for each nonzero entry of a frequency, in the copies that a stage holds
 CALLING = ("sample", "probe", "pilot", "simulate")  # the rules that run a user's function
 _UNSTATED_MINUTES = 60  # for a batch of runs whose time is unknown
 
@@ -38,8 +43,9 @@ def _size(params: Params) -> int:
 
 
 def _samples(params: Params) -> float:
-    """N times a bound on S that holds on the paper's grids."""
-    return _size(params) * math.log2(_size(params)) ** 2 / 3
+    """N times a bound on S that holds on the paper's grids, and on the extended ones."""
+    bits = math.log2(_size(params))
+    return _size(params) * (bits / 2 if params.get("strategy") == "compact" else bits**2 / 3)
 
 
 def batches(points: int, cost: Params) -> int:
@@ -87,18 +93,21 @@ def cpus(rule: str, params: Params) -> int | None:
 
 def threads(rule: str, params: Params) -> int:
     """For the rules whose work is threaded: more than one only where it is long."""
-    if rule in CALLING:
+    if rule in CALLING and not (rule == "sample" and params["function"].built_in):
         return cpus(rule, params) or 1
-    return 2 if _size(params) > 2 * LARGE_N else 1
+    alone = rule in ("sample", "reconstruct") and _size(params) > HUGE_N // 2 and bulky(rule, params)
+    return cpus(rule, params) or (2 if alone else 1)
 
 
 def memory_mb(rule: str, params: Params) -> int:
     """Peak memory."""
-    need: float = _BYTES.get(rule, 0) * _size(params) + 600 * params.get("test_points", 0)
-    if rule in ("sample", "reconstruct"):  # one Delta's values, and their file in memory
-        need += 32 * _samples(params)
-    elif rule == "cbc" and params["alpha"] >= 2:  # integer arithmetic
-        need += 300 * params["N"] * params["alpha"]
+    need: float = _BYTES.get(rule, 0) * _size(params) + 300 * params.get("test_points", 0)
+    if rule in ("frequencies", "shifts", "baselines", "compact", "reconstruct", "errors"):
+        need += _ENTRY_BYTES * min(params["d"], 7) * params["N"]
+        if rule in ("reconstruct", "errors"):  # the coefficients, in a few copies
+            need += 48 * params["N"] * params.get("replicates", 0)
+    elif rule == "cbc" and params["d"] > 2:  # integer arithmetic
+        need += 20 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
     elif rule in ("learn", "surrogate_summary", "suite_trial"):  # the processes' correlations
@@ -113,7 +122,8 @@ def seconds(rule: str, params: Params) -> float:
     if rule in ("learn", "surrogate_summary"):  # for a few outputs
         return 120 + 1e-2 * _size(params)
     if rule in ("sample", "reconstruct"):
-        return float(1e-6 * _samples(params) * params["d"])
+        each = 5e-8 * params["d"] if rule == "sample" else 1e-7
+        return float(each * _samples(params) * (1 + params["replicates"]) + 1e-6 * params["N"])
     if rule == "lemmas":
         return float(1 + 1e-7 * _size(params) * (params["d"] + 10))
     if rule == "compare":
@@ -147,13 +157,16 @@ def runtime_minutes(rule: str, params: Params) -> int:
 
 
 def bulky(rule: str, params: Params) -> int:
-    """1 if the samples take hundreds of megabytes."""
-    return int(_size(params) > LARGE_N // 2 + 100)
+    """1 if the samples take gigabytes."""
+    return int(8 * (1 + params["replicates"]) * _samples(params) > _BULKY)
 
 
 def group(rule: str, params: Params) -> str:
     """The kind of cluster submission that a job belongs to."""
-    return "large" if _size(params) > LARGE_N + 100 else "small"
+    if rule == "probe":  # the usual test points serve small and large N
+        return "huge" if params["test_points"] > HUGE_N + 100 else "small"
+    size = _size(params) - 100  # a prime may lie above its power of two
+    return "huge" if size > HUGE_N and "N" in params else "large" if size > LARGE_N else "small"
 
 
 def doubt(rule: str, params: Params, granted: int, slurm: bool) -> str:

@@ -41,6 +41,8 @@ class Study:
         self.variables = [snapshot.SNAPSHOTS, STARTED, *make_python_one_word()]
         self._describe = functools.cache(self._read_rule)
         self._costs = {slug(name): each.cost for name, each in self.config.every.items()}
+        for name, each in self.config.experiments.items():  # they size jobs that do not name them
+            self._costs[slug(name)] |= {"strategy": each.strategy, "replicates": each.replicates}
         self._lock: IO[str] | None = None
         self._planned: list[Settings] = []
 
@@ -202,4 +204,4 @@ class Study:
 
 
 def _facts(settings: Settings) -> resources.Params:
-    return settings.job.params | settings.job.cost | {"input": settings.job.input}
+    return settings.job.cost | settings.job.params | {"input": settings.job.input}

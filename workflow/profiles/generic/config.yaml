@@ -15,5 +15,6 @@ default-resources:
 group-components:
   small: 16
   large: 4
+  huge: 1
   fits: 8
   products: 8

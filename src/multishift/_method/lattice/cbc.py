@@ -11,6 +11,7 @@ from ..._core.types import Array
 from ..space.space import Space
 from .cbc_exact import ExactCriterion
 from .cbc_kernel import kernel_values
+from .cbc_second import second_components
 from .correlation import Correlation
 
 
@@ -56,6 +57,8 @@ def cbc(space: Space, N: int) -> Array:
             constant, varying, size = constant / size, varying / size, 1.0
         rounding = 8 * 2.0**-53 * (math.log2(N) + j + 4 ** min(order, 4)) * size * omega_norm
         alive = _least(correlation, varying, spectrum, rounding)
+        if j == 1 and order >= 1 and not settled(alive):
+            alive = second_components(int(order), orbit, N, alive)
         if not settled(alive):
             exact = exact or ExactCriterion(order, weights[:-1], orbit, N, correlation)
             alive = exact.minimisers(chosen, alive, settled)
