@@ -5,11 +5,12 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from multishift._core.files import write_atomically
 
 WIDTH = 7.0  # inches
+_DENSE = 2000  # over a wider range, minor ticks only blur an axis, and take half of the time
 # Okabe and Ito's colours. Each series also has its own marker, for print in grey.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = (
     "#0072B2",
@@ -70,6 +71,7 @@ mpl.rcParams.update(
         "lines.linewidth": 1.1,
         "lines.markersize": 3.5,
         "pdf.fonttype": 42,
+        "figure.dpi": 200,
         "savefig.dpi": 200,
     }
 )
@@ -145,10 +147,16 @@ def subject(settings: dict[str, Any]) -> str:
 
 def save_figure(figure: Any, outputs: list[str]) -> None:
     """Write each output, without the date that would make equal figures differ."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        low, high = sorted(axis.get_view_interval())
+        if axis.get_scale() == "log" and high > _DENSE * low:
+            axis.set_minor_locator(NullLocator())
+    if engine := figure.get_layout_engine():  # once, for savefig would draw each file twice
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in outputs:
         suffix, content = path.rpartition(".")[2], io.BytesIO()
         figure.savefig(
             content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None
         )
         write_atomically(path, content.getvalue())
-        figure.set_layout_engine("none")  # it takes half the time, and the first has settled it

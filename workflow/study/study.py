@@ -18,7 +18,7 @@ from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
 from workflow.configuration.values import slug
 from workflow.worker.job import Job
-from workflow.worker.processes import run_script
+from workflow.worker.processes import is_shared, run_script
 
 from . import editions, housekeeping, products, resources, snapshot
 from .interpreter import make_python_one_word
@@ -45,6 +45,7 @@ class Study:
             self._costs[slug(name)] |= {"strategy": each.strategy, "replicates": each.replicates}
         self._lock: IO[str] | None = None
         self._planned: list[Settings] = []
+        self._many = self._first  # a parent workflow may never call `start`
 
     @property
     def folder(self) -> Path:
@@ -88,7 +89,7 @@ class Study:
         if not self._first and (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
             asked = resources.cpus(settings.rule, _facts(settings)) or threads
             threads = min(asked, max(threads, int(granted)))
-        if fault := run_script(job, threads, str(log[0]), many=self._first):
+        if fault := run_script(job, threads, str(log[0]), many=self._many):
             point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
             label = point or settings.record.stem
             raise WorkflowError(f"{settings.rule} failed for {label}. {fault}")
@@ -106,6 +107,7 @@ class Study:
             if job.input.get("settings") and Path(job.log[0]).parents[2:3] == (self.folder,)
         }
         self._planned = list(ours.values())
+        self._many = not all(is_shared(each.job) for each in self._planned)
         if self.config.disk and any(each.rule == "sample" for each in self._planned):
             try:
                 housekeeping.require_room(self.folder, typed_megabytes(self.config.disk))

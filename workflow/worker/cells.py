@@ -42,7 +42,8 @@ class _InProcess(Engine):
 
 def _forget_the_last_notebook(shell: _Shell) -> None:
     """Its names, the helpers that it may have changed, and its figures and their style."""
-    shell.reset()
+    shell.user_ns.clear()  # `reset` would also collect garbage, which takes longer than a table
+    shell.init_user_ns()
     for name in [name for name in sys.modules if name.partition(".")[0] == "notebooks"]:
         del sys.modules[name]
     if pyplot := sys.modules.get("matplotlib.pyplot"):

@@ -45,7 +45,7 @@ SHARING = (
     "notebook",
     "report",
 )
-_LARGE_MB = 450  # a worker that cannot get below this after a job ends, and so gives it back
+_LARGE_MB = 800  # a worker that cannot get below this after a job ends, and so gives it back
 
 
 class _Worker:
@@ -89,15 +89,19 @@ def _idle_worker() -> _Worker | None:
     return None
 
 
+def is_shared(job: Job) -> bool:
+    """Whether it runs only our own code, and so can take turns with others in one worker."""
+    functions = filter(None, map(job.params.get, ("function", "solution")))
+    ours = "function" not in job.params or all(function.built_in for function in functions)
+    return ours and Path(job.params["script"].name).stem in SHARING
+
+
 def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
     """Run the job. Returns what went wrong, if anything did.
 
     `many` says that this process will start many workers, so that importing everything pays.
     """
-    users = "function" in job.params and not all(
-        job.params[key].built_in for key in ("function", "solution") if job.params.get(key)
-    )
-    shares = Path(job.params["script"].name).stem in SHARING and not users
+    shares = is_shared(job)
     worker = _idle_worker() if shares else None
     worker = worker or _Worker(threads if "function" in job.params and not shares else 1, many)
     fault: str | None
@@ -129,7 +133,7 @@ def _serve(pipe: Connection) -> None:
         while stays:
             job, threads, log, folder, shares = pipe.recv()
             os.chdir(folder)
-            fault = _work(job, threads, log)
+            fault = _work(job, threads, log, shares)
             if shares and held_mb() > _LARGE_MB:
                 gc.collect()
                 release_freed_memory()
@@ -138,9 +142,9 @@ def _serve(pipe: Connection) -> None:
     os._exit(0)
 
 
-def _work(job: Job, threads: int, log: str) -> str | None:
+def _work(job: Job, threads: int, log: str, shares: bool) -> str | None:
     os.environ["MULTISHIFT_NUM_THREADS"] = str(threads)
-    if "basis" in job.params:  # it passes large arrays through, one after the other
+    if shares or "basis" in job.params:  # it passes large arrays through, one after the other
         keep_freed_memory()
     forget_peak()
     fault, began = None, time.perf_counter()

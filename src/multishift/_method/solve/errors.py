@@ -53,7 +53,7 @@ class LatticeProbe:
             half[:] = 0
             _alias(block, units, self.copies, self.residues, self.phases, N, half)
             for row, unit in zip(real_rows(half, len(block), N), units, strict=True):
-                yield row * unit
+                yield np.multiply(row, unit, out=row)
 
 
 @kernel
@@ -75,4 +75,4 @@ def _alias(
 
 def root_mean_square(values: Array) -> float:
     """The L2 norm by the lattice rule."""
-    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+    return float(np.sqrt(np.einsum("i,i", values, values.conj()).real / len(values)))

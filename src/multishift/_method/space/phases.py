@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from ..._core.jit import kernel
 from ..._core.simd import LANES, ROW
@@ -10,6 +11,11 @@ from ..._core.types import Array
 from .indices import IndexSet
 
 _RADIANS = 2 * math.pi / 2.0**64
+# Taylor's coefficients, highest first. Within an eighth of a turn the next ones are below 3e-18.
+_TERMS = 9
+_COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in reversed(range(_TERMS))])
+_SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(_TERMS))])
+_RUN = 512  # phases that are turned into characters together, in SIMD lanes
 
 
 def _fixed_point(points: Array) -> Array:
@@ -41,19 +47,34 @@ def phase_table(frequencies: IndexSet, shifts: Array) -> Array:
     return _table(frequencies.extent, _fixed_point(shifts))
 
 
+@register_jitable
+def _cosine_and_sine(phase: np.uint64) -> tuple[float, float]:
+    """With no call and no branch, so that a loop over it runs in SIMD lanes."""
+    quarter = (phase + np.uint64(2**61)) >> np.uint64(62)
+    x = np.int64(phase - (quarter << np.uint64(62))) * _RADIANS
+    cos = sin = 0.0
+    for k in range(_TERMS):
+        cos, sin = cos * (x * x) + _COSINE[k], sin * (x * x) + _SINE[k]
+    sin *= x
+    cos, sin = (-sin, cos) if quarter & np.uint64(1) else (cos, sin)
+    return (-cos, -sin) if quarter & np.uint64(2) else (cos, sin)
+
+
 @kernel
 def _characters(start: Array, axes: Array, values: Array, turns: Array) -> Array:
-    out = np.empty((len(start) - 1, turns.shape[1]), dtype=np.complex128)
-    phase = np.empty(turns.shape[1], dtype=np.uint64)
-    for i in range(len(out)):
-        phase[:] = 0
-        for e in range(start[i], start[i + 1]):
-            k, y = np.uint64(np.int64(values[e])), turns[axes[e]]
-            for s in range(len(phase)):
-                phase[s] += k * y[s]
-        for s in range(len(phase)):
-            angle = np.int64(phase[s]) * _RADIANS
-            out[i, s] = complex(math.cos(angle), math.sin(angle))
+    n, count = len(start) - 1, turns.shape[1]
+    out, step = np.empty((n, count), dtype=np.complex128), 1 + _RUN // max(count, 1)
+    phases, doubles = np.empty((step, count), dtype=np.uint64), out.reshape(-1).view(np.float64)
+    for first in range(0, n, step):
+        phases[:], rows = 0, min(step, n - first)
+        for i in range(rows):
+            for e in range(start[first + i], start[first + i + 1]):
+                k, j = np.uint64(np.int64(values[e])), axes[e]
+                for s in range(count):
+                    phases[i, s] += k * turns[j, s]
+        flat, part = phases.reshape(-1), doubles[2 * first * count :]
+        for s in range(rows * count):
+            part[2 * s], part[2 * s + 1] = _cosine_and_sine(flat[s])
     return out
 
 
@@ -65,8 +86,7 @@ def _table(extent: Array, turns: Array) -> Array:
         zero += extent[j]
         for k in range(extent[j] + 1):
             for s in range(turns.shape[1]):
-                angle = np.int64(np.uint64(k) * turns[j, s]) * _RADIANS
-                cos, sin = math.cos(angle), math.sin(angle)
+                cos, sin = _cosine_and_sine(np.uint64(k) * turns[j, s])
                 table[zero - k, 0, s], table[zero - k, 1, s] = cos, -sin
                 table[zero + k, 0, s], table[zero + k, 1, s] = cos, sin
         zero += extent[j] + 1
