@@ -24,6 +24,7 @@ SETTINGS |= {
     f"{name}, compact": SETTINGS[name] | {"strategy": "compact"} for name in ("f1", "Poisson")
 }
 UNCOVERED = "not covered by this grid"
+_DOUBLINGS = [nearest_prime(2**e) for e in range(8, 25)]
 _FEWEST = 4  # further doublings of N that make a long grid, as many as the paper's slopes have
 Summaries = list[tuple[pd.DataFrame, dict[str, Any]]]
 
@@ -77,7 +78,7 @@ def _rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
 def _long_rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
     if claim.long is None:
         return None
-    sizes = [nearest_prime(2**e) for e in range(round(np.log2(_last(claim))) + 1, 25)]
+    sizes = [N for N in _DOUBLINGS if N > _last(claim)]
     needed = claim._replace(d=claim.d or sorted(set(table.d)), N=[*claim.long, *sizes[:_FEWEST]])
     if _rows(table, needed) is None:
         return None

@@ -1,5 +1,6 @@
 """A table as LaTeX that fits the page of a plain article. It needs only booktabs."""
 
+import functools
 import re
 import textwrap
 from typing import Any, NamedTuple
@@ -99,6 +100,7 @@ def _cell(text: str, width: float) -> tuple[str, int]:
     return f"\\parbox[t]{{{width:.1f}pt}}{{\\raggedright {' '.join(words)}\\strut}}", lines
 
 
+@functools.cache
 def _width(text: str) -> float:
     """At least that of Computer Modern at 8 points."""
     return sum(

@@ -13,6 +13,7 @@ from multishift._core.types import Array
 from multishift._files.stored.netcdf import read_dataset, write_dataset
 from workflow.worker.job import Job
 
+from .checksums import read_rows
 from .quick import FAULTS, KINDS, opened, read_quickly
 from .writing import Writer, writing
 
@@ -80,8 +81,8 @@ def read_values(path: Path) -> Iterator[Array]:
         with opened(path) as file:
             real, imaginary = file[VALUES[0]], file.get(VALUES[1])
             for first in range(0, len(real), LANES):
-                rows = slice(first, first + LANES)
-                yield real[rows] if imaginary is None else real[rows] + 1j * imaginary[rows]
+                rows = read_rows(real, first, LANES)
+                yield rows if imaginary is None else rows + 1j * imaginary[first : first + LANES]
     except FAULTS as error:
         if isinstance(error, MemoryError):
             raise

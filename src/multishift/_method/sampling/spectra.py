@@ -1,4 +1,4 @@
-"""From values on shifted lattices to their discrete Fourier transforms, the paper's b_s, and back."""
+"""From values on shifted lattices to their Fourier transforms, the paper's b_s, and back."""
 
 from functools import partial
 

@@ -20,7 +20,8 @@ _RUN = 512  # phases that are turned into characters together, in SIMD lanes
 
 def _fixed_point(points: Array) -> Array:
     """Shape (d, n), in units of 2^-64, so that integer overflow does the reduction."""
-    return np.ascontiguousarray(np.ldexp(points.T % 1.0 % 1.0, 64).astype(np.uint64))
+    turns = points.T - np.floor(points.T)  # it rounds to 1 for a tiny negative number
+    return np.where(turns < 1, turns * 2.0**64, 0).astype(np.uint64, order="C")
 
 
 def characters(frequencies: IndexSet, points: Array) -> Array:
