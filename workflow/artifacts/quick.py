@@ -61,7 +61,11 @@ def _attributes(of: Any) -> dict[str, Any]:
     ours = (name for name in names if name[:1] != b"_" and name not in _OF_HDF5)
     found = {name.decode(): _value(h5a.open(of, name)) for name in ours}
     return {
-        name: value.item() if value.dtype.kind == "U" else value.flat[0] if value.size == 1 else value
+        name: value.item()
+        if value.dtype.kind == "U"
+        else value.flat[0]
+        if value.size == 1
+        else value
         for name, value in found.items()
     }
 

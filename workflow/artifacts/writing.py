@@ -93,7 +93,10 @@ class Writer:
     def _create(self, name: str, dims: tuple[Any, ...], dtype: Any, by_row: bool = False) -> Any:
         shape, options = tuple(self._sizes[dim] for dim in dims), {}
         if shape and all(shape) and dtype.kind in "fiu":
-            options = {"fletcher32": True, "chunks": (1, *_chunks(shape[1:])) if by_row else _chunks(shape)}
+            options = {
+                "fletcher32": True,
+                "chunks": (1, *_chunks(shape[1:])) if by_row else _chunks(shape),
+            }
         array = self._file.create_dataset(name, shape, dtype, **options)
         if dims:
             numbers = [list(self._sizes).index(dim) for dim in dims]

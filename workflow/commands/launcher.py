@@ -22,6 +22,7 @@ from workflow.configuration.schema import Config
 from workflow.sources import ROOT
 from workflow.study.products import shortcuts
 from workflow.study.snapshot import start_afresh
+from workflow.worker.processes import start_server
 
 from .checks import run_checks
 from .peers import install
@@ -165,7 +166,10 @@ def dispatch(arguments: list[str]) -> int:
         # Snakemake loads every executor, and this part of Slurm's would bring in pandas.
         sys.modules[_EFFICIENCY] = unused = ModuleType(_EFFICIENCY)
         vars(unused)["create_efficiency_report"] = None
+    new = not (options.directory / config.folder).exists()
     os.chdir(ROOT)
+    if new and not options.profile and {word for word in rest if word[:1] == "-"} <= {"--cores"}:
+        start_server()  # jobs are sure to run here
     runpy.run_module("workflow.commands", run_name="__main__", alter_sys=True)  # it exits
     return 0
 

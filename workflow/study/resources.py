@@ -95,7 +95,9 @@ def threads(rule: str, params: Params) -> int:
     """For the rules whose work is threaded: more than one only where it is long."""
     if rule in CALLING and not (rule == "sample" and params["function"].built_in):
         return cpus(rule, params) or 1
-    alone = rule in ("sample", "reconstruct") and _size(params) > HUGE_N // 2 and bulky(rule, params)
+    alone = (
+        rule in ("sample", "reconstruct") and _size(params) > HUGE_N // 2 and bulky(rule, params)
+    )
     return cpus(rule, params) or (2 if alone else 1)
 
 

@@ -16,6 +16,7 @@ import sys
 import threading
 import time
 import traceback
+from multiprocessing import forkserver
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,23 @@ SHARING = (
 _LARGE_MB = 800  # a worker that cannot get below this after a job ends, and so gives it back
 
 
+def _prepare(threads: int, many: bool) -> None:
+    """What the next process inherits."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
+    search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
+    # Each process imports the main module again, if that is the `snakemake` command.
+    first = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
+    multiprocessing.set_forkserver_preload([*first, "workflow.worker.preload"] if many else [])
+    multiprocessing.set_executable(_PYTHON)
+
+
+def start_server() -> None:
+    """Ahead of the first job, so that its imports pass while Snakemake plans."""
+    _prepare(1, many=True)
+    forkserver.ensure_running()
+
+
 class _Worker:
     """`threads` are those of its libraries. The server's have one, so more need a fresh Python."""
 
@@ -56,13 +74,7 @@ class _Worker:
         self.pipe, other = context.Pipe()
         self._process = context.Process(target=_serve, args=(other,))
         with _STARTING:
-            os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
-            search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
-            os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
-            # Each process imports the main module again, if that is the `snakemake` command.
-            first = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
-            context.set_forkserver_preload([*first, "workflow.worker.preload"] if many else [])
-            context.set_executable(_PYTHON)
+            _prepare(threads, many)
             self._process.start()
         other.close()
 

@@ -15,11 +15,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
+from .types import Array
+
 LANES = 8  # shifts per block
 ROW = 2 * LANES  # doubles per complex row: the real parts, then the imaginary parts
 
 
-def aligned(*shape: int) -> Any:
+def aligned(*shape: int) -> Array:
     """An empty array of doubles that starts on a line of the cache."""
     memory = np.empty(math.prod(shape) + 7)
     return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
@@ -119,6 +121,18 @@ def total(_: Any, vector: Any) -> Any:
         return builder.extract_element(value, ir.IntType(32)(0))
 
     return types.float64(vector), generate
+
+
+@intrinsic
+def times_i(_: Any, vector: Any) -> Any:
+    """times_i(vector), where its first half holds real parts and its second imaginary ones."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        width = vector.width
+        mask = ir.VectorType(ir.IntType(32), width)([width // 2 + i for i in range(width)])
+        return builder.shuffle_vector(builder.fneg(args[0]), args[0], mask)
+
+    return vector(vector), generate
 
 
 def _define(python_operator: Any, instruction: str) -> None:

@@ -81,4 +81,4 @@ def _norm(values: Array) -> float:
 def _orbit(N: int) -> Array:
     """1..(N-1)/2 as the powers of a primitive root up to sign, so that products become sums."""
     powers = powers_of_a_root(N, (N - 1) // 2)
-    return np.minimum(powers, N - powers).astype(np.int32)
+    return np.asarray(np.minimum(powers, N - powers), np.int32)

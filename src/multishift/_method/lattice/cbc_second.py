@@ -38,7 +38,11 @@ def _folded(order: int, residues: Array, N: int) -> Array:
     derivative = Polynomial([0, 1])
     for k in range(1, 2 * order):
         derivative = derivative.deriv() * Polynomial([1, 0, 1]) / k
-    even = derivative.coef[::2] * np.pi ** (2 * order) * float(N) ** np.arange(-order, 1)
+    even = (
+        np.asarray(derivative.coef[::2], float)
+        * np.pi ** (2 * order)
+        * float(N) ** np.arange(-order, 1)
+    )
     return np.asarray(np.polyval(even[::-1], np.tan(np.pi / N * residues) ** -2 / N))
 
 

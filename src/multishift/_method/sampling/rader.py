@@ -15,7 +15,7 @@ from numba.extending import register_jitable
 
 from ..._core.jit import kernel
 from ..._core.primes import powers_of_a_root
-from ..._core.simd import LANES, ROW, aligned, load, prefetch, splat, store, times
+from ..._core.simd import LANES, ROW, aligned, load, prefetch, splat, store, times_i
 from ..._core.threads import PIECE, in_pieces, ordered_map
 from ..._core.types import Array
 
@@ -106,19 +106,8 @@ _plan = functools.lru_cache(2)(_Plan)  # a fit, and the lattice that its error i
 
 
 @register_jitable
-def _get(lines: Array, offset: int) -> tuple[Any, Any]:
-    return load(lines, offset, _PAIRS), load(lines, offset + _PAIRS, _PAIRS)
-
-
-@register_jitable
-def _put(lines: Array, offset: int, re: Any, im: Any) -> None:
-    store(lines, offset, re)
-    store(lines, offset + _PAIRS, im)
-
-
-@register_jitable
-def _scaled(re: Any, im: Any, factor: complex) -> Any:
-    return times(re, im, splat(factor.real, _PAIRS), splat(factor.imag, _PAIRS))
+def _scaled(line: Any, factor: complex) -> Any:
+    return line * splat(factor.real, LANES) + times_i(line) * splat(factor.imag, LANES)
 
 
 @kernel
@@ -146,7 +135,6 @@ def _gather(
 ) -> None:
     """The terms against `order` backward, as remainders modulo x^size - roots[block, 1]."""
     n, size = len(order), len(work) // LANES // len(roots)
-    level_re, level_im = _get(level, 0)
     for first in range(low, high, _STRETCH):
         last = min(first + _STRETCH, high)
         for t in range(max(1, (n - first + size - 1) // size)):
@@ -154,19 +142,15 @@ def _gather(
             for i in range(first, last):
                 j = order[max(start - i, 0)]
                 prefetch(half, abs(order[max(start - i - _STRETCH, 0)]) * ROW + part * LANES)
-                sign = splat((i <= start) * (1.0 - 2 * part * (j < 0)), _PAIRS)
-                re, im = _get(half, abs(j) * ROW + part * LANES)
-                re, im = (re - level_re) * sign, (im - level_im) * sign
+                sign = splat((i <= start) * (1.0 - 2 * part * (j < 0)), LANES)
+                term = load(half, abs(j) * ROW + part * LANES, LANES) - load(level, 0, LANES)
+                term = term * sign
                 for block in range(len(roots)):
                     at = (block * size + i) * LANES
                     if t:
-                        (x_re, x_im), (y_re, y_im) = (
-                            _scaled(re, im, roots[t, block]),
-                            _get(work, at),
-                        )
-                        _put(work, at, x_re + y_re, x_im + y_im)
+                        store(work, at, load(work, at, LANES) + _scaled(term, roots[t, block]))
                     else:
-                        _put(work, at, re, im)
+                        store(work, at, term)
 
 
 @kernel
@@ -186,15 +170,14 @@ def _scatter(
         for t in range((n - 1) // size, len(roots)):
             start = t * size - n + 1
             for i in range(max(first, -start), min(first + _STRETCH, high, n - start)):
-                re, im = _get(constant, 0)
+                summed = load(constant, 0, LANES)
                 for block in range(len(roots)):
-                    x_re, x_im = _get(work, (block * size + i) * LANES)
-                    x_re, x_im = _scaled(x_re, x_im, roots[t, block].conjugate())
-                    re, im = re + x_re, im + x_im
+                    line = load(work, (block * size + i) * LANES, LANES)
+                    summed = summed + _scaled(line, roots[t, block].conjugate())
                 k = order[start + i]
                 prefetch(half, abs(order[min(start + i + _STRETCH, n - 1)]) * ROW + part * LANES)
-                sign = splat(1.0 - 2 * part * (k < 0), _PAIRS)
-                _put(half, abs(k) * ROW + part * LANES, re * sign, im * sign)
+                sign = splat(1.0 - 2 * part * (k < 0), LANES)
+                store(half, abs(k) * ROW + part * LANES, summed * sign)
 
 
 @kernel
@@ -205,16 +188,13 @@ def _convolve(work: Array, size: int, roots: Array, spectrum: Array, block: int)
         span = size
         while span > 1:
             if first % span == 0:
-                _split(
-                    work, first, max(1, leaf // span), span // 4, roots, (length + first) // span
-                )
+                count = max(1, leaf // span)
+                _split(work, first, count, span // 4, roots, (length + first) // span)
             span //= 4
         if not len(spectrum):
             continue
         for i in range(first, first + leaf):
-            re, im = _get(work, i * LANES)
-            re, im = _scaled(re, im, spectrum[i])
-            _put(work, i * LANES, re, im)
+            store(work, i * LANES, _scaled(load(work, i * LANES, LANES), spectrum[i]))
         span = 4
         while span <= size and (first + leaf) % span == 0:
             low = min(first, first + leaf - span)
@@ -226,39 +206,36 @@ def _convolve(work: Array, size: int, roots: Array, spectrum: Array, block: int)
 def _split(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
     """`count` nodes, each into its remainders modulo x^quarter - w, + w, - i w and + i w."""
     step = quarter * LANES
-    for b in range(count):
-        w = roots[np.uint64(node + b)]
-        w2, first = w * w, low * LANES + 4 * b * step
+    for k in range(count):
+        w = roots[np.uint64(node + k)]
+        w2, first = w * w, low * LANES + 4 * k * step
         w3 = w2 * w
         for i in range(quarter):
             at = first + i * LANES
-            a_re, a_im = _get(work, at)
-            b_re, b_im = _scaled(*_get(work, at + step), w)
-            c_re, c_im = _scaled(*_get(work, at + 2 * step), w2)
-            d_re, d_im = _scaled(*_get(work, at + 3 * step), w3)
-            a_re, a_im, c_re, c_im = a_re + c_re, a_im + c_im, a_re - c_re, a_im - c_im
-            b_re, b_im, d_re, d_im = b_re + d_re, b_im + d_im, b_re - d_re, b_im - d_im
-            _put(work, at, a_re + b_re, a_im + b_im)
-            _put(work, at + step, a_re - b_re, a_im - b_im)
-            _put(work, at + 2 * step, c_re - d_im, c_im + d_re)
-            _put(work, at + 3 * step, c_re + d_im, c_im - d_re)
+            a, b = load(work, at, LANES), _scaled(load(work, at + step, LANES), w)
+            c = _scaled(load(work, at + 2 * step, LANES), w2)
+            d = _scaled(load(work, at + 3 * step, LANES), w3)
+            a, b, c, d = a + c, b + d, a - c, times_i(b - d)
+            store(work, at, a + b)
+            store(work, at + step, a - b)
+            store(work, at + 2 * step, c + d)
+            store(work, at + 3 * step, c - d)
 
 
 @register_jitable
 def _join(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
     """Four times the inverse of `_split`."""
     step = quarter * LANES
-    for b in range(count):
-        w = roots[np.uint64(node + b)].conjugate()
-        w2, first = w * w, low * LANES + 4 * b * step
+    for k in range(count):
+        w = roots[np.uint64(node + k)].conjugate()
+        w2, first = w * w, low * LANES + 4 * k * step
         w3 = w2 * w
         for i in range(quarter):
             at = first + i * LANES
-            (a_re, a_im), (b_re, b_im) = _get(work, at), _get(work, at + step)
-            (c_re, c_im), (d_re, d_im) = _get(work, at + 2 * step), _get(work, at + 3 * step)
-            a_re, a_im, b_re, b_im = a_re + b_re, a_im + b_im, a_re - b_re, a_im - b_im
-            c_re, c_im, d_re, d_im = c_re + d_re, c_im + d_im, c_im - d_im, d_re - c_re
-            _put(work, at, a_re + c_re, a_im + c_im)
-            _put(work, at + step, *_scaled(b_re + d_re, b_im + d_im, w))
-            _put(work, at + 2 * step, *_scaled(a_re - c_re, a_im - c_im, w2))
-            _put(work, at + 3 * step, *_scaled(b_re - d_re, b_im - d_im, w3))
+            a, b = load(work, at, LANES), load(work, at + step, LANES)
+            c, d = load(work, at + 2 * step, LANES), load(work, at + 3 * step, LANES)
+            a, b, c, d = a + b, a - b, c + d, times_i(d - c)
+            store(work, at, a + c)
+            store(work, at + step, _scaled(b + d, w))
+            store(work, at + 2 * step, _scaled(a - c, w2))
+            store(work, at + 3 * step, _scaled(b - d, w3))
