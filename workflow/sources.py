@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -78,13 +79,17 @@ class Source:
                 raise RuntimeError(f"{file} was edited during the run. Start the run again.")
 
     def _holds(self, file: str) -> bool:
-        if not (path := Path(file)).is_file():
+        try:
+            now = os.stat(file)
+        except OSError:
+            return False
+        if not stat.S_ISREG(now.st_mode):
             return False
         if file not in self.data:
-            return _sha(_read(path)) == self.files[file]
-        (digest, size, time), now = self.data[file], path.stat()
+            return _sha_as_of(file, now.st_ctime_ns, now.st_size) == self.files[file]
+        digest, size, time = self.data[file]
         untouched = size > _LARGE and (size, time) == (now.st_size, now.st_mtime_ns)
-        return untouched or _stamp(path)[0] == digest
+        return untouched or _stamp(Path(file))[0] == digest
 
     def __repr__(self) -> str:
         return self.name
@@ -105,6 +110,12 @@ def _read(path: Path) -> bytes:
 
 
 _content = cache(_read)
+
+
+@cache
+def _sha_as_of(file: str, *change: int) -> str:
+    """Each of a worker's jobs checks the same files. No edit can keep the time of change."""
+    return _sha(_read(Path(file)))
 
 
 @cache

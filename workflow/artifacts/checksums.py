@@ -43,7 +43,7 @@ def read_rows(variable: Any, first: int, count: int) -> Array:
 
 def _buffer(variable: Any) -> tuple[Array, Array]:
     """A chunk with its checksum as 16-bit words, and the numbers in it."""
-    chunk = np.zeros(variable.chunks[1] * variable.dtype.itemsize // 2 + 2, "<u2")
+    chunk = np.empty(variable.chunks[1] * variable.dtype.itemsize // 2 + 2, "<u2")
     return chunk, chunk[:-2].view(variable.dtype)
 
 

@@ -13,6 +13,7 @@ def main() -> bool:
 
     _remember_signatures(common)  # before other modules take the function from there
     from snakemake.cli import args_to_api, parse_args
+    from snakemake.scheduling.job_scheduler import JobScheduler
     from snakemake.workflow import Workflow
 
     parser, arguments = parse_args(None)
@@ -23,7 +24,14 @@ def main() -> bool:
             arguments.max_jobs_per_timespan = None
         # A dry run would form and print the groups of a cluster, which a local run ignores.
         Workflow.non_local_exec_or_dryrun = Workflow.non_local_exec
+        JobScheduler.update_input_sizes = _measure_new_inputs
     return bool(args_to_api(arguments, parser))
+
+
+async def _measure_new_inputs(self: Any, jobs: Any) -> None:
+    """Snakemake looks at the inputs of all waiting jobs again whenever one job ends."""
+    for path in {path for job in jobs for path in job.input if path not in self._input_sizes}:
+        self._input_sizes[path] = await path.size() if await path.exists() else None
 
 
 def _remember_signatures(common: Any) -> None:

@@ -119,8 +119,11 @@ def strategies(*counted):
 
 
 def largest_sampling_first(wildcards):
-    """Large samples take turns on the disk, so the other jobs should run beside them."""
-    return int(wildcards.N) if experiment(wildcards).function else 0
+    """Large samples take turns on the disk, so the other jobs should run beside them.
+
+    Counts begin with the greatest d, whose generating vector holds the others.
+    """
+    return int(wildcards.N if experiment(wildcards).function else wildcards.d)
 
 
 def shift_stage(found):

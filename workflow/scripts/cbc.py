@@ -1,18 +1,30 @@
 """The generating vector."""
 
+import numpy as np
 import xarray as xr
 
+from multishift._core.types import Array
 from multishift._method.lattice.cbc import cbc
 from multishift._method.space.space import Space
 from workflow.artifacts.files import write
 from workflow.worker.job import Job
+
+_found: dict[tuple[int, float], tuple[Array, Array]] = {}  # this worker's last weights and vector
 
 
 def run(job: Job) -> None:
     """Run CBC."""
     space = Space(job.params["d"], job.params["alpha"], job.params["gamma"])
     dataset = xr.Dataset(
-        {"g": ("variable", cbc(space, job.params["N"])), "gamma": ("variable", space.gamma)},
+        {"g": ("variable", _vector(space, job.params["N"])), "gamma": ("variable", space.gamma)},
         attrs={"d": space.d, "N": job.params["N"], "alpha": space.alpha},
     )
     write(job.output["cbc"], "cbc", dataset, job)
+
+
+def _vector(space: Space, N: int) -> Array:
+    """No component depends on a later weight, so a longer vector begins with this one."""
+    gamma, g = _found.get((N, space.alpha), (np.empty(0), np.empty(0)))
+    if not np.array_equal(gamma[: space.d], space.gamma):
+        gamma, g = _found[N, space.alpha] = space.gamma, cbc(space, N)
+    return g[: space.d]

@@ -23,7 +23,7 @@ def run(job: Job) -> None:
     fits, deltas = [], []
     for number in range(1 + params["replicates"]):
         path = Path(job.input["samples"], f"delta_{number}.nc")
-        samples = read(path, "sample", without=VALUES)
+        samples = read(path, "sample", without=(*VALUES, "g", "shifts", "shift", "point"))
         deltas.append(delta := samples["delta"].values)
         fits.append(
             fit_fibers(solver, read_values(path), params["basis"], delta, estimate=not number)
