@@ -32,10 +32,7 @@ sh "$6" >/dev/null 2>&1 &
 echo "$!.server"
 """,
 }
-SLURM = [
-    *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
-    *("--slurm-init-seconds-before-status-checks", "5"),
-]
+SLURM = ["--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"]
 
 
 def queue(*options):

@@ -7,6 +7,8 @@ cores: 1
 retries: 2  # each doubles memory and run time
 keep-incomplete: true  # what a failed group has finished
 latency-wait: 60
+# After a job has ended. While none ends, each wait is 10 s longer than the last, up to 3 minutes.
+slurm-init-seconds-before-status-checks: 2
 default-resources:
   disk_mb: 1000
 # How many grid points, or products, share one submission.
