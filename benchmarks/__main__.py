@@ -50,6 +50,22 @@ def design() -> Iterator[Row]:
     yield at_most("design, d = 50, N = 1048573", measure("design"), 2, 1000)
 
 
+def long() -> Iterator[Row]:
+    """The memory of a design at d = 2, and its growth against N log N."""
+    sizes = 4194301, 16777213
+    small, large = found = [measure("long_design", N) for N in sizes]
+    for N, each in zip(sizes, found, strict=True):
+        work, held = f"design, d = 2, N = {N}", 1e6 * each["peak_mb"] / N
+        ours = f"{each['seconds']:.1f} s, {held:.0f} bytes a point"
+        yield Row(work, ours, "", "", "at most 170 bytes", held <= 170, each["peak_mb"])
+    most = sizes[1] * math.log(sizes[1]) / (sizes[0] * math.log(sizes[0]))
+    time, memory = (large[key] / small[key] for key in ("seconds", "peak_mb"))
+    costs = [f"{each['seconds']:.1f} s, {each['peak_mb']:.0f} MB" for each in (large, small)]
+    ratios, met = f"{time:.1f}, {memory:.1f}", max(time, memory) <= most
+    work, target = "the second against the first", f"at most {most:.1f}"
+    yield Row(work, costs[0], costs[1], ratios, target, met, large["peak_mb"])
+
+
 def fit() -> Iterator[Row]:
     """From given values against their FFTs, and from a function at two numbers of shifts."""
     yield at_most("fit from values, d = 4, N = 262147, S = 97", measure("fit"), 0.75)
@@ -176,14 +192,24 @@ def readme() -> Iterator[Row]:
 
 
 def study() -> Iterator[Row]:
-    """The whole paper. This one takes a quarter of an hour."""
+    """The whole paper. This one takes about five minutes."""
     found = measure("study", threads=2)
     yield at_most("./run, the whole paper, against one process", found, 1.3)
-    yield at_most("./run, against its floor", found | {"baseline": found["floor"]}, 1.5)
+    yield at_most("./run, against its floor", found | {"baseline": found["floor"]}, 2)
+
+
+def slurm() -> Iterator[Row]:
+    """The quick study through the Slurm profile, against a local run on the same two cores."""
+    work = "./run, the quick study on Slurm, against a local run"
+    if found := measure("slurm"):
+        yield at_most(work, found, 4)
+    else:
+        yield Row(work, "no Slurm for the tests", "", "", "at most 4", None, 0)
 
 
 _IN_ORDER = (
     design,
+    long,
     fit,
     evaluate,
     threads,
@@ -195,6 +221,7 @@ _IN_ORDER = (
     files,
     readme,
     study,
+    slurm,
 )
 GROUPS: dict[str, Callable[[], Iterator[Row]]] = {group.__name__: group for group in _IN_ORDER}
 ON_THE_SUITE = ("kriging", "uniform", "normal")

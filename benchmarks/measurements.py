@@ -62,6 +62,16 @@ def design() -> Result:
     return race(lambda: ms.Design.from_lattice(paper_space(50, 1), N).certificate, transforms)
 
 
+def long_design(N: int) -> Result:
+    """The same at d = 2, once, so that the process's peak is its own."""
+
+    def work(size: int) -> object:
+        return ms.Design.from_lattice(paper_space(2, 2.5), size).certificate
+
+    work(65537)
+    return {"seconds": seconds(lambda: work(N)), "peak_mb": peak_mb()}
+
+
 def _values() -> tuple[ms.Design, Array]:
     chosen = ms.Design.from_lattice(paper_space(4, 2.5), 262147)
     return chosen, np.random.default_rng(0).random(chosen.n_samples)
@@ -199,6 +209,13 @@ def study() -> Result:
     from .study import compare
 
     return compare()
+
+
+def slurm() -> Result:
+    """The quick study on a one-node Slurm against a local run."""
+    from .study import on_slurm
+
+    return on_slurm()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The whole paper through `./run`, its floor, and the same jobs called in one process."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -18,24 +19,49 @@ from workflow.worker.processes import call_script
 
 from . import floor
 
+_QUICK = "--configfile", "config/quick.yaml"
+
 
 def compare() -> dict[str, Any]:
     """The runs start from nothing, in a scratch folder on the disk of results/."""
-    environment = os.environ | {"MULTISHIFT_PYTHON": sys.executable}
-    with tempfile.TemporaryDirectory(prefix="benchmark", dir=ROOT / "results") as scratch:
-        began = time.perf_counter()
-        command = [str(ROOT / "run"), "--cores", "2", "--directory", scratch]
-        subprocess.run(command, env=environment, check=True, capture_output=True)
-        seconds = time.perf_counter() - began
-        study = Path(scratch, from_file().folder)
-        logs = (json.loads(p.read_text().splitlines()[-1]) for p in study.glob("logs/*/*"))
-        peak = max(log["peak_mb"] for log in logs)
-        found = {"seconds": seconds, "floor": floor.seconds(_jobs_of(study, study), 2)}
+    with _scratch() as scratch:  # it compiles the kernels of long lattices too
+        _timed(scratch, *_QUICK, "--cores", "2", "--config", "N=[1021,65537]", "d=4")
+    with _scratch() as scratch:
+        found, study = _timed(scratch, "--cores", "2"), Path(scratch, from_file().folder)
+        found["floor"] = floor.seconds(_jobs_of(study, study), 2)
         jobs = _jobs_of(study, Path(scratch, "one_process"))
         began = time.perf_counter()
         for job in jobs:
             _call(job)
-        return found | {"baseline": time.perf_counter() - began, "peak_mb": peak}
+        return found | {"baseline": time.perf_counter() - began}
+
+
+def on_slurm() -> dict[str, Any]:
+    """With the profile as it is, on the Slurm that the tests start. Empty where they cannot."""
+    import pytest
+
+    from tests.workflow_tests.slurm_node import OPTIONS, slurm_node
+
+    for _ in range(2):  # the first may compile
+        with _scratch() as scratch:
+            local = _timed(scratch, *_QUICK, "--cores", "2")
+    with contextlib.suppress(pytest.skip.Exception), slurm_node(), _scratch() as scratch:
+        return _timed(scratch, *_QUICK, *OPTIONS) | {"baseline": local["seconds"]}
+    return {}
+
+
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="benchmark", dir=ROOT / "results")
+
+
+def _timed(folder: str, *options: str) -> dict[str, Any]:
+    """`./run`, with the peak memory of its largest job."""
+    environment, began = os.environ | {"MULTISHIFT_PYTHON": sys.executable}, time.perf_counter()
+    command = [str(ROOT / "run"), "--directory", folder, *options]
+    subprocess.run(command, env=environment, check=True, capture_output=True)
+    seconds, logs = time.perf_counter() - began, Path(folder).glob("results/*/logs/*/*")
+    peak = max(json.loads(log.read_text().splitlines()[-1])["peak_mb"] for log in logs)
+    return {"seconds": seconds, "peak_mb": peak}
 
 
 def _jobs_of(study: Path, folder: Path) -> list[Job]:

@@ -78,7 +78,7 @@ def _rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
 def _long_rows(table: pd.DataFrame, claim: Claim) -> pd.DataFrame | None:
     if claim.long is None:
         return None
-    sizes = [N for N in _DOUBLINGS if N > _last(claim)]
+    sizes = [N for N in _DOUBLINGS if _last(claim) < N]
     needed = claim._replace(d=claim.d or sorted(set(table.d)), N=[*claim.long, *sizes[:_FEWEST]])
     if _rows(table, needed) is None:
         return None

@@ -1,4 +1,4 @@
-"""The figures that set all experiments of a study side by side, past the end of the paper's grids."""
+"""The figures that set all experiments side by side, past the end of the paper's grids."""
 
 from typing import Any
 

@@ -20,7 +20,7 @@ COLUMNS = ["alpha", "N", "R", "least_multiples", "multiples", "predicted", "S"]
 
 
 def multiples(space: Space, N: int, g: int, M: float) -> tuple[float, float]:
-    """Minkowski's bound on how many multiples of one dual vector of (1, g) fit, and their number."""
+    """Minkowski's bound on how many multiples of a dual vector of (1, g) fit, and their number."""
     K1, K2 = np.ceil(cross_radius(space, M) / unit_costs(space)) - 1
     h2 = np.arange(1, min(int(K2), N - 1) + 1)
     h1 = np.minimum(h2 * g % N, -h2 * g % N)

@@ -14,6 +14,7 @@ import pytest
 # Job steps lose SLURM_CONF, so the config must be in Slurm's default place.
 CONFIG = Path("/etc/slurm/slurm.conf")
 MARK = "# Written by the multishift tests, which remove it again."
+OPTIONS = ["--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"]
 PACKAGES = ["slurmctld", "slurmd", "slurm-client", "munge"]
 
 

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 import yaml
 from checkouts import BEAM, QUICK, ROOT, SUMMARY, wait_for
+from slurm_node import OPTIONS as SLURM
 from slurm_node import slurm_node
 
 import multishift as ms
@@ -32,7 +33,6 @@ sh "$6" >/dev/null 2>&1 &
 echo "$!.server"
 """,
 }
-SLURM = ["--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"]
 
 
 def queue(*options):
@@ -75,10 +75,10 @@ def test_a_submit_command_starts_the_job_and_prints_only_its_id_or_fails(tmp_pat
 
 
 def test_requests_follow_the_size():
-    small, large = {"d": 2, "N": 257}, {"d": 4, "N": 262147}
-    for need in resources.memory_mb, resources.runtime_minutes, resources.threads:
+    small, large = ({"d": 4, "N": N, "replicates": 1} for N in (257, 16777213))
+    for need in resources.memory_mb, resources.runtime_minutes, resources.threads, resources.bulky:
         assert need("reconstruct", small) < need("reconstruct", large)
-    assert resources.memory_mb("reconstruct", large) < 4000
+    assert resources.memory_mb("reconstruct", large) <= 8000
 
 
 def test_requests_double_on_a_retry(finished):

@@ -115,7 +115,7 @@ def test_the_plot_style(finished):
 
 def test_the_code_of_a_stage(finished):
     finished.edit(
-        "src/multishift/_method/solve/errors.py", "import scipy.fft", "import scipy.fft  # edited"
+        "src/multishift/_method/solve/errors.py", "import numpy as np", "import numpy as np  #"
     )
     assert ran(finished, *SUMMARIES) == {"probe own_d2_n1009", "errors own_d2_N31", "summary own"}
     finished.edit(

@@ -26,19 +26,20 @@ from workflow.worker.processes import start_server
 
 from .checks import run_checks
 from .peers import install
-from .verify import PUBLISHED, publish, publish_suite, verify
+from .verify import PLACES, PUBLISHED, publish, publish_suite, verify
 
 USAGE = """\
 ./run [TARGET] [OPTIONS]   run a study; other options go to Snakemake (-n, --cores 4, ...)
     TARGET                 all (default), comparison, suite, prune, a file, or a name like figure_1
-    --configfile FILE      the study (default: config/paper.yaml)
+    --configfile FILE      the study (default: config/paper.yaml; also quick.yaml, extended.yaml)
     --config KEY=VALUE...  override keys, such as t=0.9 or experiments.periodic.d=[2,3]
     --profile NAME         local (default), slurm, generic, or a folder
     --directory FOLDER     where results/ goes (default: the checkout)
     --show-log             print Snakemake's whole log in place of the progress
 ./run verify [--configfile FILE] [--against FOLDER]
                            compare a study's tables with results/published
-./run publish [suite]      copy the paper study's tables and PNG figures to results/published
+./run publish [suite] [--configfile config/extended.yaml]
+                           copy that study's tables and PNG figures to results/published
 ./run test [--slow] [--slurm] [PYTEST OPTIONS]
                            lint, type-check, test, and run the quick study
 ./run test --quick         lint, type-check, and run the library's short tests; --lint: no tests
@@ -146,7 +147,8 @@ def dispatch(arguments: list[str]) -> int:
             raise ConfigError(
                 "verify takes only --configfile, --config, --directory and --against."
             )
-        return verify(options.directory / config.folder, options.against or PUBLISHED)
+        reference = options.against or PLACES.get(config.folder.name, PUBLISHED)
+        return verify(options.directory / config.folder, reference)
     if options.against:
         raise ConfigError("--against goes with ./run verify.")
     if rest == ["publish"]:

@@ -13,10 +13,12 @@ from workflow.study.products import ABLATION, SUITE, SUITE_FIGURES, SUITE_TABLES
 from workflow.suite.methods import PEERS
 
 PUBLISHED = ROOT / "results" / "published"
+PLACES = {"paper": PUBLISHED, "extended": PUBLISHED / "extended"}  # of each study that has one
 RELATIVE_TOLERANCE = 1e-4
 ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
 KEYS = ("claim", "problem", "case", "method", "d", "N", "budget", "output", "input", "index")
-UNREPEATABLE = ("seconds", "measured")  # a time, and a sentence about numbers that are compared
+# A time, and sentences about numbers that are compared.
+UNREPEATABLE = ("seconds", "measured", "long_measured")
 WHOLE_GRID = ("claims.csv", "theorems.csv", "comparison_equal_cost.csv")
 OPTIONAL_METHODS = ("sparse_grid", *PEERS)
 # These follow from the suite's trials, and from which peers are installed.
@@ -28,10 +30,12 @@ Rows = dict[tuple[str, ...], dict[str, str]]
 
 
 def publish(study: Path) -> int:
-    """Copy the paper study's tables and PNG figures to results/published."""
+    """Copy a study's tables and PNG figures to its place in results/published."""
     files = [*study.glob("tables/*"), *study.glob("figures/*.png")]
-    if study.name != "paper" or not (study / "report.html").exists():
-        raise ConfigError("Only a finished run of the paper study is published. Run ./run first.")
+    if study.name not in PLACES or not (study / "report.html").exists():
+        raise ConfigError(
+            "Only a finished run of the paper study or the extended one is published. Run it first."
+        )
     return _copy(study, files)
 
 
@@ -46,10 +50,10 @@ def publish_suite(study: Path) -> int:
 
 def _copy(study: Path, files: list[Path]) -> int:
     for path in files:
-        target = PUBLISHED / path.relative_to(study)
+        target = PLACES[study.name] / path.relative_to(study)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
-    print(f"Copied {len(files)} files to results/published.")
+    print(f"Copied {len(files)} files to {PLACES[study.name].relative_to(ROOT)}.")
     return 0
 
 

@@ -26,7 +26,9 @@ DRAWINGS = {
     for name, each in study.config.every.items()
     for title, notebook in zip(each.figures, FIGURES[each.kind].values())
 }
-DRAWINGS |= {t: {"title": t, "names": list(EXPERIMENTS), "notebook": t} for t in study.config.overviews}
+DRAWINGS |= {
+    t: {"title": t, "names": list(EXPERIMENTS), "notebook": t} for t in study.config.overviews
+}
 REPORTED = EXPERIMENTS | {  # the report's tables
     file + end: name + words
     for file, name in SURROGATES.items()

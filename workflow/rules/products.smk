@@ -56,7 +56,9 @@ rule figure:
     """One of an experiment's figures."""
     input:
         settings=study.settings("figure"),
-        summaries=lambda wildcards: [f"{RESULTS}/summaries/{n}.nc" for n in drawing(wildcards)["names"]],
+        summaries=lambda wildcards: [
+            f"{RESULTS}/summaries/{n}.nc" for n in drawing(wildcards)["names"]
+        ],
     output:
         pdf=f"{RESULTS}/figures/{{figure}}.pdf",
         png=report(
@@ -130,9 +132,7 @@ rule long_table:
         settings=study.settings("long_table"),
         summaries=expand(f"{RESULTS}/summaries/{{name}}.nc", name=EXPERIMENTS),
     output:
-        csv=report(
-            f"{RESULTS}/tables/{{long}}.csv", category="Tables", labels={"table": "{long}"}
-        ),
+        csv=report(f"{RESULTS}/tables/{{long}}.csv", category="Tables", labels={"table": "{long}"}),
         tex=f"{RESULTS}/tables/{{long}}.tex",
     log:
         f"{LOGS}/long_table/{{long}}.log",

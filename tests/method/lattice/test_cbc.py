@@ -1,3 +1,6 @@
+import random
+from fractions import Fraction
+
 import mpmath
 import numpy as np
 import pytest
@@ -5,6 +8,9 @@ import scipy.fft
 
 import multishift as ms
 from helpers import paper_space
+from multishift._method.lattice import digits
+from multishift._method.lattice.cbc import _orbit
+from multishift._method.lattice.cbc_second import second_components
 from multishift._method.lattice.correlation import Correlation
 
 BITS = 400
@@ -113,3 +119,28 @@ def test_heavy_weights_in_many_dimensions_do_not_overflow():
 def test_composite_size_names_a_prime():
     with pytest.raises(ValueError, match=r"not prime.*1021"):
         ms.cbc(ms.Space(2), 1024)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_digits_multiply_and_scale_as_fractions_do(seed):
+    rng, count = random.Random(seed), 6 + seed
+    unit = Fraction(1, 2 ** (16 * (count - 1)))
+    a, b = (rng.randint(-int(100 / unit), int(100 / unit)) * unit for _ in range(2))
+
+    def value(column):
+        assert np.all((column[1:] >= -(2**15)) & (column[1:] < 2**15))
+        return sum(Fraction(int(digit), 2 ** (16 * i)) for i, digit in enumerate(column[:, 0]))
+
+    x, y = digits.constant(a, count), digits.constant(b, count)
+    assert value(x) == a and abs(value(digits.product(x, y)) - a * b) <= unit
+    for exponent in -37, -16, -1, 0, 5:
+        assert abs(value(digits.scaled(x, exponent, count)) - a * Fraction(2) ** exponent) <= unit
+
+
+@pytest.mark.parametrize(("order", "N"), [(1, 101), (2, 509), (3, 1021), (8, 211)])
+def test_the_second_component_from_all_candidates_is_that_of_brute_force(order, N):
+    orbit = _orbit(N)
+    found = orbit[second_components(order, orbit, N, np.arange(len(orbit)))]
+    best = brute_force(ms.Space(2, order, 1), N)[1]
+    inverse = pow(best, -1, N)
+    assert {best, min(inverse, N - inverse)} == set(found.tolist())

@@ -34,7 +34,7 @@ class ExactCriterion:
         bits = 2 * order * math.log2(N) + min(small, _MAX_WEIGHT_BITS) + _GUARD_BITS
         self.digits = math.ceil(bits / digits.BITS)
         self.weights, self.correlation = weights, correlation
-        # An entry may sink far below the others and rise again, with a digit to spare for each step.
+        # An entry may sink far below the others and rise again, so each step has a spare digit.
         spare = min(len(weights) - 1, _GUARD_BITS // digits.BITS)
         self.product = np.zeros((self.digits + spare, len(orbit)), dtype=np.int16)
         self.product[0], self.included = 1 << _TOP_BITS - 1, 0
