@@ -27,8 +27,9 @@ def findings(claims: list[Row], total: int, theorems: list[Row]) -> list[Finding
     if not own:
         lead = "This study’s settings and grids cover none of the paper’s claims."  # noqa: RUF001
         return [Finding("What reproduces", f"{lead} {_on_theorems(theorems)}", [])] * bool(total)
-    scope = f"{total}" if len(own) == total else f"the {len(own)} that this study covers of {total}"
-    first = _finding("What reproduces", f"Of {scope} claims", own, "")
+    scope = f"the paper’s {total} claims"  # noqa: RUF001
+    scope = scope if len(own) == total else f"the {len(own)} that this study covers of {scope}"
+    first = _finding("What reproduces", f"Of {scope}", own, "")
     found = [first._replace(lead=f"{first.lead} {_on_theorems(theorems)}".strip())]
     if long := [row for row in claims if row.get("long_verdict")]:
         lead = f"Of the {len(long)} claims that they bear on"
@@ -57,7 +58,7 @@ def _finding(heading: str, opening: str, claims: list[Row], prefix: str) -> Find
                 f"{first['claim']}: the paper says “{first['paper']}”, and we measure "
                 f"{first[f'{prefix}measured']}."
             )
-    forms = "All claims on {} hold.", "Most on {} hold.", "The grids cannot decide {}."
+    forms = "All claims on {} hold.", "Most of those on {} hold.", "The grids cannot decide {}."
     said = [form.format(_listed(t)) for form, t in zip(forms, groups.values(), strict=True) if t]
     return Finding(heading, " ".join([f"{opening}, {_listed(tally)}.", *said]), exceptions)
 
@@ -66,7 +67,7 @@ def _on_theorems(theorems: list[Row]) -> str:
     if failed := [row["claim"] for row in theorems if row["verdict"] == "fails"]:
         return f"These inequalities fail: {'; '.join(failed)}."
     held = sum(row["verdict"] == "holds" for row in theorems)
-    return f"The {held} inequalities of its lemmas and theorems that apply all hold." * bool(held)
+    return f"All {held} inequalities that we check of its lemmas and theorems hold." * bool(held)
 
 
 def _are(count: int) -> str:
