@@ -74,7 +74,8 @@ def test_the_opening_sentences_follow_the_verdicts():
     assert not found.exceptions
     claims[0] = row("x", "differs", long_verdict="differs", long_measured="3")
     found, long = findings(claims, 5, [{"claim": "Lemma 1", "verdict": "fails"}])
-    assert "on x hold" not in found.lead and "fail: Lemma 1" in found.lead and "5 claims" in found.lead
+    assert "on x hold" not in found.lead and "fail: Lemma 1" in found.lead
+    assert "covers of the paper" in found.lead
     assert found.exceptions[0].endswith("measure 2.") and long.exceptions[0].endswith("measure 3.")
 
 

@@ -81,8 +81,10 @@ def read_values(path: Path) -> Iterator[Array]:
         with opened(path) as file:
             real, imaginary = file[VALUES[0]], file.get(VALUES[1])
             for first in range(0, len(real), LANES):
-                rows = read_rows(real, first, LANES)
-                yield rows if imaginary is None else rows + 1j * imaginary[first : first + LANES]
+                if imaginary is None:
+                    yield read_rows(real, first, LANES)
+                else:
+                    yield read_rows(real, first, LANES) + 1j * imaginary[first : first + LANES]
     except FAULTS as error:
         if isinstance(error, MemoryError):
             raise

@@ -19,7 +19,7 @@ _BYTES = {  # for each lattice point
     "compact": 60,
     "lemmas": 400,
     "sample": 40,
-    "reconstruct": 340,
+    "reconstruct": 280,
     "errors": 150,
     "compare": 2500,
     "suite_trial": 20_000,

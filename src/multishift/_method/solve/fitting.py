@@ -46,13 +46,15 @@ class _Layout:
         self.scalar, self.real, self.unit = True, True, np.ones(0)
 
     def watch(self, blocks: Iterable[Array]) -> Iterator[Array]:
-        for block in blocks:
-            if not self.unit.size:
-                self.scalar = block.ndim == 2
-                exponent = np.frexp(np.atleast_1d(_largest(block)))[1]
-                self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
-            self.real &= not np.iscomplexobj(block)
-            yield block if np.all(self.unit == 1) else block / self.unit
+        return map(self._scaled, blocks)  # a generator would hold each block while the next is made
+
+    def _scaled(self, block: Array) -> Array:
+        if not self.unit.size:
+            self.scalar = block.ndim == 2
+            exponent = np.frexp(np.atleast_1d(_largest(block)))[1]
+            self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
+        self.real &= not np.iscomplexobj(block)
+        return block if np.all(self.unit == 1) else block / self.unit
 
     def fit(
         self,

@@ -1,8 +1,10 @@
 """Fourier coefficients from shifted lattices: one small least-squares problem for each fiber."""
 
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -54,25 +56,27 @@ class FiberSolver:
         sums: list[Array] = []
         kept = []
         project = partial(self._project, residual)
-        shares = ordered_map(project, enumerate(blocks), small=self.fibers.N >= _ALONE)
-        for number, (parts, spectra) in enumerate(shares):
-            for summed, part in zip(sums, parts, strict=False):
-                summed += part
-            sums += parts[len(sums) :]  # the first block, or the first complex one
-            if spectra:
-                kept.append((number, spectra))
+        numbered = map(lambda *item: item, count(), blocks)  # `enumerate` would hold the last block
+        for number, parts, spectra in ordered_map(project, numbered, self.fibers.N >= _ALONE):
+            # The first block adds the real parts, and the first complex one the others.
+            sums = [*map(operator.iadd, sums, parts), *sums[len(parts) :], *parts[len(sums) :]]
+            kept += [(number, spectra)] * bool(spectra)
+            del parts
         coefficients = np.array(sums)
+        del sums
         gain = self._solve(coefficients)
         if not residual:
-            return FiberFit(coefficients, np.full((len(sums), self.fibers.N), np.nan), gain)
+            return FiberFit(coefficients, np.full((len(coefficients), self.fibers.N), np.nan), gain)
         return FiberFit(coefficients, self._tail(coefficients, kept), gain)
 
     def _table(self, number: int) -> Array:
         block = self.shifts.points[number * LANES : (number + 1) * LANES]
         return phase_table(self.fibers.frequencies, block)
 
-    def _project(self, residual: bool, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
-        """One block's share of B^H b, and its spectra if they are to be kept."""
+    def _project(
+        self, residual: bool, item: tuple[int, Array]
+    ) -> tuple[int, list[Array], list[Array]]:
+        """One block's number, its share of B^H b, and its spectra if they are to be kept."""
         number, block = item
         table, first = self._table(number), number * LANES
         keep = residual and (number == 0 or first * self.fibers.N < _KEPT_VALUES)
@@ -84,7 +88,7 @@ class FiberSolver:
             share = partial(_project, *layout, spectrum, first, self.shifts.group, parts[-1])
             in_pieces(share, len(spectrum))
             spectra += [spectrum] * keep
-        return parts, spectra
+        return number, parts, spectra
 
     @cached_property
     def fold(self) -> CosineFold:
