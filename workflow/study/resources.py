@@ -1,8 +1,8 @@
 """Threads, memory and run time of each rule's jobs. Every retry doubles the last two.
 
 Times are about twice what the logs of the paper's and the extended study record, and memory a
-tenth to a half more. The params include
-what the user has stated of one run: `run_seconds`, `run_mb` and `run_threads`.
+tenth to a half more. The params include what the user has stated of one run: `run_seconds`,
+`run_mb` and `run_threads`.
 """
 
 import contextlib
@@ -12,14 +12,14 @@ from typing import Any
 Params = dict[str, Any]
 _BASE_MB = 700  # Snakemake, and a worker with its imports
 _BYTES = {  # for each lattice point
-    "cbc": 150,
-    "frequencies": 130,
-    "shifts": 60,
-    "baselines": 60,
-    "compact": 60,
+    "cbc": 50,
+    "frequencies": 75,
+    "shifts": 50,
+    "baselines": 50,
+    "compact": 50,
     "lemmas": 400,
     "sample": 40,
-    "reconstruct": 280,
+    "reconstruct": 300,
     "errors": 150,
     "compare": 2500,
     "suite_trial": 20_000,
@@ -32,7 +32,7 @@ _BYTES = {  # for each lattice point
 LARGE_N = 2**16  # larger jobs are grouped by few, smaller ones by many
 HUGE_N = 2**20  # past this, a grid point takes minutes and has a submission to itself
 _BULKY = 2e9  # bytes of samples, past which only one job at a time should write them
-_ENTRY_BYTES = 20  # for each nonzero entry of a frequency, in the copies that a stage holds
+_ENTRY_BYTES = 12  # for each nonzero entry of a frequency, in the copies that a stage holds
 CALLING = ("sample", "probe", "pilot", "simulate")  # the rules that run a user's function
 _UNSTATED_MINUTES = 60  # for a batch of runs whose time is unknown
 
@@ -108,8 +108,8 @@ def memory_mb(rule: str, params: Params) -> int:
         need += _ENTRY_BYTES * min(params["d"], 7) * params["N"]
         if rule in ("reconstruct", "errors"):  # the coefficients, in a few copies
             need += 48 * params["N"] * params.get("replicates", 0)
-    elif rule == "cbc" and params["d"] > 2:  # integer arithmetic
-        need += 20 * params["N"] * params["alpha"]
+    elif rule == "cbc" and params["d"] > 2 and params["alpha"] >= 2:  # integer arithmetic
+        need += 50 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
     elif rule in ("learn", "surrogate_summary", "suite_trial"):  # the processes' correlations
