@@ -2,11 +2,11 @@
 study: extended
 reuse: paper.yaml  # the grid points that the paper's study has are taken from it
 long_grids: true
-disk: 60GB
+disk: 70GB
 seed: 0
 t: 0.95
 weights: {geometric: 2^-0.1}  # gamma_j = 2^((1 - j) / 10)
-replicates: 1  # each global shift of the largest design is 13 GB of samples
+replicates: 1  # each global shift of the largest design is 27 GB of samples
 
 experiments:
   shift_counts:

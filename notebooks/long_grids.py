@@ -79,6 +79,8 @@ def draw_errors(summaries: Summaries) -> Any:
         ax.set(xscale="log", yscale="log", title=f"{subject}, $d = {d}$")
         ax.set(xlabel="samples $N S$", ylabel="relative $L_2$ error")
         if ax.lines:
+            low, high = ax.get_ylim()
+            ax.set_ylim(bottom=low * (low / high) ** 0.25)  # room for the legend
             ax.legend(loc="lower left", labelspacing=0.25)
     return figure
 

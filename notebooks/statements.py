@@ -18,7 +18,11 @@ COUNT_SIZES = [nearest_prime(2**e) for e in range(10, 21)]
 ERROR_SIZES = [nearest_prime(2**e) for e in range(8, 19)]
 TAIL = ERROR_SIZES[-4:]  # over which the slopes are fitted
 LOW, HIGH = list(range(2, 10)), [10, 15, 20, 25, 30, 50]
-_QUADRATIC = "quadratic in log2 N", "it fits better than a N^b + c, by an F test at 5%"
+_QUADRATIC = (
+    "quadratic in log2 N",
+    "it fits better than a N^b + c, by an F test at 5%; "
+    "on longer grids, S has its slope within 10% or two standard errors",
+)
 
 
 COUNTS, CONDITION, GROWTH = "the numbers of shifts", "the condition numbers", "the growth of S"
@@ -74,8 +78,9 @@ def _share(holds: Callable[[pd.DataFrame], Any]) -> Measure:
     return lambda t: (f"at {holds(t).sum()} of {len(t)} grid points", v.of_fact(holds(t).all()))
 
 
-def _fit(column: str) -> Measure:
-    return lambda t: v.of_quadratic_growth(t.N, t[column])
+def _grows(column: str, sizes: Sequence[int], t: pd.DataFrame) -> Measurement:
+    own, further = ((part.N, part[column]) for part in (t[t.N.isin(sizes)], t[~t.N.isin(sizes)]))
+    return v.of_forecast(own, further, 0.1) if len(further[0]) else v.of_quadratic_growth(*own)
 
 
 def _near(x: str, y: str, stated: float, within: float) -> Measure:
@@ -155,7 +160,8 @@ def _count_claims() -> Iterator[Claim]:
     text, late = (f"{single}, N from 2^18", "about 1", _within(0.25)), COUNT_SIZES[8:]
     yield counts(*text, [2], late, _near("N", "S_single", 1, 0.25), long=late)
     text = "Growth of single-lattice S at d = 50", *_QUADRATIC
-    yield counts(*text, [50], COUNT_SIZES, _fit("S_single"), topic=GROWTH, long=COUNT_SIZES)
+    grows = partial(_grows, "S_single", COUNT_SIZES)
+    yield counts(*text, [50], COUNT_SIZES, grows, topic=GROWTH, long=COUNT_SIZES)
 
 
 def _growth_claims() -> Iterator[Claim]:
@@ -171,7 +177,8 @@ def _growth_claims() -> Iterator[Claim]:
 
     for (name, figure), d in itertools.product([("f1", 3), ("Poisson", 5)], (2, 4)):
         text, at = (f"{name}: growth of S at d = {d}", *_QUADRATIC), (name, [d], ERROR_SIZES)
-        yield Claim(*text, *at, _fit("S"), GROWTH, f"figure_{figure}", ERROR_SIZES)
+        grows = partial(_grows, "S", ERROR_SIZES)
+        yield Claim(*text, *at, grows, GROWTH, f"figure_{figure}", ERROR_SIZES)
     at = "f1", [2, 4], ERROR_SIZES
     text = "f1: quadratic coefficient of S", "larger at d = 4", "by two standard errors"
     yield Claim(*text, *at, steeper, COUNTS, "figure_3", ERROR_SIZES)

@@ -64,3 +64,16 @@ def of_quadratic_growth(N: Any, S: Any) -> Measurement:
     clear = max(ours, rival) > factor * min(ours, rival) + 1e-9
     text = f"misfit {ours:.2f} shifts, and {rival:.2f} for a N^{b:.2f} + c"
     return text, of_fact(ours < rival) if clear else INCONCLUSIVE
+
+
+def of_forecast(fitted: Any, further: Any, within: float) -> Measurement:
+    """The quadratic in log2 N of some pairs (N, S), as a forecast of how S grows at further ones.
+
+    A new fit to all of them would bend to follow a power of N.
+    """
+    N, S = further
+    forecast = np.maximum(np.polyval(quadratic(*fitted), np.log2(N)), 1)
+    found, stated = rate(N, S), slope(N, forecast)
+    text = f"slope {found} against N, up to {max(S)} shifts"
+    text += f"; the quadratic of the paper's grid gives {stated:.2f} and {max(forecast):.0f}"
+    return text, of_slope(found, stated, within)

@@ -46,6 +46,7 @@ def test_a_long_grid_gives_a_second_verdict_and_leaves_the_first():
     found = longer(lambda N: np.maximum(np.log2(N) ** 2, 324 * np.sqrt(N / 262147)))
     assert found.verdict[claim] == "reproduced"
     assert set(found.long_verdict[[claim, recovery]]) == {"differs"}
+    assert found.long_measured[claim].endswith(f" and {24**2}")
 
 
 def test_the_published_verdicts_and_predictions_follow_from_the_published_tables():
@@ -62,20 +63,23 @@ def test_the_published_verdicts_and_predictions_follow_from_the_published_tables
 
 
 def row(topic, verdict, **more):
-    texts = {"claim": f"A {topic} claim", "paper": "1", "measured": "2"}
+    texts = {"claim": f"A {topic} claim", "paper": "1", "measured": "2", "figure": "figure_1"}
     return texts | {"topic": topic, "verdict": verdict} | more
 
 
 def test_the_opening_sentences_follow_the_verdicts():
     claims = [row("x", "reproduced"), row("x", "faster"), row("y", "inconclusive")]
-    (found,) = findings(claims, 3, [{"claim": "Lemma 1", "verdict": "holds"}])
+    (found,) = findings(claims, [{"claim": "Lemma 1", "verdict": "holds"}])
     assert "1 is reproduced, 1 is surpassed by a faster rate and 1 is inconclusive" in found.lead
     assert "All claims on x hold" in found.lead and "cannot decide y" in found.lead
     assert not found.exceptions
     claims[0] = row("x", "differs", long_verdict="differs", long_measured="3")
-    found, long = findings(claims, 5, [{"claim": "Lemma 1", "verdict": "fails"}])
+    claims.append(row("x", "not covered by this grid", measured=""))
+    claims.append(row("z", "faster", figure="long_errors", long_verdict="reproduced"))
+    found, long = findings(claims, [{"claim": "Lemma 1", "verdict": "fails"}])
     assert "on x hold" not in found.lead and "fail: Lemma 1" in found.lead
-    assert "covers of the paper" in found.lead
+    assert "Of the 3 that this study covers" in found.lead and "s 4 claims" in found.lead
+    assert "on z hold" in long.lead and "on z" not in found.lead
     assert found.exceptions[0].endswith("measure 2.") and long.exceptions[0].endswith("measure 3.")
 
 

@@ -21,9 +21,10 @@ class Finding(NamedTuple):
     exceptions: list[str]
 
 
-def findings(claims: list[Row], total: int, theorems: list[Row]) -> list[Finding]:
-    """From the `claims` that the study covers, of `total` in all."""
-    own = [row for row in claims if row["measured"]]
+def findings(claims: list[Row], theorems: list[Row]) -> list[Finding]:
+    """What the paper expects of large N counts only among the findings of the long grids."""
+    stated = [row for row in claims if not row["figure"].startswith("long_")]
+    own, total = [row for row in stated if row["measured"]], len(stated)
     if not own:
         lead = "This study’s settings and grids cover none of the paper’s claims."  # noqa: RUF001
         return [Finding("What reproduces", f"{lead} {_on_theorems(theorems)}", [])] * bool(total)

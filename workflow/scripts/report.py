@@ -40,7 +40,7 @@ def run(job: Job) -> None:
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
         version=__version__,
-        findings=findings(covered, len(claims), theorems),
+        findings=findings(claims, theorems),
         claims=claims * bool(covered),
         theorems=theorems,
         surrogates=[(each["name"], each["note"].splitlines()) for each in summaries],
