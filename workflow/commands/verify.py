@@ -15,7 +15,7 @@ from workflow.suite.methods import PEERS
 PUBLISHED = ROOT / "results" / "published"
 PLACES = {"paper": PUBLISHED, "extended": PUBLISHED / "extended"}  # of each study that has one
 RELATIVE_TOLERANCE = 1e-4
-ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11}  # where a method reaches rounding
+ABSOLUTE_TOLERANCE = {"relative_l2": 1e-11, "linf_u": 1e-17}  # where a method reaches rounding
 KEYS = ("claim", "problem", "case", "method", "d", "N", "budget", "output", "input", "index")
 # A time, and sentences about numbers that are compared.
 UNREPEATABLE = ("seconds", "measured", "long_measured")

@@ -1,7 +1,7 @@
 """Threads, memory and run time of each rule's jobs. Every retry doubles the last two.
 
-Times are about twice what the logs of the paper's and the extended study record, and memory a
-tenth to a half more. The params include what the user has stated of one run: `run_seconds`,
+Times are at least twice what the logs of the paper's and the extended study record, and memory
+is above it. The params include what the user has stated of one run: `run_seconds`,
 `run_mb` and `run_threads`.
 """
 
@@ -101,6 +101,11 @@ def threads(rule: str, params: Params) -> int:
     return cpus(rule, params) or (2 if alone else 1)
 
 
+def _in_integers(rule: str, params: Params) -> bool:
+    """Whether CBC may need integer arithmetic."""
+    return bool(rule == "cbc" and params["d"] > 2 and params["alpha"] >= 2)
+
+
 def memory_mb(rule: str, params: Params) -> int:
     """Peak memory."""
     need: float = _BYTES.get(rule, 0) * _size(params) + 300 * params.get("test_points", 0)
@@ -108,7 +113,7 @@ def memory_mb(rule: str, params: Params) -> int:
         need += _ENTRY_BYTES * min(params["d"], 7) * params["N"]
         if rule in ("reconstruct", "errors"):  # the coefficients, in a few copies
             need += 48 * params["N"] * params.get("replicates", 0)
-    elif rule == "cbc" and params["d"] > 2 and params["alpha"] >= 2:  # integer arithmetic
+    elif _in_integers(rule, params):
         need += 50 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
@@ -134,12 +139,15 @@ def seconds(rule: str, params: Params) -> float:
         dense = {"kriging": 4e-8, "lars": 1e-6}.get(params["method"], 0)
         rounds = 5 if params["method"] == "adaptive" else 1
         return 20 + rounds * 1e-2 * _size(params) + dense * _size(params) ** 3
-    return float(1e-6 * _size(params) * (params["d"] + 10)) if "N" in params else 10
+    if "N" not in params:
+        return 10
+    steps = 10 * params["d"] + 110 if _in_integers(rule, params) else params["d"] + 30
+    return float(1e-7 * params["N"] * steps)
 
 
 def typical_seconds(rule: str, params: Params) -> float:
     """What a job adds to a local run, for the progress bar. `seconds` is generous, and unevenly."""
-    share = 0.05 if "N" in params and rule not in ("sample", "reconstruct") else 0.35
+    share = 0.15 if "N" in params and rule not in ("sample", "reconstruct") else 0.35
     own = share * seconds(rule, params) + 3e-6 * int(params.get("test_points", 0))
     if rule in ("pilot", "simulate") and not params["run_seconds"]:
         return 1 + runs(rule, params)
