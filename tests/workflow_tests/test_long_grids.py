@@ -32,7 +32,7 @@ def test_every_prime_up_to_the_multiples_fails_whatever_the_vector(seed):
 
 def longer(growth, rate=2.5):
     N = np.array([nearest_prime(2**e) for e in range(8, 25)])
-    rows = pd.DataFrame({"d": 2, "N": N, "S": np.ceil(growth(N)), "M": N**2.5})
+    rows = pd.DataFrame({"d": 2, "N": N, "S": np.rint(growth(N)), "M": N**2.5})
     errors = dict.fromkeys(["l2", "linf", "truncation"], N**-rate)
     table = rows.assign(strategy="polynomial", **errors)
     return judge([(table, COMMON | SETTINGS["f1"])]).set_index("claim")

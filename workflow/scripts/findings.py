@@ -59,7 +59,8 @@ def _finding(heading: str, opening: str, claims: list[Row], prefix: str) -> Find
                 f"{first['claim']}: the paper says “{first['paper']}”, and we measure "
                 f"{first[f'{prefix}measured']}."
             )
-    forms = "All claims on {} hold.", "Most of those on {} hold.", "The grids cannot decide {}."
+    undecided = ("These" if prefix else "The paper’s") + " grids cannot decide {}."  # noqa: RUF001
+    forms = "All claims on {} hold.", "Most of those on {} hold.", undecided
     said = [form.format(_listed(t)) for form, t in zip(forms, groups.values(), strict=True) if t]
     return Finding(heading, " ".join([f"{opening}, {_listed(tally)}.", *said]), exceptions)
 
