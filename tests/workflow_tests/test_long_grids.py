@@ -58,7 +58,10 @@ def test_the_published_verdicts_and_predictions_follow_from_the_published_tables
     assert judge(own + long)[verdicts].to_dict("list") == claims[verdicts].to_dict("list")
     assert claims.verdict[:54].tolist() == published("claims").verdict.tolist()
     table = pd.read_csv(EXTENDED / "long_shifts.csv")
-    assert pd.concat([predicted(*each) for each in long[:3]]).S.tolist() == table.S.tolist()
+    for case, each in zip(FILES.values(), long, strict=False):
+        found, rows = predicted(*each), table[table.case == case]
+        assert len(rows) > 14 and np.allclose(found, rows[found.columns], rtol=1e-8)
+        assert (rows.predicted == rows.S)[rows.N.gt(2**11)].all()
     assert (table.least_multiples <= table.multiples).all() and (table.predicted <= table.S).all()
 
 
