@@ -1,3 +1,6 @@
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +12,9 @@ from multishift._core.primes import nearest_prime
 from notebooks.claims import SETTINGS, judge
 from notebooks.prediction import multiples, predicted
 from workflow.commands.verify import PLACES
+from workflow.scripts import report
 from workflow.scripts.findings import findings
+from workflow.worker.job import Job
 
 EXTENDED = PLACES["extended"] / "tables"
 
@@ -86,7 +91,17 @@ def test_the_opening_sentences_follow_the_verdicts():
     assert found.exceptions[0].endswith("measure 2.") and long.exceptions[0].endswith("measure 3.")
 
 
-def test_the_report_has_its_findings_first_and_the_full_table_last(first_run):
-    page = (first_run.results / "report.html").read_text()
-    marks = "What reproduces", "<img", "<h2>Tables", "<h2>All claims"
-    assert sorted(marks, key=page.index) == list(marks)
+def test_the_report_has_its_findings_first_and_the_full_table_last(tmp_path):
+    figures = [PLACES["paper"] / "figures" / f"figure_{n}.png" for n in range(6, 0, -1)]
+    table, claims = (PLACES["paper"] / "tables" / f"{name}.csv" for name in ("periodic", "claims"))
+    titles = {"figures": {f.stem: f.stem for f in figures}, "tables": {"periodic": "periodic"}}
+    template = SimpleNamespace(place=Path(report.__file__).with_suffix(".html.j2"))
+    params = {"titles": titles, "template": template, "study": "paper"}
+    files = {"claims": [claims], "figures": figures, "tables": [table]}
+    files |= {"theorems": [], "surrogates": []}
+    report.run(Job(params, files, {"page": str(tmp_path / "report.html")}))
+    page = (tmp_path / "report.html").read_text()
+    marks = ["What reproduces", *(f"<h2>Figure {n}" for n in range(1, 7)), "<h2>Tables"]
+    marks.insert(4, "f1: growth of S at d = 4")
+    marks.append("<h2>All claims")
+    assert sorted(marks, key=page.index) == marks

@@ -75,7 +75,8 @@ def test_the_manual_shows_the_rule_graph(checkout):
         return {(names[a], names[b]) for a, b in re.findall(edge, text)}
 
     beam = "experiments.beam={inputs: [[0, 1]], budget: 10, function: f1}"
-    dot = checkout.run("all", "comparison", "--config", beam, "--rulegraph", config=QUICK)
+    changes = "--config", "long_grids=true", beam
+    dot = checkout.run("all", "comparison", *changes, "--rulegraph", config=QUICK)
     drawn = edges(
         (ROOT / "docs" / "rules.svg").read_text(),
         r"<title>(\d+)</title>.*?>(\w+)</text>",

@@ -206,7 +206,8 @@ def test_verify_allows_a_factor_of_two_and_a_missing_peer(method, factor, status
 
 def test_the_suite_is_published_alone_and_only_whole(tmp_path, monkeypatch):
     study = shutil.copytree(verify.PUBLISHED, tmp_path / "paper")
-    monkeypatch.setattr(verify, "PUBLISHED", tmp_path / "published")
+    monkeypatch.setitem(verify.PLACES, "paper", tmp_path / "published")
+    monkeypatch.setattr(verify, "ROOT", tmp_path)
     verify.publish_suite(study)
     copied = [path.name for path in tmp_path.glob("published/*/*")]
     assert len(copied) == 10 and all(name.startswith("comparison_suite") for name in copied)
