@@ -69,8 +69,8 @@ def quadratic(N: Any, S: Any) -> Array:
     return np.polyfit(np.log2(N), S, 2)
 
 
-def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
-    """Write CSV, in which only floats have an exponent, and LaTeX for booktabs."""
+def save_table(table: pd.DataFrame, outputs: list[str], printed: Any = slice(None)) -> None:
+    """Write CSV, in which only floats have an exponent, and the `printed` rows for booktabs."""
     csv_path, tex_path = outputs
     text = table.to_csv(index=False, float_format="%.9e", lineterminator="\n")
     write_atomically(csv_path, text.encode())
@@ -79,4 +79,4 @@ def save_table(table: pd.DataFrame, outputs: list[str]) -> None:
         for name in table
         if re.fullmatch(r"g|topic|figure|lambda_min_\w+|condition_(?!adap)\w+", name)
     ]
-    write_atomically(tex_path, tabulars(table.drop(columns=wide)).encode())
+    write_atomically(tex_path, tabulars(table.loc[printed].drop(columns=wide)).encode())

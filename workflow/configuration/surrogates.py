@@ -17,7 +17,7 @@ from .reading import ConfigError
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
 TABLES = ("sobol", "values")  # the ends of its tables' names, beside the one with its own
-_OF_PROGRAMS = ("command", "template", "output", "outputs", "shell", "keep_folders")
+_OF_PROGRAMS = ("command", "template", "output", "outputs", "curves", "shell", "keep_folders")
 _OF_FUNCTIONS = ("function", "vectorized", "batch")
 
 
@@ -31,6 +31,7 @@ class Surrogate(Costly):
     template: v.Paths = []
     output: str | None = None
     outputs: v.Patterns = []
+    curves: v.Curves = []
     shell: bool = False
     keep_folders: bool = True
     keep_outliers: bool = False
@@ -65,8 +66,9 @@ class Surrogate(Costly):
         """The arguments of `Program` but for its folder, or None for a function."""
         if not self.command:
             return None
-        arguments = self.model_dump(include={*_OF_PROGRAMS, "depends"} - {"outputs"})
-        return arguments | ({"outputs": dict(self.outputs)} if self.outputs else {})
+        pairs: dict[str, Any] = {"outputs": self.outputs, "curves": self.curves}
+        arguments = self.model_dump(include={*_OF_PROGRAMS, "depends"} - pairs.keys())
+        return arguments | {key: dict(own) for key, own in pairs.items() if own}
 
 
 def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
@@ -115,6 +117,8 @@ def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
         names = Patterns(dict(found.outputs)).names
     except ValueError as error:
         raise ConfigError(f"{where}outputs: {error}") from None
+    if found.curves and found.output_names:
+        raise ConfigError(f"{where}output_names: curves and outputs give the names. Remove it.")
     if names and found.output_names and len(names) != len(found.output_names):
         raise ConfigError(f"{where}output_names: give one for each of outputs, or remove this key.")
     key = "output_names" if found.output_names else "outputs"

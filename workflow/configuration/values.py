@@ -192,6 +192,21 @@ def _patterns(value: Any) -> list[Any]:
     return pairs
 
 
+def _curves(value: Any) -> list[Any]:
+    """As pairs of a file and the names of its columns, which may be none."""
+    items = list(value.items()) if isinstance(value, dict) else listed(value or [])
+    pairs = [(own, None) if isinstance(own, str) else own for own in items]
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise ValueError(
+            "give each file the names of its columns, as in {resp.txt: [frequency, gain]}, or give "
+            "only the files."
+        )
+    # YAML reads a bare - in a list of its own as nothing.
+    words = [own.split(",") if isinstance(own, str) else own or [] for _, own in pairs]
+    names = [["-" if w in (None, [None]) else w for w in listed(own)] for own in words]
+    return [(file, own) for (file, _), own in zip(pairs, names, strict=True)]
+
+
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
 Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
@@ -223,5 +238,6 @@ Threads = Annotated[int | None, _optional(whole("threads", 1, 4096))]
 Batch = Annotated[int | None, _optional(whole("batch", 1, 2**20))]
 Retries = Annotated[int, BeforeValidator(whole("retries", 0, 100))]
 Paths = Annotated[list[str], BeforeValidator(_paths)]
+Curves = Annotated[list[tuple[str, list[Name]]], BeforeValidator(_curves)]
 Patterns = Annotated[list[tuple[Name, str]], BeforeValidator(_patterns)]
 Command = Annotated[str | list[str] | None, _optional(_command)]

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import save_layout, unpack_surrogate
 from multishift._running.designs import continued, stored_part
 from multishift._surrogates.designs.layout import Layout, checked_budget
@@ -20,7 +21,9 @@ def run(job: Job) -> None:
     series = stores.opened(path.parents[3], job.params["function"], inputs).series
     budget = checked_budget(job.params["budget"], inputs)
     if job.input["fit"] and len(start := stored_part(series, start, budget)) < budget:
-        results = unpack_surrogate(read(job.input["fit"][0], "surrogate"))
+        dataset = read(job.input["fit"][0], "surrogate")
+        results = unpack_surrogate(dataset)
         assert isinstance(results, Results)
-        start = start.with_points(chosen_points(results, start.points, budget - len(start)))
+        groups = Labels.unpack(dataset).groups(len(results.errors))
+        start = start.with_points(chosen_points(results, start.points, budget - len(start), groups))
     save_layout(path, continued(series, start, budget))

@@ -15,5 +15,6 @@ def run(job: Job) -> None:
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
     ledger = finished_runs(experiment, job.params["function"], layout)
     options = Learning(*(job.params[key] for key in ("keep_outliers", "model", "transform")))
-    results = learn_outputs(layout.sample, ledger.values(), False, options)
-    save_results(job.output["fit"], results, Labels.of(ledger.names))
+    values, labels = ledger.values(), Labels.of(ledger.names)
+    results = learn_outputs(layout.sample, values, False, options, labels.groups(values[0].size))
+    save_results(job.output["fit"], results, labels)

@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from multishift._core.files import write_atomically
+from multishift._core.headings import inert
 from multishift._core.version import __version__
 from workflow.artifacts.files import read
 from workflow.worker.job import Job
@@ -35,7 +36,11 @@ def run(job: Job) -> None:
         for path in sorted(map(Path, job.input["figures"]), key=_rank)
     ]
     tables = {titles["tables"][Path(path).stem]: _rows(path) for path in job.input["tables"]}
-    summaries = (read(path, "summary").attrs for path in job.input["surrogates"])
+    summaries = [read(path, "summary") for path in job.input["surrogates"]]
+    for each in summaries:  # of a curve, only the pooled rows
+        inner = set(map(inert, each["output"].values[each["curve"].values != ""].tolist()))
+        for title in each.attrs["name"], f"{each.attrs['name']}_sobol":
+            tables[title] = [row for row in tables[title] if row["output"] not in inner]
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
@@ -43,7 +48,7 @@ def run(job: Job) -> None:
         findings=findings(claims, theorems),
         claims=claims * bool(covered),
         theorems=theorems,
-        surrogates=[(each["name"], each["note"].splitlines()) for each in summaries],
+        surrogates=[(each.attrs["name"], each.attrs["note"].splitlines()) for each in summaries],
         figures=figures,
         tables=tables,
     )

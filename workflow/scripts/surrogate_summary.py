@@ -1,9 +1,9 @@
 """What the notebooks show of a surrogate, and its table of runs."""
 
+import json
 import os
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,13 @@ from multishift._api import plots
 from multishift._api.designs import Surrogate
 from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
 from multishift._api.sampler import causes
+from multishift._api.sobol import COLUMNS
 from multishift._core.files import write_atomically
 from multishift._core.headings import unused
+from multishift._core.types import Array
 from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import save_results, unpack_surrogate
+from multishift._method.sampling.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
 from multishift._running.old_fields import warn_about_old_fields
@@ -28,18 +31,26 @@ from workflow.artifacts.files import read, write
 from workflow.artifacts.runs import finished_runs
 from workflow.worker.job import Job
 
-DRAWN, CURVES = 6, 8  # outputs that the figures show, and effects for each
+DRAWN, CURVES = 6, 8  # numbers and curves that the figures show, and effects for each number
+BAND = 0.05, 0.95
 
 
 def run(job: Job) -> None:
-    """The attribute `note` holds the largest fit's warnings, one a line."""
-    results = [unpack_surrogate(read(path, "surrogate")) for path in job.input["fits"]]
-    fits = [Surrogate(each) for each in results if isinstance(each, Results)]
+    """The attribute `note` holds the largest fit's warnings, one a line.
+
+    Along `output`, each curve follows all single outputs once more, pooled. `curve` has the name of
+    the one that an output is part of, and the attribute `curves` their axes. `panel` counts from 1
+    the outputs that are drawn, whose effects lie along `drawn`.
+    """
+    fits = [_named(path, job.params["output_names"]) for path in job.input["fits"]]
     fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
     ledger = finished_runs(experiment, simulator, fit.design._layout)
-    given = job.params["output_names"] or list(ledger.names)
-    outputs = _outputs(given, fits)
-    dataset = xr.merge([_convergence(fits), _largest(fit)]).assign_coords(output=outputs)
+    if len(counts := sorted({len(each._errors) for each in fits if not each._labels.given})) > 1:
+        raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
+    with warnings.catch_warnings(action="ignore"):
+        dataset, outputs = _largest(fit), _headings(fit)
+        statistics = [_statistics(each).reindex_like(dataset) for each in fits]
+    dataset = dataset.merge(xr.concat(statistics, "budget"))
     store = os.path.relpath(stores.place(experiment.parents[1], simulator), experiment.parents[1])
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
@@ -54,57 +65,109 @@ def run(job: Job) -> None:
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
     write_atomically(job.output["runs"], _runs(ledger, fit, outputs).encode())
-    save_results(job.output["fit"], fit._results, Labels(tuple(given)))
+    save_results(job.output["fit"], fit._results, fit._labels)
     write(job.output["summary"], "summary", dataset, job)
 
 
-def _outputs(given: list[str], fits: list[Surrogate]) -> list[str]:
-    counts = sorted({len(fit._errors) for fit in fits})
-    if len(counts) > 1:
-        raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
-    if given and len(given) != counts[0]:
+def _named(path: str, given: list[str] | None) -> Surrogate:
+    dataset = read(path, "surrogate")
+    results, labels = unpack_surrogate(dataset), Labels.unpack(dataset)
+    assert isinstance(results, Results)
+    if given and len(given) != (count := len(labels.given or results.errors)):
         raise ValueError(
-            f"output_names has {len(given)} names, but the runs gave {counts[0]} outputs. Mend it; "
+            f"output_names has {len(given)} names, but the runs gave {count} outputs. Mend it; "
             "no run is repeated."
         )
-    return given or output_names(counts[0], fits[0].names)
+    if given:
+        pairs = zip(labels.given or given, given, strict=True)
+        named = [new if isinstance(own, str) else own._replace(name=new) for own, new in pairs]
+        labels = Labels.of(named) if labels.given else Labels(tuple(given))
+    return Surrogate(results)._labelled(labels)
 
 
-def _convergence(fits: list[Surrogate]) -> xr.Dataset:
-    rows: dict[str, list[Any]] = {
-        "failed": [np.isnan(fit._results.values).sum(axis=0) for fit in fits],
-        "mean": [np.ravel(fit.mean()) for fit in fits],
-        "deviation": [np.ravel(fit.variance()) ** 0.5 for fit in fits],
-        "error_estimate": [np.ravel(fit.error_estimate) for fit in fits],
+def _headings(fit: Surrogate) -> list[str]:
+    return list(fit._labels.names) or output_names(len(fit._errors), fit.names)
+
+
+def _curves(fit: Surrogate) -> dict[str, slice]:
+    parts = zip(fit._layout, spans(fit._layout), strict=True)
+    return {own.name: place for own, place in parts if isinstance(own, Curve)}
+
+
+def _statistics(fit: Surrogate) -> xr.Dataset:
+    """A curve has the mean of its outputs' means, and root mean squares."""
+    failed, curves = np.isnan(fit._results.values), _curves(fit)
+    known = np.isfinite(fit._errors)
+    rows = {
+        "failed": [
+            *failed.sum(0),
+            *((failed & known)[:, at].any(1).sum() for at in curves.values()),
+        ]
     }
-    variables = {name: (("budget", "output"), np.array(row)) for name, row in rows.items()}
-    return xr.Dataset(variables, {"budget": [fit.n_samples for fit in fits]})
+    for name, row in (
+        ("mean", fit._statistic("mean")),
+        ("deviation", fit._statistic("deviation")),
+        ("error_estimate", fit._errors),
+    ):
+        power = 1 if name == "mean" else 2
+        rows[name] = [
+            *row,
+            *(np.nanmean(row[at] ** power) ** (1 / power) for at in curves.values()),
+        ]
+    variables = {name: (("budget", "output"), [row]) for name, row in rows.items()}
+    return xr.Dataset(variables, {"budget": [fit.n_samples], "output": [*_headings(fit), *curves]})
 
 
 def _largest(fit: Surrogate) -> xr.Dataset:
-    """An effect that no figure shows is NaN."""
-    with warnings.catch_warnings(action="ignore"):
-        frame = fit.sobol().to_frame()
-    d, varying = len(fit.names), fit.inputs.varying
+    """An effect or a band that no figure shows is NaN."""
+    d, curves, results = len(fit.names), _curves(fit), fit._results
+    indices = [fit.sobol(), *(fit[name].sobol().pooled for name in curves)]
+    tables = {
+        key: np.vstack([getattr(own, key).reshape(-1, d) for own in indices]) for key in COLUMNS
+    }
+    outputs = [*_headings(fit), *curves]
     dataset = xr.Dataset(
-        {name: (("output", "input"), frame[name].to_numpy(float).reshape(-1, d)) for name in frame},
-        {"input": list(fit.names), "level": plots.LEVELS},
+        {key: (("output", "input"), table) for key, table in tables.items()},
+        {"output": outputs, "input": list(fit.names), "level": plots.LEVELS},
+        {
+            "curves": json.dumps(
+                as_json(tuple(own for own in fit._layout if isinstance(own, Curve)))
+            )
+        },
     )
-    first = dataset["first"].values
-    effects = np.full((*first.shape, len(plots.LEVELS)), np.nan)
-    order = varying[np.argsort(-first[:DRAWN, varying], kind="stable")[:, :CURVES]]
-    shown = np.zeros(first.shape, dtype=bool)
-    for row, columns in enumerate(order):  # among many inputs, those of no effect are clutter
-        shown[row, columns] = (first[row, columns] > 1e-4) | (len(varying) <= CURVES)
-        shown[row, columns[0]] = True
-    for j in np.flatnonzero(shown.any(axis=0)).tolist():
-        rows = shown[:, j]
-        effects[rows, j] = fit._effects(j)[rows]
-    dataset["effect"] = ("output", "input", "level"), effects
-    dataset["varies"] = "input", np.isin(np.arange(d), varying)
-    dataset["value"] = ("run", "output"), fit._results.values
-    dataset["left_out"] = ("run", "output"), fit._results.left_out
+    effects = np.full((min(DRAWN, len(fit._layout)), d, len(plots.LEVELS)), np.nan)
+    band, within = np.full((2, len(outputs)), np.nan), np.full(len(outputs), "", dtype=object)
+    places = np.zeros(len(outputs), dtype=int)
+    for name, place in curves.items():
+        within[place] = name
+    for number, (own, place) in enumerate(
+        zip(fit._layout[:DRAWN], spans(fit._layout), strict=False), 1
+    ):
+        if isinstance(own, Curve):
+            band[:, place] = fit[own.name].quantile(BAND).reshape(2, -1)
+            places[len(fit._errors) + list(curves).index(name_of(own))] = number
+            continue
+        places[place], single = number, fit[place.start]
+        for j in _effective(tables["first"][place.start], fit.inputs.varying):
+            effects[number - 1, j] = single._effect(j)
+    dataset["effect"], dataset["band"] = (
+        (("drawn", "input", "level"), effects),
+        (("end", "output"), band),
+    )
+    dataset["curve"], dataset["panel"] = ("output", within), ("output", places)
+    dataset["varies"] = "input", np.isin(np.arange(d), fit.inputs.varying)
+    for name, table in ("value", results.values), ("left_out", results.left_out):
+        dataset[name] = (
+            ("run", "output"),
+            np.pad(table, ((0, 0), (0, len(curves))), constant_values=np.nan),
+        )
     return dataset
+
+
+def _effective(first: Array, varying: Array) -> list[int]:
+    """The inputs whose effects are drawn. Among many, those of no effect are clutter."""
+    best, *others = varying[np.argsort(-first[varying], kind="stable")[:CURVES]].tolist()
+    return [best, *(j for j in others if first[j] > 1e-4 or len(varying) <= CURVES)]
 
 
 def _runs(ledger: Ledger, fit: Surrogate, outputs: list[str]) -> str:

@@ -21,7 +21,7 @@ def adapted(
     while len(layout := sampler.stored(layout, budget)) < budget:
         values = sampler.values(layout)
         try:
-            results = learn_outputs(layout.sample, values, progress, options)
+            results = learn_outputs(layout.sample, values, progress, options, sampler.groups)
             layout = next_batch(sampler, results, budget)
         except Untransformable:  # the last fit says so
             options = replace(options, transform="auto")
@@ -36,4 +36,6 @@ def next_batch(sampler: Sampler, results: Results, budget: int) -> Layout:
     size = next_round(len(layout), budget, sampler.workers)
     if len(stored := sampler.stored(layout, budget, one_stage=True)) > len(layout):
         return stored
-    return layout.with_points(chosen_points(results, layout.points, size - len(layout)))
+    return layout.with_points(
+        chosen_points(results, layout.points, size - len(layout), sampler.groups)
+    )

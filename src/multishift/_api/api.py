@@ -57,15 +57,16 @@ def surrogate(
     """Learn a stand-in for f, with its statistics, from at most `budget` runs.
 
     Args:
-        f: Maps points of shape (n, d) to real values of shape (n,), or (n, m) for m outputs. The
-            columns are the inputs in their order, fixed ones too. NaN or a mask marks a failed
-            run. A DataFrame or mapping, or a Series for one point, names the outputs. Or a
-            `Program`.
+        f: Maps points of shape (n, d) to real values of shape (n,), or (n, ...) for several
+            outputs. The columns are the inputs in their order, fixed ones too. NaN or a mask marks
+            a failed run. An object of pandas or xarray, or a mapping of numbers and curves, gives
+            the outputs their names and coordinates. Or a `Program`.
         inputs: A mapping from names to laws: a pair (low, high), a continuous law of SciPy, or a
             number for a fixed input. Or a list of laws, or SALib's problem dictionary.
         budget: The most points at which f is evaluated, the error estimate included.
         tol: Start small, and add runs until every output's `error_estimate` is at most `tol`
-            times its standard deviation. It warns if the budget ends first.
+            times its standard deviation. A named curve counts by its pooled error. It warns if the
+            budget ends first.
         adaptive: Let the fit choose all but the first two fifths of the points, in batches that
             give each worker as many runs.
         model: "auto" blends a series of polynomials with Gaussian processes. "series" is the
@@ -117,8 +118,9 @@ def surrogate(
         if adaptive and tol is None:
             layout = adapted(sampler, layout, budget, progress, options)
         while True:
+            values = sampler.values(layout)
             fit = SurrogateDesign(layout)._learn_from_runs(
-                sampler.values(layout), progress, options
+                values, sampler.labels, progress, options
             )
             if tol is None or _is_enough(fit, tol, budget):
                 break
@@ -127,7 +129,6 @@ def surrogate(
             else:
                 size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
                 layout = sampler.grown(layout, size, budget)
-    fit._labelled(sampler.labels)
     warn_about_failures(fit._results, sampler.causes)
     warn_about_outliers(fit._results, fit.output_names)
     return fit
@@ -148,8 +149,8 @@ def learn(
     Args:
         x: The points in shape (n, d), or a DataFrame or mapping whose columns name the inputs. A
             run that lacks an input is left out, with a warning.
-        y: The values in shape (n,) or (n, m), or a Series, DataFrame or mapping, with NaN for a
-            failed run. If both have an index, they are paired by it.
+        y: The values in shape (n,) or (n, ...), an object of pandas or xarray, or a mapping, with
+            NaN for a failed run. If both have an index of pandas, they are paired by it.
         inputs: As for `surrogate`. By default each is uniform on its column's range, and the fit
             may be evaluated a little beyond that.
         model, transform, keep_outliers, progress: See `surrogate`.
@@ -159,7 +160,7 @@ def learn(
     values, labels = read_values(y, index_of(x), len(points))
     whole = complete_rows(points, names)
     design = SurrogateDesign(given_layout(points[whole], names, read))
-    fit = design._learn(values[whole], progress, options)._labelled(labels)
+    fit = design._learn(values[whole], labels, progress, options)
     warn_about_failures(fit._results)
     warn_about_outliers(fit._results, fit.output_names)
     return fit
@@ -169,7 +170,7 @@ def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
     reached = _relative_error(fit, tol)
     if fit.n_samples < budget:
         # Values that are all equal have more likely missed something than found a constant.
-        flat = np.array_equal(np.nanmin(fit.values, axis=0), np.nanmax(fit.values, axis=0))
+        flat = not (np.fmin.reduce(fit.values) < np.fmax.reduce(fit.values)).any()
         return reached <= tol and not flat
     if not reached <= tol:
         warnings.warn(
@@ -182,10 +183,11 @@ def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
 
 def _relative_error(fit: Surrogate, tol: float) -> float:
     """The worst output's. The exact variance takes longer, so it only settles a near case."""
-    rough = fit._errors / (fit._moments()[0] + 1e-300)
-    if not tol / 2 < rough.max() < 2 * tol:
-        return float(rough.max())
-    return float(max(fit._errors / [part.deviation + 1e-300 for part, _ in fit._parts]))
+    errors = fit._judged(fit._errors)
+    rough = np.max(errors / (fit._judged(fit._moments()[0]) + 1e-300))
+    if not tol / 2 < rough < 2 * tol:
+        return float(rough)
+    return float(np.max(errors / (fit._judged(fit._statistic("deviation")) + 1e-300)))
 
 
 def approximate(

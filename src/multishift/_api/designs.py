@@ -20,7 +20,14 @@ from .._files.stored.labels import Labels
 from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan, budget_plan, lattice_plan
-from .._method.sampling.returned import Outputs, has_labelled_rows, is_labelled, numbers, of_points
+from .._method.sampling.returned import (
+    Outputs,
+    has_labelled_rows,
+    is_labelled,
+    numbers,
+    of_points,
+    outputs_in,
+)
 from .._method.sampling.sampling import Nodes, given, sample
 from .._method.series.periodicity import jumping_variables
 from .._method.shifts.gram import Certificate, certify
@@ -40,10 +47,11 @@ from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.choice import chosen_points
 from .._surrogates.learning.options import Learning, Untransformable
 from .._surrogates.learning.results import learn_outputs
-from .analysis import Approximation, read_only
-from .given import index_of, paired
+from .analysis import Approximation
+from .given import index_of, is_nested, paired, with_curves
 from .learned import LearnedOutputs
 from .lost_runs import warn_about_failures, warn_about_outliers
+from .named import read_only
 from .sampler import complete_values, needs_runner, sampling
 from .series import SeriesApproximation
 
@@ -205,15 +213,22 @@ class Design(Explaining, ABC):
 
     def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
         """Values that have an index or names, as an array in the order of the points."""
-        if has_labelled_rows(values):
+        if is_nested(values) and (own := [name for name in self.names if name in values]):
+            raise ValueError(
+                f"The values have the input {own[0]!r} beside curves. Leave it out, and give the "
+                "runs in the order of points()."
+            )
+        if is_nested(values) or not is_labelled(values):
+            if not has_labelled_rows(values) and not is_nested(values):
+                values = numbers(values, "The values")
+            if getattr(values, "ndim", 3) < 3:
+                return values, Labels()
             array, names = of_points(values, self.n_samples)
             return array, Labels.of(names)
-        if not is_labelled(values):
-            return values, Labels()
         from .._files.tables.values import values_of
 
         read = values_of(values, self._target(delta))
-        return read.array, read.labels
+        return read.array, with_curves(read.labels, values, read.array.shape)
 
 
 class SeriesDesign(Design):
@@ -442,9 +457,9 @@ class SurrogateDesign(Design):
         """Learn a real function with one output or several.
 
         Args:
-            f: The values at `points()`, in shape (n,) or (n, m), with NaN for a failed run. Those
-                of pandas and xarray are read by their index or coordinates. Or the function,
-                which is then called at every point.
+            f: The values at `points()`, in shape (n,) or (n, ...) or as a mapping, with NaN for a
+                failed run. Those of pandas and xarray are read by their index or coordinates. Or
+                the function, which is then called at every point.
             delta: Must be left out.
             vectorized: False if f takes one point of shape (d,) at a time.
             progress: Whether to show a progress bar; see `Design.fit`.
@@ -459,11 +474,12 @@ class SurrogateDesign(Design):
             causes, labels = sampler.causes, sampler.labels
         else:
             Options.of(running).refuse_values()
+            checks.output_count(outputs_in(f, self.n_samples))
             if isinstance(first := self._layout.stages[0], Listed) and first.given:
                 f = paired(f, self._index, self.names)
             values, labels = self._in_order(f, None)
         learn = self._learn_from_runs if callable(f) else self._learn
-        fit = learn(values, progress, options)._labelled(labels)
+        fit = learn(values, labels, progress, options)
         warn_about_failures(fit._results, causes)
         warn_about_outliers(fit._results, fit.output_names)
         return fit
@@ -483,16 +499,18 @@ class SurrogateDesign(Design):
         return budget - self.n_samples
 
     def _learn_from_runs(
-        self, values: Any, progress: bool | None, options: Learning
+        self, values: Any, labels: Labels, progress: bool | None, options: Learning
     ) -> "Surrogate":
         """An error would lose runs that were just made, so a wrong transform gives way."""
         try:
-            return self._learn(values, progress, options)
+            return self._learn(values, labels, progress, options)
         except Untransformable as fault:
             warnings.warn(f"{fault} This fit uses 'auto'.", stacklevel=3)
-            return self._learn(values, progress, replace(options, transform="auto"))
+            return self._learn(values, labels, progress, replace(options, transform="auto"))
 
-    def _learn(self, given: Any, progress: bool | None, options: Learning) -> "Surrogate":
+    def _learn(
+        self, given: Any, labels: Labels, progress: bool | None, options: Learning
+    ) -> "Surrogate":
         values, n = numbers(given, "The values"), self.n_samples
         if values.ndim not in (1, 2) or len(values) != n or not values.size:
             stages = self._layout.stages
@@ -502,7 +520,9 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        return Surrogate(learn_outputs(self._layout.sample, values, progress, options))
+        groups = labels.groups(values.size // n)
+        results = learn_outputs(self._layout.sample, values, progress, options, groups)
+        return Surrogate(results)._labelled(labels)
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
@@ -511,8 +531,8 @@ class SurrogateDesign(Design):
 class Surrogate(LearnedOutputs):
     """What `surrogate` and `learn` return, and the `fit` of a design from inputs or points.
 
-    Each output is a blend of a sparse series of polynomials and of Gaussian processes. Means,
-    variances and errors are taken under the inputs' laws.
+    Each output is a blend of a sparse series of polynomials and of Gaussian processes. Many outputs
+    are combinations of a few such. Means, variances and errors are taken under the inputs' laws.
     """
 
     @property
@@ -528,7 +548,7 @@ class Surrogate(LearnedOutputs):
         design = self.design
         if not (count := design._more(budget)):
             return design
-        points = chosen_points(self._results, self._results.sample.points, count)
+        points = chosen_points(self._results, self._results.sample.points, count, self._groups)
         return SurrogateDesign(design._layout.with_points(points))
 
 

@@ -1,32 +1,40 @@
-"""An approximation with a predictor for each output."""
+"""An approximation with learned predictors: one for each output, or for each anchor."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from .._core import checks
+from .._core import checks, memory
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
+from .._method.sampling.curves import spans
 from .._surrogates.designs.given import contradictions
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
 from .._surrogates.inputs.observed import held_points, held_values, outside
-from .._surrogates.learning.bands import Band
-from .._surrogates.learning.results import Results
+from .._surrogates.learning.bands import Bands
+from .._surrogates.learning.mixing import Table
+from .._surrogates.learning.results import Results, series_of_each
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
-from .._surrogates.predictors.decomposition import Decomposition, Doubt
+from .._surrogates.predictors.decomposition import Doubt
+from .._surrogates.predictors.mixture import FEW
+from .._surrogates.predictors.transform import Transform
 from .._surrogates.statistics.decompose import decompose
+from .._surrogates.statistics.joint import Joint
 from . import plots
-from .analysis import Approximation, read_only
+from .analysis import Approximation
+from .named import read_only
+from .statistics import Part
 
 _FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
 _PIECE = 2**21  # coordinates that are evaluated at a time
+_COPIES = 3  # of a result, which are held while it is made
 
 
 class LearnedOutputs(Approximation):
@@ -34,6 +42,7 @@ class LearnedOutputs(Approximation):
 
     _absent = {"space": "A surrogate learns its terms, so it has no space. See its inputs."}
     _poor_cure = "Extend the design. If the runs are noisy, the noise counts as error."
+    _whole: "tuple[LearnedOutputs, Array] | None" = None  # the fit that it is these outputs of
 
     def __init__(self, results: Results) -> None:
         self._results, self._inputs = results, results.sample.inputs
@@ -47,7 +56,7 @@ class LearnedOutputs(Approximation):
     @property
     def values(self) -> Array:
         """The function's values at `design.points()`, with NaN for a failed run."""
-        return read_only(self._per_output(self._results.values.T).T)
+        return read_only(self._outputs_last(self._results.values.T))
 
     @property
     def n_samples(self) -> int:
@@ -63,7 +72,7 @@ class LearnedOutputs(Approximation):
     def outliers(self) -> Array:
         """Marks the `values` that the fit left out as nonsense, in their shape."""
         marks = np.broadcast_to(self._results.outliers, self._results.values.shape)
-        return read_only(self._per_output(marks.T).T)
+        return read_only(self._outputs_last(marks.T))
 
     @property
     def transform(self) -> tuple[str, ...]:
@@ -71,12 +80,22 @@ class LearnedOutputs(Approximation):
 
         For a blend it is the name nearest to the power of its heaviest member.
         """
-        return tuple(f.transform.name for f in self._results.predictors)
+        names = [f.transform.name for f in self._results.learned.predictors]
+        if not (mixture := self._results.mixture):
+            return tuple(names)
+        pairs = zip(mixture.own.tolist(), mixture.powers.tolist(), strict=True)
+        return tuple(Transform(power).name if k < 0 else names[k] for k, power in pairs)
 
     @property
     def members(self) -> tuple[dict[str, float], ...]:
-        """For each output, the weight of its series and of each process in its blend."""
-        return tuple({f.name: w for w, f in whole.parts} for whole in self._results.predictors)
+        """For each output, the weight of its series and of each process in its blend.
+
+        One that is a combination of other outputs has only "anchors".
+        """
+        results = self._results
+        blends = [{f.name: w for w, f in whole.parts} for whole in results.learned.predictors]
+        own = results.mixture.own.tolist() if results.mixture else range(len(blends))
+        return tuple({"anchors": 1.0} if k < 0 else blends[k] for k in own)
 
     @cached_property
     def frequencies(self) -> Array:
@@ -88,8 +107,11 @@ class LearnedOutputs(Approximation):
 
     @property
     def coefficients(self) -> Array:
-        """The series', in shape (terms,) or (terms, m). docs/storage.md defines the polynomials."""
-        return read_only(self._per_output(self._table[1]).T)
+        """The series', in shape (terms,) or (terms, m). docs/storage.md defines the polynomials.
+
+        Outputs that were learned together get a series each at the first call, which takes time.
+        """
+        return read_only(self._outputs_last(self._table[1]))
 
     @property
     def convergence(self) -> None:
@@ -100,7 +122,7 @@ class LearnedOutputs(Approximation):
         """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
         pieces, shape = self._pieces(x)
         with serial_blas():
-            return self._shaped(self._values_at(pieces), shape)
+            return self._outputs_last(self._values_at(pieces), shape)
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Any, Any]:
         """The lower and upper ends of an interval for the value of a run at each point.
@@ -113,37 +135,38 @@ class LearnedOutputs(Approximation):
         pieces, shape = self._pieces(x)
         x = held_points(self._inputs, np.concatenate(pieces))
         with serial_blas():
-            pairs = zip(self._bands, self._values_at(pieces), strict=True)
-            low, high = zip(*(band(x, values, level) for band, values in pairs), strict=True)
-        return self._shaped(low, shape), self._shaped(high, shape)
+            low, high = self._bands(x, self._values_at(pieces), level)
+        return self._outputs_last(low, shape), self._outputs_last(high, shape)
 
     def gradient(self, x: Any) -> Array:
         """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input."""
         pieces, shape = self._pieces(x)
-        gradient = np.zeros((sum(map(len, pieces)), len(self._errors), self._inputs.d))
+        x, d = np.concatenate(pieces), self._inputs.d
+        self._require(len(x) * d)
+        gradient, inner = np.zeros((len(x), len(self._errors), d)), held_points(self._inputs, x)
         with serial_blas():
-            for i, f in enumerate(self._results.predictors):
-                held = ((p, held_points(self._inputs, p)) for p in pieces)
-                parts = [f.gradient(inner) * (inner == p) for p, inner in held]
-                gradient[:, i, self._inputs.varying] = np.concatenate(parts)
-        return gradient.reshape(shape + gradient.shape[2 if self._scalar else 1 :])
+            parts = [self._results.gradient(held_points(self._inputs, piece)) for piece in pieces]
+        gradient[..., self._inputs.varying] = (np.hstack(parts) * (inner == x)).swapaxes(0, 1)
+        return gradient.reshape(*shape, *self._shape, d)
 
     def mean(self) -> Any:
         self._warn_of_assumptions()
-        return self._per_output(np.array([part.mean for part, _ in self._parts]))
+        return self._per_output(self._statistic("mean"))
 
     def variance(self) -> Any:
         self._warn_of_assumptions()
-        return self._per_output(np.array([part.deviation for part, _ in self._parts]) ** 2)
+        return self._per_output(self._statistic("deviation") ** 2)
 
-    def plot_validation(self, *, output: int = 0, ax: Any = None) -> Any:
+    def plot_validation(self, *, output: str | int = 0, ax: Any = None) -> Any:
         """Draw predictions of left-out runs against their values, and return the axes."""
-        row, results = self._output(output), self._results
-        return plots.draw_validation(results.values[:, row], results.left_out[:, row], ax)
+        results = (fit := self[output])._results
+        ax = plots.draw_validation(results.values.ravel(), results.left_out.ravel(), ax)
+        return self._titled(ax, fit)
 
-    def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
+    def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
         """Draw the sizes of the coefficients, largest first, and return the Matplotlib axes."""
-        return plots.draw_ranked(self._table[1][self._output(output)], ax)
+        fit = self._single(output)
+        return self._titled(plots.draw_ranked(fit.coefficients, ax), fit)
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file for `load`, runs included. An existing one is replaced atomically."""
@@ -167,17 +190,35 @@ class LearnedOutputs(Approximation):
             )
         return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
 
-    def _shaped(self, rows: Sequence[Array], shape: tuple[int, ...]) -> Any:
-        values = rows[0] if self._scalar else np.stack(rows, axis=-1)
-        return values.reshape(shape + values.shape[1:])[()]
+    def _require(self, count: int) -> None:
+        """Memory for so many numbers of each output."""
+        what = f"{count:,} results for each of {len(self._errors):,} outputs"
+        memory.require(
+            8 * _COPIES * count * len(self._errors), what, "Take fewer points at a time."
+        )
 
-    def _values_at(self, pieces: list[Array]) -> list[Array]:
-        """Those of each output."""
-        rows, inputs = [], self._inputs
-        for f, runs in zip(self._results.predictors, self._results.values.T, strict=True):
-            parts = [held_values(inputs, x, f(held_points(inputs, x)), runs) for x in pieces]
-            rows.append(np.concatenate(parts))
-        return rows
+    def _values_at(self, pieces: list[Array]) -> Array:
+        """A row for each output."""
+        inputs, results = self._inputs, self._results
+        self._require(sum(map(len, pieces)))
+        parts = [
+            held_values(inputs, x, results.at(held_points(inputs, x)), results.values)
+            for x in pieces
+        ]
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+    def _only(self, outputs: Array, scalar: bool) -> Self:
+        fit = type(self)(self._results.only(outputs, scalar))
+        fit._whole = (self, outputs) if fit._results.mixture else None
+        return fit
+
+    def _drawn(self, count: int) -> Callable[[slice], Array]:
+        results, varying = self._results, self._inputs.varying
+        if not (mixture := results.mixture):
+            return super()._drawn(count)
+        with serial_blas():
+            anchors = self._at(count, lambda x: results.learned_at(x[:, varying]))
+        return lambda outputs: mixture.only(outputs)(anchors)
 
     def _far_out(self, rows: Array) -> str | None:
         """An input's value that is far from any run, in a predictor's coordinate."""
@@ -194,7 +235,10 @@ class LearnedOutputs(Approximation):
     @cached_property
     def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
         """Each column that is not uniform, with where runs can fall in each of its coordinates."""
-        spans, members = [], [f for whole in self._results.predictors for _, f in whole.parts]
+        spans, members = (
+            [],
+            [f for whole in self._results.learned.predictors for _, f in whole.parts],
+        )
         for axis, j in enumerate(self._inputs.varying):
             if (law := self._inputs.laws[j]).uniform:
                 continue
@@ -204,8 +248,8 @@ class LearnedOutputs(Approximation):
         return spans
 
     @cached_property
-    def _bands(self) -> list[Band]:
-        return [Band(self._results, i) for i in range(len(self._errors))]
+    def _bands(self) -> Bands:
+        return Bands(self._results)
 
     @cached_property
     def _doubt(self) -> str:
@@ -223,32 +267,68 @@ class LearnedOutputs(Approximation):
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        return term_table(self._results.predictors, len(self._inputs.varying))
+        results = self._results
+        predictors = series_of_each(results) if results.mixture else results.predictors
+        return term_table(predictors, len(self._inputs.varying))
 
-    def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
-        parts, runs = [], np.isfinite(self._results.values).sum(axis=0).tolist()
+    def _decomposed(self) -> list[Part]:
+        """A few named numbers beside curves keep the statistics that they would have alone."""
+        results, places = self._results, [slice(i, i + 1) for i in range(len(self._errors))]
+        if results.mixture:
+            few = sum(isinstance(own, str) for own in self._layout) <= FEW
+            places = spans(self._layout) if few else [slice(0, len(self._errors))]
+        parts: list[Part] = []
         with serial_blas():
-            for f, error, n in zip(self._results.predictors, self._errors, runs, strict=True):
-                part, added = decompose(f, self._results.sample, doubt := Doubt(float(error), n))
+            for place in places:
+                own = (
+                    results.only(np.arange(place.start, place.stop)) if len(places) > 1 else results
+                )
+                runs = np.maximum(np.isfinite(own.values).sum(axis=0), 1)
+                if len(own.predictors) == 1:
+                    doubt = Doubt(float(own.errors[0]), int(runs[0]))
+                    part, added = decompose(own.predictors[0], results.sample, doubt)
+                else:
+                    doubt = Doubt(own.errors[:, None], runs[:, None])
+                    part, added = (
+                        (joint := self._joint.only(place)),
+                        Doubt(joint.rest[:, None], runs[:, None]),
+                    )
                 parts.append((part, [doubt, added]))
         return parts
 
+    @cached_property
+    def _joint(self) -> Joint:
+        if self._whole:
+            return self._whole[0]._joint.only(self._whole[1])
+        results = self._results
+        assert results.mixture
+        units = np.where(np.isnan(results.errors), np.nan, np.abs(results.mixture.units))
+        guides = np.flatnonzero(results.mixture.own >= 0)[:FEW]
+        return Joint(lambda own: results.only(own).at, units, guides, self._inputs.varying_laws)
+
     def _moments(self) -> tuple[Array, Array]:
+        results = self._results
+        if results.mixture:
+            table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
+            return table.deviations * np.abs(table.units), table.units
         values = self(law_points(self._inputs, 4093)).reshape(4093, -1)
         unit = np.abs(values).max(axis=0) + 1e-300
         return (values / unit).std(axis=0) * unit, (values / unit).mean(axis=0) * unit
 
     def __repr__(self) -> str:
-        errors = checks.listing([f"{error:.2g}" for error in self._errors], 4)
-        outputs = "" if self._scalar else f", {len(self._errors)} outputs"
+        outputs, errors = self._errors_told()
         wild = len(self._results.wild_runs)
         counts = {"failed": self.n_failed, "outliers" if wild > 1 else "outlier": wild}
         lost = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
         failed = f" ({lost})" if lost else ""
         count = sum(len(f.parts) - 1 for f in self._results.predictors)
-        others = f" and {count} process{'es' * (count > 1)}" if count else ""
+        if anchors := self._results.anchors:
+            made = f"{len(anchors.errors):,} anchors"
+        else:
+            made = f"{len(self._table[0]):,} terms"
+            made += f" and {count} process{'es' * (count > 1)}" if count else ""
         return (
             f"<Approximation: surrogate of {checks.listing(self.names)}{outputs}, "
-            f"{len(self._table[0]):,} terms{others} from {self.n_samples:,} samples{failed}, "
+            f"{made} from {self.n_samples:,} samples{failed}, "
             f"estimated L2 error {errors}>"
         )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core import checks
+from .._surrogates.designs.sample import LEAST_POINTS
 from .._surrogates.learning.failures import failure_region
 from .._surrogates.learning.outliers import FAR
 from .._surrogates.learning.results import Results
@@ -16,9 +17,21 @@ _SHOWN = 4  # runs that a warning gives with their inputs
 def warn_about_failures(results: Results, causes: str = "") -> None:
     """`causes` ends the message."""
     failed, sample = results.failed, results.sample
+    if (gaps := np.flatnonzero(np.isnan(results.errors))).size:
+        warnings.warn(
+            f"{len(gaps):,} of the {len(results.errors):,} outputs have a value in fewer than "
+            f"{LEAST_POINTS} runs, and are NaN in every result: {checks.listing(gaps.tolist())} "
+            "(counting from 0).",
+            stacklevel=3,
+        )
     if not failed.any():
         return
     message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
+    if results.mixture and (some := np.isfinite(results.values[failed]).any(axis=1).sum()):
+        message = (
+            f"{failed.sum():,} of the {len(failed):,} runs failed, but {some:,} of them only at "
+            "some outputs. Each output is learned from the runs that have it."
+        )
     if region := failure_region(sample.inputs, sample.points, failed):
         message += (
             f" They cluster where {region}. The surrogate extrapolates there, which its error "

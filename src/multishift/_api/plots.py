@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from .._core.types import Array
 
+MISSING = "Plots need Matplotlib: pip install matplotlib"
 LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
 
 
@@ -16,19 +17,20 @@ def scores() -> Array:
     return np.asarray(ndtri(LEVELS))
 
 
-def _text(name: object) -> str:
+def plain(name: object) -> str:
     """A user's name as plain text: no formula, and not hidden from a legend."""
     text = str(name).replace("$", r"\$")
     return " " + text if text.startswith("_") else text
 
 
-def _axes(ax: Any) -> Any:
+def axes_of(ax: Any) -> Any:
+    """These, or those of a new figure."""
     if ax is not None:
         return ax
     try:
         import matplotlib.pyplot as plt
     except ImportError:
-        raise ImportError("Plots need Matplotlib: pip install matplotlib") from None
+        raise ImportError(MISSING) from None
     return plt.subplots(layout="constrained")[1]
 
 
@@ -39,12 +41,12 @@ def draw_slice(
 
     Each of `axes` is a variable's column, name and range.
     """
-    ax = _axes(ax)
+    ax = axes_of(ax)
     count = 401 if len(axes) == 1 else 121
     grids = np.meshgrid(*(np.linspace(low, high, count) for _, _, (low, high) in axes))
     x = np.tile(at, (*grids[0].shape, 1))
     x[..., [j for j, _, _ in axes]] = np.stack(grids, axis=-1)
-    labels = [f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else _text(name) for j, name, _ in axes]
+    labels = [f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else plain(name) for j, name, _ in axes]
     if len(axes) == 1:
         ax.plot(grids[0], f(x))
         ax.set_ylabel("approximation")
@@ -57,7 +59,7 @@ def draw_slice(
 
 def draw_decay(r: Array, coefficients: Array, ax: Any) -> Any:
     """|c_k| against r(k), with a line of slope -1 through the largest."""
-    ax, size = _axes(ax), np.abs(coefficients)
+    ax, size = axes_of(ax), np.abs(coefficients)
     ax.loglog(r, size, ".", markersize=3, alpha=0.5, rasterized=True, label="coefficients")
     ends = np.array([1, r.max()])
     ax.loglog(ends, size.max() / ends, "k--", linewidth=1, label="$1 / r(k)$")
@@ -68,7 +70,7 @@ def draw_decay(r: Array, coefficients: Array, ax: Any) -> Any:
 
 def draw_ranked(coefficients: Array, ax: Any) -> Any:
     """|c_k| against its rank."""
-    ax, size = _axes(ax), np.sort(np.abs(coefficients[coefficients != 0]))[::-1]
+    ax, size = axes_of(ax), np.sort(np.abs(coefficients[coefficients != 0]))[::-1]
     ax.loglog(np.arange(1, len(size) + 1), size, ".", markersize=3, rasterized=True)
     ax.set(xlabel="rank", ylabel="$|c_k|$")
     return ax
@@ -76,12 +78,12 @@ def draw_ranked(coefficients: Array, ax: Any) -> Any:
 
 def draw_sobol(frame: Any, ax: Any, bars: int = 25) -> Any:
     """Bars for the inputs of largest total index, with whiskers for the intervals."""
-    ax, shown = _axes(ax), frame.sort_values("total", ascending=False, kind="stable")[:bars]
+    ax, shown = axes_of(ax), frame.sort_values("total", ascending=False, kind="stable")[:bars]
     rows = np.arange(len(shown))
     for kind, label, offset in ("first", "first order", -0.2), ("total", "total", 0.2):
         reach = [abs(shown[kind + end] - shown[kind]) for end in ("_low", "_high")]
         ax.barh(rows + offset, shown[kind], 0.4, xerr=reach, capsize=2, label=label)
-    ax.set_yticks(rows, [_text(name) for name in shown.index])
+    ax.set_yticks(rows, [plain(name) for name in shown.index])
     part = f" (the largest {bars} of {len(frame)})" if len(frame) > bars else ""
     ax.set(xlabel=f"share of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6))
     ax.legend(loc="lower right")
@@ -90,9 +92,9 @@ def draw_sobol(frame: Any, ax: Any, bars: int = 25) -> Any:
 
 def draw_effects(curves: Mapping[str, Array], ax: Any) -> Any:
     """A line for each input, against `LEVELS`."""
-    ax = _axes(ax)
+    ax = axes_of(ax)
     for name, curve in curves.items():
-        ax.plot(LEVELS, curve, label=_text(name))
+        ax.plot(LEVELS, curve, label=plain(name))
     ax.set(xlabel="quantile of the input", ylabel="mean output, given that input", xlim=(0, 1))
     ax.legend()
     return ax
@@ -100,7 +102,7 @@ def draw_effects(curves: Mapping[str, Array], ax: Any) -> Any:
 
 def draw_distribution(values: Array, ax: Any) -> Any:
     """A histogram without the outermost thousandth at each end."""
-    ax = _axes(ax)
+    ax = axes_of(ax)
     start, low, median, high, end = np.quantile(values, [0.001, 0.05, 0.5, 0.95, 0.999])
     pad = 0 if end - start > 1e-12 * abs(median) else 0.01 * abs(median) or 1
     counts, edges = np.histogram(values, 80, (start - pad, end + pad))
@@ -115,7 +117,7 @@ def draw_distribution(values: Array, ax: Any) -> Any:
 
 def draw_validation(values: Array, predictions: Array, ax: Any) -> Any:
     """Predictions against values, with the diagonal on which they should lie."""
-    ax, known = _axes(ax), np.isfinite(predictions)
+    ax, known = axes_of(ax), np.isfinite(predictions)
     label = f"{known.sum():,} left-out runs"
     ax.plot(values[known], predictions[known], ".", markersize=4, rasterized=True, label=label)
     ax.axline((values[known][0],) * 2, slope=1, color="k", linewidth=0.8, label="exact", zorder=1)

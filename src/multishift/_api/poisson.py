@@ -13,7 +13,9 @@ from .._core import checks
 from .._core.types import Array
 from .._method.frequencies.cross import weights_r
 from .._method.sampling.calling import call
-from .._method.sampling.returned import Names, Outputs, reordered
+from .._method.sampling.curves import Names
+from .._method.sampling.grids import conformed
+from .._method.sampling.returned import Outputs
 from .._method.series.series import Series
 from .._method.solve.fitting import Fit
 from .._method.solve.neumann import Faces, mean_and_doubt, with_flux, without_flux
@@ -48,7 +50,7 @@ class Boundary:
 
     def faces(self, names: Names) -> list[Faces]:
         """A cosine series for each, with the outputs in the order of these labels."""
-        values, faces = [reordered(each, self.names, names) for each in self.values], []
+        values, faces = [conformed(each, self.names, names) for each in self.values], []
         for axis, design in enumerate(self.designs):
             ends = values[2 * axis : 2 * axis + 2]
             lower, upper = (_face_fit(design, each, self.progress) for each in ends)
@@ -105,7 +107,7 @@ def solution(
         )
     solved = without_flux(fit, source.space, box.widths, mean)
     if boundary:
-        faces = boundary.faces(source._labels.outputs)
+        faces = boundary.faces(source._labels.given or source._labels.outputs)
         _check_balance(fit, faces, box)
         samples += boundary.n_samples
         solved = with_flux(solved, faces, box.widths, max(_LEAST_TERMS, 2 * samples))

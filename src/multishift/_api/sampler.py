@@ -24,13 +24,18 @@ class Sampler:
 
     def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
         self._f, self._runner, self._progress = f, runner, progress
-        self._values, self._outputs = np.empty(0), Outputs()
+        self._values, self._outputs = np.empty(0), Outputs(limited=True)
         self.causes = ""  # of the failures, in words
 
     @property
     def labels(self) -> Labels:
         """Those that the function gave its outputs."""
         return Labels.of(self._outputs.names)
+
+    @property
+    def groups(self) -> Array:
+        """Those of the last values."""
+        return self.labels.groups(self._values[0].size)
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
         """Extended to `size` points, or by the next stored stage if that stays within `most`."""

@@ -1,11 +1,11 @@
 """The fit of the paper's method."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
 from .._method.frequencies.cross import weights_r
@@ -16,9 +16,11 @@ from .._method.space.box import Box
 from .._method.space.space import Space
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.inputs.named_points import by_any_name
-from .._surrogates.predictors.decomposition import Decomposition, Doubt, Orthonormal
+from .._surrogates.predictors.decomposition import Doubt, Orthonormal
 from . import plots
-from .analysis import Approximation, read_only
+from .analysis import Approximation
+from .named import read_only
+from .statistics import Part
 
 
 class SeriesApproximation(Approximation):
@@ -72,7 +74,7 @@ class SeriesApproximation(Approximation):
         With the box mapped to the unit cube, they multiply exp(2 pi i k . x) or
         sqrt(2)^|k|_0 prod_j cos(pi k_j x_j).
         """
-        return read_only(self._per_output(self._fit.series.coefficients).T)
+        return read_only(self._outputs_last(self._fit.series.coefficients))
 
     @property
     def convergence(self) -> Convergence | None:
@@ -82,8 +84,7 @@ class SeriesApproximation(Approximation):
     def __call__(self, x: Any) -> Any:
         """The values at points of shape (..., d) inside the box, or named x1, x2 and so on."""
         unit, shape = self._to_unit(x)
-        values = self._per_output(self._evaluator.values(unit)).T
-        return values.reshape(shape + values.shape[1:])[()]
+        return self._outputs_last(self._evaluator.values(unit), shape)
 
     def gradient(self, x: Any) -> Array:
         """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d).
@@ -92,8 +93,7 @@ class SeriesApproximation(Approximation):
         """
         unit, shape = self._to_unit(x)
         gradient = self._evaluator.gradient(unit) / self._box.widths
-        gradient = gradient[0] if self._fit.scalar else gradient.transpose(1, 0, 2)
-        return np.asarray(gradient.reshape(shape + gradient.shape[1:]))
+        return np.asarray(gradient.transpose(1, 0, 2).reshape(*shape, *self._shape, self._inputs.d))
 
     def mean(self) -> Any:
         """The mean over the box. The integral is this times the box's volume."""
@@ -104,14 +104,14 @@ class SeriesApproximation(Approximation):
         series = self._fit.series
         return self._per_output(series.energy().sum(axis=1) * series.unit**2)
 
-    def plot_decay(self, *, output: int = 0, ax: Any = None) -> Any:
+    def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
         """Draw |c_k| against r(k), and return the Matplotlib axes.
 
         If alpha and gamma suit the function, the upper edge falls along the dashed line or faster.
         """
-        series = self._fit.series
-        r = weights_r(self._space, series.frequencies)
-        return plots.draw_decay(r, series.coefficients[self._output(output)], ax)
+        fit = self._single(output)
+        r = weights_r(self._space, self._fit.series.frequencies)
+        return self._titled(plots.draw_decay(r, fit.coefficients, ax), fit)
 
     def save(self, path: PathLike) -> None:
         from .._files.stored.storage import save_approximation
@@ -121,7 +121,14 @@ class SeriesApproximation(Approximation):
     def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
         return self._box.to_unit(by_any_name(x, self.names, self._labels.inputs))
 
-    def _decomposed(self) -> list[tuple[Decomposition, list[Doubt]]]:
+    def _only(self, outputs: Array, scalar: bool) -> Self:
+        fit = self._fit
+        series = replace(fit.series, coefficients=fit.series.coefficients[outputs])
+        noise = None if fit.noise is None else fit.noise[outputs]
+        own = replace(fit, series=series, error=fit.error[outputs], noise=noise, scalar=scalar)
+        return type(self)(own, self._space, self._box, self._n_samples)
+
+    def _decomposed(self) -> list[Part]:
         series = self._fit.series
         outputs = zip(series.energy(), series.unit, series.mean(), self._errors, strict=True)
         return [
@@ -130,8 +137,7 @@ class SeriesApproximation(Approximation):
         ]
 
     def __repr__(self) -> str:
-        errors = checks.listing([f"{error:.2g}" for error in self._fit.error], 4)
-        outputs = "" if self._fit.scalar else f", {len(self._fit.error)} outputs"
+        outputs, errors = self._errors_told()
         return (
             f"<Approximation: {self.basis} series on {self._box}{outputs}, "
             f"{len(self._fit.series.frequencies):,} terms from {self._n_samples:,} samples, "

@@ -1,13 +1,15 @@
 """Sobol indices as users get them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import checks
 from .._core.types import Array
+
+COLUMNS = [kind + end for kind in ("first", "total") for end in ("", "_low", "_high")]
 
 
 class _Pair(NamedTuple):
@@ -16,7 +18,7 @@ class _Pair(NamedTuple):
 
 
 class SobolIndices(_Pair):
-    """Shares of the variance, in shape (d,), or (m, d) for m outputs. It unpacks into two.
+    """Shares of the variance, in shape (d,), or (..., d) for several outputs. It unpacks into two.
 
     Attributes:
         first: The share of each input alone.
@@ -31,22 +33,58 @@ class SobolIndices(_Pair):
     total_low: Array
     total_high: Array
     _pairs: Callable[[], Array]
+    _deviations: Array
+    _outputs: tuple[str, ...] = ()
+
+    @classmethod
+    def _of(
+        cls, rows: Sequence[Array], names: tuple[str, ...], pairs: Callable[[], Array]
+    ) -> "SobolIndices":
+        """From the arrays in the order of `COLUMNS`."""
+        indices = cls(rows[0], rows[3])
+        indices.names, indices._pairs = names, pairs
+        vars(indices).update(
+            {key: row for key, row in zip(COLUMNS, rows, strict=True) if "_" in key}
+        )
+        return indices
+
+    @cached_property
+    def pooled(self) -> "SobolIndices":
+        """The indices of all outputs as a whole: their means, weighted by the variances."""
+        if self.first.ndim == 1:
+            return self
+        sizes = np.nan_to_num(self._deviations)
+        weights = (sizes / (sizes.max() or 1)) ** 2
+        mean = partial(_mean, weights / (weights.sum() or 1), self.first.ndim - 1)
+        rows = [mean(getattr(self, name)) for name in COLUMNS]
+        return self._of(rows, self.names, partial(_mean_of, mean, self._pairs))
 
     @cached_property
     def second(self) -> Array:
-        """The share of each pair's interaction, in shape (d, d) or (m, d, d)."""
+        """The share of each pair's interaction, in shape (d, d) or (..., d, d)."""
         return self._pairs()
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each input, or for each output and input."""
+        """A pandas DataFrame with a row for each input, or for each output and input.
+
+        Outputs go by their names, or without any by their numbers from 0.
+        """
         import pandas as pd
 
         index = pd.Index(self.names, name="input")
         if self.first.ndim > 1:
-            outputs = range(len(self.first))
+            outputs = self._outputs or range(self.first[..., 0].size)
             index = pd.MultiIndex.from_product([outputs, index], names=["output", "input"])
-        columns = [kind + end for kind in self._fields for end in ("", "_low", "_high")]
-        return pd.DataFrame({name: getattr(self, name).ravel() for name in columns}, index)
+        return pd.DataFrame({name: getattr(self, name).ravel() for name in COLUMNS}, index)
+
+
+def _mean(weights: Array, axes: int, table: Array) -> Array:
+    rows = table.reshape(len(weights), *table.shape[axes:])
+    return np.tensordot(weights[weights > 0], rows[weights > 0], 1)
+
+
+def _mean_of(mean: Callable[[Array], Array], table: Callable[[], Array]) -> Array:
+    return mean(table())
 
 
 def members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:

@@ -132,6 +132,14 @@ def _add_running(run: argparse.ArgumentParser) -> None:
         metavar="NAME=PATTERN",
         help=r"find each output among other text, as in 'gain=gain\s*=\s*(\S+)'",
     )
+    run.add_argument(
+        "--curves",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="FILE[=COLUMNS]",
+        help="tables that the program writes, with the abscissa first: resp.txt=frequency,gain",
+    )
     adaptive = run.add_argument_group("runs chosen by the fit")
     adaptive.add_argument("--adaptive", action="store_true", help="go on beyond the design")
     adaptive.add_argument("--budget", type=_number, help="the runs in all")
@@ -244,6 +252,20 @@ def build_parser() -> argparse.ArgumentParser:
     info.add_argument("file")
     info.add_argument("--json", action="store_true", help="print JSON")
 
+    plot = command("plot", "Draw an approximation.")
+    plot.add_argument("approximation", help="the file that fit or learn wrote")
+    plot.add_argument(
+        "kind",
+        nargs="?",
+        choices=("sobol", "curve", "effects", "distribution", "validation"),
+        default="sobol",
+        help="what to draw (default: sobol)",
+    )
+    plot.add_argument(
+        "--column", help="an output or a curve, by name or by number from 1 (default: the first)"
+    )
+    _add_output(plot, "plot.png", "a .png, .pdf or .svg")
+
     cbc = command("cbc", "Write a generating vector in LDData's form.")
     _add_space(cbc, required=True)
     cbc.add_argument("-N", type=_number, required=True, help="lattice size, a prime")
@@ -280,7 +302,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         where = f"{error.filename}: " if error.filename else ""
         print(f"multishift: error: {where}{error.strerror or error}", file=sys.stderr)
         return 1
-    except (ValueError, TypeError, RunError) as error:
+    except (ValueError, TypeError, RunError, ImportError) as error:
         print(f"multishift: error: {error}", file=sys.stderr)
         return 1
     except MemoryError:

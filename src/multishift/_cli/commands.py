@@ -203,7 +203,7 @@ def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
         approximation.warn_if_poor()
     messages = [str(warning.message) for warning in caught]
     if values is not None:
-        error, spread = approximation.error_estimate, values.std(axis=0)
+        error, spread = approximation._errors, values.std(axis=0)
         if np.any((error > spread) & (spread > 1e-12 * np.abs(values).max(0))):
             messages.insert(
                 0,
@@ -219,9 +219,9 @@ def _evaluate(arguments: Namespace) -> None:
 
     _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
     approximation = _load(arguments.approximation, Approximation)
-    columns = evaluated(approximation, arguments)
+    columns, curves = evaluated(approximation, arguments)
     if arguments.output:
-        write_columns(arguments.output, columns)
+        write_columns(arguments.output, columns, curves)
     else:
         for piece in csv_pieces(columns):
             _print(piece)
@@ -232,8 +232,19 @@ def _info(arguments: Namespace) -> None:
         facts, inputs = store_facts(arguments.file), None
     else:
         stored = load(arguments.file)
-        facts, inputs = facts_of(stored), inputs_of(stored)
+        facts, inputs = facts_of(stored, brief=not arguments.json), inputs_of(stored)
     _print((as_json(facts) if arguments.json else as_text(facts, inputs)) + "\n")
+
+
+def _plot(arguments: Namespace) -> None:
+    from .plotting import drawn
+
+    _check_outputs([arguments.output], [arguments.approximation], arguments.force)
+    fit = _load(arguments.approximation, Approximation)
+    write_atomically(
+        arguments.output, drawn(fit, arguments.kind, arguments.column, arguments.output)
+    )
+    print(f"Wrote {arguments.output}.")
 
 
 def _run(arguments: Namespace) -> None:
@@ -269,5 +280,6 @@ COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "learn": _learn,
     "eval": _evaluate,
     "info": _info,
+    "plot": _plot,
     "cbc": _cbc,
 }

@@ -11,12 +11,18 @@ from .._core.headings import check_headings, unused
 from .._core.types import Array
 from .._files.tables.columns import is_value_word
 from .._files.tables.points import read_points
-from .._files.tables.writing import carried, is_netcdf_name, point_columns
+from .._files.tables.writing import carried, is_netcdf_name, netcdf_name, point_columns
+from .._method.sampling.curves import Curve, spans
 from .facts import inputs_of
 
 
-def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, Array]:
-    """The index, inputs, values and what is asked; the user's other columns; the named outputs."""
+def evaluated(
+    approximation: Approximation, arguments: Namespace
+) -> tuple[dict[str, Array], list[tuple[Curve, Array]]]:
+    """The index, inputs, values and what is asked; the user's other columns; the named outputs.
+
+    For NetCDF, curves come apart from the columns, and only under their names.
+    """
     names, labels = approximation.names, approximation._labels
     netcdf, learned = is_netcdf_name(arguments.output or ""), bool(inputs_of(approximation))
     check_headings(names, netcdf)
@@ -25,37 +31,44 @@ def evaluated(approximation: Approximation, arguments: Namespace) -> dict[str, A
     )
     interval = arguments.interval or arguments.level is not None
     pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * interval
-    values, word = approximation(points.x), unused("value", names, pattern)
-    columns = point_columns(points.x, names) | _named(word, values)
-    if points.index:
-        columns[next(iter(columns))] = carried(points.index, netcdf)
+    flat = (len(points.x), *[len(approximation._errors)] * (not approximation._scalar))
+    results = {("", ""): np.reshape(approximation(points.x), flat)}
     if arguments.gradient:
-        gradient = approximation.gradient(points.x)
-        for j, name in enumerate(names):
-            columns |= _named(f"d{word}", gradient[..., j], f"_d{name}")
+        gradient = approximation.gradient(points.x).reshape(*flat, len(names))
+        results |= {("d", f"_d{name}"): gradient[..., j] for j, name in enumerate(names)}
     if interval:
         if not isinstance(approximation, Surrogate):
             raise ValueError("Only a surrogate has intervals: make its design with --inputs.")
-        level = 0.95 if arguments.level is None else arguments.level
-        for end, ends in zip(
-            ("_low", "_high"), approximation.interval(points.x, level), strict=True
-        ):
-            columns |= _named(word, ends, end)
+        ends = approximation.interval(
+            points.x, 0.95 if arguments.level is None else arguments.level
+        )
+        results["", "_low"], results["", "_high"] = (np.reshape(end, flat) for end in ends)
+    columns, word = point_columns(points.x, names), unused("value", names, pattern)
+    if points.index:
+        columns[next(iter(columns))] = carried(points.index, netcdf)
+    shaped = netcdf and labels.given and not labels.outputs and not np.iscomplexobj(results["", ""])
+    for (start, end), values in () if shaped else results.items():
+        columns |= _named(start + word, values, end)
 
     def add(name: str, suffix: str, column: Array) -> None:
-        name = re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column" if netcdf else name
+        name = netcdf_name(name) if netcdf else name
         while name in columns:
             name += suffix
         columns[name] = column
 
     for other in points.others:
         add(other.name or f"column{other.place}", "_given", carried(other, netcdf))
-    telling = not all(map(is_value_word, labels.outputs))
-    for name, column in zip(labels.outputs, values.reshape(len(values), -1).T, strict=False):
-        if telling and not re.fullmatch(r"value\d*", name):
-            for heading, part in _named(name, column).items():
-                add(heading, "_fit", part)
-    return columns
+    parts, curves = labels.given if shaped else labels.names, []
+    telling = shaped or not all(map(is_value_word, labels.names))
+    for (start, end), values in results.items() if telling else ():
+        table = values.reshape(len(values), -1)
+        for own, place in zip(parts, spans(parts), strict=True):
+            if isinstance(own, Curve):
+                curves.append((own._replace(name=start + own.name + end), table[:, place]))
+            elif shaped or not re.fullmatch(r"value\d*", own):
+                for heading, part in _named(start + own, table[:, place.start], end).items():
+                    add(heading, "_fit", part)
+    return columns, curves
 
 
 def _named(start: str, values: Array, end: str = "") -> dict[str, Array]:

@@ -1,6 +1,7 @@
 """What `info` says about a design or a fit."""
 
 import json
+import warnings
 from dataclasses import asdict
 from typing import Any
 
@@ -8,10 +9,15 @@ import numpy as np
 
 from .._api.analysis import Approximation
 from .._api.designs import Design, Surrogate, SurrogateDesign
+from .._api.sobol import COLUMNS
+from .._core import checks
 from .._core.absent import Absent
+from .._method.sampling.curves import Curve, name_of
+from .._method.sampling.grids import described
 from .._surrogates.inputs.inputs import Inputs
+from .._surrogates.predictors.mixture import FEW
 
-_INDICES = [f"{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high")]
+_SHOWN = 6  # curves, in the text
 
 
 def inputs_of(stored: Design | Approximation) -> Inputs | None:
@@ -31,16 +37,71 @@ def as_text(facts: dict[str, Any], inputs: Inputs | None) -> str:
         tables = _tables(inputs, facts)
         tabled = ("names", "laws", "bounds", "groups", "sobol_")
         facts = {key: value for key, value in facts.items() if not key.startswith(tabled)}
-    lines = "\n".join(f"{key:<16}{_shown(value)}" for key, value in facts.items())
+    summaries = [f"{title}: {line}" for title, line in facts.get("parts", {}).items()] * (
+        not inputs
+    )
+    lines = "\n".join(
+        [*(f"{k:<16}{_shown(v)}" for k, v in facts.items() if k != "parts"), *summaries]
+    )
     return "\n\n".join([lines, *tables])
 
 
-def facts_of(stored: Design | Approximation) -> dict[str, Any]:
-    """By name."""
-    outputs = {} if isinstance(stored, Design) else {"outputs": stored.output_names}
-    if inputs := inputs_of(stored):
-        return _surrogate_facts(stored, inputs) | outputs
-    return _series_facts(stored) | {"names": tuple(stored.names)} | outputs
+def facts_of(stored: Design | Approximation, brief: bool) -> dict[str, Any]:
+    """By name. Many outputs, or curves, are summed up if it is to be `brief`."""
+    inputs = inputs_of(stored)
+    facts = _surrogate_facts(stored, inputs) if inputs else _series_facts(stored)
+    facts["names"] = tuple(stored.names)
+    if isinstance(stored, Design):
+        return facts
+    facts["outputs"], parts = stored.output_names, stored._layout
+    if not (stored._labels.given or len(stored._errors) > FEW):
+        return facts
+    if brief:
+        return _summed_up(stored, facts)
+    curves = {own.name: _axes(own) for own in parts if isinstance(own, Curve)}
+    return facts | {"curves": curves}
+
+
+def _axes(curve: Curve) -> dict[str, Any]:
+    coordinates = {own.name: own.array for own in curve.coordinates}
+    plain = {
+        key: _plain(own.astype(str) if own.dtype.kind in "mM" else own)
+        for key, own in coordinates.items()
+    }
+    return {"dims": curve.dims, "shape": curve.shape, "coordinates": plain}
+
+
+def _summed_up(fit: Approximation, facts: dict[str, Any]) -> dict[str, Any]:
+    """A line for each of the first numbers and curves, and the indices pooled over each."""
+    layout = fit._layout
+    curves = [own for own in layout if isinstance(own, Curve)][:_SHOWN]
+    shown = [
+        own for own in layout if own in curves or (isinstance(own, str) and len(layout) <= FEW)
+    ]
+    with warnings.catch_warnings(action="ignore"):  # they came with the whole
+        parts = {_title(own): fit[name_of(own)] for own in shown} or {"all outputs": fit}
+        pooled = [part.sobol().pooled for part in parts.values()]
+    each = ("transform", "members", "error_estimate", "mean", "variance", "sobol_")
+    facts = {key: value for key, value in facts.items() if not key.startswith(each)}
+    facts["outputs"] = f"{len(fit._errors):,}: {checks.listing(list(map(name_of, layout)))}"
+    facts["parts"] = {title: _summary(part) for title, part in parts.items()}
+    keys = COLUMNS if "laws" in facts else ("first", "total")
+    return facts | {f"sobol_{key}": np.array([getattr(p, key) for p in pooled]) for key in keys}
+
+
+def _title(own: str | Curve) -> str:
+    return own if isinstance(own, str) else described((own,))
+
+
+def _summary(part: Approximation) -> str:
+    mean, error, deviation = part._statistic("mean"), part._errors, part._statistic("deviation")
+    if part._scalar:
+        return f"mean {mean[0]:.6g}, deviation {deviation[0]:.4g}, error estimate {error[0]:.2g}"
+    share = np.hypot.reduce(np.nan_to_num(error)) / (np.hypot.reduce(np.nan_to_num(deviation)) or 1)
+    return (
+        f"mean {np.nanmin(mean):.4g} to {np.nanmax(mean):.4g}, deviation up to "
+        f"{np.nanmax(deviation):.4g}, pooled error estimate {share:.2g} of the deviation"
+    )
 
 
 def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
@@ -59,14 +120,19 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
     return facts | {
         "failed": stored.n_failed,
         **({"outliers": tuple(wild.tolist())} if wild.size else {}),
-        "terms": len(stored.coefficients),
+        **_size(stored),
         "transform": tuple(stored.transform),
         "members": stored.members,
         "error_estimate": stored.error_estimate,
         "mean": stored.mean(),
         "variance": stored.variance(),
-        **{f"sobol_{name}": getattr(indices, name) for name in _INDICES},
+        **{f"sobol_{name}": getattr(indices, name) for name in COLUMNS},
     }
+
+
+def _size(fit: Surrogate) -> dict[str, int]:
+    anchors = fit._results.anchors
+    return {"anchors": len(anchors.errors)} if anchors else {"terms": len(fit.coefficients)}
 
 
 def _series_facts(stored: Design | Approximation) -> dict[str, Any]:
@@ -113,16 +179,19 @@ def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:
         columns.append(["group", *(group_of.get(name, "") for name in inputs.names)])
     if "sobol_first" not in facts:
         return [_table(columns)]
-    indices = np.array([np.atleast_2d(facts[f"sobol_{name}"]) for name in _INDICES])
+    indices = np.array([np.atleast_2d(facts[f"sobol_{name}"]) for name in COLUMNS])
     tables = []
     for output, rows in enumerate(indices.transpose(1, 0, 2), 1):
         shares = [
             [f"Sobol {kind} [95%]", *("{:.4f} [{:.4f}, {:.4f}]".format(*row) for row in part.T)]
             for kind, part in (("first", rows[:3]), ("total", rows[3:]))
         ]
-        name = facts["outputs"][output - 1]
-        title = f"output {output}" + f": {name}" * (name != f"value{output}")
-        tables.append(f"{title}\n" * (indices.shape[1] > 1) + _table(columns + shares))
+        if parts := facts.get("parts"):
+            title = "{}: {}".format(*list(parts.items())[output - 1])
+        else:
+            name = facts["outputs"][output - 1]
+            title = f"output {output}" + f": {name}" * (name != f"value{output}")
+        tables.append(f"{title}\n" * bool(parts or indices.shape[1] > 1) + _table(columns + shares))
     return tables
 
 

@@ -19,7 +19,7 @@ def options_of(arguments: Namespace) -> Learning:
 
 def learned(design: SurrogateDesign, values: Array, labels: Labels, options: Learning) -> Surrogate:
     """With the warnings about its runs."""
-    fit = design._learn(values, None, options)._labelled(labels)
+    fit = design._learn(values, labels, None, options)
     warn_about_failures(fit._results)
     warn_about_outliers(fit._results, fit.output_names, "--keep-outliers")
     return fit

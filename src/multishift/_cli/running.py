@@ -14,8 +14,11 @@ from .._api.api import load
 from .._api.designs import Design, SurrogateDesign
 from .._api.sampler import Sampler, causes, complete_values
 from .._core import checks
+from .._core.files import PathLike
 from .._core.types import Array
 from .._files.stored.labels import Labels
+from .._method.sampling.curves import Curve, Names, headings, name_of, spans
+from .._method.sampling.grids import described
 from .._running.ledger import Ledger, usual_names
 from .._running.options import Options
 from .._running.program import Program
@@ -23,6 +26,7 @@ from .._running.runner import Runner
 from .._running.store import Changed, Store
 from .._surrogates.designs.layout import Layout
 from .._surrogates.learning.options import Learning
+from .._surrogates.predictors.mixture import FEW
 
 
 def run_program(design: Design, arguments: Namespace) -> None:
@@ -34,6 +38,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
         template=arguments.template,
         output=arguments.output,
         outputs=_patterns(arguments.outputs),
+        curves=_curves(arguments.curves),
         depends=arguments.depends,
         shell=arguments.shell,
         keep_folders=not arguments.clean,
@@ -55,6 +60,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
     except Changed as change:
         raise ValueError(change.advice("--if-changed {}")) from None
     ledger.settle_shape()
+    ledger.check()
     if failures := ledger.failures():
         warnings.warn(
             f"{len(failures):,} of the {design.n_samples:,} runs failed. {causes(ledger)} "
@@ -101,6 +107,15 @@ def _patterns(words: list[str]) -> dict[str, str]:
     return patterns
 
 
+def _curves(words: list[str]) -> dict[PathLike, str | None]:
+    files: dict[PathLike, str | None] = {
+        file: names or None for file, _, names in (word.partition("=") for word in words)
+    }
+    if len(files) < len(words):
+        raise ValueError("--curves names a file twice. Give all its columns at once: FILE=t,a,b.")
+    return files
+
+
 def stored_values(
     design: Design, path: str, columns: list[str] | None, ignored: list[str]
 ) -> tuple[Array, Labels]:
@@ -116,29 +131,35 @@ def stored_values(
     named = isinstance(design, SurrogateDesign)
     values = ledger.values() if named else complete_values(ledger, "--retry-failed")
     names, table = ledger.names, values.reshape(len(values), -1)
-    if not columns and not set(ignored) & set(names):
+    words = list(map(name_of, names))
+    if not columns and not set(ignored) & set(words):
         return values, Labels.of(names)
-    places = [_place(word, names, table.shape[1]) for word in columns or names]
-    if not (places := [i for i in places if not (names and names[i] in ignored)]):
+    chosen = [_chosen(word, names, table.shape[1]) for word in columns or words]
+    if not (chosen := [(own, at) for own, at in chosen if not own or name_of(own) not in ignored]):
         raise ValueError("--ignore leaves no output to fit. Keep at least one.")
-    labels = Labels.of([names[i] for i in places if names])
-    return table[:, places[0] if len(places) == 1 else places], labels
+    table = np.hstack([table[:, at] for _, at in chosen])
+    labels = Labels.of([own for own, _ in chosen if names])
+    return table[:, 0] if table.shape[1] == 1 else table, labels
 
 
-def _place(column: str, names: tuple[str, ...], count: int) -> int:
-    """Of the output with this name, this number from 1, or this heading in `runs`."""
-    numbers = [str(i + 1) for i in range(count)]
-    number = column.removeprefix("value") or "1"
-    if column not in names and number in numbers:
-        return int(number) - 1
-    return [*names, *numbers].index(checks.choice("column", column, [*names, *numbers]))
+def _chosen(column: str, names: Names, count: int) -> tuple[str | Curve, slice]:
+    """The output or curve with this name, this number from 1, or this heading in `runs`."""
+    words, number = list(map(name_of, names)), column.removeprefix("value") or "1"
+    if column in words:
+        return names[words.index(column)], spans(names)[words.index(column)]
+    single, numbers = headings(names) or [""] * count, [str(i + 1) for i in range(count)]
+    if column in single or number in numbers:
+        i = single.index(column) if column in single else int(number) - 1
+        return single[i], slice(i, i + 1)
+    options = [*words, *numbers][: max(len(words), FEW)]
+    raise ValueError(f"Unknown column {column!r}. {checks.suggestion(column, options)}")
 
 
 def store_facts(path: str) -> dict[str, Any]:
     """For `info`: the latest series, and how many there are."""
     store = Store.existing(path)
     runs = store.series.tries()
-    outputs = usual_names(runs)
+    outputs = tuple(own if isinstance(own, str) else described((own,)) for own in usual_names(runs))
     return {
         "kind": "runs",
         "series": len(store.history()),

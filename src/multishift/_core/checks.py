@@ -13,6 +13,7 @@ MAX_FIBER = 512
 MAX_SHIFTS = 2**20
 MAX_BUDGET = 2**24
 MIN_BUDGET = 24
+MAX_OUTPUTS = 2**18  # of a surrogate
 MAX_ARRAY = 2**29  # entries of one dense array that is handed to the user
 
 BASES = ("fourier", "cosine")
@@ -98,6 +99,15 @@ def dense_size(what: str, rows: int, columns: int, cure: str) -> None:
         raise ValueError(
             f"{what} would hold {rows:,} x {columns} numbers, past the limit of {MAX_ARRAY:,}. "
             f"{cure}"
+        )
+
+
+def output_count(count: int) -> None:
+    """Refuse more outputs than a surrogate takes."""
+    if count > MAX_OUTPUTS:
+        raise ValueError(
+            f"A run has {count:,} outputs, past the limit of {MAX_OUTPUTS:,} for a surrogate. Keep "
+            "fewer, such as every tenth node or time step."
         )
 
 

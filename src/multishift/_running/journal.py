@@ -22,9 +22,10 @@ import numpy as np
 
 from .._core.files import make_folder, sync, sync_path
 from .._core.version import __version__
+from .._method.sampling.curves import as_json, from_json
 from .run import Outcome, Run
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
 SYNC_SECONDS = 1.0  # the most work that a power cut may cost. Each sync takes milliseconds.
@@ -41,7 +42,7 @@ def encode(entry: Entry) -> bytes:
 def entry_of(run: Run) -> Entry:
     """Without the fields that are empty."""
     entry = {"index": run.at, "x": run.x, "finished": run.finished}
-    fields = run.outcome._asdict()
+    fields = run.outcome._asdict() | {"names": tuple(as_json(run.outcome.names))}
     entry |= {key: item for key, item in fields.items() if item not in ("", None, ())}
     if "value" in entry:
         value = np.asarray(entry["value"])
@@ -55,7 +56,7 @@ def run_of(entry: Entry) -> Run:
     """The inverse of `entry_of`, with NaN for what was not finite."""
     fields = {key: entry[key] for key in Outcome._fields if key in entry}
     if "names" in fields:
-        fields["names"] = tuple(fields["names"])
+        fields["names"] = from_json(fields["names"])
     if "value_imag" in entry:
         real, imag = (np.array(entry[key], dtype=float) for key in ("value", "value_imag"))
         fields["value"] = (real + 1j * imag).tolist()

@@ -10,6 +10,11 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
+
+from .._core.types import Array
+from .._method.sampling.curves import Names, name_of
+from .._method.sampling.grids import described
 from . import outputs
 from .calls import outcome_of
 from .children import Children, timed_out
@@ -105,15 +110,31 @@ def _judge(program: Program, folder: Path, status: int, children: Children) -> O
     if status:
         return Outcome("error", reason=f"exited with status {status}")
     try:
-        if program.patterns:
-            text = outputs.whole_text(folder / (program.output or LOGS[0]))
-            values = program.patterns.read(text, program.output or "what it printed")
-            return outcome_of(values, program.patterns.names)
-        if program.output:
-            return outcome_of(outputs.written(folder / program.output))
-        return outcome_of(outputs.printed(folder / LOGS[0]))
+        return outcome_of(*_outputs(program, folder))
     except (ValueError, FileNotFoundError) as error:
         return Outcome("error", reason=str(error))
+
+
+def _outputs(program: Program, folder: Path) -> tuple[Array, Names]:
+    """The numbers, and then the curves. With curves, the last line that it prints is not read."""
+    values, names = np.empty(0), Names()
+    if program.patterns:
+        text = outputs.whole_text(folder / (program.output or LOGS[0]))
+        values = program.patterns.read(text, program.output or "what it printed")
+        names = program.patterns.names
+    elif program.output:
+        values = outputs.written(folder / program.output)
+    elif not program.curves:
+        values = outputs.printed(folder / LOGS[0])
+    if not program.curves:
+        return values, names
+    rows, curves = zip(*program.curves.read(folder), strict=True)
+    names = (*(names or (f"value{i + 1}" for i in range(values.size))), *curves)
+    if len({*map(name_of, names)}) < len(names):
+        raise ValueError(
+            f"gave two outputs of one name, among {described(names)}. Name the columns"
+        )
+    return np.hstack([values, *rows]), names
 
 
 def _with_logs(outcome: Outcome, folder: Path) -> Outcome:

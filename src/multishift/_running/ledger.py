@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from .._core import checks
 from .._core.types import Array
-from .._method.sampling.returned import Names, reordered, warn_of_other_labels
+from .._method.sampling import grids
+from .._method.sampling.curves import Names, has_curves, spans
+from .._method.sampling.grids import ABSCISSA, conformed, described, form_of
+from .._method.sampling.returned import warn_of_other_labels
 from .._surrogates.inputs.inputs import Inputs
-from .run import OK, WITHDRAWN, Run
+from .._surrogates.predictors.mixture import FEW
+from .run import OK, WITHDRAWN, Outcome, Run
 from .store import Series, tolerances
+
+_CURVES = (-1,)  # the shape of a run that has curves, whose labels say the rest
 
 
 class Ledger:
@@ -29,6 +34,7 @@ class Ledger:
         self.points, self._series, self._read = points, series, 0
         self._shape: tuple[int, ...] | None = None
         self.names: Names = ()
+        self._good: list[Outcome] = []
         self._shuffled = False  # whether the labels come in several orders
         centre = np.array([law.at_scores(0.0) * (law.table is not None) for law in inputs.laws])
         self._allowed = tolerances(inputs) * (inputs.scales + np.abs(points - centre))
@@ -64,40 +70,50 @@ class Ledger:
 
     def settle_shape(self) -> tuple[int, ...]:
         """The shape of most values, and their labels. A run that gave others has failed."""
-        good = [self.best[i] for i in sorted(self.best) if self.succeeded(i)]
-        counts = Counter(map(_shape, good))
+        good = [self.best[i] for i in sorted(self.best) if self.best[i].outcome.usable]
+        self._good = [run.outcome for run in good]
+        counts = Counter(map(_shape, self._good))
         self._shape = max(counts, key=lambda shape: (counts[shape], shape), default=None)
-        usual = [run for run in good if _shape(run) == self._shape]
+        usual = [run for run in good if _shape(run.outcome) == self._shape]
         # If no run has every output, the others must give the labels.
         self.names = usual_names(usual or [self.best[i] for i in sorted(self.best)])
         self._shuffled = len({run.outcome.names for run in usual} - {()}) > 1
+        if self._shape == _CURVES and not self.names:
+            return ()  # no run is to blame, and `values` refuses them all
         if any(map(self._misfit, good)):  # a later try may be right
             self.best, self.tries, self._read = {}, Counter(), 0
             self.update(strict=True)
-        return self._shape or ()
+        return (spans(self.names)[-1].stop,) if self._shape == _CURVES else self._shape or ()
+
+    def check(self) -> None:
+        """That the runs' curves can be brought together, once the shape is settled."""
+        check_alike(self._good)
 
     def values(self) -> Array:
         """In shape (n,) or (n, m), with NaN where a run is missing or has failed."""
         shape = self.settle_shape()
+        self.check()
         given = {i: run for i, run in self.best.items() if run.outcome.value is not None}
         rows = [i for i, run in given.items() if not self._misfit(run)]
         found = np.array([in_order(given[i], self.names) for i in rows]).reshape(len(rows), *shape)
         values = np.full((len(self.points), *shape), np.nan, np.result_type(found, float))
         values[rows] = found
         if not self.names and len(labels := {given[i].outcome.names for i in rows} - {()}) > 1:
-            warn_of_other_labels(*sorted(labels)[:2])
+            warn_of_other_labels(*sorted(labels, key=str)[:2])
         return values
 
     def _misfit(self, run: Run) -> str:
         """How its outputs differ from those of most runs, if they do."""
-        shape, names = _shape(run), run.outcome.names
+        shape, names, cure = _shape(run.outcome), run.outcome.names, ""
         if shape != (self._shape or ()):
-            found, usual = ("a number" if not s else f"{s[0]} values" for s in (shape, self._shape))
-        elif self.names and set(names) != set(self.names) and (names or self._shuffled):
-            found, usual = checks.listing(names or ["no labels"]), checks.listing(self.names)
+            found, usual = _told(shape, names), _told(self._shape or (), self.names)
+        elif self.names and form_of(names) != form_of(self.names) and (names or self._shuffled):
+            found, usual = described(names) or "no labels", described(self.names)
         else:
             return ""
-        return f"gave {found}, where most runs give {usual}"
+        if shape and self._shape and (shape == _CURVES or max(shape + self._shape) > FEW):
+            cure = f". {ABSCISSA}"
+        return f"gave {found}, where most runs give {usual}{cure}"
 
     def _judged(self, run: Run) -> Run:
         if run.outcome.status != OK or not (reason := self._misfit(run)):
@@ -105,23 +121,39 @@ class Ledger:
         return run._replace(outcome=run.outcome._replace(status="error", value=None, reason=reason))
 
 
+def check_alike(good: Sequence[Outcome], least: float = 0.5) -> None:
+    """Refuse curves, unless more than this share of the runs can be brought together."""
+    forms = [form_of(each.names) if has_curves(each.names) else _shape(each) for each in good]
+    counts = Counter(forms).most_common(2)
+    long = any(has_curves(each.names) or np.size(each.value) > FEW for each in good)
+    if long and counts[0][1] <= least * len(good):
+        some, other = (good[forms.index(form)] for form, _ in counts)
+        raise ValueError(
+            f"The runs disagree in their outputs: one gave {_told(_shape(some), some.names)}, "
+            f"another {_told(_shape(other), other.names)}, and only {counts[0][1]:,} of "
+            f"{len(good):,} agree. {ABSCISSA}"
+        )
+
+
 def usual_names(runs: Sequence[Run]) -> Names:
-    """The labels that more than half of the labelled runs have, as the first of those has them."""
-    orders = Counter(run.outcome.names for run in runs if run.outcome.names)
-    sets = Counter[frozenset[str]]()
-    for names, count in orders.items():
-        sets[frozenset(names)] += count
-    return next((names for names in orders if 2 * sets[frozenset(names)] > orders.total()), ())
+    """The labels of most of these runs, with their curves on a common grid."""
+    return grids.usual_names([run.outcome.names for run in runs])
 
 
 def in_order(run: Run, names: Names) -> Any:
-    """Its value, with the outputs in the order of these labels if it has them."""
+    """Its value, with the outputs as these labels have them if it has such."""
     value, own = run.outcome.value, run.outcome.names
-    return reordered(np.array(value), own, names) if own else value
+    return conformed(np.array(value), own, names) if own else value
 
 
-def _shape(run: Run) -> tuple[int, ...]:
-    return (len(run.outcome.value),) if isinstance(run.outcome.value, list) else ()
+def _shape(outcome: Outcome) -> tuple[int, ...]:
+    if has_curves(outcome.names):
+        return _CURVES
+    return (len(outcome.value),) if isinstance(outcome.value, list) else ()
+
+
+def _told(shape: tuple[int, ...], names: Names) -> str:
+    return described(names) if shape == _CURVES else f"{shape[0]} values" if shape else "a number"
 
 
 def _rank(run: Run) -> tuple[bool, float]:

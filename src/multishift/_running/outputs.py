@@ -23,20 +23,51 @@ def printed(path: Path) -> Array:
     return _numbers([_plain(lines[-1])], "its last line")
 
 
+def check_name(name: object) -> str:
+    """That of an output."""
+    if not isinstance(name, str) or not name.isprintable() or not name or name != name.strip():
+        raise ValueError(
+            f"{name!r} cannot name an output. Give printable text, with no space at its ends."
+        )
+    return name
+
+
 def written(path: Path) -> Array:
     """All those in a file, after comments and a line of headings."""
+    return _numbers(_lines(path)[1], path.name)
+
+
+def table(path: Path) -> tuple[list[str], Array]:
+    """The same in rows, with a heading for each column or none."""
+    top, lines = _lines(path)
+    numbers, widths = _numbers(lines, path.name), {len(_words(line)) for line in lines}
+    if len(widths) > 1:
+        raise ValueError(f"{path.name} has rows of {min(widths)} and of {max(widths)} numbers")
+    rows = numbers.reshape(len(lines), -1)
+    top = top.lstrip("#%! \t")
+    for marks in ";", "\t+", r",(?![^(\[]*[)\]])", r"\s{2,}", r"\s+(?![(\[])":
+        words = [word.strip(' "') for word in re.split(marks, top.strip(",; \t"))]
+        if len(words) == rows.shape[1] and all(w and not _NUMBER.fullmatch(w) for w in words):
+            return words, rows
+    return [], rows
+
+
+def _lines(path: Path) -> tuple[str, list[str]]:
+    """The headings, or else the last comment before the numbers; and the lines of numbers."""
     if not path.is_file():
         raise ValueError(f"wrote no file {path.name}")
     try:
         text = read_text(path)
     except ValueError:
         raise ValueError(f"wrote {path.name}, but not as text") from None
-    lines = _plain(text).splitlines()  # first, since the # of 1.#IND begins no comment
-    lines = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", line).strip() for line in lines]
-    lines = [line for line in lines if line.strip(",; \t")]
-    if len(lines) > 1 and not any(map(_NUMBER.fullmatch, _words(lines[0]))):
-        del lines[0]
-    return _numbers(lines, path.name)
+    whole = [line for line in text.splitlines() if line.strip(",; \t")]
+    # The failed values come first, since the # of 1.#IND begins no comment.
+    bare = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", _plain(line)).strip() for line in whole]
+    kept = [i for i, line in enumerate(bare) if line.strip(",; \t")]
+    top = whole[kept[0] - 1] if kept and kept[0] else ""
+    if len(kept) > 1 and not any(map(_NUMBER.fullmatch, _words(bare[kept[0]]))):
+        top = whole[kept.pop(0)]
+    return top, [bare[i] for i in kept]
 
 
 def whole_text(path: Path) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._core.types import Array
-from .outputs import FAILED, NO_LETTER, has_doubtful_comma, number_of
+from .outputs import FAILED, NO_LETTER, check_name, has_doubtful_comma, number_of
 
 Given = Mapping[str, str | re.Pattern[str]]
 _EXAMPLE = r"gain\s*=\s*(\S+)"
@@ -54,10 +54,7 @@ class Patterns:
 
 
 def _compiled(name: object, pattern: object) -> re.Pattern[str]:
-    if not isinstance(name, str) or not name.isprintable() or not name or name != name.strip():
-        raise ValueError(
-            f"{name!r} cannot name an output. Give printable text, with no space at its ends."
-        )
+    check_name(name)
     source, flags = (
         (pattern.pattern, pattern.flags) if isinstance(pattern, re.Pattern) else (pattern, 0)
     )

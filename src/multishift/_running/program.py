@@ -11,6 +11,8 @@ from .._core.files import PathLike
 from .._core.text import UTF_16
 from .._surrogates.inputs.inputs import Inputs
 from .checking import check_fields
+from .curve_files import CurveFiles
+from .curve_files import Given as GivenCurves
 from .fields import HERE, Fields
 from .parts import digest
 from .patterns import Given, Patterns
@@ -35,6 +37,9 @@ class Program:
             last line.
         outputs: For each output's name, a regular expression with one group around the number.
             Its last match counts, in what is printed or in the file `output`.
+        curves: Files that it writes as tables, each with the names of its columns, as in
+            `{"resp.txt": ["frequency", "gain"]}`. The first of several columns is the abscissa, and
+            "-" ignores one. A file that is given alone names them by its headings.
         depends: Other files and folders that it reads. They are linked into the run's folder.
         shell: Whether a shell runs the command, as pipes and redirections need. Not on Windows.
         folder: Where the files named here are found. Default: the current folder.
@@ -42,6 +47,7 @@ class Program:
     """
 
     patterns: Patterns | None = None  # a pickle of version 0.6.0 has none of its own
+    curves: CurveFiles | None = None
 
     def __init__(
         self,
@@ -50,6 +56,7 @@ class Program:
         template: Iterable[PathLike] | PathLike = (),
         output: PathLike | None = None,
         outputs: Given | None = None,
+        curves: GivenCurves = (),
         depends: Iterable[PathLike] | PathLike = (),
         shell: bool = False,
         folder: PathLike = ".",
@@ -64,8 +71,13 @@ class Program:
         self.folder = Path(folder).expanduser().resolve()
         self.shell, self.keep_folders = shell, keep_folders
         self.output = None if output is None else os.path.normpath(output)
-        if self.output and not _is_inside(self.output):
-            raise ValueError(f"output is {self.output}, but each run needs its own. Give a name.")
+        self.curves = CurveFiles(curves) if curves else None
+        for name in self._written:
+            if not _is_inside(name):
+                option = "output is" if name == self.output else "curves has"
+                raise ValueError(f"{option} {name}, but each run needs its own. Give a name.")
+        if twice := [name for name in self.output_names if self.output_names.count(name) > 1]:
+            raise ValueError(f"Two outputs are named {twice[0]}. Give each its own name.")
         self.script = command if isinstance(command, str) else " ".join(listed(command))
         self.words = (
             _split(self.script, shell) if isinstance(command, str) or shell else listed(command)
@@ -83,6 +95,15 @@ class Program:
         self._check_places(linked)
         if not shell:
             self._check_executable()
+
+    @property
+    def output_names(self) -> list[str]:
+        """Those that are known before a run."""
+        return [name for part in (self.patterns, self.curves) if part for name in part.names]
+
+    @property
+    def _written(self) -> list[str]:
+        return [*filter(None, [self.output]), *(self.curves.columns if self.curves else ())]
 
     def files(self) -> dict[str, Path]:
         """Those whose content makes it the program that it is.
@@ -109,11 +130,13 @@ class Program:
         parts = {"the command": digest([words, self.output, sorted(self.decks)])}
         if self.patterns:  # and only then, so that the stored runs of other programs are found
             parts["the patterns of the outputs"] = digest(self.patterns.described())
+        if self.curves:
+            parts["the files of the curves"] = digest(list(self.curves.columns.items()))
         return parts
 
     def check(self, inputs: Inputs) -> None:
         """Refuse fields that cannot bring it these inputs, and warn of doubtful ones."""
-        for name in self.patterns.names if self.patterns else ():
+        for name in self.output_names:
             if name in inputs.names:
                 raise ValueError(f"An input and an output are both named {name}. Rename one.")
         check_fields(self.texts(), inputs)
@@ -127,7 +150,7 @@ class Program:
         """Fill a run's folder, and return the command to run in it."""
         fields = Fields(point)
         values: dict[str, float | str] = {HERE: str(self.folder), **point}
-        for name in [*self.decks, *self.links, *filter(None, [self.output])]:
+        for name in [*self.decks, *self.links, *self._written]:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
         for name, path in self.decks.items():
             text, encoding = _decoded(path)
@@ -159,7 +182,7 @@ class Program:
 
     def _named_files(self) -> dict[int, str]:
         """The files that words name, also after --option=, but for those that each run makes."""
-        named, own = {}, [*self.decks, self.output]
+        named, own = {}, [*self.decks, *self._written]
         for i, word in enumerate(self.words):
             name = word.partition("=")[2] if re.match(r"-[\w-]+=", word) else word
             written = self.shell and i and ">" in self.words[i - 1]
@@ -174,9 +197,9 @@ class Program:
     def _check_places(self, linked: list[str]) -> None:
         """No run may write through a link, where the others would read it."""
         sources = [(_place(name), self._found(name).resolve()) for name in linked]
-        written = [*(_place(_TEMPLATE.sub("", n)) for n in self._templates), *LOGS, self.output]
+        written = [*(_place(_TEMPLATE.sub("", n)) for n in self._templates), *LOGS, *self._written]
         for place, source in sources:
-            inner = [name for name in filter(None, written) if Path(name).is_relative_to(place)]
+            inner = [name for name in written if Path(name).is_relative_to(place)]
             if inner or place == "." or any(p == place and s != source for p, s in sources):
                 raise ValueError(
                     f"{source} would be linked into each run's folder as {place}, where "

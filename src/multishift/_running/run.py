@@ -1,6 +1,10 @@
 """One try of the function at one point."""
 
+import cmath
 from typing import Any, NamedTuple
+
+from .._method.sampling.curves import Names, has_curves
+from .._surrogates.predictors.mixture import FEW
 
 OK = "ok"
 WITHDRAWN = "withdrawn"  # no run: it takes back one failure of its point, which is then due again
@@ -29,8 +33,16 @@ class Outcome(NamedTuple):
     detail: str = ""
     seconds: float = 0.0
     folder: str = ""
-    names: tuple[str, ...] = ()
+    names: Names = ()
     drew: str = ""
+
+    @property
+    def usable(self) -> bool:
+        """Whether it succeeded, or gave a curve that only has gaps."""
+        if self.status != "nan" or not isinstance(self.value, list):
+            return self.status == OK
+        long = len(self.value) > FEW or has_curves(self.names)
+        return long and any(map(cmath.isfinite, self.value))
 
 
 class Run(NamedTuple):

@@ -133,7 +133,7 @@ class Runner:
             if claims:
                 stack.callback(claims.close)
             given = ledger, self.store, self._pool, claims, meter, self._check, self._batch
-            Sweep(due, *given).run(until_success)
+            Sweep(due, *given, isinstance(design, Layout)).run(until_success)
         if not self.store.sound:
             raise RunError("The store cannot be written.")  # leaving the context says why
         return ledger

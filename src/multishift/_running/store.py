@@ -17,7 +17,7 @@ from .._core.files import PathLike
 from .._surrogates.inputs.inputs import Inputs
 from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
 from .parts import Parts, differences, digest, is_doubtful, overwritten
-from .run import OK, WITHDRAWN, Run
+from .run import WITHDRAWN, Run
 
 CLOSE = 1e-6  # of a law's scale: its table of quantiles may differ between machines
 _SCORES = np.array([-4, -2, -1, -0.3, 0.1, 0.7, 1.5, 3])
@@ -73,9 +73,8 @@ class Series:
 
     @property
     def current(self) -> list[Entry]:
-        """The headers of its newest format, since those of format 1 see less of a function."""
-        newest = max(header["format_version"] for header in self.headers)
-        return [header for header in self.headers if header["format_version"] == newest]
+        """Its headers. Those of format 1 see less of a function, and count only if all are."""
+        return [header for header in self.headers if header["format_version"] > 1] or self.headers
 
     def changes(self, old: Parts, new: Parts) -> tuple[list[str], list[str]]:
         """The parts that have changed, and those of which it cannot be told."""
@@ -93,8 +92,8 @@ class Series:
         return [runs[key] for key in sorted(runs)]
 
     def successes(self) -> int:
-        """How many runs gave all their values."""
-        return sum(run.outcome.status == OK for run in self.runs)
+        """How many runs gave values to learn from."""
+        return sum(run.outcome.usable for run in self.runs)
 
 
 class Store:

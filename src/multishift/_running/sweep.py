@@ -11,16 +11,20 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import partial
 
+import numpy as np
+
+from .._core import checks
 from .._core.types import Array
 from .claims import Claims
 from .draws import Draws
-from .ledger import Ledger
+from .ledger import Ledger, check_alike
 from .meter import Meter
 from .pools import Call, Pool
 from .run import OK, WITHDRAWN, Outcome, Run, RunError
 from .store import Store
 
 TRIAL = 8  # if so many runs at the start all fail, the fault is not the points'
+_ALIKE = 0.25  # of the first good runs: if no more agree in their outputs, most runs will not
 _CALL_SECONDS = 0.05  # a vectorized function gets as many points as take this long
 _LARGEST_CALL = 4096
 _CHEAP_SECONDS = 0.005  # a run that is better repeated than preceded by a look at every writer
@@ -33,6 +37,7 @@ class Sweep:
     Args:
         check: Raises an error if the function's files have changed.
         batch: The points for each call, or None to find out.
+        limited: Whether the outputs are a surrogate's, which takes only so many.
     """
 
     def __init__(
@@ -45,7 +50,9 @@ class Sweep:
         meter: Meter,
         check: Callable[[], None],
         batch: int | None,
+        limited: bool = False,
     ) -> None:
+        self._limited, self._first = limited, list[Outcome]()
         self._due, self._ledger, self._store, self._pool = deque(due), ledger, store, pool
         self._claims, self._meter, self._check, self._batch = claims, meter, check, batch
         self._tries = {point: ledger.tries[point] for point in due}
@@ -160,7 +167,8 @@ class Sweep:
         runs = self._record(points, outcomes)
         self._ledger.update()
         self._done(points)
-        self._works |= any(outcome.status == OK for outcome in outcomes)
+        self._screen(outcomes)
+        self._works |= any(outcome.usable for outcome in outcomes)
         self._cheap = all(o.status == OK and o.seconds < _CHEAP_SECONDS for o in outcomes)
         if not self._works:
             self._failures += runs
@@ -168,6 +176,18 @@ class Sweep:
         elif not self._batch:
             fitting = int(_CALL_SECONDS / (outcomes[0].seconds + 1e-6))
             self._size = max(1, min(fitting, 2 * len(points), _LARGEST_CALL))
+
+    def _screen(self, outcomes: list[Outcome]) -> None:
+        """Stop early if the first runs show that no fit can come of the others."""
+        first = [each for each in outcomes if each.usable][: TRIAL - len(self._first)]
+        self._first += first
+        try:
+            for each in first if self._limited else ():
+                checks.output_count(np.size(each.value))
+            if first and len(self._first) == TRIAL:
+                check_alike(self._first, least=_ALIKE)
+        except ValueError as error:
+            self._fault = self._fault or error
 
     def _record(self, points: list[int], outcomes: list[Outcome]) -> list[Run]:
         x: Array = self._ledger.points[points]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.headings import inert, unused
+from .._method.sampling.curves import headings
 from .ledger import in_order, usual_names
 from .run import Run
 
@@ -40,7 +41,7 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
         | dict(zip(output_names(table.shape[1], names), table.T, strict=True))
         | {unused(key, names): column for key, column in own.items()}
     )
-    for label, column in zip(labels, table.T, strict=False):
+    for label, column in zip(headings(labels), table.T, strict=False):
         while label in columns:
             label += "_"
         columns[label] = column

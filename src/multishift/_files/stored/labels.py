@@ -1,48 +1,160 @@
-"""The names that a user's table gave to a fit's outputs and inputs."""
+"""The names and coordinates that a user gave to a fit's outputs, and a table's to its inputs."""
 
+import itertools
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..._core.types import Array
+from ..._method.sampling import curves
+from ..._method.sampling.curves import Coordinate, Curve, Names
+from ..._surrogates.predictors.mixture import FEW
+
+_TICKED = re.compile(r"(.*)\[([^\[\]=]+=[^\[\]]*)\]")  # u[x=1 y=2]
+
 
 @dataclass(frozen=True)
 class Labels:
-    """Each is empty, or has a name for every output or input. An input's may be ""."""
+    """Each may be empty.
+
+    Attributes:
+        outputs: A table's heading for each output. Values from a table keep its one axis.
+        inputs: Its heading for each input, which may be "".
+        given: The outputs as numbers and curves, if there is a curve among them.
+    """
 
     outputs: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
+    given: Names = ()
 
     @classmethod
     def of(
-        cls, outputs: Sequence[str], inputs: Sequence[str] = (), names: Sequence[str] = ()
+        cls, outputs: Sequence[str | Curve], inputs: Sequence[str] = (), names: Sequence[str] = ()
     ) -> "Labels":
-        """From headings. `names` are those of the design's inputs, which need no label."""
-        outputs, inputs = ([_printable(text) for text in part] for part in (outputs, inputs))
-        numbered = outputs == [str(i) for i in range(len(outputs))]
+        """From headings or curves. `names` are the design's inputs, which need no label."""
+        words = [_printable(curves.name_of(own)) for own in outputs]
+        inputs = [_printable(text) for text in inputs]
+        numbered = words == [str(i) for i in range(len(words))]
         unique: dict[str, None] = {}
-        for i, name in enumerate(outputs if any(outputs) and not numbered else (), 1):
+        for i, name in enumerate(words if any(words) and not numbered else (), 1):
             name = name or f"value{i}"
             while name in unique:
                 name += f"_{i}"
             unique[name] = None
         inputs = ["" if name in names or re.fullmatch(r"\W*\d*", name) else name for name in inputs]
-        given = [name for name in inputs if name]
-        return cls(tuple(unique), tuple(inputs) if 0 < len(given) == len(set(given)) else ())
+        known = [name for name in inputs if name]
+        headings = tuple(inputs) if 0 < len(known) == len(set(known)) else ()
+        if not curves.has_curves(tuple(outputs)):
+            return cls(tuple(unique), headings)
+        pairs = zip(outputs, unique or [word or "value" for word in words], strict=True)
+        named = (name if isinstance(own, str) else own._replace(name=name) for own, name in pairs)
+        return cls((), headings, tuple(named))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """One for each output, or none."""
+        return self.outputs or tuple(curves.headings(self.given))
+
+    def parts(self, count: int, scalar: bool = False) -> Names:
+        """So many outputs as numbers and curves. Headings such as u[time=0.5] make a curve."""
+        if self.given:
+            return self.given
+        plain = ["value"] if scalar else [f"value{i + 1}" for i in range(count)]
+        return tuple(_parts(self.outputs or plain))
+
+    def groups(self, count: int) -> Array:
+        """For each output, the number of its curve, or -1."""
+        parts = self.parts(count)
+        numbers = [-1 if isinstance(own, str) else i for i, own in enumerate(parts)]
+        return np.repeat(numbers, [span.stop - span.start for span in curves.spans(parts)])
+
+    def shape(self, count: int) -> tuple[int, ...]:
+        """That of the outputs at one point. Only a field that stands alone has several axes."""
+        alone = self.given[0] if len(self.given) == 1 and not self.outputs else ""
+        return (count,) if isinstance(alone, str) else alone.shape
 
     def variables(self) -> dict[str, Any]:
         """For a fit's NetCDF file."""
-        parts = ("output_name", "output", self.outputs), ("input_heading", "variable", self.inputs)
-        return {key: (dim, np.array(names, dtype=object)) for key, dim, names in parts if names}
+        parts = ("output_name", "output", self.names), ("input_heading", "variable", self.inputs)
+        found = {key: (dim, np.array(names, dtype=object)) for key, dim, names in parts if names}
+        layout = {"parts": curves.as_json(self.given), "flat": bool(self.outputs)}
+        return found | ({"output_layout": ((), json.dumps(layout))} if self.given else {})
 
     @classmethod
     def unpack(cls, dataset: Any) -> "Labels":
-        """From such a file, which may have neither."""
+        """From such a file, which may have none of them."""
         keys = "output_name", "input_heading"
-        return cls(*(tuple(map(str, dataset[k].values)) if k in dataset else () for k in keys))
+        names, inputs = (tuple(map(str, dataset[k].values)) if k in dataset else () for k in keys)
+        if "output_layout" not in dataset:
+            return cls(names, inputs)
+        layout = json.loads(dataset["output_layout"].item())
+        if curves.spans(given := curves.from_json(layout["parts"]))[-1].stop != len(names):
+            raise ValueError("output_layout does not suit the outputs")
+        return cls(names if layout["flat"] else (), inputs, given)
 
 
 def _printable(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
+
+
+def _parts(headings: Sequence[str]) -> Iterator[str | Curve]:
+    """Neighbours make a curve if they are numbers, have coordinates, or are many and counted."""
+    for (stem, ticked), group in itertools.groupby(headings, _stem):
+        words = list(group)
+        if len(words) > 1 and ticked and (curve := _gridded(stem, words)):
+            yield curve
+        elif len(words) > 1 and stem is None:
+            yield Curve.along("value", "output", _typed(words))
+        elif len(words) > FEW and stem and not ticked:
+            ends = _typed([word[len(stem) :] for word in words])
+            name, counted = stem.rstrip("_ ") or stem, ends == list(range(1, len(words) + 1))
+            yield (
+                Curve(name, ("output",), (len(words),))
+                if counted
+                else Curve.along(name, "output", ends)
+            )
+        else:
+            yield from words
+
+
+def _stem(heading: str) -> tuple[str | None, bool]:
+    """What stands before its coordinates or its last number, and whether it has coordinates."""
+    if found := _TICKED.fullmatch(heading):
+        return found[1], True
+    if not isinstance(_typed([heading])[0], str):
+        return None, False
+    found = re.fullmatch(r"(.*?)\d+(\.\d+)?", heading)
+    return found[1] if found else "", False
+
+
+def _gridded(name: str | None, headings: list[str]) -> Curve | None:
+    """If their coordinates fill a grid, in order."""
+    inner = (heading[heading.rindex("[") + 1 : -1] for heading in headings)
+    rows = [
+        re.split(r"(?:^| )([^ =]+)=" if text.count("=") > 1 else "(.+)=", text)[1:]
+        for text in inner
+    ]
+    dims, ticks = tuple(rows[0][::2]), [tuple(row[1::2]) for row in rows]
+    if any(tuple(row[::2]) != dims for row in rows) or not 0 < len(dims) == len(set(dims)):
+        return None
+    axes = [list(dict.fromkeys(axis)) for axis in zip(*ticks, strict=True)]
+    shape = tuple(map(len, axes))
+    if np.prod(shape, dtype=float) != len(ticks) or ticks != list(itertools.product(*axes)):
+        return None
+    coordinates = (
+        Coordinate.of(dim, (dim,), _typed(axis)) for dim, axis in zip(dims, axes, strict=True)
+    )
+    return Curve(name or "value", dims, shape, tuple(coordinates))
+
+
+def _typed(words: list[str]) -> list[Any]:
+    """As integers or finite numbers, if all of them are."""
+    if all(re.fullmatch(r"-?\d{1,18}", word) for word in words):
+        return list(map(int, words))
+    if all(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", word) for word in words):
+        return list(map(float, words))
+    return words

@@ -1,7 +1,7 @@
 """Designs from inputs, and surrogates, as NetCDF files. The layout is in docs/storage.md."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import xarray as xr
@@ -11,11 +11,13 @@ from ..._core.files import PathLike
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
+from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.kinds import KINDS
 from ..._surrogates.learning.results import Results
 from ..._surrogates.predictors.blend import Blend
+from ..._surrogates.predictors.mixture import Mixture
 from ..._surrogates.predictors.predictor import Predictor
 from ..._surrogates.predictors.transform import Transform
 from .input_files import pack_inputs, unpack_inputs
@@ -24,6 +26,12 @@ from .netcdf import write_dataset
 
 FILE_KINDS = ("surrogate_design", "surrogate")
 _TRANSFORM = ("transform_power", "transform_unit", "transform_low", "transform_high")
+_RUNS = ("value", "left_out", "outlier", "error_estimate")
+_MIXTURE = (
+    dict.fromkeys(("scales", "floors"), ("basis",))
+    | dict.fromkeys(("own", "powers", "units", "offsets"), ("output",))
+    | {"weights": ("output", "basis"), "limits": ("limit", "output")}
+)
 
 
 def save_layout(path: PathLike, layout: Layout) -> None:
@@ -34,12 +42,7 @@ def save_layout(path: PathLike, layout: Layout) -> None:
 def save_results(path: PathLike, results: Results, labels: Labels) -> None:
     """Write a surrogate, with its design and values."""
     dataset = _layout_dataset(Layout.of(results.sample))
-    dataset.update(_packed_blends(results.predictors, len(results.sample.inputs.varying)))
-    dataset["value"] = ("run", "output"), results.values
-    dataset["left_out"] = ("run", "output"), results.left_out
-    if np.any(results.outliers):
-        dataset["outlier"] = ("run", "output"), np.asarray(results.outliers, dtype=np.int8)
-    dataset["error_estimate"] = "output", results.errors
+    dataset.update(_packed_results(results))
     dataset = dataset.assign(labels.variables())
     write_dataset(path, "surrogate", dataset.assign_attrs(scalar=int(results.scalar)))
 
@@ -49,14 +52,46 @@ def unpack_surrogate(dataset: xr.Dataset) -> Layout | Results:
     layout = _layout(dataset)
     if dataset.attrs["multishift_kind"] == "surrogate_design":
         return layout
+    return _results(dataset, layout.sample, bool(dataset.attrs["scalar"]))
+
+
+def _packed_results(results: Results) -> xr.Dataset:
+    """Anchors are stored as outputs are, under other names."""
+    dataset = xr.Dataset()
+    if results.mixture:
+        dataset = _packed_results(results.learned)
+        dataset = dataset.rename({name: f"anchor_{name}" for name in _RUNS if name in dataset})
+        dataset = dataset.rename_dims(output="anchor")
+        for name, dims in _MIXTURE.items():
+            dataset[f"mixture_{name}"] = dims, getattr(results.mixture, name)
+    elif results.predictors:
+        dataset = _packed_blends(results.predictors, len(results.sample.inputs.varying))
+    dataset["value"] = ("run", "output"), results.values
+    dataset["left_out"] = ("run", "output"), results.left_out
+    if np.any(results.outliers):
+        dataset["outlier"] = ("run", "output"), np.asarray(results.outliers, dtype=np.int8)
+    dataset["error_estimate"] = "output", results.errors
+    return dataset
+
+
+def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
     values, left_out = (floats(dataset, name, "run", "output") for name in ("value", "left_out"))
-    if len(values) != len(layout):
+    if len(values) != len(sample.points):
         raise ValueError("the values are not one for each run")
     errors = floats(dataset, "error_estimate", "output")
-    predictors = _blends(dataset, len(layout.inputs.varying))
     outliers = "outlier" in dataset and integers(dataset, "outlier", 0, 1, "run", "output") == 1
-    scalar = bool(dataset.attrs["scalar"])
-    return Results(layout.sample, values, predictors, errors, left_out, scalar, outliers)
+    results = Results(sample, values, (), errors, left_out, scalar, outliers)
+    if "mixture_own" not in dataset:
+        d = len(sample.inputs.varying)
+        return replace(results, predictors=_blends(dataset, d) if len(errors) else ())
+    inner = dataset.drop_dims("output").rename_dims(anchor="output")
+    inner = inner.rename({f"anchor_{name}": name for name in _RUNS if f"anchor_{name}" in inner})
+    anchors = _results(inner, sample, False)
+    parts = {name: floats(dataset, f"mixture_{name}", *dims) for name, dims in _MIXTURE.items()}
+    parts["own"] = integers(dataset, "mixture_own", -1, len(anchors.errors) - 1, "output")
+    if len(parts["scales"]) > len(anchors.errors) or not (abs(parts["powers"]) <= 2).all():
+        raise ValueError("the mixture does not suit the anchors")
+    return replace(results, mixture=Mixture(**parts), anchors=anchors)
 
 
 def _layout_dataset(layout: Layout) -> xr.Dataset:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
+from ..._method.sampling.curves import word_of
 from .cells import parsed
 from .columns import MAX_COLUMNS, TEXT, Column, Table, shown
 
@@ -127,17 +128,11 @@ def _headings(dataset: Any, name: str, others: list[Hashable]) -> list[str]:
     ticks = [dataset[other].values for other in others]
     if len(others) == 1 and ticks[0].dtype.kind in "OUST":
         alone = sum(others[0] in variable.dims for variable in dataset.data_vars.values()) <= 1
-        return [_word(tick) if alone else f"{name}[{_word(tick)}]" for tick in ticks[0]]
+        return [word_of(tick) if alone else f"{name}[{word_of(tick)}]" for tick in ticks[0]]
     labels = [
-        [f"{o}={_word(tick)}" for tick in axis] for o, axis in zip(others, ticks, strict=True)
+        [f"{o}={word_of(tick)}" for tick in axis] for o, axis in zip(others, ticks, strict=True)
     ]
     return [f"{name}[{' '.join(parts)}]" for parts in itertools.product(*labels)]
-
-
-def _word(item: Any) -> str:
-    if isinstance(item, bytes):
-        return item.decode(errors="replace")
-    return f"{item:.12g}" if isinstance(item, float) else str(item)
 
 
 def _array(series: Any) -> Array:
@@ -148,7 +143,7 @@ def _array(series: Any) -> Array:
 
 def _column(name: Any, place: int, array: Array) -> Column:
     heading = " ".join(map(str, name)).strip() if isinstance(name, tuple) else name
-    heading = "" if heading is None else _word(heading)
+    heading = "" if heading is None else word_of(heading)
     if array.dtype.kind == "O" and any(isinstance(item, complex) for item in array[:100]):
         array = array.astype(complex)
     if array.dtype.kind in "mM":
@@ -156,6 +151,6 @@ def _column(name: Any, place: int, array: Array) -> Column:
     if array.dtype.kind in "fiubc":
         return Column(heading, place, array.astype(complex if array.dtype.kind == "c" else float))
     cells = [
-        repr(float(item)) if isinstance(item, float) else _word(item).strip() for item in array
+        repr(float(item)) if isinstance(item, float) else word_of(item).strip() for item in array
     ]
     return parsed(heading, place, np.array(cells, dtype=TEXT), ".")

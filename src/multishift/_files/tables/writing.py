@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..._core import memory
 from ..._core.files import PathLike, write_atomically
 from ..._core.headings import csv_heading, unused
 from ..._core.types import Array
+from ..._method.sampling.curves import Curve
 from .columns import TEXT, Column
 
 _CELLS = 2**17  # formatted at a time
@@ -52,8 +54,13 @@ def csv_pieces(columns: dict[str, Array]) -> Iterator[str]:
         yield "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
 
 
-def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
-    """Write CSV, or NetCDF with one variable for each column if the name ends in .nc."""
+def write_columns(
+    path: PathLike, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
+) -> None:
+    """Write CSV, or NetCDF with one variable for each column if the name ends in .nc.
+
+    NetCDF also takes curves, with a flat row of values for each point. They keep their axes.
+    """
     if not is_netcdf_name(path):
         write_atomically(path, map(str.encode, csv_pieces(columns)))
         return
@@ -65,7 +72,47 @@ def write_columns(path: PathLike, columns: dict[str, Array]) -> None:
     memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
     index = next(iter(columns))
     variables = {n: (index, c.astype(object) if c.dtype == TEXT else c) for n, c in columns.items()}
-    write_dataset(path, "points", xr.Dataset(variables))
+    dataset = xr.Dataset(variables)
+    for curve, rows in curves:
+        array = xr.DataArray(
+            rows.reshape(-1, *curve.shape), dims=(index, *map(netcdf_name, curve.dims))
+        )
+        for own in curve.coordinates:
+            values = own.array.reshape([curve.shape[curve.dims.index(dim)] for dim in own.dims])
+            units = {"units": own.units} if own.units else {}
+            array.coords[netcdf_name(own.name)] = tuple(map(netcdf_name, own.dims)), values, units
+        dataset[_free(netcdf_name(curve.name), [*dataset.variables, *array.coords])] = _apart(
+            array, dataset
+        )
+    write_dataset(path, "points", dataset)
+
+
+def netcdf_name(name: str) -> str:
+    """Without what NetCDF cannot have in one."""
+    return re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column"
+
+
+def _apart(array: Any, dataset: Any) -> Any:
+    """With other names for its axes and coordinates where the dataset has others of that name."""
+    taken = [*dataset.variables, *dataset.dims]
+    for name in {*array.dims[1:], *array.coords} & {*taken}:
+        if not array[name].variable.equals(dataset[name].variable):
+            same = (
+                k
+                for k in taken
+                if k.rstrip("_") == name
+                and array[name]
+                .rename({name: k} if name in array.dims else k)
+                .variable.equals(dataset[k].variable)
+            )
+            array = array.rename({name: next(same, _free(name, taken))})
+    return array
+
+
+def _free(name: str, taken: Sequence[Any]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _cells(column: Array) -> Iterable[str]:

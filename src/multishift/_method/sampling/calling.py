@@ -1,11 +1,12 @@
 """Call a user's function, and check the shape of what it returns."""
 
+from ..._core import checks
 from ..._core.types import Array, Function
-from .returned import Outputs, of_point, of_points, stacked
+from .returned import Outputs, of_point, of_points, outputs_in, stacked
 
 
 def call(f: Function, x: Array, vectorized: bool, outputs: Outputs) -> Array:
-    """f's values at the rows of x, finite or not, in shape (n,) or (n, m).
+    """f's values at the rows of x, finite or not, in shape (n,) or (n, m). Curves lie flat.
 
     All calls of one function share `outputs`, which keeps their labels.
     """
@@ -20,6 +21,8 @@ def call(f: Function, x: Array, vectorized: bool, outputs: Outputs) -> Array:
         except Exception as error:
             error.add_note(hint)
             raise
+        if outputs.limited:
+            checks.output_count(outputs_in(result, n))
         values, names = of_points(result, n)
     else:
         rows = []
@@ -34,7 +37,7 @@ def call(f: Function, x: Array, vectorized: bool, outputs: Outputs) -> Array:
         values = values[None]
     if values.ndim not in (1 + bool(names), 2) or len(values) != n or not values.size:
         if not vectorized:
-            raise ValueError(f"The function must return a number or a vector, not {result!r}.")
+            raise ValueError(f"The function must return a number or an array, not {result!r}.")
         raise ValueError(f"The function returned shape {values.shape}. {hint}")
     values = outputs.aligned(values, names)
     # In one dimension np.sin(x) has shape (n, 1), and is meant as one output.

@@ -1,5 +1,6 @@
 """What a user's function returns, as numbers with the labels of its outputs."""
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,8 +9,10 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
+from .curves import Coordinate, Curve, Names, has_curves, word_of
+from .grids import ABSCISSA, conformed, described, form_of, is_ordered, usual_names
 
-Names = tuple[str, ...]  # of the outputs; empty if they have no labels
+_VALUES = "The function's values"
 
 
 def is_labelled(values: Any) -> bool:
@@ -38,7 +41,17 @@ def numbers(values: Any, what: str) -> Array:
             array = np.array(np.where(pd.isna(array), np.nan, array).tolist())
         return array.astype(complex if np.iscomplexobj(array) else float, copy=False)
     except (TypeError, ValueError) as error:
-        raise TypeError(f"{what} must be an array of numbers: {error}") from None
+        cure = f" {ABSCISSA}" * ("inhomogeneous" in str(error))
+        raise TypeError(f"{what} must be an array of numbers: {error}{cure}") from None
+
+
+def outputs_in(values: Any, n: int) -> int:
+    """About how many outputs these values of n points have. Nothing is copied."""
+    if isinstance(values, Mapping):
+        return sum(outputs_in(part, n) for part in values.values())
+    if isinstance(values, list | tuple):
+        return outputs_in(values[0], 1) * len(values) // max(n, 1) if values else 0
+    return int(math.prod(getattr(values, "shape", ()))) // max(n, 1)
 
 
 def _unmasked(values: Any) -> Any:
@@ -51,47 +64,134 @@ def _unmasked(values: Any) -> Any:
 
 
 def of_point(result: Any) -> tuple[Array, Names]:
-    """A copy of the outputs at one point, since the function may use its array again."""
+    """A flat copy of the outputs at one point, since the function may use its array again."""
     if isinstance(result, float) or not is_labelled(result):
-        return numbers(result, "The function's values").copy(), ()
-    if getattr(result, "ndim", 1) == 1 and hasattr(result, "to_pandas"):
+        return _flat(numbers(result, _VALUES).copy(), 0)
+    if hasattr(result, "coords") and not isinstance(result, Mapping):
+        if not _is_list(result, result.dims):
+            return (
+                _joined_parts({result.name or "": result}, 0)
+                if result.ndim
+                else of_point(result.values)
+            )
         result = result.to_pandas()
     if hasattr(result, "iloc") and result.ndim == 1:
-        return _labelled(numbers(result, "The function's values").copy(), result.index)
-    values, names = _columns(result)
-    return (values[0] if names and values.shape[:-1] == (1,) else values), names
+        if _is_abscissa(result.index):
+            return _joined_parts({result.name or "": result}, 0)
+        return _labelled(numbers(result, _VALUES).copy(), result.index)
+    if hasattr(result, "iloc") and len(result) == 1:
+        return _labelled(numbers(result, _VALUES)[0].copy(), result.columns)
+    return _joined_parts(_parts(result), 0)
 
 
 def of_points(result: Any, n: int) -> tuple[Array, Names]:
-    """A copy of the outputs at n points, with the points along the first axis."""
+    """A copy of the outputs at n points, with a flat row for each."""
     if has_labelled_rows(result):
         return stacked([of_point(row) for row in result])
     if not is_labelled(result):
-        return of_point(result)
-    if hasattr(result, "coords") and getattr(result, "ndim", 0) in (1, 2):
+        return _flat(numbers(result, _VALUES).copy(), 1)
+    if hasattr(result, "coords") and (result := _points_first(result, n)).dims:
+        if isinstance(result, Mapping):
+            return _joined_parts(result, 1)
+        if result.ndim > 1 and not _is_list(result, result.dims[1:]):
+            return _joined_parts({result.name or "": result}, 1)
         result = result.to_pandas()
-    return _columns(_by_index(result, n) if hasattr(result, "iloc") else result)
+    if hasattr(result, "iloc"):
+        values = numbers(result := _by_index(result, n), _VALUES).copy()
+        if result.ndim > 1 and _is_abscissa(result.columns):
+            return _joined_parts({"": result}, 1)
+        return _labelled(values, result.columns) if result.ndim > 1 else (values, ())
+    parts = _parts(result) if not hasattr(result, "coords") or isinstance(result, Mapping) else {}
+    if n == 1 and not all(np.shape(part)[:1] == (1,) for part in parts.values()):  # squeezed
+        values, names = _joined_parts(parts, 0)
+        return values[None], names
+    return _joined_parts(parts, 1) if parts else of_point(np.asarray(result))
 
 
-def _columns(result: Any) -> tuple[Array, Names]:
-    """With the labelled outputs along the last axis."""
-    what = "The function's values"
-    if hasattr(result, "columns"):
-        return _labelled(numbers(result, what).copy(), result.columns)
-    keys = list(result) if isinstance(result, Mapping) else result.dtype.names
-    if not keys:
-        return numbers(np.asarray(result), what).copy(), ()
-    arrays = []
-    for key in keys:
-        column: Any = np.nan if result[key] is None else result[key]
-        column = _by_index(column, len(column)) if hasattr(column, "iloc") else column
-        arrays.append(numbers(column, f"The values of {key!r}"))
-    if len(shapes := {array.shape for array in arrays}) > 1:
+def _flat(values: Array, lead: int) -> tuple[Array, Names]:
+    """An array whose first `lead` axes count points."""
+    if values.ndim < lead + 2 or not values.size:
+        return values, ()
+    return values.reshape(*values.shape[:lead], -1), (Curve.plain("", values.shape[lead:]),)
+
+
+def _is_abscissa(index: Any) -> bool:
+    """Whether labels of pandas are numbers or times in order. Whole numbers need a name."""
+    kinds = "fmM" + "iu" * isinstance(index.name, str)
+    return index.dtype.kind in kinds and is_ordered(np.asarray(index.values))
+
+
+def _is_list(array: Any, dims: Sequence[Any]) -> bool:
+    """Whether these axes of a DataArray are one, whose labels name its outputs."""
+    return len(dims) == 1 and dims[0] in array.coords and array[dims[0]].dtype.kind in "OSUT"
+
+
+def _points_first(result: Any, n: int) -> Any:
+    """In xarray the points lie along the first axis of length n that all variables have.
+
+    An axis with fractions or times as its coordinate is the last to be taken for that.
+    """
+    variables = list(result.values()) if isinstance(result, Mapping) else [result]
+    dims = [dim for dim, size in result.sizes.items() if size == n]
+    if not (dims := [dim for dim in dims if all(dim in each.dims for each in variables)]):
+        return result
+    dim = min(dims, key=lambda dim: result[dim].dtype.kind in "fmM")
+    order = _order(result[dim].values, n, type(result).__name__)
+    return result.transpose(dim, ...).isel({dim: order}).drop_vars(dim, errors="ignore")
+
+
+def _parts(result: Any) -> Mapping[Any, Any]:
+    """The entries of a mapping, a record or a DataFrame."""
+    keys = list(result) if hasattr(result, "keys") else result.dtype.names
+    return {key: np.nan if result[key] is None else result[key] for key in keys}
+
+
+def _joined_parts(parts: Mapping[Any, Any], lead: int) -> tuple[Array, Names]:
+    """Numbers and curves by name. With `lead` 1, each has the points along its first axis."""
+    if not parts:
+        raise TypeError(f"{_VALUES} are an empty mapping. Give each output a name and its value.")
+    arrays, names = zip(*(_part(str(key), part, lead) for key, part in parts.items()), strict=True)
+    if len(shapes := {array.shape[:-1] for array in arrays}) > 1:
         raise ValueError(
-            f"The function's outputs {checks.listing(list(map(str, keys)))} have the shapes "
-            f"{sorted(shapes)}. Give each of them one number for each point."
+            f"The function's outputs {checks.listing(list(map(str, parts)))} have the shapes "
+            f"{sorted(shapes)}. Give each of them one number or one curve for each point."
         )
-    return _labelled(np.stack(arrays, axis=-1), keys)
+    values = np.concatenate(arrays, axis=-1)
+    return (values, names) if has_curves(names) else _labelled(values, names)
+
+
+def _part(name: str, part: Any, lead: int) -> tuple[Array, str | Curve]:
+    """Its values, with a last axis of outputs, and its label."""
+    if lead and has_labelled_rows(part):
+        values, names = stacked([_joined_parts({name: row}, 0) for row in part])
+        return values, names[0]
+    if lead and hasattr(part, "iloc"):
+        part = _by_index(part, len(part))
+    values = numbers(part, f"The values of {name!r}" if name else _VALUES)
+    shape, flat = values.shape[lead:], values.reshape(*values.shape[:lead], -1)
+    if flat.shape[-1] == 1:
+        return flat, name or "0"
+    if hasattr(part, "coords"):
+        dims = tuple(map(str, part.dims[lead:]))
+        own = [c for c in part.coords.values() if c.ndim and {*map(str, c.dims)} <= {*dims}]
+        coordinates = tuple(
+            Coordinate.of(str(c.name), tuple(map(str, c.dims)), c.values, _units(c)) for c in own
+        )
+        return flat, Curve(name, dims, shape, coordinates, _units(part))
+    curve = Curve.plain(name, shape)
+    if hasattr(part, "iloc"):
+        axes = [
+            (word_of(index.name or dim), index)
+            for dim, index in zip(curve.dims, part.axes[lead:], strict=True)
+        ]
+        labelled = (own for own in axes if type(own[1]).__name__ != "RangeIndex" or own[1].name)
+        coordinates = tuple(Coordinate.of(dim, (dim,), index.values) for dim, index in labelled)
+        curve = Curve(name, tuple(dim for dim, _ in axes), shape, coordinates)
+    return flat, curve
+
+
+def _units(array: Any) -> str:
+    return str(array.attrs.get("units", ""))
 
 
 def _labelled(values: Array, labels: Any) -> tuple[Array, Names]:
@@ -99,48 +199,54 @@ def _labelled(values: Array, labels: Any) -> tuple[Array, Names]:
     names = tuple(map(str, labels))
     counting = tuple(map(str, range(len(names))))
     if set(names) == set(counting):
-        return reordered(values, names, counting), ()
+        return conformed(values, names, counting), ()
     return values, names if len(set(names)) == len(names) else ()
 
 
 def _by_index(result: Any, n: int) -> Any:
     """A Series or DataFrame whose index numbers the points, in their order."""
-    if result.index.dtype.kind not in "iu":
-        return result
-    index = np.asarray(result.index)
-    if np.array_equal(index, np.arange(n)) or not np.array_equal(np.sort(index), np.arange(n)):
-        return result
+    return result.iloc[_order(np.asarray(result.index), n, type(result).__name__)]
+
+
+def _order(index: Array, n: int, kind: str) -> Array | slice:
+    if index.dtype.kind not in "iu" or np.array_equal(index, np.arange(n)):
+        return slice(None)
+    if not np.array_equal(np.sort(index), np.arange(n)):
+        return slice(None)
     warnings.warn(
-        f"The function returned a {type(result).__name__} whose index is out of order, and its "
-        "rows are taken by that index. If they already stand as the points do, return an array.",
-        stacklevel=2,
+        f"The function returned a {kind} whose index is out of order, and its rows are taken by "
+        "that index. If they already stand as the points do, return an array.",
+        stacklevel=3,
     )
-    return result.sort_index()
+    return np.argsort(index)
 
 
-def reordered(values: Array, names: Names, wanted: Names) -> Array:
-    """With the last axis in the order of `wanted`, if those are the same labels."""
-    if names == wanted or set(names) != set(wanted):
-        return values
-    places = {name: place for place, name in enumerate(names)}
-    return values[..., [places[name] for name in wanted]]
+def unlike_curves(some: Names, others: Names) -> ValueError:
+    """The error for runs whose outputs cannot be brought together."""
+    return ValueError(
+        f"One run gave {described(some) or 'no labels'}, and another "
+        f"{described(others) or 'no labels'}. Give the same outputs in every run. {ABSCISSA}"
+    )
 
 
 def warn_of_other_labels(some: Names, others: Names) -> None:
     """They are then no names, but data such as the places of the largest stresses."""
     warnings.warn(
-        f"The function labels its outputs {checks.listing(some)} at one point and "
-        f"{checks.listing(others)} at another, so they are taken by position. If that is not "
+        f"The function labels its outputs {described(some)} at one point and "
+        f"{described(others)} at another, so they are taken by position. If that is not "
         "meant, give the same labels at every point.",
         stacklevel=2,
     )
 
 
 class Outputs:
-    """Holds the outputs of several calls to the order of the first labels."""
+    """Holds the outputs of several calls to the order and the grids of the first labels.
 
-    def __init__(self) -> None:
-        self.names: Names = ()
+    With `limited`, more outputs than a surrogate takes are refused.
+    """
+
+    def __init__(self, names: Names = (), limited: bool = False) -> None:
+        self.names, self.limited = names, limited
         self._by_position = False
 
     def aligned(self, values: Array, names: Names) -> Array:
@@ -148,10 +254,16 @@ class Outputs:
         if self._by_position or not names:
             return values
         self.names = self.names or names
-        if set(names) != set(self.names) and len(names) == len(self.names):
+        if names == self.names or form_of(names) == form_of(self.names):
+            return conformed(values, names, self.names)
+        if has_curves(names + self.names):
+            if np.isfinite(values).any():
+                raise unlike_curves(self.names, names)
+            return np.full(values.shape[:-1], np.nan)
+        if len(names) == len(self.names):
             warn_of_other_labels(self.names, names)
             self.names, self._by_position = (), True
-        return reordered(values, names, self.names)
+        return values
 
 
 def joined(parts: Sequence[Array]) -> Array:
@@ -160,7 +272,7 @@ def joined(parts: Sequence[Array]) -> Array:
     if len(shapes) > 1:
         raise ValueError(
             f"The function gave its points values of the shapes {sorted(shapes)}. Return the same "
-            "number of outputs each time."
+            f"number of outputs each time. {ABSCISSA}"
         )
     shape = shapes.pop() if shapes else ()
     return np.concatenate(
@@ -170,7 +282,8 @@ def joined(parts: Sequence[Array]) -> Array:
 
 def stacked(rows: Sequence[tuple[Array, Names]]) -> tuple[Array, Names]:
     """The outputs of single points, one row after the other."""
-    outputs = Outputs()
+    usual = usual_names([names for values, names in rows if names and np.isfinite(values).any()])
+    outputs = Outputs(usual if has_curves(usual) else ())
     arrays = [outputs.aligned(*row) for row in rows]
     if len({array.shape for array in arrays}) == 1:
         return np.array(arrays), outputs.names

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
 from .stages import Listed, Stage
@@ -37,6 +39,14 @@ class Sample:
     def x(self) -> Array:
         """The columns that vary, which are all that a predictor sees."""
         return self.points[:, self.inputs.varying]
+
+    def count(self, marks: Array) -> Array:
+        """For each column of marks of the points, at how many places it has one."""
+        if self.places is not None and len(np.unique(self.places)) < len(marks):
+            order = np.argsort(self.places)
+            starts = np.unique(self.places[order], return_index=True)[1]
+            marks = np.logical_or.reduceat(marks[order], starts)
+        return np.asarray(marks.sum(axis=0))
 
     @property
     def hardness(self) -> float:

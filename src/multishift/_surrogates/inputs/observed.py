@@ -34,9 +34,14 @@ def held_points(inputs: Inputs, x: Array) -> Array:
 
 
 def held_values(inputs: Inputs, x: Array, values: Array, runs: Array) -> Array:
-    """Those at points beyond such ranges stay within one range of the values of the `runs`."""
+    """Those at points beyond such ranges stay within one range of the values of the `runs`.
+
+    `values` has a row for each output, and `runs` a column.
+    """
     if not inputs.observed:
         return values
-    (low, high), least, most = inputs.bounds[inputs.varying].T, np.nanmin(runs), np.nanmax(runs)
-    beyond = ((x < low) | (x > high)).any(axis=1)
-    return np.where(beyond, np.clip(values, 2 * least - most, 2 * most - least), values)
+    low, high = inputs.bounds[inputs.varying].T
+    if (beyond := ((x < low) | (x > high)).any(axis=1)).any():
+        least, most = np.fmin.reduce(runs)[:, None], np.fmax.reduce(runs)[:, None]
+        values[:, beyond] = np.clip(values[:, beyond], 2 * least - most, 2 * most - least)
+    return values

@@ -17,21 +17,26 @@ from ..kinds import guide
 from ..predictors.output import Output
 from ..predictors.predictor import Outlook, Posterior, Predictor
 from .bands import posteriors
+from .mixing import Table, pooled
 from .results import Results
 
 _CANDIDATES, _TARGETS = 2000, 1000  # the targets stand for the inputs. Half more changed little.
 _PART = 400  # points that are chosen from one set of candidates
 _MOST_OUTLOOKS = 4  # for the worst outputs, or for the members of one
+_MOST_ANCHORS = 10  # the same for outputs that were learned together
 _WIDER = 1.4  # half of the candidates' normal scores, to reach the edges and the tails
 _SHYNESS = 6  # a candidate's gain is multiplied by this power of its chance to succeed
 _MEMBERS = 2  # of one output, at most: a third changed nothing
 
 
-def chosen_points(results: Results, runs: Array, count: int) -> Array:
-    """So many, beside the points `runs`, which begin with those that were learned from."""
+def chosen_points(results: Results, runs: Array, count: int, groups: Array) -> Array:
+    """So many, beside the points `runs`, which begin with those that were learned from.
+
+    `groups` are those of `learn_outputs`. The outputs of a curve count by their pooled error.
+    """
     inputs, end = results.sample.inputs, len(runs) + count
     with serial_blas():
-        parts, risk = _advisers(results)
+        parts, risk = _advisers(results, groups)
         while len(runs) < end:
             points = _drawn(inputs, len(runs))
             x = points[:, inputs.varying]
@@ -46,12 +51,17 @@ def chosen_points(results: Results, runs: Array, count: int) -> Array:
     return runs[-count:]
 
 
-def _advisers(results: Results) -> tuple[list[tuple[float, Posterior]], Predictor | None]:
+def _advisers(
+    results: Results, groups: Array
+) -> tuple[list[tuple[float, Posterior]], Predictor | None]:
     """Posteriors, weighted by their outputs' relative errors, and the chance to lose a run."""
-    sizes = np.array([results.output(i).deviation for i in range(len(results.errors))])
-    errors = results.errors / sizes + 1e-100
-    worst = np.argsort(-errors, kind="stable")[:_MOST_OUTLOOKS].tolist()
-    each = min(_MEMBERS, _MOST_OUTLOOKS // len(worst))
+    most = _MOST_ANCHORS if results.mixture else _MOST_OUTLOOKS
+    errors, results = _harm(results, groups) + 1e-100, results.learned
+    if not len(errors):  # every output is constant
+        flat = guide(Output(results.sample, np.zeros(len(results.values)))).posterior()
+        return [(1.0, flat)] if flat else [], None
+    worst = np.argsort(-errors, kind="stable")[:most].tolist()
+    each = min(_MEMBERS, most // len(worst))
     parts = [
         (weight * (errors[i] / errors.max()) ** 2, posterior)
         for i in worst
@@ -59,6 +69,27 @@ def _advisers(results: Results) -> tuple[list[tuple[float, Posterior]], Predicto
     ]
     lost = np.asarray((np.isnan(results.values) | results.outliers)[:, worst].any(axis=1), float)
     return parts, guide(Output(results.sample, lost, power=1.0)) if lost.any() else None
+
+
+def _harm(results: Results, groups: Array) -> Array:
+    """The relative error that each predictor causes, in all the outputs that rest on it."""
+    learned, mixture = results.learned, results.mixture
+    if mixture:
+        table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
+        sizes = table.deviations * np.abs(table.units)
+    else:
+        sizes = np.array([results.output(i).deviation for i in range(len(groups))])
+    sizes = pooled(sizes, groups) + 1e-300
+    if not mixture:
+        return np.asarray(results.errors / sizes)
+    own, basis = mixture.own >= 0, len(mixture.scales)
+    harm = np.zeros(len(learned.errors))
+    harm[mixture.own[own]] = (results.errors[own] / sizes[own]) ** 2
+    for _, rows, outer, inner in mixture.slopes(results.learned_at(results.sample.x[:_PART])):
+        outer, inner = outer / sizes[rows, None], inner * learned.errors[:basis, None]
+        through = np.nan_to_num(outer) ** 2 @ inner.T**2 / outer.shape[1]
+        harm[:basis] += (mixture.weights[rows] ** 2 * through).sum(axis=0)
+    return np.sqrt(harm)
 
 
 def _drawn(inputs: Inputs, seed: int) -> Array:

@@ -1,22 +1,27 @@
 """From a sample and its values to a surrogate of every output."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from ..._core import checks, memory
 from ..._core.progress import progress_bar
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..designs.sample import LEAST_POINTS, Sample
 from ..kinds import KINDS
+from ..predictors.mixture import FEW, Mixture
 from ..predictors.output import Output
 from ..predictors.predictor import Predictor
 from .options import Learning
 from .outliers import learn_without_outliers
-from .selection import blended, learn
+from .selection import Learned, blended, learn
+from .together import Together
 
 _REPEAT = 1e-3  # standard deviations within which two values at one place are the same run
+_COPIES = 10  # of the table of values, which learning many outputs holds at once
 
 
 class TooFew(ValueError):
@@ -33,6 +38,7 @@ class Results:
         left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
         scalar: Whether the values had no axis of outputs.
         outliers: Marks the values that were left out as nonsense, in a shape that broadcasts.
+        mixture, anchors: Outputs that were learned together have these, and no `predictors`.
     """
 
     sample: Sample
@@ -42,6 +48,8 @@ class Results:
     left_out: Array
     scalar: bool
     outliers: Array | bool = False
+    mixture: Mixture | None = None
+    anchors: "Results | None" = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "layout" in state:  # a pickle of version 0.6.0
@@ -53,10 +61,51 @@ class Results:
         wild = np.broadcast_to(self.outliers, self.values.shape)[:, i]
         return _distinct(Output(self.sample, self.values[:, i])).without(np.flatnonzero(wild))
 
+    def only(self, outputs: Array, scalar: bool = False) -> "Results":
+        """These outputs. If all are anchors and few, they have their predictors again."""
+        mixture = self.mixture and self.mixture.only(outputs)
+        if mixture and len(outputs) <= FEW and (mixture.own >= 0).all():
+            return self.learned.only(mixture.own, scalar)
+        wild = np.broadcast_to(self.outliers, self.values.shape)[:, outputs]
+        return replace(
+            self,
+            values=self.values[:, outputs],
+            predictors=tuple(self.predictors[i] for i in (() if mixture else outputs)),
+            errors=self.errors[outputs],
+            left_out=self.left_out[:, outputs],
+            scalar=scalar,
+            outliers=wild if wild.any() else False,
+            mixture=mixture,
+        )
+
+    def at(self, x: Array) -> Array:
+        """A row of values for each output."""
+        return self.mixture(self.learned_at(x)) if self.mixture else self.learned_at(x)
+
+    def gradient(self, x: Array) -> Array:
+        """In shape (m, points, d)."""
+        rows = np.reshape(
+            [f.gradient(x) for f in self.learned.predictors], (len(self.learned.errors), *x.shape)
+        )
+        return self.mixture.gradient(self.learned_at(x), rows) if self.mixture else rows
+
+    def learned_at(self, x: Array) -> Array:
+        """A row for each of `learned`. It is 0 for an anchor that no output needs."""
+        predictors = self.learned.predictors
+        rows = np.zeros((len(predictors), len(x)))
+        for k in self.mixture.needed if self.mixture else range(len(rows)):
+            rows[k] = predictors[k](x)
+        return rows
+
+    @property
+    def learned(self) -> "Results":
+        """The outputs that have predictors: the anchors, or else all."""
+        return self.anchors or self
+
     @property
     def failed(self) -> Array:
-        """Marks the runs that lack any output."""
-        return np.asarray(np.isnan(self.values).any(axis=1))
+        """Marks the runs that lack any output which could be learned."""
+        return np.asarray((np.isnan(self.values) & np.isfinite(self.errors)).any(axis=1))
 
     @property
     def wild_runs(self) -> Array:
@@ -65,40 +114,97 @@ class Results:
 
 
 def learn_outputs(
-    sample: Sample, values: Array, progress: bool | None, options: Learning
+    sample: Sample,
+    values: Array,
+    progress: bool | None,
+    options: Learning,
+    groups: Array | None = None,
 ) -> Results:
-    """Each output is learned by itself, from all the runs in which it is finite and no outlier."""
+    """Each output is learned from all the runs in which it is finite and no outlier.
+
+    A few are learned one by one, and more together.
+
+    Args:
+        values: Shape (n,) or (n, m).
+        groups: For each output the number of its curve, or -1. By default all are one curve.
+    """
     if np.iscomplexobj(values):
         raise TypeError(
             "A surrogate takes real values. Give the real and imaginary parts as two outputs."
         )
-    table = np.where(np.isfinite(values), values, np.nan).reshape(len(sample.points), -1)
-    places = np.arange(len(table)) if sample.places is None else sample.places
-    good = np.array([len(np.unique(places[finite])) for finite in np.isfinite(table).T])
-    if good.min() < LEAST_POINTS:
-        which = f" for output {good.argmin()} (counting from 0)" if values.ndim > 1 else ""
-        raise TooFew(
-            f"Only {good.min()} of the {len(np.unique(places)):,} runs gave a finite value{which}, "
-            f"and a fit needs {LEAST_POINTS}. Check that the function is defined for these inputs."
-        )
+    n, m = len(sample.points), values.size // len(sample.points)
+    checks.output_count(m)
+    cure = "Keep fewer outputs, such as every other node."
+    memory.require(8 * _COPIES * values.size, f"Learning {m:,} outputs from {n:,} runs", cure)
+    table = np.where(np.isfinite(values), values, np.nan).reshape(n, m)
+    good = sample.count(np.isfinite(table))
+    curves = np.full(m, 0 if m > FEW else -1) if groups is None else groups
+    _check_counts(sample, good, curves, values.ndim > 1)
     options.check(table)
-    left_out, outliers, learned = np.full(table.shape, np.nan), np.zeros(table.shape, bool), []
-    with serial_blas(), progress_bar("Learning", table.shape[1], "outputs", progress) as bar:
+    together = m > FEW or good.min() < LEAST_POINTS
+    with (
+        serial_blas(),
+        progress_bar("Learning", None if together else m, "outputs", progress) as bar,
+    ):
         kinds = list(KINDS.values())[: 1 if options.model == "series" else None]
         first, *others = (kind.learner(sample) for kind in kinds)
-        for i, column in enumerate(table.T):
-            output = _distinct(Output(sample, column, options.power))
+
+        def alone(column: Array, quick: bool = False) -> Learned:
+            output = _distinct(Output(sample, column, options.power, together))
             if options.keep_outliers:
-                one = blended(learn(first, output), others)
+                one = blended(learn(first, output), [] if quick else others)
             else:
-                one = learn_without_outliers(first, others, output)
-                outliers[np.setdiff1d(output.rows, one.output.rows), i] = True
-            learned.append((one.predictor, one.error))
-            left_out[one.rows, i] = one.predictions
+                one = learn_without_outliers(first, [] if quick else others, output)
             bar.update()
-    predictors, errors = zip(*learned, strict=True)
-    marks = outliers if outliers.any() else False  # as a file gives them
-    return Results(sample, table, predictors, np.array(errors), left_out, values.ndim == 1, marks)
+            return replace(one, wild=np.setdiff1d(output.rows, one.output.rows))
+
+        if not together:
+            return _of_each(sample, table, list(map(alone, table.T)), values.ndim == 1)
+        shared = Together(sample, table, curves, alone, options.power)
+        final, errors = shared.final()
+    columns, learned = ([getattr(a, key) for a in shared.anchors] for key in ("column", "learned"))
+    anchors = _of_each(sample, table[:, columns], learned, False)
+    anchors = replace(anchors, outliers=_marks(shared.wild[:, columns]))
+    wild = _marks(shared.wild)
+    return Results(sample, table, (), errors, final.left_out, False, wild, final.mixture, anchors)
+
+
+def series_of_each(results: Results) -> list[Predictor]:
+    """For outputs that were learned together: the first kind, learned for each alone."""
+    first, found = next(iter(KINDS.values())).learner(results.sample), []
+    with serial_blas(), progress_bar("Learning", len(results.errors), "outputs", None) as bar:
+        for i, error in enumerate(results.errors):
+            gap = Output(results.sample, np.zeros(len(results.values)))
+            found.append(learn(first, gap if np.isnan(error) else results.output(i)).predictor)
+            bar.update()
+    return found
+
+
+def _check_counts(sample: Sample, good: Array, curves: Array, several: bool) -> None:
+    """A curve may have gaps, as a field has at a hole."""
+    lacking = good < LEAST_POINTS
+    lacking &= ~np.isin(curves, curves[~lacking & (curves >= 0)])
+    if lacking.any():
+        i = np.flatnonzero(lacking)[good[lacking].argmin()]
+        places = sample.count(np.ones((len(sample.points), 1), dtype=bool))[0]
+        which = f" for output {i} (counting from 0)" if several else ""
+        raise TooFew(
+            f"Only {good[i]} of the {places:,} runs gave a finite value{which}, "
+            f"and a fit needs {LEAST_POINTS}. Check that the function is defined for these inputs."
+        )
+
+
+def _of_each(sample: Sample, table: Array, learned: Sequence[Learned], scalar: bool) -> Results:
+    left_out, outliers = np.full(table.shape, np.nan), np.zeros(table.shape, bool)
+    for i, one in enumerate(learned):
+        left_out[one.rows, i], outliers[one.wild, i] = one.predictions, True
+    predictors, errors = tuple(one.predictor for one in learned), [one.error for one in learned]
+    return Results(sample, table, predictors, np.array(errors), left_out, scalar, _marks(outliers))
+
+
+def _marks(outliers: Array) -> Array | bool:
+    """As a file gives them."""
+    return outliers if outliers.any() else False
 
 
 def _distinct(output: Output) -> Output:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from ..designs.quadrature import law_points
 from ..predictors.blend import Blend
 from ..predictors.output import Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
+from ..predictors.transform import TRUSTED
 from .weighing import weights_of
 
 _NEAR_EXACT = 1e-5  # below this relative error no other kind is tried: a process gets no further
-_TRUSTED = 1e-3  # below this one, a transformed predictor may go far beyond the values
 _APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
 _SPARED, _AMONG = 2, 40  # the worst runs that are spared: one for so many that are left out
 _POINTS = 16381  # on which the fits are compared: enough to reach the tails
@@ -23,7 +23,11 @@ _FEWER_POINTS = 4093  # for predictors that are costly to evaluate
 
 @dataclass(frozen=True, eq=False)
 class Learned:
-    """An output's predictor, its estimated error, and predictions of `rows` made without them."""
+    """An output's predictor, its estimated error, and predictions of `rows` made without them.
+
+    `first_score` is the relative error of such predictions by the first kind alone. `wild` has
+    the runs that were left out as nonsense.
+    """
 
     output: Output
     candidate: Candidate
@@ -31,6 +35,8 @@ class Learned:
     error: float
     rows: Array
     predictions: Array
+    first_score: float = 0.0
+    wild: Array = field(default_factory=lambda: np.empty(0, dtype=int))
 
 
 def learn(learner: Learner, output: Output, all_folds: bool = False) -> Learned:
@@ -62,7 +68,8 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
         [Blend.of(fits, shares) for fits in zip(*(each.fits for each in members), strict=True)],
         weights @ [each.gains for each in candidates],
     )
-    return _learned(output, best, folds.held, weights[kept] @ table[kept])
+    whole = _learned(output, best, folds.held, weights[kept] @ table[kept])
+    return replace(whole, first_score=rival)
 
 
 def _predictions(output: Output, candidate: Candidate, folds: list[Array]) -> Array:
@@ -72,12 +79,13 @@ def _predictions(output: Output, candidate: Candidate, folds: list[Array]) -> Ar
 
 def _learned(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> Learned:
     predictor, error = best.predictor, _estimate(output, best, folds, predictions)
-    if error < _TRUSTED:
+    if error < TRUSTED:
         weights, members = zip(*predictor.parts, strict=True)
         trusted = [replace(f, transform=output.transform(f.transform.power, True)) for f in members]
         predictor = Blend.of(trusted, weights)
     rows = np.concatenate(folds)
-    return Learned(output, best, predictor, error * output.deviation, rows, predictions)
+    score = output.score(rows, predictions)
+    return Learned(output, best, predictor, error * output.deviation, rows, predictions, score)
 
 
 def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> float:

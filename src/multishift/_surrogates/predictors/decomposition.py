@@ -3,6 +3,7 @@
 import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,13 @@ from ..._method.space.indices import IndexSet
 
 @dataclass(frozen=True)
 class Doubt:
-    """A root mean square error, and the number of samples that it is left over from."""
+    """A root mean square error, and the number of samples that it is left over from.
 
-    error: float
-    samples: int
+    For many outputs at once, each is a column.
+    """
+
+    error: Any
+    samples: Any
 
 
 class Decomposition(ABC):
@@ -28,11 +32,11 @@ class Decomposition(ABC):
     """
 
     d: int
-    mean: float
-    deviation: float
+    mean: Any
+    deviation: Any
 
     @abstractmethod
-    def closed(self, members: Array) -> float:
+    def closed(self, members: Array) -> Any:
         """The share of Var E[f | x_u], for the set u that `members` marks."""
 
     def shares(self, sets: Array) -> tuple[Array, Array]:
@@ -41,7 +45,7 @@ class Decomposition(ABC):
         first = [self.closed(members) for members in sets]
         return np.array(first), np.array([whole - self.closed(~members) for members in sets])
 
-    def slack(self, sets: Array, shares: tuple[Array, Array]) -> float:
+    def slack(self, sets: Array, shares: tuple[Array, Array]) -> Any:
         """How far sampling may have moved the `shares` of these sets."""
         return 0.0
 

@@ -16,10 +16,15 @@ _USED = ((320, FOLDS), (1500, 4), (4000, 2))
 
 
 class Output:
-    """The values of one output. Only `rows` succeeded. `power` is the user's choice, if any."""
+    """The values of one output. Only `rows` succeeded. `power` is the user's choice, if any.
 
-    def __init__(self, sample: Sample, values: Array, power: float | None = None) -> None:
-        self.sample, self.values, self.power = sample, values, power
+    Outputs that are `aligned` get about the same folds, even if they lack different runs.
+    """
+
+    def __init__(
+        self, sample: Sample, values: Array, power: float | None = None, aligned: bool = False
+    ) -> None:
+        self.sample, self.values, self.power, self.aligned = sample, values, power, aligned
         self.rows = np.flatnonzero(np.isfinite(values))
         self._scales: dict[float, tuple[Transform, float, float]] = {}
 
@@ -27,7 +32,7 @@ class Output:
         """As if these runs had failed."""
         values = self.values.copy()
         values[rows] = np.nan
-        return Output(self.sample, values, self.power)
+        return Output(self.sample, values, self.power, self.aligned)
 
     @property
     def constant(self) -> bool:
@@ -48,7 +53,7 @@ class Output:
     @cached_property
     def keeps_sign(self) -> bool:
         """Whether no prediction may have the other sign."""
-        return self.power != 1 and over_decades(self.values[self.rows])
+        return self.power != 1 and bool(over_decades(self.values[self.rows]))
 
     def usable(self, power: float, rows: Array) -> Array:
         """Those of these runs that this power can learn from."""
@@ -92,8 +97,9 @@ class Folds(NamedTuple):
         Runs at one place share a fold, since each would give the others away.
         """
         rows, places = output.rows, output.sample.places
-        own = np.unique(rows if places is None else places[rows], return_inverse=True)[1]
-        ranks = np.argsort(np.argsort(random.words(own.max() + 1, 19)))[own]
+        numbers, own = np.unique(rows if places is None else places[rows], return_inverse=True)
+        keys = random.words(numbers[-1] + 1, 19)[numbers if output.aligned else slice(len(numbers))]
+        ranks = np.argsort(np.argsort(keys))[own]
         order, count = rows[np.argsort(ranks, kind="stable")], own.max() + 1
         sizes = np.array_split(np.bincount(ranks)[::-1], min(count, FOLDS))
         held = np.split(order[::-1], np.cumsum([size.sum() for size in sizes])[:-1])

@@ -15,6 +15,7 @@ LOG_RANGE, POWER_RANGE = 345, 90  # spreads beyond which squares would overflow,
 _TOLERANCE = 1e-6  # of the largest value: one of the other sign that is smaller may be rounding
 _ROUNDED = 0.2  # of the runs at most, or they would be missed by a fit that does without them
 _SMALL, _WITNESSES = 0.01, 3  # so many runs, this far below the largest, show values over decades
+TRUSTED = 1e-3  # below this relative error, a transformed predictor may go far beyond the values
 _ROOM, _MOST_ROOM = 1.5, 100  # factors beyond the values: the more, the wider those spread
 
 
@@ -43,9 +44,7 @@ class Transform:
             least = max(1e-300, 1e-300 / scale)
             limits = ((least, np.inf) if unit > 0 else (-np.inf, -least)) if keep_sign else ()
             return cls(power, scale, *limits)
-        least = float((values / unit).min())
-        top = min(_MOST_ROOM / least, 1e20) if trusted else min(_ROOM / least**0.2, _MOST_ROOM)
-        ends = np.array([least**2 / _MOST_ROOM, top])
+        ends = room(float((values / unit).min()), trusted)
         return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
 
     @property
@@ -78,6 +77,12 @@ class Transform:
         return np.asarray(self.undo(g) / (self.power * held if self.power else 1) * (held == g))
 
 
+def room(least: Array | float, trusted: Array | bool) -> Array:
+    """The lower and upper limits for values from `least` to 1."""
+    wide, narrow = np.minimum(_MOST_ROOM / least, 1e20), np.minimum(_ROOM / least**0.2, _MOST_ROOM)
+    return np.array([least**2 / _MOST_ROOM, np.where(trusted, wide, narrow)])
+
+
 def signed(values: Array) -> Array:
     """Marks the values that stand clear of zero, if the others are few and only rounding.
 
@@ -90,11 +95,14 @@ def signed(values: Array) -> Array:
     return np.asarray(clear & (few and rounding < _TOLERANCE))
 
 
-def over_decades(values: Array) -> bool:
-    """Whether they have one sign, but for rounding, and several are tiny against the largest."""
+def over_decades(values: Array) -> Array:
+    """Whether they have one sign, but for rounding, and several are tiny against the largest.
+
+    Each column is judged by itself.
+    """
     sizes = _towards_largest(values)
-    tiny = np.count_nonzero(sizes < _SMALL)
-    return bool(values.any() and sizes.min() > -_TOLERANCE and tiny >= _WITNESSES)
+    tiny = np.count_nonzero(sizes < _SMALL, axis=0) >= _WITNESSES
+    return np.asarray(tiny & (np.fmax.reduce(sizes) > 0) & (np.fmin.reduce(sizes) > -_TOLERANCE))
 
 
 def log_spread(values: Array) -> float:
@@ -103,4 +111,5 @@ def log_spread(values: Array) -> float:
 
 
 def _towards_largest(values: Array) -> Array:
-    return np.asarray(values / (values[np.nanargmax(np.abs(values))] or 1.0))
+    largest = np.take_along_axis(values, np.nanargmax(np.abs(values), axis=0, keepdims=True), 0)
+    return np.asarray(values / np.where(largest == 0, 1.0, largest))

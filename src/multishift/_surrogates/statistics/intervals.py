@@ -1,6 +1,5 @@
 """How far a Sobol index may lie from the true one."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,20 +11,20 @@ _SPREAD = 6.0  # 2 x 1.96 for an error like noise; the rest is measured, since i
 
 
 def margins(
-    shares: Array, deviation: float, doubts: Iterable[Doubt], floor: float, total: bool
+    shares: Array, deviation: Array, doubts: Iterable[Doubt], floor: Array | float, total: bool
 ) -> tuple[Array, Array]:
-    """The ends of 95% intervals.
+    """The ends of 95% intervals, for a row of shares and a column of deviations for some outputs.
 
     With an error e of relative size eps, a part f_u of the fit gains 2 <f_u, e> + |e_u|^2 in
     variance. A fit to n samples leaves the first term at about eps sqrt(S / n). The second is at
     most eps^2, and belongs mostly to interactions: it raises total indices, and lowers the others.
     """
-    linear = unexplained = 0.0
+    linear = unexplained = np.zeros(np.shape(deviation))
     for doubt in doubts:
-        share = 1 / (1 + min(deviation / doubt.error, 1e150) ** 2) if doubt.error else 0.0
-        linear += share / doubt.samples  # NaN, where there is no estimate, gives NaN
-        unexplained += share
-    both = _SPREAD * math.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
+        share = (doubt.error / (np.hypot(doubt.error, deviation) + 5e-324)) ** 2
+        linear = linear + share / doubt.samples  # NaN, where there is no estimate, gives NaN
+        unexplained = unexplained + share
+    both = _SPREAD * np.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
     down = both + unexplained * shares * (0.5 if total else 1.5)
     up = both + unexplained * (1 - shares) * (1.5 + unexplained if total else 0.25)
     return np.clip(shares - down - floor, 0, 1), np.clip(shares + up + floor, 0, 1)

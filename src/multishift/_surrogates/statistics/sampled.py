@@ -26,8 +26,8 @@ _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
 _LEAST_WORK = 2**19  # with fewer, sampling would add more error than a rough fit has
-_COARSE = 4  # times fewer values for indices that should be about twice as far off
-_SLACK = 1.5  # times their largest change, which may be small by chance
+COARSE = 4  # times fewer values for indices that should be about twice as far off
+SLACK = 1.5  # times their largest change, which may be small by chance
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
 
@@ -77,6 +77,14 @@ class Aim:
             z, mass = np.clip(cloud.z, -self.ends, self.ends), mass / mass.sum()
             self._centre = mass @ z
             self._width = np.sqrt(mass @ (z - self._centre) ** 2 + 0.01 * self._width**2)
+
+    def doubled(self) -> "Aim":
+        """For pairs of points, side by side."""
+        pair = copy.copy(self)
+        pair.laws = [*self.laws] * 2
+        for name in ("ends", "_centre", "_width"):
+            setattr(pair, name, np.tile(getattr(self, name), 2))
+        return pair
 
     def cloud(self, size: int) -> Cloud:
         """With about so many points."""
@@ -166,14 +174,14 @@ class Sampled(Decomposition):
     def slack(self, sets: Array, shares: tuple[Array, Array]) -> float:
         """The largest change of any, from a count with fewer values."""
         changes = np.subtract(shares, self._coarse.shares(sets))
-        return _SLACK * float(np.abs(changes).max())
+        return SLACK * float(np.abs(changes).max())
 
     @cached_property
     def _coarse(self) -> "Sampled":
         coarse = copy.copy(self)
         vars(coarse).pop("_main_effects", None)
-        coarse._work, coarse._rows = self._work // _COARSE, self._rows // _COARSE
-        coarse._nodes -= self._nodes // _COARSE
+        coarse._work, coarse._rows = self._work // COARSE, self._rows // COARSE
+        coarse._nodes -= self._nodes // COARSE
         return coarse
 
     def closed(self, members: Array) -> float:

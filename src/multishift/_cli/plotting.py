@@ -1,0 +1,33 @@
+"""The picture that `plot` writes."""
+
+import io
+from pathlib import Path
+
+from .._api.analysis import Approximation
+from .._api.designs import Surrogate
+from .._api.plots import MISSING
+from .._core import checks
+from .._method.sampling.curves import name_of
+
+_FORMATS = ("png", "pdf", "svg")
+
+
+def drawn(fit: Approximation, kind: str, column: str | None, path: str) -> bytes:
+    """In the format that the file's name ends in. It needs no screen."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise ImportError(MISSING) from None
+    form = checks.choice("format", Path(path).suffix.lower().lstrip("."), _FORMATS)
+    if kind == "validation" and not isinstance(fit, Surrogate):
+        raise ValueError("Only a surrogate has left-out runs: make its design with --inputs.")
+    chosen: dict[str, str | int] = {"output": column} if column else {}
+    if column and column not in (*map(name_of, fit._layout), *fit.output_names):
+        if not column.isdecimal():
+            known = checks.listing(list(map(name_of, fit._layout)))
+            raise ValueError(f"There is no output {column!r}. The outputs are: {known}.")
+        chosen["output"] = checks.integer("--column", int(column), 1, len(fit._errors)) - 1
+    figure, content = Figure((7, 4.2), 150, layout="constrained"), io.BytesIO()
+    getattr(fit, f"plot_{kind}")(**chosen, ax=figure.subplots())
+    figure.savefig(content, format=form)
+    return content.getvalue()

@@ -1,0 +1,172 @@
+"""Bring the outputs of several runs to one order, and their curves to one grid."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..._core import checks
+from ..._core.types import Array
+from .curves import Coordinate, Curve, Names, has_curves, name_of, spans
+
+ABSCISSA = (
+    "Curves on different grids need their abscissa, to be put on a common one: return a pandas "
+    "Series or an xarray DataArray that has it, or let a program write it as the first column of a "
+    "table, and name that file in the option curves."
+)
+_COVERED = 0.9  # of the runs reach each end of a common grid, so that one short run cuts nothing
+_DENSER = 2  # times the usual run's points, at most, so that one fine run does not set their number
+_ROUNDING = 1e-6  # of a curve's span: an end that was printed with fewer digits is still reached
+
+
+@lru_cache(8)  # most runs have the same labels
+def form_of(names: Names) -> frozenset[Hashable]:
+    """What runs must share to be brought together."""
+    return frozenset(own if isinstance(own, str) else _form(own) for own in names)
+
+
+def _form(curve: Curve) -> Hashable:
+    """An axis that can be interpolated may have any size, and one with labels any order."""
+    axes: list[Hashable] = []
+    for dim, size in zip(curve.dims, curve.shape, strict=True):
+        if not (own := curve.abscissa(dim)):
+            axes.append((dim, size))
+        elif own.dtype != "str" and is_ordered(own.array):
+            axes.append((dim, "numbers" if own.array.dtype.kind in "fi" else own.dtype))
+        else:
+            axes.append((dim, frozenset(own.values) if len({*own.values}) == size else own.values))
+    return curve.name, frozenset(axes)
+
+
+def is_ordered(x: Array) -> bool:
+    """Whether these numbers or times rise or fall throughout. A step may be 0."""
+    return bool(
+        len(x) > 1 and x[0] != x[-1] and ((x[1:] >= x[:-1]).all() or (x[1:] <= x[:-1]).all())
+    )
+
+
+def usual_names(labels: Sequence[Names]) -> Names:
+    """Those that more than half of the labelled runs share, in the order of the first of these."""
+    counts, forms = Counter(filter(None, labels)), Counter[Hashable]()
+    for names, count in counts.items():
+        forms[form_of(names)] += count
+    usual = [names for names in counts if 2 * forms[form_of(names)] > counts.total()]
+    if len(usual) < 2 or not has_curves(usual[0]):
+        return usual[0] if usual else ()
+    runs = [{name_of(own): own for own in names} for names in usual for _ in range(counts[names])]
+    return tuple(
+        own if isinstance(own, str) else _common([run[own.name] for run in runs])  # type: ignore[misc]
+        for own in usual[0]
+    )
+
+
+def _common(curves: list[Curve]) -> Curve:
+    """A coordinate that is no abscissa stays only if all runs agree on it."""
+    first = curves[0]
+    axes = {dim: [own for curve in curves if (own := curve.abscissa(dim))] for dim in first.dims}
+    grids = {dim: _grid(own) for dim, own in axes.items() if own}
+    sizes = zip(first.dims, first.shape, strict=True)
+    same = [
+        own
+        for own in first.coordinates
+        if own.name not in grids
+        and all(own in curve.coordinates for curve in curves)
+        and all(grids.get(dim) == first.abscissa(dim) for dim in own.dims)
+    ]
+    return first._replace(
+        shape=tuple(len(grids[dim].values) if dim in grids else size for dim, size in sizes),
+        coordinates=(*grids.values(), *same),
+    )
+
+
+def _grid(axes: list[Coordinate]) -> Coordinate:
+    """That of most runs. Without one, it is dense where the runs' steps are short."""
+    usual, count = Counter(axes).most_common(1)[0]
+    if 2 * count > len(axes) or usual.dtype == "str" or not is_ordered(usual.array):
+        return usual
+    arrays = [np.array(own.values) for own in axes]
+    low = np.quantile([x.min() for x in arrays], _COVERED, method="lower")
+    high = np.quantile([x.max() for x in arrays], 1 - _COVERED, method="higher")
+    if not low < high:
+        raise ValueError(
+            f"The runs' curves cover different ranges of {usual.name}, and share none. Scale "
+            f"{usual.name} so that every curve goes over the same range, such as 0 to 1."
+        )
+    every, sizes = np.sort(np.concatenate(arrays)), list(map(len, arrays))
+    inner = np.r_[low, every[(every > low) & (every < high)], high]
+    size = min(max(sizes), int(_DENSER * np.median(sizes)))
+    grid = np.unique(inner[np.linspace(0, len(inner) - 1, size).round().astype(int)])
+    dtype = "float64" if grid.dtype.kind == "f" else usual.dtype
+    order = 1 if usual.values[0] < usual.values[-1] else -1
+    return usual._replace(values=tuple(grid[::order].tolist()), dtype=dtype)
+
+
+def conformed(values: Array, names: Names, wanted: Names) -> Array:
+    """With the last axis as `wanted` describes it, if the labels have one form."""
+    if names == wanted or form_of(names) != form_of(wanted):
+        return values
+    if not has_curves(names):
+        places = {name: place for place, name in enumerate(names)}
+        return values[..., [places[name] for name in wanted]]
+    given = {
+        name_of(own): (own, values[..., at]) for own, at in zip(names, spans(names), strict=True)
+    }
+    parts = [_moved(*given[name_of(own)], own) for own in wanted]
+    return np.concatenate(parts, axis=-1)
+
+
+def _moved(own: str | Curve, values: Array, wanted: str | Curve) -> Array:
+    if isinstance(own, str) or isinstance(wanted, str):
+        return values
+    field = values.reshape(-1, *own.shape)
+    field = field.transpose(0, *(1 + own.dims.index(dim) for dim in wanted.dims))
+    for axis, dim in enumerate(wanted.dims, 1):
+        old, new = own.abscissa(dim), wanted.abscissa(dim)
+        if not (old and new) or old.values == new.values:
+            continue
+        places = {value: place for place, value in enumerate(old.values)}
+        if places.keys() >= set(new.values):
+            field = field.take([places[value] for value in new.values], axis)
+        else:
+            x, grid = (np.subtract(each.values, old.values[0]) * 1.0 for each in (old, new))
+            field = _interpolated(x, field.swapaxes(0, axis), grid).swapaxes(0, axis)
+    return field.reshape(*values.shape[:-1], -1)
+
+
+def _interpolated(x: Array, y: Array, grid: Array) -> Array:
+    """Along the first axis. It is NaN beyond the ends, and beside a missing value.
+
+    The slopes are a cubic spline's, cut so that it cannot swing at a step (Hyman, SIAM J. Sci.
+    Stat. Comput. 4, 1983).
+    """
+    from scipy.interpolate import CubicHermiteSpline, CubicSpline, make_interp_spline
+
+    if np.iscomplexobj(y):
+        return _interpolated(x, y.real, grid) + 1j * _interpolated(x, y.imag, grid)
+    x, last = np.unique(x[::-1], return_index=True)
+    shape, y = y.shape[1:], y[::-1][last].reshape(len(x), -1)
+    missing = ~np.isfinite(y)
+    for j in np.flatnonzero(missing.any(axis=0)):
+        known = ~missing[:, j]
+        y[:, j] = np.interp(x, x[known], y[known, j]) if known.any() else 0
+    secants = np.diff(y, axis=0) / np.diff(x)[:, None]
+    left, right = np.vstack([secants[:1], secants]), np.vstack([secants, secants[-1:]])
+    slopes, most = CubicSpline(x, y)(x, 1), 3 * np.minimum(abs(left), abs(right))
+    slopes = np.clip(slopes, -most * ((left < 0) | (right < 0)), most * ((left > 0) | (right > 0)))
+    held = np.clip(grid, x[0], x[-1])
+    found = CubicHermiteSpline(x, y, slopes)(held)
+    found[abs(held - grid) > _ROUNDING * (x[-1] - x[0])] = np.nan
+    found[make_interp_spline(x, missing, 1)(held) > _ROUNDING] = np.nan
+    return np.asarray(found.reshape(len(grid), *shape))
+
+
+def described(names: Names) -> str:
+    """For a message."""
+    return checks.listing([own if isinstance(own, str) else _described(own) for own in names])
+
+
+def _described(curve: Curve) -> str:
+    axes = [own.name for dim in curve.dims if (own := curve.abscissa(dim))]
+    along = f" along {', '.join(axes)}" if axes else ""
+    return f"{curve.name} ({' x '.join(map(str, curve.shape))} values{along})".strip()

@@ -1,0 +1,200 @@
+"""The mixture of given anchors that best predicts each output, judged on left-out runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core.threads import ordered_map
+from ..._core.types import Array
+from ..designs.sample import LEAST_POINTS, Sample
+from ..predictors.mixture import Mixture, held, raised, undone
+from ..predictors.transform import LOG_RANGE, POWER_RANGE, TRUSTED, over_decades, room
+from .regression import Regression
+from .selection import Learned
+
+_PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
+_HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
+_BELOW = 4  # times less than an anchor's least value is no longer believed, unless it is trusted
+
+
+class Table:
+    """The outputs' values, each over its largest, which may be negative.
+
+    Attributes:
+        deviations: In those units, under the inputs' distributions.
+        varies: Marks the outputs that are not constant, and have enough runs to be learned.
+    """
+
+    def __init__(self, sample: Sample, values: Array) -> None:
+        self.sample, known = sample, np.isfinite(values)
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        self.units = np.nan_to_num(np.where(high >= -low, high, low))
+        self.units[self.units == 0] = 1
+        self.values = values / self.units
+        self.least, self.enough = np.fmin.reduce(self.values), sample.count(known) >= LEAST_POINTS
+        self.varies = self.enough & (low < high)
+        centred = self.values - mean_of(self.values, sample.law_weights)
+        self.deviations = mean_of(centred**2, sample.law_weights) ** 0.5
+
+    def takes(self, power: float) -> Array:
+        """Marks the outputs that can be raised to it."""
+        least = -np.inf if power == 1 else np.exp(-POWER_RANGE if power else -LOG_RANGE)
+        return np.asarray(self.least > least)
+
+    @cached_property
+    def keeps_sign(self) -> Array:
+        """Marks the outputs whose predictions must."""
+        return over_decades(np.where(self.enough, self.values, 0))
+
+
+def mean_of(table: Array, weights: Array) -> Array:
+    """The weighted mean of each column's numbers. It is 0 if there are none."""
+    missing = np.isnan(table)
+    if not missing.any():
+        return np.asarray(weights @ table / weights.sum())
+    return np.asarray(weights @ np.where(missing, 0, table) / (weights @ ~missing + 1e-300))
+
+
+def pooled(sizes: Array, groups: Array) -> Array:
+    """Each output's, or for those of a curve the root of their sum of squares. NaN counts as 0."""
+    sizes = np.nan_to_num(sizes)
+    for curve in np.unique(groups[groups >= 0]):
+        sizes[groups == curve] = np.hypot.reduce(sizes[groups == curve])
+    return sizes
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """An output that was learned alone."""
+
+    column: int
+    learned: Learned
+
+    @cached_property
+    def fitted(self) -> Array:
+        """Its predictor at every run."""
+        return self.learned.predictor(self.learned.output.sample.x)
+
+    @cached_property
+    def left_out(self) -> Array:
+        """The same, but by a fit without the run where there is one."""
+        values = self.fitted.copy()
+        values[self.learned.rows] = self.learned.predictions
+        return values
+
+    @cached_property
+    def score(self) -> float:
+        """Its relative error on those runs."""
+        return self.learned.output.score(self.learned.rows, self.learned.predictions)
+
+    @property
+    def error(self) -> float:
+        """Its estimated relative error."""
+        return self.learned.error / self.learned.output.deviation
+
+
+class Mixed(NamedTuple):
+    """The tables are in the units of the `Table`.
+
+    Attributes:
+        rest: At each run, what the anchors would leave of each output even if they were exact.
+        left_out: The predictions by fits that had not seen the run, or NaN.
+        scores: Their root mean square errors, over the outputs' deviations.
+    """
+
+    mixture: Mixture
+    rest: Array
+    left_out: Array
+    scores: Array
+
+
+def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool = False) -> Mixed:
+    """Each output takes the better of no transform and the logarithm, unless `power` is given.
+
+    With `full`, the anchors' errors are scaled to those of their fits to all runs.
+    """
+    sample, (n, m) = table.sample, table.values.shape
+    columns = np.array([anchor.column for anchor in basis], dtype=int)
+    fitted, left_out = (
+        np.reshape([getattr(anchor, key) for anchor in basis], (-1, n))
+        for key in ("fitted", "left_out")
+    )
+    judged = 2 * sum((np.bincount(a.learned.rows, minlength=n) for a in basis), np.zeros(n)) >= len(
+        basis
+    )
+    gains = np.array([a.error / (a.score + 1e-300) if full else 1 for a in basis])[:, None]
+    least = np.maximum(table.least[columns], 1e-300)
+    trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
+    floors = np.where(trusted, np.maximum(room(least, trusted)[0], 1e-300), least / _BELOW)
+    mixture = Mixture(
+        table.units[columns],
+        floors,
+        np.full(m, -1),
+        np.ones(m),
+        table.units,
+        np.where(table.enough, table.least, np.nan),
+        np.zeros((m, len(basis))),
+        np.array([np.full(m, -np.inf), np.full(m, np.inf)]),
+    )
+    constant = np.where(judged[:, None], mixture.offsets, np.nan)
+    found = Mixed(mixture, np.zeros((n, m)), constant, np.where(table.varies, np.inf, 0))
+    for each in (1.0, 0.0) if power is None else (power,):
+        usable = np.flatnonzero(table.takes(each)[columns])
+        outputs = np.flatnonzero(table.varies & table.takes(each))
+        if not len(outputs) or (power is None and not each and not len(usable)):
+            continue
+        features, others = (
+            raised(held(values, mixture.scales, floors, each)[usable], each)
+            for values in (fitted, left_out)
+        )
+        errors = ((others - features) * gains[usable]).T
+        regression = Regression(features.T, errors, sample.weights, judged.mean())
+        trial = _Trial(table, regression, usable, judged, each, power is None)
+        pieces = np.array_split(outputs, min(len(outputs), 1 + n * len(outputs) // _PIECE))
+        list(ordered_map(lambda piece, trial=trial: trial.enter(piece, found), pieces))  # type: ignore[misc]
+    return found
+
+
+class _Trial(NamedTuple):
+    """One power, with the anchors that can take it and the runs that judge it."""
+
+    table: Table
+    regression: Regression
+    usable: Array
+    judged: Array
+    power: float
+    free: bool
+
+    def enter(self, outputs: Array, found: Mixed) -> None:
+        """For those of the outputs that it predicts better than the powers before it."""
+        table, power, y = self.table, self.power, self.table.values[:, outputs]
+        offsets, weights, fitted, left_out = self.regression(raised(y, power))
+        # An output that few of the judges have must make do with runs that the anchors have seen.
+        left_out[np.ix_(~self.judged, np.isfinite(y[self.judged]).sum(0) >= LEAST_POINTS)] = np.nan
+
+        def judge(trusted: Array) -> tuple[Array, Array, Array]:
+            limits = self._limits(outputs, trusted)
+            values = undone(np.clip(left_out, *limits), power)
+            squares = mean_of((values - y) ** 2, table.sample.law_weights)
+            return limits, values, squares**0.5 / table.deviations[outputs]
+
+        limits, values, scores = judge(np.ones(len(outputs), dtype=bool))
+        if power != 1 and (scores >= TRUSTED).any():
+            limits, values, scores = judge(scores < TRUSTED)
+        better = scores * (_HANDICAP if power != 1 else 1) < found.scores[outputs]
+        won, mixture = outputs[better], found.mixture
+        mixture.powers[won], mixture.offsets[won] = power, offsets[better]
+        mixture.weights[won], mixture.limits[:, won] = 0, limits[:, better]
+        mixture.weights[np.ix_(won, self.usable)] = weights[better]
+        rest = y[:, better] - undone(np.clip(fitted[:, better], *limits[:, better]), power)
+        found.rest[:, won] = np.nan_to_num(rest, copy=False)
+        found.left_out[:, won], found.scores[won] = values[:, better], scores[better]
+
+    def _limits(self, outputs: Array, trusted: Array) -> Array:
+        if self.power != 1:
+            return np.sort(raised(room(self.table.least[outputs], trusted), self.power), axis=0)
+        signed = self.table.keeps_sign[outputs] & self.free
+        return np.array([np.where(signed, 1e-100, -np.inf), np.full(len(outputs), np.inf)])
