@@ -12,9 +12,10 @@ from .._core.types import Array
 from .._method.sampling.curves import Curve, name_of
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.inputs.named_points import by_name, labels_of
+from .._surrogates.predictors.decomposition import Decomposition
 from . import curve_plots, plots
 from .sobol import positions
-from .statistics import Statistics
+from .statistics import Statistics, pairs_of
 
 _EFFECT_POINTS = 1021
 
@@ -162,3 +163,8 @@ class Approximation(Statistics):
             x[:, j] = value
             means.append(np.real(self(x)).mean())
         return np.array(means)
+
+
+def _pairs(parts: list[Decomposition], sets: Array, scalar: bool) -> Array:
+    """Indices that version 0.6.0 pickled name this function."""
+    return pairs_of(parts, sets, () if scalar else (len(parts),))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.headings import unused
+from .._core.headings import free, netcdf_name
 from .._core.types import Array
 from .._method.sampling.curves import Curve, Names, name_of, spans
 
@@ -31,10 +31,7 @@ def dataset_of(
     if isinstance(first, Curve) and len(grids) == 1:
         taken = [*results, "input", *["output"] * (len(parts) > 1)]
         dims, shape = [_usable(dim, taken) for dim in first.dims], list(first.shape)
-        for own in first.coordinates:
-            values = own.array.reshape([first.shape[first.dims.index(dim)] for dim in own.dims])
-            axes = [_usable(dim, taken) for dim in own.dims]
-            coords[_usable(own.name, taken)] = axes, values, _units(own.units)
+        coords = first.variables(lambda name: _usable(name, taken))
         if len(parts) > 1:
             dims, shape = ["output", *dims], [len(parts), *shape]
             coords["output"] = list(map(name_of, parts))
@@ -50,7 +47,7 @@ def dataset_of(
         name: (
             dims + ["input"] * (rows.ndim - 1),
             rows.reshape(*shape, *rows.shape[1:]) if shape else rows[0],
-            _units("" if name.startswith(_UNITLESS) else units),
+            {"units": units} if units and not name.startswith(_UNITLESS) else {},
         )
         for name, rows in results.items()
     }
@@ -73,10 +70,4 @@ def _flat(parts: Names, taken: list[str]) -> dict[str, Any]:
 
 
 def _usable(name: str, taken: list[str]) -> str:
-    """For a variable of NetCDF."""
-    name = name.replace("/", "_")
-    return unused(name, taken) if name in taken else name
-
-
-def _units(units: str) -> dict[str, str]:
-    return {"units": units} if units else {}
+    return free(netcdf_name(name), taken)

@@ -303,8 +303,13 @@ class LearnedOutputs(Approximation):
         results = self._results
         assert results.mixture
         units = np.where(np.isnan(results.errors), np.nan, np.abs(results.mixture.units))
-        guides = np.flatnonzero(results.mixture.own >= 0)[:FEW]
-        return Joint(lambda own: results.only(own).at, units, guides, self._inputs.varying_laws)
+        sizes = np.fmax.reduce(np.abs(results.learned.values))[:, None]
+        return Joint(
+            lambda own: results.only(own).at,
+            units,
+            lambda x: results.learned_at(x) / sizes,
+            self._inputs.varying_laws,
+        )
 
     def _moments(self) -> tuple[Array, Array]:
         results = self._results

@@ -116,7 +116,7 @@ class Statistics(Named):
         indices = SobolIndices._of(
             [self._per_output(np.concatenate(row)) for row in zip(*rows, strict=True)],
             self.names if groups is None else tuple(groups),
-            partial(_pairs, [part for part, _ in self._parts], sets, self._shape),
+            partial(pairs_of, [part for part, _ in self._parts], sets, self._shape),
         )
         indices._deviations, indices._outputs = self._statistic("deviation"), self._labels.names
         return indices
@@ -201,6 +201,7 @@ class Statistics(Named):
         return ""
 
 
-def _pairs(parts: list[Decomposition], sets: Array, shape: tuple[int, ...]) -> Array:
+def pairs_of(parts: list[Decomposition], sets: Array, shape: tuple[int, ...]) -> Array:
+    """The second-order indices, for outputs in this shape."""
     tables = [part.pairs(sets).reshape(-1, len(sets), len(sets)) for part in parts]
     return np.concatenate(tables).reshape(*shape, len(sets), len(sets))

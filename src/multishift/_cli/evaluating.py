@@ -7,11 +7,11 @@ import numpy as np
 
 from .._api.analysis import Approximation
 from .._api.designs import Surrogate
-from .._core.headings import check_headings, unused
+from .._core.headings import check_headings, netcdf_name, unused
 from .._core.types import Array
 from .._files.tables.columns import is_value_word
 from .._files.tables.points import read_points
-from .._files.tables.writing import carried, is_netcdf_name, netcdf_name, point_columns
+from .._files.tables.writing import carried, is_netcdf_name, point_columns
 from .._method.sampling.curves import Curve, spans
 from .facts import inputs_of
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 _UNIT = re.compile(r"(?<=\S) ?(\[[^\]\d][^\]]*\]|\([^)\d][^)]*\))$")
 _FORMULA = ("=", "+", "-", "@", "'")
@@ -26,6 +26,18 @@ def unused(word: str, names: Sequence[str], pattern: str = "{}") -> str:
     while any(re.fullmatch(pattern.format(word), _folded(name)) for name in names):
         word += "_"
     return word
+
+
+def free(name: str, taken: Container[object]) -> str:
+    """`name`, with underscores added while it is taken."""
+    while name in taken:
+        name += "_"
+    return name
+
+
+def netcdf_name(name: str) -> str:
+    """Without what NetCDF cannot have in one."""
+    return re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column"
 
 
 def check_headings(names: Sequence[str], netcdf: bool) -> None:

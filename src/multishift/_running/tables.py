@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.headings import inert, unused
+from .._core.headings import free, inert, unused
 from .._method.sampling.curves import headings
 from .ledger import in_order, usual_names
 from .run import Run
@@ -42,9 +42,7 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
         | {unused(key, names): column for key, column in own.items()}
     )
     for label, column in zip(headings(labels), table.T, strict=False):
-        while label in columns:
-            label += "_"
-        columns[label] = column
+        columns[free(label, columns)] = column
     return pd.DataFrame(columns)
 
 

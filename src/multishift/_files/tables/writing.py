@@ -3,18 +3,18 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from ..._core import memory
 from ..._core.files import PathLike, write_atomically
-from ..._core.headings import csv_heading, unused
+from ..._core.headings import csv_heading, free, netcdf_name, unused
 from ..._core.types import Array
 from ..._method.sampling.curves import Curve
 from .columns import TEXT, Column
 
 _CELLS = 2**17  # formatted at a time
+_ROWS = "/"  # stands for the axis of the points, since no name of a curve's has it
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -74,45 +74,15 @@ def write_columns(
     variables = {n: (index, c.astype(object) if c.dtype == TEXT else c) for n, c in columns.items()}
     dataset = xr.Dataset(variables)
     for curve, rows in curves:
-        array = xr.DataArray(
-            rows.reshape(-1, *curve.shape), dims=(index, *map(netcdf_name, curve.dims))
-        )
-        for own in curve.coordinates:
-            values = own.array.reshape([curve.shape[curve.dims.index(dim)] for dim in own.dims])
-            units = {"units": own.units} if own.units else {}
-            array.coords[netcdf_name(own.name)] = tuple(map(netcdf_name, own.dims)), values, units
-        dataset[_free(netcdf_name(curve.name), [*dataset.variables, *array.coords])] = _apart(
-            array, dataset
-        )
+        dims = (_ROWS, *map(netcdf_name, curve.dims))
+        array = xr.DataArray(rows.reshape(-1, *curve.shape), curve.variables(netcdf_name), dims)
+        taken = {*dataset.variables, *dataset.dims}
+        for name in taken & {*array.dims, *array.coords}:  # the same axis is shared
+            if not array[name].variable.equals(dataset[name].variable):
+                array = array.rename({name: free(str(name), taken | {*array.coords})})
+        name = free(netcdf_name(curve.name), taken | {*array.dims, *array.coords})
+        dataset[name] = array.rename({_ROWS: index})
     write_dataset(path, "points", dataset)
-
-
-def netcdf_name(name: str) -> str:
-    """Without what NetCDF cannot have in one."""
-    return re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column"
-
-
-def _apart(array: Any, dataset: Any) -> Any:
-    """With other names for its axes and coordinates where the dataset has others of that name."""
-    taken = [*dataset.variables, *dataset.dims]
-    for name in {*array.dims[1:], *array.coords} & {*taken}:
-        if not array[name].variable.equals(dataset[name].variable):
-            same = (
-                k
-                for k in taken
-                if k.rstrip("_") == name
-                and array[name]
-                .rename({name: k} if name in array.dims else k)
-                .variable.equals(dataset[k].variable)
-            )
-            array = array.rename({name: next(same, _free(name, taken))})
-    return array
-
-
-def _free(name: str, taken: Sequence[Any]) -> str:
-    while name in taken:
-        name += "_"
-    return name
 
 
 def _cells(column: Array) -> Iterable[str]:

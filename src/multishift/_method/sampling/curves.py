@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,6 +65,18 @@ class Curve(NamedTuple):
     def abscissa(self, dim: str) -> Coordinate | None:
         """The coordinate that is named like this axis."""
         return next((own for own in self.coordinates if own.name == dim), None)
+
+    def variables(self, rename: Callable[[str], str]) -> dict[str, Any]:
+        """Its coordinates as xarray takes them, with all names changed."""
+        sizes = dict(zip(self.dims, self.shape, strict=True))
+        return {
+            rename(own.name): (
+                tuple(map(rename, own.dims)),
+                own.array.reshape([sizes[dim] for dim in own.dims]),
+                {"units": own.units} if own.units else {},
+            )
+            for own in self.coordinates
+        }
 
     def spread(self, own: Coordinate) -> Array:
         """One of its coordinates at every place, in its shape."""

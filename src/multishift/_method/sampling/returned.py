@@ -13,6 +13,7 @@ from .curves import Coordinate, Curve, Names, has_curves, word_of
 from .grids import ABSCISSA, conformed, described, form_of, is_ordered, usual_names
 
 _VALUES = "The function's values"
+_LABELS = 4  # so few numbers more likely label outputs, such as the places of the highest peaks
 
 
 def is_labelled(values: Any) -> bool:
@@ -116,8 +117,8 @@ def _flat(values: Array, lead: int) -> tuple[Array, Names]:
 
 
 def _is_abscissa(index: Any) -> bool:
-    """Whether labels of pandas are numbers or times in order. Whole numbers need a name."""
-    kinds = "fmM" + "iu" * isinstance(index.name, str)
+    """Whether labels of pandas are numbers or times in order. Whole or few ones need a name."""
+    kinds = "fmMiu" if isinstance(index.name, str) else "fmM" * (len(index) > _LABELS)
     return index.dtype.kind in kinds and is_ordered(np.asarray(index.values))
 
 

@@ -149,15 +149,13 @@ class _MixedBands:
             shapes[k], sizes[k] = band.spread(x, left_out), errors[k] / abs(mixture.scales[k])
         spread = np.ones((len(mixture.own), len(x)))
         for power, rows, outer, inner in mixture.slopes(self._results.learned_at(x)):
-            squares = (inner * mixture.scales[:, None] * shapes) ** 2
+            squares = np.minimum(np.abs(inner * shapes), 1e100) ** 2
             usual = self._usual.setdefault(power, squares.mean(axis=1) + 1e-300)
             shares = (mixture.weights[rows] * sizes) ** 2
             shares = shares / (shares.sum(axis=1, keepdims=True) + 1e-300) + _SHARED / max(
                 len(sizes), 1
             )
-            spread[rows] = (
-                np.abs(outer) / self._units[rows, None] * np.sqrt(shares / usual @ squares)
-            )
+            spread[rows] = np.abs(outer) * np.sqrt(shares / usual @ squares)
         return spread + 1e-150
 
 

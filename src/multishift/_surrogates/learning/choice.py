@@ -74,20 +74,19 @@ def _advisers(
 def _harm(results: Results, groups: Array) -> Array:
     """The relative error that each predictor causes, in all the outputs that rest on it."""
     learned, mixture = results.learned, results.mixture
-    if mixture:
-        table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
-        sizes = table.deviations * np.abs(table.units)
-    else:
-        sizes = np.array([results.output(i).deviation for i in range(len(groups))])
-    sizes = pooled(sizes, groups) + 1e-300
     if not mixture:
-        return np.asarray(results.errors / sizes)
+        sizes = np.array([results.output(i).deviation for i in range(len(groups))])
+        return np.asarray(results.errors / pooled(sizes, groups))
+    table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
+    sizes = pooled(table.deviations * np.abs(table.units), groups)
+    sizes[~table.varies] = np.inf
     own, basis = mixture.own >= 0, len(mixture.scales)
     harm = np.zeros(len(learned.errors))
     harm[mixture.own[own]] = (results.errors[own] / sizes[own]) ** 2
     for _, rows, outer, inner in mixture.slopes(results.learned_at(results.sample.x[:_PART])):
-        outer, inner = outer / sizes[rows, None], inner * learned.errors[:basis, None]
-        through = np.nan_to_num(outer) ** 2 @ inner.T**2 / outer.shape[1]
+        outer *= (mixture.units / sizes)[rows, None]
+        inner *= (learned.errors[:basis] / mixture.scales)[:, None]
+        through = np.nan_to_num(outer) ** 2 @ np.minimum(abs(inner.T), 1e100) ** 2 / len(inner.T)
         harm[:basis] += (mixture.weights[rows] ** 2 * through).sum(axis=0)
     return np.sqrt(harm)
 

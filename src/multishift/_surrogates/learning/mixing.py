@@ -17,7 +17,9 @@ from .selection import Learned
 
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
 _HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
-_BELOW = 4  # times less than an anchor's least value is no longer believed, unless it is trusted
+_NOISE = 0.85  # an anchor with such a relative error would only bring its noise to the others
+# So many times less than its least value, an anchor is no longer believed: as a rule, or if trusted.
+_BELOW, _FAR_BELOW = 4, 1e20
 
 
 class Table:
@@ -38,6 +40,13 @@ class Table:
         self.varies = self.enough & (low < high)
         centred = self.values - mean_of(self.values, sample.law_weights)
         self.deviations = mean_of(centred**2, sample.law_weights) ** 0.5
+        self._centred = np.nan_to_num(centred, copy=False)
+
+    def likeness(self, column: int) -> Array:
+        """The size of each output's correlation with this one."""
+        weights = self.sample.law_weights / self.sample.law_weights.sum()
+        covariances = np.abs((weights * self._centred[:, column]) @ self._centred)
+        return np.asarray(covariances / (self.deviations * self.deviations[column] + 1e-300))
 
     def takes(self, power: float) -> Array:
         """Marks the outputs that can be raised to it."""
@@ -95,6 +104,11 @@ class Anchor:
         """Its estimated relative error."""
         return self.learned.error / self.learned.output.deviation
 
+    @property
+    def first_error(self) -> float:
+        """That of the first kind of predictor alone."""
+        return self.learned.first_error / self.learned.output.deviation
+
 
 class Mixed(NamedTuple):
     """The tables are in the units of the `Table`.
@@ -111,10 +125,10 @@ class Mixed(NamedTuple):
     scores: Array
 
 
-def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool = False) -> Mixed:
+def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool = True) -> Mixed:
     """Each output takes the better of no transform and the logarithm, unless `power` is given.
 
-    With `full`, the anchors' errors are scaled to those of their fits to all runs.
+    With `full`, the anchors' errors on left-out runs are scaled to those of their fits to all runs.
     """
     sample, (n, m) = table.sample, table.values.shape
     columns = np.array([anchor.column for anchor in basis], dtype=int)
@@ -126,9 +140,12 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
         basis
     )
     gains = np.array([a.error / (a.score + 1e-300) if full else 1 for a in basis])[:, None]
-    least = np.maximum(table.least[columns], 1e-300)
+    least = np.where(table.takes(0)[columns], table.least[columns], 1)
     trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
-    floors = np.where(trusted, np.maximum(room(least, trusted)[0], 1e-300), least / _BELOW)
+    telling = np.array([anchor.score < _NOISE for anchor in basis], dtype=bool)
+    floors = np.where(
+        trusted, np.maximum(room(least, trusted)[0], least / _FAR_BELOW), least / _BELOW
+    )
     mixture = Mixture(
         table.units[columns],
         floors,
@@ -142,7 +159,7 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
     constant = np.where(judged[:, None], mixture.offsets, np.nan)
     found = Mixed(mixture, np.zeros((n, m)), constant, np.where(table.varies, np.inf, 0))
     for each in (1.0, 0.0) if power is None else (power,):
-        usable = np.flatnonzero(table.takes(each)[columns])
+        usable = np.flatnonzero(table.takes(each)[columns] & telling)
         outputs = np.flatnonzero(table.varies & table.takes(each))
         if not len(outputs) or (power is None and not each and not len(usable)):
             continue

@@ -25,8 +25,8 @@ _FEWER_POINTS = 4093  # for predictors that are costly to evaluate
 class Learned:
     """An output's predictor, its estimated error, and predictions of `rows` made without them.
 
-    `first_score` is the relative error of such predictions by the first kind alone. `wild` has
-    the runs that were left out as nonsense.
+    `first_error` is that of the first kind alone. `wild` has the runs that were left out as
+    nonsense.
     """
 
     output: Output
@@ -35,7 +35,7 @@ class Learned:
     error: float
     rows: Array
     predictions: Array
-    first_score: float = 0.0
+    first_error: float = 0.0
     wild: Array = field(default_factory=lambda: np.empty(0, dtype=int))
 
 
@@ -69,7 +69,7 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
         weights @ [each.gains for each in candidates],
     )
     whole = _learned(output, best, folds.held, weights[kept] @ table[kept])
-    return replace(whole, first_score=rival)
+    return replace(whole, first_error=first.error)
 
 
 def _predictions(output: Output, candidate: Candidate, folds: list[Array]) -> Array:
@@ -84,8 +84,8 @@ def _learned(output: Output, best: Candidate, folds: list[Array], predictions: A
         trusted = [replace(f, transform=output.transform(f.transform.power, True)) for f in members]
         predictor = Blend.of(trusted, weights)
     rows = np.concatenate(folds)
-    score = output.score(rows, predictions)
-    return Learned(output, best, predictor, error * output.deviation, rows, predictions, score)
+    error *= output.deviation
+    return Learned(output, best, predictor, error, rows, predictions, error)
 
 
 def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> float:

@@ -13,16 +13,20 @@ from scipy.stats import rankdata
 from ..._core.types import Array
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
-from .mixing import Anchor, Mixed, Table, mean_of, mixed
+from ..predictors.transform import TRUSTED
+from .mixing import Anchor, Mixed, Table, mixed
 from .selection import Learned
 
 _LEAST = 4  # anchors, before they can tell how hard the other outputs are
 _MOST = 200  # anchors in the basis, and half as many as runs: more cannot be weighted
-_NEAR, _BEHIND = 1.05, 1.0  # the error that is accepted, over that of blends and of series alone
-_EXACT = 1e-12  # a relative error that is only rounding
+_NEAR = 1.05  # times the error of blends alone, which is close enough
+_EXACT = 1e-13  # a relative error that is only rounding
+_HIGH = 4  # times too high, as the error estimates of nearly exact fits often are
 _PATIENCE, _GAIN = 4, 0.85  # the search ends after so many anchors that lowered no error this far
-_STRAY, _FAR, _RELIEF = 0.2, 3, 0.6  # a stray's error, that over the expected one, and its gain
-_ROWS = 400  # runs on which the next anchor is chosen
+# A stray has this relative error at least, and so many times the expected one unless it is lost.
+_STRAY, _FAR, _LOST = 0.2, 3, 0.8
+_RELIEF = 0.6  # as `_GAIN`, for a stray
+_ROWS = 400  # runs on which the next anchor is chosen: more changed no choice that mattered
 _CLIFF = 4  # times an output's worst miss, for a value to be left out with an anchor's outlier
 
 # From an output's values, and whether the first kind of predictor is enough.
@@ -30,7 +34,7 @@ Alone = Callable[[Array, bool], Learned]
 
 
 class Together:
-    """Learns the columns of `values`.
+    """Learns the columns of `values`. All errors in here are over the outputs' deviations.
 
     Args:
         groups: For each output, the number of its curve, or -1 for a number of its own.
@@ -45,150 +49,141 @@ class Together:
         self, sample: Sample, values: Array, groups: Array, alone: Alone, power: float | None
     ) -> None:
         self._sample, self._values, self._alone, self._power = sample, values, alone, power
-        self.anchors: list[Anchor] = []
-        self.wild, self.table = np.zeros(values.shape, dtype=bool), Table(sample, values)
-        self._suspects = np.zeros(len(values), dtype=bool)
-        self._basis, self._most = 0, min(_MOST, int(np.isfinite(values).any(axis=1).sum()) // 2)
         self._groups, self._curves = groups, np.unique(groups[groups >= 0])
+        self.anchors: list[Anchor] = []
+        self.wild, self._suspects = np.zeros(values.shape, bool), np.zeros(len(values), bool)
+        self._table, self._most = Table(sample, values), min(_MOST, len(values) // 2)
         self._likeness, self._nearest = np.zeros(len(groups)), np.zeros(len(groups), dtype=int)
+        self._apart = (groups < 0) & (np.count_nonzero(groups < 0) <= FEW)
         self._mix()
-        if np.count_nonzero(groups < 0) <= FEW:
-            for column in np.flatnonzero((groups < 0) & self.table.varies).tolist():
-                self._add(column, quick=False)
+        for column in np.flatnonzero(self._apart & self._table.varies).tolist():
+            self._add(column, quick=False)
         self._grow()
         self._gather_strays()
 
     def final(self) -> tuple[Mixed, Array]:
-        """The mixture with its left-out predictions, and the outputs' estimated errors."""
-        table, basis = (
-            Table(self._sample, np.where(self.wild, np.nan, self._values)),
-            self._in_basis,
-        )
-        final, judged = (mixed(table, basis, self._power, full) for full in (True, False))
+        """The mixture with its left-out predictions in the values' units, and the errors in those.
+
+        An anchor keeps its own predictor, unless the others improve on it.
+        """
+        table, final, basis = self._table, self._mixed, self.anchors[: self._most]
+        if self._suspects.any():
+            table = Table(self._sample, np.where(self.wild, np.nan, self._values))
+            final = mixed(table, basis, self._power)
         errors = final.scores * table.deviations * np.abs(table.units)
+        left_out = mixed(table, basis, self._power, full=False).left_out * table.units
         for k, anchor in enumerate(self.anchors):
-            if anchor.score <= judged.scores[j := anchor.column] or self._groups[j] < 0:
-                final.mixture.own[j], errors[j] = k, anchor.learned.error
-                judged.left_out[:, j], rows = np.nan, anchor.learned.rows
-                judged.left_out[rows, j] = anchor.learned.predictions / table.units[j]
-        left_out = np.where(np.isnan(table.values), np.nan, judged.left_out * table.units)
+            j, own = anchor.column, anchor.learned
+            if self._apart[j] or k >= self._most or own.error < _GAIN * errors[j]:
+                final.mixture.own[j], errors[j], left_out[:, j] = k, own.error, np.nan
+                left_out[own.rows, j] = own.predictions
+        left_out[np.isnan(table.values)] = np.nan
         return final._replace(left_out=left_out), np.where(table.enough, errors, np.nan)
 
     def _grow(self) -> None:
-        """Blends up to the budget, and series beyond it."""
+        """With blends up to the budget. Beyond it, series must only keep up with series."""
         start, idle = len(self.anchors), 0
         budget = start + FEW * max(len(self._curves), 1) ** 0.5
         while idle < _PATIENCE and (self._scores[self._open] > _EXACT).any():
-            spent = len(self.anchors) >= budget
+            spent, measures = len(self.anchors) >= budget, self._measures()
             expected = self._expected(series=spent)
-            errors, aims = self._pooled(self._scores**2), self._pooled(expected**2)
-            behind = errors > aims * (_BEHIND if spent else _NEAR) ** 2 + _EXACT**2
-            if len(self.anchors) < start + _LEAST:
-                behind[:] = True
+            errors, aims = measures @ self._scores**2, measures @ expected**2 + _EXACT**2
+            behind = errors > aims * (1 if spent else _NEAR**2)
+            if len(self.anchors) < self._most:  # what the basis leaves out is known for certain
+                rest = (self._rest() ** 2).sum(axis=0) * self._open
+                behind |= (aims < TRUSTED**2) & (
+                    _HIGH**2 * measures @ rest > aims + (_HIGH * _EXACT) ** 2
+                )
+            behind |= len(self.anchors) < start + _LEAST
             if not behind.any():
                 break
-            weights = (behind / (errors + _EXACT**2)) @ self._measures
-            column = self._best(weights, expected)
+            column = self._best((behind / (errors + _EXACT**2)) @ measures, expected)
             idle = 0 if self._add(column, quick=spent) < _GAIN else idle + 1
 
     def _gather_strays(self) -> None:
-        """Outputs that the others say little of, however few. Noise comes last."""
+        """Outputs that the others say little of, however few. Those that look like noise wait."""
         idle = 0
         while idle < _PATIENCE // 2:
-            odd = self._scores > np.minimum(_FAR * self._expected(series=False), 1 - _STRAY)
-            if not len(strays := np.flatnonzero(self._open & odd & (self._scores > _STRAY))):
+            usual = np.clip(_FAR * self._expected(series=False), _STRAY, _LOST)
+            if not len(strays := np.flatnonzero(self._open & (self._scores > usual))):
                 break
-            trend = _trend(self._sample, self._mixed.rest[:, strays])
+            trend = _trend(self._sample, self._mixed.rest[:, strays]) * self._scores[strays]
             idle = 0 if self._add(int(strays[trend.argmax()]), False) < _RELIEF else idle + 1
 
     def _best(self, weights: Array, expected: Array) -> int:
         """The output whose rest is most like the others', and stands out of its own error."""
-        if self._basis >= self._most:
-            return int(
-                np.argmax(np.where(self._open, weights * (self._scores**2 - expected**2), -np.inf))
-            )
-        step, table = -(-len(self._values) // _ROWS), self.table
-        root = np.sqrt(
-            self._sample.law_weights[::step, None] / self._sample.law_weights[::step].sum()
-        )
-        rest = self._mixed.rest[::step] * root / np.where(table.varies, table.deviations, 1)
-        squares = np.einsum("ij,ij->j", rest, rest)
-        gains = np.einsum("ij,ij->j", ((rest * weights) @ rest.T) @ rest, rest)
-        return int(np.argmax(np.where(self._open, gains / (squares + expected**2 + 1e-300), -1)))
+        if len(self.anchors) >= self._most:
+            gains = weights * (self._scores**2 - expected**2)
+        else:
+            rest = self._rest()
+            squares = np.einsum("ij,ij->j", rest, rest)
+            gains = np.einsum("ij,ij->j", ((rest * weights) @ rest.T) @ rest, rest)
+            # Its own share counts only as far as it can be learned, which noise cannot.
+            gains -= weights * squares**2 * np.minimum(expected**2 / (squares + 1e-300), 1) ** 0.5
+            gains /= squares + expected**2 + 1e-300
+        return int(np.argmax(np.where(self._open, gains, -np.inf)))
+
+    def _rest(self) -> Array:
+        """At some of the runs, weighted so that a column's sum of squares is its mean square."""
+        rows = slice(None, None, -(-len(self._values) // _ROWS))
+        weights, table = self._sample.law_weights[rows, None], self._table
+        rest = self._mixed.rest[rows] * np.sqrt(weights / weights.sum())
+        return np.asarray(np.divide(rest, np.where(table.varies, table.deviations, 1), out=rest))
 
     def _add(self, column: int, quick: bool) -> float:
         """Returns its error alone over that which it had in the mixture."""
         before = self._scores[column]
         values = np.where(self.wild[:, column], np.nan, self._values[:, column])
         self.anchors.append(anchor := Anchor(column, self._alone(values, quick)))
-        wild = np.bincount(anchor.learned.wild, minlength=len(values)) > 0
-        self.wild[wild, column] = True
-        if (wild & ~self._suspects).any():
-            self._suspects |= wild
-            self.table = Table(
-                self._sample, np.where(self._suspects[:, None], np.nan, self._values)
-            )
-        weights, own = self._sample.law_weights, self.table.values[:, column]
-        own = np.nan_to_num(own - mean_of(own, weights))
-        centred = (weights * own) @ np.nan_to_num(
-            self.table.values - mean_of(self.table.values, weights)
-        )
-        likeness = np.abs(centred) / (self.table.deviations * (weights @ own**2) ** 0.5 + 1e-300)
+        self.wild[wild := anchor.learned.wild, column] = True
+        if new := not self._suspects[wild].all():
+            self._suspects[wild] = True
+            clean = np.where(self._suspects[:, None], np.nan, self._values)
+            self._table = Table(self._sample, clean)
+        likeness = self._table.likeness(column)
         likeness[column] = np.inf
         self._nearest[likeness > self._likeness] = len(self.anchors) - 1
         self._likeness = np.maximum(likeness, self._likeness)
-        if self._basis < self._most or wild.any():
-            self._basis = min(len(self.anchors), self._most)
+        if new or len(self.anchors) <= self._most:
             self._mix()
         for each in self.anchors:
-            self._scores[each.column] = min(self._scores[each.column], each.score)
-        return 0.0 if wild.any() and before > 1 / _GAIN else anchor.score / (before + 1e-300)
+            self._scores[each.column] = min(self._scores[each.column], each.error)
+        return anchor.error / (before + 1e-300)
 
     def _mix(self) -> None:
         """A run that is nonsense at an anchor stays out, and is judged at every other output."""
-        table = self.table
-        self._mixed = mixed(table, self._in_basis, self._power)
-        self._scores = self._mixed.scores
-        if self._suspects.any():
-            found = self._mixed.mixture(
-                np.array([a.fitted[self._suspects] for a in self._in_basis])
-            )
-            misses = np.abs(found.T - self._values[self._suspects]) / np.abs(table.units)
+        table, basis, rows = self._table, self.anchors[: self._most], self._suspects
+        self._mixed = mixed(table, basis, self._power)
+        self._scores = self._mixed.scores.copy()
+        if rows.any():
+            found = self._mixed.mixture(np.array([anchor.fitted[rows] for anchor in basis]))
+            misses = np.abs(found.T / table.units - self._values[rows] / table.units)
             worst = np.fmax.reduce(np.abs(self._mixed.left_out - table.values))
+            others = np.delete(np.arange(len(worst)), [anchor.column for anchor in self.anchors])
             cliff = misses > np.maximum(_CLIFF * worst, table.deviations)
-            others = np.ix_(self._suspects, self._open)
-            self.wild[others] = cliff[:, self._open]
-
-    @property
-    def _in_basis(self) -> list[Anchor]:
-        return self.anchors[: self._basis]
+            self.wild[np.ix_(rows, others)] = cliff[:, others]
 
     @property
     def _open(self) -> Array:
         """Marks the outputs that can still become anchors."""
-        marks = self.table.varies.copy()
-        marks[[anchor.column for anchor in self.anchors]] = False
-        return np.asarray(marks)
+        return np.asarray(self._table.varies & (self._likeness < np.inf))
 
     def _expected(self, series: bool) -> Array:
-        """Each output's relative error, if it were learned alone."""
-        scores = [a.learned.first_score if series else a.score for a in self.anchors]
-        return np.asarray(np.array(scores or [0.0])[self._nearest] * self.table.varies)
+        """Each output's error, if it were learned alone."""
+        errors = [anchor.first_error if series else anchor.error for anchor in self.anchors]
+        return np.asarray(np.array(errors or [0.0])[self._nearest] * self._table.varies)
 
-    @property
     def _measures(self) -> Array:
-        """Rows of weights for the squared relative errors.
+        """Rows of weights for the squared errors.
 
         Each curve has one that pools its outputs by their variances. In the last all count alike,
         so that small units are not drowned.
         """
-        sizes = self.table.deviations * np.abs(self.table.units) * self.table.varies
-        rows = np.vstack([sizes * (self._groups == self._curves[:, None]), self.table.varies])
+        table = self._table
+        sizes = table.deviations * np.abs(table.units) * table.varies
+        rows = np.vstack([sizes * (self._groups == self._curves[:, None]), table.varies])
         rows = (rows / (rows.max(axis=1, keepdims=True) + 1e-300)) ** 2
         return np.asarray(rows / (rows.sum(axis=1, keepdims=True) + 1e-300))
-
-    def _pooled(self, squares: Array) -> Array:
-        return np.asarray(self._measures @ squares)
 
 
 def _trend(sample: Sample, columns: Array) -> Array:

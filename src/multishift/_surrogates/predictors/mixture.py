@@ -61,32 +61,27 @@ class Mixture:
     def slopes(self, anchors: Array) -> Iterator[tuple[float, Array, Array, Array]]:
         """Each power and its outputs, with two factors at each point.
 
-        The derivative of output j in anchor k is weight_jk times the first's row j and the second's
-        row k. Neither factor knows of the limits.
+        The derivative of output j over its unit, in anchor k over its scale, is weight_jk times the
+        first's row j and the second's row k. Neither factor knows of the limits.
         """
         for power, rows, sums in self._sums(anchors):
             level = undone(np.clip(sums, *self.limits[:, rows, None]), power)
-            inner = _slope(
-                held(anchors[: len(self.scales)], self.scales, self.floors, power), power
-            )
-            yield (
-                power,
-                rows,
-                self.units[rows, None] / _slope(level, power),
-                inner / self.scales[:, None],
-            )
+            basis = held(anchors[: len(self.scales)], self.scales, self.floors, power)
+            yield power, rows, 1 / _slope(level, power), _slope(basis, power)
 
     def gradient(self, anchors: Array, gradients: Array) -> Array:
         """The outputs' in shape (m, points, d), from the anchors' in that shape."""
-        found, basis = np.empty((len(self.own), *gradients.shape[1:])), len(self.scales)
-        scaled = anchors[:basis] / self.scales[:, None]
+        found, scales = np.empty((len(self.own), *gradients.shape[1:])), self.scales[:, None]
+        above = anchors[: len(scales)] / scales >= self.floors[:, None]
         for (_, _, sums), (power, rows, outer, inner) in zip(
             self._sums(anchors), self.slopes(anchors), strict=True
         ):
-            inner = inner * ((scaled >= self.floors[:, None]) | (power == 1))
-            outer = outer * (sums == np.clip(sums, *self.limits[:, rows, None]))
-            through = np.tensordot(self.weights[rows], inner[..., None] * gradients[:basis], 1)
-            found[rows] = through * (outer + 0 * sums)[..., None]  # NaN for a gap
+            inner = (inner * (above | (power == 1)))[..., None] * (
+                gradients[: len(scales)] / scales[..., None]
+            )
+            within = sums == np.clip(sums, *self.limits[:, rows, None])
+            outer = np.where(np.isnan(sums), np.nan, outer * within) * self.units[rows, None]
+            found[rows] = np.tensordot(self.weights[rows], inner, 1) * outer[..., None]
         found[self.own >= 0] = gradients[self.own[self.own >= 0]]
         return found
 

@@ -30,8 +30,8 @@ _MOMENTS, _WORK, _LEAST = 2**16, 2**18, 2048  # points for the means; for all in
 _PIECE = 2**22  # values that are held at a time
 _ROUNDING = 1e-14  # of an output's size: a smaller deviation is none
 
-# From a choice of outputs to a function of points, which gives a row for each of those outputs.
-Outputs = Callable[[Array], Callable[[Array], Array]]
+Rows = Callable[[Array], Array]  # from points to a row of values for each of some outputs
+Outputs = Callable[[Array], Rows]  # from a choice of outputs
 
 
 class _Block(NamedTuple):
@@ -47,16 +47,16 @@ class Joint(Decomposition):
 
     Args:
         units: The size of each output, or NaN if it has no values.
-        guides: The outputs whose peaks and tails are aimed at.
+        guides: Gives rows of values of about size 1, whose peaks and tails are aimed at.
 
     Attributes:
         rest: The root mean square of what the skeleton leaves of each output.
     """
 
-    def __init__(self, of: Outputs, units: Array, guides: Array, laws: Sequence[Law]) -> None:
+    def __init__(self, of: Outputs, units: Array, guides: Rows, laws: Sequence[Law]) -> None:
         self.d, self._count, self._rows = len(laws), len(units), np.arange(len(units))
         self._found: dict[tuple[bytes, int], tuple[Array, Array]] = {}
-        self._aim = Aim(_distance(of(guides), units[guides], laws), laws)
+        self._aim = Aim(_distance(guides, laws), laws)
         cloud = self._aim.cloud(_FITTING)
         table, weights = of(self._rows)(cloud.x), cloud.weights()
         table /= units[:, None]
@@ -144,15 +144,13 @@ class Joint(Decomposition):
         return found
 
 
-def _distance(
-    f: Callable[[Array], Array], units: Array, laws: Sequence[Law]
-) -> Callable[[Array], Array]:
+def _distance(f: Rows, laws: Sequence[Law]) -> Callable[[Array], Array]:
     """How far these outputs are from their usual values, in their standard deviations."""
     scores = normal_points(len(laws), _USUAL).T
     x = np.column_stack([law.at_scores(z) for law, z in zip(laws, scores, strict=True)])
-    usual = f(x) / units[:, None]
+    usual = f(x)
     middle, size = usual.mean(axis=1, keepdims=True), usual.std(axis=1, keepdims=True) + _ROUNDING
-    return lambda x: np.linalg.norm((f(x) / units[:, None] - middle) / size, axis=0)
+    return lambda x: np.linalg.norm((f(x) - middle) / size, axis=0)
 
 
 def _skeleton(table: Array, left: Array) -> tuple[Array, list[_Block], Array]:
