@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workflow.suite.methods import lack_of_functions
+from workflow.suite.simulators.curves import UNSEEN
 
 BASES = ("fourier", "cosine")
 
@@ -158,6 +159,36 @@ def normal() -> Iterator[Row]:
     yield from _growth("UndampedOscillator", "6 normal inputs")
 
 
+def curves() -> Iterator[Row]:
+    """Pooled errors from 200 runs. The second group of curves has had no part in any choice."""
+    targets = {"epidemic": 0.07, "prey": 0.018, "blocks": 0.075}
+    for name in [*targets, *UNSEEN]:
+        found, most = measure("curve", name), targets.get(name, math.inf)
+        ratio = found["on_some"] / found["alone"]
+        work = f"{name}, {found['outputs']:,} outputs" + ", unseen" * (name in UNSEEN)
+        ours = (
+            f"{found['error']:.2g} in {found['seconds']:.0f} s, estimated {found['estimate']:.2g}, "
+            f"{found['covered']:.0%} covered"
+        )
+        target = f"error at most {most:g}, " * (name in targets) + "ratio at most 1.2"
+        met = found["error"] <= most and ratio <= 1.2
+        yield Row(
+            work, ours, f"{found['alone']:.2g}", f"{ratio:.2f}", target, met, found["peak_mb"]
+        )
+
+
+def fields() -> Iterator[Row]:
+    """The time and memory of many outputs."""
+    small, large = measure("field", 50, 50), measure("field", 50, 500)
+    yield at_most("2,500 outputs against one", small, 30)
+    row = _tenfold("25,000 outputs against 2,500", large=large, small=small, most=10)
+    met = max(large[key] / small[key] for key in ("seconds", "allocated_mb")) <= 10
+    yield row._replace(target="at most 10, 10", met=met)
+    for count, each in ("2,500", small), ("25,000", large):
+        times = {"seconds": each["statistics"], "baseline": each["seconds"]}
+        yield at_most(f"statistics of {count} outputs against their fit", each | times, 1)
+
+
 def runs() -> Iterator[Row]:
     """Workers against their ideal, and the store's cost for writing and for opening."""
     found = measure("runner", "workers", 200, 0.2, 8)
@@ -217,6 +248,8 @@ _IN_ORDER = (
     kriging,
     uniform,
     normal,
+    curves,
+    fields,
     runs,
     files,
     readme,

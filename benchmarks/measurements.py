@@ -199,6 +199,20 @@ def reading(shuffled: bool) -> Result:
         )
 
 
+def curve(name: str, runs: int = 200) -> Result:
+    """The pooled error of a curve, against series of its outputs alone."""
+    from .curves import against_series
+
+    return against_series(name, runs)
+
+
+def field(side: int, rows: int) -> Result:
+    """The cost of a field, against that of one of its outputs."""
+    from .curves import at_size
+
+    return at_size(side, rows)
+
+
 def first_call() -> Result:
     """The README's example."""
     return cold_and_warm(ROOT / "README.md")

@@ -309,6 +309,7 @@ class LearnedOutputs(Approximation):
             units,
             lambda x: results.learned_at(x) / sizes,
             self._inputs.varying_laws,
+            any(f.cost for f in results.learned.predictors),
         )
 
     def _moments(self) -> tuple[Array, Array]:

@@ -25,7 +25,9 @@ _TRUST = 0.3  # the quantile's exponent in that average
 _POINTS, _GAP = 1021, 2  # that show the spread elsewhere, which counts up to so many times
 _ROUNDING = 2.0**-50  # of the largest value
 _MOST_JUDGES = 2000  # more would take time, and change nothing
-_SHARED = 0.2  # of a mixed output's shape is that of all anchors, for what they leave out of it
+# For what the anchors leave out, a mixed output's squared shape gains so much of all anchors', and
+# so much that is the same everywhere. Without the second, fronts were covered only 85% of the time.
+_SHARED, _FLAT = 0.2, 0.25
 
 
 def posteriors(results: Results, output: int) -> list[tuple[float, float, Posterior]]:
@@ -155,7 +157,7 @@ class _MixedBands:
             shares = shares / (shares.sum(axis=1, keepdims=True) + 1e-300) + _SHARED / max(
                 len(sizes), 1
             )
-            spread[rows] = np.abs(outer) * np.sqrt(shares / usual @ squares)
+            spread[rows] = np.abs(outer) * np.sqrt(shares / usual @ squares + _FLAT)
         return spread + 1e-150
 
 

@@ -18,7 +18,7 @@ from .selection import Learned
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
 _HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
 _NOISE = 0.85  # an anchor with such a relative error would only bring its noise to the others
-# So many times less than its least value, an anchor is no longer believed: as a rule, or if trusted.
+# So many times below its least value, an anchor is no longer believed: as a rule, or if trusted.
 _BELOW, _FAR_BELOW = 4, 1e20
 
 

@@ -148,7 +148,7 @@ class Together:
             self._mix()
         for each in self.anchors:
             self._scores[each.column] = min(self._scores[each.column], each.error)
-        return anchor.error / (before + 1e-300)
+        return float(anchor.error / (before + 1e-300))
 
     def _mix(self) -> None:
         """A run that is nonsense at an anchor stays out, and is judged at every other output."""

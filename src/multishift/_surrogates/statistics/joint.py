@@ -26,7 +26,9 @@ _DEPENDENT = 1e-8  # an output of which the others leave less adds nothing to th
 _CLOSE = (
     0.02  # an output of which a block leaves more gets another. Its indices move by the square.
 )
-_MOMENTS, _WORK, _LEAST = 2**16, 2**18, 2048  # points for the means; for all indices; for each
+_WORK = 2**18  # values for all indices of one kind, or half as many of costly predictors
+_MOMENTS = 4  # times fewer for the means and variances
+_LEAST = 2048  # points for each index, or for the means, however many inputs there are
 _PIECE = 2**22  # values that are held at a time
 _ROUNDING = 1e-14  # of an output's size: a smaller deviation is none
 
@@ -48,15 +50,22 @@ class Joint(Decomposition):
     Args:
         units: The size of each output, or NaN if it has no values.
         guides: Gives rows of values of about size 1, whose peaks and tails are aimed at.
+        costly: Whether any predictor has a cost.
 
     Attributes:
         rest: The root mean square of what the skeleton leaves of each output.
     """
 
-    def __init__(self, of: Outputs, units: Array, guides: Rows, laws: Sequence[Law]) -> None:
+    def __init__(
+        self, of: Outputs, units: Array, guides: Rows, laws: Sequence[Law], costly: bool
+    ) -> None:
         self.d, self._count, self._rows = len(laws), len(units), np.arange(len(units))
         self._found: dict[tuple[bytes, int], tuple[Array, Array]] = {}
-        self._aim = Aim(_distance(guides, laws), laws)
+        self._aim, self._work = (
+            Aim(distance := _distance(guides, laws), laws),
+            _WORK // (1 + costly),
+        )
+        self._aim.drop_if_even(distance)
         cloud = self._aim.cloud(_FITTING)
         table, weights = of(self._rows)(cloud.x), cloud.weights()
         table /= units[:, None]
@@ -70,7 +79,9 @@ class Joint(Decomposition):
         skeleton, self._blocks, rest = _skeleton(table, np.flatnonzero(size > 0))
         self._f, self._middle = of(skeleton), (middle * units)[skeleton, None]
         self._size, scale = (size * units)[skeleton, None], size * units
-        cloud = self._aim.cloud(min(_MOMENTS, max(_LEAST, 4 * _PIECE // (self.d + len(skeleton)))))
+        cloud = self._aim.cloud(
+            min(self._work // _MOMENTS, max(_LEAST, 4 * _PIECE // (self.d + len(skeleton))))
+        )
         values, weights = self._at(cloud.x), cloud.weights()
         means, self.mean = values @ weights, middle * units
         for block in self._blocks:
@@ -91,26 +102,26 @@ class Joint(Decomposition):
         return self.shares(members[None])[0][:, 0]
 
     def shares(self, sets: Array) -> tuple[Array, Array]:
-        first, total = self._shares(sets, _WORK)
+        first, total = self._shares(sets)
         return first[self._rows], total[self._rows]
 
     def slack(self, sets: Array, shares: tuple[Array, Array]) -> Array:
         """Each output's largest change, from a count with fewer values."""
-        coarse = [each[self._rows] for each in self._shares(sets, _WORK // COARSE)]
+        coarse = [each[self._rows] for each in self._shares(sets, COARSE)]
         return np.asarray(SLACK * np.abs(np.subtract(shares, coarse)).max(axis=(0, 2))[:, None])
 
     def pairs(self, sets: Array) -> Array:
         i, j = np.triu_indices(len(sets), 1)
-        closed = self._shares(np.vstack([sets, sets[i] | sets[j]]), COARSE * _WORK)[0][self._rows]
+        closed = self._shares(np.vstack([sets, sets[i] | sets[j]]))[0][self._rows]
         both = np.maximum(closed[:, len(sets) :] - closed[:, i] - closed[:, j], 0)
         second = np.zeros((len(closed), len(sets), len(sets)))
         second[:, i, j] = second[:, j, i] = np.where((sets[i] & sets[j]).any(axis=1), np.nan, both)
         return second
 
-    def _shares(self, sets: Array, work: int) -> tuple[Array, Array]:
+    def _shares(self, sets: Array, fewer: int = 1) -> tuple[Array, Array]:
         """Sampling could take them beyond their bounds, so they are held there."""
-        if (key := (sets.tobytes(), work)) not in self._found:
-            size = max(work // (len(sets) + 2), _LEAST * min(work, _WORK) // _WORK)
+        if (key := (sets.tobytes(), fewer)) not in self._found:
+            size = max(self._work // (len(sets) + 2), _LEAST) // fewer
             variances = np.array(list(self._variances(sets, size))).T
             shares = variances[:, 1:] / np.where(variances[:, :1] > 0, variances[:, :1], np.inf)
             total = np.clip(shares[:, 1::2], 0, 1)

@@ -22,6 +22,7 @@ from ..predictors.decomposition import Decomposition
 _END = 6.5  # a uniform input's last normal score, which is 4e-11 of its range from the end
 _ROUNDS = 5  # each can move the aim by about two deviations, or halve its width
 _AIMING = 4096  # points in a round
+_PEAKED = 20  # the kurtosis from which aiming pays
 _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
@@ -58,6 +59,8 @@ class Aim:
     That is the cross-entropy method. It finds a peak, a steep end or a heavy tail.
     """
 
+    _aimed = True
+
     def __init__(self, f: Callable[[Array], Array], laws: Sequence[Law]) -> None:
         self.laws = laws
         # Beyond the reach of all runs a polynomial means nothing, so its last value is held.
@@ -78,6 +81,12 @@ class Aim:
             self._centre = mass @ z
             self._width = np.sqrt(mass @ (z - self._centre) ** 2 + 0.01 * self._width**2)
 
+    def drop_if_even(self, f: Callable[[Array], Array]) -> None:
+        """With no peak or heavy tail, one lattice is about twice as accurate as two halves."""
+        cloud = self.cloud(_AIMING)
+        squares, weights = f(cloud.x) ** 2, cloud.weights()
+        self._aimed = bool(weights @ squares**2 > _PEAKED * (weights @ squares) ** 2)
+
     def doubled(self) -> "Aim":
         """For pairs of points, side by side."""
         pair = copy.copy(self)
@@ -88,12 +97,12 @@ class Aim:
 
     def cloud(self, size: int) -> Cloud:
         """With about so many points."""
-        plain = normal_points(len(self.laws), previous_prime(max(size // 2, 3)))
-        z = np.concatenate([plain, self._centre + self._width * plain])
+        z = normal_points(len(self.laws), previous_prime(max(size // (1 + self._aimed), 3)))
+        z = np.concatenate([z, self._centre + self._width * z]) if self._aimed else z
         odds = (z**2 - ((z - self._centre) / self._width) ** 2) / 2 - np.log(self._width)
         held = np.clip(z, -self.ends, self.ends)
         x = np.column_stack([law.at_scores(s) for law, s in zip(self.laws, held.T, strict=True)])
-        return Cloud(held, x, odds)
+        return Cloud(held, x, odds * self._aimed)
 
 
 def mean_and_variance(weights: Array, values: Array) -> tuple[float, float]:
