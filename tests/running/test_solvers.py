@@ -84,3 +84,19 @@ def test_calculix(tmp_path):
     x = np.random.default_rng(0).uniform([7e-9, 1.9e5], [8e-9, 2.2e5], (50, 2))
     assert fit.output_names == ("stretch",) and fit(x).shape == (50,)
     assert np.allclose(fit(x), 9810 * x[:, 0] / (2 * x[:, 1]), rtol=1e-4, atol=0)
+
+
+@pytest.mark.skipif(not shutil.which("ngspice"), reason="needs ngspice")
+def test_a_frequency_response_of_ngspice(tmp_path):
+    deck = FILTER.replace("lin 1 1k 1k", "dec 10 100 100k").replace("print", "wrdata resp.txt")
+    (tmp_path / "filter.cir.template").write_text(deck)
+    program = ms.Program(
+        "ngspice -b filter.cir",
+        template="filter.cir.template",
+        curves={"resp.txt": ["f", "gain", "f", "phase"]},
+        folder=tmp_path,
+    )
+    fit = ms.surrogate(program, {"R": (8e3, 12e3), "C": (8e-9, 12e-9)}, 30, model="series")
+    response = 1 / (1 + 2j * np.pi * fit["gain"].to_xarray().f.values * 9e3 * 11e-9)
+    assert np.allclose(fit["gain"]([9e3, 11e-9]), np.abs(response), rtol=2e-3, atol=0)
+    assert np.allclose(fit["phase"]([9e3, 11e-9]), np.angle(response), rtol=2e-3, atol=0)

@@ -268,3 +268,24 @@ def test_the_examples_solver_fails_only_beyond_its_range():
 
     assert float(solve(2).stdout.split()[-2]) == pytest.approx(elastica(2), rel=1e-4)
     assert solve(10).returncode == 1
+
+
+def test_a_curve_has_its_name_in_the_tables_and_one_row_in_the_report(checkout):
+    (checkout.root / "s.awk.template").write_text(
+        'BEGIN { n = 24 + int(9 * {a}); print "top =", {a}\n'
+        'for (i = 0; i <= n; i++) printf "%.17g %.17g\\n", i / n, {a} * i / n + {b} > "u.txt" }'
+    )
+    (checkout.root / "study.yaml").write_text(
+        "study: tiny\nexperiments:\n  own:\n    inputs: {a: [0, 1], b: [1, 2]}\n"
+        "    command: awk -f s.awk\n    template: s.awk.template\n    budget: [10, 14]\n"
+        "    runtime: 1ms\n    outputs: {top: 'top = (\\S+)'}\n"
+        "    curves: {u.txt: [time, <rise>]}\n"
+    )
+    checkout.run()
+    total = checkout.table("own_sobol").set_index(["output", "input"]).total
+    t = ms.load(checkout.root / FIT)["<rise>"].to_xarray().time.values
+    assert total["<rise>[time=1]", "a"] == pytest.approx(0.5, abs=1e-3)
+    assert total["<rise>", "a"] == pytest.approx((t**2).sum() / (1 + t**2).sum(), abs=1e-3)
+    assert checkout.table().query("output == '<rise>'").budget.tolist() == [10, 14]
+    page = (checkout.results / "report.html").read_text()
+    assert "<td>&lt;rise&gt;</td>" in page and "[time=" not in page

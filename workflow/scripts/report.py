@@ -39,7 +39,8 @@ def run(job: Job) -> None:
     summaries = [read(path, "summary") for path in job.input["surrogates"]]
     for each in summaries:  # of a curve, only the pooled rows
         inner = set(map(inert, each["output"].values[each["curve"].values != ""].tolist()))
-        for title in each.attrs["name"], f"{each.attrs['name']}_sobol":
+        name = each.attrs["name"]
+        for title in name, f"{name}: Sobol indices":
             tables[title] = [row for row in tables[title] if row["output"] not in inner]
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(

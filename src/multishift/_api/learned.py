@@ -34,6 +34,8 @@ from .statistics import Part
 
 _FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
 _PIECE = 2**21  # coordinates that are evaluated at a time
+# For the quantiles of a mixture, so that they take less time than its fit: values, and points.
+_DRAWN, _DRAWS = 2**24, (2**11, 2**15)
 _COPIES = 3  # of a result, which are held while it is made
 
 
@@ -211,6 +213,12 @@ class LearnedOutputs(Approximation):
         fit = type(self)(self._results.only(outputs, scalar))
         fit._whole = (self, outputs) if fit._results.mixture else None
         return fit
+
+    @property
+    def _usual_draws(self) -> int:
+        if not self._results.mixture:
+            return super()._usual_draws
+        return int(np.clip(_DRAWN // len(self._errors), *_DRAWS))
 
     def _drawn(self, count: int) -> Callable[[slice], Array]:
         results, varying = self._results, self._inputs.varying

@@ -24,7 +24,6 @@ from .sobol import SobolIndices, members
 QUANTILE_POINTS = 131071
 _BEYOND = 131  # points beyond a quantile, so that its probability is known to a tenth
 _RESOLVED = 1e-3  # the probability beyond which lie so many of all the points
-_DRAWN = 2**26  # values for the quantiles of many outputs, unless a far one needs more
 _PIECE = 2**22  # values or coordinates that are held at a time
 _POOR = 0.5  # an error above this part of the standard deviation
 
@@ -60,7 +59,8 @@ class Statistics(Named):
     def quantile(self, q: ArrayLike) -> Any:
         """The quantiles at the probabilities q, in q's shape, and then that of the outputs.
 
-        They come from 131,071 lattice points. It warns for q below 0.001 or above 0.999.
+        They come from 131,071 lattice points, or for a long curve from as few as leave 131
+        beyond each. It warns for q below 0.001 or above 0.999.
         """
         levels = np.asarray(q)
         if levels.dtype.kind not in "fiu" or not ((levels >= 0) & (levels <= 1)).all():
@@ -75,7 +75,7 @@ class Statistics(Named):
                 f"{1 - _RESOLVED}, or evaluate the fit at a larger sample of your own.",
                 stacklevel=2,
             )
-        count = max(_DRAWN // len(self._errors), _BEYOND / tails.min(initial=0.5).clip(1e-9))
+        count = max(self._usual_draws, _BEYOND / tails.min(initial=0.5).clip(1e-9))
         count = previous_prime(int(count)) if count < QUANTILE_POINTS else QUANTILE_POINTS
         draws, step = self._drawn(count), _PIECE // count
 
@@ -172,6 +172,11 @@ class Statistics(Named):
     def _moments(self) -> tuple[Array, Array]:
         """Each output's standard deviation and mean, roughly at least."""
         return self._statistic("deviation"), self._statistic("mean")
+
+    @property
+    def _usual_draws(self) -> int:
+        """The points for a quantile, unless it lies so far out that it needs more."""
+        return QUANTILE_POINTS
 
     def _drawn(self, count: int) -> Callable[[slice], Array]:
         """From a range of outputs to a row of values for each, at so many points."""

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Container, Sequence
 
 _UNIT = re.compile(r"(?<=\S) ?(\[[^\]\d][^\]]*\]|\([^)\d][^)]*\))$")
+TICKED = re.compile(r"(.*)\[([^\[\]=]+=[^\[\]]*)\]")  # one output of a curve, as u[x=1 y=2]
 _FORMULA = ("=", "+", "-", "@", "'")
 
 

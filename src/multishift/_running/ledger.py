@@ -16,7 +16,7 @@ from .._surrogates.predictors.mixture import FEW
 from .run import OK, WITHDRAWN, Outcome, Run
 from .store import Series, tolerances
 
-_CURVES = (-1,)  # the shape of a run that has curves, whose labels say the rest
+_CURVES = (-1,)  # the shape of a run whose curves are not those of all others: its labels say more
 
 
 class Ledger:
@@ -35,6 +35,7 @@ class Ledger:
         self._shape: tuple[int, ...] | None = None
         self.names: Names = ()
         self._good: list[Outcome] = []
+        self._ragged = False
         self._shuffled = False  # whether the labels come in several orders
         centre = np.array([law.at_scores(0.0) * (law.table is not None) for law in inputs.laws])
         self._allowed = tolerances(inputs) * (inputs.scales + np.abs(points - centre))
@@ -72,9 +73,10 @@ class Ledger:
         """The shape of most values, and their labels. A run that gave others has failed."""
         good = [self.best[i] for i in sorted(self.best) if self.best[i].outcome.usable]
         self._good = [run.outcome for run in good]
-        counts = Counter(map(_shape, self._good))
+        self._ragged = _is_ragged(self._good)
+        counts = Counter(_shape(each, self._ragged) for each in self._good)
         self._shape = max(counts, key=lambda shape: (counts[shape], shape), default=None)
-        usual = [run for run in good if _shape(run.outcome) == self._shape]
+        usual = [run for run in good if _shape(run.outcome, self._ragged) == self._shape]
         # If no run has every output, the others must give the labels.
         self.names = usual_names(usual or [self.best[i] for i in sorted(self.best)])
         self._shuffled = len({run.outcome.names for run in usual} - {()}) > 1
@@ -104,7 +106,7 @@ class Ledger:
 
     def _misfit(self, run: Run) -> str:
         """How its outputs differ from those of most runs, if they do."""
-        shape, names, cure = _shape(run.outcome), run.outcome.names, ""
+        shape, names, cure = _shape(run.outcome, self._ragged), run.outcome.names, ""
         if shape != (self._shape or ()):
             found, usual = _told(shape, names), _told(self._shape or (), self.names)
         elif self.names and form_of(names) != form_of(self.names) and (names or self._shuffled):
@@ -123,15 +125,20 @@ class Ledger:
 
 def check_alike(good: Sequence[Outcome], least: float = 0.5) -> None:
     """Refuse curves, unless more than this share of the runs can be brought together."""
-    forms = [form_of(each.names) if has_curves(each.names) else _shape(each) for each in good]
+    ragged = _is_ragged(good)
+    shapes = [_shape(each, ragged) for each in good]
+    forms = [
+        form_of(each.names) if own == _CURVES else own
+        for each, own in zip(good, shapes, strict=True)
+    ]
     counts = Counter(forms).most_common(2)
     long = any(has_curves(each.names) or np.size(each.value) > FEW for each in good)
     if long and counts[0][1] <= least * len(good):
-        some, other = (good[forms.index(form)] for form, _ in counts)
+        places = [forms.index(form) for form, _ in counts]
+        some, other = (_told(shapes[i], good[i].names) for i in places)
         raise ValueError(
-            f"The runs disagree in their outputs: one gave {_told(_shape(some), some.names)}, "
-            f"another {_told(_shape(other), other.names)}, and only {counts[0][1]:,} of "
-            f"{len(good):,} agree. {ABSCISSA}"
+            f"The runs disagree in their outputs: one gave {some}, another {other}, and only "
+            f"{counts[0][1]:,} of {len(good):,} agree. {ABSCISSA}"
         )
 
 
@@ -146,8 +153,13 @@ def in_order(run: Run, names: Names) -> Any:
     return conformed(np.array(value), own, names) if own else value
 
 
-def _shape(outcome: Outcome) -> tuple[int, ...]:
-    if has_curves(outcome.names):
+def _is_ragged(outcomes: Sequence[Outcome]) -> bool:
+    """If not, runs that an earlier release stored without labels can be taken by position."""
+    return sum(map(has_curves, {each.names for each in outcomes})) > 1
+
+
+def _shape(outcome: Outcome, ragged: bool) -> tuple[int, ...]:
+    if ragged and has_curves(outcome.names):
         return _CURVES
     return (len(outcome.value),) if isinstance(outcome.value, list) else ()
 

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.headings import TICKED
 from ..._core.types import Array
 from ..._method.sampling import curves
 from ..._method.sampling.curves import Coordinate, Curve, Names
 from ..._surrogates.predictors.mixture import FEW
-
-_TICKED = re.compile(r"(.*)\[([^\[\]=]+=[^\[\]]*)\]")  # u[x=1 y=2]
 
 
 @dataclass(frozen=True)
@@ -123,7 +122,7 @@ def _parts(headings: Sequence[str]) -> Iterator[str | Curve]:
 
 def _stem(heading: str) -> tuple[str | None, bool]:
     """What stands before its coordinates or its last number, and whether it has coordinates."""
-    if found := _TICKED.fullmatch(heading):
+    if found := TICKED.fullmatch(heading):
         return found[1], True
     if not isinstance(_typed([heading])[0], str):
         return None, False

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._core import checks
+from ..._core.headings import TICKED
 from ..._core.types import Array
 
 MAX_COLUMNS = 2**16
@@ -53,6 +54,10 @@ class Column:
     aliases: tuple[str, ...] = ()
     layer: bool = False
     label: bool = False
+
+    def __post_init__(self) -> None:
+        if found := TICKED.fullmatch(self.name[:300]):
+            self.layer, self.aliases = True, self.aliases or ("", found[1])
 
     def __str__(self) -> str:
         return (

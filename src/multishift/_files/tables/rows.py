@@ -16,6 +16,7 @@ from .dialect import COMMENT, Dialect, without_comment
 BREAK = "\x1e"  # stands for a line break within quotes
 BLOCK = 2**20  # characters that are split at a time
 _LONGEST = 2**22  # characters of one line
+_WIDE = 100  # columns, from which pandas takes longer over each than over a few rows
 _QUOTED = re.compile(r'(?<![^,;\t| \n])"[^"]*+(?:""[^"]*+)*+"(?![^,;\t| \n])')
 _IRREGULAR = re.compile(r"(?m)^ *[#%!=]|\s[#!] ")
 
@@ -83,6 +84,8 @@ def _regular(block: str, dialect: Dialect) -> Array | None:
     count, delimiter, rows = dialect.count, dialect.delimiter, block.count("\n") + 1
     marked = any(mark in block for mark in "#%!=") and _IRREGULAR.search(block)
     uneven = delimiter != " " and block.count(delimiter) != rows * (count - 1)
+    if count > max(rows, _WIDE):
+        return None
     if marked or uneven or BREAK in block or (dialect.heading and dialect.heading in block):
         return None
     try:

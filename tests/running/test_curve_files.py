@@ -1,0 +1,80 @@
+"""Tables that a program writes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import multishift as ms
+from multishift._running.curve_files import CurveFiles
+from multishift._running.ledger import Ledger
+from multishift._running.run import Outcome, Run
+from multishift._running.store import Series
+
+
+def read(tmp_path, text, names=None):
+    (tmp_path / "resp.txt").write_bytes(text.encode())
+    found = CurveFiles({"resp.txt": names}).read(tmp_path)
+    return {(curve.name, curve.dims[0]): values.tolist() for values, curve in found}
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "expected"),
+    [
+        ("0 5\n1 6\n", None, {("resp", "abscissa"): [5, 6]}),
+        (
+            "0 5 0 7\n1 6 1 8\n",
+            None,
+            {("resp1", "abscissa"): [5, 6], ("resp2", "abscissa"): [7, 8]},
+        ),
+        ("0 5 0 7\n1 6 1 8\n", "f, a, f, b", {("a", "f"): [5, 6], ("b", "f"): [7, 8]}),
+        ("0 5 7\n1 6 8\n", ["f", "-", "b"], {("b", "f"): [7, 8]}),
+        ("3 5\n0 6\n4 7\n", ["-", "a"], {("a", "dim_0"): [5, 6, 7]}),
+        ("5\n6\n", None, {("resp", "dim_0"): [5, 6]}),
+        (
+            '\ufeff"t [s]","v(a,b)"\r\n0,5.0\r\n1,6.0\r\n'.replace(",5", ", 5").replace(
+                ",6", ", 6"
+            ),
+            None,
+            {("v(a,b)", "t [s]"): [5, 6]},
+        ),
+        ("# made today\n# time (s) speed\n0 5\n\n1 6D0\n", None, {("speed", "time (s)"): [5, 6]}),
+    ],
+)
+def test_tables(tmp_path, text, names, expected):
+    assert read(tmp_path, text, names) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "message"),
+    [
+        ("0 5\n1\n", None, "rows of 1 and of 2 numbers"),
+        ("0 5 7\n1 6 8\n", "f, a", "2 rows of 3 columns"),
+        ("3 5\n0 6\n4 7\n", None, "neither rises nor falls"),
+        ("0 5 0 7\n1 6 2 8\n", "f, a, f, b", "different columns that are named f"),
+        ("0 5,5\n1 6,5\n", None, "comma may be part of a number"),
+        ("0 5\n", "f, -", "hold no curve"),
+    ],
+)
+def test_doubtful_tables(tmp_path, text, names, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, text, names)
+
+
+def test_a_file_outside_the_runs_folder_and_a_name_that_is_taken():
+    with pytest.raises(ValueError, match="each run needs its own"):
+        ms.Program("true {a}", curves="../resp.txt")
+    with pytest.raises(ValueError, match="Two outputs are named gain"):
+        ms.Program("true {a}", outputs={"gain": "(.)"}, curves={"resp.txt": "f, gain"})
+
+
+def test_runs_that_were_stored_without_labels_join_a_curve():
+    from multishift._method.sampling.returned import of_point
+
+    design, series = ms.Design.from_inputs([(0, 1)], 10), Series()
+    for i, x in enumerate(design.points()):
+        values, names = of_point(pd.Series(x * np.arange(6), np.arange(6) / 2))
+        series.runs.append(
+            Run(i, x.tolist(), i, Outcome("ok", values.tolist(), names=names * (i > 4)))
+        )
+    found = Ledger(series, design.points(), design.inputs).values()
+    assert np.array_equal(found, design.points() * np.arange(6))
