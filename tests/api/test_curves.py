@@ -61,6 +61,22 @@ def test_a_field_keeps_its_shape(make):
     assert fit(X[:0]).shape == (0, 4, 6)
 
 
+def test_runs_of_xarray_are_paired_with_the_points_by_their_index():
+    x = pd.DataFrame(RUNS, columns=list(INPUTS)).sample(frac=1, random_state=0)
+    y = labelled(RUNS).assign_coords(run=range(20))
+    for points, values in (x, y), (x, y.sel(run=x.index)), (x.to_numpy(), y.sel(run=x.index)):
+        assert np.allclose(ms.learn(points, values, INPUTS)(X), field(X))
+
+
+def test_curves_that_share_no_range_are_refused_and_kept(tmp_path):
+    def f(p):
+        return pd.Series(np.ones(9), 100 * p[0] + np.linspace(0, 1, 9))
+
+    with pytest.raises(ValueError, match="different ranges"):
+        ms.surrogate(f, INPUTS, 12, vectorized=False, store=tmp_path)
+    assert len(ms.read_runs(tmp_path)) == 12
+
+
 def test_a_series_takes_a_field_too():
     fit = ms.approximate(labelled, 2, 200, bounds=list(INPUTS.values()))
     assert np.allclose(fit(X), field(X), atol=0.02) and fit.to_xarray()["mean"].dims == ("y", "z")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import multishift as ms
+from multishift._method.sampling.returned import of_point
 from multishift._running.curve_files import CurveFiles
 from multishift._running.ledger import Ledger
 from multishift._running.run import Outcome, Run
@@ -68,8 +69,6 @@ def test_a_file_outside_the_runs_folder_and_a_name_that_is_taken():
 
 
 def test_runs_that_were_stored_without_labels_join_a_curve():
-    from multishift._method.sampling.returned import of_point
-
     design, series = ms.Design.from_inputs([(0, 1)], 10), Series()
     for i, x in enumerate(design.points()):
         values, names = of_point(pd.Series(x * np.arange(6), np.arange(6) / 2))

@@ -194,7 +194,7 @@ def _patterns(value: Any) -> list[Any]:
 
 def _curves(value: Any) -> list[Any]:
     """As pairs of a file and the names of its columns, which may be none."""
-    items = list(value.items()) if isinstance(value, dict) else listed(value or [])
+    items = list(value.items()) if isinstance(value, dict) else listed(value) if value else []
     pairs = [(own, None) if isinstance(own, str) else own for own in items]
     if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
         raise ValueError(
@@ -202,8 +202,10 @@ def _curves(value: Any) -> list[Any]:
             "only the files."
         )
     # YAML reads a bare - in a list of its own as nothing.
-    words = [own.split(",") if isinstance(own, str) else own or [] for _, own in pairs]
-    names = [["-" if w in (None, [None]) else w for w in listed(own)] for own in words]
+    words = [
+        own.split(",") if isinstance(own, str) else listed(own) if own else [] for _, own in pairs
+    ]
+    names = [["-" if w in (None, [None]) else w for w in own] for own in words]
     return [(file, own) for (file, _), own in zip(pairs, names, strict=True)]
 
 

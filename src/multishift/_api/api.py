@@ -150,7 +150,7 @@ def learn(
         x: The points in shape (n, d), or a DataFrame or mapping whose columns name the inputs. A
             run that lacks an input is left out, with a warning.
         y: The values in shape (n,) or (n, ...), an object of pandas or xarray, or a mapping, with
-            NaN for a failed run. If both have an index of pandas, they are paired by it.
+            NaN for a failed run. If x has an index and y the same, they are paired by it.
         inputs: As for `surrogate`. By default each is uniform on its column's range, and the fit
             may be evaluated a little beyond that.
         model, transform, keep_outliers, progress: See `surrogate`.

@@ -49,6 +49,7 @@ def draw_field(curve: Curve, mean: Array, ax: Any) -> Any:
     mesh = ax.pcolormesh(x, y, mean.reshape(curve.shape), shading="nearest", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=f"mean of {_title(curve.name, curve.units)}")
     ax.set(xlabel=across, ylabel=up)
+    ax.grid(False)
     return ax
 
 

@@ -20,8 +20,8 @@ from .._files.stored.labels import Labels
 from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan, budget_plan, lattice_plan
+from .._method.sampling.joining import Outputs
 from .._method.sampling.returned import (
-    Outputs,
     has_labelled_rows,
     is_labelled,
     numbers,

@@ -27,6 +27,8 @@ def paired(values: Any, index: Any, names: Sequence[str]) -> Any:
     """
     if isinstance(values, Mapping) and index_of(values) is not None:
         return {key: paired(column, index, names) for key, column in values.items()}
+    if hasattr(values, "coords") and not names:
+        return _paired_axis(values, index)
     if not hasattr(values, "iloc"):
         return values
     own = values.index
@@ -47,6 +49,20 @@ def paired(values: Any, index: Any, names: Sequence[str]) -> Any:
                 "array in the order of points(), or a table that has the inputs' columns too."
             )
     return values.reset_index(drop=True)
+
+
+def _paired_axis(values: Any, index: Any) -> Any:
+    """The same for xarray, whose axis of runs has that index or else shuffled numbers."""
+    for dim, own in values.indexes.items():
+        if dim not in values.dims or not own.is_unique:
+            continue
+        if _is_plain(own) and (index is None or own.equals(index)):
+            continue
+        if index is None and _is_plain(own.sort_values()):
+            return values.drop_vars(dim)
+        if index is not None and len(own) == len(index) and own.isin(index).all():
+            return values.sel({dim: list(index)}).drop_vars(dim)
+    return values
 
 
 def _is_plain(index: Any) -> bool:

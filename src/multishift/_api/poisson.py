@@ -15,7 +15,7 @@ from .._method.frequencies.cross import weights_r
 from .._method.sampling.calling import call
 from .._method.sampling.curves import Names
 from .._method.sampling.grids import conformed
-from .._method.sampling.returned import Outputs
+from .._method.sampling.joining import Outputs
 from .._method.series.series import Series
 from .._method.solve.fitting import Fit
 from .._method.solve.neumann import Faces, mean_and_doubt, with_flux, without_flux

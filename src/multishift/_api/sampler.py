@@ -8,7 +8,7 @@ import numpy as np
 from .._core import checks
 from .._core.types import Array, Function
 from .._files.stored.labels import Labels
-from .._method.sampling.returned import Outputs, joined
+from .._method.sampling.joining import Outputs, joined
 from .._method.sampling.sampling import values_at
 from .._running.designs import next_size, stored_part
 from .._running.ledger import Ledger

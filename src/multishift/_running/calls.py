@@ -12,7 +12,7 @@ import numpy as np
 from .._core.types import Array, Function
 from .._method.sampling.calling import call
 from .._method.sampling.curves import Names
-from .._method.sampling.returned import Outputs
+from .._method.sampling.joining import Outputs
 from .draws import Generators
 from .run import OK, Outcome
 

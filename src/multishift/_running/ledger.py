@@ -10,7 +10,7 @@ from .._core.types import Array
 from .._method.sampling import grids
 from .._method.sampling.curves import Names, has_curves, spans
 from .._method.sampling.grids import ABSCISSA, conformed, described, form_of
-from .._method.sampling.returned import warn_of_other_labels
+from .._method.sampling.joining import warn_of_other_labels
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.predictors.mixture import FEW
 from .run import OK, WITHDRAWN, Outcome, Run
@@ -90,6 +90,8 @@ class Ledger:
     def check(self) -> None:
         """That the runs' curves can be brought together, once the shape is settled."""
         check_alike(self._good)
+        if self._shape == _CURVES and not self.names:
+            grids.usual_names([each.names for each in self._good])
 
     def values(self) -> Array:
         """In shape (n,) or (n, m), with NaN where a run is missing or has failed."""
@@ -143,8 +145,11 @@ def check_alike(good: Sequence[Outcome], least: float = 0.5) -> None:
 
 
 def usual_names(runs: Sequence[Run]) -> Names:
-    """The labels of most of these runs, with their curves on a common grid."""
-    return grids.usual_names([run.outcome.names for run in runs])
+    """The labels of most of these runs, with their curves on a common grid if there is one."""
+    try:
+        return grids.usual_names([run.outcome.names for run in runs])
+    except ValueError:  # `check` says why, and the runs can still be listed
+        return ()
 
 
 def in_order(run: Run, names: Names) -> Any:

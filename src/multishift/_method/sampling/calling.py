@@ -2,7 +2,8 @@
 
 from ..._core import checks
 from ..._core.types import Array, Function
-from .returned import Outputs, of_point, of_points, outputs_in, stacked
+from .joining import Outputs, stacked
+from .returned import of_point, of_points, outputs_in
 
 
 def call(f: Function, x: Array, vectorized: bool, outputs: Outputs) -> Array:

@@ -10,7 +10,8 @@ import numpy as np
 from ..._core import checks
 from ..._core.types import Array
 from .curves import Coordinate, Curve, Names, has_curves, word_of
-from .grids import ABSCISSA, conformed, described, form_of, is_ordered, usual_names
+from .grids import ABSCISSA, conformed, is_ordered
+from .joining import stacked
 
 _VALUES = "The function's values"
 _LABELS = 4  # so few numbers more likely label outputs, such as the places of the highest peaks
@@ -69,12 +70,10 @@ def of_point(result: Any) -> tuple[Array, Names]:
     if isinstance(result, float) or not is_labelled(result):
         return _flat(numbers(result, _VALUES).copy(), 0)
     if hasattr(result, "coords") and not isinstance(result, Mapping):
+        if not result.ndim:
+            return of_point(result.values)
         if not _is_list(result, result.dims):
-            return (
-                _joined_parts({result.name or "": result}, 0)
-                if result.ndim
-                else of_point(result.values)
-            )
+            return _joined_parts({result.name or "": result}, 0)
         result = result.to_pandas()
     if hasattr(result, "iloc") and result.ndim == 1:
         if _is_abscissa(result.index):
@@ -91,9 +90,11 @@ def of_points(result: Any, n: int) -> tuple[Array, Names]:
         return stacked([of_point(row) for row in result])
     if not is_labelled(result):
         return _flat(numbers(result, _VALUES).copy(), 1)
-    if hasattr(result, "coords") and (result := _points_first(result, n)).dims:
-        if isinstance(result, Mapping):
-            return _joined_parts(result, 1)
+    if hasattr(result, "coords"):
+        result = _points_first(result, n)
+    if hasattr(result, "coords") and not isinstance(result, Mapping):
+        if not result.ndim:
+            return of_point(result)
         if result.ndim > 1 and not _is_list(result, result.dims[1:]):
             return _joined_parts({result.name or "": result}, 1)
         result = result.to_pandas()
@@ -102,11 +103,11 @@ def of_points(result: Any, n: int) -> tuple[Array, Names]:
         if result.ndim > 1 and _is_abscissa(result.columns):
             return _joined_parts({"": result}, 1)
         return _labelled(values, result.columns) if result.ndim > 1 else (values, ())
-    parts = _parts(result) if not hasattr(result, "coords") or isinstance(result, Mapping) else {}
+    parts = _parts(result)
     if n == 1 and not all(np.shape(part)[:1] == (1,) for part in parts.values()):  # squeezed
         values, names = _joined_parts(parts, 0)
         return values[None], names
-    return _joined_parts(parts, 1) if parts else of_point(np.asarray(result))
+    return _joined_parts(parts, 1)
 
 
 def _flat(values: Array, lead: int) -> tuple[Array, Names]:
@@ -124,7 +125,9 @@ def _is_abscissa(index: Any) -> bool:
 
 def _is_list(array: Any, dims: Sequence[Any]) -> bool:
     """Whether these axes of a DataArray are one, whose labels name its outputs."""
-    return len(dims) == 1 and dims[0] in array.coords and array[dims[0]].dtype.kind in "OSUT"
+    if len(dims) != 1 or dims[0] not in array.coords:
+        return False
+    return array[dims[0]].dtype.kind in "OSUT" + "iu" * (array.sizes[dims[0]] <= _LABELS)
 
 
 def _points_first(result: Any, n: int) -> Any:
@@ -220,72 +223,3 @@ def _order(index: Array, n: int, kind: str) -> Array | slice:
         stacklevel=3,
     )
     return np.argsort(index)
-
-
-def unlike_curves(some: Names, others: Names) -> ValueError:
-    """The error for runs whose outputs cannot be brought together."""
-    return ValueError(
-        f"One run gave {described(some) or 'no labels'}, and another "
-        f"{described(others) or 'no labels'}. Give the same outputs in every run. {ABSCISSA}"
-    )
-
-
-def warn_of_other_labels(some: Names, others: Names) -> None:
-    """They are then no names, but data such as the places of the largest stresses."""
-    warnings.warn(
-        f"The function labels its outputs {described(some)} at one point and "
-        f"{described(others)} at another, so they are taken by position. If that is not "
-        "meant, give the same labels at every point.",
-        stacklevel=2,
-    )
-
-
-class Outputs:
-    """Holds the outputs of several calls to the order and the grids of the first labels.
-
-    With `limited`, more outputs than a surrogate takes are refused.
-    """
-
-    def __init__(self, names: Names = (), limited: bool = False) -> None:
-        self.names, self.limited = names, limited
-        self._by_position = False
-
-    def aligned(self, values: Array, names: Names) -> Array:
-        """These values, whose last axis has these labels."""
-        if self._by_position or not names:
-            return values
-        self.names = self.names or names
-        if names == self.names or form_of(names) == form_of(self.names):
-            return conformed(values, names, self.names)
-        if has_curves(names + self.names):
-            if np.isfinite(values).any():
-                raise unlike_curves(self.names, names)
-            return np.full(values.shape[:-1], np.nan)
-        if len(names) == len(self.names):
-            warn_of_other_labels(self.names, names)
-            self.names, self._by_position = (), True
-        return values
-
-
-def joined(parts: Sequence[Array]) -> Array:
-    """Values of several calls. A lone NaN stands for a run in which every output failed."""
-    shapes = {part.shape[1:] for part in parts if part.ndim > 1 or np.isfinite(part).any()}
-    if len(shapes) > 1:
-        raise ValueError(
-            f"The function gave its points values of the shapes {sorted(shapes)}. Return the same "
-            f"number of outputs each time. {ABSCISSA}"
-        )
-    shape = shapes.pop() if shapes else ()
-    return np.concatenate(
-        [p if p.shape[1:] == shape else np.full((len(p), *shape), np.nan) for p in parts]
-    )
-
-
-def stacked(rows: Sequence[tuple[Array, Names]]) -> tuple[Array, Names]:
-    """The outputs of single points, one row after the other."""
-    usual = usual_names([names for values, names in rows if names and np.isfinite(values).any()])
-    outputs = Outputs(usual if has_curves(usual) else ())
-    arrays = [outputs.aligned(*row) for row in rows]
-    if len({array.shape for array in arrays}) == 1:
-        return np.array(arrays), outputs.names
-    return joined([array[None] for array in arrays]), outputs.names

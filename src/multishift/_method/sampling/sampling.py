@@ -13,7 +13,8 @@ from ..._core.simd import LANES
 from ..._core.types import Array, Function
 from ..space.box import Box
 from .calling import call
-from .returned import Outputs, joined, numbers
+from .joining import Outputs, joined
+from .returned import numbers
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
