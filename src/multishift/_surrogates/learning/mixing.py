@@ -17,6 +17,7 @@ from .selection import Learned
 
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
 _HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
+_ABOVE = 4  # times its largest value: a sum of logarithms that are off can go far beyond that
 _NOISE = 0.85  # an anchor with such a relative error would only bring its noise to the others
 # So many times below its least value, an anchor is no longer believed: as a rule, or if trusted.
 _BELOW, _FAR_BELOW = 4, 1e20
@@ -212,6 +213,7 @@ class _Trial(NamedTuple):
 
     def _limits(self, outputs: Array, trusted: Array) -> Array:
         if self.power != 1:
-            return np.sort(raised(room(self.table.least[outputs], trusted), self.power), axis=0)
+            ends = np.minimum(room(self.table.least[outputs], trusted), np.where(trusted, np.inf, _ABOVE))
+            return np.sort(raised(ends, self.power), axis=0)
         signed = self.table.keeps_sign[outputs] & self.free
         return np.array([np.where(signed, 1e-100, -np.inf), np.full(len(outputs), np.inf)])

@@ -2,7 +2,8 @@
 
 Anchors are added until the mixture predicts left-out runs about as well as outputs that are learned
 alone. What that would give is known at the anchors, and each other output is taken to be as hard as
-the anchor that it resembles most. Where no basis gets there, the outputs do end up alone.
+the anchor that it resembles most. Outputs that are drawn at random then check that. Where no basis
+gets there, the outputs do end up alone.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.stats import rankdata
 
+from ..._core import random
 from ..._core.types import Array
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
@@ -23,9 +25,9 @@ _NEAR = 1.05  # times the error of blends alone, which is close enough
 _EXACT = 1e-13  # a relative error that is only rounding
 _HIGH = 4  # times too high, as the error estimates of nearly exact fits often are
 _PATIENCE, _GAIN = 4, 0.85  # the search ends after so many anchors that lowered no error this far
+_PROBES, _BEATEN = 4, 0.85  # outputs in a check, and the ratio below which another one follows
 # A stray has this relative error at least, and so many times the expected one unless it is lost.
 _STRAY, _FAR, _LOST = 0.2, 3, 0.8
-_RELIEF = 0.6  # as `_GAIN`, for a stray
 _ROWS = 400  # runs on which the next anchor is chosen: more changed no choice that mattered
 _CLIFF = 4  # times an output's worst miss, for a value to be left out with an anchor's outlier
 
@@ -59,6 +61,9 @@ class Together:
         for column in np.flatnonzero(self._apart & self._table.varies).tolist():
             self._add(column, quick=False)
         self._grow()
+        for curve in range(len(self._curves)):
+            while self._probed(curve) < _BEATEN:
+                pass
         self._gather_strays()
 
     def final(self) -> tuple[Mixed, Array]:
@@ -100,15 +105,37 @@ class Together:
             column = self._best((behind / (errors + _EXACT**2)) @ measures, expected)
             idle = 0 if self._add(column, quick=spent) < _GAIN else idle + 1
 
+    def _probed(self, curve: int) -> float:
+        """The pooled error of series alone over the present one, from a few more anchors.
+
+        The others were chosen for being hard, and can make all outputs seem so. These are drawn by
+        their shares of the present error, for which the mean of the squared ratios has no bias.
+        """
+        shares = np.cumsum(self._measures()[curve] * self._scores**2)
+        if not shares[-1] > (_HIGH * _EXACT) ** 2:
+            return np.inf
+        levels = (np.arange(_PROBES) + random.uniform((1,), 47, len(self.anchors))) / _PROBES
+        columns = np.searchsorted(shares, levels * shares[-1])
+        before, count = self._scores[columns], len(self.anchors)
+        for column in columns.tolist():
+            if self._open[column]:
+                self._add(column, quick=True)
+        alone = self._expected(series=True)[columns]
+        return float(np.mean((alone / before) ** 2) ** 0.5) if len(self.anchors) > count else np.inf
+
     def _gather_strays(self) -> None:
-        """Outputs that the others say little of, however few. Those that look like noise wait."""
+        """Outputs that the others say little of, however few. Those that look like noise wait.
+
+        It goes on while they prove easy alone, which the many hard ones at a field's edge do not.
+        """
         idle = 0
         while idle < _PATIENCE // 2:
             usual = np.clip(_FAR * self._expected(series=False), _STRAY, _LOST)
             if not len(strays := np.flatnonzero(self._open & (self._scores > usual))):
                 break
             trend = _trend(self._sample, self._mixed.rest[:, strays]) * self._scores[strays]
-            idle = 0 if self._add(int(strays[trend.argmax()]), False) < _RELIEF else idle + 1
+            self._add(int(strays[trend.argmax()]), quick=False)
+            idle = 0 if self.anchors[-1].error < _STRAY / _FAR else idle + 1
 
     def _best(self, weights: Array, expected: Array) -> int:
         """The output whose rest is most like the others', and stands out of its own error."""
