@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workflow.suite.methods import lack_of_functions
-from workflow.suite.simulators.curves import UNSEEN
+from workflow.suite.simulators.curves import TUNED, UNSEEN
 
 BASES = ("fourier", "cosine")
 
@@ -160,17 +160,16 @@ def normal() -> Iterator[Row]:
 
 
 def curves() -> Iterator[Row]:
-    """Pooled errors from 200 runs. The second group of curves has had no part in any choice."""
-    targets = {"epidemic": 0.07, "prey": 0.018, "blocks": 0.075}
-    for name in [*targets, *UNSEEN]:
-        found, most = measure("curve", name), targets.get(name, math.inf)
+    """Pooled errors from 200 runs. The unseen curves have had no part in any choice."""
+    for name in [*TUNED, *UNSEEN]:
+        found, most = measure("curve", name), TUNED.get(name, 1.0)
         ratio = found["on_some"] / found["alone"]
         work = f"{name}, {found['outputs']:,} outputs" + ", unseen" * (name in UNSEEN)
         ours = (
             f"{found['error']:.2g} in {found['seconds']:.0f} s, estimated {found['estimate']:.2g}, "
             f"{found['covered']:.0%} covered"
         )
-        target = f"error at most {most:g}, " * (name in targets) + "ratio at most 1.2"
+        target = f"error at most {most:g}, " * (most < 1) + "ratio at most 1.2"
         met = found["error"] <= most and ratio <= 1.2
         yield Row(
             work, ours, f"{found['alone']:.2g}", f"{ratio:.2f}", target, met, found["peak_mb"]

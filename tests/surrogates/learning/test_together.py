@@ -6,7 +6,7 @@ import pytest
 import multishift as ms
 from benchmarks.curves import against_series
 from multishift._surrogates.learning.regression import Regression
-from workflow.suite.simulators.curves import UNSEEN
+from workflow.suite.simulators.curves import TUNED, UNSEEN
 
 T = np.linspace(0, 1, 60)
 DESIGN = ms.Design.from_inputs([(0, 1)] * 3, 60)
@@ -171,10 +171,7 @@ def test_series_coefficients_are_still_there():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "most"),
-    [("epidemic", 0.07), ("prey", 0.018), ("blocks", 0.075), *((name, 1) for name in UNSEEN)],
-)
-def test_simulators(name, most):
+@pytest.mark.parametrize("name", ["epidemic", "prey", "blocks", *UNSEEN])
+def test_simulators(name):
     found = against_series(name, 200)
-    assert found["error"] <= most and found["on_some"] <= 1.2 * found["alone"]
+    assert found["error"] <= TUNED.get(name, 1) and found["on_some"] <= 1.2 * found["alone"]

@@ -9,18 +9,20 @@ import numpy as np
 
 from ..._core.threads import ordered_map
 from ..._core.types import Array
-from ..designs.sample import LEAST_POINTS, Sample
+from ..designs.quadrature import normal_points
+from ..designs.sample import LEAST_POINTS, MAX_SCORE, Sample
 from ..predictors.mixture import Mixture, held, raised, undone
 from ..predictors.transform import LOG_RANGE, POWER_RANGE, TRUSTED, over_decades, room
 from .regression import Regression
-from .selection import Learned
+from .selection import APART, Learned
 
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
 _HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
 _ABOVE = 4  # times its largest value: a sum of logarithms that are off can go far beyond that
+_TAIL_POINTS = 1021  # at which fits are compared, where inputs have tails
 _NOISE = 0.85  # an anchor with such a relative error would only bring its noise to the others
-# So many times below its least value, an anchor is no longer believed: as a rule, or if trusted.
-_BELOW, _FAR_BELOW = 4, 1e20
+# Unless an anchor is trusted, it is held above this power of its least value, over this factor.
+_DEEPER, _BELOW = 1.3, 4
 
 
 class Table:
@@ -68,6 +70,17 @@ def mean_of(table: Array, weights: Array) -> Array:
     return np.asarray(weights @ np.where(missing, 0, table) / (weights @ ~missing + 1e-300))
 
 
+def tail_points(sample: Sample) -> tuple[Array, Array]:
+    """Points that reach into the inputs' tails, and their weights. There are none without tails."""
+    inputs = sample.inputs
+    tailed = np.array([not law.uniform for law in inputs.varying_laws])
+    width = 1 + tailed / max(tailed.sum(), 1) ** 0.5
+    z = normal_points(len(tailed), _TAIL_POINTS)[: _TAIL_POINTS * tailed.any()]
+    x = inputs.at_scores(np.clip(z * width, -MAX_SCORE, MAX_SCORE))[:, inputs.varying]
+    weights = np.exp(z**2 @ (1 - width**2) / 2)
+    return x, weights / weights.sum()
+
+
 def pooled(sizes: Array, groups: Array) -> Array:
     """Each output's, or for those of a curve the root of their sum of squares. NaN counts as 0."""
     sizes = np.nan_to_num(sizes)
@@ -94,6 +107,15 @@ class Anchor:
         values = self.fitted.copy()
         values[self.learned.rows] = self.learned.predictions
         return values
+
+    @cached_property
+    def elsewhere(self) -> Array:
+        """Two rows at the `tail_points`: its predictor, and by turns its fits without a fold."""
+        x, fits = tail_points(self.learned.output.sample)[0], self.learned.candidate.fits
+        rows = np.array([self.learned.predictor(x)] * 2) if len(x) else np.empty((2, 0))
+        for i, fit in enumerate(fits if len(x) else ()):
+            rows[1, i :: len(fits)] = fit(x[i :: len(fits)])
+        return rows
 
     @cached_property
     def score(self) -> float:
@@ -137,6 +159,10 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
         np.reshape([getattr(anchor, key) for anchor in basis], (-1, n))
         for key in ("fitted", "left_out")
     )
+    tail_weights = tail_points(sample)[1]
+    elsewhere = np.reshape(
+        [a.elsewhere for a in basis], (len(basis), 2, len(tail_weights))
+    ).swapaxes(0, 1)
     judged = 2 * sum((np.bincount(a.learned.rows, minlength=n) for a in basis), np.zeros(n)) >= len(
         basis
     )
@@ -144,9 +170,7 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
     least = np.where(table.takes(0)[columns], table.least[columns], 1)
     trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
     telling = np.array([anchor.score < _NOISE for anchor in basis], dtype=bool)
-    floors = np.where(
-        trusted, np.maximum(room(least, trusted)[0], least / _FAR_BELOW), least / _BELOW
-    )
+    floors = np.where(trusted, np.maximum(room(least, trusted)[0], 1e-300), least**_DEEPER / _BELOW)
     mixture = Mixture(
         table.units[columns],
         floors,
@@ -170,14 +194,22 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
         )
         errors = ((others - features) * gains[usable]).T
         regression = Regression(features.T, errors, sample.weights, judged.mean())
-        trial = _Trial(table, regression, usable, judged, each, power is None)
+        there, apart = (
+            raised(held(rows, mixture.scales, floors, each)[usable], each) for rows in elsewhere
+        )
+        tails = there, there + (apart - there) * gains[usable], tail_weights
+        trial = _Trial(table, regression, usable, judged, each, power is None, tails)
         pieces = np.array_split(outputs, min(len(outputs), 1 + n * len(outputs) // _PIECE))
         list(ordered_map(lambda piece, trial=trial: trial.enter(piece, found), pieces))  # type: ignore[misc]
     return found
 
 
 class _Trial(NamedTuple):
-    """One power, with the anchors that can take it and the runs that judge it."""
+    """One power, with the anchors that can take it and the runs that judge it.
+
+    Where no runs fall, an error shows only in how far fits differ. So `tails` has the features at
+    the `tail_points` from the anchors' full fits and from those without a fold, and the weights.
+    """
 
     table: Table
     regression: Regression
@@ -185,6 +217,7 @@ class _Trial(NamedTuple):
     judged: Array
     power: float
     free: bool
+    tails: tuple[Array, Array, Array]
 
     def enter(self, outputs: Array, found: Mixed) -> None:
         """For those of the outputs that it predicts better than the powers before it."""
@@ -192,11 +225,14 @@ class _Trial(NamedTuple):
         offsets, weights, fitted, left_out = self.regression(raised(y, power))
         # An output that few of the judges have must make do with runs that the anchors have seen.
         left_out[np.ix_(~self.judged, np.isfinite(y[self.judged]).sum(0) >= LEAST_POINTS)] = np.nan
+        sums = [offsets + features.T @ weights.T for features in self.tails[:2]]
 
         def judge(trusted: Array) -> tuple[Array, Array, Array]:
             limits = self._limits(outputs, trusted)
             values = undone(np.clip(left_out, *limits), power)
             squares = mean_of((values - y) ** 2, table.sample.law_weights)
+            whole, part = (undone(np.clip(own, *limits), power) for own in sums)
+            squares = np.maximum(squares, APART**2 * self.tails[2] @ (whole - part) ** 2)
             return limits, values, squares**0.5 / table.deviations[outputs]
 
         limits, values, scores = judge(np.ones(len(outputs), dtype=bool))
@@ -213,7 +249,9 @@ class _Trial(NamedTuple):
 
     def _limits(self, outputs: Array, trusted: Array) -> Array:
         if self.power != 1:
-            ends = np.minimum(room(self.table.least[outputs], trusted), np.where(trusted, np.inf, _ABOVE))
+            ends = np.minimum(
+                room(self.table.least[outputs], trusted), np.where(trusted, np.inf, _ABOVE)
+            )
             return np.sort(raised(ends, self.power), axis=0)
         signed = self.table.keeps_sign[outputs] & self.free
         return np.array([np.where(signed, 1e-100, -np.inf), np.full(len(outputs), np.inf)])

@@ -15,7 +15,7 @@ from ..predictors.transform import TRUSTED
 from .weighing import weights_of
 
 _NEAR_EXACT = 1e-5  # below this relative error no other kind is tried: a process gets no further
-_APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
+APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
 _SPARED, _AMONG = 2, 40  # the worst runs that are spared: one for so many that are left out
 _POINTS = 16381  # on which the fits are compared: enough to reach the tails
 _FEWER_POINTS = 4093  # for predictors that are costly to evaluate
@@ -108,4 +108,4 @@ def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: 
     x = law_points(inputs, count)[:, inputs.varying]
     values = final(x) / output.deviation
     apart = [np.mean((fit(x) / output.deviation - values) ** 2) for fit in fits]
-    return max(math.sqrt(left_out), _APART * math.sqrt(np.mean(gains**2 * apart)))
+    return max(math.sqrt(left_out), APART * math.sqrt(np.mean(gains**2 * apart)))
