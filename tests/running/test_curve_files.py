@@ -30,6 +30,7 @@ def read(tmp_path, text, names=None):
         ("0 5 0 7\n1 6 1 8\n", "f, a, f, b", {("a", "f"): [5, 6], ("b", "f"): [7, 8]}),
         ("0 5 7\n1 6 8\n", ["f", "-", "b"], {("b", "f"): [7, 8]}),
         ("3 5\n0 6\n4 7\n", ["-", "a"], {("a", "dim_0"): [5, 6, 7]}),
+        ("Final results\ntime; speed\n[s]; [m/s]\n0; 5\n1; 6\n", None, {("speed", "time"): [5, 6]}),
         ("5\n6\n", None, {("resp", "dim_0"): [5, 6]}),
         (
             '\ufeff"t [s]","v(a,b)"\r\n0,5.0\r\n1,6.0\r\n'.replace(",5", ", 5").replace(

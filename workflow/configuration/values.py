@@ -201,12 +201,14 @@ def _curves(value: Any) -> list[Any]:
             "give each file the names of its columns, as in {resp.txt: [frequency, gain]}, or give "
             "only the files."
         )
-    # YAML reads a bare - in a list of its own as nothing.
-    words = [
-        own.split(",") if isinstance(own, str) else listed(own) if own else [] for _, own in pairs
-    ]
-    names = [["-" if w in (None, [None]) else w for w in own] for own in words]
-    return [(file, own) for (file, _), own in zip(pairs, names, strict=True)]
+    return [(file, _columns(own)) for file, own in pairs]
+
+
+def _columns(names: Any) -> list[Any]:
+    if isinstance(names, str):
+        return [word.strip() for word in names.split(",")]
+    # YAML reads a bare - on a line of its own as a list of nothing.
+    return ["-" if word in (None, [None]) else word for word in listed(names)] if names else []
 
 
 Name = Annotated[str, BeforeValidator(_name)]

@@ -243,17 +243,15 @@ class LearnedOutputs(Approximation):
     @cached_property
     def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
         """Each column that is not uniform, with where runs can fall in each of its coordinates."""
-        spans, members = (
-            [],
-            [f for whole in self._results.learned.predictors for _, f in whole.parts],
-        )
+        members = [f for whole in self._results.learned.predictors for _, f in whole.parts]
+        found = []
         for axis, j in enumerate(self._inputs.varying):
             if (law := self._inputs.laws[j]).uniform:
                 continue
             for coordinate in dict.fromkeys(f.coordinate(axis) for f in members):
                 low, high = coordinate(law.at_scores([-MAX_SCORE, MAX_SCORE]))
-                spans.append((j, coordinate, (low + high) / 2, abs(high - low)))
-        return spans
+                found.append((j, coordinate, (low + high) / 2, abs(high - low)))
+        return found
 
     @cached_property
     def _bands(self) -> Bands:
@@ -288,19 +286,14 @@ class LearnedOutputs(Approximation):
         parts: list[Part] = []
         with serial_blas():
             for place in places:
-                own = (
-                    results.only(np.arange(place.start, place.stop)) if len(places) > 1 else results
-                )
-                runs = np.maximum(np.isfinite(own.values).sum(axis=0), 1)
+                own = results.only(np.arange(place.start, place.stop))
+                runs = np.maximum(np.isfinite(own.values).sum(axis=0), 1)[:, None]
                 if len(own.predictors) == 1:
-                    doubt = Doubt(float(own.errors[0]), int(runs[0]))
+                    doubt = Doubt(float(own.errors[0]), runs.item())
                     part, added = decompose(own.predictors[0], results.sample, doubt)
                 else:
-                    doubt = Doubt(own.errors[:, None], runs[:, None])
-                    part, added = (
-                        (joint := self._joint.only(place)),
-                        Doubt(joint.rest[:, None], runs[:, None]),
-                    )
+                    part = joint = self._joint.only(place)
+                    doubt, added = (Doubt(each[:, None], runs) for each in (own.errors, joint.rest))
                 parts.append((part, [doubt, added]))
         return parts
 

@@ -50,7 +50,9 @@ class CurveFiles:
             raise ValueError(f"{file} has no column but {names[0]}. Name its columns")
         if width == 1 or names[0] == IGNORED:
             return [(rows[:, j], Curve.plain(names[j], (len(rows),))) for j in curves]
-        if not is_ordered(x := rows[:, 0]):
+        if not np.isfinite(x := rows[:, 0]).all():
+            raise ValueError(f"{file} has an abscissa that is not finite")
+        if not is_ordered(x):
             raise ValueError(
                 f"the first column of {file} neither rises nor falls throughout, so it is no "
                 f"abscissa. To take the rows by their places, name that column {IGNORED}"

@@ -1,5 +1,6 @@
 """The numbers that a program prints or writes. In doubt a run fails, and is not misread."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -12,6 +13,9 @@ FAILED = rf"(?<![\w.]){NOT_FINITE}(?!\w)"
 NO_LETTER = r"([-+]?\d*\.\d+)([-+]\d{3})"  # Fortran's 1.0-100
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?|\*{2,})")
 _GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,\d+(?![\d.eEdD]))"
+_TOP = 20  # lines of words above a table
+# What may stand between headings, which can themselves have spaces, or commas as in v(a,b).
+_BETWEEN = ";", "\t+", r",(?![^(\[]*[)\]])", r"\s{2,}", r"\s+(?![(\[])"
 _LONGEST = 2**22  # bytes at the end of a log
 
 
@@ -34,26 +38,26 @@ def check_name(name: object) -> str:
 
 def written(path: Path) -> Array:
     """All those in a file, after comments and a line of headings."""
-    return _numbers(_lines(path)[1], path.name)
+    return _numbers(_lines(path, 1)[1], path.name)
 
 
 def table(path: Path) -> tuple[list[str], Array]:
-    """The same in rows, with a heading for each column or none."""
-    top, lines = _lines(path)
+    """The same in rows, with a heading for each column or none. A title and units are ignored."""
+    tops, lines = _lines(path, _TOP)
     numbers, widths = _numbers(lines, path.name), {len(_words(line)) for line in lines}
     if len(widths) > 1:
         raise ValueError(f"{path.name} has rows of {min(widths)} and of {max(widths)} numbers")
     rows = numbers.reshape(len(lines), -1)
-    top = top.lstrip("#%! \t")
-    for marks in ";", "\t+", r",(?![^(\[]*[)\]])", r"\s{2,}", r"\s+(?![(\[])":
-        words = [word.strip(' "') for word in re.split(marks, top.strip(",; \t"))]
-        if len(words) == rows.shape[1] and all(w and not _NUMBER.fullmatch(w) for w in words):
+    for marks, top in itertools.product(_BETWEEN, tops):
+        words = [word.strip(' "') for word in re.split(marks, top.lstrip("#%! \t").strip(",; \t"))]
+        named = all(re.match(r"[^\W\d]", w) and not _NUMBER.fullmatch(w) for w in words)
+        if named and len(words) == rows.shape[1]:
             return words, rows
     return [], rows
 
 
-def _lines(path: Path) -> tuple[str, list[str]]:
-    """The headings, or else the last comment before the numbers; and the lines of numbers."""
+def _lines(path: Path, most: int) -> tuple[list[str], list[str]]:
+    """At most so many lines of words at the top, or else the last comment there; and the others."""
     if not path.is_file():
         raise ValueError(f"wrote no file {path.name}")
     try:
@@ -64,10 +68,14 @@ def _lines(path: Path) -> tuple[str, list[str]]:
     # The failed values come first, since the # of 1.#IND begins no comment.
     bare = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", _plain(line)).strip() for line in whole]
     kept = [i for i, line in enumerate(bare) if line.strip(",; \t")]
-    top = whole[kept[0] - 1] if kept and kept[0] else ""
-    if len(kept) > 1 and not any(map(_NUMBER.fullmatch, _words(bare[kept[0]]))):
-        top = whole[kept.pop(0)]
-    return top, [bare[i] for i in kept]
+    comment, tops = [whole[kept[0] - 1]] if kept and kept[0] else [], list[str]()
+    while (
+        len(kept) > 1
+        and len(tops) < most
+        and not any(map(_NUMBER.fullmatch, _words(bare[kept[0]])))
+    ):
+        tops.append(whole[kept.pop(0)])
+    return tops[-2:] or comment, [bare[i] for i in kept]
 
 
 def whole_text(path: Path) -> str:

@@ -75,7 +75,7 @@ def test_the_error_holds_what_the_basis_leaves_out():
 
 @pytest.mark.parametrize("transform", ["auto", "reciprocal"])
 def test_the_gradient_is_that_of_the_values(transform):
-    fit = fitted(np.c_[np.exp(3 * plane(RUNS)), 2 + plane(RUNS)][:, ::4], transform=transform)
+    fit = fitted(np.c_[np.exp(plane(RUNS)), 2 + plane(RUNS)][:, ::4], transform=transform)
     assert len(set(fit.transform)) > 1 or transform != "auto"
     steps = [(fit(X[:9] + h) - fit(X[:9] - h)) / 2e-6 for h in 1e-6 * np.eye(3)]
     assert np.allclose(fit.gradient(X[:9]), np.stack(steps, axis=-1), atol=1e-6)
@@ -97,9 +97,10 @@ def test_a_named_number_beside_a_curve_is_learned_as_if_alone():
     assert both.mean()[0] == both["peak"].mean() == alone.mean()
 
 
+@pytest.mark.long
 def test_outputs_that_share_no_basis_are_learned_alone():
     """There are more unrelated outputs than runs."""
-    design, pairs = ms.Design.from_inputs([(-1, 1)] * 8, 24), np.triu_indices(8, 1)
+    design, pairs = ms.Design.from_inputs([(-1, 1)] * 8, 20), np.triu_indices(8, 1)
 
     def f(x):
         return x[:, pairs[0]] + x[:, pairs[1]] ** 2 + x[:, pairs[1] - pairs[0]] ** 3 / 9
@@ -124,6 +125,15 @@ def test_constant_and_missing_outputs():
     assert fit.variance()[1] == 0 and not fit.sobol().total[1].any()
     assert np.isnan([fit.mean()[2], fit.error_estimate[2], *fit.sobol().first[2]]).all()
     assert np.isfinite(fit.sobol().pooled.total).all()
+
+
+def test_a_transform_of_the_users_with_a_hole_and_a_zero():
+    values = np.exp(plane(RUNS))[:, ::2]
+    values[:, 3], values[:, 5] = np.nan, np.maximum(RUNS[:, 0] - RUNS[:, 0].min(), 0)
+    with pytest.warns(UserWarning, match="1 of the 30 outputs"):
+        fit = fitted(values, transform="log")
+    assert np.allclose(fit(X)[:, 6:], np.exp(plane(X))[:, 12::2], rtol=1e-3)
+    assert np.allclose(fit(X)[:, 5], X[:, 0], atol=0.05)
 
 
 def test_nonsense_in_a_whole_run_and_in_one_place_is_left_out():

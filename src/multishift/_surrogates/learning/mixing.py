@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -160,12 +160,10 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
         for key in ("fitted", "left_out")
     )
     tail_weights = tail_points(sample)[1]
-    elsewhere = np.reshape(
-        [a.elsewhere for a in basis], (len(basis), 2, len(tail_weights))
-    ).swapaxes(0, 1)
-    judged = 2 * sum((np.bincount(a.learned.rows, minlength=n) for a in basis), np.zeros(n)) >= len(
-        basis
-    )
+    shape = len(basis), 2, len(tail_weights)
+    elsewhere = np.reshape([anchor.elsewhere for anchor in basis], shape).swapaxes(0, 1)
+    votes = sum((np.bincount(anchor.learned.rows, minlength=n) for anchor in basis), np.zeros(n))
+    judged = 2 * votes >= len(basis)
     gains = np.array([a.error / (a.score + 1e-300) if full else 1 for a in basis])[:, None]
     least = np.where(table.takes(0)[columns], table.least[columns], 1)
     trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
@@ -183,9 +181,11 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
     )
     constant = np.where(judged[:, None], mixture.offsets, np.nan)
     found = Mixed(mixture, np.zeros((n, m)), constant, np.where(table.varies, np.inf, 0))
-    for each in (1.0, 0.0) if power is None else (power,):
+    for each in dict.fromkeys([1.0, power or 0.0]):
         usable = np.flatnonzero(table.takes(each)[columns] & telling)
-        outputs = np.flatnonzero(table.varies & table.takes(each))
+        # An output that is zero by rounding in some runs cannot take the user's power.
+        barred = each == 1 and power not in (None, 1) and table.takes(power or 0.0)
+        outputs = np.flatnonzero(table.varies & table.takes(each) & np.logical_not(barred))
         if not len(outputs) or (power is None and not each and not len(usable)):
             continue
         features, others = (
@@ -198,9 +198,9 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
             raised(held(rows, mixture.scales, floors, each)[usable], each) for rows in elsewhere
         )
         tails = there, there + (apart - there) * gains[usable], tail_weights
-        trial = _Trial(table, regression, usable, judged, each, power is None, tails)
+        trial = _Trial(table, regression, usable, judged, each, power != 1, tails)
         pieces = np.array_split(outputs, min(len(outputs), 1 + n * len(outputs) // _PIECE))
-        list(ordered_map(lambda piece, trial=trial: trial.enter(piece, found), pieces))  # type: ignore[misc]
+        list(ordered_map(partial(trial.enter, found=found), pieces))
     return found
 
 
@@ -216,7 +216,7 @@ class _Trial(NamedTuple):
     usable: Array
     judged: Array
     power: float
-    free: bool
+    signed: bool  # whether values over decades keep their sign
     tails: tuple[Array, Array, Array]
 
     def enter(self, outputs: Array, found: Mixed) -> None:
@@ -253,5 +253,5 @@ class _Trial(NamedTuple):
                 room(self.table.least[outputs], trusted), np.where(trusted, np.inf, _ABOVE)
             )
             return np.sort(raised(ends, self.power), axis=0)
-        signed = self.table.keeps_sign[outputs] & self.free
+        signed = self.table.keeps_sign[outputs] & self.signed
         return np.array([np.where(signed, 1e-100, -np.inf), np.full(len(outputs), np.inf)])

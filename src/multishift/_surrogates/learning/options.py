@@ -33,6 +33,8 @@ class Learning:
     def check(self, table: Array) -> None:
         """That each column of values can take the transform."""
         for i, values in enumerate(table.T if self.power not in (None, 1) else ()):
+            if np.isnan(values).all():  # a hole in a field
+                continue
             if log_spread(values[signed(values)]) > (POWER_RANGE if self.power else LOG_RANGE):
                 which = f" of output {i} (counting from 0)" if table.shape[1] > 1 else ""
                 raise Untransformable(
