@@ -14,6 +14,7 @@ from ..._core.types import Array
 from ..designs.sample import MAX_SCORE
 from ..inputs.inputs import Inputs
 from ..kinds import guide
+from ..predictors.mixture import held, raised
 from ..predictors.output import Output
 from ..predictors.predictor import Outlook, Posterior, Predictor
 from .bands import posteriors
@@ -83,10 +84,16 @@ def _harm(results: Results, groups: Array) -> Array:
     own, basis = mixture.own >= 0, len(mixture.scales)
     harm = np.zeros(len(learned.errors))
     harm[mixture.own[own]] = (results.errors[own] / sizes[own]) ** 2
-    for _, rows, outer, inner in mixture.slopes(results.learned_at(results.sample.x[:_PART])):
-        outer *= (mixture.units / sizes)[rows, None]
-        inner *= (learned.errors[:basis] / mixture.scales)[:, None]
-        through = np.nan_to_num(outer) ** 2 @ np.minimum(abs(inner.T), 1e100) ** 2 / len(inner.T)
+    runs = np.flatnonzero(np.isfinite(results.left_out).any(axis=1))[:_PART]
+    fitted, weights = results.learned_at(results.sample.x[runs]), results.sample.law_weights[runs]
+    left_out = np.where(np.isnan(learned.left_out[runs].T), fitted, learned.left_out[runs].T)
+    for power, rows, outer, _ in mixture.slopes(fitted):
+        ends = (
+            held(each[:basis], mixture.scales, mixture.floors, power) for each in (left_out, fitted)
+        )
+        misses = np.subtract(*(raised(each, power) for each in ends))
+        outer = np.nan_to_num(outer * (mixture.units / sizes)[rows, None])
+        through = (outer**2 * weights / weights.sum()) @ misses.T**2
         harm[:basis] += (mixture.weights[rows] ** 2 * through).sum(axis=0)
     return np.sqrt(harm)
 
