@@ -270,6 +270,7 @@ def test_the_examples_solver_fails_only_beyond_its_range():
     assert solve(10).returncode == 1
 
 
+@pytest.mark.slow
 def test_a_curve_has_its_name_in_the_tables_and_one_row_in_the_report(checkout):
     (checkout.root / "s.awk.template").write_text(
         'BEGIN { n = 24 + int(9 * {a}); print "top =", {a}\n'

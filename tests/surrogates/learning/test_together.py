@@ -73,7 +73,7 @@ def test_the_error_holds_what_the_basis_leaves_out():
     assert 0.9 < np.mean(((low <= new) & (new <= high))[:, T > 0.5]) < 0.99
 
 
-@pytest.mark.parametrize("transform", ["auto", "reciprocal"])
+@pytest.mark.parametrize("transform", [pytest.param("auto", marks=pytest.mark.slow), "reciprocal"])
 def test_the_gradient_is_that_of_the_values(transform):
     fit = fitted(np.c_[np.exp(plane(RUNS)), 2 + plane(RUNS)][:, ::4], transform=transform)
     assert len(set(fit.transform)) > 1 or transform != "auto"
@@ -97,7 +97,7 @@ def test_a_named_number_beside_a_curve_is_learned_as_if_alone():
     assert both.mean()[0] == both["peak"].mean() == alone.mean()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_outputs_that_share_no_basis_are_learned_alone():
     """There are more unrelated outputs than runs."""
     design, pairs = ms.Design.from_inputs([(-1, 1)] * 8, 20), np.triu_indices(8, 1)
@@ -145,11 +145,13 @@ def test_nonsense_in_a_whole_run_and_in_one_place_is_left_out():
     assert np.allclose(fit(X), plane(X), atol=1e-10)
 
 
+@pytest.mark.slow
 def test_values_over_decades_keep_their_sign():
     fit = fitted(-np.exp(-((T - RUNS[:, :1]) ** 2) / 0.05) * (1 + RUNS[:, 1:2]))
     assert (fit(X) < 0).all() and (fit.interval(X)[1] <= 0).all()
 
 
+@pytest.mark.slow
 def test_a_large_design_with_gaps():
     """Only some of its runs are left out, and the anchors must agree on which."""
     design = ms.Design.from_inputs([(0, 1)] * 3, 500)
@@ -173,6 +175,7 @@ def test_chosen_runs_serve_the_pooled_error():
     assert np.mean(new > 0.6) > 0.5
 
 
+@pytest.mark.slow
 def test_series_coefficients_are_still_there():
     fit = fitted(plane(RUNS)[:, :21])
     alone = fitted(plane(RUNS)[:, 20])

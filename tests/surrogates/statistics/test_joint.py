@@ -48,6 +48,7 @@ def test_heavy_tails():
     assert np.allclose(fit.sobol().first[:, 0], np.expm1(s**2) / spread, atol=0.01)
 
 
+@pytest.mark.slow
 def test_more_shapes_than_one_skeleton_holds():
     """The logarithms have the rank 8, but the outputs themselves a far higher one."""
     w = np.random.default_rng(0).uniform(-1.5, 1.5, (8, 150))
