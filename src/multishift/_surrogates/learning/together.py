@@ -28,7 +28,7 @@ _PATIENCE, _GAIN = 4, 0.85  # the search ends after so many anchors that lowered
 _PROBES, _BEATEN = 4, 0.85  # outputs in a check, and the ratio below which another one follows
 # A stray has this relative error at least, and so many times the expected one unless it is lost.
 _STRAY, _FAR, _LOST = 0.2, 3, 0.8
-_ROWS = 400  # runs on which the next anchor is chosen: more changed no choice that mattered
+_ROWS = 400  # runs on which the next anchor is chosen, since the time grows like their square
 _CLIFF = 4  # times an output's worst miss, for a value to be left out with an anchor's outlier
 
 # From an output's values, and whether the first kind of predictor is enough.

@@ -22,7 +22,7 @@ from ..predictors.decomposition import Decomposition
 _END = 6.5  # a uniform input's last normal score, which is 4e-11 of its range from the end
 _ROUNDS = 5  # each can move the aim by about two deviations, or halve its width
 _AIMING = 4096  # points in a round
-_PEAKED = 20  # the kurtosis from which aiming pays
+_PEAKED = 20  # a kurtosis far above a normal 3, taken as the sign of a peak or a heavy tail
 _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
