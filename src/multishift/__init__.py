@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from ._method.lattice.cbc import cbc
     from ._method.space.space import Space
     from ._running.program import Program
+    from ._surrogates.inputs.discrete import Choice
 
 __all__ = [
     "Approximation",
+    "Choice",
     "Design",
     "Program",
     "Space",
@@ -39,6 +41,7 @@ __all__ = [
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
     "Approximation": "_api.analysis",
+    "Choice": "_surrogates.inputs.discrete",
     "Design": "_api.designs",
     "Program": "_running.program",
     "Space": "_method.space.space",

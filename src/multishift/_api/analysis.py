@@ -80,6 +80,15 @@ class Approximation(Statistics):
             return self._titled(ax, fit)
         return self._titled(plots.draw_sobol(indices.pooled.to_frame(), ax), fit)
 
+    def plot_shapley(self, *, output: str | int | None = None, ax: Any = None) -> Any:
+        """Draw the Shapley effects as `plot_sobol` draws its indices, and return the axes."""
+        fit = self._curve(output)
+        fit = fit if len(fit._layout) == 1 else fit[0]
+        curve, effects = fit._layout[0], fit.shapley()
+        if isinstance(curve, Curve) and len(curve.shape) == 1:
+            return self._titled(curve_plots.draw_indices(curve, None, effects, self.names, ax), fit)
+        return self._titled(plots.draw_shapley(self.names, fit._pooled_effects(), ax), fit)
+
     def plot_effects(self, variables: Any = None, *, output: str | int = 0, ax: Any = None) -> Any:
         """Draw the main effects E[f | x_j] against each input's quantile, and return the axes.
 
@@ -91,7 +100,7 @@ class Approximation(Statistics):
         fit, inputs = self._single(output), self._inputs
         self._warn_of_assumptions()
         if variables is None:
-            first = np.ravel(fit._parts[0][0].shares(np.eye(len(inputs.varying), dtype=bool))[0])
+            first = fit._importance()
             variables = inputs.varying[np.argsort(-first, kind="stable")[:8]].tolist()
         curves = {self.names[j]: fit._effect(j) for j in positions(self.names, variables)}
         return self._titled(plots.draw_effects(curves, ax), fit)
@@ -128,10 +137,10 @@ class Approximation(Statistics):
         if at is not None:
             medians = dict(zip(self.names, centre.tolist(), strict=True))
             named = isinstance(at, Mapping) or set(labels_of(at) or ()) & set(self.names)
-            centre = np.ravel(by_name(at, self.names, medians) if named else at)
+            words = self._inputs.words
+            centre = np.ravel(by_name(at, self.names, medians, words) if named or words else at)
         self(centre[None])
-        ends = [(law.low, law.high) if law.uniform else law.at_scores([-3, 3]) for law in laws]
-        axes = [(j, self.names[j], ends[j]) for j in chosen]
+        axes = [(j, self.names[j], laws[j]) for j in chosen]
         ax = plots.draw_slice(lambda x: np.real(fit(x)), axes, centre.astype(float), ax)
         return self._titled(ax, fit)
 
@@ -156,11 +165,24 @@ class Approximation(Statistics):
             ax.set_title(plots.plain(name_of(fit._layout[0])), loc="left")
         return ax
 
+    def _importance(self) -> Array:
+        """Of each varying input for the only output: its first-order index or Shapley effect."""
+        varying = self._inputs.varying
+        if self._inputs.correlation is not None:
+            return np.asarray(self._effects[0, varying])
+        return np.ravel(self._parts[0][0].shares(np.eye(len(varying), dtype=bool))[0])
+
     def _effect(self, j: int) -> Array:
         """The main effect of input j on the only output, at `plots.LEVELS`."""
-        x, means = law_points(self._inputs, _EFFECT_POINTS), []
-        for value in self._inputs.laws[j].at_scores(plots.scores()):
-            x[:, j] = value
+        inputs, means = self._inputs, []
+        x, law = law_points(inputs, _EFFECT_POINTS), inputs.laws[j]
+        ties = np.zeros(inputs.d) if inputs.correlation is None else inputs.correlation[j]
+        linked = np.flatnonzero(ties) if np.count_nonzero(ties) > 1 else ()
+        scores = {k: inputs.laws[k].scores(x[:, k]) for k in linked}
+        for score in plots.scores():
+            for k, own in scores.items():
+                x[:, k] = inputs.laws[k].at_scores(own + ties[k] * (score - scores[j]))
+            x[:, j] = law.at_scores(score)
             means.append(np.real(self(x)).mean())
         return np.array(means)
 

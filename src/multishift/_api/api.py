@@ -23,7 +23,7 @@ from .._surrogates.designs.rounds import first_round
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.options import Learning
 from .._surrogates.learning.results import Results
-from .adaptive import adapted, next_batch
+from .adaptive import adapted, check_threshold, next_batch
 from .analysis import Approximation
 from .designs import Design, SeriesDesign, Surrogate, SurrogateDesign
 from .given import complete_rows, index_of, read_values
@@ -38,8 +38,10 @@ def surrogate(
     inputs: Any,
     budget: int,
     *,
+    correlation: Any = None,
     tol: float | None = None,
     adaptive: bool = False,
+    threshold: Any = None,
     model: str = "auto",
     transform: str = "auto",
     vectorized: bool = True,
@@ -61,14 +63,20 @@ def surrogate(
             outputs. The columns are the inputs in their order, fixed ones too. NaN or a mask marks
             a failed run. An object of pandas or xarray, or a mapping of numbers and curves, gives
             the outputs their names and coordinates. Or a `Program`.
-        inputs: A mapping from names to laws: a pair (low, high), a continuous law of SciPy, or a
-            number for a fixed input. Or a list of laws, or SALib's problem dictionary.
-        budget: The most points at which f is evaluated, the error estimate included.
+        inputs: A mapping from names to laws: a pair (low, high), a continuous or discrete law of
+            SciPy, a `Choice`, or a number for a fixed input. Or a list of laws, or SALib's problem
+            dictionary.
+        budget: The most points at which f is evaluated, the error estimate included. If all inputs
+            are discrete, it stops when every combination has been run.
+        correlation: That of the inputs' normal scores, as pairs like `{("width", "depth"): 0.7}`
+            or as a DataFrame with their names. It makes a Gaussian copula.
         tol: Start small, and add runs until every output's `error_estimate` is at most `tol`
             times its standard deviation. A named curve counts by its pooled error. It warns if the
             budget ends first.
         adaptive: Let the fit choose all but the first two fifths of the points, in batches that
             give each worker as many runs.
+        threshold: With `adaptive`, put the runs where it is in doubt on which side of this an
+            output lies, for `probability`. A number, or some by the outputs' names.
         model: "auto" blends a series of polynomials with Gaussian processes. "series" is the
             series alone, which is quicker and has exact statistics.
         transform: What to learn in place of each output: "none", "log", "reciprocal" or "square".
@@ -95,10 +103,12 @@ def surrogate(
             f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
             "from Design.from_inputs(...).points() and pass the values to its fit()."
         )
-    read = Inputs.of(inputs)
+    read = Inputs.of(inputs, correlation)
     budget = checked_budget(budget, read)
     if tol is not None and checks.real("tol", tol) <= 0:
         raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
+    if threshold is not None:
+        check_threshold(threshold, adaptive, tol)
     options = Learning(keep_outliers, model, transform)
     running = Running(
         store=store,
@@ -116,7 +126,7 @@ def surrogate(
             size = min(size, first_round(budget, sampler.workers))
         layout = sampler.grown(Layout(read), size, budget)
         if adaptive and tol is None:
-            layout = adapted(sampler, layout, budget, progress, options)
+            layout = adapted(sampler, layout, budget, progress, options, threshold)
         while True:
             values = sampler.values(layout)
             fit = SurrogateDesign(layout)._learn_from_runs(
@@ -139,6 +149,7 @@ def learn(
     y: Any,
     inputs: Any = None,
     *,
+    correlation: Any = None,
     model: str = "auto",
     transform: str = "auto",
     keep_outliers: bool = False,
@@ -152,14 +163,14 @@ def learn(
         y: The values in shape (n,) or (n, ...), an object of pandas or xarray, or a mapping, with
             NaN for a failed run. If x has an index and y the same, they are paired by it.
         inputs: As for `surrogate`. By default each is uniform on its column's range, and the fit
-            may be evaluated a little beyond that.
-        model, transform, keep_outliers, progress: See `surrogate`.
+            may be evaluated a little beyond that. A column of words is a `Choice` of them.
+        correlation, model, transform, keep_outliers, progress: See `surrogate`.
     """
     options = Learning(keep_outliers, model, transform)
-    points, names, read = read_given(x, inputs)
-    values, labels = read_values(y, index_of(x), len(points))
-    whole = complete_rows(points, names)
-    design = SurrogateDesign(given_layout(points[whole], names, read))
+    given = read_given(x, inputs)
+    values, labels = read_values(y, index_of(x), len(given.points))
+    whole = complete_rows(given.points, given.names)
+    design = SurrogateDesign(given_layout(given._replace(points=given.points[whole]), correlation))
     fit = design._learn(values[whole], labels, progress, options)
     warn_about_failures(fit._results)
     warn_about_outliers(fit._results, fit.output_names)
@@ -329,7 +340,9 @@ def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
 
     history = Store.existing(store).history()
     if not all_series:
-        return table_of(history[-1].tries(), history[-1].names)
+        return table_of(history[-1].tries(), history[-1].names, history[-1].words)
     column = unused("series", [name for series in history for name in series.names])
-    tables = [table_of(s.tries(), s.names).assign(**{column: s.last["series"]}) for s in history]
+    tables = [
+        table_of(s.tries(), s.names, s.words).assign(**{column: s.last["series"]}) for s in history
+    ]
     return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)

@@ -27,7 +27,9 @@ def draw_band(curve: Curve, mean: Array, band: Array, level: float, ax: Any) -> 
     return ax
 
 
-def draw_indices(curve: Curve, first: Array, total: Array, names: Sequence[str], ax: Any) -> Any:
+def draw_indices(
+    curve: Curve, first: Array | None, total: Array, names: Sequence[str], ax: Any
+) -> Any:
     """For the inputs whose total index gets largest. The indices have a row for each output."""
     ax, peaks = axes_of(ax), np.nan_to_num(total).max(axis=0)
     x, order = _along(curve, ax)
@@ -35,9 +37,11 @@ def draw_indices(curve: Curve, first: Array, total: Array, names: Sequence[str],
     varies = np.where(total.any(axis=1), 1, np.nan)[order]  # a constant has no shares
     for j in shown:
         (line,) = ax.plot(x, total[order, j] * varies, label=plain(names[j]))
-        ax.plot(x, first[order, j] * varies, "--", color=line.get_color(), linewidth=0.8)
+        if first is not None:
+            ax.plot(x, first[order, j] * varies, "--", color=line.get_color(), linewidth=0.8)
     part = f"the {len(shown)} largest of {len(names)}" if (peaks > 0).sum() > _LINES else None
-    ax.set(ylabel="total index (dashed: first order)", ylim=(0, 1.02))
+    label = "Shapley effect" if first is None else "total index (dashed: first order)"
+    ax.set(ylabel=label, ylim=(0, 1.02))
     ax.legend(title=part, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
 

@@ -9,7 +9,7 @@ from .._core.headings import free, netcdf_name
 from .._core.types import Array
 from .._method.sampling.curves import Curve, Names, name_of, spans
 
-_UNITLESS = "sobol_"
+_UNITLESS = "sobol_", "shapley"
 
 
 def dataset_of(

@@ -44,9 +44,9 @@ from .._surrogates.designs.given import given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.stages import Listed
 from .._surrogates.inputs.inputs import Inputs
-from .._surrogates.learning.choice import chosen_points
 from .._surrogates.learning.options import Learning, Untransformable
 from .._surrogates.learning.results import learn_outputs
+from .adaptive import chosen
 from .analysis import Approximation
 from .given import index_of, is_nested, paired, with_curves
 from .learned import LearnedOutputs
@@ -134,25 +134,25 @@ class Design(Explaining, ABC):
         return cls._of_plan(budget_plan(space, box, basis, budget))
 
     @staticmethod
-    def from_inputs(inputs: Any, budget: int) -> "SurrogateDesign":
+    def from_inputs(inputs: Any, budget: int, *, correlation: Any = None) -> "SurrogateDesign":
         """A design with exactly `budget` samples, whose `fit` learns a surrogate.
 
         Args:
-            inputs: As for `surrogate`.
-            budget: The number of samples.
+            inputs, correlation: As for `surrogate`.
+            budget: The number of samples. Discrete inputs may have fewer combinations.
         """
-        read = Inputs.of(inputs)
+        read = Inputs.of(inputs, correlation)
         return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
 
     @staticmethod
-    def from_points(x: Any, inputs: Any = None) -> "SurrogateDesign":
+    def from_points(x: Any, inputs: Any = None, *, correlation: Any = None) -> "SurrogateDesign":
         """A design of points that you have chosen, whose `fit` learns a surrogate.
 
         Args:
             x: Shape (n, d), or a DataFrame or mapping whose columns name the inputs.
-            inputs: As for `surrogate`. By default each is uniform on its column's range.
+            inputs, correlation: As for `learn`.
         """
-        return SurrogateDesign(given_layout(*read_given(x, inputs)), index_of(x))
+        return SurrogateDesign(given_layout(read_given(x, inputs), correlation), index_of(x))
 
     @classmethod
     def _of_plan(cls, plan: Plan) -> "SeriesDesign":
@@ -429,7 +429,10 @@ class SurrogateDesign(Design):
         return len(self._layout)
 
     def points(self, delta: None = None) -> Array:
-        """The sample points in shape (n_samples, d), with a column for each fixed input too."""
+        """The sample points in shape (n_samples, d), with a column for each fixed input too.
+
+        A word is its position from 0. `inputs.columns(points)` has the words, by name.
+        """
         _refuse(delta)
         return self._layout.points.copy()
 
@@ -491,7 +494,11 @@ class SurrogateDesign(Design):
 
     def _more(self, budget: int) -> int:
         """How many points a larger budget adds."""
-        if (budget := checked_budget(budget, self.inputs)) < self.n_samples:
+        asked, budget = budget, checked_budget(budget, self.inputs)
+        if self.inputs.combinations < np.inf and asked >= self.n_samples:
+            left = self.inputs.combinations - len(np.unique(self._layout.points, axis=0))
+            return int(min(asked - self.n_samples, left))
+        if budget < self.n_samples:
             raise ValueError(
                 f"The design has {self.n_samples:,} points already, and budget counts them too. "
                 f"For {budget:,} more, use {self.n_samples + budget:,}."
@@ -540,15 +547,16 @@ class Surrogate(LearnedOutputs):
         """The design that was sampled."""
         return SurrogateDesign(Layout.of(self._results.sample))
 
-    def extended(self, budget: int) -> SurrogateDesign:
+    def extended(self, budget: int, *, threshold: Any = None) -> SurrogateDesign:
         """A design with `budget` points in all: these, and more where they should help it most.
 
-        The new ones can be run side by side, and avoid regions where runs have failed.
+        The new ones can be run side by side, and avoid regions where runs have failed. With a
+        `threshold`, as for `surrogate`, they should help a `probability` most.
         """
         design = self.design
         if not (count := design._more(budget)):
             return design
-        points = chosen_points(self._results, self._results.sample.points, count, self._groups)
+        points = chosen(self._results, self._results.sample.points, count, self._labels, threshold)
         return SurrogateDesign(design._layout.with_points(points))
 
 

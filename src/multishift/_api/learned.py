@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,18 +17,21 @@ from .._surrogates.designs.quadrature import law_points
 from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
 from .._surrogates.inputs.observed import held_points, held_values, outside
-from .._surrogates.learning.bands import Bands
+from .._surrogates.learning.bands import Band, Bands
 from .._surrogates.learning.mixing import Table
 from .._surrogates.learning.results import Results, series_of_each
+from .._surrogates.learning.subjects import alone, subject_of
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.decomposition import Doubt
 from .._surrogates.predictors.mixture import FEW
+from .._surrogates.predictors.subject import Subject
 from .._surrogates.predictors.transform import Transform
 from .._surrogates.statistics.decompose import decompose
 from .._surrogates.statistics.joint import Joint
 from . import plots
 from .analysis import Approximation
+from .lost_runs import warn_about_uncounted
 from .named import read_only
 from .statistics import Part
 
@@ -44,6 +47,10 @@ class LearnedOutputs(Approximation):
 
     _absent = {"space": "A surrogate learns its terms, so it has no space. See its inputs."}
     _poor_cure = "Extend the design. If the runs are noisy, the noise counts as error."
+    _far_cure = (
+        "To put runs there, use threshold={0} with adaptive=True or with extended(), or on the "
+        "command line --threshold {0}."
+    )
     _whole: "tuple[LearnedOutputs, Array] | None" = None  # the fit that it is these outputs of
 
     def __init__(self, results: Results) -> None:
@@ -101,10 +108,15 @@ class LearnedOutputs(Approximation):
 
     @cached_property
     def frequencies(self) -> Array:
-        """The degrees of each term of the series, in shape (terms, d)."""
-        terms, varying = self._table[0], self._inputs.varying
-        degrees = np.zeros((len(terms), self._inputs.d), dtype=np.int64)
-        degrees[:, varying] = as_index_set(terms, len(varying)).dense()
+        """The degrees of each term of the series, in shape (terms, d).
+
+        A choice of three or more words has a column for each.
+        """
+        terms, inputs = self._table[0], self._inputs
+        fixed = np.setdiff1d(np.arange(inputs.d), inputs.varying)
+        places = np.searchsorted(inputs.varying[inputs.owners], fixed)
+        degrees = np.insert(as_index_set(terms, len(inputs.axes)).dense(), places, 0, axis=1)
+        degrees = degrees.astype(np.int64)
         return read_only(degrees)
 
     @property
@@ -141,15 +153,19 @@ class LearnedOutputs(Approximation):
         return self._outputs_last(low, shape), self._outputs_last(high, shape)
 
     def gradient(self, x: Any) -> Array:
-        """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input."""
+        """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input or a word."""
         pieces, shape = self._pieces(x)
-        x, d = np.concatenate(pieces), self._inputs.d
-        self._require(len(x) * d)
-        gradient, inner = np.zeros((len(x), len(self._errors), d)), held_points(self._inputs, x)
+        x, inputs = np.concatenate(pieces), self._inputs
+        self._require(len(x) * inputs.d)
+        gradient = np.zeros((len(x), len(self._errors), inputs.d))
         with serial_blas():
-            parts = [self._results.gradient(held_points(self._inputs, piece)) for piece in pieces]
-        gradient[..., self._inputs.varying] = (np.hstack(parts) * (inner == x)).swapaxes(0, 1)
-        return gradient.reshape(*shape, *self._shape, d)
+            parts = [self._results.gradient(held_points(inputs, piece)) for piece in pieces]
+        columns = inputs.varying[inputs.owners]
+        free = (held_points(inputs, x) == inputs.coded(x)) & [
+            not inputs.laws[j].words for j in columns
+        ]
+        gradient[..., columns] = (np.hstack(parts) * free).swapaxes(0, 1)
+        return gradient.reshape(*shape, *self._shape, inputs.d)
 
     def mean(self) -> Any:
         self._warn_of_assumptions()
@@ -182,7 +198,8 @@ class LearnedOutputs(Approximation):
             known = [own or name for own, name in zip(headings, self.names, strict=True)]
             if labels & set(headings):
                 laws = zip(known, self._inputs.laws, strict=True)
-                x = by_name(x, known, {name: law.low for name, law in laws if law.fixed})
+                words = {known[self.names.index(n)]: own for n, own in self._inputs.words.items()}
+                x = by_name(x, known, {name: law.low for name, law in laws if law.fixed}, words)
         rows, shape = self._inputs.rows(x)
         if len(rows) and (far := outside(self._inputs, rows) or self._far_out(rows)):
             warnings.warn(
@@ -221,11 +238,11 @@ class LearnedOutputs(Approximation):
         return int(np.clip(_DRAWN // len(self._errors), *_DRAWS))
 
     def _drawn(self, count: int) -> Callable[[slice], Array]:
-        results, varying = self._results, self._inputs.varying
+        results = self._results
         if not (mixture := results.mixture):
             return super()._drawn(count)
         with serial_blas():
-            anchors = self._at(count, lambda x: results.learned_at(x[:, varying]))
+            anchors = self._at(count, lambda x: results.learned_at(self._inputs.seen(x)))
         return lambda outputs: mixture.only(outputs)(anchors)
 
     def _far_out(self, rows: Array) -> str | None:
@@ -242,11 +259,11 @@ class LearnedOutputs(Approximation):
 
     @cached_property
     def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
-        """Each column that is not uniform, with where runs can fall in each of its coordinates."""
+        """Each column that has tails, with where runs can fall in each of its coordinates."""
         members = [f for whole in self._results.learned.predictors for _, f in whole.parts]
         found = []
-        for axis, j in enumerate(self._inputs.varying):
-            if (law := self._inputs.laws[j]).uniform:
+        for axis, j in enumerate(self._inputs.varying[self._inputs.owners]):
+            if (law := self._inputs.laws[j]).table is None:
                 continue
             for coordinate in dict.fromkeys(f.coordinate(axis) for f in members):
                 low, high = coordinate(law.at_scores([-MAX_SCORE, MAX_SCORE]))
@@ -255,27 +272,42 @@ class LearnedOutputs(Approximation):
 
     @cached_property
     def _bands(self) -> Bands:
-        return Bands(self._results)
+        return Bands(self._results, self._shared)
+
+    @cached_property
+    def _shared(self) -> dict[object, Band]:
+        return {}
+
+    def _subject(self, output: int, threshold: float | None = None) -> Subject:
+        return subject_of(alone(self._results, output, threshold), self._shared)
+
+    @property
+    def _gaps(self) -> Array:
+        return np.asarray(np.isnan(self._errors))
+
+    def _warn_of_lost(self, thresholds: Array, sign: int) -> None:
+        warn_about_uncounted(self._results, thresholds, sign)
 
     @cached_property
     def _doubt(self) -> str:
         if not (found := contradictions(self._results.sample)):
             return ""
         return (
-            "The statistics assume independent inputs with the fit's distributions, but the points "
+            f"The statistics assume {'independent ' * (self._inputs.correlation is None)}inputs "
+            "with the fit's distributions, but the points "
             f"contradict that: {'; '.join(found)}. So they count places where no run lies, and "
             "where the surrogate may be far off."
         )
 
     def __getstate__(self) -> dict[str, Any]:
         """The bands are large, and are made again."""
-        return {key: item for key, item in vars(self).items() if key != "_bands"}
+        return {key: item for key, item in vars(self).items() if key not in ("_bands", "_shared")}
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         results = self._results
         predictors = series_of_each(results) if results.mixture else results.predictors
-        return term_table(predictors, len(self._inputs.varying))
+        return term_table(predictors, len(self._inputs.axes))
 
     def _decomposed(self) -> list[Part]:
         """A few named numbers beside curves keep the statistics that they would have alone."""
@@ -305,11 +337,12 @@ class LearnedOutputs(Approximation):
         assert results.mixture
         units = np.where(np.isnan(results.errors), np.nan, np.abs(results.mixture.units))
         sizes = np.fmax.reduce(np.abs(results.learned.values))[:, None]
+        axes = self._inputs.from_independent
         return Joint(
-            lambda own: results.only(own).at,
+            lambda own: partial(_composed, results.only(own).at, axes),
             units,
-            lambda x: results.learned_at(x) / sizes,
-            self._inputs.varying_laws,
+            lambda x: results.learned_at(axes(x)) / sizes,
+            self._inputs.independent,
             any(f.cost for f in results.learned.predictors),
         )
 
@@ -331,6 +364,8 @@ class LearnedOutputs(Approximation):
         count = sum(len(f.parts) - 1 for f in self._results.predictors)
         if anchors := self._results.anchors:
             made = f"{len(anchors.errors):,} anchors"
+        elif all(f.kind == "lookup" for f in self._results.predictors):
+            made = "every combination"
         else:
             made = f"{len(self._table[0]):,} terms"
             made += f" and {count} process{'es' * (count > 1)}" if count else ""
@@ -339,3 +374,7 @@ class LearnedOutputs(Approximation):
             f"{made} from {self.n_samples:,} samples{failed}, "
             f"estimated L2 error {errors}>"
         )
+
+
+def _composed(outer: Callable[[Array], Array], inner: Callable[[Array], Array], x: Array) -> Array:
+    return outer(inner(x))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core import checks
+from .._core.types import Array
 from .._surrogates.designs.sample import LEAST_POINTS
 from .._surrogates.learning.failures import failure_region
 from .._surrogates.learning.outliers import FAR
@@ -57,7 +58,11 @@ def warn_about_outliers(
     for row, point in zip(rows[:_SHOWN], x, strict=False):
         wild = np.flatnonzero(marks[row]).tolist()
         gave = [f"{outputs[i]} = {results.values[row, i]:.4g}" for i in wild]
-        at = [f"{inputs.names[j]} = {point[j]:.4g}" for j in order]
+        cells = list(inputs.columns(point[None]).values())
+        at = [
+            f"{inputs.names[j]} = {cells[j][0]:{'' if inputs.laws[j].words else '.4g'}}"
+            for j in order
+        ]
         lines.append(f"\n  run {row}: {checks.listing(gave, 3)} at {checks.listing(at, 12)}")
     if len(rows) > _SHOWN:
         lines.append(f"\n  also {checks.listing(rows[_SHOWN:].tolist(), 40)}")
@@ -73,3 +78,23 @@ def warn_about_outliers(
         f"values are true, the fit and its statistics miss them: use {option}, and more runs.",
         stacklevel=3,
     )
+
+
+def warn_about_uncounted(results: Results, thresholds: Array, sign: int) -> None:
+    """For a probability below thresholds with the sign 1, or above them with -1."""
+    asked = np.isfinite(thresholds) & np.isfinite(results.errors)
+    if failed := np.count_nonzero(np.isnan(results.values[:, asked]).any(axis=1)):
+        warnings.warn(
+            f"{failed:,} of the {len(results.values):,} runs gave no value, and the probability "
+            "takes the fit's values in their place. If such a run means a failure, let it return a "
+            "value beyond the threshold.",
+            stacklevel=4,
+        )
+    beyond = results.outliers & (sign * results.values < sign * thresholds)
+    if rows := np.flatnonzero(beyond.any(axis=1)).tolist():
+        warnings.warn(
+            f"The runs {checks.listing(rows)} (counting from 0) lie beyond the threshold, but the "
+            "fit left them out as nonsense. If they are true, the probability and its interval are "
+            "too low: fit again with keep_outliers.",
+            stacklevel=4,
+        )

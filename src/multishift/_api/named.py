@@ -77,6 +77,10 @@ class Named(Explaining, ABC):
         row = checks.integer("output", output, 0, len(self._errors) - 1)
         return self.output_names[row], slice(row, row + 1)
 
+    def _thresholds(self, name: str, given: Any) -> Array:
+        """One for each output, or NaN, from the argument with this name."""
+        return self._labels.thresholds(name, given, len(self._errors), self._scalar)
+
     @cached_property
     def _layout(self) -> Names:
         """The outputs as numbers and curves."""

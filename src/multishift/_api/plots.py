@@ -1,12 +1,14 @@
 """Plots of an approximation. Matplotlib is imported only when one is drawn."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from .._core.types import Array
+from .._surrogates.inputs.laws import Law
 
 MISSING = "Plots need Matplotlib: pip install matplotlib"
 LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
@@ -35,26 +37,38 @@ def axes_of(ax: Any) -> Any:
 
 
 def draw_slice(
-    f: Callable[[Array], Array], axes: Sequence[tuple[int, str, Any]], at: Array, ax: Any
+    f: Callable[[Array], Array], axes: Sequence[tuple[int, str, Law]], at: Array, ax: Any
 ) -> Any:
     """A curve along one variable or filled contours over two, through the point `at`.
 
-    Each of `axes` is a variable's column, name and range.
+    Each of `axes` is a variable's column, name and law. A discrete one gets dots or cells.
     """
     ax = axes_of(ax)
     count = 401 if len(axes) == 1 else 121
-    grids = np.meshgrid(*(np.linspace(low, high, count) for _, _, (low, high) in axes))
+    grids = np.meshgrid(*(_ticks(law, count) for _, _, law in axes))
+    discrete = any(law.atoms for _, _, law in axes)
     x = np.tile(at, (*grids[0].shape, 1))
     x[..., [j for j, _, _ in axes]] = np.stack(grids, axis=-1)
     labels = [f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else plain(name) for j, name, _ in axes]
     if len(axes) == 1:
-        ax.plot(grids[0], f(x))
+        ax.plot(grids[0], f(x), "o" if discrete else "-")
         ax.set_ylabel("approximation")
     else:
-        ax.figure.colorbar(ax.contourf(*grids, f(x), levels=20), ax=ax, label="approximation")
+        fill = ax.pcolormesh if discrete else partial(ax.contourf, levels=20)
+        ax.figure.colorbar(fill(*grids, f(x)), ax=ax, label="approximation")
         ax.set_ylabel(labels[1])
     ax.set_xlabel(labels[0])
+    for axis, (_, _, law) in zip((ax.xaxis, ax.yaxis), axes, strict=False):
+        if law.atoms and law.words:
+            axis.set_ticks(law.atoms.values, list(map(plain, law.atoms.allowed)))
     return ax
+
+
+def _ticks(law: Law, count: int) -> Array:
+    if law.atoms and len(law.atoms.values) <= count:
+        return law.atoms.values
+    x = np.linspace(*((law.low, law.high) if law.uniform else law.at_scores([-3, 3])), count)
+    return np.unique(law.atoms.values[law.atoms.nearest(x)]) if law.atoms else x
 
 
 def draw_decay(r: Array, coefficients: Array, ax: Any) -> Any:
@@ -87,6 +101,16 @@ def draw_sobol(frame: Any, ax: Any, bars: int = 25) -> Any:
     part = f" (the largest {bars} of {len(frame)})" if len(frame) > bars else ""
     ax.set(xlabel=f"share of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6))
     ax.legend(loc="lower right")
+    return ax
+
+
+def draw_shapley(names: Sequence[str], effects: Array, ax: Any, bars: int = 25) -> Any:
+    """Bars for the inputs of largest effect."""
+    ax, shown = axes_of(ax), np.argsort(-effects, kind="stable")[:bars]
+    ax.barh(np.arange(len(shown)), effects[shown], 0.6)
+    ax.set_yticks(np.arange(len(shown)), [plain(names[j]) for j in shown])
+    part = f" (the largest {bars} of {len(names)})" if len(names) > bars else ""
+    ax.set(xlabel=f"Shapley effect: share of the variance{part}", ylim=(len(shown) - 0.4, -0.6))
     return ax
 
 

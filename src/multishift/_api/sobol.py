@@ -5,9 +5,11 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from .._core import checks
 from .._core.types import Array
+from .._surrogates.inputs.inputs import Inputs
 
 COLUMNS = [kind + end for kind in ("first", "total") for end in ("", "_low", "_high")]
 
@@ -53,9 +55,7 @@ class SobolIndices(_Pair):
         """The indices of all outputs as a whole: their means, weighted by the variances."""
         if self.first.ndim == 1:
             return self
-        sizes = np.nan_to_num(self._deviations)
-        weights = (sizes / (sizes.max() or 1)) ** 2
-        mean = partial(_mean, weights / (weights.sum() or 1), self.first.ndim - 1)
+        mean = partial(pooled_mean, self._deviations, self.first.ndim - 1)
         rows = [mean(getattr(self, name)) for name in COLUMNS]
         return self._of(rows, self.names, partial(_mean_of, mean, self._pairs))
 
@@ -78,9 +78,12 @@ class SobolIndices(_Pair):
         return pd.DataFrame({name: getattr(self, name).ravel() for name in COLUMNS}, index)
 
 
-def _mean(weights: Array, axes: int, table: Array) -> Array:
+def pooled_mean(deviations: Array, axes: int, table: Array) -> Array:
+    """Over the first axes, which hold the outputs, weighted by their variances."""
+    sizes = np.nan_to_num(deviations)
+    weights = (sizes / (sizes.max() or 1)) ** 2
     rows = table.reshape(len(weights), *table.shape[axes:])
-    return np.tensordot(weights[weights > 0], rows[weights > 0], 1)
+    return np.tensordot(weights[weights > 0] / (weights.sum() or 1), rows[weights > 0], 1)
 
 
 def _mean_of(mean: Callable[[Array], Array], table: Callable[[], Array]) -> Array:
@@ -100,6 +103,21 @@ def members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
         if not row.any():
             raise ValueError(f"The group {name!r} is empty. Give it an input, or leave it out.")
     return marks
+
+
+def check_independent(inputs: Inputs, marks: Array) -> None:
+    """That no row of marks parts two correlated inputs."""
+    if inputs.correlation is None:
+        return
+    parts = connected_components(inputs.correlation != 0)[1]
+    for own in (parts == part for part in np.unique(parts)):
+        if (marks[:, own].any(axis=1) != marks[:, own].all(axis=1)).any():
+            names = [inputs.names[j] for j in np.flatnonzero(own)]
+            raise ValueError(
+                f"Sobol indices need independent inputs, but {checks.listing(names)} are "
+                "correlated. Use shapley(), or keep those in one group, as in "
+                f"sobol(groups={{'together': {names}}})."
+            )
 
 
 def positions(names: Sequence[str], chosen: Any) -> list[int]:

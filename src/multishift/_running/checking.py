@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Mapping
 
+import numpy as np
+
 from .._core import checks
 from .._surrogates.inputs.inputs import Inputs
 from .fields import HERE, Fields
@@ -17,7 +19,8 @@ def check_fields(texts: Mapping[str, str], inputs: Inputs) -> None:
         for name, form in fields.used(text, where):
             forms.setdefault(name, set()).add(form)
     laws = dict(zip(inputs.names, inputs.laws, strict=True))
-    sample = {name: float(law.at_scores(0.1)) for name, law in laws.items()}
+    point = inputs.columns(np.array([[law.at_scores(0.1) for law in inputs.laws]]))
+    sample = {name: column.tolist()[0] for name, column in point.items()}
     for text in texts.values():
         fields.fill(text, {HERE: ""} | sample)
     misses = " ".join(filter(None, (_near_misses(fields, *each) for each in texts.items())))

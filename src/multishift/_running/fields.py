@@ -75,7 +75,11 @@ class Fields:
 def formatted(name: str, value: float | str, form: str) -> str:
     """By default with the digits that fit, and a whole number without a point."""
     if isinstance(value, str):
-        return value
+        if name != HERE and not re.fullmatch(r"[<>^]?\d*", form):
+            raise ValueError(
+                f"{{{name}:{form}}} formats a number, but {name} is a word. Write {{{name}}}."
+            )
+        return value if name == HERE else format(value, form)
     whole = value.is_integer() and abs(value) < 1e15
     if form.endswith("d"):
         if not whole:

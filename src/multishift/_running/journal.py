@@ -25,7 +25,7 @@ from .._core.version import __version__
 from .._method.sampling.curves import as_json, from_json
 from .run import Outcome, Run
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
 SYNC_SECONDS = 1.0  # the most work that a power cut may cost. Each sync takes milliseconds.

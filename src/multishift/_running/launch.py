@@ -29,7 +29,7 @@ _SIGNALS = (1, 2, 4, 6, 7, 8, 9, 11, 15)  # a shell reports them as 128 more
 def launch(
     program: Program,
     number: int,
-    point: Mapping[str, float],
+    point: Mapping[str, float | str],
     store: Path | None,
     timeout: float | None,
     variables: dict[str, str],

@@ -16,6 +16,7 @@ from typing import Any
 from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
 from .._core.types import Array, Function
+from .._surrogates.inputs.inputs import Inputs
 from .calls import Parcel, attempt
 from .children import Children
 from .launch import launch
@@ -35,6 +36,7 @@ class Task:
     parcel: Parcel
     parts: Parts | None
     names: tuple[str, ...]
+    words: dict[str, tuple[str, ...]]
     vectorized: bool
     timeout: float | None
     store: Path | None
@@ -59,6 +61,7 @@ class Task:
         began = time.perf_counter()
         if isinstance(f, Program):
             point = dict(zip(self.names, x[0].tolist(), strict=True))
+            point |= {name: words[int(point[name])] for name, words in self.words.items()}
             given = self.store, self.timeout, self.variables, self.children
             outcomes = [launch(f, number, point, *given)]
         elif worker:
@@ -132,7 +135,7 @@ class Pool:
         self,
         f: Function,
         parts: Parts | None,
-        names: tuple[str, ...],
+        inputs: Inputs,
         vectorized: bool,
         store: Path | None,
         options: Options,
@@ -147,8 +150,17 @@ class Pool:
         if self.width > 1 and not self.borrowed:
             share = str(max(1, thread_count() // self.width))
             variables = {name: share for name in THREAD_VARIABLES if name not in os.environ}
+        words = {name: atoms.words for name, atoms in inputs.words.items()}
         self._task = Task(
-            Parcel(f), parts, names, vectorized, options.timeout, store, variables, Children()
+            Parcel(f),
+            parts,
+            inputs.names,
+            words,
+            vectorized,
+            options.timeout,
+            store,
+            variables,
+            Children(),
         )
         program = isinstance(f, Program)
         self._isolated = bool(options.workers or options.timeout) and not (program or self.borrowed)

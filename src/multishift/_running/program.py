@@ -146,7 +146,7 @@ class Program:
         texts = {"The command": self.script if self.shell else "\0".join(self.words)}
         return texts | {str(path): _decoded(path)[0] for path in self.decks.values()}
 
-    def prepare(self, folder: Path, point: Mapping[str, float]) -> str | list[str]:
+    def prepare(self, folder: Path, point: Mapping[str, float | str]) -> str | list[str]:
         """Fill a run's folder, and return the command to run in it."""
         fields = Fields(point)
         values: dict[str, float | str] = {HERE: str(self.folder), **point}

@@ -1,5 +1,6 @@
 """What the formats of its fields leave of an input's distribution."""
 
+import itertools
 import re
 import warnings
 from collections import Counter
@@ -14,6 +15,7 @@ from .fields import formatted
 _QUANTILES = 2000  # equally likely values; twice what the least share below needs
 _ERASED = 0.5  # if one number stands for more than this share, most runs do not vary at all
 _COARSE = 0.01  # a hundred equal steps put an error of 1% of the deviation into the input
+_DIGITS = 1e-6  # of a discrete value: what {x:.6e} may change
 _ZEROS = 0.001  # the tail beyond three deviations, in which designs still have points
 
 
@@ -26,7 +28,10 @@ class Loss(NamedTuple):
 
 def check_formats(name: str, law: Law, forms: Collection[str]) -> None:
     """Refuse an input whose every field erases its variation, and warn of a coarse field."""
-    if not any(forms):
+    if not any(forms) or law.words:
+        return
+    if law.atoms and not law.fixed:
+        _check_atoms(name, law.atoms.values.tolist(), forms)
         return
     from scipy.special import ndtri
 
@@ -46,6 +51,17 @@ def check_formats(name: str, law: Law, forms: Collection[str]) -> None:
         if erased:
             raise ValueError(message)
         warnings.warn(f"{message} The fit takes the input as unrounded.", stacklevel=3)
+
+
+def _check_atoms(name: str, values: list[float], forms: Collection[str]) -> None:
+    """A discrete input must reach the program as one of its values."""
+    for form, value in itertools.product(sorted(forms), values):
+        written = formatted(name, value, re.sub(r"^[^.deEfFgG]*", "", form))  # without padding
+        if abs(float(written) - value) > _DIGITS * abs(value):
+            raise ValueError(
+                f"{{{name}:{form}}} writes {name} = {value:.15g} as {written}, which is not that "
+                f"value. Write {{{name}}}, or a format with more digits."
+            )
 
 
 def _loss(name: str, law: Law, values: list[float], form: str) -> Loss | None:

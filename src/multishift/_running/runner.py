@@ -74,7 +74,7 @@ class Runner:
         identity = Identity(f) if walked else None
         parts = self._parts(lambda _: identity.parts if identity else {})
         imported = identity.imported if identity else None
-        self._pool = Pool(f, imported, inputs.names, vectorized, self.store.path, options)
+        self._pool = Pool(f, imported, inputs, vectorized, self.store.path, options)
         earlier = cache(lambda: self._parts(format_1_parts)) if identity else None
         self._series = self.store.choose(parts, inputs, options.if_changed, earlier)
         _warn_of_unseen(parts)

@@ -1,6 +1,7 @@
 """A folder of runs, in series: those of one function on one set of inputs."""
 
 import contextlib
+import math
 import time
 import warnings
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import checks
+from .._core import checks, random
 from .._core.files import PathLike
 from .._surrogates.inputs.inputs import Inputs
 from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
@@ -70,6 +71,11 @@ class Series:
     def names(self) -> list[str]:
         """Of its inputs."""
         return [each["name"] for each in self.last["inputs"]]
+
+    @property
+    def words(self) -> dict[str, list[str]]:
+        """Of those that are a choice of words."""
+        return {each["name"]: each["words"] for each in self.last["inputs"] if "words" in each}
 
     @property
     def current(self) -> list[Entry]:
@@ -282,11 +288,26 @@ class Store:
 
 
 def describe(inputs: Inputs) -> list[Entry]:
-    """Each input's name, its law's label, and a few quantiles by which the law is known."""
-    return [
-        {"name": name, "law": law.label, "quantiles": law.at_scores(_SCORES).tolist()}
-        for name, law in zip(inputs.names, inputs.laws, strict=True)
-    ]
+    """Each input's name, its law's label, and a few quantiles by which the law is known.
+
+    A discrete one also has two sums over its values and any words, and a correlated one its row.
+    """
+    entries: list[Entry] = []
+    for j, (name, law) in enumerate(zip(inputs.names, inputs.laws, strict=True)):
+        entry: Entry = {
+            "name": name,
+            "law": law.label,
+            "quantiles": law.at_scores(_SCORES).tolist(),
+        }
+        if atoms := law.atoms:
+            marks = 1 + random.uniform(atoms.values.shape, 73)
+            entry["sums"] = [math.fsum(marks * own) for own in (atoms.values, atoms.masses)]
+        if law.words:
+            entry["words"] = list(law.words)
+        if inputs.correlation is not None and np.count_nonzero(row := inputs.correlation[j]) > 1:
+            entry["correlation"] = row.tolist()
+        entries.append(entry)
+    return entries
 
 
 def tolerances(inputs: Inputs) -> Any:
@@ -299,13 +320,21 @@ def _changed_inputs(stored: list[Entry], inputs: Inputs, names: bool = True) -> 
     old = [law["name"] for law in stored]
     if len(old) != inputs.d or (names and old != list(inputs.names)):
         return f"they were {checks.listing(old)}, and are {checks.listing(inputs.names)}"
-    for was, law, scale, share in zip(
-        stored, inputs.laws, inputs.scales, tolerances(inputs), strict=True
+    for j, (was, new, law, scale, share) in enumerate(
+        zip(stored, describe(inputs), inputs.laws, inputs.scales, tolerances(inputs), strict=True)
     ):
         now = law.at_scores(_SCORES)
         size = scale + (np.abs(now) if law.table is None else np.abs(now - now[4]))
-        if not (np.abs(now - was["quantiles"]) <= share * size).all():
+        same = (np.abs(now - was["quantiles"]) <= share * size).all()
+        same &= np.allclose(*(each.get("sums", 0) for each in (was, new)), 1e-11, 0)
+        if not same or was.get("words") != new.get("words"):
             return f"{was['name']} was {was['law']}, and is {law.label}"
+        own = np.eye(1, inputs.d, j)[0]
+        before, after = (np.array(each.get("correlation", own)) for each in (was, new))
+        if (change := np.abs(after - before)).max() > 1e-12:
+            k = change.argmax()
+            pair = f"{was['name']} and {old[k]}"
+            return f"the correlation of {pair} was {before[k]:.12g}, and is {after[k]:.12g}"
     return ""
 
 

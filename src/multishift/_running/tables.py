@@ -1,6 +1,6 @@
 """Runs as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,11 @@ def output_names(count: int, names: Sequence[str]) -> list[str]:
     return [f"{word}{i + 1}" for i in range(count)] if count > 1 else [word]
 
 
-def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
+def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequence[str]]) -> Any:
     """A row for each run. Beside an input called `status`, our own column is `status_`.
 
-    Outputs that have names stand under those once more, at the end.
+    Outputs that have names stand under those once more, at the end. The inputs in `words`
+    have their words.
     """
     labels = usual_names(runs)
     values = [np.ravel(() if run.outcome.value is None else in_order(run, labels)) for run in runs]
@@ -37,7 +38,10 @@ def table_of(runs: Sequence[Run], names: Sequence[str]) -> Any:
     own["finished"] = pd.to_datetime([int(1e6 * run.finished) for run in runs], unit="us", utc=True)
     columns = (
         {unused("index", names): [run.at for run in runs]}
-        | dict(zip(names, x.T, strict=True))
+        | {
+            n: [words[n][int(i)] for i in own] if n in words else own
+            for n, own in zip(names, x.T, strict=True)
+        }
         | dict(zip(output_names(table.shape[1], names), table.T, strict=True))
         | {unused(key, names): column for key, column in own.items()}
     )

@@ -2,6 +2,7 @@
 
 from .gaussian import candidate as processes
 from .gaussian import packing as process_files
+from .lookup import table
 from .polynomial import candidate, moments, packing
 from .predictors.predictor import Kind
 
@@ -10,4 +11,11 @@ KINDS = {
     "series": Kind(candidate.learner, packing.pack, packing.unpack, moments.shortcut),
     "process": Kind(processes.learner, process_files.pack, process_files.unpack),
 }
+# It takes the place of all those where every combination of the inputs has been run.
+LOOKUP = Kind(table.learner, table.pack, table.unpack)
 guide = processes.guide
+
+
+def stored_kinds() -> dict[str, Kind]:
+    """All that a file may hold."""
+    return KINDS | {"lookup": LOOKUP}

@@ -6,7 +6,8 @@ from scipy import special, stats
 
 import multishift as ms
 from multishift._surrogates.inputs.inputs import Inputs
-from multishift._surrogates.statistics.sampled import Aim, Sampled
+from multishift._surrogates.statistics.aim import Aim
+from multishift._surrogates.statistics.sampled import Sampled
 
 ROUNDING = 1e-9
 

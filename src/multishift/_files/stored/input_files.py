@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ..._core.types import Array
-from ..._core.variables import floats, integers
+from ..._core.variables import floats, integers, split
+from ..._surrogates.inputs.discrete import MAX_VALUES, Atoms
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.inputs.laws import SCORES, Law
 
@@ -28,6 +29,18 @@ def pack_inputs(inputs: Inputs) -> dict[str, Any]:
         variables["input_observed"] = (), np.int8(1)
     if rows:
         variables["quantiles"] = ("table", "score"), np.array([np.frombuffer(row) for row in rows])
+    if atoms := [law.atoms for law in inputs.laws if law.atoms]:
+        counts = [(len(w.atoms.values) if w.atoms else 0, len(w.words)) for w in inputs.laws]
+        words = [word for own in atoms for word in own.words]
+        variables |= {
+            "atom_count": ("variable", [count for count, _ in counts]),
+            "atom_value": ("atom", np.concatenate([own.values for own in atoms])),
+            "atom_probability": ("atom", np.concatenate([own.masses for own in atoms])),
+            "word_count": ("variable", [count for _, count in counts]),
+            **({"word": ("word_number", np.array(words, dtype=object))} if words else {}),
+        }
+    if inputs.correlation is not None:
+        variables["correlation"] = ("variable", "other_variable"), inputs.correlation
     if inputs.groups:
         group_of = {name: group for group, names in inputs.groups.items() for name in names}
         groups = [group_of.get(name, "") for name in inputs.names]
@@ -45,21 +58,43 @@ def unpack_inputs(dataset: xr.Dataset) -> Inputs:
     tables.flags.writeable = False
     which = integers(dataset, "input_table", -1, len(tables) - 1, "variable")
     laws = []
-    for name, label, (low, high), row in zip(names, labels, bounds.tolist(), which, strict=True):
+    rows = names, labels, bounds.tolist(), which, _atoms(dataset)
+    for name, label, (low, high), row, atoms in zip(*rows, strict=True):
         table = None if row < 0 else tables[row]
         if not _valid(low, high, table):
             raise ValueError(f"the bounds or quantiles of {name!r} are not those of a law")
-        laws.append(Law(label, low, high, table))
+        laws.append(Law.on(atoms, label) if atoms else Law(label, low, high, table))
     groups: dict[str, tuple[str, ...]] = {}
     if "input_group" in dataset:
         for name, group in zip(names, _words(dataset, "input_group"), strict=True):
             if group:
                 groups[group] = (*groups.get(group, ()), name)
-    return Inputs(tuple(names), tuple(laws), groups or None, "input_observed" in dataset)
+    inputs = Inputs(tuple(names), tuple(laws), groups or None, "input_observed" in dataset)
+    if "correlation" not in dataset:
+        return inputs
+    return inputs.correlated(floats(dataset, "correlation", "variable", "other_variable"))
 
 
-def _words(dataset: xr.Dataset, name: str) -> list[str]:
-    words = dataset[name].transpose("variable").values.tolist()
+def _atoms(dataset: xr.Dataset) -> list[Atoms | None]:
+    if "atom_count" not in dataset:
+        return [None] * dataset.sizes["variable"]
+    counts, sizes = (
+        integers(dataset, f"{key}_count", 0, MAX_VALUES, "variable") for key in ("atom", "word")
+    )
+    words = np.array(_words(dataset, "word", "word_number") if sizes.any() else [], dtype=object)
+    tables = (floats(dataset, f"atom_{key}", "atom") for key in ("value", "probability"))
+    parts = *(split(table, counts, "atom_value") for table in tables), split(words, sizes, "word")
+    found = [Atoms(x, p, tuple(own)) if len(x) else None for x, p, own in zip(*parts, strict=True)]
+    for own in filter(None, found):
+        known = not own.words or np.isin(own.values, range(len(own.words))).all()
+        rising = np.isfinite(own.values).all() and (np.diff(own.values) > 0).all()
+        if not (known and rising and own.masses.min() > 0 and abs(own.masses.sum() - 1) < 1e-6):
+            raise ValueError("the atoms are not those of a law")
+    return found
+
+
+def _words(dataset: xr.Dataset, name: str, dim: str = "variable") -> list[str]:
+    words = dataset[name].transpose(dim).values.tolist()
     if not all(isinstance(word, str) for word in words):
         raise ValueError(f"{name} does not hold text")
     return list(words)

@@ -3,12 +3,13 @@
 import itertools
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..._core import checks
 from ..._core.headings import TICKED
 from ..._core.types import Array
 from ..._method.sampling import curves
@@ -76,6 +77,24 @@ class Labels:
         alone = self.given[0] if len(self.given) == 1 and not self.outputs else ""
         return (count,) if isinstance(alone, str) else alone.shape
 
+    def thresholds(self, name: str, given: Any, count: int, scalar: bool) -> Array:
+        """One for each output, or NaN, from a number, an array or a mapping by name."""
+        parts, found = self.parts(count, scalar), np.full(count, np.nan)
+        named = isinstance(given, Mapping) or hasattr(given, "iloc")
+        if not named:
+            return _spread(name, given, () if scalar else self.shape(count))
+        places = {own: slice(i, i + 1) for i, own in enumerate(self.names)}
+        places |= dict(zip(map(curves.name_of, parts), curves.spans(parts), strict=True))
+        shapes = {own.name: own.shape for own in parts if isinstance(own, Curve)}
+        for key, value in given.items():
+            if key not in places:
+                known = checks.suggestion(str(key), list(map(curves.name_of, parts))[:FEW])
+                raise ValueError(f"{name} names {key!r}, which is no output. {known}")
+            found[places[key]] = _spread(name, value, shapes.get(key, ()))
+        if np.isnan(found).all():
+            raise ValueError(f"{name} names no output. Give a number for at least one.")
+        return found
+
     def variables(self) -> dict[str, Any]:
         """For a fit's NetCDF file."""
         parts = ("output_name", "output", self.names), ("input_heading", "variable", self.inputs)
@@ -94,6 +113,25 @@ class Labels:
         if curves.spans(given := curves.from_json(layout["parts"]))[-1].stop != len(names):
             raise ValueError("output_layout does not suit the outputs")
         return cls(names if layout["flat"] else (), inputs, given)
+
+
+def numbers_of(name: str, given: Any) -> Array:
+    """Thresholds as an array, with NaN for None."""
+    cells = np.asarray(given, dtype=object)
+    found = [np.nan if x is None or x != x else checks.real(name, x) for x in cells.flat]
+    if np.isnan(found).all():
+        raise ValueError(f"{name} must be a number, or one for each output, not {given!r}.")
+    return np.reshape(found, cells.shape)
+
+
+def _spread(name: str, given: Any, shape: tuple[int, ...]) -> Array:
+    found = numbers_of(name, given)
+    if found.size > 1 and found.shape != shape:
+        raise ValueError(
+            f"{name} has the shape {found.shape}, but its outputs have {shape}. Give one number, "
+            "or one for each."
+        )
+    return np.resize(found, shape).ravel()
 
 
 def _printable(text: str) -> str:

@@ -14,7 +14,7 @@ from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
 from ..._surrogates.inputs.inputs import Inputs
-from ..._surrogates.kinds import KINDS
+from ..._surrogates.kinds import stored_kinds
 from ..._surrogates.learning.results import Results
 from ..._surrogates.predictors.blend import Blend
 from ..._surrogates.predictors.mixture import Mixture
@@ -65,7 +65,7 @@ def _packed_results(results: Results) -> xr.Dataset:
         for name, dims in _MIXTURE.items():
             dataset[f"mixture_{name}"] = dims, getattr(results.mixture, name)
     elif results.predictors:
-        dataset = _packed_blends(results.predictors, len(results.sample.inputs.varying))
+        dataset = _packed_blends(results.predictors, len(results.sample.inputs.axes))
     dataset["value"] = ("run", "output"), results.values
     dataset["left_out"] = ("run", "output"), results.left_out
     if np.any(results.outliers):
@@ -82,7 +82,7 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
     outliers = "outlier" in dataset and integers(dataset, "outlier", 0, 1, "run", "output") == 1
     results = Results(sample, values, (), errors, left_out, scalar, outliers)
     if "mixture_own" not in dataset:
-        d = len(sample.inputs.varying)
+        d = len(sample.inputs.axes)
         return replace(results, predictors=_blends(dataset, d) if len(errors) else ())
     inner = dataset.drop_dims("output").rename_dims(anchor="output")
     inner = inner.rename({f"anchor_{name}": name for name in _RUNS if f"anchor_{name}" in inner})
@@ -95,14 +95,14 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
 
 
 def _layout_dataset(layout: Layout) -> xr.Dataset:
-    variables = pack_inputs(layout.inputs)
+    variables, axis = pack_inputs(layout.inputs), _lattice_axis(layout.inputs)
     if stages := [stage for stage in layout.stages if isinstance(stage, Stage)]:
         variables |= {
             "N": ("stage", [stage.N for stage in stages]),
             "count": ("stage", [stage.count for stage in stages]),
             "bend": ("stage", [stage.bend for stage in stages]),
-            "g": (("stage", "axis"), [stage.g for stage in stages]),
-            "shifts": (("shift", "axis"), np.concatenate([stage.shifts for stage in stages])),
+            "g": (("stage", axis), [stage.g for stage in stages]),
+            "shifts": (("shift", axis), np.concatenate([stage.shifts for stage in stages])),
         }
     if lists := {i: stage for i, stage in enumerate(layout.stages) if isinstance(stage, Listed)}:
         variables |= {
@@ -112,6 +112,11 @@ def _layout_dataset(layout: Layout) -> xr.Dataset:
             "list_point": (("point", "variable"), np.vstack([s.points for s in lists.values()])),
         }
     return xr.Dataset(variables)
+
+
+def _lattice_axis(inputs: Inputs) -> str:
+    """A predictor's axes are more if there are words."""
+    return "axis" if len(inputs.axes) == len(inputs.varying) else "varying"
 
 
 def _layout(dataset: xr.Dataset) -> Layout:
@@ -133,14 +138,14 @@ def _layout(dataset: xr.Dataset) -> Layout:
 def _lattices(dataset: xr.Dataset, inputs: Inputs) -> list[Stage]:
     N = integers(dataset, "N", 3, MAX_RUNS, "stage")
     counts = integers(dataset, "count", 1, MAX_RUNS, "stage")
-    g = integers(dataset, "g", 0, MAX_RUNS, "stage", "axis")
+    g = integers(dataset, "g", 0, MAX_RUNS, "stage", _lattice_axis(inputs))
     S = -(-counts // N)
     bends = floats(dataset, "bend", "stage")
     if not ((bends >= 0) & (bends < 1)).all() or (np.diff(bends) > 0).any():
         raise ValueError("bend must fall from below 1 to 0")
     if g.shape[1] != len(inputs.varying) or S.max() > LANES or not (N % 2).all():
         raise ValueError("the lattices do not suit the inputs")
-    shifts = split(floats(dataset, "shifts", "shift", "axis"), S, "shifts")
+    shifts = split(floats(dataset, "shifts", "shift", _lattice_axis(inputs)), S, "shifts")
     return list(map(Stage, N.tolist(), g, shifts, counts.tolist(), bends.tolist()))
 
 
@@ -178,7 +183,7 @@ def _packed(predictors: Sequence[Predictor], d: int) -> xr.Dataset:
     for name, column in zip(_TRANSFORM, transforms.T, strict=True):
         dataset[name] = "output", column
     for kind in dict.fromkeys(kinds):
-        own = xr.Dataset(KINDS[kind].pack([f for f in predictors if f.kind == kind], d))
+        own = xr.Dataset(stored_kinds()[kind].pack([f for f in predictors if f.kind == kind], d))
         dataset.update(own.rename_dims(output=f"{kind}_output") if len(set(kinds)) > 1 else own)
     return dataset
 
@@ -188,13 +193,13 @@ def _predictors(dataset: xr.Dataset, d: int) -> tuple[Predictor, ...]:
     if any(not abs(transform.power) <= 2 for transform in transforms):
         raise ValueError("transform_power is out of range")
     named = dataset["predictor"].values if "predictor" in dataset else ["series"] * len(transforms)
-    kinds = [checks.choice("predictor", str(name), list(KINDS)) for name in named]
+    kinds = [checks.choice("predictor", str(name), list(stored_kinds())) for name in named]
     found: dict[int, Predictor] = {}
     for kind in set(kinds):
         own, dim = dataset, f"{kind}_output"
         if dim in dataset.dims:
             own = dataset.drop_dims("output").rename_dims({dim: "output"})
         rows = [i for i, name in enumerate(kinds) if name == kind]
-        predictors = KINDS[kind].unpack(own, d, [transforms[i] for i in rows])
+        predictors = stored_kinds()[kind].unpack(own, d, [transforms[i] for i in rows])
         found |= dict(zip(rows, predictors, strict=True))
     return tuple(found[i] for i in range(len(transforms)))

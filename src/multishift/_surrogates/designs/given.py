@@ -1,15 +1,16 @@
 """Points that a user brings, and whether they follow the inputs' distributions."""
 
+import math
 import warnings
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import fdtrc, kolmogorov
+from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
-from ..._core import checks
+from ..._core import checks, random
 from ..._core.types import Array
 from ..._method.sampling.returned import numbers
+from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
 from ..inputs.named_points import by_name, labels_of
@@ -24,8 +25,20 @@ _EXPLAINED = 0.15  # of an input's variance by the others, likewise
 _TESTED = 2000  # points show that much
 
 
-def read_given(x: Any, inputs: Any) -> tuple[Array, list[str], Inputs | None]:
-    """The points in shape (n, d) with NaN for a missing cell, their names, and the inputs."""
+class Given(NamedTuple):
+    """Points in shape (n, d), with NaN for a missing cell.
+
+    Without `inputs`, the columns in `choices` have words, and each other is uniform on its range.
+    """
+
+    points: Array
+    names: list[str]
+    inputs: Inputs | None
+    choices: dict[str, Law]
+
+
+def read_given(x: Any, inputs: Any) -> Given:
+    """From what a user passed."""
     labels = labels_of(x) if getattr(x, "ndim", 2) > 1 or not hasattr(x, "iloc") else None
     if labels and hasattr(x, "data_vars"):
         labels = list(x.data_vars) if inputs is None else labels
@@ -33,10 +46,17 @@ def read_given(x: Any, inputs: Any) -> tuple[Array, list[str], Inputs | None]:
         numbered = {f"x{j + 1}" for j in range(len(labels))} == set(labels)
         inputs = inputs if numbered else dict(zip(map(str, labels), inputs, strict=True))
     read = None if inputs is None else Inputs.of(inputs)
+    choices: dict[Any, Law] = {}
     if read:
-        x = by_name(x, read.names, read.fixed) if labels or np.ndim(x) > 1 else x
+        x = (
+            by_name(x, read.names, read.fixed, read.words)
+            if labels or read.words or np.ndim(x) > 1
+            else x
+        )
     elif labels:
-        x = by_name(x, labels)
+        found = {label: _words(x[label]) for label in labels if labels.count(label) == 1}
+        choices = {key: choice_of(own, str(key)) for key, own in found.items() if own}
+        x = by_name(x, labels, words={key: law.atoms for key, law in choices.items() if law.atoms})
     points = numbers(x, "The points")
     points = points[:, None] if points.ndim == 1 else points
     if points.ndim != 2 or not points.size or np.iscomplexobj(points):
@@ -44,34 +64,63 @@ def read_given(x: Any, inputs: Any) -> tuple[Array, list[str], Inputs | None]:
             f"The points must be real, in shape (n, d) with a row for each run, not {points.shape}."
         )
     plain = [f"x{j + 1}" for j in range(points.shape[1])]
-    return points, list(read.names if read else map(str, labels or plain)), read
+    names = list(read.names if read else map(str, labels or plain))
+    return Given(points, names, read, {str(key): law for key, law in choices.items()})
 
 
-def given_layout(points: Array, names: list[str], inputs: Inputs | None) -> Layout:
-    """Without `inputs`, each is uniform on its column's range."""
+def choice_of(cells: list[str], name: str) -> Law:
+    """Among the words in a column, which are equally likely."""
+    words = sorted(set(cells))
+    if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
+        raise ValueError(
+            f"The points' {name!r} has {len(words):,} different words in {len(cells):,} runs, so "
+            "it looks like a label. Leave it out, or correct the cells that are no numbers."
+        )
+    try:
+        return Law.of({"choice": words}, name)
+    except ValueError as error:
+        raise ValueError(f"{error} If it is no input, leave it out.") from None
+
+
+def _words(column: Any) -> list[str]:
+    """Its cells that are not missing, if they are text and not all numbers."""
+    if (cells := np.asarray(column)).dtype.kind not in "OUT":
+        return []
+    words = [w for cell in cells.ravel().tolist() if isinstance(cell, str) and (w := cell.strip())]
+    return words if any(number_in(word) is None for word in words) else []
+
+
+def given_layout(given: Given, correlation: Any = None) -> Layout:
+    """It needs every cell."""
+    points, names, inputs, choices = given
     if (bad := np.argwhere(~np.isfinite(points))).size:
         raise ValueError(
             f"The points lack a finite {names[bad[0, 1]]} in rows "
             f"{checks.listing(np.unique(bad[:, 0]).tolist())} (counting from 0). Fill them in or "
             "remove them, or use learn(), which leaves such runs out."
         )
-    if (count := len(np.unique(points[: 2**16], axis=0))) < LEAST_POINTS:
+    laws = inputs.varying_laws if inputs else list(map(choices.get, names))
+    least = min(LEAST_POINTS, math.prod(len(w.atoms.values) if w and w.atoms else 9 for w in laws))
+    if (count := len(np.unique(points[: 2**16], axis=0))) < least:
         raise ValueError(
             f"There are {count} different points of {points.shape[1]} inputs, and a fit needs "
-            f"{LEAST_POINTS}. Give a row for each run, and a column for each input."
+            f"{least}. Give a row for each run, and a column for each input."
         )
-    checks.integer("The number of points", len(points), LEAST_POINTS, MAX_RUNS)
+    checks.integer("The number of points", len(points), least, MAX_RUNS)
     if inputs is None:
         ends = zip(names, points.min(axis=0).tolist(), points.max(axis=0).tolist(), strict=True)
-        laws = tuple(Law.of((low, high) if low < high else low, name) for name, low, high in ends)
-        inputs = replace(Inputs(tuple(names), laws), observed=True)
+        ranges = {name: (low, high) if low < high else low for name, low, high in ends}
+        found = tuple(choices.get(name) or Law.of(ranges[name], name) for name in names)
+        inputs = Inputs(tuple(names), found, observed=True)
+    inputs = inputs.correlated(correlation)
     points = inputs.rows(points)[0].copy()
-    counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in inputs.varying}
+    ranged = (j for j in inputs.varying if not inputs.laws[j].atoms)
+    counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in ranged}
     if few := [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]:
         warnings.warn(
             f"These inputs take only a few values: {checks.listing(few)}. No left-out run lies "
             "between those, so the error estimate and the intervals hold only at them. For other "
-            "values, add runs with extended().",
+            "values, add runs with extended(). If there are no others, make each a Choice.",
             stacklevel=3,
         )
     return Layout(inputs, (Listed(points, given=True),))
@@ -83,7 +132,9 @@ def contradictions(sample: Sample) -> list[str]:
     if 2 * sum(map(len, given)) <= len(sample.points):
         return []
     points, inputs = np.unique(np.concatenate(given), axis=0), sample.inputs
-    levels = inputs.levels(points[:: -(-len(points) // _TESTED)])
+    if len(points) == inputs.combinations:
+        return []
+    levels = _levels(inputs, points[:: -(-len(points) // _TESTED)])
     (n, d), names = levels.shape, [inputs.names[j] for j in inputs.varying]
     ranks = np.arange(n)[:, None] / n - np.sort(levels, axis=0)
     gaps = np.maximum(-ranks, ranks + 1 / n).max(axis=0)  # Kolmogorov's distance
@@ -93,9 +144,22 @@ def contradictions(sample: Sample) -> list[str]:
         f"{names[j]} does not follow {laws[j].label}" for j in uneven[np.argsort(-gaps[uneven])]
     ]
     found = [checks.listing(found, 3)] if found else []
+    if inputs.factor is not None:
+        scores = ndtri(np.clip(levels, 1e-12, 1 - 1e-12))
+        levels = ndtr(np.linalg.solve(inputs.factor, scores.T)).T
     if tied := [name for j, name in enumerate(names) if _depends(levels, j)]:
-        found.append(f"{checks.listing(tied)} depend{'s' * (len(tied) == 1)} on other inputs")
+        how = "" if inputs.factor is None else " otherwise than the correlation says"
+        found.append(f"{checks.listing(tied)} depend{'s' * (len(tied) == 1)} on other inputs{how}")
     return found
+
+
+def _levels(inputs: Inputs, points: Array) -> Array:
+    """A discrete input gets a random one within its value's, so that all should be uniform."""
+    within = random.uniform((len(inputs.varying), len(points)), 61)
+    columns = zip(inputs.varying_laws, points[:, inputs.varying].T, within, strict=True)
+    return np.column_stack(
+        [w.atoms.levels(x, t) if w.atoms else w.levels(x) for w, x, t in columns]
+    )
 
 
 def _depends(levels: Array, j: int) -> bool:

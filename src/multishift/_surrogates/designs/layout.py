@@ -11,7 +11,9 @@ from scipy.special import ndtr, ndtri
 from ..._core import checks
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
+from ..inputs.laws import Law
 from . import scatter
+from .combinations import unrun
 from .sample import MAX_SCORE, Sample
 from .stages import Listed, Stage
 
@@ -21,8 +23,9 @@ _WIDER, _LEAST_INPUTS = 1.1, 2.5  # so scores spread at most 1.7 times; these de
 
 
 def checked_budget(budget: int, inputs: Inputs) -> int:
-    """A number of runs whose points fit in memory."""
-    budget = checks.integer("budget", budget, MIN_RUNS, MAX_RUNS)
+    """A number of runs whose points fit in memory, and no more than there are different points."""
+    most = inputs.combinations
+    budget = int(min(checks.integer("budget", budget, int(min(MIN_RUNS, most)), MAX_RUNS), most))
     checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
     return budget
 
@@ -34,7 +37,8 @@ class Layout:
     A uniform input is cos(2 pi t) on its range, which turns the lattice's cosines into Chebyshev
     polynomials, or arcsin(b cos(2 pi t)) / arcsin(b) in a stage with a bend. Any other
     is sampled more widely than its law, and weighted back: its normal score is `widening` times
-    that of the tent-transformed t.
+    that of the tent-transformed t. Correlated inputs get such scores before the copula mixes them.
+    A discrete input has its probabilities evened out as much.
     """
 
     inputs: Inputs
@@ -49,7 +53,12 @@ class Layout:
 
     def extended(self, budget: int) -> "Layout":
         """To `budget` points in all. After listed points, the new ones first fill their gaps."""
-        layout = self
+        layout, inputs = self, self.inputs
+        if inputs.combinations < math.inf:
+            count = budget - len(self)
+            wished = self._mapped([Stage.of(len(inputs.varying), count, len(self))])[0]
+            runs = self.points if self.stages else wished[:0]
+            return self.with_points(unrun(inputs, runs, wished, count))
         if any(isinstance(stage, Listed) for stage in self.stages):
             count = min(budget - len(self), scatter.MOST_FILLED)
             layout = self.with_points(scatter.in_gaps(self.inputs, self.points, count))
@@ -68,7 +77,7 @@ class Layout:
     @property
     def widening(self) -> float:
         """Less for many inputs, so that the weights stay even."""
-        others = sum(law.table is not None for law in self.inputs.laws)
+        others = sum(map(_is_uneven, self.inputs.independent))
         return 1 + _WIDER / math.sqrt(max(others, _LEAST_INPUTS))
 
     def reach(self, runs: int) -> float:
@@ -93,13 +102,13 @@ class Layout:
         x, marks = self.points, [isinstance(s, Listed) and s.given for s in self.stages]
         ours = ~np.repeat(marks, [stage.count for stage in self.stages])
         weights, levels = np.ones(len(x)), self.inputs.levels(x)
-        for law, column in zip(self.inputs.laws, x[ours].T, strict=True):
+        for law, z in zip(self.inputs.independent, self.inputs.scores(x[ours]).T, strict=True):
             if law.table is not None and ours.any():
-                weights[ours] *= np.exp(self._fitting(law.scores(column)))
+                weights[ours] *= np.exp(self._fitting(z))
                 weights[ours] /= weights[ours].mean()
         widened = sum(stage.count for stage in lattices)
         reach = max(self.reach(max(widened, 2)), -float(ndtri(1 / len(x))))
-        shares, places = scatter.shares(levels), scatter.places(levels)
+        shares, places = scatter.shares(self.inputs, levels), scatter.places(levels)
         return Sample(self.inputs, x, weights, shares, reach, self.stages, places)
 
     def _fitting(self, z: Array) -> Array:
@@ -117,9 +126,13 @@ class Layout:
         fitting, crowding = np.zeros(len(turns)), np.zeros(len(turns))
         wide = self.widening
         bends = np.concatenate([np.full(stage.count, stage.bend) for stage in stages])
-        for t, j in zip(turns.T, self.inputs.varying, strict=True):
-            law = self.inputs.laws[j]
-            if law.uniform:
+        scores = np.zeros(turns.shape)
+        for axis, (t, j) in enumerate(zip(turns.T, self.inputs.varying, strict=True)):
+            law = self.inputs.independent[axis]
+            if law.atoms:
+                x[:, j] = law.atoms.evened(wide**-2).at_scores(ndtri(np.abs(1 - 2 * t)))
+                fitting += (1 - wide**-2) * np.log(law.atoms.masses[law.atoms.nearest(x[:, j])])
+            elif law.uniform:
                 place, spacing = _uniform(t, bends)
                 inward = (law.high - law.low) * (1 - place) / 2
                 x[:, j] = np.clip(law.high - inward, law.low, law.high)
@@ -127,14 +140,20 @@ class Layout:
             else:
                 tail = ndtr(-MAX_SCORE / wide)
                 z = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
-                x[:, j] = law.at_scores(z)
+                x[:, j], scores[:, axis] = law.at_scores(z), z
                 fitting += self._fitting(z)
+        if (linked := self.inputs.varying[self.inputs.linked]).size:
+            x[:, linked] = self.inputs.at_scores(scores, MAX_SCORE)[:, linked]
         both = fitting + crowding
         return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of version 0.6.0 holds its sample in another form."""
         vars(self).update(inputs=state["inputs"], stages=state["stages"])
+
+
+def _is_uneven(law: Law) -> bool:
+    return bool(np.ptp(law.atoms.masses) > 1e-12 if law.atoms else law.table is not None)
 
 
 def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:

@@ -20,3 +20,8 @@ def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Arra
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
     """The same points under the inputs' laws."""
     return inputs.at_scores(normal_points(len(inputs.varying), N, low, high))
+
+
+def axis_points(inputs: Inputs, N: int) -> Array:
+    """The same as a predictor sees them."""
+    return inputs.seen(law_points(inputs, N))

@@ -37,8 +37,8 @@ class Sample:
 
     @cached_property
     def x(self) -> Array:
-        """The columns that vary, which are all that a predictor sees."""
-        return self.points[:, self.inputs.varying]
+        """On the inputs' axes, which are all that a predictor sees."""
+        return self.inputs.seen(self.points)
 
     def count(self, marks: Array) -> Array:
         """For each column of marks of the points, at how many places it has one."""

@@ -21,7 +21,7 @@ MOST_FILLED = 2000  # points at a time, since the time grows like their square
 _CHOICES, _MORE = 12, 500  # candidates for each new point, and besides
 
 
-def shares(levels: Array) -> Array:
+def shares(inputs: Inputs, levels: Array) -> Array:
     """The distribution's density over that of the points, at each, up to a factor.
 
     It is the probability of a ball around the point that holds a few others.
@@ -30,7 +30,8 @@ def shares(levels: Array) -> Array:
     if not 2 * _NEIGHBOURS < n <= _MOST_WEIGHED:
         return np.ones(n)
     radii = KDTree(levels).query(levels, [_NEIGHBOURS + 1])[0][:, 0]
-    probes = KDTree(ndtr(normal_points(d, _PROBES if n * d < 2**14 else 4093)))
+    z = normal_points(len(inputs.varying), _PROBES if n * d < 2**14 else 4093)
+    probes = KDTree(ndtr(z) if inputs.plain else inputs.levels(inputs.at_scores(z)))
     counts = probes.query_ball_point(levels, radii, return_length=True) + 1.0
     return np.asarray(counts / counts.max())
 
@@ -45,9 +46,11 @@ def in_gaps(inputs: Inputs, points: Array, count: int) -> Array:
     """So many more points. Each is the candidate that lies furthest from all before it."""
     shape = _CHOICES * count + _MORE, len(inputs.varying)
     candidates = random.uniform(shape, 37, len(points)) + 2.0**-54
+    found = inputs.at_scores(ndtri(candidates))
+    candidates = candidates if inputs.plain else inputs.levels(found)
     squares = KDTree(inputs.levels(points)).query(candidates)[0] ** 2
     chosen = []
     for _ in range(count):
         chosen.append(best := np.argmax(squares.round(12)))
         np.minimum(squares, ((candidates - candidates[best]) ** 2).sum(axis=1), out=squares)
-    return inputs.at_scores(ndtri(candidates[chosen]))
+    return np.asarray(found[chosen])

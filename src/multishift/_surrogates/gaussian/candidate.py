@@ -38,12 +38,12 @@ _GUIDE = 1000  # the most runs of a guide
 
 def learner(sample: Sample) -> Learner:
     """The outputs share the inputs' scales."""
-    return partial(_candidates, Scaling.of(sample.inputs.varying_laws))
+    return partial(_candidates, Scaling.of(sample.inputs.axes))
 
 
 def guide(output: Output) -> Predictor:
     """A quick process, whose posterior serves a predictor that has none."""
-    laws, order = output.sample.inputs.varying_laws, Folds.of(output).order
+    laws, order = output.sample.inputs.axes, Folds.of(output).order
     runs = Runs(Scaling.of(laws), output)
     estimate = growth.start(len(laws), runs.powers)
     if len(laws) <= _MOST_INPUTS and not output.constant:

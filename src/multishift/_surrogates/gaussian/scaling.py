@@ -25,9 +25,9 @@ class Scaling:
 
     @classmethod
     def of(cls, laws: Sequence[Law]) -> "Scaling":
-        """For inputs that vary."""
+        """For the inputs' axes."""
         coordinates = tuple(map(_coordinate, laws))
-        ends = [(w.low, w.high) if w.uniform else w.at_scores([-_EDGE, _EDGE]) for w in laws]
+        ends = [(w.low, w.high) if w.table is None else w.at_scores([-_EDGE, _EDGE]) for w in laws]
         low, high = np.transpose(
             [own.argument(np.array(x)) for own, x in zip(coordinates, ends, strict=True)]
         )
@@ -47,6 +47,8 @@ class Scaling:
 
 def _coordinate(law: Law) -> Coordinate:
     """The one in which its tails are shortest against its body."""
+    if law.atoms:
+        return _most_even(law.atoms.values)
     x = law.at_scores([0, -1, 1, -3.5, 3.5])
     median, width = float(x[0]), float(x[2] - x[1]) or 1.0
     options = [Coordinate("linear", median, width), Coordinate("asinh", median, width)]
@@ -60,3 +62,11 @@ def _coordinate(law: Law) -> Coordinate:
         return float(handicap * reach[2:].max() / (reach[:2].min() + 1e-12))
 
     return min(options, key=tails)
+
+
+def _most_even(values: Array) -> Coordinate:
+    """The one in which the largest gap between a discrete input's values is the least."""
+    options = [Coordinate("linear", 0.0, 1.0)]
+    if values[0] * values[-1] > 0:
+        options.append(Coordinate("log", 0.0, float(values[0])))
+    return min(options, key=lambda c: np.abs(np.diff(s := c.argument(values))).max() / np.ptp(s))

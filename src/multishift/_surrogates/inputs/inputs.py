@@ -1,32 +1,37 @@
 """A function's named inputs, and points given by those names."""
 
 import functools
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from .laws import Law
+from .copula import correlation_matrix, pairs_of
+from .discrete import Atoms
+from .laws import NORMAL, Law
 from .named_points import by_name, labels_of
 from .salib import is_problem, read_problem
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Independent inputs, in the order of the columns of points.
+    """The inputs, in the order of the columns of points.
 
     If they are `observed`, their ranges are only those of given points, and others may lie outside.
+    `correlation` is that of their normal scores, unless they are independent.
     """
 
     names: tuple[str, ...]
     laws: tuple[Law, ...]
     groups: dict[str, tuple[str, ...]] | None = None
     observed: bool = False
+    correlation: Array | None = None
 
     def __post_init__(self) -> None:
         for name in (*self.names, *(self.groups or ())):
@@ -42,12 +47,13 @@ class Inputs:
                 "[(0, 1)]: a number alone is a fixed input."
             )
         checks.integer("The number of inputs", self.d, 1, checks.MAX_D)
+        checks.integer("The number of inputs and words", len(self.axes), 1, checks.MAX_D)
 
     @classmethod
-    def of(cls, spec: Any) -> "Inputs":
+    def of(cls, spec: Any, correlation: Any = None) -> "Inputs":
         """From a mapping of names to laws, a list of laws, or SALib's problem dictionary."""
         if isinstance(spec, Inputs):
-            return spec
+            return spec.correlated(correlation)
         member_of = None
         if isinstance(spec, Mapping) and is_problem(spec):
             names, laws, member_of = read_problem(spec)
@@ -68,7 +74,14 @@ class Inputs:
         groups: dict[str, tuple[str, ...]] = {}
         for name, group in zip(names, map(str, member_of or ()), strict=False):
             groups[group] = (*groups.get(group, ()), name)
-        return cls(tuple(names), tuple(made[id(law)] for law in laws), groups or None)
+        inputs = cls(tuple(names), tuple(made[id(law)] for law in laws), groups or None)
+        return inputs.correlated(correlation)
+
+    def correlated(self, spec: Any) -> "Inputs":
+        """With this correlation in place of theirs, unless it is None."""
+        if spec is None:
+            return self
+        return replace(self, correlation=correlation_matrix(spec, self.names, self.laws))
 
     @property
     def d(self) -> int:
@@ -91,6 +104,85 @@ class Inputs:
         return {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
 
     @property
+    def words(self) -> dict[str, Atoms]:
+        """The choices of words, by name."""
+        pairs = zip(self.names, self.laws, strict=True)
+        return {name: law.atoms for name, law in pairs if law.atoms and law.words}
+
+    @property
+    def combinations(self) -> float:
+        """How many different points there are."""
+        laws = self.varying_laws
+        return math.prod(float(len(law.atoms.values)) if law.atoms else math.inf for law in laws)
+
+    @property
+    def plain(self) -> bool:
+        """Whether they are independent and continuous."""
+        return self.correlation is None and not any(law.atoms for law in self.varying_laws)
+
+    @property
+    def pairs(self) -> list[tuple[str, str, float]]:
+        """Each two that are correlated, and their correlation."""
+        return pairs_of(self.correlation, self.names)
+
+    @functools.cached_property
+    def linked(self) -> Array:
+        """Marks those among the varying ones that are correlated with another."""
+        if self.correlation is None:
+            return np.zeros(len(self.varying), dtype=bool)
+        return np.asarray(np.count_nonzero(self.correlation[self.varying], axis=1) > 1)
+
+    @functools.cached_property
+    def factor(self) -> Array | None:
+        """Cholesky's, of the correlations among the varying ones."""
+        if self.correlation is None:
+            return None
+        return np.linalg.cholesky(self.correlation[np.ix_(self.varying, self.varying)])
+
+    @functools.cached_property
+    def independent(self) -> list[Law]:
+        """Independent variables behind the varying ones: normal where those are correlated."""
+        laws = zip(self.varying_laws, self.linked, strict=True)
+        return [NORMAL if linked else law for law, linked in laws]
+
+    def from_independent(self, v: Array) -> Array:
+        """The `axes` at rows of those variables."""
+        if self.factor is None:
+            return self.coded(v)
+        x, laws, columns = v.copy(), self.varying_laws, np.flatnonzero(self.linked)
+        for j, z in zip(columns, self.factor[np.ix_(columns, columns)] @ v.T[columns], strict=True):
+            x[:, j] = laws[j].at_scores(z)
+        return self.coded(x)
+
+    @functools.cached_property
+    def axes(self) -> list[Law]:
+        """What a predictor sees: the varying inputs, but for three or more words a 0 or 1 each."""
+        return [
+            Law.on(Atoms(np.array([0.0, 1.0]), np.array([1 - p, p]))) if p else law
+            for law in self.varying_laws
+            for p in (law.atoms.masses if law.atoms and _is_split(law) else [0])
+        ]
+
+    @functools.cached_property
+    def owners(self) -> Array:
+        """For each of the `axes`, the place of its input among the varying ones."""
+        counts = [len(w.atoms.values) if w.atoms and _is_split(w) else 1 for w in self.varying_laws]
+        return np.repeat(np.arange(len(counts)), counts)
+
+    def coded(self, x: Array) -> Array:
+        """The `axes`, from the columns that vary."""
+        if len(self.axes) == x.shape[1]:
+            return x
+        pairs = zip(self.varying_laws, x.T[..., None], strict=True)
+        return np.hstack(
+            [v == w.atoms.values if w.atoms and _is_split(w) else v for w, v in pairs], dtype=float
+        )
+
+    def seen(self, points: Array) -> Array:
+        """The `axes`, from all columns."""
+        return self.coded(points[:, self.varying])
+
+    @property
     def bounds(self) -> Array:
         """The support (low, high) of each input."""
         bounds = np.array([(law.low, law.high) for law in self.laws], dtype=float)
@@ -109,25 +201,37 @@ class Inputs:
             ]
         )
 
-    def at_scores(self, z: Array) -> Array:
-        """The points with these normal scores in the inputs that vary."""
+    def at_scores(self, z: Array, reach: float = np.inf) -> Array:
+        """The points for independent normal scores, one for each input that varies.
+
+        Correlated scores are held within `reach`.
+        """
         x = np.tile(self.bounds[:, 0], (len(z), 1))
+        z = z if self.factor is None else np.clip(z @ self.factor.T, -reach, reach)
         for j, scores in zip(self.varying, z.T, strict=True):
             x[:, j] = self.laws[j].at_scores(scores)
         return x
 
-    def levels(self, points: Array) -> Array:
-        """The probability below each coordinate that varies."""
-        from scipy.special import ndtr
+    def scores(self, points: Array) -> Array:
+        """Roughly the inverse of `at_scores`."""
+        z = np.array([self.laws[j].scores(points[:, j]) for j in self.varying])
+        return (z if self.factor is None else np.linalg.solve(self.factor, z)).T
 
-        columns = zip(self.varying_laws, points[:, self.varying].T, strict=True)
-        return np.column_stack(
-            [(x - w.low) / (w.high - w.low) if w.uniform else ndtr(w.scores(x)) for w, x in columns]
-        )
+    def levels(self, points: Array) -> Array:
+        """The probability below each point on each of the `axes`."""
+        columns = zip(self.axes, self.seen(points).T, strict=True)
+        return np.column_stack([law.levels(x) for law, x in columns])
+
+    def columns(self, points: Array) -> dict[str, Array]:
+        """By name, with words as words."""
+        columns, words = zip(self.names, points.T, strict=True), self.words
+        return {name: words[name].shown(x) if name in words else x for name, x in columns}
 
     def __str__(self) -> str:
         pairs = zip(self.names, self.laws, strict=True)
-        return checks.listing([f"{name} ~ {law.label}" for name, law in pairs])
+        laws = checks.listing([f"{name} ~ {law.label}" for name, law in pairs])
+        ties = checks.listing([f"{one} and {other} {r:g}" for one, other, r in self.pairs], 4)
+        return laws + f"; correlation: {ties}" * bool(ties)
 
     def rows(self, x: Any) -> tuple[Array, tuple[int, ...]]:
         """Points of shape (..., d), or given by name, as new rows, and the shape (...).
@@ -136,7 +240,7 @@ class Inputs:
         rounding move onto its edge, unless that is `observed`.
         """
         fixed = self.fixed
-        read = by_name(x, self.names, fixed)
+        read = by_name(x, self.names, fixed, self.words)
         given, d = np.asarray(read), self.d
         if given.dtype.kind not in "fiubO":
             raise TypeError(f"The points must be real numbers, not of type {given.dtype}.")
@@ -153,6 +257,9 @@ class Inputs:
         nearest = np.ascontiguousarray(
             np.clip(rows, *((-np.inf, np.inf) if self.observed else self.bounds.T))
         )
+        for j, law in enumerate(self.laws):
+            if law.atoms:
+                nearest[:, j] = law.atoms.values[law.atoms.nearest(rows[:, j])]
         if not (np.array_equal(nearest, rows) and np.isfinite(rows).all()):
             self._check_rounding(rows, nearest, 2.0**-23 if given.dtype == np.float32 else 2.0**-48)
         return nearest, points.shape[:-1]
@@ -169,6 +276,9 @@ class Inputs:
         law, value = self.laws[j], float(rows[bad[0], j])
         if not np.isfinite(value):
             cure = ". Give a finite number."
+        elif law.atoms:
+            cure = f", but it can only be {checks.listing(law.atoms.allowed, 20)}."
+            cure += " In an array, a word is its position from 0." * bool(law.words)
         elif law.fixed:
             cure = f", but it is fixed at {law.low!r}. To vary it, fit again with a range for it."
         else:
@@ -181,3 +291,8 @@ class Inputs:
             f"{checks.listing(bad.tolist())} (counting from 0). The first has "
             f"{self.names[j]} = {value!r}{cure}"
         )
+
+
+def _is_split(law: Law) -> bool:
+    """Two words have no order to invent."""
+    return bool(law.atoms and law.words and len(law.atoms.values) > 2)

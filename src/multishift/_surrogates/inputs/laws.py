@@ -1,4 +1,4 @@
-"""The law of one input, held as a table of its quantiles."""
+"""The law of one input, held as a table of its quantiles or of its values."""
 
 import difflib
 import functools
@@ -15,36 +15,49 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.types import Array
+from .discrete import Atoms, Choice
 from .quantiles import tabulate
 
 SCORES = np.linspace(-12, 12, 6145)
 SCORES.flags.writeable = False
 _STEP = float(SCORES[1] - SCORES[0])
+_EDGE = 1e-12  # the least level, so that the end of a range has a finite score
 _FORMS = (
-    "Give a pair (low, high), a number to fix it, or a continuous law of SciPy, such as "
-    "scipy.stats.norm(0, 1) or {distribution: norm, loc: 0, scale: 1}."
+    "Give a pair (low, high), a number to fix it, a distribution of SciPy such as "
+    "scipy.stats.norm(0, 1) or {distribution: norm, loc: 0, scale: 1}, or a choice such as "
+    "Choice(['steel', 'brass']) or {choice: [steel, brass]}."
 )
-_DISCRETE = "is discrete. Use a continuous law, or fit one surrogate for each of its values."
-_SEVERAL = "describes several variables. Give each its own input: they must be independent."
+_SEVERAL = "describes several variables. Give each its own input, and tie them with correlation."
 
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A law on [low, high]: fixed, uniform, or with the quantiles `table` at Phi(SCORES)."""
+    """A law on [low, high]: fixed, uniform, on `atoms`, or with a `table` of quantiles at SCORES."""
 
     label: str
     low: float
     high: float
     table: Array | None = None
+    atoms: Atoms | None = None
 
     @classmethod
     def of(cls, spec: object, name: str) -> "Law":
-        """From a number, a pair, a SciPy law, or a mapping that names one. Errors cite `name`."""
+        """From a number, a pair, a SciPy law, a `Choice` or a mapping. Errors cite `name`."""
         try:
             return _law(spec)
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"Input {name!r}: {error}") from None
+
+    @classmethod
+    def on(cls, atoms: Atoms, label: str = "") -> "Law":
+        """A discrete one."""
+        return cls(_short(label), float(atoms.values[0]), float(atoms.values[-1]), None, atoms)
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """Those of a choice of words."""
+        return self.atoms.words if self.atoms else ()
 
     @property
     def fixed(self) -> bool:
@@ -54,11 +67,13 @@ class Law:
     @property
     def uniform(self) -> bool:
         """Whether the law is uniform on an interval."""
-        return self.table is None and not self.fixed
+        return self.table is None and not self.fixed and not self.atoms
 
     def at_scores(self, z: ArrayLike) -> Array:
         """The quantile at Phi(z). Beyond its ends, a table keeps its last value."""
         scores = np.asarray(z, dtype=float)
+        if self.atoms:
+            return self.atoms.at_scores(scores)
         if self.table is None:
             from scipy.special import ndtr
 
@@ -75,9 +90,20 @@ class Law:
         return np.asarray(np.clip(start + (cubic + quartic), start, end))
 
     def scores(self, x: Array) -> Array:
-        """Roughly the inverse of `at_scores`, for a law that has a table."""
-        assert self.table is not None
+        """Roughly the inverse of `at_scores`."""
+        if self.table is None:
+            from scipy.special import ndtri
+
+            return np.asarray(ndtri(np.clip(self.levels(x), _EDGE, 1 - _EDGE)))
         return np.asarray(np.interp(x, self.table, SCORES))
+
+    def levels(self, x: Array) -> Array:
+        """The probability below x, with half of its own."""
+        from scipy.special import ndtr
+
+        if self.atoms:
+            return self.atoms.levels(x)
+        return (x - self.low) / (self.high - self.low) if self.uniform else ndtr(self.scores(x))
 
     @functools.cached_property
     def _quartic(self) -> Array:
@@ -124,11 +150,16 @@ _DERIVATIVE = (
 )
 
 
+NORMAL = Law("norm()", -math.inf, math.inf, SCORES)
+
+
 def _law(spec: Any) -> Law:
     if isinstance(spec, Law):
         return spec
     if isinstance(spec, Mapping):
-        return _from_scipy(_named(spec))
+        spec = _chosen(spec) if "choice" in spec else _named(spec)
+    if isinstance(spec, Choice):
+        return _from_choice(spec)
     if hasattr(spec, "__array__"):
         spec = np.asarray(spec).tolist()
     if isinstance(spec, numbers.Real):
@@ -154,6 +185,18 @@ def _uniform(first: object, second: object) -> Law:
     return Law(f"uniform({low:.8g}, {high:.8g})", low, high)
 
 
+def _chosen(spec: Mapping[Any, Any]) -> Choice:
+    if unknown := [key for key in spec if key not in ("choice", "p")]:
+        raise ValueError(f"unknown key {unknown[0]!r}. Beside choice, p gives the probabilities.")
+    return Choice(spec["choice"], spec.get("p"))
+
+
+def _from_choice(choice: Choice) -> Law:
+    atoms = choice._atoms
+    weights = [f": {p:.4g}" * bool(np.ptp(atoms.masses)) for p in atoms.masses]
+    return Law.on(atoms, f"choice({', '.join(map(str.__add__, atoms.allowed, weights))})")
+
+
 def _named(spec: Mapping[Any, Any]) -> Any:
     """The frozen law for {distribution: norm, loc: 0, scale: 1}."""
     from scipy import stats
@@ -163,20 +206,19 @@ def _named(spec: Mapping[Any, Any]) -> Any:
     if not isinstance(name, str):
         raise ValueError(f"{dict(spec)!r} names no distribution. {_FORMS}")
     family = vars(stats).get(name)
-    if isinstance(family, stats.rv_discrete):
-        raise ValueError(f"{name} {_DISCRETE}")
-    if not isinstance(family, stats.rv_continuous):
-        known = [key for key, law in vars(stats).items() if isinstance(law, stats.rv_continuous)]
+    if not isinstance(family, kinds := stats.rv_continuous | stats.rv_discrete):
+        known = [key for key, law in vars(stats).items() if isinstance(law, kinds)]
         usual = {"gauss": "norm", "gaussian": "norm", "weibull": "weibull_min"}
         close = difflib.get_close_matches(usual.get(name.lower(), name.lower()), known, n=1)
         hint = f"Did you mean {close[0]!r}? " if close else ""
         raise ValueError(
-            f"unknown distribution {name!r}. {hint}Use the name of a continuous law in "
-            "scipy.stats, such as norm, lognorm, triang, beta or truncnorm."
+            f"unknown distribution {name!r}. {hint}Use a name from scipy.stats, such as norm, "
+            "lognorm, triang, beta or randint. For listed values, write {choice: [steel, brass]}."
         )
     shapes = (family.shapes or "").replace(",", " ").split()
-    takes = f"SciPy's {name} takes {', '.join([*shapes, 'loc'])} and scale."
-    if unknown := [key for key in given if key not in (*shapes, "loc", "scale")]:
+    keys = [*shapes, "loc", *["scale"] * isinstance(family, stats.rv_continuous)]
+    takes = f"SciPy's {name} takes {', '.join(keys[:-1])} and {keys[-1]}."
+    if unknown := [key for key in given if key not in keys]:
         raise ValueError(f"unknown parameter {unknown[0]!r}. {takes}")
     if missing := [key for key in shapes if key not in given]:
         raise ValueError(f"the parameter {missing[0]!r} is missing. {takes}")
@@ -195,7 +237,8 @@ def _from_scipy(law: Any) -> Law:
     if np.ndim(ends[0]) or np.ndim(ends[1]):
         raise ValueError(f"{label} has arrays as parameters, so it {_SEVERAL}")
     low, high = map(float, ends)
-    if not low < high:
+    discrete = _is_discrete(law)
+    if not (low < high or (discrete and low == high)):
         raise ValueError(
             f"{label} has invalid parameters. The scale must be positive and finite, and SciPy's "
             "manual gives the range of the others. To fix an input, give a number."
@@ -204,6 +247,8 @@ def _from_scipy(law: Any) -> Law:
     if type(getattr(law, "dist", law)) in (type(stats.uniform), getattr(stats, "Uniform", None)):
         return _uniform(low, high)
     try:
+        if discrete:
+            return Law.on(Atoms.of_scipy(law), label)
         table = tabulate(law, low, high, SCORES)
     except ValueError as error:
         raise ValueError(f"{label} {error}") from None
@@ -211,26 +256,30 @@ def _from_scipy(law: Any) -> Law:
     return Law(label, low, high, table)
 
 
+def _is_discrete(law: Any) -> bool:
+    kinds = {kind.__name__ for kind in type(getattr(law, "dist", law)).__mro__}
+    return bool(kinds & {"rv_discrete", "DiscreteDistribution"})
+
+
 def _frozen(law: Any) -> Any:
-    """One continuous law of SciPy, with its parameters."""
+    """One law of SciPy, with its parameters."""
     from scipy import stats
 
     kinds = {kind.__name__ for kind in (law if isinstance(law, type) else type(law)).__mro__}
     family = getattr(law, "dist", law)
-    if isinstance(family, stats.rv_discrete) or "DiscreteDistribution" in kinds:
-        raise ValueError(f"the law {_DISCRETE}")
     if kinds & {"multi_rv_frozen", "multi_rv_generic"}:
         raise ValueError(f"the law {_SEVERAL}")
-    if isinstance(law, stats.rv_continuous):
+    families = stats.rv_continuous | stats.rv_discrete
+    if isinstance(law, families):
         if law.numargs or type(law) is type(vars(stats).get(law.name)):
-            shapes = f"{law.shapes}, " if law.shapes else ""
-            raise TypeError(
-                f"the law has no parameters yet. Call it: {law.name}({shapes}loc=..., scale=...)."
-            )
+            given = [law.shapes, "" if _is_discrete(law) else "loc=..., scale=..."]
+            call = f"{law.name}({', '.join(filter(None, given))})"
+            raise TypeError(f"the law has no parameters yet. Call it: {call}.")
         return law()
-    if not isinstance(family, stats.rv_continuous) and not kinds & {
+    if not isinstance(family, families) and not kinds & {
         "rv_continuous",
         "ContinuousDistribution",
+        "DiscreteDistribution",
         "Mixture",
     }:
         raise TypeError(f"an object of type {type(law).__name__} is not a law. {_FORMS}")
@@ -253,4 +302,8 @@ def _label(law: Any) -> str:
         label = (
             " ".join(str(law).split()).replace("( [ ", "([").replace(", ]", "]").replace(", )", ")")
         )
+    return _short(label)
+
+
+def _short(label: str) -> str:
     return label if len(label) <= 80 else label[:77] + "..."

@@ -12,17 +12,24 @@ from ..._core import checks
 from ..._core.headings import match_headings
 from ..._core.types import Array
 from ..._method.space.labelled import check_order, numbered
+from .discrete import Atoms
 
 
 def by_name(
-    x: Any, names: Sequence[str], defaults: Mapping[str, float] = MappingProxyType({})
+    x: Any,
+    names: Sequence[str],
+    defaults: Mapping[str, float] = MappingProxyType({}),
+    words: Mapping[str, Atoms] = MappingProxyType({}),
 ) -> Any:
     """The array (..., d) from a mapping, a record array, or an object of pandas or xarray.
 
-    Anything else comes back unchanged, as does a frame whose columns are only numbered.
+    Anything else comes back unchanged, as does a frame whose columns are only numbered. `words` are
+    the inputs whose words become positions, also in rows that have no names.
     """
     x = _split(x, names)
     labels = labels_of(x)
+    if labels is None and words and (cells := _cells(x, len(names))) is not None:
+        x, labels = dict(zip(names, np.moveaxis(cells, -1, 0), strict=True)), list(names)
     if labels is None:
         if hasattr(x, "iloc"):
             check_order(list(x.axes[-1]), len(names), "the points")
@@ -43,6 +50,8 @@ def by_name(
         aligned = xr.align(*(columns[name] for name in labelled), join="exact")
         columns.update(zip(labelled, xr.broadcast(*aligned), strict=True))
     _align_series(columns)
+    for name in words.keys() & set(labels):
+        columns[name] = _positions(name, columns[name], words[name])
     arrays = [_reals(name, columns[name]) for name in names]
     try:
         return np.stack(np.broadcast_arrays(*arrays), axis=-1)
@@ -115,6 +124,24 @@ def labels_of(x: Any) -> list[Any] | None:
         return None if all(isinstance(c, numbers.Integral) for c in x.columns) else list(x.columns)
     labels = list(x.keys())
     return labels if any(isinstance(label, str) for label in labels) else None
+
+
+def _cells(x: Any, d: int) -> Array | None:
+    """Rows in which some cell is no number."""
+    if np.asarray(x).dtype.kind not in "OUST":
+        return None
+    cells = np.array(x, dtype=object)
+    return cells if cells.shape[-1:] == (d,) else cells[..., None] if d == 1 else None
+
+
+def _positions(name: str, column: Any, atoms: Atoms) -> Array:
+    cells, known = np.asarray(column, dtype=object), {}
+    for cell in dict.fromkeys(cells.flat):
+        try:
+            known[cell] = atoms.position(cell)
+        except ValueError as error:
+            raise ValueError(f"The points have {name} = {cell!r}, which {error}") from None
+    return np.reshape([known[cell] for cell in cells.flat], cells.shape)
 
 
 def _reals(name: str, column: Any) -> Array:

@@ -26,11 +26,11 @@ def outside(inputs: Inputs, rows: Array) -> str | None:
 
 
 def held_points(inputs: Inputs, x: Array) -> Array:
-    """The inputs that vary, held near their ranges if those were observed."""
-    if not inputs.observed:
-        return x
-    low, high = inputs.bounds[inputs.varying].T
-    return np.asarray(np.clip(x, low - _HELD * (high - low), high + _HELD * (high - low)))
+    """The axes for the inputs that vary, held near their ranges if those were observed."""
+    if inputs.observed:
+        low, high = inputs.bounds[inputs.varying].T
+        x = np.clip(x, low - _HELD * (high - low), high + _HELD * (high - low))
+    return inputs.coded(x)
 
 
 def held_values(inputs: Inputs, x: Array, values: Array, runs: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import betainc, stdtrit
 
 from ..._core.types import Array
-from ..designs.quadrature import law_points
+from ..designs.quadrature import axis_points
 from ..kinds import guide
 from ..predictors.predictor import Posterior
 from ..predictors.transform import over_decades
@@ -43,12 +43,16 @@ def posteriors(results: Results, output: int) -> list[tuple[float, float, Poster
 
 
 class Bands:
-    """Of all outputs."""
+    """Of all outputs. Those that were made for a predictor before are taken from `shared`."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, shared: "dict[object, Band] | None" = None) -> None:
         self._results, mixture = results, results.mixture
         needed = mixture.needed.tolist() if mixture else range(len(results.errors))
-        self._bands = {k: _Band(results.learned, k) for k in needed}
+        made, predictors = {} if shared is None else shared, results.learned.predictors
+        made |= {
+            predictors[k]: Band(results.learned, k) for k in needed if predictors[k] not in made
+        }
+        self._bands = {k: made[predictors[k]] for k in needed}
         self._own = mixture.own if mixture else np.arange(len(results.errors))
         self._mixed = _MixedBands(results, self._bands) if (self._own < 0).any() else None
 
@@ -77,7 +81,7 @@ class _Scores:
         there = np.where(np.isnan(misses), np.nan, spread(sample.x[rows], True).T)
         missed, usual = (mean_of(v**2, sample.law_weights[rows]) ** 0.5 for v in (misses, there))
         # Where the runs crowd at the edges, the spread is smaller elsewhere. A gap is no measure.
-        anywhere = spread(law_points(inputs, _POINTS)[:, inputs.varying], False)
+        anywhere = spread(axis_points(inputs, _POINTS), False)
         usual += 1e-150
         usual *= np.minimum(np.mean(anywhere**2, axis=1) / usual**2, _GAP**2) ** 0.25
         errors, self._counts = results.errors / units, np.isfinite(misses).sum(axis=0)
@@ -97,7 +101,7 @@ class _Scores:
         return found * _student(level)
 
 
-class _Band:
+class Band:
     """Of an output that has a predictor."""
 
     def __init__(self, results: Results, output: int) -> None:
@@ -128,12 +132,12 @@ class _MixedBands:
     The size comes from the output's own misses, so it holds what the anchors leave out.
     """
 
-    def __init__(self, results: Results, bands: dict[int, _Band]) -> None:
+    def __init__(self, results: Results, bands: dict[int, Band]) -> None:
         assert results.mixture
         self._results, self._mixture, inputs = results, results.mixture, results.sample.inputs
         self._bands = {k: band for k, band in bands.items() if k < len(self._mixture.scales)}
         self._units, self._usual = np.abs(self._mixture.units), dict[float, Array]()
-        self._spread(law_points(inputs, _POINTS)[:, inputs.varying])
+        self._spread(axis_points(inputs, _POINTS))
         self._scores = _Scores(results, self._spread, self._units)
         signed = np.isfinite(self._mixture.limits[0])
         signed[signed] = over_decades(results.values[:, signed])

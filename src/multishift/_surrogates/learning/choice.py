@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from ..._core import random
 from ..._core.threads import serial_blas
 from ..._core.types import Array
+from ..designs.combinations import unrun
 from ..designs.sample import MAX_SCORE
 from ..inputs.inputs import Inputs
 from ..kinds import guide
@@ -26,8 +27,8 @@ _PART = 400  # points that are chosen from one set of candidates
 _MOST_OUTLOOKS = 4  # for the worst outputs, or for the members of one
 _MOST_ANCHORS = 10  # the same for outputs that were learned together
 _WIDER = 1.4  # half of the candidates' normal scores, to reach the edges and the tails
-_SHYNESS = 6  # a candidate's gain is multiplied by this power of its chance to succeed
-_MEMBERS = 2  # of one output, at most: a third changed nothing
+SHYNESS = 6  # a candidate's gain is multiplied by this power of its chance to succeed
+MEMBERS = 2  # of one output, at most: a third changed nothing
 
 
 def chosen_points(results: Results, runs: Array, count: int, groups: Array) -> Array:
@@ -39,15 +40,15 @@ def chosen_points(results: Results, runs: Array, count: int, groups: Array) -> A
     with serial_blas():
         parts, risk = _advisers(results, groups)
         while len(runs) < end:
-            points = _drawn(inputs, len(runs))
-            x = points[:, inputs.varying]
-            chance = np.clip(1 - risk(x), 1e-3, 1) if risk else np.ones(len(x))
-            known, own, targets = runs[:, inputs.varying], x[_TARGETS:], x[:_TARGETS]
-            plans = [
-                _Plan(posterior.outlook(known, own, targets), weight, chance[:_TARGETS])
+            points = _drawn(inputs, runs)
+            x = inputs.seen(points)
+            chance = chances(risk, x)
+            known, own, targets = inputs.seen(runs), x[_TARGETS:], x[:_TARGETS]
+            plans = [  # no run can mend a target that fails
+                Plan(posterior.outlook(known, own, targets), weight, chance[:_TARGETS] ** 2)
                 for weight, posterior in parts
             ]
-            chosen = _greedy(plans, chance[_TARGETS:] ** _SHYNESS, min(_PART, end - len(runs)))
+            chosen = greedy(plans, chance[_TARGETS:] ** SHYNESS, min(_PART, end - len(runs)))
             runs = np.concatenate([runs, points[_TARGETS:][chosen]])
     return runs[-count:]
 
@@ -62,14 +63,24 @@ def _advisers(
         flat = guide(Output(results.sample, np.zeros(len(results.values)))).posterior()
         return [(1.0, flat)] if flat else [], None
     worst = np.argsort(-errors, kind="stable")[:most].tolist()
-    each = min(_MEMBERS, most // len(worst))
+    each = min(MEMBERS, most // len(worst))
     parts = [
         (weight * (errors[i] / errors.max()) ** 2, posterior)
         for i in worst
         for weight, _, posterior in posteriors(results, i)[:each]
     ]
-    lost = np.asarray((np.isnan(results.values) | results.outliers)[:, worst].any(axis=1), float)
-    return parts, guide(Output(results.sample, lost, power=1.0)) if lost.any() else None
+    return parts, risk_of(results, worst)
+
+
+def risk_of(results: Results, outputs: list[int]) -> Predictor | None:
+    """The chance that a run lacks one of these outputs, if any does."""
+    lost = np.asarray((np.isnan(results.values) | results.outliers)[:, outputs].any(axis=1), float)
+    return guide(Output(results.sample, lost, power=1.0)) if lost.any() else None
+
+
+def chances(risk: Predictor | None, x: Array) -> Array:
+    """That runs at these points succeed."""
+    return np.clip(1 - risk(x), 1e-3, 1) if risk else np.ones(len(x))
 
 
 def _harm(results: Results, groups: Array) -> Array:
@@ -98,21 +109,24 @@ def _harm(results: Results, groups: Array) -> Array:
     return np.sqrt(harm)
 
 
-def _drawn(inputs: Inputs, seed: int) -> Array:
+def _drawn(inputs: Inputs, runs: Array) -> Array:
     """The targets, and then the candidates."""
     shape = _TARGETS + _CANDIDATES, len(inputs.varying)
-    scores = ndtri(random.uniform(shape, 41, seed) + 2.0**-54)
+    scores = ndtri(random.uniform(shape, 41, len(runs)) + 2.0**-54)
     scores[-_CANDIDATES // 2 :] *= _WIDER
-    return inputs.at_scores(np.clip(scores, -MAX_SCORE, MAX_SCORE))
+    points = inputs.at_scores(np.clip(scores, -MAX_SCORE, MAX_SCORE), MAX_SCORE)
+    if inputs.combinations == np.inf:
+        return points
+    return np.vstack([points[:_TARGETS], unrun(inputs, runs, points[_TARGETS:], _CANDIDATES)])
 
 
-class _Plan:
-    """An outlook, less what the chosen candidates will show. No run can mend a failed target."""
+class Plan:
+    """An outlook, less what the chosen candidates will show. An error counts by its `worth`."""
 
-    def __init__(self, outlook: Outlook, weight: float, chances: Array) -> None:
+    def __init__(self, outlook: Outlook, weight: float, worth: Array) -> None:
         self._variances, self._among, self._across = outlook
         self._least, self._rows = 1e-6 * self._variances, np.empty((0, len(self._variances)))
-        self._across *= chances**2 / (np.abs(self._across).max() + 1e-300)
+        self._across *= worth / (np.abs(self._across).max() + 1e-300)
         self._across *= (weight / (self.gains().max() + 1e-300)) ** 0.5
 
     def gains(self) -> Array:
@@ -126,7 +140,8 @@ class _Plan:
         self._variances = np.maximum(self._variances - row**2, self._least)
 
 
-def _greedy(plans: list[_Plan], worth: Array, count: int) -> list[int]:
+def greedy(plans: list[Plan], worth: Array, count: int) -> list[int]:
+    """The candidates that gain most, times their `worth`, given those before."""
     chosen: list[int] = []
     for _ in range(count):
         gains = worth * sum(plan.gains() for plan in plans)

@@ -21,28 +21,40 @@ def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
     n, total = len(x), int(failed.sum())
     if not 2 < total < n:
         return None
-    cost = math.log(2 * len(inputs.varying) * math.sqrt(n))
+    x, cost = inputs.seen(x), math.log(2 * len(inputs.axes) * math.sqrt(n))
     rows, bounds = np.arange(n), dict[tuple[int, int], float]()
     best, region = _EVIDENCE, None
     for conditions in range(1, _CONDITIONS + 1):
         steps = []
-        for j in inputs.varying:
+        for j in range(x.shape[1]):
             for sign in 1, -1:
                 order = rows[np.argsort(-sign * x[rows, j], kind="stable")]
                 gain = _gain(np.cumsum(failed[order])[:-1], total, n)
+                if inputs.axes[j].atoms:  # no bound lies between equal values
+                    gain[np.diff(x[order, j]) == 0] = 0
                 steps.append((gain.max(), -j, sign, order[: gain.argmax() + 2]))
         gain, j, sign, order = max(steps, key=lambda step: step[:3])
         rows, bounds[-j, sign] = order[:-1], x[order[-2:], -j].mean()
         if gain - conditions * cost > best:
             best = gain - conditions * cost
             words = " and ".join(
-                f"{inputs.names[j]} {'>' if sign > 0 else '<'} {_short(bound, inputs.scales[j])}"
+                _condition(inputs, j, sign, bound)
                 for (j, sign), bound in sorted(bounds.items(), key=lambda item: item[0][0])
             )
             region = f"{words} ({failed[rows].sum():,} of the {len(rows):,} runs there)"
         if len(rows) < 3:
             break
     return region
+
+
+def _condition(inputs: Inputs, axis: int, sign: int, bound: float) -> str:
+    j, own = inputs.varying[inputs.owners[axis]], inputs.owners == inputs.owners[axis]
+    name, atoms = inputs.names[j], inputs.laws[j].atoms
+    if not atoms or not atoms.words:
+        return f"{name} {'>' if sign > 0 else '<'} {_short(bound, inputs.scales[j])}"
+    if own.sum() == 1:
+        return f"{name} is {atoms.allowed[sign > 0]}"
+    return f"{name} is {'not ' * (sign < 0)}{atoms.allowed[own[:axis].sum()]}"
 
 
 def _gain(inside: Array, total: int, n: int) -> Array:

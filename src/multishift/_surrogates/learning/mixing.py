@@ -73,10 +73,10 @@ def mean_of(table: Array, weights: Array) -> Array:
 def tail_points(sample: Sample) -> tuple[Array, Array]:
     """Points that reach into the inputs' tails, and their weights. There are none without tails."""
     inputs = sample.inputs
-    tailed = np.array([not law.uniform for law in inputs.varying_laws])
+    tailed = np.array([law.table is not None for law in inputs.independent])
     width = 1 + tailed / max(tailed.sum(), 1) ** 0.5
     z = normal_points(len(tailed), _TAIL_POINTS)[: _TAIL_POINTS * tailed.any()]
-    x = inputs.at_scores(np.clip(z * width, -MAX_SCORE, MAX_SCORE))[:, inputs.varying]
+    x = inputs.seen(inputs.at_scores(np.clip(z * width, -MAX_SCORE, MAX_SCORE), MAX_SCORE))
     weights = np.exp(z**2 @ (1 - width**2) / 2)
     return x, weights / weights.sum()
 

@@ -136,10 +136,8 @@ def _cut_tails(fit: _Fit, most: int) -> _Fit | None:
 def _tail_cliffs(fit: _Fit, most: int) -> Iterator[tuple[Array, bool]]:
     """The runs from a jump outwards, and whether the values alone show that it is a cliff."""
     output = fit.output
-    for law, x in zip(
-        output.sample.inputs.varying_laws, output.sample.x[output.rows].T, strict=True
-    ):
-        for side in () if law.uniform else (1, -1):
+    for law, x in zip(output.sample.inputs.axes, output.sample.x[output.rows].T, strict=True):
+        for side in () if law.table is None else (1, -1):
             far = int(np.count_nonzero(side * x > side * law.at_scores(side * FAR)))
             rows = output.rows[np.argsort(-side * x, kind="stable")]
             offsets, found = output.values[rows] - fit.median, []

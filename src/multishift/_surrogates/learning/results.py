@@ -11,7 +11,7 @@ from ..._core.progress import progress_bar
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..designs.sample import LEAST_POINTS, Sample
-from ..kinds import KINDS
+from ..kinds import KINDS, LOOKUP
 from ..predictors.mixture import FEW, Mixture
 from ..predictors.output import Output
 from ..predictors.predictor import Predictor
@@ -83,7 +83,7 @@ class Results:
         return self.mixture(self.learned_at(x)) if self.mixture else self.learned_at(x)
 
     def gradient(self, x: Array) -> Array:
-        """In shape (m, points, d)."""
+        """In shape (m, points, axes)."""
         rows = np.reshape(
             [f.gradient(x) for f in self.learned.predictors], (len(self.learned.errors), *x.shape)
         )
@@ -137,6 +137,10 @@ def learn_outputs(
     cure = "Keep fewer outputs, such as every other node."
     memory.require(8 * _COPIES * values.size, f"Learning {m:,} outputs from {n:,} runs", cure)
     table = np.where(np.isfinite(values), values, np.nan).reshape(n, m)
+    if all(Output(sample, column).complete for column in table.T):
+        exact = LOOKUP.learner(sample)
+        learned = [learn(exact, Output(sample, column)) for column in table.T]
+        return _of_each(sample, table, learned, values.ndim == 1)
     good = sample.count(np.isfinite(table))
     curves = np.full(m, 0 if m > FEW else -1) if groups is None else groups
     _check_counts(sample, good, curves, values.ndim > 1)
@@ -151,7 +155,9 @@ def learn_outputs(
 
         def alone(column: Array, quick: bool = False) -> Learned:
             output = _distinct(Output(sample, column, options.power, together))
-            if options.keep_outliers:
+            if output.complete:
+                one = learn(LOOKUP.learner(sample), output)
+            elif options.keep_outliers:
                 one = blended(learn(first, output), [] if quick else others)
             else:
                 one = learn_without_outliers(first, [] if quick else others, output)

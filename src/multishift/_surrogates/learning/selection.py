@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..._core.types import Array
-from ..designs.quadrature import law_points
+from ..designs.quadrature import axis_points
 from ..predictors.blend import Blend
 from ..predictors.output import Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
@@ -43,7 +43,7 @@ def learn(learner: Learner, output: Output, all_folds: bool = False) -> Learned:
     """With the first kind alone. With `all_folds`, every run is predicted without itself."""
     folds = Folds.of(output, all_folds)
     (only,) = learner(output, folds, math.inf)
-    if output.constant:
+    if not only.fits:  # it is exact
         return Learned(output, only, only.predictor, 0.0, output.rows, output.values[output.rows])
     return _learned(output, only, folds.held, _predictions(output, only, folds.held))
 
@@ -104,8 +104,8 @@ def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: 
     still = weights * output.misses(rows, final(sample.x[rows])) ** 2
     left_out = np.minimum(squares, np.maximum(cap, still)).sum() / weights.sum()
     inputs = sample.inputs
-    count = 1021 if len(inputs.varying) > 64 else _FEWER_POINTS if final.cost else _POINTS
-    x = law_points(inputs, count)[:, inputs.varying]
+    count = 1021 if len(inputs.axes) > 64 else _FEWER_POINTS if final.cost else _POINTS
+    x = axis_points(inputs, count)
     values = final(x) / output.deviation
     apart = [np.mean((fit(x) / output.deviation - values) ** 2) for fit in fits]
     return max(math.sqrt(left_out), APART * math.sqrt(np.mean(gains**2 * apart)))

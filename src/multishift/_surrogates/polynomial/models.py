@@ -49,14 +49,16 @@ class Bases:
     """The polynomials that each input of a sample may take."""
 
     def __init__(self, sample: Sample) -> None:
-        self.laws = sample.inputs.varying_laws
+        self.laws = sample.inputs.axes
         made = {id(law): law for law in self.laws}
         found = {key: families(law, sample.reach) for key, law in made.items()}
         self.families = [found[id(law)] for law in self.laws]
         # On a grid, a degree beyond its levels looks like a lower one.
-        given = sample.places is not None
+        given = sample.places is not None or not sample.inputs.plain
         self.levels = [len(np.unique(x)) - 1 if given else len(x) for x in sample.x.T]
-        self._has_lattice = bool(sample.lattices) and all(law.uniform for law in self.laws)
+        self._has_lattice = bool(sample.lattices) and all(
+            w.uniform for w in sample.inputs.independent
+        )
 
     def basis(self, choice: tuple[int, ...]) -> tuple[Polynomials, ...]:
         """The chosen polynomials."""

@@ -19,19 +19,26 @@ from .factored import Factored
 from .models import Bases, Model, Models
 from .polynomials import law_rule
 from .terms import Columns, as_index_set, degrees_on, top_degrees
+from .words import on_positions
 
 _JUDGES = 512  # points that judge a stand-in, which costs no run
 _SIZES = 256, 1024, 3584, 12288  # its samples in turn; the last only for a large design
 _NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its tails
 
 
-def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut:
-    """It is exact without a transform.
+def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | None:
+    """It is exact without a transform, for independent inputs.
 
     With one, it is that of a stand-in: the expansion learned again as a plain series, times a
     product of its own slices if that resembles it.
     """
     inputs = sample.inputs
+    if not inputs.plain:
+        if inputs.correlation is not None or expansion.transform.power != 1:
+            return None
+        if not (joined := on_positions(expansion, inputs)):
+            return None
+        expansion = joined
     if expansion.transform.power == 1:
         reach = min(sample.reach, Layout(inputs).reach(doubt.samples))
         return Shortcut(_decomposition(expansion, inputs, None, doubt, reach), Doubt(0.0, 1))
@@ -109,7 +116,7 @@ def _decomposition(
     """
     laws = inputs.varying_laws
     tamed = _changed_basis(plain, laws, slices, reach - 0.25)
-    if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.uniform for law in laws):
+    if doubt.error > _NEARLY_EXACT * tamed.deviation or all(law.table is None for law in laws):
         return tamed
     return _changed_basis(plain, laws, slices, np.inf)
 
@@ -138,7 +145,7 @@ def _changed_basis(
         root = np.sqrt(weights)
         factor = slices.on_rule(j, law, x) if slices else 1.0
         table = plain.basis[j].table(x, top)
-        if not law.uniform and reach < np.inf:
+        if law.table is not None and reach < np.inf:
             _tame(table, plain.basis[j].argument(x), reach)
         table *= root * factor
         upper = np.array(np.linalg.qr(np.vstack([table, root]).T, mode="r"))[: top + 1]

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..._core.types import Array
+from ..inputs.discrete import Atoms
 from ..inputs.laws import SCORES, Law
 from ..predictors.coordinates import Coordinate
 from .terms import LEVELS
@@ -14,6 +15,7 @@ from .terms import LEVELS
 _BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
 _DEGREE = 60  # the limit in a logarithm, and under laws that are not uniform
 SINE_DEGREE = 255  # its recurrence is computed, which takes time like the square of this
+_ATOM_DEGREE = 20  # a recurrence on few even values loses its digits at higher ones
 _NARROW = 0.01  # a range this narrow against its middle looks the same in the logarithm
 _SEEN = 0.2  # the part of a polynomial's square that must lie where there are samples
 _FEW_DEGREES = 12  # a coordinate that is left with fewer is no default
@@ -36,6 +38,8 @@ class Polynomials(Coordinate):
 
 def fitting_rule(law: Law, degree: int) -> tuple[Array, Array]:
     """Nodes and weights of the measure under which a fit's weighted samples fall."""
+    if law.atoms:
+        return law.atoms.values, law.atoms.masses
     if not law.uniform:
         return law.at_scores(SCORES[::8]), _normal_weights(SCORES[::8])
     count = 2 * degree + 128
@@ -45,6 +49,8 @@ def fitting_rule(law: Law, degree: int) -> tuple[Array, Array]:
 
 def law_rule(law: Law, degree: int) -> tuple[Array, Array]:
     """Nodes and weights of the law itself: the trapezoidal rule in the normal score."""
+    if law.atoms:
+        return law.atoms.values, law.atoms.masses
     z = SCORES
     if law.uniform:
         z = np.linspace(-8.5, 8.5, 14 * degree + 1025)
@@ -64,6 +70,8 @@ def families(law: Law, reach: float) -> list[Polynomials]:
         reach: The normal score up to which there are samples.
     """
     none = np.empty((0, 3))
+    if law.atoms:
+        return _on_atoms(law.atoms, reach)
     if law.uniform:
         half = (law.high - law.low) / 2
         middle = law.low + half
@@ -107,6 +115,20 @@ def families(law: Law, reach: float) -> list[Polynomials]:
     return [family for family in found if len(family.recurrence)] or [
         Polynomials("asinh", median, width, np.array([[1.0, 0.0, 0.0]]))
     ]
+
+
+def _on_atoms(atoms: Atoms, reach: float) -> list[Polynomials]:
+    x, none = atoms.values, np.empty((0, 3))
+    options = [Polynomials("linear", float(atoms.masses @ x), float(np.ptp(x)), none)]
+    if x[0] * x[-1] > 0 and len(x) > 2:
+        options.append(Polynomials("log", 0.0, float(x[len(x) // 2]), none))
+    low, high = atoms.at_scores([-reach, reach])
+    for i, family in enumerate(options):
+        top = min(len(x) - 1, max(_ATOM_DEGREE, min(int(2 * len(x) ** 0.5), _DEGREE)))
+        recurrence, squares = _stieltjes(family.argument(x), atoms.masses, top)
+        seen = np.r_[True, squares[1:] @ ((low <= x) & (x <= high)) > _SEEN, False]
+        options[i] = replace(family, recurrence=recurrence[: np.argmin(seen)])
+    return [family for family in options if len(family.recurrence)]
 
 
 @cache

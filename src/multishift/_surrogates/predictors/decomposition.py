@@ -1,14 +1,20 @@
 """How a function's variance divides among sets of independent inputs."""
 
+import functools
 import itertools
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..._core import random
 from ..._core.types import Array
 from ..._method.space.indices import IndexSet
+
+_EVERY_SET = 11  # inputs, up to which Shapley effects are a sum over all sets of them
+_ORDERS = 64  # beyond that, each with its reverse, which makes the share of every pair exact
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,25 @@ class Decomposition(ABC):
         whole = self.closed(np.ones(self.d, dtype=bool))
         first = [self.closed(members) for members in sets]
         return np.array(first), np.array([whole - self.closed(~members) for members in sets])
+
+    def shapley(self, factor: Array | None) -> Array:
+        """Each input's mean gain in `closed`, over the orders in which the inputs can join.
+
+        Args:
+            factor: That of `Inputs`. Only a sampled decomposition is made for correlated ones.
+        """
+        closed = functools.cache(lambda members: self.closed(np.array(members)))
+        effects = np.zeros(self.d)
+        if self.d <= _EVERY_SET:
+            for own in itertools.product([False, True], repeat=self.d):
+                for j in np.flatnonzero(own):
+                    gain = closed(own) - closed((*own[:j], False, *own[j + 1 :]))
+                    effects[j] += gain / (self.d * math.comb(self.d - 1, sum(own) - 1))
+            return np.maximum(effects, 0)
+        orders = np.argsort(random.uniform((_ORDERS, self.d), 67), axis=1)
+        for ranks in np.vstack([orders, self.d - 1 - orders]):
+            effects += np.diff([closed(tuple(ranks < k)) for k in range(self.d + 1)])[ranks]
+        return np.maximum(effects, 0) / (2 * _ORDERS)
 
     def slack(self, sets: Array, shares: tuple[Array, Array]) -> Any:
         """How far sampling may have moved the `shares` of these sets."""
@@ -84,6 +109,10 @@ class Orthonormal(Decomposition):
         shares, alone = self._shares[k.owners], (k.lengths == 1)[k.owners]
         first, total = (np.bincount(k.axes, row, k.d) for row in (shares * alone, shares))
         return _picked(first, sets), _picked(total, sets)
+
+    def shapley(self, factor: Array | None) -> Array:
+        k = self._degrees
+        return np.bincount(k.axes, self._shares[k.owners] / k.lengths[k.owners], k.d)
 
     def pairs(self, sets: Array) -> Array:
         if sets.sum(axis=1).max() > 1 or sets.sum(axis=0).max() > 1:

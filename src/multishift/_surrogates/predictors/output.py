@@ -39,6 +39,14 @@ class Output:
         """Whether all runs gave the same value."""
         return bool((self.values[self.rows] == self.values[self.rows[0]]).all())
 
+    @property
+    def complete(self) -> bool:
+        """Whether every combination of the inputs has a value, and no second one that differs."""
+        if len(self.rows) < (count := self.sample.inputs.combinations):
+            return False
+        runs = np.column_stack([self.sample.x, self.values])[self.rows]
+        return len(np.unique(runs[:, :-1], axis=0)) == len(np.unique(runs, axis=0)) == count
+
     @cached_property
     def deviation(self) -> float:
         """Roughly the standard deviation."""

@@ -42,7 +42,7 @@ class Posterior(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Predictor(ABC):
-    """What is learned for one output: a function of the inputs that vary.
+    """What is learned for one output: a function of the inputs' axes.
 
     Attributes:
         kind: Its key in `KINDS`, and its name in files.
@@ -118,13 +118,13 @@ class Kind(NamedTuple):
 
     Attributes:
         learner: Prepares for a sample, once for all its outputs.
-        pack: NetCDF variables, as (dimensions, array), for these predictors in so many inputs.
+        pack: NetCDF variables, as (dimensions, array), for these predictors on so many axes.
             Those of each predictor lie along the dimension "output". Transforms are left out.
-        unpack: The inverse, from a dataset, the number of inputs and the transforms.
+        unpack: The inverse, from a dataset, the number of axes and the transforms.
         shortcut: For a predictor with its error. Without one, the statistics are sampled.
     """
 
     learner: Callable[[Sample], Learner]
     pack: Callable[[Sequence[Any], int], dict[str, Any]]
     unpack: Callable[[Any, int, list[Transform]], Sequence[Predictor]]
-    shortcut: Callable[[Any, Sample, Doubt], Shortcut] | None = None
+    shortcut: Callable[[Any, Sample, Doubt], Shortcut | None] | None = None

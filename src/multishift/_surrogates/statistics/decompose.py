@@ -2,12 +2,18 @@
 
 from functools import partial
 
+import numpy as np
+
 from ..._core.types import Array
+from ..._method.space.indices import IndexSet
+from ..designs.combinations import can_list, every_point
 from ..designs.sample import Sample
+from ..inputs.inputs import Inputs
 from ..kinds import KINDS
-from ..predictors.decomposition import Decomposition, Doubt
+from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
 from ..predictors.predictor import Predictor
-from .sampled import Aim, Sampled, mean_and_variance
+from .aim import Aim, mean_and_variance
+from .sampled import Sampled
 
 _CHECKS = 8192  # points at which a stand-in is compared with the predictor
 # Relative errors of a stand-in: below the first its statistics are as good as sampled ones, and up
@@ -18,15 +24,20 @@ _CLOSE, _ROUGH = 1e-3, 0.02
 def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decomposition, Doubt]:
     """The decomposition over the inputs that vary, and the error that making it adds.
 
-    It comes from the kind's shortcut, if that is exact or close. Otherwise it is sampled.
+    It is a sum over all combinations if they are few, or comes from the kind's shortcut if that is
+    exact or close. Otherwise it is sampled. Correlated inputs have `Inputs.independent` variables.
     """
-    kind, unit = KINDS.get(predictor.kind), predictor.transform.unit
+    kind, unit, inputs = KINDS.get(predictor.kind), predictor.transform.unit, sample.inputs
+    if can_list(inputs):
+        values = predictor(inputs.seen(every_point(inputs)[0])) / unit
+        masses = [law.atoms.masses for law in inputs.varying_laws if law.atoms]
+        return _summed(values, masses, unit), Doubt(0.0, 1)
     shortcut = kind.shortcut(predictor, sample, doubt) if kind and kind.shortcut else None
     if shortcut and not shortcut.stand_in:
         return shortcut.decomposition, shortcut.doubt
 
-    f = partial(_scaled, predictor, unit)
-    aim = Aim(f, sample.inputs.varying_laws)
+    f = partial(_scaled, predictor, inputs, unit)
+    aim = Aim(f, inputs.independent)
     if shortcut and (stand_in := shortcut.stand_in):
         cloud = aim.cloud(_CHECKS)
         values = f(cloud.x)
@@ -43,5 +54,20 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
     return Sampled(f, unit, aim, predictor.cost), Doubt(0.0, 1)
 
 
-def _scaled(predictor: Predictor, unit: float, x: Array) -> Array:
-    return predictor(x) / unit
+def _scaled(predictor: Predictor, inputs: Inputs, unit: float, x: Array) -> Array:
+    return predictor(inputs.from_independent(x)) / unit
+
+
+def _summed(values: Array, masses: list[Array], unit: float) -> Decomposition:
+    """Along each input, a reflection turns the values into their mean and orthonormal contrasts."""
+    table = values.reshape([len(own) for own in masses])
+    for own in masses:
+        root, table = np.sqrt(own), np.moveaxis(table, 0, -1)
+        mirror = root + np.eye(1, len(own))[0]
+        table = (table @ (root * mirror))[..., None] * (mirror / mirror[0]) - table * root
+    mean, energy = float(table.flat[0]), table**2
+    for axis in range(len(masses)):
+        energy = np.add.reduceat(energy, [0, 1], axis)
+    energy.flat[0] = 0
+    sets = IndexSet.from_dense(np.argwhere(np.ones(energy.shape)))
+    return Orthonormal(sets, energy.ravel(), abs(unit), mean * unit)

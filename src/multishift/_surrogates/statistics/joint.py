@@ -17,7 +17,9 @@ from ..._core.types import Array
 from ..designs.quadrature import normal_points
 from ..inputs.laws import Law
 from ..predictors.decomposition import Decomposition
-from .sampled import COARSE, SLACK, Aim
+from .aim import Aim
+from .sampled import COARSE, SLACK
+from .shapley import sampled_effects
 
 _USUAL = 251  # points that show the usual values of the guides
 _FITTING = 1024  # points at which the outputs are expressed by the skeleton
@@ -27,6 +29,7 @@ _CLOSE = (
     0.02  # an output of which a block leaves more gets another. Its indices move by the square.
 )
 _WORK = 2**18  # values for all indices of one kind, or half as many of costly predictors
+_PATHS = 2  # times as many for Shapley effects, whose paths are walked both ways
 _MOMENTS = 4  # times fewer for the means and variances
 _LEAST = 2048  # points for each index, or for the means, however many inputs there are
 _PIECE = 2**22  # values that are held at a time
@@ -61,6 +64,7 @@ class Joint(Decomposition):
     ) -> None:
         self.d, self._count, self._rows = len(laws), len(units), np.arange(len(units))
         self._found: dict[tuple[bytes, int], tuple[Array, Array]] = {}
+        self._effects: list[Array] = []  # a list, which views share
         self._aim, self._work = (
             Aim(distance := _distance(guides, laws), laws),
             _WORK // (1 + costly),
@@ -97,6 +101,12 @@ class Joint(Decomposition):
         for name in ("mean", "deviation", "rest", "_rows"):
             setattr(view, name, getattr(self, name)[outputs])
         return view
+
+    def shapley(self, factor: Array | None) -> Array:
+        if not self._effects:
+            work = _PATHS * self._work
+            self._effects.append(sampled_effects(self._at, self._form, self._aim, factor, work))
+        return np.where(np.isnan(self.deviation)[:, None], np.nan, self._effects[0][self._rows])
 
     def closed(self, members: Array) -> Array:
         return self.shares(members[None])[0][:, 0]

@@ -4,111 +4,29 @@ Every variance is a sum of squares with positive weights, and every index is a p
 """
 
 import copy
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.special import expit
 
-from ..._core.primes import previous_prime
 from ..._core.types import Array
-from ..designs.quadrature import normal_points
-from ..designs.sample import MAX_SCORE
-from ..inputs.laws import Law
+from ..inputs.discrete import Atoms
 from ..predictors.decomposition import Decomposition
+from .aim import Aim, Cloud, mean_and_variance
+from .shapley import sampled_effects
 
-_END = 6.5  # a uniform input's last normal score, which is 4e-11 of its range from the end
-_ROUNDS = 5  # each can move the aim by about two deviations, or halve its width
-_AIMING = 4096  # points in a round
-_PEAKED = 20  # a kurtosis far above a normal 3, taken as the sign of a peak or a heavy tail
 _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
 _LEAST_WORK = 2**19  # with fewer, sampling would add more error than a rough fit has
+_ATOMS = 2  # times the nodes: a discrete input with no more values is summed over them
 COARSE = 4  # times fewer values for indices that should be about twice as far off
 SLACK = 1.5  # times their largest change, which may be small by chance
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
-
-class Cloud(NamedTuple):
-    """Half of its points follow the inputs' distributions, and half go where a function is large.
-
-    Weighted against that mixture, no point counts more than twice, however poor the aim.
-
-    Attributes:
-        z: The points' normal scores.
-        x: The points.
-        odds: For each coordinate, the logarithm of the aimed density over the input's own.
-    """
-
-    z: Array
-    x: Array
-    odds: Array
-
-    def weights(self, columns: Array | slice = slice(None)) -> Array:
-        """For a mean over these inputs alone. They sum to 1."""
-        weights = expit(-self.odds[:, columns].sum(axis=1))
-        return np.asarray(weights / weights.sum())
-
-
-class Aim:
-    """A normal distribution of the scores that is fitted to the square of a function.
-
-    That is the cross-entropy method. It finds a peak, a steep end or a heavy tail.
-    """
-
-    _aimed = True
-
-    def __init__(self, f: Callable[[Array], Array], laws: Sequence[Law]) -> None:
-        self.laws = laws
-        # Beyond the reach of all runs a polynomial means nothing, so its last value is held.
-        self.ends = np.array([_END if law.uniform else MAX_SCORE for law in laws])
-        self._centre, self._width = (
-            np.zeros(len(laws)),
-            np.full(len(laws), 1 + 1 / len(laws) ** 0.5),
-        )
-        for _ in range(_ROUNDS):
-            cloud = self.cloud(_AIMING)
-            values, weights = f(cloud.x), cloud.weights()
-            mass = weights * (values - weights @ values) ** 2
-            if not mass.sum() > 0:
-                break
-            # No point may outweigh so many others that the aim would close in on it alone.
-            mass = np.minimum(mass, np.sort(mass)[-min(10 + len(laws), len(mass) // 8)]) + 1e-300
-            z, mass = np.clip(cloud.z, -self.ends, self.ends), mass / mass.sum()
-            self._centre = mass @ z
-            self._width = np.sqrt(mass @ (z - self._centre) ** 2 + 0.01 * self._width**2)
-
-    def drop_if_even(self, f: Callable[[Array], Array]) -> None:
-        """With no peak or heavy tail, one lattice is about twice as accurate as two halves."""
-        cloud = self.cloud(_AIMING)
-        squares, weights = f(cloud.x) ** 2, cloud.weights()
-        self._aimed = bool(weights @ squares**2 > _PEAKED * (weights @ squares) ** 2)
-
-    def doubled(self) -> "Aim":
-        """For pairs of points, side by side."""
-        pair = copy.copy(self)
-        pair.laws = [*self.laws] * 2
-        for name in ("ends", "_centre", "_width"):
-            setattr(pair, name, np.tile(getattr(self, name), 2))
-        return pair
-
-    def cloud(self, size: int) -> Cloud:
-        """With about so many points."""
-        z = normal_points(len(self.laws), previous_prime(max(size // (1 + self._aimed), 3)))
-        z = np.concatenate([z, self._centre + self._width * z]) if self._aimed else z
-        odds = (z**2 - ((z - self._centre) / self._width) ** 2) / 2 - np.log(self._width)
-        held = np.clip(z, -self.ends, self.ends)
-        x = np.column_stack([law.at_scores(s) for law, s in zip(self.laws, held.T, strict=True)])
-        return Cloud(held, x, odds * self._aimed)
-
-
-def mean_and_variance(weights: Array, values: Array) -> tuple[float, float]:
-    """For weights that sum to 1."""
-    mean = float(weights @ values)
-    return mean, float(weights @ (values - mean) ** 2)
+Curve = Callable[[Array], Array]  # a main effect, at normal scores
 
 
 class _Table(NamedTuple):
@@ -175,7 +93,7 @@ class Sampled(Decomposition):
         self._work = max(_LEAST_WORK, min(_WORK, _TERMS // (cost + 1)))
         cloud = aim.cloud(min(_MOMENTS, 4 * _PIECE // self.d))
         mean, variance = mean_and_variance(cloud.weights(), f(cloud.x))
-        self.mean, self.deviation = mean * unit, variance**0.5 * abs(unit)
+        self.mean, self.deviation, self._middle = mean * unit, variance**0.5 * abs(unit), mean
         # Few inputs can be resolved to high degrees, and so need more nodes.
         self._nodes = max(48, 4096 // self.d**2)
         self._rows = max(128, min(self._work, 16 * self._work // self.d) // (self.d * self._nodes))
@@ -192,6 +110,13 @@ class Sampled(Decomposition):
         coarse._work, coarse._rows = self._work // COARSE, self._rows // COARSE
         coarse._nodes -= self._nodes // COARSE
         return coarse
+
+    def shapley(self, factor: Array | None) -> Array:
+        aim = copy.copy(self._aim)
+        aim.drop_if_even(lambda x: self._f(x) - self._middle)
+        return sampled_effects(
+            lambda x: self._f(x)[None], lambda a, b, w: (a * b) @ w, aim, factor, self._work
+        )
 
     def closed(self, members: Array) -> float:
         return float(self.shares(members[None])[0][0])
@@ -218,14 +143,21 @@ class Sampled(Decomposition):
         return np.asarray((second + second.T) / self._main_effects[0].whole)
 
     @cached_property
-    def _main_effects(self) -> tuple[_Split, list[CubicSpline]]:
+    def _main_effects(self) -> tuple[_Split, list[Curve]]:
         cloud, tables, curves = self._aim.cloud(self._rows), [], []
         for j, (law, end) in enumerate(zip(self._aim.laws, self._aim.ends, strict=True)):
             z, own = np.linspace(-end, end, self._nodes), np.arange(self.d) == j
-            values = self._crossed(cloud.x, own, law.at_scores(z)[:, None])
-            density = np.exp(-(z**2) / 2)
+            x, density = law.at_scores(z), np.exp(-(z**2) / 2)
+            if (
+                atoms := law.atoms
+                if law.atoms and len(law.atoms.values) <= _ATOMS * len(z)
+                else None
+            ):
+                x, density = atoms.values, atoms.masses
+            values = self._crossed(cloud.x, own, x[:, None])
             tables.append(_Table.of(values, cloud.weights(~own), density / density.sum()))
-            curves.append(CubicSpline(z, tables[-1].effect))
+            effect = tables[-1].effect
+            curves.append(partial(_steps, atoms, effect) if atoms else CubicSpline(z, effect))
         return _Split.of(tables, _along(curves, cloud)), curves
 
     def _of_groups(self, sets: Array, count: int) -> tuple[Array, Array]:
@@ -251,5 +183,9 @@ class Sampled(Decomposition):
         return np.concatenate(parts)
 
 
-def _along(curves: list[CubicSpline], cloud: Cloud) -> Array:
+def _steps(atoms: Atoms, effect: Array, z: Array) -> Array:
+    return np.asarray(effect[atoms.nearest(atoms.at_scores(z))])
+
+
+def _along(curves: list[Curve], cloud: Cloud) -> Array:
     return np.column_stack([curve(z) for curve, z in zip(curves, cloud.z.T, strict=True)])

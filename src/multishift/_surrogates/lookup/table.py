@@ -1,0 +1,78 @@
+"""The runs themselves as a predictor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..._core.types import Array
+from ..._core.variables import floats
+from ..designs.sample import Sample
+from ..predictors.output import Folds, Output
+from ..predictors.predictor import Candidate, Learner, Outlook, Posterior, Predictor
+from ..predictors.transform import Transform
+
+
+@dataclass(frozen=True, eq=False)
+class Lookup(Predictor):
+    """It has a value at each of the `points`, and there are no others."""
+
+    kind = "lookup"
+
+    points: Array
+    values: Array
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(self.values[self._tree.query(x)[1]])
+
+    def gradient(self, x: Array) -> Array:
+        return np.zeros(x.shape)
+
+    def posterior(self) -> Posterior:
+        return _Certain()
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.points)
+
+
+class _Certain(Posterior):
+    def spread(self, x: Array, left_out: bool = False) -> Array:
+        return np.zeros(len(x))
+
+    def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
+        n = len(candidates)
+        return Outlook(np.ones(n), lambda i: np.eye(1, n, i)[0], np.zeros((n, len(targets))))
+
+
+def learner(sample: Sample) -> Learner:
+    """For outputs that are `complete`."""
+    points, places = np.unique(sample.x, axis=0, return_inverse=True)
+
+    def learn(output: Output, _: Folds, __: float) -> list[Candidate]:
+        values = np.empty(len(points))
+        values[places.ravel()[output.rows]] = output.values[output.rows]
+        transform = Transform(unit=output.transform(1.0).unit)
+        return [Candidate(Lookup(transform, points, values), [], np.empty(0))]
+
+    return learn
+
+
+def pack(tables: Sequence[Lookup], d: int) -> dict[str, Any]:
+    """They share their points."""
+    return {
+        "lookup_point": (("combination", "axis"), tables[0].points),
+        "lookup_value": (("output", "combination"), np.array([f.values for f in tables])),
+    }
+
+
+def unpack(dataset: Any, d: int, transforms: list[Transform]) -> list[Lookup]:
+    """The inverse."""
+    points = floats(dataset, "lookup_point", "combination", "axis")
+    if points.shape[1] != d or not len(points):
+        raise ValueError("the table does not suit the inputs")
+    rows = floats(dataset, "lookup_value", "output", "combination")
+    return [Lookup(own, points, row) for own, row in zip(transforms, rows, strict=True)]
