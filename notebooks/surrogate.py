@@ -28,6 +28,12 @@ def load(path: str) -> xr.Dataset:
     return read(path, "summary")
 
 
+def indices(summary: xr.Dataset) -> list[str]:
+    """Its variables that divide the variance among the inputs."""
+    sobol = [kind + end for kind in ("first", "total") for end in ("", "_low", "_high")]
+    return ["shapley"] if "shapley" in summary else sobol
+
+
 def drawn(summary: xr.Dataset) -> list[xr.Dataset]:
     """The numbers and the pooled curves that figures show."""
     places = summary["panel"].values

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import unpack_surrogate
 from multishift._running.ledger import Ledger
 from multishift._surrogates.designs.layout import Layout
+from multishift._surrogates.learning.results import Results
 from workflow.sources import Source
 
 from . import stores
@@ -30,3 +32,20 @@ def finished_runs(experiment: Path, simulator: Source, layout: Layout) -> Ledger
             "only the missing points."
         )
     return ledger
+
+
+def read_fit(path: str, given: list[str] | None) -> tuple[Results, Labels]:
+    """A surrogate, whose outputs get the `given` names if there are any."""
+    dataset = read(path, "surrogate")
+    results, labels = unpack_surrogate(dataset), Labels.unpack(dataset)
+    assert isinstance(results, Results)
+    if given and len(given) != (count := len(labels.given or results.errors)):
+        raise ValueError(
+            f"output_names has {len(given)} names, but the runs gave {count} outputs. Mend it; "
+            "no run is repeated."
+        )
+    if given:
+        pairs = zip(labels.given or given, given, strict=True)
+        named = [new if isinstance(own, str) else own._replace(name=new) for own, new in pairs]
+        labels = Labels.of(named) if labels.given else Labels(tuple(given))
+    return results, labels

@@ -43,10 +43,10 @@ def opened(study: Path, simulator: Source, inputs: "Inputs") -> "Store":
 
 
 def inputs_of(job: Job) -> "Inputs":
-    """From its param."""
+    """From its params."""
     from multishift._surrogates.inputs.inputs import Inputs
 
-    return Inputs.of(json.loads(job.params["inputs"]))
+    return Inputs.of(json.loads(job.params["inputs"]), job.params["correlation"] or None)
 
 
 def carry_over(study: Path, old: Source, new: Source) -> None:

@@ -199,7 +199,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     if not isinstance(given, dict) or not given:
         raise ConfigError("experiments: name at least one. Start from config/example.yaml.")
     shared = {key: raw[key] for key in SHARED if key in raw}
-    for key in shared.keys() - {"inputs"}:  # even if every experiment has its own
+    for key in shared.keys() - {"inputs", "correlation"}:  # even if every experiment has its own
         model = Experiment if key in Experiment.model_fields else Surrogate
         build(model, _LEAST[model] | {key: shared[key]}, "")
     grids, surrogates = {}, {}

@@ -16,7 +16,7 @@ from .models import Costly, build
 from .reading import ConfigError
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
-TABLES = ("sobol", "values")  # the ends of its tables' names, beside the one with its own
+TABLES = ("sobol", "values", "tails")  # the ends of its tables' names, beside the one with its own
 _OF_PROGRAMS = ("command", "template", "output", "outputs", "curves", "shell", "keep_folders")
 _OF_FUNCTIONS = ("function", "vectorized", "batch")
 
@@ -26,6 +26,7 @@ class Surrogate(Costly):
 
     kind: Annotated[str, v.option("kind", ["surrogate"])] = "surrogate"
     inputs: str
+    correlation: list[tuple[str, str, float]] = []
     budget: v.Runs
     command: v.Command = None
     template: v.Paths = []
@@ -36,6 +37,10 @@ class Surrogate(Costly):
     keep_folders: bool = True
     keep_outliers: bool = False
     adaptive: bool = False
+    threshold: v.Limits = None
+    below: v.Limits = None
+    above: v.Limits = None
+    quantiles: v.Levels = []
     model: Annotated[str, v.option("model", checks.MODELS)] = "auto"
     transform: Annotated[str, v.option("transform", checks.TRANSFORMS)] = "auto"
     output_names: v.Names | None = None
@@ -54,6 +59,11 @@ class Surrogate(Costly):
             while sizes[-1] < budget:
                 sizes.append(next_round(sizes[-1], budget))
         return sizes
+
+    @property
+    def has_tails(self) -> bool:
+        """Whether any probability or quantile is asked for."""
+        return bool(self.quantiles) or (self.below, self.above) != (None, None)
 
     @property
     def cost(self) -> dict[str, Any]:
@@ -95,9 +105,17 @@ def check_surrogate(
     merged = _merged(raw, shared, where)
     if "inputs" not in merged:
         raise ConfigError(f"{where}inputs: this key is missing. Give some, such as x: [0, 1].")
-    inputs, spec = _inputs(merged["inputs"], base, f"{where}inputs")
+    inputs, spec = _inputs(merged["inputs"], merged.get("correlation"), base, f"{where}inputs")
     merged.setdefault("figures", [f"{name[:80]}_{part}" for part in NOTEBOOKS])
-    found = build(Surrogate, merged | {"inputs": json.dumps(spec)}, where)
+    found = build(
+        Surrogate, merged | {"inputs": json.dumps(spec), "correlation": inputs.pairs}, where
+    )
+    if found.budget[0] < min(checks.MIN_RUNS, inputs.combinations):
+        raise ConfigError(
+            f"{where}budget: {found.budget[0]} is too small: use at least {checks.MIN_RUNS}."
+        )
+    found.budget = sorted({int(min(budget, inputs.combinations)) for budget in found.budget})
+    _check_limits(found, where)
     if len(found.figures) != len(NOTEBOOKS):
         raise ConfigError(f"{where}figures: give three names, for {', '.join(NOTEBOOKS)}.")
     _check_outputs(found, ["index", *inputs.names, "status", "reason"], where)
@@ -128,6 +146,23 @@ def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
         headings.append(output)
 
 
+def _check_limits(found: Surrogate, where: str) -> None:
+    if found.threshold is not None and not found.adaptive:
+        raise ConfigError(
+            f"{where}threshold: it guides the runs of adaptive: true. Add that, or for a "
+            "probability alone write below or above."
+        )
+    if found.threshold is not None and (found.below, found.above) == (None, None):
+        found.below = found.above = found.threshold
+    names = found.output_names or [name for name, _ in found.outputs if not found.curves]
+    for key in "threshold", "below", "above":
+        limits = getattr(found, key)
+        for name in limits if names and isinstance(limits, dict) else ():
+            if name.partition("[")[0] not in names and name not in names:
+                hint = checks.suggestion(name, names)
+                raise ConfigError(f"{where}{key}: {name!r} is no output. {hint}")
+
+
 def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str, Any]:
     """Keys at the top that belong to the other sort of simulator are passed over."""
     chosen = [key for key in ("command", "function") if raw.get(key)]
@@ -145,17 +180,18 @@ def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str
     return {key: value for key, value in (shared | raw).items() if key in usable}
 
 
-def _inputs(given: Any, base: Path, key: str) -> tuple[Any, Any]:
+def _inputs(given: Any, correlation: Any, base: Path, key: str) -> tuple[Any, Any]:
     # Imported here, so that cluster jobs, which get a checked config, do not load SciPy for it.
-    from multishift._files.typed.read_inputs import read_with_spec, spec_of
-    from multishift._surrogates.inputs.inputs import Inputs
+    from multishift._files.typed.read_inputs import read_with_spec, typed_correlation, typed_inputs
 
     try:
         if isinstance(given, str) and given:
             data_files([given], base, key)
-            return read_with_spec(base / Path(given).expanduser())
-        spec = spec_of(given)
-        return Inputs.of(spec), spec
+            inputs, spec = read_with_spec(base / Path(given).expanduser())
+            if correlation and inputs.pairs:
+                raise ValueError(f"{given} has a correlation, and so has the config. Keep one.")
+            return inputs.correlated(typed_correlation(correlation)), spec
+        return typed_inputs(given, correlation)
     except (TypeError, ValueError) as error:
         raise ConfigError(f"{key}: {error}") from None
 

@@ -183,7 +183,8 @@ def _patterns(value: Any) -> list[Any]:
     """As pairs, which keep their order wherever a checked config is written and read again."""
     pairs = list(value.items()) if isinstance(value, dict) else value or []
     if not isinstance(pairs, list) or not all(
-        isinstance(pair, list | tuple) and list(map(type, pair)) == [str, str] for pair in pairs
+        isinstance(pair, list | tuple) and [isinstance(x, str) for x in pair] == [True] * 2
+        for pair in pairs
     ):
         raise ValueError(
             r"give each name a pattern in single quotes, as in {gain: 'gain\s*=\s*(\S+)'}. Names "
@@ -211,6 +212,23 @@ def _columns(names: Any) -> list[Any]:
     return ["-" if word in (None, [None]) else word for word in listed(names)] if names else []
 
 
+def _limits(value: Any) -> float | dict[str, float]:
+    if isinstance(value, dict) and value:
+        return {name: number(each) for name, each in value.items()}
+    if isinstance(value, list | dict):
+        raise ValueError("give one number, or one for each output by name, as in {stress: 250}.")
+    return number(value)
+
+
+def _levels(value: Any) -> list[float]:
+    levels = [number(item) for item in listed(value)] if value else []
+    if not all(0 < level < 1 for level in levels):
+        raise ValueError("give probabilities between 0 and 1, such as [0.05, 0.999999].")
+    return levels
+
+
+Limits = Annotated[float | dict[str, float] | None, _optional(_limits)]
+Levels = Annotated[list[float], BeforeValidator(_levels)]
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
 Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
@@ -235,7 +253,7 @@ Interval = list[Annotated[float, BeforeValidator(number)]]
 SimulatorBudgets = Annotated[
     list[int], BeforeValidator(grid(whole("budget", 20, 10**5), lambda n: 4 * n))
 ]
-Runs = Annotated[list[int], BeforeValidator(grid(whole("budget", 10, 2**20), lambda n: 2 * n))]
+Runs = Annotated[list[int], BeforeValidator(grid(whole("budget", 2, 2**20), lambda n: 2 * n))]
 Duration = Annotated[str | None, _measure(typed_seconds, "s")]
 Memory = Annotated[str | None, _measure(typed_megabytes, "MB")]
 Threads = Annotated[int | None, _optional(whole("threads", 1, 4096))]

@@ -32,7 +32,7 @@ DRAWINGS |= {
 REPORTED = EXPERIMENTS | {  # the report's tables
     file + end: name + words
     for file, name in SURROGATES.items()
-    for end, words in (("", ""), ("_sobol", ": Sobol indices"))
+    for end, words in (("", ""), ("_sobol", ": sensitivities"))
 }
 REPORTED |= {LONG_TABLE: "shifts on the long grids"} if study.config.long_grids else {}
 PROBLEMS = {  # two of these may differ only in what a path cannot hold

@@ -158,6 +158,7 @@ rule report:
         claims=[f"{RESULTS}/tables/claims.csv"] * bool(EXPERIMENTS),
         theorems=expand(f"{RESULTS}/tables/{{name}}.csv", name=study.config.checks),
         surrogates=expand(f"{RESULTS}/summaries/{{name}}.nc", name=SURROGATES),
+        tails=products.of_tails(study.config),
         figures=expand(f"{RESULTS}/figures/{{figure}}.png", figure=DRAWINGS),
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),

@@ -20,6 +20,9 @@ rule design:
         script=code("workflow/scripts/design.py"),
         function=simulator,
         inputs=key("inputs"),
+        correlation=key("correlation"),
+        threshold=key("threshold"),
+        output_names=lambda w: isinstance(model(w).threshold, dict) and model(w).output_names,
         budget=budget,
     run:
         study.run(input, output, params, wildcards, threads, log)
@@ -48,6 +51,7 @@ rule pilot:
         program=key("program"),
         vectorized=key("vectorized"),
         inputs=key("inputs"),
+        correlation=key("correlation"),
         budget=lambda w: model(w).sizes[0],
     run:
         study.run(input, output, params, wildcards, threads, log)
@@ -146,8 +150,38 @@ rule surrogate_summary:
         study.run(input, output, params, wildcards, threads, log)
 
 
+rule surrogate_tails:
+    """The probabilities beyond thresholds, and the quantiles."""
+    input:
+        settings=study.settings("surrogate_tails"),
+        fit=f"{MODEL}/fit.nc",
+    output:
+        csv=report(
+            f"{RESULTS}/tables/{{name}}_tails.csv",
+            category="Tables",
+            labels={"table": "{name}_tails"},
+        ),
+    log:
+        f"{LOGS}/surrogate_tails/{{name}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    group:
+        "products"
+    resources:
+        mem_mb=study.growing("surrogate_tails", needs.memory_mb),
+        runtime=study.growing("surrogate_tails", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/surrogate_tails.py"),
+        budgets=key("sizes"),
+        below=key("below"),
+        above=key("above"),
+        quantiles=key("quantiles"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
 rule surrogate_tables:
-    """The convergence, and the Sobol indices."""
+    """The convergence, and the Sobol indices or Shapley effects."""
     input:
         settings=study.settings("surrogate_tables"),
         summaries=lambda w: [f"{RESULTS}/summaries/{w.name}.nc"],

@@ -9,6 +9,7 @@ import jinja2
 
 from multishift._core.files import write_atomically
 from multishift._core.headings import inert
+from multishift._core.tails import tail_cells
 from multishift._core.version import __version__
 from workflow.artifacts.files import read
 from workflow.worker.job import Job
@@ -40,8 +41,16 @@ def run(job: Job) -> None:
     for each in summaries:  # of a curve, only the pooled rows
         inner = set(map(inert, each["output"].values[each["curve"].values != ""].tolist()))
         name = each.attrs["name"]
-        for title in name, f"{name}: Sobol indices":
+        for title in name, f"{name}: sensitivities":
             tables[title] = [row for row in tables[title] if row["output"] not in inner]
+    tails = {Path(path).stem: _tail_rows(path) for path in job.input["tails"]}
+    surrogates = []
+    for path, each in zip(job.input["surrogates"], summaries, strict=True):
+        rows = tails.get(f"{Path(path).stem}_tails", [])
+        notes = [each.attrs["note"], *(note for _, note in rows)]
+        surrogates.append(
+            (each.attrs["name"], rows, dict.fromkeys("\n".join(filter(None, notes)).splitlines()))
+        )
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
@@ -49,7 +58,7 @@ def run(job: Job) -> None:
         findings=findings(claims, theorems),
         claims=claims * bool(covered),
         theorems=theorems,
-        surrogates=[(each.attrs["name"], each.attrs["note"].splitlines()) for each in summaries],
+        surrogates=surrogates,
         figures=figures,
         tables=tables,
     )
@@ -69,6 +78,12 @@ def _heading(name: str) -> str:
 def _rows(path: str) -> list[dict[str, str]]:
     with open(path, newline="", encoding="utf-8") as file:
         return [_shortened(row) for row in csv.DictReader(file)]
+
+
+def _tail_rows(path: str) -> list[tuple[list[str], str]]:
+    """The cells that the command line prints, and the note."""
+    with open(path, newline="", encoding="utf-8") as file:
+        return [(tail_cells(row), row["note"]) for row in csv.DictReader(file)]
 
 
 def _shortened(row: dict[str, str]) -> dict[str, str]:

@@ -17,18 +17,16 @@ from multishift._api.sobol import COLUMNS
 from multishift._core.files import write_atomically
 from multishift._core.headings import unused
 from multishift._core.types import Array
-from multishift._files.stored.labels import Labels
-from multishift._files.stored.surrogate_files import save_results, unpack_surrogate
+from multishift._files.stored.surrogate_files import save_results
 from multishift._method.sampling.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
 from multishift._running.old_fields import warn_about_old_fields
 from multishift._running.program import Program
 from multishift._running.tables import as_csv, output_names, table_of
-from multishift._surrogates.learning.results import Results
 from workflow.artifacts import stores
-from workflow.artifacts.files import read, write
-from workflow.artifacts.runs import finished_runs
+from workflow.artifacts.files import write
+from workflow.artifacts.runs import finished_runs, read_fit
 from workflow.worker.job import Job
 
 DRAWN, CURVES = 6, 8  # numbers and curves that the figures show, and effects for each number
@@ -40,7 +38,8 @@ def run(job: Job) -> None:
 
     Along `output`, each curve follows all single outputs once more, pooled. `curve` has the name of
     the one that an output is part of, and the attribute `curves` their axes. `panel` counts from 1
-    the outputs that are drawn, whose effects lie along `drawn`.
+    the outputs that are drawn, whose effects lie along `drawn`. Correlated inputs have `shapley` in
+    place of the Sobol indices.
     """
     fits = [_named(path, job.params["output_names"]) for path in job.input["fits"]]
     fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
@@ -57,7 +56,7 @@ def run(job: Job) -> None:
         warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
         warn_about_outliers(fit._results, outputs, "keep_outliers: true")
         Draws(list(ledger.best.values())).check()
-        fit.warn_if_poor()
+        (fit.shapley if fit.inputs.pairs else fit.warn_if_poor)()  # the first warns of both
         if program := job.params["program"]:
             series = stores.opened(experiment.parents[1], simulator, fit.inputs).series
             anew = "pass --forcerun simulate"
@@ -70,18 +69,7 @@ def run(job: Job) -> None:
 
 
 def _named(path: str, given: list[str] | None) -> Surrogate:
-    dataset = read(path, "surrogate")
-    results, labels = unpack_surrogate(dataset), Labels.unpack(dataset)
-    assert isinstance(results, Results)
-    if given and len(given) != (count := len(labels.given or results.errors)):
-        raise ValueError(
-            f"output_names has {len(given)} names, but the runs gave {count} outputs. Mend it; "
-            "no run is repeated."
-        )
-    if given:
-        pairs = zip(labels.given or given, given, strict=True)
-        named = [new if isinstance(own, str) else own._replace(name=new) for own, new in pairs]
-        labels = Labels.of(named) if labels.given else Labels(tuple(given))
+    results, labels = read_fit(path, given)
     return Surrogate(results)._labelled(labels)
 
 
@@ -121,10 +109,13 @@ def _statistics(fit: Surrogate) -> xr.Dataset:
 def _largest(fit: Surrogate) -> xr.Dataset:
     """An effect or a band that no figure shows is NaN."""
     d, curves, results = len(fit.names), _curves(fit), fit._results
-    indices = [fit.sobol(), *(fit[name].sobol().pooled for name in curves)]
-    tables = {
-        key: np.vstack([getattr(own, key).reshape(-1, d) for own in indices]) for key in COLUMNS
-    }
+    if fit.inputs.pairs:
+        tables = {"shapley": np.vstack([fit._effects, *(fit[n]._pooled_effects() for n in curves)])}
+    else:
+        indices = [fit.sobol(), *(fit[name].sobol().pooled for name in curves)]
+        tables = {
+            key: np.vstack([getattr(own, key).reshape(-1, d) for own in indices]) for key in COLUMNS
+        }
     outputs = [*_headings(fit), *curves]
     dataset = xr.Dataset(
         {key: (("output", "input"), table) for key, table in tables.items()},
@@ -148,7 +139,7 @@ def _largest(fit: Surrogate) -> xr.Dataset:
             places[len(fit._errors) + list(curves).index(name_of(own))] = number
             continue
         places[place], single = number, fit[place.start]
-        for j in _effective(tables["first"][place.start], fit.inputs.varying):
+        for j in _effective(next(iter(tables.values()))[place.start], fit.inputs.varying):
             effects[number - 1, j] = single._effect(j)
     dataset["effect"], dataset["band"] = (
         (("drawn", "input", "level"), effects),
@@ -173,7 +164,7 @@ def _effective(first: Array, varying: Array) -> list[int]:
 def _runs(ledger: Ledger, fit: Surrogate, outputs: list[str]) -> str:
     """Without times and folders, so that the same runs give the same table."""
     runs, names = [ledger.best[i] for i in range(fit.n_samples)], fit.names
-    whole = table_of(runs, names)
+    whole = table_of(runs, names, {name: own.words for name, own in fit.inputs.words.items()})
     own = [unused(key, names) for key in ("index", "status", "reason")]
     values = pd.DataFrame(fit._results.values, columns=outputs)
     return as_csv(pd.concat([whole[[own[0], *names]], values, whole[own[1:]]], axis=1))

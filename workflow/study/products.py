@@ -12,6 +12,12 @@ SUITE_FIGURES = {SUITE: f"{SUITE}_errors", ABLATION: f"{ABLATION}_ratios"}  # wi
 SUITE_TABLES = [SUITE, f"{SUITE}_summary", f"{SUITE}_trials", ABLATION]
 
 
+def of_tails(config: Config) -> list[str]:
+    """The tables of probabilities and quantiles, for the surrogates that ask for any."""
+    names = [slug(name) for name, each in config.surrogates.items() if each.has_tails]
+    return [f"{config.folder}/tables/{name}_tails.csv" for name in names]
+
+
 def of_experiments(config: Config) -> list[str]:
     """The target `all`."""
     names, surrogates = list(map(slug, config.every)), list(map(slug, config.surrogates))
@@ -22,6 +28,7 @@ def of_experiments(config: Config) -> list[str]:
     return [
         *_files(config, names, tables + ["claims"] * bool(config.experiments), figures),
         *(f"{config.folder}/tables/{name}_values.csv" for name in surrogates),
+        *of_tails(config),
         *(f"{config.folder}/experiments/{name}/fit.nc" for name in surrogates),
         f"{config.folder}/report.html",
     ]

@@ -28,12 +28,14 @@ _BYTES = {  # for each lattice point
     "pilot": 4000,
     "simulate": 4000,
     "surrogate_summary": 20_000,
+    "surrogate_tails": 20_000,
 }
 LARGE_N = 2**16  # larger jobs are grouped by few, smaller ones by many
 HUGE_N = 2**20  # past this, a grid point takes minutes and has a submission to itself
 _BULKY = 2e9  # bytes of samples, past which only one job at a time should write them
 _ENTRY_BYTES = 12  # for each nonzero entry of a frequency, in the copies that a stage holds
 CALLING = ("sample", "probe", "pilot", "simulate")  # the rules that run a user's function
+_LEARNING = ("learn", "surrogate_summary", "surrogate_tails")  # the rules that hold a surrogate
 _UNSTATED_MINUTES = 60  # for a batch of runs whose time is unknown
 
 
@@ -117,7 +119,7 @@ def memory_mb(rule: str, params: Params) -> int:
         need += 50 * params["N"] * params["alpha"]
     elif params.get("method") in ("kriging", "lars"):  # dense matrices
         need += 40 * params["budget"] * (params["budget"] + 4096)
-    elif rule in ("learn", "surrogate_summary", "suite_trial"):  # the processes' correlations
+    elif rule in (*_LEARNING, "suite_trial"):  # the processes' correlations
         need += 32 * min(_size(params), 4000) ** 2
     if rule in CALLING:
         need += 1e6 * (params.get("run_mb") or 0)
@@ -126,7 +128,7 @@ def memory_mb(rule: str, params: Params) -> int:
 
 def seconds(rule: str, params: Params) -> float:
     """The time of multishift's own work."""
-    if rule in ("learn", "surrogate_summary"):  # for a few outputs
+    if rule in _LEARNING:  # for a few outputs
         return 120 + 1e-2 * _size(params)
     if rule in ("sample", "reconstruct"):
         each = 5e-8 * params["d"] if rule == "sample" else 1e-7
@@ -151,7 +153,7 @@ def typical_seconds(rule: str, params: Params) -> float:
     own = share * seconds(rule, params) + 3e-6 * int(params.get("test_points", 0))
     if rule in ("pilot", "simulate") and not params["run_seconds"]:
         return 1 + runs(rule, params)
-    if rule in ("design", "pilot", "simulate", "learn", "surrogate_summary"):
+    if rule in ("design", "pilot", "simulate", *_LEARNING):
         own = 0.5 + 1e-3 * _size(params) * (rule not in CALLING)
     return 0.35 + own + _run_seconds(rule, params)
 

@@ -253,6 +253,20 @@ class Statistics(Named):
         band = lambda _, values: (values - half, values + half)  # noqa: E731
         return Subject(self._inputs, fit, band, self.n_samples, none, none[:, 0])
 
+    def _tail_rows(self, below: Any, above: Any, levels: list[float]) -> list[dict[str, Any]]:
+        """For a table: a row for each probability and quantile of each output."""
+        names, rows = self.output_names, list[tuple[Any, ...]]()
+        for side, given in ("below", below), ("above", above):
+            if given is not None:
+                found = map(np.ravel, self.probability(**{side: given}))
+                columns = zip(names, self._thresholds(side, given), *found, strict=True)
+                rows += [(name, f"probability {side}", *row) for name, *row in columns]
+        for level, own in zip(levels, self.quantile(levels) if levels else (), strict=True):
+            pairs = zip(names, np.ravel(own), strict=True)
+            rows += [(name, "quantile", level, x, np.nan, np.nan) for name, x in pairs]
+        keys = "output", "statistic", "at", "value", "low", "high"
+        return [dict(zip(keys, row, strict=True)) for row in rows if not np.isnan(row[2])]
+
     def _in_turn(self, wanted: Array) -> Iterator[int]:
         """Those of these outputs that have values, with a progress bar."""
         outputs = np.flatnonzero(wanted & ~self._gaps).tolist()

@@ -73,6 +73,12 @@ def _add_decimal(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_threshold(parser: Any, option: str, what: str) -> None:
+    parser.add_argument(
+        option, action="append", metavar="[NAME=]VALUE", help=f"{what}; repeat it for each name"
+    )
+
+
 def _add_learning(parser: argparse.ArgumentParser, outputs: str) -> None:
     parser.add_argument(
         "--column",
@@ -143,6 +149,7 @@ def _add_running(run: argparse.ArgumentParser) -> None:
     adaptive = run.add_argument_group("runs chosen by the fit")
     adaptive.add_argument("--adaptive", action="store_true", help="go on beyond the design")
     adaptive.add_argument("--budget", type=_number, help="the runs in all")
+    _add_threshold(adaptive, "--threshold", "put them where an output crosses this")
     adaptive.add_argument(
         "--extended",
         default="extended.nc",
@@ -205,6 +212,7 @@ def build_parser() -> argparse.ArgumentParser:
         default="new_points.csv",
         help="the new points only, as CSV or .nc (default: new_points.csv)",
     )
+    _add_threshold(extend, "--threshold", "let the fit put them where an output crosses this")
     _add_output(extend, "extended.nc", "the larger design")
 
     _add_running(command("run", "Run a program at the points of a design that are not yet done."))
@@ -233,7 +241,7 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         default=[],
         metavar="NAME",
-        help="their columns, or a file of their laws as for design (default: all other numbers)",
+        help="their columns, or a file of their laws as for design (default: all other columns)",
     )
     _add_learning(learn, "all but --inputs, or a last one headed like y")
 
@@ -251,15 +259,22 @@ def build_parser() -> argparse.ArgumentParser:
     info = command("info", "Describe a design, an approximation or a store.")
     info.add_argument("file")
     info.add_argument("--json", action="store_true", help="print JSON")
+    for side in "below", "above":
+        _add_threshold(info, f"--{side}", f"add the probability of a value {side} this")
+    info.add_argument(
+        "--quantile", type=_numbers, action="append", metavar="Q", help="add these quantiles"
+    )
+    info.add_argument(
+        "--shapley", action="store_true", help="add Shapley effects, as for correlated inputs"
+    )
 
     plot = command("plot", "Draw an approximation.")
     plot.add_argument("approximation", help="the file that fit or learn wrote")
     plot.add_argument(
         "kind",
         nargs="?",
-        choices=("sobol", "curve", "effects", "distribution", "validation"),
-        default="sobol",
-        help="what to draw (default: sobol)",
+        choices=("sobol", "shapley", "curve", "effects", "distribution", "validation"),
+        help="what to draw (default: sobol, or shapley for correlated inputs)",
     )
     plot.add_argument(
         "--column", help="an output or a curve, by name or by number from 1 (default: the first)"

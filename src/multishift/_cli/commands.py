@@ -25,6 +25,7 @@ from .._method.space.space import Space
 from .facts import as_json, as_text, facts_of, inputs_of
 from .learning import from_table, inputs_file, learned, options_of
 from .running import run_program, store_facts, stored_values
+from .tails import tail_facts, thresholds_of
 
 T = TypeVar("T", Design, Approximation)
 _PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
@@ -89,7 +90,7 @@ def _check_room(n: int, d: int, path: str) -> None:
 def _write_design(design: Design, start: int, arguments: Namespace) -> None:
     _check_room(design.n_samples, len(design.names), arguments.points)
     check_headings(design.names, is_netcdf_name(arguments.points))
-    write_columns(arguments.points, point_columns(design.points()[start:], design.names, start))
+    write_columns(arguments.points, point_columns(design.points()[start:], design.inputs, start))
     design.save(arguments.output)
 
 
@@ -150,7 +151,14 @@ def _extend(arguments: Namespace) -> None:
             f"{arguments.design} has {old:,} points already. --budget counts the old and the "
             "new: give a larger one."
         )
-    larger = design.extended(arguments.budget)
+    if (threshold := thresholds_of("--threshold", arguments.threshold)) is None:
+        larger = design.extended(arguments.budget)
+    elif isinstance(design, Surrogate):
+        larger = design.extended(arguments.budget, threshold=threshold)
+    else:
+        raise ValueError("--threshold needs a fit. Give the file that fit or learn wrote.")
+    if larger.n_samples == old:
+        raise ValueError(f"{arguments.design} has every combination of its inputs. None is left.")
     _write_design(larger, old, arguments)
     print(
         f"Wrote {larger.n_samples - old:,} new points to {arguments.points}, from index {old}, "
@@ -229,10 +237,11 @@ def _evaluate(arguments: Namespace) -> None:
 
 def _info(arguments: Namespace) -> None:
     if Path(arguments.file).is_dir():
-        facts, inputs = store_facts(arguments.file), None
+        facts, inputs = store_facts(arguments.file) | tail_facts(None, arguments), None
     else:
         stored = load(arguments.file)
-        facts, inputs = facts_of(stored, brief=not arguments.json), inputs_of(stored)
+        tails, inputs = tail_facts(stored, arguments), inputs_of(stored)
+        facts = facts_of(stored, not arguments.json, arguments.shapley) | tails
     _print((as_json(facts) if arguments.json else as_text(facts, inputs)) + "\n")
 
 

@@ -43,7 +43,7 @@ def evaluated(
             points.x, 0.95 if arguments.level is None else arguments.level
         )
         results["", "_low"], results["", "_high"] = (np.reshape(end, flat) for end in ends)
-    columns, word = point_columns(points.x, names), unused("value", names, pattern)
+    columns, word = point_columns(points.x, approximation.inputs), unused("value", names, pattern)
     if points.index:
         columns[next(iter(columns))] = carried(points.index, netcdf)
     shaped = netcdf and labels.given and not labels.outputs and not np.iscomplexobj(results["", ""])

@@ -12,6 +12,7 @@ from .._api.designs import Design, Surrogate, SurrogateDesign
 from .._api.sobol import COLUMNS
 from .._core import checks
 from .._core.absent import Absent
+from .._core.tails import tail_cells
 from .._method.sampling.curves import Curve, name_of
 from .._method.sampling.grids import described
 from .._surrogates.inputs.inputs import Inputs
@@ -35,24 +36,35 @@ def as_text(facts: dict[str, Any], inputs: Inputs | None) -> str:
     tables = []
     if inputs:
         tables = _tables(inputs, facts)
-        tabled = ("names", "laws", "bounds", "groups", "sobol_")
+        tabled = ("names", "laws", "bounds", "groups", "sobol_", "shapley")
         facts = {key: value for key, value in facts.items() if not key.startswith(tabled)}
+    if "correlation" in facts:
+        pairs = (f"{one} and {other} {r:g}" for one, other, r in facts["correlation"])
+        facts = facts | {"correlation": ", ".join(pairs)}
+    if "tails" in facts:
+        rows = [["output", "statistic", "value", "95% interval"], *map(tail_cells, facts["tails"])]
+        tables.append(_table(list(map(list, zip(*rows, strict=True)))))
     summaries = [f"{title}: {line}" for title, line in facts.get("parts", {}).items()] * (
         not inputs
     )
     lines = "\n".join(
-        [*(f"{k:<16}{_shown(v)}" for k, v in facts.items() if k != "parts"), *summaries]
+        [
+            *(f"{k:<16}{_shown(v)}" for k, v in facts.items() if k not in ("parts", "tails")),
+            *summaries,
+        ]
     )
     return "\n\n".join([lines, *tables])
 
 
-def facts_of(stored: Design | Approximation, brief: bool) -> dict[str, Any]:
+def facts_of(stored: Design | Approximation, brief: bool, shapley: bool = False) -> dict[str, Any]:
     """By name. Many outputs, or curves, are summed up if it is to be `brief`."""
     inputs = inputs_of(stored)
     facts = _surrogate_facts(stored, inputs) if inputs else _series_facts(stored)
     facts["names"] = tuple(stored.names)
     if isinstance(stored, Design):
         return facts
+    if shapley or stored.inputs.correlation is not None:
+        facts["shapley"] = stored.shapley()
     facts["outputs"], parts = stored.output_names, stored._layout
     if not (stored._labels.given or len(stored._errors) > FEW):
         return facts
@@ -80,12 +92,14 @@ def _summed_up(fit: Approximation, facts: dict[str, Any]) -> dict[str, Any]:
     ]
     with warnings.catch_warnings(action="ignore"):  # they came with the whole
         parts = {_title(own): fit[name_of(own)] for own in shown} or {"all outputs": fit}
-        pooled = [part.sobol().pooled for part in parts.values()]
+        pooled = [part.sobol().pooled for part in parts.values() if "sobol_first" in facts]
+    if "shapley" in facts:
+        facts["shapley"] = np.array([part._pooled_effects() for part in parts.values()])
     each = ("transform", "members", "error_estimate", "mean", "variance", "sobol_")
     facts = {key: value for key, value in facts.items() if not key.startswith(each)}
     facts["outputs"] = f"{len(fit._errors):,}: {checks.listing(list(map(name_of, layout)))}"
     facts["parts"] = {title: _summary(part) for title, part in parts.items()}
-    keys = COLUMNS if "laws" in facts else ("first", "total")
+    keys = () if not pooled else COLUMNS if "laws" in facts else ("first", "total")
     return facts | {f"sobol_{key}": np.array([getattr(p, key) for p in pooled]) for key in keys}
 
 
@@ -112,11 +126,12 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "laws": tuple(law.label for law in inputs.laws),
         "bounds": inputs.bounds,
         **({"groups": inputs.groups} if inputs.groups else {}),
+        **({"correlation": tuple(inputs.pairs)} if inputs.pairs else {}),
         "samples": stored.n_samples,
     }
     if isinstance(stored, Design):
         return facts | _error_bounds(stored)
-    indices, wild = stored.sobol(), stored._results.wild_runs
+    indices, wild = None if inputs.pairs else stored.sobol(), stored._results.wild_runs
     return facts | {
         "failed": stored.n_failed,
         **({"outliers": tuple(wild.tolist())} if wild.size else {}),
@@ -126,7 +141,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "error_estimate": stored.error_estimate,
         "mean": stored.mean(),
         "variance": stored.variance(),
-        **{f"sobol_{name}": getattr(indices, name) for name in COLUMNS},
+        **{f"sobol_{name}": getattr(indices, name) for name in COLUMNS if indices},
     }
 
 
@@ -177,15 +192,19 @@ def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:
     if inputs.groups:
         group_of = {name: group for group, names in inputs.groups.items() for name in names}
         columns.append(["group", *(group_of.get(name, "") for name in inputs.names)])
-    if "sobol_first" not in facts:
+    keys = [key for key in (*(f"sobol_{name}" for name in COLUMNS), "shapley") if key in facts]
+    if not keys:
         return [_table(columns)]
-    indices = np.array([np.atleast_2d(facts[f"sobol_{name}"]) for name in COLUMNS])
+    indices = np.array([np.atleast_2d(facts[key]) for key in keys])
     tables = []
     for output, rows in enumerate(indices.transpose(1, 0, 2), 1):
         shares = [
             [f"Sobol {kind} [95%]", *("{:.4f} [{:.4f}, {:.4f}]".format(*row) for row in part.T)]
-            for kind, part in (("first", rows[:3]), ("total", rows[3:]))
+            for kind, part in (("first", rows[:3]), ("total", rows[3:6]))
+            if "sobol_first" in facts
         ]
+        if "shapley" in facts:
+            shares.append(["Shapley", *map("{:.4f}".format, rows[-1])])
         if parts := facts.get("parts"):
             title = "{}: {}".format(*list(parts.items())[output - 1])
         else:
@@ -204,6 +223,10 @@ def _plain(value: Any) -> Any:
     """What JSON can hold."""
     if isinstance(value, np.ndarray | list):
         return [_plain(item) for item in np.asarray(value).tolist()]
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, complex):
         return {"real": value.real, "imag": value.imag}
     return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -8,7 +8,7 @@ from .._api.designs import Surrogate, SurrogateDesign
 from .._api.lost_runs import warn_about_failures, warn_about_outliers
 from .._core.types import Array
 from .._files.stored.labels import Labels
-from .._surrogates.designs.given import given_layout, read_given
+from .._surrogates.designs.given import given_layout
 from .._surrogates.learning.options import Learning
 
 
@@ -42,9 +42,11 @@ def from_table(arguments: Namespace) -> Surrogate:
     choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
     runs = read_given_runs(arguments.runs, inputs or arguments.inputs, choices)
     print(runs.report, flush=True)
-    columns = dict(zip(runs.names, runs.points.T, strict=True))
-    design = SurrogateDesign(given_layout(*read_given(columns, inputs)))
+    design = SurrogateDesign(given_layout(runs.given))
     fit = learned(design, runs.values, runs.labels, options_of(arguments))
     if doubt := fit._doubt:
-        warnings.warn(f"{doubt} Give the distributions in a file with --inputs.", stacklevel=1)
+        warnings.warn(
+            f"{doubt} Give the distributions and any correlation in a file with --inputs.",
+            stacklevel=1,
+        )
     return fit

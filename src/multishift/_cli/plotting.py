@@ -12,13 +12,16 @@ from .._method.sampling.curves import name_of
 _FORMATS = ("png", "pdf", "svg")
 
 
-def drawn(fit: Approximation, kind: str, column: str | None, path: str) -> bytes:
+def drawn(fit: Approximation, kind: str | None, column: str | None, path: str) -> bytes:
     """In the format that the file's name ends in. It needs no screen."""
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise ImportError(MISSING) from None
     form = checks.choice("format", Path(path).suffix.lower().lstrip("."), _FORMATS)
+    independent = fit.inputs.correlation is None
+    if (kind := kind or ("sobol" if independent else "shapley")) == "sobol" and not independent:
+        raise ValueError("Sobol indices need independent inputs. Draw shapley in their place.")
     if kind == "validation" and not isinstance(fit, Surrogate):
         raise ValueError("Only a surrogate has left-out runs: make its design with --inputs.")
     chosen: dict[str, str | int] = {"output": column} if column else {}

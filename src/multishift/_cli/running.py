@@ -27,6 +27,7 @@ from .._running.store import Changed, Store
 from .._surrogates.designs.layout import Layout
 from .._surrogates.learning.options import Learning
 from .._surrogates.predictors.mixture import FEW
+from .tails import thresholds_of
 
 
 def run_program(design: Design, arguments: Namespace) -> None:
@@ -46,14 +47,24 @@ def run_program(design: Design, arguments: Namespace) -> None:
     keys = "store", "workers", "timeout", "retry_failed", "if_changed"
     options = Options(**{key: getattr(arguments, key) for key in keys})
     points = design._layout if isinstance(design, SurrogateDesign) else design.points()
-    budget = _budget(design, arguments)
+    budget, threshold = (
+        _budget(design, arguments),
+        thresholds_of("--threshold", arguments.threshold),
+    )
+    if threshold is not None and not budget:
+        raise ValueError("--threshold guides the runs of --adaptive. Add that, with --budget.")
+    if isinstance(threshold, dict) and program.output_names and not arguments.curves:
+        Labels.of(program.output_names).thresholds(
+            "--threshold", threshold, len(program.output_names), False
+        )
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
             before = len(runner.store.series.runs)
             due: list[int] | None = None
             if budget and isinstance(points, Layout):
                 sampler, due = Sampler(program, runner, False), []
-                sampler.values(points := adapted(sampler, points, budget, False, Learning()))
+                points = adapted(sampler, points, budget, False, Learning(), threshold)
+                sampler.values(points)
                 (design := SurrogateDesign(points)).save(arguments.extended)
             ledger = runner.run(points, due)
             new = len(runner.store.series.runs) - before

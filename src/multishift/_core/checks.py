@@ -13,6 +13,7 @@ MAX_FIBER = 512
 MAX_SHIFTS = 2**20
 MAX_BUDGET = 2**24
 MIN_BUDGET = 24
+MIN_RUNS = 10  # of a surrogate
 MAX_OUTPUTS = 2**18  # of a surrogate
 MAX_ARRAY = 2**29  # entries of one dense array that is handed to the user
 

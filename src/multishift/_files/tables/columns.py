@@ -165,7 +165,7 @@ class Table:
         """A column's numbers. A faulty cell is an error, unless `spared` marks its row."""
         for row, why in column.faults.items():
             if spared is None or not spared[row]:
-                cell = "" if column.text is None else shown(column.text[row])
+                cell = "a cell" if column.text is None else shown(column.text[row])
                 raise ValueError(f"{self.source}, {self.where([row])}: {cell} in {column} {why}")
         if column.numbers is None:
             example = next(filter(None, () if column.text is None else column.text), "")

@@ -18,6 +18,9 @@ _ID = re.compile(
     r"worker|node|host|attempt|experiment|study|campaign|project|model|build|revision|slurm)"
     r"( ?(id|idx|index|no|nr|num|number))?"
 )
+_HOST = re.compile(
+    r"(\w+ )?(host|node|machine|worker|user|queue|partition|job|batch)( ?(name|id))?"
+)
 _EVENT = r"(start(ed)?|end(ed)?|finish(ed)?|(crea|comple|submit|upda)ted|unix|epoch)"
 _DATE = re.compile(
     rf"(\w+ )?(time ?stamp|date ?time)( \w+)?|({_EVENT} |run )?date( {_EVENT}| utc)?|"
@@ -37,6 +40,12 @@ _STORE = {"status", "reason", "seconds", "folder", "detail", "finished"}
 def is_remark(column: Column) -> bool:
     """Whether it is headed as free text."""
     return bool(_REMARK.fullmatch(column.key))
+
+
+def is_bookkeeping(column: Column) -> bool:
+    """Whether a column of words is headed as a remark, a host, a version or the like."""
+    headed = any(pattern.fullmatch(column.key) for pattern in (_REMARK, _HOST, _DATE))
+    return headed or column.label or column.key in _STORE
 
 
 def by_heading(table: Table, column: Column) -> str:

@@ -11,7 +11,10 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.headings import match_headings
 from ..._core.types import Array
+from ..._surrogates.designs.given import Given, choice_of, read_given
+from ..._surrogates.inputs.discrete import MISSING
 from ..._surrogates.inputs.inputs import Inputs
+from ..._surrogates.inputs.laws import Law
 from ..stored.labels import Labels
 from . import extras
 from .batch import Batch
@@ -23,25 +26,26 @@ from .opening import Choices, open_table
 from .report import roles_report
 from .roles import find_statuses
 from .text_files import Expected
+from .words import as_positions
 
 _CURE = "Name the inputs as in its header, or by their columns' numbers from 1."
 
 
 @dataclass(frozen=True)
 class GivenRuns:
-    """The points in shape (n, d), and their values with NaN for a failed run."""
+    """The points, and their values with NaN for a failed run."""
 
-    points: Array
-    names: list[str]
+    given: Given
     values: Array
     labels: Labels
     report: str
 
 
 def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Choices) -> GivenRuns:
-    """`inputs` has the names of their columns. By default they are all other columns of numbers."""
+    """`inputs` has the names of their columns. By default they are all that look like inputs."""
     chosen = list(inputs.names if isinstance(inputs, Inputs) else inputs)
-    table = open_table(path, Expected([*chosen, *choices.outputs], gaps=True), choices)
+    words = inputs.words if isinstance(inputs, Inputs) else {}
+    table = open_table(path, Expected([*chosen, *choices.outputs], gaps=True, words=words), choices)
     if isinstance(inputs, Inputs):  # a fixed one needs no column
         needed = {*inputs.varying.tolist(), *match_headings(chosen, table.names)}
         chosen = [chosen[j] for j in sorted(needed)]
@@ -65,6 +69,7 @@ def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Cho
     batch.cut = bool(table.cut and used & set(table.columns[table.cut.kept :]))
     if table.odd:
         table.warn(f"{first_line(table)} is taken as a run. If it is a header, begin it with #.")
+    laws = {} if isinstance(inputs, Inputs) else _choices(batch)
     values, points = batch.values(), _points(batch)
     account_for_failures(batch, values, np.arange(table.rows), learned=True)
     if (gaps := np.flatnonzero(~(whole := np.isfinite(points).all(axis=1)))).size:
@@ -80,7 +85,23 @@ def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Cho
         f"Read {table.rows:,} rows from {table.source}.\n{roles_report(batch, 'inputs', names)}"
     )
     labels = Labels.of([column.name for column in batch.outputs])
-    return GivenRuns(points[whole], list(names), values, labels, report)
+    if isinstance(inputs, Inputs):
+        given = read_given(dict(zip(names, points[whole].T, strict=True)), inputs)
+    else:
+        given = Given(points[whole], list(names), None, {names[j]: law for j, law in laws.items()})
+    return GivenRuns(given, values, labels, report)
+
+
+def _choices(batch: Batch) -> dict[int, Law]:
+    """For the inputs whose columns hold words, which become positions."""
+    laws = {}
+    for j, column in batch.axes.items():
+        if column.numbers is None and column.text is not None:
+            cells = [cell for cell in column.text.tolist() if cell not in MISSING]
+            laws[j] = law = choice_of(cells, column.name)
+            assert law.atoms
+            as_positions(column, law.atoms)
+    return laws
 
 
 def _find(table: Table, name: str) -> Column:
@@ -117,12 +138,15 @@ def _bookkeeping(table: Table, column: Column) -> str:
 
 
 def _choose_inputs(batch: Batch) -> None:
-    table, doubts = batch.table, []
+    table = batch.table
     for column in batch.free:
         if column.numbers is None:
-            batch.passed[column] = extras.of_words(table, column)
             few = column.text is not None and 1 < len(np.unique(column.text)) < table.rows / 3
-            doubts += [column] * (few and not extras.is_remark(column))
+            reason = extras.of_words(table, column)
+            if few and reason == "words" and not extras.is_bookkeeping(column):
+                batch.axes[len(batch.axes)] = column
+            else:
+                batch.passed[column] = reason
         elif reason := _bookkeeping(table, column):
             batch.passed[column] = reason
         else:
@@ -132,11 +156,6 @@ def _choose_inputs(batch: Batch) -> None:
         table.warn(
             f"{checks.listing(alike)} is taken as an input, but is headed like the output. If it "
             "is another, name it with --column or --ignore, or name the inputs with --inputs."
-        )
-    if doubts:
-        table.warn(
-            f"{checks.listing([str(column) for column in doubts])} holds a few different words, "
-            "and is ignored. If it is an input, write numbers there, or learn each case by itself."
         )
     if not batch.axes:
         raise ValueError(

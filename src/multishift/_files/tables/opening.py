@@ -12,6 +12,7 @@ from ..stored.netcdf import is_netcdf, load_variables
 from .columns import Table
 from .objects import along, dataset_table, left_out, row_dimension
 from .text_files import Expected, text_table
+from .words import read_words
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,9 @@ def open_table(path: PathLike, expected: Expected, choices: Choices) -> Table:
     source = source_name(path)
     with opened(path) as file:
         if is_netcdf(file):
-            return _netcdf_table(file, source, expected, choices)
+            return read_words(_netcdf_table(file, source, expected, choices), expected.words)
         text = decoded(read_all(file, source), source)
-    return text_table(text, source, choices.decimal, expected)
+    return read_words(text_table(text, source, choices.decimal, expected), expected.words)
 
 
 def _netcdf_table(file: BinaryIO, source: str, expected: Expected, choices: Choices) -> Table:

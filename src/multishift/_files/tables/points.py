@@ -37,7 +37,10 @@ def read_points(
     `learned` says that the inputs' names are the user's, so that no others will do.
     """
     known = [own or name for name, own in zip_longest(inputs.names, headings)]
-    table = open_table(path, Expected(known, width=inputs.d), Choices(decimal))
+    words = {
+        known[inputs.names.index(name)]: own for name, own in inputs.words.items()
+    } | inputs.words
+    table = open_table(path, Expected(known, width=inputs.d, words=words), Choices(decimal))
     if table.heading is not None and _is_counting(table.heading):
         if _is_outside(table, inputs):
             table = with_heading(table)

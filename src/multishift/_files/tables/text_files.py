@@ -2,19 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..._core import memory
 from ..._core.types import Array
+from ..._surrogates.inputs.discrete import Atoms
 from .cells import is_missing, is_number, marks, parsed, samples
 from .columns import MAX_COLUMNS, Table, shown
 from .delimiters import split
 from .dialect import COMMENT, Dialect, sniff
 from .ends import cut_short, numeric_heading
 from .rows import BLOCK, BREAK, blocks, cells_of, lines, one_line_a_row
+from .words import masked
 
 _SAMPLE = 2000  # lines that decide the dialect
 
@@ -28,12 +30,14 @@ class Expected:
         rows: The number of the design's points, for a table of values.
         width: The number of coordinates, for a table of points.
         gaps: Whether `""` in a lone column is a missing value, as pandas means it, or a blank line.
+        words: The inputs that are a choice of words.
     """
 
     names: Sequence[str]
     rows: int | None = None
     width: int | None = None
     gaps: bool = False
+    words: Mapping[str, Atoms] = field(default_factory=dict)
 
 
 def text_table(text: str, source: str, decimal: str | None, expected: Expected) -> Table:
@@ -42,7 +46,7 @@ def text_table(text: str, source: str, decimal: str | None, expected: Expected) 
         text = re.sub(r"\[,?(\d+),?\]", lambda m: m[1] if m[0][-2] == "," else f"V{m[1]}", text)
     text = one_line_a_row(text)
     head = _head(source, text)
-    dialect = sniff(source, head, decimal, expected.width, expected.names)
+    dialect = sniff(source, masked(head, expected.words), decimal, expected.width, expected.names)
     top = head[dialect.first - 1][0] if dialect.first else int("sep=" in text[:5])
     cells, numbers, lengths = _body(source, text, top, dialect, expected)
     names = dialect.names + [""] * (dialect.count + 1 - len(dialect.names))

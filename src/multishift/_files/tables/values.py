@@ -24,6 +24,7 @@ from .report import report
 from .roles import read_batch
 from .target import Target
 from .text_files import Expected
+from .words import read_words
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
     """A file without an index or coordinates goes on from the rows of the files before it."""
     if list(paths).count(STANDARD_INPUT) > 1:
         raise ValueError("Standard input can be read only once. Give - once.")
-    expected = Expected(target.inputs.names, rows=target.n, gaps=target.learned)
+    expected = Expected(target.inputs.names, target.n, None, target.learned, target.inputs.words)
     tables = [open_table(path, expected, choices) for path in paths]
     if 0 < sum(t.rows for t in tables) - target.n == sum(t.heading is not None for t in tables):
         tables = [table if table.heading is None else with_heading(table) for table in tables]
@@ -61,7 +62,7 @@ def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> 
 
 def values_of(given: Any, target: Target) -> Values:
     """From a table of pandas or xarray. One that holds only outputs keeps its shape."""
-    table = object_table(given, target.n, target.inputs.names)
+    table = read_words(object_table(given, target.n, target.inputs.names), target.inputs.words)
     own = [column for column in table.columns if not column.label]
     lone = getattr(given, "ndim", 0) == 1 and len(own) == 1  # a Series, whatever its name
     batch = read_batch(table, target, 0, table.rows, own if lone else [], [])

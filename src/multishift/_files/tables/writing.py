@@ -11,6 +11,7 @@ from ..._core.files import PathLike, write_atomically
 from ..._core.headings import csv_heading, free, netcdf_name, unused
 from ..._core.types import Array
 from ..._method.sampling.curves import Curve
+from ..._surrogates.inputs.inputs import Inputs
 from .columns import TEXT, Column
 
 _CELLS = 2**17  # formatted at a time
@@ -23,10 +24,17 @@ def is_netcdf_name(path: PathLike) -> bool:
     return os.fspath(path).lower().endswith((".nc", ".nc4", ".netcdf"))
 
 
-def point_columns(x: Array, names: Sequence[str], start: int = 0) -> dict[str, Array]:
-    """The index, counting from `start`, and a column for each name."""
-    index = {unused("index", names): np.arange(start, start + len(x))}
-    return index | dict(zip(names, x.T, strict=True))
+def point_columns(x: Array, inputs: Inputs, start: int = 0) -> dict[str, Array]:
+    """The index, counting from `start`, and a column for each input. A count has no point."""
+    columns = inputs.columns(x)
+    for name, law in zip(inputs.names, inputs.laws, strict=True):
+        if law.atoms and not law.words and all(map(_is_count, law.atoms.values.tolist())):
+            columns[name] = columns[name].astype(np.int64)
+    return {unused("index", inputs.names): np.arange(start, start + len(x))} | columns
+
+
+def _is_count(value: float) -> bool:
+    return value.is_integer() and abs(value) < 2**53
 
 
 def carried(column: Column, netcdf: bool) -> Array:

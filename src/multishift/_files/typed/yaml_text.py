@@ -6,6 +6,10 @@ from typing import Any
 import yaml
 
 
+class Quoted(str):
+    """Text that stood in quotes, and so is a word even if it looks like a number."""
+
+
 def parse_yaml(text: str, source: str) -> Any:
     """Dictionaries, lists, strings and None. A duplicate key is an error."""
     text = re.sub(r"[\t ]+$", "", text, flags=re.MULTILINE)
@@ -28,7 +32,8 @@ def parse_yaml(text: str, source: str) -> Any:
 
 def _text(node: Any) -> str:
     """JSON escapes a rare character as a pair of surrogates, which PyYAML leaves apart."""
-    return str(node.value).encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+    text = str(node.value).encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+    return Quoted(text) if node.style in ("'", '"') else text
 
 
 def _plain(node: Any, source: str) -> Any:

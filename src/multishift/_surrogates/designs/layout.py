@@ -17,7 +17,6 @@ from .combinations import unrun
 from .sample import MAX_SCORE, Sample
 from .stages import Listed, Stage
 
-MIN_RUNS = 10
 MAX_RUNS = 2**20
 _WIDER, _LEAST_INPUTS = 1.1, 2.5  # so scores spread at most 1.7 times; these decide the points
 
@@ -25,7 +24,9 @@ _WIDER, _LEAST_INPUTS = 1.1, 2.5  # so scores spread at most 1.7 times; these de
 def checked_budget(budget: int, inputs: Inputs) -> int:
     """A number of runs whose points fit in memory, and no more than there are different points."""
     most = inputs.combinations
-    budget = int(min(checks.integer("budget", budget, int(min(MIN_RUNS, most)), MAX_RUNS), most))
+    budget = int(
+        min(checks.integer("budget", budget, int(min(checks.MIN_RUNS, most)), MAX_RUNS), most)
+    )
     checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
     return budget
 

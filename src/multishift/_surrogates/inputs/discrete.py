@@ -17,6 +17,7 @@ from ..._core.types import Array
 
 MAX_VALUES = 2**16
 MAX_WORDS = 200  # each is an axis of the predictors
+MISSING = "", "nan", "NaN", "None", "<NA>"  # cells that lack their word, unless they are one
 _CUT = 1e-12  # of an endless tail, which is far below the least probability that is resolved
 _ROUNDING = 1e-3  # in the sum of the probabilities, as if thirds were typed as 0.333
 
@@ -84,7 +85,7 @@ class Atoms:
             if not self._numeric:
                 return float(cell)
             word = f"{cell:.15g}"
-        elif word in ("", "nan", "None", "<NA>"):
+        elif word in MISSING:
             return np.nan
         if (found := self._numeric.get(number_in(word))) is not None:
             return found
@@ -127,7 +128,7 @@ class Choice:
             raise TypeError(
                 f"A choice takes a list, such as ['steel', 'brass'] or [4, 6, 8], not {values!r}."
             )
-        self.values = _checked([x.item() if isinstance(x, np.generic) else x for x in values])
+        self.values = _checked([_plain(x) for x in values])
         self.p = None if p is None else _probabilities(p, len(self.values))
 
     @property
@@ -143,12 +144,22 @@ class Choice:
         return f"Choice({list(self.values)}{f', p={list(self.p)}' if self.p else ''})"
 
 
+def _plain(value: Any) -> Any:
+    return (
+        str(value)
+        if isinstance(value, str)
+        else value.item()
+        if isinstance(value, np.generic)
+        else value
+    )
+
+
 def _checked(values: list[Any]) -> tuple[Any, ...]:
     words = [x for x in values if isinstance(x, str)]
     if words and len(words) < len(values):
         raise TypeError(
-            f"A choice takes all numbers or all words, not {checks.listing(list(map(repr, values)))}"
-            ". Put quotes around each to make it a word."
+            "A choice takes all numbers or all words, not "
+            f"{checks.listing(list(map(repr, values)))}. Put quotes around each to make it a word."
         )
     if not values:
         raise ValueError("A choice needs at least one value.")

@@ -32,7 +32,7 @@ _SEVERAL = "describes several variables. Give each its own input, and tie them w
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A law on [low, high]: fixed, uniform, on `atoms`, or with a `table` of quantiles at SCORES."""
+    """A law on [low, high]: fixed, uniform, on `atoms`, or with the quantiles `table` at SCORES."""
 
     label: str
     low: float

@@ -21,6 +21,7 @@ _MOMENTS = 2**17  # points for the mean and the variance
 _WORK = 2**22  # values for all indices of one kind: about a second
 _TERMS = 2**30  # or costly terms in all those values, which is about as long
 _LEAST_WORK = 2**19  # with fewer, sampling would add more error than a rough fit has
+_PATHS = 4  # times fewer values for Shapley effects, whose paths take time to make
 _ATOMS = 2  # times the nodes: a discrete input with no more values is summed over them
 COARSE = 4  # times fewer values for indices that should be about twice as far off
 SLACK = 1.5  # times their largest change, which may be small by chance
@@ -115,7 +116,7 @@ class Sampled(Decomposition):
         aim = copy.copy(self._aim)
         aim.drop_if_even(lambda x: self._f(x) - self._middle)
         return sampled_effects(
-            lambda x: self._f(x)[None], lambda a, b, w: (a * b) @ w, aim, factor, self._work
+            lambda x: self._f(x)[None], lambda a, b, w: (a * b) @ w, aim, factor, self._work // _PATHS
         )
 
     def closed(self, members: Array) -> float:

@@ -56,7 +56,7 @@ def _between(start: Array, end: Array, order: Array, factor: Array | None) -> li
         return [np.where(ranks <= k, end, start) for k in range(d - 1)]
     linked = np.flatnonzero(np.count_nonzero(factor @ factor.T, axis=1) > 1)
     factor, inner = factor[np.ix_(linked, linked)], np.argsort(ranks[:, linked], axis=1)
-    # In the path's order, the scores are `lower` times independent numbers, which are taken in turn.
+    # In the path's order, the scores are `lower` times independent numbers, taken in turn.
     lower = np.linalg.cholesky((factor @ factor.T)[inner[:, :, None], inner[:, None]])
     gaps = np.take_along_axis((end - start)[:, linked] @ factor.T, inner, axis=1)
     steps = np.cumsum(lower * np.linalg.solve(lower, gaps[..., None])[:, None, :, 0], axis=2)
