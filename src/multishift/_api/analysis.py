@@ -177,7 +177,7 @@ class Approximation(Statistics):
         inputs, means = self._inputs, []
         x, law = law_points(inputs, _EFFECT_POINTS), inputs.laws[j]
         ties = np.zeros(inputs.d) if inputs.correlation is None else inputs.correlation[j]
-        linked = np.flatnonzero(ties) if np.count_nonzero(ties) > 1 else ()
+        linked = np.flatnonzero(ties).tolist() if np.count_nonzero(ties) > 1 else ()
         scores = {k: inputs.laws[k].scores(x[:, k]) for k in linked}
         for score in plots.scores():
             for k, own in scores.items():

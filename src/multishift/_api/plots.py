@@ -67,7 +67,8 @@ def draw_slice(
 def _ticks(law: Law, count: int) -> Array:
     if law.atoms and len(law.atoms.values) <= count:
         return law.atoms.values
-    x = np.linspace(*((law.low, law.high) if law.uniform else law.at_scores([-3, 3])), count)
+    low, high = (law.low, law.high) if law.uniform else law.at_scores([-3, 3]).tolist()
+    x = np.linspace(low, high, count)
     return np.unique(law.atoms.values[law.atoms.nearest(x)]) if law.atoms else x
 
 

@@ -326,7 +326,7 @@ def _changed_inputs(stored: list[Entry], inputs: Inputs, names: bool = True) -> 
         now = law.at_scores(_SCORES)
         size = scale + (np.abs(now) if law.table is None else np.abs(now - now[4]))
         same = (np.abs(now - was["quantiles"]) <= share * size).all()
-        same &= np.allclose(*(each.get("sums", 0) for each in (was, new)), 1e-11, 0)
+        same &= np.allclose(was.get("sums", 0), new.get("sums", 0), rtol=1e-11, atol=0)
         if not same or was.get("words") != new.get("words"):
             return f"{was['name']} was {was['law']}, and is {law.label}"
         own = np.eye(1, inputs.d, j)[0]

@@ -72,7 +72,7 @@ def typed_correlation(given: Any) -> Any:
             ) from None
 
     if isinstance(given, dict):
-        rows = []
+        rows: list[Any] = []
         for key, row in given.items():
             pairs = [(key, *pair) for pair in row.items()] if isinstance(row, dict) else []
             rows += pairs or [(*map(str.strip, key.split(",")), row)]

@@ -56,7 +56,7 @@ class Tail(NamedTuple):
     def resampled(self, marks: Array, count: int) -> Array:
         """The numbers of so many points, drawn evenly by their weights times these."""
         sums = np.cumsum(self.weights * marks)
-        return np.searchsorted(sums, (np.arange(count) + 0.5) / count * sums[-1])
+        return np.asarray(np.searchsorted(sums, (np.arange(count) + 0.5) / count * sums[-1]))
 
 
 def tail_of(f: Score, d: int, size: int, share: float = 0.0, hints: Array | None = None) -> Tail:

@@ -23,6 +23,7 @@ from .subjects import alone, subject_of
 _FURTHEST = 6.5  # score of a run. A probability of 1e-8 in one input needs 5.6.
 _DOUBTS = 1.0, 3.0  # times the band, since it may be too narrow where no run is
 _TARGETS = 400  # for each of those
+_STEP = 0.3  # deviations by which further candidates lie off the targets
 _EXPLORING = 0.2  # of the points
 _BEYOND = 1.0  # scores by which their sphere lies beyond the crossing
 _SPHERE = 1000  # candidates on it
@@ -39,7 +40,9 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
     outputs = outputs[np.argsort(distances, kind="stable")[: min(_MOST_OUTPUTS, count)]]
     shared: dict[object, Band] = {}
     with serial_blas():
-        for i, part in zip(outputs, np.array_split(np.arange(count), len(outputs)), strict=True):
+        for i, part in zip(
+            outputs.tolist(), np.array_split(np.arange(count), len(outputs)), strict=True
+        ):
             own = _Guide(alone(results, i, thresholds[i]), thresholds[i], shared)
             for batch in np.array_split(part, -(-len(part) // _PART)):
                 runs = np.concatenate([runs, own.points(runs, len(batch))])
@@ -57,7 +60,7 @@ class _Guide:
         values = subject.at(x := self._inputs.at_scores(z))
         low, high = subject.band(x, values) if subject.band else (values, values)
         width = np.maximum(high - values, values - low) + 1e-12 * np.ptp(values) + 1e-300
-        distance = np.minimum(np.abs(values - threshold) / width, 1e6) * _HALF
+        distance = np.minimum(np.abs(values - threshold), 1e100 * width) / width * _HALF
         rows = []
         for doubt in _DOUBTS:
             logs = log_ndtr(-distance / doubt) + np.log(weights + 1e-300)
@@ -79,9 +82,9 @@ class _Guide:
         inputs = self._inputs
         apart = self._apart(runs, round(_EXPLORING * count))
         runs, count = np.concatenate([runs, apart]), count - len(apart)
-        moved = self._targets + 0.3 * self._normal(len(self._targets), runs)
-        z = np.vstack([self._targets, moved, self._normal(count, runs)])
-        candidates = self._new(runs, z)
+        moved = np.resize(self._targets, (2 * _TARGETS, self._targets.shape[1]))
+        moved = moved + _STEP * self._normal(len(moved), runs)
+        candidates = self._new(runs, np.vstack([self._targets, moved]))
         own, targets = inputs.seen(candidates), inputs.seen(inputs.at_scores(self._targets))
         worth = self._worth * chances(self._risk, targets) ** 2
         plans = [Plan(f.outlook(inputs.seen(runs), own, targets), w, worth) for w, f in self._parts]

@@ -116,7 +116,11 @@ class Sampled(Decomposition):
         aim = copy.copy(self._aim)
         aim.drop_if_even(lambda x: self._f(x) - self._middle)
         return sampled_effects(
-            lambda x: self._f(x)[None], lambda a, b, w: (a * b) @ w, aim, factor, self._work // _PATHS
+            lambda x: self._f(x)[None],
+            lambda a, b, w: (a * b) @ w,
+            aim,
+            factor,
+            self._work // _PATHS,
         )
 
     def closed(self, members: Array) -> float:
