@@ -4,6 +4,7 @@ import json
 import math
 import os
 import platform
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -214,6 +215,42 @@ def files() -> Iterator[Row]:
         yield row._replace(target="", met=None)
 
 
+def reliability() -> Iterator[Row]:
+    """Published problems. It takes about half an hour, and ./run peers adds OpenTURNS."""
+    from .reliability import GOAL, PROBLEMS, TRIALS
+
+    errors, covered = [], 0
+    for name in PROBLEMS:
+        found = measure("failure", name)
+        errors.append(found["error"])
+        covered += found["covered"]
+        work = "{}, d = {d}, p = {reference:.3g} ± {reference_error:.1%}".format(name, **found)
+        ours = (
+            "{error:.1%} from {budget} runs, covered {covered} times by intervals {width:.0%} wide; "
+            "{goal:.0%} from {runs} runs"
+        ).format(goal=GOAL, **found)
+        peers = ratio = ""
+        if "subset_runs" in found:
+            form = found["form_runs"] and "{form_error:.1%} from {form_runs}".format(**found)
+            peers = (
+                f"FORM {form or 'fails'}; subset sampling {GOAL:.0%} from {found['subset_runs']}"
+            )
+            if found["runs"] and found["subset_runs"]:
+                ratio = f"{found['runs'] / found['subset_runs']:.2g}"
+        yield Row(work, ours, peers, ratio, "", None, found["peak_mb"])
+    error, share = statistics.median(errors), covered / (TRIALS * len(errors))
+    ours, target = f"{error:.1%}, covered {share:.0%}", f"at most {GOAL:.0%}, covered 90%"
+    yield Row("the median problem", ours, "", "", target, error <= GOAL and share >= 0.9, 0)
+
+
+def rare() -> Iterator[Row]:
+    """A probability of 1e-6 against the fit to 200 runs."""
+    from .reliability import PROBLEMS
+
+    for name in PROBLEMS:
+        yield at_most(f"p = 1e-6, {name}", measure("rare", name), 5)
+
+
 def readme() -> Iterator[Row]:
     """A new user's first call, which compiles, against the second."""
     found = measure("first_call")
@@ -249,6 +286,8 @@ _IN_ORDER = (
     normal,
     curves,
     fields,
+    reliability,
+    rare,
     runs,
     files,
     readme,
@@ -256,7 +295,7 @@ _IN_ORDER = (
     slurm,
 )
 GROUPS: dict[str, Callable[[], Iterator[Row]]] = {group.__name__: group for group in _IN_ORDER}
-ON_THE_SUITE = ("kriging", "uniform", "normal")
+ON_THE_SUITE = ("kriging", "uniform", "normal", "reliability", "rare")
 
 
 def processor() -> str:

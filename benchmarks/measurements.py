@@ -213,6 +213,20 @@ def field(side: int, rows: int) -> Result:
     return at_size(side, rows)
 
 
+def failure(name: str) -> Result:
+    """A probability of failure, against OpenTURNS."""
+    from .reliability import against_peers
+
+    return against_peers(name)
+
+
+def rare(name: str) -> Result:
+    """The time of a small probability, against that of the fit."""
+    from .reliability import against_fit
+
+    return against_fit(name)
+
+
 def first_call() -> Result:
     """The README's example."""
     return cold_and_warm(ROOT / "README.md")
