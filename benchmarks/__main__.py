@@ -226,8 +226,8 @@ def reliability() -> Iterator[Row]:
         covered += found["covered"]
         work = "{}, d = {d}, p = {reference:.3g} ± {reference_error:.1%}".format(name, **found)
         ours = (
-            "{error:.1%} from {budget} runs, covered {covered} times by intervals {width:.0%} wide; "
-            "{goal:.0%} from {runs} runs"
+            "{error:.1%} from {budget} runs, covered {covered} times by intervals {width:.0%} "
+            "wide; {goal:.0%} from {runs} runs"
         ).format(goal=GOAL, **found)
         peers = ratio = ""
         if "subset_runs" in found:

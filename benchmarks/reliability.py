@@ -44,7 +44,7 @@ def _truss() -> tuple[Margin, list[Any]]:
     nodes, loads = np.arange(2.0, 24, 2), np.arange(2.0, 24, 4)[:, None]
     moments = np.minimum(nodes, loads) * (24 - np.maximum(nodes, loads)) / 24
     middles = np.arange(1.0, 24, 2)
-    shears = (middles < loads) - loads / 24
+    shears: Array = (middles < loads) - loads / 24
     chords, diagonals = moments @ np.minimum(nodes, 24 - nodes) / 2, shears @ np.sign(12 - middles)
     spread, scale = math.log(1.01) ** 0.5, 7500 * 6**0.5 / math.pi
     laws = [stats.lognorm(spread, scale=mean / 1.01**0.5) for mean in (2.1e11, 2.1e11, 2e-3, 1e-3)]
@@ -63,14 +63,14 @@ def problem(name: str) -> tuple[Margin, list[Any]]:
         return _truss()
     from workflow.suite.case import Case
 
-    case = Case(*known, test_points=16)
+    case = Case(known[0], known[1], test_points=16)
     return case, case.laws
 
 
 def _of_scores(f: Margin, laws: list[Any]) -> Margin:
     def quantiles(law: Any, z: Array) -> Array:
         tail = stats.norm.sf(np.minimum(np.abs(z), 8))
-        return np.where(z > 0, law.isf(tail), law.ppf(tail))
+        return np.asarray(np.where(z > 0, law.isf(tail), law.ppf(tail)))
 
     return lambda z: f(np.column_stack(list(map(quantiles, laws, z.T))))
 
@@ -137,7 +137,7 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
 
     def counted(z: Any) -> Array:
         calls[0] += len(z)
-        return g(np.array(z))[:, None] / unit
+        return np.asarray(g(np.array(z))[:, None] / unit)
 
     def event() -> Any:
         calls[0], f = 0, ot.PythonFunction(d, 1, func_sample=counted)
@@ -148,14 +148,14 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
     forms = []
     for solver in ot.AbdoRackwitz(), ot.Cobyla():
         solver.setMaximumCallsNumber(5000)
-        for error in "Absolute", "Relative", "Residual", "Constraint":
-            getattr(solver, f"setMaximum{error}Error")(1e-3)
+        for kind in "Absolute", "Relative", "Residual", "Constraint":
+            getattr(solver, f"setMaximum{kind}Error")(1e-3)
         solver.setStartingPoint(np.linspace(0.01, 0.02, d))  # off any ridge of symmetry
         with contextlib.suppress(Exception):  # it did not converge
             (form := ot.FORM(solver, event())).run()
             forms.append((abs(form.getResult().getEventProbability() / true - 1), calls[0]))
     least = min((error for error, _ in forms), default=0)
-    runs, error = min(((n, e) for e, n in forms if e < least + 0.01), default=(None, None))
+    runs, missed = min(((n, e) for e, n in forms if e < least + 0.01), default=(None, None))
     ot.RandomGenerator.SetSeed(0)
     for size in (100 * round(5 * 2 ** (k / 2)) for k in range(17)):
         trials = []
@@ -168,7 +168,7 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
         if (medians := np.median(trials, axis=0))[0] <= GOAL:
             break
     subset_runs = int(medians[1]) if medians[0] <= GOAL else None
-    return {"form_runs": runs, "form_error": error, "subset_runs": subset_runs}
+    return {"form_runs": runs, "form_error": missed, "subset_runs": subset_runs}
 
 
 def against_fit(name: str) -> dict[str, Any]:

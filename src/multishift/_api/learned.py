@@ -20,7 +20,7 @@ from .._surrogates.inputs.observed import held_points, held_values, outside
 from .._surrogates.learning.bands import Band, Bands
 from .._surrogates.learning.mixing import Table
 from .._surrogates.learning.results import Results, series_of_each
-from .._surrogates.learning.subjects import alone, subject_of
+from .._surrogates.learning.subjects import readings, subject_of
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.decomposition import Doubt
@@ -278,8 +278,8 @@ class LearnedOutputs(Approximation):
     def _shared(self) -> dict[object, Band]:
         return {}
 
-    def _subject(self, output: int, threshold: float | None = None) -> Subject:
-        return subject_of(alone(self._results, output, threshold), self._shared)
+    def _subjects(self, output: int, threshold: float | None = None) -> list[Subject]:
+        return [subject_of(own, self._shared) for own in readings(self._results, output, threshold)]
 
     @property
     def _gaps(self) -> Array:

@@ -94,7 +94,7 @@ def warn_about_uncounted(results: Results, thresholds: Array, sign: int) -> None
     if rows := np.flatnonzero(beyond.any(axis=1)).tolist():
         warnings.warn(
             f"The runs {checks.listing(rows)} (counting from 0) lie beyond the threshold, but the "
-            "fit left them out as nonsense. If they are true, the probability and its interval are "
-            "too low: fit again with keep_outliers.",
+            "fit left them out as nonsense. The interval allows for them, and the probability does "
+            "not. If they are true, fit again with keep_outliers.",
             stacklevel=4,
         )

@@ -118,9 +118,9 @@ def test_points_have_the_word_or_its_position(fit):
     for point in frame, [5, "316L", 1.5], [5, 3, 1.5], {"bolts": 5, "alloy": "316L", "w": 1.5}:
         assert fit(point) == pytest.approx(true)
     assert fit.gradient([5, 3, 1.5]) == pytest.approx([1.5, 0, 11.5])
-    with pytest.raises(ValueError, match="Did you mean 'steel'.*steel, brass, none, 316L"):
+    with pytest.raises(ValueError, match=r"Did you mean 'steel'.*steel, brass, none, 316L"):
         fit({"bolts": 5, "alloy": "stel", "w": 1.5})
-    with pytest.raises(ValueError, match="bolts = 4.5, but it can only be 4, 5, 6, 7, 8"):
+    with pytest.raises(ValueError, match=r"bolts = 4\.5, but it can only be 4, 5, 6, 7, 8"):
         fit([4.5, 0, 1.5])
 
 

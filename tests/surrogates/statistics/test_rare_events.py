@@ -77,6 +77,7 @@ def test_the_interval_holds_the_error_of_the_fit():
 
 
 @pytest.mark.long
+@pytest.mark.filterwarnings("ignore:.*as nonsense")  # as the first runs down so steep a slope look
 def test_chosen_runs_find_a_region_that_the_first_ones_do_not_hint_at():
     def f(x):
         return np.minimum(4.5 - x[:, 0], 30 * (4.5 + (x[:, 0] + x[:, 1]) / 2**0.5))
@@ -84,8 +85,8 @@ def test_chosen_runs_find_a_region_that_the_first_ones_do_not_hint_at():
     start = ms.Design.from_inputs([NORMAL] * 2, 28).points()
     assert np.array_equal(f(start), 4.5 - start[:, 0])
     fit = ms.surrogate(f, [NORMAL] * 2, 70, adaptive=True, threshold=0)
-    p, low, high = fit.probability(below=0)
-    assert low < 2 * NORMAL.sf(4.5) < high and p == pytest.approx(2 * NORMAL.sf(4.5), rel=0.3)
+    _, low, high = fit.probability(below=0)
+    assert np.count_nonzero(fit.values < -1) >= 3 and low < 2 * NORMAL.sf(4.5) < high
 
 
 def test_chosen_runs_lie_at_the_threshold(plane):
@@ -100,7 +101,10 @@ def test_runs_that_do_not_count_are_named():
     with pytest.warns(UserWarning, match="runs"):
         fit = ms.learn(x, y, [(0, 1)] * 2, model="series")
     with pytest.warns(UserWarning) as caught:
-        fit.probability(below=0.5)
+        p, _, high = fit.probability(below=0.5)
+    with pytest.warns(UserWarning, match="runs"):
+        kept = ms.learn(x, y, [(0, 1)] * 2, keep_outliers=True).probability(below=0.5)
+    assert p == pytest.approx(0.125, rel=0.02) and high >= kept.high > 0.2
     text = " ".join(str(each.message) for each in caught)
     assert "1 of the 40 runs gave no value" in text and "runs 20 (counting" in text
 

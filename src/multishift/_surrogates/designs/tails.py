@@ -73,7 +73,9 @@ def tail_of(f: Score, d: int, size: int, share: float = 0.0, hints: Array | None
     crowd, level = _descended(g, _normal((count, d), 0), share)
     wide = _normal((4 * count, d), 1) * np.linspace(1, _WIDEST, 4 * count)[:, None]
     wide = np.vstack([*([] if hints is None else [hints]), wide])
-    inside = np.flatnonzero((values := g(wide)) < level)[: count // 4]
+    if (values := g(wide)).min() < 0 and not share:
+        level = min(level, 0.0)  # in case the crowd was stuck on a plateau
+    inside = np.flatnonzero(values < level)[: count // 4]
     if len(inside):
         moved = _moved(g, wide[inside], values[inside], level, 0.6, _WIDE_MOVES, 2)[0]
         crowd = np.vstack([crowd, moved])

@@ -18,7 +18,7 @@ from ..kinds import guide
 from .bands import Band, posteriors
 from .choice import MEMBERS, SHYNESS, Plan, chances, greedy, risk_of
 from .results import Results
-from .subjects import alone, subject_of
+from .subjects import readings, subject_of
 
 _FURTHEST = 6.5  # score of a run. A probability of 1e-8 in one input needs 5.6.
 _DOUBTS = 1.0, 3.0  # times the band, since it may be too narrow where no run is
@@ -37,13 +37,13 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
     outputs = np.flatnonzero(np.isfinite(thresholds) & np.isfinite(results.errors))
     margins = results.values[:, outputs] - thresholds[outputs]
     distances = np.abs(np.nanmean(margins, axis=0)) / (np.nanstd(margins, axis=0) + 1e-300)
-    outputs = outputs[np.argsort(distances, kind="stable")[: min(_MOST_OUTPUTS, count)]]
+    outputs = outputs[np.argsort(distances, kind="stable")[:_MOST_OUTPUTS]]
     shared: dict[object, Band] = {}
     with serial_blas():
-        for i, part in zip(
-            outputs.tolist(), np.array_split(np.arange(count), len(outputs)), strict=True
-        ):
-            own = _Guide(alone(results, i, thresholds[i]), thresholds[i], shared)
+        fits = [(f, thresholds[i]) for i in outputs for f in readings(results, i, thresholds[i])]
+        parts = np.array_split(np.arange(count), min(len(fits), count))
+        for (fit, threshold), part in zip(fits, parts, strict=False):
+            own = _Guide(fit, threshold, shared)
             for batch in np.array_split(part, -(-len(part) // _PART)):
                 runs = np.concatenate([runs, own.points(runs, len(batch))])
     return runs[-count:]

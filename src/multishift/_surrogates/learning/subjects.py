@@ -11,10 +11,25 @@ from .options import Learning
 from .results import Results, learn_outputs
 
 
-def alone(results: Results, output: int, threshold: float | None = None) -> Results:
-    """One that cannot change its sign is learned again, if the threshold needs that."""
+def readings(results: Results, output: int, threshold: float | None = None) -> list[Results]:
+    """The fit of one output, and a second that keeps its outliers if any is across the threshold.
+
+    The first runs to fail often look like nonsense, so the values cannot say which fit is right.
+    """
     own = results.only(np.array([output]))
-    if threshold is None or not np.sign(np.nanmedian(own.values)) * threshold <= 0:
+    if threshold is None:
+        return [own]
+    found, wild = [own], own.wild_runs
+    if len(wild):
+        fitted = own.at(own.sample.inputs.seen(own.sample.points[wild]))[0]
+        if (np.sign(own.values[wild, 0] - threshold) != np.sign(fitted - threshold)).any():
+            found.append(learn_outputs(own.sample, own.values, False, Learning(True)))
+    return [_free_to_cross(each, threshold) for each in found]
+
+
+def _free_to_cross(own: Results, threshold: float) -> Results:
+    """A fit that cannot change its sign is learned again, if the threshold needs that."""
+    if not np.sign(np.nanmedian(own.values)) * threshold <= 0:
         return own
     if own.mixture:
         limited = np.isfinite(own.mixture.limits).any() or own.mixture.powers[0] != 1

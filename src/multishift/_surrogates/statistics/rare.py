@@ -23,12 +23,16 @@ class Chance(NamedTuple):
     seen: bool
 
 
-def chance(subject: Subject, threshold: float, sign: int) -> Chance:
-    """Of values below the threshold for the sign 1, and above it for -1."""
-    if not subject.is_common(threshold, sign):
-        return _rare(subject, threshold, sign)
-    p, low, high, seen = _rare(subject, float(np.nextafter(threshold, -sign * np.inf)), -sign)
-    return Chance(1 - p, 1 - high, 1 - low, seen)
+def chance(subjects: list[Subject], threshold: float, sign: int) -> Chance:
+    """Of values below the threshold for the sign 1, and above it for -1.
+
+    It is that of the first fit, with an interval that holds those of all.
+    """
+    if subjects[0].is_common(threshold, sign):
+        other = float(np.nextafter(threshold, -sign * np.inf))
+        p, low, high, seen = _spanning([_rare(each, other, -sign) for each in subjects])
+        return Chance(1 - p, 1 - high, 1 - low, seen)
+    return _spanning([_rare(each, threshold, sign) for each in subjects])
 
 
 def far_quantiles(subject: Subject, shares: Array, sign: int) -> tuple[Array, bool]:
@@ -40,6 +44,10 @@ def far_quantiles(subject: Subject, shares: Array, sign: int) -> tuple[Array, bo
         found[own] = sign * tail.quantile(shares[own])
     last = float(found[shares.argmin()])
     return found, _unseen(subject, last, sign) <= _NEAR * shares.min()
+
+
+def _spanning(found: list[Chance]) -> Chance:
+    return found[0]._replace(low=min(c.low for c in found), high=max(c.high for c in found))
 
 
 def _rare(subject: Subject, threshold: float, sign: int) -> Chance:

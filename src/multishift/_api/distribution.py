@@ -1,0 +1,203 @@
+"""The distribution of any fit's values: quantiles, and probabilities beyond a threshold."""
+
+import warnings
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.primes import previous_prime
+from .._core.progress import progress_bar
+from .._core.threads import ordered_map, serial_blas
+from .._core.types import Array
+from .._method.sampling.curves import name_of, spans
+from .._surrogates.designs.combinations import can_list
+from .._surrogates.designs.quadrature import law_points
+from .._surrogates.predictors.subject import Subject
+from .._surrogates.statistics.rare import chance, far_quantiles
+from .named import Named
+
+QUANTILE_POINTS = 131071
+_BEYOND = 131  # points beyond a quantile, so that its probability is known to a tenth
+_RESOLVED = 1e-3 * (1 - 1e-6)  # the probability beyond which lie so many of all the points
+_PIECE = 2**22  # values or coordinates that are held at a time
+_NORMAL = 1.96  # deviations that hold 95% of a normal error
+_COMPLEX = "Complex values have no quantiles, and no order. Fit their real part or modulus."
+
+
+class Probability(NamedTuple):
+    """A probability and the ends of its 95% interval, each in the shape of the outputs."""
+
+    p: Any
+    low: Any
+    high: Any
+
+
+class Distribution(Named):
+    """All that follows from the values alone."""
+
+    _far_cure = "Use surrogate() with adaptive=True and threshold={}, which puts runs there."
+
+    @abstractmethod
+    def __call__(self, x: Any) -> Any:
+        """The values at points of shape (..., d)."""
+
+    @property
+    @abstractmethod
+    def n_samples(self) -> int:
+        """How many values of the function there were."""
+
+    def quantile(self, q: ArrayLike) -> Any:
+        """The quantiles at the probabilities q, in q's shape, and then that of the outputs.
+
+        They come from 131,071 lattice points, or for a long curve from as few as leave 131
+        beyond each. Below 0.001 and above 0.999 they are sampled as a `probability` is, and it
+        warns if no run is near.
+        """
+        levels = np.asarray(q)
+        if levels.dtype.kind not in "fiu" or not ((levels >= 0) & (levels <= 1)).all():
+            raise ValueError(f"q must be probabilities from 0 to 1, such as 0.95, not {q!r}.")
+        self._warn_of_assumptions()
+        flat, rows = levels.ravel(), np.full((len(self._errors), levels.size), np.nan)
+        far = (np.minimum(flat, 1 - flat) < _RESOLVED) | can_list(self._inputs)
+        if not far.all():
+            rows[:, ~far] = self._usual_quantiles(flat[~far])
+        unseen = []
+        for i in self._in_turn(np.full(len(rows), far.any())):
+            for sign, own in (1, far & (flat <= 0.5)), (-1, far & (flat > 0.5)):
+                if own.any():
+                    shares = flat[own] if sign > 0 else 1 - flat[own]
+                    rows[i, own], seen = far_quantiles(self._subjects(i)[0], shares, sign)
+                    unseen += [(i, rows[i, own][shares.argmin()])] * (not seen)
+        self._warn_of_unseen(unseen, "the quantile", "it may be far off")
+        return self._outputs_last(rows, levels.shape)
+
+    def probability(self, *, below: Any = None, above: Any = None) -> Probability:
+        """That of a value strictly below or above a threshold, as (p, low, high).
+
+        It resolves probabilities down to 1e-8. The 95% interval covers the error of sampling and
+        that of the fit. If no run is near the threshold, it is wide, and a warning says so.
+
+        Args:
+            below, above: One of them. A number, an array in the shape of the outputs, or a mapping
+                from their names. An output that has none gets NaN.
+        """
+        if (below is None) == (above is None):
+            raise TypeError(
+                "Give one of below= and above=, as in probability(below=0). For values outside a "
+                "range, add the two probabilities."
+            )
+        sign = 1 if above is None else -1
+        thresholds = self._thresholds(*(("below", below) if sign > 0 else ("above", above)))
+        self._warn_of_assumptions()
+        rows, unseen = np.full((3, len(thresholds)), np.nan), []
+        for i in self._in_turn(~np.isnan(thresholds)):
+            *rows[:, i], seen = chance(self._subjects(i, thresholds[i]), thresholds[i], sign)
+            unseen += [(i, thresholds[i])] * (not seen)
+        self._warn_of_unseen(unseen, "the threshold", "the interval is wide")
+        self._warn_of_lost(thresholds, sign)
+        return Probability(*map(self._per_output, rows))
+
+    def _called(self) -> Array:
+        """What a warning calls each output."""
+        if given := self._labels.given:
+            return np.repeat(list(map(name_of, given)), [at.stop - at.start for at in spans(given)])
+        return np.array(self._labels.outputs or range(len(self._errors)))
+
+    def _subjects(self, output: int, threshold: float | None = None) -> list[Subject]:
+        """The fit, and any rival. By default its band is as for a normal error of known size."""
+        fit, none = self._only(np.array([output]), True), np.empty((0, self._inputs.d))
+        if np.iscomplexobj(fit(law_points(self._inputs, 3))):
+            raise TypeError(_COMPLEX)
+        half = _NORMAL * np.nan_to_num(self._errors[output])
+        band = lambda _, values: (values - half, values + half)  # noqa: E731
+        return [Subject(self._inputs, fit, band, self.n_samples, none, none[:, 0])]
+
+    def _tail_rows(self, below: Any, above: Any, levels: list[float]) -> list[dict[str, Any]]:
+        """For a table: a row for each probability and quantile of each output."""
+        names, rows = self.output_names, list[tuple[Any, ...]]()
+        for side, given in ("below", below), ("above", above):
+            if given is not None:
+                found = map(np.ravel, self.probability(**{side: given}))
+                columns = zip(names, self._thresholds(side, given), *found, strict=True)
+                rows += [(name, f"probability {side}", *row) for name, *row in columns]
+        for level, own in zip(levels, self.quantile(levels) if levels else (), strict=True):
+            pairs = zip(names, np.ravel(own), strict=True)
+            rows += [(name, "quantile", level, x, np.nan, np.nan) for name, x in pairs]
+        keys = "output", "statistic", "at", "value", "low", "high"
+        return [dict(zip(keys, row, strict=True)) for row in rows if not np.isnan(row[2])]
+
+    def _in_turn(self, wanted: Array) -> Iterator[int]:
+        """Those of these outputs that have values, with a progress bar."""
+        outputs = np.flatnonzero(wanted & ~self._gaps).tolist()
+        with serial_blas(), progress_bar("Sampling", len(outputs), "outputs", None) as bar:
+            for output in outputs:
+                yield output
+                bar.update()
+
+    @property
+    def _gaps(self) -> Array:
+        """Marks the outputs that have no values."""
+        return np.zeros(len(self._errors), dtype=bool)
+
+    def _warn_of_unseen(self, found: list[tuple[int, float]], what: str, effect: str) -> None:
+        """`found` has outputs, each with a value that its runs stay far from."""
+        if found:
+            named = checks.listing(list(dict.fromkeys(self._called()[[i for i, _ in found]])))
+            which, value = "" if self._scalar else f" of output {named}", f"{found[0][1]:.6g}"
+            warnings.warn(
+                f"No run{which} is near {what} {value}, so the fit extrapolates there, and "
+                f"{effect}. {self._far_cure.format(value)}",
+                stacklevel=3,
+            )
+
+    def _warn_of_lost(self, thresholds: Array, sign: int) -> None:
+        """Of runs that a probability does not count."""
+
+    def _usual_quantiles(self, levels: Array) -> Array:
+        count = max(self._usual_draws, _BEYOND / np.minimum(levels, 1 - levels).min())
+        count = previous_prime(int(count)) if count < QUANTILE_POINTS else QUANTILE_POINTS
+        draws, step = self._drawn(count), _PIECE // count
+
+        def piece(low: int) -> Array:
+            if np.iscomplexobj(rows := draws(slice(low, low + step))):
+                raise TypeError(_COMPLEX)
+            return np.asarray(np.quantile(np.sort(rows), levels, axis=1, method="hazen").T)
+
+        return np.concatenate(list(ordered_map(piece, range(0, len(self._errors), step))))
+
+    @property
+    def _usual_draws(self) -> int:
+        """The points for a quantile, unless it lies so far out that it needs more."""
+        return QUANTILE_POINTS
+
+    def _drawn(self, count: int) -> Callable[[slice], Array]:
+        """From a range of outputs to a row of values for each, at so many points."""
+        if len(self._errors) * QUANTILE_POINTS <= _PIECE:
+            return self._rows_drawn.__getitem__
+        return lambda outputs: self._only(np.arange(len(self._errors))[outputs], False)._at(count)
+
+    @cached_property
+    def _rows_drawn(self) -> Array:
+        return self._at(QUANTILE_POINTS)
+
+    def _at(self, count: int, f: Callable[[Array], Array] | None = None) -> Array:
+        """Rows of f at so many lattice points. By default it has one for each output."""
+        step = _PIECE // self._inputs.d
+        pieces = (law_points(self._inputs, count, low, low + step) for low in range(0, count, step))
+        return np.hstack([f(x) if f else np.reshape(self(x), (len(x), -1)).T for x in pieces])
+
+    def _warn_of_assumptions(self) -> None:
+        """For the caller of a statistic."""
+        if self._doubt:
+            cure = "Give the true inputs and correlation, or evaluate the fit at your own sample."
+            warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
+
+    @cached_property
+    def _doubt(self) -> str:
+        """Why the statistics may not be what the user means."""
+        return ""
