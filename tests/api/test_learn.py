@@ -79,7 +79,7 @@ def test_an_index_that_may_mislead_is_refused(frame):
         (np.tile(X[:4], (5, 1)), np.arange(20), None, "4 different points"),
         (X, plain(X), [(0, 0.5)] * 3, "outside the inputs' ranges"),
         (X, plain(X), [(0, 1)] * 2, r"shape \(n, 2\)"),
-        ({"a": X[:, 0], "b": ["steel"] * 60}, X[:, 0], None, "'b' must hold real numbers"),
+        ({"a": X[:, 0], "b": [*map(str, X[1:, 1]), "1,5"]}, X[:, 0], None, "'b' has 60 different"),
         (X * [1, np.nan, 1], plain(X), None, "'x2' has no numbers"),
     ],
 )
@@ -158,7 +158,8 @@ def test_independent_points_seldom_draw_that_warning():
 
 def test_shares_undo_the_density_of_the_points():
     levels = np.random.default_rng(5).random((2000, 2)) ** [2, 1]
-    assert np.average(levels, 0, scatter.shares(levels)) == pytest.approx([0.5, 0.5], abs=0.03)
+    shares = scatter.shares(ms.Design.from_inputs([(0, 1)] * 2, 10).inputs, levels)
+    assert np.average(levels, 0, shares) == pytest.approx([0.5, 0.5], abs=0.03)
 
 
 def test_an_extended_design_fills_the_gaps():

@@ -80,7 +80,7 @@ def test_refusals(cli, runs, options, message):
 def test_doubts_are_told(cli, runs):
     runs.assign(twice=2 * runs.flow, alloy=["steel", "brass"] * 20).to_csv("runs.csv", index=False)
     printed = cli("learn runs.csv --column level")
-    assert "flow, twice depend on other inputs" in printed and "'alloy' holds a few" in printed
+    assert "flow, twice depend on other inputs" in printed and "twice, alloy\n" in printed
 
 
 def test_a_column_headed_y_is_an_input_unless_it_is_the_last(cli, runs):

@@ -279,8 +279,8 @@ def test_an_altered_value_is_not_believed_and_a_newer_format_is_refused(f, store
     with pytest.warns(UserWarning, match="1 damaged or altered lines"):
         assert np.array_equal(fitted(f, store).values, whole)
     assert len(f.calls()) == 41
-    path.write_text(path.read_text().replace('"format_version":3', '"format_version":4'))
-    with pytest.raises(ValueError, match=r"newer format version 4.*Upgrade"):
+    path.write_text(path.read_text().replace('"format_version":4', '"format_version":5'))
+    with pytest.raises(ValueError, match=r"newer format version 5.*Upgrade"):
         fitted(f, store)
 
 
@@ -327,7 +327,7 @@ def test_it_opens_as_a_table(store):
     assert (table["seconds"] >= 0).all() and table["finished"].min() >= began
     (path,) = store.glob("*.jsonl")
     strict = [json.loads(line, parse_constant=pytest.fail) for line in lines_of(path)]
-    assert strict[0]["format_version"] == 3
+    assert strict[0]["format_version"] == 4
 
 
 def test_a_series_keeps_complex_values_and_names_its_failures(tmp_path, store):

@@ -98,7 +98,7 @@ def test_the_report_has_its_findings_first_and_the_full_table_last(tmp_path):
     template = SimpleNamespace(place=Path(report.__file__).with_suffix(".html.j2"))
     params = {"titles": titles, "template": template, "study": "paper"}
     files = {"claims": [claims], "figures": figures, "tables": [table]}
-    files |= {"theorems": [], "surrogates": []}
+    files |= {"theorems": [], "surrogates": [], "tails": []}
     report.run(Job(params, files, {"page": str(tmp_path / "report.html")}))
     page = (tmp_path / "report.html").read_text()
     marks = ["What reproduces", *(f"<h2>Figure {n}" for n in range(1, 7)), "<h2>Tables"]

@@ -32,7 +32,7 @@ class Settings:
         parts = (part.strip("/.") for part in self.record.with_suffix("").parts)
         self.file = FOLDER.joinpath(*parts, "settings.json")
         self.wanted: dict[str, Any] = {
-            "params": job.recorded,
+            "params": json.loads(json.dumps(job.recorded)),  # as a record has them, with no tuple
             "input": {name: self._within(paths) for name, paths in job.input.items()},
             "output": {name: self._within(path) for name, path in job.output.items()},
         }

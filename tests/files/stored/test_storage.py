@@ -97,7 +97,7 @@ def test_an_approximation_can_go_to_another_process():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda ds: ds.assign_attrs(format_version=5), "newer format version 5.*Upgrade"),
+        (lambda ds: ds.assign_attrs(format_version=6), "newer format version 6.*Upgrade"),
         (lambda ds: ds.drop_attrs(), "not written by multishift"),
         (lambda ds: ds.drop_vars("gamma"), "incomplete"),
         (lambda ds: ds.assign(entry_axis=ds.entry_axis + 5), "inconsistent"),

@@ -33,7 +33,7 @@ def test_a_surrogate_comes_back_bit_for_bit(fit, tmp_path):
     assert np.array_equal(loaded(x), fit(x)) and np.array_equal(loaded.gradient(x), fit.gradient(x))
     assert loaded.sobol().to_frame().equals(fit.sobol().to_frame())
     assert np.array_equal(loaded.values, fit.values, equal_nan=True)
-    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 4
+    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 5
 
 
 def test_a_loaded_design_extends_as_the_original(fit, tmp_path):

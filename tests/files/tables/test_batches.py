@@ -112,7 +112,7 @@ def test_faults(texts, message, read):
 def test_any_names_come_back(names, suffix, tmp_path):
     inputs, path = Inputs.of(dict(zip(names, INPUTS.laws, strict=True))), tmp_path / f"x.{suffix}"
     check_headings(names, suffix == "nc")
-    index, *columns = point_columns(POINTS, names).items()
+    index, *columns = point_columns(POINTS, inputs).items()
     write_columns(path, dict([index, *columns[::-1]]))
     assert np.array_equal(read_points(path, inputs, True, (), None).x, POINTS)
     if suffix == "csv":

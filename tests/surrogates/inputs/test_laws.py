@@ -160,9 +160,7 @@ def test_uniform_and_fixed_are_exact():
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        (stats.poisson(3), "discrete"),
-        (stats.poisson, "discrete"),
-        ({"distribution": "binom", "n": 3, "p": 0.5}, "discrete"),
+        (stats.poisson, "no parameters yet"),
         (stats.multivariate_normal([0, 0]), "several variables"),
         (stats.norm, r"Call it: norm\("),
         (stats.beta, r"Call it: beta\(a, b"),
