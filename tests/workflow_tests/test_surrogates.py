@@ -260,6 +260,24 @@ def test_the_example(beam):
     assert " 0 differences" in beam.run("verify", "--against", results, config=BEAM)
 
 
+@pytest.mark.slow
+def test_the_example_of_a_choice_a_correlation_and_a_failure(checkout):
+    config, results = "config/bracket.yaml", checkout.root / "results" / "bracket"
+    checkout.run(config=config)
+    tails = pd.read_csv(results / "tables" / "bracket_tails.csv")
+    assert tails.low[0] < 6.75e-6 < tails.high[0] < 1.5 * tails.low[0]
+    runs = pd.read_csv(results / "tables" / "bracket_values.csv")
+    assert set(runs.alloy) == {"steel", "brass", "aluminium"} and set(runs.bolts) == {4, 5, 6}
+    assert pd.read_csv(results / "tables" / "bracket_sobol.csv").shapley.sum() == pytest.approx(
+        1, abs=1e-3
+    )
+    assert "<td>probability above 1</td>" in (results / "report.html").read_text()
+    assert "Nothing to be done" in checkout.run(config=config)
+    checkout.edit(config, "above: 1 ", "above: 0.9 ")
+    printed = checkout.run("-n", config=config)
+    assert "surrogate_tails" in printed and "simulate" not in printed
+
+
 def test_the_examples_solver_fails_only_beyond_its_range():
     def solve(load):
         words = f"--length 1 --width 12 --height 1 --modulus 1 --load {load}".split()

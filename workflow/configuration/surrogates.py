@@ -106,7 +106,8 @@ def check_surrogate(
     if "inputs" not in merged:
         raise ConfigError(f"{where}inputs: this key is missing. Give some, such as x: [0, 1].")
     inputs, spec = _inputs(merged["inputs"], merged.get("correlation"), base, f"{where}inputs")
-    merged.setdefault("figures", [f"{name[:80]}_{part}" for part in NOTEBOOKS])
+    parts = ["shapley" if part == "sobol" and inputs.pairs else part for part in NOTEBOOKS]
+    merged.setdefault("figures", [f"{name[:80]}_{part}" for part in parts])
     found = build(
         Surrogate, merged | {"inputs": json.dumps(spec), "correlation": inputs.pairs}, where
     )

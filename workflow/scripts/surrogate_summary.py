@@ -146,6 +146,7 @@ def _largest(fit: Surrogate) -> xr.Dataset:
         (("end", "output"), band),
     )
     dataset["curve"], dataset["panel"] = ("output", within), ("output", places)
+    dataset["label"] = "input", list(map(plots.effect_label, fit.names, fit.inputs.laws))
     dataset["varies"] = "input", np.isin(np.arange(d), fit.inputs.varying)
     for name, table in ("value", results.values), ("left_out", results.left_out):
         dataset[name] = (

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._core.types import Array
 from .._files.stored.labels import Labels, numbers_of
 from .._surrogates.designs.layout import Layout
@@ -60,10 +62,11 @@ def next_batch(sampler: Sampler, results: Results, budget: int, threshold: Any =
 def chosen(results: Results, runs: Array, count: int, labels: Labels, threshold: Any) -> Array:
     """So many points beside the `runs`: for the whole fit, or for a threshold as a user gave it."""
     m = len(results.errors)
-    if threshold is None:
-        return chosen_points(results, runs, count, labels.groups(m))
-    thresholds = labels.thresholds("threshold", threshold, m, results.scalar)
-    return boundary_points(results, runs, count, thresholds)
+    if threshold is not None:
+        thresholds = labels.thresholds("threshold", threshold, m, results.scalar)
+        if np.isfinite(thresholds + results.errors).any():  # else no such output has a fit yet
+            return boundary_points(results, runs, count, thresholds)
+    return chosen_points(results, runs, count, labels.groups(m))
 
 
 def check_threshold(threshold: Any, adaptive: bool, tol: float | None = None) -> None:

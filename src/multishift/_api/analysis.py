@@ -102,7 +102,8 @@ class Approximation(Statistics):
         if variables is None:
             first = fit._importance()
             variables = inputs.varying[np.argsort(-first, kind="stable")[:8]].tolist()
-        curves = {self.names[j]: fit._effect(j) for j in positions(self.names, variables)}
+        chosen = positions(self.names, variables)
+        curves = {plots.effect_label(self.names[j], inputs.laws[j]): fit._effect(j) for j in chosen}
         return self._titled(plots.draw_effects(curves, ax), fit)
 
     def plot_distribution(self, *, output: str | int = 0, ax: Any = None) -> Any:
@@ -183,7 +184,7 @@ class Approximation(Statistics):
             for k, own in scores.items():
                 x[:, k] = inputs.laws[k].at_scores(own + ties[k] * (score - scores[j]))
             x[:, j] = law.at_scores(score)
-            means.append(np.real(self(x)).mean())
+            means.append(np.real(self._unchecked(x)).mean())
         return np.array(means)
 
 

@@ -189,13 +189,28 @@ class Distribution(Named):
         """Rows of f at so many lattice points. By default it has one for each output."""
         step = _PIECE // self._inputs.d
         pieces = (law_points(self._inputs, count, low, low + step) for low in range(0, count, step))
-        return np.hstack([f(x) if f else np.reshape(self(x), (len(x), -1)).T for x in pieces])
+        return np.hstack(list(map(f or self._unchecked, pieces)))
+
+    def _unchecked(self, x: Array) -> Array:
+        """A row for each output, at points that follow the inputs and so need no warning."""
+        return np.reshape(self(x), (len(x), -1)).T
 
     def _warn_of_assumptions(self) -> None:
         """For the caller of a statistic."""
         if self._doubt:
             cure = "Give the true inputs and correlation, or evaluate the fit at your own sample."
             warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
+        if self._unseen_words:
+            warnings.warn(
+                f"No run has a value for {self._unseen_words}, so the statistics guess there. Add "
+                "such runs, or leave those words out of the choice.",
+                stacklevel=3,
+            )
+
+    @property
+    def _unseen_words(self) -> str:
+        """A list of those that no run has."""
+        return ""
 
     @cached_property
     def _doubt(self) -> str:

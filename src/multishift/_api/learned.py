@@ -14,11 +14,11 @@ from .._core.types import Array
 from .._method.sampling.curves import spans
 from .._surrogates.designs.given import contradictions
 from .._surrogates.designs.quadrature import law_points
-from .._surrogates.designs.sample import MAX_SCORE
 from .._surrogates.inputs.named_points import by_name, labels_of
 from .._surrogates.inputs.observed import held_points, held_values, outside
 from .._surrogates.learning.bands import Band, Bands
 from .._surrogates.learning.mixing import Table
+from .._surrogates.learning.reach import Reach
 from .._surrogates.learning.results import Results, series_of_each
 from .._surrogates.learning.subjects import readings, subject_of
 from .._surrogates.polynomial.expansion import term_table
@@ -35,7 +35,6 @@ from .lost_runs import warn_about_uncounted
 from .named import read_only
 from .statistics import Part
 
-_FAR_OUT = 0.7  # spans of the runs from their middle: a fifth of a span beyond the last
 _PIECE = 2**21  # coordinates that are evaluated at a time
 # For the quantiles of a mixture, so that they take less time than its fit: values, and points.
 _DRAWN, _DRAWS = 2**24, (2**11, 2**15)
@@ -201,7 +200,7 @@ class LearnedOutputs(Approximation):
                 words = {known[self.names.index(n)]: own for n, own in self._inputs.words.items()}
                 x = by_name(x, known, {name: law.low for name, law in laws if law.fixed}, words)
         rows, shape = self._inputs.rows(x)
-        if len(rows) and (far := outside(self._inputs, rows) or self._far_out(rows)):
+        if len(rows) and (far := outside(self._inputs, rows) or self._reach.exceeded(rows)):
             warnings.warn(
                 f"{far} The surrogate extrapolates there, and may be far off. To cover it, fit "
                 "again with a range or a wider law, and runs there.",
@@ -226,6 +225,10 @@ class LearnedOutputs(Approximation):
         ]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
+    def _unchecked(self, x: Array) -> Array:
+        with serial_blas():
+            return self._results.at(self._inputs.seen(x))
+
     def _only(self, outputs: Array, scalar: bool) -> Self:
         fit = type(self)(self._results.only(outputs, scalar))
         fit._whole = (self, outputs) if fit._results.mixture else None
@@ -245,30 +248,13 @@ class LearnedOutputs(Approximation):
             anchors = self._at(count, lambda x: results.learned_at(self._inputs.seen(x)))
         return lambda outputs: mixture.only(outputs)(anchors)
 
-    def _far_out(self, rows: Array) -> str | None:
-        """An input's value that is far from any run, in a predictor's coordinate."""
-        for j, coordinate, middle, span in self._spans:
-            ends = np.array([rows[:, j].min(), rows[:, j].max()])
-            off = np.abs(coordinate(ends) - middle) / span
-            if off.max() > _FAR_OUT:
-                return (
-                    f"{self.names[j]} = {ends[off.argmax()]:g} lies far beyond the runs, in a tail "
-                    "of its law."
-                )
-        return None
-
     @cached_property
-    def _spans(self) -> list[tuple[int, Callable[[Array], Array], float, float]]:
-        """Each column that has tails, with where runs can fall in each of its coordinates."""
-        members = [f for whole in self._results.learned.predictors for _, f in whole.parts]
-        found = []
-        for axis, j in enumerate(self._inputs.varying[self._inputs.owners]):
-            if (law := self._inputs.laws[j]).table is None:
-                continue
-            for coordinate in dict.fromkeys(f.coordinate(axis) for f in members):
-                low, high = coordinate(law.at_scores([-MAX_SCORE, MAX_SCORE]))
-                found.append((j, coordinate, (low + high) / 2, abs(high - low)))
-        return found
+    def _reach(self) -> Reach:
+        return Reach(self._results)
+
+    @property
+    def _unseen_words(self) -> str:
+        return self._reach.unseen_words()
 
     @cached_property
     def _bands(self) -> Bands:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from .._core import checks
 from .._core.types import Array
 from .._surrogates.inputs.laws import Law
 
@@ -65,7 +66,7 @@ def draw_slice(
 
 
 def _ticks(law: Law, count: int) -> Array:
-    if law.atoms and len(law.atoms.values) <= count:
+    if law.atoms and law.words:
         return law.atoms.values
     low, high = (law.low, law.high) if law.uniform else law.at_scores([-3, 3]).tolist()
     x = np.linspace(low, high, count)
@@ -113,6 +114,11 @@ def draw_shapley(names: Sequence[str], effects: Array, ax: Any, bars: int = 25) 
     part = f" (the largest {bars} of {len(names)})" if len(names) > bars else ""
     ax.set(xlabel=f"Shapley effect: share of the variance{part}", ylim=(len(shown) - 0.4, -0.6))
     return ax
+
+
+def effect_label(name: str, law: Law) -> str:
+    """The effect of a choice of words has a step for each, in this order."""
+    return f"{name}: {checks.listing(law.atoms.allowed, 4)}" if law.atoms and law.words else name
 
 
 def draw_effects(curves: Mapping[str, Array], ax: Any) -> Any:

@@ -193,3 +193,20 @@ def test_stored_and_pickled(fit, tmp_path):
 def test_failures_are_told_by_their_word():
     with pytest.warns(UserWarning, match="cluster where alloy is brass"):
         ms.surrogate(lambda x: np.where(x[:, 1] == 1, np.nan, x[:, 2]), INPUTS, 60)
+
+
+def test_a_word_that_no_run_has_draws_a_warning():
+    x = np.column_stack([np.arange(30) % 3, np.random.default_rng(0).random(30)])
+    inputs = {"w": ms.Choice(list("abcd"), p=[0.33, 0.33, 0.33, 0.01]), "x": (0, 1)}
+    fit = ms.learn(x, x[:, 0] ** 2 + x[:, 1], inputs, model="series")
+    assert fit({"w": "c", "x": 0.5}) == pytest.approx(4.5)
+    for ask in fit.mean, lambda: fit.interval({"w": "d", "x": 0.5}):
+        with pytest.warns(UserWarning, match="No run has a value for w = d"):
+            ask()
+
+
+def test_a_count_far_beyond_the_runs_draws_a_warning_and_its_median_none():
+    fit = ms.surrogate(lambda x: x[:, 1] / x[:, 0], [stats.geom(0.3), (1, 2)], 40, model="series")
+    assert 0.4 < fit.quantile(0.5) < 0.8
+    with pytest.warns(UserWarning, match="x1 = 70 lies far beyond the runs"):
+        fit([70, 1])

@@ -94,6 +94,14 @@ def test_chosen_runs_lie_at_the_threshold(plane):
     assert np.count_nonzero(np.abs(values - 5.5) < 1) >= 8
 
 
+def test_a_threshold_of_a_point_without_values_still_gives_runs():
+    x = ms.Design.from_inputs([(0, 1)] * 2, 20).points()
+    curves = np.outer(x.sum(axis=1), [np.nan, *range(1, 30)])
+    with pytest.warns(UserWarning, match="value"):
+        fit = ms.learn(x, curves, [(0, 1)] * 2, model="series")
+    assert fit.extended(25, threshold=[1, *[None] * 29]).n_samples == 25
+
+
 def test_runs_that_do_not_count_are_named():
     x = ms.Design.from_inputs([(0, 1)] * 2, 40).points()
     y = x.sum(axis=1)

@@ -37,7 +37,7 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
     outputs = np.flatnonzero(np.isfinite(thresholds) & np.isfinite(results.errors))
     margins = results.values[:, outputs] - thresholds[outputs]
     distances = np.abs(np.nanmean(margins, axis=0)) / (np.nanstd(margins, axis=0) + 1e-300)
-    outputs = outputs[np.argsort(distances, kind="stable")[:_MOST_OUTPUTS]]
+    outputs = outputs[np.argsort(distances, kind="stable")[:_MOST_OUTPUTS]].tolist()
     shared: dict[object, Band] = {}
     with serial_blas():
         fits = [(f, thresholds[i]) for i in outputs for f in readings(results, i, thresholds[i])]
