@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
-from scipy.stats import rankdata
 
 from ..._core.types import Array
 from ..predictors.output import Output
@@ -213,6 +212,8 @@ def _on_slope(x: Array, rows: Array, misses: Array) -> Array:
     A run's neighbours are its 2 d nearest, and the next ones along each input. Wild runs are
     neighbours by chance too, so the higher a slope ends above a miss of 1, the more runs it needs.
     """
+    from scipy.stats import rankdata  # here, since it takes half a second
+
     ranks, near = rankdata(x, axis=0), np.zeros((len(rows),) * 2, dtype=bool)
     count = min(2 * x.shape[1], len(x) // 10)
     for marks, row in zip(near, rows, strict=True):

@@ -9,7 +9,6 @@ gets there, the outputs do end up alone.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ..._core import random
 from ..._core.types import Array
@@ -215,6 +214,8 @@ class Together:
 
 def _trend(sample: Sample, columns: Array) -> Array:
     """The share of each column that parabolas in the inputs' ranks explain."""
+    from scipy.stats import rankdata  # here, since it takes half a second
+
     ranks = rankdata(sample.x, axis=0) / len(sample.x) - 0.5
     basis = np.linalg.qr(np.hstack([ranks, ranks**2 - 1 / 12]))[0]
     return np.asarray(((basis.T @ columns) ** 2).sum(axis=0) / ((columns**2).sum(axis=0) + 1e-300))
