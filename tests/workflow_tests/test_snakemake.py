@@ -74,7 +74,7 @@ def test_the_manual_shows_the_rule_graph(checkout):
         names = dict(re.findall(node, text, re.S))
         return {(names[a], names[b]) for a, b in re.findall(edge, text)}
 
-    beam = "experiments.beam={inputs: [[0, 1]], budget: 10, function: f1}"
+    beam = "experiments.beam={inputs: [[0, 1]], budget: 10, function: f1, above: 1}"
     changes = "--config", "long_grids=true", beam
     dot = checkout.run("all", "comparison", *changes, "--rulegraph", config=QUICK)
     drawn = edges(
