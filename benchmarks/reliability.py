@@ -161,10 +161,12 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
         trials = []
         for _ in range(_SUBSET_TRIALS):
             subset = ot.SubsetSampling(event(), 2.0, 0.1)
-            subset.setBlockSize(size)
-            subset.setMaximumOuterSampling(1)
-            subset.run()
-            trials.append((abs(subset.getResult().getProbabilityEstimate() / true - 1), calls[0]))
+            subset.setBlockSize(size // 10)  # one step of each chain, so that chains grow
+            subset.setMaximumOuterSampling(10)
+            with contextlib.suppress(TypeError):  # its estimate of the variance came out negative
+                subset.run()
+                p = subset.getResult().getProbabilityEstimate()
+                trials.append((abs(p / true - 1), calls[0]))
         if (medians := np.median(trials, axis=0))[0] <= GOAL:
             break
     subset_runs = int(medians[1]) if medians[0] <= GOAL else None
