@@ -216,7 +216,7 @@ def files() -> Iterator[Row]:
 
 
 def reliability() -> Iterator[Row]:
-    """Published problems. It takes about half an hour, and ./run peers adds OpenTURNS."""
+    """Published problems. It takes about 40 minutes, and ./run peers adds OpenTURNS."""
     from .reliability import GOAL, PROBLEMS, TRIALS
 
     errors, covered = [], 0

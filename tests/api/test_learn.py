@@ -172,7 +172,7 @@ def test_an_extended_design_fills_the_gaps():
     assert design.fit(plain)(NEW) == pytest.approx(plain(NEW), abs=1e-8)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_the_regressor_passes_scikit_learns_checks():
     check_estimator(SurrogateRegressor())

@@ -138,7 +138,7 @@ def test_a_constant(value):
     assert not fit.sobol().total.any() and not fit.gradient([1, 9, 0.5, 0]).any()
 
 
-@pytest.mark.parametrize("unit", [1e-140, 1e140])
+@pytest.mark.parametrize("unit", [1e-140, pytest.param(1e140, marks=pytest.mark.slow)])
 def test_the_units_do_not_matter(unit):
     def f(x):
         return np.exp(x[:, 0] * x[:, 1]) + x[:, 0]

@@ -25,6 +25,7 @@ def open_by_hand(study, notebook):
     study.call([sys.executable, "-c", "\n".join(code)], cwd=notebook.parent)
 
 
+@pytest.mark.slow
 def test_they_run_from_their_own_folder(finished):
     summaries = finished.root / "results" / "paper" / "summaries"
     summaries.mkdir(parents=True)

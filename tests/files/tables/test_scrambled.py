@@ -70,7 +70,7 @@ def scrambled(runs, rng):
     return table.to_csv(**options), expected, honest
 
 
-@pytest.mark.parametrize("name", ["box", "learned", "cube"])
+@pytest.mark.parametrize("name", ["box", "learned", pytest.param("cube", marks=pytest.mark.slow)])
 def test_the_clean_values_or_a_refusal(runs_of, name):
     runs, refused = runs_of(name), 0
     for seed in range(SEEDS):

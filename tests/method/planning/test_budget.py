@@ -15,7 +15,7 @@ from workflow.functions.poisson import poisson_source
         (f1, 2, 114_667, 2.6e-10),
         (f1, 4, 180_191, 3.2e-8),
         (poisson_source, 2, 114_667, 1.5e-5 * 5.3365837773e-2),
-        (poisson_source, 4, 311_239, 1e-3 * 1.0268721677e-4),
+        pytest.param(poisson_source, 4, 311_239, 1e-3 * 1.0268721677e-4, marks=pytest.mark.slow),
     ],
 )
 @pytest.mark.long

@@ -185,7 +185,10 @@ def test_noise_is_smoothed():
     assert fit.error_estimate == pytest.approx(noise, rel=0.3)
 
 
-@pytest.mark.parametrize("budgets", [(50, 200), (200, 1000), (100, 150, 225, 340, 500, 2600)])
+@pytest.mark.parametrize(
+    "budgets",
+    [(50, 200), (200, 1000), pytest.param((100, 150, 225, 340, 500, 2600), marks=pytest.mark.slow)],
+)
 @pytest.mark.long
 def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
     inputs = [(-2, 2)] * 5
@@ -196,7 +199,7 @@ def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
     assert error(design.fit(waves), waves, inputs) < 2 * error(new, waves, inputs)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
     def rough(x):
         return np.sin(x.sum(axis=1) * 0.8)
@@ -210,7 +213,7 @@ def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
     assert len(fit.coefficients) > 2400 and peak < 6000 * 2400 * 8 / 4
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_thread_count_changes_no_bit():
     script = """
 import hashlib, numpy as np, scipy.stats, multishift as ms

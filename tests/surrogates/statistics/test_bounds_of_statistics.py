@@ -28,7 +28,9 @@ def hard_case(seed):
 
 
 @pytest.mark.filterwarnings("ignore:The fit explains little", "ignore:.*far beyond")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(i, marks=[pytest.mark.slow] * (i > 2)) for i in range(12)]
+)
 def test_the_bounds_hold_before_any_rounding(seed):
     fit = ms.surrogate(*hard_case(seed), [40, 100][seed % 5 % 2])
     d, part = len(fit.names), fit._parts[0][0]
