@@ -47,6 +47,8 @@ def ablation(rows: pd.DataFrame) -> pd.DataFrame:
 
 def draw(rows: pd.DataFrame, note: str) -> Any:
     """A panel for each budget and a line for each simulator, the unseen ones first."""
+    if rows.empty:
+        raise ValueError("This suite has only formulas. Run ./run comparison, for the simulators.")
     budgets = sorted(rows.budget.unique())
     cases = rows.sort_values(["group", "case"], ascending=[False, True]).drop_duplicates("case")
     y, unseen = np.arange(len(cases)), int((cases.group == "unseen").sum())

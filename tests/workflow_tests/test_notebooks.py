@@ -18,11 +18,11 @@ def cells(notebook):
     return json.loads(notebook.read_text())["cells"]
 
 
-def open_by_hand(study, notebook):
+def open_by_hand(study, notebook, status=0):
     """Run its cells as Jupyter does, in the notebook's own folder."""
     code = ("".join(cell["source"]) for cell in cells(notebook) if cell["cell_type"] == "code")
     study.env["MPLBACKEND"] = "agg"
-    study.call([sys.executable, "-c", "\n".join(code)], cwd=notebook.parent)
+    return study.call([sys.executable, "-c", "\n".join(code)], status, notebook.parent)
 
 
 @pytest.mark.slow
@@ -63,7 +63,10 @@ def test_so_do_those_of_the_comparison(checkout):
     checkout.run("comparison", config=QUICK)
     assert {"comparison.csv", "comparison_shifts.csv"} < checkout.tables("quick").keys()
     for notebook in checkout.root.glob("notebooks/comparison*.ipynb"):
-        open_by_hand(checkout, notebook)
+        if notebook.stem.endswith("simulators_ratios"):  # the quick suite has none
+            assert "has only formulas" in open_by_hand(checkout, notebook, status=1)
+        else:
+            open_by_hand(checkout, notebook)
     assert len(list(checkout.root.glob("results/draft.*"))) == 3
 
 

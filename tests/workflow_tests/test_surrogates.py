@@ -90,7 +90,7 @@ def test_an_adaptive_study_runs_in_batches_and_repeats_nothing(study):
     assert ran(study) == (28, 3)
     first, fit = study.table("own_values"), ms.load(study.root / FIT)
     assert [stage.count for stage in fit.design._layout.stages] == [20, 3, 5]
-    study.edit("src/multishift/_surrogates/learning/choice.py", "41, seed", "42, seed")
+    study.edit("src/multishift/_surrogates/learning/choice.py", "41, len(runs)", "42, len(runs)")
     study.edit("study.yaml", "budget: 28", "budget: 32")
     assert ran(study) == (4, 3) and study.table("own_values")[:28].equals(first)
 
