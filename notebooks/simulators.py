@@ -19,6 +19,8 @@ _DRAWN = "series", "axes", "directions", "surrogate", "adaptive"
 def ratios(trials: pd.DataFrame) -> pd.DataFrame:
     """Our trials on the simulators, with `ratio`: the error over kriging's, if that has run."""
     rows = trials[trials.group != "formula"]
+    if rows.empty:
+        raise ValueError("This suite has only formulas. Run ./run comparison, for the simulators.")
     kriging = rows[rows.method == "kriging"].set_index(["case", "budget"]).error
     ours = rows[rows.method != "kriging"].join(kriging.rename("kriging"), on=["case", "budget"])
     return ours.assign(ratio=ours.error / ours.kriging)
@@ -47,8 +49,6 @@ def ablation(rows: pd.DataFrame) -> pd.DataFrame:
 
 def draw(rows: pd.DataFrame, note: str) -> Any:
     """A panel for each budget and a line for each simulator, the unseen ones first."""
-    if rows.empty:
-        raise ValueError("This suite has only formulas. Run ./run comparison, for the simulators.")
     budgets = sorted(rows.budget.unique())
     cases = rows.sort_values(["group", "case"], ascending=[False, True]).drop_duplicates("case")
     y, unseen = np.arange(len(cases)), int((cases.group == "unseen").sum())

@@ -63,7 +63,7 @@ def test_so_do_those_of_the_comparison(checkout):
     checkout.run("comparison", config=QUICK)
     assert {"comparison.csv", "comparison_shifts.csv"} < checkout.tables("quick").keys()
     for notebook in checkout.root.glob("notebooks/comparison*.ipynb"):
-        if notebook.stem.endswith("simulators_ratios"):  # the quick suite has none
+        if "simulators" in notebook.name:  # the quick suite has none
             assert "has only formulas" in open_by_hand(checkout, notebook, status=1)
         else:
             open_by_hand(checkout, notebook)
