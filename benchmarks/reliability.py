@@ -1,6 +1,7 @@
 """Probabilities of failure on published problems, against OpenTURNS' FORM and subset sampling.
 
-No constant was chosen on these problems. All but the truss are those of UQTestFuns.
+All but the truss are those of UQTestFuns. Tuning used otbenchmark's numbered problems, whose
+RP14 is the shaft, so only the other eight count as unseen.
 """
 
 import contextlib
