@@ -87,7 +87,8 @@ def test_a_quantile_far_from_the_runs_warns():
     wind = stats.gumbel_r(200, 30)
     fit = ms.surrogate(lambda x: x[:, 0], [wind, (0, 1)], 20)
     assert fit.quantile([0.001, 0.999]) == pytest.approx(wind.ppf([0.001, 0.999]), rel=1e-3)
-    for q in 0, [0.5, 1 - 1e-11], 1:
+    assert fit.quantile(0.9999) == pytest.approx(wind.ppf(0.9999), rel=1e-3)
+    for q in 0, 1e-5, [0.5, 1 - 1e-11], 1:
         with pytest.warns(UserWarning, match="No run is near the quantile") as caught:
             fit.quantile(q)
         assert caught[0].filename == __file__
