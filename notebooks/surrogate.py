@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from multishift._api.sobol import COLUMNS
 from multishift._core.headings import inert
 from multishift._method.sampling.curves import Curve, from_json
 from workflow.artifacts.files import read
@@ -30,8 +31,7 @@ def load(path: str) -> xr.Dataset:
 
 def indices(summary: xr.Dataset) -> list[str]:
     """Its variables that divide the variance among the inputs."""
-    sobol = [kind + end for kind in ("first", "total") for end in ("", "_low", "_high")]
-    return ["shapley"] if "shapley" in summary else sobol
+    return ["shapley"] if "shapley" in summary else list(COLUMNS)
 
 
 def drawn(summary: xr.Dataset) -> list[xr.Dataset]:

@@ -69,7 +69,7 @@ def chosen(results: Results, runs: Array, count: int, labels: Labels, threshold:
     return chosen_points(results, runs, count, labels.groups(m))
 
 
-def check_threshold(threshold: Any, adaptive: bool, tol: float | None = None) -> None:
+def check_threshold(threshold: Any, adaptive: bool, tol: float | None) -> None:
     """As far as can be told before the first run."""
     if not adaptive or tol is not None:
         raise ValueError(

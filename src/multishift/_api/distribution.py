@@ -17,6 +17,7 @@ from .._core.types import Array
 from .._method.sampling.curves import name_of, spans
 from .._surrogates.designs.combinations import can_list
 from .._surrogates.designs.quadrature import law_points
+from .._surrogates.predictors.predictor import NORMAL_95
 from .._surrogates.predictors.subject import Subject
 from .._surrogates.statistics.rare import chance, far_quantiles
 from .named import Named
@@ -25,7 +26,6 @@ QUANTILE_POINTS = 131071
 _BEYOND = 131  # points beyond a quantile, so that its probability is known to a tenth
 _RESOLVED = 1e-3 * (1 - 1e-6)  # the probability beyond which lie so many of all the points
 _PIECE = 2**22  # values or coordinates that are held at a time
-_NORMAL = 1.96  # deviations that hold 95% of a normal error
 _COMPLEX = "Complex values have no quantiles, and no order. Fit their real part or modulus."
 
 
@@ -113,7 +113,7 @@ class Distribution(Named):
         fit, none = self._only(np.array([output]), True), np.empty((0, self._inputs.d))
         if np.iscomplexobj(fit(law_points(self._inputs, 3))):
             raise TypeError(_COMPLEX)
-        half = _NORMAL * np.nan_to_num(self._errors[output])
+        half = NORMAL_95 * np.nan_to_num(self._errors[output])
         band = lambda _, values: (values - half, values + half)  # noqa: E731
         return [Subject(self._inputs, fit, band, self.n_samples, none, none[:, 0])]
 
@@ -200,9 +200,9 @@ class Distribution(Named):
         if self._doubt:
             cure = "Give the true inputs and correlation, or evaluate the fit at your own sample."
             warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
-        if self._unseen_words:
+        if words := self._unseen_words:
             warnings.warn(
-                f"No run has a value for {self._unseen_words}, so the statistics guess there. Add "
+                f"No run has a value for {words}, so the statistics guess there. Add "
                 "such runs, or leave those words out of the choice.",
                 stacklevel=3,
             )

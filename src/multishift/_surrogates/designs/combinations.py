@@ -1,12 +1,11 @@
 """Points of inputs that are all discrete, where none may be run twice."""
 
 import numpy as np
-from scipy.special import ndtri
 
-from ..._core import random
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
+from .quadrature import normal_draws
 
 MOST_LISTED = 2**17  # combinations, up to which statistics are sums over all of them
 _DRAWS = 8  # for each point that is wanted. It decides the points, so it must never change.
@@ -30,13 +29,13 @@ def every_point(inputs: Inputs) -> tuple[Array, Array]:
 def unrun(inputs: Inputs, runs: Array, wished: Array, count: int) -> Array:
     """So many new points, or all that are left: the `wished` ones, then likely ones, then any."""
     shape = _DRAWS * (count + len(runs)), len(inputs.varying)
-    levels = random.uniform((2, *shape), 53, len(runs)) + 2.0**-54
+    scores = normal_draws((2, *shape), 53, len(runs))
     if inputs.combinations <= shape[0]:
         x, masses = every_point(inputs)
         x = x[np.argsort(-np.log(masses + 1e-300).round(9), kind="stable")]
     else:
         even = tuple(Law.on(law.atoms.evened(0)) if law.atoms else law for law in inputs.laws)
-        x = Inputs(inputs.names, even).at_scores(ndtri(levels[1]))
-    pool = np.concatenate([runs, wished, inputs.at_scores(ndtri(levels[0])), x])
+        x = Inputs(inputs.names, even).at_scores(scores[1])
+    pool = np.concatenate([runs, wished, inputs.at_scores(scores[0]), x])
     first = np.sort(np.unique(pool, axis=0, return_index=True)[1])
     return np.asarray(pool[first[first >= len(runs)][:count]])

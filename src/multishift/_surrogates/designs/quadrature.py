@@ -1,4 +1,4 @@
-"""Lattice points for means under the inputs' distributions. No function is run at them."""
+"""Points for means under the inputs' distributions. No function is run at them."""
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,6 +15,11 @@ def normal_points(d: int, N: int, low: int = 0, high: int | None = None) -> Arra
     offsets = (random.words(d, 17) % np.uint64(N)).astype(np.int64)
     t = ((n * generating_vector(d, N) + offsets) % N + 0.25) / N
     return np.asarray(ndtri(np.abs(1 - 2 * t)))  # the tent folds t onto the midpoints
+
+
+def normal_draws(shape: tuple[int, ...], *seed: int) -> Array:
+    """Seeded standard normal numbers, all finite."""
+    return np.asarray(ndtri(random.uniform(shape, *seed) + 2.0**-54))
 
 
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:

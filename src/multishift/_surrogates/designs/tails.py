@@ -9,12 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
-from ..._core import random
 from ..._core.primes import previous_prime
 from ..._core.types import Array
-from .quadrature import normal_points
+from .quadrature import normal_draws, normal_points
 
 LEAST = 1e-12  # the probability at which the search ends
 FINE, ROUGH = 2**16, 2**12  # points, for an error of about 1% and 5%
@@ -90,7 +89,7 @@ def tail_of(f: Score, d: int, size: int, share: float = 0.0, hints: Array | None
 
 
 def _normal(shape: tuple[int, ...], *seed: int) -> Array:
-    return np.asarray(ndtri(random.uniform(shape, 47, *seed) + 2.0**-54))
+    return normal_draws(shape, 47, *seed)
 
 
 def _descended(g: Score, z: Array, share: float) -> tuple[Array, float]:

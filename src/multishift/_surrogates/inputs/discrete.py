@@ -145,13 +145,9 @@ class Choice:
 
 
 def _plain(value: Any) -> Any:
-    return (
-        str(value)
-        if isinstance(value, str)
-        else value.item()
-        if isinstance(value, np.generic)
-        else value
-    )
+    if isinstance(value, str):
+        return str(value)
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _checked(values: list[Any]) -> tuple[Any, ...]:

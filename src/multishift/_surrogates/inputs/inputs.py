@@ -103,7 +103,7 @@ class Inputs:
         """The values of the others, by name."""
         return {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
 
-    @property
+    @functools.cached_property
     def words(self) -> dict[str, Atoms]:
         """The choices of words, by name."""
         pairs = zip(self.names, self.laws, strict=True)

@@ -13,14 +13,14 @@ from scipy.special import betainc, stdtrit
 from ..._core.types import Array
 from ..designs.quadrature import axis_points
 from ..kinds import guide
-from ..predictors.predictor import Posterior
+from ..predictors.predictor import NORMAL_95, Posterior
 from ..predictors.transform import over_decades
 from .mixing import mean_of
 from .results import Results
 
 _TAILS = 4  # degrees of freedom of Student's distribution, which the scaled misses resemble
 _SMOOTHING = 0.3  # a quantile of n misses is averaged as if there were only this part of them
-_USUAL, _IMPLIED = 0.95, 1.96  # at this level, so many error estimates, as for a normal error
+_USUAL = 0.95  # at this level, NORMAL_95 error estimates, as for a normal error
 _TRUST = 0.3  # the quantile's exponent in that average
 _POINTS, _GAP = 1021, 2  # that show the spread elsewhere, which counts up to so many times
 _ROUNDING = 2.0**-50  # of the largest value
@@ -88,7 +88,7 @@ class _Scores:
         # The fits that made those misses had fewer runs.
         self._scores = np.sort(misses / there, axis=0) * np.minimum(1, errors / (missed + 1e-300))
         quantile = self.quantile(_USUAL)
-        implied = _IMPLIED * errors / usual / np.where(quantile > 0, quantile, np.inf)
+        implied = NORMAL_95 * errors / usual / np.where(quantile > 0, quantile, np.inf)
         self._scores *= implied ** (1 - _TRUST)
 
     def quantile(self, level: float) -> Array:

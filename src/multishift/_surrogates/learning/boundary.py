@@ -9,12 +9,13 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import log_ndtr, ndtri
 
-from ..._core import random
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..designs.combinations import unrun
+from ..designs.quadrature import normal_draws
 from ..designs.tails import LEAST, ROUGH
 from ..kinds import guide
+from ..predictors.predictor import NORMAL_95
 from .bands import Band, posteriors
 from .choice import MEMBERS, SHYNESS, Plan, chances, greedy, risk_of
 from .results import Results
@@ -29,7 +30,6 @@ _BEYOND = 1.0  # scores by which their sphere lies beyond the crossing
 _SPHERE = 1000  # candidates on it
 _PART = 100  # points that are chosen from one set of candidates
 _MOST_OUTPUTS = 8  # that guide a batch
-_HALF = 1.96  # deviations in half of the band
 
 
 def boundary_points(results: Results, runs: Array, count: int, thresholds: Array) -> Array:
@@ -60,7 +60,7 @@ class _Guide:
         values = subject.at(x := self._inputs.at_scores(z))
         low, high = subject.band(x, values) if subject.band else (values, values)
         width = np.maximum(high - values, values - low) + 1e-12 * np.ptp(values) + 1e-300
-        distance = np.minimum(np.abs(values - threshold), 1e100 * width) / width * _HALF
+        distance = np.minimum(np.abs(values - threshold), 1e100 * width) / width * NORMAL_95
         rows = []
         for doubt in _DOUBTS:
             logs = log_ndtr(-distance / doubt) + np.log(weights + 1e-300)
@@ -116,4 +116,4 @@ class _Guide:
 
     def _normal(self, count: int, runs: Array) -> Array:
         shape = count, len(self._inputs.varying)
-        return np.asarray(ndtri(random.uniform(shape, 71, count, len(runs)) + 2.0**-54))
+        return normal_draws(shape, 71, count, len(runs))

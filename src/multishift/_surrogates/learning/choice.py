@@ -6,12 +6,11 @@ given all the points before it (Cohn, Neural Networks 9, 1996). So a batch sprea
 
 import numpy as np
 from scipy.linalg import blas
-from scipy.special import ndtri
 
-from ..._core import random
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..designs.combinations import unrun
+from ..designs.quadrature import normal_draws
 from ..designs.sample import MAX_SCORE
 from ..inputs.inputs import Inputs
 from ..kinds import guide
@@ -112,7 +111,7 @@ def _harm(results: Results, groups: Array) -> Array:
 def _drawn(inputs: Inputs, runs: Array) -> Array:
     """The targets, and then the candidates."""
     shape = _TARGETS + _CANDIDATES, len(inputs.varying)
-    scores = ndtri(random.uniform(shape, 41, len(runs)) + 2.0**-54)
+    scores = normal_draws(shape, 41, len(runs))
     scores[-_CANDIDATES // 2 :] *= _WIDER
     points = inputs.at_scores(np.clip(scores, -MAX_SCORE, MAX_SCORE), MAX_SCORE)
     if inputs.combinations == np.inf:

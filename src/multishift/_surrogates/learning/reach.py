@@ -21,8 +21,10 @@ class Reach:
         for axis, j in enumerate(inputs.varying[inputs.owners]):
             if (law := inputs.laws[j]).uniform or law.words or not len(self._runs):
                 continue
-            ends = np.sort(self._runs[:, j])[[0, -1]]
-            ends = ends if law.atoms else law.at_scores([-MAX_SCORE, MAX_SCORE])
+            if law.atoms:
+                ends = np.array([self._runs[:, j].min(), self._runs[:, j].max()])
+            else:
+                ends = law.at_scores([-MAX_SCORE, MAX_SCORE])
             for coordinate in dict.fromkeys(f.coordinate(axis) for f in members):
                 low, high = coordinate(ends)
                 self._spans.append((j, coordinate, (low + high) / 2, abs(high - low)))

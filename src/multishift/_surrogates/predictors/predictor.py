@@ -13,6 +13,8 @@ from .decomposition import Decomposition, Doubt
 from .output import Folds, Output
 from .transform import Transform
 
+NORMAL_95 = 1.96  # deviations that hold 95% of a normal error
+
 
 class Outlook(NamedTuple):
     """The covariances of a predictor's errors, for the choice of further runs among candidates.

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._core.types import Array
 from ..designs.tails import FINE, LEAST, ROUGH
+from ..predictors.predictor import NORMAL_95
 from ..predictors.subject import Subject
 
-_DEVIATIONS = 1.96  # of the sampling error
 _NEAR = 10  # the most extreme run is near if values beyond it are only so many times as likely
 _UNSEEN = 3.0  # over n: an event that none of n random runs shows is less likely, at 95%
 _DECADES = 2  # of probability, over which one set of points gives quantiles
@@ -65,8 +65,8 @@ def _rare(subject: Subject, threshold: float, sign: int) -> Chance:
         more = doubted.probability((doubted.values < 0) & (margin(doubted.z) >= 0))[0]
         z = tail.z[tail.resampled(tail.values < 0, ROUGH)] if p else tail.z[:1]
         sure = float(np.mean(subject.margin(threshold, sign, 1)(z) < 0))
-    low = p - np.hypot(p * (1 - sure), _DEVIATIONS * error)
-    high = p + np.hypot(more, _DEVIATIONS * error)
+    low = p - np.hypot(p * (1 - sure), NORMAL_95 * error)
+    high = p + np.hypot(more, NORMAL_95 * error)
     beyond = _unseen(subject, threshold, sign)
     if subject.band and not (beyond <= _NEAR * p and p):
         return Chance(p, 0.0, min(max(high, beyond, _UNSEEN / subject.runs), 1), False)

@@ -153,11 +153,8 @@ class Sampled(Decomposition):
         for j, (law, end) in enumerate(zip(self._aim.laws, self._aim.ends, strict=True)):
             z, own = np.linspace(-end, end, self._nodes), np.arange(self.d) == j
             x, density = law.at_scores(z), np.exp(-(z**2) / 2)
-            if (
-                atoms := law.atoms
-                if law.atoms and len(law.atoms.values) <= _ATOMS * len(z)
-                else None
-            ):
+            atoms = law.atoms if law.atoms and len(law.atoms.values) <= _ATOMS * len(z) else None
+            if atoms:
                 x, density = atoms.values, atoms.masses
             values = self._crossed(cloud.x, own, x[:, None])
             tables.append(_Table.of(values, cloud.weights(~own), density / density.sum()))
