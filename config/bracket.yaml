@@ -1,5 +1,6 @@
-# A choice, a correlation and a probability of failure: ./run --configfile config/bracket.yaml
-# docs/rare-events.md does the same in Python and on the command line.
+# A categorical input, a correlation and a probability of failure:
+# ./run --configfile config/bracket.yaml
+# docs/examples/failure-probability.md does the same in Python.
 study: bracket
 
 experiments:
@@ -18,7 +19,7 @@ experiments:
     output_names: [usage]
     budget: 70
     adaptive: true
-    threshold: 1  # the fits put their runs where the usage crosses this
-    above: 1  # the report gives this probability,
-    quantiles: [0.5, 0.9999]  # and these
+    threshold: 1  # adaptive runs are placed where the usage crosses this value
+    above: 1  # the report gives the probability of exceeding this value
+    quantiles: [0.5, 0.9999]  # the report gives these quantiles too
     runtime: 0.01s

@@ -1,12 +1,12 @@
 # A study of your own: ./run --configfile config/example.yaml
-# It inherits nothing from the paper's. docs/configuration.md describes every key.
+# It inherits nothing from the paper's study. docs/configuration.md describes every key.
 study: example
-alpha: 2  # a key at the top holds for every experiment that lacks it
+alpha: 2  # a top-level key applies to every experiment that does not set it
 weights: {algebraic: 1, first: 0.5}  # gamma_j = 0.5 / j
 
 experiments:
   bump:
-    function: example_function.py:bump  # the path starts at this file's folder
+    function: example_function.py:bump  # the path is relative to this file's folder
     bounds: [-1, 1]
     basis: cosine
     strategy: compact

@@ -1,6 +1,6 @@
 # The paper's experiments on grids up to 2^24, with its own shifts and with compact ones.
 study: extended
-reuse: paper.yaml  # the grid points that the paper's study has are taken from it
+reuse: paper.yaml  # take the grid points that both studies have from the paper's study
 long_grids: true
 disk: 70GB
 seed: 0

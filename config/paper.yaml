@@ -8,7 +8,7 @@ experiments:
   shift_counts:
     alpha: 1
     d: [2..10, 15, 20, 25, 30, 50]
-    N: 2^10..2^20  # doubling; each stands for the nearest prime
+    N: 2^10..2^20  # powers of 2, each replaced by the nearest prime
     figures: [figure_1, figure_2]
 
   periodic:
@@ -26,8 +26,8 @@ experiments:
     N: 2^8..2^18
     figures: [figure_5, figure_6]
 
-  # The theorems' own M, and an alpha at which each function has a finite norm. They are
-  # optional, since a change such as --config alpha=3 leaves them without a bound.
+  # The theorems' own M, and an alpha at which each function has a finite norm. These
+  # experiments are optional, since a change such as --config alpha=3 leaves them without a bound.
   periodic_bounds:
     function: f1
     norm: exact
@@ -60,11 +60,12 @@ comparison:
     corner_peak: {function: corner_peak, basis: cosine, alpha: 2}
     ridge: {function: ridge, basis: cosine, alpha: 1.5, weights: {algebraic: 1}}
 
-# For the targets suite and comparison: functions of UQTestFuns under their own laws, and simulators.
+# For the targets suite and comparison: functions of UQTestFuns with their own input
+# distributions, and simulators.
 suite:
   budgets: [200, 1000, 10000]
   simulator_budgets: [60, 200, 1000]
-  limits: {kriging: 1000, lars: 200}  # the largest budget of each
+  limits: {kriging: 1000, lars: 200}  # the largest budget of each method
   cases:
     Borehole_Morris1993: {function: Borehole, laws: Morris1993}
     Dette8D: {}
@@ -88,7 +89,7 @@ suite:
     filter_surge: {}
     golf_carry: {}
     truss_sag: {}
-    # Simulators that it was not.
+    # Simulators that the learner was not tuned on.
     car_jolt: {}
     column_buckling: {}
     control_error: {}

@@ -8,7 +8,7 @@ experiments:
   shift_counts:
     alpha: 1
     d: [2, 4, 10, 50]
-    N: 2^10..2^13  # doubling; each stands for the nearest prime
+    N: 2^10..2^13  # powers of 2, each replaced by the nearest prime
     figures: [figure_1, figure_2]
 
   periodic:
@@ -26,8 +26,8 @@ experiments:
     N: 2^8..2^11
     figures: [figure_5, figure_6]
 
-  # The theorems' own M, and an alpha at which each function has a finite norm. They are
-  # optional, since a change such as --config alpha=3 leaves them without a bound.
+  # The theorems' own M, and an alpha at which each function has a finite norm. These
+  # experiments are optional, since a change such as --config alpha=3 leaves them without a bound.
   periodic_bounds:
     function: f1
     norm: exact

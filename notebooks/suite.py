@@ -85,8 +85,8 @@ def _panel(ax: Any, rows: pd.DataFrame) -> None:
             )
     best = errors[PEERS].min(axis=1)
     for label, colour, chosen in (
-        ("ahead of the best peer", style.SKY, rows.surrogate_ratio <= 1),
-        ("behind the best peer", style.RED, rows.surrogate_ratio > 1),
+        ("ahead of the best other tool", style.SKY, rows.surrogate_ratio <= 1),
+        ("behind the best other tool", style.RED, rows.surrogate_ratio > 1),
     ):
         if chosen.any():
             ends = errors.surrogate[chosen], best[chosen]

@@ -1,6 +1,26 @@
-"""Approximate a function of many variables from a few shifted copies of one rank-1 lattice.
+"""Surrogate models, sensitivity analysis and uncertainty quantification for costly simulators.
 
-The method is Du and Dick's (arXiv:2604.01146). Start with `surrogate`.
+Give `surrogate` your simulator, the distributions of its inputs and a budget of runs. It chooses
+the points, runs the simulator, and returns a fast model with an estimate of its own error. That
+model predicts new points, and gives means, quantiles, failure probabilities and Sobol indices
+without further runs. `learn` does the same from runs that you already have, and `Program` wraps a
+simulator that is not written in Python.
+
+The package also implements the method of Du and Dick (arXiv:2604.01146), which approximates a
+function of many variables from a few shifted copies of one rank-1 lattice. For that method, start
+with `approximate` or `Design.from_lattice`.
+
+The names in `__all__` and `multishift.sklearn` are public. Modules that begin with an underscore
+are not. `__version__` is the installed version, as text. Bad input raises `ValueError` or
+`TypeError`. The examples in the docstrings assume `import numpy as np` and
+`import multishift as ms`.
+
+Example:
+    >>> def cost(x):
+    ...     return x[:, 0] + 2 * x[:, 1]
+    >>> fit = ms.surrogate(cost, {"labour": (0, 1), "steel": (0, 1)}, budget=20)
+    >>> round(fit.mean(), 3), fit.sobol().total.round(3)
+    (1.5, array([0.2, 0.8]))
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""A surrogate as a regressor of scikit-learn."""
+"""A surrogate as a scikit-learn regressor. It needs scikit-learn 1.6 or later."""
 
 from typing import Any, Self
 
@@ -21,16 +21,25 @@ _LEVEL, _DEVIATIONS = 0.95, 1.959963984540054
 
 
 class SurrogateRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
-    """`multishift.learn` behind `fit` and `predict`.
+    """`multishift.learn` as a scikit-learn regressor, for pipelines and cross-validation.
 
     Args:
-        inputs: As for `learn`. Leave it out where an earlier step of a pipeline scales the columns.
-        model: As for `learn`.
-        output_transform: The `transform` of `learn`, a name that scikit-learn keeps for a method.
-        keep_outliers: As for `learn`.
+        inputs: The inputs' distributions, as for `learn`. Leave it out if an earlier step of a
+            pipeline scales the columns.
+        model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
+        output_transform: The `transform` of `learn`. It has another name here because scikit-learn
+            reserves `transform` for a method.
+        keep_outliers: True fits every finite value, even one that looks like an outlier.
 
     Attributes:
-        surrogate_: The `Surrogate`, with its statistics and intervals.
+        surrogate_: The fitted `Surrogate`, with its statistics and intervals. `fit` sets it.
+
+    Example:
+        >>> from multishift.sklearn import SurrogateRegressor
+        >>> X = np.random.default_rng(0).uniform(0, 1, (30, 2))
+        >>> regressor = SurrogateRegressor([(0, 1), (0, 1)]).fit(X, X[:, 0] + 2 * X[:, 1])
+        >>> regressor.surrogate_.sobol().total.round(3)
+        array([0.2, 0.8])
     """
 
     def __init__(
@@ -47,7 +56,22 @@ class SurrogateRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.keep_outliers = keep_outliers
 
     def fit(self, X: Any, y: Any) -> Self:
-        """Learn one output or several."""
+        """Fit the surrogate to one output or several.
+
+        Args:
+            X: The points, as finite numbers in shape `(n, d)`, with n at least 5. The column names
+                of a DataFrame become the inputs' names.
+            y: The values, in shape `(n,)`, or `(n, m)` for m outputs.
+
+        Returns:
+            This regressor.
+
+        Example:
+            >>> from multishift.sklearn import SurrogateRegressor
+            >>> X = np.linspace(0, 1, 20).reshape(-1, 1)
+            >>> SurrogateRegressor().fit(X, 3 * X[:, 0]).surrogate_.n_samples
+            20
+        """
         x, y = validate_data(
             self, X, y, dtype=float, multi_output=True, ensure_min_samples=LEAST_POINTS
         )
@@ -63,7 +87,23 @@ class SurrogateRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any, return_std: bool = False) -> Any:
-        """With `return_std`, also the standard deviations that give its 95% intervals."""
+        """Predict the outputs at new points.
+
+        Args:
+            X: The points, in shape `(n, d)`.
+            return_std: Whether to return standard deviations too. They are those of normal errors
+                with the same 95% intervals as `Surrogate.interval` gives.
+
+        Returns:
+            The predictions, in shape `(n,)` or `(n, m)`. With `return_std`, a pair of the
+            predictions and their standard deviations, both in that shape.
+
+        Example:
+            >>> from multishift.sklearn import SurrogateRegressor
+            >>> X = np.linspace(0, 1, 20).reshape(-1, 1)
+            >>> SurrogateRegressor().fit(X, 3 * X[:, 0]).predict([[0.5]]).round(3)
+            array([1.5])
+        """
         check_is_fitted(self)
         x = self._named(validate_data(self, X, dtype=float, reset=False))
         values = self.surrogate_(x)

@@ -123,7 +123,7 @@ def test_a_mapping_of_numbers_and_curves():
         fit["gian"]
     with pytest.raises(ValueError, match="'u' is a curve"):
         fit.plot_effects(output="u")
-    with pytest.raises(ValueError, match="input 'a' beside curves"):
+    with pytest.raises(ValueError, match="input 'a' as well as curves"):
         DESIGN.fit({"a": RUNS[:, 0], "u": curve(RUNS)})
     assert not np.iterable(fit)
 

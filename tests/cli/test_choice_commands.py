@@ -65,7 +65,7 @@ def test_learn_eval_and_info(cli, points):
     rows = [line.split(",") for line in cli("eval fit.nc cases.csv").splitlines()[1:]]
     assert [(row[1], round(float(row[5]), 6)) for row in rows] == [("none", 9), ("007", 8)]
     Path("cases.csv").write_text("alloy,bolts,u,v\n316K,4,0,1\nnone,5,0,0\n")
-    assert "line 2: '316K' in 'alloy' is none of its words. Did you mean '316L'?" in cli(
+    assert "line 2: '316K' in 'alloy' is not one of its categories. Did you mean '316L'?" in cli(
         "eval fit.nc cases.csv", 1
     )
     facts = json.loads(cli("info fit.nc --json --above 15 --quantile 0.5"))
@@ -153,7 +153,7 @@ def test_a_store_notices_a_changed_choice_or_correlation(change, correlation, wo
 
 
 @pytest.mark.parametrize(
-    ("field", "words"), [("{a:.3f} {n}", "is a word"), ("{a} {n:.0f}", "as 2")]
+    ("field", "words"), [("{a:.3f} {n}", "is a categorical input"), ("{a} {n:.0f}", "as 2")]
 )
 def test_a_format_may_not_change_a_value(field, words):
     inputs = {"a": ms.Choice(["x", "y"]), "n": ms.Choice([1, 2.25])}

@@ -77,6 +77,23 @@ def test_refusals(cli, runs, options, message):
     assert message in cli(f"learn runs.csv {options}", 1)
 
 
+@pytest.mark.parametrize("inputs", ["1,2", "laws.yaml"])
+def test_an_empty_input_column_is_named_with_the_cure(cli, runs, inputs):
+    with open("laws.yaml", "w") as file:
+        file.write("'rough, bed': [0, 1]\nflow: [0, 1]\n")
+    runs.assign(flow=np.nan).to_csv("runs.csv", index=False)
+    printed = cli(f"learn runs.csv --column level --inputs {inputs}", 1)
+    assert "the input 'flow' has no values. Fill in that column, or leave it out" in printed
+    assert "warning" not in printed
+
+
+def test_a_table_without_a_complete_row_names_the_columns_with_gaps(cli, runs):
+    runs.loc[:19, "flow"] = runs.loc[20:, "rough, bed"] = np.nan
+    runs.to_csv("runs.csv", index=False)
+    printed = cli("learn runs.csv --column level", 1)
+    assert "every row lacks a value of 'flow', 'rough, bed'. Fill in" in printed
+
+
 def test_doubts_are_told(cli, runs):
     runs.assign(twice=2 * runs.flow, alloy=["steel", "brass"] * 20).to_csv("runs.csv", index=False)
     printed = cli("learn runs.csv --column level")
@@ -97,7 +114,9 @@ def test_intervals_and_further_runs(cli, runs):
     cli("learn runs.csv --column level")
     fit, table = ms.load("fit.nc"), pd.read_csv(io.StringIO(cli("eval fit.nc runs.csv --interval")))
     assert np.allclose([table.value_low, table.value_high], fit.interval(runs), rtol=1e-12)
-    assert json.loads(cli("info fit.nc --json"))["members"] == list(fit.members)
+    facts = json.loads(cli("info fit.nc --json"))
+    assert facts["members"] == list(fit.members)
+    assert facts["relative_error"] == pytest.approx(fit.error_estimate / fit.variance() ** 0.5)
     assert "directions" in cli("info fit.nc")
     assert "Wrote 6 new points" in cli("extend fit.nc --budget 46")
     new = pd.read_csv("new_points.csv")

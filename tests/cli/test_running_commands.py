@@ -111,7 +111,7 @@ def test_a_series_and_another_design(capsys):
         (["run", "design.nc", "--outputs", r"u\s*=\s*(\S+)", *COMMAND], "takes NAME=PATTERN"),
         (["run", "design.nc", "--outputs", r"u = (\S+)", *COMMAND], "takes NAME=PATTERN"),
         (["run", "design.nc", "--outputs", "u=(.)", "u=(..)", *COMMAND], "names u twice"),
-        (["fit", "design.nc", "."], "no store of runs"),
+        (["fit", "design.nc", "."], "not a store of runs"),
     ],
 )
 def test_faults(capsys, words, message):

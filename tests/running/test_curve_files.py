@@ -51,7 +51,7 @@ def test_tables(tmp_path, text, names, expected):
     [
         ("0 5\n1\n", None, "rows of 1 and of 2 numbers"),
         ("0 5 7\n1 6 8\n", "f, a", "2 rows of 3 columns"),
-        ("3 5\n0 6\n4 7\n", None, "neither rises nor falls"),
+        ("3 5\n0 6\n4 7\n", None, "neither increases nor decreases"),
         ("0 5 0 7\n1 6 2 8\n", "f, a, f, b", "different columns that are named f"),
         ("0 5,5\n1 6,5\n", None, "comma may be part of a number"),
         ("0 5\n", "f, -", "hold no curve"),

@@ -82,8 +82,8 @@ def test_usual_layouts(pattern, text, value):
         (r"([^,]+)", "3,25", "a comma may be part"),
         (r"(\S+)", "failed", "not a number"),
         (r"(?:(\d+)|failed)", "failed", "not a number"),
-        (r"([\d.]+)", "1.5\nu = -2", "passes over a later number"),
-        (r"([\d.]+) V", "1.5 V\nu = 1e-05 V", "passes over a later number"),
+        (r"([\d.]+)", "1.5\nu = -2", "skips a later number"),
+        (r"([\d.]+) V", "1.5 V\nu = 1e-05 V", "skips a later number"),
     ],
 )
 def test_what_could_be_misread_fails(group, word, message):

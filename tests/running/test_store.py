@@ -149,7 +149,9 @@ def test_a_changed_function_is_the_users_choice(tmp_path, store):
     one, two, three = (Counted(tmp_path, lambda x, k=k: k * exact(x)) for k in (1, 2, 3))
     first = fitted(one, store)
     files = {path: path.read_bytes() for path in store.glob("*.jsonl")}
-    with pytest.raises(ValueError, match=r"function has changed since the 40 runs.* in k\."):
+    with pytest.raises(
+        ValueError, match=r"function has changed since the 40 successful runs.* in k\."
+    ):
         fitted(two, store)
     assert len(one.calls()) == 40
     assert np.array_equal(fitted(two, store, if_changed="rerun").values, 2 * first.values)
@@ -335,7 +337,10 @@ def test_a_series_keeps_complex_values_and_names_its_failures(tmp_path, store):
         return np.exp(2j * np.pi * x[:, 0]) / (tmp_path / "licence").exists() ** (x[:, 0] > 0.9)
 
     f, options = Counted(tmp_path, wave), {"basis": "fourier", "store": store}
-    with np.errstate(all="ignore"), pytest.raises(ValueError, match="a series needs every value"):
+    with (
+        np.errstate(all="ignore"),
+        pytest.raises(ValueError, match="a Fourier or cosine series needs every value"),
+    ):
         ms.approximate(f, 2, 100, **options)
     failed = (ms.read_runs(store)["status"] != "ok").sum()
     f.calls()

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from checkouts import QUICK, ROOT, STUDY, SUMMARY
 
-MANUAL = ROOT / "docs" / "configuration.md"
+MANUAL = ROOT / "docs" / "studies.md"
 MODULE = """\
 configfile: "study.yaml"
 
@@ -58,7 +58,7 @@ def test_a_module_inherits_nothing_from_the_paper(checkout, elsewhere, first_run
 
 @pytest.mark.slow
 def test_the_manuals_module_uses_kept_values_again(checkout, elsewhere):
-    (text,) = re.findall(r"```snakemake\n(.*?)```", MANUAL.read_text(), re.S)
+    (text,) = re.findall(r"```text\n(.*?)```", MANUAL.read_text(), re.S)
     (elsewhere / "Snakefile").write_text(text.replace("path/to/multishift", str(checkout.root)))
     (elsewhere / "study.yaml").write_text(STUDY + "keep_samples: true\n")
     options = SUMMARY, "--workflow-profile", checkout.root / "profiles" / "default"

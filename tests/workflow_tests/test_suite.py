@@ -111,7 +111,7 @@ def test_each_method_fits_normal_inputs_within_its_budget(name):
     case = Case("RSQuadratic", test_points=1000)  # x1 - x2^2
     trials = [attempt(case, setting) for setting in method(case, 150)]
     assert 75 < max(trial.samples for trial in trials) <= 150
-    # The quantiles of a normal law make a polynomial singular at the boundary.
+    # The quantiles of a normal distribution make a polynomial singular at the boundary.
     alone = name in ("axes", "directions", "curved")
     rough = 0.2 if name in ("approximate", "tasmanian") else 0.02 if alone else 1e-3
     assert best(trials).error < rough

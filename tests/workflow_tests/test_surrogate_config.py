@@ -62,7 +62,7 @@ def test_as_people_type_it(load, tmp_path):
         ("a.function=f1", "give one of the two keys"),
         ("a.command=", "give one of the two keys"),
         ("a.batch=4", "a.batch: .*does not go with a command"),
-        ("a.command=./solve {z}", "a.command: .*no input"),
+        ("a.command=./solve {z}", "a.command: .*not an input"),
         ("a.command=./absent {x}", "a.command: There is no program"),
         ("a.command=./solve {x} {y} | tail", "a.command: .*shell"),
         ("a.depends=[mesh.dat, absent]", "a.depends: There is no file"),

@@ -41,8 +41,8 @@ def read_fit(path: str, given: list[str] | None) -> tuple[Results, Labels]:
     assert isinstance(results, Results)
     if given and len(given) != (count := len(labels.given or results.errors)):
         raise ValueError(
-            f"output_names has {len(given)} names, but the runs gave {count} outputs. Mend it; "
-            "no run is repeated."
+            f"output_names has {len(given)} names, but the runs gave {count} outputs. Correct "
+            "output_names; no run is repeated."
         )
     if given:
         pairs = zip(labels.given or given, given, strict=True)

@@ -77,7 +77,8 @@ def prune(study: Path, pilots: Iterable[Job]) -> None:
         if not store.series.successes():
             name = job.params["function"].name
             print(
-                f"Spared all runs, since {name} has none yet. Run the study, then prune again.",
+                f"Spared all runs from pruning, since {name} has no successful run yet. Run the "
+                "study, then prune again.",
                 file=sys.stderr,
             )
             return

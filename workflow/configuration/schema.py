@@ -254,7 +254,9 @@ def _reused(raw: dict[str, Any], path: Path) -> Config | None:
 def _experiment(name: str, raw: Any, shared: dict[str, Any], path: Path) -> Experiment | None:
     where = f"experiments.{name}."
     if key := min(raw.keys() - Experiment.model_fields.keys(), default=""):
-        raise ConfigError(f"{where}{key}: this key is for a surrogate, which has inputs for d.")
+        raise ConfigError(
+            f"{where}{key}: this key is for a surrogate, which has the key inputs in place of d."
+        )
     merged = {key: shared[key] for key in shared if key in Experiment.model_fields} | raw
     guess = "poisson" if "solution" in merged else "approximation"
     guess = guess if merged.get("norm") is None else "bounds"

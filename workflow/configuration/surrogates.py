@@ -137,21 +137,23 @@ def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
     except ValueError as error:
         raise ConfigError(f"{where}outputs: {error}") from None
     if found.curves and found.output_names:
-        raise ConfigError(f"{where}output_names: curves and outputs give the names. Remove it.")
+        raise ConfigError(
+            f"{where}output_names: curves and outputs give the names. Remove this key."
+        )
     if names and found.output_names and len(names) != len(found.output_names):
         raise ConfigError(f"{where}output_names: give one for each of outputs, or remove this key.")
     key = "output_names" if found.output_names else "outputs"
     for output in found.output_names or names:
         if output in headings:
-            raise ConfigError(f"{where}{key}: another column is {output!r}. Rename it.")
+            raise ConfigError(f"{where}{key}: another column is {output!r}. Rename this output.")
         headings.append(output)
 
 
 def _check_limits(found: Surrogate, where: str) -> None:
     if found.threshold is not None and not found.adaptive:
         raise ConfigError(
-            f"{where}threshold: it guides the runs of adaptive: true. Add that, or for a "
-            "probability alone write below or above."
+            f"{where}threshold: it guides the runs of adaptive: true. Add that key, or use the key "
+            "below or above if you only want a probability."
         )
     if found.threshold is not None and (found.below, found.above) == (None, None):
         found.below = found.above = found.threshold
@@ -161,11 +163,11 @@ def _check_limits(found: Surrogate, where: str) -> None:
         for name in limits if names and isinstance(limits, dict) else ():
             if name.partition("[")[0] not in names and name not in names:
                 hint = checks.suggestion(name, names)
-                raise ConfigError(f"{where}{key}: {name!r} is no output. {hint}")
+                raise ConfigError(f"{where}{key}: {name!r} is not an output. {hint}")
 
 
 def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str, Any]:
-    """Keys at the top that belong to the other sort of simulator are passed over."""
+    """Keys at the top that belong to the other sort of simulator are ignored."""
     chosen = [key for key in ("command", "function") if raw.get(key)]
     chosen = chosen or [key for key in ("command", "function") if shared.get(key)]
     if len(chosen) != 1:

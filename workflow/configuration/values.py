@@ -52,7 +52,7 @@ def grid(parse: Callable[[Any], int], step: Callable[[int], int]) -> Callable[[A
             size = parse(first if dots else item)
             end = parse(last) if dots else size
             if end < size:
-                raise ValueError(f"the range {item} must rise.")
+                raise ValueError(f"the range {item} must increase.")
             while size <= end:
                 sizes.add(size)
                 size = step(size)
@@ -131,7 +131,7 @@ def expand_weights(weights: dict[str, Any] | None, d: int) -> list[float]:
         else:
             gamma = [weights["first"] * (j + 1) ** -weights["algebraic"] for j in range(d)]
     except OverflowError:
-        raise ValueError(f"they overflow at d = {d}. Use weights that fall.") from None
+        raise ValueError(f"they overflow at d = {d}. Use weights that decrease.") from None
     if len(gamma) < d:
         raise ValueError(f"the list has {len(gamma)} weights, but d = {d} needs {d}. Add more.")
     return [float(f"{max(weight, 1e-300):.15g}") for weight in gamma]

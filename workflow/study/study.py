@@ -123,7 +123,7 @@ class Study:
         for settings in forced:
             settings.forget()
         if any(settings.rule == "simulate" for settings in self._planned):
-            self._inventory().void_dropped("design")  # it would pass over the runs to come
+            self._inventory().void_dropped("design")  # it would skip the runs to come
         os.environ[STARTED] += f" {self.folder}"
         facts = {job: (settings.rule, _facts(settings)) for job, settings in ours.items()}
         if dag.workflow.non_local_exec:

@@ -1,4 +1,4 @@
-"""A function of UQTestFuns or a simulator, with its inputs as SciPy's laws.
+"""A function of UQTestFuns or a simulator, with its inputs as SciPy's distributions.
 
 The peers import this, so it must import nothing of multishift: a change there would rerun them.
 """
@@ -103,7 +103,9 @@ def _formula(function: str, laws: str | None, d: int | None) -> tuple[Function, 
     if model.output_dimension != 1:
         raise ValueError(f"{function} has several outputs. Choose a function with one.")
     if unknown := {each.distribution for each in marginals} - LAWS.keys():
-        raise ValueError(f"{function} has a {min(unknown)} input, for which SciPy has no law.")
+        raise ValueError(
+            f"{function} has a {min(unknown)} input, for which SciPy has no distribution."
+        )
     domain = np.transpose([(each.lower, each.upper) for each in marginals])
     found = [LAWS[each.distribution](*map(float, each.parameters)) for each in marginals]
     return lambda x: np.asarray(model(np.clip(x, *domain))), found

@@ -25,13 +25,13 @@ SUITE_METHODS = {
 FORMULA_METHODS = list(SUITE_METHODS)
 # Each leaves out a part of `surrogate`, or adds one. They run only on the simulators.
 ABLATIONS = {
-    "series": Method("ablation", "the series alone"),
-    "axes": Method("ablation", "a process along the axes"),
-    "directions": Method("ablation", "a process with directions"),
-    "curved": Method("ablation", "a process with curved directions"),
+    "series": Method("ablation", "the polynomial alone"),
+    "axes": Method("ablation", "Gaussian process, axes"),
+    "directions": Method("ablation", "Gaussian process, directions"),
+    "curved": Method("ablation", "Gaussian process, curved directions"),
     "adaptive": Method("ablation", "surrogate, adaptive"),
     "sobol": Method("ablation", "learn on Sobol points"),
-    "sobol_series": Method("ablation", "the series on Sobol points"),
+    "sobol_series": Method("ablation", "the polynomial on Sobol points"),
 }
 SIMULATOR_METHODS = ["kriging", "surrogate", *ABLATIONS]
 SUITE_METHODS |= ABLATIONS

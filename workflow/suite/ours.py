@@ -13,7 +13,7 @@ REHEARSAL = 100  # samples of a first fit, which loads the compiled code and is 
 
 
 def inputs_of(case: Case) -> list[Any]:
-    """In physical units, under the inputs' own laws."""
+    """In physical units, under the inputs' own distributions."""
     return [law.support() if law.dist.name == "uniform" else law for law in case.laws]
 
 
@@ -31,7 +31,7 @@ def with_options(case: Case, budget: int, f: Function, **options: Any) -> Model:
 
 
 def _approximate(case: Case, budget: int, f: Function) -> Model:
-    """It takes no laws, so it fits the function of the quantiles."""
+    """It takes no distributions, so it fits the function of the quantiles."""
     fit = ms.approximate(lambda u: f(case.physical(u)), case.d, budget)
     return Model(fit, fit.error_estimate)
 

@@ -74,7 +74,14 @@ def check_threshold(threshold: Any, adaptive: bool, tol: float | None) -> None:
     if not adaptive or tol is not None:
         raise ValueError(
             "A threshold guides the runs of adaptive=True, and spends the whole budget. "
-            + ("Leave out tol." if adaptive else "Add that, or ask the fit for its probability().")
+            + (
+                "Leave out tol."
+                if adaptive
+                else (
+                    "Pass adaptive=True too, or leave out threshold and ask the fit for its "
+                    "probability()."
+                )
+            )
         )
     for each in threshold.values() if isinstance(threshold, Mapping) else [threshold]:
         numbers_of("threshold", each)

@@ -21,28 +21,75 @@ _EFFECT_POINTS = 1021
 
 
 class Approximation(Statistics):
-    """A fit, which behaves as a function. Its statistics are taken under the inputs' laws.
+    """A fitted model of a function, which you call like the function itself.
 
-    `surrogate` gives a `Surrogate`. `approximate`, `solve_poisson` and a design for a `Space` give
-    a Fourier or cosine series on a box. With m outputs, each result has an axis of length m, or the
-    axes of a field. A plot's `output` is a name, or a number from 0.
+    Every fit is an `Approximation`. `surrogate`, `learn` and a design from inputs or points give a
+    `Surrogate`. `approximate`, `solve_poisson` and a design for a `Space` give a
+    `SeriesApproximation`, which is a Fourier or cosine series on a box.
+
+    Statistics and errors are taken under the inputs' distributions, which are uniform for a series
+    on a box. With d inputs and m outputs, each result has an axis of length m, or the axes of the
+    field if the outputs form one. With a single output that axis is left out.
+
+    The methods whose names begin with `plot` need Matplotlib, which the extra `plot` installs.
+
+    Example:
+        >>> def f(x):
+        ...     return np.column_stack([x[:, 0] + x[:, 1], x[:, 0] * x[:, 1]])
+        >>> fit = ms.surrogate(f, {"a": (0, 1), "b": (0, 1)}, budget=400)
+        >>> fit(np.full((5, 2), 0.5)).shape
+        (5, 2)
+        >>> fit.mean().round(3).tolist()
+        [1.0, 0.25]
     """
 
     @abstractmethod
     def gradient(self, x: Any) -> Array:
-        """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d)."""
+        """Return the gradient of the fit at some points.
+
+        Args:
+            x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
+
+        Returns:
+            An array of shape `(..., d)`, or `(..., m, d)` for m outputs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> fit.gradient([0.5, 0.5]).round(3)
+            array([1., 2.])
+        """
 
     @abstractmethod
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+        """Write the fit to a NetCDF file, which `load` reads.
 
-    def plot_curve(self, *, output: str | None = None, level: float = 0.9, ax: Any = None) -> Any:
-        """Draw a curve's mean with a band of quantiles, or the mean of a field with two axes.
+        The file of a surrogate includes its runs.
 
         Args:
-            output: The curve's name. Default: the first curve, or else all outputs in their order.
-            level: The share of the runs that fall within the band at each point.
-            ax: Axes to draw on. They are returned.
+            path: The file to write. An existing file is replaced atomically.
+
+        Example:
+            >>> ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, 400).save("fit.nc")
+            >>> round(ms.load("fit.nc").mean(), 3)
+            15.0
+        """
+
+    def plot_curve(self, *, output: str | None = None, level: float = 0.9, ax: Any = None) -> Any:
+        """Plot a curve's mean with a band of quantiles, or the mean of a field with two axes.
+
+        Args:
+            output: The name of the curve or field. The default is the first one, or, if there is
+                none, all outputs in their order.
+            level: The probability that the output lies within the band, at each point of the curve.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> time = np.array([1.0, 2.0, 3.0])
+            >>> fit = ms.surrogate(lambda speed: speed * time, {"speed": (1, 2)}, 400)
+            >>> ax = fit.plot_curve(level=0.8)
         """
         if not 0 < checks.real("level", level) < 1:
             raise ValueError(f"level = {level} must be a probability such as 0.9.")
@@ -52,7 +99,7 @@ class Approximation(Statistics):
         )
         if isinstance(curve, str) or len(curve.shape) > 2:
             raise ValueError(
-                f"{name_of(curve)!r} is no curve, and no field with two axes. Use "
+                f"{name_of(curve)!r} is neither a curve nor a field with two axes. Use "
                 "plot_distribution for one output, and to_xarray().plot for a slice of a field."
             )
         if len(curve.shape) == 2:
@@ -67,10 +114,23 @@ class Approximation(Statistics):
         output: str | int | None = None,
         ax: Any = None,
     ) -> Any:
-        """Draw the indices, and return the Matplotlib axes.
+        """Plot the first-order and total Sobol indices.
 
-        One output gets bars with intervals, a curve a line for each input along its coordinate, and
-        a field the bars of its pooled indices. By default it draws the first curve, or output 0.
+        A single output gets bars with 95% intervals. A curve gets a line along its coordinate for
+        each of at most eight inputs. A field gets bars of its pooled indices.
+
+        Args:
+            groups: A mapping from names to lists of inputs, as for `sobol`.
+            output: The output or curve to draw, by name or by number from 0. The default is the
+                first curve, or output 0 if there is no curve.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> ax = fit.plot_sobol()
         """
         fit = self._curve(output)
         fit = fit if len(fit._layout) == 1 else fit[0]
@@ -81,7 +141,20 @@ class Approximation(Statistics):
         return self._titled(plots.draw_sobol(indices.pooled.to_frame(), ax), fit)
 
     def plot_shapley(self, *, output: str | int | None = None, ax: Any = None) -> Any:
-        """Draw the Shapley effects as `plot_sobol` draws its indices, and return the axes."""
+        """Plot the Shapley effects, as bars for one output or a field, and as lines for a curve.
+
+        Args:
+            output: The output or curve to draw, by name or by number from 0. The default is the
+                first curve, or output 0 if there is no curve.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> ax = fit.plot_shapley()
+        """
         fit = self._curve(output)
         fit = fit if len(fit._layout) == 1 else fit[0]
         curve, effects = fit._layout[0], fit.shapley()
@@ -90,12 +163,23 @@ class Approximation(Statistics):
         return self._titled(plots.draw_shapley(self.names, fit._pooled_effects(), ax), fit)
 
     def plot_effects(self, variables: Any = None, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Draw the main effects E[f | x_j] against each input's quantile, and return the axes.
+        """Plot the main effects of the inputs.
+
+        An input's main effect is the mean of the output, given the value of that input. Each is
+        drawn against the input's quantile, so that all inputs share one axis.
 
         Args:
-            variables: Inputs, by name or number. Default: the eight with the largest effects.
-            output: Which output to draw.
-            ax: Axes to draw on.
+            variables: The inputs to draw, by name or by number from 0. The default is the eight
+                with the largest effects.
+            output: The output to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (0, 1)}, 400)
+            >>> ax = fit.plot_effects(["load"])
         """
         fit, inputs = self._single(output), self._inputs
         self._warn_of_assumptions()
@@ -107,7 +191,19 @@ class Approximation(Statistics):
         return self._titled(plots.draw_effects(curves, ax), fit)
 
     def plot_distribution(self, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Draw the output's density with its median and central 90%, and return the axes."""
+        """Plot the probability density of an output, with its median and its central 90%.
+
+        Args:
+            output: The output to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (1, 2)}, 400)
+            >>> ax = fit.plot_distribution()
+        """
         fit = self._single(output)
         self._warn_of_assumptions()
         return self._titled(plots.draw_distribution(fit._rows_drawn[0].real, ax), fit)
@@ -120,13 +216,23 @@ class Approximation(Statistics):
         output: str | int = 0,
         ax: Any = None,
     ) -> Any:
-        """Draw the real part along one variable or over two, and return the Matplotlib axes.
+        """Plot an output as a curve along one input, or as contours over two.
+
+        The other inputs are held fixed. For complex values, the plot shows the real part.
 
         Args:
-            variables: One or two variables, by name or counting from 0.
-            at: A point that fixes the others. The default is the medians.
-            output: Which output to draw.
-            ax: Axes to draw on.
+            variables: One input or two, by name or by number from 0.
+            at: The point at which the other inputs are held, as d numbers or as a mapping from
+                some names to values. By default each input is at its median.
+            output: The output to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] * x[:, 1], {"a": (1, 3), "b": (2, 4)}, 400)
+            >>> ax = fit.plot_slice("a", at={"b": 2.5})
         """
         fit, laws = self._single(output), self._inputs.laws
         chosen = positions(self.names, variables)
@@ -146,7 +252,7 @@ class Approximation(Statistics):
         return self._titled(ax, fit)
 
     def _curve(self, output: str | int | None) -> Self:
-        """The fit of this output, or else of the first curve, or else the whole."""
+        """The fit of this output. By default that of the first curve, or else of all outputs."""
         if output is None:
             output = next((own.name for own in self._layout if isinstance(own, Curve)), None)
         return self if output is None else self[output]
@@ -161,13 +267,13 @@ class Approximation(Statistics):
         return fit
 
     def _titled(self, ax: Any, fit: Self) -> Any:
-        """With the name of the output, if the user gave one and the axes have no title."""
+        """Add the output's name as a title, if the user named it and the axes have no title."""
         if self._labels.names and not ax.get_title(loc="left"):
             ax.set_title(plots.plain(name_of(fit._layout[0])), loc="left")
         return ax
 
     def _importance(self) -> Array:
-        """Of each varying input for the only output: its first-order index or Shapley effect."""
+        """Each varying input's first-order index or Shapley effect, for a fit of one output."""
         varying = self._inputs.varying
         if self._inputs.correlation is not None:
             return np.asarray(self._effects[0, varying])

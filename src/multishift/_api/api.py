@@ -56,47 +56,102 @@ def surrogate(
     depends: Iterable[PathLike] | PathLike = (),
     batch: int | None = None,
 ) -> Surrogate:
-    """Learn a stand-in for f, with its statistics, from at most `budget` runs.
+    """Run a function at most `budget` times, and fit a fast model of it.
+
+    `surrogate` chooses the points, runs `f` at them, and fits an ensemble of a polynomial (a sparse
+    polynomial chaos expansion) and Gaussian processes. The result predicts `f` at new points,
+    estimates its own error, and gives statistics and sensitivity indices without further runs.
+
+    The arguments from `store` to `batch` are the options for a costly function. `approximate`,
+    `solve_poisson` and `Design.fit` take them too. Without any of them, `f` is called only from
+    your thread, and an exception in a vectorized `f` reaches you. With `store`, `workers`,
+    `executor`, `timeout` or `batch`, a run that raises an exception counts as failed, and the other
+    runs go on. `workers` and `timeout` are not available on Windows.
 
     Args:
-        f: Maps points of shape (n, d) to real values of shape (n,), or (n, ...) for several
-            outputs. The columns are the inputs in their order, fixed ones too. NaN or a mask marks
-            a failed run. An object of pandas or xarray, or a mapping of numbers and curves, gives
-            the outputs their names and coordinates. Or a `Program`.
-        inputs: A mapping from names to laws: a pair (low, high), a continuous or discrete law of
-            SciPy, a `Choice`, or a number for a fixed input. Or a list of laws, or SALib's problem
-            dictionary.
-        budget: The most points at which f is evaluated, the error estimate included. If all inputs
-            are discrete, it stops when every combination has been run.
-        correlation: That of the inputs' normal scores, as pairs like `{("width", "depth"): 0.7}`
-            or as a DataFrame with their names. It makes a Gaussian copula.
-        tol: Start small, and add runs until every output's `error_estimate` is at most `tol`
-            times its standard deviation. A named curve counts by its pooled error. It warns if the
-            budget ends first.
-        adaptive: Let the fit choose all but the first two fifths of the points, in batches that
-            give each worker as many runs.
-        threshold: With `adaptive`, put the runs where it is in doubt on which side of this an
-            output lies, for `probability`. A number, or some by the outputs' names.
-        model: "auto" blends a series of polynomials with Gaussian processes. "series" is the
-            series alone, which is quicker and has exact statistics.
-        transform: What to learn in place of each output: "none", "log", "reciprocal" or "square".
-            "auto" chooses.
-        vectorized: False if f takes one point of shape (d,) at a time.
-        progress: Whether to show a progress bar; see `Design.fit`.
-        keep_outliers: Fit every finite value. By default, a few runs that the others show no sign
-            of and that spoil their fit are left out, and named in a warning.
-        store: A folder in which each run is written as it ends. A later call runs only the
-            points that it lacks, and a larger budget extends its design.
-        workers: The number of local processes that run f. With an executor, the most calls
-            that it is given at a time.
-        executor: Any of `concurrent.futures`, or Dask's. It is not shut down.
-        timeout: The seconds after which a run is ended, and counts as failed.
-        retry_failed: Whether the store's failed runs are run once more.
-        if_changed: What to do if the store was filled by another f or on other inputs: "stop",
-            "reuse" its values, or "rerun" every point and set the old runs aside.
-        depends: The files that f reads. A change to one counts as a change of f.
-        batch: The points for each call of a vectorized f, with any of these options. By default
-            a slow f gets one at a time.
+        f: The simulator, as a function or a `Program`. A function maps points of shape `(n, d)` to
+            real values of shape `(n,)`, or `(n, m)` for m outputs, or `(n, ...)` for a curve or a
+            field. The columns of the points are the inputs in their order, including fixed ones.
+            NaN, infinity or a masked value marks a failed run. To give the outputs names and
+            coordinates, return a pandas or xarray object, or a mapping of numbers and curves.
+        inputs: A mapping from each input's name to its distribution, which is one of these:
+
+            - `(low, high)` for a uniform input.
+            - A number, such as `1050.0`, for a fixed input. It still has a column in the points.
+            - Any continuous or discrete SciPy distribution, either frozen, as in
+              `scipy.stats.lognorm(1, scale=2230)`, or of the newer kind, as in
+              `scipy.stats.Normal(mu=0, sigma=2)`.
+            - The same by SciPy's names, as in `{"distribution": "norm", "loc": 0, "scale": 2}`.
+            - A `Choice` among some numbers or categories.
+
+            `inputs` may also be a list of distributions, which are then named `x1`, `x2` and so
+            on, or the `inputs` of a design or a fit, or SALib's problem dictionary. SALib's groups
+            are kept as `fit.inputs.groups`, which `sobol` accepts. `f` is called up to five
+            standard deviations into the tails (6.5 with `threshold`), so truncate a distribution
+            that reaches values which the simulator cannot take.
+        budget: The largest number of runs, at least 10. The error estimate needs no further runs.
+            If all inputs are discrete, the runs stop once every combination has been run.
+        correlation: Correlations between inputs, as pairs like `{("width", "depth"): 0.7}` or as a
+            DataFrame with the names on both axes. They define a Gaussian copula, so each number
+            is the correlation of two inputs' normal scores (the inputs, transformed to standard
+            normal variables). By default the inputs are independent.
+        tol: A target for the relative error. `surrogate` then starts with few runs, and adds more
+            until each output's `error_estimate` is at most `tol` times its standard deviation. A
+            named curve is judged as a whole, by its pooled error.
+        adaptive: Whether the fit chooses the points. The first two fifths of the budget go to a
+            fixed design. The rest are added in batches where they should lower the error most,
+            and each batch gives every worker the same number of runs.
+        threshold: An output value whose `probability` you will ask for, as one number or a mapping
+            from output names to numbers. The runs then go where it is uncertain on which side of
+            the threshold the output lies. It needs `adaptive=True`, and cannot be used with `tol`.
+        model: `"auto"` for the ensemble, or `"series"` for the polynomial alone. The polynomial is
+            quicker to fit, and its statistics are exact in the cases that `Surrogate.mean` lists.
+        transform: What to fit in place of each output, which is `"none"`, `"log"`, `"reciprocal"`
+            or `"square"`. `"auto"` chooses. Predictions are always of the output itself.
+        vectorized: False if `f` takes one point of shape `(d,)` at a time.
+        progress: Whether to show progress. By default, long work shows a bar with the runs done
+            and the time left in a terminal or notebook. True also prints a few lines elsewhere.
+        keep_outliers: True fits every finite value. By default the fit leaves out a few runs if
+            they spoil it and the other runs show no sign of such values. A warning names them.
+        store: A folder to which each run is written as soon as it ends. A later call runs only the
+            points that are missing, and a larger budget extends the stored design.
+        workers: The number of local processes that run `f`. With `executor`, it is the largest
+            number of calls that the executor is given at a time.
+        executor: Any `concurrent.futures` executor, or a Dask client, on which to run `f`. It is
+            not shut down afterwards.
+        timeout: The time limit for one run, in seconds. A run that exceeds it is ended, and counts
+            as failed.
+        retry_failed: Whether to run the store's failed runs once more.
+        if_changed: What to do if the store was filled by a different function, or with different
+            inputs. Nothing is deleted in any case.
+
+            - `"stop"` raises an error that names the change.
+            - `"reuse"` takes the old values as those of the new function. The inputs'
+              distributions must be the same.
+            - `"rerun"` runs every point again, and sets the old runs aside. They are found again
+              if you go back to the old function.
+        depends: The files and folders that `f` reads. The store treats a change to one of them as
+            a change of `f`.
+        batch: The number of points for each call of a vectorized `f`. By default, when one of the
+            options for a costly function is given, calls grow until one takes 50 ms, so a slow
+            function gets one point at a time.
+
+    Returns:
+        A `Surrogate`.
+
+    Warns:
+        UserWarning: If runs fail or are left out as outliers, or if the budget ends before `tol`
+            is reached.
+
+    Example:
+        >>> def area(x):
+        ...     width, depth = x.T
+        ...     return width * depth
+        >>> fit = ms.surrogate(area, {"width": (1, 3), "depth": (2, 4)}, budget=20)
+        >>> print(fit({"width": 2.5, "depth": 3}).round(3))
+        7.5
+        >>> round(fit.mean(), 3)
+        6.0
     """
     if not callable(f):
         raise TypeError(
@@ -155,16 +210,39 @@ def learn(
     keep_outliers: bool = False,
     progress: bool | None = None,
 ) -> Surrogate:
-    """Learn a surrogate from runs that exist already.
+    """Fit a surrogate to runs that you already have.
+
+    The model is the same as that of `surrogate`. `multishift.sklearn.SurrogateRegressor` offers it
+    as a scikit-learn regressor. The fit's statistics assume that the inputs follow their
+    distributions, and they warn if the points contradict that.
 
     Args:
-        x: The points in shape (n, d), or a DataFrame or mapping whose columns name the inputs. A
-            run that lacks an input is left out, with a warning.
-        y: The values in shape (n,) or (n, ...), an object of pandas or xarray, or a mapping, with
-            NaN for a failed run. If x has an index and y the same, they are paired by it.
-        inputs: As for `surrogate`. By default each is uniform on its column's range, and the fit
-            may be evaluated a little beyond that. A column of words is a `Choice` of them.
-        correlation, model, transform, keep_outliers, progress: See `surrogate`.
+        x: The points, as an array of shape `(n, d)`, or as a DataFrame, Dataset or mapping whose
+            column names are the inputs' names.
+        y: The values, as an array of shape `(n,)` or `(n, ...)`, a pandas or xarray object, or a
+            mapping. NaN marks a failed run. If `x` and `y` both have a pandas index, their rows
+            are paired by it.
+        inputs: The inputs' distributions, in any form that `surrogate` takes. Columns of `x` that
+            they do not name are ignored. By default, a column of text is a `Choice` among its
+            categories, and any other input is uniform between its smallest and largest value. The
+            fit can then be evaluated outside that range too, and warns beyond 15% of the range.
+        correlation: Correlations between inputs, as for `surrogate`.
+        model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
+        transform: What to fit in place of each output, as for `surrogate`.
+        keep_outliers: True fits every finite value, even one that looks like an outlier.
+        progress: Whether to show progress, as for `surrogate`.
+
+    Returns:
+        A `Surrogate`.
+
+    Warns:
+        UserWarning: If runs are left out because they lack an input, failed or are outliers.
+
+    Example:
+        >>> flow, slope = np.random.default_rng(0).uniform(1, 2, (2, 30))
+        >>> fit = ms.learn({"flow": flow, "slope": slope}, 3 * flow - slope)
+        >>> print(fit({"flow": 1.5, "slope": 1.25}).round(3))
+        3.25
     """
     options = Learning(keep_outliers, model, transform)
     given = read_given(x, inputs)
@@ -193,7 +271,7 @@ def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
 
 
 def _relative_error(fit: Surrogate, tol: float) -> float:
-    """The worst output's. The exact variance takes longer, so it only settles a near case."""
+    """That of the worst output. The exact variance is slow, so it is used only close to `tol`."""
     errors = fit._judged(fit._errors)
     rough = np.max(errors / (fit._judged(fit._moments()[0]) + 1e-300))
     if not tol / 2 < rough < 2 * tol:
@@ -214,19 +292,40 @@ def approximate(
     progress: bool | None = None,
     **running: Unpack[Running],
 ) -> SeriesApproximation:
-    """Approximate f on a box, from at most `budget` of its values.
+    """Approximate a function on a box by a cosine or Fourier series.
+
+    The terms of the series are fixed before `f` is sampled, by the budget and by `alpha` and
+    `gamma`. This is `Design.from_budget` followed by the design's `fit`. If runs are costly, or if
+    you do not know which variables matter, use `surrogate`, which learns its terms from the values.
 
     Args:
-        f: Maps points of shape (n, d) to values of shape (n,), or (n, m) for m outputs.
+        f: A function or a `Program`. A function maps points of shape `(n, d)` to values of shape
+            `(n,)`, or `(n, m)` for m outputs, or to labelled outputs, curves or fields as for
+            `surrogate`. The values may be complex, and must all be finite.
         d: The number of variables.
-        budget: The most points at which f is evaluated, the error estimate included.
-        alpha: The smoothness; see `Space`.
-        gamma: The weights; see `Space`.
-        bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
-        basis: "cosine" for any function, or "fourier" for a periodic one.
-        vectorized: False if f takes one point of shape (d,) at a time.
-        progress: Whether to show a progress bar; see `Design.fit`.
-        running: `store`, `workers` and the other such options of `surrogate`.
+        budget: The largest number of points at which `f` is evaluated, at least 24. The error
+            estimate needs no further points.
+        alpha: The smoothness of `f`, as for `Space`.
+        gamma: The weights of the variables, as one number or d numbers, as for `Space`.
+        bounds: The box, as one pair `(low, high)` for all variables or as d pairs. The default is
+            the unit cube. `bounds` and `gamma` may be pandas or xarray objects that are labelled
+            `x1` to `xd`, in any order.
+        basis: `"cosine"` for any function, or `"fourier"` for a periodic one.
+        vectorized: False if `f` takes one point of shape `(d,)` at a time.
+        progress: Whether to show progress, as for `surrogate`.
+        **running: The options for a costly function, which `surrogate` describes. They are
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
+            `batch`.
+
+    Returns:
+        A `SeriesApproximation`, which is an `Approximation`.
+
+    Example:
+        >>> def f(x):
+        ...     return 2 + np.cos(np.pi * x[:, 0]) * np.cos(np.pi * x[:, 1])
+        >>> fit = ms.approximate(f, d=2, budget=100)
+        >>> fit([[0, 0], [0.25, 0.75]]).round(3)
+        array([3. , 1.5])
     """
     if not callable(f):
         raise TypeError(
@@ -251,19 +350,55 @@ def solve_poisson(
     progress: bool | None = None,
     **running: Unpack[Running],
 ) -> SeriesApproximation:
-    """Solve Laplace(u) = f on a box, given u's outward derivative on its boundary (Section 7.4).
+    """Solve Poisson's equation ∇²u = f on a box, with Neumann boundary conditions.
 
-    With no flux, the cosine coefficients of u are -c_k / (pi^2 sum_j (k_j / width_j)^2). The
-    other arguments are those of `approximate`.
+    The outward derivative of u on the boundary is zero, or is given by `flux`. The source f is
+    approximated by a cosine series with coefficients `c_k`. Without a flux, the coefficients of u
+    are then `-c_k / (π² Σ_j (k_j / width_j)²)`, as in Section 7.4 of Du and Dick's paper.
+
+    A solution exists only if the integral of f over the box equals the integral of the flux over
+    the boundary. So without a flux, the mean of f must be zero.
 
     Args:
-        f: The source. With no budget, it must be a cosine approximation, from any design, and its
-            coefficients are used as they are.
-        mean: The mean of u, which the equation leaves open.
-        flux: Maps boundary points and their outward unit normals, both of shape (n, d), to the
-            outward derivative. The faces get half of the budget, or with no budget as many samples
-            as f had. It warns unless the flux and f have the same integral. With no flux, the mean
-            of f must be zero.
+        f: The source, as a function like that of `approximate`. It may also be a cosine
+            `Approximation` from any design, whose coefficients are then used as they are. In that
+            case leave out `d`, `budget` and `bounds`.
+        d: The number of variables.
+        mean: The mean of u, which the equation leaves open. One number, or one for each output.
+        budget: The largest number of samples, of `f` and `flux` together.
+        flux: A function `flux(x, normal)` that gives the outward derivative of u. It gets points
+            on the boundary and their outward unit normals, both of shape `(n, d)`, and returns as
+            many outputs as `f`. The 2d faces of the box share half of `budget`, with at least 24
+            samples each; in one dimension they take two samples in all. If `f` is an
+            `Approximation`, the faces together get about as many samples as it had, and again at
+            least 24 each.
+        alpha: The smoothness of `f`, as for `Space`.
+        gamma: The weights of the variables, as for `Space`.
+        bounds: The box, as for `approximate`. The default is the unit cube.
+        vectorized: False if `f` and `flux` take one point of shape `(d,)` at a time.
+        progress: Whether to show progress, as for `surrogate`.
+        **running: The options for a costly function, which `surrogate` describes. They are
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
+            `batch`. They apply to `flux` too, whose runs are kept in the store's folder `flux`.
+
+    Returns:
+        The solution u, as a `SeriesApproximation`.
+
+    Raises:
+        ValueError: If there is no flux, and the mean of f is further from zero than its error
+            allows.
+
+    Warns:
+        UserWarning: If the integrals of f and of the flux differ by more than their errors allow.
+            The warning gives the mismatch, and the result solves the equation for f minus the
+            constant that removes the mismatch.
+
+    Example:
+        >>> def source(x):
+        ...     return -np.pi**2 * np.cos(np.pi * x[:, 0])
+        >>> u = ms.solve_poisson(source, d=2, mean=5, budget=100)  # u = 5 + cos(π x1)
+        >>> u([[0, 0.5], [1, 0.5]]).round(3)
+        array([6., 4.])
     """
     level = np.asarray(mean)
     if level.dtype.kind not in "fiuc" or level.ndim > 1 or not np.isfinite(level).all():
@@ -280,7 +415,7 @@ def solve_poisson(
     if d is None or budget is None:
         raise TypeError("solve_poisson needs d and budget, unless f is a cosine approximation.")
     boundary = None
-    if flux is not None:  # first, so that a fault in it costs no run of f
+    if flux is not None:  # first, so that an error in the flux costs no run of f
         space = Space(d, alpha, gamma)
         budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
         box, each = Box.of(bounds, space.d), face_budget(space.d, budget)
@@ -301,9 +436,21 @@ def solve_poisson(
 
 
 def load(path: PathLike) -> Design | Approximation:
-    """Read a file of `Design.save` or `Approximation.save`, or a study's `reconstruct.nc`.
+    """Read a design or a fit from a NetCDF file.
 
-    The files hold only numbers and text.
+    The files hold only numbers and text, so loading one runs no code.
+
+    Args:
+        path: A file written by `Design.save` or `Approximation.save`. It may also be a study's
+            `reconstruct.nc`, which gives the study's approximation at the global shift Δ = 0.
+
+    Returns:
+        The `Design` or `Approximation` that the file holds.
+
+    Example:
+        >>> ms.Design.from_inputs({"load": (500, 1500)}, budget=20).save("design.nc")
+        >>> ms.load("design.nc").n_samples
+        20
     """
     from .._files.stored.loading import read_stored
 
@@ -323,15 +470,26 @@ def load(path: PathLike) -> Design | Approximation:
 
 
 def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
-    """A pandas DataFrame with a row for each run of the function that used the store last.
+    """Read the runs in a store as a table.
 
-    Its columns are `index`, the inputs, `value` (or `value1`, ...), `status`, `reason`,
-    `seconds`, `folder`, `detail` and `finished`. Outputs that have names follow once more under
-    those. A point that was tried again has several rows.
+    By default the table has the runs of the function that used the store last.
 
     Args:
-        store: Its folder.
-        all_series: Add the runs that were set aside, and a column `series` that tells them apart.
+        store: The store's folder.
+        all_series: Whether to include the runs that `if_changed="rerun"` set aside. A further
+            column, `series`, then tells the sets of runs apart.
+
+    Returns:
+        A pandas DataFrame with a row for each run, so a point that was tried again has several
+        rows. Its columns are `index`, the inputs, `value` (or `value1`, `value2` and so on),
+        `status`, `reason`, `seconds`, `folder`, `detail` and `finished`. Outputs that have names
+        are repeated at the end under those names.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, budget=10, store="runs")
+        >>> runs = ms.read_runs("runs")
+        >>> len(runs), list(runs.columns[:4])
+        (10, ['index', 'load', 'value', 'status'])
     """
     import pandas as pd
 

@@ -10,11 +10,11 @@ from .._method.sampling.curves import Curve
 from .plots import axes_of, plain
 
 _LINES = 8  # inputs whose indices are drawn: more colours cannot be told apart
-_DECADES = 100  # the least ratio of the ends of a logarithmic axis
+_DECADES = 100  # the smallest ratio of the ends of a logarithmic axis
 
 
 def draw_band(curve: Curve, mean: Array, band: Array, level: float, ax: Any) -> Any:
-    """The mean, and the two rows of quantiles between which this share of the runs falls."""
+    """The mean, and the two rows of quantiles between which this fraction of the runs falls."""
     ax = axes_of(ax)
     x, order = _along(curve, ax)
     (line,) = ax.plot(x, mean[order], label="mean")
@@ -30,11 +30,11 @@ def draw_band(curve: Curve, mean: Array, band: Array, level: float, ax: Any) -> 
 def draw_indices(
     curve: Curve, first: Array | None, total: Array, names: Sequence[str], ax: Any
 ) -> Any:
-    """For the inputs whose total index gets largest. The indices have a row for each output."""
+    """Lines for the inputs whose total index peaks highest. Indices have a row for each output."""
     ax, peaks = axes_of(ax), np.nan_to_num(total).max(axis=0)
     x, order = _along(curve, ax)
     shown = np.sort(np.argsort(-peaks, kind="stable")[: max(1, min(_LINES, (peaks > 0).sum()))])
-    varies = np.where(total.any(axis=1), 1, np.nan)[order]  # a constant has no shares
+    varies = np.where(total.any(axis=1), 1, np.nan)[order]  # a constant has no indices
     for j in shown:
         (line,) = ax.plot(x, total[order, j] * varies, label=plain(names[j]))
         if first is not None:
@@ -68,6 +68,8 @@ def _along(curve: Curve, ax: Any) -> tuple[Array, Array]:
         middle = x[len(x) // 2]
         evenly = abs(np.log(middle / x[0]) / np.log(x[-1] / x[0]) - 0.5) < 0.5 - middle / x[-1]
         ax.set_xscale("log" if evenly else "linear")
+    if x.dtype.kind == "f" and ax.get_xscale() == "linear":
+        ax.ticklabel_format(axis="x", scilimits=(-2, 5))  # or the labels of milliseconds collide
     ax.set_xlabel(label)
     ax.margins(x=0)
     return x, order

@@ -21,7 +21,7 @@ def dataset_of(
     """Each result has a row for each output, and may have a column for each input.
 
     One curve, or several on the same grid, keep their axes. Any other outputs lie along `output`,
-    unless there are no `headings`, as for a scalar.
+    unless there are no `headings` (column names), as for a scalar.
     """
     import xarray as xr
 

@@ -1,6 +1,6 @@
-"""The designs, and the surrogate that leads back to its own.
+"""The designs, and the surrogate, which can return and extend its own design.
 
-These classes make each other, so they share a file.
+These classes create each other, so they share a file.
 """
 
 import warnings
@@ -66,10 +66,22 @@ _NO_BOUNDS = (
 
 
 class Design(Explaining, ABC):
-    """Where to run a function, and how to turn its values into an `Approximation`.
+    """The points at which to run a function, and the way to fit its values.
 
-    Make one with `from_inputs`, `from_points`, `from_budget` or `from_lattice`. A design never
-    changes, and serves any number of functions.
+    Use a design when you want to run the simulator yourself: take `points()`, run them anywhere,
+    and pass the values to `fit`. A design never changes, and serves any number of functions.
+
+    There are two kinds. `from_inputs` and `from_points` make a `SurrogateDesign`, whose fit is a
+    `Surrogate`. `from_budget` and `from_lattice` make a `SeriesDesign`, whose fit is a Fourier or
+    cosine series. Each kind lacks the attributes that only the other has, so `hasattr` tells them
+    apart.
+
+    Example:
+        >>> design = ms.Design.from_inputs({"width": (1, 3), "depth": (2, 4)}, budget=20)
+        >>> x = design.points()
+        >>> fit = design.fit(x[:, 0] * x[:, 1])
+        >>> round(fit.mean(), 3)
+        6.0
     """
 
     def __new__(cls, *_: object, **__: object) -> Self:
@@ -92,22 +104,49 @@ class Design(Explaining, ABC):
         bounds: ArrayLike | None = None,
         seed: int = 0,
     ) -> "SeriesDesign":
-        """The paper's algorithm, on the frequencies with r(k) < M.
+        """Make a design by Du and Dick's algorithm, from a lattice of a given size.
+
+        The design determines the coefficients of all frequencies k with r(k) < M. Frequencies that
+        one lattice cannot tell apart form a fiber, and S shifted copies of the lattice separate
+        them. R is the size of the largest fiber.
 
         Args:
-            space: Gives d, alpha and gamma.
-            N: The size of the lattice. It must be prime unless g is given.
-            g: A generating vector, of which the first d components are used. Default: `cbc`.
-            M: A number, "bisect" for about N frequencies, or "theory" for the theorems' formula.
-            t: The deterministic strategies give lambda_min >= (1 - t) S and a condition number
-                of at most (1 + t) / (1 - t).
-            strategy: "adaptive" (Algorithm 3); its parts "polynomial", "single", "multi" and
-                "crt_bound" (Theorem 1); the random "probabilistic" and "simplified"; or
-                "compact", which keeps those two bounds with far fewer shifts, but comes close
-                to both.
-            basis: "fourier", or "cosine" for the tent transform of Section 7.
-            bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
-            seed: Used by the two random strategies.
+            space: The `Space`, which gives d, alpha and gamma.
+            N: The number of points of the lattice. It must be prime, unless you give `g`.
+            g: A generating vector, of which the first d components are used. By default `cbc`
+                constructs one.
+            M: The limit on r(k). Give a number, `"bisect"` for about N frequencies, or `"theory"`
+                for the formula in the paper's theorems.
+            t: A number between 0 and 1 that limits the conditioning. The deterministic strategies
+                give each fiber's Gram matrix a smallest eigenvalue of at least (1 - t) S, and a
+                condition number of at most (1 + t) / (1 - t).
+            strategy: How the shifts are chosen. Below, s numbers the shifts, h is a difference of
+                two frequencies in a fiber, z is an integer vector that the algorithm constructs,
+                and shifts pass if they meet the paper's test for `t`.
+
+                - `"adaptive"` is Algorithm 3. It takes whichever of the next four gives the fewest
+                  shifts.
+                - `"polynomial"` uses (s, s², …, s^d) / p, for the smallest prime p > R that passes.
+                - `"single"` uses s z / p, for the smallest prime p ≥ R that divides no h·z.
+                - `"multi"` uses s z / p for consecutive primes p from R, as few as pass.
+                - `"crt_bound"` uses the primes of Theorem 1. `"single"` and `"multi"` fall back on
+                  these primes.
+                - `"compact"` uses the fewest shifts that a search finds within the two limits of
+                  `t`. It needs far fewer shifts, but comes close to both limits.
+                - `"probabilistic"` uses the random shifts of Cai et al.
+                - `"simplified"` uses the random shifts of Lemma 2.
+            basis: `"fourier"` for a periodic function, or `"cosine"` for any function, by the tent
+                transform of the paper's Section 7.
+            bounds: The box, as for `from_budget`. The default is the unit cube.
+            seed: The seed of the two random strategies.
+
+        Returns:
+            A `SeriesDesign` with N S points.
+
+        Example:
+            >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+            >>> len(design.frequencies), design.R, design.n_samples
+            (33, 2, 62)
         """
         box, basis = _domain(space, bounds, basis)
         N = checks.integer("N", N, 2, checks.MAX_N)
@@ -121,13 +160,25 @@ class Design(Explaining, ABC):
     def from_budget(
         cls, space: Space, budget: int, basis: str = "cosine", bounds: ArrayLike | None = None
     ) -> "SeriesDesign":
-        """A design with at most `budget` samples, most of which pay for a coefficient.
+        """Make a design for a cosine or Fourier series, with at most `budget` points.
+
+        It chooses the lattice size N, the shifts and the frequencies, so that the budget
+        determines many coefficients. `approximate` uses this design.
 
         Args:
-            space: Ranks the frequencies.
-            budget: The most samples to use.
-            basis: "cosine" for any function, or "fourier" for a periodic one.
-            bounds: d pairs (low, high), or one for all variables. Default: the unit cube.
+            space: The `Space`, which ranks the frequencies.
+            budget: The largest number of points, at least 24.
+            basis: `"cosine"` for any function, or `"fourier"` for a periodic one.
+            bounds: The box, as one pair `(low, high)` for all variables or as d pairs, which may
+                be labelled `x1` to `xd` in any order. The default is the unit cube.
+
+        Returns:
+            A `SeriesDesign`.
+
+        Example:
+            >>> design = ms.Design.from_budget(ms.Space(d=2), budget=100, bounds=(-1, 1))
+            >>> design.points().shape
+            (98, 2)
         """
         box, basis = _domain(space, bounds, basis)
         budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
@@ -135,22 +186,43 @@ class Design(Explaining, ABC):
 
     @staticmethod
     def from_inputs(inputs: Any, budget: int, *, correlation: Any = None) -> "SurrogateDesign":
-        """A design with exactly `budget` samples, whose `fit` learns a surrogate.
+        """Make a design for a surrogate, from the inputs' distributions.
 
         Args:
-            inputs, correlation: As for `surrogate`.
-            budget: The number of samples. Discrete inputs may have fewer combinations.
+            inputs: The inputs' names and distributions, in any form that `surrogate` takes.
+            budget: The number of points, at least 10. The design has exactly this many, unless all
+                inputs are discrete and have fewer combinations. It then has every combination.
+            correlation: Correlations between inputs, as for `surrogate`.
+
+        Returns:
+            A `SurrogateDesign`.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"load": (500, 1500), "length": 2.0}, budget=20)
+            >>> design.names, design.points().shape
+            (('load', 'length'), (20, 2))
         """
         read = Inputs.of(inputs, correlation)
         return SurrogateDesign(Layout(read).extended(checked_budget(budget, read)))
 
     @staticmethod
     def from_points(x: Any, inputs: Any = None, *, correlation: Any = None) -> "SurrogateDesign":
-        """A design of points that you have chosen, whose `fit` learns a surrogate.
+        """Make a design for a surrogate, from points that you have chosen.
 
         Args:
-            x: Shape (n, d), or a DataFrame or mapping whose columns name the inputs.
-            inputs, correlation: As for `learn`.
+            x: The points, as an array of shape `(n, d)`, or as a DataFrame or mapping whose column
+                names are the inputs' names. A missing input is an error.
+            inputs: The inputs' distributions. By default they are taken from the columns, as for
+                `learn`.
+            correlation: Correlations between inputs, as for `surrogate`.
+
+        Returns:
+            A `SurrogateDesign`.
+
+        Example:
+            >>> design = ms.Design.from_points({"load": np.linspace(500, 1500, 20)})
+            >>> design.bounds.tolist()
+            [[500.0, 1500.0]]
         """
         return SurrogateDesign(given_layout(read_given(x, inputs), correlation), index_of(x))
 
@@ -164,16 +236,16 @@ class Design(Explaining, ABC):
     @property
     @abstractmethod
     def inputs(self) -> Inputs:
-        """The inputs with their laws."""
+        """The inputs with their names and distributions, as an `Inputs` object."""
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The inputs' names, in the order of the columns of points."""
+        """The d names of the inputs, in the order of the columns of the points."""
         return self.inputs.names
 
     @property
     def bounds(self) -> Array:
-        """The box, or the support of each input's law, in shape (d, 2)."""
+        """The box, or the support of each input's distribution, in shape `(d, 2)`."""
         return self.inputs.bounds
 
     @property
@@ -183,7 +255,18 @@ class Design(Explaining, ABC):
 
     @abstractmethod
     def points(self, delta: Any = None) -> Array:
-        """The sample points, in shape (n_samples, d)."""
+        """Return the points at which to run the function.
+
+        Args:
+            delta: A global shift of all points. Only a `SeriesDesign` takes one.
+
+        Returns:
+            An array of shape `(n_samples, d)`.
+
+        Example:
+            >>> ms.Design.from_inputs([(0, 1), (0, 1)], budget=20).points().shape
+            (20, 2)
+        """
 
     @abstractmethod
     def fit(
@@ -195,14 +278,42 @@ class Design(Explaining, ABC):
         progress: bool | None = None,
         **running: Unpack[Running],
     ) -> Approximation:
-        """Approximate a function, or its values at `points()`. Each kind has the details.
+        """Fit a function, or its values at `points()`.
 
-        With `progress=None`, a bar shows on long work in a terminal or notebook.
+        `SurrogateDesign.fit` and `SeriesDesign.fit` give the details for each kind of design.
+
+        Args:
+            f: A function or a `Program` to run at the points, or the values at the points, in
+                shape `(n_samples,)` or `(n_samples, ...)`.
+            delta: The global shift, as for `points`.
+            vectorized: False if `f` takes one point of shape `(d,)` at a time.
+            progress: Whether to show progress, as for `surrogate`.
+            **running: The options for a costly function, which `surrogate` describes. They are
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
+                and `batch`.
+
+        Returns:
+            An `Approximation`.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"load": (0, 10)}, budget=10)
+            >>> round(design.fit(lambda x: 3 * x[:, 0]).mean(), 3)
+            15.0
         """
 
     @abstractmethod
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file for `load`. An existing file is replaced atomically."""
+        """Write the design to a NetCDF file, which `load` reads.
+
+        Args:
+            path: The file to write. An existing file is replaced atomically.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"load": (500, 1500)}, budget=20)
+            >>> design.save("design.nc")
+            >>> np.array_equal(ms.load("design.nc").points(), design.points())
+            True
+        """
 
     def _target(self, delta: Any = None) -> "Target":
         from .._files.tables.target import Target
@@ -215,8 +326,8 @@ class Design(Explaining, ABC):
         """Values that have an index or names, as an array in the order of the points."""
         if is_nested(values) and (own := [name for name in self.names if name in values]):
             raise ValueError(
-                f"The values have the input {own[0]!r} beside curves. Leave it out, and give the "
-                "runs in the order of points()."
+                f"The values hold the input {own[0]!r} as well as curves. Leave that input out, "
+                "and give the runs in the order of points()."
             )
         if is_nested(values) or not is_labelled(values):
             if not has_labelled_rows(values) and not is_nested(values):
@@ -232,7 +343,16 @@ class Design(Explaining, ABC):
 
 
 class SeriesDesign(Design):
-    """S shifted copies of one rank-1 lattice, and the frequencies that they determine."""
+    """A design for a Fourier or cosine series, from `Design.from_budget` or `from_lattice`.
+
+    Its points are S shifted copies of one rank-1 lattice with N points, and its frequencies are
+    fixed in advance. The letters N, g, M, R and S are those of Du and Dick's paper.
+
+    Example:
+        >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+        >>> design.N, design.shifts.shape, design.strategy
+        (31, (2, 2), 'polynomial')
+    """
 
     _absent = {
         "extended": "Only a design from Design.from_inputs (design --inputs on the command line) "
@@ -244,17 +364,17 @@ class SeriesDesign(Design):
 
     @cached_property
     def inputs(self) -> Inputs:
-        """The inputs, which are uniform on the box."""
+        """The inputs `x1` to `xd`, which are uniform on the box, as an `Inputs` object."""
         return Inputs.of(self._plan.box.bounds)
 
     @property
     def space(self) -> Space:
-        """The space that the design was made for."""
+        """The `Space` that the design was made for."""
         return self._plan.space
 
     @property
     def basis(self) -> str:
-        """Either "fourier" or "cosine"."""
+        """The basis of the series, either `"fourier"` or `"cosine"`."""
         return self._plan.basis
 
     @property
@@ -264,17 +384,23 @@ class SeriesDesign(Design):
 
     @property
     def g(self) -> Array:
-        """The generating vector."""
+        """The generating vector of the lattice, in shape `(d,)`."""
         return read_only(self._plan.g)
 
     @property
     def M(self) -> float:
-        """Every frequency has r(k) < M. A budget design need not hold all such k."""
+        """The limit below which r(k) lies for every frequency k of the design.
+
+        A design from `from_budget` need not hold every k with r(k) < M.
+        """
         return self._plan.M
 
     @cached_property
     def R(self) -> int:
-        """The most frequencies, with their signs, that share a residue k . g mod N."""
+        """The size of the largest fiber.
+
+        A fiber is a set of frequencies, counted with all signs, that share a residue k·g mod N.
+        """
         plan = self._plan
         if plan.fibers:
             return plan.fibers.R
@@ -282,27 +408,39 @@ class SeriesDesign(Design):
 
     @property
     def strategy(self) -> str:
-        """What made the shifts: the winner under "adaptive", and "budget" for `from_budget`."""
+        """The name of the strategy that made the shifts.
+
+        If you asked for `"adaptive"`, it is the strategy that won. For a design from
+        `from_budget`, it is `"budget"`.
+        """
         return self._plan.shifts.strategy
 
     @cached_property
     def frequencies(self) -> Array:
-        """The unknowns, in shape (|A|, d). Only a cosine budget design leaves out the signs."""
+        """The frequencies whose coefficients a fit determines, in shape `(terms, d)`.
+
+        They are listed with all signs, except that a cosine design from `from_budget` lists only
+        k ≥ 0.
+        """
         return read_only(self._plan.frequencies.dense())
 
     @property
     def shifts(self) -> Array:
-        """The shifts, in shape (S, d)."""
+        """The shifts of the lattice, in shape `(S, d)`."""
         return read_only(self._plan.shifts.points)
 
     @property
     def n_samples(self) -> int:
-        """N S."""
+        """The number of points, which is N times the number of shifts."""
         return self.N * len(self._plan.shifts)
 
     @cached_property
     def certificate(self) -> Certificate:
-        """The least eigenvalue and greatest condition number of the Gram matrices."""
+        """How stable the fit is, as a `Certificate` with `lambda_min` and `condition`.
+
+        Both are the worst over all fibers. For a cosine design from `from_budget` they are
+        estimates, and `estimated` is true.
+        """
         plan = self._plan
         if plan.fibers:
             return certify(plan.fibers, plan.shifts)
@@ -311,9 +449,14 @@ class SeriesDesign(Design):
 
     @cached_property
     def error_bounds(self) -> ErrorBounds:
-        """`l2` and `linf` for a function of norm 1 in `space` (Theorems 2 to 4).
+        """The bounds of the paper's Theorems 2 to 4, as `ErrorBounds` with `l2` and `linf`.
 
-        They cover every design from `from_lattice`, and Fourier designs from `from_budget`.
+        They hold for a function of norm 1 in `space`. Designs from `from_lattice` have them, and
+        so do Fourier designs from `from_budget`.
+
+        Raises:
+            ValueError: For a cosine design from `from_budget`, which the theorems do not cover, or
+                if the shifts do not separate the frequencies of some fiber.
         """
         if not self._plan.fibers:
             raise Absent(_NO_BOUNDS.format("couples its fibers"))
@@ -323,10 +466,19 @@ class SeriesDesign(Design):
         return cross_bounds(plan.space, plan.M, self.R, least)
 
     def points(self, delta: ArrayLike | None = None) -> Array:
-        """The sample points in the box, in shape (n_samples, d), lattice after lattice.
+        """Return the points in the box, one shifted lattice after another.
 
         Args:
-            delta: The paper's global shift: d numbers that are added to every shift.
+            delta: The paper's global shift Δ, as d numbers that are added to every shift. They may
+                be labelled `x1` to `xd`, in any order. The default is zero.
+
+        Returns:
+            An array of shape `(n_samples, d)`.
+
+        Example:
+            >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+            >>> design.points(delta=[0.1, 0.2]).shape
+            (62, 2)
         """
         cure = "Pass the function to fit(), which samples it piece by piece."
         checks.dense_size("The points", self.n_samples, self.space.d, cure)
@@ -342,16 +494,31 @@ class SeriesDesign(Design):
         progress: bool | None = None,
         **running: Unpack[Running],
     ) -> SeriesApproximation:
-        """Approximate a real or complex function with one output or several.
+        """Fit the series to a real or complex function with one output or several.
 
         Args:
-            f: Maps points of shape (n, d) to values of shape (n,) or (n, m). Or the values at
-                `points(delta)` themselves. Those of pandas and xarray are read as a file is, by
-                their index or coordinates.
+            f: A function as for `approximate`, or a `Program`, or the values at `points(delta)` in
+                shape `(n_samples,)` or `(n_samples, m)`. Every value must be finite. Values in a
+                pandas or xarray object are matched to the points by their index or coordinates.
             delta: The global shift, as for `points`.
-            vectorized: False if f takes one point of shape (d,) at a time.
-            progress: Whether to show a progress bar; see `Design.fit`.
-            running: `store`, `workers` and the other such options of `surrogate`.
+            vectorized: False if `f` takes one point of shape `(d,)` at a time.
+            progress: Whether to show progress, as for `surrogate`.
+            **running: The options for a costly function, which `surrogate` describes. They are
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
+                and `batch`.
+
+        Returns:
+            A `SeriesApproximation`.
+
+        Warns:
+            UserWarning: If the basis is `"fourier"` and the function is not periodic, or if the
+                solver for a cosine series does not converge.
+
+        Example:
+            >>> design = ms.Design.from_lattice(ms.Space(d=2), N=31)
+            >>> fit = design.fit(lambda x: 2 + np.sin(2 * np.pi * x[:, 0]))
+            >>> print(fit([0.25, 0.5]).round(3))
+            3.0
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)
         labels, outputs = Labels(), Outputs()
@@ -400,7 +567,16 @@ class SeriesDesign(Design):
 
 
 class SurrogateDesign(Design):
-    """What `from_inputs` and `from_points` return. It has no frequencies, and no single lattice."""
+    """A design for a surrogate, from `Design.from_inputs` or `Design.from_points`.
+
+    A surrogate learns its terms from the values. So this design has no `frequencies`, no `space`
+    and no single lattice, and asking for its `error_bounds` raises `ValueError`. Unlike a
+    `SeriesDesign`, it can be extended.
+
+    Example:
+        >>> ms.Design.from_inputs({"load": (500, 1500)}, budget=20)
+        <Design: 20 samples of load ~ uniform(500, 1500)>
+    """
 
     _absent = {"error_bounds": _NO_BOUNDS.format("learns its terms")} | dict.fromkeys(
         ("space", "N", "g", "M", "R", "strategy", "frequencies", "shifts", "certificate"),
@@ -415,31 +591,55 @@ class SurrogateDesign(Design):
 
     @property
     def inputs(self) -> Inputs:
-        """The inputs with their laws."""
+        """The inputs with their names and distributions, as an `Inputs` object."""
         return self._layout.inputs
 
     @property
     def basis(self) -> str:
-        """Always "learned"."""
+        """Always `"learned"`, because a surrogate learns its terms from the values."""
         return "learned"
 
     @property
     def n_samples(self) -> int:
-        """The whole budget."""
+        """The number of points."""
         return len(self._layout)
 
     def points(self, delta: None = None) -> Array:
-        """The sample points in shape (n_samples, d), with a column for each fixed input too.
+        """Return the points at which to run the simulator.
 
-        A word is its position from 0. `inputs.columns(points)` has the words, by name.
+        A fixed input has a column too. A category is given as its position in its `Choice`,
+        counting from 0, and `design.inputs.columns(points)` gives the categories themselves.
+
+        Args:
+            delta: Must be left out, because this kind of design has no global shift.
+
+        Returns:
+            An array of shape `(n_samples, d)`.
+
+        Example:
+            >>> inputs = {"alloy": ms.Choice(["steel", "brass"]), "length": 2.5}
+            >>> sorted(ms.Design.from_inputs(inputs, budget=10).points().tolist())
+            [[0.0, 2.5], [1.0, 2.5]]
         """
         _refuse(delta)
         return self._layout.points.copy()
 
     def extended(self, budget: int) -> "SurrogateDesign":
-        """A design with `budget` points in all, which begin with these.
+        """Return a larger design that begins with the points of this one.
 
-        After given or chosen points, the new ones fill the gaps between them.
+        No values are needed. If the points so far were given by you or chosen by a fit, the new
+        ones fill the gaps between them. To let a fit choose the points, use `Surrogate.extended`.
+
+        Args:
+            budget: The number of points in all, including the present ones.
+
+        Returns:
+            A `SurrogateDesign`.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"load": (500, 1500)}, budget=20)
+            >>> np.array_equal(design.extended(30).points()[:20], design.points())
+            True
         """
         if not (count := self._more(budget)):
             return self
@@ -457,17 +657,35 @@ class SurrogateDesign(Design):
         transform: str = "auto",
         **running: Unpack[Running],
     ) -> "Surrogate":
-        """Learn a real function with one output or several.
+        """Fit a surrogate to a real function with one output or several.
 
         Args:
-            f: The values at `points()`, in shape (n,) or (n, ...) or as a mapping, with NaN for a
-                failed run. Those of pandas and xarray are read by their index or coordinates. Or
-                the function, which is then called at every point.
-            delta: Must be left out.
-            vectorized: False if f takes one point of shape (d,) at a time.
-            progress: Whether to show a progress bar; see `Design.fit`.
-            keep_outliers, model, transform: See `surrogate`.
-            running: `store`, `workers` and the other such options of `surrogate`.
+            f: The values at `points()`, in shape `(n_samples,)` or `(n_samples, ...)` or as a
+                mapping, with NaN for a failed run. Values in a pandas or xarray object are matched
+                to the points by their index or coordinates. `f` may also be a function or a
+                `Program`, as for `surrogate`, which is then run at every point.
+            delta: Must be left out, because this kind of design has no global shift.
+            vectorized: False if `f` takes one point of shape `(d,)` at a time.
+            progress: Whether to show progress, as for `surrogate`.
+            keep_outliers: True fits every finite value, even one that looks like an outlier.
+            model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
+            transform: What to fit in place of each output, as for `surrogate`.
+            **running: The options for a costly function, which `surrogate` describes. They are
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
+                and `batch`.
+
+        Returns:
+            A `Surrogate`.
+
+        Warns:
+            UserWarning: If runs failed, or are left out as outliers.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"width": (1, 3), "depth": (2, 4)}, budget=20)
+            >>> width, depth = design.points().T
+            >>> fit = design.fit({"area": width * depth, "perimeter": 2 * (width + depth)})
+            >>> fit.output_names, fit.mean().round(3).tolist()
+            (('area', 'perimeter'), [6.0, 10.0])
         """
         _refuse(delta)
         causes, options = "", Learning(keep_outliers, model, transform)
@@ -508,7 +726,7 @@ class SurrogateDesign(Design):
     def _learn_from_runs(
         self, values: Any, labels: Labels, progress: bool | None, options: Learning
     ) -> "Surrogate":
-        """An error would lose runs that were just made, so a wrong transform gives way."""
+        """An error would lose the new runs, so an impossible transform falls back to "auto"."""
         try:
             return self._learn(values, labels, progress, options)
         except Untransformable as fault:
@@ -536,22 +754,48 @@ class SurrogateDesign(Design):
 
 
 class Surrogate(LearnedOutputs):
-    """What `surrogate` and `learn` return, and the `fit` of a design from inputs or points.
+    """A fast model of a simulator, learned from its runs.
 
-    Each output is a blend of a sparse series of polynomials and of Gaussian processes. Many outputs
-    are combinations of a few such. Means, variances and errors are taken under the inputs' laws.
+    `surrogate` and `learn` return one, and so does the `fit` of a design from inputs or points. It
+    is an `Approximation` that also keeps its runs, gives prediction intervals and can choose
+    further runs. It has no `space`.
+
+    Each output is an ensemble of a polynomial (a sparse polynomial chaos expansion) and Gaussian
+    processes. With more than 20 outputs, only some, the anchors, are learned in that way, and the
+    others are combinations of the anchors. Statistics and errors are taken under the inputs'
+    distributions.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: x[:, 0] * x[:, 1], {"a": (1, 3), "b": (2, 4)}, 20)
+        >>> fit.n_samples, fit.n_failed, fit.error_estimate < 1e-6
+        (20, 0, True)
     """
 
     @property
     def design(self) -> SurrogateDesign:
-        """The design that was sampled."""
+        """The `SurrogateDesign` whose points were run."""
         return SurrogateDesign(Layout.of(self._results.sample))
 
     def extended(self, budget: int, *, threshold: Any = None) -> SurrogateDesign:
-        """A design with `budget` points in all: these, and more where they should help it most.
+        """Return a larger design, with new points where they should improve this fit most.
 
-        The new ones can be run side by side, and avoid regions where runs have failed. With a
-        `threshold`, as for `surrogate`, they should help a `probability` most.
+        The new points can be run in parallel, and they avoid regions where runs have failed. They
+        depend on rounding and may change between releases, so save the design.
+
+        Args:
+            budget: The number of points in all, including those that have been run.
+            threshold: An output value, as for `surrogate`. The points are then chosen to improve
+                the `probability` of a value beyond it.
+
+        Returns:
+            A `SurrogateDesign` that begins with this fit's points.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (0, 1)}, budget=15)
+            >>> larger = fit.extended(20)
+            >>> new = larger.points()[15:]
+            >>> larger.fit(np.concatenate([fit.values, new[:, 0] ** 2])).n_samples
+            20
         """
         design = self.design
         if not (count := design._more(budget)):

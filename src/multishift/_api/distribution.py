@@ -30,33 +30,76 @@ _COMPLEX = "Complex values have no quantiles, and no order. Fit their real part 
 
 
 class Probability(NamedTuple):
-    """A probability and the ends of its 95% interval, each in the shape of the outputs."""
+    """A probability with its 95% interval, as `Approximation.probability` returns it.
+
+    It unpacks as `p, low, high`. Each is a number, or an array in the shape of the outputs.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, budget=400)
+        >>> result = fit.probability(below=0.5)
+        >>> round(result.p, 2), result.low <= result.p <= result.high
+        (0.25, True)
+    """
 
     p: Any
+    """The estimated probability."""
     low: Any
+    """The lower end of the 95% interval."""
     high: Any
+    """The upper end of the 95% interval."""
 
 
 class Distribution(Named):
-    """All that follows from the values alone."""
+    """The statistics that need only the fit's values."""
 
     _far_cure = "Use surrogate() with adaptive=True and threshold={}, which puts runs there."
 
     @abstractmethod
     def __call__(self, x: Any) -> Any:
-        """The values at points of shape (..., d)."""
+        """Evaluate the fit at some points.
+
+        `Surrogate` and `SeriesApproximation` give the details for each kind of fit.
+
+        Args:
+            x: Points of shape `(..., d)`. A mapping, or a pandas or xarray object, is read by the
+                inputs' names.
+
+        Returns:
+            The values in shape `(...)`, or `(..., m)` for m outputs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
+            >>> fit({"load": [1, 2]}).round(3)
+            array([3., 6.])
+        """
 
     @property
     @abstractmethod
     def n_samples(self) -> int:
-        """How many values of the function there were."""
+        """The number of points at which the function was sampled."""
 
     def quantile(self, q: ArrayLike) -> Any:
-        """The quantiles at the probabilities q, in q's shape, and then that of the outputs.
+        """Return quantiles of each output.
 
-        They come from 131,071 lattice points, or for a long curve from as few as leave 131
-        beyond each. Below 0.001 and above 0.999 they are sampled as a `probability` is, and it
-        warns if no run is near.
+        They come from the fit's values at 131,071 lattice points. A surrogate with more than 20
+        outputs uses 2,048 to 32,768 points, or more if that is needed to leave 131 points beyond
+        each quantile. For `q` below 0.001 or above 0.999, the tail is sampled as for
+        `probability`. Complex values have no quantiles.
+
+        Args:
+            q: A probability from 0 to 1, or an array of them.
+
+        Returns:
+            The quantiles in the shape of `q`, followed by an axis of length m for m outputs.
+
+        Warns:
+            UserWarning: If a quantile in a far tail has no run near it, so that the fit
+                extrapolates there.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
+            >>> fit.quantile([0.05, 0.5, 0.95]).round(1).tolist()
+            [1.5, 15.0, 28.5]
         """
         levels = np.asarray(q)
         if levels.dtype.kind not in "fiu" or not ((levels >= 0) & (levels <= 1)).all():
@@ -77,14 +120,32 @@ class Distribution(Named):
         return self._outputs_last(rows, levels.shape)
 
     def probability(self, *, below: Any = None, above: Any = None) -> Probability:
-        """That of a value strictly below or above a threshold, as (p, low, high).
+        """Estimate the probability that an output lies strictly below or above a threshold.
 
-        It resolves probabilities down to 1e-8. The 95% interval covers the error of sampling and
-        that of the fit. If no run is near the threshold, it is wide, and a warning says so.
+        Give either `below` or `above`. The estimate comes from sampling the fit, so it costs no
+        runs, and it resolves probabilities down to 1e-8. Its 95% interval covers both the error of
+        sampling and the error of the fit.
 
         Args:
-            below, above: One of them. A number, an array in the shape of the outputs, or a mapping
-                from their names. An output that has none gets NaN.
+            below: The threshold, for the probability of a smaller value. Give a number, an array in
+                the shape of the outputs, or a mapping from output names to numbers. An output that
+                the mapping does not name gets NaN.
+            above: The threshold, for the probability of a larger value, in the same forms.
+
+        Returns:
+            A `Probability`, which unpacks as `p, low, high`. Each is a number, or an array in the
+            shape of the outputs.
+
+        Warns:
+            UserWarning: If no run is near the threshold, in which case the interval is wide. Also
+                if some runs failed, or if outliers lie beyond the threshold, because `p` does not
+                count those runs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
+            >>> p, low, high = fit.probability(above=27)
+            >>> round(p, 2)
+            0.1
         """
         if (below is None) == (above is None):
             raise TypeError(
@@ -109,7 +170,7 @@ class Distribution(Named):
         return np.array(self._labels.outputs or range(len(self._errors)))
 
     def _subjects(self, output: int, threshold: float | None = None) -> list[Subject]:
-        """The fit, and any rival. By default its band is as for a normal error of known size."""
+        """The fit and any alternative fit. The default band is for a normal error of known size."""
         fit, none = self._only(np.array([output]), True), np.empty((0, self._inputs.d))
         if np.iscomplexobj(fit(law_points(self._inputs, 3))):
             raise TypeError(_COMPLEX)
@@ -156,7 +217,7 @@ class Distribution(Named):
             )
 
     def _warn_of_lost(self, thresholds: Array, sign: int) -> None:
-        """Of runs that a probability does not count."""
+        """Warn of runs that a probability does not count."""
 
     def _usual_quantiles(self, levels: Array) -> Array:
         count = max(self._usual_draws, _BEYOND / np.minimum(levels, 1 - levels).min())
@@ -196,20 +257,23 @@ class Distribution(Named):
         return np.reshape(self(x), (len(x), -1)).T
 
     def _warn_of_assumptions(self) -> None:
-        """For the caller of a statistic."""
+        """Warn the caller of a statistic if the runs do not support it."""
         if self._doubt:
-            cure = "Give the true inputs and correlation, or evaluate the fit at your own sample."
+            cure = (
+                "Give the inputs' true distributions and correlation, or evaluate the fit at your "
+                "own sample."
+            )
             warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
         if words := self._unseen_words:
             warnings.warn(
-                f"No run has a value for {words}, so the statistics guess there. Add "
-                "such runs, or leave those words out of the choice.",
+                f"No run has a value for {words}, so the statistics guess there. Add such runs, "
+                "or leave those categories out of the Choice.",
                 stacklevel=3,
             )
 
     @property
     def _unseen_words(self) -> str:
-        """A list of those that no run has."""
+        """The categories that no run has, listed for a message."""
         return ""
 
     @cached_property

@@ -15,7 +15,7 @@ from .._method.sampling.returned import of_points, outputs_in
 
 
 def index_of(table: Any) -> Any:
-    """That of an object of pandas, or of the first in a mapping. Otherwise None."""
+    """The index of a pandas object, or of the first such object in a mapping. Otherwise None."""
     columns = table.values() if isinstance(table, Mapping) else [table]
     return next((column.index for column in columns if hasattr(column, "iloc")), None)
 
@@ -70,7 +70,7 @@ def _is_plain(index: Any) -> bool:
 
 
 def read_values(y: Any, index: Any, n: int) -> tuple[Array, Labels]:
-    """For n points that had this index."""
+    """The values and their labels, for n points that had this index."""
     checks.output_count(outputs_in(y, n))
     values, names = of_points(paired(y, index, ()), n)
     if values.ndim not in (1, 2) or len(values) != n or not values.size:
@@ -91,13 +91,13 @@ def is_nested(values: Any) -> bool:
 
 
 def with_curves(labels: Labels, table: Any, shape: tuple[int, ...]) -> Labels:
-    """The headings of a table of pandas or xarray, and its axes if all its curves were read."""
+    """The column names of a pandas or xarray table, and its axes if all its curves were read."""
     if not (hasattr(table, "coords") or hasattr(table, "columns")) or len(shape) < 2:
         return labels
     try:
         with warnings.catch_warnings(action="ignore"):
             names = of_points(table, shape[0])[1]
-    except (TypeError, ValueError):  # only a table may have words
+    except (TypeError, ValueError):  # only a table may have text
         return labels
     given = Labels.of(
         [own for own in names if isinstance(own, Curve) or own in labels.outputs]
@@ -113,7 +113,10 @@ def complete_rows(points: Array, names: Sequence[str]) -> Array:
     if missing.shape[1] == len(names) and missing.any():
         lacking = [name for name, column in zip(names, missing.T, strict=True) if column.any()]
         if (empty := np.flatnonzero(missing.all(axis=0))).size:
-            raise ValueError(f"The input {names[empty[0]]!r} has no numbers. Leave it out.")
+            raise ValueError(
+                f"The input {names[empty[0]]!r} has no numbers. Fill in its column, or leave that "
+                "input out."
+            )
         rows = np.flatnonzero(missing.any(axis=1)).tolist()
         warnings.warn(
             f"{len(rows):,} of the {len(points):,} runs are left out, since "

@@ -42,7 +42,7 @@ _COPIES = 3  # of a result, which are held while it is made
 
 
 class LearnedOutputs(Approximation):
-    """All of a `Surrogate` but the way back to its design."""
+    """Everything of a `Surrogate` except `design` and `extended`."""
 
     _absent = {"space": "A surrogate learns its terms, so it has no space. See its inputs."}
     _poor_cure = "Extend the design. If the runs are noisy, the noise counts as error."
@@ -58,35 +58,40 @@ class LearnedOutputs(Approximation):
 
     @property
     def basis(self) -> str:
-        """Always "learned"."""
+        """Always `"learned"`, because a surrogate learns its terms from the values."""
         return "learned"
 
     @property
     def values(self) -> Array:
-        """The function's values at `design.points()`, with NaN for a failed run."""
+        """The function's values at `design.points()`, with NaN for a failed run.
+
+        The shape is `(n_samples,)`, or `(n_samples, m)` for m outputs. Outliers are included.
+        """
         return read_only(self._outputs_last(self._results.values.T))
 
     @property
     def n_samples(self) -> int:
-        """How many runs there were, the failed ones too."""
+        """The number of runs, including those that failed."""
         return len(self._results.values)
 
     @property
     def n_failed(self) -> int:
-        """How many runs gave no finite value, for any output."""
+        """The number of runs, among `n_samples`, in which some output has no finite value."""
         return int(self._results.failed.sum())
 
     @property
     def outliers(self) -> Array:
-        """Marks the `values` that the fit left out as nonsense, in their shape."""
+        """A boolean array in the shape of `values`, true where the fit left out an outlier."""
         marks = np.broadcast_to(self._results.outliers, self._results.values.shape)
         return read_only(self._outputs_last(marks.T))
 
     @property
     def transform(self) -> tuple[str, ...]:
-        """What is learned for each output: "none", "log", "reciprocal" or "square".
+        """The transform under which each output was fitted, as a tuple of m names.
 
-        For a blend it is the name nearest to the power of its heaviest member.
+        Each is `"none"`, `"log"`, `"reciprocal"` or `"square"`. The members of an ensemble may fit
+        different powers of the output. The name is then the one nearest to the power of the member
+        with the largest weight.
         """
         names = [f.transform.name for f in self._results.learned.predictors]
         if not (mixture := self._results.mixture):
@@ -96,9 +101,10 @@ class LearnedOutputs(Approximation):
 
     @property
     def members(self) -> tuple[dict[str, float], ...]:
-        """For each output, the weight of its series and of each process in its blend.
+        """The weights of the members of each output's ensemble, as a tuple of m dictionaries.
 
-        One that is a combination of other outputs has only "anchors".
+        The key `"series"` is the polynomial, and other keys name the Gaussian processes. An output
+        that is a combination of other outputs (the anchors) has only the key `"anchors"`.
         """
         results = self._results
         blends = [{f.name: w for w, f in whole.parts} for whole in results.learned.predictors]
@@ -107,9 +113,9 @@ class LearnedOutputs(Approximation):
 
     @cached_property
     def frequencies(self) -> Array:
-        """The degrees of each term of the series, in shape (terms, d).
+        """The degree of each term of the polynomial in each input, in shape `(terms, d)`.
 
-        A choice of three or more words has a column for each.
+        A categorical input with three or more categories has a column for each category.
         """
         terms, inputs = self._table[0], self._inputs
         fixed = np.setdiff1d(np.arange(inputs.d), inputs.varying)
@@ -120,28 +126,70 @@ class LearnedOutputs(Approximation):
 
     @property
     def coefficients(self) -> Array:
-        """The series', in shape (terms,) or (terms, m). docs/storage.md defines the polynomials.
+        """The coefficients of the polynomial, in shape `(terms,)`, or `(terms, m)` for m outputs.
 
-        Outputs that were learned together get a series each at the first call, which takes time.
+        They describe the polynomial alone, whatever its weight in the ensemble. Each multiplies a
+        product of polynomials in one input each, whose degrees are a row of `frequencies`. The
+        file that `save` writes holds the recurrences that define those polynomials.
+
+        If more than 20 outputs were learned together, the first use of `coefficients` or
+        `frequencies` fits a polynomial to each output, which takes time.
         """
         return read_only(self._outputs_last(self._table[1]))
 
     @property
     def convergence(self) -> None:
-        """Learning stops when it stalls, so there is nothing to report."""
+        """Always None, because only a cosine series from a budget reports on its solver."""
         return None
 
     def __call__(self, x: Any) -> Any:
-        """The values at points of shape (..., d), or in a DataFrame or mapping, read by name."""
+        """Predict the outputs at some points.
+
+        Args:
+            x: Points of shape `(..., d)`. With one input, the last axis may be left out. A mapping,
+                or a pandas or xarray object, is read by the inputs' names, and may leave out fixed
+                inputs. Give a category as itself or as its position in its `Choice`.
+
+        Returns:
+            The predictions in shape `(...)`, or `(..., m)` for m outputs.
+
+        Raises:
+            ValueError: If a point lies outside the support of the inputs' distributions. This does
+                not apply to ranges that `learn` took from the runs.
+
+        Warns:
+            UserWarning: If a point lies far beyond the runs, so that the surrogate extrapolates.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] * x[:, 1], {"a": (1, 3), "b": 4.0}, 400)
+            >>> fit([[1.5, 4], [2, 4]]).round(3)
+            array([6., 8.])
+            >>> fit({"a": [1.5, 2]}).round(3)
+            array([6., 8.])
+        """
         pieces, shape = self._pieces(x)
         with serial_blas():
             return self._outputs_last(self._values_at(pieces), shape)
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Any, Any]:
-        """The lower and upper ends of an interval for the value of a run at each point.
+        """Return a prediction interval for the value of a run at each point.
 
-        Over points that follow the inputs, about the share `level` of them holds the true value,
-        noise included. They widen away from the runs, and where nearby runs were missed.
+        Over points that follow the inputs' distributions, about the fraction `level` of the
+        intervals hold the true value, including any noise. That is no promise for a single point.
+        The intervals are wider away from the runs, and where the fit predicts nearby runs badly.
+
+        Args:
+            x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
+            level: The probability that the intervals should cover, between 0 and 1.
+
+        Returns:
+            The lower and the upper ends, each in the shape of `fit(x)`.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
+            >>> low, high = fit.interval({"load": [1, 2]})
+            >>> low.round(3), high.round(3)  # this fit is exact
+            (array([3., 6.]), array([3., 6.]))
         """
         if not 0 < checks.real("level", level) < 1:
             raise ValueError(f"level = {level} must be a probability such as 0.95.")
@@ -152,7 +200,21 @@ class LearnedOutputs(Approximation):
         return self._outputs_last(low, shape), self._outputs_last(high, shape)
 
     def gradient(self, x: Any) -> Array:
-        """The gradient in shape (..., d) or (..., m, d). It is 0 along a fixed input or a word."""
+        """Return the gradient of the surrogate at some points.
+
+        The derivative with respect to a fixed or a categorical input is 0.
+
+        Args:
+            x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
+
+        Returns:
+            An array of shape `(..., d)`, or `(..., m, d)` for m outputs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] * x[:, 1], {"a": (1, 3), "b": (2, 4)}, 400)
+            >>> fit.gradient({"a": 2, "b": 3}).round(3)
+            array([3., 2.])
+        """
         pieces, shape = self._pieces(x)
         x, inputs = np.concatenate(pieces), self._inputs
         self._require(len(x) * inputs.d)
@@ -175,18 +237,44 @@ class LearnedOutputs(Approximation):
         return self._per_output(self._statistic("deviation") ** 2)
 
     def plot_validation(self, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Draw predictions of left-out runs against their values, and return the axes."""
+        """Plot the cross-validated predictions against the values of the runs.
+
+        Each prediction comes from a fit that did not see that run. The better the surrogate, the
+        closer the points lie to the diagonal.
+
+        Args:
+            output: The output or curve to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (0, 1)}, 400)
+            >>> ax = fit.plot_validation()
+        """
         results = (fit := self[output])._results
         ax = plots.draw_validation(results.values.ravel(), results.left_out.ravel(), ax)
         return self._titled(ax, fit)
 
     def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Draw the sizes of the coefficients, largest first, and return the Matplotlib axes."""
+        """Plot the magnitudes of the polynomial's coefficients, from the largest to the smallest.
+
+        Args:
+            output: The output to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (0, 1)}, 400)
+            >>> ax = fit.plot_decay()
+        """
         fit = self._single(output)
         return self._titled(plots.draw_ranked(fit.coefficients, ax), fit)
 
     def save(self, path: PathLike) -> None:
-        """Write a NetCDF file for `load`, runs included. An existing one is replaced atomically."""
         from .._files.stored.surrogate_files import save_results
 
         save_results(path, self._results, self._labels)
@@ -203,13 +291,13 @@ class LearnedOutputs(Approximation):
         if len(rows) and (far := outside(self._inputs, rows) or self._reach.exceeded(rows)):
             warnings.warn(
                 f"{far} The surrogate extrapolates there, and may be far off. To cover it, fit "
-                "again with a range or a wider law, and runs there.",
+                "again with a range or a wider distribution, and with runs there.",
                 stacklevel=3,
             )
         return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
 
     def _require(self, count: int) -> None:
-        """Memory for so many numbers of each output."""
+        """Check that there is memory for `count` numbers of each output."""
         what = f"{count:,} results for each of {len(self._errors):,} outputs"
         memory.require(
             8 * _COPIES * count * len(self._errors), what, "Take fewer points at a time."
@@ -280,9 +368,9 @@ class LearnedOutputs(Approximation):
             return ""
         return (
             f"The statistics assume {'independent ' * (self._inputs.correlation is None)}inputs "
-            "with the fit's distributions, but the points "
-            f"contradict that: {'; '.join(found)}. So they count places where no run lies, and "
-            "where the surrogate may be far off."
+            f"with the fit's distributions, but the points contradict that: {'; '.join(found)}. "
+            "The statistics therefore include regions that have no runs, where the surrogate may "
+            "be far off."
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -354,11 +442,11 @@ class LearnedOutputs(Approximation):
             made = "every combination"
         else:
             made = f"{len(self._table[0]):,} terms"
-            made += f" and {count} process{'es' * (count > 1)}" if count else ""
+            made += f" and {count} Gaussian process{'es' * (count > 1)}" if count else ""
         return (
             f"<Approximation: surrogate of {checks.listing(self.names)}{outputs}, "
             f"{made} from {self.n_samples:,} samples{failed}, "
-            f"estimated L2 error {errors}>"
+            f"estimated RMS error {errors}>"
         )
 
 

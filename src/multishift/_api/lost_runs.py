@@ -1,4 +1,4 @@
-"""Warnings about the runs that a surrogate does without. Each is for the caller's caller."""
+"""Warnings about the runs that a surrogate leaves out. Each points to the caller's caller."""
 
 import warnings
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def warn_about_failures(results: Results, causes: str = "") -> None:
     if region := failure_region(sample.inputs, sample.points, failed):
         message += (
             f" They cluster where {region}. The surrogate extrapolates there, which its error "
-            "estimate does not cover: mend those runs, or narrow the inputs."
+            "estimate does not cover: fix those runs, or narrow the inputs."
         )
     warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
 
@@ -66,16 +66,17 @@ def warn_about_outliers(
         lines.append(f"\n  run {row}: {checks.listing(gave, 3)} at {checks.listing(at, 12)}")
     if len(rows) > _SHOWN:
         lines.append(f"\n  also {checks.listing(rows[_SHOWN:].tolist(), 40)}")
-    cure = "Check those runs, and mend the simulator or narrow the inputs."
+    cure = "Check those runs, and fix the simulator or narrow the inputs."
     if scores[:, order[0]].min() > FAR:
         cure = (
             f"That is in a far tail of {inputs.names[order[0]]}: if the simulator cannot take "
             "such values, truncate its distribution."
         )
     warnings.warn(
-        f"The fit leaves out {len(rows):,} of the {len(marks):,} runs as nonsense, since the "
-        f"others show no sign of such values (counting from 0):{''.join(lines)}\n{cure} If the "
-        f"values are true, the fit and its statistics miss them: use {option}, and more runs.",
+        f"The fit leaves out {len(rows):,} of the {len(marks):,} runs as outliers, since the "
+        f"other runs show no sign of such values (runs count from 0):{''.join(lines)}\n{cure} If "
+        f"the values are correct, the fit and its statistics miss them: use {option}, and more "
+        "runs.",
         stacklevel=3,
     )
 
@@ -86,15 +87,15 @@ def warn_about_uncounted(results: Results, thresholds: Array, sign: int) -> None
     if failed := np.count_nonzero(np.isnan(results.values[:, asked]).any(axis=1)):
         warnings.warn(
             f"{failed:,} of the {len(results.values):,} runs gave no value, and the probability "
-            "takes the fit's values in their place. If such a run means a failure, let it return a "
-            "value beyond the threshold.",
+            "uses the fit's predictions in their place. If such a run means that the system "
+            "fails, let the simulator return a value beyond the threshold.",
             stacklevel=4,
         )
     beyond = results.outliers & (sign * results.values < sign * thresholds)
     if rows := np.flatnonzero(beyond.any(axis=1)).tolist():
         warnings.warn(
             f"The runs {checks.listing(rows)} (counting from 0) lie beyond the threshold, but the "
-            "fit left them out as nonsense. The interval allows for them, and the probability does "
-            "not. If they are true, fit again with keep_outliers.",
+            "fit left them out as outliers. The interval allows for them, but the probability "
+            "does not. If their values are correct, fit again with keep_outliers.",
             stacklevel=4,
         )

@@ -24,7 +24,7 @@ def read_only(array: Array) -> Array:
 
 
 class Named(Explaining, ABC):
-    """Within, the outputs lie along one axis. Users get them in the shape that they gave."""
+    """Internally the outputs lie along one axis. Users get them in the shape that they gave."""
 
     _inputs: Inputs
     _errors: Array  # one for each output
@@ -38,27 +38,53 @@ class Named(Explaining, ABC):
 
     @property
     def inputs(self) -> Inputs:
-        """The inputs with their laws. It serves as `inputs` of another design."""
+        """The inputs with their names and distributions, as an `Inputs` object.
+
+        You can pass it as the `inputs` of another surrogate or design.
+        """
         return self._inputs
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The inputs' names, in the order of the columns of points."""
+        """The d names of the inputs, in the order of the columns of the points."""
         return self._inputs.names
 
     @property
     def bounds(self) -> Array:
-        """The box, or the support of each input's law, in shape (d, 2)."""
+        """The box, or the support of each input's distribution, in shape `(d, 2)`."""
         return self.inputs.bounds
 
     @property
     def output_names(self) -> tuple[str, ...]:
-        """One for each output: its name, `gain[frequency=10]` in a curve, or `value1` and on."""
+        """The m names of the outputs.
+
+        They are the column names or labels that the values had. A point of a curve has a name like
+        `gain[frequency=10]`. Without labels, a single output is named `value`, and several are
+        named `value1`, `value2` and so on.
+        """
         plain = ["value"] if self._scalar else [f"value{i + 1}" for i in range(len(self._errors))]
         return self._labels.names or tuple(plain)
 
     def __getitem__(self, output: str | int) -> Self:
-        """The fit of one output or one curve, by its name. A number counts all outputs from 0."""
+        """Select the fit of one output or one curve.
+
+        Args:
+            output: The name of a curve, an entry of `output_names`, or a number that counts all
+                outputs from 0.
+
+        Returns:
+            A fit of the same kind, with only that output or curve.
+
+        Raises:
+            KeyError: If no output or curve has that name.
+
+        Example:
+            >>> def bar(x):
+            ...     return {"stress": 3 * x[:, 0], "stretch": x[:, 0] / 2}
+            >>> fit = ms.surrogate(bar, {"load": (0, 10)}, budget=400)
+            >>> round(fit["stretch"].mean(), 3)
+            2.5
+        """
         label, place = self._find(output)
         outputs, inputs = np.arange(len(self._errors))[place], self._labels.inputs
         if isinstance(label, str):
@@ -91,7 +117,7 @@ class Named(Explaining, ABC):
         return self._labels.groups(len(self._errors))
 
     def _judged(self, sizes: Array) -> Array:
-        """Errors or deviations as a warning or `tol` sees them: pooled over a named curve."""
+        """Errors or standard deviations as a warning or `tol` sees them: pooled by named curve."""
         return pooled(sizes, self._groups if self._labels.given else np.full(len(sizes), -1))
 
     def _labelled(self, labels: Labels) -> Self:

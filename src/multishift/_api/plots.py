@@ -27,7 +27,7 @@ def plain(name: object) -> str:
 
 
 def axes_of(ax: Any) -> Any:
-    """These, or those of a new figure."""
+    """The given axes, or those of a new figure."""
     if ax is not None:
         return ax
     try:
@@ -42,7 +42,8 @@ def draw_slice(
 ) -> Any:
     """A curve along one variable or filled contours over two, through the point `at`.
 
-    Each of `axes` is a variable's column, name and law. A discrete one gets dots or cells.
+    Each of `axes` is a variable's column, name and distribution. A discrete variable gets dots or
+    cells.
     """
     ax = axes_of(ax)
     count = 401 if len(axes) == 1 else 121
@@ -101,7 +102,9 @@ def draw_sobol(frame: Any, ax: Any, bars: int = 25) -> Any:
         ax.barh(rows + offset, shown[kind], 0.4, xerr=reach, capsize=2, label=label)
     ax.set_yticks(rows, [plain(name) for name in shown.index])
     part = f" (the largest {bars} of {len(frame)})" if len(frame) > bars else ""
-    ax.set(xlabel=f"share of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6))
+    ax.set(
+        xlabel=f"fraction of the variance, with 95% interval{part}", ylim=(len(rows) - 0.4, -0.6)
+    )
     ax.legend(loc="lower right")
     return ax
 
@@ -112,12 +115,12 @@ def draw_shapley(names: Sequence[str], effects: Array, ax: Any, bars: int = 25) 
     ax.barh(np.arange(len(shown)), effects[shown], 0.6)
     ax.set_yticks(np.arange(len(shown)), [plain(names[j]) for j in shown])
     part = f" (the largest {bars} of {len(names)})" if len(names) > bars else ""
-    ax.set(xlabel=f"Shapley effect: share of the variance{part}", ylim=(len(shown) - 0.4, -0.6))
+    ax.set(xlabel=f"Shapley effect: fraction of the variance{part}", ylim=(len(shown) - 0.4, -0.6))
     return ax
 
 
 def effect_label(name: str, law: Law) -> str:
-    """The effect of a choice of words has a step for each, in this order."""
+    """A categorical input's effect has a step for each category, so its label lists them."""
     return f"{name}: {checks.listing(law.atoms.allowed, 4)}" if law.atoms and law.words else name
 
 
@@ -149,9 +152,9 @@ def draw_distribution(values: Array, ax: Any) -> Any:
 def draw_validation(values: Array, predictions: Array, ax: Any) -> Any:
     """Predictions against values, with the diagonal on which they should lie."""
     ax, known = axes_of(ax), np.isfinite(predictions)
-    label = f"{known.sum():,} left-out runs"
+    label = f"{known.sum():,} cross-validated values"
     ax.plot(values[known], predictions[known], ".", markersize=4, rasterized=True, label=label)
     ax.axline((values[known][0],) * 2, slope=1, color="k", linewidth=0.8, label="exact", zorder=1)
-    ax.set(xlabel="value", ylabel="prediction without that run")
+    ax.set(xlabel="value", ylabel="cross-validated prediction")
     ax.legend(loc="upper left")
     return ax

@@ -25,16 +25,16 @@ class Sampler:
     def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
         self._f, self._runner, self._progress = f, runner, progress
         self._values, self._outputs = np.empty(0), Outputs(limited=True)
-        self.causes = ""  # of the failures, in words
+        self.causes = ""  # of the failures, as text
 
     @property
     def labels(self) -> Labels:
-        """Those that the function gave its outputs."""
+        """The labels that the function gave its outputs."""
         return Labels.of(self._outputs.names)
 
     @property
     def groups(self) -> Array:
-        """Those of the last values."""
+        """The groups of the outputs in the last values."""
         return self.labels.groups(self._values[0].size)
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
@@ -65,7 +65,7 @@ class Sampler:
             self._values, self.causes = ledger.values(), causes(ledger)
             self._outputs.names = ledger.names
             if self.causes and self._runner.store.path:
-                self.causes += " To run them again, pass retry_failed=True."
+                self.causes += " Once the cause is fixed, retry_failed=True runs them again."
         else:
             new = values_at(self._f, layout.points[done:].copy(), self._progress, self._outputs)
             self._values = joined([self._values, new]) if done else new
@@ -96,12 +96,12 @@ def causes(ledger: Ledger) -> str:
 
 
 def complete_values(ledger: Ledger, retry: str) -> Array:
-    """For a series, which can do without none. `retry` names the option."""
+    """The values for a series, which needs all of them. `retry` names the option to retry runs."""
     values = ledger.values()
     if failed := [run.at for run in ledger.failures()]:
         raise ValueError(
-            f"The runs {checks.listing(failed)} (counting from 0) failed, and a series needs every "
-            f"value. {causes(ledger)} Run them again with {retry}, or fit a surrogate, which can "
-            "do without them."
+            f"The runs {checks.listing(failed)} (counting from 0) failed, and a Fourier or cosine "
+            f"series needs every value. {causes(ledger)} Run them again with {retry}, or fit a "
+            "surrogate, which can do without them."
         )
     return values

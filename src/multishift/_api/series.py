@@ -24,11 +24,22 @@ from .statistics import Part
 
 
 class SeriesApproximation(Approximation):
-    """A Fourier or cosine series on a box, on which the inputs are uniform."""
+    """A Fourier or cosine series on a box.
+
+    `approximate`, `solve_poisson` and `SeriesDesign.fit` return one. It is an `Approximation`
+    whose inputs, `x1` to `xd`, are uniform on the box. Unlike a `Surrogate`, it may have complex
+    values, does not keep its samples, and has no `interval`.
+
+    Example:
+        >>> fit = ms.approximate(lambda x: np.cos(np.pi * x[:, 0]), d=2, budget=100)
+        >>> fit.frequencies[np.abs(fit.coefficients) > 1e-6].tolist()
+        [[1, 0]]
+    """
 
     _absent = {"interval": "Only a surrogate has intervals. Use surrogate(), or error_estimate."}
     _poor_cure = (
-        "Do not choose weights from them. Use surrogate(), which learns its terms, or more samples."
+        "Do not choose weights from these indices. Use surrogate(), which learns its terms, or "
+        "more samples."
     )
 
     def __init__(self, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
@@ -44,70 +55,137 @@ class SeriesApproximation(Approximation):
 
     @property
     def space(self) -> Space:
-        """The space that ranked the frequencies."""
+        """The `Space` that ranked the frequencies."""
         return self._space
 
     @property
     def basis(self) -> str:
-        """Either "fourier" or "cosine"."""
+        """The basis of the series, either `"fourier"` or `"cosine"`."""
         return self._fit.series.basis
 
     @property
     def n_samples(self) -> int:
-        """How many values of the function were used."""
+        """The number of values of the function that were used."""
         return self._n_samples
 
     @property
     def n_failed(self) -> int:
-        """0, since only a surrogate can do without some of its runs."""
+        """Always 0, because a series needs the value at every point of its design."""
         return 0
 
     @cached_property
     def frequencies(self) -> Array:
-        """The frequency k of each term, in shape (terms, d)."""
+        """The frequency k of each term, in shape `(terms, d)`."""
         return read_only(self._fit.series.frequencies.dense())
 
     @property
     def coefficients(self) -> Array:
-        """c_k in shape (terms,) or (terms, m).
+        """The coefficient `c_k` of each term, in shape `(terms,)`, or `(terms, m)` for m outputs.
 
-        With the box mapped to the unit cube, they multiply exp(2 pi i k . x) or
-        sqrt(2)^|k|_0 prod_j cos(pi k_j x_j).
+        With the box mapped to the unit cube, a Fourier term is `c_k exp(2πi k·x)`. A cosine term
+        is `c_k (√2)^n ∏_j cos(π k_j x_j)`, where n is the number of non-zero components of k.
         """
         return read_only(self._outputs_last(self._fit.series.coefficients))
 
     @property
     def convergence(self) -> Convergence | None:
-        """How the iteration of a cosine budget design ended. Other designs do not iterate."""
+        """How the iterative solver ended, as a `Convergence` with `converged` and `iterations`.
+
+        Only the fit of a cosine design from `Design.from_budget` iterates. For any other design
+        this is None.
+        """
         return self._fit.convergence
 
     def __call__(self, x: Any) -> Any:
-        """The values at points of shape (..., d) inside the box, or named x1, x2 and so on."""
+        """Evaluate the series at some points in the box.
+
+        Args:
+            x: Points of shape `(..., d)`. A mapping, or a pandas or xarray object, is read by name
+                if it has the names `x1` to `xd`, or the column names of the table that the series
+                was fitted from. Any other table is read by position.
+
+        Returns:
+            The values in shape `(...)`, or `(..., m)` for m outputs.
+
+        Raises:
+            ValueError: If a point lies outside the box.
+
+        Example:
+            >>> fit = ms.approximate(lambda x: np.cos(np.pi * x[:, 0]), d=2, budget=100)
+            >>> fit([[0, 0.5], [1, 0.5]]).round(3).tolist()
+            [1.0, -1.0]
+        """
         unit, shape = self._to_unit(x)
         return self._outputs_last(self._evaluator.values(unit), shape)
 
     def gradient(self, x: Any) -> Array:
-        """The gradient at points of shape (..., d), in shape (..., d) or (..., m, d).
+        """Return the gradient of the series at some points in the box.
 
-        A cosine series has zero slope across the boundary, so its gradient is poor close to it.
+        A cosine series has zero slope across the boundary of the box, so its gradient is
+        inaccurate close to the boundary.
+
+        Args:
+            x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
+
+        Returns:
+            An array of shape `(..., d)`, or `(..., m, d)` for m outputs.
+
+        Example:
+            >>> fit = ms.approximate(lambda x: np.cos(np.pi * x).sum(axis=1), d=2, budget=100)
+            >>> fit.gradient([0.5, 0.5]).round(3)
+            array([-3.142, -3.142])
         """
         unit, shape = self._to_unit(x)
         gradient = self._evaluator.gradient(unit) / self._box.widths
         return np.asarray(gradient.transpose(1, 0, 2).reshape(*shape, *self._shape, self._inputs.d))
 
     def mean(self) -> Any:
-        """The mean over the box. The integral is this times the box's volume."""
+        """Return the exact mean of the series over the box.
+
+        The integral over the box is the mean times the box's volume.
+
+        Returns:
+            A number, or an array of shape `(m,)` for m outputs.
+
+        Example:
+            >>> fit = ms.approximate(lambda x: 2 + np.cos(np.pi * x[:, 0]), d=1, budget=50)
+            >>> round(fit.mean(), 3)
+            2.0
+        """
         return self._per_output(self._fit.series.mean())
 
     def variance(self) -> Any:
-        """The variance over the box: the sum of |c_k|^2 over k != 0."""
+        """Return the exact variance of the series over the box.
+
+        It is the sum of `|c_k|²` over all frequencies k except 0.
+
+        Returns:
+            A number, or an array of shape `(m,)` for m outputs.
+
+        Example:
+            >>> fit = ms.approximate(lambda x: 2 + np.cos(np.pi * x[:, 0]), d=1, budget=50)
+            >>> round(fit.variance(), 3)
+            0.5
+        """
         series = self._fit.series
         return self._per_output(series.energy().sum(axis=1) * series.unit**2)
 
     def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Draw |c_k| against r(k), and return the Matplotlib axes.
+        """Plot the magnitude of each coefficient against the `Space.r` of its frequency.
 
-        If alpha and gamma suit the function, the upper edge falls along the dashed line or faster.
+        If `alpha` and `gamma` suit the function, the upper edge of the points falls along the
+        dashed line, or faster.
+
+        Args:
+            output: The output to draw, by name or by number from 0.
+            ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The Matplotlib axes.
+
+        Example:
+            >>> fit = ms.approximate(lambda x: np.exp(x[:, 0] * x[:, 1]), d=2, budget=100)
+            >>> ax = fit.plot_decay()
         """
         fit = self._single(output)
         r = weights_r(self._space, self._fit.series.frequencies)

@@ -16,24 +16,39 @@ COLUMNS = [kind + end for kind in ("first", "total") for end in ("", "_low", "_h
 
 class _Pair(NamedTuple):
     first: Array
+    """The first-order indices, in shape `(d,)` or `(m, d)`."""
     total: Array
+    """The total indices, in shape `(d,)` or `(m, d)`."""
 
 
 class SobolIndices(_Pair):
-    """Shares of the variance, in shape (d,), or (..., d) for several outputs. It unpacks into two.
+    """Sobol indices with their 95% intervals, as `Approximation.sobol` returns them.
 
-    Attributes:
-        first: The share of each input alone.
-        total: The share of each input with all its interactions.
-        first_low, first_high, total_low, total_high: The ends of their 95% intervals.
-        names: The inputs, or the groups.
+    It unpacks as `first, total`. An input's first-order index is the fraction of the variance that
+    it explains alone, and its total index adds all its interactions. `first_low`, `first_high`,
+    `total_low` and `total_high` are the ends of their intervals. Each array has shape `(d,)`, or
+    `(m, d)` for m outputs, and `names` labels its last axis. If `sobol` was given groups, d is the
+    number of groups.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: x[:, 0] * x[:, 1], {"a": (0, 1), "b": (0, 1)}, 400)
+        >>> indices = fit.sobol()
+        >>> indices.names, indices.first.round(3), indices.total.round(3)
+        (('a', 'b'), array([0.429, 0.429]), array([0.571, 0.571]))
+        >>> print(indices.second[0, 1].round(3))
+        0.143
     """
 
     names: tuple[str, ...]
+    """The d names of the inputs, or of the groups."""
     first_low: Array
+    """The lower ends of the 95% intervals of `first`, in the same shape."""
     first_high: Array
+    """The upper ends of the 95% intervals of `first`, in the same shape."""
     total_low: Array
+    """The lower ends of the 95% intervals of `total`, in the same shape."""
     total_high: Array
+    """The upper ends of the 95% intervals of `total`, in the same shape."""
     _pairs: Callable[[], Array]
     _deviations: Array
     _outputs: tuple[str, ...] = ()
@@ -52,7 +67,12 @@ class SobolIndices(_Pair):
 
     @cached_property
     def pooled(self) -> "SobolIndices":
-        """The indices of all outputs as a whole: their means, weighted by the variances."""
+        """The indices of all outputs as a whole, as `SobolIndices` of shape `(d,)`.
+
+        Each index, and each end of an interval, is the mean over the outputs, weighted by their
+        variances. If the outputs have different units, select one curve first, as in
+        `fit["gain"].sobol().pooled`.
+        """
         if self.first.ndim == 1:
             return self
         mean = partial(pooled_mean, self._deviations, self.first.ndim - 1)
@@ -61,13 +81,26 @@ class SobolIndices(_Pair):
 
     @cached_property
     def second(self) -> Array:
-        """The share of each pair's interaction, in shape (d, d) or (..., d, d)."""
+        """The second-order indices, in shape `(d, d)`, or `(m, d, d)` for m outputs.
+
+        Each is the fraction of the variance that the interaction of two inputs explains. It is NaN
+        for two groups that overlap.
+        """
         return self._pairs()
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each input, or for each output and input.
+        """Return the indices and their intervals as a table.
 
-        Outputs go by their names, or without any by their numbers from 0.
+        Returns:
+            A pandas DataFrame with a row for each input, and the columns `first`, `first_low`,
+            `first_high`, `total`, `total_low` and `total_high`. With several outputs it has a row
+            for each output and input. Outputs are labelled by their names, or by their numbers
+            from 0 if they have no names.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> fit.sobol().to_frame()["total"].round(3).to_dict()
+            {'x1': 0.2, 'x2': 0.8}
         """
         import pandas as pd
 
@@ -79,7 +112,7 @@ class SobolIndices(_Pair):
 
 
 def pooled_mean(deviations: Array, axes: int, table: Array) -> Array:
-    """Over the first axes, which hold the outputs, weighted by their variances."""
+    """The mean over the first axes, which hold the outputs, weighted by the outputs' variances."""
     sizes = np.nan_to_num(deviations)
     weights = (sizes / (sizes.max() or 1)) ** 2
     rows = table.reshape(len(weights), *table.shape[axes:])
@@ -106,7 +139,7 @@ def members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
 
 
 def check_independent(inputs: Inputs, marks: Array) -> None:
-    """That no row of marks parts two correlated inputs."""
+    """Check that no row of `marks` separates two correlated inputs."""
     if inputs.correlation is None:
         return
     parts = connected_components(inputs.correlation != 0)[1]

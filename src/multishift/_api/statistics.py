@@ -17,23 +17,47 @@ from .datasets import dataset_of
 from .distribution import Distribution
 from .sobol import SobolIndices, check_independent, members, pooled_mean
 
-_POOR = 0.5  # an error above this part of the standard deviation
+_POOR = 0.5  # an error above this fraction of the standard deviation
 
 Part = tuple[Decomposition, list[Doubt]]  # of one output or several, with the errors that lie in it
 
 
 class Statistics(Distribution):
-    """All that follows from a decomposition of the variance."""
+    """The statistics that come from a decomposition of the variance."""
 
     _poor_cure: str
 
     @abstractmethod
     def mean(self) -> Any:
-        """The mean under the inputs' laws."""
+        """Return the mean of each output under the inputs' distributions.
+
+        It is the mean of the fit, and is exact for a series on a box. For a surrogate it is exact
+        too, unless the surrogate has a transform, Gaussian processes, correlated inputs, more than
+        21 categories or more than 20 outputs. It is then computed numerically.
+
+        Returns:
+            A number, or an array of shape `(m,)` for m outputs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] ** 2, {"load": (0, 3)}, budget=400)
+            >>> round(fit.mean(), 3)
+            3.0
+        """
 
     @abstractmethod
     def variance(self) -> Any:
-        """The variance under the inputs' laws."""
+        """Return the variance of each output under the inputs' distributions.
+
+        It is the variance of the fit, and is exact in the same cases as `mean`.
+
+        Returns:
+            A number, or an array of shape `(m,)` for m outputs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 6 * x[:, 0], {"load": (0, 1)}, budget=400)
+            >>> round(fit.variance(), 3)
+            3.0
+        """
 
     @abstractmethod
     def _decomposed(self) -> list[Part]:
@@ -41,15 +65,35 @@ class Statistics(Distribution):
 
     @property
     def error_estimate(self) -> Any:
-        """The estimated L2 (root mean square) error. NaN if there are no samples to spare."""
+        """The estimated L2 (root mean square) error of each output, in the output's units.
+
+        It is a number, or an array of shape `(m,)` for m outputs. It comes from the same samples
+        as the fit, and for a surrogate it is based on cross-validation. It is not a bound, and
+        cannot see a peak or a region that no run touched. Noise in the values counts as error. It
+        is NaN if there are no samples to spare, as in a lattice design with as many frequencies as
+        points.
+        """
         return self._per_output(self._errors.copy())
 
     def shapley(self) -> Any:
-        """Each input's share of the variance, in shape (d,) or (..., d). They sum to 1.
+        """Return the Shapley effects, which divide the variance among the inputs.
 
-        Shapley effects divide an interaction, or the effect of correlated inputs, evenly among the
-        inputs that take part. So an input gets a share if it only follows one that matters. They
-        are 0 for a constant function. It warns if the fit explains little of the variance.
+        Unlike Sobol indices, Shapley effects sum to 1 and allow correlated inputs. They divide an
+        interaction, or the effect of correlated inputs, evenly among the inputs that take part. So
+        an input that the function ignores still has an effect if it is correlated with one that
+        matters. All effects are 0 for a constant function.
+
+        Returns:
+            Each input's fraction of the variance, in shape `(d,)`, or `(m, d)` for m outputs.
+
+        Warns:
+            UserWarning: If the fit is poor, as `warn_if_poor` judges it, or if a discrete input is
+                correlated with another input.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> fit.shapley().round(3)
+            array([0.2, 0.8])
         """
         inputs = self._inputs
         self._warn_of_assumptions()
@@ -59,21 +103,43 @@ class Statistics(Distribution):
         ]:
             warnings.warn(
                 f"{checks.listing(steps)} is discrete and correlated. Its Shapley effect is that "
-                "of the normal score behind it, which tells more of the other inputs than its "
-                "value does. The sum over inputs that are correlated with each other is right.",
+                "of the normal score behind it, which carries more information about the other "
+                "inputs than the discrete value does. The sum of the effects over inputs that are "
+                "correlated with each other is still correct.",
                 stacklevel=2,
             )
         return self._per_output(self._effects.copy())
 
     def sobol(self, groups: Mapping[str, Any] | None = None) -> SobolIndices:
-        """Sobol indices with their intervals. They are 0 for a constant function.
+        """Return the Sobol sensitivity indices, with their 95% intervals.
 
-        It warns if the fit explains little of the variance. Correlated inputs have indices only
-        as a group; see `shapley`.
+        An input's first-order index is the fraction of the output's variance that it explains
+        alone. Its total index adds all its interactions with other inputs. All indices are 0 for a
+        constant function.
 
         Args:
-            groups: Names for lists of inputs. Each group then takes the place of an input, and its
-                first-order index holds the interactions within it.
+            groups: A mapping from names to lists of inputs, such as `fit.inputs.groups`. Each group
+                then takes the place of an input, and its first-order index includes the
+                interactions within the group.
+
+        Returns:
+            A `SobolIndices`, which unpacks as `first, total`. Each has shape `(d,)`, or `(m, d)`
+            for m outputs. With `groups`, the last axis has an entry for each group.
+
+        Raises:
+            ValueError: If some inputs are correlated, and `groups` does not keep them together.
+                `shapley` gives an effect for each correlated input.
+
+        Warns:
+            UserWarning: If the fit is poor. `sobol` calls `warn_if_poor`.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x @ [1, 2, 0], [(0, 1), (0, 1), (0, 1)], 400)
+            >>> first, total = fit.sobol()
+            >>> total.round(3).tolist()
+            [0.2, 0.8, 0.0]
+            >>> fit.sobol({"active": ["x1", "x2"], "idle": ["x3"]}).total.round(3).tolist()
+            [1.0, 0.0]
         """
         marks = np.eye(self._inputs.d, dtype=bool)
         if groups is not None:
@@ -102,11 +168,20 @@ class Statistics(Distribution):
         return indices
 
     def to_xarray(self) -> Any:
-        """A Dataset of `mean`, `std`, `error_estimate`, `sobol_first` and `sobol_total`.
+        """Collect the main statistics in an xarray Dataset, on the outputs' coordinates.
 
-        They lie on the outputs' coordinates, and the indices also along `input`. Outputs that share
-        no grid lie along `output`: `fit["gain"].to_xarray()` has one curve on its own.
-        Correlated inputs have `shapley` in place of the Sobol indices.
+        Outputs that share no grid lie along the dimension `output`. To get one curve on its own
+        coordinate, select it first, as in `fit["gain"].to_xarray()`.
+
+        Returns:
+            A Dataset with the variables `mean`, `std`, `error_estimate`, `sobol_first` and
+            `sobol_total`. The indices also have the dimension `input`. If inputs are correlated,
+            the variable `shapley` takes the place of the Sobol indices.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
+            >>> round(fit.to_xarray().sobol_total.sel(input="x2").item(), 3)
+            0.8
         """
         if self._inputs.correlation is None:
             shares = dict(zip(("sobol_first", "sobol_total"), self.sobol(), strict=True))
@@ -121,7 +196,18 @@ class Statistics(Distribution):
         return dataset_of(results, self._layout, headings, self.names)
 
     def warn_if_poor(self, stacklevel: int = 1) -> None:
-        """Warn if the estimated error is more than half of the standard deviation."""
+        """Warn if an output's `error_estimate` is more than half of its standard deviation.
+
+        Such a fit explains little of the variance, so its sensitivity indices may be far off. A
+        named curve is judged as a whole, by its pooled error.
+
+        Args:
+            stacklevel: Which caller the warning points to, as in `warnings.warn`.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
+            >>> fit.warn_if_poor()  # silent, because this fit is exact
+        """
         deviations, means = self._moments()
         errors, deviations, means = map(self._judged, (self._errors, deviations, np.abs(means)))
         poor = np.flatnonzero((errors > _POOR * deviations) & (errors > 1e-12 * means))
@@ -143,7 +229,7 @@ class Statistics(Distribution):
 
     @cached_property
     def _effects(self) -> Array:
-        """Shapley's, with a row for each output."""
+        """The Shapley effects, with a row for each output."""
         inputs, effects = self._inputs, np.zeros((len(self._errors), self._inputs.d))
         with serial_blas():
             effects[:, inputs.varying] = np.vstack(
@@ -152,15 +238,15 @@ class Statistics(Distribution):
         return effects
 
     def _pooled_effects(self) -> Array:
-        """Those of all outputs as a whole: their mean, weighted by the variances."""
+        """The Shapley effects of all outputs as a whole: their mean, weighted by the variances."""
         return pooled_mean(self._statistic("deviation"), 1, self._effects)
 
     def _statistic(self, name: str) -> Array:
-        """Each output's "mean" or "deviation"."""
+        """Each output's mean for the name "mean", or its standard deviation for "deviation"."""
         return np.hstack([getattr(part, name) for part, _ in self._parts])
 
     def _moments(self) -> tuple[Array, Array]:
-        """Each output's standard deviation and mean, roughly at least."""
+        """Each output's standard deviation and mean. A subclass may give rough values."""
         return self._statistic("deviation"), self._statistic("mean")
 
 

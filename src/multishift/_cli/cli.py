@@ -54,7 +54,10 @@ def _add_space(parser: argparse.ArgumentParser, required: bool) -> None:
     )
     parser.add_argument("--alpha", type=_number, help="smoothness (default: 2)")
     parser.add_argument(
-        "--gamma", type=_numbers, nargs="+", help="one weight, or d (default: min(1/2, 1/d))"
+        "--gamma",
+        type=_numbers,
+        nargs="+",
+        help="the weights: one for all variables, or one for each (default: min(1/2, 1/d))",
     )
 
 
@@ -69,13 +72,16 @@ def _add_decimal(parser: argparse.ArgumentParser) -> None:
         "--decimal",
         choices=".,",
         metavar="MARK",
-        help="'.' or ',', where a file leaves it in doubt",
+        help="the decimal mark, '.' or ',', for a file in which it is ambiguous",
     )
 
 
 def _add_threshold(parser: Any, option: str, what: str) -> None:
     parser.add_argument(
-        option, action="append", metavar="[NAME=]VALUE", help=f"{what}; repeat it for each name"
+        option,
+        action="append",
+        metavar="[NAME=]VALUE",
+        help=f"{what}; repeat the option for each named output",
     )
 
 
@@ -95,11 +101,15 @@ def _add_learning(parser: argparse.ArgumentParser, outputs: str) -> None:
     parser.add_argument(
         "--keep-outliers",
         action="store_true",
-        help="fit even the runs that look like nonsense, which a surrogate otherwise leaves out",
+        help="fit even the runs that look like outliers, which a surrogate otherwise leaves out",
     )
     for option, choices, what in (
-        ("--model", checks.MODELS, "series gives a surrogate of polynomials alone"),
-        ("--transform", checks.TRANSFORMS, "what a surrogate learns in place of each output"),
+        ("--model", checks.MODELS, "the kind of surrogate; series uses only a sparse polynomial"),
+        (
+            "--transform",
+            checks.TRANSFORMS,
+            "the transform of each output that a surrogate is fitted to",
+        ),
     ):
         parser.add_argument(option, choices=choices, default="auto", help=f"{what} (default: auto)")
     _add_decimal(parser)
@@ -110,25 +120,36 @@ def _add_running(run: argparse.ArgumentParser) -> None:
     run.usage = "multishift run DESIGN [OPTIONS] -- COMMAND ..."
     run.epilog = "In the command, {name} stands for an input: -- ./solve {length} {load}"
     run.add_argument("design", help="the file that design or extend wrote")
-    run.add_argument("--store", default="runs", help="the folder of the runs (default: runs)")
+    run.add_argument(
+        "--store", default="runs", help="the folder that keeps the runs (default: runs)"
+    )
     run.add_argument("-j", "--workers", type=_number, default=1, help="runs at a time (default: 1)")
-    run.add_argument("--timeout", type=_seconds, help="for one run: seconds, or like 20min")
+    run.add_argument(
+        "--timeout",
+        type=_seconds,
+        help="the time limit of one run, in seconds or with a unit, as in 20min",
+    )
     run.add_argument("--retry-failed", action="store_true", help="run the failed points again")
     run.add_argument(
         "--if-changed",
         choices=checks.IF_CHANGED,
         default="stop",
-        help="what to do with the runs of another program or other inputs (default: stop)",
+        help="what to do if the program or the inputs have changed since the stored runs (default: "
+        "stop)",
     )
     for option, what in (
-        ("--template", "input decks with fields, filled in for each run"),
+        (
+            "--template",
+            "input decks with fields such as {length}, which are filled in for each run",
+        ),
         ("--depends", "other files that the program reads"),
     ):
         run.add_argument(option, action="extend", nargs="+", default=[], metavar="FILE", help=what)
     run.add_argument(
         "--output",
         metavar="FILE",
-        help="the file that the program writes its outputs to (default: its last line)",
+        help="the file that the program writes its outputs to (default: read the last line that it "
+        "prints)",
     )
     run.add_argument(
         "--outputs",
@@ -146,18 +167,26 @@ def _add_running(run: argparse.ArgumentParser) -> None:
         metavar="FILE[=COLUMNS]",
         help="tables that the program writes, with the abscissa first: resp.txt=frequency,gain",
     )
-    adaptive = run.add_argument_group("runs chosen by the fit")
-    adaptive.add_argument("--adaptive", action="store_true", help="go on beyond the design")
-    adaptive.add_argument("--budget", type=_number, help="the runs in all")
-    _add_threshold(adaptive, "--threshold", "put them where an output crosses this")
+    adaptive = run.add_argument_group("adaptive sampling")
+    adaptive.add_argument(
+        "--adaptive",
+        action="store_true",
+        help="after the design's points, run further points that the fit chooses",
+    )
+    adaptive.add_argument(
+        "--budget", type=_number, help="the total number of runs, including the design's"
+    )
+    _add_threshold(
+        adaptive, "--threshold", "place the further runs where an output crosses this value"
+    )
     adaptive.add_argument(
         "--extended",
         default="extended.nc",
         metavar="FILE",
-        help="the larger design, which fit then needs (default: extended.nc)",
+        help="where to write the extended design, which fit then needs (default: extended.nc)",
     )
     run.add_argument("--shell", action="store_true", help="let a shell run the command")
-    run.add_argument("--clean", action="store_true", help="delete the folders of good runs")
+    run.add_argument("--clean", action="store_true", help="delete the folders of successful runs")
     run.add_argument("--quiet", action="store_true", help="show no progress")
 
 
@@ -165,7 +194,9 @@ def build_parser() -> argparse.ArgumentParser:
     """The commands and their options."""
     parser = argparse.ArgumentParser(
         prog="multishift",
-        description="Approximate a function of many variables from its values on shifted lattices.",
+        description="Build a surrogate of a simulator, with error bars and sensitivity indices: "
+        "design, run and fit, or learn from existing runs; then info, eval and plot. The same "
+        "commands fit Fourier and cosine series on shifted lattices.",
     )
     parser.add_argument("--version", action="version", version=f"multishift {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -179,47 +210,58 @@ def build_parser() -> argparse.ArgumentParser:
     design.add_argument(
         "--inputs",
         metavar="FILE",
-        help="names and laws, as YAML or SALib's parameter file; needs only --budget",
+        help="the inputs' names and distributions, as YAML or SALib's parameter file; needs only "
+        "--budget",
     )
     _add_space(design, required=False)
-    design.add_argument("--budget", type=_number, help="the most samples to use")
+    design.add_argument("--budget", type=_number, help="the largest number of samples to use")
     design.add_argument(
         "--bounds",
         type=_bounds,
         nargs="+",
         action="extend",
         metavar="LOW:HIGH",
-        help="one interval for all variables, or d (default: 0:1)",
+        help="one interval for all variables, or one for each (default: 0:1)",
     )
     design.add_argument("--basis", choices=checks.BASES, help="default: cosine")
-    design.add_argument("--points", default="points.csv", help="CSV or .nc (default: points.csv)")
+    design.add_argument(
+        "--points",
+        default="points.csv",
+        help="where to write the points, as CSV or .nc (default: points.csv)",
+    )
     _add_output(design, "design.nc", "the design, which fit needs")
     paper = design.add_argument_group("the paper's algorithm, in place of --budget")
     paper.add_argument("-N", type=_number, help="lattice size")
     paper.add_argument("--lattice", help="a file with the generating vector (default: CBC)")
-    paper.add_argument("-M", type=_threshold, help="a number, bisect (default) or theory")
+    paper.add_argument(
+        "-M",
+        type=_threshold,
+        help="the threshold of the hyperbolic cross: a number, bisect (default) or theory",
+    )
     paper.add_argument("-t", type=_number, help="bound on the eigenvalues (default: 0.95)")
-    paper.add_argument("--strategy", choices=checks.STRATEGIES, help="default: adaptive")
+    paper.add_argument(
+        "--strategy", choices=checks.STRATEGIES, help="how to choose the shifts (default: adaptive)"
+    )
     paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
 
     extend = command("extend", "Add points to a surrogate's design, or let its fit choose them.")
     extend.add_argument("design", help="the file that design, extend, fit or learn wrote")
     extend.add_argument(
-        "--budget", type=_number, required=True, help="the samples in all, old and new"
+        "--budget", type=_number, required=True, help="the total number of samples, old and new"
     )
     extend.add_argument(
         "--points",
         default="new_points.csv",
         help="the new points only, as CSV or .nc (default: new_points.csv)",
     )
-    _add_threshold(extend, "--threshold", "let the fit put them where an output crosses this")
+    _add_threshold(extend, "--threshold", "place the new points where an output crosses this value")
     _add_output(extend, "extended.nc", "the larger design")
 
     _add_running(command("run", "Run a program at the points of a design that are not yet done."))
 
     runs = command("runs", "Write the runs in a store as a table.")
     runs.add_argument("store", help="the folder that run wrote")
-    runs.add_argument("--all", action="store_true", help="add the runs that were set aside")
+    runs.add_argument("--all", action="store_true", help="include the runs that were set aside")
     _add_output(runs, None, "CSV")
 
     fit = command("fit", "Fit the values at a design's points.")
@@ -241,34 +283,43 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         default=[],
         metavar="NAME",
-        help="their columns, or a file of their laws as for design (default: all other columns)",
+        help="the input columns, or a file of the inputs' distributions as for design (default: "
+        "all but the outputs and those that are ignored)",
     )
-    _add_learning(learn, "all but --inputs, or a last one headed like y")
+    _add_learning(
+        learn, "with --inputs, all other columns; without it, the last ones if named like y or y2"
+    )
 
-    evaluate = command("eval", "Evaluate an approximation.")
+    evaluate = command("eval", "Predict with a fit, at the points in a file.")
     evaluate.add_argument("approximation", help="the file that fit or learn wrote")
     evaluate.add_argument("points", help="text or NetCDF with one point a row; - is stdin")
     evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
     evaluate.add_argument(
-        "--interval", action="store_true", help="add the ends of a surrogate's interval"
+        "--interval",
+        action="store_true",
+        help="add the lower and upper ends of a surrogate's prediction interval",
     )
-    evaluate.add_argument("--level", type=_number, help="of that interval (default: 0.95)")
+    evaluate.add_argument(
+        "--level", type=_number, help="the probability level of --interval (default: 0.95)"
+    )
     _add_decimal(evaluate)
     _add_output(evaluate, None, "CSV or .nc")
 
-    info = command("info", "Describe a design, an approximation or a store.")
+    info = command("info", "Describe a design, a store, or a fit with its statistics.")
     info.add_argument("file")
     info.add_argument("--json", action="store_true", help="print JSON")
     for side in "below", "above":
-        _add_threshold(info, f"--{side}", f"add the probability of a value {side} this")
+        _add_threshold(info, f"--{side}", f"add the probability of a value {side} this threshold")
     info.add_argument(
         "--quantile", type=_numbers, action="append", metavar="Q", help="add these quantiles"
     )
     info.add_argument(
-        "--shapley", action="store_true", help="add Shapley effects, as for correlated inputs"
+        "--shapley",
+        action="store_true",
+        help="add Shapley effects, which also suit correlated inputs",
     )
 
-    plot = command("plot", "Draw an approximation.")
+    plot = command("plot", "Draw the sensitivities, distribution or validation of a fit.")
     plot.add_argument("approximation", help="the file that fit or learn wrote")
     plot.add_argument(
         "kind",
@@ -281,7 +332,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_output(plot, "plot.png", "a .png, .pdf or .svg")
 
-    cbc = command("cbc", "Write a generating vector in LDData's form.")
+    cbc = command("cbc", "Write a generating vector in the LDData format.")
     _add_space(cbc, required=True)
     cbc.add_argument("-N", type=_number, required=True, help="lattice size, a prime")
     _add_output(cbc, None, "the file")
@@ -331,6 +382,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         if arguments.command == "run":
-            print("multishift: stopped. The same command goes on from here.", file=sys.stderr)
+            print("multishift: stopped. Run the same command again to continue.", file=sys.stderr)
         return 130
     return 0

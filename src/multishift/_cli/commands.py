@@ -101,8 +101,8 @@ def _from_inputs(arguments: Namespace) -> Design:
     if given := [key for key in keys if getattr(arguments, key) is not None]:
         options = ", ".join(f"-{key}" if len(key) == 1 else f"--{key}" for key in given)
         raise ValueError(
-            f"With --inputs, the file gives the laws and the fit learns the rest: leave out "
-            f"{options}."
+            "With --inputs, the file gives the distributions and the fit learns the rest: leave "
+            f"out {options}."
         )
     if arguments.budget is None:
         raise ValueError("Give the number of samples with --budget.")

@@ -95,7 +95,15 @@ def _summed_up(fit: Approximation, facts: dict[str, Any]) -> dict[str, Any]:
         pooled = [part.sobol().pooled for part in parts.values() if "sobol_first" in facts]
     if "shapley" in facts:
         facts["shapley"] = np.array([part._pooled_effects() for part in parts.values()])
-    each = ("transform", "members", "error_estimate", "mean", "variance", "sobol_")
+    each = (
+        "transform",
+        "members",
+        "error_estimate",
+        "relative_error",
+        "mean",
+        "variance",
+        "sobol_",
+    )
     facts = {key: value for key, value in facts.items() if not key.startswith(each)}
     facts["outputs"] = f"{len(fit._errors):,}: {checks.listing(list(map(name_of, layout)))}"
     facts["parts"] = {title: _summary(part) for title, part in parts.items()}
@@ -110,11 +118,14 @@ def _title(own: str | Curve) -> str:
 def _summary(part: Approximation) -> str:
     mean, error, deviation = part._statistic("mean"), part._errors, part._statistic("deviation")
     if part._scalar:
-        return f"mean {mean[0]:.6g}, deviation {deviation[0]:.4g}, error estimate {error[0]:.2g}"
+        return (
+            f"mean {mean[0]:.6g}, standard deviation {deviation[0]:.4g}, error estimate "
+            f"{error[0]:.2g}"
+        )
     share = np.hypot.reduce(np.nan_to_num(error)) / (np.hypot.reduce(np.nan_to_num(deviation)) or 1)
     return (
-        f"mean {np.nanmin(mean):.4g} to {np.nanmax(mean):.4g}, deviation up to "
-        f"{np.nanmax(deviation):.4g}, pooled error estimate {share:.2g} of the deviation"
+        f"mean {np.nanmin(mean):.4g} to {np.nanmax(mean):.4g}, standard deviation up to "
+        f"{np.nanmax(deviation):.4g}, pooled error estimate {share:.2g} of the standard deviation"
     )
 
 
@@ -136,13 +147,21 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "failed": stored.n_failed,
         **({"outliers": tuple(wild.tolist())} if wild.size else {}),
         **_size(stored),
+        "outputs": stored.output_names,  # above the lines that have an entry for each
         "transform": tuple(stored.transform),
         "members": stored.members,
         "error_estimate": stored.error_estimate,
+        "relative_error": _relative_error(stored),
         "mean": stored.mean(),
         "variance": stored.variance(),
         **{f"sobol_{name}": getattr(indices, name) for name in COLUMNS if indices},
     }
+
+
+def _relative_error(fit: Surrogate) -> Any:
+    """Over the standard deviation, and 0 for a constant."""
+    deviation = fit._statistic("deviation")
+    return fit._per_output(fit._errors / np.where(deviation == 0, np.inf, deviation))
 
 
 def _size(fit: Surrogate) -> dict[str, int]:
@@ -188,7 +207,7 @@ def _error_bounds(design: Design) -> dict[str, Any]:
 
 
 def _tables(inputs: Inputs, facts: dict[str, Any]) -> list[str]:
-    columns = [["input", *inputs.names], ["law", *facts["laws"]]]
+    columns = [["input", *inputs.names], ["distribution", *facts["laws"]]]
     if inputs.groups:
         group_of = {name: group for group, names in inputs.groups.items() for name in names}
         columns.append(["group", *(group_of.get(name, "") for name in inputs.names)])

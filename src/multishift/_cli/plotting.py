@@ -23,7 +23,9 @@ def drawn(fit: Approximation, kind: str | None, column: str | None, path: str) -
     if (kind := kind or ("sobol" if independent else "shapley")) == "sobol" and not independent:
         raise ValueError("Sobol indices need independent inputs. Draw shapley in their place.")
     if kind == "validation" and not isinstance(fit, Surrogate):
-        raise ValueError("Only a surrogate has left-out runs: make its design with --inputs.")
+        raise ValueError(
+            "Only a surrogate has cross-validated predictions: make its design with --inputs."
+        )
     chosen: dict[str, str | int] = {"output": column} if column else {}
     if column and column not in (*map(name_of, fit._layout), *fit.output_names):
         if not column.isdecimal():

@@ -52,7 +52,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
         thresholds_of("--threshold", arguments.threshold),
     )
     if threshold is not None and not budget:
-        raise ValueError("--threshold guides the runs of --adaptive. Add that, with --budget.")
+        raise ValueError("--threshold guides the runs of --adaptive. Add --adaptive and --budget.")
     if isinstance(threshold, dict) and program.output_names and not arguments.curves:
         Labels.of(program.output_names).thresholds(
             "--threshold", threshold, len(program.output_names), False
@@ -75,7 +75,8 @@ def run_program(design: Design, arguments: Namespace) -> None:
     if failures := ledger.failures():
         warnings.warn(
             f"{len(failures):,} of the {design.n_samples:,} runs failed. {causes(ledger)} "
-            "`multishift runs` lists them, and --retry-failed runs them again.",
+            "`multishift runs` lists them. Once the cause is fixed, --retry-failed runs them "
+            "again.",
             stacklevel=1,
         )
     print(f"Wrote {new:,} runs to {arguments.store}, which has all {design.n_samples:,} points.")

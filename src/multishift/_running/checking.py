@@ -60,8 +60,8 @@ def _near_misses(fields: Fields, where: str, text: str) -> str:
         return ""
     name = next(iter(misses.values()))
     return (
-        f"{where} has {checks.listing(list(misses), 4)}, which names an input but is no field, so "
-        f"it is not filled in. Write {{{name}}} or {{{name}:.6e}}, with no spaces, and any "
-        "arithmetic outside the braces. If the braces are the program's own, give the input "
-        "another name than its variable."
+        f"{where} has {checks.listing(list(misses), 4)}, which names an input but is not a valid "
+        f"field, so it is not filled in. Write {{{name}}} or {{{name}:.6e}}, with no spaces, and "
+        "any arithmetic outside the braces. If the braces are the program's own, rename the input, "
+        "so that it differs from the program's variable."
     )

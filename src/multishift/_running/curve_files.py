@@ -54,7 +54,7 @@ class CurveFiles:
             raise ValueError(f"{file} has an abscissa that is not finite")
         if not is_ordered(x):
             raise ValueError(
-                f"the first column of {file} neither rises nor falls throughout, so it is no "
+                f"the first column of {file} neither increases nor decreases, so it is no "
                 f"abscissa. To take the rows by their places, name that column {IGNORED}"
             )
         if any(not np.array_equal(rows[:, j], x) for j in range(width) if names[j] == names[0]):

@@ -30,7 +30,8 @@ def continued(series: Series, start: Layout, budget: int) -> Layout:
     if len(best) == budget and isinstance(first := best.stages[0], Stage) and budget < first.N - 2:
         warnings.warn(
             f"The store holds a larger design, whose first {budget:,} points cover the inputs "
-            "unevenly. Ask for its whole budget, which costs only the runs that it lacks.",
+            "unevenly. Ask for that design's whole budget, which costs only the runs that the "
+            "store lacks.",
             stacklevel=4,
         )
     return best if len(best) == budget else best.extended(budget)

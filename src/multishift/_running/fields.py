@@ -33,7 +33,7 @@ class Fields:
         found = {(match[2], match[3] or "") for match in self._pattern.finditer(text) if match[2]}
         if unknown := sorted({name for name, _ in found} - set(self.names)):
             raise ValueError(
-                f"{where} has the field {{{unknown[0]}}}, which is no input. "
+                f"{where} has the field {{{unknown[0]}}}, which is not an input. "
                 f"{checks.suggestion(unknown[0], self.names)} For the braces themselves, write "
                 f"{{{{{unknown[0]}}}}}."
             )
@@ -77,7 +77,8 @@ def formatted(name: str, value: float | str, form: str) -> str:
     if isinstance(value, str):
         if name != HERE and not re.fullmatch(r"[<>^]?\d*", form):
             raise ValueError(
-                f"{{{name}:{form}}} formats a number, but {name} is a word. Write {{{name}}}."
+                f"{{{name}:{form}}} formats a number, but {name} is a categorical input. Write "
+                f"{{{name}}}."
             )
         return value if name == HERE else format(value, form)
     whole = value.is_integer() and abs(value) < 1e15

@@ -205,5 +205,5 @@ def unwritable(folder: Path, error: OSError, more: str = "") -> OSError:
     return OSError(
         error.errno,
         f"Cannot write to {folder}: {error.strerror}. The runs so far are kept. Free some disk "
-        f"space or mend the folder, and run again.{more}",
+        f"space or make the folder writable, and run again.{more}",
     )

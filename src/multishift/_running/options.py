@@ -12,7 +12,7 @@ MAX_WORKERS = 1024
 
 
 class Running(TypedDict, total=False):
-    """The keywords that `surrogate` describes."""
+    """The options for a costly function, as keywords. `surrogate` describes them."""
 
     store: PathLike | None
     workers: int | None
@@ -26,7 +26,7 @@ class Running(TypedDict, total=False):
 
 @dataclass
 class Options:
-    """The same, checked."""
+    """The options for a costly function, checked."""
 
     store: PathLike | None = None
     workers: int | None = None
@@ -75,7 +75,7 @@ class Options:
         return any((self.store, self.workers, self.executor, self.timeout, self.batch))
 
     def refuse_values(self) -> None:
-        """For a caller who was given values in place of a function."""
+        """Reject these options if the caller was given values in place of a function."""
         if self.given:
             raise TypeError(
                 "store, workers and the like are for running a function, but these are values. "

@@ -64,8 +64,8 @@ def _compiled(name: object, pattern: object) -> re.Pattern[str]:
         compiled = re.compile(source, flags | re.MULTILINE)
     except (re.error, OverflowError) as error:
         raise ValueError(
-            f"The pattern for {name}, {source}, is no regular expression: {error}. Write it like "
-            f"{_EXAMPLE}, with a backslash before a bracket that the text itself has."
+            f"The pattern for {name}, {source}, is not a valid regular expression: {error}. Write "
+            f"it like {_EXAMPLE}, with a backslash before a bracket that the text itself has."
         ) from None
     if compiled.groups != 1:
         raise ValueError(
@@ -77,7 +77,7 @@ def _compiled(name: object, pattern: object) -> re.Pattern[str]:
 
 
 def _last_value(pattern: re.Pattern[str], text: str, where: str) -> float:
-    """A group such as ([\\d.]+) passes over a final NaN or -1.5, and an earlier iterate is last."""
+    """A group such as ([\\d.]+) skips a final NaN or -1.5, and an earlier iterate is last."""
     match = _last(pattern, text)
     start = max(match.start(), match.end(1)) if match else 0
     failed = [each for each in _FAILED.finditer(text, start) if each["failed"]]
@@ -90,7 +90,7 @@ def _last_value(pattern: re.Pattern[str], text: str, where: str) -> float:
     value = _value(match)
     if _passes_over_number(match, start):
         raise ValueError(
-            f"catches {match[1].strip()!r}, but passes over a later number in {where} that has "
+            f"catches {match[1].strip()!r}, but skips a later number in {where} that has "
             "another sign or form. Catch any number with (\\S+)"
         )
     return value

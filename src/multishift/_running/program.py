@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import shutil
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -26,24 +27,54 @@ _TEMPLATE = re.compile(r"\.(?:template|tmpl|tpl)(?=\.|$)")
 
 
 class Program:
-    """A command that stands in for a function. It runs once for each point, in a new folder.
+    r"""An external simulator, which takes the place of a Python function.
+
+    Pass it as `f` to `surrogate`, `approximate` or `Design.fit`. The command runs once for each
+    point, in a new folder. With a store, that folder is `work/<index>-<random>` inside the store,
+    and holds `stdout.txt` and `stderr.txt`. Programs cannot be run on Windows.
+
+    The inputs reach the program through fields in its command or in its templates:
+
+    - `{length}` is the value of the input `length`, in at most 20 characters. It is exact if that
+      fits, and otherwise has at least 13 digits. A whole number has no decimal point.
+    - `{length:.6e}` is the value in one of Python's formats `e`, `f`, `g` and `d`, with any width.
+    - `{alloy}` is the category of a categorical input. It takes a width, but no other format.
+    - `{here}` is `folder`.
+    - `{{length}}` gives the text `{length}`. Braces after a `$`, as in `${length}`, are left as
+      they are, and so are other braces, such as those of JSON, awk or C.
+
+    The fields are checked before the first run. A field that names no input is an error, and an
+    input without a field draws a warning. A format that rounds an input coarsely draws a warning,
+    and one that erases the input's variation, or changes a discrete number, is an error.
 
     Args:
-        command: Words, or text that is split as a shell would. `{name}` is an input's value in
-            at most 20 characters, `{name:.6e}` has a format, and `{here}` is `folder`.
-        template: Input decks with such fields. Each is filled in and written to the run's folder,
-            under its name without `.template`.
-        output: The file that the program writes its outputs to. By default it prints them on its
-            last line.
-        outputs: For each output's name, a regular expression with one group around the number.
-            Its last match counts, in what is printed or in the file `output`.
-        curves: Files that it writes as tables, each with the names of its columns, as in
-            `{"resp.txt": ["frequency", "gain"]}`. The first of several columns is the abscissa, and
-            "-" ignores one. A file that is given alone names them by its headings.
-        depends: Other files and folders that it reads. They are linked into the run's folder.
-        shell: Whether a shell runs the command, as pipes and redirections need. Not on Windows.
-        folder: Where the files named here are found. Default: the current folder.
-        keep_folders: False deletes the folder of a run that succeeds. With no store, all go.
+        command: A list of words, or text that is split as a shell would split it. A word that
+            names a file in `folder` is given its full path.
+        template: One input deck with fields, or a list of them. Each is filled in and written to
+            the run's folder, without `.template` in its name.
+        output: The file to which the program writes its outputs. The default is standard output.
+            Without `outputs`, the outputs are all the numbers in this file, or else the numbers on
+            the last line printed.
+        outputs: A mapping from each output's name to a regular expression with one group around
+            the number, as in ``{"stress": r"stress = (\S+)"}``. The last match counts, in standard
+            output or in the file `output`.
+        curves: The files that the program writes as tables, each with the names of its columns, as
+            in `{"resp.txt": ["frequency", "gain"]}`. The first of several columns is the abscissa,
+            and the name `"-"` ignores a column. If you give only a file or a list of files, the
+            names are read from each file's header.
+        depends: Other files and folders that the program reads. They are linked into the run's
+            folder, so the program must not write to them.
+        shell: Whether `sh` runs the command, as pipes and redirections need. The values of fields
+            are then quoted.
+        folder: The folder in which the files named here are found. The default is the current one.
+        keep_folders: False deletes the folder of each run that succeeds. Without a store, all
+            folders are deleted.
+
+    Example:
+        >>> program = ms.Program("awk 'BEGIN { print 3 * {load} }'")
+        >>> fit = ms.surrogate(program, {"load": (0, 10)}, budget=10)
+        >>> round(fit.mean(), 2)
+        15.0
     """
 
     patterns: Patterns | None = None  # a pickle of version 0.6.0 has none of its own
@@ -98,7 +129,7 @@ class Program:
 
     @property
     def output_names(self) -> list[str]:
-        """Those that are known before a run."""
+        """The names of the outputs that are known before a run, from `outputs` and `curves`."""
         return [name for part in (self.patterns, self.curves) if part for name in part.names]
 
     @property
@@ -106,7 +137,7 @@ class Program:
         return [*filter(None, [self.output]), *(self.curves.columns if self.curves else ())]
 
     def files(self) -> dict[str, Path]:
-        """Those whose content makes it the program that it is.
+        """The files whose content identifies the program for a store.
 
         A full path among the arguments may be a log that every run adds to, so only code counts.
         """
@@ -125,7 +156,7 @@ class Program:
         return files_of([*named, *self._templates, *self._depends], self.folder)
 
     def recipe(self) -> dict[str, str]:
-        """The digests of what else decides its values."""
+        """The hashes of everything besides `files` that decides the program's values."""
         words = self.script if self.shell else self.words
         parts = {"the command": digest([words, self.output, sorted(self.decks)])}
         if self.patterns:  # and only then, so that the stored runs of other programs are found
@@ -134,15 +165,29 @@ class Program:
             parts["the files of the curves"] = digest(list(self.curves.columns.items()))
         return parts
 
-    def check(self, inputs: Inputs) -> None:
-        """Refuse fields that cannot bring it these inputs, and warn of doubtful ones."""
+    def check(self, inputs: Inputs, depends: Iterable[Path] = ()) -> None:
+        """Reject fields that cannot pass these inputs to the program, and warn of doubtful ones.
+
+        Also warn of a file that a deck names, unless `files` or the caller's `depends` has it.
+        """
         for name in self.output_names:
             if name in inputs.names:
                 raise ValueError(f"An input and an output are both named {name}. Rename one.")
         check_fields(self.texts(), inputs)
+        homed = rf"(?:{re.escape(_HOME)}|{re.escape(str(self.folder))}/)([^\s\"',;()]+)"
+        named = (n for deck in self.decks.values() for n in re.findall(homed, _decoded(deck)[0]))
+        found = [name for name in dict.fromkeys(named) if os.path.isfile(self._found(name))]
+        tracked = {path.resolve() for path in (*depends, *self.files().values())} if found else ()
+        for name in found:
+            if self._found(name).resolve() not in tracked:
+                warnings.warn(
+                    f"A template names the file {name}, which is not in depends. If the program "
+                    "reads it, add it there: otherwise stored runs are used even after it changes.",
+                    stacklevel=2,
+                )
 
     def texts(self) -> dict[str, str]:
-        """All that may have fields, by what a message calls it. A null separates words."""
+        """The texts that may have fields, by their names in messages. A null separates words."""
         texts = {"The command": self.script if self.shell else "\0".join(self.words)}
         return texts | {str(path): _decoded(path)[0] for path in self.decks.values()}
 
@@ -181,7 +226,7 @@ class Program:
         return self.folder / os.path.expanduser(name)
 
     def _named_files(self) -> dict[int, str]:
-        """The files that words name, also after --option=, but for those that each run makes."""
+        """The files that the command names, also after --option=, except those that a run makes."""
         named, own = {}, [*self.decks, *self._written]
         for i, word in enumerate(self.words):
             name = word.partition("=")[2] if re.match(r"-[\w-]+=", word) else word

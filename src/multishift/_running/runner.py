@@ -64,10 +64,13 @@ class Runner:
         self._known_as, self._also_check = known_as, check
         files = files_of(options.depends, Path.cwd())
         if isinstance(f, Program):
-            f.check(inputs)
+            f.check(inputs, files.values())
             files, vectorized = files | f.files(), False
         if options.batch and not vectorized:
-            raise ValueError("batch is the points for each call of a vectorized f. Leave it out.")
+            raise ValueError(
+                "batch is the number of points in each call of a vectorized f, but this f takes "
+                "one point at a time. Leave batch out."
+            )
         self._batch = options.batch if vectorized else 1
         self._tracked, self.store = Tracked(files), Store(options.store)
         walked = self.store.path and not (known_as or isinstance(f, Program))
@@ -153,9 +156,9 @@ def _warn_of_unseen(parts: Parts) -> None:
     kinds = {name: part.removeprefix(UNSEEN) for name, part in parts.items() if is_unseen(part)}
     if unseen := [f"{name[:80]} ({kind})" if kind else name for name, kind in kinds.items()]:
         warnings.warn(
-            f"The store cannot see into {checks.listing(unseen, 4)}, so it would reuse its runs "
-            "after a change there. Make such an object inside the function, and name the files "
-            "that it reads in depends=. Or name another store after each change.",
+            f"The store cannot see into {checks.listing(unseen, 4)}, so it would miss a change "
+            "there and reuse outdated runs. Make such an object inside the function, and name the "
+            "files that it reads in depends=. Or name another store after each change.",
             stacklevel=2,
         )
 

@@ -20,7 +20,7 @@ from .journal import PATTERN, Entry, Reader, Writer, entry_of, run_of
 from .parts import Parts, differences, digest, is_doubtful, overwritten
 from .run import WITHDRAWN, Run
 
-CLOSE = 1e-6  # of a law's scale: its table of quantiles may differ between machines
+CLOSE = 1e-6  # of a distribution's scale: its table of quantiles may differ between machines
 _SCORES = np.array([-4, -2, -1, -0.3, 0.1, 0.7, 1.5, 3])
 
 
@@ -124,7 +124,7 @@ class Store:
         """One that has been written, with its latest series in use."""
         store = cls(path)
         if not store.history():
-            raise ValueError(f"{path} is no store of runs: it is not a folder with {PATTERN}.")
+            raise ValueError(f"{path} is not a store of runs: it is not a folder with {PATTERN}.")
         store.series = store.history()[-1]
         return store
 
@@ -193,8 +193,8 @@ class Store:
                 self._header["function"] = found["function"]
             warnings.warn(
                 f"The function differs in {checks.listing(doubts, 4)} from that of the runs in "
-                f"{self.path}. That may be the work of its own calls, so the runs are used. If "
-                'you have changed it, pass if_changed="rerun".',
+                f"{self.path}. The function's own calls may have caused that difference, so the "
+                'stored runs are used. If you have changed the function, pass if_changed="rerun".',
                 stacklevel=2,
             )
         if history and (
@@ -212,7 +212,8 @@ class Store:
         if not (found := [s for s in history if not _changed_inputs(s.last["inputs"], inputs)]):
             raise ValueError(
                 f"The runs in {self.path} belong to a design with other inputs: "
-                f"{_changed_inputs(history[-1].last['inputs'], inputs)}. Name that design."
+                f"{_changed_inputs(history[-1].last['inputs'], inputs)}. Give the design that "
+                "these runs were made for."
             )
         self.series = found[-1]
 
@@ -283,12 +284,12 @@ class Store:
             names = series.changes(header["function"], function(header))[0]
             what = f"it differs in {checks.listing([name.rstrip(chr(39)) for name in names], 4)}"
         subject = "function has" if what.startswith("it differs in") else "inputs have"
-        runs = f"the {series.successes():,} runs in {self.path}"
+        runs = f"the {series.successes():,} successful runs in {self.path}"
         return f"The {subject} changed since {runs}: {what}."
 
 
 def describe(inputs: Inputs) -> list[Entry]:
-    """Each input's name, its law's label, and a few quantiles by which the law is known.
+    """Each input's name, and the label and a few quantiles that identify its distribution.
 
     A discrete one also has two sums over its values and any words, and a correlated one its row.
     """

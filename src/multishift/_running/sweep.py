@@ -211,13 +211,14 @@ class Sweep:
         """These failures will not count, since their cause is likely to be mended."""
         self._store.add([run._replace(outcome=Outcome(WITHDRAWN)) for run in self._failures])
         first = next(filter(None, self._trial.values()))
-        folder = (
-            first.outcome.folder and f" Its folder is {self._store.path}/{first.outcome.folder}."
+        folder = first.outcome.folder and (
+            f" Its folder is {self._store.path}/{first.outcome.folder}. If a file that the program "
+            "reads is missing there, name that file in depends."
         )
         return RunError(
-            f"The first {TRIAL} runs all failed, so no more were started. Mend the cause and run "
-            f"again. The first, at {first.x}: {first.outcome.reason}.{folder}\n"
-            f"{first.outcome.detail}".rstrip()
+            f"The first {TRIAL} runs all failed, so no more were started. Fix the cause and run "
+            f"again. The first, at {first.x}: "
+            f"{first.outcome.reason}.{folder}\n{first.outcome.detail}".rstrip()
         )
 
     def _leave(self) -> None:

@@ -59,7 +59,7 @@ class Tracked:
         for name, path in self._files.items():
             if _mark(path) != self._marks[name]:
                 raise RunError(
-                    f"{path} was changed during the runs, so those in flight are not stored. "
+                    f"{path} was changed during the runs, so the runs in progress are not stored. "
                     "Start again. If the program itself writes this file, remove it first."
                 )
 

@@ -126,9 +126,9 @@ class Worker:
             )
         if changed:
             warnings.warn(
-                f"The workers import the function's modules anew, and find other values for "
-                f"{checks.listing(changed)}. If the function depends on that, stop, and pass it as "
-                "an argument or set it in the module.",
+                "The workers import the function's modules anew, and find other values for "
+                f"{checks.listing(changed)}. If the function depends on such a value, stop the "
+                "runs, and pass the value as an argument or set it in the module's own code.",
                 stacklevel=2,
             )
 

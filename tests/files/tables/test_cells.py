@@ -71,7 +71,7 @@ def test_numbers_that_are_not_read_are_named(box, form):
     table = pd.DataFrame({"stress": [form.format(v) for v in box.z], "y": box.y}).reset_index()
     assert np.array_equal(box.read(table).array, box.y)
     assert "'stress' is ignored" in box.warnings
-    with pytest.raises(ValueError, match="'stress' holds words"):
+    with pytest.raises(ValueError, match="'stress' holds text"):
         box.read(table.drop(columns="y"))
 
 

@@ -56,14 +56,16 @@ def test_a_frame_of_outputs_keeps_them_all(box):
 
 
 def test_an_index_that_is_left_from_a_sort(box):
-    with pytest.warns(UserWarning, match="order by the index is not that by their position"):
+    with pytest.warns(
+        UserWarning, match="order by the index differs from their order by their position"
+    ):
         assert np.array_equal(read(box, pd.Series(box.y, box.shuffled)), box.y)
     noise = np.random.default_rng(0).random(box.n)
     with pytest.warns(UserWarning, match="goes by their position"):
         assert np.array_equal(read(box, pd.Series(noise, 7 * box.shuffled)), noise)
     with pytest.warns(UserWarning, match=r"ignored: 'seed' \(ids\)"):
         read(box, box.points.assign(y=box.y, seed=box.y.round()))
-    with pytest.raises(ValueError, match="holds words"):
+    with pytest.raises(ValueError, match="holds text"):
         read(box, pd.Series(pd.to_timedelta(box.y, unit="s")))
     with pytest.raises(ValueError, match="missing index 20; repeated index 19"):
         read(box, pd.Series(box.y).iloc[np.r_[:20, 19, 21 : box.n]])

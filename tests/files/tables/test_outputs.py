@@ -79,13 +79,13 @@ def test_a_column_that_is_ignored_for_its_numbers_is_named(runs, header):
     steps = np.random.default_rng(0).uniform(1, 99, runs.n)
     for why, content in {
         "constant": 12,
-        "only rises": steps.cumsum(),
+        "only increases": steps.cumsum(),
         "Unix times": 1.79e9 + steps.cumsum() + 3 * steps,
     }.items():
         table = pd.DataFrame({"q": content, "stress": runs.y})
         text = table.to_csv(index=False, header=header)
         assert np.array_equal(runs.read(text).array, runs.y)
-        assert f"({why}). If any is an output, say so with --column" in runs.warnings
+        assert f"({why}). If any of them is an output, say so with --column" in runs.warnings
         runs.assert_clean(text, column=["1", "2"], expected=table)
         runs.assert_clean(text, ignore=["1"])
 

@@ -53,7 +53,7 @@ def test_coordinates_overrule_row_numbers(runs):
 
 def test_values_that_were_pasted_beside_the_points(runs):
     ended = pd.DataFrame({"run": runs.shuffled, "y": runs.y[runs.shuffled]})
-    with pytest.raises(ValueError, match="by their coordinates is not that by 'run'"):
+    with pytest.raises(ValueError, match="by their coordinates differs from their order by 'run'"):
         runs.read(runs.points.join(ended))
 
 
@@ -200,7 +200,7 @@ def test_the_values_show_which_of_two_orders_is_right(box):
     table = pd.DataFrame({"run": np.arange(box.n) + 500, "y": box.y}).iloc[box.shuffled]
     assert np.array_equal(box.read(table).array, box.y)
     assert "goes by 'run'" in box.warnings
-    with pytest.raises(ValueError, match="order by 'index' is not that by 'run'"):
+    with pytest.raises(ValueError, match="order by 'index' differs from their order by 'run'"):
         box.read(table.reset_index(drop=True).reset_index())
 
 
@@ -245,7 +245,7 @@ def test_a_mirrored_output_is_no_coordinate(runs_of):
 def test_job_numbers_out_of_turn_are_named(box):
     job = 481_200 + np.r_[1, 0, 2 : box.n]
     box.read(pd.DataFrame({"job": job, "y": box.y}))
-    assert "not that by 'job'" in box.warnings
+    assert "differs from their order by 'job'" in box.warnings
 
 
 @pytest.mark.parametrize("top", ["index,p [{}]\n", "index,p\n-,{}\n", ""])

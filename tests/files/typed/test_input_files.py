@@ -115,8 +115,8 @@ def test_groups(read):
         ("a: [0, 1]\nb: 1:30", "'b': '1:30' is not a number"),
         ("a: [0, yes]", "'yes' is not a number"),
         ("a: (0, 1)", r"A range is \[low, high\]"),
-        ("a: [0,5, 1,5]", "'a'.* not a law"),
-        ("a: [0, 1]\nb:", "'b'.* not a law"),
+        ("a: [0,5, 1,5]", "'a'.* not a distribution"),
+        ("a: [0, 1]\nb:", "'b'.* not a distribution"),
         ("a: {distribution: norm, loc: 1,5}", "unknown parameter '5'"),
         ("a:\n  distribution: norm\nscale: 5", "Indent it under 'a'"),
         ("a: [0, 1\nb: 2", "not valid YAML"),
@@ -145,5 +145,5 @@ def test_other_columns_of_a_parameter_file_are_named(read):
         read("name,low,high\na,one,two\nb,1,2")
     with pytest.warns(UserWarning, match="not 'unit'"):
         assert str(read("name,unit,low,high\na,m,1,2")) == "a ~ uniform(1, 2)"
-    with pytest.raises(ValueError, match="Head its column `dist`"):
+    with pytest.raises(ValueError, match="Name its column `dist`"):
         read("name,low,high,kind\na,1,2,norm")

@@ -72,7 +72,7 @@ def test_forms(text, g, N, encoding, tmp_path):
         ("1,2,3\n1,433,229\n", "does not show which"),
         ("1\n1,433\n229\n", "does not show which"),
         ("q,N\n1,1021\n2,433\n", "does not show which"),
-        ("j\n1\n2\n3\n", "none g"),
+        ("j\n1\n2\n3\n", "no column g"),
         ("j,g\n1,1\n2,\n", "line 3"),
         ("4 1021\n1 433 229", "announces 4"),
         ("d = 4\ng = 1 433 229", "announces 4"),

@@ -48,7 +48,7 @@ def test_quantiles_are_those_of_scipy(law):
         (lambda: ms.Choice("steel"), "takes a list"),
         (lambda: ms.Choice({"a", "b"}), "takes a list"),
         (lambda: ms.Choice([]), "at least one"),
-        (lambda: ms.Choice([1, "a"]), "all numbers or all words"),
+        (lambda: ms.Choice([1, "a"]), "all numbers or all text"),
         (lambda: ms.Choice(["a", "a"]), "twice"),
         (lambda: ms.Choice(["a", "b\n"]), "not printable"),
         (lambda: ms.Choice([1, np.nan]), "finite"),

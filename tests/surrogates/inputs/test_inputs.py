@@ -67,7 +67,7 @@ def test_salibs_groups():
         ({"bounds": [[0, 1]], "dists": "norm"}, "Give a list"),
         ({"bounds": [[0, 1]], "dists": ["normal"]}, "'x1'.*Did you mean 'norm'"),
         ({"bounds": [[0, 1, 2]]}, r"takes the bounds \[low, high\]"),
-        ({"bounds": [[1, 3, 2]], "dists": ["triang"]}, "share of the width"),
+        ({"bounds": [[1, 3, 2]], "dists": ["triang"]}, "fraction of the width"),
     ],
 )
 def test_faults(spec, message):

@@ -175,12 +175,12 @@ def test_uniform_and_fixed_are_exact():
         ((2, 1), "low < high"),
         ((1, 1), "a number to fix it"),
         ((0, np.inf), "finite"),
-        ((0, 1, 2), "not a law"),
+        ((0, 1, 2), "not a distribution"),
         (("0", "1"), "must be a number"),
-        ("norm", "not a law"),
+        ("norm", "not a distribution"),
         (np.nan, "finite"),
         (True, "must be a number"),
-        (math.sin, "not a law"),
+        (math.sin, "not a distribution"),
         ({"loc": 1}, "names no distribution"),
         ({"distribution": "normal"}, "Did you mean 'norm'"),
         ({"distribution": "norm", "mean": 1}, "takes loc and scale"),
@@ -190,3 +190,34 @@ def test_uniform_and_fixed_are_exact():
 def test_faults_name_the_input(spec, message):
     with pytest.raises((TypeError, ValueError), match=f"^Input 'load': .*({message})"):
         Law.of(spec, "load")
+
+
+@pytest.mark.parametrize(
+    ("mistaken", "message"),
+    [
+        (stats.truncnorm(0.5, 1.5, loc=1, scale=0.1), r"between 1.05\d* and 1.14.*low - loc"),
+        ({"distribution": "truncnorm", "a": -9, "b": -7, "loc": -8}, "low - loc"),
+        (stats.lognorm(0.05, 210e3), "between 210000.9 and 210001.1.*coefficient of variation"),
+        ({"distribution": "lognorm", "s": 0.05, "loc": 210e3}, "no loc"),
+    ],
+)
+def test_scipys_conventions_that_mislead_draw_a_warning(mistaken, message):
+    with pytest.warns(UserWarning, match=f"Input 'x': .*{message}"):
+        Law.of(mistaken, "x")
+
+
+def test_the_advice_gives_the_distribution_that_was_meant():
+    m, v = 210e3, 0.3
+    meant = stats.lognorm(math.sqrt(math.log(1 + v**2)), scale=m / math.sqrt(1 + v**2))
+    assert np.allclose([meant.mean(), meant.std()], [m, v * m])
+    cut = stats.truncnorm((0.5 - 1) / 0.1, (1.5 - 1) / 0.1, loc=1, scale=0.1)
+    assert (Law.of(cut, "x").low, Law.of(cut, "x").high) == (0.5, 1.5)
+    for silent in (
+        meant,
+        stats.lognorm(1, 5, 2),
+        stats.truncnorm(0, np.inf, 3),
+        stats.truncnorm(1, 2),
+    ):
+        assert Law.of(silent, "x").table is not None
+    with pytest.raises(ValueError, match=r"unknown parameter 'mean'.*coefficient of variation"):
+        Law.of({"distribution": "lognorm", "mean": m, "cov": v}, "x")

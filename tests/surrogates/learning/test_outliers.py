@@ -1,4 +1,4 @@
-"""Nonsense is left out and named. Peaks, steep ends and heavy tails are not."""
+"""Outliers are left out and named. Peaks, steep ends and heavy tails are not."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Moments, quantiles and Sobol indices against closed forms, with SciPy's moments of each law."""
+"""Moments, quantiles and Sobol indices against closed forms, with SciPy's moments of each input."""
 
 import itertools
 import math

@@ -77,7 +77,7 @@ def test_the_interval_holds_the_error_of_the_fit():
 
 
 @pytest.mark.long
-@pytest.mark.filterwarnings("ignore:.*as nonsense")  # as the first runs down so steep a slope look
+@pytest.mark.filterwarnings("ignore:.*as outliers")  # as the first runs down so steep a slope look
 def test_chosen_runs_find_a_region_that_the_first_ones_do_not_hint_at():
     def f(x):
         return np.minimum(4.5 - x[:, 0], 30 * (4.5 + (x[:, 0] + x[:, 1]) / 2**0.5))
@@ -130,7 +130,7 @@ def test_a_series_on_a_box_has_probabilities_too():
         ({"below": "0"}, "must be a number"),
         ({"below": np.nan}, "must be a number"),
         ({"below": [1, 2, 3]}, r"shape \(3,\)"),
-        ({"above": {"value3": 1}}, "no output.*value1, value2"),
+        ({"above": {"value3": 1}}, "not an output.*value1, value2"),
     ],
 )
 def test_refused(plane, arguments, words):

@@ -1,4 +1,4 @@
-"""Inputs and their laws as variables of a NetCDF file. The layout is in docs/storage.md."""
+"""Inputs and their distributions as NetCDF variables. The layout is in docs/storage.md."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..._surrogates.inputs.laws import SCORES, Law
 
 
 def pack_inputs(inputs: Inputs) -> dict[str, Any]:
-    """The variables that `unpack_inputs` reads. Inputs with the same law share its table."""
+    """The variables that `unpack_inputs` reads. Inputs with one distribution share its table."""
     rows: dict[bytes, int] = {}
     which = [
         -1 if law.table is None else rows.setdefault(law.table.tobytes(), len(rows))
@@ -62,7 +62,7 @@ def unpack_inputs(dataset: xr.Dataset) -> Inputs:
     for name, label, (low, high), row, atoms in zip(*rows, strict=True):
         table = None if row < 0 else tables[row]
         if not _valid(low, high, table):
-            raise ValueError(f"the bounds or quantiles of {name!r} are not those of a law")
+            raise ValueError(f"the bounds or quantiles of {name!r} are not those of a distribution")
         laws.append(Law.on(atoms, label) if atoms else Law(label, low, high, table))
     groups: dict[str, tuple[str, ...]] = {}
     if "input_group" in dataset:
@@ -89,7 +89,7 @@ def _atoms(dataset: xr.Dataset) -> list[Atoms | None]:
         known = not own.words or np.isin(own.values, range(len(own.words))).all()
         rising = np.isfinite(own.values).all() and (np.diff(own.values) > 0).all()
         if not (known and rising and own.masses.min() > 0 and abs(own.masses.sum() - 1) < 1e-6):
-            raise ValueError("the atoms are not those of a law")
+            raise ValueError("the atoms are not those of a distribution")
     return found
 
 

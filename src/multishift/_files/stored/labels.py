@@ -89,7 +89,7 @@ class Labels:
         for key, value in given.items():
             if key not in places:
                 known = checks.suggestion(str(key), list(map(curves.name_of, parts))[:FEW])
-                raise ValueError(f"{name} names {key!r}, which is no output. {known}")
+                raise ValueError(f"{name} names {key!r}, which is not an output. {known}")
             found[places[key]] = _spread(name, value, shapes.get(key, ()))
         if np.isnan(found).all():
             raise ValueError(f"{name} names no output. Give a number for at least one.")

@@ -48,7 +48,7 @@ class Batch:
     def warn_of_ignored(self, columns: list[Column]) -> None:
         """For those that may be outputs after all."""
         if names := [f"{column} ({self.passed[column]})" for column in columns]:
-            cure = self.table.cure("--column", "any is an output")
+            cure = self.table.cure("--column", "any of them is an output")
             self.table.warn(f"these columns are ignored: {checks.listing(names)}. {cure}")
 
     def values(self) -> Array:

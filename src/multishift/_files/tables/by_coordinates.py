@@ -33,7 +33,9 @@ def place_by_coordinates(batch: Batch, counters: list[Counter], target: Target, 
     missing = [target.inputs.names[j] for j in target.axes if j not in located.axes]
     if batch.axes.keys() & target.axes and missing:
         cure = table.cure("--column", "such a column is an output")
-        raise ValueError(f"{lacking(table, missing)} Keep all inputs or none. {cure}")
+        raise ValueError(
+            f"{lacking(table, missing)} Keep the columns of all the inputs, or of none. {cure}"
+        )
     _check_fixed(batch, target)
     if not located.axes or _are_outputs(batch, located, rest, bool(missing)):
         return False
@@ -139,13 +141,14 @@ def _check_rows(batch: Batch, located: Located, done: Array, target: Target) -> 
     if point >= 0:
         found = (
             f"point {point} has {target.inputs.names[j]} = {target.points[point, j].item()!r}, not "
-            f"{axes[j].values[row].item()!r} as in {table.where([row])}, which is no other point"
+            f"{axes[j].values[row].item()!r} as in {table.where([row])}, and that row matches no "
+            "other point either"
         )
     cure = "The values come from another design, or the coordinates were rounded too far."
     if blank[row]:
         cure = "Fill in that row's coordinates."
     elif point < 0 and len(rows) == 1:
-        cure = "Remove that row, if it is no run."
+        cure = "Remove that row, if it is not a run."
     raise ValueError(
         f"The coordinates in {table.source} are not this design's in {len(rows):,} of "
         f"{table.rows:,} rows: {found}. {cure}"

@@ -10,7 +10,7 @@ from .extras import by_content, by_heading
 from .smoothness import roughness
 from .target import Target
 
-_ONLY_THE_SECOND = "only the second makes the values a smooth function of the points."
+_ONLY_THE_SECOND = "only the second order makes the values a smooth function of the points."
 
 
 def place_by_index(batch: Batch, counters: list[Counter], target: Target, start: int) -> None:
@@ -37,9 +37,9 @@ def check_against_index(batch: Batch, counters: list[Counter], target: Target) -
     for rival in rivals:
         if roughness(rival.numbers, guides, target).clearly_below(own):
             raise ValueError(
-                f"{batch.table.source}: the rows' order by their coordinates is not that by "
-                f"{rival.column}, and {_ONLY_THE_SECOND} Were some columns sorted or pasted "
-                "without the others? Correct that, or remove the coordinates."
+                f"{batch.table.source}: the rows' order by their coordinates differs from their "
+                f"order by {rival.column}, and {_ONLY_THE_SECOND} Were some columns sorted or "
+                "pasted without the others? Correct that, or remove the coordinates."
             )
 
 
@@ -79,7 +79,8 @@ def _settled(
         elif chosen.rank != NAMED and not chosen.rising and _as_likely(table, rival, chosen):
             raise ValueError(
                 f"{table.source}: {_conflict(chosen, rival)}. Which is the order of the points? "
-                "Head that column `index`, or remove the other, or add the coordinates."
+                "Name the column that numbers the points `index`, or remove the other column, or "
+                "add the coordinates."
             )
     return chosen
 
@@ -103,4 +104,4 @@ def _name(counter: Counter) -> str:
 
 
 def _conflict(one: Counter, other: Counter) -> str:
-    return f"the rows' order by {_name(one)} is not that by {_name(other)}"
+    return f"the rows' order by {_name(one)} differs from their order by {_name(other)}"

@@ -199,7 +199,10 @@ def _number(cell: str, mark: str | None, unit: str, brackets: int) -> float:
         raise ValueError("has brackets that may mean a negative number. Write it without them.")
     if value and (around or unit) and _unit(around) != unit:
         other = f"have {unit!r}" if unit else "have none"
-        raise ValueError(f"differs in its unit or name from most cells, which {other}. Use one.")
+        raise ValueError(
+            f"differs in its unit or name from most cells, which {other}. Write all the column's "
+            "cells alike."
+        )
     return brackets * value if around[:1] == "(" else value
 
 

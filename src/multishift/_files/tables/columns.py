@@ -170,7 +170,7 @@ class Table:
         if column.numbers is None:
             example = next(filter(None, () if column.text is None else column.text), "")
             raise ValueError(
-                f"{self.source}: {column} holds words such as {shown(example)}. Write numbers "
+                f"{self.source}: {column} holds text such as {shown(example)}. Write numbers "
                 "there, or choose another column."
             )
         return column.numbers

@@ -9,7 +9,7 @@ from ..._core.types import Array
 from .cells import is_missing, unwrapped
 from .columns import Column, Cut, Table, shown
 
-IF_WHOLE = "If it is whole, end the file with a line break."
+IF_WHOLE = "If that line is complete, end the file with a line break."
 _NEIGHBOURS = 500  # rows to compare with
 _PARTS = re.compile(r"[+-]?([\d' ]*)[.,]?(\d*)(?:[deq][+-]?(\d*))?", re.IGNORECASE)
 

@@ -8,7 +8,7 @@ from ..._core.types import Array
 from .cells import is_missing, is_time, samples
 from .columns import Column, Table, shown
 
-EMPTY, CONSTANT, RISING, ROW_NUMBERS = "empty", "constant", "only rises", "row numbers"
+EMPTY, CONSTANT, RISING, ROW_NUMBERS = "empty", "constant", "only increases", "row numbers"
 UNIX_TIMES, SETTING = "Unix times", "a setting"
 # These match whole headings: `damage_index` and `seed_mass` are outputs.
 _REMARK = re.compile(r"notes?|remarks?|comments?|messages?|reason|details?|description|folder|log")

@@ -22,8 +22,9 @@ def account_for_failures(batch: Batch, values: Array, points: Array, learned: bo
         for row in table.short:
             if gaps[row] and not np.isnan(values[row]).all():
                 raise ValueError(
-                    f"{table.source}, {table.where([row])} lacks a value, and spaces do not show "
-                    "which. Write nan in its place."
+                    f"{table.source}, {table.where([row])} lacks a value, and since spaces "
+                    "separate the columns, it is unclear which. Write nan in place of the missing "
+                    "value."
                 )
     elif gaps.any():
         if (rows := np.flatnonzero(gaps & ~batch.lost)).size:

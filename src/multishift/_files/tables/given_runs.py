@@ -74,6 +74,8 @@ def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Cho
     account_for_failures(batch, values, np.arange(table.rows), learned=True)
     if (gaps := np.flatnonzero(~(whole := np.isfinite(points).all(axis=1)))).size:
         missing = [str(c) for j, c in batch.axes.items() if not np.isfinite(points[:, j]).all()]
+        if not whole.any():
+            raise ValueError(_no_complete_row(batch, points, missing))
         table.warn(
             f"{checks.listing(missing)} is missing in {table.where(gaps)}, which is left out."
         )
@@ -90,6 +92,20 @@ def read_given_runs(path: PathLike, inputs: Inputs | Sequence[str], choices: Cho
     else:
         given = Given(points[whole], list(names), None, {names[j]: law for j, law in laws.items()})
     return GivenRuns(given, values, labels, report)
+
+
+def _no_complete_row(batch: Batch, points: Array, missing: list[str]) -> str:
+    """The cause and the cure. `missing` names the input columns that have gaps."""
+    source = batch.table.source
+    if empty := [c for j, c in batch.axes.items() if not np.isfinite(points[:, j]).any()]:
+        return (
+            f"{source}: the input {empty[0]} has no values. Fill in that column, or leave it out "
+            "of the inputs that --inputs gives."
+        )
+    return (
+        f"{source}: every row lacks a value of {checks.listing(missing)}. Fill in those columns, "
+        "or use --inputs to choose only the complete ones."
+    )
 
 
 def _choices(batch: Batch) -> dict[int, Law]:
@@ -154,8 +170,8 @@ def _choose_inputs(batch: Batch) -> None:
     marks = {word for column in batch.outputs if is_value_word(word := _first_word(column))}
     if alike := [str(column) for column in batch.axes.values() if _first_word(column) in marks]:
         table.warn(
-            f"{checks.listing(alike)} is taken as an input, but is headed like the output. If it "
-            "is another, name it with --column or --ignore, or name the inputs with --inputs."
+            f"{checks.listing(alike)} is taken as an input, but is named like the output. If it is "
+            "another output, name it with --column or --ignore, or name the inputs with --inputs."
         )
     if not batch.axes:
         raise ValueError(

@@ -48,9 +48,8 @@ def places(batches: list[Batch], failed: list[Array], target: Target) -> Array:
         if (rows := np.flatnonzero(np.isnan(batch.index) & ~gaps)).size:
             fault = "a coordinate is missing" if batch.axes else f"{batch.counter} names no point"
             raise ValueError(
-                f"{batch.table.source}, {batch.table.where(rows)}: "
-                f"{fault}. Correct it, "
-                "or remove the row if it is no run."
+                f"{batch.table.source}, {batch.table.where(rows)}: {fault}. Correct it, or remove "
+                "the row if it is not a run."
             )
     lost = np.concatenate(failed)
     reading, *rival = _readings(batches, lost, target.n)

@@ -112,8 +112,8 @@ def _by_position(table: Table, inputs: Inputs, learned: bool) -> Axes:
             table.read(column)
         raise ValueError(
             f"{table.source} has {len(numeric)} columns of numbers, but there are {d} inputs: "
-            f"{checks.listing(inputs.names)}. Give one point a row, or name the columns so in a "
-            "header."
+            f"{checks.listing(inputs.names)}. Give one point a row, or add a header with the "
+            "inputs' names."
         )
     if not numbered and all(map(str.isdecimal, names)) and _is_counting(sorted(names, key=int)):
         table.warn(

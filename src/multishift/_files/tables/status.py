@@ -80,14 +80,14 @@ def failures(table: Table, column: Column, gaps: Array, spare: bool) -> Array | 
 
 def _doubt(table: Table, column: Column) -> None:
     table.warn(
-        f"{column} is not read as a status, so every run is fitted. If it marks failed runs, "
-        f"head it `status` and write ok and failed there. {no_status(table)}"
+        f"{column} is not read as a status, so every run is fitted. If it marks failed runs, name "
+        f"it `status` and write ok and failed there. {no_status(table)}"
     )
 
 
 def no_status(table: Table) -> str:
     """The cure for a column that was wrongly taken for one."""
-    return table.cure("--column for an output, or else --ignore", "that column is no status")
+    return table.cure("--column for an output, or else --ignore", "that column is not a status")
 
 
 class _Words:

@@ -135,7 +135,7 @@ def _output_order(batch: Batch, first: Batch) -> list[int]:
         )
         raise ValueError(
             f"The outputs in {batch.table.source} ({mine}) are not those in {first.table.source} "
-            f"({other}). Give them the same headings, or choose columns with --column."
+            f"({other}). Give them the same column names, or choose columns with --column."
         )
     for i, lead in zip(order, first.outputs, strict=True):
         units = [c.unit or unit_of(c.name) for c in (batch.outputs[i], lead)]

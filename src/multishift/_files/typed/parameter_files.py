@@ -1,4 +1,4 @@
-"""SALib's parameter file: name, two numbers, and optionally a group and a law on each line."""
+"""SALib's parameter file: lines of a name, two numbers, and an optional group and distribution."""
 
 import csv
 import itertools
@@ -12,7 +12,10 @@ from ..._core import checks
 from ..._core.text import typed_number
 from ..._surrogates.inputs.salib import PARAMETERS
 
-_FORM = "Each line is: name, low, high, and optionally group and law. Begin other lines with #."
+_FORM = (
+    "Each line is: name, low, high, and optionally group and distribution. Begin other lines with "
+    "#."
+)
 _HEADINGS = (
     r"(input|param\w*|var\w*|factor)?[ _]?(name)?$",
     r"(.*[ _])?(low|min|lb\b|from\b|left)|[xp]_?(low|min)",
@@ -49,14 +52,14 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         name, low, high, group, dist = row + [""] * (5 - len(row))
         if group.lower() in PARAMETERS and not dist:
             raise ValueError(
-                f"{where}: the fourth field is the group, so {group!r} would not be the law. "
-                f"Write NA before it, for no group."
+                f"{where}: the fourth field is the group, so {group!r} would not be read as the "
+                "distribution. Write NA before it, for no group."
             )
         if _is_number(group):
             raise ValueError(
                 f"{where}: the fourth field is the group, but holds the number {group}. Name the "
-                "group with a word, write decimal points, and use YAML for a law with more "
-                "than two parameters."
+                "group with a word, write decimal points, and use YAML for a distribution with "
+                "more than two parameters."
             )
         group = group if group == name else unicodedata.normalize("NFC", group)
         if (other := spellings.setdefault(group.casefold().rstrip("."), group)) != group != name:
@@ -121,11 +124,11 @@ def _under_header(lines: dict[str, str]) -> tuple[str, dict[str, list[str]]] | N
             if laws := [
                 c for i, c in enumerate(row) if i not in columns and c.lower() in PARAMETERS
             ]:
-                raise ValueError(f"{at} has the law {laws[0]!r}. Head its column `dist`.")
+                raise ValueError(f"{at} has the distribution {laws[0]!r}. Name its column `dist`.")
         if others := [repr(h) for i, h in enumerate(headings) if h and i not in columns]:
             warnings.warn(
-                f"{where}: only the name, the ends, the group and the law are read, and not "
-                f"{checks.listing(others)}.",
+                f"{where}: only the name, the bounds, the group and the distribution are read, "
+                f"and not {checks.listing(others)}.",
                 stacklevel=3,
             )
         padded = {where: row + [""] * (len(headings) + 1) for where, row in rows.items()}
@@ -134,7 +137,7 @@ def _under_header(lines: dict[str, str]) -> tuple[str, dict[str, list[str]]] | N
 
 
 def _columns(headings: list[str]) -> list[int]:
-    """The places of the name, low, high, group and law, with -1 for either of the last two."""
+    """The places of the name, low, high, group and distribution. The last two are -1 if absent."""
     found: list[int] = []
     for form in _HEADINGS:
         places = (

@@ -15,7 +15,7 @@ from ..._surrogates.inputs.salib import is_problem
 from .parameter_files import has_parameter_rows, parse_parameters
 from .yaml_text import Quoted, parse_yaml
 
-# Keys of a study that may stand beside `inputs`, with a value that looks like a law.
+# Keys of a study that may stand beside `inputs`, with a value that looks like a distribution.
 _STUDY_KEYS = re.compile(
     "study|budgets?|seed|tol|workers|timeout|retries|threads|memory|mem_mb|runtime|batch|"
     "threshold|below|above|quantiles|d|N|M|t|alpha|weights|bounds|replicates|test_points"
@@ -87,7 +87,7 @@ def typed_correlation(given: Any) -> Any:
 
 
 def _is_correlation(value: Any) -> bool:
-    """And not the law of an input with that name."""
+    """And not the distribution of an input with that name."""
     if isinstance(value, dict):
         return not value.keys() & {"distribution", "choice"}
     return not value or (isinstance(value, list) and (len(value) > 2 or list in map(type, value)))
@@ -103,7 +103,7 @@ def _spec_of(spec: Any) -> Any:
             if lacks and isinstance(value, str):
                 raise ValueError(
                     f"{key!r} would be a fixed input, and not a parameter of {name!r}. Indent it "
-                    f"under {name!r}, or give that law its own {key}."
+                    f"under {name!r}, or give that distribution its own {key}."
                 )
         return {name: _numbers(law, f"Input {name!r}") for name, law in spec.items()}
     if isinstance(spec, list):
@@ -189,7 +189,7 @@ def _numbers(value: Any, what: str) -> Any:
         return typed_number(re.sub(r"(?i)\.(?=inf$)", "", value))
     except ValueError as error:
         raise ValueError(
-            f"{what}: {error} A range is [low, high], and another law is like "
+            f"{what}: {error} A range is [low, high], and any other distribution is written like "
             "{distribution: norm, loc: 0, scale: 1} or {choice: [steel, brass]}."
         ) from None
 
@@ -201,7 +201,7 @@ def _choice(law: dict[str, Any], what: str) -> dict[str, Any]:
         law, values = law | {"p": list(values.values())}, list(values)
     if isinstance(values, list) and None in values:
         raise ValueError(
-            f"{what}: a choice is empty or null. To make null a word, put it in quotes."
+            f"{what}: a choice is empty or null. To make null a category, put it in quotes."
         )
     if isinstance(values, list) and not any(isinstance(value, Quoted) for value in values):
         with contextlib.suppress(ValueError):

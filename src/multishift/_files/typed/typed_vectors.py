@@ -112,7 +112,7 @@ def _under_headings(text: str, name: str) -> tuple[list[int], int | None] | None
     top = next((i for i, (_, line) in enumerate(lines) if re.search(r"(?<!\w)\d", line)), 0)
     for number, heading in lines[max(0, top - 2) : top]:
         if heading.strip(' \t,;"') == "j":
-            raise ValueError(f"{name}, line {number} heads a column j, but none g. {CURE}")
+            raise ValueError(f"{name}, line {number} names a column j, but no column g. {CURE}")
         delimiter = next((mark for mark in ";\t," if mark in heading), " ")
         split = [line.strip(" ") for line in (heading, *(line for _, line in lines[top:]))]
         names, *rows = csv.reader(

@@ -16,17 +16,27 @@ from .correlation import Correlation
 
 
 def cbc(space: Space, N: int) -> Array:
-    """The generating vector of Algorithm 1, in O(d N log N) after Nuyens and Cools.
+    """Construct the generating vector of a rank-1 lattice, component by component.
 
-    Each component in 1..(N-1)/2 minimises
-    P(g) = -1 + (1/N) sum_n prod_j (1 + gamma_j^2 omega({n g_j / N})), and the smallest wins a
-    tie. For a fractional alpha above 1, omega has order floor(alpha) and the weights are
-    gamma^(floor(alpha) / alpha). Candidates that doubles cannot separate are compared in integer
-    arithmetic, so the result does not depend on the FFT or the platform.
+    This is Du and Dick's Algorithm 1, in O(d N log N) operations after Nuyens and Cools. Each
+    component, from 1 to (N - 1) / 2, minimises
+    `P(g) = -1 + (1/N) Σ_n ∏_j (1 + gamma_j² ω({n g_j / N}))`, where ω is the kernel of the space
+    in one variable. The smallest candidate wins a tie. For a fractional alpha above 1, ω has the
+    order `floor(alpha)`, and the weights are `gamma^(floor(alpha) / alpha)`.
+
+    Candidates that double precision cannot separate are compared in integer arithmetic, so the
+    result does not depend on the FFT or the platform.
 
     Args:
-        space: Gives d, alpha and gamma.
-        N: The number of lattice points, a prime.
+        space: The `Space`, which gives d, alpha and gamma.
+        N: The number of lattice points, which must be prime.
+
+    Returns:
+        The generating vector g, as integers in shape `(d,)`.
+
+    Example:
+        >>> ms.cbc(ms.Space(d=3), N=101).tolist()
+        [1, 39, 27]
     """
     N = checks.integer("N", N, 2, checks.MAX_N)
     if not is_prime(N):
@@ -67,7 +77,7 @@ def cbc(space: Space, N: int) -> Array:
 
 
 def _least(correlation: Correlation, varying: Array, spectrum: Array, rounding: float) -> Array:
-    """The candidates whose criterion is within `rounding` of the least."""
+    """The candidates whose criterion is within `rounding` of the smallest."""
     product = correlation.left(varying)
     product *= spectrum
     criterion = correlation.inverse(product)

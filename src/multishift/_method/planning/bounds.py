@@ -17,11 +17,20 @@ _SINGULAR = 1e-12  # a smaller lambda_min may be rounding alone
 
 @dataclass(frozen=True)
 class ErrorBounds:
-    """What no function of norm 1 in the design's space can exceed. Multiply them by the norm.
+    """Bounds on the error of a fit, as `SeriesDesign.error_bounds` gives them.
+
+    They hold for every function of norm 1 in the design's space. For another function, multiply
+    them by its norm.
 
     Attributes:
-        l2: The L2 error, as a root mean square over a uniformly random `delta`.
-        linf: The greatest error at any point, for any `delta`. It bounds the L2 error too.
+        l2: The bound on the L2 error, as a root mean square over a uniformly random `delta`.
+        linf: The bound on the largest error at any point, for any `delta`. It bounds the L2 error
+            too.
+
+    Example:
+        >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+        >>> round(design.error_bounds.l2, 2), round(design.error_bounds.linf, 2)
+        (0.49, 5.44)
     """
 
     l2: float
@@ -34,7 +43,7 @@ def cross_bounds(space: Space, M: float, R: int, lambda_min: float) -> ErrorBoun
 
 
 def subset_bounds(space: Space, kept: IndexSet, R: int, lambda_min: float) -> ErrorBounds:
-    """For any set of frequencies. The least r that it lacks takes the place of M."""
+    """For any set of frequencies. The smallest r that the set lacks takes the place of M."""
     r, costs = np.sort(weights_r(space, kept)), unit_costs(space)
 
     def lacks_some_below(M: float) -> bool:

@@ -94,7 +94,7 @@ def cosine_frequencies(space: Space, samples: int) -> IndexSet:
 
 
 def fourier_fibers(space: Space, N: int, g: Array, shifts: Array) -> Fibers:
-    """Fill each residue in rising r, passing over whatever would break the bound on lambda_min."""
+    """Fill each residue in rising r, skipping whatever would break the bound on lambda_min."""
     S = len(shifts)
     most = _fiber_length(space, S)
     candidates = cheapest(space, int(1.1 * most * N), signs=2.0).signed()

@@ -90,8 +90,9 @@ def _grid(axes: list[Coordinate]) -> Coordinate:
     high = np.quantile([x.max() for x in arrays], 1 - _COVERED, method="higher")
     if not low < high:
         raise ValueError(
-            f"The runs' curves cover different ranges of {usual.name}, and share none. Scale "
-            f"{usual.name} so that every curve goes over the same range, such as 0 to 1."
+            f"The runs' curves cover different ranges of {usual.name}, and have no range in "
+            f"common. Scale {usual.name} so that every curve goes over the same range, such as 0 "
+            "to 1."
         )
     every, sizes = np.sort(np.concatenate(arrays)), list(map(len, arrays))
     inner = np.r_[low, every[(every > low) & (every < high)], high]

@@ -41,14 +41,23 @@ class ShiftSet:
 
 @dataclass(frozen=True)
 class Certificate:
-    """How stable a design's least-squares problems are.
+    """How stable a design's least-squares problems are, as `SeriesDesign.certificate` gives it.
+
+    A fit solves a small least-squares problem for each fiber, which is a set of frequencies that
+    one lattice cannot tell apart. Both numbers are 1 at best.
 
     Attributes:
-        lambda_min: The least eigenvalue of any fiber's Gram matrix, divided by S.
-        condition: The greatest condition number of any fiber's Gram matrix.
-        estimated: False if both were computed for every fiber. True for a cosine budget design,
-            which is one coupled system: they are then Lanczos estimates, which err on the
-            hopeful side.
+        lambda_min: The smallest eigenvalue of any fiber's Gram matrix, divided by the number of
+            shifts S.
+        condition: The largest condition number of any fiber's Gram matrix.
+        estimated: False if both numbers were computed for every fiber. True for a cosine design
+            from `Design.from_budget`, which is one coupled system. The numbers are then Lanczos
+            estimates, which tend to be optimistic.
+
+    Example:
+        >>> certificate = ms.Design.from_lattice(ms.Space(d=2), N=31, t=0.5).certificate
+        >>> certificate.lambda_min > 0.49, certificate.estimated
+        (True, False)
     """
 
     lambda_min: float
@@ -77,7 +86,7 @@ def gram_matrices(fibers: Fibers, shifts: ShiftSet, residues: Array) -> Array:
 
 
 def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
-    """The least and the greatest eigenvalue of each shape's Gram matrix."""
+    """The smallest and the largest eigenvalue of each shape's Gram matrix."""
     models = fibers.models
 
     def extremes(chunk: slice) -> Array:

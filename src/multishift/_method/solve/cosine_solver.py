@@ -23,11 +23,19 @@ _LANCZOS_STEPS = 60
 
 @dataclass(frozen=True)
 class Convergence:
-    """How the iteration of a cosine budget design ended.
+    """How the iterative solver ended, as `SeriesApproximation.convergence` gives it.
+
+    Only the fit of a cosine design from `Design.from_budget` uses this solver.
 
     Attributes:
-        converged: Whether it met its tolerance, for every output.
-        iterations: The most conjugate-gradient steps that an output took with all unknowns.
+        converged: Whether the solver met its tolerance for every output.
+        iterations: The largest number of conjugate-gradient steps that any output took in the last
+            stage, which solves for all unknowns.
+
+    Example:
+        >>> fit = ms.approximate(lambda x: np.cos(np.pi * x[:, 0]), d=2, budget=100)
+        >>> fit.convergence.converged
+        True
     """
 
     converged: bool

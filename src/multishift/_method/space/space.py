@@ -12,21 +12,32 @@ from .labelled import by_variable
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Space:
-    """A weighted Korobov or half-period cosine space (Du and Dick, Section 2.1).
+    """A weighted function space, which says which frequencies matter most.
 
-    The norm weighs the coefficient of frequency k by r(k) = prod_j max(1, |k_j|^alpha / gamma_j).
+    It is the weighted Korobov or half-period cosine space of Du and Dick's Section 2.1. It ranks
+    each frequency k by `r(k) = ∏_j max(1, |k_j|^alpha / gamma_j)`, and a design keeps the
+    frequencies with the smallest r(k). The norm of a function with coefficients `c_k` is the square
+    root of the sum of `|c_k|² r(k)²`.
 
     Args:
         d: The number of variables.
-        alpha: The smoothness, above 1/2.
-        gamma: One positive weight for all variables, or d of them. A smaller weight gives a
-            variable fewer frequencies. The default is the same for every variable, and falls
-            with d so that interactions do not crowd out the effects of single variables.
+        alpha: The smoothness, above 1/2. Use 1 for a function with a kink, and 2 for a smooth one.
+        gamma: One positive weight for all variables, or d of them, which may be labelled `x1` to
+            `xd` in any order. A smaller weight gives a variable fewer frequencies. The default is
+            min(1/2, 1/d) for every variable. It decreases with d so that interactions do not crowd
+            out the effects of single variables.
+
+    Example:
+        >>> ms.Space(d=4)
+        Space(d=4, alpha=2, gamma=0.25)
     """
 
     d: int
+    """The number of variables."""
     alpha: float
+    """The smoothness."""
     gamma: Array
+    """The weight of each variable, in shape `(d,)`."""
 
     def __init__(self, d: int, alpha: float = 2.0, gamma: ArrayLike | None = None) -> None:
         d = checks.integer("d", d, 1, checks.MAX_D)
@@ -36,7 +47,18 @@ class Space:
         object.__setattr__(self, "gamma", _weights(d, by_variable(gamma, d, "gamma")))
 
     def r(self, frequencies: ArrayLike) -> Array:
-        """r(k) for each row k of `frequencies`."""
+        """Return r(k) for some frequencies. The smaller r(k), the more the frequency matters.
+
+        Args:
+            frequencies: The frequencies k, in shape `(..., d)`.
+
+        Returns:
+            An array of shape `(...)`.
+
+        Example:
+            >>> ms.Space(d=2, alpha=2, gamma=[1, 0.5]).r([[0, 0], [3, 0], [0, 3]]).tolist()
+            [1.0, 9.0, 18.0]
+        """
         k = np.abs(np.asarray(frequencies, dtype=float))
         if k.shape[-1:] != (self.d,):
             raise ValueError(f"frequencies must have shape (n, {self.d}), not {k.shape}.")

@@ -73,13 +73,13 @@ def choice_of(cells: list[str], name: str) -> Law:
     words = sorted(set(cells))
     if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
         raise ValueError(
-            f"The points' {name!r} has {len(words):,} different words in {len(cells):,} runs, so "
-            "it looks like a label. Leave it out, or correct the cells that are no numbers."
+            f"The points' {name!r} has {len(words):,} different categories in {len(cells):,} runs, "
+            "so it looks like a label. Leave it out, or correct the cells that are not numbers."
         )
     try:
         return Law.of({"choice": words}, name)
     except ValueError as error:
-        raise ValueError(f"{error} If it is no input, leave it out.") from None
+        raise ValueError(f"{error} If that column is not an input, leave it out.") from None
 
 
 def _words(column: Any) -> list[str]:
@@ -118,9 +118,10 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
     counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in ranged}
     if few := [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]:
         warnings.warn(
-            f"These inputs take only a few values: {checks.listing(few)}. No left-out run lies "
-            "between those, so the error estimate and the intervals hold only at them. For other "
-            "values, add runs with extended(). If there are no others, make each a Choice.",
+            f"These inputs take only a few values: {checks.listing(few)}. Cross-validation cannot "
+            "test the fit between those values, so the error estimate and the intervals hold only "
+            "at them. For other values, add runs with extended(). If no other values can occur, "
+            "make each of these inputs a Choice.",
             stacklevel=3,
         )
     return Layout(inputs, (Listed(points, given=True),))

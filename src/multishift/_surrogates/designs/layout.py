@@ -37,9 +37,9 @@ class Layout:
 
     A uniform input is cos(2 pi t) on its range, which turns the lattice's cosines into Chebyshev
     polynomials, or arcsin(b cos(2 pi t)) / arcsin(b) in a stage with a bend. Any other
-    is sampled more widely than its law, and weighted back: its normal score is `widening` times
-    that of the tent-transformed t. Correlated inputs get such scores before the copula mixes them.
-    A discrete input has its probabilities evened out as much.
+    is sampled more widely than its distribution, and weighted back: its normal score is `widening`
+    times that of the tent-transformed t. Correlated inputs get such scores before the copula mixes
+    them. A discrete input has its probabilities evened out as much.
     """
 
     inputs: Inputs
@@ -113,7 +113,7 @@ class Layout:
         return Sample(self.inputs, x, weights, shares, reach, self.stages, places)
 
     def _fitting(self, z: Array) -> Array:
-        """The logarithm of the weight that takes widened scores back to their law."""
+        """The logarithm of the weight that takes widened scores back to their distribution."""
         return np.asarray(-(z**2) * (1 - self.widening**-2) / 2)
 
     def _mapped(self, stages: list[Stage]) -> tuple[Array, Array, Array]:

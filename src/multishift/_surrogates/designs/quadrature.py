@@ -23,7 +23,7 @@ def normal_draws(shape: tuple[int, ...], *seed: int) -> Array:
 
 
 def law_points(inputs: Inputs, N: int, low: int = 0, high: int | None = None) -> Array:
-    """The same points under the inputs' laws."""
+    """The same points under the inputs' distributions."""
     return inputs.at_scores(normal_points(len(inputs.varying), N, low, high))
 
 

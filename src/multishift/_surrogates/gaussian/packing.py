@@ -49,7 +49,7 @@ def unpack(dataset: Any, d: int, transforms: list[Transform]) -> list[Process]:
     parts = [centres, *(floats(dataset, f"process_{key}", "centre") for key in ("value", "weight"))]
     roughness, noise, means = (floats(dataset, f"process_{key}", "output") for key in _NUMBERS)
     if centres.shape[1] != d or not (noise > 0).all() or not (abs(roughness - 0.5) <= 0.5).all():
-        raise ValueError("the processes do not suit the inputs")
+        raise ValueError("the Gaussian processes do not suit the inputs")
     x, values, weights = (split(part, counts, "process_centre") for part in parts)
     rows = transforms, _scalings(dataset), _features(dataset, d), roughness.tolist(), noise.tolist()
     return [Process(*row) for row in zip(*rows, x, values, means.tolist(), weights, strict=True)]

@@ -1,1 +1,1 @@
-"""Named inputs and their probability laws."""
+"""Named inputs and their probability distributions."""

@@ -54,7 +54,8 @@ def checked(matrix: Array, names: Sequence[str]) -> Array | None:
     raise ValueError(
         f"The correlations among {checks.listing([names[j] for j in rows], 20)} cannot all hold, "
         f"since their matrix is not positive definite ({checks.listing(pairs, 6)}). Weaken one. A "
-        "pair that is not given has 0, so two inputs that follow a third may need their own."
+        "pair that is not given has 0, so two inputs that are both correlated with a third may "
+        "need a correlation of their own."
     )
 
 
@@ -73,7 +74,7 @@ def _check_pair(what: str, value: float, laws: dict[str, Law]) -> None:
         )
     for name, law in laws.items():
         if law.fixed or law.words:
-            why = "is fixed" if law.fixed else "is a choice of words, which have no order"
+            why = "is fixed" if law.fixed else "is categorical, and categories have no order"
             raise ValueError(f"{what} cannot be {value:g}, since {name!r} {why}. Leave it out.")
 
 

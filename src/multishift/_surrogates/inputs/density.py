@@ -1,4 +1,4 @@
-"""The probabilities of a law that has only a density."""
+"""The probabilities of a distribution that has only a density."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,7 @@ def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]
         values = np.nan_to_num(pdf(x.ravel()), nan=0, posinf=0).reshape(x.shape)
         return np.asarray((values * weights).sum(axis=1) * (b - a) / 2)
 
-    # Panels of every size around each place where the law may have its mass or a singularity.
+    # Panels of every size around each place where the density may have its mass or a singularity.
     sizes = 2.0 ** np.concatenate([np.arange(-200, -30, 2), np.arange(-30, 30, 0.125)])
     sizes = np.concatenate([sizes, 2.0 ** np.arange(30, 200, 2), [0]])
     anchors = [x for x in (low, high, loc) if np.isfinite(x)]
@@ -46,8 +46,8 @@ def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]
     parts = np.concatenate(masses)[order]
     if not abs((total := parts.sum()) - 1) < 1e-4 or parts.min() < -1e-12:
         raise ValueError(
-            f"has a density that is negative or integrates to {total:.6g}, not 1. Correct it, "
-            "give the law a closer support, or define its cdf."
+            f"has a density that is negative or integrates to {total:.6g}, not 1. Correct it, give "
+            "the distribution a tighter support, or define its cdf."
         )
     below, above = np.append(0, parts.cumsum()), np.append(parts[::-1].cumsum()[::-1], 0)
 

@@ -1,4 +1,4 @@
-"""Inputs that take only some numbers, or words."""
+"""Discrete inputs, which take only some numbers, and categorical inputs."""
 
 import functools
 import numbers
@@ -17,16 +17,16 @@ from ..._core.types import Array
 
 MAX_VALUES = 2**16
 MAX_WORDS = 200  # each is an axis of the predictors
-MISSING = "", "nan", "NaN", "None", "<NA>"  # cells that lack their word, unless they are one
-_CUT = 1e-12  # of an endless tail, which is far below the least probability that is resolved
+MISSING = "", "nan", "NaN", "None", "<NA>"  # empty cells, unless a category has this name
+_CUT = 1e-12  # of an endless tail, which is far below the smallest probability that is resolved
 _ROUNDING = 1e-3  # in the sum of the probabilities, as if thirds were typed as 0.333
 
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """The values that can occur, in rising order, and their probabilities.
+    """The values that can occur, in increasing order, and their probabilities.
 
-    With `words`, a value is the position of its word.
+    For a categorical input, `words` has the categories, and a value is the position of one.
     """
 
     values: Array
@@ -54,7 +54,7 @@ class Atoms:
         return np.searchsorted(self.values[:-1] / 2 + self.values[1:] / 2, x)
 
     def levels(self, x: Array, within: Array | float = 0.5) -> Array:
-        """The probability below each x, and this part of its own."""
+        """The probability below each x, plus the fraction `within` of its own probability."""
         places = self.nearest(x)
         return np.asarray(np.cumsum(self.masses)[places] - (1 - within) * self.masses[places])
 
@@ -64,7 +64,7 @@ class Atoms:
         return Atoms(self.values, masses / masses.sum(), self.words)
 
     def shown(self, x: Array) -> Array:
-        """As a user has them: words, or else the numbers."""
+        """The values as a user sees them: the categories, or else the numbers."""
         return np.array(self.words, np.dtypes.StringDType())[x.astype(int)] if self.words else x
 
     @property
@@ -73,9 +73,11 @@ class Atoms:
         return [f"{x:.8g}" if not self.words else x for x in self.shown(self.values).tolist()]
 
     def position(self, cell: object) -> float:
-        """That of a word, which may have become a number or got a spreadsheet's apostrophe.
+        """The position of the category in a table's cell, or NaN for an empty cell.
 
-        A missing cell gives NaN. A number that is no text is a position, unless a word is a number.
+        A spreadsheet may have turned the category into a number, or put an apostrophe before it.
+        A cell that is a number, and not text, is taken as a position, unless some category looks
+        like a number.
         """
         cell = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
         word = cell.strip() if isinstance(cell, str) else str(cell)
@@ -89,7 +91,7 @@ class Atoms:
             return np.nan
         if (found := self._numeric.get(number_in(word))) is not None:
             return found
-        raise ValueError(f"is none of its words. {checks.suggestion(word, self.allowed)}")
+        raise ValueError(f"is not one of its categories. {checks.suggestion(word, self.allowed)}")
 
     @functools.cached_property
     def _positions(self) -> dict[str, float]:
@@ -98,7 +100,7 @@ class Atoms:
 
     @functools.cached_property
     def _numeric(self) -> dict[float | None, float | None]:
-        """Words that are the same number, as 1.1 and 1.10, are told apart only as text."""
+        """Categories that are the same number, as 1.1 and 1.10, are told apart only as text."""
         counts = Counter(map(number_in, self.allowed))
         found = {number_in(word): self._positions[word] for word in self.allowed}
         return {key: x if counts[key] == 1 else None for key, x in found.items() if key is not None}
@@ -113,14 +115,28 @@ class Atoms:
 
 
 class Choice:
-    """An input that is one of some numbers, or one of some words.
+    """An input that takes one of some numbers, or one of some categories.
 
-    A function gets a number as it is, and a word as its position from 0. Programs, tables and
-    named points have the word. Words have no order.
+    Categories are given as text, and have no order. A Python function receives a category as its
+    position in `values`, counting from 0, and receives a number as it is. Programs, tables and
+    points given by name use the category itself. A fit takes the output to be a smooth function of
+    a choice of numbers.
 
     Args:
-        values: All numbers, or all words.
-        p: Their probabilities. By default they are equal.
+        values: A list of up to 65,536 distinct numbers, or of up to 200 distinct categories. The
+            two cannot be mixed.
+        p: The probability of each value. They must sum to 1. By default they are equal.
+
+    Attributes:
+        values: The numbers or categories, as a tuple.
+        p: Their probabilities as a tuple, or None if none were given.
+
+    Example:
+        >>> alloy = ms.Choice(["steel", "brass"], p=[0.7, 0.3])
+        >>> density = np.array([7850, 8500])
+        >>> fit = ms.surrogate(lambda x: density[x[:, 0].astype(int)], {"alloy": alloy}, 10)
+        >>> round(fit.mean()), round(fit({"alloy": "brass"}))
+        (8045, 8500)
     """
 
     def __init__(self, values: Iterable[float] | Iterable[str], p: ArrayLike | None = None) -> None:
@@ -154,8 +170,9 @@ def _checked(values: list[Any]) -> tuple[Any, ...]:
     words = [x for x in values if isinstance(x, str)]
     if words and len(words) < len(values):
         raise TypeError(
-            "A choice takes all numbers or all words, not "
-            f"{checks.listing(list(map(repr, values)))}. Put quotes around each to make it a word."
+            "A choice takes all numbers or all text, not "
+            f"{checks.listing(list(map(repr, values)))}. Put quotes around each to make it a "
+            "category."
         )
     if not values:
         raise ValueError("A choice needs at least one value.")
@@ -163,8 +180,8 @@ def _checked(values: list[Any]) -> tuple[Any, ...]:
     for word in words:
         if not word or word != word.strip() or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", word):
             raise ValueError(
-                f"The word {word!r} is blank, not printable, or has a space at an end, so a table "
-                "could not hold it. Choose another."
+                f"The category {word!r} is blank, not printable, or has a space at an end, so a "
+                "table could not hold it. Choose another."
             )
     for x in () if words else values:
         checks.real("Each choice", int(x) if isinstance(x, bool) else x)
@@ -186,7 +203,7 @@ def _probabilities(p: Any, count: int) -> tuple[float, ...]:
 
 
 def _whole_steps(law: Any) -> Array:
-    """Its support, less the far ends. SciPy's own quantiles can take for ever in a heavy tail."""
+    """The support without its far ends. SciPy's own quantiles can take for ever in a heavy tail."""
     low, high = law.support()
     x = np.arange(-MAX_VALUES, MAX_VALUES + 1.0) + float(law.median())
     x = x[(low <= x) & (x <= high)]
@@ -201,7 +218,7 @@ def _whole_steps(law: Any) -> Array:
 
 
 def number_in(word: str) -> float | None:
-    """The number that a word is, if any."""
+    """The number that this text stands for, if any."""
     try:
         return float(word) if re.search(r"\d", word) else None
     except ValueError:

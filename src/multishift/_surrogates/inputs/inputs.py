@@ -21,17 +21,29 @@ from .salib import is_problem, read_problem
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The inputs, in the order of the columns of points.
+    """The inputs of a design or a fit, in the order of the columns of its points.
 
-    If they are `observed`, their ranges are only those of given points, and others may lie outside.
-    `correlation` is that of their normal scores, unless they are independent.
+    You get this object as `design.inputs` or `fit.inputs`, and can pass it as the `inputs` of
+    another surrogate or design. Printing it shows the distributions.
+
+    Example:
+        >>> inputs = ms.Design.from_inputs({"load": (500, 1500), "length": 2.0}, 20).inputs
+        >>> inputs.names, inputs.fixed
+        (('load', 'length'), {'length': 2.0})
     """
 
     names: tuple[str, ...]
+    """The d names of the inputs."""
     laws: tuple[Law, ...]
     groups: dict[str, tuple[str, ...]] | None = None
+    """The groups of a SALib problem, each with the names of its inputs, or None.
+
+    `Approximation.sobol` accepts this mapping as its `groups`.
+    """
     observed: bool = False
+    """Whether the ranges were taken from given points, so that other points may lie outside."""
     correlation: Array | None = None
+    """The correlations of the inputs' normal scores in shape `(d, d)`, or None if independent."""
 
     def __post_init__(self) -> None:
         for name in (*self.names, *(self.groups or ())):
@@ -43,15 +55,15 @@ class Inputs:
             raise ValueError(f"Several inputs are named {twice[0]!r}. Give each its own name.")
         if all(law.fixed for law in self.laws):
             raise ValueError(
-                "No input varies. Give at least one a range or a law, as in {'x': (0, 1)} or "
-                "[(0, 1)]: a number alone is a fixed input."
+                "No input varies. Give at least one a range or a distribution, as in {'x': (0, 1)} "
+                "or [(0, 1)]: a number alone is a fixed input."
             )
         checks.integer("The number of inputs", self.d, 1, checks.MAX_D)
-        checks.integer("The number of inputs and words", len(self.axes), 1, checks.MAX_D)
+        checks.integer("The number of inputs and categories", len(self.axes), 1, checks.MAX_D)
 
     @classmethod
     def of(cls, spec: Any, correlation: Any = None) -> "Inputs":
-        """From a mapping of names to laws, a list of laws, or SALib's problem dictionary."""
+        """From a mapping of names to distributions, a list of them, or a SALib problem."""
         if isinstance(spec, Inputs):
             return spec.correlated(correlation)
         member_of = None
@@ -63,11 +75,11 @@ class Inputs:
             names, laws = [f"x{j + 1}" for j in range(len(spec))], list(spec)
         else:
             raise TypeError(
-                "inputs must be a mapping such as {'radius': (0.05, 0.15)}, a list of laws, or "
-                f"SALib's problem dictionary, not of type {type(spec).__name__}."
+                "inputs must be a mapping such as {'radius': (0.05, 0.15)}, a list of "
+                f"distributions, or SALib's problem dictionary, not of type {type(spec).__name__}."
             )
         names = [str(name) if isinstance(name, str) else name for name in names]
-        made: dict[int, Law] = {}  # a law that many inputs share is tabulated once
+        made: dict[int, Law] = {}  # a distribution that many inputs share is tabulated once
         for name, law in zip(names, laws, strict=True):
             if id(law) not in made:
                 made[id(law)] = Law.of(law, name)
@@ -85,7 +97,7 @@ class Inputs:
 
     @property
     def d(self) -> int:
-        """The number of inputs, with the fixed ones."""
+        """The number of inputs, including the fixed ones."""
         return len(self.names)
 
     @property
@@ -95,17 +107,17 @@ class Inputs:
 
     @property
     def varying_laws(self) -> list[Law]:
-        """The laws of those columns."""
+        """The distributions of the inputs that are not fixed."""
         return [law for law in self.laws if not law.fixed]
 
     @property
     def fixed(self) -> dict[str, float]:
-        """The values of the others, by name."""
+        """The values of the fixed inputs, by name."""
         return {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
 
     @functools.cached_property
     def words(self) -> dict[str, Atoms]:
-        """The choices of words, by name."""
+        """The categorical inputs, by name."""
         pairs = zip(self.names, self.laws, strict=True)
         return {name: law.atoms for name, law in pairs if law.atoms and law.words}
 
@@ -122,7 +134,7 @@ class Inputs:
 
     @property
     def pairs(self) -> list[tuple[str, str, float]]:
-        """Each two that are correlated, and their correlation."""
+        """Each pair of correlated inputs, with its correlation."""
         return pairs_of(self.correlation, self.names)
 
     @functools.cached_property
@@ -134,7 +146,7 @@ class Inputs:
 
     @functools.cached_property
     def factor(self) -> Array | None:
-        """Cholesky's, of the correlations among the varying ones."""
+        """The Cholesky factor of the correlations among the varying inputs."""
         if self.correlation is None:
             return None
         return np.linalg.cholesky(self.correlation[np.ix_(self.varying, self.varying)])
@@ -156,7 +168,10 @@ class Inputs:
 
     @functools.cached_property
     def axes(self) -> list[Law]:
-        """What a predictor sees: the varying inputs, but for three or more words a 0 or 1 each."""
+        """What a predictor sees: the varying inputs, with some categorical ones split up.
+
+        An input with three or more categories becomes one axis of 0 or 1 for each category.
+        """
         return [
             Law.on(Atoms(np.array([0.0, 1.0]), np.array([1 - p, p]))) if p else law
             for law in self.varying_laws
@@ -184,14 +199,14 @@ class Inputs:
 
     @property
     def bounds(self) -> Array:
-        """The support (low, high) of each input."""
+        """The support `(low, high)` of each input's distribution, in shape `(d, 2)`."""
         bounds = np.array([(law.low, law.high) for law in self.laws], dtype=float)
         bounds.flags.writeable = False
         return bounds
 
     @functools.cached_property
     def scales(self) -> Array:
-        """Each input's size: its range, its central 95% under another law, or its fixed value."""
+        """Each input's size: its range if uniform, its value if fixed, or else its central 95%."""
         return np.array(
             [
                 (law.high - law.low or abs(law.low))
@@ -223,7 +238,19 @@ class Inputs:
         return np.column_stack([law.levels(x) for law, x in columns])
 
     def columns(self, points: Array) -> dict[str, Array]:
-        """By name, with words as words."""
+        """Split points into named columns, with categories in place of their positions.
+
+        Args:
+            points: An array of shape `(n, d)`, such as `design.points()`.
+
+        Returns:
+            A dictionary from each input's name to an array of shape `(n,)`.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"alloy": ms.Choice(["steel", "brass"])}, 10)
+            >>> sorted(design.inputs.columns(design.points())["alloy"].tolist())
+            ['brass', 'steel']
+        """
         columns, words = zip(self.names, points.T, strict=True), self.words
         return {name: words[name].shown(x) if name in words else x for name, x in columns}
 
@@ -278,13 +305,15 @@ class Inputs:
             cure = ". Give a finite number."
         elif law.atoms:
             cure = f", but it can only be {checks.listing(law.atoms.allowed, 20)}."
-            cure += " In an array, a word is its position from 0." * bool(law.words)
+            cure += " In an array, give a category as its position, counting from 0." * bool(
+                law.words
+            )
         elif law.fixed:
             cure = f", but it is fixed at {law.low!r}. To vary it, fit again with a range for it."
         else:
             cure = (
-                f", not in [{law.low:.8g}, {law.high:.8g}]. A surrogate holds only where its "
-                "inputs' laws do: fit it with a wider law."
+                f", not in [{law.low:.8g}, {law.high:.8g}]. A surrogate holds only within its "
+                "inputs' distributions: fit it with a wider distribution."
             )
         raise ValueError(
             f"Points outside the inputs' ranges or not finite, in rows "
@@ -294,5 +323,5 @@ class Inputs:
 
 
 def _is_split(law: Law) -> bool:
-    """Two words have no order to invent."""
+    """Whether each category gets an axis. Two categories need only one, which implies no order."""
     return bool(law.atoms and law.words and len(law.atoms.values) > 2)

@@ -1,4 +1,4 @@
-"""Invert the tail of a law at many scores, from few values of its probability."""
+"""Invert the tail of a distribution at many scores, from few values of its probability."""
 
 import time
 from collections.abc import Callable

@@ -1,10 +1,11 @@
-"""The law of one input, held as a table of its quantiles or of its values."""
+"""The distribution of one input, held as a table of its quantiles or of its values."""
 
 import difflib
 import functools
 import math
 import numbers
 import sys
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.types import Array
+from .conventions import ADVICE, misreading
 from .discrete import Atoms, Choice
 from .quantiles import tabulate
 
@@ -32,7 +34,10 @@ _SEVERAL = "describes several variables. Give each its own input, and tie them w
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A law on [low, high]: fixed, uniform, on `atoms`, or with the quantiles `table` at SCORES."""
+    """A distribution on [low, high]: fixed, uniform, on `atoms`, or a `table` of quantiles.
+
+    The quantiles are those at SCORES.
+    """
 
     label: str
     low: float
@@ -42,12 +47,22 @@ class Law:
 
     @classmethod
     def of(cls, spec: object, name: str) -> "Law":
-        """From a number, a pair, a SciPy law, a `Choice` or a mapping. Errors cite `name`."""
+        """From a number, pair, SciPy distribution, `Choice` or mapping. Errors cite `name`."""
         try:
-            return _law(spec)
+            if isinstance(spec, Mapping):
+                spec = _chosen(spec) if "choice" in spec else _named(spec)
+            law = _law(spec)
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"Input {name!r}: {error}") from None
+        if advice := misreading(spec):
+            low, high = law.at_scores([-2, 2])
+            warnings.warn(
+                f"Input {name!r}: {law.label} lies mostly between {low:.8g} and {high:.8g}. If "
+                f"you did not mean that: {advice}",
+                stacklevel=2,
+            )
+        return law
 
     @classmethod
     def on(cls, atoms: Atoms, label: str = "") -> "Law":
@@ -66,7 +81,7 @@ class Law:
 
     @property
     def uniform(self) -> bool:
-        """Whether the law is uniform on an interval."""
+        """Whether the distribution is uniform on an interval."""
         return self.table is None and not self.fixed and not self.atoms
 
     def at_scores(self, z: ArrayLike) -> Array:
@@ -107,7 +122,7 @@ class Law:
 
     @functools.cached_property
     def _quartic(self) -> Array:
-        """The leading error of each cubic, where the law is smooth and it leaves them monotone."""
+        """Each cubic's leading error, where the distribution is smooth and they stay monotone."""
         assert self.table is not None
         rises, left, right = np.diff(self.table), self._slopes[:-1], self._slopes[1:]
         changes = np.pad(np.diff(left + right - 2 * rises), 1, mode="edge") / 4
@@ -156,8 +171,6 @@ NORMAL = Law("norm()", -math.inf, math.inf, SCORES)
 def _law(spec: Any) -> Law:
     if isinstance(spec, Law):
         return spec
-    if isinstance(spec, Mapping):
-        spec = _chosen(spec) if "choice" in spec else _named(spec)
     if isinstance(spec, Choice):
         return _from_choice(spec)
     if hasattr(spec, "__array__"):
@@ -168,7 +181,7 @@ def _law(spec: Any) -> Law:
     if isinstance(spec, tuple | list) and len(spec) == 2:
         return _uniform(*spec)
     if spec is None or isinstance(spec, str | tuple | list):
-        raise TypeError(f"{spec!r} is not a law. {_FORMS}")
+        raise TypeError(f"{spec!r} is not a distribution. {_FORMS}")
     return _from_scipy(spec)
 
 
@@ -198,7 +211,7 @@ def _from_choice(choice: Choice) -> Law:
 
 
 def _named(spec: Mapping[Any, Any]) -> Any:
-    """The frozen law for {distribution: norm, loc: 0, scale: 1}."""
+    """The frozen distribution for {distribution: norm, loc: 0, scale: 1}."""
     from scipy import stats
 
     given = dict(spec)
@@ -218,6 +231,7 @@ def _named(spec: Mapping[Any, Any]) -> Any:
     shapes = (family.shapes or "").replace(",", " ").split()
     keys = [*shapes, "loc", *["scale"] * isinstance(family, stats.rv_continuous)]
     takes = f"SciPy's {name} takes {', '.join(keys[:-1])} and {keys[-1]}."
+    takes += f" {ADVICE[name]}" if name in ADVICE else ""
     if unknown := [key for key in given if key not in keys]:
         raise ValueError(f"unknown parameter {unknown[0]!r}. {takes}")
     if missing := [key for key in shapes if key not in given]:
@@ -262,19 +276,19 @@ def _is_discrete(law: Any) -> bool:
 
 
 def _frozen(law: Any) -> Any:
-    """One law of SciPy, with its parameters."""
+    """One distribution of SciPy, with its parameters."""
     from scipy import stats
 
     kinds = {kind.__name__ for kind in (law if isinstance(law, type) else type(law)).__mro__}
     family = getattr(law, "dist", law)
     if kinds & {"multi_rv_frozen", "multi_rv_generic"}:
-        raise ValueError(f"the law {_SEVERAL}")
+        raise ValueError(f"the distribution {_SEVERAL}")
     families = stats.rv_continuous | stats.rv_discrete
     if isinstance(law, families):
         if law.numargs or type(law) is type(vars(stats).get(law.name)):
             given = [law.shapes, "" if _is_discrete(law) else "loc=..., scale=..."]
             call = f"{law.name}({', '.join(filter(None, given))})"
-            raise TypeError(f"the law has no parameters yet. Call it: {call}.")
+            raise TypeError(f"the distribution has no parameters yet. Call it: {call}.")
         return law()
     if not isinstance(family, families) and not kinds & {
         "rv_continuous",
@@ -282,7 +296,7 @@ def _frozen(law: Any) -> Any:
         "DiscreteDistribution",
         "Mixture",
     }:
-        raise TypeError(f"an object of type {type(law).__name__} is not a law. {_FORMS}")
+        raise TypeError(f"an object of type {type(law).__name__} is not a distribution. {_FORMS}")
     if isinstance(law, type):
         raise TypeError(f"{law.__name__} is a class. Call it with its parameters.")
     return law

@@ -1,4 +1,4 @@
-"""Tabulate the quantiles of a SciPy law, by its own formula or by inverting it.
+"""Tabulate the quantiles of a SciPy distribution, by its own formula or by inverting it.
 
 SciPy inverts one point at a time, which can take minutes for a table, and its far tails are often
 wrong. So each tail is followed outward for as long as it makes sense, and then held.
@@ -32,7 +32,7 @@ def tabulate(law: Any, low: float, high: float, scores: Array) -> Array:
     if not _enough(halves, z):
         raise ValueError(
             "has quantiles that SciPy cannot compute. Check its parameters, and that its cdf "
-            "rises from 0 to 1."
+            "increases from 0 to 1."
         )
     lower, upper = (np.pad(half, (0, len(z) - len(half)), mode="edge") for half in halves)
     table = np.maximum.accumulate(np.clip(np.concatenate([-lower[::-1], upper[1:]]), low, high))
@@ -46,7 +46,7 @@ def _enough(halves: list[Array], z: Array) -> bool:
 
 
 def _has(law: Any, name: str) -> bool:
-    """Whether the law has a formula for this function, in place of SciPy's general method."""
+    """Whether the distribution has its own formula for this function, not SciPy's general one."""
     from scipy.stats import rv_continuous
 
     if hasattr(law, "dist"):
@@ -62,7 +62,7 @@ def _has(law: Any, name: str) -> bool:
 
 
 def _method(law: Any, name: str) -> Map:
-    """A function of the law, with NaN where it raises."""
+    """A function of the distribution, with NaN where it raises."""
     function = getattr(law, name if hasattr(law, "dist") else _NEWER.get(name, name))
 
     def single(x: float) -> float:

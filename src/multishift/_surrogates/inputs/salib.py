@@ -14,9 +14,9 @@ PARAMETERS = {
     "unif": ["low, high"],
     "logunif": ["low, high"],
     "triang": ["low, high, peak", "high, peak"],
-    "norm": ["mean, deviation"],
-    "truncnorm": ["low, high, mean, deviation"],
-    "lognorm": ["mean of the logarithm, deviation of the logarithm"],
+    "norm": ["mean, standard deviation"],
+    "truncnorm": ["low, high, mean, standard deviation"],
+    "lognorm": ["mean of the logarithm, standard deviation of the logarithm"],
     "weibull": ["shape, scale", "shape, scale, location"],
 }
 
@@ -28,7 +28,7 @@ def is_problem(spec: Mapping[Any, Any]) -> bool:
 
 
 def read_problem(problem: Mapping[Any, Any]) -> tuple[list[Any], list[Any], list[Any] | None]:
-    """For each input its name, its law as `Law.of` takes it, and its group."""
+    """For each input its name, its distribution as `Law.of` takes it, and its group."""
     keys = ("names", "bounds", "dists", "groups")
     for key in set(problem) - {*keys, "num_vars", "outputs"}:
         word = str(key).lower()
@@ -92,5 +92,5 @@ def _law(dist: str, row: Any) -> Any:
         return {"distribution": "lognorm", "s": b, "scale": math.exp(a)}
     if dist == "weibull" and a > 0 and b > 0:
         return {"distribution": "weibull_min", "c": a, "loc": sum(p[2:]), "scale": b}
-    peak = " The peak is a share of the width, from 0 to 1." if dist == "triang" else ""
+    peak = " The peak is a fraction of the width, from 0 to 1." if dist == "triang" else ""
     raise ValueError(f"{takes}, and {row!r} is out of range.{peak}")

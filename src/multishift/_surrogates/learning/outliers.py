@@ -1,4 +1,4 @@
-"""Find the few runs whose values are nonsense, and learn an output without them.
+"""Find the few runs whose values are outliers, and learn an output without them.
 
 A solver that is driven out of its range often ends well and prints a number. Such a run stands at
 a cliff: the other runs show no sign of it, and are fitted far better without it. A peak, a steep
@@ -40,7 +40,7 @@ def learn_without_outliers(first: Learner, others: list[Learner], output: Output
     whole = fit = _Fit(first, output)
     # Where most values are equal, the others are the function's whole point.
     if (n := len(output.rows)) >= _LEAST_RUNS and fit.spread > _ROUNDING * abs(fit.median):
-        with np.errstate(all="ignore"):  # nonsense may be near the largest float
+        with np.errstate(all="ignore"):  # an outlier may be near the largest float
             fit = _cut(fit, max(2, int(_SHARE * n)))
     learned, wild = blended(fit.learned, others), np.setdiff1d(output.rows, fit.output.rows)
     if learned is fit.learned or not len(wild):

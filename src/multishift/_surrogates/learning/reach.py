@@ -39,7 +39,7 @@ class Reach:
             if off.max() > _FAR_OUT * span:
                 return (
                     f"{self._inputs.names[j]} = {ends[off.argmax()]:g} lies far beyond the runs, "
-                    "in a tail of its law."
+                    "in a tail of its distribution."
                 )
         return None
 

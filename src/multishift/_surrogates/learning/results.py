@@ -37,7 +37,7 @@ class Results:
         errors: The estimated root mean square error of each output.
         left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
         scalar: Whether the values had no axis of outputs.
-        outliers: Marks the values that were left out as nonsense, in a shape that broadcasts.
+        outliers: Marks the values that were left out as outliers, in a shape that broadcasts.
         mixture, anchors: Outputs that were learned together have these, and no `predictors`.
     """
 

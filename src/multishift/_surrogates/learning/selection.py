@@ -26,7 +26,7 @@ class Learned:
     """An output's predictor, its estimated error, and predictions of `rows` made without them.
 
     `first_error` is that of the first kind alone. `wild` has the runs that were left out as
-    nonsense.
+    outliers.
     """
 
     output: Output

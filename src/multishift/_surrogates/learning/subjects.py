@@ -14,7 +14,7 @@ from .results import Results, learn_outputs
 def readings(results: Results, output: int, threshold: float | None = None) -> list[Results]:
     """The fit of one output, and a second that keeps its outliers if any is across the threshold.
 
-    The first runs to fail often look like nonsense, so the values cannot say which fit is right.
+    The first runs to fail often look like outliers, so the values cannot say which fit is right.
     """
     own = results.only(np.array([output]))
     if threshold is None:

@@ -43,7 +43,7 @@ class Together:
 
     Attributes:
         anchors: The basis comes first.
-        wild: Marks the values that are left out as nonsense.
+        wild: Marks the values that are left out as outliers.
     """
 
     def __init__(
@@ -177,7 +177,7 @@ class Together:
         return float(anchor.error / (before + 1e-300))
 
     def _mix(self) -> None:
-        """A run that is nonsense at an anchor stays out, and is judged at every other output."""
+        """A run that is an outlier at an anchor stays out, and is judged at every other output."""
         table, basis, rows = self._table, self.anchors[: self._most], self._suspects
         self._mixed = mixed(table, basis, self._power)
         self._scores = self._mixed.scores.copy()

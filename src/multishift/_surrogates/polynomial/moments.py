@@ -1,4 +1,4 @@
-"""The variance decomposition of a learned expansion, under the inputs' own laws."""
+"""The variance decomposition of a learned expansion, under the inputs' own distributions."""
 
 from functools import partial
 
@@ -136,7 +136,7 @@ def _tame(table: Array, s: Array, reach: float) -> None:
 def _changed_basis(
     plain: Expansion, laws: list[Law], slices: _Slices | None, reach: float
 ) -> Decomposition:
-    """Change each axis to functions that are orthonormal under its law, by a QR factorisation."""
+    """Change each axis to functions that are orthonormal under its distribution, by QR."""
     terms, c, d = plain.terms, plain.coefficients, len(laws)
     unit, means = plain.transform.unit, []
     for j, law in enumerate(laws):

@@ -27,7 +27,7 @@ def neighbours(
         variances: Of the terms.
         limits: The highest degree on each axis.
         most: How many new terms to return.
-        least: A neighbour is passed over if its parent predicts less.
+        least: A neighbour is skipped if its parent predicts less.
     """
     m, d = len(terms), len(limits)
     room = m + 2 * most

@@ -13,7 +13,7 @@ from ..predictors.coordinates import Coordinate
 from .terms import LEVELS
 
 _BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
-_DEGREE = 60  # the limit in a logarithm, and under laws that are not uniform
+_DEGREE = 60  # the limit in a logarithm, and under distributions that are not uniform
 SINE_DEGREE = 255  # its recurrence is computed, which takes time like the square of this
 _ATOM_DEGREE = 20  # a recurrence on few even values loses its digits at higher ones
 _NARROW = 0.01  # a range this narrow against its middle looks the same in the logarithm
@@ -48,7 +48,7 @@ def fitting_rule(law: Law, degree: int) -> tuple[Array, Array]:
 
 
 def law_rule(law: Law, degree: int) -> tuple[Array, Array]:
-    """Nodes and weights of the law itself: the trapezoidal rule in the normal score."""
+    """Nodes and weights of the distribution itself: the trapezoidal rule in the normal score."""
     if law.atoms:
         return law.atoms.values, law.atoms.masses
     z = SCORES

@@ -86,7 +86,7 @@ class Decomposition(ABC):
 
 
 class Orthonormal(Decomposition):
-    """For a series that is orthonormal under the laws, a share is a sum of squared coefficients.
+    """For terms orthonormal under the distributions, a variance is a sum of squared coefficients.
 
     Args:
         degrees: The terms.

@@ -1,1 +1,1 @@
-"""Moments, quantiles and Sobol indices under the inputs' laws."""
+"""Moments, quantiles and Sobol indices under the inputs' distributions."""
