@@ -1,4 +1,4 @@
-"""The examples in the README and the manual run, here and from an installed package."""
+"""The manual's site builds, and the README's example runs, here and from an installed package."""
 
 import os
 import re
@@ -8,8 +8,12 @@ from pathlib import Path
 
 import pytest
 
+import multishift
+from workflow.commands import manual
+
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def examples(page, language):
@@ -24,28 +28,76 @@ def run(command, python, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
-def test_python_examples(page, tmp_path):
-    run(
-        [sys.executable, "-W", "error::UserWarning", "-c", examples(page, "python")],
-        sys.executable,
-        tmp_path,
-    )
+def build(tmp_path, page):
+    """The exit status and the HTML, of a site with this one page."""
+    (tmp_path / "pages").mkdir(exist_ok=True)
+    (tmp_path / "pages" / "index.md").write_text(f"# Title\n\n{page}\n")
+    status = manual.build([], tmp_path / "pages", tmp_path / "site")
+    return status, (tmp_path / "site" / "index.html").read_text()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "sh")], ids=lambda p: p.name)
-def test_shell_examples(page, tmp_path):
-    assert "Wrote" in run(["sh", "-ec", examples(page, "sh")], sys.executable, tmp_path)
+def test_the_site_builds_and_needs_no_network(tmp_path):
+    assert manual.build([], site=tmp_path) == 0
+    for page in [*tmp_path.rglob("*.html"), *tmp_path.rglob("*.css")]:
+        assert not re.search(
+            r"""(src=|<link [^>]*href=|url\()["']?(https?:)?//""", page.read_text()
+        )
+    assert "<math" in (tmp_path / "method.html").read_text()
+    assert "the 95% intervals hold " in (tmp_path / "examples/python-simulator.html").read_text()
+    assert "truncnorm" in (tmp_path / "searchindex.js").read_text()
+    reference = set(re.findall(r'id="multishift\.(\w+)"', (tmp_path / "api.html").read_text()))
+    assert reference == set(multishift.__all__) - {"__version__"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "cause"),
+    [
+        ("[a](missing.md)", "missing"),
+        ("[a](index.md#nowhere)", "nowhere"),
+        ("![a](absent.png)", "absent.png"),
+        ("$\\nosuchcommand$", "nosuchcommand"),
+        ("```python\n1 / 0\n```", "ZeroDivisionError"),
+        ("```python\nimport warnings; warnings.warn('x')\n```", "stderr"),
+        ("```sh\nls no_such_file | cat\ntrue\n```", "no_such_file"),
+        ("<!-- check: 1 > 2 -->", "AssertionError"),
+    ],
+)
+def test_a_broken_page_stops_the_build_and_spares_the_site(page, cause, tmp_path, capfd):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "index.html").write_text("the last good one")
+    assert build(tmp_path, page) == (1, "the last good one")
+    assert cause in capfd.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_page_says_that_its_program_is_missing(tmp_path):
+    shown = "```text a.txt\n6\n```\n\n```sh\necho $(($(cat a.txt) * 7007))\n```"
+    skipped = "<!-- needs: no-such-solver -->\n\n```python\n1 / 0\n```\n\n<!-- check: False -->"
+    status, html = build(tmp_path, f"{shown}\n\n{skipped}")
+    assert status == 0 and "42042" in html and "was not installed" in html
+
+
+def test_the_readme_shows_its_examples_output(tmp_path):
+    command = [sys.executable, "-W", "error::UserWarning", "-c", examples(README, "python")]
+    printed, shown = run(command, sys.executable, tmp_path), examples(README, "text")
+    (values, _, error), (promised, _, stated) = (t.rpartition(" ") for t in (printed, shown))
+    assert values == promised and float(error) < 100 * float(stated)  # rounding tips the terms
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_and_named_tests_exist(page):
+    """As plain Markdown. Sphinx sees neither the README nor CONTRIBUTING."""
     text = page.read_text()
-    for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)#?([^)"]*)', text):
         assert (page.parent / target).exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.+)", (page.parent / target).read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
     tests = "".join(path.read_text() for path in ROOT.glob("tests/**/*.py"))
     for name in re.findall(r"`(test_\w+_\w+)`", text):
         assert f"def {name}(" in tests, name
+    assert page.parent == ROOT or f"({page.relative_to(ROOT)})" in README.read_text()
 
 
 def test_the_picture_of_the_package_has_every_folder():
@@ -73,6 +125,11 @@ def test_installs_into_an_empty_environment(source, tmp_path):
     run([sys.executable, "-m", "venv", "env"], sys.executable, tmp_path)
     run([python, "-m", "pip", "install", "--no-compile", requirement], python, tmp_path)
     assert "snakemake" not in run([python, "-m", "pip", "list"], python, tmp_path)
-    assert "Approximation" in run([python, "-c", examples(PAGES[0], "python")], python, tmp_path)
-    printed = run(["sh", "-ec", examples(ROOT / "docs" / "tutorial.md", "sh")], python, tmp_path)
-    assert float(printed.splitlines()[-1].split(",")[3]) == pytest.approx(0.19582, abs=1e-3)
+    without_plot = examples(README, "python").partition("fit.plot_")[0]
+    assert "prediction 73.7" in run([python, "-c", without_plot], python, tmp_path)
+    cli = (ROOT / "docs" / "cli.md").read_text()
+    for name, content in re.findall(r"^```\w+ (\S+)\n(.*?)^```", cli, re.M | re.S):
+        (tmp_path / name).write_text(content)
+    printed = run(["sh", "-ec", examples(ROOT / "docs" / "cli.md", "sh")], python, tmp_path)
+    (row,) = re.findall(r"^0,1.5,1100.0,0.1,([^,]+)", printed, re.M)
+    assert float(row) == pytest.approx(1100 * 1.5**3 / 0.1)

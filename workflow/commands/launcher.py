@@ -24,6 +24,7 @@ from workflow.study.products import shortcuts
 from workflow.study.snapshot import start_afresh
 from workflow.worker.processes import start_server
 
+from . import manual
 from .checks import run_checks
 from .peers import install
 from .verify import PLACES, PUBLISHED, publish, publish_suite, verify
@@ -45,6 +46,8 @@ USAGE = """\
 ./run test --quick         lint, type-check, and run the library's short tests; --lint: no tests
 ./run test --lowest [PYTEST OPTIONS]
                            test the library at the lowest versions that pyproject.toml allows
+./run docs [SPHINX OPTIONS]
+                           build the manual in site/, with the output of its examples
 ./run benchmark [ROW...]   time the hot paths beside their baselines
 ./run peers                install OpenTURNS and Tasmanian, for the comparison and the benchmarks
 ./run tasmanian            install only Tasmanian
@@ -132,6 +135,8 @@ def dispatch(arguments: list[str]) -> int:
         return 0
     if arguments[:1] == ["test"]:
         return run_checks(arguments[1:])
+    if arguments[:1] == ["docs"]:
+        return manual.build(arguments[1:])
     if arguments == ["peers"]:
         return install()
     if arguments == ["tasmanian"]:
