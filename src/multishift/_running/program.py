@@ -173,18 +173,14 @@ class Program:
         for name in self.output_names:
             if name in inputs.names:
                 raise ValueError(f"An input and an output are both named {name}. Rename one.")
-        check_fields(self.texts(), inputs)
-        homed = rf"(?:{re.escape(_HOME)}|{re.escape(str(self.folder))}/)([^\s\"',;()]+)"
-        named = (n for deck in self.decks.values() for n in re.findall(homed, _decoded(deck)[0]))
-        found = [name for name in dict.fromkeys(named) if os.path.isfile(self._found(name))]
-        tracked = {path.resolve() for path in (*depends, *self.files().values())} if found else ()
-        for name in found:
-            if self._found(name).resolve() not in tracked:
-                warnings.warn(
-                    f"A template names the file {name}, which is not in depends. If the program "
-                    "reads it, add it there: otherwise stored runs are used even after it changes.",
-                    stacklevel=2,
-                )
+        texts = self.texts()
+        check_fields(texts, inputs)
+        for name in self._untracked([texts[str(path)] for path in self.decks.values()], depends):
+            warnings.warn(
+                f"A template names the file {name}, which is not in depends. If the program "
+                "reads it, add it there: otherwise stored runs are used even after it changes.",
+                stacklevel=2,
+            )
 
     def texts(self) -> dict[str, str]:
         """The texts that may have fields, by their names in messages. A null separates words."""
@@ -238,6 +234,16 @@ class Program:
             ):
                 named[i] = name
         return named
+
+    def _untracked(self, decks: list[str], depends: Iterable[Path]) -> list[str]:
+        """The files of `folder` that these texts name, and whose changes a store would miss."""
+        homed = rf"(?:{re.escape(_HOME)}|{re.escape(str(self.folder))}/)([^\s\"',;()]+)"
+        named = dict.fromkeys(name for deck in decks for name in re.findall(homed, deck))
+        found = [name for name in named if os.path.isfile(self._found(name))]
+        if not found:  # then the folders of depends need not be walked
+            return []
+        tracked = {path.resolve() for path in (*depends, *self.files().values())}
+        return [name for name in found if self._found(name).resolve() not in tracked]
 
     def _check_places(self, linked: list[str]) -> None:
         """No run may write through a link, where the others would read it."""
