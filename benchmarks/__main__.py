@@ -177,6 +177,31 @@ def curves() -> Iterator[Row]:
         )
 
 
+def rough() -> Iterator[Row]:
+    """The error bars on kinks, jumps, counts and noise. The unseen had no part in any choice."""
+    from workflow.suite.simulators import rough as simulators
+
+    from .rough import BUDGETS, LEAST_COVERAGE, TARGETS
+
+    for group, names in ("tuned", simulators.TUNED), ("unseen", simulators.UNSEEN):
+        fits = []
+        for name in names:
+            for runs in BUDGETS:
+                fits.append(found := measure("rough", name, runs))
+                ours = (
+                    "error {error:.2g}, estimate x {estimate:.2f}, {coverage:.0%} covered, width "
+                    "x {width:.1f}, deviation x {deviation:.2f}, p = {true:.3f} in [{low:.3f}, "
+                    "{high:.3f}]"
+                ).format(**found)
+                yield Row(f"{name}, {runs} runs", ours, "", "", "", None, found["peak_mb"])
+        for what, (share, holds) in TARGETS.items():
+            count = sum(map(holds, fits))
+            ours, met = f"{count} of {len(fits)}", count >= share * len(fits)
+            yield Row(f"{group}: {what}", ours, "", "", f"{share:.0%} of fits", met, 0)
+        least, target = min(fit["coverage"] for fit in fits), f"at least {LEAST_COVERAGE:.0%}"
+        yield Row(f"{group}: coverage", f"{least:.0%}", "", "", target, least >= LEAST_COVERAGE, 0)
+
+
 def fields() -> Iterator[Row]:
     """The time and memory of many outputs."""
     small, large = measure("field", 50, 50), measure("field", 50, 500)
@@ -284,6 +309,7 @@ _IN_ORDER = (
     kriging,
     uniform,
     normal,
+    rough,
     curves,
     fields,
     reliability,

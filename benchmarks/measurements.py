@@ -206,6 +206,13 @@ def curve(name: str, runs: int = 200) -> Result:
     return against_series(name, runs)
 
 
+def rough(name: str, runs: int) -> Result:
+    """The error bars of one fit to a rough or noisy simulator."""
+    from .rough import judged
+
+    return judged(name, runs)
+
+
 def field(side: int, rows: int) -> Result:
     """The cost of a field, against that of one of its outputs."""
     from .curves import at_size

@@ -26,7 +26,6 @@ Example:
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._core import moved
 from ._core.version import __version__
 
 if TYPE_CHECKING:
@@ -76,9 +75,6 @@ _MODULES = {
     "surrogate": "_api.api",
     "write_lattice": "_files.typed.lattice_files",
 }
-
-moved.forward_old_modules()
-del moved
 
 if not TYPE_CHECKING:
 

@@ -29,7 +29,7 @@ class SurrogateRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
         output_transform: The `transform` of `learn`. It has another name here because scikit-learn
             reserves `transform` for a method.
-        keep_outliers: True fits every finite value, even one that looks like an outlier.
+        keep_outliers: False leaves out a few runs that are far from the rest.
 
     Attributes:
         surrogate_: The fitted `Surrogate`, with its statistics and intervals. `fit` sets it.
@@ -48,7 +48,7 @@ class SurrogateRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         *,
         model: str = "auto",
         output_transform: str = "auto",
-        keep_outliers: bool = False,
+        keep_outliers: bool = True,
     ) -> None:
         self.inputs = inputs
         self.model = model

@@ -48,7 +48,7 @@ def test_new_runs_avoid_where_runs_fail():
         return np.where(x.sum(axis=1) > 1.2, np.nan, bump(x))
 
     with pytest.warns(UserWarning, match="runs failed"):
-        fit = ms.surrogate(broken, SQUARE, 60, keep_outliers=True)
+        fit = ms.surrogate(broken, SQUARE, 60)
     assert fit.n_failed > 15 and np.isnan(broken(fit.extended(90).points()[60:])).sum() <= 2
 
 

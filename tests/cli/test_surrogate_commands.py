@@ -136,15 +136,34 @@ def test_faults_get_one_line(beam, command, message):
     assert message in printed and printed.count("\n") == 1
 
 
-def test_fit_names_an_outlier_and_can_keep_it(cli):
+def test_fit_names_an_outlier_and_can_leave_it_out(cli):
     design = ms.Design.from_inputs({"a": (0, 1), "b": (1, 2)}, 40)
     design.save("design.nc")
     table = pd.DataFrame(design.points(), columns=["a", "b"]).assign(gain=lambda t: t.a * t.b)
     table.loc[7, "gain"] = -17
     table.to_csv("values.csv", index=False)
     printed = cli("fit design.nc values.csv")
-    assert "run 7: gain = -17 at a = " in printed and "use --keep-outliers" in printed
+    assert "run 7: gain = -17 at a = " in printed and "use --no-keep-outliers" in printed
+    assert not ms.load("fit.nc").outliers.any()
+    cli("fit design.nc values.csv --no-keep-outliers --force")
     assert ms.load("fit.nc").mean() == pytest.approx(0.75)
     assert json.loads(cli("info fit.nc --json"))["outliers"] == [7]
-    cli("fit design.nc values.csv --keep-outliers --force")
-    assert not ms.load("fit.nc").outliers.any()
+
+
+def test_info_counts_noise_and_infinite_values(cli):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": np.linspace(0, 1, 200)})
+    table["y"] = np.where(table.a > 0.9, np.inf, table.a + rng.normal(0, 12**-0.5, 200))
+    table.to_csv("runs.csv", index=False)
+    cli("learn runs.csv -o fit.nc")
+    facts = json.loads(cli("info fit.nc --above 5 --json").splitlines()[-1])
+    assert facts["noise_share"] == pytest.approx(0.5, abs=0.12)
+    assert facts["tails"][0]["value"] == pytest.approx(0.1, abs=0.01)
+
+
+def test_info_says_why_a_table_has_no_statistics(cli):
+    a, noise = np.random.default_rng(0).random((2, 100))
+    pd.DataFrame({"a": a, "b": a + noise / 10, "gap": noise}).to_csv("runs.csv", index=False)
+    cli("learn runs.csv --inputs a b -o fit.nc")
+    printed = cli("info fit.nc")
+    assert "contradict the table" in printed and "error_estimate" in printed

@@ -163,7 +163,7 @@ def test_the_ablation_counts_honest_errors():
 
 def test_a_peak_that_a_process_follows_is_no_outlier():
     case = Case("DampedOscillator", test_points=2048)
-    fit = ms.surrogate(case, inputs_of(case), 1000)
+    fit = ms.surrogate(case, inputs_of(case), 1000, keep_outliers=False)
     assert not fit.outliers.any() and case.error(lambda u: fit(case.physical(u))) < 0.02
 
 

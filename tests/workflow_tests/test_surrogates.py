@@ -208,7 +208,7 @@ def test_a_report_names_nonsense_and_a_key_keeps_it(checkout, elsewhere):
         checkout.run(config=str(elsewhere / "study.yaml"))
         fit = ms.load(checkout.results / "experiments/m/fit.nc")
         assert fit.output_names == ("gain",) and fit.outliers.any() != keep
-        assert ("gain = -17 at a" in (checkout.results / "report.html").read_text()) != keep
+        assert ("as outliers" in (checkout.results / "report.html").read_text()) != keep
     assert len(ms.read_runs(next(checkout.results.glob("runs/*/*/")), all_series=True)) == 40
 
 

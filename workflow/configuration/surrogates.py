@@ -35,7 +35,7 @@ class Surrogate(Costly):
     curves: v.Curves = []
     shell: bool = False
     keep_folders: bool = True
-    keep_outliers: bool = False
+    keep_outliers: bool = True
     adaptive: bool = False
     threshold: v.Limits = None
     below: v.Limits = None

@@ -54,7 +54,7 @@ def run(job: Job) -> None:
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
         warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
-        warn_about_outliers(fit._results, outputs, "keep_outliers: true")
+        warn_about_outliers(fit._results, outputs, "keep_outliers: false")
         Draws(list(ledger.best.values())).check()
         (fit.shapley if fit.inputs.pairs else fit.warn_if_poor)()  # the first warns of both
         if program := job.params["program"]:
@@ -96,6 +96,7 @@ def _statistics(fit: Surrogate) -> xr.Dataset:
         ("mean", fit._statistic("mean")),
         ("deviation", fit._statistic("deviation")),
         ("error_estimate", fit._errors),
+        ("noise", fit._scatter[0]),
     ):
         power = 1 if name == "mean" else 2
         rows[name] = [

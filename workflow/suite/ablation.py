@@ -20,7 +20,7 @@ FIRST, MOST, STEPS = 300, 1000, 12  # runs to grow a process on, and runs and st
 def _process(which: int, case: Case, budget: int, f: Function) -> Model:
     """One of the three, on the default design."""
     sample = ms.Design.from_inputs(inputs_of(case), budget)._layout.sample
-    runs = Runs(Scaling.of(sample.inputs.varying_laws), Output(sample, f(sample.points)))
+    runs = Runs(Scaling.of(sample), Output(sample, f(sample.points)))
     order = Folds.of(runs.output).order
     estimate = growth.grown(growth.start(case.d, runs.powers), runs.likelihood(order[:FIRST]))[
         which

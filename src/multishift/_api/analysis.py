@@ -12,10 +12,9 @@ from .._core.types import Array
 from .._method.sampling.curves import Curve, name_of
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.inputs.named_points import by_name, labels_of
-from .._surrogates.predictors.decomposition import Decomposition
 from . import curve_plots, plots
 from .sobol import positions
-from .statistics import Statistics, pairs_of
+from .statistics import Statistics
 
 _EFFECT_POINTS = 1021
 
@@ -206,7 +205,8 @@ class Approximation(Statistics):
         """
         fit = self._single(output)
         self._warn_of_assumptions()
-        return self._titled(plots.draw_distribution(fit._rows_drawn[0].real, ax), fit)
+        values = fit._rows_drawn[0].real
+        return self._titled(plots.draw_distribution(values[~np.isinf(values)], ax), fit)
 
     def plot_slice(
         self,
@@ -292,8 +292,3 @@ class Approximation(Statistics):
             x[:, j] = law.at_scores(score)
             means.append(np.real(self._unchecked(x)).mean())
         return np.array(means)
-
-
-def _pairs(parts: list[Decomposition], sets: Array, scalar: bool) -> Array:
-    """Indices that version 0.6.0 pickled name this function."""
-    return pairs_of(parts, sets, () if scalar else (len(parts),))

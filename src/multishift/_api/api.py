@@ -46,7 +46,7 @@ def surrogate(
     transform: str = "auto",
     vectorized: bool = True,
     progress: bool | None = None,
-    keep_outliers: bool = False,
+    keep_outliers: bool = True,
     store: PathLike | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -72,8 +72,9 @@ def surrogate(
         f: The simulator, as a function or a `Program`. A function maps points of shape `(n, d)` to
             real values of shape `(n,)`, or `(n, m)` for m outputs, or `(n, ...)` for a curve or a
             field. The columns of the points are the inputs in their order, including fixed ones.
-            NaN, infinity or a masked value marks a failed run. To give the outputs names and
-            coordinates, return a pandas or xarray object, or a mapping of numbers and curves.
+            NaN or a masked value marks a failed run. So does infinity, but it still counts in
+            probabilities and quantiles. To give the outputs names and coordinates,
+            return a pandas or xarray object, or a mapping of numbers and curves.
         inputs: A mapping from each input's name to its distribution, which is one of these:
 
             - `(low, high)` for a uniform input.
@@ -111,8 +112,8 @@ def surrogate(
         vectorized: False if `f` takes one point of shape `(d,)` at a time.
         progress: Whether to show progress. By default, long work shows a bar with the runs done
             and the time left in a terminal or notebook. True also prints a few lines elsewhere.
-        keep_outliers: True fits every finite value. By default the fit leaves out a few runs if
-            they spoil it and the other runs show no sign of such values. A warning names them.
+        keep_outliers: True fits every finite value, and takes a few runs that are far from the rest
+            as a second regime. False leaves such runs out, and a warning names them.
         store: A folder to which each run is written as soon as it ends. A later call runs only the
             points that are missing, and a larger budget extends the stored design.
         workers: The number of local processes that run `f`. With `executor`, it is the largest
@@ -140,7 +141,7 @@ def surrogate(
         A `Surrogate`.
 
     Warns:
-        UserWarning: If runs fail or are left out as outliers, or if the budget ends before `tol`
+        UserWarning: If runs fail, if a few look like outliers, or if the budget ends before `tol`
             is reached.
 
     Example:
@@ -207,14 +208,15 @@ def learn(
     correlation: Any = None,
     model: str = "auto",
     transform: str = "auto",
-    keep_outliers: bool = False,
+    keep_outliers: bool = True,
     progress: bool | None = None,
 ) -> Surrogate:
     """Fit a surrogate to runs that you already have.
 
     The model is the same as that of `surrogate`. `multishift.sklearn.SurrogateRegressor` offers it
     as a scikit-learn regressor. The fit's statistics assume that the inputs follow their
-    distributions, and they warn if the points contradict that.
+    distributions, and they warn if the points contradict that. Without `inputs`, they raise
+    `ValueError` if they would contradict the table, as when its columns depend on each other.
 
     Args:
         x: The points, as an array of shape `(n, d)`, or as a DataFrame, Dataset or mapping whose
@@ -223,13 +225,14 @@ def learn(
             mapping. NaN marks a failed run. If `x` and `y` both have a pandas index, their rows
             are paired by it.
         inputs: The inputs' distributions, in any form that `surrogate` takes. Columns of `x` that
-            they do not name are ignored. By default, a column of text is a `Choice` among its
-            categories, and any other input is uniform between its smallest and largest value. The
-            fit can then be evaluated outside that range too, and warns beyond 15% of the range.
+            they do not name are ignored. By default, a column of text, of booleans or of the type
+            `category` is a `Choice` with the table's frequencies. Any other is uniform on its range
+            if it looks so, and otherwise distributed as in the table. The fit can then be evaluated
+            outside the ranges too, and warns beyond 15% of one.
         correlation: Correlations between inputs, as for `surrogate`.
         model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
         transform: What to fit in place of each output, as for `surrogate`.
-        keep_outliers: True fits every finite value, even one that looks like an outlier.
+        keep_outliers: False leaves out a few runs that are far from the rest.
         progress: Whether to show progress, as for `surrogate`.
 
     Returns:

@@ -652,7 +652,7 @@ class SurrogateDesign(Design):
         delta: None = None,
         vectorized: bool = True,
         progress: bool | None = None,
-        keep_outliers: bool = False,
+        keep_outliers: bool = True,
         model: str = "auto",
         transform: str = "auto",
         **running: Unpack[Running],
@@ -667,7 +667,7 @@ class SurrogateDesign(Design):
             delta: Must be left out, because this kind of design has no global shift.
             vectorized: False if `f` takes one point of shape `(d,)` at a time.
             progress: Whether to show progress, as for `surrogate`.
-            keep_outliers: True fits every finite value, even one that looks like an outlier.
+            keep_outliers: False leaves out a few runs that are far from the rest.
             model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
             transform: What to fit in place of each output, as for `surrogate`.
             **running: The options for a costly function, which `surrogate` describes. They are

@@ -17,7 +17,6 @@ from .._core.types import Array
 from .._method.sampling.curves import name_of, spans
 from .._surrogates.designs.combinations import can_list
 from .._surrogates.designs.quadrature import law_points
-from .._surrogates.predictors.predictor import NORMAL_95
 from .._surrogates.predictors.subject import Subject
 from .._surrogates.statistics.rare import chance, far_quantiles
 from .named import Named
@@ -81,10 +80,11 @@ class Distribution(Named):
     def quantile(self, q: ArrayLike) -> Any:
         """Return quantiles of each output.
 
-        They come from the fit's values at 131,071 lattice points. A surrogate with more than 20
-        outputs uses 2,048 to 32,768 points, or more if that is needed to leave 131 points beyond
-        each quantile. For `q` below 0.001 or above 0.999, the tail is sampled as for
-        `probability`. Complex values have no quantiles.
+        They are those of a run, so for a surrogate they include the simulator's noise. They come
+        from 131,071 lattice points. A surrogate with more than 20 outputs uses 2,048 to 32,768
+        points, or more if that is needed to leave 131 points beyond each quantile. For `q` below
+        0.001 or above 0.999, the tail is sampled as for `probability`.
+        Complex values have no quantiles.
 
         Args:
             q: A probability from 0 to 1, or an array of them.
@@ -114,8 +114,9 @@ class Distribution(Named):
             for sign, own in (1, far & (flat <= 0.5)), (-1, far & (flat > 0.5)):
                 if own.any():
                     shares = flat[own] if sign > 0 else 1 - flat[own]
-                    rows[i, own], seen = far_quantiles(self._subjects(i)[0], shares, sign)
+                    rows[i, own], seen = far_quantiles(self._subject(i), shares, sign)
                     unseen += [(i, rows[i, own][shares.argmin()])] * (not seen)
+        self._cross_zero(rows, flat)
         self._warn_of_unseen(unseen, "the quantile", "it may be far off")
         return self._outputs_last(rows, levels.shape)
 
@@ -123,8 +124,9 @@ class Distribution(Named):
         """Estimate the probability that an output lies strictly below or above a threshold.
 
         Give either `below` or `above`. The estimate comes from sampling the fit, so it costs no
-        runs, and it resolves probabilities down to 1e-8. Its 95% interval covers both the error of
-        sampling and the error of the fit.
+        runs, and it resolves probabilities down to 1e-8. It is the probability for a run, so it
+        includes a simulator's noise and its infinite values. Its 95% interval covers both the error
+        of sampling and the error of the fit.
 
         Args:
             below: The threshold, for the probability of a smaller value. Give a number, an array in
@@ -138,8 +140,7 @@ class Distribution(Named):
 
         Warns:
             UserWarning: If no run is near the threshold, in which case the interval is wide. Also
-                if some runs failed, or if outliers lie beyond the threshold, because `p` does not
-                count those runs.
+                if some runs gave no value, because `p` does not count those runs.
 
         Example:
             >>> fit = ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 10)}, budget=400)
@@ -157,10 +158,10 @@ class Distribution(Named):
         self._warn_of_assumptions()
         rows, unseen = np.full((3, len(thresholds)), np.nan), []
         for i in self._in_turn(~np.isnan(thresholds)):
-            *rows[:, i], seen = chance(self._subjects(i, thresholds[i]), thresholds[i], sign)
+            *rows[:, i], seen = chance(self._subject(i, thresholds[i]), thresholds[i], sign)
             unseen += [(i, thresholds[i])] * (not seen)
         self._warn_of_unseen(unseen, "the threshold", "the interval is wide")
-        self._warn_of_lost(thresholds, sign)
+        self._warn_of_lost(thresholds)
         return Probability(*map(self._per_output, rows))
 
     def _called(self) -> Array:
@@ -169,14 +170,17 @@ class Distribution(Named):
             return np.repeat(list(map(name_of, given)), [at.stop - at.start for at in spans(given)])
         return np.array(self._labels.outputs or range(len(self._errors)))
 
-    def _subjects(self, output: int, threshold: float | None = None) -> list[Subject]:
-        """The fit and any alternative fit. The default band is for a normal error of known size."""
+    def _subject(self, output: int, threshold: float | None = None) -> Subject:
+        """One output. By default it has no noise, and a normal error of known size."""
         fit, none = self._only(np.array([output]), True), np.empty((0, self._inputs.d))
         if np.iscomplexobj(fit(law_points(self._inputs, 3))):
             raise TypeError(_COMPLEX)
-        half = NORMAL_95 * np.nan_to_num(self._errors[output])
-        band = lambda _, values: (values - half, values + half)  # noqa: E731
-        return [Subject(self._inputs, fit, band, self.n_samples, none, none[:, 0])]
+        error = np.nan_to_num(self._errors[output])
+
+        def draw(x: Array, _: Array, doubt: float) -> Array:
+            return np.asarray(fit(x) + doubt * error)
+
+        return Subject(self._inputs, draw, False, False, self.n_samples, none, none[:, 0])
 
     def _tail_rows(self, below: Any, above: Any, levels: list[float]) -> list[dict[str, Any]]:
         """For a table: a row for each probability and quantile of each output."""
@@ -216,7 +220,10 @@ class Distribution(Named):
                 stacklevel=3,
             )
 
-    def _warn_of_lost(self, thresholds: Array, sign: int) -> None:
+    def _cross_zero(self, rows: Array, levels: Array) -> None:
+        """Mend a table of quantiles where `probability` allows a sign that the fit cannot take."""
+
+    def _warn_of_lost(self, thresholds: Array) -> None:
         """Warn of runs that a probability does not count."""
 
     def _usual_quantiles(self, levels: Array) -> Array:
@@ -227,7 +234,7 @@ class Distribution(Named):
         def piece(low: int) -> Array:
             if np.iscomplexobj(rows := draws(slice(low, low + step))):
                 raise TypeError(_COMPLEX)
-            return np.asarray(np.quantile(np.sort(rows), levels, axis=1, method="hazen").T)
+            return np.asarray(np.quantile(np.sort(rows), levels, axis=1, method="inverted_cdf").T)
 
         return np.concatenate(list(ordered_map(piece, range(0, len(self._errors), step))))
 
@@ -250,19 +257,25 @@ class Distribution(Named):
         """Rows of f at so many lattice points. By default it has one for each output."""
         step = _PIECE // self._inputs.d
         pieces = (law_points(self._inputs, count, low, low + step) for low in range(0, count, step))
-        return np.hstack(list(map(f or self._unchecked, pieces)))
+        return np.hstack(list(map(f or self._runs_at, pieces)))
+
+    def _runs_at(self, x: Array) -> Array:
+        """As `_unchecked`, with a draw of any noise."""
+        return self._unchecked(x)
 
     def _unchecked(self, x: Array) -> Array:
         """A row for each output, at points that follow the inputs and so need no warning."""
         return np.reshape(self(x), (len(x), -1)).T
 
     def _warn_of_assumptions(self) -> None:
-        """Warn the caller of a statistic if the runs do not support it."""
+        """Refuse a statistic if the runs contradict it, and warn if they do not support it."""
+        cure = (
+            "Give the inputs' true distributions and correlation, or evaluate the fit at your own "
+            "sample."
+        )
+        if self._refusal:
+            raise ValueError(f"{self._refusal} {cure}")
         if self._doubt:
-            cure = (
-                "Give the inputs' true distributions and correlation, or evaluate the fit at your "
-                "own sample."
-            )
             warnings.warn(f"{self._doubt} {cure}", stacklevel=3)
         if words := self._unseen_words:
             warnings.warn(
@@ -274,6 +287,11 @@ class Distribution(Named):
     @property
     def _unseen_words(self) -> str:
         """The categories that no run has, listed for a message."""
+        return ""
+
+    @cached_property
+    def _refusal(self) -> str:
+        """Why there are no statistics, if there are none."""
         return ""
 
     @cached_property

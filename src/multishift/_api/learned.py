@@ -12,23 +12,25 @@ from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
 from .._method.sampling.curves import spans
-from .._surrogates.designs.given import contradictions
-from .._surrogates.designs.quadrature import law_points
+from .._surrogates.designs.given import contradictions, disagreement
+from .._surrogates.designs.quadrature import axis_points, law_points, normal_draws
 from .._surrogates.inputs.named_points import by_name, labels_of
-from .._surrogates.inputs.observed import held_points, held_values, outside
-from .._surrogates.learning.bands import Band, Bands
 from .._surrogates.learning.mixing import Table
+from .._surrogates.learning.predictive import Predictive
 from .._surrogates.learning.reach import Reach
+from .._surrogates.learning.regimes import regimes_of
 from .._surrogates.learning.results import Results, series_of_each
-from .._surrogates.learning.subjects import readings, subject_of
+from .._surrogates.learning.subjects import crosses, subject_of, unsigned
 from .._surrogates.polynomial.expansion import term_table
 from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.decomposition import Doubt
 from .._surrogates.predictors.mixture import FEW
-from .._surrogates.predictors.subject import Subject
-from .._surrogates.predictors.transform import Transform
+from .._surrogates.predictors.subject import CHANCES, Subject
+from .._surrogates.predictors.transform import TRUSTED, Transform
 from .._surrogates.statistics.decompose import decompose
+from .._surrogates.statistics.heavy import missing_moments
 from .._surrogates.statistics.joint import Joint
+from .._surrogates.statistics.rare import far_quantiles
 from . import plots
 from .analysis import Approximation
 from .lost_runs import warn_about_uncounted
@@ -38,6 +40,7 @@ from .statistics import Part
 _PIECE = 2**21  # coordinates that are evaluated at a time
 # For the quantiles of a mixture, so that they take less time than its fit: values, and points.
 _DRAWN, _DRAWS = 2**24, (2**11, 2**15)
+_FREE = 3  # times the error of a fit that keeps its sign, up to which one that does not is believed
 _COPIES = 3  # of a result, which are held while it is made
 
 
@@ -65,9 +68,10 @@ class LearnedOutputs(Approximation):
     def values(self) -> Array:
         """The function's values at `design.points()`, with NaN for a failed run.
 
-        The shape is `(n_samples,)`, or `(n_samples, m)` for m outputs. Outliers are included.
+        The shape is `(n_samples,)`, or `(n_samples, m)` for m outputs. Outliers are included, and
+        an infinite value stays infinite.
         """
-        return read_only(self._outputs_last(self._results.values.T))
+        return read_only(self._outputs_last(self._results.given.T))
 
     @property
     def n_samples(self) -> int:
@@ -103,7 +107,8 @@ class LearnedOutputs(Approximation):
     def members(self) -> tuple[dict[str, float], ...]:
         """The weights of the members of each output's ensemble, as a tuple of m dictionaries.
 
-        The key `"series"` is the polynomial, and other keys name the Gaussian processes. An output
+        The key `"series"` is the polynomial, `"regimes"` is a fit on each side of a jump or a
+        plateau, and `"mean"` is a constant. Other keys name the Gaussian processes. An output
         that is a combination of other outputs (the anchors) has only the key `"anchors"`.
         """
         results = self._results
@@ -143,7 +148,7 @@ class LearnedOutputs(Approximation):
         return None
 
     def __call__(self, x: Any) -> Any:
-        """Predict the outputs at some points.
+        """Predict the outputs at some points. For a noisy simulator these are its expected values.
 
         Args:
             x: Points of shape `(..., d)`. With one input, the last axis may be left out. A mapping,
@@ -176,7 +181,8 @@ class LearnedOutputs(Approximation):
 
         Over points that follow the inputs' distributions, about the fraction `level` of the
         intervals hold the true value, including any noise. That is no promise for a single point.
-        The intervals are wider away from the runs, and where the fit predicts nearby runs badly.
+        The intervals are wider away from the runs, where the noise is larger, where the fit
+        predicts nearby runs badly, and where it is in doubt on which side of a jump a point lies.
 
         Args:
             x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
@@ -194,9 +200,12 @@ class LearnedOutputs(Approximation):
         if not 0 < checks.real("level", level) < 1:
             raise ValueError(f"level = {level} must be a probability such as 0.95.")
         pieces, shape = self._pieces(x)
-        x = held_points(self._inputs, np.concatenate(pieces))
+        x, reach = np.concatenate(pieces), self._reach
         with serial_blas():
-            low, high = self._bands(x, self._values_at(pieces), level)
+            values = self._values_at(pieces)
+            low, high = self._predictive.interval(
+                reach.held(x), values, level, reach.doubt(x, values)
+            )
         return self._outputs_last(low, shape), self._outputs_last(high, shape)
 
     def gradient(self, x: Any) -> Array:
@@ -220,11 +229,9 @@ class LearnedOutputs(Approximation):
         self._require(len(x) * inputs.d)
         gradient = np.zeros((len(x), len(self._errors), inputs.d))
         with serial_blas():
-            parts = [self._results.gradient(held_points(inputs, piece)) for piece in pieces]
+            parts = [self._results.gradient(self._reach.held(piece)) for piece in pieces]
         columns = inputs.varying[inputs.owners]
-        free = (held_points(inputs, x) == inputs.coded(x)) & [
-            not inputs.laws[j].words for j in columns
-        ]
+        free = (self._reach.held(x) == x) & [not inputs.laws[j].words for j in columns]
         gradient[..., columns] = (np.hstack(parts) * free).swapaxes(0, 1)
         return gradient.reshape(*shape, *self._shape, inputs.d)
 
@@ -288,13 +295,13 @@ class LearnedOutputs(Approximation):
                 words = {known[self.names.index(n)]: own for n, own in self._inputs.words.items()}
                 x = by_name(x, known, {name: law.low for name, law in laws if law.fixed}, words)
         rows, shape = self._inputs.rows(x)
-        if len(rows) and (far := outside(self._inputs, rows) or self._reach.exceeded(rows)):
+        if len(rows) and (far := self._reach.exceeded(rows)):
             warnings.warn(
                 f"{far} The surrogate extrapolates there, and may be far off. To cover it, fit "
                 "again with a range or a wider distribution, and with runs there.",
                 stacklevel=3,
             )
-        return np.array_split(rows[:, self._inputs.varying], 1 + rows.size // _PIECE), shape
+        return list(map(self._inputs.seen, np.array_split(rows, 1 + rows.size // _PIECE))), shape
 
     def _require(self, count: int) -> None:
         """Check that there is memory for `count` numbers of each output."""
@@ -305,12 +312,8 @@ class LearnedOutputs(Approximation):
 
     def _values_at(self, pieces: list[Array]) -> Array:
         """A row for each output."""
-        inputs, results = self._inputs, self._results
         self._require(sum(map(len, pieces)))
-        parts = [
-            held_values(inputs, x, results.at(held_points(inputs, x)), results.values)
-            for x in pieces
-        ]
+        parts = list(map(self._reach.values, pieces))
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
     def _unchecked(self, x: Array) -> Array:
@@ -333,8 +336,19 @@ class LearnedOutputs(Approximation):
         if not (mixture := results.mixture):
             return super()._drawn(count)
         with serial_blas():
-            anchors = self._at(count, lambda x: results.learned_at(self._inputs.seen(x)))
-        return lambda outputs: mixture.only(outputs)(anchors)
+            x = axis_points(self._inputs, count)
+            anchors, scores = results.learned_at(x), normal_draws((CHANCES, count), 83)
+
+        def drawn(outputs: slice) -> Array:
+            own = results.only(np.arange(len(self._errors))[outputs])
+            return Predictive(own, self._shared).draws(x, mixture.only(outputs)(anchors), scores)
+
+        return drawn
+
+    def _runs_at(self, x: Array) -> Array:
+        scores = normal_draws((CHANCES, len(x)), 83)
+        with serial_blas():
+            return self._predictive.draws(self._inputs.seen(x), self._unchecked(x), scores)
 
     @cached_property
     def _reach(self) -> Reach:
@@ -345,22 +359,67 @@ class LearnedOutputs(Approximation):
         return self._reach.unseen_words()
 
     @cached_property
-    def _bands(self) -> Bands:
-        return Bands(self._results, self._shared)
+    def _predictive(self) -> Predictive:
+        return Predictive(self._results, self._shared)
 
     @cached_property
-    def _shared(self) -> dict[object, Band]:
+    def _shared(self) -> dict[Any, Any]:
+        """The parts of predictive distributions that have been made."""
         return {}
 
-    def _subjects(self, output: int, threshold: float | None = None) -> list[Subject]:
-        return [subject_of(own, self._shared) for own in readings(self._results, output, threshold)]
+    def _subject(self, output: int, threshold: float | None = None) -> Subject:
+        own = self._results.only(np.array([output]))
+        if threshold is not None and crosses(own, threshold) and not own.output(0).keeps_sign:
+            # A fit that is far worse without its transform shows that the sign is real.
+            free = unsigned(own)
+            own = free if free.errors[0] < _FREE * own.errors[0] + TRUSTED * own.spans[0] else own
+        return subject_of(own, Predictive(own, self._shared))
+
+    def _cross_zero(self, rows: Array, levels: Array) -> None:
+        results = self._results
+        for i, values in enumerate(results.values.T[: len(results.predictors)]):
+            sign = int(np.sign(np.nanmedian(values)))
+            own = sign * rows[i] < np.nanmin(sign * values)
+            if (
+                own.any()
+                and np.nanmin(sign * values) > 0
+                and results.predictors[i].transform.limited
+            ):
+                shares = levels[own] if sign > 0 else 1 - levels[own]
+                with serial_blas():
+                    found = far_quantiles(self._subject(i, 0.0), shares, sign)[0]
+                rows[i, own] = np.where(sign * found < 0, found, rows[i, own])
+
+    def _statistic(self, name: str) -> Array:
+        found = super()._statistic(name)
+        if name == "mean":
+            return np.asarray(found + self._missing[0])
+        return np.asarray(np.hypot(found, self._scatter[1]) + self._missing[1])
+
+    @cached_property
+    def _scatter(self) -> Array:
+        with serial_blas():
+            return self._predictive.scatter
+
+    @cached_property
+    def _missing(self) -> Array:
+        """What the means and deviations gain where they do not exist."""
+        runs = self._results.sample.points, self._results.kept
+        return missing_moments(self._unchecked, self._inputs, *runs, self._errors)
+
+    @cached_property
+    def _noise_shares(self) -> Array:
+        deviations = self._statistic("deviation")
+        return np.where(
+            np.isinf(deviations), np.nan, (self._scatter[0] / (deviations + 5e-324)) ** 2
+        )
 
     @property
     def _gaps(self) -> Array:
         return np.asarray(np.isnan(self._errors))
 
-    def _warn_of_lost(self, thresholds: Array, sign: int) -> None:
-        warn_about_uncounted(self._results, thresholds, sign)
+    def _warn_of_lost(self, thresholds: Array) -> None:
+        warn_about_uncounted(self._results, thresholds)
 
     @cached_property
     def _doubt(self) -> str:
@@ -373,9 +432,27 @@ class LearnedOutputs(Approximation):
             "be far off."
         )
 
+    @cached_property
+    def _refusal(self) -> str:
+        if not self._inputs.observed:
+            return ""
+        with serial_blas():
+            own = self._results.learned
+            ratio = disagreement(own.at, own.sample, bool(self._doubt))
+        return (
+            ""
+            if ratio is None
+            else (
+                "No inputs were given, and statistics for independent columns contradict the "
+                f"table: they have {ratio:.2g} times its standard deviation, or another mean."
+            )
+        )
+
     def __getstate__(self) -> dict[str, Any]:
-        """The bands are large, and are made again."""
-        return {key: item for key, item in vars(self).items() if key not in ("_bands", "_shared")}
+        """The predictive distribution is large, and is made again."""
+        return {
+            key: item for key, item in vars(self).items() if key not in ("_predictive", "_shared")
+        }
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -423,7 +500,7 @@ class LearnedOutputs(Approximation):
     def _moments(self) -> tuple[Array, Array]:
         results = self._results
         if results.mixture:
-            table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
+            table = Table(results.sample, results.kept)
             return table.deviations * np.abs(table.units), table.units
         values = self(law_points(self._inputs, 4093)).reshape(4093, -1)
         unit = np.abs(values).max(axis=0) + 1e-300
@@ -435,9 +512,11 @@ class LearnedOutputs(Approximation):
         counts = {"failed": self.n_failed, "outliers" if wild > 1 else "outlier": wild}
         lost = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
         failed = f" ({lost})" if lost else ""
-        count = sum(len(f.parts) - 1 for f in self._results.predictors)
+        count = sum(f.kind == "process" for each in self._results.predictors for _, f in each.parts)
         if anchors := self._results.anchors:
             made = f"{len(anchors.errors):,} anchors"
+        elif any(map(regimes_of, self._results.predictors)):
+            made = "fits to several regimes"
         elif all(f.kind == "lookup" for f in self._results.predictors):
             made = "every combination"
         else:

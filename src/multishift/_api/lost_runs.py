@@ -9,9 +9,10 @@ from .._core import checks
 from .._core.types import Array
 from .._surrogates.designs.sample import LEAST_POINTS
 from .._surrogates.learning.failures import failure_region
-from .._surrogates.learning.outliers import FAR
+from .._surrogates.learning.regimes import stray_runs
 from .._surrogates.learning.results import Results
 
+_FAR = 2.5  # the normal score at which a far tail begins
 _SHOWN = 4  # runs that a warning gives with their inputs
 
 
@@ -38,64 +39,54 @@ def warn_about_failures(results: Results, causes: str = "") -> None:
             f" They cluster where {region}. The surrogate extrapolates there, which its error "
             "estimate does not cover: fix those runs, or narrow the inputs."
         )
+    if np.any(results.infinite):
+        message += " An infinite value still counts in probabilities and quantiles."
     warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
 
 
 def warn_about_outliers(
-    results: Results, outputs: Sequence[str], option: str = "keep_outliers=True"
+    results: Results, outputs: Sequence[str], option: str = "keep_outliers=False"
 ) -> None:
-    """`option` is how the user can keep them."""
-    if not len(rows := results.wild_runs):
+    """Of the runs that were left out, or else of a few that make a regime with no known place.
+
+    Args:
+        option: How the user asks to leave them out.
+    """
+    sample, rows = results.sample, results.wild_runs
+    said = f"The fit leaves out {len(rows):,} of the {len(sample.points):,} runs as outliers"
+    cure = f"If the values are correct, the fit and its statistics miss them: leave out {option}."
+    if not len(rows):
+        rows = stray_runs(results.learned.predictors, sample.x)
+        said = "The fit takes these runs as a second regime, which may occur elsewhere too"
+        cure = f"If the values are wrong, let the simulator return NaN there, or use {option}."
+    if not len(rows):
         return
-    marks = np.asarray(results.outliers)
-    inputs, x = results.sample.inputs, results.sample.points[rows]
-    scores = np.zeros(x.shape)
-    for j, law in enumerate(inputs.laws):
-        if law.table is not None:
-            scores[:, j] = np.abs(law.scores(x[:, j]))
-    order = sorted(inputs.varying.tolist(), key=lambda j: -scores[:, j].min())
-    lines = []
-    for row, point in zip(rows[:_SHOWN], x, strict=False):
-        wild = np.flatnonzero(marks[row]).tolist()
-        gave = [f"{outputs[i]} = {results.values[row, i]:.4g}" for i in wild]
-        cells = list(inputs.columns(point[None]).values())
-        at = [
-            f"{inputs.names[j]} = {cells[j][0]:{'' if inputs.laws[j].words else '.4g'}}"
-            for j in order
-        ]
-        lines.append(f"\n  run {row}: {checks.listing(gave, 3)} at {checks.listing(at, 12)}")
+    inputs, lines = sample.inputs, []
+    offsets = np.abs(results.values[rows] - results.at(sample.x[rows]).T) / results.sizes
+    for row, worst in zip(rows[:_SHOWN], np.nanargmax(offsets, axis=1), strict=False):
+        cells = inputs.columns(sample.points[[row]]).items()
+        at = [f"{name} = {x[0]:{'' if name in inputs.words else '.4g'}}" for name, x in cells]
+        gave = f"{outputs[worst]} = {results.values[row, worst]:.4g}"
+        lines.append(f"\n  run {row}: {gave} at {checks.listing(at, 12)}")
     if len(rows) > _SHOWN:
         lines.append(f"\n  also {checks.listing(rows[_SHOWN:].tolist(), 40)}")
-    cure = "Check those runs, and fix the simulator or narrow the inputs."
-    if scores[:, order[0]].min() > FAR:
-        cure = (
-            f"That is in a far tail of {inputs.names[order[0]]}: if the simulator cannot take "
-            "such values, truncate its distribution."
-        )
+    for name, law, x in zip(inputs.names, inputs.laws, sample.points[rows].T, strict=True):
+        if law.table is not None and np.abs(law.scores(x)).min() > _FAR:
+            cure += f" They lie in a far tail of {name}: if that is out of range, truncate it."
     warnings.warn(
-        f"The fit leaves out {len(rows):,} of the {len(marks):,} runs as outliers, since the "
-        f"other runs show no sign of such values (runs count from 0):{''.join(lines)}\n{cure} If "
-        f"the values are correct, the fit and its statistics miss them: use {option}, and more "
-        "runs.",
+        f"{said}, since the other runs show no sign of such values (runs count from 0):"
+        f"{''.join(lines)}\nCheck those runs. {cure}",
         stacklevel=3,
     )
 
 
-def warn_about_uncounted(results: Results, thresholds: Array, sign: int) -> None:
-    """For a probability below thresholds with the sign 1, or above them with -1."""
+def warn_about_uncounted(results: Results, thresholds: Array) -> None:
+    """For a probability beyond these thresholds."""
     asked = np.isfinite(thresholds) & np.isfinite(results.errors)
-    if failed := np.count_nonzero(np.isnan(results.values[:, asked]).any(axis=1)):
+    if failed := np.count_nonzero(np.isnan(results.given[:, asked]).any(axis=1)):
         warnings.warn(
             f"{failed:,} of the {len(results.values):,} runs gave no value, and the probability "
             "uses the fit's predictions in their place. If such a run means that the system "
             "fails, let the simulator return a value beyond the threshold.",
-            stacklevel=4,
-        )
-    beyond = results.outliers & (sign * results.values < sign * thresholds)
-    if rows := np.flatnonzero(beyond.any(axis=1)).tolist():
-        warnings.warn(
-            f"The runs {checks.listing(rows)} (counting from 0) lie beyond the threshold, but the "
-            "fit left them out as outliers. The interval allows for them, but the probability "
-            "does not. If their values are correct, fit again with keep_outliers.",
             stacklevel=4,
         )

@@ -47,12 +47,6 @@ class SeriesApproximation(Approximation):
         self._evaluator = Evaluator(fit.series)
         self._inputs, self._errors, self._scalar = Inputs.of(box.bounds), fit.error, fit.scalar
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of version 0.1.0 lacks what `__init__` derives."""
-        if "_fit" in state:
-            self.__init__(*(state[key] for key in ("_fit", "_space", "_box", "_n_samples")))  # type: ignore[misc]
-        self.__dict__.update(state)
-
     @property
     def space(self) -> Space:
         """The `Space` that ranked the frequencies."""

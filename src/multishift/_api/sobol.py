@@ -49,6 +49,8 @@ class SobolIndices(_Pair):
     """The lower ends of the 95% intervals of `total`, in the same shape."""
     total_high: Array
     """The upper ends of the 95% intervals of `total`, in the same shape."""
+    noise: Any = 0.0
+    """The fraction of the variance that is the simulator's noise: a number, or shape `(m,)`."""
     _pairs: Callable[[], Array]
     _deviations: Array
     _outputs: tuple[str, ...] = ()
@@ -77,7 +79,9 @@ class SobolIndices(_Pair):
             return self
         mean = partial(pooled_mean, self._deviations, self.first.ndim - 1)
         rows = [mean(getattr(self, name)) for name in COLUMNS]
-        return self._of(rows, self.names, partial(_mean_of, mean, self._pairs))
+        pooled = self._of(rows, self.names, partial(_mean_of, mean, self._pairs))
+        pooled.noise = float(mean(self.noise + np.zeros(self.first.shape[:-1])))
+        return pooled
 
     @cached_property
     def second(self) -> Array:

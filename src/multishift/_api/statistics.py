@@ -31,7 +31,8 @@ class Statistics(Distribution):
     def mean(self) -> Any:
         """Return the mean of each output under the inputs' distributions.
 
-        It is the mean of the fit, and is exact for a series on a box. For a surrogate it is exact
+        It is infinite or NaN if an input's tail is so heavy that the mean does not exist. Otherwise
+        it is the mean of the fit, and is exact for a series on a box. For a surrogate it is exact
         too, unless the surrogate has a transform, Gaussian processes, correlated inputs, more than
         21 categories or more than 20 outputs. It is then computed numerically.
 
@@ -48,7 +49,8 @@ class Statistics(Distribution):
     def variance(self) -> Any:
         """Return the variance of each output under the inputs' distributions.
 
-        It is the variance of the fit, and is exact in the same cases as `mean`.
+        For a surrogate it includes the simulator's noise, and is infinite if an input's tail is so
+        heavy that it does not exist. It is exact in the same cases as `mean`.
 
         Returns:
             A number, or an array of shape `(m,)` for m outputs.
@@ -81,33 +83,22 @@ class Statistics(Distribution):
         Unlike Sobol indices, Shapley effects sum to 1 and allow correlated inputs. They divide an
         interaction, or the effect of correlated inputs, evenly among the inputs that take part. So
         an input that the function ignores still has an effect if it is correlated with one that
-        matters. All effects are 0 for a constant function.
+        matters. All effects are 0 for a constant function. For a noisy simulator they divide the
+        variance that the inputs explain, and they are NaN if the variance is infinite.
 
         Returns:
             Each input's fraction of the variance, in shape `(d,)`, or `(m, d)` for m outputs.
 
         Warns:
-            UserWarning: If the fit is poor, as `warn_if_poor` judges it, or if a discrete input is
-                correlated with another input.
+            UserWarning: If the fit is poor, as `warn_if_poor` judges it.
 
         Example:
             >>> fit = ms.surrogate(lambda x: x[:, 0] + 2 * x[:, 1], [(0, 1), (0, 1)], 400)
             >>> fit.shapley().round(3)
             array([0.2, 0.8])
         """
-        inputs = self._inputs
         self._warn_of_assumptions()
         self.warn_if_poor(stacklevel=2)
-        if steps := [
-            inputs.names[j] for j in inputs.varying[inputs.linked] if inputs.laws[j].atoms
-        ]:
-            warnings.warn(
-                f"{checks.listing(steps)} is discrete and correlated. Its Shapley effect is that "
-                "of the normal score behind it, which carries more information about the other "
-                "inputs than the discrete value does. The sum of the effects over inputs that are "
-                "correlated with each other is still correct.",
-                stacklevel=2,
-            )
         return self._per_output(self._effects.copy())
 
     def sobol(self, groups: Mapping[str, Any] | None = None) -> SobolIndices:
@@ -115,7 +106,7 @@ class Statistics(Distribution):
 
         An input's first-order index is the fraction of the output's variance that it explains
         alone. Its total index adds all its interactions with other inputs. All indices are 0 for a
-        constant function.
+        constant function. A simulator's noise belongs to no input, and has the fraction `noise`.
 
         Args:
             groups: A mapping from names to lists of inputs, such as `fit.inputs.groups`. Each group
@@ -149,22 +140,31 @@ class Statistics(Distribution):
         self.warn_if_poor(stacklevel=2)
         sets, rows = marks[:, self._inputs.varying], list[list[Array]]()
         exact = all(law.table is None for law in self._inputs.independent)
-        for part, doubts in self._parts:
+        ends = np.cumsum([np.size(part.deviation) for part, _ in self._parts])
+        explained = np.split(1 - self._noise_shares[:, None], ends[:-1])
+        for (part, doubts), scale in zip(self._parts, explained, strict=True):
             found = part.shares(sets)
             floor = (1e-11 if exact else 1e-6) + part.slack(sets, found)  # the quadrature's error
             # Rounding is all that the clip can remove.
-            first, total = np.clip(found, 0, 1).reshape(2, -1, len(sets))
+            first, total = np.clip(found, 0, 1).reshape(2, -1, len(sets)) * scale
             deviation = np.reshape(part.deviation, (-1, 1))
             rows.append([])
             for shares, whole in (np.minimum(first, total), False), (total, True):
-                ends = margins(shares, deviation, doubts, floor, whole)
-                rows[-1] += [shares + 0 * deviation, *(end * sets.any(axis=1) for end in ends)]
+                limits = margins(shares, deviation, doubts, floor, whole)
+                rows[-1] += [shares + 0 * deviation, *(end * sets.any(axis=1) for end in limits)]
         indices = SobolIndices._of(
             [self._per_output(np.concatenate(row)) for row in zip(*rows, strict=True)],
             self.names if groups is None else tuple(groups),
-            partial(pairs_of, [part for part, _ in self._parts], sets, self._shape),
+            partial(
+                pairs_of,
+                [part for part, _ in self._parts],
+                sets,
+                self._shape,
+                1 - self._noise_shares,
+            ),
         )
         indices._deviations, indices._outputs = self._statistic("deviation"), self._labels.names
+        indices.noise = self._per_output(self._noise_shares.copy())
         return indices
 
     def to_xarray(self) -> Any:
@@ -232,10 +232,13 @@ class Statistics(Distribution):
         """The Shapley effects, with a row for each output."""
         inputs, effects = self._inputs, np.zeros((len(self._errors), self._inputs.d))
         with serial_blas():
-            effects[:, inputs.varying] = np.vstack(
-                [p.shapley(inputs.factor) for p, _ in self._parts]
-            )
-        return effects
+            effects[:, inputs.varying] = np.vstack([p.shapley(inputs) for p, _ in self._parts])
+        return np.asarray(effects + 0 * self._noise_shares[:, None])
+
+    @cached_property
+    def _noise_shares(self) -> Array:
+        """The fraction of each output's variance that is noise, or NaN if it has no variance."""
+        return np.zeros(len(self._errors))
 
     def _pooled_effects(self) -> Array:
         """The Shapley effects of all outputs as a whole: their mean, weighted by the variances."""
@@ -250,7 +253,10 @@ class Statistics(Distribution):
         return self._statistic("deviation"), self._statistic("mean")
 
 
-def pairs_of(parts: list[Decomposition], sets: Array, shape: tuple[int, ...]) -> Array:
-    """The second-order indices, for outputs in this shape."""
+def pairs_of(
+    parts: list[Decomposition], sets: Array, shape: tuple[int, ...], explained: Array
+) -> Array:
+    """The second-order indices, for outputs in this shape whose inputs explain these shares."""
     tables = [part.pairs(sets).reshape(-1, len(sets), len(sets)) for part in parts]
-    return np.concatenate(tables).reshape(*shape, len(sets), len(sets))
+    shares = np.concatenate(tables) * explained[:, None, None]
+    return np.reshape(shares, (*shape, len(sets), len(sets)))

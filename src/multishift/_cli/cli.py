@@ -100,8 +100,9 @@ def _add_learning(parser: argparse.ArgumentParser, outputs: str) -> None:
     )
     parser.add_argument(
         "--keep-outliers",
-        action="store_true",
-        help="fit even the runs that look like outliers, which a surrogate otherwise leaves out",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="learn a few runs far from the rest as a second regime (default), or leave them out",
     )
     for option, choices, what in (
         ("--model", checks.MODELS, "the kind of surrogate; series uses only a sparse polynomial"),

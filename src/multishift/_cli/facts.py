@@ -61,7 +61,7 @@ def facts_of(stored: Design | Approximation, brief: bool, shapley: bool = False)
     inputs = inputs_of(stored)
     facts = _surrogate_facts(stored, inputs) if inputs else _series_facts(stored)
     facts["names"] = tuple(stored.names)
-    if isinstance(stored, Design):
+    if isinstance(stored, Design) or stored._refusal:
         return facts
     if shapley or stored.inputs.correlation is not None:
         facts["shapley"] = stored.shapley()
@@ -102,6 +102,7 @@ def _summed_up(fit: Approximation, facts: dict[str, Any]) -> dict[str, Any]:
         "relative_error",
         "mean",
         "variance",
+        "noise_share",
         "sobol_",
     )
     facts = {key: value for key, value in facts.items() if not key.startswith(each)}
@@ -142,8 +143,8 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
     }
     if isinstance(stored, Design):
         return facts | _error_bounds(stored)
-    indices, wild = None if inputs.pairs else stored.sobol(), stored._results.wild_runs
-    return facts | {
+    wild = stored._results.wild_runs
+    facts |= {
         "failed": stored.n_failed,
         **({"outliers": tuple(wild.tolist())} if wild.size else {}),
         **_size(stored),
@@ -151,9 +152,19 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "transform": tuple(stored.transform),
         "members": stored.members,
         "error_estimate": stored.error_estimate,
+    }
+    if stored._refusal:
+        return facts | {"statistics": f"none. {stored._refusal} Give them with --inputs."}
+    indices = None if inputs.pairs else stored.sobol()
+    return facts | {
         "relative_error": _relative_error(stored),
         "mean": stored.mean(),
         "variance": stored.variance(),
+        **(
+            {"noise_share": stored._per_output(stored._noise_shares)}
+            if stored._noise_shares.any()
+            else {}
+        ),
         **{f"sobol_{name}": getattr(indices, name) for name in COLUMNS if indices},
     }
 

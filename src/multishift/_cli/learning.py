@@ -21,7 +21,7 @@ def learned(design: SurrogateDesign, values: Array, labels: Labels, options: Lea
     """With the warnings about its runs."""
     fit = design._learn(values, labels, None, options)
     warn_about_failures(fit._results)
-    warn_about_outliers(fit._results, fit.output_names, "--keep-outliers")
+    warn_about_outliers(fit._results, fit.output_names, "--no-keep-outliers")
     return fit
 
 

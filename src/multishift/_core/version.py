@@ -1,3 +1,3 @@
 """The package version."""
 
-__version__ = "0.11.1"
+__version__ = "0.12.0"

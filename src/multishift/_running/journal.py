@@ -49,11 +49,13 @@ def entry_of(run: Run) -> Entry:
         entry["value"] = _with_null(value.real.tolist())
         if np.iscomplexobj(value):
             entry["value_imag"] = _with_null(value.imag.tolist())
+        elif np.isinf(value).any():
+            entry["infinite"] = np.where(np.isinf(value), np.sign(value), 0).tolist()
     return entry
 
 
 def run_of(entry: Entry) -> Run:
-    """The inverse of `entry_of`, with NaN for what was not finite."""
+    """The inverse of `entry_of`, with NaN for a null that was not infinite."""
     fields = {key: entry[key] for key in Outcome._fields if key in entry}
     if "names" in fields:
         fields["names"] = from_json(fields["names"])
@@ -61,7 +63,8 @@ def run_of(entry: Entry) -> Run:
         real, imag = (np.array(entry[key], dtype=float) for key in ("value", "value_imag"))
         fields["value"] = (real + 1j * imag).tolist()
     elif "value" in entry and entry["status"] != "ok":
-        fields["value"] = np.array(entry["value"], dtype=float).tolist()
+        signs, value = np.array(entry.get("infinite", 0)), np.array(entry["value"], dtype=float)
+        fields["value"] = np.where(signs, np.copysign(np.inf, signs), value).tolist()
     return Run(entry["index"], entry["x"], entry["finished"], Outcome(**fields))
 
 

@@ -1,7 +1,5 @@
 import errno
 import pickle
-import subprocess
-import sys
 from pathlib import Path
 
 import h5py
@@ -51,44 +49,6 @@ def test_files_of_format_1_still_open():
     assert fit(X) == pytest.approx(wave(X), abs=0.1) and fit.convergence.converged
 
 
-def test_pickles_of_version_0_1_still_open():
-    """Written by version 0.1.0, like the files above. A fresh process has imported nothing."""
-    program = """if True:
-        import pickle, sys
-        kept = pickle.load(sys.stdin.buffer)
-        import multishift as ms
-        assert abs(kept["fit"](kept["x"]) - kept["y"]).max() < 1e-12
-        assert abs(kept["fit"].sobol().total - kept["sobol"].total).max() < 1e-12
-        assert (kept["design"].points() == ms.Design.from_lattice(ms.Space(2), 31).points()).all()
-        assert kept["load"] is ms.load
-    """
-    stored = (STORED / "objects.pickle").read_bytes()
-    subprocess.run([sys.executable, "-c", program], input=stored, check=True)
-
-
-def test_pickles_of_version_0_6_still_open(tmp_path):
-    """Each object had been used, so that its caches are in the file too."""
-    program = """if True:
-        import pickle, sys
-        kept = pickle.load(sys.stdin.buffer)
-        import multishift as ms
-        from numpy import allclose
-        fit, design, u = kept["fit"], kept["design"], kept["u"]
-        assert isinstance(fit, ms.Surrogate) and allclose(fit(kept["x"]), kept["y"])
-        assert allclose(fit.design.extended(30).points(), kept["points"])
-        assert allclose(kept["sobol"].second, kept["second"]) and not fit.outliers.any()
-        fit.save(sys.argv[1])
-        assert allclose(ms.load(sys.argv[1]).sobol().total, fit.sobol().total)
-        assert allclose(kept["series"](u), kept["v"]) and allclose(kept["cosine"](u), kept["w"])
-        assert allclose(kept["plain"].second[0, 1], 1) and design.error_bounds == kept["bounds"]
-        assert allclose(design.fit(kept["series"])(u), kept["v"])
-        assert allclose(ms.surrogate(kept["program"], {"a": (0, 1)}, 10).mean(), 0.5)
-        assert kept["calls"] == (ms.surrogate, ms.cbc, ms.read_lattice)
-    """
-    stored = (STORED.with_name("format_2") / "objects.pickle").read_bytes()
-    subprocess.run([sys.executable, "-c", program, tmp_path / "fit.nc"], input=stored, check=True)
-
-
 def test_an_approximation_can_go_to_another_process():
     fit = next(designs()).fit(wave)
     assert np.array_equal(pickle.loads(pickle.dumps(fit))(X), fit(X))
@@ -97,7 +57,7 @@ def test_an_approximation_can_go_to_another_process():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda ds: ds.assign_attrs(format_version=6), "newer format version 6.*Upgrade"),
+        (lambda ds: ds.assign_attrs(format_version=7), "newer format version 7.*Upgrade"),
         (lambda ds: ds.drop_attrs(), "not written by multishift"),
         (lambda ds: ds.drop_vars("gamma"), "incomplete"),
         (lambda ds: ds.assign(entry_axis=ds.entry_axis + 5), "inconsistent"),

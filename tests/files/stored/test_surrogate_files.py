@@ -33,7 +33,7 @@ def test_a_surrogate_comes_back_bit_for_bit(fit, tmp_path):
     assert np.array_equal(loaded(x), fit(x)) and np.array_equal(loaded.gradient(x), fit.gradient(x))
     assert loaded.sobol().to_frame().equals(fit.sobol().to_frame())
     assert np.array_equal(loaded.values, fit.values, equal_nan=True)
-    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 5
+    assert xr.load_dataset(tmp_path / "fit.nc", engine="h5netcdf").attrs["format_version"] == 6
 
 
 def test_a_loaded_design_extends_as_the_original(fit, tmp_path):
@@ -91,6 +91,29 @@ def test_files_of_format_3_keep_their_meaning():
     kept, x = ms.load(KEPT.with_name("format_3") / "blend.nc"), np.array([[1.4, 3, 1.3, 0.2]])
     assert np.allclose(kept.values, g(kept.design.points()), rtol=1e-12, atol=1e-12)
     assert kept.members[0]["series"] < 0.5 and np.allclose(kept(x), g(x), atol=0.02)
+
+
+def test_files_of_format_5_keep_their_meaning():
+    """Written by version 0.11.1, which left out the run 3 as an outlier."""
+    kept = ms.load(KEPT.with_name("format_5") / "outlier.nc")
+    x = np.array([[0, 0.3], [1, 0.8]])
+    assert np.flatnonzero(kept.outliers).tolist() == [3] and kept.values[3] == -9999
+    assert kept(x) == pytest.approx([0.3, 2.8]) and np.ptp(kept.interval(x), axis=0).max() < 1e-6
+    assert kept.variance() == pytest.approx(1 + 1 / 12)
+
+
+def test_regimes_within_regimes_and_infinities_come_back(tmp_path):
+    def clipped(x):
+        level = np.clip(np.sin(2 * x[:, 0]) + x[:, 1], 0.8, 1.6)
+        return np.column_stack([level, np.where(x[:, 0] > 0.8, -np.inf, x[:, 1]), x[:, 0] > 0.4])
+
+    with pytest.warns(UserWarning, match="infinite value still counts"):
+        fit = ms.surrogate(clipped, [(0, 1)] * 2, 60)
+    fit.save(tmp_path / "fit.nc")
+    again, x = ms.load(tmp_path / "fit.nc"), np.random.default_rng(0).random((50, 2))
+    assert ["regimes" in own for own in again.members] == [True, False, True]
+    assert np.array_equal(again(x), fit(x)) and np.array_equal(again.interval(x), fit.interval(x))
+    assert np.array_equal(again.values, clipped(fit.design.points()))
 
 
 def test_a_fit_of_format_2_has_intervals_and_chooses_points():

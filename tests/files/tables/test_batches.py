@@ -53,7 +53,9 @@ def read(tmp_path):
     ],
 )
 def test_forms(texts, read):
-    np.testing.assert_array_equal(read(*texts), VALUES)
+    found, infinite = read(*texts), "inf" in "".join(texts)
+    np.testing.assert_array_equal(np.where(np.isinf(found), np.nan, found), VALUES)
+    assert np.isinf(found[1]) == infinite
 
 
 def test_outputs_of_several_files_are_matched_by_name(read):

@@ -124,7 +124,8 @@ def test_nan_and_infinity_as_programs_print_them(learned, word):
         cells = [[form.format(value) for value in row] for row in y[:, :width]]
         expected = y[:, :width].copy()
         for row in rows:
-            cells[row][column], expected[row, column] = form.format(word), np.nan
+            cells[row][column] = form.format(word)
+            expected[row, column] = np.inf if form.format(word).startswith("+Inf") else np.nan
         text = "".join(delimiter.join(row) + "\n" for row in cells)
         found = learned.read(text.replace(".", ",") if delimiter == ";" else text)
         np.testing.assert_array_equal(found.array, expected.squeeze())

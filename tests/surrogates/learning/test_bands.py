@@ -48,6 +48,58 @@ def test_they_widen_away_from_the_runs(f):
     assert (np.diff(np.log2(widths)) > 1).all()
 
 
+@pytest.mark.parametrize("place", [0.3, 0.45, 0.6])
+def test_a_kink_between_the_runs_is_allowed_for(place):
+    def f(x):
+        return np.abs(x[:, 0] - place) + x[:, 1]
+
+    fit, x = ms.surrogate(f, [(0, 1)] * 2, 100), NEW[:, :2]
+    assert 1 / 3 < fit.error_estimate / np.std(fit(x) - f(x)) < 3
+    assert covered(fit, x, f(x)) > 0.75
+
+
+@pytest.mark.filterwarnings("ignore:.*extrapolates")
+def test_they_hold_the_truth_far_beyond_the_runs():
+    def f(x):
+        return np.arctan(x[:, 0]) + 0.1 * x[:, 0] ** 2 + x[:, 1]
+
+    far = np.column_stack([[4.5, 5, 6, -7], [0.5] * 4])
+    assert covered(ms.surrogate(f, [stats.norm(), (0, 1)], 80), far, f(far)) == 1
+    line, far = ms.learn(NEW[:40], NEW[:40] @ [3, 1, 0]), np.array([[2, 0.5, 0.5], [-9, 0.5, 0.5]])
+    assert covered(line, far, far @ [3, 1, 0]) == 1
+
+
+def test_they_hold_a_category_that_no_run_has():
+    inputs = {"alloy": ms.Choice(["a", "b", "c"]), "t": (0, 1)}
+    x = {"alloy": ["a", "b"] * 20, "t": NEW[:40, 0]}
+    fit = ms.learn(x, np.tile([2, 1], 20) * (1 + x["t"]), inputs)
+    with pytest.warns(UserWarning, match="No run has a value for alloy = c"):
+        low, high = fit.interval({"alloy": "c", "t": 0.5})
+    assert -20 < low < 1.5 and 3 < high < 25
+
+
+@pytest.mark.parametrize("seed", [3, 13])
+def test_predictions_do_not_jump_past_the_last_run(seed):
+    def f(x):
+        return (1 + x[:, 1]) / x[:, 0] * np.hypot(1, 8 * x[:, 2] / x[:, 0])
+
+    rng = np.random.default_rng(seed)
+    x = np.column_stack([10 ** rng.uniform(1, 3, 90), rng.random((90, 2))])
+    fit = ms.learn(x, f(x) * rng.normal(1, 0.005, 90), [(10, 1200), (0, 1), (0, 1)])
+    new = NEW[:50] * [0, 1, 1] + [1.1 * x[:, 0].max(), 0, 0]
+    assert np.abs(np.log(fit(new) / f(new))).max() < np.log(2)
+
+
+@pytest.mark.long
+def test_they_hold_at_each_point_of_a_curve():
+    def f(x):
+        t = np.linspace(0, 8, 61)
+        return np.exp(-x[:, :1] * t / 3) * np.sin((1 + x[:, 1:2]) * t) + np.tanh(9 * x[:, 2:] * t)
+
+    low, high = ms.surrogate(f, [(0, 1), (0, 1), (0.5, 1)], 60).interval(x := NEW / 2 + 0.5)
+    assert np.mean((low <= f(x)) & (f(x) <= high), axis=0).min() > 0.8
+
+
 def test_the_ends_have_the_shape_of_the_values():
     inputs = {"a": (0, 1), "k": 2, "b": stats.norm()}
     fit = ms.surrogate(lambda x: np.c_[x[:, 0] * x[:, 2], x[:, 1], np.abs(x[:, 2])], inputs, 30)

@@ -39,7 +39,7 @@ def test_the_predictions_without_a_run_are_those_of_a_fit_without_it():
     features, weights = rng.normal(size=(30, 3)), rng.uniform(0.5, 2, 30)
     y = 1e3 * features @ rng.uniform(1, 2, (3, 4)) + rng.normal(size=(30, 4))
     y[:7, 1] = y[20:, 3] = np.nan
-    _, found, left_out, _ = Regression(features, 0 * features, weights, 1.0)(y)
+    _, found, left_out, _ = Regression(features, 0 * features, weights, 1.0, features[:0])(y)
     matrix, root = np.c_[np.ones(30), features], np.sqrt(weights)
     for j, column in enumerate(y.T):
 
@@ -140,7 +140,7 @@ def test_nonsense_in_a_whole_run_and_in_one_place_is_left_out():
     values = plane(RUNS)
     values[5], values[9, 17] = 6e8, -1e30
     with pytest.warns(UserWarning, match="leaves out 2 of the 60 runs"):
-        fit = fitted(values)
+        fit = fitted(values, keep_outliers=False)
     assert np.array_equal(fit.outliers, values != plane(RUNS))
     assert np.allclose(fit(X), plane(X), atol=1e-10)
 

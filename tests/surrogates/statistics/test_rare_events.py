@@ -77,7 +77,9 @@ def test_the_interval_holds_the_error_of_the_fit():
 
 
 @pytest.mark.long
-@pytest.mark.filterwarnings("ignore:.*as outliers")  # as the first runs down so steep a slope look
+@pytest.mark.filterwarnings(
+    "ignore:.*second regime"
+)  # as the first runs down so steep a slope look
 def test_chosen_runs_find_a_region_that_the_first_ones_do_not_hint_at():
     def f(x):
         return np.minimum(4.5 - x[:, 0], 30 * (4.5 + (x[:, 0] + x[:, 1]) / 2**0.5))
@@ -105,16 +107,38 @@ def test_a_threshold_of_a_point_without_values_still_gives_runs():
 def test_runs_that_do_not_count_are_named():
     x = ms.Design.from_inputs([(0, 1)] * 2, 40).points()
     y = x.sum(axis=1)
-    y[[3, 20]] = np.nan, -50
+    y[3] = np.nan
     with pytest.warns(UserWarning, match="runs"):
         fit = ms.learn(x, y, [(0, 1)] * 2, model="series")
-    with pytest.warns(UserWarning) as caught:
-        p, _, high = fit.probability(below=0.5)
-    with pytest.warns(UserWarning, match="runs"):
-        kept = ms.learn(x, y, [(0, 1)] * 2, keep_outliers=True).probability(below=0.5)
-    assert p == pytest.approx(0.125, rel=0.02) and high >= kept.high > 0.2
-    text = " ".join(str(each.message) for each in caught)
-    assert "1 of the 40 runs gave no value" in text and "runs 20 (counting" in text
+    with pytest.warns(UserWarning, match="1 of the 40 runs gave no value"):
+        assert fit.probability(below=0.5).p == pytest.approx(0.125, rel=0.02)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_infinite_value_counts_also_from_a_store(sign, tmp_path):
+    def f(x):
+        return sign * np.where(x[:, 0] + x[:, 1] > 1.5, np.inf, x[:, 0])
+
+    for _ in range(2):  # the second time reads the store
+        with pytest.warns(UserWarning, match="infinite value still counts"):
+            fit = ms.surrogate(f, [(0, 1)] * 2, 80, store=tmp_path)
+    p, low, high = fit.probability(**{"above" if sign > 0 else "below": 5 * sign})
+    assert low < 0.125 < high and p == pytest.approx(0.125, rel=0.15)
+    assert fit.quantile(0.5 + 0.45 * sign) == sign * np.inf
+
+
+def test_quantiles_and_intervals_allow_the_sign_that_the_probability_does():
+    x = np.random.default_rng(1).uniform(0.05, 1, (40, 2))
+    fit = ms.learn(x, x[:, 0] * x[:, 1] ** 2 - 1e-4, [(0, 1)] * 2)
+    assert (fit.values > 0).all()
+    assert fit.quantile(0.005) < 0 and fit.interval([0.01, 0.01])[0] < 0
+    assert fit.probability(below=0).p == pytest.approx(2e-2 - 1e-4, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:No run is near")
+def test_a_transform_does_not_hide_a_quantile_of_the_other_sign():
+    fit = ms.surrogate(lambda x: 5.5 - x[:, 0], [NORMAL], 20, transform="square")
+    assert fit.quantile(1e-9) == pytest.approx(5.5 + NORMAL.ppf(1e-9), abs=0.02)
 
 
 def test_a_series_on_a_box_has_probabilities_too():

@@ -18,7 +18,7 @@ from ..._core.files import PathLike, write_atomically
 from ..._core.streams import opened, read_all, source_name
 from ..._core.version import __version__
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _READ = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02")  # how these files begin
 # Formats that neither SciPy nor h5netcdf reads, each with a command that converts it.
 _NOT_READ = {

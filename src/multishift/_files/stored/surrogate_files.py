@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,8 @@ from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
 from ..._surrogates.inputs.inputs import Inputs
-from ..._surrogates.kinds import stored_kinds
+from ..._surrogates.kinds import Gate, stored_kinds
+from ..._surrogates.learning.regimes import Regimes, Side
 from ..._surrogates.learning.results import Results
 from ..._surrogates.predictors.blend import Blend
 from ..._surrogates.predictors.mixture import Mixture
@@ -27,6 +29,10 @@ from .netcdf import write_dataset
 FILE_KINDS = ("surrogate_design", "surrogate")
 _TRANSFORM = ("transform_power", "transform_unit", "transform_low", "transform_high")
 _RUNS = ("value", "left_out", "outlier", "error_estimate")
+_INNER = "inner_"
+_SIDES = {"error": ("output", "side")} | dict.fromkeys(
+    ("values", "left_out"), ("output", "side", "run")
+)
 _MIXTURE = (
     dict.fromkeys(("scales", "floors"), ("basis",))
     | dict.fromkeys(("own", "powers", "units", "offsets"), ("output",))
@@ -70,6 +76,8 @@ def _packed_results(results: Results) -> xr.Dataset:
     dataset["left_out"] = ("run", "output"), results.left_out
     if np.any(results.outliers):
         dataset["outlier"] = ("run", "output"), np.asarray(results.outliers, dtype=np.int8)
+    if np.any(results.infinite):
+        dataset["infinite"] = ("run", "output"), results.infinite
     dataset["error_estimate"] = "output", results.errors
     return dataset
 
@@ -81,6 +89,8 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
     errors = floats(dataset, "error_estimate", "output")
     outliers = "outlier" in dataset and integers(dataset, "outlier", 0, 1, "run", "output") == 1
     results = Results(sample, values, (), errors, left_out, scalar, outliers)
+    if "infinite" in dataset:
+        results = replace(results, infinite=integers(dataset, "infinite", -1, 1, "run", "output"))
     if "mixture_own" not in dataset:
         d = len(sample.inputs.axes)
         return replace(results, predictors=_blends(dataset, d) if len(errors) else ())
@@ -183,7 +193,8 @@ def _packed(predictors: Sequence[Predictor], d: int) -> xr.Dataset:
     for name, column in zip(_TRANSFORM, transforms.T, strict=True):
         dataset[name] = "output", column
     for kind in dict.fromkeys(kinds):
-        own = xr.Dataset(stored_kinds()[kind].pack([f for f in predictors if f.kind == kind], d))
+        pack = _packed_regimes if kind == Regimes.kind else stored_kinds()[kind].pack
+        own = xr.Dataset(pack([f for f in predictors if f.kind == kind], d))
         dataset.update(own.rename_dims(output=f"{kind}_output") if len(set(kinds)) > 1 else own)
     return dataset
 
@@ -193,13 +204,39 @@ def _predictors(dataset: xr.Dataset, d: int) -> tuple[Predictor, ...]:
     if any(not abs(transform.power) <= 2 for transform in transforms):
         raise ValueError("transform_power is out of range")
     named = dataset["predictor"].values if "predictor" in dataset else ["series"] * len(transforms)
-    kinds = [checks.choice("predictor", str(name), list(stored_kinds())) for name in named]
+    kinds = [
+        checks.choice("predictor", str(name), [*stored_kinds(), Regimes.kind]) for name in named
+    ]
     found: dict[int, Predictor] = {}
     for kind in set(kinds):
         own, dim = dataset, f"{kind}_output"
         if dim in dataset.dims:
             own = dataset.drop_dims("output").rename_dims({dim: "output"})
         rows = [i for i, name in enumerate(kinds) if name == kind]
-        predictors = stored_kinds()[kind].unpack(own, d, [transforms[i] for i in rows])
+        unpack = _regimes if kind == Regimes.kind else stored_kinds()[kind].unpack
+        predictors = unpack(own, d, [transforms[i] for i in rows])
         found |= dict(zip(rows, predictors, strict=True))
     return tuple(found[i] for i in range(len(transforms)))
+
+
+def _packed_regimes(regimes: Sequence[Any], d: int) -> dict[str, Any]:
+    """Each has three predictors, its gate and its sides, whose names all get a prefix."""
+    inner = _packed_blends(
+        [f for each in regimes for f in (each.gate, *(s.predictor for s in each.sides))], d
+    )
+    inner = inner.rename({name: f"{_INNER}{name}" for name in {*inner, *inner.dims}})
+    return {str(name): variable for name, variable in inner.variables.items()} | {
+        f"side_{name}": (dims, [[getattr(side, name) for side in each.sides] for each in regimes])
+        for name, dims in _SIDES.items()
+    }
+
+
+def _regimes(dataset: Any, d: int, transforms: list[Transform]) -> Sequence[Predictor]:
+    inner = dataset[[name for name in dataset if name.startswith(_INNER)]]
+    inner = inner.rename({name: name.removeprefix(_INNER) for name in {*inner, *inner.dims}})
+    triples = np.array(_blends(inner, d)).reshape(len(transforms), 3)
+    tables = [floats(dataset, f"side_{name}", *dims) for name, dims in _SIDES.items()]
+    return [
+        Regimes(transform, Gate(**vars(gate)), tuple(map(Side, sides, *parts)))
+        for transform, (gate, *sides), *parts in zip(transforms, triples, *tables, strict=True)
+    ]

@@ -52,9 +52,8 @@ class Batch:
             self.table.warn(f"these columns are ignored: {checks.listing(names)}. {cure}")
 
     def values(self) -> Array:
-        """In shape (rows, outputs), with NaN for a failed run."""
+        """In shape (rows, outputs), with NaN for a failed run. An infinite value stays."""
         lost = self.lost
         values = np.stack([self.table.read(column, lost) for column in self.outputs], axis=1)
         values[lost] = np.nan
-        values[~np.isfinite(values)] = np.nan
         return values

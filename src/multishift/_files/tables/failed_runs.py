@@ -14,7 +14,7 @@ _STAND_INS = (999, 999.9, 9999, 99999, 999999, 1e20, 1e30, 1e32, 1e38, 1e99, 1e1
 
 def account_for_failures(batch: Batch, values: Array, points: Array, learned: bool) -> None:
     """`points` has each row's point, or -1 for a failure that another try replaced."""
-    table, gaps = batch.table, np.isnan(values).any(axis=1) & (points >= 0)
+    table, gaps = batch.table, ~np.isfinite(values).all(axis=1) & (points >= 0)
     faults = _marked(batch, points)
     if learned:
         for fault in faults:

@@ -111,7 +111,7 @@ def _top_of(table: Table) -> str:
 def _joined(batches: list[Batch], target: Target) -> Array:
     orders = [_output_order(batch, batches[0]) for batch in batches]
     parts = [batch.values() for batch in batches]
-    rows = places(batches, [np.asarray(np.isnan(part).all(axis=1)) for part in parts], target)
+    rows = places(batches, [np.asarray(~np.isfinite(part).any(axis=1)) for part in parts], target)
     ends = np.cumsum([len(part) for part in parts])
     points = np.full(ends[-1] + 1, -1)  # the row after the last stands for none
     points[rows] = np.arange(target.n)

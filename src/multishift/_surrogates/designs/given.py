@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,21 +15,27 @@ from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
 from ..inputs.named_points import by_name, labels_of
+from ..inputs.observed import observed_choice, observed_law
 from .layout import MAX_RUNS, Layout
+from .quadrature import axis_points
 from .sample import LEAST_POINTS, Sample
 from .stages import Listed
 
+_DISCRETE = "category", "bool", "boolean"  # the types of columns that are never a range
 _LEVELS = 10  # with more values of an input, a smooth function is known between them
 _CHANCE = 1e-3  # that independent points of the right distributions draw a warning
 _MISPLACED = 0.1  # of an input's probability, before it is worth one
 _EXPLAINED = 0.15  # of an input's variance by the others, likewise
+_PROBES = 4093  # points for a fit's moments
+# A deviation agrees with a table's within this logarithm, or so many of its standard errors.
+_AGREEING, _ERRORS, _MOST_KURTOSIS = 0.15, 4, 100
 _TESTED = 2000  # points show that much
 
 
 class Given(NamedTuple):
     """Points in shape (n, d), with NaN for a missing cell.
 
-    Without `inputs`, the columns in `choices` have words, and each other is uniform on its range.
+    Without `inputs`, the columns in `choices` are discrete, and each other has an `observed_law`.
     """
 
     points: Array
@@ -47,6 +54,11 @@ def read_given(x: Any, inputs: Any) -> Given:
         inputs = inputs if numbered else dict(zip(map(str, labels), inputs, strict=True))
     read = None if inputs is None else Inputs.of(inputs)
     choices: dict[Any, Law] = {}
+    typed = (
+        [key for key in labels or () if str(getattr(x[key], "dtype", "")) in _DISCRETE]
+        if not read
+        else []
+    )
     if read:
         x = (
             by_name(x, read.names, read.fixed, read.words)
@@ -65,11 +77,14 @@ def read_given(x: Any, inputs: Any) -> Given:
         )
     plain = [f"x{j + 1}" for j in range(points.shape[1])]
     names = list(read.names if read else map(str, labels or plain))
+    for label, column in zip(labels or (), points.T, strict=False):
+        if label in typed and label not in choices and np.isfinite(column).any():
+            choices[label] = observed_choice(column[np.isfinite(column)], str(label))
     return Given(points, names, read, {str(key): law for key, law in choices.items()})
 
 
 def choice_of(cells: list[str], name: str) -> Law:
-    """Among the words in a column, which are equally likely."""
+    """Among the words in a column, each as likely as it is common."""
     words = sorted(set(cells))
     if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
         raise ValueError(
@@ -77,7 +92,7 @@ def choice_of(cells: list[str], name: str) -> Law:
             "so it looks like a label. Leave it out, or correct the cells that are not numbers."
         )
     try:
-        return Law.of({"choice": words}, name)
+        return observed_choice(cells, name)
     except ValueError as error:
         raise ValueError(f"{error} If that column is not an input, leave it out.") from None
 
@@ -108,9 +123,13 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
         )
     checks.integer("The number of points", len(points), least, MAX_RUNS)
     if inputs is None:
-        ends = zip(names, points.min(axis=0).tolist(), points.max(axis=0).tolist(), strict=True)
-        ranges = {name: (low, high) if low < high else low for name, low, high in ends}
-        found = tuple(choices.get(name) or Law.of(ranges[name], name) for name in names)
+        # Runs that all but repeat each other would pass for proof of an uneven column.
+        rounded = ((points - points.min(axis=0)) / (np.ptp(points, axis=0) + 1e-300)).round(4)
+        distinct = len(np.unique(rounded, axis=0))
+        columns = zip(names, points.T, strict=True)
+        found = tuple(
+            choices.get(name) or observed_law(column, name, distinct) for name, column in columns
+        )
         inputs = Inputs(tuple(names), found, observed=True)
     inputs = inputs.correlated(correlation)
     points = inputs.rows(points)[0].copy()
@@ -144,7 +163,7 @@ def contradictions(sample: Sample) -> list[str]:
     found = [
         f"{names[j]} does not follow {laws[j].label}" for j in uneven[np.argsort(-gaps[uneven])]
     ]
-    found = [checks.listing(found, 3)] if found else []
+    found = [checks.listing(found, 3)] if found and not inputs.observed else []
     if inputs.factor is not None:
         scores = ndtri(np.clip(levels, 1e-12, 1 - 1e-12))
         levels = ndtr(np.linalg.solve(inputs.factor, scores.T)).T
@@ -152,6 +171,26 @@ def contradictions(sample: Sample) -> list[str]:
         how = "" if inputs.factor is None else " otherwise than the correlation says"
         found.append(f"{checks.listing(tied)} depend{'s' * (len(tied) == 1)} on other inputs{how}")
     return found
+
+
+def disagreement(f: Callable[[Array], Array], sample: Sample, dependent: bool) -> float | None:
+    """An output's deviation under the inputs over that at the runs, if its moments differ so much.
+
+    Args:
+        f: From points on the inputs' axes to a row of values for each output.
+        dependent: Whether the columns are known to depend on each other, so that no difference
+            can be put down to chance.
+    """
+    seen, assumed = f(sample.x), f(axis_points(sample.inputs, _PROBES))
+    size = np.abs(seen).max(axis=1, keepdims=True) + 1e-300
+    unit = size * ((seen / size).std(axis=1, keepdims=True) + 1e-9)
+    seen, assumed = ((own - seen.mean(axis=1, keepdims=True)) / unit for own in (seen, assumed))
+    ratios = (assumed.std(axis=1) + 1e-3) / (seen.std(axis=1) + 1e-3)
+    kurtosis = np.minimum((seen**4).mean(axis=1), _MOST_KURTOSIS)
+    chance = 0 if dependent else _ERRORS * np.sqrt(np.maximum(kurtosis - 1, 2) / 4 / seen.shape[1])
+    off = np.maximum(np.abs(np.log(ratios)), np.abs(assumed.mean(axis=1)) / 2)
+    worst = np.argmax(excess := np.nan_to_num(off - np.maximum(chance, _AGREEING)))
+    return float(ratios[worst]) if excess[worst] > 0 else None
 
 
 def _levels(inputs: Inputs, points: Array) -> Array:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -147,10 +146,6 @@ class Layout:
             x[:, linked] = self.inputs.at_scores(scores, MAX_SCORE)[:, linked]
         both = fitting + crowding
         return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of version 0.6.0 holds its sample in another form."""
-        vars(self).update(inputs=state["inputs"], stages=state["stages"])
 
 
 def _is_uneven(law: Law) -> bool:

@@ -11,6 +11,8 @@ from .stages import Listed, Stage
 
 LEAST_POINTS = 5  # half of the smallest budget: fewer cannot be both learned from and left out
 MAX_SCORE = 5.0  # no design goes further out in a distribution than so many normal deviations
+# Variances of a direction of the inputs: one that fits can follow as it is, and one of rounding.
+_THIN, _FLAT = 0.02, 1e-10
 _EDGES = 0.22  # the hardness of a lattice in uniform inputs, as measured
 
 
@@ -39,6 +41,23 @@ class Sample:
     def x(self) -> Array:
         """On the inputs' axes, which are all that a predictor sees."""
         return self.inputs.seen(self.points)
+
+    @cached_property
+    def stretch(self) -> Array | None:
+        """A matrix that widens the directions in which correlated inputs hardly vary.
+
+        It acts on the axes, each over its standard deviation. Most samples need none.
+        """
+        n, d = self.x.shape
+        own, found = [not law.atoms for law in self.inputs.axes], np.eye(d)
+        if n <= 2 * d or not any(own) or (self.places is None and not self.inputs.pairs):
+            return None
+        scaled = self.x[:, own] / (np.abs(self.x[:, own]).max(axis=0) + 1e-300)
+        scaled = (scaled - scaled.mean(axis=0)) / (scaled.std(axis=0) + 1e-300)
+        variances, axes = np.linalg.eigh(scaled.T @ scaled / n)
+        thin = (variances < _THIN) & (variances > _FLAT)
+        found[np.ix_(own, own)] += axes[:, thin] * (variances[thin] ** -0.5 - 1) @ axes.T[thin]
+        return found if thin.any() else None
 
     def count(self, marks: Array) -> Array:
         """For each column of marks of the points, at how many places it has one."""

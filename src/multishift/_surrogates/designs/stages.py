@@ -16,6 +16,8 @@ from ..._method.space.space import Space
 # These decide the points, so they must never change.
 _SMALL = 400  # runs up to which a stage has few shifts, and a design has a bend
 _SMALL_ALONE = 20  # the same for one input, whose degrees rise much sooner
+_ALIKE, _APART = 0.9, 0.7  # correlations of two columns: one that is a fault, and one that is not
+_MOST_ALIASED, _REDRAWS = 4000, 200  # runs up to which that can happen, and tries to mend a column
 _BEND = 0.92  # in the map of Kosloff and Tal-Ezer (J. Comput. Phys. 104, 1993); 1 would be even
 
 
@@ -44,7 +46,8 @@ class Stage:
         N = min(sizes, key=lambda N: (-count % N, N))
         g = generating_vector(d, N)
         bend = _BEND if before + count <= (_SMALL_ALONE if d == 1 else _SMALL) else 0.0
-        return cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
+        stage = cls(N, g, _spread_shifts(N, g, -(-count // N), before), count, bend)
+        return stage if before or count > _MOST_ALIASED else _unaliased(stage)
 
     def first(self, count: int) -> "Stage":
         """With only so many points."""
@@ -90,3 +93,22 @@ def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
         overlap = (1 + np.pi**2 / d * (x * (x - 1) + 1 / 6)).prod(axis=-1).mean(axis=(1, 2))
         shifts[s] = draws[s, np.argmin(np.round(overlap, 12))]
     return shifts
+
+
+def _unaliased(stage: Stage) -> Stage:
+    """With other shifts in some columns, if any two are nearly the same or opposite.
+
+    A small lattice has fewer generators than there are inputs, and only their shifts then tell
+    two columns apart.
+    """
+    shifts, limit = stage.shifts.copy(), _ALIKE
+    for turn in range(_REDRAWS):
+        x = np.arcsin(_BEND * np.cos(2 * np.pi * replace(stage, shifts=shifts).turns()))
+        x = (x - x.mean(axis=0)) / x.std(axis=0)
+        alike = np.abs(np.triu(x.T @ x / len(x), 1)).max(axis=0).round(9) > limit
+        if not alike.any():
+            break
+        # The limit rises from `_APART`, in case there is no room for so many columns.
+        shifts[:, alike] = random.uniform(shifts.shape, 89, turn)[:, alike]
+        limit = _APART + (1 - _APART) * turn / _REDRAWS
+    return replace(stage, shifts=shifts)

@@ -5,16 +5,18 @@ of a fold's fit have never met that fold. Two folds share theirs, which halves t
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..._core.types import Array
-from ..designs.sample import Sample
+from ..designs.sample import LEAST_POINTS, Sample
 from ..predictors.output import Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from . import growth
 from .newton import Estimate, improved
+from .process import Process
 from .runs import Runs
 from .scaling import Scaling
 
@@ -38,17 +40,27 @@ _GUIDE = 1000  # the most runs of a guide
 
 def learner(sample: Sample) -> Learner:
     """The outputs share the inputs' scales."""
-    return partial(_candidates, Scaling.of(sample.inputs.axes))
+    return partial(_candidates, Scaling.of(sample))
 
 
-def guide(output: Output) -> Predictor:
+def guide(output: Output) -> Process:
     """A quick process, whose posterior serves a predictor that has none."""
     laws, order = output.sample.inputs.axes, Folds.of(output).order
-    runs = Runs(Scaling.of(laws), output)
+    runs = Runs(Scaling.of(output.sample), output)
     estimate = growth.start(len(laws), runs.powers)
     if len(laws) <= _MOST_INPUTS and not output.constant:
         estimate = growth.along_axes(estimate, runs.likelihood(order[:_FIRST]))
     return runs.process(estimate.parameters, order[:_GUIDE])
+
+
+def quick_predictions(output: Output) -> Array:
+    """Those of a `guide` at every run, each as if that run had been left out."""
+    if len(output.rows) < LEAST_POINTS or output.constant:
+        return np.full(len(output.values), np.nanmedian(output.values))
+    process = guide(replace(output, power=1.0))
+    predictions = process(output.sample.x)
+    predictions[Folds.of(output).order[:_GUIDE]] = process.left_out()
+    return predictions
 
 
 def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) -> list[Candidate]:

@@ -39,6 +39,8 @@ def pack(processes: Sequence[Process], d: int) -> dict[str, Any]:
         "value": ("centre", np.concatenate([f.values for f in processes])),
         "weight": ("centre", np.concatenate([f.weights for f in processes])),
     }
+    if scalings[0].stretch is not None:  # it is the same for all
+        variables["stretch"] = (*_EACH, "other_axis"), [each.stretch for each in scalings]
     return {f"process_{name}": variable for name, variable in variables.items()}
 
 
@@ -71,7 +73,10 @@ def _scalings(dataset: Any) -> list[Scaling]:
         known = [checks.choice("coordinate", name, COORDINATES) for name in own]
         coordinates = tuple(map(Coordinate, known, origins.tolist(), units.tolist()))
         scalings.append(Scaling(coordinates, *ends))
-    return scalings
+    if "process_stretch" not in dataset:
+        return scalings
+    stretches = floats(dataset, "process_stretch", *_EACH, "other_axis")
+    return [replace(each, stretch=own) for each, own in zip(scalings, stretches, strict=True)]
 
 
 def _features(dataset: Any, d: int) -> list[Features]:

@@ -16,9 +16,11 @@ from . import kernel
 
 _PIECE = 2**21  # points times centres that are held at a time
 _NEAR = 3  # a run's say in the local variance falls like this power of its squared distance
-_FAR = 0.05  # the share of the overall variance in the local one,
-_NOISY = 0.8  # or up to this for noise, whose size a few runs do not show
-_MISTRUST = 2.0  # small variances are drawn towards the usual one, since the features err too
+_FAR = 0.05  # the share of the overall variance in the local one
+# The features err too, so the variance between the runs says little. Over that of a left-out run,
+# it counts as 1 from about the first of these, and then grows at the second's rate.
+_LEVEL, _GROWTH = 0.02, 0.1
+_REPEAT = 0.01  # of the squared distance to a run's neighbour, within which a point repeats it
 _SAME = 1e-12  # a squared distance that is only rounding
 MOST_RUNS = 3000  # that are taken into account, since the time grows like their cube
 
@@ -48,6 +50,9 @@ class Covariances(Posterior):
     Args:
         place: Gives the features of points.
         steepness: Gives the output's change for one of the process, from features.
+
+    Attributes:
+        alone: The variance of each run, given all the others.
     """
 
     def __init__(
@@ -61,15 +66,15 @@ class Covariances(Posterior):
     ) -> None:
         self._place, self._steepness, self._z, self._roughness = place, steepness, z, roughness
         self._factor, self._noise = factored(z, roughness, noise)
-        self._alone = 1 / (lapack.dtrtri(self._factor)[0] ** 2).sum(axis=1)
-        self._surprises = kriged(self._factor, values)[1] ** 2 * self._alone
+        self.alone = 1 / (lapack.dtrtri(self._factor)[0] ** 2).sum(axis=1)
+        self._surprises = kriged(self._factor, values)[1] ** 2 * self.alone
         squares = kernel.squares(z, z)
         self._core = np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
 
     def spread(self, x: Array, left_out: bool = False) -> Array:
         if not len(x):
             return np.empty(0)
-        pieces = np.array_split(x, 1 + len(x) * len(self._alone) // _PIECE)
+        pieces = np.array_split(x, 1 + len(x) * len(self.alone) // _PIECE)
         return np.concatenate([self._spread(self._place(piece), left_out) for piece in pieces])
 
     def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
@@ -91,16 +96,19 @@ class Covariances(Posterior):
         if left_out:
             rows = np.flatnonzero(squares.min(axis=1) < _SAME)
             own = squares[rows].argmin(axis=1)
-            variance[rows], squares[rows, own] = self._alone[own], np.inf
-        variance += _MISTRUST * np.sqrt(variance * np.median(self._alone))
+            variance[rows], squares[rows, own] = self.alone[own], np.inf
+        ratio = variance / np.median(self.alone)
+        variance *= 1 / (ratio + _LEVEL) + _GROWTH
+        if not left_out:  # at a point that was run several times, the runs show all that is missed
+            repeats = ((1 + np.abs(squares) / (_REPEAT * self._core)) ** -2).sum(axis=1)
+            variance /= np.maximum(repeats, 1) ** 3
         return np.asarray(self._steepness(z) * np.sqrt(variance * self._local(squares)))
 
     def _local(self, squares: Array) -> Array:
         """A run's say stops growing within the distance to its nearest neighbour."""
         say = (np.abs(squares) + self._core) ** -_NEAR
-        near = say @ self._surprises / say.sum(axis=1)
-        far = max(_FAR, _NOISY * self._noise / np.median(self._alone))
-        return np.asarray((1 - far) * near + far * self._surprises.mean())
+        near = say @ self._surprises / (say.sum(axis=1) + 1e-300)
+        return np.asarray((1 - _FAR) * near + _FAR * self._surprises.mean())
 
     def _whitened(self, factor: Array, known: Array, z: Array) -> Array:
         table = kernel.correlations(z, known, self._roughness).T

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._core.threads import ordered_map
 from ..._core.types import Array
-from ..predictors.predictor import Posterior, Predictor
+from ..predictors.predictor import Predictor
 from . import kernel
 from .features import Features
 from .posterior import MOST_RUNS, Covariances
@@ -54,12 +54,13 @@ class Process(Predictor):
     def gradient(self, x: Array) -> Array:
         return self._by_pieces(self._gradient, x) if len(x) else np.empty(x.shape)
 
-    def coordinate(self, axis: int) -> Callable[[Array], Array]:
-        return self.scaling.coordinates[axis].argument
-
-    def posterior(self) -> Posterior:
+    def posterior(self) -> Covariances:
         known = self._z[:, :MOST_RUNS], self.values[:MOST_RUNS]
         return Covariances(self.place, self._steepness, *known, self.roughness, self.noise)
+
+    def left_out(self) -> Array:
+        """The prediction at each centre from all the others."""
+        return self.transform.undo(self.values - self.weights * self.posterior().alone)
 
     @cached_property
     def _z(self) -> Array:
@@ -85,5 +86,5 @@ class Process(Predictor):
     def _gradient(self, x: Array) -> Array:
         z = self.features(scaled := self.scaling(x))
         slopes = kernel.slopes(z, self._z, self.roughness, self.weights)
-        inner = self.features.pulled_back(scaled, slopes) * self.scaling.slopes(x)
+        inner = self.scaling.pulled_back(x, self.features.pulled_back(scaled, slopes))
         return np.asarray((inner * self.transform.slope(self._level(z))).T)

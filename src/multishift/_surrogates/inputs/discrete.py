@@ -39,8 +39,9 @@ class Atoms:
         if (listed := getattr(getattr(law, "dist", None), "xk", None)) is not None:
             values, masses = listed + (law.support()[0] - listed[0]), law.dist.pk
         else:
-            values = _whole_steps(law)
-            masses = law.pmf(values)
+            whole, shift = _unshifted(law)
+            values = _whole_steps(whole)
+            values, masses = values + shift, whole.pmf(values)
         if not abs(masses.sum() - 1) < 1e-6:
             raise ValueError("has probabilities that do not sum to 1. Check its parameters.")
         return cls(values[masses > 0].astype(float), masses[masses > 0] / masses.sum())
@@ -92,6 +93,11 @@ class Atoms:
         if (found := self._numeric.get(number_in(word))) is not None:
             return found
         raise ValueError(f"is not one of its categories. {checks.suggestion(word, self.allowed)}")
+
+    def cells(self, z: Array) -> Array:
+        """Two rows: the ends of the normal scores that give the same value as each of these."""
+        ends, places = np.r_[-np.inf, self._edges, np.inf], np.searchsorted(self._edges, z)
+        return np.array([ends[places], ends[places + 1]])
 
     @functools.cached_property
     def _positions(self) -> dict[str, float]:
@@ -200,6 +206,15 @@ def _probabilities(p: Any, count: int) -> tuple[float, ...]:
             f"{sum(masses):.6g}. They must sum to 1, and none may be negative."
         )
     return masses
+
+
+def _unshifted(law: Any) -> tuple[Any, float]:
+    """The distribution without its `loc`, and that. SciPy's pmf is 0 if loc rounds a value."""
+    if not hasattr(law, "dist"):
+        return law, 0.0
+    count, keywords = law.dist.numargs, dict(law.kwds)
+    shift = keywords.pop("loc", sum(law.args[count:]))
+    return law.dist(*law.args[:count], **keywords), shift
 
 
 def _whole_steps(law: Any) -> Array:

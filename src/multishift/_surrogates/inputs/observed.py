@@ -1,47 +1,31 @@
-"""Points beyond the ranges of given runs.
-
-New points often lie a little outside, so a fit is evaluated there. Further out polynomials explode.
-"""
+"""The distribution of an input for which the user gave only a column of runs."""
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.special import chdtrc, ndtr
 
 from ..._core.types import Array
-from .inputs import Inputs
+from .laws import SCORES, Law
 
-_WARNED, _HELD = 0.15, 0.5  # in ranges, beyond an end: where it warns, and where an input is held
-_ROUNDING = 1e-6  # of a constant column, as if it were printed with fewer digits
-
-
-def outside(inputs: Inputs, rows: Array) -> str | None:
-    """A sentence on the first coordinate that is well beyond its observed range, if any is."""
-    if not inputs.observed:
-        return None
-    low, high = inputs.bounds.T
-    room = np.where(low < high, _WARNED * (high - low), _ROUNDING * abs(low))
-    if not (found := np.argwhere(np.maximum(low - rows, rows - high) > room)).size:
-        return None
-    i, j = found[0]
-    runs = f"go from {low[j]:g} to" if low[j] < high[j] else "are all at"
-    return f"{inputs.names[j]} = {rows[i, j]:g} lies far beyond the runs, which {runs} {high[j]:g}."
+_DEGREES = 4  # of Neyman's smooth test, which sees a slope, a bell and a skew
+_CHANCE = 0.002  # that a uniform column fails that test
 
 
-def held_points(inputs: Inputs, x: Array) -> Array:
-    """The axes for the inputs that vary, held near their ranges if those were observed."""
-    if inputs.observed:
-        low, high = inputs.bounds[inputs.varying].T
-        x = np.clip(x, low - _HELD * (high - low), high + _HELD * (high - low))
-    return inputs.coded(x)
+def observed_law(column: Array, name: str, distinct: int) -> Law:
+    """Uniform on its range if so many distinct runs allow that, and else distributed as it is."""
+    ordered, n = np.sort(column), len(column)
+    low, high = ordered[[0, -1]].tolist()
+    if low == high:
+        return Law.of(low, name)
+    moments = legvander(2 * (ordered[1:-1] - low) / (high - low) - 1, _DEGREES).sum(axis=0)
+    weights = 2 * np.arange(_DEGREES + 1) + 1
+    if chdtrc(_DEGREES, weights[1:] @ moments[1:] ** 2 * distinct / n**2) > _CHANCE:
+        return Law.of((low, high), name)
+    table = np.interp(ndtr(SCORES), (np.arange(n) + 0.5) / n, ordered)
+    return Law(f"observed({low:.8g}, {high:.8g})", low, high, np.maximum.accumulate(table))
 
 
-def held_values(inputs: Inputs, x: Array, values: Array, runs: Array) -> Array:
-    """Those at points beyond such ranges stay within one range of the values of the `runs`.
-
-    `values` has a row for each output, and `runs` a column.
-    """
-    if not inputs.observed:
-        return values
-    low, high = inputs.bounds[inputs.varying].T
-    if (beyond := ((x < low) | (x > high)).any(axis=1)).any():
-        least, most = np.fmin.reduce(runs)[:, None], np.fmax.reduce(runs)[:, None]
-        values[:, beyond] = np.clip(values[:, beyond], 2 * least - most, 2 * most - least)
-    return values
+def observed_choice(cells: list[str] | Array, name: str) -> Law:
+    """Among these categories or numbers, each as likely as it is common."""
+    values, counts = np.unique(cells, return_counts=True)
+    return Law.of({"choice": values.tolist(), "p": counts / counts.sum()}, name)

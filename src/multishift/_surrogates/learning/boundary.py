@@ -5,6 +5,8 @@ others, J. Mech. Des. 132, 2010). The rest lie apart on a sphere, to find region
 at.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import log_ndtr, ndtri
@@ -16,10 +18,11 @@ from ..designs.quadrature import normal_draws
 from ..designs.tails import LEAST, ROUGH
 from ..kinds import guide
 from ..predictors.predictor import NORMAL_95
-from .bands import Band, posteriors
+from .bands import posteriors
 from .choice import MEMBERS, SHYNESS, Plan, chances, greedy, risk_of
+from .predictive import Predictive
 from .results import Results
-from .subjects import readings, subject_of
+from .subjects import crosses, subject_of, unsigned
 
 _FURTHEST = 6.5  # score of a run. A probability of 1e-8 in one input needs 5.6.
 _DOUBTS = 1.0, 3.0  # times the band, since it may be too narrow where no run is
@@ -38,12 +41,10 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
     margins = results.values[:, outputs] - thresholds[outputs]
     distances = np.abs(np.nanmean(margins, axis=0)) / (np.nanstd(margins, axis=0) + 1e-300)
     outputs = outputs[np.argsort(distances, kind="stable")[:_MOST_OUTPUTS]].tolist()
-    shared: dict[object, Band] = {}
     with serial_blas():
-        fits = [(f, thresholds[i]) for i in outputs for f in readings(results, i, thresholds[i])]
-        parts = np.array_split(np.arange(count), min(len(fits), count))
-        for (fit, threshold), part in zip(fits, parts, strict=False):
-            own = _Guide(fit, threshold, shared)
+        parts = np.array_split(np.arange(count), min(len(outputs), count))
+        for output, part in zip(outputs, parts, strict=False):
+            own = _Guide(results.only(np.array([output])), thresholds[output])
             for batch in np.array_split(part, -(-len(part) // _PART)):
                 runs = np.concatenate([runs, own.points(runs, len(batch))])
     return runs[-count:]
@@ -52,13 +53,16 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
 class _Guide:
     """Of one output. Its targets are scores, each with its worth over the band's width there."""
 
-    def __init__(self, own: Results, threshold: float, shared: dict[object, Band]) -> None:
-        subject, self._inputs = subject_of(own, shared), own.sample.inputs
-        sign = -1 if subject.is_common(threshold, 1) else 1
-        tails = [subject.tail(subject.margin(threshold, sign, k), ROUGH) for k in (0, -_DOUBTS[-1])]
+    def __init__(self, own: Results, threshold: float) -> None:
+        own = unsigned(own) if crosses(own, threshold) else own
+        # No run can take the noise away, and an infinite value has no distance.
+        own = replace(own, infinite=False)
+        subject = subject_of(own, Predictive(own))._replace(random=False)
+        self._inputs, sign = own.sample.inputs, -1 if subject.is_common(threshold, 1) else 1
+        doubts = 0, -_DOUBTS[-1] * NORMAL_95
+        tails = [subject.tail(subject.margin(threshold, sign, k), ROUGH) for k in doubts]
         z, weights = (np.concatenate(parts) for parts in zip(*(t[:2] for t in tails), strict=True))
-        values = subject.at(x := self._inputs.at_scores(z))
-        low, high = subject.band(x, values) if subject.band else (values, values)
+        low, values, high = (subject.at(z, doubt) for doubt in (-NORMAL_95, 0, NORMAL_95))
         width = np.maximum(high - values, values - low) + 1e-12 * np.ptp(values) + 1e-300
         distance = np.minimum(np.abs(values - threshold), 1e100 * width) / width * NORMAL_95
         rows = []

@@ -88,7 +88,7 @@ def _harm(results: Results, groups: Array) -> Array:
     if not mixture:
         sizes = np.array([results.output(i).deviation for i in range(len(groups))])
         return np.asarray(results.errors / pooled(sizes, groups))
-    table = Table(results.sample, np.where(results.outliers, np.nan, results.values))
+    table = Table(results.sample, results.kept)
     sizes = pooled(table.deviations * np.abs(table.units), groups)
     sizes[~table.varies] = np.inf
     own, basis = mixture.own >= 0, len(mixture.scales)

@@ -12,11 +12,13 @@ from ..._core.types import Array
 from ..designs.quadrature import normal_points
 from ..designs.sample import LEAST_POINTS, MAX_SCORE, Sample
 from ..predictors.mixture import Mixture, held, raised, undone
-from ..predictors.transform import LOG_RANGE, POWER_RANGE, TRUSTED, over_decades, room
+from ..predictors.transform import LOG_RANGE, POWER_RANGE, TRUSTED, over_decades, room, signed
 from .regression import Regression
 from .selection import APART, Learned
 
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
+_TINY = np.exp(-LOG_RANGE)  # of the largest value: a logarithm follows nothing smaller
+_ROUNDING = 1e-16  # a relative error, which an exact anchor may lack altogether at the runs
 _HANDICAP = 1.1  # of the logarithm, which can stray further where no run is
 _ABOVE = 4  # times its largest value: a sum of logarithms that are off can go far beyond that
 _TAIL_POINTS = 1021  # at which fits are compared, where inputs have tails
@@ -53,8 +55,14 @@ class Table:
 
     def takes(self, power: float) -> Array:
         """Marks the outputs that can be raised to it."""
-        least = -np.inf if power == 1 else np.exp(-POWER_RANGE if power else -LOG_RANGE)
-        return np.asarray(self.least > least)
+        if power == 0:
+            return np.asarray(self.clear.any(axis=0))
+        return np.asarray(self.least > (-np.inf if power == 1 else np.exp(-POWER_RANGE)))
+
+    @cached_property
+    def clear(self) -> Array:
+        """Marks the values whose logarithms can be learned."""
+        return signed(np.where(self.enough, self.values, 0))
 
     @cached_property
     def keeps_sign(self) -> Array:
@@ -164,8 +172,8 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
     elsewhere = np.reshape([anchor.elsewhere for anchor in basis], shape).swapaxes(0, 1)
     votes = sum((np.bincount(anchor.learned.rows, minlength=n) for anchor in basis), np.zeros(n))
     judged = 2 * votes >= len(basis)
-    gains = np.array([a.error / (a.score + 1e-300) if full else 1 for a in basis])[:, None]
-    least = np.where(table.takes(0)[columns], table.least[columns], 1)
+    gains = np.array([a.error / (a.score + _ROUNDING) if full else 1 for a in basis])[:, None]
+    least = np.where(table.takes(0), np.maximum(table.least, _TINY), 1)[columns]
     trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
     telling = np.array([anchor.score < _NOISE for anchor in basis], dtype=bool)
     floors = np.where(trusted, np.maximum(room(least, trusted)[0], 1e-300), least**_DEEPER / _BELOW)
@@ -193,11 +201,14 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
             for values in (fitted, left_out)
         )
         errors = ((others - features) * gains[usable]).T
-        regression = Regression(features.T, errors, sample.weights, judged.mean())
         there, apart = (
             raised(held(rows, mixture.scales, floors, each)[usable], each) for rows in elsewhere
         )
         tails = there, there + (apart - there) * gains[usable], tail_weights
+        far = tail_weights**0.5 / (tail_weights**0.5).sum()  # a logarithm's errors grow out there
+        regression = Regression(
+            features.T, errors, sample.weights, judged.mean(), ((tails[1] - there) * far**0.5).T
+        )
         trial = _Trial(table, regression, usable, judged, each, power != 1, tails)
         pieces = np.array_split(outputs, min(len(outputs), 1 + n * len(outputs) // _PIECE))
         list(ordered_map(partial(trial.enter, found=found), pieces))
@@ -222,7 +233,8 @@ class _Trial(NamedTuple):
     def enter(self, outputs: Array, found: Mixed) -> None:
         """For those of the outputs that it predicts better than the powers before it."""
         table, power, y = self.table, self.power, self.table.values[:, outputs]
-        offsets, weights, fitted, left_out = self.regression(raised(y, power))
+        usable = y if power else np.where(table.clear[:, outputs], y, np.nan)
+        offsets, weights, fitted, left_out = self.regression(raised(usable, power))
         # An output that few of the judges have must make do with runs that the anchors have seen.
         left_out[np.ix_(~self.judged, np.isfinite(y[self.judged]).sum(0) >= LEAST_POINTS)] = np.nan
         sums = [offsets + features.T @ weights.T for features in self.tails[:2]]
@@ -250,8 +262,9 @@ class _Trial(NamedTuple):
     def _limits(self, outputs: Array, trusted: Array) -> Array:
         if self.power != 1:
             ends = np.minimum(
-                room(self.table.least[outputs], trusted), np.where(trusted, np.inf, _ABOVE)
+                room(np.maximum(self.table.least[outputs], _TINY), trusted),
+                np.where(trusted, np.inf, _ABOVE),
             )
             return np.sort(raised(ends, self.power), axis=0)
-        signed = self.table.keeps_sign[outputs] & self.signed
-        return np.array([np.where(signed, 1e-100, -np.inf), np.full(len(outputs), np.inf)])
+        kept = self.table.keeps_sign[outputs] & self.signed
+        return np.array([np.where(kept, 1e-100, -np.inf), np.full(len(outputs), np.inf)])

@@ -17,7 +17,7 @@ class Untransformable(ValueError):
 class Learning:
     """The keywords that `surrogate` describes."""
 
-    keep_outliers: bool = False
+    keep_outliers: bool = True
     model: str = "auto"
     transform: str = "auto"
 

@@ -24,14 +24,18 @@ class Regression:
         errors: What fits without a run give there, less those values. 0 where there is none.
         weights: Of the runs.
         judged: The share of the runs that have errors.
+        tails: More errors, where no runs fall, weighted so that their squares sum to a mean.
     """
 
-    def __init__(self, features: Array, errors: Array, weights: Array, judged: float) -> None:
+    def __init__(
+        self, features: Array, errors: Array, weights: Array, judged: float, tails: Array
+    ) -> None:
         self._root, self._centre = np.sqrt(weights)[:, None], weights @ features / weights.sum()
         rows = np.vstack([features - self._centre, errors / judged**0.5]) * np.tile(
             self._root, (2, 1)
         )
-        sizes = np.linalg.norm(rows, axis=0) + 1e-300
+        rows = np.vstack([rows, tails * weights.sum() ** 0.5])
+        sizes = np.hypot.reduce(rows) + 1e-300  # their squares could overflow
         _, values, turn = np.linalg.svd(rows / sizes, full_matrices=False)
         kept = values > _RANK * values.max(initial=0)
         self._turn = turn[kept].T / values[kept] / sizes[:, None]  # to an orthonormal system
@@ -51,7 +55,8 @@ class Regression:
         c, variances, leverage = self._solved(y * self._root, known)
         residual = (y - self._basis @ c) * known
         noise = self._root[:, 0] ** 2 @ residual**2 / np.maximum(counts - len(c), 1)
-        loss = np.minimum(_CHANCE * variances * noise / (c**2 + 1e-300), 1)
+        chance = _CHANCE * variances * noise
+        loss = chance / np.maximum(c**2, chance + 1e-300)
         loss[0] = 0
         # Stein's degrees of freedom of the shrunken fit, over those of the whole one.
         freedom = np.mean((1 + loss) * (loss < 1), axis=0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
@@ -16,11 +16,12 @@ from ..predictors.mixture import FEW, Mixture
 from ..predictors.output import Output
 from ..predictors.predictor import Predictor
 from .options import Learning
-from .outliers import learn_without_outliers
-from .selection import Learned, blended, learn
+from .selection import Learned, blended, learn, shrunk
+from .splitting import learn_regimes
 from .together import Together
 
 _REPEAT = 1e-3  # standard deviations within which two values at one place are the same run
+_LEVELS = 0.25  # an output with fewer different values for each run has no others between them
 _COPIES = 10  # of the table of values, which learning many outputs holds at once
 
 
@@ -38,6 +39,7 @@ class Results:
         left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
         scalar: Whether the values had no axis of outputs.
         outliers: Marks the values that were left out as outliers, in a shape that broadcasts.
+        infinite: In such a shape, 1 or -1 where a run gave infinity, and else 0. Its value is NaN.
         mixture, anchors: Outputs that were learned together have these, and no `predictors`.
     """
 
@@ -50,11 +52,7 @@ class Results:
     outliers: Array | bool = False
     mixture: Mixture | None = None
     anchors: "Results | None" = None
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "layout" in state:  # a pickle of version 0.6.0
-            state |= {"sample": state.pop("layout").sample, "predictors": state.pop("expansions")}
-        vars(self).update(state)
+    infinite: Array | bool = False
 
     def output(self, i: int) -> Output:
         """The runs that an output was learned from."""
@@ -64,9 +62,12 @@ class Results:
     def only(self, outputs: Array, scalar: bool = False) -> "Results":
         """These outputs. If all are anchors and few, they have their predictors again."""
         mixture = self.mixture and self.mixture.only(outputs)
+        wild, infinite = (
+            np.broadcast_to(marks, self.values.shape)[:, outputs]
+            for marks in (self.outliers, self.infinite)
+        )
         if mixture and len(outputs) <= FEW and (mixture.own >= 0).all():
-            return self.learned.only(mixture.own, scalar)
-        wild = np.broadcast_to(self.outliers, self.values.shape)[:, outputs]
+            return replace(self.learned.only(mixture.own, scalar), infinite=_marks(infinite))
         return replace(
             self,
             values=self.values[:, outputs],
@@ -74,7 +75,8 @@ class Results:
             errors=self.errors[outputs],
             left_out=self.left_out[:, outputs],
             scalar=scalar,
-            outliers=wild if wild.any() else False,
+            outliers=_marks(wild),
+            infinite=_marks(infinite),
             mixture=mixture,
         )
 
@@ -101,6 +103,39 @@ class Results:
     def learned(self) -> "Results":
         """The outputs that have predictors: the anchors, or else all."""
         return self.anchors or self
+
+    @property
+    def given(self) -> Array:
+        """The values as the simulator gave them, with their infinities."""
+        return np.where(self.infinite, np.copysign(np.inf, self.infinite), self.values)
+
+    @cached_property
+    def kept(self) -> Array:
+        """The values that were learned from, with NaN for an outlier."""
+        return (
+            np.where(self.outliers, np.nan, self.values) if np.any(self.outliers) else self.values
+        )
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The largest size of each output's values, or 1 if that is 0."""
+        sizes = np.fmax.reduce(np.abs(self.kept))
+        return np.where(sizes > 0, sizes, 1)
+
+    @cached_property
+    def spans(self) -> Array:
+        """Each output's largest value less its smallest."""
+        return np.asarray(np.fmax.reduce(self.kept) - np.fmin.reduce(self.kept))
+
+    @cached_property
+    def levels(self) -> dict[int, Array]:
+        """The values of each output that takes only a few, as a count does, unless it is exact."""
+        ordered = np.sort(self.kept, axis=0)
+        rises = np.diff(ordered, axis=0) > 0
+        counts, single = 1 + rises.sum(axis=0), (rises[1:] & rises[:-1]).sum(axis=0)
+        few = (counts > 1 + 2 * single) & (counts < _LEVELS * np.isfinite(ordered).sum(axis=0))
+        few &= self.errors > 1e-6 * self.sizes
+        return {j: np.unique(ordered[:, j])[: counts[j]] for j in np.flatnonzero(few).tolist()}
 
     @property
     def failed(self) -> Array:
@@ -137,6 +172,7 @@ def learn_outputs(
     cure = "Keep fewer outputs, such as every other node."
     memory.require(8 * _COPIES * values.size, f"Learning {m:,} outputs from {n:,} runs", cure)
     table = np.where(np.isfinite(values), values, np.nan).reshape(n, m)
+    infinite = _marks((np.isposinf(values).astype(np.int8) - np.isneginf(values)).reshape(n, m))
     if all(Output(sample, column).complete for column in table.T):
         exact = LOOKUP.learner(sample)
         learned = [learn(exact, Output(sample, column)) for column in table.T]
@@ -155,24 +191,29 @@ def learn_outputs(
 
         def alone(column: Array, quick: bool = False) -> Learned:
             output = _distinct(Output(sample, column, options.power, together))
+            kinds = [] if quick else others
             if output.complete:
                 one = learn(LOOKUP.learner(sample), output)
-            elif options.keep_outliers:
-                one = blended(learn(first, output), [] if quick else others)
             else:
-                one = learn_without_outliers(first, [] if quick else others, output)
+                one = learn_regimes(
+                    lambda own: shrunk(blended(learn(first, own), kinds)),
+                    output,
+                    split=bool(kinds),
+                    drop=not options.keep_outliers,
+                )
             bar.update()
             return replace(one, wild=np.setdiff1d(output.rows, one.output.rows))
 
         if not together:
-            return _of_each(sample, table, list(map(alone, table.T)), values.ndim == 1)
+            each = _of_each(sample, table, list(map(alone, table.T)), values.ndim == 1)
+            return replace(each, infinite=infinite)
         shared = Together(sample, table, curves, alone, options.power)
         final, errors = shared.final()
     columns, learned = ([getattr(a, key) for a in shared.anchors] for key in ("column", "learned"))
     anchors = _of_each(sample, table[:, columns], learned, False)
     anchors = replace(anchors, outliers=_marks(shared.wild[:, columns]))
-    wild = _marks(shared.wild)
-    return Results(sample, table, (), errors, final.left_out, False, wild, final.mixture, anchors)
+    parts = _marks(shared.wild), final.mixture, anchors, infinite
+    return Results(sample, table, (), errors, final.left_out, False, *parts)
 
 
 def series_of_each(results: Results) -> list[Predictor]:
@@ -208,9 +249,9 @@ def _of_each(sample: Sample, table: Array, learned: Sequence[Learned], scalar: b
     return Results(sample, table, predictors, np.array(errors), left_out, scalar, _marks(outliers))
 
 
-def _marks(outliers: Array) -> Array | bool:
+def _marks(table: Array) -> Array | bool:
     """As a file gives them."""
-    return outliers if outliers.any() else False
+    return table if table.any() else False
 
 
 def _distinct(output: Output) -> Output:

@@ -15,7 +15,7 @@ from ..._core.types import Array
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
 from ..predictors.transform import TRUSTED
-from .mixing import Anchor, Mixed, Table, mixed
+from .mixing import Anchor, Mixed, Table, mixed, tail_points
 from .selection import Learned
 
 _LEAST = 4  # anchors, before they can tell how hard the other outputs are
@@ -27,6 +27,9 @@ _PATIENCE, _GAIN = 4, 0.85  # the search ends after so many anchors that lowered
 _PROBES, _BEATEN = 4, 0.85  # outputs in a check, and the ratio below which another one follows
 # A stray has this relative error at least, and so many times the expected one unless it is lost.
 _STRAY, _FAR, _LOST = 0.2, 3, 0.8
+# An output is vast below this part of its largest value. Such outputs may keep this share of a
+# curve's squared error, and any that seem so many times worse alone.
+_VAST, _SPARED, _WORSE = 1e-20, 0.15, 3
 _ROWS = 400  # runs on which the next anchor is chosen, since the time grows like their square
 _CLIFF = 4  # times an output's worst miss, for a value to be left out with an anchor's outlier
 
@@ -64,6 +67,7 @@ class Together:
             while self._probed(curve) < _BEATEN:
                 pass
         self._gather_strays()
+        self._gather_vast()
 
     def final(self) -> tuple[Mixed, Array]:
         """The mixture with its left-out predictions in the values' units, and the errors in those.
@@ -135,6 +139,22 @@ class Together:
             trend = _trend(self._sample, self._mixed.rest[:, strays]) * self._scores[strays]
             self._add(int(strays[trend.argmax()]), quick=False)
             idle = 0 if self.anchors[-1].error < _STRAY / _FAR else idle + 1
+
+    def _gather_vast(self) -> None:
+        """Outputs over vast ranges are learned alone, as far as they carry the pooled errors.
+
+        In the inputs' tails, a combination of logarithms magnifies errors that no run can show.
+        """
+        if not len(tail_points(self._sample)[1]):
+            return
+        vast = self._open & (np.abs(self._table.least) < _VAST)
+        self._most = min(self._most, len(self.anchors))  # so they stay out of the basis
+        squares = self._measures()[:-1] * self._scores**2
+        shares = (squares / (squares.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0) * vast
+        order = np.argsort(-shares, kind="stable")[: min(_MOST, vast.sum())]
+        for column in order[shares.sum() - np.cumsum(shares[order]) > _SPARED].tolist():
+            if self._add(column, quick=True) > _WORSE:
+                self.anchors.pop()
 
     def _best(self, weights: Array, expected: Array) -> int:
         """The output whose rest is most like the others', and stands out of its own error."""

@@ -10,16 +10,20 @@ import numpy as np
 
 from ..designs.sample import Sample
 from ..predictors.output import FOLDS, Folds, Output
-from ..predictors.predictor import Candidate, Learner
+from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import Transform
 from .expansion import Expansion
 from .models import Bases, Model, Models
 from .race import Entry, Race
-from .terms import single_terms
+from .terms import degrees_on, single_terms
 
 _GROWTH = 3.5  # from one part to the next, so that all earlier heats cost less than the last
 _LEAST_PART = 170  # runs; a race on fewer ranks the models by luck
 _RESTARTS = 5  # a bound on the time, since each must halve the error
+_RESOLVED, _LEAST_DEGREE = 1.3, 16  # the degree that runs resolve, times their widest gap
+# Of the squared coefficients beyond half that degree, the share beyond the whole: the least that
+# counts as a slow decay, and that of a kink, which a fit shrinks.
+_SLOW, _KINK = 0.003, 1 / 8
 _TRUST = 0.6  # true errors fall like this power of the model's own mean square, as measured
 
 
@@ -45,7 +49,26 @@ def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
     if few:
         model = _restarted(models, model, winner)
     gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** _TRUST
-    return Candidate(models.expansion(model), list(map(models.expansion, winner.fits)), gains)
+    fits: list[Predictor] = list(map(models.expansion, winner.fits))
+    return Candidate(models.expansion(model), fits, gains, _between_runs(output, model))
+
+
+def _between_runs(output: Output, model: Model) -> float:
+    """The relative size of the degrees that the widest gaps between the runs cannot resolve.
+
+    Along one input the runs lie in clumps, which give each other away in cross-validation. So only
+    coefficients that still fall slowly at those degrees show that a kink or a step lies in a gap.
+    """
+    assert model.state
+    terms, energy = model.state.terms, model.state.coefficients**2
+    levels = np.sort(output.sample.inputs.levels(output.sample.points[output.rows]), axis=0)
+    hidden = 0.0
+    for axis, gap in enumerate(np.diff(levels, axis=0).max(axis=0)):
+        resolved, degrees = max(_RESOLVED / (gap + 1e-9), _LEAST_DEGREE), degrees_on(terms, axis)
+        upper = energy @ (2 * degrees > resolved)
+        if energy @ (degrees > resolved) > _SLOW * upper:
+            hidden += _KINK * upper
+    return float(np.sqrt(hidden))
 
 
 def _part_sizes(n: int) -> list[int]:

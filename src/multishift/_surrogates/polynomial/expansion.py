@@ -1,6 +1,6 @@
 """A sparse series of polynomials as a predictor."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,9 +36,6 @@ class Expansion(Predictor):
             out[:, j] = inner * polynomials.slope(x[:, j]) * outer
         return out
 
-    def coordinate(self, axis: int) -> Callable[[Array], Array]:
-        return self.basis[axis].argument
-
     @cached_property
     def _recurrences(self) -> Array:
         return stacked(self.basis)
@@ -50,7 +47,7 @@ class Expansion(Predictor):
 def term_table(predictors: Sequence[Predictor], d: int) -> tuple[Array, Array]:
     """The terms of all their series, and a row of coefficients for each predictor."""
     members = ((i, f) for i, whole in enumerate(predictors) for _, f in whole.parts)
-    series = {i: f for i, f in members if isinstance(f, Expansion)}
+    series = {i: f for i, f in members if isinstance(f, Expansion) and f.name == f.kind}
     terms = np.concatenate([no_terms(d), *(f.terms for f in series.values())])
     terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
     known, table = keys(terms, d), np.zeros((len(predictors), len(terms)))

@@ -13,7 +13,7 @@ from .lattice import LatticeOperator
 from .learner import FILL, Problem, State, learn
 from .polynomials import SINE_DEGREE, Polynomials, arguments, families, fitting_rule, stacked
 from .ridge import Operator
-from .terms import Columns
+from .terms import LEVELS, Columns
 
 LATTICE_FROM = 2000  # samples; with fewer, the direct operator is as quick
 DIRECT_TERMS = 2400  # the most terms off the lattice operator, so that time grows like the samples
@@ -111,6 +111,12 @@ class Models:
         start = model.state
         if start is None:
             start = State.broad(limits, model.broad) if model.broad else State.first(limits)
+            if sample.stretch is not None:  # a function of a narrow gap has large coefficients
+                axes, degrees = np.divmod(start.terms, LEVELS)
+                sizes = (np.abs(sample.stretch).max(axis=0)[axes] ** degrees.clip(max=2)).max(
+                    axis=1
+                )
+                start = replace(start, variances=start.variances * sizes.clip(max=1e5) ** 2)
         return replace(model, state=learn(problem, start))
 
     def expansion(self, model: Model) -> Expansion:

@@ -1,12 +1,15 @@
 """The scales on which a predictor may see an input."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._core.types import Array
+from ..inputs.laws import Law
 
 COORDINATES = ("linear", "log", "asinh", "sine")
+_HANDICAP = 1.5  # of the asinh, which shortens any tail, but bends a function that was straight
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,11 @@ class Coordinate:
             return np.asarray(np.log(np.maximum(u, 1e-30)))
         return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
 
+    def inverse(self, s: Array) -> Array:
+        """x, for any coordinate but the sine."""
+        u = {"log": np.exp, "asinh": np.sinh}.get(self.coordinate, np.array)(s)
+        return np.asarray(self.origin + self.unit * u)
+
     def slope(self, x: Array) -> Array:
         """ds / dx."""
         u = (x - self.origin) / self.unit
@@ -32,3 +40,32 @@ class Coordinate:
         if self.coordinate == "asinh":
             return np.asarray(1 / np.hypot(1, u) / self.unit)
         return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
+
+
+def natural(law: Law) -> Coordinate:
+    """The coordinate in which a distribution's tails are shortest against its body."""
+    if law.atoms:
+        return _most_even(law.atoms.values)
+    x = law.at_scores([0, -1, 1, -3.5, 3.5])
+    median, width = float(x[0]), float(x[2] - x[1]) or 1.0
+    options = [Coordinate("linear", median, width), Coordinate("asinh", median, width)]
+    if math.isinf(law.low) != math.isinf(law.high):
+        end = law.low if math.isinf(law.high) else law.high
+        options.append(Coordinate("log", end, median - end or width))
+    elif law.low * law.high > 0 and not law.uniform:
+        options.append(Coordinate("log", 0.0, median))
+
+    def tails(option: Coordinate) -> float:
+        reach = np.abs(option.argument(x[1:]) - option.argument(x[:1]))
+        handicap = _HANDICAP if option.coordinate == "asinh" else 1
+        return float(handicap * reach[2:].max() / (reach[:2].min() + 1e-12))
+
+    return min(options, key=tails)
+
+
+def _most_even(values: Array) -> Coordinate:
+    """The one in which the largest gap between a discrete input's values is the least."""
+    options = [Coordinate("linear", 0.0, 1.0)]
+    if values[0] * values[-1] > 0:
+        options.append(Coordinate("log", 0.0, float(values[0])))
+    return min(options, key=lambda c: np.abs(np.diff(s := c.argument(values))).max() / np.ptp(s))

@@ -12,6 +12,7 @@ import numpy as np
 from ..._core import random
 from ..._core.types import Array
 from ..._method.space.indices import IndexSet
+from ..inputs.inputs import Inputs
 
 _EVERY_SET = 11  # inputs, up to which Shapley effects are a sum over all sets of them
 _ORDERS = 64  # beyond that, each with its reverse, which makes the share of every pair exact
@@ -51,11 +52,10 @@ class Decomposition(ABC):
         first = [self.closed(members) for members in sets]
         return np.array(first), np.array([whole - self.closed(~members) for members in sets])
 
-    def shapley(self, factor: Array | None) -> Array:
+    def shapley(self, inputs: Inputs) -> Array:
         """Each input's mean gain in `closed`, over the orders in which the inputs can join.
 
-        Args:
-            factor: That of `Inputs`. Only a sampled decomposition is made for correlated ones.
+        Only a sampled decomposition is made for correlated inputs.
         """
         closed = functools.cache(lambda members: self.closed(np.array(members)))
         effects = np.zeros(self.d)
@@ -110,7 +110,7 @@ class Orthonormal(Decomposition):
         first, total = (np.bincount(k.axes, row, k.d) for row in (shares * alone, shares))
         return _picked(first, sets), _picked(total, sets)
 
-    def shapley(self, factor: Array | None) -> Array:
+    def shapley(self, inputs: Inputs) -> Array:
         k = self._degrees
         return np.bincount(k.axes, self._shares[k.owners] / k.lengths[k.owners], k.d)
 

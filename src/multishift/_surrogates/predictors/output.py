@@ -1,5 +1,6 @@
 """One output's values at a sample, and the runs that are left out to judge what is learned."""
 
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,24 +16,33 @@ FOLDS = 8  # a fold is an eighth of the runs, so a fit without it is nearly as g
 _USED = ((320, FOLDS), (1500, 4), (4000, 2))
 
 
+@dataclass(frozen=True, eq=False)
 class Output:
-    """The values of one output. Only `rows` succeeded. `power` is the user's choice, if any.
+    """The values of one output, with NaN where a run failed.
 
-    Outputs that are `aligned` get about the same folds, even if they lack different runs.
+    Attributes:
+        power: The user's choice of a transform, if any.
+        aligned: Whether it gets about the same folds as other outputs that lack other runs.
+        whole: Whether it has the runs of all regimes, and not just of one.
     """
 
-    def __init__(
-        self, sample: Sample, values: Array, power: float | None = None, aligned: bool = False
-    ) -> None:
-        self.sample, self.values, self.power, self.aligned = sample, values, power, aligned
-        self.rows = np.flatnonzero(np.isfinite(values))
-        self._scales: dict[float, tuple[Transform, float, float]] = {}
+    sample: Sample
+    values: Array
+    power: float | None = None
+    aligned: bool = False
+    whole: bool = True
+    _scales: dict[float, tuple[Transform, float, float]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def rows(self) -> Array:
+        """The runs that succeeded."""
+        return np.flatnonzero(np.isfinite(self.values))
 
     def without(self, rows: Array) -> "Output":
         """As if these runs had failed."""
         values = self.values.copy()
         values[rows] = np.nan
-        return Output(self.sample, values, self.power, self.aligned)
+        return replace(self, values=values)
 
     @property
     def constant(self) -> bool:
@@ -60,8 +70,8 @@ class Output:
 
     @cached_property
     def keeps_sign(self) -> bool:
-        """Whether no prediction may have the other sign."""
-        return self.power != 1 and bool(over_decades(self.values[self.rows]))
+        """Whether no prediction may have the other sign. A regime leaves that to the whole."""
+        return self.whole and self.power != 1 and bool(over_decades(self.values[self.rows]))
 
     def usable(self, power: float, rows: Array) -> Array:
         """Those of these runs that this power can learn from."""
@@ -76,10 +86,10 @@ class Output:
         squares = self.misses(rows, predictions) ** 2
         return float(np.sqrt(np.average(squares, weights=self.sample.law_weights[rows])))
 
-    def transform(self, power: float, trusted: bool = False) -> Transform:
-        """To this power."""
+    def transform(self, power: float, trusted: bool = False, free: bool = False) -> Transform:
+        """To this power. If it is `free`, the power 1 does not keep the sign."""
         values = self.values[self.usable(power, self.rows)]
-        return Transform.of(power, values, trusted, self.keeps_sign)
+        return Transform.of(power, values, trusted, self.keeps_sign and not free)
 
     def scale(self, power: float) -> tuple[Transform, float, float]:
         """The transform to this power, and the mean and deviation of the values after it."""

@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
-
 from ..._core.types import Array
 from ..designs.sample import Sample
 from .decomposition import Decomposition, Doubt
@@ -62,10 +60,6 @@ class Predictor(ABC):
     def gradient(self, x: Array) -> Array:
         """Shape (n, d)."""
 
-    def coordinate(self, axis: int) -> Callable[[Array], Array]:
-        """The scale of an input on which to judge how far a point lies beyond the runs."""
-        return np.asarray
-
     def posterior(self) -> Posterior | None:
         """If it has one. It takes time to make."""
         return None
@@ -73,7 +67,7 @@ class Predictor(ABC):
     @property
     def name(self) -> str:
         """For a user."""
-        return self.kind
+        return "mean" if self.transform.low == self.transform.high else self.kind
 
     @property
     def parts(self) -> "list[tuple[float, Predictor]]":
@@ -93,11 +87,13 @@ class Candidate(NamedTuple):
         predictor: From all the runs.
         fits: One for each fold, learned without it.
         gains: For each of those, the factor by which the missing runs should lower its error.
+        hidden: A relative error that it has between the runs, where no fold can show it.
     """
 
     predictor: Predictor
     fits: list[Predictor]
     gains: Array
+    hidden: float = 0.0
 
 
 class Shortcut(NamedTuple):

@@ -4,7 +4,7 @@ Products, quotients and distances, which abound in engineering, are far simpler 
 (Box and Cox, J. R. Stat. Soc. B 26, 1964).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,17 @@ class Transform:
         """Whether it keeps the sign."""
         return bool(np.isfinite([self.low, self.high]).any())
 
+    def within_values(self) -> "Transform":
+        """Held at the largest of the values, where a power or an exponential could run away."""
+        if self.power == 1:
+            return self
+        end = float(self.power != 0)
+        return replace(self, low=end) if self.power < 0 else replace(self, high=end)
+
+    def lifted(self, lift: float) -> "Transform":
+        """For the mean of noisy values, where `lift` is half of their relative variance."""
+        return replace(self, unit=self.unit * float(np.exp((1 - self.power) * lift)))
+
     def apply(self, values: Array) -> Array:
         """g."""
         scaled = values / self.unit
@@ -86,13 +97,14 @@ def room(least: Array | float, trusted: Array | bool) -> Array:
 def signed(values: Array) -> Array:
     """Marks the values that stand clear of zero, if the others are few and only rounding.
 
-    The largest of the other sign shows how far rounding reaches. NaN is not marked.
+    The largest of the other sign shows how far rounding reaches. NaN is not marked, and nor
+    is a value so tiny that its square would underflow. Each column is judged by itself.
     """
     sizes = _towards_largest(values)
-    rounding = -np.nanmin(sizes, initial=0)
-    clear = sizes > 2 * rounding
-    few = clear.sum() >= (1 - _ROUNDED) * np.isfinite(values).sum()
-    return np.asarray(clear & (few and rounding < _TOLERANCE))
+    rounding = -np.fmin.reduce(sizes, initial=0)
+    clear = sizes > np.maximum(2 * rounding, np.exp(1 - LOG_RANGE))
+    few = clear.sum(axis=0) >= (1 - _ROUNDED) * np.isfinite(values).sum(axis=0)
+    return np.asarray(clear & few & (rounding < _TOLERANCE))
 
 
 def over_decades(values: Array) -> Array:

@@ -15,6 +15,7 @@ from scipy.linalg import qr, solve_triangular
 from ..._core import random
 from ..._core.types import Array
 from ..designs.quadrature import normal_points
+from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
 from ..predictors.decomposition import Decomposition
 from .aim import Aim
@@ -102,10 +103,10 @@ class Joint(Decomposition):
             setattr(view, name, getattr(self, name)[outputs])
         return view
 
-    def shapley(self, factor: Array | None) -> Array:
+    def shapley(self, inputs: Inputs) -> Array:
         if not self._effects:
             work = _PATHS * self._work
-            self._effects.append(sampled_effects(self._at, self._form, self._aim, factor, work))
+            self._effects.append(sampled_effects(self._at, self._form, self._aim, inputs, work))
         return np.where(np.isnan(self.deviation)[:, None], np.nan, self._effects[0][self._rows])
 
     def closed(self, members: Array) -> Array:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.types import Array
+from ..designs.quadrature import normal_draws
 from ..designs.tails import FINE, LEAST, ROUGH
 from ..predictors.predictor import NORMAL_95
-from ..predictors.subject import Subject
+from ..predictors.subject import CHANCES, Subject
 
 _NEAR = 10  # the most extreme run is near if values beyond it are only so many times as likely
 _UNSEEN = 3.0  # over n: an event that none of n random runs shows is less likely, at 95%
+_JUDGES, _DRAWS = 1000, 32  # runs that check a probability, and draws of the fit at each
+_DOUBT = 2.6  # standard errors of the fit. A small probability may hinge on one place, not on 95%.
 _DECADES = 2  # of probability, over which one set of points gives quantiles
 
 
@@ -23,16 +26,12 @@ class Chance(NamedTuple):
     seen: bool
 
 
-def chance(subjects: list[Subject], threshold: float, sign: int) -> Chance:
-    """Of values below the threshold for the sign 1, and above it for -1.
-
-    It is that of the first fit, with an interval that holds those of all.
-    """
-    if subjects[0].is_common(threshold, sign):
-        other = float(np.nextafter(threshold, -sign * np.inf))
-        p, low, high, seen = _spanning([_rare(each, other, -sign) for each in subjects])
+def chance(subject: Subject, threshold: float, sign: int) -> Chance:
+    """Of values below the threshold for the sign 1, and above it for -1."""
+    if subject.is_common(threshold, sign):
+        p, low, high, seen = _rare(subject, float(np.nextafter(threshold, sign * -np.inf)), -sign)
         return Chance(1 - p, 1 - high, 1 - low, seen)
-    return _spanning([_rare(each, threshold, sign) for each in subjects])
+    return _rare(subject, threshold, sign)
 
 
 def far_quantiles(subject: Subject, shares: Array, sign: int) -> tuple[Array, bool]:
@@ -46,36 +45,60 @@ def far_quantiles(subject: Subject, shares: Array, sign: int) -> tuple[Array, bo
     return found, _unseen(subject, last, sign) <= _NEAR * shares.min()
 
 
-def _spanning(found: list[Chance]) -> Chance:
-    return found[0]._replace(low=min(c.low for c in found), high=max(c.high for c in found))
-
-
 def _rare(subject: Subject, threshold: float, sign: int) -> Chance:
     """The interval ends at the probabilities for the two ends of the fit's band.
 
     So the fit may be off to the same side everywhere (Dubourg, Sudret and Bourinet, Struct.
-    Multidiscip. Optim. 44, 2011).
+    Multidiscip. Optim. 44, 2011). It cannot be off by more than counting the runs would be.
     """
     margin = subject.margin(threshold, sign)
     tail = subject.tail(margin, FINE)
     p, error = tail.probability(tail.values < 0)
-    p, more, sure = min(p, 1.0), 0.0, 1.0
-    if subject.band:
-        doubted = subject.tail(subject.margin(threshold, sign, -1), ROUGH)
+    p, less, more = min(p, 1.0), 0.0, 0.0
+    if not subject.exact:
+        doubted = subject.tail(subject.margin(threshold, sign, -_DOUBT), ROUGH)
         more = doubted.probability((doubted.values < 0) & (margin(doubted.z) >= 0))[0]
-        z = tail.z[tail.resampled(tail.values < 0, ROUGH)] if p else tail.z[:1]
-        sure = float(np.mean(subject.margin(threshold, sign, 1)(z) < 0))
-    low = p - np.hypot(p * (1 - sure), NORMAL_95 * error)
-    high = p + np.hypot(more, NORMAL_95 * error)
+        z = tail.z[tail.resampled(tail.values < 0, ROUGH)] if p else tail.z[[0]]
+        if p * subject.runs < 1:  # no run vouches for so rare a draw of the noise
+            z[:, len(subject.inputs.varying) :] = 0
+        less = p * float(np.mean(subject.margin(threshold, sign, _DOUBT)(z) >= 0))
+        prior = NORMAL_95**2 / subject.runs  # Wald's interval below, and Wilson's above
+        less = min(less, (prior * p * (1 - p)) ** 0.5)
+        more = min(
+            more, (prior * (0.5 - p) + (prior * p * (1 - p) + prior**2 / 4) ** 0.5) / (1 + prior)
+        )
+    low, high = p - np.hypot(less, NORMAL_95 * error), p + np.hypot(more, NORMAL_95 * error)
+    factor = _surprise(subject, threshold, sign)
+    p, low, high = min(p * factor, 1), low * min(factor, 1), high * max(factor, 1)
     beyond = _unseen(subject, threshold, sign)
-    if subject.band and not (beyond <= _NEAR * p and p):
+    if not subject.exact and not (beyond <= _NEAR * p and p):
         return Chance(p, 0.0, min(max(high, beyond, _UNSEEN / subject.runs), 1), False)
     return Chance(p, max(low, 0), min(max(high, beyond), 1), True)
 
 
+def _surprise(subject: Subject, threshold: float, sign: int) -> float:
+    """The runs beyond the threshold over those that the fit expects there, less a standard error.
+
+    The shape of the noise is taken to be the same everywhere, and the runs can show that it is not.
+    """
+    if not subject.random:
+        return 1.0
+    points, values = (
+        each[:: 1 + len(each) // _JUDGES] for each in (subject.points, subject.values)
+    )
+    scores = normal_draws((CHANCES, _DRAWS * len(points)), 101)
+    beyond = sign * subject.draw(np.tile(points, (_DRAWS, 1)), scores, 0.0) < sign * threshold
+    chances, found = (
+        beyond.reshape(_DRAWS, -1).mean(axis=0),
+        np.sum(sign * values < sign * threshold),
+    )
+    expected, error = chances.sum() + 1, np.sqrt(chances @ (1 - chances) + 1)
+    return float(np.clip(expected, found + 1 - error, found + 1 + error) / expected)
+
+
 def _unseen(subject: Subject, threshold: float, sign: int) -> float:
     """If no run lies beyond the threshold, the probability of values beyond all runs."""
-    if not subject.band or (sign * subject.values < sign * threshold).any():
+    if subject.exact or np.isinf(threshold) or (sign * subject.values < sign * threshold).any():
         return 0.0
     if not len(subject.values):
         return 1 / subject.runs

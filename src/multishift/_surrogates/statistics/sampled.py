@@ -13,6 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from ..._core.types import Array
 from ..inputs.discrete import Atoms
+from ..inputs.inputs import Inputs
 from ..predictors.decomposition import Decomposition
 from .aim import Aim, Cloud, mean_and_variance
 from .shapley import sampled_effects
@@ -112,14 +113,14 @@ class Sampled(Decomposition):
         coarse._nodes -= self._nodes // COARSE
         return coarse
 
-    def shapley(self, factor: Array | None) -> Array:
+    def shapley(self, inputs: Inputs) -> Array:
         aim = copy.copy(self._aim)
         aim.drop_if_even(lambda x: self._f(x) - self._middle)
         return sampled_effects(
             lambda x: self._f(x)[None],
             lambda a, b, w: (a * b) @ w,
             aim,
-            factor,
+            inputs,
             self._work // _PATHS,
         )
 

@@ -9,26 +9,28 @@ cancels the chance in the order for a sum of functions of one input each.
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from ..._core import random
 from ..._core.types import Array
+from ..inputs.inputs import Inputs
 from .aim import Aim
 
 _LEAST = 1024  # pairs of points, however many inputs there are
+_SWEEPS = 4  # of Gibbs's sampler over the scores behind discrete inputs
 _PIECE = 2**22  # values, or entries of matrices, that are held at a time
 
 Form = Callable[[Array, Array, Array], Array]  # each output's weighted sum of a product
 
 
 def sampled_effects(
-    f: Callable[[Array], Array], form: Form, aim: Aim, factor: Array | None, work: int
+    f: Callable[[Array], Array], form: Form, aim: Aim, inputs: Inputs, work: int
 ) -> Array:
     """A row for each output, from about `work` values.
 
     Args:
         f: Gives rows of values, at the independent variables of `aim`.
         form: From two such tables and their weights.
-        factor: Cholesky's, of the correlations of the inputs' scores, if there are any.
     """
     d = len(aim.laws)
     cloud = aim.doubled().cloud(max(work // (2 * d), _LEAST))
@@ -38,7 +40,7 @@ def sampled_effects(
         start, end = np.hsplit(cloud.x[rows], 2)
         first, last, each = f(start), f(end), np.arange(len(end))
         for order in orders[rows], orders[rows, ::-1]:
-            path = np.array([first, *map(f, _between(start, end, order, factor)), last])
+            path = np.array([first, *map(f, _between(start, end, order, inputs)), last])
             credits = []
             for place in np.argsort(order, axis=1).T:
                 before, after = path[place, :, each].T, path[place + 1, :, each].T
@@ -48,22 +50,35 @@ def sampled_effects(
     return np.asarray(effects / (effects.sum(axis=1, keepdims=True) + 5e-324))
 
 
-def _between(start: Array, end: Array, order: Array, factor: Array | None) -> list[Array]:
+def _between(start: Array, end: Array, order: Array, inputs: Inputs) -> list[Array]:
     """The points after each step but the last."""
-    (n, d), path = start.shape, [start]
-    ranks, each = np.argsort(order, axis=1), np.arange(n)
-    if factor is None:
-        return [np.where(ranks <= k, end, start) for k in range(d - 1)]
-    linked = np.flatnonzero(np.count_nonzero(factor @ factor.T, axis=1) > 1)
-    factor, inner = factor[np.ix_(linked, linked)], np.argsort(ranks[:, linked], axis=1)
+    (n, d), ranks = start.shape, np.argsort(order, axis=1)
+    path = [np.where(ranks <= k, end, start) for k in range(d - 1)]
+    if inputs.factor is None:
+        return path
+    linked, laws = np.flatnonzero(inputs.linked), inputs.varying_laws
+    factor, inner = inputs.factor[np.ix_(linked, linked)], np.argsort(ranks[:, linked], axis=1)
     # In the path's order, the scores are `lower` times independent numbers, taken in turn.
     lower = np.linalg.cholesky((factor @ factor.T)[inner[:, :, None], inner[:, None]])
-    gaps = np.take_along_axis((end - start)[:, linked] @ factor.T, inner, axis=1)
-    steps = np.cumsum(lower * np.linalg.solve(lower, gaps[..., None])[:, None, :, 0], axis=2)
-    steps = np.pad(steps[each[:, None], np.argsort(inner, axis=1)], ((0, 0), (0, 0), (1, 0)))
-    back = np.linalg.inv(factor).T
-    for k in range(d - 1):
-        path.append(np.where(ranks <= k, end, start))
-        taken = (ranks[:, linked] <= k).sum(axis=1)
-        path[-1][:, linked] = start[:, linked] + steps[each, :, taken] @ back
-    return path[1:]
+    inverse, each, places = np.linalg.inv(lower), np.arange(n), np.argsort(inner, axis=1)
+    first, last = (
+        np.einsum("ijk,ik->ij", inverse, np.take_along_axis(x[:, linked] @ factor.T, inner, axis=1))
+        for x in (start, end)
+    )
+    lower, back = lower[each[:, None], places], np.linalg.inv(factor).T
+    discrete = [(i, atoms) for i, j in enumerate(linked) if (atoms := laws[j].atoms)]
+    for k, point in enumerate(path):
+        taken = np.arange(len(linked)) < (ranks[:, linked] <= k).sum(axis=1, keepdims=True)
+        numbers = np.where(taken, last, first)
+        # Of a discrete input only the value is known, so its score is drawn again within its cell.
+        for turn, (i, atoms) in enumerate(discrete * _SWEEPS):
+            line = inverse[each, :, places[:, i]] * taken
+            length = np.linalg.norm(line, axis=1) + 1e-300
+            score, now = (lower[:, i] * numbers).sum(axis=1), (line * numbers).sum(axis=1) / length
+            low, high = now + (atoms.cells(score) - score) * length
+            level = ndtr(low) + (ndtr(high) - ndtr(low)) * random.uniform((n,), 97, k, turn)
+            numbers += (
+                line * ((np.clip(ndtri(level).clip(-9, 9), low, high) - now) / length)[:, None]
+            )
+        point[:, linked] = np.einsum("ijk,ik->ij", lower, numbers) @ back
+    return path
