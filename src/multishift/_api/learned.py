@@ -379,12 +379,9 @@ class LearnedOutputs(Approximation):
         results = self._results
         for i, values in enumerate(results.values.T[: len(results.predictors)]):
             sign = int(np.sign(np.nanmedian(values)))
-            own = sign * rows[i] < np.nanmin(sign * values)
-            if (
-                own.any()
-                and np.nanmin(sign * values) > 0
-                and results.predictors[i].transform.limited
-            ):
+            least = np.nanmin(sign * values)
+            own = sign * rows[i] < least
+            if own.any() and least > 0 and results.predictors[i].transform.limited:
                 shares = levels[own] if sign > 0 else 1 - levels[own]
                 with serial_blas():
                     found = far_quantiles(self._subject(i, 0.0), shares, sign)[0]
@@ -439,13 +436,11 @@ class LearnedOutputs(Approximation):
         with serial_blas():
             own = self._results.learned
             ratio = disagreement(own.at, own.sample, bool(self._doubt))
+        if ratio is None:
+            return ""
         return (
-            ""
-            if ratio is None
-            else (
-                "No inputs were given, and statistics for independent columns contradict the "
-                f"table: they have {ratio:.2g} times its standard deviation, or another mean."
-            )
+            "No inputs were given, and statistics for independent columns contradict the table: "
+            f"they have {ratio:.2g} times its standard deviation, or another mean."
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def warn_about_outliers(
     """
     sample, rows = results.sample, results.wild_runs
     said = f"The fit leaves out {len(rows):,} of the {len(sample.points):,} runs as outliers"
-    cure = f"If the values are correct, the fit and its statistics miss them: leave out {option}."
+    cure = f"If the values are correct, the fit and its statistics miss them: do without {option}."
     if not len(rows):
         rows = stray_runs(results.learned.predictors, sample.x)
         said = "The fit takes these runs as a second regime, which may occur elsewhere too"

@@ -68,7 +68,7 @@ class Band:
         return np.asarray(np.clip(centres + np.sign(z) * widths, *self._limits))
 
     def draws(self, x: Array, centres: Array, scores: Array, doubt: float) -> Array:
-        """The runs that these two rows of normal scores give: of the noise, and of the regime.
+        """The runs that these rows of normal scores give. The first is that of the noise.
 
         With a `doubt`, all that is uncertain is so many standard errors too low.
         """
@@ -97,14 +97,11 @@ class Band:
         implied = np.sqrt(np.maximum(errors**2 - self._noise.size**2, 0)) / usual
         expected = np.hypot(implied * there, self._noise.scale(x, results.at(x)).T)
         found = mean_of(misses / (expected + 1e-300), weights) / _MEAN_MISS
-        margin = np.where(errors < _EXACT, _NEAR_EXACT, self._margin)
         # A few runs with a vast spread can make the implied size far too small for all the others.
-        least = (
-            found * np.minimum(errors / (mean_of(misses**2, weights) ** 0.5 + 1e-300), 1) * _LEAST
-        )
-        return np.asarray(margin * implied * np.maximum(np.clip(found, *_MISSES) ** 0.5, least))[
-            :, None
-        ]
+        gain = np.minimum(errors / (mean_of(misses**2, weights) ** 0.5 + 1e-300), 1)
+        correction = np.maximum(np.clip(found, *_MISSES) ** 0.5, _LEAST * gain * found)
+        margin = np.where(errors < _EXACT, _NEAR_EXACT, self._margin)
+        return np.asarray(margin * implied * correction)[:, None]
 
 
 def posteriors(results: Results, output: int) -> list[tuple[float, float, Posterior]]:

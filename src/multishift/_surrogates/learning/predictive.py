@@ -20,11 +20,11 @@ from .regimes import Regimes, regimes_of
 from .results import Results
 
 _PROBES = 251, 16381  # points for a mean variance: of many outputs, and of one with a rare regime
+_VALUES = 2**21  # of all outputs at those points
 _ON_PLATEAU = 0.98  # a chance that counts as certain
 # Margins for the points of a curve, of which the unluckiest must be covered too, and for the side
 # of a jump, whose runs were picked for fitting well.
 _AMONG_MANY, _AT_JUMP = 1.4, 1.6
-_VALUES = 2**21  # of all outputs at those points
 # For what the anchors leave out, a mixed output's squared shape gains so much of all anchors', and
 # so much that is the same everywhere. Without the second, fronts were covered only 85% of the time.
 _SHARED, _FLAT = 0.2, 0.25
@@ -182,15 +182,11 @@ def _of_one(results: Results, margin: float = 1.0) -> Band | Split:
     """For one output that has a predictor."""
     (predictor,) = results.predictors
     if regimes := regimes_of(predictor):
-        sides = (
-            Results(
-                results.sample, values[:, None], (own,), np.array([error]), left_out[:, None], True
-            )
-            for own, error, values, left_out in regimes.sides
-        )
-        return Split(
-            regimes, [_of_one(side, margin if regimes.gate.mean else _AT_JUMP) for side in sides]
-        )
+        sides, margin = [], margin if regimes.gate.mean else _AT_JUMP
+        for own, error, values, left_out in regimes.sides:
+            columns = values[:, None], (own,), np.array([error]), left_out[:, None]
+            sides.append(_of_one(Results(results.sample, *columns, scalar=True), margin))
+        return Split(regimes, sides)
     parts = cache(lambda: posteriors(results, 0))
 
     def shape(x: Array, left_out: bool) -> Array:

@@ -18,6 +18,7 @@ _WARNED, _HELD = 0.15, 0.5  # ranges beyond one that was observed: a warning, an
 _ROUNDING = 1e-6  # of a constant column, as if it were printed with fewer digits
 _EXACT = 1e-9  # of an output's size. A fit with less error may change as fast as it likes.
 _WORST = 300  # error estimates. A larger miss is that of a fold which lacked the deciding run.
+_WRONG_WAY = 1.5  # times the fit's change, and twice that a span out: the truth may go elsewhere
 _FASTER = 3  # times the change over the same distance inwards
 # Beyond the runs an error grows exponentially, from this power of the worst relative miss, until
 # after so many spans of the runs it is as large as the change of the fit.
@@ -31,15 +32,11 @@ class Reach:
         self._results, self._inputs = results, results.sample.inputs
         good = np.isfinite(results.values).any(axis=1)
         self._runs, x = results.sample.points[good], results.sample.x[good]
-        self._box, self._coordinates = (
-            np.array([x.min(0), x.max(0)]),
-            list(map(natural, self._inputs.axes)),
-        )
+        self._coordinates, ordered = list(map(natural, self._inputs.axes)), np.sort(x, axis=0)
+        self._box = ordered[[0, -1]]
         # In an endless tail the last run stands alone, and a fit may swing on its way there.
         endless = np.isinf([[law.low, law.high] for law in self._inputs.axes]).T
-        self._dense = np.where(
-            endless & (len(x) > 3), np.sort(x, axis=0)[[1 % len(x), -2 % len(x)]], self._box
-        )
+        self._dense = np.where(endless, ordered[[1, -2]], self._box) if len(x) > 3 else self._box
 
     def held(self, x: Array) -> Array:
         """These points, near their ranges if those were observed: far out, polynomials overflow."""
@@ -73,18 +70,14 @@ class Reach:
 
     def doubt(self, x: Array, values: Array) -> Array:
         """What the half-width of a 95% interval gains at these points, which have these values."""
-        results, found, (rows, edge, spans) = (
-            self._results,
-            np.zeros(values.shape),
-            self._outside(x, self._dense),
-        )
+        results, found = self._results, np.zeros(values.shape)
+        rows, edge, spans = self._outside(x, self._dense)
         misses = np.fmax.reduce(np.abs(results.left_out - results.values))
         worst = np.fmin(misses, _WORST * results.errors) / (results.spans + 1e-300)
         growth = worst[:, None].clip(max=1) ** (_HEAD_START * np.maximum(1 - spans / _LOST, 0))
-        change = np.maximum(
-            results.spans[:, None] * spans, np.abs(values[:, rows] - results.at(edge))
-        )
-        found[:, rows] = growth * change * (1.5 + 1.5 * np.minimum(spans, 1))
+        moved = np.abs(values[:, rows] - results.at(edge))
+        change = np.maximum(results.spans[:, None] * spans, moved)
+        found[:, rows] = _WRONG_WAY * (1 + np.minimum(spans, 1)) * growth * change
         return found
 
     def exceeded(self, rows: Array) -> str | None:
@@ -130,6 +123,8 @@ class Reach:
         """The rows that lie outside a box, its nearest points, and the distances in its sides."""
         edge = np.clip(x, *box)
         rows = np.flatnonzero((edge != x).any(axis=1))
+        if not len(rows):  # as for most calls, which must be quick
+            return rows, edge[rows], np.empty(0)
         beyond = np.abs(self._natural(x[rows]) - self._natural(edge[rows]))
         sides = np.ptp(self._natural(self._box), axis=0)
         return rows, edge[rows], (beyond / np.where(sides > 0, sides, beyond + 1e-300)).max(axis=1)

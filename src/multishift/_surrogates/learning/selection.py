@@ -102,9 +102,8 @@ def shrunk(learned: Learned) -> Learned:
         return Blend.of([*members, flat], [*(np.array(shares) * max(slope, 0)), 1 - max(slope, 0)])
 
     best = best._replace(predictor=mixed(best.predictor), fits=list(map(mixed, best.fits)))
-    whole = _learned(
-        output, best, Folds.of(output).held, _predictions(output, best, Folds.of(output).held)
-    )
+    folds = Folds.of(output).held
+    whole = _learned(output, best, folds, _predictions(output, best, folds))
     return replace(whole, first_error=learned.first_error)
 
 

@@ -24,9 +24,7 @@ _ROOM = 3  # spans of the values, beyond which no side may stray
 _REACHED = 0.9  # of a plateau's runs, at which the slope's own fit must have reached it
 _LONE = 0.1  # of its value: the error of a regime that has a single run
 _SLIGHT = 0.005  # a smaller doubt about the regime is all but never borne out
-_STEEPER = (
-    0.12  # left-out runs at an edge overstate a relative error, by this power of it, as measured
-)
+_STEEPER = 0.12  # left-out runs at an edge overstate a relative error by this power, as measured
 _CLOSED = -1e30  # the latent mean of a gate that always takes the first side
 
 Smooth = Callable[[Output], Learned]
@@ -56,9 +54,11 @@ def learn_regimes(
         return learn_regimes(smooth, output.without(marks), split, drop, depth - 1)
     if not split:
         return whole
-    both, evidence = _two_sided(
-        whole, marks, lambda side: learn_regimes(smooth, side, True, False, depth - 1)
-    )
+
+    def learn_side(side: Output) -> Learned:
+        return learn_regimes(smooth, side, split=True, drop=False, depth=depth - 1)
+
+    both, evidence = _two_sided(whole, marks, learn_side)
     # A plateau is certain, and no smooth fit can give the chance of being exactly on it.
     return both if flat is not None or evidence < _TELLING else whole
 
@@ -75,17 +75,14 @@ def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, fl
         _side(replace(output.without(own), whole=False), learn) for own in (marks, ~marks)
     )
     regimes, unit = Regimes(_limits(output, marks), gate, sides), output.deviation
-    levels, weights = (
-        regimes.levels(sample.x),
-        sample.law_weights[rows] / sample.law_weights[rows].sum(),
-    )
+    levels = regimes.levels(sample.x)
+    weights = sample.law_weights[rows] / sample.law_weights[rows].sum()
     squares = ((levels[1] - levels[0]) / unit) ** 2
     price = np.exp(-np.log(np.abs(1 - marks - chances)[rows] + 1e-3).mean())
     misplaced = weights @ ((chances - marks) ** 2 * squares)[rows]
     # Few runs lie on the wrong side of a gate, so its own doubt steadies their error.
-    between = np.sqrt(
-        misplaced * (weights @ (np.maximum(chances * (1 - chances) - _SLIGHT, 0) * squares)[rows])
-    )
+    doubts = np.maximum(chances * (1 - chances) - _SLIGHT, 0)
+    between = np.sqrt(misplaced * (weights @ (doubts * squares)[rows]))
     # Where a slope runs into a plateau, the limit alone may draw a sharper edge than the gate.
     overshoot = weights @ (marks * squares)[rows]
     if np.mean(squares[marks] == 0) > _REACHED and overshoot <= misplaced:

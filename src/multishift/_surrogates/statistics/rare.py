@@ -62,11 +62,11 @@ def _rare(subject: Subject, threshold: float, sign: int) -> Chance:
         if p * subject.runs < 1:  # no run vouches for so rare a draw of the noise
             z[:, len(subject.inputs.varying) :] = 0
         less = p * float(np.mean(subject.margin(threshold, sign, _DOUBT)(z) >= 0))
-        prior = NORMAL_95**2 / subject.runs  # Wald's interval below, and Wilson's above
-        less = min(less, (prior * p * (1 - p)) ** 0.5)
-        more = min(
-            more, (prior * (0.5 - p) + (prior * p * (1 - p) + prior**2 / 4) ** 0.5) / (1 + prior)
-        )
+        # A count of the runs would give Wald's interval below, and Wilson's above.
+        prior = NORMAL_95**2 / subject.runs
+        wald = (prior * p * (1 - p)) ** 0.5
+        wilson = (prior * (0.5 - p) + np.hypot(wald, prior / 2)) / (1 + prior)
+        less, more = min(less, wald), min(more, wilson)
     low, high = p - np.hypot(less, NORMAL_95 * error), p + np.hypot(more, NORMAL_95 * error)
     factor = _surprise(subject, threshold, sign)
     p, low, high = min(p * factor, 1), low * min(factor, 1), high * max(factor, 1)
@@ -83,15 +83,12 @@ def _surprise(subject: Subject, threshold: float, sign: int) -> float:
     """
     if not subject.random:
         return 1.0
-    points, values = (
-        each[:: 1 + len(each) // _JUDGES] for each in (subject.points, subject.values)
-    )
+    step = 1 + len(subject.values) // _JUDGES
+    points, values = subject.points[::step], subject.values[::step]
     scores = normal_draws((CHANCES, _DRAWS * len(points)), 101)
     beyond = sign * subject.draw(np.tile(points, (_DRAWS, 1)), scores, 0.0) < sign * threshold
-    chances, found = (
-        beyond.reshape(_DRAWS, -1).mean(axis=0),
-        np.sum(sign * values < sign * threshold),
-    )
+    chances = beyond.reshape(_DRAWS, -1).mean(axis=0)
+    found = np.sum(sign * values < sign * threshold)
     expected, error = chances.sum() + 1, np.sqrt(chances @ (1 - chances) + 1)
     return float(np.clip(expected, found + 1 - error, found + 1 + error) / expected)
 
