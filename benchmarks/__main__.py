@@ -195,8 +195,8 @@ def rough() -> Iterator[Row]:
                 ).format(**found)
                 yield Row(f"{name}, {runs} runs", ours, "", "", "", None, found["peak_mb"])
         for what, (share, holds) in TARGETS.items():
-            count = sum(map(holds, fits))
-            ours, met = f"{count} of {len(fits)}", count >= share * len(fits)
+            verdicts = [verdict for verdict in map(holds, fits) if verdict is not None]
+            ours, met = f"{sum(verdicts)} of {len(verdicts)}", statistics.mean(verdicts) >= share
             yield Row(f"{group}: {what}", ours, "", "", f"{share:.0%} of fits", met, 0)
         least, target = min(fit["coverage"] for fit in fits), f"at least {LEAST_COVERAGE:.0%}"
         yield Row(f"{group}: coverage", f"{least:.0%}", "", "", target, least >= LEAST_COVERAGE, 0)

@@ -17,17 +17,21 @@ LEAST_COVERAGE = 0.75
 EXACT = 1e-9  # relative errors and widths below this count as this, since they are rounding
 _REFERENCE, _TESTED = 2**18, 4096  # new runs for the true statistics, and for errors and intervals
 
-# Each with the share of the fits that must meet it.
-TARGETS: dict[str, tuple[float, Callable[[dict[str, Any]], bool]]] = {
+
+def _holds(fit: dict[str, Any]) -> bool | None:
+    low, true, high = fit["low"], fit["true"], fit["high"]
+    return bool(low <= true <= high and high - low <= 3 * true) if true else None
+
+
+# Each with the share of the fits that must meet it. None means that it does not apply.
+TARGETS: dict[str, tuple[float, Callable[[dict[str, Any]], bool | None]]] = {
     "95% intervals cover 85% of new runs": (0.95, lambda fit: fit["coverage"] >= 0.85),
     "their mean width is at most 8 errors": (0.95, lambda fit: fit["width"] <= 8),
     "the estimate is within a factor of 3": (0.95, lambda fit: 1 / 3 <= fit["estimate"] <= 3),
     "the standard deviation is within 12%": (0.9, lambda fit: abs(fit["deviation"] - 1) <= 0.12),
     "a probability's interval holds it, and is at most 3 times as wide": (
         0.9,
-        lambda fit: (
-            fit["low"] <= fit["true"] <= fit["high"] and fit["high"] - fit["low"] <= 3 * fit["true"]
-        ),
+        _holds,
     ),
 }
 
@@ -36,7 +40,7 @@ def judged(name: str, runs: int) -> dict[str, Any]:
     """The figures of one fit. `estimate`, `width` and `deviation` are ratios to true values.
 
     The probability is that of the upper tail, or of the lower one if that comes closer to `RARE`,
-    as it does where the upper end is a plateau.
+    as it does where the upper end is a plateau. With a plateau at both ends there is none.
     """
     warnings.simplefilter("ignore")
     solve, laws = getattr(rough, name)

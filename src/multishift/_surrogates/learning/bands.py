@@ -24,7 +24,10 @@ _MEAN_MISS = 0.93  # over the spread, as measured. For a normal error it would b
 # The misses count within these factors of that. If they are smaller, the error lies between the
 # runs. If they are larger, the fit became exact only with the last of the runs.
 _MISSES = 0.3, 6
-_EXACT, _NEAR_EXACT = 1e-9, 10  # so small an error is known only to within this factor
+_EXACT, _NEAR_EXACT = 1e-9, 10.0  # so small an error is known only to within this factor
+# The errors of an accurate fit gather in fewer places. As measured, its intervals may narrow like
+# this power of its error, over that share of the values' range.
+_SLANT, _USUAL = 0.035, 0.004
 _LEAST = 0.7  # of the size that the misses alone show
 _ROUNDING = 2.0**-50  # of the largest value
 
@@ -57,14 +60,14 @@ class Band:
     def spread(self, x: Array, left_out: bool = False) -> Array:
         """The size of the fit's error: half of its 95% interval, over `NORMAL_95`."""
         shape = self._shape(x, left_out) if self._factor.any() else np.zeros(len(x))
-        spread = np.minimum(self._factor * shape, self._most)
-        return np.asarray((spread + _ROUNDING * (self._most > 0)) * self._units)
+        return np.asarray(np.minimum(self._factor * shape, self._most) * self._units)
 
     def ends(self, x: Array, centres: Array, z: Array, beyond: Array) -> Array:
         """The lower and the upper quantiles of a run, at normal scores in shape (2, 1, points)."""
         student = stdtrit(_TAILS, ndtr(-np.abs(z))) / stdtrit(_TAILS, ndtr(-NORMAL_95))
         noise = self._noise.at(x, centres, z)
-        widths = np.hypot(np.hypot(self.spread(x) * NORMAL_95, beyond) * student, noise)
+        spread = self.spread(x) + _ROUNDING * (self._most > 0) * self._units
+        widths = np.hypot(np.hypot(spread * NORMAL_95, beyond) * student, noise)
         return np.asarray(np.clip(centres + np.sign(z) * widths, *self._limits))
 
     def draws(self, x: Array, centres: Array, scores: Array, doubt: float) -> Array:
@@ -101,6 +104,7 @@ class Band:
         gain = np.minimum(errors / (mean_of(misses**2, weights) ** 0.5 + 1e-300), 1)
         correction = np.maximum(np.clip(found, *_MISSES) ** 0.5, _LEAST * gain * found)
         margin = np.where(errors < _EXACT, _NEAR_EXACT, self._margin)
+        margin *= np.clip((errors / (_USUAL * results.spans / units + 1e-300)) ** _SLANT, 0.8, 1.1)
         return np.asarray(margin * implied * correction)[:, None]
 
 

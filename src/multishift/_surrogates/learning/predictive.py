@@ -28,6 +28,7 @@ _AMONG_MANY, _AT_JUMP = 1.4, 1.6
 # For what the anchors leave out, a mixed output's squared shape gains so much of all anchors', and
 # so much that is the same everywhere. Without the second, fronts were covered only 85% of the time.
 _SHARED, _FLAT = 0.2, 0.25
+_STEEPEST = 100  # times its usual square: the logarithm of a tiny anchor can have any spread
 
 
 class Predictive:
@@ -213,7 +214,7 @@ def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
             spreads[k] = anchors[k].spread(x, left_out)[0] / abs(mixture.scales[k])
         slopes = mixture.slopes(results.learned_at(x))
         return [
-            (rows, outer, np.minimum(np.abs(inner * spreads), 1e100) ** 2)
+            (rows, outer, np.minimum(np.abs(inner * spreads), 1e3) ** 2)
             for _, rows, outer, inner in slopes
         ]
 
@@ -224,7 +225,9 @@ def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
         for (rows, outer, own), (*_, anywhere) in zip(squares(x, left_out), usual(), strict=True):
             shares = (mixture.weights[rows] * errors[: len(own)] / mixture.scales) ** 2
             shares /= shares.sum(axis=1, keepdims=True) + 1e-300
-            shares = (shares + _SHARED / max(len(own), 1)) / (anywhere.mean(axis=1) + 1e-300)
+            shares += _SHARED / max(len(own), 1)
+            high = np.quantile(anywhere, 0.8, axis=1)[:, None] + 1e-300
+            own = np.minimum(own / high, _STEEPEST)
             found[rows] = np.abs(outer) * np.sqrt(shares @ own + _FLAT)
         return found + 1e-150
 
