@@ -42,7 +42,7 @@ def test_workflow_agrees_with_the_library_and_describes_its_files(finished):
     assert len(stages) == 4 + 5
     for path in stages:
         attrs = xr.load_dataset(path, engine="h5netcdf").attrs
-        assert (attrs["format_version"], attrs["package_version"]) == (5, ms.__version__)
+        assert (attrs["format_version"], attrs["package_version"]) == (6, ms.__version__)
         assert json.loads(attrs["parameters"])["cbc"]["N"] == attrs["N"]
         assert str(finished.root.parent.parent) not in attrs["parameters"]
 

@@ -50,7 +50,7 @@ class SobolIndices(_Pair):
     total_high: Array
     """The upper ends of the 95% intervals of `total`, in the same shape."""
     noise: Any = 0.0
-    """The fraction of the variance that is the simulator's noise: a number, or shape `(m,)`."""
+    """The fraction of the variance that is the simulator's noise. A number, or shape `(m,)`."""
     _pairs: Callable[[], Array]
     _deviations: Array
     _outputs: tuple[str, ...] = ()
