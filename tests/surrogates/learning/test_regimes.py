@@ -96,3 +96,18 @@ def test_noise_is_not_sorted_into_regimes(seed):
     rng = np.random.default_rng(seed)
     x = rng.random((100, 6))
     assert "regimes" not in ms.learn(x, np.sin(x.sum(axis=1)) + rng.normal(0, 0.3, 100)).members[0]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.filterwarnings("ignore:The statistics assume")
+def test_runs_near_a_pole_do_not_spoil_the_fit_elsewhere(seed):
+    """Adaptive sampling goes that far out. The margin is negative below a curve in closed form."""
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(110, 2)) * 1.5
+    x[:8, 1] = -np.linspace(4, 6.5, 8)
+    y = 18 - (1 + 0.2 * x[:, 0]) * 5 / (1 + 0.15 * x[:, 1]) ** 3
+    z = stats.norm.ppf((np.arange(1000) + 0.5) / 1000)
+    true = stats.norm.cdf((((1 + 0.2 * z) * 5 / 18) ** (1 / 3) - 1) / 0.15).mean()
+    p, low, high = ms.learn(x, y, [stats.norm()] * 2).probability(below=0)
+    assert p == pytest.approx(true, rel=0.3)
+    assert low <= true <= high

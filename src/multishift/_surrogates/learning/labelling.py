@@ -15,7 +15,7 @@ _ROUNDS = 5  # of moving runs to the side that predicts them better
 _HOPE = 0.85  # by which each round must lower the sides' error, from that of one smooth fit
 _RARE = 0.05  # of the runs, up to which they may be strays, or outliers
 _CLIFF = 20  # times the next largest miss, by which strays are missed
-_REMOTE = 30  # interquartile ranges: an input so far out may explain any value
+_REMOTE = 30  # times the usual spread, for values. An input so far out may explain any value.
 _APART = 0.45  # the two sides' error over that of one smooth fit, below which they are real
 
 
@@ -51,6 +51,20 @@ def jump(smooth: Learned) -> Array | None:
             if _beats(misses[rows], alone[rows]):
                 return marks if 2 * marks.sum() < len(output.rows) else ~marks & np.isfinite(misses)
     return None
+
+
+def typical_miss(fit: Learned) -> float:
+    """The median of the relative cross-validation errors."""
+    return float(np.median(np.abs(fit.output.misses(fit.rows, fit.predictions))))
+
+
+def far_tail(smooth: Learned) -> Array | None:
+    """Marks the values far from the rest, as near a pole, if they spoil the fit at most runs."""
+    output = smooth.output
+    distances = np.abs(output.values - np.nanmedian(output.values)) / output.deviation
+    usual = np.nanmedian(distances)
+    marks = distances > _REMOTE * usual
+    return marks if marks.any() and 0 < _APART * usual < typical_miss(smooth) else None
 
 
 def _beats(misses: Array, rival: Array) -> bool:

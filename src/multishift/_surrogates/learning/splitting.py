@@ -12,7 +12,7 @@ from ..predictors.blend import Blend
 from ..predictors.output import Output
 from ..predictors.predictor import Candidate
 from ..predictors.transform import Transform
-from .labelling import jump, most_strays, plateau, stand_apart
+from .labelling import far_tail, jump, most_strays, plateau, stand_apart, typical_miss
 from .regimes import Regimes, Side
 from .selection import Learned
 
@@ -43,24 +43,26 @@ def learn_regimes(
     settled = len(rows) < _LEAST_RUNS or whole.error <= _EXACT * output.deviation
     if settled or not depth or not (split or drop):
         return whole
-    flat = plateau(output)
-    marks = jump(whole) if flat is None else flat
-    if marks is None:
-        return whole
-    few = marks.sum() <= most_strays(len(rows))
-    if few and flat is None and not stand_apart(output, marks):
-        return whole
-    if few and drop:
-        return learn_regimes(smooth, output.without(marks), split, drop, depth - 1)
-    if not split:
-        return whole
 
     def learn_side(side: Output) -> Learned:
         return learn_regimes(smooth, side, split=True, drop=False, depth=depth - 1)
 
-    both, evidence = _two_sided(whole, marks, learn_side)
-    # A plateau is certain, and no smooth fit can give the chance of being exactly on it.
-    return both if flat is not None or evidence < _TELLING else whole
+    flat = plateau(output)
+    marks = jump(whole) if flat is None else flat
+    few = marks is not None and marks.sum() <= most_strays(len(rows))
+    if marks is not None and (not few or flat is not None or stand_apart(output, marks)):
+        if few and drop:
+            return learn_regimes(smooth, output.without(marks), split, drop, depth - 1)
+        if split:
+            both, evidence = _two_sided(whole, marks, learn_side)
+            # A plateau is certain, and no smooth fit can give the chance of being exactly on it.
+            if flat is not None or evidence < _TELLING:
+                return both
+    if split and (marks := far_tail(whole)) is not None:
+        both = _two_sided(whole, marks, learn_side)[0]
+        if typical_miss(both) < _TELLING * typical_miss(whole):
+            return both
+    return whole
 
 
 def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, float]:
