@@ -10,7 +10,7 @@ import xarray as xr
 
 from multishift._api.sobol import COLUMNS
 from multishift._core.headings import inert
-from multishift._method.sampling.curves import Curve, from_json
+from multishift._outputs.curves import Curve, from_json
 from workflow.artifacts.files import read
 
 from . import style

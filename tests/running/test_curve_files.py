@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import multishift as ms
-from multishift._method.sampling.returned import of_point
+from multishift._outputs.returned import of_point
 from multishift._running.curve_files import CurveFiles
 from multishift._running.ledger import Ledger
 from multishift._running.run import Outcome, Run

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import unpack_surrogate
+from multishift._outputs.outputs import Labels
 from multishift._running.ledger import Ledger
 from multishift._surrogates.designs.layout import Layout
 from multishift._surrogates.learning.results import Results

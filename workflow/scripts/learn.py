@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from multishift._files.stored.labels import Labels
 from multishift._files.stored.surrogate_files import save_results
+from multishift._outputs.outputs import Labels
 from multishift._surrogates.learning.options import Learning
 from multishift._surrogates.learning.results import learn_outputs
 from workflow.artifacts.runs import finished_runs, read_layout

@@ -18,7 +18,7 @@ from multishift._core.files import write_atomically
 from multishift._core.headings import unused
 from multishift._core.types import Array
 from multishift._files.stored.surrogate_files import save_results
-from multishift._method.sampling.curves import Curve, as_json, name_of, spans
+from multishift._outputs.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
 from multishift._running.old_fields import warn_about_old_fields

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._core.types import Array
-from .._files.stored.labels import Labels, numbers_of
+from .._outputs.outputs import Labels, numbers_of
 from .._surrogates.designs.layout import Layout
 from .._surrogates.designs.rounds import next_round
 from .._surrogates.learning.boundary import boundary_points

@@ -9,7 +9,7 @@ import numpy as np
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
-from .._method.sampling.curves import Curve, name_of
+from .._outputs.curves import Curve, name_of
 from .._surrogates.designs.quadrature import law_points
 from .._surrogates.inputs.named_points import by_name, labels_of
 from . import curve_plots, plots

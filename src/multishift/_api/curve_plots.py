@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.types import Array
-from .._method.sampling.curves import Curve
+from .._outputs.curves import Curve
 from .plots import axes_of, plain
 
 _LINES = 8  # inputs whose indices are drawn: more colours cannot be told apart

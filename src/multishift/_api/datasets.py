@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.headings import free, netcdf_name
 from .._core.types import Array
-from .._method.sampling.curves import Curve, Names, name_of, spans
+from .._outputs.curves import Curve, Names, name_of, spans
 
 _UNITLESS = "sobol_", "shapley"
 

@@ -16,18 +16,9 @@ from .._core import checks, memory
 from .._core.absent import Absent, Explaining
 from .._core.files import PathLike
 from .._core.types import Array, Function
-from .._files.stored.labels import Labels
 from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan, budget_plan, lattice_plan
-from .._method.sampling.joining import Outputs
-from .._method.sampling.returned import (
-    has_labelled_rows,
-    is_labelled,
-    numbers,
-    of_points,
-    outputs_in,
-)
 from .._method.sampling.sampling import Nodes, given, sample
 from .._method.series.periodicity import jumping_variables
 from .._method.shifts.gram import Certificate, certify
@@ -38,6 +29,15 @@ from .._method.solve.reconstruct import FiberSolver
 from .._method.space.box import Box
 from .._method.space.labelled import by_variable
 from .._method.space.space import Space
+from .._outputs.joining import Aligner
+from .._outputs.outputs import Labels
+from .._outputs.returned import (
+    has_labelled_rows,
+    is_labelled,
+    numbers,
+    of_points,
+    outputs_in,
+)
 from .._running.options import Options, Running
 from .._running.runner import Runner
 from .._surrogates.designs.given import given_layout, read_given
@@ -521,7 +521,7 @@ class SeriesDesign(Design):
             3.0
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)
-        labels, outputs = Labels(), Outputs()
+        labels, outputs = Labels(), Aligner()
         if not callable(f):
             options.refuse_values()
             f, labels = self._in_order(f, shift)

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
-from .._files.stored.labels import Labels
-from .._method.sampling.curves import Curve, headings, spans
-from .._method.sampling.returned import of_points, outputs_in
+from .._outputs.curves import Curve, headings, spans
+from .._outputs.outputs import Labels
+from .._outputs.returned import of_points, outputs_in
 
 
 def index_of(table: Any) -> Any:

@@ -11,7 +11,7 @@ from .._core import checks, memory
 from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
-from .._method.sampling.curves import spans
+from .._outputs.curves import spans
 from .._surrogates.designs.given import contradictions, disagreement
 from .._surrogates.designs.quadrature import axis_points, law_points, normal_draws
 from .._surrogates.inputs.named_points import by_name, labels_of

@@ -9,8 +9,8 @@ import numpy as np
 from .._core import checks
 from .._core.absent import Explaining
 from .._core.types import Array
-from .._files.stored.labels import Labels
-from .._method.sampling.curves import Curve, Names, name_of, spans
+from .._outputs.curves import Curve, Names, name_of, spans
+from .._outputs.outputs import Labels
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.mixing import pooled
 from .._surrogates.predictors.mixture import FEW

@@ -13,15 +13,15 @@ from .._core import checks
 from .._core.types import Array
 from .._method.frequencies.cross import weights_r
 from .._method.sampling.calling import call
-from .._method.sampling.curves import Names
-from .._method.sampling.grids import conformed
-from .._method.sampling.joining import Outputs
 from .._method.series.series import Series
 from .._method.solve.fitting import Fit
 from .._method.solve.neumann import Faces, mean_and_doubt, with_flux, without_flux
 from .._method.space.box import Box
 from .._method.space.indices import IndexSet
 from .._method.space.space import Space
+from .._outputs.curves import Names
+from .._outputs.grids import conformed
+from .._outputs.joining import Aligner
 from .._running.options import Options, Running
 from .._running.program import Program
 from .._running.runner import Runner
@@ -164,7 +164,7 @@ def _values(
             values = complete_values(ledger, "retry_failed=True")
         values = values[:, 0] if d == 1 and values.shape[1:] == (1,) else values
         return np.split(values, np.cumsum([len(x) for x, _ in places])[:-1]), ledger.names
-    found, outputs = [], Outputs()
+    found, outputs = [], Aligner()
     for x, normals in places:
         try:
             normal = normals if vectorized else normals[0]

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array, Function
-from .._files.stored.labels import Labels
-from .._method.sampling.joining import Outputs, joined
 from .._method.sampling.sampling import values_at
+from .._outputs.joining import Aligner, joined
+from .._outputs.outputs import Labels
 from .._running.designs import next_size, stored_part
 from .._running.ledger import Ledger
 from .._running.options import Options, Running
@@ -24,7 +24,7 @@ class Sampler:
 
     def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
         self._f, self._runner, self._progress = f, runner, progress
-        self._values, self._outputs = np.empty(0), Outputs(limited=True)
+        self._values, self._outputs = np.empty(0), Aligner(limited=True)
         self.causes = ""  # of the failures, as text
 
     @property

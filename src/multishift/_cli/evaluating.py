@@ -12,7 +12,7 @@ from .._core.types import Array
 from .._files.tables.columns import is_value_word
 from .._files.tables.points import read_points
 from .._files.tables.writing import carried, is_netcdf_name, point_columns
-from .._method.sampling.curves import Curve, spans
+from .._outputs.curves import Curve, spans
 from .facts import inputs_of
 
 

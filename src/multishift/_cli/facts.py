@@ -13,8 +13,8 @@ from .._api.sobol import COLUMNS
 from .._core import checks
 from .._core.absent import Absent
 from .._core.tails import tail_cells
-from .._method.sampling.curves import Curve, name_of
-from .._method.sampling.grids import described
+from .._outputs.curves import Curve, name_of
+from .._outputs.grids import described
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.predictors.mixture import FEW
 

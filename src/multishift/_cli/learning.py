@@ -7,7 +7,7 @@ from pathlib import Path
 from .._api.designs import Surrogate, SurrogateDesign
 from .._api.lost_runs import warn_about_failures, warn_about_outliers
 from .._core.types import Array
-from .._files.stored.labels import Labels
+from .._outputs.outputs import Labels
 from .._surrogates.designs.given import given_layout
 from .._surrogates.learning.options import Learning
 

@@ -7,7 +7,7 @@ from .._api.analysis import Approximation
 from .._api.designs import Surrogate
 from .._api.plots import MISSING
 from .._core import checks
-from .._method.sampling.curves import name_of
+from .._outputs.curves import name_of
 
 _FORMATS = ("png", "pdf", "svg")
 

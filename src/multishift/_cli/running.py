@@ -16,9 +16,9 @@ from .._api.sampler import Sampler, causes, complete_values
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
-from .._files.stored.labels import Labels
-from .._method.sampling.curves import Curve, Names, headings, name_of, spans
-from .._method.sampling.grids import described
+from .._outputs.curves import Curve, Names, headings, name_of, spans
+from .._outputs.grids import described
+from .._outputs.outputs import Labels
 from .._running.ledger import Ledger, usual_names
 from .._running.options import Options
 from .._running.program import Program

@@ -11,8 +11,8 @@ import numpy as np
 
 from .._core.types import Array, Function
 from .._method.sampling.calling import call
-from .._method.sampling.curves import Names
-from .._method.sampling.joining import Outputs
+from .._outputs.curves import Names
+from .._outputs.joining import Aligner
 from .draws import Generators
 from .run import OK, Outcome
 
@@ -64,7 +64,7 @@ def attempt(
 
 
 def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
-    outputs = Outputs()
+    outputs = Aligner()
     try:
         values = call(f, x.copy(), vectorized, outputs)
     except (Exception, SystemExit) as error:

@@ -9,8 +9,8 @@ import numpy as np
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
-from .._method.sampling.curves import Curve
-from .._method.sampling.grids import is_ordered
+from .._outputs.curves import Curve
+from .._outputs.grids import is_ordered
 from .outputs import check_name, table
 from .tracked import listed
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from .._core.files import make_folder, sync, sync_path
 from .._core.version import __version__
-from .._method.sampling.curves import as_json, from_json
+from .._outputs.curves import as_json, from_json
 from .run import Outcome, Run
 
 FORMAT_VERSION = 4

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from .._core.types import Array
-from .._method.sampling.curves import Names, name_of
-from .._method.sampling.grids import described
+from .._outputs.curves import Names, name_of
+from .._outputs.grids import described
 from . import outputs
 from .calls import outcome_of
 from .children import Children, timed_out

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._core.types import Array
-from .._method.sampling import grids
-from .._method.sampling.curves import Names, has_curves, spans
-from .._method.sampling.grids import ABSCISSA, conformed, described, form_of
-from .._method.sampling.joining import warn_of_other_labels
+from .._outputs import grids
+from .._outputs.curves import LONG, Names, has_curves, spans
+from .._outputs.grids import ABSCISSA, conformed, described, form_of
+from .._outputs.joining import warn_of_other_labels
 from .._surrogates.inputs.inputs import Inputs
-from .._surrogates.predictors.mixture import FEW
 from .run import OK, WITHDRAWN, Outcome, Run
 from .store import Series, tolerances
 
@@ -115,7 +114,7 @@ class Ledger:
             found, usual = described(names) or "no labels", described(self.names)
         else:
             return ""
-        if shape and self._shape and (shape == _CURVES or max(shape + self._shape) > FEW):
+        if shape and self._shape and (shape == _CURVES or max(shape + self._shape) > LONG):
             cure = f". {ABSCISSA}"
         return f"gave {found}, where most runs give {usual}{cure}"
 
@@ -134,7 +133,7 @@ def check_alike(good: Sequence[Outcome], least: float = 0.5) -> None:
         for each, own in zip(good, shapes, strict=True)
     ]
     counts = Counter(forms).most_common(2)
-    long = any(has_curves(each.names) or np.size(each.value) > FEW for each in good)
+    long = any(has_curves(each.names) or np.size(each.value) > LONG for each in good)
     if long and counts[0][1] <= least * len(good):
         places = [forms.index(form) for form, _ in counts]
         some, other = (_told(shapes[i], good[i].names) for i in places)

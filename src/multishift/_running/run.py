@@ -3,8 +3,7 @@
 import cmath
 from typing import Any, NamedTuple
 
-from .._method.sampling.curves import Names, has_curves
-from .._surrogates.predictors.mixture import FEW
+from .._outputs.curves import LONG, Names, has_curves
 
 OK = "ok"
 WITHDRAWN = "withdrawn"  # no run: it takes back one failure of its point, which is then due again
@@ -41,7 +40,7 @@ class Outcome(NamedTuple):
         """Whether it succeeded, or gave a curve that only has gaps."""
         if self.status != "nan" or not isinstance(self.value, list):
             return self.status == OK
-        long = len(self.value) > FEW or has_curves(self.names)
+        long = len(self.value) > LONG or has_curves(self.names)
         return long and any(map(cmath.isfinite, self.value))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core.headings import free, inert, unused
-from .._method.sampling.curves import headings
+from .._outputs.curves import headings
 from .ledger import in_order, usual_names
 from .run import Run
 

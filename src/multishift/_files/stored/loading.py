@@ -4,9 +4,9 @@ import os
 
 from ..._core.files import PathLike
 from ..._method.planning.plan import Plan
+from ..._outputs.outputs import Labels
 from ..._surrogates.designs.layout import Layout
 from ..._surrogates.learning.results import Results
-from .labels import Labels
 from .netcdf import read_dataset
 from .storage import Stored, unpack_stored
 from .surrogate_files import FILE_KINDS, unpack_surrogate

@@ -19,7 +19,7 @@ from ..._method.space.box import Box
 from ..._method.space.indices import IndexSet
 from ..._method.space.packing import pack_frequencies, unpack_frequencies
 from ..._method.space.space import Space
-from .labels import Labels
+from ..._outputs.outputs import Labels
 from .netcdf import write_dataset
 
 Stored = tuple[Fit, Space, Box, int]

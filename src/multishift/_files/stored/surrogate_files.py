@@ -11,6 +11,7 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
+from ..._outputs.outputs import Labels
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
@@ -23,7 +24,6 @@ from ..._surrogates.predictors.mixture import Mixture
 from ..._surrogates.predictors.predictor import Predictor
 from ..._surrogates.predictors.transform import Transform
 from .input_files import pack_inputs, unpack_inputs
-from .labels import Labels
 from .netcdf import write_dataset
 
 FILE_KINDS = ("surrogate_design", "surrogate")

@@ -11,11 +11,11 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.headings import match_headings
 from ..._core.types import Array
+from ..._outputs.outputs import Labels
 from ..._surrogates.designs.given import Given, choice_of, read_given
 from ..._surrogates.inputs.discrete import MISSING
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.inputs.laws import Law
-from ..stored.labels import Labels
 from . import extras
 from .batch import Batch
 from .columns import Column, Table, is_value_word

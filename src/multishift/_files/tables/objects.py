@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from ..._method.sampling.curves import word_of
+from ..._outputs.curves import word_of
 from .cells import parsed
 from .columns import MAX_COLUMNS, TEXT, Column, Table, shown
 

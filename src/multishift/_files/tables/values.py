@@ -11,7 +11,7 @@ from ..._core.files import PathLike
 from ..._core.headings import match_headings, unit_of
 from ..._core.streams import STANDARD_INPUT
 from ..._core.types import Array
-from ..stored.labels import Labels
+from ..._outputs.outputs import Labels
 from .batch import Batch
 from .columns import Table
 from .ends import first_line, with_heading

@@ -10,7 +10,7 @@ from ..._core import memory
 from ..._core.files import PathLike, write_atomically
 from ..._core.headings import csv_heading, free, netcdf_name, unused
 from ..._core.types import Array
-from ..._method.sampling.curves import Curve
+from ..._outputs.curves import Curve
 from ..._surrogates.inputs.inputs import Inputs
 from .columns import TEXT, Column
 

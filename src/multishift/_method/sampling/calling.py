@@ -2,11 +2,11 @@
 
 from ..._core import checks
 from ..._core.types import Array, Function
-from .joining import Outputs, stacked
-from .returned import of_point, of_points, outputs_in
+from ..._outputs.joining import Aligner, stacked
+from ..._outputs.returned import of_point, of_points, outputs_in
 
 
-def call(f: Function, x: Array, vectorized: bool, outputs: Outputs) -> Array:
+def call(f: Function, x: Array, vectorized: bool, outputs: Aligner) -> Array:
     """f's values at the rows of x, finite or not, in shape (n,) or (n, m). Curves lie flat.
 
     All calls of one function share `outputs`, which keeps their labels.

@@ -11,10 +11,10 @@ from ..._core.jit import kernel
 from ..._core.progress import progress_bar
 from ..._core.simd import LANES
 from ..._core.types import Array, Function
+from ..._outputs.joining import Aligner, joined
+from ..._outputs.returned import numbers
 from ..space.box import Box
 from .calling import call
-from .joining import Outputs, joined
-from .returned import numbers
 
 _CALL_ENTRIES = 2**17  # coordinates per call of the function, so that its temporaries stay cached
 _CALL_POINTS = 2**12  # but never fewer points than this
@@ -49,7 +49,7 @@ def sample(
     nodes: Nodes,
     vectorized: bool = True,
     progress: bool | None = False,
-    outputs: Outputs | None = None,
+    outputs: Aligner | None = None,
     shifts: int = LANES,
 ) -> Iterator[Array]:
     """Yield f's values for so many shifts at a time, in shape (shifts, N) or (shifts, N, m).
@@ -57,7 +57,7 @@ def sample(
     f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
     """
     step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
-    outputs, shape = outputs or Outputs(), None
+    outputs, shape = outputs or Aligner(), None
     with progress_bar("Sampling", len(nodes), "points", progress) as bar:
         for low, high in nodes.blocks(shifts):
             for first in range(low, high, step):
@@ -91,7 +91,7 @@ def given(values: Any, nodes: Nodes) -> Iterator[Array]:
     return (array[low:high].reshape(-1, nodes.N, *array.shape[1:]) for low, high in nodes.blocks())
 
 
-def values_at(f: Function, x: Array, progress: bool | None, outputs: Outputs) -> Array:
+def values_at(f: Function, x: Array, progress: bool | None, outputs: Aligner) -> Array:
     """A vectorized f at the rows of x, finite or not, in shape (n,) or (n, m)."""
     step = max(_CALL_POINTS, _CALL_ENTRIES // x.shape[1])
     parts = []

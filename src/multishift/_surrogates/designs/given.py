@@ -10,7 +10,7 @@ from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
 from ..._core import checks, random
 from ..._core.types import Array
-from ..._method.sampling.returned import numbers
+from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from multishift._method.sampling.curves import Coordinate, Curve
-from multishift._method.sampling.grids import conformed, usual_names
+from multishift._outputs.curves import Coordinate, Curve
+from multishift._outputs.grids import conformed, usual_names
 
 
 def on(t):

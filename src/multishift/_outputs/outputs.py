@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.headings import TICKED
-from ..._core.types import Array
-from ..._method.sampling import curves
-from ..._method.sampling.curves import Coordinate, Curve, Names
-from ..._surrogates.predictors.mixture import FEW
+from .._core import checks
+from .._core.headings import TICKED
+from .._core.types import Array
+from . import curves
+from .curves import LONG, Coordinate, Curve, Names
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ class Labels:
         shapes = {own.name: own.shape for own in parts if isinstance(own, Curve)}
         for key, value in given.items():
             if key not in places:
-                known = checks.suggestion(str(key), list(map(curves.name_of, parts))[:FEW])
+                known = checks.suggestion(str(key), list(map(curves.name_of, parts))[:LONG])
                 raise ValueError(f"{name} names {key!r}, which is not an output. {known}")
             found[places[key]] = _spread(name, value, shapes.get(key, ()))
         if np.isnan(found).all():
@@ -146,7 +145,7 @@ def _parts(headings: Sequence[str]) -> Iterator[str | Curve]:
             yield curve
         elif len(words) > 1 and stem is None:
             yield Curve.along("value", "output", _typed(words))
-        elif len(words) > FEW and stem and not ticked:
+        elif len(words) > LONG and stem and not ticked:
             ends = _typed([word[len(stem) :] for word in words])
             name, counted = stem.rstrip("_ ") or stem, ends == list(range(1, len(words) + 1))
             yield (

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.types import Array
+from .._core import checks
+from .._core.types import Array
 from .curves import Coordinate, Curve, Names, has_curves, name_of, spans
 
 ABSCISSA = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._core.types import Array
+from .._core.types import Array
 from .curves import Names, has_curves
 from .grids import ABSCISSA, conformed, described, form_of, usual_names
 
@@ -28,7 +28,7 @@ def warn_of_other_labels(some: Names, others: Names) -> None:
     )
 
 
-class Outputs:
+class Aligner:
     """Holds the outputs of several calls to the order and the grids of the first labels.
 
     With `limited`, more outputs than a surrogate takes are refused.
@@ -72,7 +72,7 @@ def joined(parts: Sequence[Array]) -> Array:
 def stacked(rows: Sequence[tuple[Array, Names]]) -> tuple[Array, Names]:
     """The outputs of single points, one row after the other."""
     usual = usual_names([names for values, names in rows if names and np.isfinite(values).any()])
-    outputs = Outputs(usual if has_curves(usual) else ())
+    outputs = Aligner(usual if has_curves(usual) else ())
     arrays = [outputs.aligned(*row) for row in rows]
     if len({array.shape for array in arrays}) == 1:
         return np.array(arrays), outputs.names

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array
+from .._core.types import Array
+
+LONG = 20  # more outputs than this, unnamed or only counted, are taken for a curve
 
 
 class Coordinate(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.types import Array
+from .._core import checks
+from .._core.types import Array
 from .curves import Coordinate, Curve, Names, has_curves, word_of
 from .grids import ABSCISSA, conformed, is_ordered
 from .joining import stacked
