@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from ._api.analysis import Approximation
     from ._api.api import approximate, learn, load, read_runs, solve_poisson, surrogate
     from ._api.designs import Design, Surrogate
-    from ._files.typed.lattice_files import read_lattice, write_lattice
+    from ._files.stored.lattice_text import write_lattice
+    from ._files.typed.lattice_files import read_lattice
     from ._method.lattice.cbc import cbc
     from ._method.space.space import Space
     from ._running.program import Program
@@ -73,7 +74,7 @@ _MODULES = {
     "read_runs": "_api.api",
     "solve_poisson": "_api.api",
     "surrogate": "_api.api",
-    "write_lattice": "_files.typed.lattice_files",
+    "write_lattice": "_files.stored.lattice_text",
 }
 
 if not TYPE_CHECKING:

@@ -101,9 +101,7 @@ def test_points_that_are_only_words(cli):
         ("a: {choice: {no: 0.25, yes: 0.75}}", "choice(no: 0.25, yes: 0.75)", []),
         ('a: {choice: ["06", "1e1"]}', "choice(06, 1e1)", []),
         ("correlation: [0, 1]", "uniform(0, 1)", []),
-        ("inputs: {choice: [0, 1], p: [0, 1]}", "uniform(0, 1)", []),
-        ("a: [0, 1]\nb: [0, 1]\ncorrelation: [a, b, 0.5]", "uniform(0, 1)", [("a", "b", 0.5)]),
-        ("a: [0, 1]\nb: [0, 1]\ncorrelation:\n  a, b: 0.5", "uniform(0, 1)", [("a", "b", 0.5)]),
+        ("a: [0, 1]\nb: [0, 1]\ncorrelation: [[a, b, 0.5]]", "uniform(0, 1)", [("a", "b", 0.5)]),
         (
             "inputs: {a: [0, 1], b: [0, 1]}\ncorrelation: {b: {a: .5}}",
             "uniform(0, 1)",
@@ -123,7 +121,8 @@ def test_forms_of_an_inputs_file(text, label, pairs, tmp_path):
         ("a: [steel, brass]", "{choice: [steel, brass]}"),
         ("a: {choice: [steel, null]}", "put it in quotes"),
         ("a: {choice: [steel, brass], weights: [1, 2]}", "unknown key 'weights'"),
-        ("inputs: {a: [0, 1], b: [0, 1]}\ncorrelations: [[a, b, 0.5]]", "mean 'correlation'"),
+        ("inputs: {a: [0, 1], b: [0, 1]}\ncorrelations: [[a, b, 0.5]]", "go under `correlation`"),
+        ("a: [0, 1]\nb: [0, 1]\ncorrelation: [a, b, 0.5]", "needs rows like"),
     ],
 )
 def test_faulty_inputs_files(cli, text, words):

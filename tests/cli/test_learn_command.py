@@ -2,6 +2,7 @@
 
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -34,8 +35,8 @@ def test_it_says_what_it_took_as_what(cli, runs):
         "inputs       flow, 'rough, bed', width\n",
         "status       status\n",
         "outputs      level\n",
-        "ignored      column 1 (ids), job_id (ids), host (words)\n",
-        "'flow' is missing in line 7, which is left out",
+        "ignored      column 1, job_id, host\n",
+        "'flow' is missing or not finite there: line 7",
         "from 39 samples (1 failed)",
     ):
         assert line in printed
@@ -47,7 +48,7 @@ def test_it_says_what_it_took_as_what(cli, runs):
     "options",
     [
         "--inputs flow 'rough, bed' --ignore width",
-        "--inputs 1,2 --column 4",
+        "--inputs 1 2 --column 4",
         "--inputs laws.yaml --column level --model series --transform none",
     ],
 )
@@ -65,7 +66,7 @@ def test_inputs_are_named_by_columns_or_by_a_file(cli, runs, options):
     [
         ("", "Name each with --column"),
         ("--column levl", "Did you mean 'level'"),
-        ("--column level --inputs depth", "lacks the input 'depth'"),
+        ("--column level --inputs depth", "has no column 'depth'"),
         ("--column level --inputs level", "cannot be an input and an output"),
         ("--column level --inputs fixed.yaml", "width = 3.0, but it is fixed at 2"),
         ("--column level -o runs.csv --force", "already a file of this command"),
@@ -77,13 +78,15 @@ def test_refusals(cli, runs, options, message):
     assert message in cli(f"learn runs.csv {options}", 1)
 
 
-@pytest.mark.parametrize("inputs", ["1,2", "laws.yaml"])
+@pytest.mark.parametrize("inputs", ["1 2", "laws.yaml"])
 def test_an_empty_input_column_is_named_with_the_cure(cli, runs, inputs):
     with open("laws.yaml", "w") as file:
         file.write("'rough, bed': [0, 1]\nflow: [0, 1]\n")
     runs.assign(flow=np.nan).to_csv("runs.csv", index=False)
     printed = cli(f"learn runs.csv --column level --inputs {inputs}", 1)
-    assert "the input 'flow' has no values. Fill in that column, or leave it out" in printed
+    assert (
+        "Every run lacks a value of 'flow'. Fill in the cells, or leave that input out" in printed
+    )
     assert "warning" not in printed
 
 
@@ -91,13 +94,53 @@ def test_a_table_without_a_complete_row_names_the_columns_with_gaps(cli, runs):
     runs.loc[:19, "flow"] = runs.loc[20:, "rough, bed"] = np.nan
     runs.to_csv("runs.csv", index=False)
     printed = cli("learn runs.csv --column level", 1)
-    assert "every row lacks a value of 'flow', 'rough, bed'. Fill in" in printed
+    assert "Every run lacks a value of 'flow', 'rough, bed'. Fill in" in printed
 
 
-def test_doubts_are_told(cli, runs):
-    runs.assign(twice=2 * runs.flow, alloy=["steel", "brass"] * 20).to_csv("runs.csv", index=False)
-    printed = cli("learn runs.csv --column level")
-    assert "flow, twice depend on other inputs" in printed and "twice, alloy\n" in printed
+@pytest.mark.parametrize(
+    ("place", "name", "make", "message"),
+    [
+        (4, "strain", lambda t: np.sin(40 * t.flow), "stands after an output"),
+        (3, "strain", lambda t: t.level / 7, "follows from other columns"),
+        (0, "mass", lambda t: t.flow * np.exp(t["rough, bed"]), "follows from other columns"),
+        (0, "Versuch", lambda t: (7 * t.index) % 40 + 101, "counts the rows"),
+        (0, "verdict", lambda t: ["ok", "failed"] * 20, "looks like a status"),
+        (0, "failed", lambda t: [0, 1] * 20, "may be a status"),
+        (0, "alloy", lambda t: ["Steel"] + ["steel", "brass", "zinc"] * 13, "Spell them the same"),
+        (0, "depth", lambda t: ["ca. 2", *np.sin(t.index[1:])], "line 2: 'ca. 2' in 'depth'"),
+    ],
+)
+def test_no_doubtful_column_becomes_an_input(cli, runs, place, name, make, message):
+    runs.insert(place, name, make(runs))
+    runs.to_csv("runs.csv", index=False)
+    assert message in cli("learn runs.csv --column level", 1)
+    assert "flow, 'rough, bed', width\n" in cli(
+        f"learn runs.csv --column level --ignore {name} --model series"
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["None", "NA", "nan"], ["007", "07", "7"], ["304L", "316L", "317L"], ["1_1", "11", "2_1"]],
+)
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
+def test_categories_are_text(cli, words, kind):
+    table = pd.DataFrame({"grade": words * 10, "load": np.random.default_rng(0).random(30)})
+    table["y"] = table.load + [9, 4, 3] * 10
+    getattr(table, "to_excel" if kind == "xlsx" else f"to_{kind}")(f"runs.{kind}", index=False)
+    cli(f"learn runs.{kind} --model series")
+    assert ms.load("fit.nc")({"grade": words, "load": 0.5}) == pytest.approx([9.5, 4.5, 3.5])
+
+
+@pytest.mark.parametrize("words", [["2", "0", "1"], ["6061", "7075", "2024"]])
+def test_categories_named_by_numbers_keep_their_places(cli, words):
+    Path("laws.yaml").write_text(f"grade: {{choice: {words}}}\nload: [0, 1]\n")
+    table = pd.DataFrame({"grade": words * 10, "load": np.random.default_rng(0).random(30)})
+    table.assign(y=table.load + [9, 4, 3] * 10).to_csv("runs.csv", index=False)
+    cli("learn runs.csv --inputs laws.yaml --model series")
+    assert ms.load("fit.nc")({"grade": words, "load": 0.5}) == pytest.approx([9.5, 4.5, 3.5])
+    predicted = pd.read_csv(io.StringIO(cli("eval fit.nc runs.csv")))
+    assert predicted.value.to_numpy() == pytest.approx(predicted.y)
 
 
 def test_a_column_headed_y_is_an_input_unless_it_is_the_last(cli, runs):
@@ -106,7 +149,7 @@ def test_a_column_headed_y_is_an_input_unless_it_is_the_last(cli, runs):
     assert "Name each with --column" in cli("learn runs.csv -o other.nc", 1)
     runs.set_axis(["a", "b", "y1", "y2"], axis=1).to_csv("runs.csv", index=False)
     assert "outputs      y1, y2\n" in cli("learn runs.csv --force")
-    assert "'y1' is taken as an input, but" in cli("learn runs.csv --column y2 --force")
+    assert "is named like one" in cli("learn runs.csv --column y2 --force", 1)
 
 
 def test_intervals_and_further_runs(cli, runs):

@@ -44,7 +44,7 @@ def test_two_batches_give_the_librarys_result(beam):
     assert np.array_equal(points[list(INPUTS)], design.points())
     simulate("points.csv", "old.csv")
     simulate("new_points.csv", "new.csv")
-    assert "missing index 100" in beam("fit extended.nc old.csv", 1)
+    assert "missing: 100" in beam("fit extended.nc old.csv", 1)
     assert "warning" not in beam("fit extended.nc new.csv old.csv")
 
     expected = design.fit(f(design.points()))

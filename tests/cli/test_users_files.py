@@ -25,7 +25,7 @@ def table(cli):
 @pytest.fixture
 def fitted(cli, table):
     table.to_csv("values.csv")
-    cli("fit design.nc values.csv")
+    cli("fit design.nc values.csv --inputs length load")
     return ms.load("fit.nc")
 
 
@@ -38,12 +38,12 @@ def evaluated(cli, text, options=""):
 
 def test_fit_says_what_it_read_and_keeps_the_names(cli, table):
     table.assign(job=7).sample(frac=1, random_state=0).to_csv("values.csv")
-    assert cli("fit design.nc values.csv").splitlines()[:5] == [
-        f"Read {len(table)} rows from values.csv, placed by coordinates.",
-        "  coordinates  length (x1), load (x2)",
+    assert cli("fit design.nc values.csv --inputs length load").splitlines()[:5] == [
+        f"Read {len(table)} rows from values.csv.",
+        "  index        column 1",
+        "  coordinates  length, load",
         "  outputs      stress",
-        "  ignored      column 1 (labels), job (ids)",
-        "  To fit other columns, name all the outputs with --column.",
+        "  ignored      job",
     ]
     expected = ms.load("design.nc").fit(table.stress.to_numpy())
     assert np.array_equal(ms.load("fit.nc").coefficients, expected.coefficients)
@@ -53,22 +53,25 @@ def test_fit_says_what_it_read_and_keeps_the_names(cli, table):
 def test_integer_outputs_are_fitted(cli, table):
     outputs = {"damage_index": table.stress // 1, "failure": (table.stress > 7) * 1}
     table.assign(**outputs).to_csv("values.csv")
-    assert "'failure' is not read as a status" in cli("fit design.nc values.csv")
+    cli("fit design.nc values.csv --inputs length load")
     expected = ms.load("design.nc").fit(np.c_[table.stress, *outputs.values()])
     assert np.array_equal(ms.load("fit.nc").coefficients, expected.coefficients)
 
 
-@pytest.mark.parametrize("kind", ["csv", "nc"])
+@pytest.mark.parametrize("kind", ["csv", "nc", "parquet"])
 def test_pipes_are_read_once(cli, table, fitted, kind, monkeypatch):
-    content = (
-        table.to_csv().encode() if kind == "csv" else table.to_xarray().to_netcdf(engine="h5netcdf")
-    )
+    content = {
+        "csv": lambda: table.to_csv().encode(),
+        "nc": lambda: table.to_xarray().to_netcdf(engine="h5netcdf"),
+        "parquet": table.to_parquet,
+    }[kind]()
     for name in ("-", "pipe"):
         read, write = os.pipe()
         with open(read) as source, open(write, "wb") as sink:
             threading.Thread(target=lambda s: (s.write(content), s.close()), args=[sink]).start()
             monkeypatch.setattr("sys.stdin", source)
-            cli(f"fit design.nc {'-' if name == '-' else f'/dev/fd/{read}'} -o piped.nc --force")
+            path = "-" if name == "-" else f"/dev/fd/{read}"
+            cli(f"fit design.nc {path} -o piped.nc --force --inputs length load")
         assert np.array_equal(ms.load("piped.nc").coefficients, fitted.coefficients)
     assert "only once" in cli("fit design.nc - - --force", 1)
 
@@ -96,16 +99,12 @@ def test_eval_keeps_the_users_columns(cli, fitted):
 @pytest.mark.parametrize(
     ("text", "index", "warning"),
     [
-        ("1,2,nominal\n1.5,3\n1.2,3\n", "012", ""),
-        ("1 2 as built\n1.5 3\n1.2 3\n", "012", ""),
         ("7 1 2\n4 1.5 3\n9 1.2 3\n", "749", ""),
         (",a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "749", ""),
         ("id,a,b\n7,1,2\n4,1.5,3\n9,1.2,3\n", "012", ""),
-        ("x1,x0\n-,m\n2,1\n3,1.5\n3,1.2\n", "012", ""),
-        ("c,a,b\nbase,,\nA,1,2\nB,1.5,3\nC,1.2,3\n", "012", "line 2, 'base,,', is not taken"),
-        ("c,a,b\nA,1,2\n#2,1,1\nB,1.5,3\nC,1.2,3\n", "012", "line 3, '#2,1,1', is not taken"),
+        ("x2,x1\n-,m\n2,1\n3,1.5\n3,1.2\n", "012", ""),
+        ("c,x1,x2\nA,1,2\n#2,1,1\nB,1.5,3\nC,1.2,3\n", "012", "'#2,1,1' is skipped as a comment"),
         ("load,length,x1\n2,1,0\n3,1.5,0\n3,1.2,0\n", "012", ""),
-        ("one,2.5\n1,2\n1.5,3\n1.2,3\n", "012", "line 1, 'one,2.5', is not taken as a point"),
     ],
 )
 def test_eval_drops_no_row(cli, fitted, text, index, warning):

@@ -1,10 +1,12 @@
 """Curves on a common grid."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from multishift._outputs.curves import Coordinate, Curve
 from multishift._outputs.grids import conformed, usual_names
+from multishift._outputs.returned import of_point
 
 
 def on(t):
@@ -49,3 +51,33 @@ def test_a_field_is_turned_and_its_labels_are_matched():
         np.array([0.0, 10, 1, 20, 2, 30]), own, field(("site", "t"), ["a", "b"], [0.5, 2])
     )
     assert np.allclose(found, [15, 30, 0.5, 2])
+
+
+TIME = np.linspace(0, 3, 16)
+
+
+@pytest.mark.parametrize("form", ["series", "array", "mapping", "frame"])
+@pytest.mark.parametrize("time", [TIME, -TIME, np.arange(16)])
+def test_a_restart_replaces_the_rows_after_its_checkpoint(form, time):
+    stale = pd.Series(-1.0, pd.Index(time[6:10], name="time"))
+    whole = pd.Series(np.arange(16.0), pd.Index(time, name="time"), name="u")
+    run = pd.concat([whole.iloc[:6], stale, whole.iloc[6:]]).rename("u")
+    forms = {
+        "series": run,
+        "array": run.to_xarray(),
+        "mapping": {"u": run},
+        "frame": run.to_frame(),
+    }
+    values, labels = of_point(forms[form])
+    assert values.tolist() == whole.tolist()
+    assert labels == of_point(whole)[1]
+
+
+@pytest.mark.parametrize(
+    "axis",
+    [np.r_[TIME, TIME[::-1]], np.r_[TIME, TIME], np.r_[1:9, 20, 9:19, 21], np.r_[0, 3, TIME[1:-1]]],
+    ids=["loop", "two sweeps", "labels", "ends first"],
+)
+def test_other_disorder_is_no_restart(axis):
+    values, _ = of_point({"u": pd.Series(np.arange(len(axis)), pd.Index(axis, name="x"))})
+    assert len(values) == len(axis)

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from multishift._files.stored.output_files import unpack_outputs
 from multishift._files.stored.surrogate_files import unpack_surrogate
-from multishift._outputs.outputs import Labels
+from multishift._outputs.outputs import Outputs, renamed
 from multishift._running.ledger import Ledger
 from multishift._surrogates.designs.layout import Layout
 from multishift._surrogates.learning.results import Results
@@ -34,18 +35,17 @@ def finished_runs(experiment: Path, simulator: Source, layout: Layout) -> Ledger
     return ledger
 
 
-def read_fit(path: str, given: list[str] | None) -> tuple[Results, Labels]:
+def read_fit(path: str, given: list[str] | None) -> tuple[Results, Outputs]:
     """A surrogate, whose outputs get the `given` names if there are any."""
     dataset = read(path, "surrogate")
-    results, labels = unpack_surrogate(dataset), Labels.unpack(dataset)
+    results = unpack_surrogate(dataset)
     assert isinstance(results, Results)
-    if given and len(given) != (count := len(labels.given or results.errors)):
+    outputs = unpack_outputs(dataset, results.row)
+    if given and len(given) != (count := len(outputs.given or results.errors)):
         raise ValueError(
             f"output_names has {len(given)} names, but the runs gave {count} outputs. Correct "
             "output_names; no run is repeated."
         )
     if given:
-        pairs = zip(labels.given or given, given, strict=True)
-        named = [new if isinstance(own, str) else own._replace(name=new) for own, new in pairs]
-        labels = Labels.of(named) if labels.given else Labels(tuple(given))
-    return results, labels
+        outputs = Outputs.of(outputs.row, renamed(outputs.given or given, given))
+    return results, outputs

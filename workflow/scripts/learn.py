@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from multishift._files.stored.surrogate_files import save_results
-from multishift._outputs.outputs import Labels
+from multishift._outputs.outputs import Outputs
 from multishift._surrogates.learning.options import Learning
 from multishift._surrogates.learning.results import learn_outputs
 from workflow.artifacts.runs import finished_runs, read_layout
@@ -15,6 +15,7 @@ def run(job: Job) -> None:
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
     ledger = finished_runs(experiment, job.params["function"], layout)
     options = Learning(*(job.params[key] for key in ("keep_outliers", "model", "transform")))
-    values, labels = ledger.values(), Labels.of(ledger.names)
-    results = learn_outputs(layout.sample, values, False, options, labels.groups(values[0].size))
-    save_results(job.output["fit"], results, labels)
+    values = ledger.values()
+    outputs = Outputs.of(values.shape[1:], ledger.names)
+    results = learn_outputs(layout.sample, values, False, options, outputs.groups)
+    save_results(job.output["fit"], results, outputs)

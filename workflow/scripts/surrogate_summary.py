@@ -44,7 +44,7 @@ def run(job: Job) -> None:
     fits = [_named(path, job.params["output_names"]) for path in job.input["fits"]]
     fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
     ledger = finished_runs(experiment, simulator, fit.design._layout)
-    if len(counts := sorted({len(each._errors) for each in fits if not each._labels.given})) > 1:
+    if len(counts := sorted({len(each._errors) for each in fits if not each._outputs.given})) > 1:
         raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
     with warnings.catch_warnings(action="ignore"):
         dataset, outputs = _largest(fit), _headings(fit)
@@ -64,21 +64,23 @@ def run(job: Job) -> None:
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
     write_atomically(job.output["runs"], _runs(ledger, fit, outputs).encode())
-    save_results(job.output["fit"], fit._results, fit._labels)
+    save_results(job.output["fit"], fit._results, fit._outputs)
     write(job.output["summary"], "summary", dataset, job)
 
 
 def _named(path: str, given: list[str] | None) -> Surrogate:
-    results, labels = read_fit(path, given)
-    return Surrogate(results)._labelled(labels)
+    results, outputs = read_fit(path, given)
+    return Surrogate(results)._labelled(outputs)
 
 
 def _headings(fit: Surrogate) -> list[str]:
-    return list(fit._labels.names) or output_names(len(fit._errors), fit.names)
+    return (
+        list(fit.output_names) if fit._outputs.named else output_names(len(fit._errors), fit.names)
+    )
 
 
 def _curves(fit: Surrogate) -> dict[str, slice]:
-    parts = zip(fit._layout, spans(fit._layout), strict=True)
+    parts = zip(fit._outputs.parts, spans(fit._outputs.parts), strict=True)
     return {own.name: place for own, place in parts if isinstance(own, Curve)}
 
 
@@ -123,17 +125,17 @@ def _largest(fit: Surrogate) -> xr.Dataset:
         {"output": outputs, "input": list(fit.names), "level": plots.LEVELS},
         {
             "curves": json.dumps(
-                as_json(tuple(own for own in fit._layout if isinstance(own, Curve)))
+                as_json(tuple(own for own in fit._outputs.parts if isinstance(own, Curve)))
             )
         },
     )
-    effects = np.full((min(DRAWN, len(fit._layout)), d, len(plots.LEVELS)), np.nan)
+    effects = np.full((min(DRAWN, len(fit._outputs.parts)), d, len(plots.LEVELS)), np.nan)
     band, within = np.full((2, len(outputs)), np.nan), np.full(len(outputs), "", dtype=object)
     places = np.zeros(len(outputs), dtype=int)
     for name, place in curves.items():
         within[place] = name
     for number, (own, place) in enumerate(
-        zip(fit._layout[:DRAWN], spans(fit._layout), strict=False), 1
+        zip(fit._outputs.parts[:DRAWN], spans(fit._outputs.parts), strict=False), 1
     ):
         if isinstance(own, Curve):
             band[:, place] = fit[own.name].quantile(BAND).reshape(2, -1)

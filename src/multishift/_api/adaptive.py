@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._core.types import Array
-from .._outputs.outputs import Labels, numbers_of
+from .._outputs.outputs import Outputs, numbers_of
 from .._surrogates.designs.layout import Layout
 from .._surrogates.designs.rounds import next_round
 from .._surrogates.learning.boundary import boundary_points
@@ -34,7 +34,9 @@ def adapted(
     while len(layout := sampler.stored(layout, budget)) < budget:
         values = sampler.values(layout)
         try:
-            results = learn_outputs(layout.sample, values, progress, options, sampler.groups)
+            results = learn_outputs(
+                layout.sample, values, progress, options, sampler.outputs.groups
+            )
             layout = next_batch(sampler, results, budget, threshold)
         except Untransformable:  # the last fit says so
             options = replace(options, transform="auto")
@@ -49,24 +51,26 @@ def next_batch(sampler: Sampler, results: Results, budget: int, threshold: Any =
     size = next_round(len(layout), budget, sampler.workers)
     if len(stored := sampler.stored(layout, budget, one_stage=True)) > len(layout):
         return stored
-    labels, count = sampler.labels, size - len(layout)
+    outputs, count = sampler.outputs, size - len(layout)
     if threshold is not None:
         try:
-            labels.thresholds("threshold", threshold, len(results.errors), results.scalar)
+            outputs.thresholds(
+                "threshold",
+                threshold,
+            )
         except ValueError as error:  # it shows only now, and an error could lose the runs
             warnings.warn(f"{error} These runs are chosen without a threshold.", stacklevel=4)
             threshold = None
-    return layout.with_points(chosen(results, layout.points, count, labels, threshold))
+    return layout.with_points(chosen(results, layout.points, count, outputs, threshold))
 
 
-def chosen(results: Results, runs: Array, count: int, labels: Labels, threshold: Any) -> Array:
+def chosen(results: Results, runs: Array, count: int, outputs: Outputs, threshold: Any) -> Array:
     """So many points beside the `runs`: for the whole fit, or for a threshold as a user gave it."""
-    m = len(results.errors)
     if threshold is not None:
-        thresholds = labels.thresholds("threshold", threshold, m, results.scalar)
+        thresholds = outputs.thresholds("threshold", threshold)
         if np.isfinite(thresholds + results.errors).any():  # else no such output has a fit yet
             return boundary_points(results, runs, count, thresholds)
-    return chosen_points(results, runs, count, labels.groups(m))
+    return chosen_points(results, runs, count, outputs.groups)
 
 
 def check_threshold(threshold: Any, adaptive: bool, tol: float | None) -> None:

@@ -94,7 +94,9 @@ class Approximation(Statistics):
             raise ValueError(f"level = {level} must be a probability such as 0.9.")
         fit = self._curve(output)
         curve = (
-            fit._layout[0] if len(fit._layout) == 1 else Curve.along("", "output", fit.output_names)
+            fit._outputs.parts[0]
+            if len(fit._outputs.parts) == 1
+            else Curve.along("", "output", fit.output_names)
         )
         if isinstance(curve, str) or len(curve.shape) > 2:
             raise ValueError(
@@ -132,8 +134,8 @@ class Approximation(Statistics):
             >>> ax = fit.plot_sobol()
         """
         fit = self._curve(output)
-        fit = fit if len(fit._layout) == 1 else fit[0]
-        curve, indices = fit._layout[0], fit.sobol(groups)
+        fit = fit if len(fit._outputs.parts) == 1 else fit[0]
+        curve, indices = fit._outputs.parts[0], fit.sobol(groups)
         if isinstance(curve, Curve) and len(curve.shape) == 1:
             ax = curve_plots.draw_indices(curve, indices.first, indices.total, indices.names, ax)
             return self._titled(ax, fit)
@@ -155,8 +157,8 @@ class Approximation(Statistics):
             >>> ax = fit.plot_shapley()
         """
         fit = self._curve(output)
-        fit = fit if len(fit._layout) == 1 else fit[0]
-        curve, effects = fit._layout[0], fit.shapley()
+        fit = fit if len(fit._outputs.parts) == 1 else fit[0]
+        curve, effects = fit._outputs.parts[0], fit.shapley()
         if isinstance(curve, Curve) and len(curve.shape) == 1:
             return self._titled(curve_plots.draw_indices(curve, None, effects, self.names, ax), fit)
         return self._titled(plots.draw_shapley(self.names, fit._pooled_effects(), ax), fit)
@@ -254,12 +256,12 @@ class Approximation(Statistics):
     def _curve(self, output: str | int | None) -> Self:
         """The fit of this output. By default that of the first curve, or else of all outputs."""
         if output is None:
-            output = next((own.name for own in self._layout if isinstance(own, Curve)), None)
+            output = next((own.name for own in self._outputs.parts if isinstance(own, Curve)), None)
         return self if output is None else self[output]
 
     def _single(self, output: str | int) -> Self:
-        fit = self if self._scalar and output == 0 else self[output]
-        if not fit._scalar:
+        fit = self if self._outputs.scalar and output == 0 else self[output]
+        if not fit._outputs.scalar:
             raise ValueError(
                 f"{output!r} is a curve, and this plot is of one output. Give a number from 0, or "
                 f"a name such as {fit.output_names[0]!r}."
@@ -268,8 +270,8 @@ class Approximation(Statistics):
 
     def _titled(self, ax: Any, fit: Self) -> Any:
         """Add the output's name as a title, if the user named it and the axes have no title."""
-        if self._labels.names and not ax.get_title(loc="left"):
-            ax.set_title(plots.plain(name_of(fit._layout[0])), loc="left")
+        if self._outputs.named and not ax.get_title(loc="left"):
+            ax.set_title(plots.plain(name_of(fit._outputs.parts[0])), loc="left")
         return ax
 
     def _importance(self) -> Array:

@@ -15,9 +15,12 @@ from .._core.types import Function
 from .._method.planning.plan import Plan
 from .._method.space.box import Box
 from .._method.space.space import Space
+from .._outputs.outputs import Outputs
+from .._outputs.pairing import index_of, paired
+from .._outputs.returned import outputs_in
 from .._running.options import Running
 from .._running.store import Store
-from .._surrogates.designs.given import given_layout, read_given
+from .._surrogates.designs.given import complete_rows, given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.rounds import first_round
 from .._surrogates.inputs.inputs import Inputs
@@ -26,7 +29,6 @@ from .._surrogates.learning.results import Results
 from .adaptive import adapted, check_threshold, next_batch
 from .analysis import Approximation
 from .designs import Design, SeriesDesign, Surrogate, SurrogateDesign
-from .given import complete_rows, index_of, read_values
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .poisson import Flux, face_budget, sample_boundary, solution
 from .sampler import sampling
@@ -186,7 +188,7 @@ def surrogate(
         while True:
             values = sampler.values(layout)
             fit = SurrogateDesign(layout)._learn_from_runs(
-                values, sampler.labels, progress, options
+                values, sampler.outputs, progress, options
             )
             if tol is None or _is_enough(fit, tol, budget):
                 break
@@ -249,10 +251,17 @@ def learn(
     """
     options = Learning(keep_outliers, model, transform)
     given = read_given(x, inputs)
-    values, labels = read_values(y, index_of(x), len(given.points))
+    n = len(given.points)
+    checks.output_count(outputs_in(y, n))
+    values, outputs = Outputs.flattened(paired(y, index_of(x), ()), n)
+    if values.ndim not in (1, 2) or len(values) != n or not values.size:
+        raise ValueError(
+            f"There are {n:,} points, but the values have shape {values.shape}. Pass shape "
+            f"({n},), or ({n}, ...) for several outputs, with NaN for a failed run."
+        )
     whole = complete_rows(given.points, given.names)
     design = SurrogateDesign(given_layout(given._replace(points=given.points[whole]), correlation))
-    fit = design._learn(values[whole], labels, progress, options)
+    fit = design._learn(values[whole], outputs, progress, options)
     warn_about_failures(fit._results)
     warn_about_outliers(fit._results, fit.output_names)
     return fit
@@ -462,14 +471,14 @@ def load(path: PathLike) -> Design | Approximation:
             f"{path} is a folder, not the file of a design or a fit. read_runs() and "
             "`multishift runs` open a store as a table."
         )
-    stored, labels = read_stored(path)
+    stored, outputs = read_stored(path)
     if isinstance(stored, Layout):
         return SurrogateDesign(stored)
     if isinstance(stored, Results):
-        return Surrogate(stored)._labelled(labels)
+        return Surrogate(stored)._labelled(outputs)
     if isinstance(stored, Plan):
         return SeriesDesign(stored)
-    return SeriesApproximation(*stored)._labelled(labels)
+    return SeriesApproximation(*stored)._labelled(outputs)
 
 
 def read_runs(store: PathLike, *, all_series: bool = False) -> Any:

@@ -30,12 +30,12 @@ from .._method.space.box import Box
 from .._method.space.labelled import by_variable
 from .._method.space.space import Space
 from .._outputs.joining import Aligner
-from .._outputs.outputs import Labels
+from .._outputs.outputs import Outputs
+from .._outputs.pairing import index_of, is_nested, paired
 from .._outputs.returned import (
     has_labelled_rows,
     is_labelled,
     numbers,
-    of_points,
     outputs_in,
 )
 from .._running.options import Options, Running
@@ -48,7 +48,6 @@ from .._surrogates.learning.options import Learning, Untransformable
 from .._surrogates.learning.results import learn_outputs
 from .adaptive import chosen
 from .analysis import Approximation
-from .given import index_of, is_nested, paired, with_curves
 from .learned import LearnedOutputs
 from .lost_runs import warn_about_failures, warn_about_outliers
 from .named import read_only
@@ -56,7 +55,7 @@ from .sampler import complete_values, needs_runner, sampling
 from .series import SeriesApproximation
 
 if TYPE_CHECKING:
-    from .._files.tables.target import Target
+    from .._files.tables.placing import Target
 
 
 _NO_BOUNDS = (
@@ -316,30 +315,27 @@ class Design(Explaining, ABC):
         """
 
     def _target(self, delta: Any = None) -> "Target":
-        from .._files.tables.target import Target
+        from .._files.tables.placing import Target
 
-        return Target(
-            self.inputs, self.n_samples, lambda: self.points(delta), self.basis == "learned"
-        )
+        return Target(self.inputs, self.n_samples, lambda: self.points(delta))
 
-    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Labels]:
+    def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Outputs]:
         """Values that have an index or names, as an array in the order of the points."""
         if is_nested(values) and (own := [name for name in self.names if name in values]):
             raise ValueError(
                 f"The values hold the input {own[0]!r} as well as curves. Leave that input out, "
                 "and give the runs in the order of points()."
             )
-        if is_nested(values) or not is_labelled(values):
-            if not has_labelled_rows(values) and not is_nested(values):
-                values = numbers(values, "The values")
-            if getattr(values, "ndim", 3) < 3:
-                return values, Labels()
-            array, names = of_points(values, self.n_samples)
-            return array, Labels.of(names)
-        from .._files.tables.values import values_of
+        if is_nested(values) or has_labelled_rows(values):
+            return Outputs.flattened(values, self.n_samples)
+        if is_labelled(values):
+            from .._files.tables.values import values_of
 
-        read = values_of(values, self._target(delta))
-        return read.array, with_curves(read.labels, values, read.array.shape)
+            return values_of(values, self._target(delta))
+        array = numbers(values, "The values")
+        if array.ndim < 3:  # already flat, so it need not be copied
+            return array, Outputs(array.shape[1:])
+        return Outputs.flattened(array, self.n_samples)
 
 
 class SeriesDesign(Design):
@@ -521,24 +517,24 @@ class SeriesDesign(Design):
             3.0
         """
         plan, shift, options = self._plan, self._delta(delta), Options.of(running)
-        labels, outputs = Labels(), Aligner()
+        outputs, aligner = None, Aligner()
         if not callable(f):
             options.refuse_values()
-            f, labels = self._in_order(f, shift)
+            f, outputs = self._in_order(f, shift)
         elif needs_runner(f, options):
             with Runner(f, self.inputs, options, vectorized, progress) as runner:
                 ledger = runner.run(self.points(shift))
-                f, outputs.names = complete_values(ledger, "retry_failed=True"), ledger.names
+                f, aligner.names = complete_values(ledger, "retry_failed=True"), ledger.names
         nodes = self._nodes(shift)
-        blocks = sample(f, nodes, vectorized, progress, outputs) if callable(f) else given(f, nodes)
+        blocks = sample(f, nodes, vectorized, progress, aligner) if callable(f) else given(f, nodes)
         grid = self.strategy == BUDGET and plan.space.d == 1
         if plan.fibers:
             fit = fit_fibers(FiberSolver(plan.fibers, plan.shifts), blocks, plan.basis, shift, grid)
         else:
             fit = fit_cosine(plan.frequencies, nodes, blocks, grid, progress)
         _warn_about(fit)
-        labels = Labels.of(outputs.names) if outputs.names else labels
-        return SeriesApproximation(fit, plan.space, plan.box, self.n_samples)._labelled(labels)
+        outputs = outputs or Outputs.of(fit.row, aligner.names)
+        return SeriesApproximation(fit, plan.space, plan.box, self.n_samples)._labelled(outputs)
 
     def save(self, path: PathLike) -> None:
         from .._files.stored.storage import save_design
@@ -692,15 +688,15 @@ class SurrogateDesign(Design):
         if callable(f):
             with sampling(f, self.inputs, vectorized, progress, running) as sampler:
                 values = sampler.values(self._layout)
-            causes, labels = sampler.causes, sampler.labels
+            causes, outputs = sampler.causes, sampler.outputs
         else:
             Options.of(running).refuse_values()
             checks.output_count(outputs_in(f, self.n_samples))
             if isinstance(first := self._layout.stages[0], Listed) and first.given:
                 f = paired(f, self._index, self.names)
-            values, labels = self._in_order(f, None)
+            values, outputs = self._in_order(f, None)
         learn = self._learn_from_runs if callable(f) else self._learn
-        fit = learn(values, labels, progress, options)
+        fit = learn(values, outputs, progress, options)
         warn_about_failures(fit._results, causes)
         warn_about_outliers(fit._results, fit.output_names)
         return fit
@@ -724,17 +720,17 @@ class SurrogateDesign(Design):
         return budget - self.n_samples
 
     def _learn_from_runs(
-        self, values: Any, labels: Labels, progress: bool | None, options: Learning
+        self, values: Any, outputs: Outputs, progress: bool | None, options: Learning
     ) -> "Surrogate":
         """An error would lose the new runs, so an impossible transform falls back to "auto"."""
         try:
-            return self._learn(values, labels, progress, options)
+            return self._learn(values, outputs, progress, options)
         except Untransformable as fault:
             warnings.warn(f"{fault} This fit uses 'auto'.", stacklevel=3)
-            return self._learn(values, labels, progress, replace(options, transform="auto"))
+            return self._learn(values, outputs, progress, replace(options, transform="auto"))
 
     def _learn(
-        self, given: Any, labels: Labels, progress: bool | None, options: Learning
+        self, given: Any, outputs: Outputs, progress: bool | None, options: Learning
     ) -> "Surrogate":
         values, n = numbers(given, "The values"), self.n_samples
         if values.ndim not in (1, 2) or len(values) != n or not values.size:
@@ -745,9 +741,8 @@ class SurrogateDesign(Design):
                 f"shape ({n},), or ({n}, m) for m outputs, in the order of points(), with NaN for "
                 f"a failed run.{' Put the earlier values before the new ones.' if new else ''}"
             )
-        groups = labels.groups(values.size // n)
-        results = learn_outputs(self._layout.sample, values, progress, options, groups)
-        return Surrogate(results)._labelled(labels)
+        results = learn_outputs(self._layout.sample, values, progress, options, outputs.groups)
+        return Surrogate(results)._labelled(outputs)
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
@@ -800,7 +795,7 @@ class Surrogate(LearnedOutputs):
         design = self.design
         if not (count := design._more(budget)):
             return design
-        points = chosen(self._results, self._results.sample.points, count, self._labels, threshold)
+        points = chosen(self._results, self._results.sample.points, count, self._outputs, threshold)
         return SurrogateDesign(design._layout.with_points(points))
 
 

@@ -118,7 +118,7 @@ class Distribution(Named):
                     unseen += [(i, rows[i, own][shares.argmin()])] * (not seen)
         self._cross_zero(rows, flat)
         self._warn_of_unseen(unseen, "the quantile", "it may be far off")
-        return self._outputs_last(rows, levels.shape)
+        return self._outputs.trailing(rows, levels.shape)
 
     def probability(self, *, below: Any = None, above: Any = None) -> Probability:
         """Estimate the probability that an output lies strictly below or above a threshold.
@@ -154,7 +154,7 @@ class Distribution(Named):
                 "range, add the two probabilities."
             )
         sign = 1 if above is None else -1
-        thresholds = self._thresholds(*(("below", below) if sign > 0 else ("above", above)))
+        thresholds = self._outputs.thresholds(*(("below", below) if sign > 0 else ("above", above)))
         self._warn_of_assumptions()
         rows, unseen = np.full((3, len(thresholds)), np.nan), []
         for i in self._in_turn(~np.isnan(thresholds)):
@@ -162,13 +162,13 @@ class Distribution(Named):
             unseen += [(i, thresholds[i])] * (not seen)
         self._warn_of_unseen(unseen, "the threshold", "the interval is wide")
         self._warn_of_lost(thresholds)
-        return Probability(*map(self._per_output, rows))
+        return Probability(*map(self._outputs.leading, rows))
 
     def _called(self) -> Array:
         """What a warning calls each output."""
-        if given := self._labels.given:
+        if given := self._outputs.given:
             return np.repeat(list(map(name_of, given)), [at.stop - at.start for at in spans(given)])
-        return np.array(self._labels.outputs or range(len(self._errors)))
+        return np.array(self._outputs.headings or range(len(self._errors)))
 
     def _subject(self, output: int, threshold: float | None = None) -> Subject:
         """One output. By default it has no noise, and a normal error of known size."""
@@ -188,7 +188,7 @@ class Distribution(Named):
         for side, given in ("below", below), ("above", above):
             if given is not None:
                 found = map(np.ravel, self.probability(**{side: given}))
-                columns = zip(names, self._thresholds(side, given), *found, strict=True)
+                columns = zip(names, self._outputs.thresholds(side, given), *found, strict=True)
                 rows += [(name, f"probability {side}", *row) for name, *row in columns]
         for level, own in zip(levels, self.quantile(levels) if levels else (), strict=True):
             pairs = zip(names, np.ravel(own), strict=True)
@@ -213,7 +213,10 @@ class Distribution(Named):
         """`found` has outputs, each with a value that its runs stay far from."""
         if found:
             named = checks.listing(list(dict.fromkeys(self._called()[[i for i, _ in found]])))
-            which, value = "" if self._scalar else f" of output {named}", f"{found[0][1]:.6g}"
+            which, value = (
+                "" if self._outputs.scalar else f" of output {named}",
+                f"{found[0][1]:.6g}",
+            )
             warnings.warn(
                 f"No run{which} is near {what} {value}, so the fit extrapolates there, and "
                 f"{effect}. {self._far_cure.format(value)}",

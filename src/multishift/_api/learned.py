@@ -12,6 +12,7 @@ from .._core.files import PathLike
 from .._core.threads import serial_blas
 from .._core.types import Array
 from .._outputs.curves import spans
+from .._outputs.outputs import Outputs
 from .._surrogates.designs.given import contradictions, disagreement
 from .._surrogates.designs.quadrature import axis_points, law_points, normal_draws
 from .._surrogates.inputs.named_points import by_name, labels_of
@@ -57,7 +58,7 @@ class LearnedOutputs(Approximation):
 
     def __init__(self, results: Results) -> None:
         self._results, self._inputs = results, results.sample.inputs
-        self._errors, self._scalar = results.errors, results.scalar
+        self._errors, self._outputs = results.errors, Outputs(results.row)
 
     @property
     def basis(self) -> str:
@@ -71,7 +72,7 @@ class LearnedOutputs(Approximation):
         The shape is `(n_samples,)`, or `(n_samples, m)` for m outputs. Outliers are included, and
         an infinite value stays infinite.
         """
-        return read_only(self._outputs_last(self._results.given.T))
+        return read_only(self._outputs.trailing(self._results.given.T))
 
     @property
     def n_samples(self) -> int:
@@ -87,7 +88,7 @@ class LearnedOutputs(Approximation):
     def outliers(self) -> Array:
         """A boolean array in the shape of `values`, true where the fit left out an outlier."""
         marks = np.broadcast_to(self._results.outliers, self._results.values.shape)
-        return read_only(self._outputs_last(marks.T))
+        return read_only(self._outputs.trailing(marks.T))
 
     @property
     def transform(self) -> tuple[str, ...]:
@@ -140,7 +141,7 @@ class LearnedOutputs(Approximation):
         If more than 20 outputs were learned together, the first use of `coefficients` or
         `frequencies` fits a polynomial to each output, which takes time.
         """
-        return read_only(self._outputs_last(self._table[1]))
+        return read_only(self._outputs.trailing(self._table[1]))
 
     @property
     def convergence(self) -> None:
@@ -174,7 +175,7 @@ class LearnedOutputs(Approximation):
         """
         pieces, shape = self._pieces(x)
         with serial_blas():
-            return self._outputs_last(self._values_at(pieces), shape)
+            return self._outputs.trailing(self._values_at(pieces), shape)
 
     def interval(self, x: Any, level: float = 0.95) -> tuple[Any, Any]:
         """Return a prediction interval for the value of a run at each point.
@@ -206,7 +207,7 @@ class LearnedOutputs(Approximation):
             low, high = self._predictive.interval(
                 reach.held(x), values, level, reach.doubt(x, values)
             )
-        return self._outputs_last(low, shape), self._outputs_last(high, shape)
+        return self._outputs.trailing(low, shape), self._outputs.trailing(high, shape)
 
     def gradient(self, x: Any) -> Array:
         """Return the gradient of the surrogate at some points.
@@ -233,15 +234,15 @@ class LearnedOutputs(Approximation):
         columns = inputs.varying[inputs.owners]
         free = (self._reach.held(x) == x) & [not inputs.laws[j].words for j in columns]
         gradient[..., columns] = (np.hstack(parts) * free).swapaxes(0, 1)
-        return gradient.reshape(*shape, *self._shape, inputs.d)
+        return gradient.reshape(*shape, *self._outputs.shape, inputs.d)
 
     def mean(self) -> Any:
         self._warn_of_assumptions()
-        return self._per_output(self._statistic("mean"))
+        return self._outputs.leading(self._statistic("mean"))
 
     def variance(self) -> Any:
         self._warn_of_assumptions()
-        return self._per_output(self._statistic("deviation") ** 2)
+        return self._outputs.leading(self._statistic("deviation") ** 2)
 
     def plot_validation(self, *, output: str | int = 0, ax: Any = None) -> Any:
         """Plot the cross-validated predictions against the values of the runs.
@@ -284,10 +285,10 @@ class LearnedOutputs(Approximation):
     def save(self, path: PathLike) -> None:
         from .._files.stored.surrogate_files import save_results
 
-        save_results(path, self._results, self._labels)
+        save_results(path, self._results, self._outputs)
 
     def _pieces(self, x: Any) -> tuple[list[Array], tuple[int, ...]]:
-        headings, labels = self._labels.inputs, set(labels_of(x) or ())
+        headings, labels = self._outputs.input_headings, set(labels_of(x) or ())
         if headings and not labels >= {self.names[j] for j in self._inputs.varying}:
             known = [own or name for own, name in zip(headings, self.names, strict=True)]
             if labels & set(headings):
@@ -459,8 +460,8 @@ class LearnedOutputs(Approximation):
         """A few named numbers beside curves keep the statistics that they would have alone."""
         results, places = self._results, [slice(i, i + 1) for i in range(len(self._errors))]
         if results.mixture:
-            few = sum(isinstance(own, str) for own in self._layout) <= FEW
-            places = spans(self._layout) if few else [slice(0, len(self._errors))]
+            few = sum(isinstance(own, str) for own in self._outputs.parts) <= FEW
+            places = spans(self._outputs.parts) if few else [slice(0, len(self._errors))]
         parts: list[Part] = []
         with serial_blas():
             for place in places:

@@ -107,7 +107,7 @@ def solution(
         )
     solved = without_flux(fit, source.space, box.widths, mean)
     if boundary:
-        faces = boundary.faces(source._labels.given or source._labels.outputs)
+        faces = boundary.faces(source._outputs.given or source._outputs.headings)
         _check_balance(fit, faces, box)
         samples += boundary.n_samples
         solved = with_flux(solved, faces, box.widths, max(_LEAST_TERMS, 2 * samples))
@@ -119,7 +119,7 @@ def solution(
                 "the boundary a solution exists only for mean zero. Subtract its mean, or pass "
                 "the flux."
             )
-    return SeriesApproximation(solved, source.space, box, samples)._labelled(source._labels)
+    return SeriesApproximation(solved, source.space, box, samples)._labelled(source._outputs)
 
 
 def _face_design(space: Space, box: Box, axis: int, budget: int) -> SeriesDesign | None:

@@ -9,7 +9,7 @@ from .._core import checks
 from .._core.types import Array, Function
 from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
-from .._outputs.outputs import Labels
+from .._outputs.outputs import Outputs
 from .._running.designs import next_size, stored_part
 from .._running.ledger import Ledger
 from .._running.options import Options, Running
@@ -24,18 +24,13 @@ class Sampler:
 
     def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
         self._f, self._runner, self._progress = f, runner, progress
-        self._values, self._outputs = np.empty(0), Aligner(limited=True)
+        self._values, self._aligner = np.empty(0), Aligner(limited=True)
         self.causes = ""  # of the failures, as text
 
     @property
-    def labels(self) -> Labels:
-        """The labels that the function gave its outputs."""
-        return Labels.of(self._outputs.names)
-
-    @property
-    def groups(self) -> Array:
-        """The groups of the outputs in the last values."""
-        return self.labels.groups(self._values[0].size)
+    def outputs(self) -> Outputs:
+        """The outputs in the last values."""
+        return Outputs.of(self._values.shape[1:], self._aligner.names)
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
         """Extended to `size` points, or by the next stored stage if that stays within `most`."""
@@ -63,11 +58,11 @@ class Sampler:
         if self._runner:
             ledger = self._runner.run(layout, spread(done, len(layout)))
             self._values, self.causes = ledger.values(), causes(ledger)
-            self._outputs.names = ledger.names
+            self._aligner.names = ledger.names
             if self.causes and self._runner.store.path:
                 self.causes += " Once the cause is fixed, retry_failed=True runs them again."
         else:
-            new = values_at(self._f, layout.points[done:].copy(), self._progress, self._outputs)
+            new = values_at(self._f, layout.points[done:].copy(), self._progress, self._aligner)
             self._values = joined([self._values, new]) if done else new
         return self._values
 

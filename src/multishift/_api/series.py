@@ -14,6 +14,7 @@ from .._method.solve.cosine_solver import Convergence
 from .._method.solve.fitting import Fit
 from .._method.space.box import Box
 from .._method.space.space import Space
+from .._outputs.outputs import Outputs
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.inputs.named_points import by_any_name
 from .._surrogates.predictors.decomposition import Doubt, Orthonormal
@@ -45,7 +46,8 @@ class SeriesApproximation(Approximation):
     def __init__(self, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
         self._fit, self._space, self._box, self._n_samples = fit, space, box, n_samples
         self._evaluator = Evaluator(fit.series)
-        self._inputs, self._errors, self._scalar = Inputs.of(box.bounds), fit.error, fit.scalar
+        self._inputs, self._errors = Inputs.of(box.bounds), fit.error
+        self._outputs = Outputs(fit.row)
 
     @property
     def space(self) -> Space:
@@ -79,7 +81,7 @@ class SeriesApproximation(Approximation):
         With the box mapped to the unit cube, a Fourier term is `c_k exp(2πi k·x)`. A cosine term
         is `c_k (√2)^n ∏_j cos(π k_j x_j)`, where n is the number of non-zero components of k.
         """
-        return read_only(self._outputs_last(self._fit.series.coefficients))
+        return read_only(self._outputs.trailing(self._fit.series.coefficients))
 
     @property
     def convergence(self) -> Convergence | None:
@@ -110,7 +112,7 @@ class SeriesApproximation(Approximation):
             [1.0, -1.0]
         """
         unit, shape = self._to_unit(x)
-        return self._outputs_last(self._evaluator.values(unit), shape)
+        return self._outputs.trailing(self._evaluator.values(unit), shape)
 
     def gradient(self, x: Any) -> Array:
         """Return the gradient of the series at some points in the box.
@@ -131,7 +133,9 @@ class SeriesApproximation(Approximation):
         """
         unit, shape = self._to_unit(x)
         gradient = self._evaluator.gradient(unit) / self._box.widths
-        return np.asarray(gradient.transpose(1, 0, 2).reshape(*shape, *self._shape, self._inputs.d))
+        return np.asarray(
+            gradient.transpose(1, 0, 2).reshape(*shape, *self._outputs.shape, self._inputs.d)
+        )
 
     def mean(self) -> Any:
         """Return the exact mean of the series over the box.
@@ -146,7 +150,7 @@ class SeriesApproximation(Approximation):
             >>> round(fit.mean(), 3)
             2.0
         """
-        return self._per_output(self._fit.series.mean())
+        return self._outputs.leading(self._fit.series.mean())
 
     def variance(self) -> Any:
         """Return the exact variance of the series over the box.
@@ -162,7 +166,7 @@ class SeriesApproximation(Approximation):
             0.5
         """
         series = self._fit.series
-        return self._per_output(series.energy().sum(axis=1) * series.unit**2)
+        return self._outputs.leading(series.energy().sum(axis=1) * series.unit**2)
 
     def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
         """Plot the magnitude of each coefficient against the `Space.r` of its frequency.
@@ -188,10 +192,10 @@ class SeriesApproximation(Approximation):
     def save(self, path: PathLike) -> None:
         from .._files.stored.storage import save_approximation
 
-        save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._labels)
+        save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._outputs)
 
     def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
-        return self._box.to_unit(by_any_name(x, self.names, self._labels.inputs))
+        return self._box.to_unit(by_any_name(x, self.names, self._outputs.input_headings))
 
     def _only(self, outputs: Array, scalar: bool) -> Self:
         fit = self._fit

@@ -75,7 +75,7 @@ class Statistics(Distribution):
         is NaN if there are no samples to spare, as in a lattice design with as many frequencies as
         points.
         """
-        return self._per_output(self._errors.copy())
+        return self._outputs.leading(self._errors.copy())
 
     def shapley(self) -> Any:
         """Return the Shapley effects, which divide the variance among the inputs.
@@ -99,7 +99,7 @@ class Statistics(Distribution):
         """
         self._warn_of_assumptions()
         self.warn_if_poor(stacklevel=2)
-        return self._per_output(self._effects.copy())
+        return self._outputs.leading(self._effects.copy())
 
     def sobol(self, groups: Mapping[str, Any] | None = None) -> SobolIndices:
         """Return the Sobol sensitivity indices, with their 95% intervals.
@@ -153,18 +153,19 @@ class Statistics(Distribution):
                 limits = margins(shares, deviation, doubts, floor, whole)
                 rows[-1] += [shares + 0 * deviation, *(end * sets.any(axis=1) for end in limits)]
         indices = SobolIndices._of(
-            [self._per_output(np.concatenate(row)) for row in zip(*rows, strict=True)],
+            [self._outputs.leading(np.concatenate(row)) for row in zip(*rows, strict=True)],
             self.names if groups is None else tuple(groups),
             partial(
                 pairs_of,
                 [part for part, _ in self._parts],
                 sets,
-                self._shape,
+                self._outputs.shape,
                 1 - self._noise_shares,
             ),
         )
-        indices._deviations, indices._outputs = self._statistic("deviation"), self._labels.names
-        indices.noise = self._per_output(self._noise_shares.copy())
+        indices._deviations = self._statistic("deviation")
+        indices._outputs = self.output_names if self._outputs.named else ()
+        indices.noise = self._outputs.leading(self._noise_shares.copy())
         return indices
 
     def to_xarray(self) -> Any:
@@ -192,8 +193,8 @@ class Statistics(Distribution):
             "std": self._statistic("deviation"),
             "error_estimate": self._errors.copy(),
         } | {name: table.reshape(len(self._errors), -1) for name, table in shares.items()}
-        headings = None if self._scalar else self.output_names
-        return dataset_of(results, self._layout, headings, self.names)
+        headings = None if self._outputs.scalar else self.output_names
+        return dataset_of(results, self._outputs.parts, headings, self.names)
 
     def warn_if_poor(self, stacklevel: int = 1) -> None:
         """Warn if an output's `error_estimate` is more than half of its standard deviation.
@@ -213,7 +214,7 @@ class Statistics(Distribution):
         poor = np.flatnonzero((errors > _POOR * deviations) & (errors > 1e-12 * means))
         if poor.size:
             named = list(dict.fromkeys(self._called()[poor].tolist()))
-            which = "" if self._scalar else f" of output {checks.listing(named)}"
+            which = "" if self._outputs.scalar else f" of output {checks.listing(named)}"
             share = np.count_nonzero(self._called() == named[0]) ** -0.5  # of a pooled size
             warnings.warn(
                 f"The fit explains little of the variance{which}: its estimated error is "

@@ -228,7 +228,7 @@ def build_parser() -> argparse.ArgumentParser:
     design.add_argument(
         "--points",
         default="points.csv",
-        help="where to write the points, as CSV or .nc (default: points.csv)",
+        help="where to write the points, as .csv, .nc, .xlsx or .parquet (default: points.csv)",
     )
     _add_output(design, "design.nc", "the design, which fit needs")
     paper = design.add_argument_group("the paper's algorithm, in place of --budget")
@@ -253,7 +253,7 @@ def build_parser() -> argparse.ArgumentParser:
     extend.add_argument(
         "--points",
         default="new_points.csv",
-        help="the new points only, as CSV or .nc (default: new_points.csv)",
+        help="the new points only, as .csv, .nc, .xlsx or .parquet (default: new_points.csv)",
     )
     _add_threshold(extend, "--threshold", "place the new points where an output crosses this value")
     _add_output(extend, "extended.nc", "the larger design")
@@ -263,21 +263,27 @@ def build_parser() -> argparse.ArgumentParser:
     runs = command("runs", "Write the runs in a store as a table.")
     runs.add_argument("store", help="the folder that run wrote")
     runs.add_argument("--all", action="store_true", help="include the runs that were set aside")
-    _add_output(runs, None, "CSV")
+    _add_output(runs, None, "a .csv, .nc, .xlsx or .parquet")
 
     fit = command("fit", "Fit the values at a design's points.")
     fit.add_argument("design", help="the file that design or extend wrote")
     fit.add_argument(
         "values",
         nargs="+",
-        help="the store that run wrote, or text or NetCDF with a row for each point; - is stdin",
+        help="the store that run wrote, or a table with a row for each point; - is stdin",
+    )
+    fit.add_argument(
+        "--inputs",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="the inputs' columns, in the design's order, if the table has other names for them",
     )
     _add_learning(fit, "all")
 
     learn = command("learn", "Learn a surrogate from a table of runs that exist already.")
-    learn.add_argument(
-        "runs", help="text or NetCDF with inputs and outputs in each row; - is stdin"
-    )
+    learn.add_argument("runs", help="a table with inputs and outputs in each row; - is stdin")
     learn.add_argument(
         "--inputs",
         action="extend",
@@ -293,7 +299,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     evaluate = command("eval", "Predict with a fit, at the points in a file.")
     evaluate.add_argument("approximation", help="the file that fit or learn wrote")
-    evaluate.add_argument("points", help="text or NetCDF with one point a row; - is stdin")
+    evaluate.add_argument("points", help="a table with one point a row; - is stdin")
     evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
     evaluate.add_argument(
         "--interval",
@@ -304,7 +310,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--level", type=_number, help="the probability level of --interval (default: 0.95)"
     )
     _add_decimal(evaluate)
-    _add_output(evaluate, None, "CSV or .nc")
+    _add_output(evaluate, None, "a .csv, .nc, .xlsx or .parquet")
 
     info = command("info", "Describe a design, a store, or a fit with its statistics.")
     info.add_argument("file")

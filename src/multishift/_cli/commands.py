@@ -4,7 +4,7 @@ import io
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,16 +14,17 @@ from .._api import api
 from .._api.analysis import Approximation
 from .._api.api import load
 from .._api.designs import Design, Surrogate, SurrogateDesign
-from .._core import checks, disk, memory
+from .._core import checks, disk, endings, memory
 from .._core.files import write_atomically
 from .._core.headings import check_headings
 from .._core.types import Array
-from .._files.tables.writing import csv_pieces, is_netcdf_name, point_columns, write_columns
-from .._files.typed.lattice_files import lattice_text, read_lattice, write_lattice
+from .._files.stored.lattice_text import lattice_text, write_lattice
+from .._files.writing import csv_pieces, frame_columns, point_columns, table_format, write_columns
 from .._method.lattice.cbc import cbc
 from .._method.space.space import Space
+from .._outputs.curves import Curve
 from .facts import as_json, as_text, facts_of, inputs_of
-from .learning import from_table, inputs_file, learned, options_of
+from .learning import from_table, inputs_file, learned, options_of, report
 from .running import run_program, store_facts, stored_values
 from .tails import tail_facts, thresholds_of
 
@@ -31,8 +32,11 @@ T = TypeVar("T", Design, Approximation)
 _PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
 
 
-def _check_outputs(outputs: list[str | None], inputs: list[str | None], force: bool) -> None:
-    """Before any work, so that a refusal wastes none."""
+def _check_outputs(arguments: Namespace, inputs: list[str | None]) -> None:
+    """Check the files that a command will write, before any work, so that a refusal wastes none."""
+    outputs = [arguments.output]
+    if arguments.command in ("design", "extend"):
+        outputs.append(arguments.points)
     taken = {Path(name).resolve() for name in inputs if name}
     for name in filter(None, outputs):
         path = Path(name)
@@ -40,9 +44,13 @@ def _check_outputs(outputs: list[str | None], inputs: list[str | None], force: b
             raise ValueError(f"{name} is already a file of this command. Choose another name.")
         if path.is_dir() or not path.parent.is_dir():
             raise ValueError(f"{name} must be a file in a folder that exists.")
-        if path.is_file() and not force:
+        if path.is_file() and not arguments.force:
             raise ValueError(f"{name} exists. Choose another name, or pass --force to replace it.")
         taken.add(path.resolve())
+    if arguments.command in ("design", "extend", "fit", "learn"):
+        endings.format_to_write(arguments.output, endings.NETCDF)
+    if arguments.command in ("design", "extend", "eval", "runs"):
+        table_format(outputs[-1] or "")
 
 
 def _load(path: str, kind: type[T]) -> T:
@@ -63,6 +71,17 @@ def _print(text: str) -> None:
     sys.stdout.write(text)
 
 
+def _write(
+    path: str | None, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
+) -> None:
+    """Write a table to a file, or else print it as CSV."""
+    if path:
+        write_columns(path, columns, curves)
+    else:
+        for piece in csv_pieces(columns):
+            _print(piece)
+
+
 def _space(arguments: Namespace) -> Space:
     gamma = np.concatenate(arguments.gamma).squeeze() if arguments.gamma else None
     return Space(arguments.dimension, 2.0 if arguments.alpha is None else arguments.alpha, gamma)
@@ -70,7 +89,7 @@ def _space(arguments: Namespace) -> Space:
 
 def _design(arguments: Namespace) -> None:
     sources = [arguments.lattice, arguments.inputs]
-    _check_outputs([arguments.output, arguments.points], sources, arguments.force)
+    _check_outputs(arguments, sources)
     design = _from_space(arguments) if arguments.inputs is None else _from_inputs(arguments)
     _write_design(design, 0, arguments)
     print(f"Wrote {design.n_samples:,} points to {arguments.points}, and {arguments.output}.")
@@ -80,16 +99,17 @@ def _check_room(n: int, d: int, path: str) -> None:
     """Points must fit in memory to be written, run and checked against the values."""
     cure = "Ask for fewer, or use approximate() in Python, which samples piece by piece."
     checks.dense_size("The points", n, d, cure)
-    copies = 3 if is_netcdf_name(path) else 1
+    typed = table_format(path) != endings.TEXT
+    copies = 3 if typed else 1
     memory.require(8 * n * d * copies, f"{n:,} points in {d} variables", cure)
-    needed, target = n * d * (8 if is_netcdf_name(path) else 18), Path(path)
+    needed, target = n * d * (8 if typed else 18), Path(path)
     if target.is_file() or not target.exists():
         disk.require(needed, target.parent, path, cure)
 
 
 def _write_design(design: Design, start: int, arguments: Namespace) -> None:
     _check_room(design.n_samples, len(design.names), arguments.points)
-    check_headings(design.names, is_netcdf_name(arguments.points))
+    check_headings(design.names, table_format(arguments.points) == endings.NETCDF)
     write_columns(arguments.points, point_columns(design.points()[start:], design.inputs, start))
     design.save(arguments.output)
 
@@ -131,6 +151,8 @@ def _from_space(arguments: Namespace) -> Design:
         _check_room(int(0.97 * budget), space.d, arguments.points)  # a design fills about that much
         return Design.from_budget(space, budget, basis, bounds)
     if "lattice" in paper:
+        from .._files.typed.lattice_files import read_lattice
+
         paper["g"], N = read_lattice(paper.pop("lattice"))
         paper.setdefault("N", N)
     if paper.get("N") is None:
@@ -139,7 +161,7 @@ def _from_space(arguments: Namespace) -> Design:
 
 
 def _extend(arguments: Namespace) -> None:
-    _check_outputs([arguments.output, arguments.points], [arguments.design], arguments.force)
+    _check_outputs(arguments, [arguments.design])
     design = load(arguments.design)
     if not isinstance(design, SurrogateDesign | Surrogate):
         raise ValueError(
@@ -168,40 +190,48 @@ def _extend(arguments: Namespace) -> None:
 
 def _fit(arguments: Namespace) -> None:
     from .._files.tables.opening import Choices
-    from .._files.tables.values import Values, read_values
+    from .._files.tables.roles import Roles
+    from .._files.tables.values import read_values
 
     paths = arguments.values
-    _check_outputs([arguments.output], [arguments.design, *paths], arguments.force)
+    _check_outputs(arguments, [arguments.design, *paths])
+    if paths.count("-") > 1:
+        raise ValueError("Standard input can be read only once. Give - once.")
     design = _load(arguments.design, Design)
     inputs = inputs_of(design)
     if any(Path(path).is_dir() for path in paths):
         if len(paths) > 1:
             raise ValueError("Give one store alone. To join stores, copy their files into one.")
-        read = Values(*stored_values(design, paths[0], arguments.column, arguments.ignore))
+        values, outputs = stored_values(design, paths[0], arguments.column, arguments.ignore)
+        found: list[Roles] = []
     else:
-        choices = Choices(arguments.decimal, arguments.column or (), arguments.ignore)
-        read = read_values(paths, design._target(), choices)
+        choices = Choices(
+            arguments.decimal, arguments.column or (), arguments.ignore, arguments.inputs
+        )
+        values, outputs, found = read_values(paths, design._target(), choices)
+    for roles in found:
+        print(report(roles, "coordinates"), end="", flush=True)
     if isinstance(design, SurrogateDesign):
-        fit = learned(design, read.array, read.labels, options_of(arguments))
+        fit = learned(design, values, outputs, options_of(arguments))
         approximation: Approximation = fit
     elif (arguments.model, arguments.transform) != ("auto", "auto"):
         raise ValueError("--model and --transform are for a design that was made with --inputs.")
     else:
-        approximation = design.fit(read.array)._labelled(read.labels)
-    _warn_if_poor(approximation, None if inputs else read.array)
-    _save(approximation, arguments.output, read.report)
+        approximation = design.fit(values)._labelled(outputs)
+    _warn_if_poor(approximation, None if inputs else values)
+    _save(approximation, arguments.output)
 
 
 def _learn(arguments: Namespace) -> None:
-    _check_outputs([arguments.output], [arguments.runs, inputs_file(arguments)], arguments.force)
+    _check_outputs(arguments, [arguments.runs, inputs_file(arguments)])
     fit = from_table(arguments)
     _warn_if_poor(fit, None)
     _save(fit, arguments.output)
 
 
-def _save(approximation: Approximation, path: str, report: str = "") -> None:
+def _save(approximation: Approximation, path: str) -> None:
     approximation.save(path)
-    print(f"{report}Wrote {path}: {repr(approximation).partition(': ')[2][:-1]}.")
+    print(f"Wrote {path}: {repr(approximation).partition(': ')[2][:-1]}.")
 
 
 def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
@@ -225,14 +255,10 @@ def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
 def _evaluate(arguments: Namespace) -> None:
     from .evaluating import evaluated
 
-    _check_outputs([arguments.output], [arguments.approximation, arguments.points], arguments.force)
+    _check_outputs(arguments, [arguments.approximation, arguments.points])
     approximation = _load(arguments.approximation, Approximation)
     columns, curves = evaluated(approximation, arguments)
-    if arguments.output:
-        write_columns(arguments.output, columns, curves)
-    else:
-        for piece in csv_pieces(columns):
-            _print(piece)
+    _write(arguments.output, columns, curves)
 
 
 def _info(arguments: Namespace) -> None:
@@ -248,7 +274,7 @@ def _info(arguments: Namespace) -> None:
 def _plot(arguments: Namespace) -> None:
     from .plotting import drawn
 
-    _check_outputs([arguments.output], [arguments.approximation], arguments.force)
+    _check_outputs(arguments, [arguments.approximation])
     fit = _load(arguments.approximation, Approximation)
     write_atomically(
         arguments.output, drawn(fit, arguments.kind, arguments.column, arguments.output)
@@ -261,18 +287,14 @@ def _run(arguments: Namespace) -> None:
 
 
 def _runs(arguments: Namespace) -> None:
-    from .._running.tables import as_csv
-
-    _check_outputs([arguments.output], [], arguments.force)
-    text = as_csv(api.read_runs(arguments.store, all_series=arguments.all))
-    if arguments.output:
-        write_atomically(arguments.output, text.encode())
-    else:
-        _print(text)
+    _check_outputs(arguments, [])
+    table = api.read_runs(arguments.store, all_series=arguments.all)
+    columns = frame_columns(table)
+    _write(arguments.output, columns)
 
 
 def _cbc(arguments: Namespace) -> None:
-    _check_outputs([arguments.output], [], arguments.force)
+    _check_outputs(arguments, [])
     g = cbc(_space(arguments), arguments.N)
     if arguments.output:
         write_lattice(arguments.output, g, arguments.N)

@@ -7,12 +7,15 @@ import numpy as np
 
 from .._api.analysis import Approximation
 from .._api.designs import Surrogate
+from .._core import endings
 from .._core.headings import check_headings, netcdf_name, unused
 from .._core.types import Array
-from .._files.tables.columns import is_value_word
 from .._files.tables.points import read_points
-from .._files.tables.writing import carried, is_netcdf_name, point_columns
+from .._files.tables.roles import VALUE
+from .._files.tables.table import TEXT, Column
+from .._files.writing import point_columns, table_format
 from .._outputs.curves import Curve, spans
+from .._surrogates.designs.given import NAME
 from .facts import inputs_of
 
 
@@ -23,30 +26,32 @@ def evaluated(
 
     For NetCDF, curves come apart from the columns, and only under their names.
     """
-    names, labels = approximation.names, approximation._labels
-    netcdf, learned = is_netcdf_name(arguments.output or ""), bool(inputs_of(approximation))
+    names, outputs = approximation.names, approximation._outputs
+    kind, learned = table_format(arguments.output or ""), bool(inputs_of(approximation))
+    netcdf, typed = kind == endings.NETCDF, kind != endings.TEXT
     check_headings(names, netcdf)
-    points = read_points(
-        arguments.points, approximation.inputs, learned, labels.inputs, arguments.decimal
+    x, index, others = read_points(
+        arguments.points, approximation.inputs, learned, outputs.input_headings, arguments.decimal
     )
+    x = approximation.inputs.rows(x)[0] if learned else x
     interval = arguments.interval or arguments.level is not None
     pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * interval
-    flat = (len(points.x), *[len(approximation._errors)] * (not approximation._scalar))
-    results = {("", ""): np.reshape(approximation(points.x), flat)}
+    flat = (len(x), *[len(approximation._errors)] * (not approximation._outputs.scalar))
+    results = {("", ""): np.reshape(approximation(x), flat)}
     if arguments.gradient:
-        gradient = approximation.gradient(points.x).reshape(*flat, len(names))
+        gradient = approximation.gradient(x).reshape(*flat, len(names))
         results |= {("d", f"_d{name}"): gradient[..., j] for j, name in enumerate(names)}
     if interval:
         if not isinstance(approximation, Surrogate):
             raise ValueError("Only a surrogate has intervals: make its design with --inputs.")
-        ends = approximation.interval(
-            points.x, 0.95 if arguments.level is None else arguments.level
-        )
+        ends = approximation.interval(x, 0.95 if arguments.level is None else arguments.level)
         results["", "_low"], results["", "_high"] = (np.reshape(end, flat) for end in ends)
-    columns, word = point_columns(points.x, approximation.inputs), unused("value", names, pattern)
-    if points.index:
-        columns[next(iter(columns))] = carried(points.index, netcdf)
-    shaped = netcdf and labels.given and not labels.outputs and not np.iscomplexobj(results["", ""])
+    columns, word = point_columns(x, approximation.inputs), unused("value", names, pattern)
+    if index:
+        columns[next(iter(columns))] = _carried(index, typed)
+    shaped = (
+        netcdf and outputs.given and not outputs.headings and not np.iscomplexobj(results["", ""])
+    )
     for (start, end), values in () if shaped else results.items():
         columns |= _named(start + word, values, end)
 
@@ -56,10 +61,12 @@ def evaluated(
             name += suffix
         columns[name] = column
 
-    for other in points.others:
-        add(other.name or f"column{other.place}", "_given", carried(other, netcdf))
-    parts, curves = labels.given if shaped else labels.names, []
-    telling = shaped or not all(map(is_value_word, labels.names))
+    for other in others:
+        add(other.name or f"column{other.place}", "_given", _carried(other, typed))
+    parts, curves = outputs.given if shaped else outputs.names, []
+    telling = shaped or not all(
+        VALUE.fullmatch(name.lower().replace("_", " ")) for name in outputs.names
+    )
     for (start, end), values in results.items() if telling else ():
         table = values.reshape(len(values), -1)
         for own, place in zip(parts, spans(parts), strict=True):
@@ -69,6 +76,20 @@ def evaluated(
                 for heading, part in _named(start + own, table[:, place.start], end).items():
                     add(heading, "_fit", part)
     return columns, curves
+
+
+def _carried(column: Column, typed: bool) -> Array:
+    """A user's column for our table: as it was written, or as numbers for a `typed` format."""
+    if column.cells.dtype != TEXT:
+        return column.cells
+    named = any(
+        NAME.match(cell) or (len(cell) > 15 and cell.isdecimal()) for cell in column.cells.tolist()
+    )
+    if named or column.unread(bool).any() or not (typed or column.decimal == ","):
+        return column.cells
+    numbers = column.numbers
+    whole = np.array_equal(numbers, numbers.round()) and np.abs(numbers).max() < 2**53
+    return numbers.astype(np.int64) if whole else numbers
 
 
 def _named(start: str, values: Array, end: str = "") -> dict[str, Array]:

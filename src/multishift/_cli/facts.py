@@ -65,8 +65,8 @@ def facts_of(stored: Design | Approximation, brief: bool, shapley: bool = False)
         return facts
     if shapley or stored.inputs.correlation is not None:
         facts["shapley"] = stored.shapley()
-    facts["outputs"], parts = stored.output_names, stored._layout
-    if not (stored._labels.given or len(stored._errors) > FEW):
+    facts["outputs"], parts = stored.output_names, stored._outputs.parts
+    if not (stored._outputs.given or len(stored._errors) > FEW):
         return facts
     if brief:
         return _summed_up(stored, facts)
@@ -85,7 +85,7 @@ def _axes(curve: Curve) -> dict[str, Any]:
 
 def _summed_up(fit: Approximation, facts: dict[str, Any]) -> dict[str, Any]:
     """A line for each of the first numbers and curves, and the indices pooled over each."""
-    layout = fit._layout
+    layout = fit._outputs.parts
     curves = [own for own in layout if isinstance(own, Curve)][:_SHOWN]
     shown = [
         own for own in layout if own in curves or (isinstance(own, str) and len(layout) <= FEW)
@@ -118,7 +118,7 @@ def _title(own: str | Curve) -> str:
 
 def _summary(part: Approximation) -> str:
     mean, error, deviation = part._statistic("mean"), part._errors, part._statistic("deviation")
-    if part._scalar:
+    if part._outputs.scalar:
         return (
             f"mean {mean[0]:.6g}, standard deviation {deviation[0]:.4g}, error estimate "
             f"{error[0]:.2g}"
@@ -161,7 +161,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
         "mean": stored.mean(),
         "variance": stored.variance(),
         **(
-            {"noise_share": stored._per_output(stored._noise_shares)}
+            {"noise_share": stored._outputs.leading(stored._noise_shares)}
             if stored._noise_shares.any()
             else {}
         ),
@@ -172,7 +172,7 @@ def _surrogate_facts(stored: Any, inputs: Inputs) -> dict[str, Any]:
 def _relative_error(fit: Surrogate) -> Any:
     """Over the standard deviation, and 0 for a constant."""
     deviation = fit._statistic("deviation")
-    return fit._per_output(fit._errors / np.where(deviation == 0, np.inf, deviation))
+    return fit._outputs.leading(fit._errors / np.where(deviation == 0, np.inf, deviation))
 
 
 def _size(fit: Surrogate) -> dict[str, int]:

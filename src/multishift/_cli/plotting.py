@@ -8,6 +8,7 @@ from .._api.designs import Surrogate
 from .._api.plots import MISSING
 from .._core import checks
 from .._outputs.curves import name_of
+from .learning import chosen_output
 
 _FORMATS = ("png", "pdf", "svg")
 
@@ -26,12 +27,7 @@ def drawn(fit: Approximation, kind: str | None, column: str | None, path: str) -
         raise ValueError(
             "Only a surrogate has cross-validated predictions: make its design with --inputs."
         )
-    chosen: dict[str, str | int] = {"output": column} if column else {}
-    if column and column not in (*map(name_of, fit._layout), *fit.output_names):
-        if not column.isdecimal():
-            known = checks.listing(list(map(name_of, fit._layout)))
-            raise ValueError(f"There is no output {column!r}. The outputs are: {known}.")
-        chosen["output"] = checks.integer("--column", int(column), 1, len(fit._errors)) - 1
+    chosen = {"output": name_of(chosen_output(fit._outputs, column)[0])} if column else {}
     figure, content = Figure((7, 4.2), 150, layout="constrained"), io.BytesIO()
     getattr(fit, f"plot_{kind}")(**chosen, ax=figure.subplots())
     figure.savefig(content, format=form)

@@ -13,12 +13,11 @@ from .._api.adaptive import adapted
 from .._api.api import load
 from .._api.designs import Design, SurrogateDesign
 from .._api.sampler import Sampler, causes, complete_values
-from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
-from .._outputs.curves import Curve, Names, headings, name_of, spans
+from .._outputs.curves import name_of
 from .._outputs.grids import described
-from .._outputs.outputs import Labels
+from .._outputs.outputs import Outputs
 from .._running.ledger import Ledger, usual_names
 from .._running.options import Options
 from .._running.program import Program
@@ -26,7 +25,7 @@ from .._running.runner import Runner
 from .._running.store import Changed, Store
 from .._surrogates.designs.layout import Layout
 from .._surrogates.learning.options import Learning
-from .._surrogates.predictors.mixture import FEW
+from .learning import chosen_output
 from .tails import thresholds_of
 
 
@@ -54,9 +53,8 @@ def run_program(design: Design, arguments: Namespace) -> None:
     if threshold is not None and not budget:
         raise ValueError("--threshold guides the runs of --adaptive. Add --adaptive and --budget.")
     if isinstance(threshold, dict) and program.output_names and not arguments.curves:
-        Labels.of(program.output_names).thresholds(
-            "--threshold", threshold, len(program.output_names), False
-        )
+        names = program.output_names
+        Outputs.of((len(names),), names).thresholds("--threshold", threshold)
     try:
         with Runner(program, design.inputs, options, False, not arguments.quiet) as runner:
             before = len(runner.store.series.runs)
@@ -130,7 +128,7 @@ def _curves(words: list[str]) -> dict[PathLike, str | None]:
 
 def stored_values(
     design: Design, path: str, columns: list[str] | None, ignored: list[str]
-) -> tuple[Array, Labels]:
+) -> tuple[Array, Outputs]:
     """Those of the function that was run last on the design's inputs."""
     store = Store.existing(path)
     store.choose_latest(design.inputs)
@@ -142,29 +140,17 @@ def stored_values(
         )
     named = isinstance(design, SurrogateDesign)
     values = ledger.values() if named else complete_values(ledger, "--retry-failed")
-    names, table = ledger.names, values.reshape(len(values), -1)
-    words = list(map(name_of, names))
-    if not columns and not set(ignored) & set(words):
-        return values, Labels.of(names)
-    chosen = [_chosen(word, names, table.shape[1]) for word in columns or words]
-    if not (chosen := [(own, at) for own, at in chosen if not own or name_of(own) not in ignored]):
+    outputs = Outputs.of(values.shape[1:], ledger.names)
+    names = list(map(name_of, ledger.names))
+    if not columns and not set(ignored) & set(names):
+        return values, outputs
+    chosen = [chosen_output(outputs, column) for column in columns or names]
+    chosen = [(label, places) for label, places in chosen if name_of(label) not in ignored]
+    if not chosen:
         raise ValueError("--ignore leaves no output to fit. Keep at least one.")
-    table = np.hstack([table[:, at] for _, at in chosen])
-    labels = Labels.of([own for own, _ in chosen if names])
-    return table[:, 0] if table.shape[1] == 1 else table, labels
-
-
-def _chosen(column: str, names: Names, count: int) -> tuple[str | Curve, slice]:
-    """The output or curve with this name, this number from 1, or this heading in `runs`."""
-    words, number = list(map(name_of, names)), column.removeprefix("value") or "1"
-    if column in words:
-        return names[words.index(column)], spans(names)[words.index(column)]
-    single, numbers = headings(names) or [""] * count, [str(i + 1) for i in range(count)]
-    if column in single or number in numbers:
-        i = single.index(column) if column in single else int(number) - 1
-        return single[i], slice(i, i + 1)
-    options = [*words, *numbers][: max(len(words), FEW)]
-    raise ValueError(f"Unknown column {column!r}. {checks.suggestion(column, options)}")
+    table = np.hstack([values.reshape(len(values), -1)[:, places] for _, places in chosen])
+    values = table[:, 0] if table.shape[1] == 1 else table
+    return values, Outputs.of(values.shape[1:], [label for label, _ in chosen if names])
 
 
 def store_facts(path: str) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def csv_heading(name: str) -> str:
 
 def unused(word: str, names: Sequence[str], pattern: str = "{}") -> str:
     """`word`, with underscores added until no name matches the pattern with it."""
-    while any(re.fullmatch(pattern.format(word), _folded(name)) for name in names):
+    while any(re.fullmatch(pattern.format(word), folded(name)) for name in names):
         word += "_"
     return word
 
@@ -60,10 +60,10 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
     same: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
         (lambda name: _visible(inert(name)), _visible),
         (_visible, _visible),
-        (_folded, _folded),
+        (folded, folded),
         (_plain, _plain),
     ]
-    if any(name.startswith(_FORMULA) and name in headings for name in names if name[0] != "'"):
+    if any(name.startswith(_FORMULA) and name in headings for name in names if name[:1] != "'"):
         del same[0]  # this file has no apostrophes added
     for of_name, of_heading in same:
         taken = {column for columns in found.values() for column in columns}
@@ -93,10 +93,11 @@ def _visible(text: str) -> str:
     return unicodedata.normalize("NFC", narrow).replace("\u2212", "-").strip()
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """A name without its letter case, its extra spaces and a leading mark of a comment."""
     return " ".join(_visible(text).lstrip("'#%! ").casefold().split())
 
 
 def _plain(text: str) -> str:
     """Without a unit in brackets, and without the separators that R and pandas change."""
-    return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", _folded(text)[:300]))
+    return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", folded(text)[:300]))

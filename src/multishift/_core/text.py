@@ -1,6 +1,7 @@
 """Text as people save and type it."""
 
 import codecs
+import locale
 import re
 
 from .files import PathLike
@@ -17,12 +18,9 @@ NOT_FINITE = (
     r"|inf(?:inity)?|∞"
     r"))"
 )
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Of those that can decode a file, the first counts. Statistics cannot tell code pages apart in
+# a table with a few words, and digits are the same in all of them.
+_ENCODINGS = ["utf_32", "utf_16", "utf_8", locale.getencoding(), "cp1252", "latin_1"]
 # Fixed spaces, the minus sign, and the full-width forms of ASCII.
 _LOOKALIKES = {0xA0: 32, 0x2009: 32, 0x202F: 32, 0x3000: 32, 0x2212: ord("-")}
 _LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -55,20 +53,15 @@ def read_text(path: PathLike) -> str:
 
 
 def decoded(raw: bytes, name: str) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or a Windows code page, and make every line end "\\n"."""
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError(f"{name} is a workbook or an archive, not text. Save it as CSV.")
-    encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and raw[:400].count(0) * 3 > len(raw[:400]):
-        encoding = "utf-16-be" if raw[:400:2].count(0) > raw[1:400:2].count(0) else "utf-16-le"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits are the same in every code page, so a wrong guess can only garble words.
-        text = raw.decode("cp1252", errors="replace") if encoding == "utf-8" else "\0"
-    if "\0" in text.rstrip("\0") or text == "\0":
-        raise ValueError(f"{name} is not a text file, or is cut short. Save it as UTF-8 text.")
+    """The text of a file in Unicode or a code page, with every line ending in "\\n"."""
+    from charset_normalizer import from_bytes
+
+    order = [codecs.lookup(encoding).name for encoding in _ENCODINGS]
+    readings = from_bytes(raw, cp_isolation=_ENCODINGS, threshold=1e9, preemptive_behaviour=False)
+    text = str(min(readings, key=lambda text: order.index(codecs.lookup(text.encoding).name)))
     text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "")
+    if "\0" in text:
+        raise ValueError(f"{name} is not a text file, or is damaged. Save it as UTF-8 text.")
     text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
     if text.startswith("```"):  # pasted from Markdown
         text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text)

@@ -17,6 +17,7 @@ ABSCISSA = (
 )
 _COVERED = 0.9  # of the runs reach each end of a common grid, so that one short run cuts nothing
 _DENSER = 2  # times the usual run's points, at most, so that one fine run does not set their number
+_RESTARTS = 6  # rows of a curve for each step back, at least: shuffled labels have far fewer
 _ROUNDING = 1e-6  # of a curve's span: an end that was printed with fewer digits is still reached
 
 
@@ -44,6 +45,29 @@ def is_ordered(x: Array) -> bool:
     return bool(
         len(x) > 1 and x[0] != x[-1] and ((x[1:] >= x[:-1]).all() or (x[1:] <= x[:-1]).all())
     )
+
+
+def without_restarts(x: Array) -> Array | slice:
+    """The rows of a curve that count, if its abscissa steps back now and then.
+
+    A solver that is restarted from a checkpoint writes some steps again, and the later rows
+    replace the earlier. Any other disorder is no restart, and all rows stay: a loop, the same
+    sweep several times, or labels in no order.
+    """
+    if x.dtype.kind not in "fiumM" or len(x) < 2:
+        return slice(None)
+    ahead = x.astype(float) * (1 if x[-1] > x[0] else -1)
+    backs = np.flatnonzero(np.diff(ahead) < 0)
+    rare = 0 < len(backs) <= len(x) / _RESTARTS and (np.diff(backs) > 1).all()
+    if not rare or ahead[-1] < ahead.max() or ahead[0] > ahead.min():
+        return slice(None)
+    swept = (x[backs + 1] == x[0]) & (x[backs] == x[-1])
+    # Whole numbers are likelier labels, unless the curve comes back to one that it had.
+    labels = x.dtype.kind in "iu" and not all(x[back + 1] in x[:back] for back in backs)
+    if swept.any() or labels:
+        return slice(None)
+    later = np.minimum.accumulate(ahead[::-1])[::-1]
+    return np.flatnonzero(np.append(ahead[:-1] < later[1:], True))
 
 
 def usual_names(labels: Sequence[Names]) -> Names:

@@ -1,117 +1,191 @@
-"""The names and coordinates that a user gave to a fit's outputs, and a table's to its inputs."""
+"""The one type that knows the names and shapes of a simulator's outputs."""
 
-import itertools
-import json
+import difflib
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._core import checks
-from .._core.headings import TICKED
 from .._core.types import Array
 from . import curves
-from .curves import LONG, Coordinate, Curve, Names
+from .curves import LONG, Curve, Names, name_of, spans
+from .headed import parts_of
+from .returned import of_points
 
 
 @dataclass(frozen=True)
-class Labels:
-    """Each may be empty.
+class Outputs:
+    """The outputs of one run. Inside the package they lie in a flat row, which this describes.
+
+    `flattened` makes such rows from what a user gave, and `leading` and `trailing` give results
+    back in the user's shape.
 
     Attributes:
-        outputs: A table's heading for each output. Values from a table keep its one axis.
-        inputs: Its heading for each input, which may be "".
-        given: The outputs as numbers and curves, if there is a curve among them.
+        row: The shape of a flat row, which is `()` for a single number.
+        headings: A name for each place of the row, if the values came from a table or have names
+            but no curve. Results then keep their one axis of outputs.
+        given: The outputs as single numbers and curves, if there is a curve among them.
+        input_headings: What the table called each input, or "" where it used the input's name.
     """
 
-    outputs: tuple[str, ...] = ()
-    inputs: tuple[str, ...] = ()
+    row: tuple[int, ...]
+    headings: tuple[str, ...] = ()
     given: Names = ()
+    input_headings: tuple[str, ...] = ()
 
     @classmethod
-    def of(
-        cls, outputs: Sequence[str | Curve], inputs: Sequence[str] = (), names: Sequence[str] = ()
-    ) -> "Labels":
-        """From headings or curves. `names` are the design's inputs, which need no label."""
-        words = [_printable(curves.name_of(own)) for own in outputs]
-        inputs = [_printable(text) for text in inputs]
+    def of(cls, row: tuple[int, ...], labels: Sequence[str | Curve] = ()) -> "Outputs":
+        """Describe a row by its labels. Their names are made printable and unique."""
+        words = [_printable(name_of(label)) for label in labels]
         numbered = words == [str(i) for i in range(len(words))]
         unique: dict[str, None] = {}
-        for i, name in enumerate(words if any(words) and not numbered else (), 1):
-            name = name or f"value{i}"
-            while name in unique:
-                name += f"_{i}"
-            unique[name] = None
-        inputs = ["" if name in names or re.fullmatch(r"\W*\d*", name) else name for name in inputs]
-        known = [name for name in inputs if name]
-        headings = tuple(inputs) if 0 < len(known) == len(set(known)) else ()
-        if not curves.has_curves(tuple(outputs)):
-            return cls(tuple(unique), headings)
-        pairs = zip(outputs, unique or [word or "value" for word in words], strict=True)
-        named = (name if isinstance(own, str) else own._replace(name=name) for own, name in pairs)
-        return cls((), headings, tuple(named))
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """One for each output, or none."""
-        return self.outputs or tuple(curves.headings(self.given))
-
-    def parts(self, count: int, scalar: bool = False) -> Names:
-        """So many outputs as numbers and curves. Headings such as u[time=0.5] make a curve."""
-        if self.given:
-            return self.given
-        plain = ["value"] if scalar else [f"value{i + 1}" for i in range(count)]
-        return tuple(_parts(self.outputs or plain))
-
-    def groups(self, count: int) -> Array:
-        """For each output, the number of its curve, or -1."""
-        parts = self.parts(count)
-        numbers = [-1 if isinstance(own, str) else i for i, own in enumerate(parts)]
-        return np.repeat(numbers, [span.stop - span.start for span in curves.spans(parts)])
-
-    def shape(self, count: int) -> tuple[int, ...]:
-        """That of the outputs at one point. Only a field that stands alone has several axes."""
-        alone = self.given[0] if len(self.given) == 1 and not self.outputs else ""
-        return (count,) if isinstance(alone, str) else alone.shape
-
-    def thresholds(self, name: str, given: Any, count: int, scalar: bool) -> Array:
-        """One for each output, or NaN, from a number, an array or a mapping by name."""
-        parts, found = self.parts(count, scalar), np.full(count, np.nan)
-        named = isinstance(given, Mapping) or hasattr(given, "iloc")
-        if not named:
-            return _spread(name, given, () if scalar else self.shape(count))
-        places = {own: slice(i, i + 1) for i, own in enumerate(self.names)}
-        places |= dict(zip(map(curves.name_of, parts), curves.spans(parts), strict=True))
-        shapes = {own.name: own.shape for own in parts if isinstance(own, Curve)}
-        for key, value in given.items():
-            if key not in places:
-                known = checks.suggestion(str(key), list(map(curves.name_of, parts))[:LONG])
-                raise ValueError(f"{name} names {key!r}, which is not an output. {known}")
-            found[places[key]] = _spread(name, value, shapes.get(key, ()))
-        if np.isnan(found).all():
-            raise ValueError(f"{name} names no output. Give a number for at least one.")
-        return found
-
-    def variables(self) -> dict[str, Any]:
-        """For a fit's NetCDF file."""
-        parts = ("output_name", "output", self.names), ("input_heading", "variable", self.inputs)
-        found = {key: (dim, np.array(names, dtype=object)) for key, dim, names in parts if names}
-        layout = {"parts": curves.as_json(self.given), "flat": bool(self.outputs)}
-        return found | ({"output_layout": ((), json.dumps(layout))} if self.given else {})
+        if any(words) and not numbered:
+            for number, word in enumerate(words, 1):
+                name = word or f"value{number}"
+                while name in unique:
+                    name += f"_{number}"
+                unique[name] = None
+        if not curves.has_curves(tuple(labels)):
+            return cls(row, tuple(unique))
+        names = unique or [word or "value" for word in words]
+        return cls(row, given=renamed(labels, list(names)))
 
     @classmethod
-    def unpack(cls, dataset: Any) -> "Labels":
-        """From such a file, which may have none of them."""
-        keys = "output_name", "input_heading"
-        names, inputs = (tuple(map(str, dataset[k].values)) if k in dataset else () for k in keys)
-        if "output_layout" not in dataset:
-            return cls(names, inputs)
-        layout = json.loads(dataset["output_layout"].item())
-        if curves.spans(given := curves.from_json(layout["parts"]))[-1].stop != len(names):
-            raise ValueError("output_layout does not suit the outputs")
-        return cls(names if layout["flat"] else (), inputs, given)
+    def of_columns(
+        cls, row: tuple[int, ...], columns: Sequence[tuple[str, Curve | None]]
+    ) -> "Outputs":
+        """Describe a table's columns by their headings, and the curves that they are part of.
+
+        The curves keep their axes if all of them were taken whole.
+        """
+        named = cls.of(row, [heading for heading, _ in columns])
+        # A curve is hashed with all its coordinates, so it is known by its identity here.
+        parts = {id(curve) if curve else heading: curve or heading for heading, curve in columns}
+        shaped = cls.of(row, list(parts.values()))
+        if not shaped.given or spans(shaped.given)[-1].stop != len(columns):
+            return named
+        return cls(row, named.headings or shaped.names, shaped.given)
+
+    @classmethod
+    def flattened(cls, values: Any, n: int) -> tuple[Array, "Outputs"]:
+        """The values of n runs as an array with a flat row for each, and their description."""
+        array, labels = of_points(values, n)
+        if array.ndim == 1 and isinstance(getattr(values, "name", None), str):
+            labels = (values.name,)
+        return array, cls.of(array.shape[1:], labels)
+
+    def beside(self, headings: Sequence[str], inputs: Sequence[str]) -> "Outputs":
+        """The same outputs, in a table whose columns for these `inputs` had these headings."""
+        words = [_printable(heading) for heading in headings]
+        words = ["" if word in inputs or re.fullmatch(r"\W*\d*", word) else word for word in words]
+        known = [word for word in words if word]
+        if not 0 < len(known) == len(set(known)):
+            return self
+        return Outputs(self.row, self.headings, self.given, tuple(words))
+
+    @property
+    def size(self) -> int:
+        """The number of places in a row."""
+        return math.prod(self.row)
+
+    @property
+    def scalar(self) -> bool:
+        """Whether a run gives a single number, so that results have no axis of outputs."""
+        return not self.row
+
+    @property
+    def named(self) -> bool:
+        """Whether the names are the user's."""
+        return bool(self.headings or self.given)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """A name for each place. Without the user's, they are `value`, or `value1` and so on."""
+        if self.named:
+            return self.headings or tuple(curves.headings(self.given))
+        return ("value",) if self.scalar else tuple(f"value{i + 1}" for i in range(self.size))
+
+    @cached_property
+    def parts(self) -> Names:
+        """The outputs as single numbers and curves. Headings such as u[time=0.5] make a curve."""
+        return self.given or tuple(parts_of(self.names))
+
+    @cached_property
+    def groups(self) -> Array:
+        """For each place, the number of its curve, or -1."""
+        numbers = [-1 if isinstance(part, str) else i for i, part in enumerate(self.parts)]
+        return np.repeat(numbers, [span.stop - span.start for span in spans(self.parts)])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The user's shape of one run. Only a field that stands alone has several axes."""
+        if len(self.given) == 1 and isinstance(self.given[0], Curve) and not self.headings:
+            return self.given[0].shape
+        return self.row
+
+    def leading(self, rows: Array) -> Any:
+        """Restore a result that has a row for each place, with the outputs on its first axes."""
+        if self.scalar:
+            return rows[0].item() if rows.ndim == 1 else rows[0]
+        return rows.reshape(self.shape + rows.shape[1:])
+
+    def trailing(self, rows: Array, shape: tuple[int, ...] | None = None) -> Any:
+        """Restore such a result with the outputs on its last axes, after those of `shape`."""
+        return rows.T.reshape((rows.shape[1:] if shape is None else shape) + self.shape)[()]
+
+    def find(self, output: str | int) -> tuple[str | Curve, slice]:
+        """The label and the places of an output or a curve, by its name or its number from 0."""
+        if not isinstance(output, str):
+            place = checks.integer("output", output, 0, self.size - 1)
+            return self.names[place], slice(place, place + 1)
+        if output not in self._labels:
+            names = list(map(name_of, self.parts))
+            near = "".join(
+                f" Did you mean {n!r}?" for n in difflib.get_close_matches(output, names, 1)
+            )
+            known = checks.listing(names, LONG)
+            raise KeyError(f"There is no output {output!r}.{near} The outputs are: {known}.")
+        return self._labels[output]
+
+    def only(self, label: str | Curve) -> "Outputs":
+        """The description of one of the outputs or curves alone."""
+        if isinstance(label, str):
+            return Outputs((), (label,), (), self.input_headings)
+        return Outputs((label.size,), (), (label,), self.input_headings)
+
+    def thresholds(self, option: str, given: Any) -> Array:
+        """A threshold or NaN for each place, from a number, an array or a mapping by name."""
+        if not (isinstance(given, Mapping) or hasattr(given, "iloc")):
+            return _spread(option, given, self.shape)
+        found = np.full(self.size, np.nan)
+        for key, value in given.items():
+            if key not in self._labels:
+                known = checks.suggestion(str(key), list(map(name_of, self.parts))[:LONG])
+                raise ValueError(f"{option} names {key!r}, which is not an output. {known}")
+            label, places = self._labels[key]
+            found[places] = _spread(option, value, getattr(label, "shape", ()))
+        if np.isnan(found).all():
+            raise ValueError(f"{option} names no output. Give a number for at least one.")
+        return found
+
+    @cached_property
+    def _labels(self) -> dict[str, tuple[str | Curve, slice]]:
+        singles = zip(self.names, spans(self.names), strict=True)
+        parts = zip(self.parts, spans(self.parts), strict=True)
+        return {name: (name, place) for name, place in singles} | {
+            name_of(part): (part, places) for part, places in parts
+        }
+
+
+def renamed(labels: Sequence[str | Curve], names: Sequence[str]) -> Names:
+    """These single outputs and curves under other names."""
+    pairs = zip(labels, names, strict=True)
+    return tuple(name if isinstance(old, str) else old._replace(name=name) for old, name in pairs)
 
 
 def numbers_of(name: str, given: Any) -> Array:
@@ -135,62 +209,3 @@ def _spread(name: str, given: Any, shape: tuple[int, ...]) -> Array:
 
 def _printable(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
-
-
-def _parts(headings: Sequence[str]) -> Iterator[str | Curve]:
-    """Neighbours make a curve if they are numbers, have coordinates, or are many and counted."""
-    for (stem, ticked), group in itertools.groupby(headings, _stem):
-        words = list(group)
-        if len(words) > 1 and ticked and (curve := _gridded(stem, words)):
-            yield curve
-        elif len(words) > 1 and stem is None:
-            yield Curve.along("value", "output", _typed(words))
-        elif len(words) > LONG and stem and not ticked:
-            ends = _typed([word[len(stem) :] for word in words])
-            name, counted = stem.rstrip("_ ") or stem, ends == list(range(1, len(words) + 1))
-            yield (
-                Curve(name, ("output",), (len(words),))
-                if counted
-                else Curve.along(name, "output", ends)
-            )
-        else:
-            yield from words
-
-
-def _stem(heading: str) -> tuple[str | None, bool]:
-    """What stands before its coordinates or its last number, and whether it has coordinates."""
-    if found := TICKED.fullmatch(heading):
-        return found[1], True
-    if not isinstance(_typed([heading])[0], str):
-        return None, False
-    found = re.fullmatch(r"(.*?)\d+(\.\d+)?", heading)
-    return found[1] if found else "", False
-
-
-def _gridded(name: str | None, headings: list[str]) -> Curve | None:
-    """If their coordinates fill a grid, in order."""
-    inner = (heading[heading.rindex("[") + 1 : -1] for heading in headings)
-    rows = [
-        re.split(r"(?:^| )([^ =]+)=" if text.count("=") > 1 else "(.+)=", text)[1:]
-        for text in inner
-    ]
-    dims, ticks = tuple(rows[0][::2]), [tuple(row[1::2]) for row in rows]
-    if any(tuple(row[::2]) != dims for row in rows) or not 0 < len(dims) == len(set(dims)):
-        return None
-    axes = [list(dict.fromkeys(axis)) for axis in zip(*ticks, strict=True)]
-    shape = tuple(map(len, axes))
-    if np.prod(shape, dtype=float) != len(ticks) or ticks != list(itertools.product(*axes)):
-        return None
-    coordinates = (
-        Coordinate.of(dim, (dim,), _typed(axis)) for dim, axis in zip(dims, axes, strict=True)
-    )
-    return Curve(name or "value", dims, shape, tuple(coordinates))
-
-
-def _typed(words: list[str]) -> list[Any]:
-    """As integers or finite numbers, if all of them are."""
-    if all(re.fullmatch(r"-?\d{1,18}", word) for word in words):
-        return list(map(int, words))
-    if all(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", word) for word in words):
-        return list(map(float, words))
-    return words

@@ -10,7 +10,7 @@ import numpy as np
 from .._core import checks
 from .._core.types import Array
 from .curves import Coordinate, Curve, Names, has_curves, word_of
-from .grids import ABSCISSA, conformed, is_ordered
+from .grids import ABSCISSA, conformed, is_ordered, without_restarts
 from .joining import stacked
 
 _VALUES = "The function's values"
@@ -69,6 +69,7 @@ def of_point(result: Any) -> tuple[Array, Names]:
     """A flat copy of the outputs at one point, since the function may use its array again."""
     if isinstance(result, float) or not is_labelled(result):
         return _flat(numbers(result, _VALUES).copy(), 0)
+    result = _resumed(result)
     if hasattr(result, "coords") and not isinstance(result, Mapping):
         if not result.ndim:
             return of_point(result.values)
@@ -76,7 +77,7 @@ def of_point(result: Any) -> tuple[Array, Names]:
             return _joined_parts({result.name or "": result}, 0)
         result = result.to_pandas()
     if hasattr(result, "iloc") and result.ndim == 1:
-        if _is_abscissa(result.index):
+        if is_abscissa(result.index):
             return _joined_parts({result.name or "": result}, 0)
         return _labelled(numbers(result, _VALUES).copy(), result.index)
     if hasattr(result, "iloc") and len(result) == 1:
@@ -100,7 +101,7 @@ def of_points(result: Any, n: int) -> tuple[Array, Names]:
         result = result.to_pandas()
     if hasattr(result, "iloc"):
         values = numbers(result := _by_index(result, n), _VALUES).copy()
-        if result.ndim > 1 and _is_abscissa(result.columns):
+        if result.ndim > 1 and is_abscissa(result.columns):
             return _joined_parts({"": result}, 1)
         return _labelled(values, result.columns) if result.ndim > 1 else (values, ())
     parts = _parts(result)
@@ -110,6 +111,14 @@ def of_points(result: Any, n: int) -> tuple[Array, Names]:
     return _joined_parts(parts, 1)
 
 
+def _resumed(curve: Any) -> Any:
+    """One run's curve of pandas or xarray, without the rows that a restart has replaced."""
+    if hasattr(curve, "iloc"):
+        return curve.iloc[without_restarts(np.asarray(curve.index))]
+    dims = [dim for dim in getattr(curve, "dims", ()) if dim in curve.coords]
+    return curve.isel({dim: without_restarts(curve[dim].values) for dim in dims}) if dims else curve
+
+
 def _flat(values: Array, lead: int) -> tuple[Array, Names]:
     """An array whose first `lead` axes count points."""
     if values.ndim < lead + 2 or not values.size:
@@ -117,7 +126,7 @@ def _flat(values: Array, lead: int) -> tuple[Array, Names]:
     return values.reshape(*values.shape[:lead], -1), (Curve.plain("", values.shape[lead:]),)
 
 
-def _is_abscissa(index: Any) -> bool:
+def is_abscissa(index: Any) -> bool:
     """Whether labels of pandas are numbers or times in order. Whole or few ones need a name."""
     kinds = "fmMiu" if isinstance(index.name, str) else "fmM" * (len(index) > _LABELS)
     return index.dtype.kind in kinds and is_ordered(np.asarray(index.values))
@@ -130,16 +139,29 @@ def _is_list(array: Any, dims: Sequence[Any]) -> bool:
     return array[dims[0]].dtype.kind in "OSUT" + "iu" * (array.sizes[dims[0]] <= _LABELS)
 
 
-def _points_first(result: Any, n: int) -> Any:
-    """In xarray the points lie along the first axis of length n that all variables have.
+def run_axis(result: Any, n: int | None, names: Sequence[str] = ()) -> Any:
+    """The dimension along which the runs of a Dataset or a DataArray lie, if it has any.
 
-    An axis with fractions or times as its coordinate is the last to be taken for that.
+    What counts is, in this order: that its length is n, that a variable with one of these names
+    lies along it, that all variables have it, that it is no abscissa, and that it comes first.
     """
     variables = list(result.values()) if isinstance(result, Mapping) else [result]
-    dims = [dim for dim, size in result.sizes.items() if size == n]
-    if not (dims := [dim for dim in dims if all(dim in each.dims for each in variables)]):
+    marked = [result[name].dims for name in names if name in result]
+
+    def merit(dim: Any) -> tuple[bool, ...]:
+        shared = all(dim in variable.dims for variable in variables)
+        abscissa = dim in ("t", "time") or result[dim].dtype.kind in "fmM"
+        return result.sizes[dim] == n, (dim,) in marked, shared, not abscissa
+
+    return max((dim for variable in variables for dim in variable.dims), key=merit, default=None)
+
+
+def _points_first(result: Any, n: int) -> Any:
+    """A result of xarray with its n points along the first axis, if all its variables have them."""
+    variables = list(result.values()) if isinstance(result, Mapping) else [result]
+    dim = run_axis(result, n)
+    if not all(variable.sizes.get(dim) == n for variable in variables) or dim is None:
         return result
-    dim = min(dims, key=lambda dim: result[dim].dtype.kind in "fmM")
     order = _order(result[dim].values, n, type(result).__name__)
     return result.transpose(dim, ...).isel({dim: order}).drop_vars(dim, errors="ignore")
 
@@ -154,7 +176,9 @@ def _joined_parts(parts: Mapping[Any, Any], lead: int) -> tuple[Array, Names]:
     """Numbers and curves by name. With `lead` 1, each has the points along its first axis."""
     if not parts:
         raise TypeError(f"{_VALUES} are an empty mapping. Give each output a name and its value.")
-    arrays, names = zip(*(_part(str(key), part, lead) for key, part in parts.items()), strict=True)
+    arrays, names = zip(
+        *(labelled_part(str(key), part, lead) for key, part in parts.items()), strict=True
+    )
     if len(shapes := {array.shape[:-1] for array in arrays}) > 1:
         raise ValueError(
             f"The function's outputs {checks.listing(list(map(str, parts)))} have the shapes "
@@ -164,13 +188,14 @@ def _joined_parts(parts: Mapping[Any, Any], lead: int) -> tuple[Array, Names]:
     return (values, names) if has_curves(names) else _labelled(values, names)
 
 
-def _part(name: str, part: Any, lead: int) -> tuple[Array, str | Curve]:
-    """Its values, with a last axis of outputs, and its label."""
+def labelled_part(name: str, part: Any, lead: int) -> tuple[Array, str | Curve]:
+    """The values of one named output, with a last axis of places, and its label."""
     if lead and has_labelled_rows(part):
         values, names = stacked([_joined_parts({name: row}, 0) for row in part])
         return values, names[0]
     if lead and hasattr(part, "iloc"):
         part = _by_index(part, len(part))
+    part = part if lead else _resumed(part)
     values = numbers(part, f"The values of {name!r}" if name else _VALUES)
     shape, flat = values.shape[lead:], values.reshape(*values.shape[:lead], -1)
     if flat.shape[-1] == 1:

@@ -9,7 +9,6 @@ import xarray as xr
 
 import multishift as ms
 from multishift._files.tables.opening import Choices, open_table
-from multishift._files.tables.text_files import Expected
 
 X = np.array([[0.3, 1.7], [2.0, 0.0]])
 STORED = Path(__file__).with_name("format_1")
@@ -88,7 +87,7 @@ def test_truncated_file_is_named(keep, tmp_path):
 )
 def test_a_format_that_is_not_read_is_named(content, message, tmp_path):
     (path := tmp_path / "theirs.nc").write_bytes(content)
-    for read in ms.load, lambda path: open_table(path, Expected([]), Choices()):
+    for read in ms.load, lambda path: open_table(path, [], Choices()):
         with pytest.raises(ValueError, match=message) as caught:
             read(path)
         assert "delete" not in str(caught.value)
@@ -102,7 +101,7 @@ def test_other_formats_are_read(form, tmp_path):
             file["y"] = y
     else:
         xr.Dataset({"y": ("run", y)}).to_netcdf(path, engine="scipy", format=form)
-    assert np.array_equal(open_table(path, Expected([]), Choices()).find("y")[0].values, y)
+    assert np.array_equal(open_table(path, [], Choices()).find(["y"])[0].numbers, y)
 
 
 def test_loading_runs_no_code(tmp_path):

@@ -18,34 +18,32 @@ class Runs:
         u = (self.x - self.x.mean(axis=0)) / self.x.std(axis=0)
         self.y = 2000 + 300 * u[:, 0] + 200 * np.sin(u[:, -1]) + 90 * u[:, 0] * u[:, -1]
         self.z = np.cos(u.sum(axis=1))
-        self.n, self.names, self.learned = (
-            len(self.x),
-            list(design.names),
-            design.basis == "learned",
-        )
+        self.n, self.names = len(self.x), list(design.names)
         self.points = pd.DataFrame(self.x, columns=self.names)
         self.shuffled = np.random.default_rng(0).permutation(self.n)
 
-    def read(self, *contents, column=(), ignore=(), decimal=None):
-        """Its `warnings` are those that the reading gave."""
+    def read(self, *contents, column=(), ignore=(), decimal=None, inputs=()):
+        """The values in these texts or tables. It keeps the `outputs` and the `warnings`."""
         paths = [self.folder / f"{i}.csv" for i in range(len(contents))]
         for path, content in zip(paths, contents, strict=True):
             if hasattr(content, "to_netcdf"):
                 content.to_netcdf(path, engine="h5netcdf")
+            elif isinstance(content, bytes):
+                path.write_bytes(content)
             else:
                 text = content if isinstance(content, str) else content.to_csv(index=False)
                 path.write_text(text, encoding="utf-8")
+        choices = Choices(decimal, column, ignore, inputs)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            found = read_values(paths, self.design._target(), Choices(decimal, column, ignore))
+            values, self.outputs, _ = read_values(paths, self.design._target(), choices)
         self.warnings = " ".join(str(warning.message) for warning in caught)
-        return found
+        return values
 
     def assert_clean(self, *contents, expected=None, **options):
         found = self.read(*contents, **options)
-        np.testing.assert_array_equal(found.array, self.y if expected is None else expected)
+        np.testing.assert_array_equal(found, self.y if expected is None else expected)
         assert not self.warnings
-        return found
 
 
 @pytest.fixture(scope="session")

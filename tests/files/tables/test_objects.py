@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import multishift as ms
+from multishift._cli.cli import main
 from multishift._files.tables.opening import Choices
 from multishift._files.tables.values import read_values, values_of
 
@@ -14,7 +15,7 @@ TIMES = [0.0, 0.5, 1.0]
 
 
 def read(runs, given):
-    return values_of(given, runs.design._target()).array
+    return values_of(given, runs.design._target())[0]
 
 
 def history(runs):
@@ -55,29 +56,33 @@ def test_a_frame_of_outputs_keeps_them_all(box):
         np.testing.assert_array_equal(read(box, frame.iloc[box.shuffled]), frame.to_numpy())
 
 
-def test_an_index_that_is_left_from_a_sort(box):
-    with pytest.warns(
-        UserWarning, match="order by the index differs from their order by their position"
-    ):
-        assert np.array_equal(read(box, pd.Series(box.y, box.shuffled)), box.y)
-    noise = np.random.default_rng(0).random(box.n)
-    with pytest.warns(UserWarning, match="goes by their position"):
-        assert np.array_equal(read(box, pd.Series(noise, 7 * box.shuffled)), noise)
-    with pytest.warns(UserWarning, match=r"ignored: 'seed' \(ids\)"):
-        read(box, box.points.assign(y=box.y, seed=box.y.round()))
-    with pytest.raises(ValueError, match="holds text"):
-        read(box, pd.Series(pd.to_timedelta(box.y, unit="s")))
-    with pytest.raises(ValueError, match="missing index 20; repeated index 19"):
-        read(box, pd.Series(box.y).iloc[np.r_[:20, 19, 21 : box.n]])
-    with pytest.raises(ValueError, match="missing index 7"):
-        read(box, pd.Series(box.y).drop(7))
-    with pytest.raises(ValueError, match="not this design's"):
-        read(box, (2 * box.points).assign(y=box.y))
+def test_a_column_of_numbers_that_is_ignored_is_named(box):
+    with pytest.warns(UserWarning, match="'seed' is ignored"):
+        assert np.array_equal(read(box, box.points.assign(y=box.y, seed=box.y.round())), box.y)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda runs: pd.Series(pd.to_timedelta(runs.y, unit="s")), "not a plain number"),
+        (lambda runs: pd.Series(runs.y, 7 * runs.shuffled), "number of none of the"),
+        (lambda runs: pd.Series(runs.y).drop(7), "missing: 7; repeated: none"),
+        (lambda runs: pd.Series(runs.y).iloc[np.r_[:20, 19, 21:195]], "missing: 20; repeated: 19"),
+        (lambda runs: (2 * runs.points).assign(y=runs.y), "not this design's"),
+        (lambda runs: runs.points.add_prefix("my_").assign(y=runs.y), "looks like a coordinate"),
+    ],
+)
+def test_faulty_objects(box, make, message):
+    with pytest.raises(ValueError, match=message):
+        read(box, make(box))
 
 
 def test_a_fit_keeps_its_names_and_reads_points_by_them(box, tmp_path):
     own = box.points.set_axis(["flow", "friction", "force"], axis=1)
-    box.design.fit(own.assign(stress=box.y, drift=box.z).iloc[box.shuffled]).save(tmp_path / "f.nc")
+    own.assign(stress=box.y, drift=box.z).iloc[box.shuffled].to_csv(tmp_path / "values.csv")
+    box.design.save(tmp_path / "design.nc")
+    files = [str(tmp_path / name) for name in ("design.nc", "values.csv", "f.nc")]
+    assert main(["fit", *files[:2], "-o", files[2], "--inputs", *own]) == 0
     fit, x = ms.load(tmp_path / "f.nc"), box.x[:5]
     assert fit.output_names == ("stress", "drift")
     assert np.array_equal(fit.coefficients, box.design.fit(np.c_[box.y, box.z]).coefficients)
@@ -104,9 +109,9 @@ def test_a_fit_keeps_its_names_and_reads_points_by_them(box, tmp_path):
 
 
 def test_a_surrogate_knows_the_headings_of_its_runs(learned):
-    own = learned.points.drop(columns="width").rename(columns={"length": "L", "load": "F"})
+    own = learned.points.drop(columns="width").rename(columns={"length": "Length [m]"})
     fit = learned.design.fit(own.assign(stress=learned.y))
-    for points in (own.iloc[:, ::-1], learned.points.assign(L=0, F=0)):
+    for points in (own.iloc[:, ::-1], learned.points):
         assert np.array_equal(fit(points), fit(learned.x))
 
 
@@ -127,15 +132,15 @@ def test_weights_and_bounds_by_name():
 def test_netcdf_with_a_second_dimension(runs):
     u, order = history(runs), runs.shuffled
     dataset = xr.Dataset({"u": (("index", "time"), u)}, {"index": range(runs.n), "time": TIMES})
-    found = runs.assert_clean(dataset.isel(index=order), expected=u)
-    assert found.labels.outputs == ("u[time=0]", "u[time=0.5]", "u[time=1]")
+    runs.assert_clean(dataset.isel(index=order), expected=u)
+    assert runs.outputs.names == ("u[time=0]", "u[time=0.5]", "u[time=1]")
     runs.assert_clean(dataset.transpose().drop_vars("index"), expected=u)
-    runs.assert_clean(dataset, column=["u2"])
+    runs.assert_clean(dataset, column=["u[time=0.5]"])
     points = runs.points.to_xarray().assign(u=dataset.u.T, mesh=("node", np.arange(900.0)))
-    assert "'mesh'" in runs.assert_clean(points, expected=u).report
+    runs.assert_clean(points, expected=u)
     runs.assert_clean(points.assign(y=("index", runs.z)), column=["u"], expected=u)
     moving = runs.points.to_xarray().assign(x=(("index", "t"), np.c_[u, u]))
-    runs.assert_clean(moving, expected=np.c_[u, u])
+    runs.assert_clean(moving, column=["x"], expected=np.c_[u, u])
     long = np.outer(runs.y, np.arange(2 * runs.n))
     runs.assert_clean(xr.Dataset({"u": (("t", "case"), long.T)}), expected=long)
     square = long[:, : runs.n]
@@ -149,27 +154,26 @@ def test_netcdf_with_a_second_dimension(runs):
 def test_failed_runs_in_netcdf(learned):
     y, status = learned.y.copy(), np.array(["ok"] * learned.n, dtype=object)
     y[3], status[7] = 9.969209968386869e36, "failed"
-    found = learned.read(xr.Dataset({"y": ("run", y), "status": ("run", status)})).array
+    found = learned.read(xr.Dataset({"y": ("run", y), "status": ("run", status)}))
     assert np.flatnonzero(np.isnan(found)).tolist() == [3, 7]
 
 
 @pytest.mark.parametrize(
     ("dims", "message"),
-    [(("node",), None), (("index", "wide"), "limit of 65,536 columns"), (("index",), "declares 4")],
+    [(("index", "wide"), "declares 6"), (("index",), "declares 4")],
 )
 def test_a_small_file_that_declares_gigabytes(box, tmp_path, dims, message):
 
     path, vast = tmp_path / "v.nc", dims == ("index",)
     with h5netcdf.File(path, "w") as file:
-        file.dimensions = {"index": 2**29 if vast else box.n, "node": 2**29, "wide": 2**22}
-        file.create_variable("node" if dims == ("node",) else "big", dims, float, chunks=True)
+        file.dimensions = {"index": 2**29 if vast else box.n, "wide": 2**22}
+        file.create_variable("big", dims, float, chunks=True)
         if not vast:
             file.create_variable("y", ("index",), data=box.y)
     with pytest.raises(ValueError, match="declares"):
         ms.load(path)
-    if message:
-        with pytest.raises(ValueError, match=message):
-            read_values([path], box.design._target(), Choices())
+    with pytest.raises(ValueError, match=message):
+        read_values([path], box.design._target(), Choices())
     if not vast:
-        found = read_values([path], box.design._target(), Choices(ignored=["big"] * bool(message)))
-        assert np.array_equal(found.array, box.y)
+        found = read_values([path], box.design._target(), Choices(ignored=["big"]))[0]
+        assert np.array_equal(found, box.y)

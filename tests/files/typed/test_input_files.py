@@ -74,8 +74,9 @@ def test_altered_files_are_refused(name, place, value):
             },
             indent="\t",
         ),
-        "# note: SALib\nlänge 1 2.5\nload   1e3\t100 NA norm\n",
-        "My beam;;\nmax;dist;parameter;min\nm;-;-;m\n2,5;;länge;1\n100;norm;load;1000\n",
+        "# note: SALib\nlänge 1 2.5\nload   1e3  100 NA norm\n",
+        "My beam;;\nmax;dist;parameter;min\n2,5;;länge;1\n100;norm;load;1000\n",
+        "länge 1 2,5\nload 1000 100,0 NA norm\n",
         "```yaml\n" + BARE + "```\n",
         "name,lower,upper,group,dist\r\nlänge,1,2.5,,\r\n,,,,\r\nload, 1000, 100,,norm\r\n",
         ",länge,1,2.5\n,load,1000,100,,norm\n",
@@ -87,9 +88,8 @@ def test_forms(text, read):
         assert str(read(text, encoding=encoding)) == BEAM
 
 
-def test_a_guessed_code_page_warns(read):
-    with pytest.warns(UserWarning, match="save it as UTF-8: länge"):
-        assert str(read(BARE, encoding="cp1252")) == BEAM
+def test_a_code_page(read):
+    assert str(read(BARE, encoding="cp1252")) == BEAM
     assert read("# Länge\na 0 1", encoding="cp1252").names == ("a",)
     assert read(json.dumps({"\U0001d6fc": [0, 1]})).names == ("\U0001d6fc",)
 
@@ -110,28 +110,28 @@ def test_groups(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no inputs"),
+        ("", "no rows"),
         ("a: [0, 1]\na: [0, 2]", "line 2: duplicate key 'a'"),
         ("a: [0, 1]\nb: 1:30", "'b': '1:30' is not a number"),
         ("a: [0, yes]", "'yes' is not a number"),
-        ("a: (0, 1)", r"A range is \[low, high\]"),
+        ("a: (0, 1)\nb: [0, 1]", r"A range is \[low, high\]"),
         ("a: [0,5, 1,5]", "'a'.* not a distribution"),
         ("a: [0, 1]\nb:", "'b'.* not a distribution"),
         ("a: {distribution: norm, loc: 1,5}", "unknown parameter '5'"),
         ("a:\n  distribution: norm\nscale: 5", "Indent it under 'a'"),
         ("a: [0, 1\nb: 2", "not valid YAML"),
-        ("inputs:\n  a: [0, 1]\nb: [0, 1]", "'b' looks like an input"),
-        ("experiments: {a: {d: 2}}", "No experiment"),
+        ("inputs:\n  a: [0, 1]\nb: [0, 1]", "'b' stands beside"),
+        ("experiments: {a: {d: 2}}", "no inputs"),
         ("experiments: {a: {inputs: {x: [0, 1]}}, b: {inputs: {x: [0, 2]}}}", "different inputs"),
-        ("a -pi pi\nb 0 1", "line 1: '-pi' is not a number"),
-        ("a 0\nb 0 1", "line 1 has 2 fields"),
-        ("a 0 1 geo\nb 0 1 Geo", "look alike"),
-        ("a 0 1\nb 1 2\nTotal 1 3", "line 3 adds up"),
-        ("a 0 1 norm", "fourth field is the group"),
-        ("a,0,1,5", "holds the number 5"),
+        ("b 0 1\na -pi pi\nc 0 1", "line 2: '-pi' in column 2 is not a number"),
+        ("a 0\nb 0 1", "line 1: '' in column 3 is missing"),
+        ("a 0 1 geo\nb 0 1 Geo", "only in their case"),
+        ("a 0 1\nb 1 2\nTotal 1 3", "line 3: .* sum up"),
+        ("a 0 1 norm", "'norm' in column 4 would not be read"),
+        ("a,0,1,5", "'5' in column 4 would not be read"),
         ("a;0;1.500", "thousands"),
         ("a 0 1,500", "thousands"),
-        ("a 0.5 1\nb 0 1,500", "line 2: '1,500'"),
+        ("a -pi pi\nb 0 1", "lacks a name or a bound"),
         ("a 0 1\na 0 2", "named 'a'"),
     ],
 )
@@ -140,10 +140,14 @@ def test_faults(text, message, read):
         read(text)
 
 
-def test_other_columns_of_a_parameter_file_are_named(read):
-    with pytest.raises(ValueError, match="line 2"):
+def test_other_columns_of_a_parameter_file(read):
+    assert str(read("name,unit,low,high\na,m,1,2")) == "a ~ uniform(1, 2)"
+    with pytest.raises(ValueError, match="lacks a name or a bound"):
         read("name,low,high\na,one,two\nb,1,2")
-    with pytest.warns(UserWarning, match="not 'unit'"):
-        assert str(read("name,unit,low,high\na,m,1,2")) == "a ~ uniform(1, 2)"
-    with pytest.raises(ValueError, match="Name its column `dist`"):
+    with pytest.raises(ValueError, match="'norm' in 'kind' would not be read"):
         read("name,low,high,kind\na,1,2,norm")
+
+
+def test_categories_are_text(read):
+    for words, label in ("007, 012", "007, 012"), ("None, NA", "None, NA"), ("'2', '0'", "2, 0"):
+        assert read(f"a: {{choice: [{words}]}}").words["a"].words == tuple(label.split(", "))

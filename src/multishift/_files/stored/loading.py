@@ -4,15 +4,16 @@ import os
 
 from ..._core.files import PathLike
 from ..._method.planning.plan import Plan
-from ..._outputs.outputs import Labels
+from ..._outputs.outputs import Outputs
 from ..._surrogates.designs.layout import Layout
 from ..._surrogates.learning.results import Results
 from .netcdf import read_dataset
+from .output_files import unpack_outputs
 from .storage import Stored, unpack_stored
 from .surrogate_files import FILE_KINDS, unpack_surrogate
 
 
-def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Labels]:
+def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Outputs]:
     """The content of the file."""
     dataset = read_dataset(path, "design", "approximation", "coefficients", *FILE_KINDS)
     kind = dataset.attrs["multishift_kind"]
@@ -23,7 +24,10 @@ def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Label
         )
     try:
         stored = unpack_surrogate(dataset) if kind in FILE_KINDS else unpack_stored(dataset)
-        return stored, Labels.unpack(dataset)
+        if isinstance(stored, Plan | Layout):
+            return stored, Outputs(())
+        fit = stored if isinstance(stored, Results) else stored[0]
+        return stored, unpack_outputs(dataset, fit.row)
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise ValueError(
             f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import xarray as xr
 
-from ..._core import memory
+from ..._core import endings, memory
 from ..._core.files import PathLike, write_atomically
 from ..._core.streams import opened, read_all, source_name
 from ..._core.version import __version__
@@ -39,6 +39,7 @@ def marks(kind: str) -> dict[str, Any]:
 
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
     """Write a dataset, marked with its kind and the package and format versions."""
+    endings.format_to_write(path, endings.NETCDF)
     # An encoding from an earlier file could cut strings short.
     marked = dataset.drop_encoding().assign_attrs(marks(kind))
     encoding = {

@@ -19,8 +19,9 @@ from ..._method.space.box import Box
 from ..._method.space.indices import IndexSet
 from ..._method.space.packing import pack_frequencies, unpack_frequencies
 from ..._method.space.space import Space
-from ..._outputs.outputs import Labels
+from ..._outputs.outputs import Outputs
 from .netcdf import write_dataset
+from .output_files import pack_outputs
 
 Stored = tuple[Fit, Space, Box, int]
 
@@ -35,11 +36,11 @@ def save_design(path: PathLike, plan: Plan) -> None:
 
 
 def save_approximation(
-    path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int, labels: Labels
+    path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int, outputs: Outputs
 ) -> None:
     """Write an approximation."""
     dataset = approximation_dataset(fit, space, box, n_samples)
-    write_dataset(path, "approximation", dataset.assign(labels.variables()))
+    write_dataset(path, "approximation", dataset.assign(pack_outputs(outputs)))
 
 
 def replicates_dataset(

@@ -11,7 +11,7 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
-from ..._outputs.outputs import Labels
+from ..._outputs.outputs import Outputs
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
@@ -25,6 +25,7 @@ from ..._surrogates.predictors.predictor import Predictor
 from ..._surrogates.predictors.transform import Transform
 from .input_files import pack_inputs, unpack_inputs
 from .netcdf import write_dataset
+from .output_files import pack_outputs
 
 FILE_KINDS = ("surrogate_design", "surrogate")
 _TRANSFORM = ("transform_power", "transform_unit", "transform_low", "transform_high")
@@ -45,11 +46,11 @@ def save_layout(path: PathLike, layout: Layout) -> None:
     write_dataset(path, "surrogate_design", _layout_dataset(layout))
 
 
-def save_results(path: PathLike, results: Results, labels: Labels) -> None:
+def save_results(path: PathLike, results: Results, outputs: Outputs) -> None:
     """Write a surrogate, with its design and values."""
     dataset = _layout_dataset(Layout.of(results.sample))
     dataset.update(_packed_results(results))
-    dataset = dataset.assign(labels.variables())
+    dataset = dataset.assign(pack_outputs(outputs))
     write_dataset(path, "surrogate", dataset.assign_attrs(scalar=int(results.scalar)))
 
 

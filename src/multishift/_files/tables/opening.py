@@ -1,64 +1,84 @@
-"""Open a file, a pipe or standard input as a table, whether it is text or NetCDF."""
+"""Open a file, a pipe or standard input as a table. Its first bytes say which kind it is."""
 
-import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any, BinaryIO
+import io
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+from python_calamine import CalamineError
 
 from ..._core.files import PathLike
+from ..._core.headings import match_headings
 from ..._core.streams import opened, read_all, source_name
 from ..._core.text import decoded
 from ..stored.netcdf import is_netcdf, load_variables
-from .columns import Table
-from .objects import along, dataset_table, left_out, row_dimension
-from .text_files import Expected, text_table
-from .words import read_words
+from .objects import dataset_table, frame_table
+from .table import Table
+from .text import text_table
+
+_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how .xlsx and .ods begin, and .xls
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What the user said of a file: --decimal, --column and --ignore."""
+class Choices(NamedTuple):
+    """What the user said of a file: --decimal, --column, --ignore and --inputs."""
 
     decimal: str | None = None
     outputs: Sequence[str] = ()
     ignored: Sequence[str] = ()
+    inputs: Sequence[str] = ()
 
 
-def open_table(path: PathLike, expected: Expected, choices: Choices) -> Table:
-    """The content decides which kind it is."""
+def open_table(
+    path: PathLike, inputs: Sequence[str], choices: Choices, rows: int | None = None
+) -> Table:
+    """The table in a file that may have columns for these inputs, and so many rows."""
     source = source_name(path)
+    names = [
+        name
+        for name in {"index", *inputs, *choices.inputs, *choices.outputs}
+        if not name.isdecimal()
+    ]
     with opened(path) as file:
         if is_netcdf(file):
-            return read_words(_netcdf_table(file, source, expected, choices), expected.words)
-        text = decoded(read_all(file, source), source)
-    return read_words(text_table(text, source, choices.decimal, expected), expected.words)
-
-
-def _netcdf_table(file: BinaryIO, source: str, expected: Expected, choices: Choices) -> Table:
-    dim: Hashable = None
-    skipped: list[str] = []
-    unread: list[str] = []
-
-    def select(whole: Any) -> Any:
-        nonlocal dim
-        if (kind := whole.attrs.get("multishift_kind", "points")) != "points":
-            raise ValueError(f"{source} holds the kind {kind!r}, not points or values.")
-        dim = row_dimension(whole, source, expected.rows, expected.names)
-
-        def wanted(name: str) -> bool:
-            """A field that was not asked for stays on disk. Narrow arrays may be coordinates."""
-            if whole[name].size <= whole.sizes[dim] * max(64, len(expected.names)):
-                return True
-            asked = re.compile(rf"(?i)({re.escape(name)}(\d*|\[.*)|\d+)")
-            return name not in choices.ignored and any(
-                map(asked.fullmatch, choices.outputs or [name])
-            )
-
-        kept = along(whole, dim, wanted, source)
-        skipped.extend(left_out(whole, kept))
-        unread.extend(str(name) for name in whole.variables if name not in kept.variables)
-        return kept
-
-    table = dataset_table(load_variables(file, source, select), dim, source)
-    table.skipped, table.unread = skipped, unread
+            dataset = load_variables(file, source, lambda whole: _needed(whole, source, choices))
+            table = dataset_table(dataset, source, rows, names)
+        elif file.read(4) == b"PAR1":
+            table = frame_table(pd.read_parquet(file), source)
+        else:
+            file.seek(0)
+            text = text_of(read_all(file, source), source, names)
+            table = text_table(text, source, names, choices.decimal)
+    # Of several files of values, each need not have it. NetCDF has already left it out.
+    ignored = table.find(choices.ignored, required=not rows and table.counted == "line")
+    table.columns = [column for column in table.columns if column not in ignored]
+    table.skipped += [f"{column} (as asked)" for column in ignored]
     return table
+
+
+def text_of(raw: bytes, source: str, names: Sequence[str] = ()) -> str:
+    """The text of a file. A workbook gives as CSV the one sheet that has some of the names."""
+    if not raw.startswith(_WORKBOOK):
+        return decoded(raw, source)
+    try:
+        book = pd.read_excel(
+            io.BytesIO(raw), None, header=None, dtype=object, na_filter=False, engine="calamine"
+        )
+    except CalamineError as error:
+        raise ValueError(f"{source} is no readable workbook ({error}). Save it as CSV.") from None
+    sheets = [sheet for sheet in book.values() if sheet.size]
+    if len(sheets) > 1:
+        sheets = [s for s in sheets if match_headings(names, [*map(str, s[:50].values.flat)])]
+    if len(sheets) != 1:
+        raise ValueError(
+            f"{source} does not show which of its sheets has the table: {', '.join(book)}. Save "
+            "that sheet as a file of its own."
+        )
+    return str(sheets[0].to_csv(header=False, index=False, lineterminator="\n"))
+
+
+def _needed(dataset: Any, source: str, choices: Choices) -> Any:
+    """A NetCDF file without the variables to ignore, which then stay on disk."""
+    kind = dataset.attrs.get("multishift_kind", "points")
+    if kind != "points":
+        raise ValueError(f"{source} holds the kind {kind!r}, not points or values.")
+    return dataset.drop_vars(choices.ignored, errors="ignore")

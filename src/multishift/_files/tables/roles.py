@@ -1,121 +1,166 @@
-"""Give each column of a table of values its role."""
+"""The role of each column in a table of runs.
+
+A role follows from the heading and the options alone. The cells can only stop the reading, if
+they show that a role is wrong.
+"""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from . import extras
-from .batch import Batch
-from .by_coordinates import place_by_coordinates
-from .by_index import check_against_index, place_by_index
-from .columns import Axes, Column, Table
-from .counters import BLANK, Counter, counter_of
-from .ends import IF_WHOLE, blank_the_stump
-from .names import named_axes, numbered_axes
-from .status import failures
-from .target import Target
+from ..._core.types import Array
+from ..._outputs.outputs import Outputs
+from .cells import FAILURE, MEASURE
+from .table import TEXT, Column, Table
+
+# These match a whole `Column.key`, so `damage_index` and `seed_mass` have no special role.
+VALUE = re.compile(r"(y|f|fx|val|values?|out|outputs?|results?|response( fn)?|qoi) ?\d*")
+RUN_NUMBER = re.compile(
+    r"index|idx|id|no|nr|label|(run|case|point|sample|sim|simulation|trial|eval|experiment|"
+    r"realization)( ?(id|idx|index|no|nr|num|number|name|label))?"
+)
+_BOOKS = (
+    r"unnamed \d+|level \d|(\w+ )*(id|pid|seed|version|timestamp|datetime)|\w+ed at|interface|"
+    r"date|(start|end|finish)(ed)?( (time|date))?|notes?|remarks?|comments?|messages?|reason|"
+    r"details?|description|folder|file|log|commit|"
+    r"(slurm )?(job|task|row|line|batch|worker|node|host|"
+    r"machine|user|queue|partition|attempt)( ?(idx|index|no|nr|num|number|name))?"
+)
+_STORE = {"status", "reason", "seconds", "folder", "detail", "finished"}
+_RUN = r"((run|job|task|case|sim|simulation|solver?|slurm|newton|convergence) )"
+_GOOD = r"(ok(ay)?|success\w*|succeeded|done|completed?|finished|converged|pass(ed)?|warn\w*)\b.*"
+_YES, _NO = r"\.?(true|t|yes|y)\.?|1(\.0)?", r"\.?(false|f|no|n|none)\.?|-?0(\.0|:0)?|"
+_STATUS = rf"{_GOOD}|0(\.0)?|true|yes"
+# Each kind of heading for a status, and the cells that mean success under it.
+_STATUSES = {
+    rf"{_RUN}?status|{_RUN}state": _STATUS,
+    rf"(is |{_RUN})?(converged|success|succeeded|ok)": f"{_GOOD}|{_YES}",
+    r"(exit|return|ret|err|error) ?(code|flag)(?<!exitflag)|exit status|rc|ierr|exception|"
+    r"error (message|msg)|"
+    rf"{_RUN}(failed|error)|{_RUN}?(diverged|crashed|aborted|timed out)": f"{_GOOD}|{_NO}",
+}
+_DOUBTFUL = re.compile(r"(is |has )?(failed|valid)|state|flag|outcome|exitflag|\w+ status")
+_SAYS_FAILED = re.compile(rf"(?i)(?<!no )\b({FAILURE}|\w+error:)(?![\w-]| *[=<]| estimate)")
+_AS_STATUS = "name it `status` and write ok and failed there"
 
 
-def read_batch(
-    table: Table,
-    target: Target,
-    start: int,
-    rows: int,
-    outputs: list[Column],
-    ignored: list[Column],
-) -> Batch:
-    """The user chose `outputs`. All files have so many `rows`, and the earlier ones `start`."""
-    batch = Batch(table, list(outputs), passed=dict.fromkeys(ignored, "as asked"))
-    # Doing without a run costs a design from inputs little, so a doubt is enough for it.
-    cut = table.cut is not None and (table.cut.sure or target.learned)
-    if cut:
-        blank_the_stump(table)
-    batch.axes = _named(batch, target)
-    counters = _counters(batch, target)
-    find_statuses(batch, counters, target.learned or rows > target.n)
-    if place_by_coordinates(batch, counters, target, start):
-        check_against_index(batch, counters, target)
-    else:
-        place_by_index(batch, counters, target, start)
-    for counter in counters:
-        if counter.column in batch.free:
-            plain = counter.rising and counter.column.real
-            batch.passed[counter.column] = extras.ROW_NUMBERS if plain else "labels"
-    if batch.outputs:
-        batch.passed |= dict.fromkeys(batch.free, "not chosen")
-    else:
-        _find_outputs(batch, target)
-    used = {*batch.outputs, *batch.axes.values(), *batch.failed, batch.counter}
-    if table.cut and used & set(table.columns[table.cut.kept :]):
-        batch.cut = cut
-        if not cut:
-            table.warn(f"{table.last_line} may be cut off, and is fitted as it stands. {IF_WHOLE}")
-    return batch
+@dataclass
+class Roles:
+    """The columns of a table by role. Each has at most one.
 
+    Attributes:
+        inputs: The column of each input that has one, by the input's number.
+        index: The column that places the rows, if there is one.
+        ignored: The columns that are not used. The table has lost those of --ignore.
+    """
 
-def _named(batch: Batch, target: Target) -> Axes:
-    """The columns that bear the inputs' names, and so must hold their coordinates."""
-    if target.learned:
-        return {j: found[0] for j, found in named_axes(batch.free, target.inputs).items()}
-    axes, from_one = numbered_axes(batch.table, batch.free, target.inputs.d)
-    return axes if from_one else {}
+    table: Table
+    outputs: list[Column]
+    inputs: dict[int, Column] = field(default_factory=dict)
+    index: Column | None = None
+    statuses: list[Column] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)
 
+    @property
+    def free(self) -> list[Column]:
+        """The columns that have no role yet."""
+        taken = {*self.outputs, *self.ignored, *self.inputs.values(), self.index, *self.statuses}
+        return [column for column in self.table.columns if column not in taken]
 
-def _counters(batch: Batch, target: Target) -> list[Counter]:
-    """They leave one column of numbers for the values, unless all are headed as an index."""
-    table, numeric = batch.table, _numeric(batch.free)
-    outer = numeric[:1] + numeric[-1:] if table.file else []
-    found = (counter_of(table, column, target, column in outer) for column in batch.free)
-    counters = [counter for counter in found if counter]
-    spare = [counter for counter in counters if counter.column in numeric]
-    if not batch.outputs and spare and len(spare) == len(numeric):
-        last = min(reversed(spare), key=lambda counter: counter.rank)
-        if last.rank <= BLANK:
-            counters.remove(last)
-    return counters
+    def set_books_aside(self) -> None:
+        """Find the statuses, and ignore the columns that only keep the books of the runs."""
+        keys = [column.key for column in self.table.columns]
+        books = _BOOKS
+        if set(keys) >= _STORE:  # Its outputs stand once more at its end, if they have names.
+            books += (
+                "|seconds|series"
+                if keys[-1] in ("finished", "series")
+                else r"|seconds|series|value ?\d*"
+            )
+        for column in self.free:
+            if _success(column):
+                self.statuses.append(column)
+            elif numbers_rows(self.table, column) or re.fullmatch(books, column.key):
+                self.ignored.append(column)
+            elif _DOUBTFUL.fullmatch(column.key) and (self.outputs or len(self.free) > 1):
+                self.doubt(
+                    column, f"may be a status or a quantity. If it is a status, {_AS_STATUS}"
+                )
 
-
-def _numeric(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.numbers is not None and not column.label]
-
-
-def find_statuses(batch: Batch, counters: list[Counter], spare: bool) -> None:
-    """The only column of numbers is the output, even if it is a 0 or 1 headed `failed`."""
-    counting = {counter.column for counter in counters}
-    others = [column for column in batch.free if column not in counting]
-    numeric = [] if batch.outputs else _numeric(others)
-    filled = [c.values for c in batch.outputs or numeric if c.numbers is not None and c.finite.size]
-    gaps = np.asarray(~np.isfinite([np.zeros(batch.table.rows), *filled]).all(axis=0))
-    found = {c: failures(batch.table, c, gaps, spare) for c in others if numeric != [c]}
-    batch.failed = {column: failed for column, failed in found.items() if failed is not None}
-
-
-def _find_outputs(batch: Batch, target: Target) -> None:
-    table = batch.table
-    words = [column for column in batch.free if column.numbers is None]
-    headed = {c: extras.by_heading(table, c) for c in batch.free if c.numbers is not None}
-    likely = [column for column, reason in headed.items() if not reason]
-    index = batch.index if len(likely) > 1 and target.winds else None
-    judged = {column: extras.by_content(table, column, index) for column in likely}
-    if not table.file and all(column.label or column in likely for column in table.columns):
-        judged = {}  # an object with nothing but outputs keeps them all, as an array does
-    # A doubt about the only values is no reason to drop them.
-    for reason in ("", extras.CONSTANT, extras.RISING):
-        batch.outputs = batch.outputs or [c for c in likely if judged.get(c, "") == reason]
-    lone = [] if batch.axes or len(numeric := _numeric(batch.free)) > 1 else numeric
-    batch.outputs = batch.outputs or likely[-1:] or [c for c in lone if c.finite.size]
-    if not batch.outputs and not words:
-        batch.outputs = [column for column, reason in headed.items() if reason == extras.EMPTY]
-    if not batch.outputs:
-        for column in filter(extras.hidden_number, words):
-            table.read(column)
-        others = checks.listing([str(column) for column in batch.free if not column.label])
-        cure = f" {table.cure('--column', f'{others} holds them')}" if others else ""
+    def doubt(self, column: Column, why: str) -> None:
+        """Stop, since the column's role is not clear."""
         raise ValueError(
-            f"{table.source} holds points but no values. Add a column of values.{cure}"
+            f"{self.table.source}: {column} {why}. Otherwise give it a role with --column, "
+            "--inputs or --ignore, or in Python pass only the outputs, as an array."
         )
-    for column in batch.free:
-        reason = headed.get(column) or judged.get(column, "")
-        batch.passed[column] = reason or extras.of_words(table, column)
-    if table.file:  # `values_of` names these too
-        guesses = extras.CONSTANT, extras.RISING, extras.UNIX_TIMES
-        batch.warn_of_ignored([column for column, why in batch.passed.items() if why in guesses])
+
+    def check_not_counting(self, columns: list[Column]) -> None:
+        """Stop at a column that seems to number the runs under an unknown name."""
+        for column in columns if len(self.table) > 7 else ():
+            if (np.diff(np.sort(column.numbers.real.clip(-1e18, 1e18))) == 1).all():
+                self.doubt(column, "counts the rows. If it numbers the runs, name it `index`")
+
+    def values(self) -> Array:
+        """The outputs in shape (rows, outputs), with NaN for a failed run."""
+        table = self.table
+        values = np.stack([column.numbers for column in self.outputs], axis=1)
+        incomplete = ~np.isfinite(values).all(axis=1)
+        failed = np.zeros(len(table), bool)
+        for column in self.statuses:
+            failed |= _failures(table, column, incomplete)
+        for column in self.outputs:
+            unread = column.words & column.unread(MEASURE.match) if column.numeric else column.words
+            why = "is not a plain number. Write one, with any unit in the heading."
+            table.refuse(column, unread & ~failed, why)
+        values[failed] = np.nan
+        for column in () if self.statuses else self.ignored:
+            why = f"seems to mark a failed run. If so, {_AS_STATUS}. Otherwise --ignore it."
+            says = bool if column.key == "error" else _SAYS_FAILED.search
+            table.refuse(column, ~incomplete & column.unread(says), why)
+        return values
+
+    def described(self, values: Array) -> Outputs:
+        """The description of the outputs, whose values have been gathered in this array."""
+        columns = [(column.name, column.curve) for column in self.outputs]
+        return Outputs.of_columns(values.shape[1:], columns)
+
+
+def numbers_rows(table: Table, column: Column) -> bool:
+    """Whether it is headed like `run`, or is an index.
+
+    An index may be a first column that pandas or R left unnamed. In a file without a header, it
+    is a first column of whole numbers that vary.
+    """
+    if column.place == 1 and column.key in ("", "unnamed 0") and len(table.columns) > 1:
+        first = column.numbers
+        whole = np.array_equal(first, first.round()) and len(set(first)) > len(first) / 2
+        return any(table.names) or whole
+    return bool(not column.place or RUN_NUMBER.fullmatch(column.key))
+
+
+def is_value(column: Column) -> bool:
+    """Whether it is headed like `y`, or is part of a curve."""
+    return bool(column.curve_name or VALUE.fullmatch(column.key))
+
+
+def _success(column: Column) -> str:
+    """A pattern for the cells that mean success, if the heading is that of a status."""
+    return next((cells for key, cells in _STATUSES.items() if re.fullmatch(key, column.key)), "")
+
+
+def _failures(table: Table, column: Column, incomplete: Any) -> Any:
+    """Marks the runs that a status says have failed."""
+    cells, rows = np.unique(np.strings.lower(column.cells.astype(TEXT)), return_inverse=True)
+    good = np.array([bool(re.fullmatch(_success(column), cell)) for cell in cells])
+    if _success(column) == _STATUS:
+        why = "means success to some programs, and failure to others. Write ok and failed there."
+        table.refuse(column, column.numbers == 1, why)
+    if not good.any():  # only the failures are marked
+        good = cells == ""
+    # In the table of a store, `nan` says that some outputs failed, and the others count.
+    failed = ~good[rows] & ~((cells == "nan")[rows] & incomplete)
+    if failed.any():
+        table.warn(f"{column} marks the runs in {table.where(failed)} as failed.")
+    return failed

@@ -1,152 +1,203 @@
 """The values at a design's points, from files or from a Python object."""
 
+import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._core import checks
 from ..._core.files import PathLike
-from ..._core.headings import match_headings, unit_of
-from ..._core.streams import STANDARD_INPUT
+from ..._core.headings import match_headings
 from ..._core.types import Array
-from ..._outputs.outputs import Labels
-from .batch import Batch
-from .columns import Table
-from .ends import first_line, with_heading
-from .extras import ROW_NUMBERS
-from .failed_runs import account_for_failures
+from ..._outputs.outputs import Outputs
 from .objects import object_table
 from .opening import Choices, open_table
-from .places import places
-from .report import report
-from .roles import read_batch
-from .target import Target
-from .text_files import Expected
-from .words import read_words
+from .placing import Target
+from .points import input_columns, points_in
+from .roles import RUN_NUMBER, Roles, is_value, numbers_rows
+from .table import Column, Table
 
 
-@dataclass(frozen=True)
-class Values:
-    """In the order of the points, in shape (n,) or (n, m), with NaN for a failed run."""
+def read_values(
+    paths: Sequence[PathLike], target: Target, choices: Choices
+) -> tuple[Array, Outputs, list[Roles]]:
+    """The values in some files, their description, and the roles of each file's columns.
 
-    array: Array
-    labels: Labels
-    report: str = ""
-
-
-def read_values(paths: Sequence[PathLike], target: Target, choices: Choices) -> Values:
-    """A file without an index or coordinates goes on from the rows of the files before it."""
-    if list(paths).count(STANDARD_INPUT) > 1:
-        raise ValueError("Standard input can be read only once. Give - once.")
-    expected = Expected(target.inputs.names, target.n, None, target.learned, target.inputs.words)
-    tables = [open_table(path, expected, choices) for path in paths]
-    if 0 < sum(t.rows for t in tables) - target.n == sum(t.heading is not None for t in tables):
-        tables = [table if table.heading is None else with_heading(table) for table in tables]
-    try:
-        batches = _batches(tables, target, choices)
-        array = _joined(batches, target)
-    except ValueError as error:
-        raise ValueError(" ".join([str(error), *filter(None, map(_top_of, tables))])) from None
-    for table in tables:
-        if table.warning:
-            table.warn(table.warning)
-        if table.odd:
-            table.warn(
-                f"{first_line(table)} is fitted as a run. If it is a header, a run is missing."
-            )
-    text = "".join(report(batch, target) + "\n" for batch in batches)
-    return Values(array[:, 0] if array.shape[1] == 1 else array, _labels(batches[0], target), text)
+    The values stand in the order of the points, in shape (n,) or (n, m), with NaN for a failed
+    run. A file without an index or coordinates goes on from the one before it.
+    """
+    tables = [open_table(path, target.inputs.names, choices, target.n) for path in paths]
+    numbered = [table for table in tables if table.numbered]
+    if sum(map(len, tables)) == target.n + len(numbered):
+        for table in numbered:
+            table.drop_first_row()
+    found = [_roles(table, table.find(choices.outputs), target, choices.inputs) for table in tables]
+    array = _joined(found, target)
+    array = array[:, 0] if array.shape[1] == 1 else array
+    return array, _described(found[0], array, target), found
 
 
-def values_of(given: Any, target: Target) -> Values:
-    """From a table of pandas or xarray. One that holds only outputs keeps its shape."""
-    table = read_words(object_table(given, target.n, target.inputs.names), target.inputs.words)
-    own = [column for column in table.columns if not column.label]
-    lone = getattr(given, "ndim", 0) == 1 and len(own) == 1  # a Series, whatever its name
-    batch = read_batch(table, target, 0, table.rows, own if lone else [], [])
-    array = _joined([batch], target)
-    others = [c for c in own if c.numbers is not None and c in batch.passed and c.finite.size]
-    batch.warn_of_ignored([c for c in others if batch.passed[c] != ROW_NUMBERS])
-    bare = len(batch.outputs) == len(own)
-    flat = array.shape[1] == 1 and not (bare and getattr(given, "ndim", 1) > 1)
-    return Values(array[:, 0] if flat else array, _labels(batch, target))
+def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
+    """The values in a table of pandas or xarray. One that holds only outputs keeps its shape."""
+    table = object_table(given, target.n, target.inputs.names)
+    table.file = False
+    data = [column for column in table.columns if column.place]
+    series = getattr(given, "ndim", 0) == 1 and len(data) == 1  # an output, whatever its name
+    roles = _roles(table, data if series else [], target)
+    array = _joined([roles], target)
+    ignored = [c for c in roles.ignored if c.place and c.numeric and c.key != "index"]
+    if ignored:
+        table.warn(f"{checks.listing(ignored)} is ignored. If it is an output, rename it.")
+    if array.shape[1] == 1 and (len(data) > 1 or getattr(given, "ndim", 1) == 1):
+        array = array[:, 0]
+    return array, _described(roles, array, target)
 
 
-def _batches(tables: list[Table], target: Target, choices: Choices) -> list[Batch]:
-    """The largest table goes first, since a few rows do not show what a column is."""
-    starts = np.cumsum([0, *(table.rows for table in tables)]).tolist()
-    known = {name for t in tables for name in choices.ignored if name in t.unread or _has(t, name)}
-    for name in set(choices.ignored) - known:
-        tables[0].find(name)
-    batches: dict[int, Batch] = {}
-    for i in sorted(range(len(tables)), key=lambda i: -tables[i].rows):
-        table, lead = tables[i], next(iter(batches.values()), None)
-        outputs = [column for name in choices.outputs for column in table.find(name)]
-        ignored = [c for name in choices.ignored if _has(table, name) for c in table.find(name)]
-        alike = lead and lead.table.names == table.names and (any(table.names) or table.rows < 20)
-        if lead and alike and not outputs:
-            outputs = [table.columns[column.place - 1] for column in lead.outputs]
-        batches[i] = read_batch(table, target, starts[i], starts[-1], outputs, ignored)
-    return [batches[i] for i in range(len(tables))]
+def _described(roles: Roles, array: Array, target: Target) -> Outputs:
+    headings = [getattr(roles.inputs.get(j), "name", "") for j in range(target.inputs.d)]
+    return roles.described(array).beside(headings, target.inputs.names)
 
 
-def _has(table: Table, name: str) -> bool:
-    try:
-        return bool(table.find(name))
-    except ValueError:
-        return False
+def _roles(
+    table: Table, outputs: list[Column], target: Target, aliases: Sequence[str] = ()
+) -> Roles:
+    """Give every column that the options left free its role."""
+    roles, inputs = Roles(table, outputs), target.inputs
+    roles.inputs = input_columns(replace(table, columns=roles.free), inputs, bool(aliases), aliases)
+    roles.index = _index(roles)
+    if table.bare:
+        roles.inputs = _bare_coordinates(roles, target)
+    roles.set_books_aside()
+    numeric = [column for column in roles.free if column.numeric]
+    suspects = [c for c in numeric[:99] if not is_value(c)]
+    count, d = len(numeric + roles.outputs), len(inputs.varying)
+    if count > 1 and not roles.inputs:
+        roles.check_not_counting(suspects)
+        # A file may have another design's coordinates, which only share the shape of these.
+        shaped = table.file and d > 1
+        if len(table) == target.n and count + shaped > d:
+            alike = target.are_coordinates([column.numbers for column in suspects], shaped)
+            if alike.sum() >= d:
+                why = (
+                    "looks like a coordinate of this or another design. If so, name it as its input"
+                )
+                roles.doubt(suspects[alike.argmax()], why)
+    # An output that no run gave has no number to show for it.
+    roles.outputs = roles.outputs or numeric or roles.free[-1:]
+    if not roles.outputs:
+        raise ValueError(f"{table.source} holds points but no values. Add a column of values.")
+    roles.ignored += roles.free
+    return roles
 
 
-def _top_of(table: Table) -> str:
-    """What may explain a wrong number of rows."""
-    if table.doubted:
-        return f"In {table.source}, {table.doubted}, was not taken as a row."
-    if table.heading is not None and (table.odd or len(table.heading) > 1):
-        return f"If {first_line(table)} is a header, begin it with #."
-    return ""
+def _index(roles: Roles) -> Column | None:
+    """The column `index`, or else one such as `run`, or else the labels of the rows."""
+    found = [column for column in roles.free if numbers_rows(roles.table, column)]
+    named = [column for column in found if RUN_NUMBER.fullmatch(column.key)]
+    found = [column for column in found if column.key == "index"] or named or found
+    for rival in () if roles.inputs else found[1:]:
+        if np.ptp(_numbers_in(rival) - _numbers_in(found[0])):
+            roles.doubt(rival, f"or {found[0]} may number the points. Name the right one `index`")
+    return found[0] if found else None
 
 
-def _joined(batches: list[Batch], target: Target) -> Array:
-    orders = [_output_order(batch, batches[0]) for batch in batches]
-    parts = [batch.values() for batch in batches]
-    rows = places(batches, [np.asarray(~np.isfinite(part).any(axis=1)) for part in parts], target)
-    ends = np.cumsum([len(part) for part in parts])
-    points = np.full(ends[-1] + 1, -1)  # the row after the last stands for none
-    points[rows] = np.arange(target.n)
-    for batch, part, end in zip(batches, parts, ends, strict=True):
-        account_for_failures(batch, part, points[end - len(part) : end], target.learned)
-    aligned = [part[:, order] for part, order in zip(parts, orders, strict=True)]
-    return np.concatenate([*aligned, np.full((1, len(orders[0])), np.nan)])[rows]
+def _bare_coordinates(roles: Roles, target: Target) -> dict[int, Column]:
+    """A file without names may begin as the file of points does, with a column for each input."""
+    columns = dict(enumerate(roles.free[: target.inputs.d]))
+    if len(roles.free + roles.outputs) > target.inputs.d == len(columns):
+        with contextlib.suppress(ValueError):
+            x = points_in(roles.table, columns, target.inputs)
+            if (target.locate(x, np.full(len(x), -1)) >= 0).mean() > 0.5:
+                return columns
+    return {}
 
 
-def _output_order(batch: Batch, first: Batch) -> list[int]:
-    """The place in the batch of each of the first one's outputs."""
-    ours, theirs = ([column.name for column in b.outputs] for b in (batch, first))
-    order = list(range(len(ours)))
-    if all(ours) and all(theirs) and ours != theirs:
-        found = match_headings(theirs, ours)
-        order = [found[j][0] for j in sorted(found)]
-    if not len(order) == len(ours) == len(theirs):
-        mine, other = (
-            checks.listing(names) if all(names) else f"{len(names)} without names"
-            for names in (ours, theirs)
-        )
+def _numbers_in(index: Column) -> Any:
+    """The numbers in a column, or the last in each of its labels, such as run_7."""
+    if not index.words.any():
+        return index.numbers
+    return pd.Series(index.cells, dtype=str).str.extract(r"(\d+)\D*$")[0].to_numpy(float)
+
+
+def _run_numbers(roles: Roles) -> Any:
+    """Each row's number by the index, or else infinity."""
+    index = roles.index
+    if index:
+        numbers = _numbers_in(index)
+        # Unnamed labels say nothing if they only count the rows of each part of a file.
+        counting = ((np.diff(numbers) == 1) | (numbers[1:] == numbers[0])).all() and numbers[0] < 2
+        if RUN_NUMBER.fullmatch(index.key) or not (counting and any(roles.table.names)):
+            return numbers
+    return np.full(len(roles.table), np.inf)
+
+
+def _places(roles: Roles, guess: Array, failed: Any, target: Target) -> Array:
+    """The place of each row of one table. Only a failed run may have none, which is -1."""
+    table = roles.table
+    valid = np.isin(guess, np.arange(target.n))
+    if not roles.inputs:
+        if roles.index:
+            why = f"is the number of none of the {target.n:,} points. Correct it, or --ignore it."
+            table.refuse(roles.index, ~valid, why)
+        return guess.astype(int)
+    x = points_in(table, roles.inputs, target.inputs)
+    found = target.locate(x, np.where(valid, guess, -1).astype(int))
+    wrong = np.where(np.isfinite(x).all(axis=1), found < 0, ~failed)
+    if wrong.any():
         raise ValueError(
-            f"The outputs in {batch.table.source} ({mine}) are not those in {first.table.source} "
-            f"({other}). Give them the same column names, or choose columns with --column."
+            f"{table.source}, {table.where(wrong)}: the coordinates are not this design's, which "
+            f"has no point {x[wrong][0].tolist()}. The values come from another design, or the "
+            "coordinates are missing, in other units, or rounded too far."
         )
-    for i, lead in zip(order, first.outputs, strict=True):
-        units = [c.unit or unit_of(c.name) for c in (batch.outputs[i], lead)]
-        if all(units) and units[0] != units[1]:
-            raise ValueError(
-                f"{batch.outputs[i]} is in {units[0]} in {batch.table.source}, but in {units[1]} "
-                f"in {first.table.source}. Use one unit."
-            )
-    return order
+    return found
 
 
-def _labels(batch: Batch, target: Target) -> Labels:
-    inputs = [batch.axes[j].name if j in batch.axes else "" for j in range(target.inputs.d)]
-    return Labels.of([column.name for column in batch.outputs], inputs, target.inputs.names)
+def _joined(found: list[Roles], target: Target) -> Array:
+    """The values of all the tables in shape (n, m). A failed run gives way to another try."""
+    n, parts, places = target.n, list[Array](), []
+    numbers = [_run_numbers(roles) for roles in found]
+    from_one = n in np.concatenate(numbers) and 0 not in np.concatenate(numbers)
+    for roles, own in zip(found, numbers, strict=True):
+        positions = sum(map(len, parts)) + np.arange(len(own))
+        guess = np.where(np.isinf(own), positions, own - from_one)
+        roles.outputs = _as_in(found[0], roles)
+        parts.append(roles.values())
+        places.append(_places(roles, guess, np.isnan(parts[-1]).all(1), target))
+    placed = np.concatenate(places) >= 0
+    values, at = np.concatenate(parts)[placed], np.concatenate(places)[placed]
+    done = np.isfinite(values).any(axis=1)
+    missing = np.flatnonzero(np.bincount(at, minlength=n)[:n] == 0).tolist()
+    repeated = np.flatnonzero(np.bincount(at[done]) > 1).tolist()
+    if missing or repeated or at.max() >= n:
+        raise ValueError(
+            f"{' with '.join(roles.table.source for roles in found)} has {len(placed):,} rows for "
+            f"the design's {n:,} points. Counting from 0, missing: "
+            f"{checks.listing(missing) or 'none'}; repeated: {checks.listing(repeated) or 'none'}. "
+            "Give each point one row, with nan for a failed run. An extended design needs the old "
+            "values and the new, and points that nearly coincide need their index."
+        )
+    array = np.empty((n, values.shape[1]), values.dtype)
+    array[at] = values
+    array[at[done]] = values[done]
+    return array
+
+
+def _as_in(first: Roles, roles: Roles) -> list[Column]:
+    """A table's outputs in the order of the first table's, by name if both have names."""
+    theirs, outputs = first.outputs, roles.outputs
+    if roles is not first and all(column.name for column in theirs + outputs):
+        found = match_headings([c.name for c in theirs], [c.name for c in outputs])
+        outputs = [outputs[found[j][0]] for j in sorted(found)]
+    units = roles.table.units, first.table.units
+    if not len(outputs) == len(roles.outputs) == len(theirs) or (
+        all(units) and units[0] != units[1]
+    ):
+        raise ValueError(
+            f"The outputs in {roles.table.source} ({checks.listing(roles.outputs)}) are not those "
+            f"in {first.table.source} ({checks.listing(theirs)}). Give them the same names and "
+            "units, or choose columns with --column."
+        )
+    return outputs

@@ -1,18 +1,24 @@
-"""Files that hold a generating vector."""
+"""Read a generating vector, as a person or a program wrote it."""
 
 import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..._core import checks
-from ..._core.files import PathLike, write_atomically
-from ..._core.streams import source_name
-from ..._core.text import read_text
+from ..._core.files import PathLike
+from ..._core.streams import read_bytes, source_name
+from ..._core.text import typed_number
 from ..._core.types import Array
-from ..._core.version import __version__
-from .typed_vectors import find_vector
+from ..tables.opening import text_of
+
+# Comments, and what NumPy, pandas and R print around numbers.
+_NOISE = re.compile(
+    r"(?m)([#%]|//|^Name:|^```).*|dtype\W+\w+|\b(np\.)?(array|int\d+|c)(?=\()|^\[\d+\] |\A,?0$|^ *- "
+)
+_SIZE = r"""\b{}\b["']? *(?:[=:,]|<-| ) *(\d(?:[\d^*.]|,\d)*)"""
+_VECTOR = re.compile(r"""\b[gz]\b["']? *(?:[=:]|<-|,(?=1\b))([-\s\d,;^*.()\[\]]*)""")
+_CURE = "Write `N = 1021` on one line, and `g = 1, 374, 220` on the next."
 
 
 class Lattice(NamedTuple):
@@ -59,42 +65,49 @@ def read_lattice(path: PathLike) -> Lattice:
         >>> g.tolist(), N
         ([1, 39, 27], 101)
     """
-    name, text = source_name(path), read_text(path)
-    kind = re.match(r"\s*#\s*(\w+)\s*\n", text)
-    if kind and kind[1].lower() in ("dnet", "plattice", "sobol", "soboljk"):
-        raise ValueError(f"{name} describes a {kind[1]!r}, not a rank-1 lattice.")
-    marked = (kind and kind[1].lower() == "lattice") or re.search(
-        r"^[ \t]*\d+[ \t]*#.*\bdim", text, re.MULTILINE | re.IGNORECASE
-    )
-    g, N = find_vector(text, name, bool(marked))
-    return Lattice(np.array(g), N)
+    name = source_name(path)
+    text = text_of(read_bytes(path), name)
+    try:
+        g, N, d = _vector(text)
+        if not g or d not in ([], [len(g)]):
+            raise ValueError(
+                f"It announces {d[0] if d else 'some'} components, but holds {len(g)}."
+            )
+    except ValueError as error:
+        raise ValueError(f"{name}: {error} {_CURE}") from None
+    return Lattice(np.array(g), N[0] if N else None)
 
 
-def lattice_text(g: ArrayLike, N: int) -> str:
-    """A generating vector in LDData's form."""
-    N = checks.integer("N", N, 2, 2**62)
-    components = [checks.integer("Each g", c, 0, N - 1) for c in np.ravel(g).tolist()]
-    header = [
-        "# lattice",
-        f"# Written by multishift {__version__}",
-        f"{len(components)} # dimensions",
-        f"{N} # points",
-        "# components of the generating vector, from j = 1:",
-    ]
-    return "\n".join([*header, *map(str, components), ""])
+def _vector(text: str) -> tuple[list[int], list[int], list[int]]:
+    """The components, and N and d in a list each, which is empty if they are not given."""
+    if re.match(r"(?i)\s*#\s*(dnet|plattice|sobol\w*)\s*\n|j\n", text):
+        raise ValueError("It does not describe a rank-1 lattice.")
+    marked = re.match(r"\s*# *lattice\s", text)
+    # A list in brackets, or one that R printed, may go over several lines.
+    listed = re.match(r"[^\]]*\][^\]\d]*(int\d+\))?\s*$|\[1\]", text)
+    text = _NOISE.sub("", text)
+    N, d = (_integers(" ".join(re.findall(_SIZE.format(key), text))) for key in ("[Nn]", "d"))
+    named = _VECTOR.findall(text)
+    if max(map(len, (N, d, named))) > 1:
+        raise ValueError("It must give N, d and g once each, and N without separators.")
+    rows = [_integers(line) for line in named or text.split("\n") if re.match(r"\W*\d", line)]
+    numbers = [number for row in rows for number in row]
+    lengths = set(map(len, rows))
+    for j in (0, 1) if lengths == {2} and len(rows) > 1 else ():  # a column of j beside one of g_j
+        if sorted(row[j] for row in rows) in ([*range(len(rows))], [*range(1, len(rows) + 1)]):
+            return [row[1 - j] for row in sorted(rows, key=lambda row: row[j])], N, d
+    g = numbers[2:]
+    sized = g and max(g) < numbers[1] and (g[0] == 1 or numbers[0] == len(g) > 1)
+    if (marked or sized) and not named:
+        return g, numbers[1:2], numbers[:1]
+    # A generating vector almost always begins with 1, so whatever else comes first is suspect.
+    if named or (
+        numbers[:1] == [1] and (listed or (len(rows) == 1 and "]" not in text) or lengths == {1})
+    ):
+        return numbers, N, d
+    raise ValueError("It does not show which of its numbers are d, N and g.")
 
 
-def write_lattice(path: PathLike, g: ArrayLike, N: int) -> None:
-    """Write a generating vector to a text file in LDData's form, which `read_lattice` reads.
-
-    Args:
-        path: The file to write. An existing file is replaced atomically.
-        g: The generating vector, as d integers from 0 to N - 1.
-        N: The number of lattice points.
-
-    Example:
-        >>> ms.write_lattice("lattice.txt", ms.cbc(ms.Space(d=3), N=101), N=101)
-        >>> ms.read_lattice("lattice.txt").g.tolist()
-        [1, 39, 27]
-    """
-    write_atomically(path, lattice_text(g, N).encode())
+def _integers(text: str) -> list[int]:
+    words = re.findall(r"""[^\s,;|"'()\[\]]+""", text)
+    return [checks.integer("A number", typed_number(word), 0, 2**62) for word in words]

@@ -3,22 +3,29 @@
 import contextlib
 import itertools
 import re
-import warnings
 from typing import Any
 
-from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.streams import read_bytes, source_name
-from ..._core.text import decoded, typed_number
+from ..._core.text import typed_number
+from ..._surrogates.designs.given import NAME
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.inputs.salib import is_problem
-from .parameter_files import has_parameter_rows, parse_parameters
+from ..tables.opening import text_of
+from .parameter_files import parse_parameters
 from .yaml_text import Quoted, parse_yaml
 
+# The first line that is no comment opens a list, a mapping or a document, or has a key.
+_YAML = re.compile(r"(?:\s|#.*)*+(?:[\[{]|- |---|[^\n,;]*:\s)")
 # Keys of a study that may stand beside `inputs`, with a value that looks like a distribution.
 _STUDY_KEYS = re.compile(
     "study|budgets?|seed|tol|workers|timeout|retries|threads|memory|mem_mb|runtime|batch|"
     "threshold|below|above|quantiles|d|N|M|t|alpha|weights|bounds|replicates|test_points"
+)
+_NEAR_CORRELATION = re.compile("(?i)(?!correlation$)(corr?e?l|corr$|copula|covariance)")
+_FORMS = (
+    "A range is [low, high], and any other distribution is written like "
+    "{distribution: norm, loc: 0, scale: 1} or {choice: [steel, brass]}."
 )
 
 
@@ -29,22 +36,14 @@ def read_inputs(path: PathLike) -> Inputs:
 
 def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
     """The same, and the names and numbers that they were made of."""
-    raw, source = read_bytes(path), source_name(path)
-    text = decoded(raw, source)
-    is_yaml = _is_yaml(text, source)
+    source = source_name(path)
+    text = text_of(read_bytes(path), source)
+    is_yaml = _YAML.match(text) or source.lower().endswith((".yaml", ".yml", ".json"))
     content = parse_yaml(text, source) if is_yaml else parse_parameters(text, source)
     try:
-        inputs, spec = typed_inputs(*_find(content)) if is_yaml else (Inputs.of(content), content)
+        return typed_inputs(*_find(content)) if is_yaml else (Inputs.of(content), content)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source}: {error}") from None
-    foreign = [name for name in (*inputs.names, *(inputs.groups or ())) if not name.isascii()]
-    if foreign and _is_code_page(raw):
-        warnings.warn(
-            f"{source} is not UTF-8, and was read as Western European text. If these names are "
-            f"garbled, save it as UTF-8: {checks.listing(foreign)}.",
-            stacklevel=2,
-        )
-    return inputs, spec
 
 
 def typed_inputs(given: Any, correlation: Any = None) -> tuple[Inputs, Any]:
@@ -52,158 +51,102 @@ def typed_inputs(given: Any, correlation: Any = None) -> tuple[Inputs, Any]:
 
     Also returns what `Inputs.of` takes, without the correlation.
     """
-    if isinstance(given, dict) and _is_correlation(given.get("correlation", "0")):
+    if isinstance(given, dict) and _is_section(given.get("correlation", "0")):
         if correlation:
             raise ValueError("correlation stands both among the inputs and beside them. Keep one.")
-        correlation = (given := dict(given)).pop("correlation")
+        given = dict(given)
+        correlation = given.pop("correlation")
     spec = _spec_of(given)
     return Inputs.of(spec, typed_correlation(correlation)), spec
 
 
 def typed_correlation(given: Any) -> Any:
-    """Rows like [width, depth, 0.7], a mapping of mappings, or keys like `width, depth`."""
-
-    def number(text: Any) -> Any:
-        try:
-            return typed_number(text) if isinstance(text, str) else text
-        except ValueError as error:
-            raise ValueError(
-                f"correlation: {error} Give rows like `- [width, depth, 0.7]`."
-            ) from None
-
-    if isinstance(given, dict):
-        rows: list[Any] = []
-        for key, row in given.items():
-            pairs = [(key, *pair) for pair in row.items()] if isinstance(row, dict) else []
-            rows += pairs or [(*map(str.strip, key.split(",")), row)]
-    else:
-        rows = given if isinstance(given, list) and list in map(type, given) else [given]
-    if not given:
-        return None
-    return [
-        [*row[:-1], number(row[-1])] if isinstance(row, list | tuple) and row else row
-        for row in rows
-    ]
+    """Rows like [width, depth, 0.7], from such rows or from a mapping of mappings."""
+    if isinstance(given, dict) and all(isinstance(row, dict) for row in given.values()):
+        given = [[key, *pair] for key, row in given.items() for pair in row.items()]
+    if given and not all(isinstance(row, list) for row in given):
+        raise ValueError("correlation needs rows like `- [width, depth, 0.7]`.")
+    return [row[:-1] + _numbers(row[-1:], "correlation") for row in given or ()] or None
 
 
-def _is_correlation(value: Any) -> bool:
-    """And not the distribution of an input with that name."""
+def _is_section(value: Any) -> bool:
+    """Whether what stands under a key such as `inputs` is no distribution for that name."""
     if isinstance(value, dict):
         return not value.keys() & {"distribution", "choice"}
-    return not value or (isinstance(value, list) and (len(value) > 2 or list in map(type, value)))
+    return not isinstance(value, str) and list(map(type, value or ())) != [str, str]
 
 
 def _spec_of(spec: Any) -> Any:
-    if isinstance(spec, dict) and _is_problem(spec):
-        numeric = [key for key in ("bounds", "num_vars") if key in spec]
-        return spec | {key: _numbers(spec[key], key) for key in numeric}
-    if isinstance(spec, dict):
-        for (name, law), (key, value) in itertools.pairwise(spec.items()):
-            lacks = isinstance(law, dict) and key in ("loc", "scale") and key not in law
-            if lacks and isinstance(value, str):
-                raise ValueError(
-                    f"{key!r} would be a fixed input, and not a parameter of {name!r}. Indent it "
-                    f"under {name!r}, or give that distribution its own {key}."
-                )
-        return {name: _numbers(law, f"Input {name!r}") for name, law in spec.items()}
     if isinstance(spec, list):
-        return [_numbers(law, f"Input 'x{j}'") for j, law in enumerate(spec, 1)]
-    raise ValueError("There are no inputs. Give one a line, such as `length: [1, 2]`.")
-
-
-def _is_code_page(raw: bytes) -> bool:
-    return b"\0" not in raw and raw.decode(errors="ignore").encode() != raw
-
-
-def _is_yaml(text: str, source: str) -> bool:
-    if source.lower().endswith((".yaml", ".yml", ".json")):
-        return True
-    first = next((line for line in text.split("\n") if re.match(r"\s*[^\s#]", line)), "")
-    if re.match(r"\s*([\[{]|- |---)", first):
-        return True
-    return bool(re.search(r":(\s|$)", first)) and not has_parameter_rows(text)
-
-
-def _is_problem(spec: dict[str, Any]) -> bool:
-    """An input called `names` has numbers, which are text here as well."""
-    return is_problem({"bounds": spec.get("bounds")}) or (
-        is_problem(spec) and not _is_law(spec["names"])
-    )
-
-
-def _is_law(value: Any) -> bool:
-    if isinstance(value, dict):
-        return isinstance(value.get("distribution"), str)
-    items = value if isinstance(value, list) else [value]
-    return all(isinstance(item, str) and re.match(r"[+-]?\.?\d", item) for item in items)
+        return _numbers(spec, "An input")
+    if not isinstance(spec, dict):
+        raise ValueError("There are no inputs. Give one a line, such as `length: [1, 2]`.")
+    if is_problem({"bounds": spec.get("bounds")}):
+        return spec | {
+            key: _numbers(spec[key], key) for key in spec.keys() & {"bounds", "num_vars"}
+        }
+    for above, key in itertools.pairwise(spec):
+        lacks = key in ("loc", "scale") and isinstance(spec[above], dict) and key not in spec[above]
+        if lacks and isinstance(spec[key], str):
+            raise ValueError(
+                f"{key!r} would be a fixed input, and not a parameter of {above!r}. Indent it "
+                f"under {above!r}, or give that distribution its own {key}."
+            )
+    return {name: _numbers(law, f"Input {name!r}") for name, law in spec.items()}
 
 
 def _find(content: Any) -> tuple[Any, Any]:
     """The part of a file that holds the inputs, and a correlation that stands beside them."""
     if not isinstance(content, dict):
         return content, None
-    experiments = content.get("experiments")
-    if not isinstance(experiments, dict) or _is_law(experiments):
-        return (own, content.get("correlation")) if (own := _own(content)) else (content, None)
-    found = {
-        name: (inputs, experiment.get("correlation", content.get("correlation")))
-        for name, experiment in experiments.items()
-        if isinstance(experiment, dict) and (inputs := _own(experiment) or _own(content))
-    }
-    if not found:
-        raise ValueError("No experiment has `inputs`. Add them, or name another file.")
-    if len(set(map(repr, found.values()))) > 1:
-        raise ValueError(
-            f"The experiments {checks.listing(list(found))} have different inputs. Copy those "
-            "of one into a file of their own."
-        )
-    return next(iter(found.values()))
-
-
-def _own(section: dict[str, Any]) -> Any:
-    """What stands under the key `inputs`, unless that is itself the name of an input."""
-    if "inputs" not in section or _is_law(section["inputs"]):
-        return None
-    for key, value in section.items():
-        if key != "correlation" and re.match("(?i)corr?e?l|corr$|copula|covariance", key):
-            raise ValueError(f"Unknown key {key!r} beside `inputs`. Did you mean 'correlation'?")
-        is_law = _is_law(value) or (isinstance(value, dict) and "choice" in value)
-        if value and is_law and key != "inputs" and not _STUDY_KEYS.fullmatch(key):
+    if isinstance(content.get("experiments"), dict):
+        merged = [content | each for each in content["experiments"].values() if type(each) is dict]
+        found = [(each["inputs"], each.get("correlation")) for each in merged if "inputs" in each]
+        if len(set(map(repr, found))) != 1:
             raise ValueError(
-                f"{key!r} looks like an input, but stands beside `inputs`. Indent it under "
-                "`inputs`, or remove it."
+                "The experiments have no inputs, or different inputs. Copy those of one into a "
+                "file of their own."
             )
-    return section["inputs"]
+        return found[0]
+    if not _is_section(content.get("inputs", "0")):
+        return content, None
+    for key, value in content.items():
+        is_law = not _is_section(value) and not re.match(r"[^\W\d]", str(value).lstrip("['"))
+        if _NEAR_CORRELATION.match(key) or (is_law and not _STUDY_KEYS.fullmatch(key)):
+            raise ValueError(
+                f"{key!r} stands beside `inputs`, and would be ignored. If it is an input, indent "
+                "it under `inputs`. Correlations go under `correlation`."
+            )
+    return content["inputs"], content.get("correlation")
 
 
 def _numbers(value: Any, what: str) -> Any:
+    """A part of a YAML file with its text as numbers, but for distributions and categories."""
     if isinstance(value, list):
         return [_numbers(item, what) for item in value]
     if isinstance(value, dict) and "choice" in value:
         return _choice(value, what)
     if isinstance(value, dict):
         return {k: v if k == "distribution" else _numbers(v, what) for k, v in value.items()}
-    if not isinstance(value, str):
-        return value
     try:
-        return typed_number(re.sub(r"(?i)\.(?=inf$)", "", value))
+        return (
+            typed_number(value.lower().replace(".inf", "inf")) if isinstance(value, str) else value
+        )
     except ValueError as error:
-        raise ValueError(
-            f"{what}: {error} A range is [low, high], and any other distribution is written like "
-            "{distribution: norm, loc: 0, scale: 1} or {choice: [steel, brass]}."
-        ) from None
+        raise ValueError(f"{what}: {error} {_FORMS}") from None
 
 
 def _choice(law: dict[str, Any], what: str) -> dict[str, Any]:
-    """Its values are numbers if all look like one, and none stands in quotes."""
+    """A choice, whose values are numbers if all look like one and none is quoted or like 007."""
     values = law["choice"]
     if isinstance(values, dict) and "p" not in law:
         law, values = law | {"p": list(values.values())}, list(values)
-    if isinstance(values, list) and None in values:
-        raise ValueError(
-            f"{what}: a choice is empty or null. To make null a category, put it in quotes."
-        )
-    if isinstance(values, list) and not any(isinstance(value, Quoted) for value in values):
-        with contextlib.suppress(ValueError):
-            values = _numbers(values, what)
+    if isinstance(values, list):
+        if None in values:
+            raise ValueError(
+                f"{what}: a choice is empty. To make null a category, put it in quotes."
+            )
+        if not any(isinstance(value, Quoted) or NAME.match(str(value)) for value in values):
+            with contextlib.suppress(ValueError):
+                values = _numbers(values, what)
     return law | {"choice": values} | ({"p": _numbers(law["p"], what)} if "p" in law else {})

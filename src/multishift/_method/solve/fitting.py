@@ -35,6 +35,11 @@ class Fit:
     scalar: bool
     convergence: Convergence | None = None
 
+    @property
+    def row(self) -> tuple[int, ...]:
+        """The shape of the values at one point."""
+        return () if self.scalar else self.error.shape
+
 
 class _Layout:
     """Notes the form of the values as they pass, to put `real_parts` together again.

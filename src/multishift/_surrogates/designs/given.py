@@ -1,14 +1,17 @@
 """Points that a user brings, and whether they follow the inputs' distributions."""
 
 import math
+import re
+import unicodedata
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
 from ..._core import checks, random
+from ..._core.headings import folded
 from ..._core.types import Array
 from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
@@ -21,11 +24,13 @@ from .quadrature import axis_points
 from .sample import LEAST_POINTS, Sample
 from .stages import Listed
 
+NAME = re.compile(r"0\d+$|\d+_(?!\d{3}\b)")  # digits that name something, as 007 and 2_1 do
 _DISCRETE = "category", "bool", "boolean"  # the types of columns that are never a range
 _LEVELS = 10  # with more values of an input, a smooth function is known between them
 _CHANCE = 1e-3  # that independent points of the right distributions draw a warning
 _MISPLACED = 0.1  # of an input's probability, before it is worth one
 _EXPLAINED = 0.15  # of an input's variance by the others, likewise
+_DETERMINED = 0.8  # of it, from which the column is likelier an output than a correlated input
 _PROBES = 4093  # points for a fit's moments
 # A deviation agrees with a table's within this logarithm, or so many of its standard errors.
 _AGREEING, _ERRORS, _MOST_KURTOSIS = 0.15, 4, 100
@@ -85,12 +90,21 @@ def read_given(x: Any, inputs: Any) -> Given:
 
 def choice_of(cells: list[str], name: str) -> Law:
     """Among the words in a column, each as likely as it is common."""
+    cells = [unicodedata.normalize("NFC", cell) for cell in cells]
     words = sorted(set(cells))
     if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
         raise ValueError(
             f"The points' {name!r} has {len(words):,} different categories in {len(cells):,} runs, "
             "so it looks like a label. Leave it out, or correct the cells that are not numbers."
         )
+    spellings: dict[str, str] = {}
+    for word in words:
+        other = spellings.setdefault(folded(word).rstrip("."), word)
+        if other != word:
+            raise ValueError(
+                f"The points' {name!r} has both {other!r} and {word!r}. Spell them the same, or "
+                "give the inputs' distributions with both as categories."
+            )
     try:
         return observed_choice(cells, name)
     except ValueError as error:
@@ -98,11 +112,11 @@ def choice_of(cells: list[str], name: str) -> Law:
 
 
 def _words(column: Any) -> list[str]:
-    """Its cells that are not missing, if they are text and not all numbers."""
+    """Its cells that are not missing, if they are text and some is no number or is a `NAME`."""
     if (cells := np.asarray(column)).dtype.kind not in "OUT":
         return []
     words = [w for cell in cells.ravel().tolist() if isinstance(cell, str) and (w := cell.strip())]
-    return words if any(number_in(word) is None for word in words) else []
+    return words if any(number_in(word) is None or NAME.match(word) for word in words) else []
 
 
 def given_layout(given: Given, correlation: Any = None) -> Layout:
@@ -202,7 +216,16 @@ def _levels(inputs: Inputs, points: Array) -> Array:
     )
 
 
-def _depends(levels: Array, j: int) -> bool:
+def determined(points: Array) -> list[int]:
+    """The columns that the others all but determine, as they do an output among the inputs."""
+    from scipy.stats import rankdata
+
+    varying = np.flatnonzero(np.ptp(points, axis=0))
+    levels = rankdata(points[:: -(-len(points) // _TESTED), varying], axis=0)
+    return [j for i, j in enumerate(varying.tolist()) if _depends(levels, i, _DETERMINED)]
+
+
+def _depends(levels: Array, j: int, explained: float = _EXPLAINED) -> bool:
     """By Fisher's test of a regression on the others, and on their squares if there is room."""
     n, d = levels.shape
     centred = levels - levels.mean(axis=0)
@@ -212,6 +235,32 @@ def _depends(levels: Array, j: int) -> bool:
             rest = own - table @ np.linalg.lstsq(table, own)[0]
             share, spare = max(rest @ rest / (own @ own), 1e-30), n - 1 - count
             unlikely = fdtrc(count, spare, (1 / share - 1) * spare / count) < _CHANCE / d / 2
-            if unlikely and 1 - share * (n - 1) / spare > _EXPLAINED:
+            if unlikely and 1 - share * (n - 1) / spare > explained:
                 return True
     return False
+
+
+def _rows(marked: Array) -> str:
+    return f"rows {checks.listing(np.flatnonzero(marked).tolist())} (counting from 0)"
+
+
+def complete_rows(
+    points: Array, names: Sequence[str], where: Callable[[Array], str] = _rows
+) -> Array:
+    """Marks the points that have every input. A warning says `where` the others are."""
+    missing = ~np.isfinite(points)
+    whole = np.asarray(~missing.any(axis=1))
+    if missing.shape[1] == len(names) and missing.any():
+        lacking = checks.listing(
+            [repr(names[j]) for j in np.flatnonzero(missing.any(axis=0)).tolist()]
+        )
+        if not whole.any():
+            raise ValueError(
+                f"Every run lacks a value of {lacking}. Fill in the cells, or leave that input out."
+            )
+        warnings.warn(
+            f"{np.count_nonzero(~whole):,} of the {len(points):,} runs are left out, since "
+            f"{lacking} is missing or not finite there: {where(~whole)}.",
+            stacklevel=3,
+        )
+    return whole

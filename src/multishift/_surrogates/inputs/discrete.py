@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core import checks
-from ..._core.headings import inert
+from ..._core.headings import folded, inert
 from ..._core.types import Array
 
 MAX_VALUES = 2**16
@@ -77,6 +77,7 @@ class Atoms:
         """The position of the category in a table's cell, or NaN for an empty cell.
 
         A spreadsheet may have turned the category into a number, or put an apostrophe before it.
+        Letter case matters only where it tells two categories apart.
         A cell that is a number, and not text, is taken as a position, unless some category looks
         like a number.
         """
@@ -92,6 +93,9 @@ class Atoms:
             return np.nan
         if (found := self._numeric.get(number_in(word))) is not None:
             return found
+        alike = [known for known in self.allowed if folded(known) == folded(word)]
+        if len(alike) == 1:
+            return self._positions[alike[0]]
         raise ValueError(f"is not one of its categories. {checks.suggestion(word, self.allowed)}")
 
     def cells(self, z: Array) -> Array:

@@ -54,6 +54,11 @@ class Results:
     anchors: "Results | None" = None
     infinite: Array | bool = False
 
+    @property
+    def row(self) -> tuple[int, ...]:
+        """The shape of one run's values."""
+        return () if self.scalar else self.errors.shape
+
     def output(self, i: int) -> Output:
         """The runs that an output was learned from."""
         wild = np.broadcast_to(self.outliers, self.values.shape)[:, i]

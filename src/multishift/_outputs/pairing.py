@@ -1,17 +1,9 @@
-"""The values of runs that a user brings, paired with their points."""
+"""Pair values of pandas and xarray with the points that a user brought."""
 
-import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-
-from .._core import checks
-from .._core.types import Array
-from .._outputs.curves import Curve, headings, spans
-from .._outputs.outputs import Labels
-from .._outputs.returned import of_points, outputs_in
 
 
 def index_of(table: Any) -> Any:
@@ -69,59 +61,9 @@ def _is_plain(index: Any) -> bool:
     return list(index) == list(range(len(index)))
 
 
-def read_values(y: Any, index: Any, n: int) -> tuple[Array, Labels]:
-    """The values and their labels, for n points that had this index."""
-    checks.output_count(outputs_in(y, n))
-    values, names = of_points(paired(y, index, ()), n)
-    if values.ndim not in (1, 2) or len(values) != n or not values.size:
-        raise ValueError(
-            f"There are {n:,} points, but the values have shape {values.shape}. Pass shape "
-            f"({n},), or ({n}, ...) for several outputs, with NaN for a failed run."
-        )
-    own = getattr(y, "name", None) if values.ndim == 1 else None
-    return values, Labels.of([own] if isinstance(own, str) else names)
-
-
 def is_nested(values: Any) -> bool:
     """Whether it is a mapping with an array for some point, which is no table."""
     if not isinstance(values, Mapping) or hasattr(values, "coords"):
         return False
     firsts = (own[0] if isinstance(own, list | tuple) and own else 0 for own in values.values())
     return any(map(np.ndim, firsts)) or any(getattr(own, "ndim", 0) > 1 for own in values.values())
-
-
-def with_curves(labels: Labels, table: Any, shape: tuple[int, ...]) -> Labels:
-    """The column names of a pandas or xarray table, and its axes if all its curves were read."""
-    if not (hasattr(table, "coords") or hasattr(table, "columns")) or len(shape) < 2:
-        return labels
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            names = of_points(table, shape[0])[1]
-    except (TypeError, ValueError):  # only a table may have text
-        return labels
-    given = Labels.of(
-        [own for own in names if isinstance(own, Curve) or own in labels.outputs]
-    ).given
-    if not given or spans(given)[-1].stop != shape[1]:
-        return labels
-    return replace(labels, outputs=labels.outputs or tuple(headings(given)), given=given)
-
-
-def complete_rows(points: Array, names: Sequence[str]) -> Array:
-    """Marks the points that have every input, and warns of the others."""
-    missing = ~np.isfinite(points)
-    if missing.shape[1] == len(names) and missing.any():
-        lacking = [name for name, column in zip(names, missing.T, strict=True) if column.any()]
-        if (empty := np.flatnonzero(missing.all(axis=0))).size:
-            raise ValueError(
-                f"The input {names[empty[0]]!r} has no numbers. Fill in its column, or leave that "
-                "input out."
-            )
-        rows = np.flatnonzero(missing.any(axis=1)).tolist()
-        warnings.warn(
-            f"{len(rows):,} of the {len(points):,} runs are left out, since "
-            f"{checks.listing(lacking)} is missing or not finite there: rows "
-            f"{checks.listing(rows)} (counting from 0).",
-            stacklevel=3,
-        )
-    return np.asarray(~missing.any(axis=1))

@@ -1,0 +1,72 @@
+"""Match the rows of tables to the points of a design."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from ..._core.types import Array
+from ..._surrogates.inputs.inputs import Inputs
+
+_TOLERANCE = 2e-3  # of an input's range: enough for a coordinate that was printed with 3 digits
+
+
+@dataclass(eq=False)
+class Target:
+    """The n points of a design, which are computed only if a table needs them."""
+
+    inputs: Inputs
+    n: int
+    make_points: Callable[[], Array]
+
+    @cached_property
+    def points(self) -> Array:
+        """The points, in shape (n, d)."""
+        return self.make_points()
+
+    def tolerance(self, expected: Array) -> Any:
+        """How far a table's coordinates may lie from these points. It grows in a tail."""
+        laws = self.inputs.laws
+        bounded = [law.table is None for law in laws]
+        tails = np.where(bounded, 0, expected - [law.at_scores(0.0) for law in laws])
+        return _TOLERANCE * np.maximum(self.inputs.scales, abs(tails)) + 1e-5 * abs(expected)
+
+    def agree(self, x: Array, places: Array) -> Any:
+        """Marks the rows that have the coordinates of the point at their place."""
+        expected = self.points[places]
+        return (abs(x - expected) <= self.tolerance(expected)).all(axis=1) & (places >= 0)
+
+    def locate(self, x: Array, guess: Array) -> Array:
+        """The place of each row's point, or -1.
+
+        Args:
+            x: The rows' coordinates, with NaN where a cell is missing.
+            guess: Each row's place by an index or by its position, or -1.
+        """
+        if np.array_equal(x, self.points[guess]) and guess.min() >= 0:
+            return guess
+        whole = np.isfinite(x).all(axis=1)
+        agreed = self.agree(x, guess)[whole].all()
+        # Neighbours can lie within the tolerance of each other, so agreement is no proof.
+        scales = self.inputs.scales + (self.inputs.scales == 0)
+        tree = KDTree(self.points / scales, balanced_tree=False)
+        reach = 2 * (self.tolerance(self.points) / scales).max()
+        found = np.where(agreed, guess, -1)
+        nearest = tree.query(x[whole] / scales, p=np.inf, distance_upper_bound=reach, workers=-1)[1]
+        found[whole] = nearest.clip(max=self.n - 1)
+        found[whole & ~self.agree(x, found)] = -1
+        # Points that coincide, or digits too few to tell them apart, leave it to the guess.
+        return guess if agreed and len(np.unique(found)) < len(found) else found
+
+    def are_coordinates(self, columns: list[Array], any_unit: bool) -> Any:
+        """Marks the columns that have an input's values at all the points, in any order."""
+        both = np.vstack([self.points[:, self.inputs.varying].T, *columns]).real
+        shapes = np.quantile(np.nan_to_num(both, posinf=0, neginf=0), np.linspace(0, 1, 33), axis=1)
+        if any_unit:
+            shapes = (shapes - shapes[0]) / (shapes[-1] - shapes[0] + 1e-300)
+        ours, theirs = np.split(shapes.T, [len(self.inputs.varying)])
+        return (cdist(theirs, ours, "chebyshev") <= _TOLERANCE * np.ptp(ours, axis=1)).any(axis=1)

@@ -1,0 +1,152 @@
+"""Read a text file into columns."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..._core import memory
+from ..._core.headings import folded, match_headings
+from ..._core.text import NOT_FINITE
+from ..._core.types import Array
+from .cells import FAILURE, decimal_mark, is_number
+from .layout import COMMENT, Layout, fields, find_layout
+from .table import TEXT, Column, Table
+
+_HEAD_ROWS, _HEAD_SIZE = 200, 2**20  # the most lines and characters in which a header is sought
+_LINE = re.compile(r'(?m)^(?:(?<![^,;\t\n])"[^"]*"|.)*+')  # with any line breaks within quotes
+_SPARE = 3  # fields that a row may have beyond its header
+# A comment, or a line in which no digit stands apart from a word.
+_NO_ROW = re.compile(rf"\n(?:{COMMENT.pattern}.*|(?:[^\d\n]|(?<=[^\W\d])\d+)++(?=\n))")
+# A cell that shows its line to be a run and no row of units: a number, or a word for a lost one.
+_RUN = re.compile(
+    rf"(?i)\W*(np\.\w+\(|array|tensor)?\W*(?!1/)\d|({NOT_FINITE}|#.*|n/?a|\*+|{FAILURE})$"
+)
+_SUM = re.compile(r"(?i)(grand )?totals?:?|sum|average|mean")
+# Lines that hold nothing: bare separators, a rule, or the hint `sep=;` for Excel.
+_BLANK = re.compile(r'[\s,;|"]*|[\s,;|:+=-]*[=-]{3}[\s,;|:+=-]*|"?sep=.?"?\s*')
+
+
+def text_table(text: str, source: str, names: Sequence[str], decimal: str | None) -> Table:
+    """The table in a text, whose header may have some of these names."""
+    try:
+        layout = find_layout(_head(text), names, decimal)
+        cells, lines = _cells(text, layout)
+        sample = cells[:: 1 + len(cells) // 200].ravel()[:20_000].tolist()
+        decimal = decimal or decimal_mark(sample, layout.separator == ";")
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
+    headings = enumerate(layout.names + [""] * _SPARE)
+    columns = [Column(name, i + 1, cells[:, i], decimal) for i, name in headings]
+    table = Table(source, [c for c in columns if c.name or (c.cells != "").any()], lines, "line")
+    if layout.start > 1 + any(layout.names):
+        table.skipped.append("the lines above the table")
+    first = [column.cells[0] for column in table.columns if column.numeric]
+    if any(layout.names) and not any(map(_RUN.match, first)) and any(first):
+        table.skipped.append(f"line {lines[0]} (units)")
+        table.units = sorted(first)
+        table.drop_first_row()
+    _check_rows(table, layout, text.endswith("\n"))
+    return table
+
+
+def _head(text: str) -> dict[int, str]:
+    """The first lines that are not blank, by the numbers of their ends."""
+    head, at, rows = {}, 0, 0
+    for line in _LINE.finditer(text):
+        at += 1 + line[0].count("\n")
+        if not _BLANK.fullmatch(line[0]):
+            head[at] = line[0]
+            rows += not COMMENT.match(line[0])
+        if rows > _HEAD_ROWS or (rows > 4 and line.end() > _HEAD_SIZE):
+            break
+    return head
+
+
+def _body(text: str, layout: Layout) -> str:
+    """The text below the header, after a line break. Comments and headers become blank lines."""
+    body = "\n" + f"{text}\n".split("\n", layout.start - 1)[-1]
+
+    def blanked(found: re.Match[str]) -> str:
+        line = found[0][1:]
+        cells = fields(line.lstrip("#%! "), layout.separator)
+        if line == '""' and len(layout.names) == 1:  # a missing value of pandas
+            return "\nnan"
+        matches = len(match_headings(layout.names, cells))
+        repeated = list(map(folded, cells)) == list(map(folded, layout.names))
+        if not repeated and matches > max(1, len(cells) / 2):
+            raise ValueError(
+                f"Line {layout.start + body.count(chr(10), 0, found.start())} is a second header, "
+                "unlike the first. Put the columns below it in the order of those above."
+            )
+        if COMMENT.match(line) and len(cells) == len(layout.names) > 1 and is_number(cells[-1]):
+            warnings.warn(
+                f"{line!r:.60} is skipped as a comment, though it looks like a row.", stacklevel=1
+            )
+        nothing = repeated or COMMENT.match(line) or _BLANK.fullmatch(line)
+        # A lone quote ends a cell of several lines.
+        return "\n" if nothing and not line.count('"') % 2 else found[0]
+
+    return _NO_ROW.sub(blanked, body)
+
+
+def _cells(text: str, layout: Layout) -> tuple[Array, Array]:
+    """The cells of each row that is not blank, and the line on which it begins."""
+    separator, width = layout.separator, len(layout.names) + _SPARE
+    needed = 3 * len(text) + 40 * width * text.count("\n")
+    memory.require(needed, "Reading it", "Leave out the columns that are not needed.")
+    body = _body(text, layout)
+    try:
+        # A full first line tells pandas how many fields there are.
+        chunks = pd.read_csv(
+            io.BytesIO((separator.join("0" * width) + body).encode()),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=max(1000, 2**18 // width),
+        )
+        blocks = [np.strings.strip(chunk.to_numpy().astype(TEXT)) for chunk in chunks]
+    except pd.errors.ParserError as error:
+        # pandas counts lines from 1 and rows from 0, and the line that was put first.
+        at = int(re.findall(r"\d+(?=, saw|$)|$", str(error))[0] or 0) + layout.start - 1
+        raise ValueError(
+            f"Line {at - ('saw' in str(error))} has more fields than the {len(layout.names)} "
+            "columns, or a quote that is not closed. Correct it."
+        ) from None
+    cells = np.concatenate(blocks)[1:]
+    lines = layout.start + np.arange(len(cells))
+    if '"' in body:
+        lines[1:] += np.strings.count(cells[:-1], "\n").sum(axis=1).cumsum()
+    filled = (cells != "").any(axis=1)
+    if not filled.any():
+        raise ValueError("There are no rows below the header. Is it the right file?")
+    return cells[filled], lines[filled]
+
+
+def _check_rows(table: Table, layout: Layout, ended: bool) -> None:
+    """Refuse rows whose cells may stand in the wrong columns, a row of sums and a cut line."""
+    last_row = np.arange(len(table)) == len(table) - 1
+    for column in table.columns:
+        if column.place > len(layout.names):
+            why = "has no heading. With decimal commas, separate the fields with semicolons."
+            table.refuse(column, ~column.unread(), why)
+        if column.numeric and layout.separator == " " and column.place > 2:
+            why = "is missing, and spaces do not show which cell is. Write nan in its place."
+            table.refuse(column, (column.cells == "") & (table.columns[1].cells != ""), why)
+        cell = column.cells[-1]
+        if _SUM.fullmatch(cell) and cell not in column.cells[:-1]:
+            table.refuse(column, last_row, "seems to sum up the rows. Remove that line.")
+    # A program writes about as many digits in every row, so a much shorter last number was cut.
+    column = next(column for column in table.columns[::-1] if column.cells[-1])
+    lengths = [len(cell.lstrip("-")) for cell in column.cells[-500:-1] if is_number(cell)]
+    if not ended and len(lengths) > 7 and min(lengths) > 5:
+        cell = column.cells[-1].lstrip("-")
+        cut = len(cell) < min(lengths) - (len(set(lengths)) > 1) and cell[:1].isdecimal()
+        why = "may be cut off. Remove that line, or end the file with a line break if it is whole."
+        table.refuse(column, last_row & cut, why)

@@ -1,0 +1,145 @@
+"""Write columns as CSV, NetCDF, a workbook or Parquet."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._core import endings, memory
+from .._core.files import PathLike, atomic_file, write_atomically
+from .._core.headings import csv_heading, free, netcdf_name, unused
+from .._core.types import Array
+from .._outputs.curves import Curve
+from .._surrogates.inputs.inputs import Inputs
+
+_TEXT = np.dtypes.StringDType()
+_SHEET = 2**20 - 1, 2**14  # the most rows and columns of a worksheet
+_CELLS = 2**17  # formatted at a time
+_ROWS = "/"  # stands for the axis of the points, since no name of a curve's has it
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def table_format(path: PathLike) -> str:
+    """The format of a table that is to be written under this name."""
+    formats = endings.TEXT, endings.NETCDF, endings.WORKBOOK, endings.PARQUET
+    return endings.format_to_write(path, *formats)
+
+
+def point_columns(x: Array, inputs: Inputs, start: int = 0) -> dict[str, Array]:
+    """The index, counting from `start`, and a column for each input. A count has no point."""
+    columns = inputs.columns(x)
+    for name, law in zip(inputs.names, inputs.laws, strict=True):
+        if law.atoms and not law.words and all(map(_is_count, law.atoms.values.tolist())):
+            columns[name] = columns[name].astype(np.int64)
+    return {unused("index", inputs.names): np.arange(start, start + len(x))} | columns
+
+
+def frame_columns(frame: Any) -> dict[str, Array]:
+    """The columns of a DataFrame, with all but real numbers as text and no text for a gap."""
+    numeric = frame.select_dtypes(["integer", "floating"])
+    return {
+        name: np.asarray(column)
+        if name in numeric
+        else np.array(
+            ["" if gap else str(x) for x, gap in zip(column, column.isna(), strict=True)], _TEXT
+        )
+        for name, column in frame.items()
+    }
+
+
+def _is_count(value: float) -> bool:
+    return value.is_integer() and abs(value) < 2**53
+
+
+def csv_pieces(columns: dict[str, Array], separator: str = ",") -> Iterator[str]:
+    """CSV with a header, numbers that read back exactly, and text that stays text."""
+    yield separator.join(map(csv_heading, columns)) + "\n"
+    step = 1 + _CELLS // len(columns)
+    for low in range(0, len(next(iter(columns.values()))), step):
+        cells = [_cells(column[low : low + step]) for column in columns.values()]
+        yield "\n".join(map(separator.join, zip(*cells, strict=True))) + "\n"
+
+
+def write_columns(
+    path: PathLike, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
+) -> None:
+    """Write a table in the format that the name ends in. CSV is the default.
+
+    NetCDF also takes curves, with a flat row of values for each point. They keep their axes.
+    """
+    kind = table_format(path)
+    if kind == endings.TEXT:
+        separator = "\t" if os.fspath(path).lower().endswith(".tsv") else ","
+        write_atomically(path, map(str.encode, csv_pieces(columns, separator)))
+        return
+    needed = 2 * sum(column.nbytes for column in columns.values())
+    memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
+    plain = {name: c.astype(object) if c.dtype == _TEXT else c for name, c in columns.items()}
+    if kind == endings.NETCDF:
+        _write_netcdf(path, plain, curves)
+    elif kind == endings.WORKBOOK:
+        _write_workbook(path, plain)
+    else:
+        import pandas as pd
+
+        write_atomically(path, pd.DataFrame(plain).to_parquet(index=False))
+
+
+def _write_workbook(path: PathLike, columns: dict[str, Array]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    rows = len(next(iter(columns.values())))
+    if rows > _SHEET[0] or len(columns) > _SHEET[1]:
+        raise ValueError(
+            f"{rows:,} rows of {len(columns):,} columns are past the limit of a worksheet, which "
+            f"is {_SHEET[0]:,} of {_SHEET[1]:,}. Write CSV or Parquet."
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+
+    def cell_of(value: object) -> object:
+        if value != value:  # NaN
+            return None
+        # Left to itself, openpyxl rounds to 16 digits, and makes a formula of text after =.
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
+        is_number = type(value) in (int, float) and _PLAIN.fullmatch(str(value))
+        cell.data_type = "n" if is_number else "s"
+        return cell
+
+    for row in [columns, *zip(*(column.tolist() for column in columns.values()), strict=True)]:
+        sheet.append(list(map(cell_of, row)))
+    with atomic_file(path, durable=True) as file:
+        book.save(file)
+
+
+def _write_netcdf(
+    path: PathLike, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]]
+) -> None:
+    import xarray as xr
+
+    from .stored.netcdf import write_dataset
+
+    index = next(iter(columns))
+    dataset = xr.Dataset({name: (index, column) for name, column in columns.items()})
+    for curve, rows in curves:
+        dims = (_ROWS, *map(netcdf_name, curve.dims))
+        array = xr.DataArray(rows.reshape(-1, *curve.shape), curve.variables(netcdf_name), dims)
+        taken = {*dataset.variables, *dataset.dims}
+        for name in taken & {*array.dims, *array.coords}:  # the same axis is shared
+            if not array[name].variable.equals(dataset[name].variable):
+                array = array.rename({name: free(str(name), taken | {*array.coords})})
+        name = free(netcdf_name(curve.name), taken | {*array.dims, *array.coords})
+        dataset[name] = array.rename({_ROWS: index})
+    write_dataset(path, "points", dataset)
+
+
+def _cells(column: Array) -> Iterable[str]:
+    if column.dtype != _TEXT:
+        return map(repr, column.tolist())
+    return (
+        cell if _PLAIN.fullmatch(cell[:400]) and len(cell) < 400 else csv_heading(cell)
+        for cell in column.tolist()
+    )
