@@ -187,7 +187,7 @@ def reading(shuffled: bool) -> Result:
     from multishift._files.tables.values import read_values
 
     design = ms.Design.from_budget(ms.Space(4), 1_100_000)
-    table = pd.DataFrame(design.points(), columns=list("abcd")).eval("stress = a * b + c")
+    table = pd.DataFrame(design.points(), columns=design.names).eval("stress = x1 * x2 + x3")
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "values.csv")
         (table.sample(frac=1, random_state=0) if shuffled else table).to_csv(path, index=False)

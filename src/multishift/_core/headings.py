@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 _UNIT = re.compile(r"(?<=\S) ?(\[[^\]\d][^\]]*\]|\([^)\d][^)]*\))$")
 TICKED = re.compile(r"(.*)\[([^\[\]=]+=[^\[\]]*)\]")  # one output of a curve, as u[x=1 y=2]
@@ -78,6 +78,17 @@ def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, l
                 if len(units) < 2 or of_name is not _plain:
                     found.setdefault(owner[0], []).append(column)
     return found
+
+
+def spelled_once(words: Iterable[str], owner: str, cure: str = "") -> list[str]:
+    """Categories or groups, with their accents composed. Two that differ too little are refused."""
+    composed = [unicodedata.normalize("NFC", word) for word in words]
+    spellings: dict[str, str] = {}
+    for word in dict.fromkeys(composed):
+        other = spellings.setdefault(folded(word).rstrip("."), word)
+        if other != word:
+            raise ValueError(f"{owner} has both {other!r} and {word!r}. Spell them the same{cure}.")
+    return composed
 
 
 def unit_of(heading: str) -> str:

@@ -125,7 +125,7 @@ def test_groups(read):
         ("experiments: {a: {inputs: {x: [0, 1]}}, b: {inputs: {x: [0, 2]}}}", "different inputs"),
         ("b 0 1\na -pi pi\nc 0 1", "line 2: '-pi' in column 2 is not a number"),
         ("a 0\nb 0 1", "line 1: '' in column 3 is missing"),
-        ("a 0 1 geo\nb 0 1 Geo", "only in their case"),
+        ("a 0 1 geo\nb 0 1 Geo", "Spell them the same"),
         ("a 0 1\nb 1 2\nTotal 1 3", "line 3: .* sum up"),
         ("a 0 1 norm", "'norm' in column 4 would not be read"),
         ("a,0,1,5", "'5' in column 4 would not be read"),

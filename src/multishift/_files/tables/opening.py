@@ -73,7 +73,7 @@ def text_of(raw: bytes, source: str, names: Sequence[str] = ()) -> str:
             f"{source} does not show which of its sheets has the table: {', '.join(book)}. Save "
             "that sheet as a file of its own."
         )
-    return str(sheets[0].to_csv(header=False, index=False, lineterminator="\n"))
+    return decoded(sheets[0].to_csv(header=False, index=False).encode(), source)
 
 
 def _needed(dataset: Any, source: str, choices: Choices) -> Any:

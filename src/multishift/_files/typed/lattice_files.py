@@ -11,6 +11,7 @@ from ..._core.streams import read_bytes, source_name
 from ..._core.text import typed_number
 from ..._core.types import Array
 from ..tables.opening import text_of
+from ..tables.text import text_table
 
 # Comments, and what NumPy, pandas and R print around numbers.
 _NOISE = re.compile(
@@ -18,6 +19,7 @@ _NOISE = re.compile(
 )
 _SIZE = r"""\b{}\b["']? *(?:[=:,]|<-| ) *(\d(?:[\d^*.]|,\d)*)"""
 _VECTOR = re.compile(r"""\b[gz]\b["']? *(?:[=:]|<-|,(?=1\b))([-\s\d,;^*.()\[\]]*)""")
+_HEADER = re.compile(r"(?im)^(?=.*\bj\b)(?=.*\bg\b|\W*j\W*$)[^\d\n]*$")
 _CURE = "Write `N = 1021` on one line, and `g = 1, 374, 220` on the next."
 
 
@@ -80,12 +82,15 @@ def read_lattice(path: PathLike) -> Lattice:
 
 def _vector(text: str) -> tuple[list[int], list[int], list[int]]:
     """The components, and N and d in a list each, which is empty if they are not given."""
-    if re.match(r"(?i)\s*#\s*(dnet|plattice|sobol\w*)\s*\n|j\n", text):
+    if re.match(r"(?i)\s*#\s*(dnet|plattice|sobol\w*)\s*\n", text):
         raise ValueError("It does not describe a rank-1 lattice.")
     marked = re.match(r"\s*# *lattice\s", text)
     # A list in brackets, or one that R printed, may go over several lines.
     listed = re.match(r"[^\]]*\][^\]\d]*(int\d+\))?\s*$|\[1\]", text)
     text = _NOISE.sub("", text)
+    if _HEADER.search(text):
+        columns = text_table(text, "Its table", ["j", "g"], ".").find(["j", "g"])
+        text = "\n".join(f"{j} {g}" for j, g in np.c_[columns[0].numbers, columns[1].numbers])
     N, d = (_integers(" ".join(re.findall(_SIZE.format(key), text))) for key in ("[Nn]", "d"))
     named = _VECTOR.findall(text)
     if max(map(len, (N, d, named))) > 1:
@@ -93,9 +98,9 @@ def _vector(text: str) -> tuple[list[int], list[int], list[int]]:
     rows = [_integers(line) for line in named or text.split("\n") if re.match(r"\W*\d", line)]
     numbers = [number for row in rows for number in row]
     lengths = set(map(len, rows))
-    for j in (0, 1) if lengths == {2} and len(rows) > 1 else ():  # a column of j beside one of g_j
-        if sorted(row[j] for row in rows) in ([*range(len(rows))], [*range(1, len(rows) + 1)]):
-            return [row[1 - j] for row in sorted(rows, key=lambda row: row[j])], N, d
+    places = sorted(numbers[::2])
+    if lengths == {2} and len(rows) > 1 and places[0] < 2 and set(np.diff(places)) == {1}:
+        return [row[1] for row in sorted(rows)], N, d  # a column of j beside one of g_j
     g = numbers[2:]
     sized = g and max(g) < numbers[1] and (g[0] == 1 or numbers[0] == len(g) > 1)
     if (marked or sized) and not named:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.headings import folded
+from ..._core.headings import spelled_once
 from ..._surrogates.inputs.salib import PARAMETERS
 from ..tables.table import Column
 from ..tables.text import text_table
@@ -35,7 +35,9 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         columns = [(matches or [empty])[0] for matches in found]
     name, low, high, group, dist = columns
     if empty in columns[:3] or table.units:
-        raise ValueError(f"{source} lacks a name or a bound in its first lines. {_FORM}")
+        raise ValueError(
+            f"{source} lacks a name or a bound in its first lines, or has units there. {_FORM}"
+        )
     for column in low, high:
         table.refuse(column, column.unread(), f"is not a number. {_FORM}")
     for column in set(table.columns) - {name, low, high, dist}:
@@ -43,13 +45,8 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         misplaced |= ~column.unread() & (column is group or table.bare)
         table.refuse(column, misplaced, f"would not be read as part of the distribution. {_FORM}")
     names = name.cells.tolist()
-    groups = [
-        own if word in ("", "NA") else word for own, word in zip(names, group.cells, strict=True)
-    ]
-    if len({folded(word) for word in groups if word not in names}) < len({*groups} - {*names}):
-        raise ValueError(
-            f"{source} has groups that differ only in their case. Spell them the same."
-        )
+    words = spelled_once(group.cells, source)
+    groups = [own if word in ("", "NA") else word for own, word in zip(names, words, strict=True)]
     return {
         "names": names,
         "bounds": np.c_[low.numbers, high.numbers].tolist(),

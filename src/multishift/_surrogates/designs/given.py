@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ import numpy as np
 from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
 from ..._core import checks, random
-from ..._core.headings import folded
+from ..._core.headings import spelled_once
 from ..._core.types import Array
 from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
@@ -90,21 +89,14 @@ def read_given(x: Any, inputs: Any) -> Given:
 
 def choice_of(cells: list[str], name: str) -> Law:
     """Among the words in a column, each as likely as it is common."""
-    cells = [unicodedata.normalize("NFC", cell) for cell in cells]
+    cure = ", or give the inputs' distributions with both as categories"
+    cells = spelled_once(cells, f"The points' {name!r}", cure)
     words = sorted(set(cells))
     if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
         raise ValueError(
             f"The points' {name!r} has {len(words):,} different categories in {len(cells):,} runs, "
             "so it looks like a label. Leave it out, or correct the cells that are not numbers."
         )
-    spellings: dict[str, str] = {}
-    for word in words:
-        other = spellings.setdefault(folded(word).rstrip("."), word)
-        if other != word:
-            raise ValueError(
-                f"The points' {name!r} has both {other!r} and {word!r}. Spell them the same, or "
-                "give the inputs' distributions with both as categories."
-            )
     try:
         return observed_choice(cells, name)
     except ValueError as error:
