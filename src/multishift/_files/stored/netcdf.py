@@ -6,7 +6,7 @@ avoids its locks, which fail on NFS and Lustre, and gives plain errors when the 
 
 import io
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
@@ -58,9 +58,12 @@ def is_netcdf(file: BinaryIO) -> bool:
 
 
 def load_variables(
-    file: BinaryIO, name: str, select: Callable[[xr.Dataset], xr.Dataset] | None = None
+    file: BinaryIO, name: str, kinds: Sequence[str | None], without: Sequence[str]
 ) -> xr.Dataset:
-    """Read a NetCDF file, whoever wrote it. `select` narrows it before any variable is read."""
+    """Read a NetCDF file of one of these kinds, where None is a file that is not ours.
+
+    The variables named in `without` stay on disk.
+    """
     with _faults_of(name):
         if not is_netcdf(file):
             raise ValueError("it does not begin like one")
@@ -87,8 +90,13 @@ def load_variables(
         )
     with whole:
         _check_version(name, whole)
-        dataset = select(whole) if select else whole
+        dataset = whole.drop_vars(without, errors="ignore")
         _check_size(dataset, name, length)
+        kind = dataset.attrs.get("multishift_kind")
+        if (None if kind is None else str(kind)) not in kinds:
+            found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
+            needed = " or ".join(filter(None, kinds))
+            raise ValueError(f"{name} {found}, but a file of kind {needed} is needed.")
         with _faults_of(name):
             return dataset.load()
 
@@ -134,10 +142,7 @@ def read_dataset(path: PathLike, *kinds: str, without: tuple[str, ...] = ()) -> 
     """Read a file of `write_dataset` that is of one of these kinds, less some variables."""
     name = source_name(path)
     with opened(path) as file:
-        dataset = load_variables(file, name, lambda all: all.drop_vars(without, errors="ignore"))
+        dataset = load_variables(file, name, kinds, without)
     for dim in dataset.coords.keys() & dataset.dims:
         dataset = dataset.set_xindex([dim])
-    if str(kind := dataset.attrs.get("multishift_kind")) not in kinds:
-        found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
-        raise ValueError(f"{name} {found}, but a file of kind {' or '.join(kinds)} is needed.")
     return dataset

@@ -1,5 +1,6 @@
 """The number in a cell, as people, spreadsheets, Python and Fortran write it."""
 
+import functools
 import math
 import re
 from collections.abc import Iterable
@@ -20,6 +21,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?!\d)")
 _EXPONENT = re.compile(r"(?<=[\d.])[dD]|(?<=\.)(\d+)(?=[+-]\d{3}$)")
 
 
+@functools.lru_cache  # a column of words repeats a few
 def number(cell: str, decimal: str) -> float:
     """The number in a cell that has this decimal mark, or NaN."""
     wrapped = _WRAPPED.fullmatch(cell)

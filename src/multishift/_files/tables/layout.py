@@ -60,7 +60,9 @@ def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None
     best, most = None, (1, -2, False)
     for separator, row in usual.items():
         for at, line in lines.items():
-            headings = _headings(line, separator, row) if _WORD.search(line) else []
+            if not _WORD.search(line):
+                continue
+            headings = _headings(line, separator, row)
             count = len(match_headings(names, headings))
             merit = count, -bool(len(headings) - len(row)), not COMMENT.match(line)
             if merit > most:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 from python_calamine import CalamineError
@@ -40,7 +40,7 @@ def open_table(
     ]
     with opened(path) as file:
         if is_netcdf(file):
-            dataset = load_variables(file, source, lambda whole: _needed(whole, source, choices))
+            dataset = load_variables(file, source, ("points", None), choices.ignored)
             table = dataset_table(dataset, source, rows, names)
         elif file.read(4) == b"PAR1":
             table = frame_table(pd.read_parquet(file), source)
@@ -56,7 +56,7 @@ def open_table(
 
 
 def text_of(raw: bytes, source: str, names: Sequence[str] = ()) -> str:
-    """The text of a file. A workbook gives as CSV the one sheet that has some of the names."""
+    """The text of a file. A workbook gives as text the one sheet that has some of the names."""
     if not raw.startswith(_WORKBOOK):
         return decoded(raw, source)
     try:
@@ -73,12 +73,4 @@ def text_of(raw: bytes, source: str, names: Sequence[str] = ()) -> str:
             f"{source} does not show which of its sheets has the table: {', '.join(book)}. Save "
             "that sheet as a file of its own."
         )
-    return decoded(sheets[0].to_csv(header=False, index=False).encode(), source)
-
-
-def _needed(dataset: Any, source: str, choices: Choices) -> Any:
-    """A NetCDF file without the variables to ignore, which then stay on disk."""
-    kind = dataset.attrs.get("multishift_kind", "points")
-    if kind != "points":
-        raise ValueError(f"{source} holds the kind {kind!r}, not points or values.")
-    return dataset.drop_vars(choices.ignored, errors="ignore")
+    return decoded(sheets[0].to_csv(sep="\t", header=False, index=False).encode(), source)

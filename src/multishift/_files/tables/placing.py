@@ -13,6 +13,7 @@ from ..._core.types import Array
 from ..._surrogates.inputs.inputs import Inputs
 
 _TOLERANCE = 2e-3  # of an input's range: enough for a coordinate that was printed with 3 digits
+_DIGITS = 1e-5  # of the coordinate itself, for a narrow range far from 0
 
 
 @dataclass(eq=False)
@@ -28,39 +29,36 @@ class Target:
         """The points, in shape (n, d)."""
         return self.make_points()
 
-    def tolerance(self, expected: Array) -> Any:
-        """How far a table's coordinates may lie from these points. It grows in a tail."""
-        laws = self.inputs.laws
-        bounded = [law.table is None for law in laws]
-        tails = np.where(bounded, 0, expected - [law.at_scores(0.0) for law in laws])
-        return _TOLERANCE * np.maximum(self.inputs.scales, abs(tails)) + 1e-5 * abs(expected)
-
     def agree(self, x: Array, places: Array) -> Any:
         """Marks the rows that have the coordinates of the point at their place."""
-        expected = self.points[places]
-        return (abs(x - expected) <= self.tolerance(expected)).all(axis=1) & (places >= 0)
+        close = places >= 0
+        for column, axis, scale in zip(x.T, self.points.T, self.inputs.scales, strict=True):
+            expected = axis[places]
+            size = np.maximum(scale, abs(expected - np.median(axis[:999])))  # it grows in a tail
+            close &= abs(column - expected) <= _TOLERANCE * size + _DIGITS * abs(expected)
+        return close
 
-    def locate(self, x: Array, guess: Array) -> Array:
+    def locate(self, x: Array, guess: Array, numbered: bool) -> Array:
         """The place of each row's point, or -1.
 
         Args:
             x: The rows' coordinates, with NaN where a cell is missing.
-            guess: Each row's place by an index or by its position, or -1.
+            guess: Each row's place by an index if `numbered`, or else by its position. -1 is none.
         """
-        if np.array_equal(x, self.points[guess]) and guess.min() >= 0:
-            return guess
         whole = np.isfinite(x).all(axis=1)
         agreed = self.agree(x, guess)[whole].all()
+        if agreed and (numbered or np.array_equal(x, self.points[guess])):
+            return guess
         # Neighbours can lie within the tolerance of each other, so agreement is no proof.
-        scales = self.inputs.scales + (self.inputs.scales == 0)
+        scales = np.where(self.inputs.scales, self.inputs.scales, np.inf)  # a fixed input has none
         tree = KDTree(self.points / scales, balanced_tree=False)
-        reach = 2 * (self.tolerance(self.points) / scales).max()
-        found = np.where(agreed, guess, -1)
+        reach = _TOLERANCE * (2 + (tree.maxes - tree.mins).max()) + _DIGITS * abs(tree.data).max()
+        found = np.full(len(x), -1)
         nearest = tree.query(x[whole] / scales, p=np.inf, distance_upper_bound=reach, workers=-1)[1]
         found[whole] = nearest.clip(max=self.n - 1)
         found[whole & ~self.agree(x, found)] = -1
         # Points that coincide, or digits too few to tell them apart, leave it to the guess.
-        return guess if agreed and len(np.unique(found)) < len(found) else found
+        return guess if agreed and np.bincount(found[whole] + 1).max() > 1 else found
 
     def are_coordinates(self, columns: list[Array], any_unit: bool) -> Any:
         """Marks the columns that have an input's values at all the points, in any order."""

@@ -5,6 +5,7 @@ they show that a role is wrong.
 """
 
 import re
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -162,5 +163,8 @@ def _failures(table: Table, column: Column, incomplete: Any) -> Any:
     # In the table of a store, `nan` says that some outputs failed, and the others count.
     failed = ~good[rows] & ~((cells == "nan")[rows] & incomplete)
     if failed.any():
-        table.warn(f"{column} marks the runs in {table.where(failed)} as failed.")
+        warnings.warn(
+            f"{table.source}: {column} marks the runs in {table.where(failed)} as failed.",
+            stacklevel=2,
+        )
     return failed

@@ -1,7 +1,6 @@
 """A text file, a workbook, a NetCDF file or a Python object, seen as columns."""
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -60,7 +59,8 @@ class Column:
             return self.cells.astype(np.result_type(self.cells, float))
         plain = self.cells
         if self.decimal == ",":
-            plain = np.strings.replace(np.strings.replace(plain, ".", "?"), ",", ".")
+            plain = np.strings.replace(plain, ",", ".")
+            plain[np.strings.find(self.cells, ".") >= 0] = "?"  # it may separate thousands
         # Blocks keep one odd cell from sending a whole column the slow way.
         found = np.empty(len(plain))
         for start in range(0, len(plain), 256):
@@ -178,7 +178,3 @@ class Table:
                 raise ValueError(f"{self.source} has no column {name!r}. {cure}")
             found += columns
         return list(dict.fromkeys(found))
-
-    def warn(self, message: str) -> None:
-        """Tell the user of a doubt."""
-        warnings.warn(f"{self.source}: {message}", stacklevel=2)

@@ -25,6 +25,7 @@ _NO_ROW = re.compile(rf"\n(?:{COMMENT.pattern}.*|(?:[^\d\n]|(?<=[^\W\d])\d+)++(?
 _RUN = re.compile(
     rf"(?i)\W*(np\.\w+\(|array|tensor)?\W*(?!1/)\d|({NOT_FINITE}|#.*|n/?a|\*+|{FAILURE})$"
 )
+_PADDED = re.compile(r' (?:[,;|\t"\n]|$|(?<=" ))')  # pandas removes only the spaces before a cell
 _SUM = re.compile(r"(?i)(grand )?totals?:?|sum|average|mean")
 # Lines that hold nothing: bare separators, a rule, or the hint `sep=;` for Excel.
 _BLANK = re.compile(r'[\s,;|"]*|[\s,;|:+=-]*[=-]{3}[\s,;|:+=-]*|"?sep=.?"?\s*')
@@ -35,19 +36,20 @@ def text_table(text: str, source: str, names: Sequence[str], decimal: str | None
     try:
         layout = find_layout(_head(text), names, decimal)
         cells, lines = _cells(text, layout)
-        sample = cells[:: 1 + len(cells) // 200].ravel()[:20_000].tolist()
+        sample = cells[:100, :: 1 + len(lines) // 200].ravel().tolist()
         decimal = decimal or decimal_mark(sample, layout.separator == ";")
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
     headings = enumerate(layout.names + [""] * _SPARE)
-    columns = [Column(name, i + 1, cells[:, i], decimal) for i, name in headings]
-    table = Table(source, [c for c in columns if c.name or (c.cells != "").any()], lines, "line")
+    columns = [Column(name, i + 1, cells[i], decimal) for i, name in headings]
+    table = Table(source, [c for c in columns if c.name or c.cells.any()], lines, "line")
     if layout.start > 1 + any(layout.names):
         table.skipped.append("the lines above the table")
-    first = [column.cells[0] for column in table.columns if column.numeric]
-    if any(layout.names) and not any(map(_RUN.match, first)) and any(first):
+    first = cells[:, 0].tolist()
+    wordy = any(layout.names) and not any(map(_RUN.match, first))
+    if wordy and any(column.cells[0] and column.numeric for column in table.columns):
         table.skipped.append(f"line {lines[0]} (units)")
-        table.units = sorted(first)
+        table.units = sorted(filter(None, first))
         table.drop_first_row()
     _check_rows(table, layout, text.endswith("\n"))
     return table
@@ -94,24 +96,31 @@ def _body(text: str, layout: Layout) -> str:
 
 
 def _cells(text: str, layout: Layout) -> tuple[Array, Array]:
-    """The cells of each row that is not blank, and the line on which it begins."""
-    separator, width = layout.separator, len(layout.names) + _SPARE
-    needed = 3 * len(text) + 40 * width * text.count("\n")
-    memory.require(needed, "Reading it", "Leave out the columns that are not needed.")
-    body = _body(text, layout)
+    """The cells of the rows that are not blank, by column, and the line on which each row ends."""
+    separator, width, rows = layout.separator, len(layout.names) + _SPARE, text.count("\n") + 1
+    memory.require(3 * len(text) + 20 * width * rows, "Reading it", "Leave out some columns.")
+    cells, kept, count = np.zeros((width, rows), TEXT), [], 0
     try:
-        # A full first line tells pandas how many fields there are.
-        chunks = pd.read_csv(
-            io.BytesIO((separator.join("0" * width) + body).encode()),
+        # A first line of empty cells tells pandas how many fields there are.
+        for chunk in pd.read_csv(
+            io.BytesIO((separator.join(['""'] * width) + _body(text, layout)).encode()),
             sep=r"\s+" if separator == " " else separator,
             header=None,
             dtype=object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            chunksize=max(1000, 2**18 // width),
-        )
-        blocks = [np.strings.strip(chunk.to_numpy().astype(TEXT)) for chunk in chunks]
+            chunksize=1000 + 2**16 // width,
+        ):
+            block = chunk.to_numpy().T
+            filled = block != ""
+            kept.append(filled.any(axis=0))
+            block = block[:, kept[-1]]
+            # The memory of cells that are not written is never touched.
+            np.copyto(
+                cells[:, count : count + block.shape[1]], block, "unsafe", filled[:, kept[-1]]
+            )
+            count += block.shape[1]
     except pd.errors.ParserError as error:
         # pandas counts lines from 1 and rows from 0, and the line that was put first.
         at = int(re.findall(r"\d+(?=, saw|$)|$", str(error))[0] or 0) + layout.start - 1
@@ -119,14 +128,12 @@ def _cells(text: str, layout: Layout) -> tuple[Array, Array]:
             f"Line {at - ('saw' in str(error))} has more fields than the {len(layout.names)} "
             "columns, or a quote that is not closed. Correct it."
         ) from None
-    cells = np.concatenate(blocks)[1:]
-    lines = layout.start + np.arange(len(cells))
-    if '"' in body:
-        lines[1:] += np.strings.count(cells[:-1], "\n").sum(axis=1).cumsum()
-    filled = (cells != "").any(axis=1)
-    if not filled.any():
+    if not count:
         raise ValueError("There are no rows below the header. Is it the right file?")
-    return cells[filled], lines[filled]
+    cells, lines = cells[:, :count], layout.start - 1 + np.flatnonzero(np.concatenate(kept))
+    if '"' in text:
+        lines += np.strings.count(cells, "\n").sum(axis=0).cumsum()
+    return np.strings.strip(cells) if _PADDED.search(text) else cells, lines
 
 
 def _check_rows(table: Table, layout: Layout, ended: bool) -> None:
@@ -136,7 +143,7 @@ def _check_rows(table: Table, layout: Layout, ended: bool) -> None:
         if column.place > len(layout.names):
             why = "has no heading. With decimal commas, separate the fields with semicolons."
             table.refuse(column, ~column.unread(), why)
-        if column.numeric and layout.separator == " " and column.place > 2:
+        if layout.separator == " " and column.place > 2 and column.numeric:
             why = "is missing, and spaces do not show which cell is. Write nan in its place."
             table.refuse(column, (column.cells == "") & (table.columns[1].cells != ""), why)
         cell = column.cells[-1]

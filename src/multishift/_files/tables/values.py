@@ -1,6 +1,7 @@
 """The values at a design's points, from files or from a Python object."""
 
 import contextlib
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -35,9 +36,7 @@ def read_values(
         for table in numbered:
             table.drop_first_row()
     found = [_roles(table, table.find(choices.outputs), target, choices.inputs) for table in tables]
-    array = _joined(found, target)
-    array = array[:, 0] if array.shape[1] == 1 else array
-    return array, _described(found[0], array, target), found
+    return *_result(found, target, True), found
 
 
 def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
@@ -47,18 +46,21 @@ def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
     data = [column for column in table.columns if column.place]
     series = getattr(given, "ndim", 0) == 1 and len(data) == 1  # an output, whatever its name
     roles = _roles(table, data if series else [], target)
-    array = _joined([roles], target)
     ignored = [c for c in roles.ignored if c.place and c.numeric and c.key != "index"]
     if ignored:
-        table.warn(f"{checks.listing(ignored)} is ignored. If it is an output, rename it.")
-    if array.shape[1] == 1 and (len(data) > 1 or getattr(given, "ndim", 1) == 1):
+        warnings.warn(
+            f"{checks.listing(ignored)} is ignored. If it is an output, rename it.", stacklevel=2
+        )
+    return _result([roles], target, len(data) > 1 or getattr(given, "ndim", 1) == 1)
+
+
+def _result(found: list[Roles], target: Target, squeeze: bool) -> tuple[Array, Outputs]:
+    """The values and their description. With `squeeze`, a single output has no axis."""
+    array, roles = _joined(found, target), found[0]
+    if squeeze and array.shape[1] == 1:
         array = array[:, 0]
-    return array, _described(roles, array, target)
-
-
-def _described(roles: Roles, array: Array, target: Target) -> Outputs:
     headings = [getattr(roles.inputs.get(j), "name", "") for j in range(target.inputs.d)]
-    return roles.described(array).beside(headings, target.inputs.names)
+    return array, roles.described(array).beside(headings, target.inputs.names)
 
 
 def _roles(
@@ -110,7 +112,7 @@ def _bare_coordinates(roles: Roles, target: Target) -> dict[int, Column]:
     if len(roles.free + roles.outputs) > target.inputs.d == len(columns):
         with contextlib.suppress(ValueError):
             x = points_in(roles.table, columns, target.inputs)
-            if (target.locate(x, np.full(len(x), -1)) >= 0).mean() > 0.5:
+            if (target.locate(x, np.full(len(x), -1), False) >= 0).mean() > 0.5:
                 return columns
     return {}
 
@@ -137,14 +139,14 @@ def _run_numbers(roles: Roles) -> Any:
 def _places(roles: Roles, guess: Array, failed: Any, target: Target) -> Array:
     """The place of each row of one table. Only a failed run may have none, which is -1."""
     table = roles.table
-    valid = np.isin(guess, np.arange(target.n))
+    valid = guess == guess.clip(0, target.n - 1).round()
     if not roles.inputs:
         if roles.index:
             why = f"is the number of none of the {target.n:,} points. Correct it, or --ignore it."
             table.refuse(roles.index, ~valid, why)
         return guess.astype(int)
     x = points_in(table, roles.inputs, target.inputs)
-    found = target.locate(x, np.where(valid, guess, -1).astype(int))
+    found = target.locate(x, np.where(valid, guess, -1).astype(int), bool(roles.index))
     wrong = np.where(np.isfinite(x).all(axis=1), found < 0, ~failed)
     if wrong.any():
         raise ValueError(
@@ -166,14 +168,14 @@ def _joined(found: list[Roles], target: Target) -> Array:
         roles.outputs = _as_in(found[0], roles)
         parts.append(roles.values())
         places.append(_places(roles, guess, np.isnan(parts[-1]).all(1), target))
-    placed = np.concatenate(places) >= 0
-    values, at = np.concatenate(parts)[placed], np.concatenate(places)[placed]
+    at = np.concatenate(places)
+    values, at = np.concatenate(parts)[at >= 0], at[at >= 0]
     done = np.isfinite(values).any(axis=1)
     missing = np.flatnonzero(np.bincount(at, minlength=n)[:n] == 0).tolist()
     repeated = np.flatnonzero(np.bincount(at[done]) > 1).tolist()
     if missing or repeated or at.max() >= n:
         raise ValueError(
-            f"{' with '.join(roles.table.source for roles in found)} has {len(placed):,} rows for "
+            f"{' with '.join(roles.table.source for roles in found)} has {len(at):,} rows for "
             f"the design's {n:,} points. Counting from 0, missing: "
             f"{checks.listing(missing) or 'none'}; repeated: {checks.listing(repeated) or 'none'}. "
             "Give each point one row, with nan for a failed run. An extended design needs the old "

@@ -15,7 +15,8 @@ from ..tables.text import text_table
 
 # Comments, and what NumPy, pandas and R print around numbers.
 _NOISE = re.compile(
-    r"(?m)([#%]|//|^Name:|^```).*|dtype\W+\w+|\b(np\.)?(array|int\d+|c)(?=\()|^\[\d+\] |\A,?0$|^ *- "
+    r"(?m)([#%]|//|^Name:|^```).*|dtype\W+\w+|\b(np\.)?(array|int\d+|c)(?=\()|"
+    r"^\[\d+\] |\A,?0$|^ *- "
 )
 _SIZE = r"""\b{}\b["']? *(?:[=:,]|<-| ) *(\d(?:[\d^*.]|,\d)*)"""
 _VECTOR = re.compile(r"""\b[gz]\b["']? *(?:[=:]|<-|,(?=1\b))([-\s\d,;^*.()\[\]]*)""")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.headings import spelled_once
 from ..._surrogates.inputs.salib import PARAMETERS
-from ..tables.table import Column
+from ..tables.table import TEXT, Column
 from ..tables.text import text_table
 
 _HEADINGS = (
@@ -26,7 +26,7 @@ _FORM = (
 def parse_parameters(text: str, source: str) -> dict[str, Any]:
     """SALib's problem dictionary."""
     table = text_table(re.sub(r"(?m)(^|[ \t])#.*", "", text), source, ["name"], None)
-    empty = Column("", 0, np.full(len(table), "", table.columns[0].cells.dtype))
+    empty = Column("", 0, np.zeros(len(table), TEXT))
     if table.bare:
         places = {column.place - table.columns[0].place: column for column in table.columns}
         columns = [places.get(place, empty) for place in range(len(_HEADINGS))]

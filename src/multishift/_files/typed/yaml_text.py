@@ -46,7 +46,8 @@ def _plain(node: Any, source: str) -> Any:
                 merged = part | merged
         elif _text(key) in own:
             raise ValueError(
-                f"{source}, line {key.start_mark.line + 1}: duplicate key {key.value!r}. Keep one of the two."
+                f"{source}, line {key.start_mark.line + 1}: duplicate key {key.value!r}. "
+                "Keep one of the two."
             )
         else:
             own[_text(key)] = content
