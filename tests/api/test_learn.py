@@ -80,7 +80,7 @@ def test_an_index_that_may_mislead_is_refused(frame):
         (X, plain(X), [(0, 0.5)] * 3, "outside the inputs' ranges"),
         (X, plain(X), [(0, 1)] * 2, r"shape \(n, 2\)"),
         ({"a": X[:, 0], "b": [*map(str, X[1:, 1]), "1,5"]}, X[:, 0], None, "'b' has 60 different"),
-        (X * [1, np.nan, 1], plain(X), None, "'x2' has no numbers"),
+        (X * [1, np.nan, 1], plain(X), None, "lacks a value of x2"),
     ],
 )
 def test_bad_runs_are_named(x, y, inputs, message):
@@ -197,3 +197,11 @@ try: import multishift.sklearn
 except ImportError as error: print(error)
 """
     assert b"pip install" in subprocess.check_output([sys.executable, "-c", script])
+
+
+def test_a_missing_cell_is_not_the_category_none():
+    u = np.random.default_rng(0).random(21)
+    x = {"coating": np.array([None, *["None", "zinc"] * 10]), "u": u}
+    with pytest.warns(UserWarning, match="coating is missing or not finite there: rows 0 "):
+        fit = ms.learn(x, u + np.array([50, *[9, 4] * 10]), model="series")
+    assert fit({"coating": "None", "u": 0.5}) == pytest.approx(9.5)

@@ -36,7 +36,7 @@ def test_it_says_what_it_took_as_what(cli, runs):
         "status       status\n",
         "outputs      level\n",
         "ignored      column 1, job_id, host\n",
-        "'flow' is missing or not finite there: line 7",
+        "flow is missing or not finite there: line 7",
         "from 39 samples (1 failed)",
     ):
         assert line in printed
@@ -84,9 +84,7 @@ def test_an_empty_input_column_is_named_with_the_cure(cli, runs, inputs):
         file.write("'rough, bed': [0, 1]\nflow: [0, 1]\n")
     runs.assign(flow=np.nan).to_csv("runs.csv", index=False)
     printed = cli(f"learn runs.csv --column level --inputs {inputs}", 1)
-    assert (
-        "Every run lacks a value of 'flow'. Fill in the cells, or leave that input out" in printed
-    )
+    assert "Every run lacks a value of flow. Fill in the cells, or leave that input out" in printed
     assert "warning" not in printed
 
 
@@ -94,7 +92,7 @@ def test_a_table_without_a_complete_row_names_the_columns_with_gaps(cli, runs):
     runs.loc[:19, "flow"] = runs.loc[20:, "rough, bed"] = np.nan
     runs.to_csv("runs.csv", index=False)
     printed = cli("learn runs.csv --column level", 1)
-    assert "Every run lacks a value of 'flow', 'rough, bed'. Fill in" in printed
+    assert "Every run lacks a value of flow, rough, bed. Fill in" in printed
 
 
 @pytest.mark.parametrize(
@@ -105,6 +103,7 @@ def test_a_table_without_a_complete_row_names_the_columns_with_gaps(cli, runs):
         (0, "mass", lambda t: t.flow * np.exp(t["rough, bed"]), "follows from other columns"),
         (0, "Versuch", lambda t: (7 * t.index) % 40 + 101, "counts the rows"),
         (0, "verdict", lambda t: ["ok", "failed"] * 20, "looks like a status"),
+        (0, "case", lambda t: ["hot", "cold"] * 20, "has few values"),
         (0, "failed", lambda t: [0, 1] * 20, "may be a status"),
         (0, "alloy", lambda t: ["Steel"] + ["steel", "brass", "zinc"] * 13, "Spell them the same"),
         (0, "depth", lambda t: ["ca. 2", *np.sin(t.index[1:])], "line 2: 'ca. 2' in 'depth'"),

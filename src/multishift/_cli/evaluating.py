@@ -30,7 +30,7 @@ def evaluated(
     kind, learned = table_format(arguments.output or ""), bool(inputs_of(approximation))
     netcdf, typed = kind == endings.NETCDF, kind != endings.TEXT
     check_headings(names, netcdf)
-    x, index, others = read_points(
+    x, others = read_points(
         arguments.points, approximation.inputs, learned, outputs.input_headings, arguments.decimal
     )
     x = approximation.inputs.rows(x)[0] if learned else x
@@ -47,8 +47,10 @@ def evaluated(
         ends = approximation.interval(x, 0.95 if arguments.level is None else arguments.level)
         results["", "_low"], results["", "_high"] = (np.reshape(end, flat) for end in ends)
     columns, word = point_columns(x, approximation.inputs), unused("value", names, pattern)
-    if index:
-        columns[next(iter(columns))] = _carried(index, typed)
+    labels = [c for c in others if c.key == "index" or (c.key in ("", "unnamed 0") and c.place < 2)]
+    if labels:
+        others.remove(labels[-1])
+        columns[next(iter(columns))] = _carried(labels[-1], typed)
     shaped = (
         netcdf and outputs.given and not outputs.headings and not np.iscomplexobj(results["", ""])
     )

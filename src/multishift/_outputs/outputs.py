@@ -149,7 +149,7 @@ class Outputs:
                 f" Did you mean {n!r}?" for n in difflib.get_close_matches(output, names, 1)
             )
             known = checks.listing(names, LONG)
-            raise KeyError(f"There is no output {output!r}.{near} The outputs are: {known}.")
+            raise KeyError(f"There is no output {output!r}. The outputs are: {known}.{near}")
         return self._labels[output]
 
     def only(self, label: str | Curve) -> "Outputs":

@@ -14,7 +14,7 @@ from ..._surrogates.inputs.inputs import Inputs
 from .cells import FAILURE
 from .opening import Choices, open_table
 from .points import input_columns, points_in
-from .roles import VALUE, Roles, is_value
+from .roles import RUN_NUMBER, VALUE, Roles, is_value
 from .table import TEXT, Column, Table
 
 _STATUS = re.compile(f"(?i)ok|{FAILURE}")
@@ -29,8 +29,9 @@ def read_given_runs(
     if table.numbered and len(table.columns) > 1:
         raise ValueError(f"{table.source} begins with 0, 1 and so on. Name its columns there.")
     roles = Roles(table, table.find(choices.outputs))
-    named = dict(enumerate(table.find(choices.inputs)))
-    roles.inputs = input_columns(table, inputs, True) if inputs else named
+    roles.inputs = dict(enumerate(table.find(choices.inputs)))
+    if inputs:
+        roles.inputs = input_columns(table, inputs, True)
     for column in set(roles.inputs.values()) & set(roles.outputs):
         raise ValueError(f"{column} cannot be an input and an output. Name it once.")
     roles.set_books_aside()
@@ -71,13 +72,16 @@ def _inputs(roles: Roles) -> list[Column]:
     if not columns:
         raise ValueError(f"{roles.table.source} has no column for an input. Add one.")
     first = min(column.place for column in roles.outputs)
-    stems = {_stem(column) for column in roles.outputs if VALUE.fullmatch(_stem(column))}
+    stems = set(filter(VALUE.fullmatch, map(_stem, roles.outputs)))
     for column in columns:
         after = column.numeric and columns[0].place < first < column.place
         if after or _stem(column) in stems or column.curve_name:
             roles.doubt(column, f"stands after an output, or is named like one. {_IF_INPUT}")
         if not column.numeric and column.unread(_STATUS.fullmatch).any():
             roles.doubt(column, "looks like a status. If it is one, name it `status`")
+    for column in roles.ignored:
+        if RUN_NUMBER.fullmatch(column.key) and len(set(column.cells)) < len(column.cells) / 3:
+            roles.doubt(column, f"is named like a run number, but has few values. {_IF_INPUT}")
     if len(columns) > 1:
         roles.check_not_counting(columns)
     return columns

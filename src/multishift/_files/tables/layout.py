@@ -57,14 +57,18 @@ def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None
     # The last stands for no separator at all, in a single column.
     usual = {mark: _usual_row(probes, mark) for mark in (*common, " ", ";")}
 
-    best, most = None, (1, -2, False)
+    best, most = None, (0, True)
     for separator, row in usual.items():
         for at, line in lines.items():
             if not _WORD.search(line):
                 continue
             headings = _headings(line, separator, row)
+            # It may head rows of another width than those at the end, if tables were joined.
+            below = fields(lines.get(at + 1, ""), separator)
+            if len(below) > 1 and is_number(below[-1]):
+                headings = headings or _headings(line, separator, below)
             count = len(match_headings(names, headings))
-            merit = count, -bool(len(headings) - len(row)), not COMMENT.match(line)
+            merit = count, not COMMENT.match(line)
             if merit > most:
                 best, most = Layout(separator, headings, at + 1), merit
     if best:
@@ -112,12 +116,10 @@ def _above_the_rows(lines: dict[int, str], separator: str, row: list[str]) -> La
     """The layout of a file whose header, if it has one, has none of the names looked for."""
     numeric = [i for i, cell in enumerate(row[:99]) if is_number(cell)]
 
-    def is_no_row(at: int) -> bool:
+    def is_no_row(at: int) -> object:
         cells = fields(lines[at], separator) + [""] * len(row)
         read = all(is_number(cells[i]) or MISSING.fullmatch(cells[i]) for i in numeric)
-        return bool(
-            not read or COMMENT.match(lines[at]) or (at == 1 and _HEADER.fullmatch(lines[1]))
-        )
+        return not read or COMMENT.match(lines[at]) or (at == 1 and _HEADER.fullmatch(lines[1]))
 
     above = list(takewhile(is_no_row, lines))
     titles = [at for at in above if not COMMENT.match(lines[at])]

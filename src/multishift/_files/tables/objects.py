@@ -23,7 +23,7 @@ def frame_table(values: Any, source: str) -> Table:
         raise ValueError(f"{source} is empty. Give a row for each run.")
     levels = map(frame.index.get_level_values, range(frame.index.nlevels))
     columns = [_column(level.name, 0, level) for level in levels if level.dtype.kind != "M"]
-    curve = labelled_part("", frame, 1)[1] if is_abscissa(frame.columns) else ""
+    curve = labelled_part("", frame.iloc[:1], 1)[1] if is_abscissa(frame.columns) else ""
     for place, (name, series) in enumerate(frame.items(), 1):
         columns.append(_column(name, place, series, curve))
     return Table(source, columns, np.arange(len(frame)))

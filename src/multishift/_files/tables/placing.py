@@ -16,7 +16,7 @@ _TOLERANCE = 2e-3  # of an input's range: enough for a coordinate that was print
 _DIGITS = 1e-5  # of the coordinate itself, for a narrow range far from 0
 
 
-@dataclass(eq=False)
+@dataclass
 class Target:
     """The n points of a design, which are computed only if a table needs them."""
 
@@ -54,7 +54,7 @@ class Target:
         tree = KDTree(self.points / scales, balanced_tree=False)
         reach = _TOLERANCE * (2 + (tree.maxes - tree.mins).max()) + _DIGITS * abs(tree.data).max()
         found = np.full(len(x), -1)
-        nearest = tree.query(x[whole] / scales, p=np.inf, distance_upper_bound=reach, workers=-1)[1]
+        nearest = tree.query(x[whole] / scales, p=np.inf, distance_upper_bound=reach)[1]
         found[whole] = nearest.clip(max=self.n - 1)
         found[whole & ~self.agree(x, found)] = -1
         # Points that coincide, or digits too few to tell them apart, leave it to the guess.

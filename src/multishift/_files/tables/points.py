@@ -37,8 +37,8 @@ def points_in(table: Table, columns: dict[int, Column], inputs: Inputs) -> Array
 
 def read_points(
     path: PathLike, inputs: Inputs, learned: bool, aliases: Sequence[str], decimal: str | None
-) -> tuple[Array, Column | None, list[Column]]:
-    """The points in a file, the user's index if there is one, and all the other columns.
+) -> tuple[Array, list[Column]]:
+    """The points in a file, and its other columns.
 
     The inputs are found by their names or aliases, or else in their order.
     `learned` says that the inputs' names are the user's, so that no others will do.
@@ -49,10 +49,7 @@ def read_points(
     x = points_in(table, columns, inputs)
     for j, column in columns.items():
         table.refuse(column, ~np.isfinite(x[:, j]), "is no coordinate. Correct or remove the row.")
-    others = [column for column in table.columns if column not in columns.values()]
-    found = [c for c in others if c.key in ("", "unnamed 0", "index") and numbers_rows(table, c)]
-    index = found[-1] if found else None
-    return x, index, [column for column in others if column is not index]
+    return x, [column for column in table.columns if column not in columns.values()]
 
 
 def _in_order(table: Table, inputs: Inputs) -> dict[int, Column]:

@@ -24,7 +24,7 @@ RUN_NUMBER = re.compile(
 )
 _BOOKS = (
     r"unnamed \d+|level \d|(\w+ )*(id|pid|seed|version|timestamp|datetime)|\w+ed at|interface|"
-    r"date|(start|end|finish)(ed)?( (time|date))?|notes?|remarks?|comments?|messages?|reason|"
+    r"when|date|(start|end|finish)(ed)?( (time|date))?|notes?|remarks?|comments?|messages?|reason|"
     r"details?|description|folder|file|log|commit|"
     r"(slurm )?(job|task|row|line|batch|worker|node|host|"
     r"machine|user|queue|partition|attempt)( ?(idx|index|no|nr|num|number|name))?"

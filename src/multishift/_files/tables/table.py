@@ -174,7 +174,9 @@ class Table:
             others = [c for c in self.columns if name in (c.curve_name, str(c.place))]
             columns = exact[-1:] or others or list(self.named([name]).values())
             if required and not columns:
-                cure = checks.suggestion(name, [own[:60] for own in self.names[:50]])
+                cure = checks.suggestion(
+                    name, [c.name[:60] or str(c.place) for c in self.columns[:50]]
+                )
                 raise ValueError(f"{self.source} has no column {name!r}. {cure}")
             found += columns
         return list(dict.fromkeys(found))

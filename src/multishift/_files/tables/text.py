@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..._core import memory
-from ..._core.headings import folded, match_headings
 from ..._core.text import NOT_FINITE
 from ..._core.types import Array
 from .cells import FAILURE, decimal_mark, is_number
@@ -71,22 +70,26 @@ def _head(text: str) -> dict[int, str]:
 def _body(text: str, layout: Layout) -> str:
     """The text below the header, after a line break. Comments and headers become blank lines."""
     body = "\n" + f"{text}\n".split("\n", layout.start - 1)[-1]
+    names = [name.lower() for name in layout.names]
 
     def blanked(found: re.Match[str]) -> str:
         line = found[0][1:]
-        cells = fields(line.lstrip("#%! "), layout.separator)
-        if line == '""' and len(layout.names) == 1:  # a missing value of pandas
+        cells = fields(line.lstrip("#%! ").lower(), layout.separator)
+        if line == '""' and len(names) == 1:  # a missing value of pandas
             return "\nnan"
-        matches = len(match_headings(layout.names, cells))
-        repeated = list(map(folded, cells)) == list(map(folded, layout.names))
-        if not repeated and matches > max(1, len(cells) / 2):
-            raise ValueError(
-                f"Line {layout.start + body.count(chr(10), 0, found.start())} is a second header, "
-                "unlike the first. Put the columns below it in the order of those above."
-            )
-        if COMMENT.match(line) and len(cells) == len(layout.names) > 1 and is_number(cells[-1]):
+        matches = len(set(names) & set(cells))
+        repeated = cells == names
+        # A comment with a field for each column is a row or a header, unless it is a sentence,
+        # or has the units.
+        full = COMMENT.match(line) and len(cells) == len(names) > 1 and found.start()
+        if full and is_number(cells[-1]):
             warnings.warn(
                 f"{line!r:.60} is skipped as a comment, though it looks like a row.", stacklevel=1
+            )
+        elif not repeated and (matches > max(1, len(cells) / 2) or (full and " " not in line[2:])):
+            raise ValueError(
+                f"Line {layout.start + body.count(chr(10), 0, found.start())} is a second header, "
+                "unlike the first. Give the rows below it the columns of those above."
             )
         nothing = repeated or COMMENT.match(line) or _BLANK.fullmatch(line)
         # A lone quote ends a cell of several lines.

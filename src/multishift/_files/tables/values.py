@@ -74,7 +74,7 @@ def _roles(
         roles.inputs = _bare_coordinates(roles, target)
     roles.set_books_aside()
     numeric = [column for column in roles.free if column.numeric]
-    suspects = [c for c in numeric[:99] if not is_value(c)]
+    suspects = [c for c in numeric if not is_value(c)]
     count, d = len(numeric + roles.outputs), len(inputs.varying)
     if count > 1 and not roles.inputs:
         roles.check_not_counting(suspects)
@@ -193,9 +193,9 @@ def _as_in(first: Roles, roles: Roles) -> list[Column]:
     if roles is not first and all(column.name for column in theirs + outputs):
         found = match_headings([c.name for c in theirs], [c.name for c in outputs])
         outputs = [outputs[found[j][0]] for j in sorted(found)]
-    units = roles.table.units, first.table.units
-    if not len(outputs) == len(roles.outputs) == len(theirs) or (
-        all(units) and units[0] != units[1]
+    if (
+        not len(outputs) == len(roles.outputs) == len(theirs)
+        or roles.table.units != first.table.units
     ):
         raise ValueError(
             f"The outputs in {roles.table.source} ({checks.listing(roles.outputs)}) are not those "

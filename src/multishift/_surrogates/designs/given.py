@@ -243,9 +243,7 @@ def complete_rows(
     missing = ~np.isfinite(points)
     whole = np.asarray(~missing.any(axis=1))
     if missing.shape[1] == len(names) and missing.any():
-        lacking = checks.listing(
-            [repr(names[j]) for j in np.flatnonzero(missing.any(axis=0)).tolist()]
-        )
+        lacking = checks.listing([names[j] for j in np.flatnonzero(missing.any(axis=0)).tolist()])
         if not whole.any():
             raise ValueError(
                 f"Every run lacks a value of {lacking}. Fill in the cells, or leave that input out."

@@ -83,6 +83,8 @@ class Atoms:
         """
         cell = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
         word = cell.strip() if isinstance(cell, str) else str(cell)
+        if not isinstance(cell, str) and word in MISSING:  # None is no category called None
+            return np.nan
         if (found := self._positions.get(word)) is not None:
             return found
         if isinstance(cell, numbers.Real) and cell == cell:
