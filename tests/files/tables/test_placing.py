@@ -188,6 +188,7 @@ def test_any_names_come_back(names, suffix, tmp_path):
         (",0,1,2\n0,0,7,-3\n1,.5,7,9", None),
         ("p,q,r\n0,7,-3\n.5,7,9", "lacks the input 'a', 'b'"),
         ("a,b,a\n0,-3,0\n.5,9,.5", "several columns"),
+        ("b h a note extra\n-3 7 0\n9 7 .5\n", "Line 1 does not have a heading"),
         ("0 -3\n.5 9", "3 inputs"),
         ("a,b\n0,-3\n.5,\n", "line 3"),
         ("a,b\nabout 0.1,-3\n.5,9\n", "line 2"),

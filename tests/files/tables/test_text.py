@@ -55,6 +55,9 @@ def read(tmp_path):
         "% index   Tip deflection (um)\n0   1.5\n1   -0.001\n2   1234.5\n3   2\n",
         "y\nnp.float64(1.5)\narray([-0.001])\n[1234.5]\n200%\n",
         'Title\nindex,"stress\n(MPa)"\n0,1.5\n1,-0.001\n2,1234.5\n3,2\n',
+        "Results of 12 May, 2026\n0,1.5\n1,-0.001\n2,1234.5\n3,2\n",
+        "My results\n0;1.5\n1;-0.001\n2;1234.5\n3;2\n",
+        "User,me\n\nrun,error\n3,2\n0,1.5\n1,-0.001\n2,1234.5\n",
         "lower,upper\n0,3\nindex,y\n0,1.5\n1,-0.001\n2,1234.5\n3,2\n",
         "index,y\n0,1.5\n1,-0.001\n\nINDEX,Y\n2,1234.5\n3,2\n",
         ",y\n0,1.5\n1,-0.001\n,y\n0,1234.5\n1,2\n",
@@ -121,7 +124,7 @@ def test_a_row_of_units(read, top):
         ("index,u\n0,2\nindex,v,u\n0,1,2\n1,1,2\n2,1,2\n3,1,2\n", "Line 3 is a second header"),
         ("index,u,v\n0,1,2\n# index,v\n0,1\n1,1\n2,1\n3,1\n", "Line 3 is a second header"),
         ("y\n1.5\n2\0\n3\n4\n", "not a text file"),
-        ("1.5," * 2**17, "limit: use at most 65,536"),
+        ("1.5," * 2**18, "limit of 262,144"),
     ],
     ids=lambda case: case[:40],
 )
@@ -140,6 +143,11 @@ def test_a_number_in_a_form_that_is_not_read_is_never_taken_for_a_failed_run(rea
     with pytest.raises(ValueError, match=f"line {rows[0] + 2}.* in 'stress' is not a plain number"):
         read(text)
     assert read(text, outputs=["y"]) == VALUES
+
+
+def test_the_name_of_a_single_column_may_have_spaces(read):
+    read("max stress\n1.5\n2\n3\n4\n")
+    assert read.outputs.names == ("max stress",)
 
 
 def test_options_settle_a_doubt(read):

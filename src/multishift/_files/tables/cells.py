@@ -8,11 +8,13 @@ from collections.abc import Iterable
 from ..._core.text import NOT_FINITE
 
 FAILURE = (
-    r"fail(ed|ure)?|error|crash(ed)?|time[d _-]*out|diverged|aborted|killed|cancell?ed|"
+    r"error|fail(ed|ure)?|crash(ed)?|time[d _-]*out|diverged|aborted|killed|cancell?ed|"
     r"(did )?not[ _]converged?"
 )
-# What stands for a number that is not there.
-MISSING = re.compile(rf"(?i)|{NOT_FINITE}|n/?a|<na>|null|none|missing|[-?*]+|#\S+|{FAILURE}")
+# What stands for a number that is not there. `error` is as often a heading.
+MISSING = re.compile(
+    rf"(?i)|{NOT_FINITE}|n/?a|<na>|null|none|missing|[-?*]+|#\S+|(?!error){FAILURE}"
+)
 # Text that holds a number in a form that is not read, such as 1.5 MPa or (2.5). A date does not.
 MEASURE = re.compile(r"\D{0,9}\d++[.,]\d++(?![./:-]\w)|[\W_]{0,3}\d++\W{0,3}$|\d++ [^\W\d]\S*$")
 _WRAPPED = re.compile(r"(?:np\.\w+\(|array\(|tensor\(|\[)+(.*?)[\])]+")

@@ -26,7 +26,7 @@ def read_given_runs(
 ) -> tuple[Given, Array, Outputs, Roles]:
     """The points in a file, their values, the outputs' description, and the columns' roles."""
     table = open_table(path, inputs.names if inputs else (), choices)
-    if table.numbered and len(table.columns) > 1:
+    if table.numbered:
         raise ValueError(f"{table.source} begins with 0, 1 and so on. Name its columns there.")
     roles = Roles(table, table.find(choices.outputs))
     roles.inputs = dict(enumerate(table.find(choices.inputs)))
@@ -68,7 +68,7 @@ def _outputs(roles: Roles) -> list[Column]:
 
 def _inputs(roles: Roles) -> list[Column]:
     """Without --inputs: all the other columns, unless one may have another role."""
-    columns = [column for column in roles.free if (column.cells.astype(TEXT) != "").any()]
+    columns = [column for column in roles.free if column.cells.astype(TEXT).any()]
     if not columns:
         raise ValueError(f"{roles.table.source} has no column for an input. Add one.")
     first = min(column.place for column in roles.outputs)

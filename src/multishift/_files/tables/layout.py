@@ -9,12 +9,12 @@ from typing import NamedTuple
 from ..._core import checks
 from ..._core.headings import match_headings
 from .cells import MISSING, is_number
-from .table import MAX_COLUMNS
 
 # A spreadsheet's error, such as #N/A or #DIV/0!, begins no comment.
 COMMENT = re.compile(r"[ \t]*+[#%!](?!N/A|NV|[A-Z/0]+[!?])")
 _WORD = re.compile(r"(?<![\d.])[^\W\d]")
-_HEADER = re.compile(r'(?i)error|("")?([,;\t]\d+)+')  # no failed run, but a name or pandas' `,0,1`
+_NUMBERED = re.compile(r'("")?([,;\t]\d+)+')  # pandas' header `,0,1`, which is no failed run
+_TITLE = re.compile(r"\w \w+ \w+,? [\d.]+$|, \d+$")  # words that end in a year or a version
 _PROBES = 20  # rows that show how many fields there are, and which of them hold numbers
 
 
@@ -80,18 +80,19 @@ def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None
         top = [rows[0], *takewhile(_WORD.search, rows)][-1]
         if " " in probes[-1].strip() or decimal == "," or not (decimal or "," in top):
             separator = " "
-        elif not decimal and top[0] != "," and not _WORD.search(top):
+        elif not (decimal or re.match(r",|.*[^\W\deE].*,\S|.*,[^\W\d]", top)):
             raise ValueError(
                 f"{top!r:.60} could have a decimal comma, or a comma between its columns. Pass "
                 "--decimal , for the first or --decimal . for the second."
             )
-    return _above_the_rows(lines, separator, usual[separator])
+    return _above_the_rows(lines, separator, usual[separator], names)
 
 
 def _usual_row(probes: list[str], separator: str) -> list[str]:
     """Of the rows with the commonest number of fields, that with the most numbers."""
     rows = [fields(line, separator) for line in reversed(probes)]
-    width = checks.integer("The number of columns", mode(map(len, rows)), 1, MAX_COLUMNS)
+    width = mode(map(len, rows))
+    checks.output_count(width)
     return max(rows, key=lambda row: (len(row) == width, sum(map(is_number, row[:99]))))
 
 
@@ -101,7 +102,7 @@ def _headings(line: str, separator: str, row: list[str]) -> list[str]:
     cells = fields(line, separator)
     if separator == " " and len(cells) > len(row):
         # Names with spaces need two spaces between them, unless only a unit follows.
-        between = r"\s\s+" if "  " in line.strip() else r"\s(?![(\[])"
+        between = r"\s\s+" if "  " in line.strip() or len(row) == 1 else r"\s(?![(\[])"
         cells = re.split(between, line.strip())
     if len(cells) == len(row) - 1:
         if not row[-1]:
@@ -112,25 +113,31 @@ def _headings(line: str, separator: str, row: list[str]) -> list[str]:
     return cells if longer or len(cells) == len(row) else []
 
 
-def _above_the_rows(lines: dict[int, str], separator: str, row: list[str]) -> Layout:
+def _above_the_rows(
+    lines: dict[int, str], separator: str, row: list[str], sought: Sequence[str]
+) -> Layout:
     """The layout of a file whose header, if it has one, has none of the names looked for."""
     numeric = [i for i, cell in enumerate(row[:99]) if is_number(cell)]
 
     def is_no_row(at: int) -> object:
         cells = fields(lines[at], separator) + [""] * len(row)
         read = all(is_number(cells[i]) or MISSING.fullmatch(cells[i]) for i in numeric)
-        return not read or COMMENT.match(lines[at]) or (at == 1 and _HEADER.fullmatch(lines[1]))
+        return not read or COMMENT.match(lines[at]) or _NUMBERED.fullmatch(lines[at])
 
     above = list(takewhile(is_no_row, lines))
-    titles = [at for at in above if not COMMENT.match(lines[at])]
+    tops = [at for at in above if not COMMENT.match(lines[at])] or above[-1:]
     # Of two lines with a word for each column, the lower has the units.
-    for at in titles[-min(2, len(row)) :] or above[-1:]:
-        names = _headings(lines[at], separator, row)
-        if names and all(name or not cell for name, cell in zip(names[1:], row[1:], strict=False)):
+    for at in tops[-2:]:
+        line = lines[at]
+        names = _headings(line, separator, row)
+        full = all(name or not cell for name, cell in zip(names[1:], row[1:], strict=False))
+        if names and full and tops[-1] - at < min(2, len(row)) and not _TITLE.search(line):
             return Layout(separator, names, at + 1)
-    if titles and len(row) > 1:
-        raise ValueError(
-            f"Line {titles[-1]} does not have a heading for each of the {len(row)} fields below "
-            "it. Correct it, or begin it with # if it is a title."
-        )
+        # A sentence has a space after each comma, and a title none of the names.
+        meant = re.search(rf"[{separator}](?<! )\S", line) or match_headings(sought, line.split())
+        if at == tops[-1] and meant and not COMMENT.match(line):
+            raise ValueError(
+                f"Line {at} does not have a heading for each of the {len(row)} fields below it. "
+                "Correct it, or begin it with # if it is a title."
+            )
     return Layout(separator, [""] * len(row), max(above, default=0) + 1)

@@ -10,7 +10,7 @@ from ..._core import checks
 from ..._core.headings import free
 from ..._outputs.curves import Curve, headings, word_of
 from ..._outputs.returned import is_abscissa, labelled_part, run_axis
-from .table import MAX_COLUMNS, TEXT, Column, Table
+from .table import TEXT, Column, Table
 
 _UNWRITTEN = 9.9692099683868690e36  # NetCDF's default fill value
 
@@ -35,7 +35,7 @@ def dataset_table(dataset: Any, source: str, n: int | None, names: Sequence[str]
     There are about n runs, if n is not None, and variables with these names may lie along them.
     """
     dim = run_axis(dataset, n, names)
-    if dim is None:
+    if not dataset.sizes.get(dim):
         raise ValueError(f"{source} holds no variable with one number for each point.")
     table = Table(source, [], np.arange(dataset.sizes[dim]))
     for name in dataset.variables:
@@ -44,15 +44,12 @@ def dataset_table(dataset: Any, source: str, n: int | None, names: Sequence[str]
             if array.dims == (dim,) and array.dtype.kind != "M":
                 table.columns.append(_column(name, 0, array))
         elif dim in array.dims:
-            width = array.size // max(1, len(table))
-            checks.integer(f"The number of columns of {name!r}", width, 1, MAX_COLUMNS)
+            checks.output_count(array.size // len(table))
             rows, part = array.values[:, None], name
             if array.ndim > 1:
                 rows, part = labelled_part(str(name), array.transpose(dim, ...), 1)
             for heading, cells in zip(headings((part,)), rows.T, strict=True):
                 table.columns.append(_column(heading, len(table.columns) + 1, cells, part))
-        else:
-            table.skipped.append(str(name))
     return table
 
 

@@ -51,7 +51,6 @@ def open_table(
     # Of several files of values, each need not have it. NetCDF has already left it out.
     ignored = table.find(choices.ignored, required=not rows and table.counted == "line")
     table.columns = [column for column in table.columns if column not in ignored]
-    table.skipped += [f"{column} (as asked)" for column in ignored]
     return table
 
 

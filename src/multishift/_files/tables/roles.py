@@ -44,6 +44,9 @@ _STATUSES = {
 }
 _DOUBTFUL = re.compile(r"(is |has )?(failed|valid)|state|flag|outcome|exitflag|\w+ status")
 _SAYS_FAILED = re.compile(rf"(?i)(?<!no )\b({FAILURE}|\w+error:)(?![\w-]| *[=<]| estimate)")
+OTHERWISE = (
+    "Otherwise give it a role with --column, --inputs or --ignore, or in Python pass an array."
+)
 _AS_STATUS = "name it `status` and write ok and failed there"
 
 
@@ -92,10 +95,7 @@ class Roles:
 
     def doubt(self, column: Column, why: str) -> None:
         """Stop, since the column's role is not clear."""
-        raise ValueError(
-            f"{self.table.source}: {column} {why}. Otherwise give it a role with --column, "
-            "--inputs or --ignore, or in Python pass only the outputs, as an array."
-        )
+        raise ValueError(f"{self.table.source}: {column} {why}. {OTHERWISE}")
 
     def check_not_counting(self, columns: list[Column]) -> None:
         """Stop at a column that seems to number the runs under an unknown name."""
@@ -106,7 +106,7 @@ class Roles:
     def values(self) -> Array:
         """The outputs in shape (rows, outputs), with NaN for a failed run."""
         table = self.table
-        values = np.stack([column.numbers for column in self.outputs], axis=1)
+        values = np.column_stack([column.numbers for column in self.outputs])
         incomplete = ~np.isfinite(values).all(axis=1)
         failed = np.zeros(len(table), bool)
         for column in self.statuses:

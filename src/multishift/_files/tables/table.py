@@ -15,7 +15,6 @@ from ..._outputs.curves import Curve
 from ..._surrogates.inputs.discrete import Atoms
 from .cells import MEASURE, MISSING, number
 
-MAX_COLUMNS = 2**16
 TEXT = np.dtypes.StringDType()
 
 
@@ -98,7 +97,6 @@ class Table:
         counted: What messages call those numbers.
         skipped: What the source holds besides, such as a title or a row of units.
         units: The cells of that row, sorted.
-        file: False for a Python object, whose user has no options and sees no report.
     """
 
     source: str
@@ -107,7 +105,6 @@ class Table:
     counted: str = "row (from 0)"
     skipped: list[str] = field(default_factory=list)
     units: Sequence[str] = ()
-    file: bool = True
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -125,8 +122,8 @@ class Table:
     @property
     def numbered(self) -> bool:
         """Whether the first row is 0, 1, 2 and so on, as pandas heads columns without names."""
-        first = [str(column.cells[0]) for column in self.columns]
-        return not any(self.names) and first == [str(i) for i in range(len(first))]
+        columns = enumerate(self.columns)
+        return all(not column.name and column.cells[0] == str(i) for i, column in columns)
 
     def drop_first_row(self) -> None:
         """Drop a row of a text file that turns out to belong to the header."""

@@ -155,8 +155,8 @@ def _check_rows(table: Table, layout: Layout, ended: bool) -> None:
     # A program writes about as many digits in every row, so a much shorter last number was cut.
     column = next(column for column in table.columns[::-1] if column.cells[-1])
     lengths = [len(cell.lstrip("-")) for cell in column.cells[-500:-1] if is_number(cell)]
-    if not ended and len(lengths) > 7 and min(lengths) > 5:
-        cell = column.cells[-1].lstrip("-")
-        cut = len(cell) < min(lengths) - (len(set(lengths)) > 1) and cell[:1].isdecimal()
+    cell = column.cells[-1].lstrip("-")
+    if not ended and len(lengths) > 7 and min(lengths) > 5 and cell[:1].isdecimal():
+        cut = len(cell) < min(lengths) - (len(set(lengths)) > 1)
         why = "may be cut off. Remove that line, or end the file with a line break if it is whole."
         table.refuse(column, last_row & cut, why)

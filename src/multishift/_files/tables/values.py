@@ -18,7 +18,7 @@ from .objects import object_table
 from .opening import Choices, open_table
 from .placing import Target
 from .points import input_columns, points_in
-from .roles import RUN_NUMBER, Roles, is_value, numbers_rows
+from .roles import OTHERWISE, RUN_NUMBER, Roles, is_value, numbers_rows
 from .table import Column, Table
 
 
@@ -42,11 +42,10 @@ def read_values(
 def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
     """The values in a table of pandas or xarray. One that holds only outputs keeps its shape."""
     table = object_table(given, target.n, target.inputs.names)
-    table.file = False
     data = [column for column in table.columns if column.place]
     series = getattr(given, "ndim", 0) == 1 and len(data) == 1  # an output, whatever its name
     roles = _roles(table, data if series else [], target)
-    ignored = [c for c in roles.ignored if c.place and c.numeric and c.key != "index"]
+    ignored = [c for c in roles.ignored if c.place and c.numeric]
     if ignored:
         warnings.warn(
             f"{checks.listing(ignored)} is ignored. If it is an output, rename it.", stacklevel=2
@@ -75,14 +74,14 @@ def _roles(
     roles.set_books_aside()
     numeric = [column for column in roles.free if column.numeric]
     suspects = [c for c in numeric if not is_value(c)]
-    count, d = len(numeric + roles.outputs), len(inputs.varying)
+    count, d = len(numeric + roles.outputs), len(inputs.varying) - len(inputs.words)
     if count > 1 and not roles.inputs:
         roles.check_not_counting(suspects)
-        # A file may have another design's coordinates, which only share the shape of these.
-        shaped = table.file and d > 1
+        # A text file may have another design's coordinates, which only share the shape of these.
+        shaped = table.counted == "line" and d > 1
         if len(table) == target.n and count + shaped > d:
             alike = target.are_coordinates([column.numbers for column in suspects], shaped)
-            if alike.sum() >= d:
+            if alike.sum() >= d > 0:
                 why = (
                     "looks like a coordinate of this or another design. If so, name it as its input"
                 )
@@ -142,7 +141,7 @@ def _places(roles: Roles, guess: Array, failed: Any, target: Target) -> Array:
     valid = guess == guess.clip(0, target.n - 1).round()
     if not roles.inputs:
         if roles.index:
-            why = f"is the number of none of the {target.n:,} points. Correct it, or --ignore it."
+            why = f"is the number of none of the {target.n:,} points. Correct it. {OTHERWISE}"
             table.refuse(roles.index, ~valid, why)
         return guess.astype(int)
     x = points_in(table, roles.inputs, target.inputs)

@@ -38,7 +38,7 @@ def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
     """The same, and the names and numbers that they were made of."""
     source = source_name(path)
     text = text_of(read_bytes(path), source)
-    is_yaml = _YAML.match(text) or source.lower().endswith((".yaml", ".yml", ".json"))
+    is_yaml = _YAML.match(text) or re.search(r"(?i)\.(ya?ml|json)$", source)
     content = parse_yaml(text, source) if is_yaml else parse_parameters(text, source)
     try:
         return typed_inputs(*_find(content)) if is_yaml else (Inputs.of(content), content)
