@@ -1,0 +1,43 @@
+"""Stores that earlier releases wrote open whole, and none of their runs is made again."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from old_stores import old_simulators
+
+import multishift as ms
+
+FOLDER = Path(old_simulators.__file__).parent
+RUNS = 14
+pytestmark = [
+    pytest.mark.parametrize("version", [1, 2, 3, 4]),
+    pytest.mark.parametrize("kind", ["function", "program"]),
+]
+
+
+def test_it_opens_whole(kind, version):
+    runs = ms.read_runs(FOLDER / f"{kind}_{version}")
+    assert runs["index"].tolist() == list(range(RUNS))
+    assert (runs.status == "error").tolist() == (runs.a > 0.9).tolist()
+    assert runs.reason[runs.a > 0.9].str.endswith("diverged").all()
+    good = runs[runs.a <= 0.9]
+    first = "sum" if version > 1 else {"function": "value1", "program": "value"}[kind]
+    assert np.allclose(good[first], good.a + 2 * good.b, rtol=1e-14, atol=0)
+    if version > 2:
+        last = {"function": "ramp4", "program": "ramp[t=3]"}[kind]
+        assert np.allclose(good[last], 3 * good.a, rtol=1e-14, atol=0)
+
+
+@pytest.mark.filterwarnings("ignore:.*runs failed")
+def test_no_run_is_repeated(kind, version, tmp_path):
+    store = shutil.copytree(FOLDER / f"{kind}_{version}", tmp_path / "runs")
+    f, inputs = old_simulators.cases(version, FOLDER)[kind]
+    before = ms.read_runs(store)
+    for if_changed in "reuse", "stop":
+        ms.surrogate(
+            f, inputs, RUNS, vectorized=False, model="series", store=store, if_changed=if_changed
+        )
+        assert ms.read_runs(store).equals(before)
+    assert not list(store.glob("work/*"))
