@@ -12,10 +12,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from multishift._running.parts import differences, is_unseen
 
 import multishift as ms
 from multishift._running.identity import parts_of
-from multishift._running.parts import differences, is_unseen
 
 INPUTS = [(0, 1)] * 2
 HEAD = """\

@@ -6,8 +6,9 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from multishift._core import checks
 from multishift._running.tracked import files_of
+
+from multishift._core import checks
 from workflow.sources import ROOT, Source, module_file
 
 from .reading import ConfigError

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
+from multishift._running.old_fields import warn_about_old_fields
 
 from multishift._api import plots
 from multishift._api.designs import Surrogate
@@ -21,7 +22,6 @@ from multishift._files.stored.surrogate_files import save_results
 from multishift._outputs.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
-from multishift._running.old_fields import warn_about_old_fields
 from multishift._running.program import Program
 from multishift._running.tables import as_csv, output_names, table_of
 from workflow.artifacts import stores

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from multishift._running.run import RunError
 from multishift._running.tracked import Tracked
+
+from multishift._running.run import RunError
 from workflow.sources import Source
 
 

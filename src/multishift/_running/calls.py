@@ -1,66 +1,80 @@
 """Call a Python function, and turn whatever happens into outcomes."""
 
+import contextlib
 import errno
-import pickle
+import os
+import tempfile
+import time
 import traceback
-from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from .._core.types import Array, Function
 from .._method.sampling.calling import call
 from .._outputs.curves import Names
 from .._outputs.joining import Aligner
-from .draws import Generators
+from .interrupts import ctrl_c, has_died, in_main_thread, witness
+from .journal import RESERVE
+from .privacy import scrubbed
+from .reads import Surroundings
 from .run import OK, Outcome
+from .watching import Watch
 
-
-class Parcel:
-    """A function that any executor can send, be it a lambda or one from a notebook."""
-
-    def __init__(self, f: Function) -> None:
-        self.f = f
-        self.generators: Generators | None = None  # in a copy
-
-    @cached_property
-    def content(self) -> bytes:
-        """Pickled once for all its calls."""
-        try:
-            return bytes(cloudpickle.dumps(self.f))
-        except Exception as error:
-            raise TypeError(
-                f"The function cannot be sent to another process ({error}). Open its files, locks "
-                "and libraries inside it or in a module that it imports, or use threads: "
-                "executor=ThreadPoolExecutor(4)."
-            ) from error
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.content,)
-
-
-_unpacked: dict[bytes, Parcel] = {}
-
-
-def _unpack(content: bytes) -> Parcel:
-    if (parcel := _unpacked.get(content)) is None:
-        parcel = Parcel(pickle.loads(content))
-        parcel.generators = Generators()
-        _unpacked.clear()
-        _unpacked[content] = parcel
-    return parcel
+_FULL = errno.ENOSPC, errno.EDQUOT
+_INSTANT = 1e-3  # seconds of a call that is over before a solver could react to Ctrl-C
 
 
 def attempt(
-    f: Function, x: Array, vectorized: bool, generators: Generators | None
+    f: Function, x: Array, vectorized: bool, surroundings: Surroundings | None
 ) -> list[Outcome]:
-    """An outcome for each row of x, or one failure for them all. `generators` are watched."""
-    if generators is None:
-        return _outcomes(f, x, vectorized)
-    generators.search()
-    first, *others = _outcomes(f, x, vectorized)
-    return [first._replace(drew=generators.used()), *others]
+    """An outcome for each row of x, or one failure for them all.
+
+    A call that may have met Ctrl-C or a full disk has none, and raises that error.
+
+    Args:
+        surroundings: With these, the first outcome tells what the call has read.
+    """
+    watch = Watch(surroundings) if surroundings else None
+    process, began = witness(), time.monotonic()
+    with ctrl_c(deferred=False), watch or contextlib.nullcontext():
+        outcomes = _outcomes(f, x, vectorized)
+    unseen = watch and watch.unseen
+    exposed = unseen or (in_main_thread() and time.monotonic() - began > _INSTANT)
+    if exposed and process and has_died(process):
+        raise KeyboardInterrupt
+    if unseen:
+        require_room(Path.cwd())
+        require_room(Path(tempfile.gettempdir()))
+    if watch:
+        outcomes[0] = outcomes[0]._replace(reads=watch.reads())
+    return outcomes
+
+
+def require_room(folder: Path) -> None:
+    """Raise an error if its disk or quota is full, since many solvers go on with a cut file."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            file.write(bytes(RESERVE))
+    except OSError as error:
+        if error.errno in _FULL:
+            raise full_disk(folder) from None
+
+
+def full_disk(folder: Path) -> OSError:
+    """The error for a run whose files may have been cut short."""
+    return OSError(
+        errno.ENOSPC,
+        f"{os.strerror(errno.ENOSPC)} at {folder}, so the runs in progress are not stored. The "
+        "others are kept. Free some disk space, and run again.",
+    )
+
+
+def failure(reason: str, detail: str = "", status: str = "error") -> Outcome:
+    """An outcome with texts that are short, and fit to be shared."""
+    reason = " ".join(scrubbed(reason).split()).rstrip(":")
+    return Outcome(status, reason=reason[:400], detail=scrubbed(detail)[-4000:])
 
 
 def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
@@ -68,11 +82,10 @@ def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
     try:
         values = call(f, x.copy(), vectorized, outputs)
     except (Exception, SystemExit) as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        if isinstance(error, OSError) and error.errno in _FULL:
             raise  # no fault of the point
-        reason = " ".join(f"raised {type(error).__name__}: {error}".split()).rstrip(":")
         detail = "".join(traceback.format_exception(error))
-        return [Outcome("error", reason=reason[:300], detail=detail[-4000:])]
+        return [failure(f"raised {type(error).__name__}: {error}", detail)]
     return [outcome_of(value, outputs.names) for value in values]
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from .._core.types import Array
-from .parts import digest
+from .code import digest
 
 STALE = 60.0  # seconds without a sign of life, after which another machine's claim is void
 

@@ -1,132 +1,119 @@
 """What an object holds, in a form that is the same in every process."""
 
 import copyreg
-import ctypes
+import enum
 import functools
-import pickle
+import inspect
+import os
 import random
 import re
-import sys
 from collections.abc import Mapping
+from types import MappingProxyType, MethodType
 from typing import Any
 
 import numpy as np
 
-from .parts import ARRAY, digest
+from .code import digest
 
-PLAIN = frozenset({type(None), type(...), bool, int, float, complex, str, bytes, range})
-GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
+PLAIN = {type(None), type(...), bool, int, float, complex, bytes, range}
+GENERATORS = np.random.BitGenerator, np.random.RandomState, random.Random
+Members = dict[str, Any]
+# Their objects hold nothing that a value could depend on.
+_IDLE = ("_thread", "threading", "logging", "_abc")
 # Their objects can be pickled, but as an address or a name that each process makes anew.
-_HANDLES = ("multiprocessing", "tempfile", "distributed")
+_HANDLES = ("multiprocessing", "tempfile", "distributed", "ctypes")
+# By a class's name, all that counts of it. The pickles of SciPy's also show what lay in memory.
+_ESSENTIALS = {
+    "UnivariateSpline": ("_eval_args", "ext"),
+    "cKDTree": ("data", "boxsize"),
+    "DataFrame": ("columns", "index", "values", "attrs"),
+    "property": ("fget", "fset"),
+    "classmethod": ("__func__",),
+    "cached_property": ("func",),
+    "Enum": ("name", "value"),
+}
 _STAMP = re.compile(r"(?m)^date: .*")  # the time of pickling, in the YAML that Cantera writes
 
 
-def attributes(item: Any) -> dict[str, Any]:
-    """An instance's own."""
-    found = {}
-    for base in type(item).__mro__:
-        for key, slot in vars(base).items() if "__slots__" in vars(base) else ():
-            if type(slot).__name__ == "member_descriptor" and hasattr(item, key):
-                found[key] = getattr(item, key)
-    return uncached(item, found | dict(getattr(item, "__dict__", {})))
+def contents(item: Any, users: bool) -> tuple[Any, Members]:
+    """What an object is made from, and its named members. It raises if it cannot be read.
+
+    Args:
+        users: Whether its class is the user's.
+    """
+    kind = type(item)
+    if isinstance(item, GENERATORS) or package_of(kind) in _IDLE or item is os.environ:
+        return None, {}
+    if isinstance(item, MethodType):
+        return item.__func__, {"self": item.__self__}
+    for base in kind.__mro__:
+        if base.__name__ in _ESSENTIALS and not (users and base is kind):
+            essentials = {key: getattr(item, key) for key in _ESSENTIALS[base.__name__]}
+            return None, essentials | (_attributes(item) if users and base is not enum.Enum else {})
+    if kind in (np.ndarray, np.memmap) or isinstance(item, np.generic):
+        return _array(np.asarray(item)), {}
+    if hasattr(kind, "detach") and hasattr(kind, "__dlpack__"):  # PyTorch pickles an address
+        return item.detach().cpu().numpy(), {}
+    inner = None if users else wrapped(item)
+    if inner is not None:  # the rest of a library's decorator is a cache
+        return inner, {}
+    try:
+        maker, arguments, state, items, pairs = _reduced(item)
+    except Exception:
+        if users:
+            return None, _attributes(item)
+        if isinstance(item, Mapping | MappingProxyType):
+            return dict(item), {}
+        raise
+    recipe = [maker, arguments, list(items or ()), dict(pairs or ())]
+    if isinstance(state, dict):
+        # What a library calls a cache depends on what was asked of it, and a hash on the process.
+        kept = {k: v for k, v in state.items() if users or not re.search("(?i)cache|hash", str(k))}
+        return recipe, _underived(item, kept | (_attributes(item) if users else {}))
+    return [*recipe, _STAMP.sub("", state) if isinstance(state, str) else state], {}
 
 
-def uncached(item: Any, state: Mapping[str, Any]) -> dict[str, Any]:
+def package_of(item: Any) -> str:
+    """The top of the module of a function or a class, within which a library may move it."""
+    return str(getattr(item, "__module__", "")).partition(".")[0]
+
+
+def wrapped(f: Any) -> Any:
+    """The function inside a decorator of Numba, NumPy or functools, or None."""
+    for name in "py_func", "pyfunc", "__wrapped__":
+        if inspect.getattr_static(f, name, None):
+            return getattr(f, name)
+    return None
+
+
+def _reduced(item: Any) -> tuple[Any, ...]:
+    if package_of(type(item)) in _HANDLES:
+        raise TypeError("a handle")
+    reduce: Any = copyreg.dispatch_table.get(type(item))
+    reduced = reduce(item) if reduce else item.__reduce_ex__(4)
+    if isinstance(reduced, str):  # its name in its module
+        reduced = reduced, ()
+    return (*reduced, None, None, None)[:5]
+
+
+def _attributes(item: Any) -> Members:
+    return _underived(item, getattr(item, "__dict__", {}))
+
+
+def _underived(item: Any, state: Members) -> Members:
     """Without its docstring, and what it has worked out from the rest."""
     return {
-        key: value
+        str(key): value
         for key, value in state.items()
         if key != "__doc__"
-        and not isinstance(getattr(type(item), key, None), functools.cached_property)
+        and not isinstance(getattr(type(item), str(key), None), functools.cached_property)
     }
 
 
-def without_caches(state: Mapping[str, Any]) -> dict[str, Any]:
-    """What a library calls a cache depends on what was asked of it, and a hash on the process."""
-    return {key: value for key, value in state.items() if not re.search("(?i)cache|hash", key)}
-
-
-def rank(item: Any) -> str:
-    """An order for the members of a set, whose own order differs from process to process."""
-    if type(item) in PLAIN or isinstance(item, np.generic):
-        return repr(item)
-    if isinstance(item, tuple | frozenset):
-        return str((sorted if isinstance(item, frozenset) else list)(map(rank, item)))
-    own = {} if isinstance(item, type) else without_caches(attributes(item))
-    plain = sorted((key, repr(value)) for key, value in own.items() if type(value) in PLAIN)
-    return f"{getattr(item, '__qualname__', type(item).__qualname__)} {plain}"
-
-
-def array_part(array: Any) -> str:
-    """For an array of anything but objects. Records and long doubles have gaps, full of chance."""
+def _array(array: Any) -> Any:
+    """Records and long doubles have gaps, which are filled by chance."""
     if array.dtype.names:
-        raw: Any = [array_part(array[name]) for name in array.dtype.names]
-    elif array.dtype.char in "gG":
-        rounded = array.astype(complex)
-        raw = np.array([rounded, array - rounded], dtype=complex).tobytes()
-    else:
-        raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data if array.nbytes else b""
-    return f"{array.size}{ARRAY}{digest([array.shape, str(array.dtype), digest(raw)])}"
-
-
-def fields(item: Any) -> dict[str, Any] | None:
-    """For objects whose pickle also shows how they lie in memory, or what lay there. Else None."""
-    splines, trees = sys.modules.get("scipy.interpolate"), sys.modules.get("scipy.spatial")
-    if splines and isinstance(item, splines.UnivariateSpline):  # `_data` is FITPACK's work space
-        return {key: value for key, value in vars(item).items() if key != "_data"}
-    if trees and isinstance(item, trees.cKDTree):
-        return {"data": item.data, "boxsize": item.boxsize}
-    pd, xr = sys.modules.get("pandas"), sys.modules.get("xarray")
-    if pd and isinstance(item, pd.DataFrame):
-        columns = [column.array for _, column in item.items()]
-        return {"columns": item.columns, "index": item.index, "values": columns, **_attrs(item)}
-    if pd and isinstance(item, pd.Series):
-        return {"name": item.name, "index": item.index, "values": item.array, **_attrs(item)}
-    if pd and isinstance(item, pd.Index):
-        return {"names": list(item.names), "values": item.to_numpy()}
-    if pd and isinstance(item, pd.api.extensions.ExtensionArray):
-        order = {"categories": item.categories} if isinstance(item, pd.Categorical) else {}
-        return {"values": item.to_numpy(), **order}
-    if xr and isinstance(item, xr.DataArray | xr.Dataset):
-        return dict(item.to_dict(data="array"))
-    if isinstance(item, np.ma.MaskedArray):
-        return {"data": item.data, "mask": np.ma.getmaskarray(item)}
-    if hasattr(type(item), "__dlpack__") and not isinstance(item, np.ndarray):
-        return {"values": np.asarray(item.detach().cpu() if hasattr(item, "detach") else item)}
-    return None
-
-
-def added(item: Any) -> dict[str, Any]:
-    """What a subclass of such a table holds beside it."""
-    return {key: value for key, value in attributes(item).items() if not key.startswith("_")}
-
-
-def contents(item: Any) -> dict[str, Any] | None:
-    """For an open file that acts as a mapping or an array, such as one of h5py. Else None."""
-    if isinstance(item, Mapping):
-        return {"items": dict(item), **_attrs(item)}
-    if hasattr(type(item), "__array__"):
-        return {"values": np.asarray(item), **_attrs(item)}
-    return None
-
-
-def _attrs(item: Any) -> dict[str, Any]:
-    return {"attrs": dict(attrs)} if (attrs := getattr(item, "attrs", None)) else {}
-
-
-def pickled(item: Any) -> tuple[Any, dict[str, Any]]:
-    """How pickle would make it again, and the attributes that it would set. It may raise."""
-    kind = type(item)
-    if isinstance(item, ctypes.CDLL) or kind.__module__.partition(".")[0] in _HANDLES:
-        raise TypeError("a handle")
-    reduced: Any = copyreg.dispatch_table.get(kind, lambda _: item.__reduce_ex__(4))(item)
-    if isinstance(reduced, str):
-        pickle.dumps(item)  # which checks that the name leads to it
-        return reduced, {}
-    maker, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
-    if isinstance(state, str):
-        state = _STAMP.sub("", state)
-    recipe = maker, arguments, list(items or ()), dict(pairs or ())
-    if type(state) is dict and all(type(key) is str for key in state):
-        return recipe, uncached(item, state)
-    return (*recipe, state), {}
+        return {name: array[name] for name in array.dtype.names}
+    if array.dtype.hasobject or array.dtype.char in "gG":
+        return array.astype(complex) if array.dtype.char in "gG" else array.tolist()
+    return f"{array.shape} {array.dtype} {digest(array.tobytes())}"

@@ -12,7 +12,7 @@ from .._core.types import Array
 from .._outputs.curves import Curve
 from .._outputs.grids import is_ordered
 from .outputs import check_name, table
-from .tracked import listed
+from .reads import listed
 
 Given = Mapping[PathLike, Sequence[str] | str | None] | Iterable[PathLike] | PathLike
 IGNORED = "-"  # in place of a column's name

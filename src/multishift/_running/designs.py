@@ -13,7 +13,7 @@ from .._surrogates.designs.layout import Layout
 from .._surrogates.designs.stages import Listed, Stage
 from .journal import Entry
 from .ledger import Ledger
-from .store import Series
+from .series import Series
 
 
 def entries_of(layout: Layout) -> list[Entry]:

@@ -9,12 +9,13 @@ import gc
 import pickle
 import random
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .parts import digest
-from .run import Run
+from .code import digest
+from .run import Outcome, Run
 
 _SEARCHES = 2  # before the first call, and after it for generators that it has made
 
@@ -23,25 +24,22 @@ class Generators:
     """Those of a process in which a copy of the function runs."""
 
     def __init__(self) -> None:
-        self._known: dict[int, Any] = {}
-        self._unused: dict[int, bytes] = {}
+        self._unused: dict[Any, bytes | None] = {}  # with the state in which each was found
         self._searches = 0
 
-    def search(self) -> None:
-        """Before a call."""
-        if self._searches == _SEARCHES:
-            return
+    def watched(self, call: Callable[[], list[Outcome]]) -> list[Outcome]:
+        """A call's outcomes, with the states of the generators that it was the first to use."""
         self._searches += 1
-        for item in gc.get_objects():
+        for item in gc.get_objects() if self._searches <= _SEARCHES else ():
             if issubclass(type(item), np.random.BitGenerator | random.Random):
                 with contextlib.suppress(NotImplementedError):  # the system's has no state
-                    if id(item) not in self._known:
-                        self._known[id(item)], self._unused[id(item)] = item, _state(item)
-
-    def used(self) -> str:
-        """After a call: digests of the states in which those stood that it was the first to use."""
-        moved = [key for key, was in self._unused.copy().items() if _state(self._known[key]) != was]
-        return " ".join(digest(was) for key in moved if (was := self._unused.pop(key, None)))
+                    self._unused.setdefault(item, _state(item))
+        first, *others = call()
+        moved = {
+            each: was for each, was in self._unused.copy().items() if was and _state(each) != was
+        }
+        self._unused |= dict.fromkeys(moved)
+        return [first._replace(drew=" ".join(map(digest, moved.values()))), *others]
 
 
 def _state(generator: Any) -> bytes:

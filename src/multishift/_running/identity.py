@@ -1,212 +1,272 @@
-"""What a store remembers of a function, so that it can tell when that has changed.
+"""The digests by which a Python function is known: its code, and all that the code refers to.
 
-That is its code and all that the code refers to, each by its whole state. The rest of its file
-plays no part, since that is where the budget stands. Nor do comments, line numbers, or the code of
-libraries and of multishift.
+The rest of its file plays no part, since that is where the budget stands. Nor do comments, or the
+code of libraries.
 """
 
+import argparse
 import builtins
 import contextlib
-import importlib
-import importlib.machinery
+import importlib.util
 import inspect
+import os
+import re
 import sys
-from collections import Counter, deque
-from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from collections import deque
+from collections.abc import Callable
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
-from .bytecode import Owner, add_imported, code_part, is_installed, references
-from .contents import without_caches
-from .parts import ROOT, UNSEEN, Parts, digest, is_unseen
-from .parts import differences as differences
-from .states import DESCRIPTORS, NAMESPACES, States
+from .code import code_digest, digest, instructions, is_installed, references
+from .contents import PLAIN, Members, contents, package_of, wrapped
 
-# They find things by a text, which only a run could follow.
-_LOOKUPS = (builtins.eval, builtins.exec, builtins.globals, importlib.import_module, __import__)
+Parts = dict[str, str]
+ROOT = "the function"
+# These parts may differ although the values do not. A mapping that is made from a set has another
+# order in each process, and the runs may make the very files that the function looks for.
+ORDER, FOUND = "the order of a mapping", "the files that it looks for"
+SETTING = "the setting "  # of a library, which gains and loses some with each version
 
-
-def parts_of(f: Any) -> Parts:
-    """The digests of a callable and of what it refers to."""
-    return Identity(f).parts
+_MANY = 64  # keys of one mapping that get a part each; more are likely to be a table or a cache
+_DEEPEST = 4  # levels of attributes and keys that get a part each
+# Python's audit hooks see the files that these packages read, as they do with most of its own.
+TRANSPARENT = {"multishift", "numpy", "scipy", "pandas", "xarray", "numba", "matplotlib", "tqdm"}
+TRANSPARENT |= sys.stdlib_module_names - {"subprocess", "multiprocessing", "ctypes", "sqlite3"}
+# These find code by a text, or start a program.
+_OPAQUE = eval, exec, globals, __import__, importlib.import_module, os.system, os.popen
+_LOOKING = {"exists", "isfile", "is_file"}
 
 
 class Identity:
-    """Each function, class and module is read once, apart from the place where it was met.
+    """A walk through a function. Each global and each member of a class gets parts of its own.
+
+    Args:
+        portable: Gives a text without what a moved folder would change.
 
     Attributes:
-        parts: All digests.
-        imported: Those of code and of the data that a worker is not sent, but imports anew.
+        parts: The digests, by the names that a user would give to what they stand for.
+        bindings: The values that a worker would import anew, by their module, class and name.
+        imported: The user's modules that the function imports as it runs.
+        texts: Those in its code and data, which may name files.
+        opaque: Whether it may depend on something that neither this walk nor a `Watch` sees.
+        looks: Whether it asks if files exist, which no audit hook is told of.
     """
 
-    def __init__(self, f: Any) -> None:
+    def __init__(self, f: Any, portable: Callable[[str], str] = str) -> None:
         self.parts: Parts = {}
-        self.imported: Parts = {}
-        self._owner = Owner(f)
-        self._states = States(self._owner, self._met)
-        self._waiting = deque[Any]()
-        self._names, self._codes = Counter[str](), Counter[CodeType]()
-        self._used: set[tuple[int, str]] = set()
-        self._files: dict[str, str] = {}  # the digests of the modules that count by their files
-        for name, part in self._states.of(f).items():
-            self._add("self" if name.startswith(".") else ROOT, {name: part}, "__main__")
+        self.bindings: dict[tuple[str, str, str], Any] = {}
+        self.imported: list[str] = []
+        self.texts: set[str] = set()
+        self.opaque = self.looks = False
+        self._home, self._portable = package_of(innermost(f)), portable
+        self._known: dict[int, tuple[Any, str]] = {}  # with the object, so that its id is kept
+        self._orders: set[str] = set()
+        self._queued: dict[tuple[int, str], Any] = {}
+        self._waiting = deque([(ROOT, f)])
         while self._waiting:
-            item = self._waiting.popleft()
-            if isinstance(item, FunctionType):
-                self._function(item)
-            elif isinstance(item, type):
-                self._class(item)
-            else:
-                self._module(item)
-        self._add("the module ", self._files, "")
+            self._add(*self._waiting.popleft())
+        self.parts[ORDER] = digest(sorted(self._orders))
 
-    def _add(self, owner: str, parts: Parts, module: str) -> None:
-        for path, part in parts.items():
-            self._names[name := owner + path] += 1  # the same name may be in another scope
-            name += f" ({self._names[name]})" * (self._names[name] > 1)
-            self.parts[name] = part
-            if module != "__main__" or isinstance(part, list):
-                self.imported[name] = part
+    def digest(self, item: Any) -> str:
+        """Of an object and all that it holds. The globals of a function in it are only queued."""
+        if isinstance(item, str | os.PathLike):
+            text = os.fsdecode(item)
+            self.texts.add(text)
+            return digest(self._portable(text))
+        if type(item) in PLAIN:
+            return digest(hex(item) if type(item) is int else item)
+        if id(item) not in self._known:
+            self._known[id(item)] = item, "a circle"
+            own, members = self._opened(item)
+            held = {key: self.digest(members[key]) for key in sorted(members)}
+            self._known[id(item)] = item, digest([own, held])
+        return self._known[id(item)][1]
 
-    def _met(self, item: Any) -> Parts:
-        """A library's counts by its name, and by the user's data if it was made from some."""
-        if isinstance(item, ModuleType):
-            self._waiting += [item] * self._owner.of_loaded(item.__name__)
-            return {"": digest(item.__name__)}
-        if isinstance(item, type):
-            users = self._owner.of_class(item)
-            self._waiting += [item] * users
-            return {"": digest(item.__name__ if users else _library_name(item))}
-        code = item.__code__
-        if not self._owner.of_module(item.__globals__.get("__name__"), code.co_filename):
-            if _is_export(item):
-                return {"": digest(_library_name(item))}
-            given = without_caches(_closure(item) | _defaults(item))
-            return {"": digest(code.co_name)} | self._states.each(given)
-        self._waiting.append(item)
-        self._codes[code] += bool(item.__closure__)
-        which = {"'s closure": digest(self._codes[code])} if self._codes[code] > 1 else {}
-        return {"": code_part(code)} | which
-
-    def _function(self, f: FunctionType) -> None:
-        code, module = f.__code__, str(f.__globals__.get("__name__"))
-        installed = is_installed(code.co_filename)
-        own = _closure(f)
-        if installed and _is_export(f):  # a mapping that its decorator holds is a cache
-            own = {key: value for key, value in own.items() if not isinstance(value, dict)}
-        for is_global, (key, *chain) in references(code):
-            if not is_global:
-                if key in own and not key.startswith("__"):
-                    self._use(key, f, own[key], chain, "__main__", installed and _is_export(f))
-            elif key not in f.__globals__:
-                self._lookup(key, None if installed else getattr(builtins, key, None))
-            elif not key.startswith("__"):
-                self._use(key, f.__globals__, f.__globals__[key], chain, module, installed)
-        self._add("", self._states.each(_defaults(f), "{}"), module)
-        extra = {key: value for key, value in vars(f).items() if not key.startswith("__")}
-        self._add(f.__name__, self._states.each({} if installed else extra), module)
-        add_imported(self._files, code, f.__globals__.get("__package__"), self._owner)
-
-    def _use(
-        self, name: str, holder: Any, item: Any, chain: list[str], module: str, quiet: bool = False
-    ) -> None:
-        """Code that only takes an attribute of a module or a namespace refers to just that.
-
-        Args:
-            chain: The attributes that it takes of the item, one of the other.
-            quiet: Leaves out what is unseen: an installed package's locks are not the user's.
-        """
-        key = name
-        for word in chain:
-            if not (type(item) in NAMESPACES or isinstance(item, ModuleType)):
-                break
-            if word not in vars(item):
-                break
-            if isinstance(item, ModuleType):
-                if not self._owner.of_loaded(item.__name__):
-                    self._lookup(word, None if quiet else vars(item)[word])
-                    break
-                if self._compiled(item):
-                    break
-                module = item.__name__
-            name, holder, key, item = f"{name}.{word}", vars(item), word, vars(item)[word]
-        if (id(holder), key) not in self._used:
-            self._used.add((id(holder), key))
-            self._lookup(name, None if quiet else item)
-            parts = self._states.of(item).items()
-            self._add(
-                name, {k: part for k, part in parts if not (quiet and is_unseen(part))}, module
-            )
-
-    def _lookup(self, name: str, item: Any) -> None:
-        if any(item is lookup for lookup in _LOOKUPS):
-            self.parts[f"what {name}() finds"] = UNSEEN
-
-    def _module(self, module: ModuleType) -> None:
-        """One that is handed on whole. Through an installed one, all of its package would be."""
-        if not self._compiled(module) and not is_installed(vars(module).get("__file__") or ""):
-            for key, item in list(vars(module).items()):
-                if not key.startswith("__"):
-                    self._use(f"{module.__name__}.{key}", vars(module), item, [], module.__name__)
-
-    def _compiled(self, module: ModuleType | None) -> bool:
-        """An extension module counts by its file."""
-        file = getattr(module, "__file__", None) or ""
-        if module is None or not file.endswith(tuple(importlib.machinery.EXTENSION_SUFFIXES)):
-            return False
-        if module.__name__ not in self._files:
-            self._files[module.__name__] = digest(Path(file).read_bytes())
-        return True
-
-    def _class(self, kind: type) -> None:
-        if self._compiled(sys.modules.get(kind.__module__)):
+    def _add(self, name: str, item: Any, depth: int = 0) -> None:
+        """Members get parts of their own, so that a counter does not hide the setting beside it."""
+        while name in self.parts:  # the same name in another scope
+            name += "'"
+        if depth == _DEEPEST or isinstance(item, (str, os.PathLike, *PLAIN)):
+            self.parts[name] = self.digest(item)
             return
-        members = {key: value for key, value in vars(kind).items() if _is_written(key, value)}
-        members["__bases__"] = (*kind.__bases__, type(kind))
-        # Dataclasses and their like keep their defaults in a signature that is made for them.
-        with contextlib.suppress(TypeError, ValueError):
-            for key, parameter in inspect.signature(kind).parameters.items():
-                members[f"{key}'s default"] = parameter.default
-        for key, field in getattr(kind, "__dataclass_fields__", {}).items():
-            members[f"{key}'s factory"] = field.default_factory
-        self._add(kind.__name__, self._states.each(members), kind.__module__)
+        own, members = self._opened(item)
+        self.parts[name] = digest(own)
+        for key in sorted(members):
+            path = f"{name}[{key!r}]" if type(item) is dict else f"{name}.{key}"
+            self._add(self._portable(path.removeprefix(ROOT + ".")), members[key], depth + 1)
+
+    def _opened(self, item: Any) -> tuple[Any, Members]:
+        """What stands for the object itself, and its named members."""
+        try:
+            if type(item) in (list, tuple):
+                numbers = set(map(type, item)) <= PLAIN
+                return item if numbers else list(map(self.digest, item)), {}
+            if type(item) in (set, frozenset):
+                return sorted(map(self.digest, item)), {}
+            if type(item) is dict:
+                return self._mapping(item)
+            if isinstance(item, ModuleType):
+                return self._module(item), {}
+            if isinstance(item, type):
+                return self._class(item), {}
+            if isinstance(item, FunctionType):
+                return self._function(item)
+            # What a cache was filled from was read before the runs.
+            self.opaque |= hasattr(type(item), "cache_info") and item.cache_info().currsize > 0
+            self.opaque |= any(item is each for each in _OPAQUE)
+            if inspect.isbuiltin(item):
+                self._is_users(str(item.__module__))
+            made_from, members = contents(item, self._is_users(type(item).__module__))
+            return [self.digest(type(item)), self.digest(made_from)], members
+        except Exception:
+            self.opaque = True
+            return type(item).__name__, {}
+
+    def _mapping(self, item: dict[Any, Any]) -> tuple[Any, Members]:
+        keys = list(map(self.digest, item))
+        self._orders.add(digest(keys))
+        if 0 < len(item) <= _MANY and all(type(key) is str for key in item):
+            return None, item
+        return sorted(zip(keys, map(self.digest, item.values()), strict=True)), {}
+
+    def _is_users(self, name: str) -> bool:
+        """Whether a module is the user's own Python. The package of the function itself is."""
+        top = name.partition(".")[0]
+        file = getattr(sys.modules.get(name), "__file__", None) or ""
+        if top in TRANSPARENT and (not file or is_installed(file)):
+            return False
+        if file.endswith((".so", ".pyd")) and not is_installed(file):
+            self.texts.add(file)
+        elif top == self._home or not is_installed(file):
+            return True
+        self.opaque = True
+        return False
+
+    def _bind(self, name: str, holder: Any, key: str, place: tuple[str, str]) -> None:
+        """Queue what a namespace has under a key. `place` is its module and its class, if any."""
+        if (id(holder), key) not in self._queued:
+            self._queued[id(holder), key] = holder
+            self._waiting.append((name, holder[key]))
+            self.bindings[(*place, key)] = holder[key]
+
+    def _module(self, module: ModuleType) -> str:
+        """All of the user's counts. Of a library's, the constants and what the user has put in."""
+        name = module.__name__
+        users = self._is_users(name)
+        for key, value in list(vars(module).items()):
+            if users and not key.startswith("__"):
+                self._bind(f"{name}.{key}", vars(module), key, (name, ""))
+            elif _is_setting(name, key, value):
+                self._bind(f"{SETTING}{name}.{key}", vars(module), key, (name, ""))
+        return name
+
+    def _class(self, kind: type) -> Any:
+        if not self._is_users(kind.__module__):
+            return package_of(kind), kind.__name__
+        if (id(kind), "") not in self._queued:
+            self._queued[id(kind), ""] = kind
+            fields = getattr(kind, "__dataclass_fields__", {}).values()
+            defaults = [(field.name, field.default, field.default_factory) for field in fields]
+            members = list(getattr(kind, "__members__", {}).values())
+            self._waiting.append((kind.__name__, [kind.__bases__, type(kind), defaults, members]))
+            for key, value in vars(kind).items():
+                if _is_written(kind, key, value):
+                    self._waiting.append((f"{kind.__name__}.{key}", value))
+                    self.bindings[kind.__module__, kind.__qualname__, key] = value
+        return kind.__name__
+
+    def _function(self, f: FunctionType) -> tuple[Any, Members]:
+        code, module = f.__code__, str(f.__globals__.get("__name__"))
+        cells = {}
+        for key, cell in zip(code.co_freevars, f.__closure__ or (), strict=True):
+            with contextlib.suppress(ValueError):  # not yet set
+                cells[key] = cell.cell_contents
+        self.opaque |= f in _OPAQUE
+        if not self._is_users(module):
+            self._module(sys.modules[module])
+            # Only if a library has made it for the user does it hold any of the user's data.
+            made = "<locals>" in code.co_qualname and not _is_export(f)
+            return (package_of(f), f.__name__), cells if made else {}
+        members = {"defaults": [f.__defaults__, f.__kwdefaults__]} | vars(f)
+        steps = instructions(code)
+        for is_global, (key, *chain) in references(steps):
+            if is_global and key in f.__globals__:
+                self._follow(key, f.__globals__, key, chain, module)
+            elif is_global:
+                self.opaque |= getattr(builtins, key, None) in _OPAQUE
+            elif _is_namespace(cells.get(key)):
+                self._follow(key, cells, key, chain, "__main__")
+            elif key in cells:
+                members[key] = cells[key]
+        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                self._import("." * level.argval + step.argval, names.argval, f)
+        self.looks |= not _LOOKING.isdisjoint(code.co_names)
+        for step in steps:
+            if step.opname == "LOAD_CONST" and isinstance(step.argval, str | tuple):
+                self.digest(step.argval)  # for its texts
+        if f.__name__ in f.__globals__:  # a worker finds it by this name
+            self.bindings[module, "", f.__name__] = f.__globals__[f.__name__]
+        return code_digest(code, code.co_filename), members
+
+    def _follow(self, name: str, holder: Any, key: str, chain: list[str], module: str) -> None:
+        """Code that only takes an attribute of a module or a namespace refers to just that."""
+        item = holder[key]
+        if chain and _is_namespace(item) and chain[0] in vars(item):
+            if not isinstance(item, ModuleType):
+                self.bindings[module, "", key] = item
+                module = "__main__"
+            elif self._is_users(item.__name__):
+                module = item.__name__
+            else:
+                self.opaque |= any(vars(item)[chain[0]] is each for each in _OPAQUE)
+                self._bind(name, holder, key, (module, ""))
+                return
+            self._follow(f"{name}.{chain[0]}", vars(item), chain[0], chain[1:], module)
+        else:
+            self._bind(name, holder, key, (module, ""))
+
+    def _import(self, name: str, taken: Any, f: FunctionType) -> None:
+        """Import now what the function would, if it is the user's, so that it can be read."""
+        name = importlib.util.resolve_name(name, f.__globals__.get("__package__"))
+        top = name.partition(".")[0]
+        spec = None if top in TRANSPARENT else importlib.util.find_spec(top)
+        if spec and (top == self._home or not is_installed(spec.origin or "")):
+            __import__(name, fromlist=taken)
+            self.imported.append(name)
+            self._module(sys.modules[name])
+        else:
+            self.opaque |= top not in TRANSPARENT
 
 
-def _closure(f: FunctionType) -> dict[str, Any]:
-    found = {}
-    for key, cell in zip(f.__code__.co_freevars, f.__closure__ or (), strict=True):
-        with contextlib.suppress(ValueError):  # not yet set
-            found[key] = cell.cell_contents
-    return found
+def innermost(f: Any) -> Any:
+    """The function inside all decorators and partial calls."""
+    inner = wrapped(f) or getattr(f, "func", None)
+    return innermost(inner) if callable(inner) else f
 
 
-def _defaults(f: FunctionType) -> dict[str, Any]:
-    keys = f.__code__.co_varnames[: f.__code__.co_argcount][::-1]
-    return dict(zip(keys, (f.__defaults__ or ())[::-1], strict=False)) | (f.__kwdefaults__ or {})
+def _is_namespace(item: Any) -> bool:
+    return isinstance(item, ModuleType | argparse.Namespace | SimpleNamespace)
+
+
+def _is_setting(module: str, key: str, value: Any) -> bool:
+    if isinstance(value, FunctionType):
+        file = value.__code__.co_filename
+        return not is_installed(file) and (value.__module__ == "__main__" or os.path.isfile(file))
+    constant = re.fullmatch("[A-Z][A-Z0-9_]+", key) and type(value) in (bool, int, float, str)
+    return bool(constant) and module.partition(".")[0] not in TRANSPARENT
 
 
 def _is_export(f: FunctionType) -> bool:
-    """Whether a library has it under its name, and so has not made it for the user."""
-    found: Any = sys.modules.get(f.__module__)
-    if not is_installed(getattr(found, "__file__", None) or ""):
-        return False
-    for key in f.__qualname__.split("."):
-        found = getattr(found, key, None)
-    return getattr(found, "__func__", found) is f
+    return getattr(sys.modules.get(f.__module__), f.__name__, None) is f and is_installed(
+        inspect.unwrap(f).__code__.co_filename
+    )
 
 
-def _library_name(item: Any) -> str:
-    """Without the private modules among which a library may move it."""
-    return f"{str(item.__module__).partition('.')[0]}.{item.__qualname__}"
-
-
-def _is_written(key: str, value: Any) -> bool:
+def _is_written(kind: type, key: str, value: Any) -> bool:
     """Whether a class has this member from its author, and not from Python or a decorator."""
-    if not (key.startswith("__") and key.endswith("__")):
-        return key != "_abc_impl" and not inspect.ismemberdescriptor(value)
-    if key in ("__hash__", "__annotate_func__"):  # a generated one holds this process's hashes
-        return False
-    if not isinstance(value, FunctionType):
-        return isinstance(value, DESCRIPTORS)
-    code = getattr(inspect.unwrap(value), "__code__", value.__code__)
-    return not code.co_qualname.startswith("__create_fn__")  # as dataclasses names its own
+    if not (key.startswith("_") and key.endswith("_")):
+        return key not in getattr(kind, "__members__", ()) and not inspect.ismemberdescriptor(value)
+    f = innermost(value)
+    own = getattr(f, "__globals__", {}).get("__name__") == kind.__module__
+    return own and not f.__code__.co_qualname.startswith("__create_fn__")  # as in dataclasses

@@ -25,7 +25,7 @@ from .._core.version import __version__
 from .._outputs.curves import as_json, from_json
 from .run import Outcome, Run
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
 SYNC_SECONDS = 1.0  # the most work that a power cut may cost. Each sync takes milliseconds.
@@ -42,7 +42,7 @@ def encode(entry: Entry) -> bytes:
 def entry_of(run: Run) -> Entry:
     """Without the fields that are empty."""
     entry = {"index": run.at, "x": run.x, "finished": run.finished}
-    fields = run.outcome._asdict() | {"names": tuple(as_json(run.outcome.names))}
+    fields = run.outcome._asdict() | {"names": tuple(as_json(run.outcome.names)), "reads": None}
     entry |= {key: item for key, item in fields.items() if item not in ("", None, ())}
     if "value" in entry:
         value = np.asarray(entry["value"])
@@ -83,8 +83,7 @@ class Reader:
 
     def new_entries(self) -> list[Entry]:
         """Those after the header, since the last call."""
-        if self.path.stat().st_size <= self._offset:
-            return []
+        # Only opening a file tells NFS to look again: the size that `stat` gives may be old.
         with self.path.open("rb") as file:
             file.seek(self._offset)
             content = file.read()

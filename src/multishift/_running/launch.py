@@ -1,22 +1,24 @@
 """One run of a program."""
 
 import contextlib
-import errno
+import mmap
 import os
+import re
 import secrets
 import shutil
 import subprocess
 import tempfile
+import threading
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from .._core.types import Array
 from .._outputs.curves import Names, name_of
 from .._outputs.grids import described
-from . import outputs
-from .calls import outcome_of
+from . import outputs, privacy
+from .calls import failure, full_disk, outcome_of, require_room
 from .children import Children, timed_out
 from .journal import RESERVE
 from .program import LOGS, Program
@@ -24,6 +26,7 @@ from .run import OK, Outcome, RunError
 
 WORK = "work"  # the folder in a store that holds the runs' folders
 _SIGNALS = (1, 2, 4, 6, 7, 8, 9, 11, 15)  # a shell reports them as 128 more
+_POLL_SECONDS = 0.05  # between looks at the disk, which a solver may fill and then clear again
 
 
 def launch(
@@ -37,23 +40,25 @@ def launch(
 ) -> Outcome:
     """Each try has a new folder, so it can read nothing that an earlier one left."""
     name = f"{number:05}-{secrets.token_hex(4)}"
-    folder = store / WORK / name if store else Path(tempfile.mkdtemp(prefix="multishift-"))
+    home = store / WORK if store and os.access(store, os.W_OK) else None
+    folder = home / name if home else Path(tempfile.mkdtemp(prefix="multishift-"))
     folder.mkdir(parents=True, exist_ok=True)
-    keep = bool(store)
+    keep = False
     try:
         status = _wait(program.prepare(folder, point), folder, timeout, variables, children)
         children.check()
+        require_room(folder)
         outcome = (
             timed_out(timeout or 0) if status is None else _judge(program, folder, status, children)
         )
         if outcome.status != OK:
-            if shutil.disk_usage(folder).free < RESERVE:  # no fault of the point
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
             outcome = _with_logs(outcome, folder)
-        keep &= program.keep_folders or outcome.status != OK
+        keep = bool(home) and (program.keep_folders or outcome.status != OK)
         return outcome._replace(folder=f"{WORK}/{name}" * keep)
     finally:
-        if not keep:
+        if keep:
+            _mask_secrets(folder)
+        else:
             shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -70,10 +75,14 @@ def _wait(
             process = _start(command, folder, variables | mark)
             ending.callback(_end, process, children)
             children.add(process.pid)
-        try:
-            return process.wait(timeout)
-        except subprocess.TimeoutExpired:
-            return None
+        deadline = time.monotonic() + (timeout or np.inf)
+        waiter = threading.Thread(target=process.wait, daemon=True)
+        waiter.start()
+        while waiter.is_alive() and time.monotonic() < deadline:
+            if shutil.disk_usage(folder).free < RESERVE:
+                raise full_disk(folder)
+            waiter.join(_POLL_SECONDS)
+        return process.returncode
 
 
 def _start(
@@ -110,31 +119,34 @@ def _judge(program: Program, folder: Path, status: int, children: Children) -> O
     if status:
         return Outcome("error", reason=f"exited with status {status}")
     try:
-        return outcome_of(*_outputs(program, folder))
+        return _outputs(program, folder)
     except (ValueError, FileNotFoundError) as error:
         return Outcome("error", reason=str(error))
 
 
-def _outputs(program: Program, folder: Path) -> tuple[Array, Names]:
+def _outputs(program: Program, folder: Path) -> Outcome:
     """The numbers, and then the curves. With curves, the last line that it prints is not read."""
-    values, names = np.empty(0), Names()
+    values, names, misses = np.empty(0), Names(), ""
     if program.patterns:
         text = outputs.whole_text(folder / (program.output or LOGS[0]))
-        values = program.patterns.read(text, program.output or "what it printed")
+        values, misses = program.patterns.read(text, program.output or "what it printed")
         names = program.patterns.names
     elif program.output:
         values = outputs.written(folder / program.output)
     elif not program.curves:
         values = outputs.printed(folder / LOGS[0])
-    if not program.curves:
-        return values, names
-    rows, curves = zip(*program.curves.read(folder), strict=True)
-    names = (*(names or (f"value{i + 1}" for i in range(values.size))), *curves)
-    if len({*map(name_of, names)}) < len(names):
-        raise ValueError(
-            f"gave two outputs of one name, among {described(names)}. Name the columns"
-        )
-    return np.hstack([values, *rows]), names
+    if program.curves:
+        rows, curves = zip(*program.curves.read(folder), strict=True)
+        names = (*(names or (f"value{i + 1}" for i in range(values.size))), *curves)
+        if len({*map(name_of, names)}) < len(names):
+            raise ValueError(
+                f"gave two outputs of one name, among {described(names)}. Name the columns"
+            )
+        values = np.hstack([values, *rows])
+    if misses and np.isnan(values).all():
+        raise ValueError(misses)
+    outcome = outcome_of(values, names)
+    return outcome._replace(reason=misses or outcome.reason)
 
 
 def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
@@ -144,5 +156,19 @@ def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
     )
     reason = outcome.reason
     if reason.startswith("exited") and (err or out):
-        reason += f": {(err or out).splitlines()[-1].strip()[:200]}"
-    return outcome._replace(reason=reason, detail=f"{out}\n{err}".strip())
+        reason += f": {(err or out).splitlines()[-1]}"
+    told = failure(reason, f"{out}\n{err}".strip())
+    return outcome._replace(reason=told.reason, detail=told.detail)
+
+
+def _mask_secrets(folder: Path) -> None:
+    """In the logs, with as many stars. They may be too large to be read whole."""
+    for log in LOGS:
+        with (
+            contextlib.suppress(OSError, ValueError),  # it is empty
+            open(folder / log, "r+b") as file,
+            mmap.mmap(file.fileno(), 0) as content,
+        ):
+            for secret in map(os.fsencode, privacy.secrets().values()):
+                for match in list(re.finditer(re.escape(secret), content)):
+                    content[match.start() : match.end()] = b"*" * len(secret)

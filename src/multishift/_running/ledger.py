@@ -13,7 +13,7 @@ from .._outputs.grids import ABSCISSA, conformed, described, form_of
 from .._outputs.joining import warn_of_other_labels
 from .._surrogates.inputs.inputs import Inputs
 from .run import OK, WITHDRAWN, Outcome, Run
-from .store import Series, tolerances
+from .series import Series, tolerances
 
 _CURVES = (-1,)  # the shape of a run whose curves are not those of all others: its labels say more
 

@@ -20,6 +20,7 @@ class Running(TypedDict, total=False):
     timeout: float | None
     retry_failed: bool
     if_changed: str
+    recheck: bool
     depends: Iterable[PathLike] | PathLike
     batch: int | None
 
@@ -34,6 +35,7 @@ class Options:
     timeout: float | None = None
     retry_failed: bool = False
     if_changed: str = "stop"
+    recheck: bool = True
     depends: Iterable[PathLike] | PathLike = ()
     batch: int | None = None
 

@@ -1,4 +1,4 @@
-"""Outputs that are found by patterns, among other text. In doubt a run fails."""
+"""Outputs that are found by patterns, among other text. In doubt an output fails."""
 
 import re
 from collections import deque
@@ -11,7 +11,6 @@ from .outputs import FAILED, NO_LETTER, check_name, has_doubtful_comma, number_o
 
 Given = Mapping[str, str | re.Pattern[str]]
 _EXAMPLE = r"gain\s*=\s*(\S+)"
-_QUOTED = 200  # characters of the text's end in a reason, which is one line
 _AROUND = 100  # characters on each side of a match, which is more than any number has
 # A number as the text has it, whatever part of it a pattern catches.
 _NUMBER = (
@@ -42,15 +41,19 @@ class Patterns:
         """All that decides the values and their order."""
         return [(name, each.pattern, int(each.flags)) for name, each in self.compiled.items()]
 
-    def read(self, text: str, where: str) -> Array:
-        """The number at each pattern's last match. One name gives a scalar."""
-        values = []
+    def read(self, text: str, where: str) -> tuple[Array, str]:
+        """The number at each pattern's last match or NaN, and why the first of those has none.
+
+        One name gives a scalar.
+        """
+        values, miss = [], ""
         for name, pattern in self.compiled.items():
             try:
                 values.append(_last_value(pattern, text, where))
             except ValueError as error:
-                raise ValueError(f"the pattern for {name} {error}") from None
-        return np.array(values).squeeze()
+                values.append(np.nan)
+                miss = miss or f"the pattern for {name} {error}"
+        return np.array(values).squeeze(), miss
 
 
 def _compiled(name: object, pattern: object) -> re.Pattern[str]:
@@ -85,7 +88,7 @@ def _last_value(pattern: re.Pattern[str], text: str, where: str) -> float:
         if word := failed and _caught_instead(pattern, text, failed, stand_in):
             return number_of(word)
     if not match:
-        end = f"ends with {text.rstrip()[-_QUOTED:]!r}" if text.strip() else "is empty"
+        end = f"ends with {text.rstrip().splitlines()[-1]!r}" if text.strip() else "is empty"
         raise ValueError(f"has no match in {where}, which {end}")
     value = _value(match)
     if _passes_over_number(match, start):

@@ -10,6 +10,7 @@ import weakref
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,13 @@ from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
 from .._core.types import Array, Function
 from .._surrogates.inputs.inputs import Inputs
-from .calls import Parcel, attempt
+from .calls import attempt
 from .children import Children
 from .launch import launch
 from .options import MAX_WORKERS, Options
-from .parts import Parts
+from .parcel import Parcel, packed, unpacked
 from .program import Program
+from .reads import Surroundings
 from .run import Outcome
 from .worker import Worker
 
@@ -31,10 +33,16 @@ Call = Future[list[Outcome]]
 
 @dataclass
 class Task:
-    """All that a run needs but its point. An executor may send it to another machine."""
+    """All that a run needs but its point. An executor may send it to another machine.
 
-    parcel: Parcel
-    parts: Parts | None
+    Attributes:
+        f: The simulator, or None if it has to come from the parcel.
+        surroundings: None if no one asks what the runs read.
+    """
+
+    f: Function | None
+    parcel: Parcel | None
+    surroundings: Surroundings | None
     names: tuple[str, ...]
     words: dict[str, tuple[str, ...]]
     vectorized: bool
@@ -43,22 +51,22 @@ class Task:
     variables: dict[str, str]
     children: Children
 
-    def new_worker(self) -> Worker:
-        """Not yet started."""
-        return Worker(self.parcel, self.parts, self.variables, self.children)
+    def __getstate__(self) -> dict[str, Any]:
+        self.parcel = self.parcel or packed(self.f)
+        return vars(self) | {"f": None}
 
     def run(self, number: int, x: Array, worker: Worker | None = None) -> list[Outcome]:
         """An outcome for each row, or one failure for all. `number` is the first row's."""
-        f = self.parcel.f
+        f, generators = (self.f, None) if self.f is not None else unpacked(self.parcel)
         if self.timeout and not (worker or isinstance(f, Program)):
-            worker = self.new_worker()  # an executor cannot end its own
-            try:
+            # An executor cannot end its own.
+            with contextlib.closing(Worker(self.variables, self.children)) as worker:
                 return self.run(number, x, worker)
-            finally:
-                worker.close()
         if worker:
-            worker.start()
+            self.parcel = self.parcel or packed(f)
+            worker.start(self.parcel, self.surroundings)
         began = time.perf_counter()
+        call = partial(attempt, f, x, self.vectorized, self.surroundings)
         if isinstance(f, Program):
             point = dict(zip(self.names, x[0].tolist(), strict=True))
             point |= {name: words[int(point[name])] for name, words in self.words.items()}
@@ -67,7 +75,7 @@ class Task:
         elif worker:
             outcomes = worker.call(x, self.vectorized, self.timeout and self.timeout * len(x))
         else:
-            outcomes = attempt(f, x, self.vectorized, self.parcel.generators)
+            outcomes = generators.watched(call) if generators else call()
         seconds = round((time.perf_counter() - began) / len(x), 6)
         return [outcome._replace(seconds=seconds) for outcome in outcomes]
 
@@ -134,7 +142,7 @@ class Pool:
     def __init__(
         self,
         f: Function,
-        parts: Parts | None,
+        surroundings: Surroundings,
         inputs: Inputs,
         vectorized: bool,
         store: Path | None,
@@ -152,8 +160,9 @@ class Pool:
             variables = {name: share for name in THREAD_VARIABLES if name not in os.environ}
         words = {name: atoms.words for name, atoms in inputs.words.items()}
         self._task = Task(
-            Parcel(f),
-            parts,
+            f,
+            None,
+            surroundings if store or self.borrowed else None,
             inputs.names,
             words,
             vectorized,
@@ -166,7 +175,7 @@ class Pool:
         self._isolated = bool(options.workers or options.timeout) and not (program or self.borrowed)
         self._workers: dict[int, Worker] = {}
         if self._isolated:
-            _ = self._task.parcel.content  # or an error that says why not
+            self._task.parcel = packed(f)  # or an error that says why not
         if not self.borrowed and (program or self._isolated):
             self._executor = ThreadPoolExecutor(self.width, thread_name_prefix="multishift-run")
 
@@ -198,5 +207,7 @@ class Pool:
             worker.close()
 
     def _apart(self, number: int, x: Array) -> list[Outcome]:
-        worker = self._workers.setdefault(threading.get_ident(), self._task.new_worker())
+        worker = self._workers.setdefault(
+            threading.get_ident(), Worker(self._task.variables, self._task.children)
+        )
         return self._task.run(number, x, worker)

@@ -4,25 +4,23 @@ import os
 import re
 import shlex
 import shutil
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from .._core.files import PathLike
 from .._core.text import UTF_16
 from .._surrogates.inputs.inputs import Inputs
 from .checking import check_fields
+from .code import digest
 from .curve_files import CurveFiles
 from .curve_files import Given as GivenCurves
 from .fields import HERE, Fields
-from .parts import digest
 from .patterns import Given, Patterns
-from .tracked import files_of, listed
+from .reads import files_of, listed
+from .shells import check_categories, is_script, quoted, scripts_in
 
 LOGS = ("stdout.txt", "stderr.txt")
 _OPERATOR = re.compile(r"\|\|?|&&|;|<|[12&]?>>?(?:&\d)?")
-_HOME = f"{{{HERE}}}/"
-_SCRIPT = re.compile(r"(?i)\.(?:py|ipynb|sh|bash|awk|pl|rb|r|m|jl|js|jar|lua|tcl|edp|ps1|bat)$")
 _TEMPLATE = re.compile(r"\.(?:template|tmpl|tpl)(?=\.|$)")
 
 
@@ -77,9 +75,6 @@ class Program:
         15.0
     """
 
-    patterns: Patterns | None = None  # a pickle of version 0.6.0 has none of its own
-    curves: CurveFiles | None = None
-
     def __init__(
         self,
         command: str | Sequence[PathLike],
@@ -120,8 +115,8 @@ class Program:
         self.decks = {
             _place(_TEMPLATE.sub("", name)): self._found(name) for name in self._templates
         }
-        self._named = self._named_files()
-        linked = [*self._depends, *(filter(_is_inside, self._named.values()) if shell else ())]
+        self.named = self._named_files()
+        linked = [*self._depends, *(filter(_is_inside, self.named.values()) if shell else ())]
         self.links = {_place(name): self._found(name) for name in linked}
         self._check_places(linked)
         if not shell:
@@ -137,50 +132,37 @@ class Program:
         return [*filter(None, [self.output]), *(self.curves.columns if self.curves else ())]
 
     def files(self) -> dict[str, Path]:
-        """The files whose content identifies the program for a store.
-
-        A full path among the arguments may be a log that every run adds to, so only code counts.
-        """
-        opening = (i for i, word in enumerate(self.words) if re.search(r"^-|\{", _home(word)))
-        leading = next(opening, len(self.words))
-        homed = {i: _home(w.rpartition("=")[2]) for i, w in enumerate(self.words) if _HOME in w}
-        homed = {i: name for i, name in homed.items() if os.path.isfile(self._found(name))}
-        named = [
-            name
-            for i, name in (self._named | homed).items()
-            if not (os.path.isabs(name) or i in homed)
-            or i < leading
-            or _SCRIPT.search(name)
-            or os.access(self._found(name), os.X_OK)
-        ]
+        """The files that it is sure to read. A full path in the command may be that of a log."""
+        named = [name for name in self.named.values() if not os.path.isabs(name)]
         return files_of([*named, *self._templates, *self._depends], self.folder)
 
-    def recipe(self) -> dict[str, str]:
-        """The hashes of everything besides `files` that decides the program's values."""
-        words = self.script if self.shell else self.words
+    def recipe(self, portable: Callable[[str], str] = str) -> dict[str, str]:
+        """The hashes of everything besides `files` that decides the program's values.
+
+        Args:
+            portable: Gives a word without what a moved folder would change.
+        """
+        words = portable(self.script) if self.shell else list(map(portable, self.words))
         parts = {"the command": digest([words, self.output, sorted(self.decks)])}
-        if self.patterns:  # and only then, so that the stored runs of other programs are found
+        if self.patterns:
             parts["the patterns of the outputs"] = digest(self.patterns.described())
         if self.curves:
             parts["the files of the curves"] = digest(list(self.curves.columns.items()))
         return parts
 
-    def check(self, inputs: Inputs, depends: Iterable[Path] = ()) -> None:
-        """Reject fields that cannot pass these inputs to the program, and warn of doubtful ones.
-
-        Also warn of a file that a deck names, unless `files` or the caller's `depends` has it.
-        """
+    def check(self, inputs: Inputs) -> None:
+        """Reject fields that cannot pass these inputs to the program, and warn of doubtful ones."""
         for name in self.output_names:
             if name in inputs.names:
                 raise ValueError(f"An input and an output are both named {name}. Rename one.")
         texts = self.texts()
         check_fields(texts, inputs)
-        for name in self._untracked([texts[str(path)] for path in self.decks.values()], depends):
-            warnings.warn(
-                f"A template names the file {name}, which is not in depends. If the program "
-                "reads it, add it there: otherwise stored runs are used even after it changes.",
-                stacklevel=2,
-            )
+        # A template is a script if it says so, or if the command gives it to a shell.
+        for name, path in self.decks.items():
+            if is_script(name, texts[str(path)], self.script):
+                check_categories(texts[str(path)], inputs, str(path))
+        for script in scripts_in(self.words, self.script if self.shell else ""):
+            check_categories(script, inputs, "The command", nested=self.shell)
 
     def texts(self) -> dict[str, str]:
         """The texts that may have fields, by their names in messages. A null separates words."""
@@ -199,14 +181,14 @@ class Program:
             shutil.copymode(path, folder / name)
         for name, path in self.links.items():
             try:
-                (folder / name).symlink_to(path, path.is_dir())
+                (folder / name).symlink_to(os.path.relpath(path, (folder / name).parent.resolve()))
             except OSError:  # this file system has no links
                 (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / name)
         if self.shell:
-            return fields.fill(self.script, values, _quoted)
+            return fields.fill(self.script, values, quoted)
         return [
-            word.removesuffix(self._named[i]) + str(self._found(self._named[i]))
-            if i in self._named
+            word.removesuffix(self.named[i]) + str(self._found(self.named[i]))
+            if i in self.named
             else fields.fill(word, values)
             for i, word in enumerate(self.words)
         ]
@@ -235,16 +217,6 @@ class Program:
                 named[i] = name
         return named
 
-    def _untracked(self, decks: list[str], depends: Iterable[Path]) -> list[str]:
-        """The files of `folder` that these texts name, and whose changes a store would miss."""
-        homed = rf"(?:{re.escape(_HOME)}|{re.escape(str(self.folder))}/)([^\s\"',;()]+)"
-        named = dict.fromkeys(name for deck in decks for name in re.findall(homed, deck))
-        found = [name for name in named if os.path.isfile(self._found(name))]
-        if not found:  # then the folders of depends need not be walked
-            return []
-        tracked = {path.resolve() for path in (*depends, *self.files().values())}
-        return [name for name in found if self._found(name).resolve() not in tracked]
-
     def _check_places(self, linked: list[str]) -> None:
         """No run may write through a link, where the others would read it."""
         sources = [(_place(name), self._found(name).resolve()) for name in linked]
@@ -267,12 +239,12 @@ class Program:
         first = self.words[0]
         if "{" in first or os.path.normpath(first) in self.decks:
             return
-        if 0 in self._named and not os.access(self._found(first), os.X_OK):
+        if 0 in self.named and not os.access(self._found(first), os.X_OK):
             raise ValueError(
                 f"{self._found(first)} is not executable. Run chmod +x on it, or put its "
                 "interpreter before it."
             )
-        if 0 not in self._named and (os.path.dirname(first) or not shutil.which(first)):
+        if 0 not in self.named and (os.path.dirname(first) or not shutil.which(first)):
             hint = " Setting a variable needs a shell, or env before it." * ("=" in first)
             raise ValueError(f"There is no program {first} in {self.folder} or on the PATH.{hint}")
 
@@ -299,24 +271,11 @@ def _split(text: str, shell: bool) -> list[str]:
     return words
 
 
-def _quoted(word: str, before: str) -> str:
-    """One word for a shell, also inside quotes that are open."""
-    if shlex.quote(word) == word:
-        return word
-    rest = re.sub(r"""(?s)\\.|'[^']*'|"(?:\\.|[^"\\])*"|(['"]).*""", r"\1", before + "\0")
-    mark = "" if rest.endswith("\0") else rest[-1]
-    return mark + shlex.quote(word) + mark
-
-
 def _decoded(path: Path) -> tuple[str, tuple[str, str]]:
     """A template, and how to encode it so that all but its fields keeps its bytes."""
     raw = path.read_bytes()
     encoding = (UTF_16[raw[:2]], "replace") if raw[:2] in UTF_16 else ("utf-8", "surrogateescape")
     return raw.decode(*encoding), encoding
-
-
-def _home(word: str) -> str:
-    return word.removeprefix(_HOME)
 
 
 def _is_inside(name: str) -> bool:

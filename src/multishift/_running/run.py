@@ -1,7 +1,8 @@
 """One try of the function at one point."""
 
-import cmath
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._outputs.curves import LONG, Names, has_curves
 
@@ -24,6 +25,7 @@ class Outcome(NamedTuple):
         folder: The name of a program's folder.
         names: The labels of the outputs, if they have any.
         drew: In a worker, the states of the random generators that it was the first to use.
+        reads: What its call was seen to read. The journal has that in lines of its own.
     """
 
     status: str
@@ -34,6 +36,12 @@ class Outcome(NamedTuple):
     folder: str = ""
     names: Names = ()
     drew: str = ""
+    reads: dict[str, str | None] | None = None
+
+    @property
+    def informative(self) -> bool:
+        """Whether any of its outputs has a value."""
+        return self.status == OK or bool(np.isfinite(self.value or np.nan).any())
 
     @property
     def usable(self) -> bool:
@@ -41,7 +49,7 @@ class Outcome(NamedTuple):
         if self.status != "nan" or not isinstance(self.value, list):
             return self.status == OK
         long = len(self.value) > LONG or has_curves(self.names)
-        return long and any(map(cmath.isfinite, self.value))
+        return long and self.informative
 
 
 class Run(NamedTuple):

@@ -1,35 +1,29 @@
 """The one runner, which the library, the command line and the workflow share."""
 
 import math
-import warnings
+import shutil
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
-from functools import cache
-from pathlib import Path
-from types import TracebackType
+from contextlib import ExitStack, closing
 
 import numpy as np
 
-from .._core import checks
 from .._core.types import Array, Function
 from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 from . import designs
 from .claims import Claims
-from .identity import Identity, parts_of
-from .identity_format_1 import format_1_parts
 from .ledger import Ledger
 from .meter import Meter
-from .old_fields import warn_about_old_fields
 from .options import MAX_WORKERS, Options
-from .parts import UNSEEN, Parts, is_unseen
 from .pools import Pool
 from .program import Program
-from .run import Run, RunError
+from .recheck import objection
+from .run import Outcome, Run, RunError
+from .series import Series
+from .simulator import Simulator
 from .store import Store
 from .sweep import Sweep
-from .tracked import Tracked, files_of
 
 
 def spread(low: int, high: int) -> list[int]:
@@ -46,7 +40,8 @@ class Runner:
     """A context in which a function is run.
 
     Args:
-        known_as: Stands for the function's parts, for a caller who gives each function a store.
+        simulator: Stands for f, if f only becomes the simulator in a worker.
+        series: The name of the store's series to add to, for a caller who has chosen it before.
         check: Is called before each value is stored, and may refuse it with a RunError.
     """
 
@@ -57,40 +52,42 @@ class Runner:
         options: Options,
         vectorized: bool,
         progress: bool | None,
-        known_as: Parts | None = None,
+        simulator: Simulator | None = None,
+        series: str | None = None,
         check: Callable[[], None] = lambda: None,
     ) -> None:
-        self._f, self._inputs, self._options, self._progress = f, inputs, options, progress
-        self._known_as, self._also_check = known_as, check
-        files = files_of(options.depends, Path.cwd())
+        self._inputs, self._options, self._progress = inputs, options, progress
+        self._series, self._also_check = series, check
+        self._simulator = simulator or Simulator(f, options.depends)
         if isinstance(f, Program):
-            f.check(inputs, files.values())
-            files, vectorized = files | f.files(), False
+            f.check(inputs)
+            vectorized = False
         if options.batch and not vectorized:
             raise ValueError(
                 "batch is the number of points in each call of a vectorized f, but this f takes "
                 "one point at a time. Leave batch out."
             )
         self._batch = options.batch if vectorized else 1
-        self._tracked, self.store = Tracked(files), Store(options.store)
-        walked = self.store.path and not (known_as or isinstance(f, Program))
-        identity = Identity(f) if walked else None
-        parts = self._parts(lambda _: identity.parts if identity else {})
-        imported = identity.imported if identity else None
-        self._pool = Pool(f, imported, inputs, vectorized, self.store.path, options)
-        earlier = cache(lambda: self._parts(format_1_parts)) if identity else None
-        self._series = self.store.choose(parts, inputs, options.if_changed, earlier)
-        _warn_of_unseen(parts)
-        if isinstance(f, Program) and not known_as:
-            warn_about_old_fields(f, self.store.series, "name another store")
+        self.store = Store(options.store)
+        surroundings = self._simulator.surroundings
+        self._pool = Pool(f, surroundings, inputs, vectorized, self.store.path, options)
 
     def __enter__(self) -> "Runner":
+        store, simulator = self.store, self._simulator
+        with ExitStack() as stack:
+            stack.callback(store.close, dict if self._series else simulator.parts_now)
+            stack.callback(self._pool.close)
+            if self._series:
+                store.use(self._series, store.all[self._series].last["function"], self._inputs)
+            elif store.path:
+                store.choose(simulator, self._inputs, self._options.if_changed, self._objection)
+                if not store.series.successes():
+                    simulator.guess()
+            self._closing = stack.pop_all()
         return self
 
-    def __exit__(self, *fault: type[BaseException] | BaseException | TracebackType | None) -> None:
-        with ExitStack() as stack:
-            stack.callback(lambda: self.store.close(self._parts()))
-            self._pool.close()
+    def __exit__(self, *fault: object) -> None:
+        self._closing.close()
 
     @property
     def workers(self) -> int:
@@ -127,40 +124,41 @@ class Runner:
             return ledger
         due.sort(key=ledger.best.__contains__)  # new points first
         self.store.begin()
-        if isinstance(design, Layout):
-            self.store.add_design(designs.entries_of(design))
+        if (
+            isinstance(design, Layout)
+            and designs.entries_of(design) not in self.store.series.designs
+        ):
+            self.store.note({"design": designs.entries_of(design)})
         with ExitStack() as stack:
             meter = Meter(len(points), len(points) - len(due), self._progress)
             stack.callback(meter.close)
-            claims = Claims(self.store.path, self._series) if self.store.path else None
+            claims = self.store.path and Claims(self.store.path, self.store.header["series"])
             if claims:
                 stack.callback(claims.close)
             given = ledger, self.store, self._pool, claims, meter, self._check, self._batch
             Sweep(due, *given, isinstance(design, Layout)).run(until_success)
+        self._check([])  # other writers may have made all the runs
         if not self.store.sound:
             raise RunError("The store cannot be written.")  # leaving the context says why
         return ledger
 
-    def _check(self) -> None:
-        self._tracked.check()
+    def _check(self, outcomes: list[Outcome]) -> None:
+        """What a failed run has read plays no part, or to supply a missing file were a change."""
         self._also_check()
+        reads = outcomes[0].reads if any(each.informative for each in outcomes) else None
+        new = self._simulator.check(self.store.series, reads or {}, self._pool.width)
+        if new:
+            self.store.note({"reads": new})
 
-    def _parts(self, of: Callable[[Function], Parts] = parts_of) -> Parts:
-        if self._known_as or not self.store.path:
-            return self._known_as or {}
-        own = self._f.recipe() if isinstance(self._f, Program) else of(self._f)
-        return own | {f"the file {name}": each for name, each in self._tracked.digests.items()}
+    def _objection(self, series: Series) -> str:
+        return objection(series, self._again) if self._options.recheck else ""
 
-
-def _warn_of_unseen(parts: Parts) -> None:
-    kinds = {name: part.removeprefix(UNSEEN) for name, part in parts.items() if is_unseen(part)}
-    if unseen := [f"{name[:80]} ({kind})" if kind else name for name, kind in kinds.items()]:
-        warnings.warn(
-            f"The store cannot see into {checks.listing(unseen, 4)}, so it would miss a change "
-            "there and reuse outdated runs. Make such an object inside the function, and name the "
-            "files that it reads in depends=. Or name another store after each change.",
-            stacklevel=2,
-        )
+    def _again(self, run: Run) -> Outcome:
+        with closing(Meter(1, 0, self._progress)):
+            (outcome,) = self._pool.submit(run.at, np.array([run.x])).result()
+        if self.store.path and outcome.folder and outcome.informative:
+            shutil.rmtree(self.store.path / outcome.folder, ignore_errors=True)
+        return outcome
 
 
 def reasons(failures: Iterable[Run]) -> str:

@@ -2,12 +2,10 @@
 
 import contextlib
 import queue
-import signal
 import sys
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import partial
 
@@ -17,6 +15,7 @@ from .._core import checks
 from .._core.types import Array
 from .claims import Claims
 from .draws import Draws
+from .interrupts import ctrl_c
 from .ledger import Ledger, check_alike
 from .meter import Meter
 from .pools import Call, Pool
@@ -35,7 +34,7 @@ class Sweep:
     """One pass over `due`, in that order.
 
     Args:
-        check: Raises an error if the function's files have changed.
+        check: Is given the outcomes of each call, and raises an error if they must not be stored.
         batch: The points for each call, or None to find out.
         limited: Whether the outputs are a surrogate's, which takes only so many.
     """
@@ -48,7 +47,7 @@ class Sweep:
         pool: Pool,
         claims: Claims | None,
         meter: Meter,
-        check: Callable[[], None],
+        check: Callable[[list[Outcome]], None],
         batch: int | None,
         limited: bool = False,
     ) -> None:
@@ -62,13 +61,13 @@ class Sweep:
         self._cheap = False  # as the last runs were
         self._flying: dict[Call, list[int]] = {}
         self._arrived = queue.SimpleQueue[Call]()
-        self._works = bool(store.series.successes())
+        self._works = any(run.outcome.usable for run in store.series.runs)
         self._trial: dict[int, Run | None] = {}  # by order of starting, since failures come early
         self._failures: list[Run] = []
         self._draws = Draws(store.series.runs)
         self._fault: BaseException | None = None
         # An executor's calls outlive Ctrl-C, so each must be on the books exactly once.
-        self._whole = _ctrl_c_deferred if pool.borrowed else contextlib.nullcontext
+        self._whole = partial(ctrl_c, True) if pool.borrowed else contextlib.nullcontext
 
     def run(self, until_success: bool = False) -> None:
         """After a fault, the runs in flight are still waited for and written."""
@@ -153,7 +152,7 @@ class Sweep:
     def _collect(self, call: Call, points: list[int]) -> None:
         try:
             outcomes = _outcomes(call)
-            self._check()
+            self._check(outcomes)
         except Exception as error:
             self._fault = self._fault or _broken(error)
             return
@@ -242,25 +241,10 @@ class Sweep:
         """In any thread. Failures are left out, since the signal may have caused them."""
         with contextlib.suppress(BaseException):
             good = {p: o for p, o in zip(points, call.result(), strict=True) if o.status == OK}
-            self._check()
+            self._check(call.result())
             self._record(list(good), list(good.values()))
         self._release(points)
         del self._flying[call]
-
-
-@contextlib.contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    """The first takes effect after the block, and a second at once."""
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
-    try:
-        yield
-    finally:
-        if signal.signal(signal.SIGINT, usual) is usual:
-            usual(signal.SIGINT, None)
 
 
 def _outcomes(call: Call) -> list[Outcome]:

@@ -11,45 +11,35 @@ import signal
 import sys
 import threading
 import time
-import warnings
 from concurrent.futures import Future, wait
 from typing import Any
 
 import loky
 import psutil
 
-from .._core import checks
 from .._core.processes import load_as_main, usual_start_method
 from .._core.types import Array
-from .calls import Parcel, attempt
+from .calls import attempt
 from .children import Children, timed_out
-from .draws import Generators
-from .identity import parts_of
-from .parts import Parts, differences
+from .parcel import Parcel, unpacked
+from .reads import Surroundings
 from .run import Outcome, RunError
 
 _STARTING = threading.Lock()
 _loaded: list[Any] = []  # in the worker
-_generators = Generators()
 
 
 class Worker:
-    """It starts at its first call, and again after a crash.
+    """It starts at its first call, and again after a crash."""
 
-    Args:
-        parts: Those of the function here. The worker imports its modules anew, and must agree.
-    """
-
-    def __init__(
-        self, parcel: Parcel, parts: Parts | None, variables: dict[str, str], children: Children
-    ) -> None:
-        self._parcel, self._parts, self._children = parcel, parts, children
+    def __init__(self, variables: dict[str, str], children: Children) -> None:
+        self._children = children
         # Or loky would replace a worker that has grown by 300 MB with one that lacks the function.
         self._variables = variables | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
         self._pool: Any = None
         self._process = 0
 
-    def start(self) -> None:
+    def start(self, parcel: Parcel, surroundings: Surroundings | None) -> None:
         """Have the function loaded, so that a run's time is its own."""
         if self._pool:
             return
@@ -59,14 +49,15 @@ class Worker:
                 self._launch()
             self._process = self._pool.submit(os.getpid).result()
             self._children.add(self._process)
-            parts = self._pool.submit(_load, self._parcel.content, bool(self._parts)).result()
+            self._pool.submit(_load, parcel, surroundings).result()
         except Exception as error:
             self.close()
+            if isinstance(error, RunError):
+                raise
             raise RunError(
                 f"A worker could not load the function: {type(error).__name__}: {error} Can a new "
                 "Python process import its module?"
             ) from error
-        self._compare(parts)
 
     def call(self, x: Array, vectorized: bool, timeout: float | None) -> list[Outcome]:
         """As `attempt`."""
@@ -113,25 +104,6 @@ class Worker:
             return bool(psutil.Process(self._process).status() != psutil.STATUS_ZOMBIE)
         return False
 
-    def _compare(self, theirs: Parts) -> None:
-        ours = self._parts or {}
-        changed = [name for name in differences(ours, theirs) if name in ours and name in theirs]
-        # A decorator's copy, as of numba.vectorize, may no longer show its function.
-        changed = [name for name in changed if type(ours[name]) is type(theirs[name])]
-        if code := [name for name in changed if isinstance(ours[name], list)]:
-            self.close()
-            raise RunError(
-                f"The file of {code[0]} was edited after it was imported, so the workers would run "
-                "other code than this process has. Start Python again, or reload the module."
-            )
-        if changed:
-            warnings.warn(
-                "The workers import the function's modules anew, and find other values for "
-                f"{checks.listing(changed)}. If the function depends on such a value, stop the "
-                "runs, and pass the value as an argument or set it in the module's own code.",
-                stacklevel=2,
-            )
-
 
 def _settle(parent: int) -> None:
     def outlast() -> None:
@@ -144,14 +116,14 @@ def _settle(parent: int) -> None:
     threading.Thread(target=outlast, daemon=True).start()  # it may die before it knows us
 
 
-def _load(content: bytes, described: bool) -> Parts:
-    _loaded[:] = [f := load_as_main(content)]
-    return parts_of(f) if described else {}
+def _load(parcel: Parcel, surroundings: Surroundings | None) -> None:
+    _loaded[:] = *unpacked(parcel, load_as_main), surroundings
 
 
 def _attempt(x: Array, vectorized: bool) -> list[Outcome]:
+    f, generators, surroundings = _loaded
     try:
-        return attempt(_loaded[0], x, vectorized, _generators)
+        return generators.watched(lambda: attempt(f, x, vectorized, surroundings))
     finally:
         for stream in sys.stdout, sys.stderr:
             with contextlib.suppress(Exception):

@@ -1,0 +1,69 @@
+"""Ctrl-C, which must neither spoil a run unnoticed nor cut the bookkeeping short."""
+
+import contextlib
+import functools
+import os
+import signal
+import subprocess
+import threading
+from collections.abc import Iterator
+
+_ASKING = threading.Lock()
+
+
+@contextlib.contextmanager
+def ctrl_c(deferred: bool) -> Iterator[None]:
+    """Ctrl-C during the block takes effect after it, even if code in the block has caught it.
+
+    Args:
+        deferred: Whether the first press waits for the end of the block. A second never does.
+    """
+    usual, presses = signal.getsignal(signal.SIGINT), []
+    if not (callable(usual) and in_main_thread()):
+        yield
+        return
+
+    def note(*press: object) -> None:
+        presses.append(press)
+        if len(presses) > deferred:
+            usual(signal.SIGINT, None)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if presses:
+        raise KeyboardInterrupt
+
+
+def in_main_thread() -> bool:
+    """Whether this is the thread that Python's signals reach."""
+    return threading.current_thread() is threading.main_thread()
+
+
+def witness() -> "subprocess.Popen[bytes] | None":
+    """An idle process of our group, which dies of any signal that a terminal sends to the group.
+
+    Python itself hears nothing of one during `os.system`, in a thread, or while a compiled solver
+    has a handler of its own. The solver may then stop early, and return what it has.
+    """
+    with _ASKING, contextlib.suppress(FileNotFoundError):  # Windows has no cat
+        if _witness(os.getpid()).poll() is not None:
+            _witness.cache_clear()
+        return _witness(os.getpid())
+    return None
+
+
+def has_died(process: "subprocess.Popen[bytes]") -> bool:
+    """Whether a witness fails to answer, which also tells of a signal that is still on its way."""
+    assert process.stdin and process.stdout
+    with _ASKING, contextlib.suppress(OSError):
+        process.stdin.write(b"?")
+        return not process.stdout.read(1)
+    return True
+
+
+@functools.cache
+def _witness(parent: int) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen("cat", 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=os.sep)

@@ -1,0 +1,176 @@
+"""The files, variables and programs that a simulator reads, by names that hold on any machine."""
+
+import ast
+import contextlib
+import functools
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from .._core.files import PathLike
+from .code import digest, is_installed, syntax
+from .fields import HERE
+from .privacy import SECRET, masked, secrets
+
+# By name, the digest of what was read, or None if it cannot be told whether that has changed.
+Reads = dict[str, str | None]
+FILE, VARIABLE, PROGRAM = "the file ", "the variable ", "the program "
+UNSEEN = "what cannot be seen"
+ABSENT = "absent"
+HOME = f"{{{HERE}}}/"
+# These differ from one login, job or worker to the next, and say nothing about a model.
+SESSION = re.compile(
+    r"(SLURM|PBS|LSB|SGE|SSH|XDG|LC|LD|DASK|LOKY|CUDA|CONDA|MALLOC|MULTISHIFT|JOB)_.*|PYTHON.*"
+    r"|.*_THREADS|PATH|HOME|(OLD)?PWD|TE?MP(DIR)?|USER(NAME)?|LOGNAME|HOST(NAME)?|LANG(UAGE)?"
+    r"|SHELL|SHLVL|TERM|COLUMNS|LINES|DISPLAY|VIRTUAL_ENV|_"
+)
+_SYSTEM = re.compile(
+    r"/(proc|sys|dev|etc|s?bin|usr/(s?bin|lib|share))/"
+    r"|.*/(\.cache/|__pycache__/|python[\d.]*$|runs-[^/]*\.jsonl$)"
+)
+_REMARK = re.compile(r"(?m)^\s*[#*%!/;]+\s.*")  # not #include, or *INCLUDE
+_LARGEST_TEXT = 2**20  # bytes of a file that is searched for the names of others
+
+
+def listed(names: Iterable[PathLike] | PathLike) -> list[str]:
+    """One path or several, as a list."""
+    return [os.fspath(n) for n in ([names] if isinstance(names, str | os.PathLike) else names)]
+
+
+def files_of(names: Iterable[PathLike] | PathLike, base: Path) -> dict[str, Path]:
+    """Each file by the name that it was given. A folder stands for all that is not hidden in it."""
+    found = {}
+    for name in listed(names):
+        path = base / Path(name).expanduser()
+        if not path.exists():
+            raise ValueError(f"There is no file {path}. Give its path from {base}.")
+        for file in _within(path):
+            found[(Path(name) / file.relative_to(path)).as_posix()] = file
+    return found
+
+
+def _within(path: Path) -> Iterator[Path]:
+    if path.is_file():
+        yield path
+    for child in sorted(path.glob("[!.]*")):
+        if child.name != "__pycache__":
+            yield from _within(child)
+
+
+def mark_of(path: PathLike) -> tuple[int, int] | None:
+    """A file's size and time, which any write changes. None if there is no such file."""
+    with contextlib.suppress(OSError, ValueError):
+        status = os.stat(path)
+        return status.st_size, status.st_mtime_ns
+    return None
+
+
+def is_data(path: str) -> bool:
+    """Whether a file is the user's, and not the system's or a library's."""
+    return not (is_installed(path) or _SYSTEM.match(path))
+
+
+@functools.cache
+def _slow_digest(name: str, value: str) -> str:
+    """Slow and short, so that a secret with an innocent name is hard to guess from it."""
+    return hashlib.scrypt(os.fsencode(value), salt=name.encode(), n=2**14, r=8, p=1).hex()[:8]
+
+
+class Surroundings:
+    """What a simulator would read now.
+
+    Attributes:
+        here: The folder of its code, from which other files are named.
+        cwd: The folder from which it reads relative paths.
+    """
+
+    def __init__(self, here: Path, cwd: Path) -> None:
+        self.here, self.cwd = here, cwd
+        self._digests: dict[object, str] = {}
+
+    def portable(self, text: str) -> str:
+        """A text without what a moved folder or a renewed secret would change."""
+        return masked(f"{text}/".replace(f"{self.here}/", HOME)[:-1], self._secrets)
+
+    @functools.cached_property
+    def _secrets(self) -> dict[str, str]:
+        return secrets()
+
+    def name_of(self, path: PathLike) -> str:
+        """The name of a file. A relative path is kept, since it follows the current folder."""
+        return FILE + (
+            HOME + os.path.relpath(path, self.here) if os.path.isabs(path) else f"{path}"
+        )
+
+    def path_of(self, name: str) -> Path | None:
+        """Where a file or a program is now."""
+        if name.startswith(PROGRAM):
+            found = shutil.which(name.removeprefix(PROGRAM))
+            return Path(found) if found else None
+        if name.startswith(FILE + HOME):
+            return Path(os.path.normpath(self.here / name.removeprefix(FILE + HOME)))
+        return self.cwd / name.removeprefix(FILE)
+
+    def current(self, name: str) -> str | None:
+        """The digest of a file, a program or a variable. A secret has none."""
+        if name.startswith(VARIABLE):
+            value = os.environ.get(name.removeprefix(VARIABLE))
+            if value is None:
+                return ABSENT
+            return None if SECRET.search(name) else _slow_digest(name, self.portable(value))
+        return None if name == UNSEEN else self.file_digest(self.path_of(name))
+
+    def file_digest(self, path: Path | None) -> str:
+        """Of its content, or for Python of its syntax."""
+        if not (path and os.path.isfile(path)):
+            return ABSENT
+        version = path, mark_of(path)
+        if version not in self._digests:
+            with path.open("rb") as file:
+                self._digests[version] = hashlib.file_digest(file, "sha256").hexdigest()
+            if path.suffix == ".py":
+                with contextlib.suppress(SyntaxError, ValueError):
+                    self._digests[version] = digest(syntax(ast.parse(path.read_bytes())))
+        return self._digests[version]
+
+    def named_in(self, texts: Iterable[str], files: Iterable[Path]) -> set[str]:
+        """All that these texts and files name, and that the files so named name in turn.
+
+        That is the best guess at what a program reads. A word in a file is looked for beside it.
+        """
+        names, searched = set[str](), set[Path]()
+        waiting = [(text, self.here) for text in texts]
+        paths = list(files)
+        while waiting or paths:
+            if paths:
+                path = paths.pop()
+                if path not in searched and path.stat().st_size < _LARGEST_TEXT:
+                    searched.add(path)
+                    text = path.read_text(errors="replace")
+                    waiting.append(("" if "\0" in text else _REMARK.sub("", text), path.parent))
+                continue
+            text, folder = waiting.pop()
+            for word in _words(text.replace(HOME, f"{self.here}/"), f"{self.here}/"):
+                if word in os.environ and not SESSION.fullmatch(word):
+                    names.add(VARIABLE + word)
+                module = word.replace(".", "/") + ".py"
+                places = word, folder / word, folder / word.lstrip("/"), folder / module
+                for name in PROGRAM + os.path.basename(word), *map(self.name_of, places):
+                    found = self.path_of(name)
+                    if found and os.path.isfile(found) and found.stat().st_size:
+                        if is_data(str(found)) and os.access(found, os.R_OK):
+                            names.add(name)
+                            paths.append(found)
+        return names
+
+
+def _words(text: str, here: str) -> set[str]:
+    """Also whatever stands in quotes, but no number, and no file to which output is sent."""
+    text = re.sub(r">\s*\S+", "", text.replace(here, "\0"))
+    words = re.findall(r"\0?[\w./+~-]+", text) + re.findall(r"""["']([^"'\n]+)["']""", text)
+    return {
+        word.replace("\0", here) for word in [*words, text] if re.search("[A-DF-Za-df-z]", word)
+    }

@@ -1,0 +1,58 @@
+"""Make a stored run again, to learn of a change in what cannot be seen."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from .run import Outcome, Run, RunError
+from .series import Series
+
+_ROUNDING = 1e-9  # the relative difference that another processor or order of sums may make
+_MOST = 6  # new runs of a noisy simulator
+# The stored value may lie so many times the range of the new ones beyond them. With normal noise,
+# fewer than one in a hundred unchanged simulators then fail after six runs.
+_MARGIN = 2
+_STRAY = 0.05  # the share of a noisy curve's values that may lie further out
+
+
+def objection(series: Series, again: Callable[[Run], Outcome]) -> str:
+    """How the simulator differs from the one that made these runs, or nothing.
+
+    One run settles that if it agrees, and two if the simulator is not noisy.
+    """
+    runs = [run for run in series.runs if run.outcome.informative]
+    if not runs:
+        return ""
+    run = max(runs, key=lambda run: (run.outcome.usable, np.any(run.outcome.value)))  # 0 hides much
+    stored, repeats = np.nan_to_num(np.ravel(run.outcome.value)), []
+    rounding = _ROUNDING * abs(stored)
+    for _ in range(_MOST):
+        outcome = again(run)
+        if not outcome.informative:
+            raise RunError(
+                f"Run {run.at} of the store was made again to check it, and now fails: "
+                f"{outcome.reason}. Fix the cause, or if the stored values are still right, pass "
+                'if_changed="reuse", which makes no check.'
+            )
+        if np.size(outcome.value) != stored.size:
+            break
+        repeats.append(np.nan_to_num(np.ravel(outcome.value)))
+        distances = abs(np.array(repeats) - stored)
+        noise = abs(np.array(repeats) - repeats[0]).max(axis=0)
+        noisy = (noise > rounding).any()
+        if np.mean(distances.min(axis=0) > rounding + _MARGIN * noise) <= _STRAY * noisy:
+            if noisy:
+                warnings.warn(
+                    f"The simulator is noisy. {len(repeats)} repeats of run {run.at} agree with the "
+                    "store, but would miss a change that is not several times their scatter. If "
+                    "you have changed a file that it reads, name that in depends.",
+                    stacklevel=2,
+                )
+            return ""
+        if len(repeats) > 1 and not noisy and np.any(stored.real % 1):  # counts agree by chance
+            break
+    was, now = (
+        np.array2string(np.array(each.value), threshold=6) for each in (run.outcome, outcome)
+    )
+    return f"run {run.at} gave {was}, and now gives {now}"
