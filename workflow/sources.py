@@ -64,6 +64,11 @@ class Source:
         """Whether it is one of our functions, which read no file and keep no state."""
         return self.place.startswith(f"{ROOT}\nworkflow.functions.")
 
+    @property
+    def home(self) -> Path:
+        """For a function or a program, the folder of its config."""
+        return Path(self.place.rpartition("\n")[2])
+
     def reading(self, files: Mapping[str, Path]) -> "Source":
         """With these data files, whose names and bytes then count in the digest."""
         if not files:

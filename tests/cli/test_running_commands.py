@@ -38,7 +38,7 @@ def test_run_extend_and_fit(capsys):
     assert "lacks 20 of the design's 50 points" in capsys.readouterr().err
     assert main(["run", "extended.nc", "--timeout", "1min", *COMMAND]) == 0
     out, err = capsys.readouterr()
-    assert "Wrote 20 runs" in out and "left" in err and "=diverged()" in err and calls() == 50
+    assert "Wrote 20 runs" in out and "left" in err and "=diverged()" in err and calls() == 50 + 1
     assert main(["fit", "extended.nc", "runs"]) == 0
     fit = ms.load("fit.nc")
     assert np.allclose(fit([1.5, 0.5]), [1.6875, 2])
@@ -51,7 +51,7 @@ def test_run_extend_and_fit(capsys):
     assert np.allclose(table[["value1", "value2"]], fit.values, 1e-14, 0, equal_nan=True)
     assert set(table["detail"].dropna()) == {"'=diverged()"}
     assert main(["run", "extended.nc", "--retry-failed", *COMMAND]) == 0
-    assert calls() == 50 + fit.n_failed
+    assert calls() == 50 + 2 + fit.n_failed
     capsys.readouterr()
     assert main(["info", "runs", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["error"] == 2 * fit.n_failed
@@ -67,7 +67,7 @@ def test_fit_takes_the_program_that_was_run_last(capsys):
         assert main(["run", "design.nc", *words]) == 0
         assert main(["fit", "design.nc", "runs", "--force"]) == 0
         assert ms.load("fit.nc")([1.5, 0.5])[0] == pytest.approx(value)
-    assert calls() == 60
+    assert calls() == 60 + 1
 
 
 def test_outputs_keep_their_names(cli):

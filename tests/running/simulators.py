@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from multishift._running.identity import Identity
+
 INPUTS = {"a": (0, 1), "b": (1, 2), "c": 3.0}
 
 
@@ -33,6 +35,14 @@ class Counted:
         lines = lines_of(self.log)
         self.log.unlink(missing_ok=True)
         return lines
+
+
+def parts_of(f):
+    return Identity(f).parts
+
+
+def differences(old, new):
+    return [name for name in old | new if old.get(name) != new.get(name)]
 
 
 def lines_of(path):

@@ -9,7 +9,7 @@ from multishift._outputs.returned import of_point
 from multishift._running.curve_files import CurveFiles
 from multishift._running.ledger import Ledger
 from multishift._running.run import Outcome, Run
-from multishift._running.store import Series
+from multishift._running.series import Series
 
 
 def read(tmp_path, text, names=None):

@@ -12,9 +12,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import multishift as ms
-from multishift._cli.cli import main
-from multishift._running import journal
 from multishift._running.checking import check_fields
 from multishift._running.fields import Fields
 from multishift._surrogates.inputs.inputs import Inputs
@@ -131,29 +128,3 @@ def test_the_format_that_is_named_keeps_any_range():
 
 def test_a_rounded_title_beside_a_full_field_is_not_refused():
     assert "{a:.0f} erases" in doubts("case {a:.0f}\n{a}", a=(1, 2))
-
-
-@pytest.mark.parametrize(
-    ("law", "words", "message"),
-    [
-        ((7.7e-9, 8e-9), "{a}", "more than 20 characters"),
-        ((1, 2), "{a} ${a}", "braces of ${a}"),
-        ((7.7e-9, 8e-9), "{a:.9e}", ""),
-        ((0.001, 0.002), "{a}", ""),
-    ],
-)
-def test_runs_that_old_fields_may_have_spoilt_are_kept_and_named(
-    tmp_path, monkeypatch, capsys, law, words, message
-):
-    monkeypatch.chdir(tmp_path)
-    ms.Design.from_inputs({"a": law}, 10).save("design.nc")
-    command = ["run", "design.nc", "--quiet", "--", "sh", "-c", "echo $0", *words.split()]
-    with monkeypatch.context() as patch:
-        patch.setattr(journal, "FORMAT_VERSION", 1)
-        assert main(command) == 0
-    assert main(command) == 0
-    out, err = capsys.readouterr()
-    assert "Wrote 0 runs" in out and message in err and bool(err) == bool(message)
-    for _ in range(2):
-        assert main([*command[:2], "--store", "new", *command[2:]]) == 0
-    assert not capsys.readouterr().err

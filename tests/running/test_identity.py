@@ -4,8 +4,7 @@ import importlib
 import sys
 
 import pytest
-
-from multishift._running.identity import differences, parts_of
+from simulators import differences, parts_of
 
 MODEL = """\
 import argparse, dataclasses, functools, logging, math
@@ -105,13 +104,13 @@ def parts_after(tmp_path, monkeypatch):
         ("+ 11", "- 11", "compiled"),
         ("+ 12", "- 12", "cached"),
         ("* 13", "* 31", "Beam.area"),
-        ("make(15)", "make(51)", "factor"),
+        ("make(15)", "make(51)", "inner.factor"),
         ("0.16", "0.61", "beam.width"),
         ("=17", "=7", "bound"),
         ("- 18", "- 81", "wrapped"),
-        ("1e-3", "1e-4", "tolerance"),
+        ("1e-3", "1e-4", "defaults"),
         ("/ 20", "/ 2", "neighbour.helper"),
-        ("return 22", "return 2", "the module lazy"),
+        ("return 22", "return 2", "lazy.g"),
     ],
 )
 def test_a_change_that_can_reach_the_value_is_named(parts_after, old, new, part):
@@ -137,10 +136,15 @@ def test_any_other_is_none(parts_after, old, new):
     assert not differences(parts_after(), parts_after(old, new))
 
 
-def test_under_another_python_the_source_decides(parts_after):
-    def recompiled(parts):
-        return {k: ["3.99", "", v[2]] if isinstance(v, list) else v for k, v in parts.items()}
+def test_a_file_is_not_believed_once_it_differs_from_the_loaded_code(tmp_path):
+    path, space = tmp_path / "model.py", {"__name__": "__main__"}
+    path.write_text("def f(x):\n    return 2 * x\n")
+    exec(compile("def f(x):\n    return x\n", path, "exec"), space)
+    stale = parts_of(space["f"])
+    exec(compile(path.read_text(), path, "exec"), space)
+    assert differences(stale, parts_of(space["f"]))
 
-    assert not differences(recompiled(parts_after()), parts_after("BUDGET = 100", "\nBUDGET = 1"))
-    changed = parts_after("math.sin", "math.cos")
-    assert differences(recompiled(parts_after()), changed) == ["the function"]
+
+def test_two_lambdas_on_one_line_differ():
+    first, second = (lambda x: x + x), (lambda x: x * x)
+    assert differences(parts_of(first), parts_of(second))

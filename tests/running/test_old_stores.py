@@ -35,6 +35,8 @@ def test_no_run_is_repeated(kind, version, tmp_path):
     store = shutil.copytree(FOLDER / f"{kind}_{version}", tmp_path / "runs")
     f, inputs = old_simulators.cases(version, FOLDER)[kind]
     before = ms.read_runs(store)
+    with pytest.raises(ValueError, match=r"earlier multishift.*'reuse'"):
+        ms.surrogate(f, inputs, RUNS, vectorized=False, store=store)
     for if_changed in "reuse", "stop":
         ms.surrogate(
             f, inputs, RUNS, vectorized=False, model="series", store=store, if_changed=if_changed

@@ -15,7 +15,10 @@ FAILED = "-1.#IND 1.#INF -1.#INF00e+000 1.#QNAN0 -1,#IND 1.#J -nan(ind) nan(snan
 
 
 def read(pattern, text):
-    return Patterns({"u": pattern}).read(text, "the log").item()
+    value, miss = Patterns({"u": pattern}).read(text, "the log")
+    if miss:
+        raise ValueError(miss)
+    return value.item()
 
 
 @pytest.mark.parametrize("word", FAILED.split())
@@ -116,10 +119,22 @@ def test_runs_have_names_and_reasons_and_are_known_by_their_patterns(tmp_path, o
         found = fit(u=r"u = (\S+)", v=r"v = (\S+)")
     assert found.output_names == ("u", "v") and found.values[2:, 0].tolist() == a[2:]
     table = ms.read_runs(tmp_path)
-    assert table["status"][:3].tolist() == ["nan", "error", "ok"] and table["v"][0] == 3
+    assert table["status"][:3].tolist() == ["nan", "nan", "ok"] and table["v"][0] == 3
+    assert table["u"][1] == 0
     assert re.match(r"the pattern for v has no match .* ends with '.*no mesh'", table["reason"][1])
     with pytest.raises(ValueError, match="differs in the patterns"):
         fit(u=r"u = (\S+)", v=r"= (\S+)")
+
+
+@pytest.mark.filterwarnings("ignore:.*runs failed")
+def test_a_pattern_that_finds_nothing_fails_only_its_own_output(tmp_path):
+    script = 'BEGIN { if ({a} < 0.9) print "u =", {a}; if ({a} < 0.6) print "v = 1" }'
+    program = ms.Program(["awk", script], outputs={"u": r"u = (\S+)", "v": r"v = (\S+)"})
+    fit = ms.surrogate(program, {"a": (0, 1)}, 20, model="series", store=tmp_path)
+    a = fit.design.points()
+    assert np.array_equal(np.isfinite(fit.values), a < [0.9, 0.6])
+    expected = np.select([a[:, 0] < 0.6, a[:, 0] < 0.9], ["ok", "nan"], "error")
+    assert ms.read_runs(tmp_path).status.tolist() == expected.tolist()
 
 
 def test_a_program_without_patterns_keeps_the_digest_of_existing_stores():

@@ -240,20 +240,3 @@ def test_no_output_slips_into_anothers_place_or_unit(tmp_path):
         path.write_text(text)
         with pytest.raises(ValueError, match="only numbers"):
             outputs.written(path)
-
-
-@pytest.mark.parametrize("prefix", ["{{here}}", "{folder}"])
-def test_a_file_that_a_deck_includes_belongs_in_depends(prefix, tmp_path):
-    prefix = prefix.format(folder=tmp_path)
-    (tmp_path / "model.sh").write_text("K=2")
-    (tmp_path / "deck.template").write_text(f". {prefix}/model.sh # {prefix}/none\necho $K {{a}}")
-    design, options = ms.Design.from_inputs({"a": (1, 2)}, 10), {"folder": tmp_path}
-    plain = ms.Program("sh deck", template="deck.template", **options)
-    with pytest.warns(UserWarning, match=r"names the file model\.sh, which is not in depends"):
-        design.fit(plain)
-    design.fit(plain, store=tmp_path / "other", depends=tmp_path / "model.sh")  # no warning
-    tracked = ms.Program("sh deck", template="deck.template", depends="model.sh", **options)
-    design.fit(tracked, store=tmp_path / "runs")
-    (tmp_path / "model.sh").write_text("K=30")
-    with pytest.raises(ValueError, match=r"differs in the file model\.sh"):
-        design.fit(tracked, store=tmp_path / "runs")

@@ -150,7 +150,7 @@ def test_a_changed_function_is_the_users_choice(tmp_path, store):
     first = fitted(one, store)
     files = {path: path.read_bytes() for path in store.glob("*.jsonl")}
     with pytest.raises(
-        ValueError, match=r"function has changed since the 40 successful runs.* in k\."
+        ValueError, match=r"function has changed since the 40 successful runs.* in f\.defaults\."
     ):
         fitted(two, store)
     assert len(one.calls()) == 40
@@ -249,6 +249,27 @@ def test_on_a_slow_disk_a_run_that_has_just_ended_elsewhere_is_not_repeated(
     assert len(f.calls()) == 1
 
 
+def test_another_writers_runs_are_seen_although_stat_is_cached(tmp_path, store, monkeypatch):
+    def while_another_writer_ends(x):
+        for rest in tmp_path.glob("rest"):
+            with next(store.glob("runs-0*")).open("ab") as journal:
+                journal.write(rest.read_bytes())
+            rest.unlink()
+        return time.sleep(0.01) or exact(x)
+
+    f = Counted(tmp_path, while_another_writer_ends)
+    fitted(f, store, 12)
+    other = next(store.glob("*.jsonl")).rename(store / "runs-0.jsonl")
+    header, rest = other.read_bytes().split(b"\n", 1)
+    other.write_bytes(header + b"\n")
+    (tmp_path / "rest").write_bytes(rest)
+    f.calls()
+    stat, old = Path.stat, other.stat()
+    monkeypatch.setattr(Path, "stat", lambda path, **k: old if path == other else stat(path, **k))
+    fitted(f, store, 12)
+    assert len(f.calls()) == 1
+
+
 def test_another_machines_claim_holds_until_it_is_stale(tmp_path, monkeypatch):
     x, ours = np.zeros(2), claims.Claims(tmp_path, "series")
     monkeypatch.setattr(claims, "_machine", lambda: "another")
@@ -281,8 +302,8 @@ def test_an_altered_value_is_not_believed_and_a_newer_format_is_refused(f, store
     with pytest.warns(UserWarning, match="1 damaged or altered lines"):
         assert np.array_equal(fitted(f, store).values, whole)
     assert len(f.calls()) == 41
-    path.write_text(path.read_text().replace('"format_version":4', '"format_version":5'))
-    with pytest.raises(ValueError, match=r"newer format version 5.*Upgrade"):
+    path.write_text(path.read_text().replace('"format_version":5', '"format_version":6'))
+    with pytest.raises(ValueError, match=r"newer format version 6.*Upgrade"):
         fitted(f, store)
 
 
@@ -310,7 +331,7 @@ def test_a_full_disk_loses_no_run(tmp_path, monkeypatch, reserve):
         for rescued in tmp_path.glob("runs-*.jsonl"):
             assert not reserve and str(rescued) in str(caught.value)
             shutil.move(rescued, store)
-        fit = fitted(f, store, 200)
+        fit = fitted(f, store, 200, recheck=False)
         assert len(f.calls()) == 200 and np.array_equal(fit.values, exact(fit.design.points()))
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
@@ -329,7 +350,7 @@ def test_it_opens_as_a_table(store):
     assert (table["seconds"] >= 0).all() and table["finished"].min() >= began
     (path,) = store.glob("*.jsonl")
     strict = [json.loads(line, parse_constant=pytest.fail) for line in lines_of(path)]
-    assert strict[0]["format_version"] == 4
+    assert strict[0]["format_version"] == 5
 
 
 def test_a_series_keeps_complex_values_and_names_its_failures(tmp_path, store):
@@ -356,7 +377,9 @@ def test_format_1_opens_and_serves(tmp_path):
     assert table["status"].value_counts().to_dict() == {"ok": 18, "error": 2}
     program = ms.Program("awk 'BEGIN { if ({a} > 0.95) exit 3; print {a} + 2 * {b} }'")
     with pytest.warns(UserWarning, match="2 of the 20 runs failed"):
-        fit = ms.surrogate(program, {"a": (0, 1), "b": scipy.stats.norm()}, 20, store=store)
+        fit = ms.surrogate(
+            program, {"a": (0, 1), "b": scipy.stats.norm()}, 20, store=store, if_changed="reuse"
+        )
     assert fit([0.5, 1]) == pytest.approx(2.5, abs=1e-3) and len(ms.read_runs(store)) == 20
 
 

@@ -1,21 +1,20 @@
 """A store notices a change anywhere in what a function refers to, and no change where none is."""
 
 import importlib
+import itertools
 import json
 import os
-import shutil
 import subprocess
 import sys
-import threading
+import tempfile
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from multishift._running.parts import differences, is_unseen
+from simulators import differences, parts_of
 
 import multishift as ms
-from multishift._running.identity import parts_of
+from multishift._running.identity import Identity
 
 INPUTS = [(0, 1)] * 2
 HEAD = """\
@@ -53,32 +52,52 @@ THINGS = {
     "attribute": "def thing(): pass\nthing.gain = $",
     "decorated": "@contextlib.contextmanager\ndef thing(): yield $",
     "which": "a, b = [1], [2]\nthing = a, b, [a, b][$ - 1]",
+    "format": "def thing(p): return f\"{p['a']:>{$}} {p!r}\"",
+    "comprehension": "def thing(v): return [$ * t[i] for i in v if np.sin(i)]",
+    "slots": "@dataclasses.dataclass(slots=True, frozen=True)\nclass B:\n a: int\nthing = B($)",
+    "tuple": "thing = collections.namedtuple('Load', 'size')($)",
+    "super": "class B(dict):\n def get(s, k): return super().get(k, $)\nthing = B()",
+    "path": "import pathlib\nthing = pathlib.Path('case$')",
     "circle": "thing = [$]\nthing.append(thing)",
 }
 
 
-def function_of(thing, version):
+# Another Python may come with other versions of these.
+OF_LIBRARIES = {"option", "tree", "family", "sparse", "headings", "index", "coordinate"}
+
+
+def function_of(thing, version, file=None):
     space = {"__name__": "__main__"}
-    exec(f"{HEAD}{thing.replace('$', str(version))}\ndef f(x): return thing", space)
+    text = f"{HEAD}{thing.replace('$', str(version))}\ndef f(x): return thing"
+    if file:
+        file.write_text(text)
+    exec(compile(text, file or "<string>", "exec"), space)
     return space["f"]
 
 
 @pytest.mark.parametrize("thing", THINGS.values(), ids=THINGS)
 def test_a_change_is_seen(thing):
     first, second = (parts_of(function_of(thing, version)) for version in (1, 2))
-    assert differences(first, second) and not any(map(is_unseen, first.values()))
+    assert differences(first, second)
+    assert not Identity(function_of(thing, 1)).opaque
 
 
-def test_another_process_sees_none():
-    script = (
-        "import json, test_whole_state as t\n"
-        "print(json.dumps([t.parts_of(t.function_of(each, 1)) for each in t.THINGS.values()]))"
-    )
-    paths = os.pathsep.join([str(Path(__file__).parent), *sys.path])
+@pytest.mark.parametrize("python", ["", "MULTISHIFT_OTHER_PYTHON"], ids=["same", "other"])
+def test_another_process_sees_none(python):
+    if python and python not in os.environ:
+        pytest.skip(f"needs {python}, another version that can import multishift")
+    script = "import json, test_whole_state as t; print(json.dumps(t.from_files()))"
+    paths = os.pathsep.join([str(Path(__file__).parent), str(Path(ms.__file__).parents[1])])
     variables = os.environ | {"PYTHONHASHSEED": "7", "MALLOC_PERTURB_": "7", "PYTHONPATH": paths}
-    done = subprocess.run([sys.executable, "-c", script], env=variables, capture_output=True)
-    for thing, theirs in zip(THINGS.values(), json.loads(done.stdout), strict=True):
-        assert not differences(theirs, parts_of(function_of(thing, 1))), thing
+    command = [os.environ.get(python, sys.executable), "-c", script]
+    theirs, ours = json.loads(subprocess.check_output(command, env=variables)), from_files()
+    for name in THINGS.keys() - (OF_LIBRARIES if python else set()):
+        assert not differences(theirs[name], ours[name]), name
+
+
+def from_files():
+    with tempfile.TemporaryDirectory() as folder:
+        return {k: parts_of(function_of(v, 1, Path(folder, k))) for k, v in THINGS.items()}
 
 
 def test_what_lies_within_a_try_counts():
@@ -89,6 +108,7 @@ def test_what_lies_within_a_try_counts():
 
 def test_a_module_that_a_late_import_needs_counts(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     (tmp_path / "late").mkdir()
     (tmp_path / "late/solver.py").write_text("from . import constants")
     f, found = function_of("def thing():\n from late import solver", 1), []
@@ -96,21 +116,20 @@ def test_a_module_that_a_late_import_needs_counts(tmp_path, monkeypatch):
         (tmp_path / "late/constants.py").write_text(f"GAIN = {gain}")
         importlib.invalidate_caches()
         found.append(parts_of(f))
-    assert differences(*found) == ["the module late.constants"] and "late" not in sys.modules
+        for name in "late", "late.solver", "late.constants":
+            del sys.modules[name]
+    assert differences(*found) == ["late.constants.GAIN"]
 
 
-def test_what_cannot_be_read_is_named_and_its_neighbours_still_count(tmp_path):
-    solver = SimpleNamespace(lock=threading.Lock(), gain=1.0)
+def test_what_cannot_be_read_is_checked_by_a_run(tmp_path):
+    def model(gain):
+        gains = itertools.repeat(gain)
+        unreadable = (each for each in gains)
+        return lambda x: next(unreadable) * x[:, 0]
 
-    def f(x):
-        return vars(solver)["gain"] * eval("1") * x[:, 0]
-
-    with pytest.warns(UserWarning, match=r"solver.lock \(lock\).*depends=") as caught:
-        ms.surrogate(f, INPUTS, 10, store=tmp_path)
-    assert "what eval() finds" in str(caught[0].message)
-    solver.gain = 2.0
-    with pytest.raises(ValueError, match=r"differs in solver\.gain\."):
-        ms.surrogate(f, INPUTS, 10, store=tmp_path)
+    ms.surrogate(model(1.0), INPUTS, 10, store=tmp_path)
+    with pytest.raises(ValueError, match="and now gives"):
+        ms.surrogate(model(2.0), INPUTS, 10, store=tmp_path)
 
 
 def test_a_cache_that_holds_the_settings_does_not_hide_them(tmp_path):
@@ -142,42 +161,17 @@ def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
 
     assert [mean(f := model(2.0)), mean(f), mean(model(2.0))] == pytest.approx([1] * 3)
     assert len(ms.read_runs(tmp_path, all_series=True)) == 10
-    with pytest.warns(UserWarning, match='differs in parameters .*"rerun"'):
-        mean(f := model(4.0), budget=12)
-    assert mean(f, if_changed="rerun") == pytest.approx(2)
+    with pytest.raises(ValueError, match="and now gives"):
+        mean(model(4.0), budget=12)
+    assert mean(model(4.0), if_changed="rerun") == pytest.approx(2)
 
 
-def test_the_order_of_a_mapping_draws_a_warning(tmp_path):
-    def model(weights):
-        return lambda x: x @ list(weights.values())
+def test_the_order_of_a_mapping_counts_if_it_changes_the_values(tmp_path):
+    def model(combine, **weights):
+        return lambda x: combine(list(weights.values())) * x[:, 0]
 
-    ms.surrogate(model({"a": 1, "b": 2}), INPUTS, 10, store=tmp_path)
-    with pytest.warns(UserWarning, match="weights's order"):
-        ms.surrogate(model({"b": 2, "a": 1}), INPUTS, 10, store=tmp_path)
-
-
-def test_a_store_of_format_1_serves_and_is_then_watched_whole(tmp_path, monkeypatch):
-    store = shutil.copytree(Path(__file__).with_name("format_1_function"), tmp_path / "runs")
-    monkeypatch.syspath_prepend(store)
-    model = importlib.import_module("old_model")
-    del sys.modules["old_model"]
-    monkeypatch.setitem(sys.modules, "old_model", model)
-    model.TABLE[0] = 5
-    with pytest.raises(ValueError, match=r"differs in TABLE\."):
-        ms.surrogate(model.f, INPUTS, 12, store=store)
-    model.TABLE[0] = 1
-    for _ in range(2):
-        assert ms.surrogate(model.f, INPUTS, 12, store=store).mean() == pytest.approx(4.25)
-    assert len(ms.read_runs(store, all_series=True)) == 12
-    model.SETTINGS.gain = 3.0
-    with pytest.raises(ValueError, match=r"differs in SETTINGS\.gain\."):
-        ms.surrogate(model.f, INPUTS, 12, store=store)
-
-
-def test_a_store_of_format_1_knows_a_function_that_uses_our_own_fits(tmp_path, monkeypatch):
-    store = shutil.copytree(Path(__file__).with_name("format_1_fits"), tmp_path / "runs")
-    monkeypatch.syspath_prepend(store)
-    monkeypatch.setenv("STORED", str(Path(__file__).parents[1] / "files" / "stored"))
-    monkeypatch.setenv("FORBIDDEN", "yes")
-    fit = ms.surrogate(importlib.import_module("old_correction").f, [(0, 1)] * 2, 10, store=store)
-    assert not fit.n_failed and len(ms.read_runs(store, all_series=True)) == 10
+    for weights in {"a": 1, "b": 2}, {"b": 2, "a": 1}:
+        ms.surrogate(model(sum, **weights), INPUTS, 10, store=tmp_path / "sum")
+    ms.surrogate(model(np.argmax, a=1, b=2), INPUTS, 10, store=tmp_path / "place")
+    with pytest.raises(ValueError, match="and now gives"):
+        ms.surrogate(model(np.argmax, b=2, a=1), INPUTS, 10, store=tmp_path / "place")

@@ -1,5 +1,6 @@
 """Where runs take place, and what becomes of those that fail."""
 
+import importlib
 import os
 import re
 import signal
@@ -174,7 +175,58 @@ def test_workers_do_not_run_a_module_that_was_edited_since_its_import(tmp_path, 
 
     (tmp_path / "edited_model.py").write_text("def f(x):\n    return 2 * x[0]\n")
     with pytest.raises(RuntimeError, match="edited after it was imported"):
-        DESIGN.fit(f, vectorized=False, workers=1, store=tmp_path / "runs")
+        DESIGN.fit(f, vectorized=False, workers=1)
+
+
+SETTINGS = """\
+import os, threading
+import numpy as np
+LOAD, TABLE, ARRAY, LOCK = 1, {"k": 1}, np.ones(2), threading.Lock()
+class Steel:
+    modulus = 1
+def helper():
+    return 1
+def f(x):
+    import late_settings
+    with LOCK:
+        found = [LOAD, TABLE["k"], ARRAY[1], Steel().modulus, helper(), late_settings.GAIN]
+    return [*found, float(os.environ.get("SET", 1)), 2 - ("UNSET" in os.environ), float(open("k").read())]
+"""
+
+
+@pytest.fixture
+def settings(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("UNSET", "yes")
+    files = {"settings.py": SETTINGS, "late_settings.py": "GAIN = 1", "k": "1", "other/k": "2"}
+    (tmp_path / "other").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    yield importlib.import_module("settings")
+    for name in "settings", "late_settings":
+        sys.modules.pop(name, None)
+
+
+@pytest.mark.parametrize("where", ["workers", "executor"])
+def test_another_process_computes_what_this_one_would(settings, monkeypatch, where):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        options = {"vectorized": False, "model": "series"}
+        options |= {"workers": 1} if where == "workers" else {"executor": pool}
+        assert DESIGN.fit(settings.f, **options).values[0].tolist() == [1] * 9
+        settings.LOAD = settings.TABLE["k"] = settings.ARRAY[1] = settings.Steel.modulus = 2
+        importlib.import_module("late_settings").GAIN = 2
+        settings.helper = lambda: 2
+        monkeypatch.setenv("SET", "2")
+        monkeypatch.delenv("UNSET")
+        monkeypatch.chdir("other")
+        assert DESIGN.fit(settings.f, **options).values[0].tolist() == [2] * 9
+
+
+def test_a_setting_that_cannot_be_sent_stops_the_call(settings):
+    settings.LOAD = (each for each in [2])
+    with pytest.raises(RuntimeError, match=r"another settings\.LOAD"):
+        DESIGN.fit(settings.f, vectorized=False, workers=1)
 
 
 def test_what_cannot_be_sent_says_so_and_runs_on_threads():

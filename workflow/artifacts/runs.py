@@ -7,7 +7,6 @@ from multishift._outputs.outputs import Labels
 from multishift._running.ledger import Ledger
 from multishift._surrogates.designs.layout import Layout
 from multishift._surrogates.learning.results import Results
-from workflow.sources import Source
 
 from . import stores
 from .files import read
@@ -20,9 +19,9 @@ def read_layout(path: str) -> Layout:
     return layout
 
 
-def finished_runs(experiment: Path, simulator: Source, layout: Layout) -> Ledger:
+def finished_runs(experiment: Path, layout: Layout) -> Ledger:
     """After all batches, whose receipts lie in the experiment's folder."""
-    store = stores.opened(experiment.parents[1], simulator, layout.inputs)
+    store = stores.opened(experiment)
     ledger = Ledger(store.series, layout.points, layout.inputs)
     ledger.settle_shape()
     if missing := ledger.missing():

@@ -22,16 +22,26 @@ def shelf(study: Path, function: Source, top: str = "values") -> Path:
 
 def latest_edition(study: Path, function: Source, top: str = "values") -> Path:
     """The folder that values are taken from and added to. It need not exist."""
-    folder = shelf(study, function, top)
+    return _latest(shelf(study, function, top))
+
+
+def of_the_same_name(edition: Path) -> list[Path]:
+    """The latest edition for each other version of a function's files, the last used first."""
+    name = edition.parent.name.rpartition("_")[0]
+    others = [each for each in edition.parents[1].glob("*/") if each != edition.parent]
+    editions = [_latest(each) for each in others if each.name.rpartition("_")[0] == name]
+    return sorted(filter(Path.exists, editions), key=os.path.getmtime, reverse=True)
+
+
+def begin_edition(folder: Path) -> None:
+    """Let none of the values so far on this shelf be used again."""
+    if folder.parent.exists() or (folder.parents[1] / "stages").exists():
+        (folder / str(int(_latest(folder).name) + 1)).mkdir(parents=True, exist_ok=True)
+
+
+def _latest(folder: Path) -> Path:
     numbers = (int(path.name) for path in folder.glob("*") if path.name.isdecimal())
     return folder / str(max(numbers, default=0))
-
-
-def begin_edition(study: Path, function: Source, top: str = "values") -> None:
-    """Let none of the function's values so far be used again."""
-    if (study / top).exists() or (study / "stages").exists():
-        latest = latest_edition(study, function, top)
-        latest.with_name(str(int(latest.name) + 1)).mkdir(parents=True, exist_ok=True)
 
 
 def link(path: Path, target: Path) -> None:

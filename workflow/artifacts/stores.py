@@ -1,7 +1,8 @@
 """The runs of a study's simulators, in stores that only `prune` deletes.
 
-A store is runs/<simulator>_<digest of its code and data>/<edition>, as for kept values. Within it,
-each set of inputs has a series.
+The library judges which stored runs are a simulator's, as it does for any store. The pilot asks it,
+and its receipt names the store and the series for all later jobs. A simulator that has no runs yet
+gets the store runs/<simulator>_<digest of its files>/<edition>.
 """
 
 import json
@@ -9,36 +10,57 @@ import shutil
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from multishift._core.files import write_atomically
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from . import shelves
 
-if TYPE_CHECKING:  # Snakemake's own process needs none of this until it prunes
+if TYPE_CHECKING:  # Snakemake's own process needs none of this for a study on a grid
+    from multishift._running.reads import Surroundings
+    from multishift._running.series import Series
+    from multishift._running.simulator import Simulator
     from multishift._running.store import Store
     from multishift._surrogates.inputs.inputs import Inputs
 
 TOP = "runs"
-KNOWN_AS = {"the simulator": "that of this folder"}
+RECEIPT = "pilot.json"
+# In place of a simulator's parts, a header may say under this key that the user vouches for the
+# runs: with --touch, for the files of one digest, and before format 5, for those of its folder.
+_VOUCHED, _OF_ITS_FOLDER = "the simulator", "that of this folder"
 
 
 def place(study: Path, simulator: Source) -> Path:
-    """Its store. It need not exist."""
+    """Its own store. It need not exist."""
     return shelves.latest_edition(study, simulator, TOP)
 
 
-def opened(study: Path, simulator: Source, inputs: "Inputs") -> "Store":
-    """With the series of these inputs in use. A function does not see their names."""
-    from multishift._running.store import Changed, Store
-
-    store = Store(place(study, simulator))
+def receipt_of(experiment: Path) -> dict[str, Any]:
+    """The pilot's. It is empty if there is none, or one from before format 2."""
     try:
-        store.choose(KNOWN_AS, inputs, "rerun" if simulator.name[:8] == "command:" else "reuse")
-    except Changed:
-        store.choose(KNOWN_AS, inputs, "rerun")
-    store.close()
+        receipt = dict(json.loads((experiment / RECEIPT).read_bytes()))
+    except (OSError, ValueError):
+        return {}
+    return receipt if "series" in receipt else {}
+
+
+def write_receipt(experiment: Path, store: "Store", reads: dict[str, str | None]) -> None:
+    """`reads` are those of the simulator's import, which the store knows only by their effect."""
+    assert store.path
+    place = Path(*store.path.parts[-3:]).as_posix()
+    receipt = {"format_version": 2, "store": place, "series": store.header["series"]}
+    write_atomically(experiment / RECEIPT, json.dumps(receipt | {"reads": reads}).encode())
+
+
+def opened(experiment: Path) -> "Store":
+    """The store that the pilot has chosen, with its series in use."""
+    from multishift._running.store import Store
+
+    receipt = receipt_of(experiment)
+    store = Store(experiment.parents[1] / receipt["store"])
+    store.series = store.all.get(receipt["series"], store.series)
     return store
 
 
@@ -49,52 +71,113 @@ def inputs_of(job: Job) -> "Inputs":
     return Inputs.of(json.loads(job.params["inputs"]), job.params["correlation"] or None)
 
 
-def carry_over(study: Path, old: Source, new: Source) -> None:
-    """Unless the new simulator has runs of its own. The old one keeps them too."""
-    source, target = place(study, old), place(study, new)
-    if source.exists() and not any(target.glob("*.jsonl")):
-        shutil.copytree(
-            source,
-            target,
-            symlinks=True,
-            copy_function=lambda path, copy: shelves.link(Path(path), Path(copy)),
-            dirs_exist_ok=True,
-        )
+def find(
+    study: Path, source: Source, simulator: "Simulator", inputs: "Inputs"
+) -> tuple[Path, bool]:
+    """The store that has this simulator's runs, and whether the user has vouched for them.
+
+    An edit that is no change leaves them in the store of an earlier version of its files.
+    """
+    from multishift._running.series import changed_inputs
+    from multishift._running.store import Store
+
+    own, current = place(study, source), simulator.surroundings.current
+    forced = own.is_dir() and not any(own.iterdir())
+    for path in [own] if forced else [own, *shelves.of_the_same_name(own)]:
+        store = Store(path)
+        words = [source.digest, _OF_ITS_FOLDER] if path == own else [source.digest]
+        for series in reversed(store.history()):
+            if series.last["function"].get(_VOUCHED) in words and not (
+                changed_inputs(series.last["inputs"], inputs, simulator.sees_names)
+                or series.changed_reads(current, {})[0]
+            ):
+                store.use(series.last["series"], simulator.parts, inputs)
+                store.accept(current, simulator.opaque)
+                store.close()
+                return path, True
+        if any(store.matches(simulator, inputs)):
+            return path, False
+    return own, False
 
 
-def prune(study: Path, pilots: Iterable[Job]) -> None:
+def is_due(pilot: Job, budget: int) -> bool:
+    """Whether the pilot must ask again, although no file that Snakemake knows has changed.
+
+    That is so if its runs have read something that has changed. If it reads what cannot be
+    seen, its runs are checked before others are added to them.
+    """
+    experiment = Path(pilot.output["receipt"]).parent
+    receipt = receipt_of(experiment)
+    if not receipt:
+        return False
+    series, current = opened(experiment).series, _surroundings(pilot).current
+    changed, doubtful = series.changed_reads(current, {})
+    changed += [name for name, was in receipt["reads"].items() if was not in (None, current(name))]
+    unfinished = len({run.at for run in series.runs}) < budget
+    return bool(changed or (doubtful and unfinished))
+
+
+def carry_over(pilot: Job, old: Source) -> None:
+    """Let the runs that the pilot chose for an earlier simulator count for the present one."""
+    from multishift._running.series import changed_inputs
+    from multishift._running.store import Store
+
+    experiment, inputs = Path(pilot.output["receipt"]).parent, inputs_of(pilot)
+    receipt, current = receipt_of(experiment), _surroundings(pilot).current
+    store = opened(experiment) if receipt else Store(place(experiment.parents[1], old))
+    candidates: list[Series] = [store.series] if receipt else store.history()[::-1]
+    for series in candidates:
+        if series.headers and not changed_inputs(series.last["inputs"], inputs, False):
+            store.use(series.last["series"], {_VOUCHED: pilot.params["function"].digest}, inputs)
+            store.accept(current, False)
+            store.close()
+            write_receipt(experiment, store, {n: current(n) for n in receipt.get("reads", ())})
+            return
+
+
+def prune(study: Path, pilots: Iterable[tuple[Job, bool]]) -> None:
     """Delete every store and series but those that these jobs use, once each of them has begun.
 
-    Before that, a slip in the config or an edited comment would cost every run.
+    Before that, a slip in the config would cost every run.
+
+    Args:
+        pilots: Each with whether its receipt follows from the config.
     """
     from multishift._running.store import Store
 
-    used: dict[Path, list[Store]] = {}
+    wanted: set[Path] = set()
     if not any(study.glob(f"{TOP}/*")):
         return
-    for job in pilots:
-        store = opened(study, job.params["function"], inputs_of(job))
-        if not store.series.successes():
-            name = job.params["function"].name
+    for job, current in pilots:
+        experiment = Path(job.output["receipt"]).parent
+        known = current and receipt_of(experiment) and not is_due(job, 0)
+        if not (known and opened(experiment).series.successes()):
             print(
-                f"Spared all runs from pruning, since {name} has no successful run yet. Run the "
-                "study, then prune again.",
+                f"Spared all runs from pruning, since {job.params['function'].name} has not been "
+                "run as it is now. Run the study, then prune again.",
                 file=sys.stderr,
             )
             return
-        used.setdefault(place(study, job.params["function"]), []).append(store)
+        wanted.update(opened(experiment).series.files)
     for edition in sorted(study.glob(f"{TOP}/*/*/")):
-        wanted = {file for store in used.get(edition, ()) for file in store.series.files}
-        unused = [each for each in Store(edition).history() if not wanted & set(each.files)]
+        history = Store(edition).history()
+        unused = [series for series in history if wanted.isdisjoint(series.files)]
         for series in unused:
             for folder in {run.outcome.folder for run in series.runs} - {""}:
                 shutil.rmtree(edition / "work" / Path(folder).name, ignore_errors=True)
             for file in series.files:
                 file.unlink()
-        if not wanted:
+        if unused == history:
             shutil.rmtree(edition)
         if count := sum(len(series.runs) for series in unused):
             print(f"Deleted {count:,} runs from {edition}.", file=sys.stderr)
     for shelf in [*study.glob(f"{TOP}/*/"), *study.glob(TOP)]:
         if not any(shelf.iterdir()):
             shelf.rmdir()
+
+
+def _surroundings(pilot: Job) -> "Surroundings":
+    from multishift._running.reads import Surroundings
+
+    home = pilot.params["function"].home
+    return Surroundings(home, home)

@@ -6,9 +6,8 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from multishift._running.tracked import files_of
-
 from multishift._core import checks
+from multishift._running.reads import files_of
 from workflow.sources import ROOT, Source, module_file
 
 from .reading import ConfigError

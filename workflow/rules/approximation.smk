@@ -65,7 +65,7 @@ rule reconstruct:
 rule probe:
     """The exact values at the test points, once for every N."""
     input:
-        settings=study.settings("probe", due=sampling_is_forced),
+        settings=study.settings("probe", due=lambda job: sampling_is_forced()),
     output:
         samples=directory(TEST),
     log:

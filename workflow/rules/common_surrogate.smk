@@ -1,4 +1,6 @@
 # Paths and lookups of the rules in surrogate.smk.
+from workflow.artifacts import stores
+
 MODEL = f"{RESULTS}/experiments/{{name}}"
 STAGE = f"{MODEL}/n{{budget}}"
 BATCH = f"{STAGE}/batches/{{part}}_of_{{parts}}.json"
@@ -18,6 +20,11 @@ def key(name):
 def simulator(wildcards):
     """The function or program, with the digest of its code and data."""
     return study.sources[key_of(among(SURROGATES, wildcards.name))]
+
+
+def pilot_is_due(job):
+    largest = study.config.surrogates[SURROGATES[Path(job.output["receipt"]).parent.name]].sizes[-1]
+    return stores.is_due(job, largest)
 
 
 def stages(wildcards):

@@ -2,10 +2,40 @@
 # that are missing there, and leaves a receipt. Batches are in no group, so each fails by itself.
 
 
+rule pilot:
+    """Finds the simulator's stored runs. A broken one stops the study here, before its batches."""
+    input:
+        settings=study.settings("pilot", due=pilot_is_due),
+    output:
+        receipt=f"{MODEL}/pilot.json",
+    log:
+        f"{LOGS}/pilot/{{name}}.log",
+    wildcard_constraints:
+        **OF_SURROGATES,
+    priority: 2**31
+    threads: study.sized("pilot", needs.threads)
+    resources:
+        cpus_per_task=study.sized("pilot", needs.cpus),
+        mem_mb=study.growing("pilot", needs.memory_mb),
+        runtime=study.growing("pilot", needs.runtime_minutes),
+    params:
+        script=code("workflow/scripts/pilot.py"),
+        function=simulator,
+        depends=key("depends"),
+        program=key("program"),
+        vectorized=key("vectorized"),
+        inputs=key("inputs"),
+        correlation=key("correlation"),
+        budget=lambda w: model(w).sizes[0],
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
 rule design:
     """The points of a budget, which begin with those of the one before and with stored ones."""
     input:
         settings=study.settings("design"),
+        pilot=f"{MODEL}/pilot.json",
         smaller=lambda w: stage_files(w, [budget_before(w)], "design.nc"),
         fit=guiding_fit,
     output:
@@ -24,35 +54,6 @@ rule design:
         threshold=key("threshold"),
         output_names=lambda w: isinstance(model(w).threshold, dict) and model(w).output_names,
         budget=budget,
-    run:
-        study.run(input, output, params, wildcards, threads, log)
-
-
-rule pilot:
-    """Runs until one succeeds, so that a broken simulator stops the study before its batches."""
-    input:
-        settings=study.settings("pilot"),
-        design=lambda w: stage_files(w, model(w).sizes, "design.nc")[0],
-    output:
-        receipt=f"{MODEL}/pilot.json",
-    log:
-        f"{LOGS}/pilot/{{name}}.log",
-    wildcard_constraints:
-        **OF_SURROGATES,
-    priority: 2**31
-    threads: study.sized("pilot", needs.threads)
-    resources:
-        cpus_per_task=study.sized("pilot", needs.cpus),
-        mem_mb=study.growing("pilot", needs.memory_mb),
-        runtime=study.growing("pilot", needs.runtime_minutes),
-    params:
-        script=code("workflow/scripts/simulate.py"),
-        function=simulator,
-        program=key("program"),
-        vectorized=key("vectorized"),
-        inputs=key("inputs"),
-        correlation=key("correlation"),
-        budget=lambda w: model(w).sizes[0],
     run:
         study.run(input, output, params, wildcards, threads, log)
 
@@ -143,7 +144,6 @@ rule surrogate_summary:
         script=code("workflow/scripts/surrogate_summary.py"),
         name=lambda w: among(SURROGATES, w.name),
         function=simulator,
-        program=key("program"),
         budgets=key("sizes"),
         output_names=key("output_names"),
     run:

@@ -15,7 +15,7 @@ def run(job: Job) -> None:
     """Extend the smaller design, along the stored one that has the most runs, or as a fit says."""
     path, inputs = Path(job.output["design"]), stores.inputs_of(job)
     start = read_layout(*job.input["smaller"]) if job.input["smaller"] else Layout(inputs)
-    series = stores.opened(path.parents[3], job.params["function"], inputs).series
+    series = stores.opened(path.parents[1]).series
     budget = checked_budget(job.params["budget"], inputs)
     if job.input["fit"] and len(start := stored_part(series, start, budget)) < budget:
         results, labels = read_fit(job.input["fit"][0], job.params["output_names"])

@@ -13,7 +13,7 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """`multishift.load` opens the result."""
     layout, experiment = read_layout(job.input["design"]), Path(job.output["fit"]).parents[1]
-    ledger = finished_runs(experiment, job.params["function"], layout)
+    ledger = finished_runs(experiment, layout)
     options = Learning(*(job.params[key] for key in ("keep_outliers", "model", "transform")))
     values, labels = ledger.values(), Labels.of(ledger.names)
     results = learn_outputs(layout.sample, values, False, options, labels.groups(values[0].size))

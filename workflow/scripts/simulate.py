@@ -1,44 +1,35 @@
-"""Run a batch of a surrogate's points into the study's store, or as the pilot until one works."""
+"""Run a batch of a surrogate's points into the series that the pilot has chosen."""
 
 import json
 import math
 from pathlib import Path
 
 from multishift._core.files import write_atomically
-from multishift._core.types import Function
 from multishift._running.ledger import Ledger
 from multishift._running.options import Options
-from multishift._running.program import Program
-from multishift._running.runner import Runner, spread
+from multishift._running.runner import spread
 from workflow.artifacts import stores
 from workflow.artifacts.runs import read_layout
 from workflow.worker.job import Job
-from workflow.worker.loading import Elsewhere
-from workflow.worker.watching import watch
+from workflow.worker.simulating import runner_of, simulator_of
 
 
 def run(job: Job) -> None:
     """The receipt lists the batch's points, and those of them that failed."""
-    params, source, pilot = job.params, job.params["function"], "part" not in job.params
-    layout, study = read_layout(job.input["design"]), Path(job.input["design"]).parents[3]
-    points = spread(params.get("before", 0), len(layout))
-    points = points if pilot else points[params["part"] - 1 :: params["parts"]]
-    program, retries = params["program"], params.get("retries", 0)
-    f: Function = Program(**program, folder=source.place) if program else Elsewhere(source)
-    vectorized = params["vectorized"] and not program
-    options = Options(
-        store=stores.place(study, source),
-        workers=1,
-        timeout=job.cost["timeout"],
-        if_changed="rerun",
-        batch=job.cost["batch"] if vectorized else None,
-    )
-    check = watch(source)
-    with Runner(f, layout.inputs, options, vectorized, True, stores.KNOWN_AS, check) as runner:
+    params, layout = job.params, read_layout(job.input["design"])
+    experiment, retries = Path(job.input["pilot"]).parent, params["retries"]
+    points = spread(params["before"], len(layout))[params["part"] - 1 :: params["parts"]]
+    chosen = stores.receipt_of(experiment)
+    options = Options(store=experiment.parents[1] / chosen["store"])
+    if not stores.opened(experiment).series.headers:
+        raise ValueError(
+            f"{options.store} lacks the runs that were made. Put its files back, or delete "
+            f"{experiment} and run the same command again."
+        )
+    with runner_of(job, layout.inputs, options, simulator_of(job), chosen["series"]) as runner:
         for _ in range(1 + retries):
-            ledger = runner.run(layout, points, lambda tries: tries <= retries, pilot)
-        if not pilot:
-            ledger = runner.run(layout, _cut_short(ledger, points, params["timeout"]), bool)
+            ledger = runner.run(layout, points, lambda tries: tries <= retries)
+        ledger = runner.run(layout, _cut_short(ledger, points, params["timeout"]), bool)
     done = sorted(point for point in points if point in ledger.best)
     failed = [point for point in done if not ledger.succeeded(point)]
     receipt = {"format_version": 1, "points": done, "failed": failed}

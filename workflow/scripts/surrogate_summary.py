@@ -1,14 +1,12 @@
 """What the notebooks show of a surrogate, and its table of runs."""
 
 import json
-import os
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from multishift._running.old_fields import warn_about_old_fields
 
 from multishift._api import plots
 from multishift._api.designs import Surrogate
@@ -22,7 +20,6 @@ from multishift._files.stored.surrogate_files import save_results
 from multishift._outputs.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
-from multishift._running.program import Program
 from multishift._running.tables import as_csv, output_names, table_of
 from workflow.artifacts import stores
 from workflow.artifacts.files import write
@@ -42,25 +39,21 @@ def run(job: Job) -> None:
     place of the Sobol indices.
     """
     fits = [_named(path, job.params["output_names"]) for path in job.input["fits"]]
-    fit, experiment, simulator = fits[-1], Path(job.output["fit"]).parent, job.params["function"]
-    ledger = finished_runs(experiment, simulator, fit.design._layout)
+    fit, experiment = fits[-1], Path(job.output["fit"]).parent
+    ledger = finished_runs(experiment, fit.design._layout)
     if len(counts := sorted({len(each._errors) for each in fits if not each._labels.given})) > 1:
         raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
     with warnings.catch_warnings(action="ignore"):
         dataset, outputs = _largest(fit), _headings(fit)
         statistics = [_statistics(each).reindex_like(dataset) for each in fits]
     dataset = dataset.merge(xr.concat(statistics, "budget"))
-    store = os.path.relpath(stores.place(experiment.parents[1], simulator), experiment.parents[1])
+    store = stores.receipt_of(experiment)["store"]
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
         warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
         warn_about_outliers(fit._results, outputs, "keep_outliers: false")
         Draws(list(ledger.best.values())).check()
         (fit.shapley if fit.inputs.pairs else fit.warn_if_poor)()  # the first warns of both
-        if program := job.params["program"]:
-            series = stores.opened(experiment.parents[1], simulator, fit.inputs).series
-            anew = "pass --forcerun simulate"
-            warn_about_old_fields(Program(**program, folder=simulator.place), series, anew)
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
     write_atomically(job.output["runs"], _runs(ledger, fit, outputs).encode())

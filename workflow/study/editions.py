@@ -1,6 +1,7 @@
 """Forced jobs say that a function has changed unseen, and --touch that a change does not count."""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from workflow.artifacts import shelves, stores
@@ -11,7 +12,7 @@ from .housekeeping import Inventory
 from .settings import Settings, read_record
 
 _RUNNING = ("pilot", "simulate")
-_CODE = ("script", "function", "program")
+_CODE = ("script", "function", "program", "depends")
 _OF_SURROGATES = ("design", *_RUNNING, "learn", "surrogate_summary")
 
 
@@ -33,15 +34,21 @@ def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Sett
         if shelves.shelf(study, probe.job.params["function"]) in sampled:
             sampled |= {shelves.shelf(study, f): f for f in sampled_by(probe.job)}
             probe.forget()
-    for function in sampled.values():
-        shelves.begin_edition(study, function)
-    functions = (each.job.params["function"] for each in whole if each.rule in _RUNNING)
-    run = {shelves.shelf(study, function): function for function in functions}
-    for batch in (each for each in recorded if each.rule == "simulate"):
-        if shelves.shelf(study, batch.job.params["function"]) in run:
-            batch.forget()
-    for function in run.values():
-        shelves.begin_edition(study, function, stores.TOP)
+    for folder in sampled:
+        shelves.begin_edition(folder)
+    run = {folder for each in whole if each.rule in _RUNNING for folder in _shelves_of(each)}
+    for each in recorded:
+        if each.rule in _RUNNING and run & _shelves_of(each):
+            each.forget()
+    for folder in run:
+        shelves.begin_edition(folder)
+
+
+def _shelves_of(running: Settings) -> set[Path]:
+    """That of a simulator's files, and that which holds its runs."""
+    own = shelves.shelf(running.study, running.job.params["function"], stores.TOP)
+    chosen = stores.receipt_of(running.study / "experiments" / running.wildcards["name"])
+    return {own, (running.study / chosen["store"]).parent} if chosen else {own}
 
 
 def carry_over(touched: Iterable[Settings]) -> None:
@@ -49,8 +56,7 @@ def carry_over(touched: Iterable[Settings]) -> None:
     for pilot in (each for each in touched if each.rule == "pilot"):
         if record := read_record(pilot.record):
             was = record["settings"]["params"]["function"]
-            old = Source(was["name"], was["code"], "", {})
-            stores.carry_over(pilot.study, old, pilot.job.params["function"])
+            stores.carry_over(pilot.job, Source(was["name"], was["code"], "", {}))
 
 
 def may_be_touched(settings: Settings) -> bool:

@@ -57,13 +57,17 @@ class Study:
         """Snakemake's objects for our own, which a parent workflow's are not."""
         return [proxy.rule for proxy in self._rules._rules.values()]
 
-    def settings(self, rule: str, due: Callable[[], bool] = bool) -> Callable[[Any], str]:
-        """The input that is new exactly if the job's params, code or list of inputs has changed."""
+    def settings(self, rule: str, due: Callable[[Job], bool] | None = None) -> Callable[[Any], str]:
+        """The input that is new exactly if the job's params, code or list of inputs has changed.
+
+        Args:
+            due: Says whether the job must run in any case.
+        """
 
         def file(wildcards: Any) -> str:
             settings = self._describe(rule, tuple(wildcards.items()))
             if self._first:
-                settings.offer(due())
+                settings.offer(bool(due and due(settings.job)))
             return str(settings.file)
 
         return lambda wildcards: local(file(wildcards))
@@ -85,7 +89,7 @@ class Study:
         settings.forget()
         if not self._started(settings.study):  # it may have been forced
             for function in editions.sampled_by(job):
-                shelves.begin_edition(settings.study, function)
+                shelves.begin_edition(shelves.shelf(settings.study, function))
         if not self._first and (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
             asked = resources.cpus(settings.rule, _facts(settings)) or threads
             threads = min(asked, max(threads, int(granted)))
@@ -155,10 +159,12 @@ class Study:
 
     def prune(self, calling: Iterable[tuple[str, dict[str, str]]]) -> None:
         """Delete what the config no longer uses, given the rule and wildcards of all sampling."""
-        jobs = [self._describe(rule, tuple(wildcards.items())).job for rule, wildcards in calling]
+        described = [self._describe(rule, tuple(wildcards.items())) for rule, wildcards in calling]
+        jobs = [each.job for each in described]
         sampled = [(Path(j.output["samples"]), f) for j in jobs for f in editions.sampled_by(j)]
         self._inventory().prune(sampled)
-        stores.prune(self.folder, [job for job in jobs if "samples" not in job.output])
+        pilots = [(each.job, each.hold()) for each in described if each.rule == "pilot"]
+        stores.prune(self.folder, pilots)
 
     def _started(self, folder: Path) -> bool:
         return f" {folder} " in f"{os.environ.get(STARTED)} "

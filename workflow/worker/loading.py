@@ -40,17 +40,22 @@ def load_function(source: Source) -> Function:
     return call
 
 
-def _load(source: Source) -> Function:
-    folder, place, name, home = source.place.split("\n")
-    if source.built_in:
-        return cast(Function, getattr(importlib.import_module(place), name))
+def imported(source: Source) -> tuple[Function, str]:
+    """The function itself, and the folder that is the current one after its import."""
+    folder, place, name, _ = source.place.split("\n")
     sys.dont_write_bytecode = True  # Python's cache misses an edit within the same second
     os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
     if folder not in sys.path:
         sys.path.insert(0, folder)
-    with contextlib.chdir(home):
-        function = getattr(_import(folder, place), name)
-        home = os.getcwd()  # the module may have chosen another
+    with contextlib.chdir(source.home):
+        return getattr(_import(folder, place), name), os.getcwd()
+
+
+def _load(source: Source) -> Function:
+    _, place, name, _ = source.place.split("\n")
+    if source.built_in:
+        return cast(Function, getattr(importlib.import_module(place), name))
+    function, home = imported(source)
 
     def call(x: Array) -> Any:
         with contextlib.chdir(home):

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
-from multishift._running.tracked import Tracked
-
+from multishift._running.reads import mark_of
 from multishift._running.run import RunError
 from workflow.sources import Source
 
 
 def watch(source: Source) -> Callable[[], None]:
     """A check that its code is unchanged, and that none of its data is written to from now on."""
-    tracked = Tracked({file: Path(file) for file in source.data})
+    marks = {file: mark_of(file) for file in source.data}
     source.check()
 
     def check() -> None:
-        tracked.check()
+        for file, mark in marks.items():
+            if mark_of(file) != mark:  # a run may have seen an edit that was then undone
+                raise RunError(f"{file} was changed during the runs. Start the run again.")
         try:
             replace(source, data={}).check()
         except RuntimeError as error:

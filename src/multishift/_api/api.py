@@ -53,6 +53,7 @@ def surrogate(
     timeout: float | None = None,
     retry_failed: bool = False,
     if_changed: str = "stop",
+    recheck: bool = True,
     depends: Iterable[PathLike] | PathLike = (),
     batch: int | None = None,
 ) -> Surrogate:
@@ -131,6 +132,8 @@ def surrogate(
               distributions must be the same.
             - `"rerun"` runs every point again, and sets the old runs aside. They are found again
               if you go back to the old function.
+        recheck: Whether to make one stored run again, as a check, if f reads what cannot be seen.
+            A program always may.
         depends: The files and folders that `f` reads. The store treats a change to one of them as
             a change of `f`.
         batch: The number of points for each call of a vectorized `f`. By default, when one of the
@@ -173,6 +176,7 @@ def surrogate(
         timeout=timeout,
         retry_failed=retry_failed,
         if_changed=if_changed,
+        recheck=recheck,
         depends=depends,
         batch=batch,
     )

@@ -132,6 +132,12 @@ def _add_running(run: argparse.ArgumentParser) -> None:
     )
     run.add_argument("--retry-failed", action="store_true", help="run the failed points again")
     run.add_argument(
+        "--no-recheck",
+        dest="recheck",
+        action="store_false",
+        help="use the stored runs without making one of them again as a check",
+    )
+    run.add_argument(
         "--if-changed",
         choices=checks.IF_CHANGED,
         default="stop",

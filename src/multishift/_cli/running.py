@@ -44,7 +44,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
         shell=arguments.shell,
         keep_folders=not arguments.clean,
     )
-    keys = "store", "workers", "timeout", "retry_failed", "if_changed"
+    keys = "store", "workers", "timeout", "retry_failed", "if_changed", "recheck"
     options = Options(**{key: getattr(arguments, key) for key in keys})
     points = design._layout if isinstance(design, SurrogateDesign) else design.points()
     budget, threshold = (

@@ -31,6 +31,7 @@ _ESSENTIALS = {
     "classmethod": ("__func__",),
     "cached_property": ("func",),
     "Enum": ("name", "value"),
+    "_tuplegetter": (),
 }
 _STAMP = re.compile(r"(?m)^date: .*")  # the time of pickling, in the YAML that Cantera writes
 

@@ -24,22 +24,23 @@ class Generators:
     """Those of a process in which a copy of the function runs."""
 
     def __init__(self) -> None:
-        self._unused: dict[Any, bytes | None] = {}  # with the state in which each was found
+        self._known: set[Any] = set()
+        self._unused: dict[Any, bytes] = {}  # with the state in which each was found
         self._searches = 0
 
     def watched(self, call: Callable[[], list[Outcome]]) -> list[Outcome]:
         """A call's outcomes, with the states of the generators that it was the first to use."""
         self._searches += 1
         for item in gc.get_objects() if self._searches <= _SEARCHES else ():
-            if issubclass(type(item), np.random.BitGenerator | random.Random):
+            kinds = np.random.BitGenerator, random.Random
+            if issubclass(type(item), kinds) and item not in self._known:
+                self._known.add(item)
                 with contextlib.suppress(NotImplementedError):  # the system's has no state
-                    self._unused.setdefault(item, _state(item))
+                    self._unused[item] = _state(item)
         first, *others = call()
-        moved = {
-            each: was for each, was in self._unused.copy().items() if was and _state(each) != was
-        }
-        self._unused |= dict.fromkeys(moved)
-        return [first._replace(drew=" ".join(map(digest, moved.values()))), *others]
+        moved = [each for each, was in self._unused.copy().items() if _state(each) != was]
+        states = filter(None, (self._unused.pop(each, None) for each in moved))
+        return [first._replace(drew=" ".join(map(digest, states))), *others]
 
 
 def _state(generator: Any) -> bytes:

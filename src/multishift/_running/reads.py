@@ -121,7 +121,7 @@ class Surroundings:
             if value is None:
                 return ABSENT
             return None if SECRET.search(name) else _slow_digest(name, self.portable(value))
-        return None if name == UNSEEN else self.file_digest(self.path_of(name))
+        return None if name.startswith(UNSEEN) else self.file_digest(self.path_of(name))
 
     def file_digest(self, path: Path | None) -> str:
         """Of its content, or for Python of its syntax."""

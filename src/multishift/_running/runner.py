@@ -1,5 +1,6 @@
 """The one runner, which the library, the command line and the workflow share."""
 
+import contextlib
 import math
 import shutil
 from collections import Counter
@@ -57,6 +58,7 @@ class Runner:
         check: Callable[[], None] = lambda: None,
     ) -> None:
         self._inputs, self._options, self._progress = inputs, options, progress
+        self._checked: list[Outcome] = []
         self._series, self._also_check = series, check
         self._simulator = simulator or Simulator(f, options.depends)
         if isinstance(f, Program):
@@ -81,8 +83,11 @@ class Runner:
                 store.use(self._series, store.all[self._series].last["function"], self._inputs)
             elif store.path:
                 store.choose(simulator, self._inputs, self._options.if_changed, self._objection)
-                if not store.series.successes():
-                    simulator.guess()
+                if self._checked:
+                    with contextlib.suppress(OSError):  # a store that is only read may stay so
+                        self._check(self._checked)
+                else:
+                    simulator.guess(store.series)
             self._closing = stack.pop_all()
         return self
 
@@ -143,21 +148,27 @@ class Runner:
         return ledger
 
     def _check(self, outcomes: list[Outcome]) -> None:
-        """What a failed run has read plays no part, or to supply a missing file were a change."""
         self._also_check()
-        reads = outcomes[0].reads if any(each.informative for each in outcomes) else None
-        new = self._simulator.check(self.store.series, reads or {}, self._pool.width)
+        informative = any(each.informative for each in outcomes)
+        reads = (outcomes[0].reads or {}) if informative else None
+        new = self._simulator.check(self.store.series, reads, self._pool.width)
         if new:
             self.store.note({"reads": new})
 
     def _objection(self, series: Series) -> str:
-        return objection(series, self._again) if self._options.recheck else ""
+        if not self._options.recheck:
+            return ""
+        self._simulator.guess(series)
+        found = objection(series, self._again)
+        self._checked = [] if found else self._checked
+        return found
 
     def _again(self, run: Run) -> Outcome:
         with closing(Meter(1, 0, self._progress)):
             (outcome,) = self._pool.submit(run.at, np.array([run.x])).result()
         if self.store.path and outcome.folder and outcome.informative:
             shutil.rmtree(self.store.path / outcome.folder, ignore_errors=True)
+        self._checked = [outcome]
         return outcome
 
 

@@ -50,42 +50,47 @@ class Simulator:
         surroundings = self.surroundings
         if isinstance(self.f, Program):
             parts = self.f.recipe(surroundings.portable)
-            self._texts, self._opaque = self.f.words, True
+            self._texts, self.opaque = self.f.words, True
         else:
             identity = Identity(self.f, surroundings.portable)
-            parts, self._texts, self._opaque = identity.parts, [*identity.texts], identity.opaque
+            parts, self._texts, self.opaque = identity.parts, [*identity.texts], identity.opaque
             if identity.looks:
-                paths = (surroundings.here / text for text in self._texts)
-                found = {*filter(os.path.isfile, [*self._texts, *map(str, paths)])}
-                parts[FOUND] = digest(sorted(map(surroundings.portable, found)))
+                folders = surroundings.here, surroundings.cwd
+                paths = {str(folder / text) for folder in folders for text in self._texts}
+                found = map(surroundings.name_of, filter(os.path.isfile, paths))
+                parts[FOUND] = digest(sorted(found))
         for name, path in self._files.items():
             parts[surroundings.name_of(name)] = surroundings.file_digest(path)
         return parts
 
-    def guess(self) -> Reads:
-        """What it is likely to read where that cannot be seen: all that its texts name."""
-        if self.parts and self._opaque:
-            names = self.surroundings.named_in(self._texts, self._files.values())
-            self._guesses = self._now(names - self.parts.keys()) | {UNSEEN: None}
-        return self._guesses
+    def guess(self, series: Series) -> None:
+        """Before a run, note what it is likely to read unseen: all that its texts name.
 
-    def check(self, series: Series, reads: Reads, width: int) -> Reads:
+        That is done once for each version, or a log that the runs have begun would count later.
+        """
+        version = f"{UNSEEN} of {digest(self.parts)}"
+        if self.opaque and version not in series.reads:
+            names = self.surroundings.named_in(self._texts, self._files.values())
+            self._guesses = self._now({version, *names} - self.parts.keys())
+
+    def check(self, series: Series, reads: Reads | None, width: int) -> Reads:
         """After a run, raise an error if it may have met a change. Returns its new `reads`.
 
         Args:
+            reads: None if the run has failed, for to supply a missing file is no change.
             width: The most runs that are in flight.
         """
         edited = [str(path) for path, mark in self._marks.items() if mark_of(path) != mark]
-        self._finished += 1
-        if self._finished == 1:
-            # A file that is only named, and changes at once, is taken for a log of the runs'.
-            now = self._now(self._guesses)
-            self._suspects = dict(now.items() - self._guesses.items())
-            reads = self._guesses | dict.fromkeys(self._suspects) | reads
-        elif self._finished == width + 1:  # a log would have changed again by now
-            edited += dict(self._suspects.items() & self._now(self._suspects).items())
+        if reads is not None:
+            self._finished += 1
+            if self._finished == 1:
+                # A file that is only named, and changes at once, is taken for a log of the runs'.
+                self._suspects = dict(self._now(self._guesses).items() - self._guesses.items())
+                reads = self._guesses | dict.fromkeys(self._suspects) | reads
+            elif self._finished == width + 1:  # a log would have changed again by now
+                edited += dict(self._suspects.items() & self._now(self._suspects).items())
         new: Reads = {}
-        for name, found in reads.items():
+        for name, found in (reads or {}).items():
             lost = found != ABSENT and self.surroundings.current(name) == ABSENT
             if name not in series.reads and (found is None or lost):
                 name, found = UNSEEN, None  # a scratch file, or one that only the worker has

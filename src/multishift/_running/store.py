@@ -13,7 +13,7 @@ from .._surrogates.inputs.inputs import Inputs
 from .code import digest
 from .identity import Parts
 from .journal import PATTERN, Entry, Reader, Writer, entry_of
-from .reads import Reads
+from .reads import UNSEEN
 from .run import Run
 from .series import Differences, Series, age, changed_inputs, describe
 from .simulator import Simulator
@@ -123,7 +123,7 @@ class Store:
                     f"The {subject or 'function has'} changed since {runs}: {what}.", bool(usable)
                 )
             self.use(series.last["series"], simulator.parts, inputs)
-            self.accept(simulator.surroundings.current, simulator.guess())
+            self.accept(simulator.surroundings.current, simulator.opaque)
             return
         # Writers that begin at the same time must come to the same name.
         laws = [
@@ -145,9 +145,9 @@ class Store:
         }
         self.series = self.all.setdefault(name, Series())
 
-    def accept(self, current: Callable[[str], str | None], more: Reads) -> None:
-        """Let the runs hold for what the simulator would read now, which includes `more`."""
-        reads = {name: current(name) for name in self.series.reads} | more
+    def accept(self, current: Callable[[str], str | None], opaque: bool) -> None:
+        """Let the runs hold for what the simulator would read now."""
+        reads = {name: current(name) for name in [*self.series.reads, *[UNSEEN] * opaque]}
         accepted = {name: [now, *self.series.reads.get(name, ())] for name, now in reads.items()}
         self.note({"reads": reads, "accepted": accepted})
 
@@ -196,9 +196,10 @@ class Store:
         reads = series.changed_reads(simulator.surroundings.current, {})
         found: list[Differences] = []
         for header in sorted(series.headers, key=age, reverse=True):
-            parts = series.changed_parts(header["function"], simulator.parts)
+            old = header["format_version"] < _OLDEST_JUDGED
+            parts = series.changed_parts({} if old else header["function"], simulator.parts)
             what = changed_inputs(header["inputs"], inputs, simulator.sees_names)
-            if not what and header["format_version"] < _OLDEST_JUDGED:
+            if not what and old:
                 what = "or it may have, since an earlier multishift kept too little to tell"
             elif not what and parts[0] + reads[0]:
                 names = [name.rstrip("'") for name in parts[0] + reads[0]]
