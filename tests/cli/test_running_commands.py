@@ -121,9 +121,9 @@ def test_faults(capsys, words, message):
 def test_an_adaptive_run_goes_on_beyond_its_design(cli):
     program = " ".join(COMMAND)
     assert "go together" in cli(f"run design.nc --adaptive {program}", 1)
-    for budget in 40, 40, 45:
+    for checks, budget in enumerate([40, 40, 45]):
         assert "extended.nc" in cli(f"run design.nc --adaptive --budget {budget} -j 5 {program}")
-        assert calls() == budget
+        assert calls() == budget + checks
     cli("fit extended.nc runs")
     fit = ms.load("fit.nc")
     assert fit.n_samples == 45 and fit([1.5, 1]) == pytest.approx([3.375, 2.5])

@@ -11,7 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from simulators import lines_of
+from simulators import lines_of, started, until
 
 import multishift as ms
 
@@ -160,6 +160,21 @@ def test_what_cannot_be_seen_costs_one_run_and_a_change_two():
     assert calls() == 2
     assert np.allclose(values(hidden_program(), if_changed="rerun"), 2 * first, rtol=1e-4)
     assert len(list(Path("runs/work").iterdir())) == 20
+
+
+@pytest.mark.long
+def test_a_writer_that_joins_another_makes_no_check(home):
+    script = (
+        "import multishift as ms\n"
+        "command = 'echo {x} >> {here}/calls.txt; mkdir {here}/first || ! mkdir {here}/second ||'\n"
+        "program = ms.Program(command + ' sleep 300; echo {x}', shell=True)\n"
+        "ms.Design.from_inputs({'x': (0, 1)}, 10).fit(program, store='runs')"
+    )
+    with started(home, "-c", script):
+        until(Path("second").exists)
+        with started(home, "-c", script):
+            until(lambda: len(set(lines_of(Path("calls.txt")))) == 10)
+    assert calls() == 10
 
 
 def test_a_check_that_fails_never_sets_the_runs_aside():

@@ -202,6 +202,8 @@ def test_a_file_in_depends_counts_as_the_function(tmp_path, f, store):
     with pytest.raises(RuntimeError, match=r"mesh\.dat was changed during the runs"):
         fitted(Counted(tmp_path, edits), store, depends=mesh, if_changed="rerun")
     assert len(ms.read_runs(store)) == 9
+    with pytest.raises(ValueError, match=r"differs in the file .*mesh\.dat"):
+        fitted(Counted(tmp_path, edits), store, depends=mesh)
 
 
 def test_a_function_may_count_its_calls(store):

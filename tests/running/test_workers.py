@@ -190,7 +190,8 @@ def f(x):
     import late_settings
     with LOCK:
         found = [LOAD, TABLE["k"], ARRAY[1], Steel().modulus, helper(), late_settings.GAIN]
-    return [*found, float(os.environ.get("SET", 1)), 2 - ("UNSET" in os.environ), float(open("k").read())]
+    found += [float(os.environ.get("SET", 1)), 2 - ("UNSET" in os.environ)]
+    return [*found, float(open("k").read())]
 """
 
 

@@ -92,7 +92,7 @@ def find(
                 or series.changed_reads(current, {})[0]
             ):
                 store.use(series.last["series"], simulator.parts, inputs)
-                store.accept(current, simulator.opaque)
+                store.accept(current, simulator.surroundings.opaque)
                 store.close()
                 return path, True
         if any(store.matches(simulator, inputs)):

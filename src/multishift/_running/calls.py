@@ -40,12 +40,12 @@ def attempt(
     process, began = witness(), time.monotonic()
     with ctrl_c(deferred=False), watch or contextlib.nullcontext():
         outcomes = _outcomes(f, x, vectorized)
-    unseen = watch and watch.unseen
+    unseen = (watch and watch.unseen) or (surroundings and surroundings.opaque)
     exposed = unseen or (in_main_thread() and time.monotonic() - began > _INSTANT)
     if exposed and process and has_died(process):
         raise KeyboardInterrupt
-    if unseen:
-        require_room(Path.cwd())
+    if unseen and surroundings:
+        require_room(surroundings.cwd)
         require_room(Path(tempfile.gettempdir()))
     if watch:
         outcomes[0] = outcomes[0]._replace(reads=watch.reads())

@@ -15,19 +15,21 @@ import psutil
 
 from .._core.types import Array
 from .code import digest
+from .reads import SESSION
 
 STALE = 60.0  # seconds without a sign of life, after which another machine's claim is void
+_FOLDER = ".running"
 
 
 class Claims:
     """This process's claims on points of one series."""
 
     def __init__(self, store: Path, series: str) -> None:
-        self._folder, self._series = store / ".running", series
-        self._held: dict[int, Path] = {}
+        self._folder, self._series = store / _FOLDER, series
+        self._held: dict[int, str] = {}
         self._prolonged: set[int] = set()
         self._closed = threading.Event()
-        self._note = f"{_machine()} {os.getpid()} {_birth(psutil.Process())}"
+        self._note = f"{_machine()} {os.getpid()} {_birth(psutil.Process())} {_setting(series)}"
         with contextlib.suppress(OSError):
             self._folder.mkdir(exist_ok=True)
         threading.Thread(target=self._beat, daemon=True).start()
@@ -36,18 +38,19 @@ class Claims:
         """False if a living writer has the point."""
         if point in self._held:
             return True
-        path = self._folder / f"{point}-{digest([self._series, [f'{v:.5g}' for v in x.tolist()]])}"
+        name = digest([self._series, [f"{value:.5g}" for value in x.tolist()]])
+        path = f"{self._folder}/{point}-{name}"
         # First, since a note that Ctrl-C left unheld would keep this process's next call waiting.
         self._held[point] = path
         try:
             try:
-                with path.open("x") as file:
-                    file.write(self._note)
+                with open(path, "xb", buffering=0) as file:
+                    file.write(self._note.encode())
             except FileExistsError:
-                if _alive(path):
+                if _alive(Path(path)):
                     del self._held[point]
                     return False
-                path.write_text(self._note)
+                Path(path).write_text(self._note)
         except OSError:
             pass  # a full disk is the store's to report
         return True
@@ -55,7 +58,7 @@ class Claims:
     def release(self, point: int) -> None:
         """After its run has been written."""
         with contextlib.suppress(OSError, KeyError):
-            self._held[point].unlink()
+            os.unlink(self._held[point])
         self._held.pop(point, None)
 
     def prolong(self, points: list[int]) -> None:
@@ -81,6 +84,22 @@ class Claims:
                 os.utime(path)
 
 
+def is_being_filled(store: Path, series: str) -> bool:
+    """Whether another process is running this series now, and with the same variables."""
+    for claim in store.glob(f"{_FOLDER}/*"):
+        with contextlib.suppress(OSError, ValueError):
+            machine, process, _, setting = claim.read_text().split()
+            ours = (machine, process) == (_machine(), str(os.getpid()))
+            if setting == _setting(series) and not ours and _alive(claim):
+                return True
+    return False
+
+
+def _setting(series: str) -> str:
+    variables = [item for item in os.environ.items() if not SESSION.fullmatch(item[0])]
+    return digest([series, sorted(variables), os.getenv("PATH")])
+
+
 def _machine() -> str:
     """Containers may share a host's name, but not its processes."""
     space = ""
@@ -98,7 +117,7 @@ def _alive(claim: Path) -> bool:
         words, age = claim.read_text().split(), abs(time.time() - claim.stat().st_mtime)
     except FileNotFoundError:
         return True  # just released: its run is about to be read
-    if len(words) != 3:
+    if len(words) != 4:
         return age < 1  # being written
     if words[0] != _machine():
         return age < STALE

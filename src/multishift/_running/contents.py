@@ -22,11 +22,13 @@ Members = dict[str, Any]
 _IDLE = ("_thread", "threading", "logging", "_abc")
 # Their objects can be pickled, but as an address or a name that each process makes anew.
 _HANDLES = ("multiprocessing", "tempfile", "distributed", "ctypes")
-# By a class's name, all that counts of it. The pickles of SciPy's also show what lay in memory.
+# By a class's name, all that counts of it. The pickles of some also show what lay in memory.
 _ESSENTIALS = {
     "UnivariateSpline": ("_eval_args", "ext"),
     "cKDTree": ("data", "boxsize"),
     "DataFrame": ("columns", "index", "values", "attrs"),
+    "ArrowExtensionArray": ("to_numpy()",),
+    "Tensor": ("tolist()",),
     "property": ("fget", "fset"),
     "classmethod": ("__func__",),
     "cached_property": ("func",),
@@ -49,12 +51,10 @@ def contents(item: Any, users: bool) -> tuple[Any, Members]:
         return item.__func__, {"self": item.__self__}
     for base in kind.__mro__:
         if base.__name__ in _ESSENTIALS and not (users and base is kind):
-            essentials = {key: getattr(item, key) for key in _ESSENTIALS[base.__name__]}
+            essentials = {key: _taken(item, key) for key in _ESSENTIALS[base.__name__]}
             return None, essentials | (_attributes(item) if users and base is not enum.Enum else {})
     if kind in (np.ndarray, np.memmap) or isinstance(item, np.generic):
         return _array(np.asarray(item)), {}
-    if hasattr(kind, "detach") and hasattr(kind, "__dlpack__"):  # PyTorch pickles an address
-        return item.detach().cpu().numpy(), {}
     inner = None if users else wrapped(item)
     if inner is not None:  # the rest of a library's decorator is a cache
         return inner, {}
@@ -87,13 +87,17 @@ def wrapped(f: Any) -> Any:
     return None
 
 
+def _taken(item: Any, key: str) -> Any:
+    return getattr(item, key[:-2])() if key.endswith("()") else getattr(item, key)
+
+
 def _reduced(item: Any) -> tuple[Any, ...]:
     if package_of(type(item)) in _HANDLES:
         raise TypeError("a handle")
     reduce: Any = copyreg.dispatch_table.get(type(item))
     reduced = reduce(item) if reduce else item.__reduce_ex__(4)
     if isinstance(reduced, str):  # its name in its module
-        reduced = reduced, ()
+        reduced = reduced, (package_of(item),)
     return (*reduced, None, None, None)[:5]
 
 

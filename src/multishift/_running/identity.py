@@ -33,7 +33,7 @@ _DEEPEST = 4  # levels of attributes and keys that get a part each
 TRANSPARENT = {"multishift", "numpy", "scipy", "pandas", "xarray", "numba", "matplotlib", "tqdm"}
 TRANSPARENT |= sys.stdlib_module_names - {"subprocess", "multiprocessing", "ctypes", "sqlite3"}
 # These find code by a text, or start a program.
-_OPAQUE = eval, exec, globals, __import__, importlib.import_module, os.system, os.popen
+_OPAQUE = eval, exec, globals, importlib.import_module, os.system, os.popen
 _LOOKING = {"exists", "isfile", "is_file"}
 
 
@@ -49,6 +49,7 @@ class Identity:
         imported: The user's modules that the function imports as it runs.
         texts: Those in its code and data, which may name files.
         opaque: Whether it may depend on something that neither this walk nor a `Watch` sees.
+        warm: Whether it has a cache that was filled before, from what is not known.
         looks: Whether it asks if files exist, which no audit hook is told of.
     """
 
@@ -57,7 +58,7 @@ class Identity:
         self.bindings: dict[tuple[str, str, str], Any] = {}
         self.imported: list[str] = []
         self.texts: set[str] = set()
-        self.opaque = self.looks = False
+        self.opaque = self.warm = self.looks = False
         self._home, self._portable = package_of(innermost(f)), portable
         self._known: dict[int, tuple[Any, str]] = {}  # with the object, so that its id is kept
         self._orders: set[str] = set()
@@ -74,7 +75,7 @@ class Identity:
             self.texts.add(text)
             return digest(self._portable(text))
         if type(item) in PLAIN:
-            return digest(hex(item) if type(item) is int else item)
+            return digest(item)
         if id(item) not in self._known:
             self._known[id(item)] = item, "a circle"
             own, members = self._opened(item)
@@ -111,11 +112,10 @@ class Identity:
                 return self._class(item), {}
             if isinstance(item, FunctionType):
                 return self._function(item)
-            # What a cache was filled from was read before the runs.
-            self.opaque |= hasattr(type(item), "cache_info") and item.cache_info().currsize > 0
-            self.opaque |= any(item is each for each in _OPAQUE)
-            if inspect.isbuiltin(item):
-                self._is_users(str(item.__module__))
+            self.warm |= hasattr(type(item), "cache_info") and item.cache_info().currsize > 0
+            if inspect.isroutine(item):  # compiled
+                self.opaque |= item in _OPAQUE
+                self._is_users(str(getattr(item, "__module__", None) or "builtins"))
             made_from, members = contents(item, self._is_users(type(item).__module__))
             return [self.digest(type(item)), self.digest(made_from)], members
         except Exception:
@@ -125,15 +125,19 @@ class Identity:
     def _mapping(self, item: dict[Any, Any]) -> tuple[Any, Members]:
         keys = list(map(self.digest, item))
         self._orders.add(digest(keys))
-        if 0 < len(item) <= _MANY and all(type(key) is str for key in item):
+        if 0 < len(item) <= _MANY and all(type(k) is str and k.isidentifier() for k in item):
             return None, item
         return sorted(zip(keys, map(self.digest, item.values()), strict=True)), {}
 
     def _is_users(self, name: str) -> bool:
         """Whether a module is the user's own Python. The package of the function itself is."""
         top = name.partition(".")[0]
-        file = getattr(sys.modules.get(name), "__file__", None) or ""
-        if top in TRANSPARENT and (not file or is_installed(file)):
+        module = sys.modules.get(name)
+        file = getattr(
+            module if hasattr(module, "__file__") else sys.modules.get(top), "__file__", ""
+        )
+        file = file or ""
+        if (top in TRANSPARENT or top.startswith("_cython")) and (not file or is_installed(file)):
             return False
         if file.endswith((".so", ".pyd")) and not is_installed(file):
             self.texts.add(file)
@@ -162,7 +166,7 @@ class Identity:
 
     def _class(self, kind: type) -> Any:
         if not self._is_users(kind.__module__):
-            return package_of(kind), kind.__name__
+            return package_of(kind).lstrip("_"), kind.__name__
         if (id(kind), "") not in self._queued:
             self._queued[id(kind), ""] = kind
             fields = getattr(kind, "__dataclass_fields__", {}).values()
@@ -190,6 +194,8 @@ class Identity:
         members = {"defaults": [f.__defaults__, f.__kwdefaults__]} | vars(f)
         steps = instructions(code)
         for is_global, (key, *chain) in references(steps):
+            if key.startswith("__"):  # the place of its file and the name of its module
+                continue
             if is_global and key in f.__globals__:
                 self._follow(key, f.__globals__, key, chain, module)
             elif is_global:
@@ -201,10 +207,14 @@ class Identity:
         for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME":
                 self._import("." * level.argval + step.argval, names.argval, f)
+        self.opaque |= "__import__" in code.co_names
         self.looks |= not _LOOKING.isdisjoint(code.co_names)
         for step in steps:
             if step.opname == "LOAD_CONST" and isinstance(step.argval, str | tuple):
                 self.digest(step.argval)  # for its texts
+        if not {"eval", "exec", "globals"}.isdisjoint(code.co_names):
+            for key in sorted(self.texts & f.__globals__.keys()):
+                self._bind(key, f.__globals__, key, (module, ""))
         if f.__name__ in f.__globals__:  # a worker finds it by this name
             self.bindings[module, "", f.__name__] = f.__globals__[f.__name__]
         return code_digest(code, code.co_filename), members
@@ -219,7 +229,8 @@ class Identity:
             elif self._is_users(item.__name__):
                 module = item.__name__
             else:
-                self.opaque |= any(vars(item)[chain[0]] is each for each in _OPAQUE)
+                taken = vars(item)[chain[0]]
+                self.opaque |= inspect.isroutine(taken) and taken in _OPAQUE
                 self._bind(name, holder, key, (module, ""))
                 return
             self._follow(f"{name}.{chain[0]}", vars(item), chain[0], chain[1:], module)

@@ -7,6 +7,7 @@ import hashlib
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -23,7 +24,7 @@ ABSENT = "absent"
 HOME = f"{{{HERE}}}/"
 # These differ from one login, job or worker to the next, and say nothing about a model.
 SESSION = re.compile(
-    r"(SLURM|PBS|LSB|SGE|SSH|XDG|LC|LD|DASK|LOKY|CUDA|CONDA|MALLOC|MULTISHIFT|JOB)_.*|PYTHON.*"
+    r"(SLURM|PBS|LSB|SGE|SSH|XDG|LC|LD|DASK|LOKY|CUDA|CONDA|MALLOC|MULTISHIFT)_.*|JOB_ID|PYTHON.*"
     r"|.*_THREADS|PATH|HOME|(OLD)?PWD|TE?MP(DIR)?|USER(NAME)?|LOGNAME|HOST(NAME)?|LANG(UAGE)?"
     r"|SHELL|SHLVL|TERM|COLUMNS|LINES|DISPLAY|VIRTUAL_ENV|_"
 )
@@ -32,7 +33,8 @@ _SYSTEM = re.compile(
     r"|.*/(\.cache/|__pycache__/|python[\d.]*$|runs-[^/]*\.jsonl$)"
 )
 _REMARK = re.compile(r"(?m)^\s*[#*%!/;]+\s.*")  # not #include, or *INCLUDE
-_LARGEST_TEXT = 2**20  # bytes of a file that is searched for the names of others
+_IMPORT = re.compile(r"(?m)^\s*(?:from +(\S+) +)?import +(.*)")
+_LARGEST_TEXT = 2**24  # bytes of a file that is searched for the names of others
 
 
 def listed(names: Iterable[PathLike] | PathLike) -> list[str]:
@@ -85,10 +87,11 @@ class Surroundings:
     Attributes:
         here: The folder of its code, from which other files are named.
         cwd: The folder from which it reads relative paths.
+        opaque: Whether it has code that cannot be watched, such as a program or a compiled solver.
     """
 
     def __init__(self, here: Path, cwd: Path) -> None:
-        self.here, self.cwd = here, cwd
+        self.here, self.cwd, self.opaque = here, cwd, False
         self._digests: dict[object, str] = {}
 
     def portable(self, text: str) -> str:
@@ -108,7 +111,7 @@ class Surroundings:
     def path_of(self, name: str) -> Path | None:
         """Where a file or a program is now."""
         if name.startswith(PROGRAM):
-            found = shutil.which(name.removeprefix(PROGRAM))
+            found = "/" not in name and shutil.which(name.removeprefix(PROGRAM))
             return Path(found) if found else None
         if name.startswith(FILE + HOME):
             return Path(os.path.normpath(self.here / name.removeprefix(FILE + HOME)))
@@ -141,36 +144,44 @@ class Surroundings:
 
         That is the best guess at what a program reads. A word in a file is looked for beside it.
         """
+        driver = Path(sys.argv[0]).absolute()  # it holds the budget
         names, searched = set[str](), set[Path]()
-        waiting = [(text, self.here) for text in texts]
-        paths = list(files)
-        while waiting or paths:
-            if paths:
-                path = paths.pop()
-                if path not in searched and path.stat().st_size < _LARGEST_TEXT:
-                    searched.add(path)
-                    text = path.read_text(errors="replace")
-                    waiting.append(("" if "\0" in text else _REMARK.sub("", text), path.parent))
-                continue
-            text, folder = waiting.pop()
-            for word in _words(text.replace(HOME, f"{self.here}/"), f"{self.here}/"):
+        waiting = [(text, self.here, True) for text in texts] + list(map(_opened, files))
+        while waiting:
+            text, folder, starts_programs = waiting.pop()
+            for word in _words(text, f"{self.here}/"):
                 if word in os.environ and not SESSION.fullmatch(word):
                     names.add(VARIABLE + word)
-                module = word.replace(".", "/") + ".py"
-                places = word, folder / word, folder / word.lstrip("/"), folder / module
-                for name in PROGRAM + os.path.basename(word), *map(self.name_of, places):
-                    found = self.path_of(name)
-                    if found and os.path.isfile(found) and found.stat().st_size:
-                        if is_data(str(found)) and os.access(found, os.R_OK):
-                            names.add(name)
-                            paths.append(found)
+                # The last is for $(dirname $0)/name.
+                places = word, folder / word, folder / word.lstrip("/")
+                for name in [PROGRAM + word] * starts_programs + list(map(self.name_of, places)):
+                    path = self.path_of(name)
+                    if path and path != driver and _has_data(str(path)):
+                        names.add(name)
+                        waiting += [] if path in searched else [_opened(path)]
+                        searched.add(path)
         return names
+
+
+def _has_data(path: str) -> bool:
+    readable = os.path.isfile(path) and os.access(path, os.R_OK)
+    return readable and os.path.getsize(path) > 0 and is_data(path)
+
+
+def _opened(path: Path) -> tuple[str, Path, bool]:
+    """A file's text without remarks, its folder, and whether a word in it may be a command."""
+    text = path.read_text(errors="replace") if path.stat().st_size < _LARGEST_TEXT else ""
+    text = "" if "\0" in text else _REMARK.sub("", text)
+    imports = _IMPORT.findall(text)
+    for package, taken in imports:
+        for name in ["", *re.findall(r"[\w.]+", taken)]:
+            module = f"{package}.{name}".strip(".").replace(".", "/")
+            text += f" {module}.py {module}/__init__.py"
+    return text, path.parent, not imports
 
 
 def _words(text: str, here: str) -> set[str]:
     """Also whatever stands in quotes, but no number, and no file to which output is sent."""
-    text = re.sub(r">\s*\S+", "", text.replace(here, "\0"))
-    words = re.findall(r"\0?[\w./+~-]+", text) + re.findall(r"""["']([^"'\n]+)["']""", text)
-    return {
-        word.replace("\0", here) for word in [*words, text] if re.search("[A-DF-Za-df-z]", word)
-    }
+    text = re.sub(r">\s*\S+", "", text.replace(here, "\0").replace(HOME, "\0"))
+    words = {text, *re.findall(r"\0?[\w./+~-]+", text), *re.findall(r"""["']([^"'\n]+)""", text)}
+    return {word.replace("\0", here) for word in words if re.search("(?i)[a-df-z]", word[:255])}

@@ -44,9 +44,9 @@ def objection(series: Series, again: Callable[[Run], Outcome]) -> str:
         if np.mean(distances.min(axis=0) > rounding + _MARGIN * noise) <= _STRAY * noisy:
             if noisy:
                 warnings.warn(
-                    f"The simulator is noisy. {len(repeats)} repeats of run {run.at} agree with the "
-                    "store, but would miss a change that is not several times their scatter. If "
-                    "you have changed a file that it reads, name that in depends.",
+                    f"The simulator is noisy. {len(repeats)} repeats of run {run.at} agree with "
+                    "the store, but would miss a change that is not several times their scatter. "
+                    "Name the files that it reads in depends, to have those compared exactly.",
                     stacklevel=2,
                 )
             return ""

@@ -13,12 +13,13 @@ from .._core.types import Array, Function
 from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 from . import designs
-from .claims import Claims
+from .claims import Claims, is_being_filled
 from .ledger import Ledger
 from .meter import Meter
 from .options import MAX_WORKERS, Options
 from .pools import Pool
 from .program import Program
+from .reads import UNSEEN
 from .recheck import objection
 from .run import Outcome, Run, RunError
 from .series import Series
@@ -77,17 +78,17 @@ class Runner:
     def __enter__(self) -> "Runner":
         store, simulator = self.store, self._simulator
         with ExitStack() as stack:
-            stack.callback(store.close, dict if self._series else simulator.parts_now)
+            stack.callback(store.close, None if self._series else simulator.state)
             stack.callback(self._pool.close)
             if self._series:
                 store.use(self._series, store.all[self._series].last["function"], self._inputs)
             elif store.path:
+                simulator.guess(first=not any(map(Series.successes, store.history())))
                 store.choose(simulator, self._inputs, self._options.if_changed, self._objection)
-                if self._checked:
+                if self._checked and store.series.runs:  # it has shown what the runs read
                     with contextlib.suppress(OSError):  # a store that is only read may stay so
                         self._check(self._checked)
-                else:
-                    simulator.guess(store.series)
+            simulator.surroundings.opaque |= UNSEEN in store.series.reads
             self._closing = stack.pop_all()
         return self
 
@@ -129,19 +130,18 @@ class Runner:
             return ledger
         due.sort(key=ledger.best.__contains__)  # new points first
         self.store.begin()
-        if (
-            isinstance(design, Layout)
-            and designs.entries_of(design) not in self.store.series.designs
-        ):
-            self.store.note({"design": designs.entries_of(design)})
+        stages = designs.entries_of(design) if isinstance(design, Layout) else None
+        if stages and stages not in self.store.series.designs:
+            self.store.note({"design": stages})
         with ExitStack() as stack:
             meter = Meter(len(points), len(points) - len(due), self._progress)
             stack.callback(meter.close)
-            claims = self.store.path and Claims(self.store.path, self.store.header["series"])
+            path = self.store.path
+            claims = Claims(path, self.store.header["series"]) if path else None
             if claims:
                 stack.callback(claims.close)
             given = ledger, self.store, self._pool, claims, meter, self._check, self._batch
-            Sweep(due, *given, isinstance(design, Layout)).run(until_success)
+            Sweep(due, *given, bool(stages)).run(until_success)
         self._check([])  # other writers may have made all the runs
         if not self.store.sound:
             raise RunError("The store cannot be written.")  # leaving the context says why
@@ -156,12 +156,10 @@ class Runner:
             self.store.note({"reads": new})
 
     def _objection(self, series: Series) -> str:
-        if not self._options.recheck:
+        assert self.store.path
+        if not self._options.recheck or is_being_filled(self.store.path, series.last["series"]):
             return ""
-        self._simulator.guess(series)
-        found = objection(series, self._again)
-        self._checked = [] if found else self._checked
-        return found
+        return objection(series, self._again)
 
     def _again(self, run: Run) -> Outcome:
         with closing(Meter(1, 0, self._progress)):

@@ -1,6 +1,7 @@
 """The one judge of whether a simulator is the one that made a store's runs."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable
 from functools import cached_property
@@ -11,9 +12,12 @@ from .._core.types import Function
 from .code import digest, is_installed
 from .identity import FOUND, Identity, Parts, innermost
 from .program import Program
-from .reads import ABSENT, UNSEEN, Reads, Surroundings, files_of, mark_of
+from .reads import ABSENT, PROGRAM, UNSEEN, Reads, Surroundings, files_of, mark_of
 from .run import RunError
 from .series import Series
+
+# A new version of these is no change, and a path is not looked for on the PATH.
+_INTERPRETER = re.compile(r"python[\d.]*|(ba|da|z|k)?sh|[gm]?awk|env|echo|cat|.*/.*")
 
 
 class Simulator:
@@ -38,40 +42,43 @@ class Simulator:
         self._marks = {path: mark_of(path) for path in self._files.values()}
         self._guesses: Reads = {}
         self._suspects: Reads = {}
-        self._finished = 0
+        self._finished, self._version = 0, ""
 
     @cached_property
     def parts(self) -> Parts:
         """The digests of its code, its data and the files that it declares."""
-        return self.parts_now()
+        files = self._files.items()
+        name_of, digest_of = self.surroundings.name_of, self.surroundings.file_digest
+        return self.state() | {name_of(name): digest_of(path) for name, path in files}
 
-    def parts_now(self) -> Parts:
-        """The same, after the runs may have changed its data."""
+    def state(self) -> Parts:
+        """Its parts but for the files, as they are now. The runs may have changed some."""
         surroundings = self.surroundings
         if isinstance(self.f, Program):
-            parts = self.f.recipe(surroundings.portable)
-            self._texts, self.opaque = self.f.words, True
-        else:
-            identity = Identity(self.f, surroundings.portable)
-            parts, self._texts, self.opaque = identity.parts, [*identity.texts], identity.opaque
-            if identity.looks:
-                folders = surroundings.here, surroundings.cwd
-                paths = {str(folder / text) for folder in folders for text in self._texts}
-                found = map(surroundings.name_of, filter(os.path.isfile, paths))
-                parts[FOUND] = digest(sorted(found))
-        for name, path in self._files.items():
-            parts[surroundings.name_of(name)] = surroundings.file_digest(path)
-        return parts
+            self._texts, self._warm, surroundings.opaque = self.f.words, False, True
+            return self.f.recipe(surroundings.portable)
+        identity = Identity(self.f, surroundings.portable)
+        self._texts, self._warm = list(identity.texts), identity.warm
+        surroundings.opaque = identity.opaque
+        if identity.looks:
+            folders = surroundings.here, surroundings.cwd
+            paths = {str(folder / text) for folder in folders for text in self._texts}
+            found = map(surroundings.name_of, filter(os.path.isfile, paths))
+            identity.parts[FOUND] = digest(sorted(found))
+        return identity.parts
 
-    def guess(self, series: Series) -> None:
-        """Before a run, note what it is likely to read unseen: all that its texts name.
+    def guess(self, first: bool) -> None:
+        """Before any run, note what it is likely to read unseen: all that its texts name.
 
-        That is done once for each version, or a log that the runs have begun would count later.
+        Args:
+            first: Whether no run has yet been watched, and so none as it filled a cache.
         """
-        version = f"{UNSEEN} of {digest(self.parts)}"
-        if self.opaque and version not in series.reads:
+        self._version = f"{UNSEEN} of {digest(self.parts)}"
+        if self.surroundings.opaque or (first and self._warm):
             names = self.surroundings.named_in(self._texts, self._files.values())
-            self._guesses = self._now({version, *names} - self.parts.keys())
+            if isinstance(self.f, Program) and not _INTERPRETER.fullmatch(self.f.words[0]):
+                names.add(PROGRAM + os.path.basename(self.f.words[0]))  # even if it is the system's
+            self._guesses = self._now({self._version, *names} - self.parts.keys())
 
     def check(self, series: Series, reads: Reads | None, width: int) -> Reads:
         """After a run, raise an error if it may have met a change. Returns its new `reads`.
@@ -81,9 +88,10 @@ class Simulator:
             width: The most runs that are in flight.
         """
         edited = [str(path) for path, mark in self._marks.items() if mark_of(path) != mark]
-        if reads is not None:
+        # Guesses count once for each version, or a log that its runs have begun would count later.
+        if reads is not None and self._guesses:
             self._finished += 1
-            if self._finished == 1:
+            if self._finished == 1 and self._version not in series.reads:
                 # A file that is only named, and changes at once, is taken for a log of the runs'.
                 self._suspects = dict(self._now(self._guesses).items() - self._guesses.items())
                 reads = self._guesses | dict.fromkeys(self._suspects) | reads
@@ -91,9 +99,10 @@ class Simulator:
                 edited += dict(self._suspects.items() & self._now(self._suspects).items())
         new: Reads = {}
         for name, found in (reads or {}).items():
-            lost = found != ABSENT and self.surroundings.current(name) == ABSENT
-            if name not in series.reads and (found is None or lost):
-                name, found = UNSEEN, None  # a scratch file, or one that only the worker has
+            if name not in series.reads and name != self._version:
+                lost = found != ABSENT and self.surroundings.current(name) == ABSENT
+                if found is None or lost:  # a scratch file, or one that only the worker has
+                    name, found = UNSEEN, None
             if found not in series.reads.get(name, ()):
                 new[name] = found
         edited += series.changed_reads(self.surroundings.current, new)[0]

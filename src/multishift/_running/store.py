@@ -13,7 +13,7 @@ from .._surrogates.inputs.inputs import Inputs
 from .code import digest
 from .identity import Parts
 from .journal import PATTERN, Entry, Reader, Writer, entry_of
-from .reads import UNSEEN
+from .reads import FILE, UNSEEN
 from .run import Run
 from .series import Differences, Series, age, changed_inputs, describe
 from .simulator import Simulator
@@ -81,7 +81,8 @@ class Store:
         for name in sorted(matching(listdir(self.path), PATTERN)):
             if not (self._writer and name == self._writer.path.name):
                 self._read(self._readers.setdefault(name, Reader(self.path / name)))
-        self._ready = began + min(5 * (time.monotonic() - began), 0.1)
+        spent = time.monotonic() - began
+        self._ready = began + min(5 * spent, 0.1) * (spent > 2e-4)
 
     def matches(self, simulator: Simulator, inputs: Inputs) -> Iterator[tuple[Series, list[str]]]:
         """The series in which no change is seen, the latest first, and what is in doubt there."""
@@ -118,12 +119,14 @@ class Store:
             if if_changed == "stop" or not usable:
                 what = what or self._differences(series, simulator, inputs)[0][0]
                 runs = f"the {series.successes():,} successful runs in {self.path}"
-                subject = "inputs have" if changed_inputs(series.last["inputs"], inputs) else ""
-                raise Changed(
-                    f"The {subject or 'function has'} changed since {runs}: {what}.", bool(usable)
-                )
+                subject = "function has"
+                if changed_inputs(series.last["inputs"], inputs):
+                    subject = "inputs have"
+                elif series.last["format_version"] < _OLDEST_JUDGED:
+                    subject = "function may have"
+                raise Changed(f"The {subject} changed since {runs}: {what}.", bool(usable))
             self.use(series.last["series"], simulator.parts, inputs)
-            self.accept(simulator.surroundings.current, simulator.opaque)
+            self.accept(simulator.surroundings.current, simulator.surroundings.opaque)
             return
         # Writers that begin at the same time must come to the same name.
         laws = [
@@ -181,12 +184,13 @@ class Store:
         if self._writer:
             self._writer.write([entry])
 
-    def close(self, parts_now: Callable[[], Parts] = dict) -> None:
+    def close(self, state: Callable[[], Parts] | None = None) -> None:
         """Note what the runs have made of the simulator. Raises OSError if a write has failed."""
         if self._writer:
             before = self.header["function"]
-            after = parts_now() or before
-            left = {n: [after.get(n)] for n in before | after if before.get(n) != after.get(n)}
+            after = state() if state else before
+            own = (name for name in before | after if not name.startswith(FILE))
+            left = {name: [after.get(name)] for name in own if before.get(name) != after.get(name)}
             if left:
                 self.note({"accepted": left})
             self._writer.close()
@@ -200,7 +204,7 @@ class Store:
             parts = series.changed_parts({} if old else header["function"], simulator.parts)
             what = changed_inputs(header["inputs"], inputs, simulator.sees_names)
             if not what and old:
-                what = "or it may have, since an earlier multishift kept too little to tell"
+                what = "an earlier multishift made them, and kept too little to rule that out"
             elif not what and parts[0] + reads[0]:
                 names = [name.rstrip("'") for name in parts[0] + reads[0]]
                 what = f"it differs in {checks.listing(names, 4)}"

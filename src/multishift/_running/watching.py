@@ -1,5 +1,6 @@
 """See what a Python function reads during a run, mostly through Python's audit hooks."""
 
+import contextlib
 import functools
 import os
 import sys
@@ -16,7 +17,9 @@ _UNSEEN = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fo
 _UNSEEN |= {"socket.connect", "sqlite3.connect", "ctypes.dlopen"}
 _LISTING = {"os.listdir", "os.scandir", "environment"}
 _EVENTS = _UNSEEN | _LISTING | {"open", "os.rename", "os.putenv", "variable"}
-_READING_CODE = ("importlib", "linecache", "numba")  # to run or to quote it
+_READING_CODE = ("importlib", "linecache", "numba", "llvmlite")  # to run or to quote it
+_RELAYING = {*sys.stdlib_module_names, "multishift"}
+_WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 _FRESH = 2e9  # nanoseconds by which the clock of a file system may lag
 _active: dict[int, "Watch"] = {}  # by thread
 
@@ -29,7 +32,8 @@ class Watch:
     """
 
     def __init__(self, surroundings: Surroundings) -> None:
-        self.unseen, self.others = False, {each.ident for each in threading.enumerate()}
+        self.unseen = False
+        self.others = {each.ident for each in threading.enumerate()}
         self._surroundings, self._began = surroundings, time.time_ns()
         self._marks: dict[str, tuple[int, int] | None] = {}  # by name, at the first read
         self._written: set[str] = set()
@@ -47,20 +51,22 @@ class Watch:
         asker, subject = _asker(), arguments[0] if arguments else None
         if asker in _READING_CODE or isinstance(subject, int):
             return
+        name = os.fsdecode(subject) if isinstance(subject, str | bytes | os.PathLike) else ""
         if event == "open":
-            self._open(os.fsdecode(arguments[0]), arguments[2] & (os.O_WRONLY | os.O_TRUNC))
+            self._open(name, arguments[2] & _WRITING)
         elif event == "os.rename":
             self._open(os.fsdecode(arguments[1]), True)
         elif event == "os.putenv":
-            self._written.add(VARIABLE + os.fsdecode(arguments[0]))
+            self._written.add(VARIABLE + name)
         elif asker in TRANSPARENT:
             return
         elif event != "variable":
             self.unseen = True
-            self._listed = set(os.environ._data) if event == "environment" else self._listed  # type: ignore[attr-defined]
-        elif os.fsencode(arguments[0]) in self._listed:  # a copy takes each, whether needed or not
-            self._listed.remove(os.fsencode(arguments[0]))
-        elif not SESSION.fullmatch(name := os.fsdecode(arguments[0])):
+            if event == "environment":
+                self._listed = set(map(os.fsdecode, vars(os.environ)["_data"]))
+        elif name in self._listed:  # a copy takes each, whether needed or not
+            self._listed.remove(name)
+        elif not SESSION.fullmatch(name):
             self._read(VARIABLE + name, None)
 
     def reads(self) -> Reads:
@@ -69,8 +75,12 @@ class Watch:
         for name, mark in self._marks.items():
             if name in self._written:
                 reads[name] = None
-            elif self.unseen and mark and mark[1] > self._began - _FRESH:
-                continue  # a program that the call has started may have written it
+            elif (
+                (self.unseen or self._surroundings.opaque)
+                and mark
+                and mark[1] > self._began - _FRESH
+            ):
+                continue  # code that is not watched may have written it
             elif mark and mark != mark_of(self._surroundings.path_of(name) or ""):
                 reads[name] = "edited"
             else:
@@ -79,7 +89,7 @@ class Watch:
 
     def _open(self, path: str, writing: bool) -> None:
         full = os.path.abspath(path)
-        if is_data(full):
+        if is_data(full) and not os.path.isdir(full):
             follows = Path.cwd() == self._surroundings.cwd
             name = self._surroundings.name_of(path if follows else full)
             if writing:
@@ -97,7 +107,7 @@ def _asker() -> str:
     frame: Any = sys._getframe(3)
     while frame:
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
-        if package in _READING_CODE or package not in {*sys.stdlib_module_names, "multishift"}:
+        if package in _READING_CODE or package not in _RELAYING:
             return package
         frame = frame.f_back
     return ""
@@ -108,7 +118,8 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
         thread, watches = threading.get_ident(), _active.copy()
         for owner, watch in watches.items():
             if owner == thread or not (thread in watches or thread in watch.others):
-                watch.hear(event, arguments)
+                with contextlib.suppress(OSError):  # as when the current folder is gone
+                    watch.hear(event, arguments)
 
 
 @functools.cache
