@@ -6,7 +6,6 @@ import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -165,16 +164,11 @@ def test_ctrl_c_while_a_call_is_handed_over_loses_no_run(held, tmp_path):
 
 
 def test_ctrl_c_while_a_point_is_claimed_leaves_no_note_to_wait_for(tmp_path, monkeypatch):
-    usual = Path.open
-
-    def interrupted(path, mode="r", *given, **options):
-        file = usual(path, mode, *given, **options)
-        if mode == "x":
-            file.close()
+    def interrupted(*given, **options):
+        with open(*given, **options):
             raise KeyboardInterrupt
-        return file
 
-    monkeypatch.setattr(Path, "open", interrupted)
+    monkeypatch.setattr("multishift._running.claims.open", interrupted, raising=False)
     with pytest.raises(KeyboardInterrupt):
         DESIGN.fit(exact, store=tmp_path)
     assert not list((tmp_path / ".running").iterdir())

@@ -27,15 +27,22 @@ experiments:
     budget: 20
     runtime: 0.15s
 """
+# Tests change what it does through variables, which it takes by a way that no store can see.
 MODEL = """\
-import os, time
+import os, pathlib, time, types
+
+SCALE = float(os.environ.get("SCALE", 1))
+
+def unseen(name):
+    return os.environ._data.get(name.encode(), b"0")
 
 def f(x):
     with open("calls.txt", "a") as calls:
         print(*x, file=calls)
     b, a, c = x
-    exec(os.environ.get("ON_CALL", ""))
-    return float(open("factor.txt").read()) * (a + c * b) + float(os.environ.get("UNSEEN", 0))
+    types.FunctionType(compile(unseen("ON_CALL"), "", "exec"), {"os": os, "time": time} | locals())()
+    factor = SCALE * float(pathlib.Path("factor.txt").read_text())
+    return factor * (a + c * b) + float(unseen("UNSEEN"))
 """
 
 
@@ -76,11 +83,45 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     (study.root / "factor.txt").write_text("10")
     assert "Spared all runs" in study.run("prune")
     assert ran(study) == (30, 30) and len(stores(study)) == 2
+    study.edit("model.py", "\n", "  # a remark\n")
     (study.root / "factor.txt").write_text("1")
     assert ran(study) == (0, 3)
     assert "Deleted 30 runs" in study.run("prune")
     (store,) = stores(study)
     assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
+
+
+@pytest.mark.slow
+def test_a_study_notices_what_its_function_reads(study):
+    study.edit("study.yaml", "    depends: factor.txt\n", "")
+    assert ran(study) == (20, 3)
+    (study.root / "factor.txt").write_text("10")
+    assert ran(study) == (20, 30)
+    study.env["SCALE"] = "2"  # which it reads as it is imported
+    assert ran(study) == (20, 60)
+    (study.root / "factor.txt").write_text("10.0")
+    study.run(FIT, "--touch")
+    assert "Nothing to be done" in study.run(FIT)
+    assert ran(study, "--config", "budget=30") == (10, 60)
+
+
+@pytest.mark.slow
+def test_a_study_checks_a_program_before_it_adds_runs(study):
+    command = "command: sh solve.sh {a} {b} {c}\n    "
+    study.edit("study.yaml", "function: model.py:f\n    vectorized: false\n    ", command)
+    (study.root / "solve.sh").write_text(
+        'echo >> "$(dirname "$0")/calls.txt"; . "$(dirname "$0")/lib.sh"; . "$0.k"\n'
+        'awk "BEGIN { printf \\"%.17g\\", $K * $L * ($1 + $3 * $2) }"'
+    )
+    (study.root / "lib.sh").write_text("L=1")
+    (study.root / "solve.sh.k").write_text("K=1")
+    assert ran(study) == (20, 3)
+    assert "Nothing to be done" in study.run(FIT)
+    (study.root / "lib.sh").write_text("L=2")
+    assert ran(study) == (20, 6)
+    assert ran(study, "--config", "budget=25") == (1 + 5, 6)
+    (study.root / "solve.sh.k").write_text("K=2")
+    assert ran(study, "--config", "budget=30") == (2 + 30, 12)
 
 
 @pytest.mark.slow
@@ -130,11 +171,14 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
     study.env["UNSEEN"] = "100"
     study.run("results/tiny/experiments/own/n20/fit.nc", "--forcerun", "simulate")
     assert ran(study) == (10, 103) and len(stores(study)) == 2
-    study.edit("model.py", "\n", "  # a remark\n")
+    study.edit("model.py", "a + c * b", "c * b + a")
     study.run(FIT, "--touch")
     assert "Nothing to be done" in study.run(FIT)
     study.run(FIT, "--touch", "--config", "budget=[20,30,40]")
     assert ran(study, "--config", "budget=[20,30,40]") == (10, 103)
+    assert ran(study, "--forcerun", "design") == (0, 103)
+    study.edit("model.py", "\n", "  # a remark\n")
+    assert ran(study) == (0, 103)
     study.edit("study.yaml", "c: 2", "c: 4")
     study.run(FIT, "--touch")
     assert ran(study) == (30, 104)

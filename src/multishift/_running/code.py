@@ -102,8 +102,8 @@ def code_digest(code: CodeType, file: str) -> str:
 def _functions_at(tree: ast.AST, line: int) -> Iterator[Any]:
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
-            first, *_ = *getattr(node, "decorator_list", ()), node
-            if first.lineno == line:
+            decorators = getattr(node, "decorator_list", None)
+            if (decorators or [node])[0].lineno == line:
                 yield node
 
 

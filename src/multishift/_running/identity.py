@@ -132,11 +132,8 @@ class Identity:
     def _is_users(self, name: str) -> bool:
         """Whether a module is the user's own Python. The package of the function itself is."""
         top = name.partition(".")[0]
-        module = sys.modules.get(name)
-        file = getattr(
-            module if hasattr(module, "__file__") else sys.modules.get(top), "__file__", ""
-        )
-        file = file or ""
+        files = (getattr(sys.modules.get(each), "__file__", None) for each in (name, top))
+        file = next(filter(None, files), "")  # one that has none belongs where its package does
         if (top in TRANSPARENT or top.startswith("_cython")) and (not file or is_installed(file)):
             return False
         if file.endswith((".so", ".pyd")) and not is_installed(file):

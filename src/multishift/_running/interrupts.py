@@ -1,9 +1,9 @@
 """Ctrl-C, which must neither spoil a run unnoticed nor cut the bookkeeping short."""
 
+import _signal as signal  # type: ignore[import-not-found]  # `signal` takes ten times as long
 import contextlib
 import functools
 import os
-import signal
 import subprocess
 import threading
 from collections.abc import Iterator

@@ -30,12 +30,13 @@ PATTERN = "runs-*.jsonl"
 RESERVE = 2**16  # bytes that a writer sets aside, for the runs in flight when the disk fills
 SYNC_SECONDS = 1.0  # the most work that a power cut may cost. Each sync takes milliseconds.
 _TAIL = len(b',"crc":"12345678"}')
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False)
 Entry = dict[str, Any]
 
 
 def encode(entry: Entry) -> bytes:
     """A line. Its checksum is the CRC-32 of all that stands before the last comma."""
-    body = json.dumps(entry, separators=(",", ":"), allow_nan=False).encode()[:-1]
+    body = _ENCODER.encode(entry).encode()[:-1]
     return b'%s,"crc":"%08x"}\n' % (body, zlib.crc32(body))
 
 

@@ -40,15 +40,18 @@ class Ledger:
         self._allowed = tolerances(inputs) * (inputs.scales + np.abs(points - centre))
         self.update()
 
-    def update(self, strict: bool = False) -> None:
-        """Take in the runs that the series has gained."""
+    def update(self, strict: bool = False, ours: Sequence[Run] = ()) -> None:
+        """Take in the runs that the series has gained. `ours` were made at these very points."""
         new = self._series.runs[self._read :]
         self._read += len(new)
         if not (new := [run for run in new if run.at < len(self.points)]):
             return
-        rows = [run.at for run in new]
-        close = np.abs(np.array([run.x for run in new]) - self.points[rows]) <= self._allowed[rows]
-        for run, belongs in zip(new, close.all(axis=1).tolist(), strict=True):
+        close = [True] * len(new)
+        if new != ours:
+            rows = [run.at for run in new]
+            offsets = np.abs(np.array([run.x for run in new]) - self.points[rows])
+            close = (offsets <= self._allowed[rows]).all(axis=1).tolist()
+        for run, belongs in zip(new, close, strict=True):
             if belongs and run.outcome.status == WITHDRAWN:
                 self.tries[run.at] -= 1
             elif belongs:

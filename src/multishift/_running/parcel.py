@@ -22,6 +22,7 @@ from .reads import SESSION
 from .run import RunError
 
 _LARGEST = 2**22  # bytes of a setting that is sent; an executor gets it again with every call
+Loaded = tuple[Function, Generators]
 _LOADING = threading.Lock()
 
 
@@ -65,14 +66,14 @@ def packed(f: Function) -> Parcel:
     return Parcel(content, (*identity.imported,), (*settings,), variables, os.getcwd(), origin)
 
 
-def unpacked(parcel: Parcel, loads: Callable[[bytes], Any] = pickle.loads) -> Any:
+def unpacked(parcel: Parcel, loads: Callable[[bytes], Any] = pickle.loads) -> Loaded:
     """The function and its `Generators`, once this process agrees with the one that packed it."""
     with _LOADING:
         return _unpacked(parcel, loads)
 
 
 @functools.lru_cache(1)
-def _unpacked(parcel: Parcel, loads: Callable[[bytes], Any]) -> Any:
+def _unpacked(parcel: Parcel, loads: Callable[[bytes], Any]) -> Loaded:
     machine, process, _ = parcel.origin
     if machine == socket.gethostname():
         if process == os.getpid():

@@ -10,7 +10,7 @@ import weakref
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +40,7 @@ class Task:
         surroundings: None if no one asks what the runs read.
     """
 
-    f: Function | None
-    parcel: Parcel | None
+    f: Any
     surroundings: Surroundings | None
     names: tuple[str, ...]
     words: dict[str, tuple[str, ...]]
@@ -51,9 +50,13 @@ class Task:
     variables: dict[str, str]
     children: Children
 
+    @cached_property
+    def parcel(self) -> Parcel:
+        """Packed once for all calls."""
+        return packed(self.f)
+
     def __getstate__(self) -> dict[str, Any]:
-        self.parcel = self.parcel or packed(self.f)
-        return vars(self) | {"f": None}
+        return vars(self) | {"parcel": self.parcel, "f": None}
 
     def run(self, number: int, x: Array, worker: Worker | None = None) -> list[Outcome]:
         """An outcome for each row, or one failure for all. `number` is the first row's."""
@@ -63,7 +66,6 @@ class Task:
             with contextlib.closing(Worker(self.variables, self.children)) as worker:
                 return self.run(number, x, worker)
         if worker:
-            self.parcel = self.parcel or packed(f)
             worker.start(self.parcel, self.surroundings)
         began = time.perf_counter()
         call = partial(attempt, f, x, self.vectorized, self.surroundings)
@@ -161,7 +163,6 @@ class Pool:
         words = {name: atoms.words for name, atoms in inputs.words.items()}
         self._task = Task(
             f,
-            None,
             surroundings if store or self.borrowed else None,
             inputs.names,
             words,
@@ -175,7 +176,7 @@ class Pool:
         self._isolated = bool(options.workers or options.timeout) and not (program or self.borrowed)
         self._workers: dict[int, Worker] = {}
         if self._isolated:
-            self._task.parcel = packed(f)  # or an error that says why not
+            _ = self._task.parcel  # or an error that says why not
         if not self.borrowed and (program or self._isolated):
             self._executor = ThreadPoolExecutor(self.width, thread_name_prefix="multishift-run")
 

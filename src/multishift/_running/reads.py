@@ -153,7 +153,7 @@ class Surroundings:
                 if word in os.environ and not SESSION.fullmatch(word):
                     names.add(VARIABLE + word)
                 # The last is for $(dirname $0)/name.
-                places = word, folder / word, folder / word.lstrip("/")
+                places = word, str(folder / word), str(folder / word.lstrip("/"))
                 for name in [PROGRAM + word] * starts_programs + list(map(self.name_of, places)):
                     path = self.path_of(name)
                     if path and path != driver and _has_data(str(path)):

@@ -164,7 +164,7 @@ class Sweep:
             self._size = self._batch or 1
             return
         runs = self._record(points, outcomes)
-        self._ledger.update()
+        self._ledger.update(ours=runs)
         self._done(points)
         self._screen(outcomes)
         self._works |= any(outcome.usable for outcome in outcomes)

@@ -72,14 +72,11 @@ class Watch:
     def reads(self) -> Reads:
         """After the call. What it has both read and written cannot be judged by its digest."""
         reads: Reads = {UNSEEN: None} if self.unseen else {}
+        unwatched = self.unseen or self._surroundings.opaque
         for name, mark in self._marks.items():
             if name in self._written:
                 reads[name] = None
-            elif (
-                (self.unseen or self._surroundings.opaque)
-                and mark
-                and mark[1] > self._began - _FRESH
-            ):
+            elif unwatched and mark and mark[1] > self._began - _FRESH:
                 continue  # code that is not watched may have written it
             elif mark and mark != mark_of(self._surroundings.path_of(name) or ""):
                 reads[name] = "edited"

@@ -123,7 +123,7 @@ def _load(parcel: Parcel, surroundings: Surroundings | None) -> None:
 def _attempt(x: Array, vectorized: bool) -> list[Outcome]:
     f, generators, surroundings = _loaded
     try:
-        return generators.watched(lambda: attempt(f, x, vectorized, surroundings))
+        return list(generators.watched(lambda: attempt(f, x, vectorized, surroundings)))
     finally:
         for stream in sys.stdout, sys.stderr:
             with contextlib.suppress(Exception):
