@@ -9,6 +9,7 @@ import pytest
 import multishift as ms
 from multishift._running import outputs
 from multishift._running.patterns import Patterns
+from multishift._running.runner import spread
 
 GROUPS = [r"(\S+)", r"([-\d.eE+]+)", r"([\d.]+)", r"(-?\d+\.\d+)", r"(\d+)"]
 FAILED = "-1.#IND 1.#INF -1.#INF00e+000 1.#QNAN0 -1,#IND 1.#J -nan(ind) nan(snan) NaNQ Inf *****"
@@ -135,6 +136,18 @@ def test_a_pattern_that_finds_nothing_fails_only_its_own_output(tmp_path):
     assert np.array_equal(np.isfinite(fit.values), a < [0.9, 0.6])
     expected = np.select([a[:, 0] < 0.6, a[:, 0] < 0.9], ["ok", "nan"], "error")
     assert ms.read_runs(tmp_path).status.tolist() == expected.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*runs failed")
+def test_one_that_seldom_finds_anything_stops_the_runs_once_and_loses_none(tmp_path):
+    design = ms.Design.from_inputs({"a": (0, 1)}, 14)
+    first = " ".join(map(repr, design.points()[spread(0, 14)[:8], 0].tolist()))
+    script = f"echo u = {{a}}; case '{first}' in *{{a}}*) ;; *) echo v = 1;; esac"
+    program = ms.Program(script, shell=True, outputs={"u": r"u = (\S+)", "v": r"v = (\S+)"})
+    with pytest.raises(RuntimeError, match=r"other outputs count.*pattern for v"):
+        design.fit(program, store=tmp_path)
+    assert design.fit(program, model="series", store=tmp_path)["u"].mean() == pytest.approx(0.5)
+    assert len(ms.read_runs(tmp_path)) == 14
 
 
 def test_a_program_without_patterns_keeps_the_digest_of_existing_stores():

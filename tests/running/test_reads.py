@@ -11,6 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import xarray as xr
 from simulators import lines_of, started, until
 
 import multishift as ms
@@ -106,6 +107,7 @@ def test_a_worker_sees_the_same():
 
 NAMED = {
     "compiled library": (lambda: from_hdf5, "k.h5"),
+    "xarray": (lambda: lambda x: xr.load_dataset("k.h5", engine="h5netcdf").k.item(), "k.h5"),
     "subprocess": (lambda: lambda x: len(subprocess.check_output(["sh", "outer.sh"])), "lib.sh"),
     "argument": (lambda: ms.Program("awk '{ print $1, {x} }' {here}/k.txt"), "k.txt"),
     "sourced": (lambda: ms.Program("sh outer.sh {x}"), "lib.sh"),

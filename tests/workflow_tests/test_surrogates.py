@@ -40,7 +40,8 @@ def f(x):
     with open("calls.txt", "a") as calls:
         print(*x, file=calls)
     b, a, c = x
-    types.FunctionType(compile(unseen("ON_CALL"), "", "exec"), {"os": os, "time": time} | locals())()
+    space = {"os": os, "time": time, "a": a, "b": b}
+    types.FunctionType(compile(unseen("ON_CALL"), "", "exec"), space)()
     factor = SCALE * float(pathlib.Path("factor.txt").read_text())
     return factor * (a + c * b) + float(unseen("UNSEEN"))
 """

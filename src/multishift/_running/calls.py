@@ -15,7 +15,7 @@ from .._core.types import Array, Function
 from .._method.sampling.calling import call
 from .._outputs.curves import Names
 from .._outputs.joining import Aligner
-from .interrupts import ctrl_c, has_died, in_main_thread, witness
+from .interrupts import ctrl_c, in_main_thread, was_interrupted, witness
 from .journal import RESERVE
 from .privacy import scrubbed
 from .reads import Surroundings
@@ -42,7 +42,7 @@ def attempt(
         outcomes = _outcomes(f, x, vectorized)
     unseen = (watch and watch.unseen) or (surroundings and surroundings.opaque)
     exposed = unseen or (in_main_thread() and time.monotonic() - began > _INSTANT)
-    if exposed and process and has_died(process):
+    if exposed and process and was_interrupted(process):
         raise KeyboardInterrupt
     if unseen and surroundings:
         require_room(surroundings.cwd)

@@ -1,13 +1,13 @@
 """What an object holds, in a form that is the same in every process."""
 
 import copyreg
-import enum
 import functools
 import inspect
 import os
 import random
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from operator import attrgetter, methodcaller
 from types import MappingProxyType, MethodType
 from typing import Any
 
@@ -23,17 +23,18 @@ _IDLE = ("_thread", "threading", "logging", "_abc")
 # Their objects can be pickled, but as an address or a name that each process makes anew.
 _HANDLES = ("multiprocessing", "tempfile", "distributed", "ctypes")
 # By a class's name, all that counts of it. The pickles of some also show what lay in memory.
-_ESSENTIALS = {
-    "UnivariateSpline": ("_eval_args", "ext"),
-    "cKDTree": ("data", "boxsize"),
-    "DataFrame": ("columns", "index", "values", "attrs"),
-    "ArrowExtensionArray": ("to_numpy()",),
-    "Tensor": ("tolist()",),
-    "property": ("fget", "fset"),
-    "classmethod": ("__func__",),
-    "cached_property": ("func",),
-    "Enum": ("name", "value"),
-    "_tuplegetter": (),
+_ESSENTIALS: dict[str, Callable[[Any], Any]] = {
+    "UnivariateSpline": attrgetter("_eval_args", "ext"),
+    "cKDTree": attrgetter("data", "boxsize"),
+    "DataFrame": attrgetter("columns", "index", "values", "attrs"),
+    "ArrowExtensionArray": np.asarray,
+    "DataWithCoords": methodcaller("to_dict", data="array"),  # xarray's, which may be on disk
+    "Tensor": methodcaller("tolist"),
+    "property": attrgetter("fget", "fset"),
+    "classmethod": attrgetter("__func__"),
+    "cached_property": attrgetter("func"),
+    "_tuplegetter": type,
+    "Enum": attrgetter("name", "value"),
 }
 _STAMP = re.compile(r"(?m)^date: .*")  # the time of pickling, in the YAML that Cantera writes
 
@@ -51,8 +52,8 @@ def contents(item: Any, users: bool) -> tuple[Any, Members]:
         return item.__func__, {"self": item.__self__}
     for base in kind.__mro__:
         if base.__name__ in _ESSENTIALS and not (users and base is kind):
-            essentials = {key: _taken(item, key) for key in _ESSENTIALS[base.__name__]}
-            return None, essentials | (_attributes(item) if users and base is not enum.Enum else {})
+            added = _attributes(item) if users else {}
+            return _ESSENTIALS[base.__name__](item), {k: v for k, v in added.items() if k[0] != "_"}
     if kind in (np.ndarray, np.memmap) or isinstance(item, np.generic):
         return _array(np.asarray(item)), {}
     inner = None if users else wrapped(item)
@@ -65,6 +66,8 @@ def contents(item: Any, users: bool) -> tuple[Any, Members]:
             return None, _attributes(item)
         if isinstance(item, Mapping | MappingProxyType):
             return dict(item), {}
+        if hasattr(kind, "__array__"):  # such as one in an open HDF5 file
+            return np.asarray(item), {}
         raise
     recipe = [maker, arguments, list(items or ()), dict(pairs or ())]
     if isinstance(state, dict):
@@ -85,10 +88,6 @@ def wrapped(f: Any) -> Any:
         if inspect.getattr_static(f, name, None):
             return getattr(f, name)
     return None
-
-
-def _taken(item: Any, key: str) -> Any:
-    return getattr(item, key[:-2])() if key.endswith("()") else getattr(item, key)
 
 
 def _reduced(item: Any) -> tuple[Any, ...]:

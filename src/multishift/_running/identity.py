@@ -5,7 +5,6 @@ code of libraries.
 """
 
 import argparse
-import builtins
 import contextlib
 import importlib.util
 import inspect
@@ -17,7 +16,7 @@ from collections.abc import Callable
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
-from .code import code_digest, digest, instructions, is_installed, references
+from .code import code_digest, digest, instructions, is_installed, nested, references
 from .contents import PLAIN, Members, contents, package_of, wrapped
 
 Parts = dict[str, str]
@@ -32,8 +31,10 @@ _DEEPEST = 4  # levels of attributes and keys that get a part each
 # Python's audit hooks see the files that these packages read, as they do with most of its own.
 TRANSPARENT = {"multishift", "numpy", "scipy", "pandas", "xarray", "numba", "matplotlib", "tqdm"}
 TRANSPARENT |= sys.stdlib_module_names - {"subprocess", "multiprocessing", "ctypes", "sqlite3"}
-# These find code by a text, or start a program.
-_OPAQUE = eval, exec, globals, importlib.import_module, os.system, os.popen
+# These find code by a text, or hand a file's name to compiled code.
+_OPAQUE = {"eval", "exec", "globals", "__import__", "import_module", "popen", "mmread", "read_hdf"}
+_OPAQUE |= {"read_parquet", "open_dataset", "load_dataset", "open_dataarray", "load_dataarray"}
+_OPAQUE |= {"open_mfdataset", "open_datatree", "open_zarr"}
 _LOOKING = {"exists", "isfile", "is_file"}
 
 
@@ -114,7 +115,6 @@ class Identity:
                 return self._function(item)
             self.warm |= hasattr(type(item), "cache_info") and item.cache_info().currsize > 0
             if inspect.isroutine(item):  # compiled
-                self.opaque |= item in _OPAQUE
                 self._is_users(str(getattr(item, "__module__", None) or "builtins"))
             made_from, members = contents(item, self._is_users(type(item).__module__))
             return [self.digest(type(item)), self.digest(made_from)], members
@@ -182,7 +182,6 @@ class Identity:
         for key, cell in zip(code.co_freevars, f.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # not yet set
                 cells[key] = cell.cell_contents
-        self.opaque |= f in _OPAQUE
         if not self._is_users(module):
             self._module(sys.modules[module])
             # Only if a library has made it for the user does it hold any of the user's data.
@@ -195,8 +194,6 @@ class Identity:
                 continue
             if is_global and key in f.__globals__:
                 self._follow(key, f.__globals__, key, chain, module)
-            elif is_global:
-                self.opaque |= getattr(builtins, key, None) in _OPAQUE
             elif _is_namespace(cells.get(key)):
                 self._follow(key, cells, key, chain, "__main__")
             elif key in cells:
@@ -204,12 +201,13 @@ class Identity:
         for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME":
                 self._import("." * level.argval + step.argval, names.argval, f)
-        self.opaque |= "__import__" in code.co_names
-        self.looks |= not _LOOKING.isdisjoint(code.co_names)
+        names = {name for each in nested(code) for name in each.co_names}
+        self.opaque |= bool(names & _OPAQUE) or names >= {"os", "system"}
+        self.looks |= bool(names & _LOOKING)
         for step in steps:
             if step.opname == "LOAD_CONST" and isinstance(step.argval, str | tuple):
                 self.digest(step.argval)  # for its texts
-        if not {"eval", "exec", "globals"}.isdisjoint(code.co_names):
+        if names & _OPAQUE:
             for key in sorted(self.texts & f.__globals__.keys()):
                 self._bind(key, f.__globals__, key, (module, ""))
         if f.__name__ in f.__globals__:  # a worker finds it by this name
@@ -226,8 +224,6 @@ class Identity:
             elif self._is_users(item.__name__):
                 module = item.__name__
             else:
-                taken = vars(item)[chain[0]]
-                self.opaque |= inspect.isroutine(taken) and taken in _OPAQUE
                 self._bind(name, holder, key, (module, ""))
                 return
             self._follow(f"{name}.{chain[0]}", vars(item), chain[0], chain[1:], module)

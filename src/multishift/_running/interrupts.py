@@ -1,6 +1,7 @@
 """Ctrl-C, which must neither spoil a run unnoticed nor cut the bookkeeping short."""
 
 import _signal as signal  # type: ignore[import-not-found]  # `signal` takes ten times as long
+import atexit
 import contextlib
 import functools
 import os
@@ -43,9 +44,9 @@ def in_main_thread() -> bool:
 
 
 def witness() -> "subprocess.Popen[bytes] | None":
-    """An idle process of our group, which dies of any signal that a terminal sends to the group.
+    """An idle process of our group, which dies of the Ctrl-C that a terminal sends to the group.
 
-    Python itself hears nothing of one during `os.system`, in a thread, or while a compiled solver
+    Python itself hears nothing of it during `os.system`, in a thread, or while a compiled solver
     has a handler of its own. The solver may then stop early, and return what it has.
     """
     with _ASKING, contextlib.suppress(FileNotFoundError):  # Windows has no cat
@@ -55,15 +56,19 @@ def witness() -> "subprocess.Popen[bytes] | None":
     return None
 
 
-def has_died(process: "subprocess.Popen[bytes]") -> bool:
-    """Whether a witness fails to answer, which also tells of a signal that is still on its way."""
+def was_interrupted(process: "subprocess.Popen[bytes]") -> bool:
+    """Whether a witness has died of Ctrl-C. To wait for its answer is to wait for the signal."""
     assert process.stdin and process.stdout
     with _ASKING, contextlib.suppress(OSError):
         process.stdin.write(b"?")
-        return not process.stdout.read(1)
-    return True
+        if process.stdout.read(1):
+            return False
+    return bool(process.wait() == -signal.SIGINT)
 
 
 @functools.cache
 def _witness(parent: int) -> "subprocess.Popen[bytes]":
-    return subprocess.Popen("cat", 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=os.sep)
+    process = subprocess.Popen("cat", 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=os.sep)
+    atexit.register(process.__exit__, None, None, None)
+    atexit.register(process.kill)  # first; in a forked process it finds no such child
+    return process

@@ -73,14 +73,16 @@ class Ledger:
 
     def settle_shape(self) -> tuple[int, ...]:
         """The shape of most values, and their labels. A run that gave others has failed."""
-        good = [self.best[i] for i in sorted(self.best) if self.best[i].outcome.usable]
+        runs = [self.best[i] for i in sorted(self.best)]
+        good = [run for run in runs if run.outcome.usable]
+        good = good or [run for run in runs if run.outcome.informative]
         self._good = [run.outcome for run in good]
         self._ragged = _is_ragged(self._good)
         counts = Counter(_shape(each, self._ragged) for each in self._good)
         self._shape = max(counts, key=lambda shape: (counts[shape], shape), default=None)
         usual = [run for run in good if _shape(run.outcome, self._ragged) == self._shape]
         # If no run has every output, the others must give the labels.
-        self.names = usual_names(usual or [self.best[i] for i in sorted(self.best)])
+        self.names = usual_names(usual or runs)
         self._shuffled = len({run.outcome.names for run in usual} - {()}) > 1
         if self._shape == _CURVES and not self.names:
             return ()  # no run is to blame, and `values` refuses them all

@@ -76,7 +76,7 @@ class Series:
             if new.get(name) not in {old.get(name), *self.accepted.get(name, ())}:
                 # Many objects fill in a private attribute when they are first used.
                 unset = {old.get(name), new.get(name)} & {None, digest(None)}
-                lazy = unset and re.search(r"\._[a-z]", name)
+                lazy = unset and re.search(r"(^|\.)_[a-z]", name)
                 weak = name in self.accepted or name.startswith((ORDER, FOUND, SETTING))
                 (doubtful if weak or lazy else changed).append(name)
         return changed, doubtful

@@ -61,7 +61,7 @@ class Sweep:
         self._cheap = False  # as the last runs were
         self._flying: dict[Call, list[int]] = {}
         self._arrived = queue.SimpleQueue[Call]()
-        self._works = any(run.outcome.usable for run in store.series.runs)
+        self._works = bool(store.series.successes())
         self._trial: dict[int, Run | None] = {}  # by order of starting, since failures come early
         self._failures: list[Run] = []
         self._draws = Draws(store.series.runs)
@@ -207,17 +207,20 @@ class Sweep:
         return not self._works and len(self._trial) == TRIAL and all(self._trial.values())
 
     def _give_up(self) -> RunError:
-        """These failures will not count, since their cause is likely to be mended."""
-        self._store.add([run._replace(outcome=Outcome(WITHDRAWN)) for run in self._failures])
+        """Runs without any value will not count, since their cause is likely to be mended."""
+        void = [run for run in self._failures if not run.outcome.informative]
+        self._store.add([run._replace(outcome=Outcome(WITHDRAWN)) for run in void])
+        cure = "Fix the cause and run again."
+        if len(void) < len(self._failures):
+            cure = "Their other outputs count. If that is as it should be, run again with a store."
         first = next(filter(None, self._trial.values()))
         folder = first.outcome.folder and (
             f" Its folder is {self._store.path}/{first.outcome.folder}. If a file that the program "
             "reads is missing there, name that file in depends."
         )
         return RunError(
-            f"The first {TRIAL} runs all failed, so no more were started. Fix the cause and run "
-            f"again. The first, at {first.x}: "
-            f"{first.outcome.reason}.{folder}\n{first.outcome.detail}".rstrip()
+            f"The first {TRIAL} runs all failed, so no more were started. {cure} The first, at "
+            f"{first.x}: {first.outcome.reason}.{folder}\n{first.outcome.detail}".rstrip()
         )
 
     def _leave(self) -> None:
