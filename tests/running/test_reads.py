@@ -232,6 +232,18 @@ def test_scratch_files_and_the_sessions_variables_are_no_change(monkeypatch):
     assert calls() == 10
 
 
+def test_nor_are_those_of_a_solver_which_an_earlier_run_has_left():
+    def f(x):
+        Path("in.txt").write_text(str(x))
+        subprocess.run(["cp", "in.txt", "out.txt"], check=True)
+        return float(Path("out.txt").read_text())
+
+    f(X[0])
+    for _ in range(2):
+        assert np.array_equal(values(counted(f)), X)
+    assert calls() == 10 + 1
+
+
 def test_a_moved_folder_and_a_comment_are_no_change(home, monkeypatch):
     set_load(1)
     model = "import pathlib\nDATA = pathlib.Path(__file__).with_name('k.txt')\n"

@@ -121,6 +121,11 @@ def test_a_module_that_a_late_import_needs_counts(tmp_path, monkeypatch):
     assert differences(*found) == ["late.constants.GAIN"]
 
 
+def test_an_import_that_fails_does_not_hide_the_code():
+    thing = "def thing():\n try:\n  from . import absent\n except ImportError:\n  return $"
+    assert differences(*(parts_of(function_of(thing, version)) for version in (1, 2)))
+
+
 def test_what_cannot_be_read_is_checked_by_a_run(tmp_path):
     def model(gain):
         gains = itertools.repeat(gain)

@@ -136,7 +136,7 @@ class Identity:
         file = next(filter(None, files), "")  # one that has none belongs where its package does
         if (top in TRANSPARENT or top.startswith("_cython")) and (not file or is_installed(file)):
             return False
-        if file.endswith((".so", ".pyd")) and not is_installed(file):
+        if file.endswith((".so", ".pyd")):
             self.texts.add(file)
         elif top == self._home or not is_installed(file):
             return True
@@ -190,7 +190,7 @@ class Identity:
         members = {"defaults": [f.__defaults__, f.__kwdefaults__]} | vars(f)
         steps = instructions(code)
         for is_global, (key, *chain) in references(steps):
-            if key.startswith("__"):  # the place of its file and the name of its module
+            if key in ("__file__", "__name__"):
                 continue
             if is_global and key in f.__globals__:
                 self._follow(key, f.__globals__, key, chain, module)
@@ -232,15 +232,18 @@ class Identity:
 
     def _import(self, name: str, taken: Any, f: FunctionType) -> None:
         """Import now what the function would, if it is the user's, so that it can be read."""
-        name = importlib.util.resolve_name(name, f.__globals__.get("__package__"))
-        top = name.partition(".")[0]
-        spec = None if top in TRANSPARENT else importlib.util.find_spec(top)
-        if spec and (top == self._home or not is_installed(spec.origin or "")):
-            __import__(name, fromlist=taken)
-            self.imported.append(name)
-            self._module(sys.modules[name])
-        else:
-            self.opaque |= top not in TRANSPARENT
+        try:
+            name = importlib.util.resolve_name(name, f.__globals__.get("__package__"))
+            top = name.partition(".")[0]
+            spec = None if top in TRANSPARENT else importlib.util.find_spec(top)
+            if spec and (top == self._home or not is_installed(spec.origin or "")):
+                __import__(name, fromlist=taken)
+                self.imported.append(name)
+                self._module(sys.modules[name])
+            else:
+                self.opaque |= top not in TRANSPARENT
+        except (Exception, SystemExit):  # the function may know what to do about that
+            self.opaque = True
 
 
 def innermost(f: Any) -> Any:
@@ -254,6 +257,7 @@ def _is_namespace(item: Any) -> bool:
 
 
 def _is_setting(module: str, key: str, value: Any) -> bool:
+    """Whether a library's global is a constant, or a function of the user's in place of its own."""
     if isinstance(value, FunctionType):
         file = value.__code__.co_filename
         return not is_installed(file) and (value.__module__ == "__main__" or os.path.isfile(file))
@@ -262,9 +266,9 @@ def _is_setting(module: str, key: str, value: Any) -> bool:
 
 
 def _is_export(f: FunctionType) -> bool:
-    return getattr(sys.modules.get(f.__module__), f.__name__, None) is f and is_installed(
-        inspect.unwrap(f).__code__.co_filename
-    )
+    """Whether a library has it under its name, and so has not made it for the user."""
+    named = getattr(sys.modules.get(f.__module__), f.__name__, None)
+    return named is f and is_installed(innermost(f).__code__.co_filename)
 
 
 def _is_written(kind: type, key: str, value: Any) -> bool:

@@ -18,6 +18,7 @@ from .privacy import SECRET, masked, secrets
 
 # By name, the digest of what was read, or None if it cannot be told whether that has changed.
 Reads = dict[str, str | None]
+Mark = tuple[int, int] | None
 FILE, VARIABLE, PROGRAM = "the file ", "the variable ", "the program "
 UNSEEN = "what cannot be seen"
 ABSENT = "absent"
@@ -62,7 +63,7 @@ def _within(path: Path) -> Iterator[Path]:
             yield from _within(child)
 
 
-def mark_of(path: PathLike) -> tuple[int, int] | None:
+def mark_of(path: PathLike) -> Mark:
     """A file's size and time, which any write changes. None if there is no such file."""
     with contextlib.suppress(OSError, ValueError):
         status = os.stat(path)
@@ -116,6 +117,10 @@ class Surroundings:
         if name.startswith(FILE + HOME):
             return Path(os.path.normpath(self.here / name.removeprefix(FILE + HOME)))
         return self.cwd / name.removeprefix(FILE)
+
+    def mark(self, name: str) -> Mark:
+        """The size and time of a file or a program."""
+        return mark_of(self.path_of(name) or "")
 
     def current(self, name: str) -> str | None:
         """The digest of a file, a program or a variable. A secret has none."""

@@ -12,10 +12,11 @@ from .._core.types import Function
 from .code import digest, is_installed
 from .identity import FOUND, Identity, Parts, innermost
 from .program import Program
-from .reads import ABSENT, PROGRAM, UNSEEN, Reads, Surroundings, files_of, mark_of
+from .reads import ABSENT, PROGRAM, UNSEEN, Mark, Reads, Surroundings, files_of, mark_of
 from .run import RunError
 from .series import Series
 
+Marks = set[tuple[str, Mark]]
 # A new version of these is no change, and a path is not looked for on the PATH.
 _INTERPRETER = re.compile(r"python[\d.]*|(ba|da|z|k)?sh|[gm]?awk|env|echo|cat|.*/.*")
 
@@ -41,7 +42,8 @@ class Simulator:
             self.surroundings = Surroundings(here or _folder_of(f), Path.cwd())
         self._marks = {path: mark_of(path) for path in self._files.values()}
         self._guesses: Reads = {}
-        self._suspects: Reads = {}
+        self._before: Marks = set()  # those of the guesses
+        self._suspects: Marks = set()
         self._finished, self._version = 0, ""
 
     @cached_property
@@ -78,7 +80,9 @@ class Simulator:
             names = self.surroundings.named_in(self._texts, self._files.values())
             if isinstance(self.f, Program) and not _INTERPRETER.fullmatch(self.f.words[0]):
                 names.add(PROGRAM + os.path.basename(self.f.words[0]))  # even if it is the system's
-            self._guesses = self._now({self._version, *names} - self.parts.keys())
+            names = {self._version, *names} - self.parts.keys()
+            self._guesses = {name: self.surroundings.current(name) for name in names}
+            self._before = self._guessed_marks()
 
     def check(self, series: Series, reads: Reads | None, width: int) -> Reads:
         """After a run, raise an error if it may have met a change. Returns its new `reads`.
@@ -93,10 +97,10 @@ class Simulator:
             self._finished += 1
             if self._finished == 1 and self._version not in series.reads:
                 # A file that is only named, and changes at once, is taken for a log of the runs'.
-                self._suspects = dict(self._now(self._guesses).items() - self._guesses.items())
-                reads = self._guesses | dict.fromkeys(self._suspects) | reads
+                self._suspects = self._guessed_marks() - self._before
+                reads = self._guesses | dict.fromkeys(dict(self._suspects)) | reads
             elif self._finished == width + 1:  # a log would have changed again by now
-                edited += dict(self._suspects.items() & self._now(self._suspects).items())
+                edited += dict(self._suspects & self._guessed_marks())
         new: Reads = {}
         for name, found in (reads or {}).items():
             if name not in series.reads and name != self._version:
@@ -114,8 +118,8 @@ class Simulator:
             )
         return new
 
-    def _now(self, names: Iterable[str]) -> Reads:
-        return {name: self.surroundings.current(name) for name in names}
+    def _guessed_marks(self) -> Marks:
+        return {(name, self.surroundings.mark(name)) for name in self._guesses}
 
 
 def _folder_of(f: Function) -> Path:

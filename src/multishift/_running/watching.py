@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .identity import TRANSPARENT
-from .reads import SESSION, UNSEEN, VARIABLE, Reads, Surroundings, is_data, mark_of
+from .reads import SESSION, UNSEEN, VARIABLE, Mark, Reads, Surroundings, is_data, mark_of
 
 # After one of these events, another process or compiled code may read anything.
 _UNSEEN = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"}
@@ -35,7 +35,7 @@ class Watch:
         self.unseen = False
         self.others = {each.ident for each in threading.enumerate()}
         self._surroundings, self._began = surroundings, time.time_ns()
-        self._marks: dict[str, tuple[int, int] | None] = {}  # by name, at the first read
+        self._marks: dict[str, Mark] = {}  # by name, at the first read
         self._written: set[str] = set()
         self._listed: set[str] = set()
 
@@ -78,7 +78,7 @@ class Watch:
                 reads[name] = None
             elif unwatched and mark and mark[1] > self._began - _FRESH:
                 continue  # code that is not watched may have written it
-            elif mark and mark != mark_of(self._surroundings.path_of(name) or ""):
+            elif mark and mark != self._surroundings.mark(name):
                 reads[name] = "edited"
             else:
                 reads[name] = self._surroundings.current(name)
@@ -94,7 +94,7 @@ class Watch:
             else:
                 self._read(name, mark_of(full))
 
-    def _read(self, name: str, mark: tuple[int, int] | None) -> None:
+    def _read(self, name: str, mark: Mark) -> None:
         if name not in self._written:
             self._marks.setdefault(name, mark)
 
