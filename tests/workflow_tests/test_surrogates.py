@@ -201,6 +201,8 @@ def test_other_inputs_get_runs_of_their_own_and_other_names_do_not(study):
     study.edit("study.yaml", "  old:", "  own:")
     assert len(calls(study)) == 20
     assert ran(study, "--config", "own.inputs.c=4") == (20, 4)
+    assert "Spared all runs" in study.run("prune")
+    assert ran(study) == (0, 3)
     study.run("prune")
     (store,) = stores(study)
     assert set(ms.read_runs(store, all_series=True).c) == {2} and ran(study) == (0, 3)

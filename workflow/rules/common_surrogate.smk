@@ -23,8 +23,11 @@ def simulator(wildcards):
 
 
 def pilot_is_due(job):
-    largest = study.config.surrogates[SURROGATES[Path(job.output["receipt"]).parent.name]].sizes[-1]
-    return stores.is_due(job, largest)
+    """To force the batches is to begin a new store, which the pilot must then choose."""
+    forced = map(str, workflow.dag_settings.forcerun)
+    name = SURROGATES[Path(job.output["receipt"]).parent.name]
+    largest = study.config.surrogates[name].sizes[-1]
+    return any(re.search(r"(^|_)simulate$", word) for word in forced) or stores.is_due(job, largest)
 
 
 def stages(wildcards):

@@ -118,11 +118,12 @@ class Study:
             except ValueError as error:
                 raise WorkflowError(str(error)) from None
         forced = [settings for job, settings in ours.items() if dag.reason(job).forced]
+        # Snakemake gives no such reason for a job that follows one which runs anyway.
+        whole = [settings for job, settings in ours.items() if job.rule in dag.forcerules]
         if dag.workflow.touch:
             editions.carry_over(self._planned)
             self._planned = list(filter(editions.may_be_touched, self._planned))
-        elif forced:
-            whole = [settings for job, settings in ours.items() if job.rule in dag.forcerules]
+        elif forced or whole:
             editions.begin(self._inventory(), forced, whole)
         for settings in forced:
             settings.forget()
