@@ -80,7 +80,7 @@ def test_a_stopped_call_goes_on_with_the_same_points(tmp_path, monkeypatch):
     stop.unlink()
     monkeypatch.setattr(choice, "_WIDER", 1.1)  # as if another machine would choose otherwise
     for budget in 36, 36, 30, 42:
-        fit = ms.surrogate(f, SQUARE, budget, **options)
+        fit = ms.surrogate(f, SQUARE, budget, recheck=False, **options)  # f reads its own log
         assert np.array_equal(fit.values, bump(fit.design.points()))
     calls = log.read_text().splitlines()
     assert len(calls) == len(set(calls)) == fit.n_samples == 42

@@ -102,7 +102,6 @@ def test_a_study_notices_what_its_function_reads(study):
     assert ran(study) == (20, 60)
     (study.root / "factor.txt").write_text("10.0")
     study.run(FIT, "--touch")
-    assert "Nothing to be done" in study.run(FIT)
     assert ran(study, "--config", "budget=30") == (10, 60)
 
 
@@ -174,10 +173,10 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
     assert ran(study) == (10, 103) and len(stores(study)) == 2
     study.edit("model.py", "a + c * b", "c * b + a")
     study.run(FIT, "--touch")
+    assert ran(study) == (0, 103)
     assert "Nothing to be done" in study.run(FIT)
     study.run(FIT, "--touch", "--config", "budget=[20,30,40]")
     assert ran(study, "--config", "budget=[20,30,40]") == (10, 103)
-    assert ran(study, "--forcerun", "design") == (0, 103)
     study.edit("model.py", "\n", "  # a remark\n")
     assert ran(study) == (0, 103)
     study.edit("study.yaml", "c: 2", "c: 4")

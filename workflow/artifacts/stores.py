@@ -103,8 +103,9 @@ def find(
 def is_due(pilot: Job, budget: int) -> bool:
     """Whether the pilot must ask again, although no file that Snakemake knows has changed.
 
-    That is so if its runs have read something that has changed. If it reads what cannot be
-    seen, its runs are checked before others are added to them.
+    That is so if the simulator has read something that has changed, and after --touch, since only
+    the pilot can read the code that was vouched for. If the simulator reads what cannot be seen,
+    its runs are checked before others are added to them.
     """
     experiment = Path(pilot.output["receipt"]).parent
     receipt = receipt_of(experiment)
@@ -113,8 +114,9 @@ def is_due(pilot: Job, budget: int) -> bool:
     series, current = opened(experiment).series, _surroundings(pilot).current
     changed, doubtful = series.changed_reads(current, {})
     changed += [name for name, was in receipt["reads"].items() if was not in (None, current(name))]
+    vouched = series.headers and _VOUCHED in series.last["function"]
     unfinished = len({run.at for run in series.runs}) < budget
-    return bool(changed or (doubtful and unfinished))
+    return bool(changed or vouched or (doubtful and unfinished))
 
 
 def carry_over(pilot: Job, old: Source) -> None:

@@ -321,8 +321,8 @@ def approximate(
         vectorized: False if `f` takes one point of shape `(d,)` at a time.
         progress: Whether to show progress, as for `surrogate`.
         **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
-            `batch`.
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+            `depends` and `batch`.
 
     Returns:
         A `SeriesApproximation`, which is an `Approximation`.
@@ -385,8 +385,9 @@ def solve_poisson(
         vectorized: False if `f` and `flux` take one point of shape `(d,)` at a time.
         progress: Whether to show progress, as for `surrogate`.
         **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
-            `batch`. They apply to `flux` too, whose runs are kept in the store's folder `flux`.
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+            `depends` and `batch`. They apply to `flux` too, whose runs are kept in the store's
+            folder `flux`.
 
     Returns:
         The solution u, as a `SeriesApproximation`.

@@ -289,8 +289,8 @@ class Design(Explaining, ABC):
             vectorized: False if `f` takes one point of shape `(d,)` at a time.
             progress: Whether to show progress, as for `surrogate`.
             **running: The options for a costly function, which `surrogate` describes. They are
-                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
-                and `batch`.
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+                `depends` and `batch`.
 
         Returns:
             An `Approximation`.
@@ -504,8 +504,8 @@ class SeriesDesign(Design):
             vectorized: False if `f` takes one point of shape `(d,)` at a time.
             progress: Whether to show progress, as for `surrogate`.
             **running: The options for a costly function, which `surrogate` describes. They are
-                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
-                and `batch`.
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+                `depends` and `batch`.
 
         Returns:
             A `SeriesApproximation`.
@@ -671,8 +671,8 @@ class SurrogateDesign(Design):
             model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
             transform: What to fit in place of each output, as for `surrogate`.
             **running: The options for a costly function, which `surrogate` describes. They are
-                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends`
-                and `batch`.
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+                `depends` and `batch`.
 
         Returns:
             A `Surrogate`.

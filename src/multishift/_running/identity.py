@@ -190,7 +190,7 @@ class Identity:
         members = {"defaults": [f.__defaults__, f.__kwdefaults__]} | vars(f)
         steps = instructions(code)
         for is_global, (key, *chain) in references(steps):
-            if key in ("__file__", "__name__"):
+            if key in ("__file__", "__name__", "__class__"):
                 continue
             if is_global and key in f.__globals__:
                 self._follow(key, f.__globals__, key, chain, module)
