@@ -37,9 +37,8 @@ def test_no_run_is_repeated(kind, version, tmp_path):
     before = ms.read_runs(store)
     with pytest.raises(ValueError, match=r"earlier multishift.*'reuse'"):
         ms.surrogate(f, inputs, RUNS, vectorized=False, store=store)
-    for if_changed in "reuse", "stop":
-        ms.surrogate(
-            f, inputs, RUNS, vectorized=False, model="series", store=store, if_changed=if_changed
-        )
+    for options in {"if_changed": "reuse"}, {}:
+        ms.surrogate(f, inputs, RUNS, vectorized=False, model="series", store=store, **options)
         assert ms.read_runs(store).equals(before)
-    assert not list(store.glob("work/*"))
+        # Only the check that any program costs makes this folder, and not at the first call.
+        assert (store / "work").exists() == (kind == "program" and not options)

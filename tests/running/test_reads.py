@@ -179,6 +179,17 @@ def test_a_writer_that_joins_another_makes_no_check(home):
     assert calls() == 10
 
 
+def test_a_change_that_the_user_has_accepted_is_none_and_the_next_is():
+    Path("hidden.sh.k").write_text("1")
+    first = values(hidden_program())
+    Path("hidden.sh.k").write_text("2")
+    for choice in "reuse", "stop":
+        assert np.array_equal(values(hidden_program(), if_changed=choice), first)
+    Path("hidden.sh.k").write_text("3")
+    with pytest.raises(ValueError, match="and now gives"):
+        values(hidden_program())
+
+
 def test_a_check_that_fails_never_sets_the_runs_aside():
     Path("hidden.sh.k").write_text("1")
     values(hidden_program())

@@ -19,6 +19,7 @@ from workflow.worker.job import Job
 from . import shelves
 
 if TYPE_CHECKING:  # Snakemake's own process needs none of this for a study on a grid
+    from multishift._running.options import Options
     from multishift._running.reads import Surroundings
     from multishift._running.series import Series
     from multishift._running.simulator import Simulator
@@ -71,13 +72,12 @@ def inputs_of(job: Job) -> "Inputs":
     return Inputs.of(json.loads(job.params["inputs"]), job.params["correlation"] or None)
 
 
-def find(
-    study: Path, source: Source, simulator: "Simulator", inputs: "Inputs"
-) -> tuple[Path, bool]:
-    """The store that has this simulator's runs, and whether the user has vouched for them.
+def find(study: Path, source: Source, simulator: "Simulator", inputs: "Inputs") -> "Options":
+    """The store that has this simulator's runs, and what to do if a check finds a change.
 
     An edit that is no change leaves them in the store of an earlier version of its files.
     """
+    from multishift._running.options import Options
     from multishift._running.series import changed_inputs
     from multishift._running.store import Store
 
@@ -87,17 +87,18 @@ def find(
         store = Store(path)
         words = [source.digest, _OF_ITS_FOLDER] if path == own else [source.digest]
         for series in reversed(store.history()):
-            if series.last["function"].get(_VOUCHED) in words and not (
+            word = series.last["function"].get(_VOUCHED)
+            if word in words and not (
                 changed_inputs(series.last["inputs"], inputs, simulator.sees_names)
                 or series.changed_reads(current, {})[0]
             ):
                 store.use(series.last["series"], simulator.parts, inputs)
                 store.accept(current, simulator.surroundings.opaque)
                 store.close()
-                return path, True
+                return Options(store=path, if_changed="reuse", recheck=word != _OF_ITS_FOLDER)
         if any(store.matches(simulator, inputs)):
-            return path, False
-    return own, False
+            return Options(store=path, if_changed="rerun")
+    return Options(store=own, if_changed="rerun")
 
 
 def is_due(pilot: Job, budget: int) -> bool:

@@ -3,7 +3,6 @@
 import contextlib
 from pathlib import Path
 
-from multishift._running.options import Options
 from multishift._running.reads import Surroundings
 from multishift._running.simulator import Simulator
 from multishift._running.watching import Watch
@@ -28,8 +27,7 @@ def run(job: Job) -> None:
             simulator = Simulator(function, job.params["depends"], source.home)
             simulator.sees_names = False
             _ = simulator.parts  # here, since that imports the modules that it would
-    path, vouched = stores.find(experiment.parents[1], source, simulator, inputs)
-    options = Options(store=path, if_changed="rerun", recheck=not vouched)
+    options = stores.find(experiment.parents[1], source, simulator, inputs)
     with runner_of(job, inputs, options, simulator) as runner:
         layout = runner.design(Layout(inputs), checked_budget(job.params["budget"], inputs))
         runner.run(layout, until_success=True)

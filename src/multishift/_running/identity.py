@@ -198,9 +198,9 @@ class Identity:
                 self._follow(key, cells, key, chain, "__main__")
             elif key in cells:
                 members[key] = cells[key]
-        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+        for level, taken, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME":
-                self._import("." * level.argval + step.argval, names.argval, f)
+                self._import("." * level.argval + step.argval, taken.argval, f)
         names = {name for each in nested(code) for name in each.co_names}
         self.opaque |= bool(names & _OPAQUE) or names >= {"os", "system"}
         self.looks |= bool(names & _LOOKING)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from .run import Outcome, Run, RunError
-from .series import Series
 
 _ROUNDING = 1e-9  # the relative difference that another processor or order of sums may make
 _MOST = 6  # new runs of a noisy simulator
@@ -16,15 +15,11 @@ _MARGIN = 2
 _STRAY = 0.05  # the share of a noisy curve's values that may lie further out
 
 
-def objection(series: Series, again: Callable[[Run], Outcome]) -> str:
-    """How the simulator differs from the one that made these runs, or nothing.
+def objection(run: Run, again: Callable[[Run], Outcome]) -> str:
+    """How the simulator differs from the one that made this run, or nothing.
 
     One run settles that if it agrees, and two if the simulator is not noisy.
     """
-    runs = [run for run in series.runs if run.outcome.informative]
-    if not runs:
-        return ""
-    run = max(runs, key=lambda run: (run.outcome.usable, np.any(run.outcome.value)))  # 0 hides much
     stored, repeats = np.nan_to_num(np.ravel(run.outcome.value)), []
     rounding = _ROUNDING * abs(stored)
     for _ in range(_MOST):
@@ -33,7 +28,7 @@ def objection(series: Series, again: Callable[[Run], Outcome]) -> str:
             raise RunError(
                 f"Run {run.at} of the store was made again to check it, and now fails: "
                 f"{outcome.reason}. Fix the cause, or if the stored values are still right, pass "
-                'if_changed="reuse", which makes no check.'
+                "recheck=False, or --no-recheck."
             )
         if np.size(outcome.value) != stored.size:
             break

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import shutil
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
@@ -14,6 +15,7 @@ from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 from . import designs
 from .claims import Claims, is_being_filled
+from .journal import entry_of
 from .ledger import Ledger
 from .meter import Meter
 from .options import MAX_WORKERS, Options
@@ -24,7 +26,7 @@ from .recheck import objection
 from .run import Outcome, Run, RunError
 from .series import Series
 from .simulator import Simulator
-from .store import Store
+from .store import OLDEST_JUDGED, Store
 from .sweep import Sweep
 
 
@@ -85,8 +87,10 @@ class Runner:
             elif store.path:
                 simulator.guess(first=not any(map(Series.successes, store.history())))
                 store.choose(simulator, self._inputs, self._options.if_changed, self._objection)
-                if self._checked and store.series.runs:  # it has shown what the runs read
-                    with contextlib.suppress(OSError):  # a store that is only read may stay so
+                with contextlib.suppress(OSError):  # a store that is only read may stay so
+                    if self._options.if_changed == "reuse":
+                        self._renew_reference()
+                    if self._checked and store.series.runs:  # it has shown what the runs read
                         self._check(self._checked)
             simulator.surroundings.opaque |= UNSEEN in store.series.reads
             self._closing = stack.pop_all()
@@ -156,10 +160,25 @@ class Runner:
             self.store.note({"reads": new})
 
     def _objection(self, series: Series) -> str:
+        run = self._to_check(series)
+        return objection(run, self._again) if run else ""
+
+    def _renew_reference(self) -> None:
+        """Later checks must compare with the simulator that the user has now vouched for."""
+        series = self.store.series
+        run = self._to_check(series)
+        doubtful = series.changed_reads(self._simulator.surroundings.current, {})[1]
+        if run and doubtful and series.last["format_version"] >= OLDEST_JUDGED:
+            run = run._replace(outcome=self._again(run), finished=time.time())
+            if run.outcome.informative:
+                self.store.note({"reference": entry_of(run)})
+
+    def _to_check(self, series: Series) -> Run | None:
         assert self.store.path
-        if not self._options.recheck or is_being_filled(self.store.path, series.last["series"]):
-            return ""
-        return objection(series, self._again)
+        wanted = self._options.recheck and series.runs
+        if wanted and not is_being_filled(self.store.path, series.last["series"]):
+            return series.reference()
+        return None
 
     def _again(self, run: Run) -> Outcome:
         with closing(Meter(1, 0, self._progress)):

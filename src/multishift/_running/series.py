@@ -27,6 +27,7 @@ class Series:
     Attributes:
         files: Those of its writers.
         headers: Their first entries.
+        references: Runs that were made again when the user vouched for the others.
         designs: The stages of each design that was sampled.
         reads: For each file, variable and program that the runs have read, its digests.
         accepted: More digests under which the runs hold: those that the user has vouched for, and
@@ -37,6 +38,7 @@ class Series:
         self.files: list[Path] = []
         self.headers: list[Entry] = []
         self.runs: list[Run] = []
+        self.references: list[Run] = []
         self.designs: list[list[Entry]] = []
         self.reads: dict[str, set[str | None]] = {}
         self.accepted: dict[str, set[str | None]] = {}
@@ -61,6 +63,8 @@ class Series:
         if "index" in entry:
             self.runs.append(run_of(entry))
             return
+        if "reference" in entry:
+            self.references.append(run_of(entry["reference"]))
         if "design" in entry and entry["design"] not in self.designs:
             self.designs.append(entry["design"])
         for name, found in entry.get("reads", {}).items():
@@ -92,6 +96,13 @@ class Series:
             elif len(digests) > 1 and not digests <= self.accepted.get(name, set()):
                 changed.append(name)
         return changed, doubtful
+
+    def reference(self) -> Run | None:
+        """The run that a check makes again. A value of 0 would hide a change of scale."""
+        if self.references:
+            return max(self.references, key=lambda run: run.finished)
+        runs = (run for run in self.runs if run.outcome.informative)
+        return max(runs, key=lambda r: (r.outcome.usable, np.any(r.outcome.value)), default=None)
 
     def tries(self) -> list[Run]:
         """By point, and then by time. Those of a file that was copied in twice count once."""

@@ -18,7 +18,7 @@ from .run import Run
 from .series import Differences, Series, age, changed_inputs, describe
 from .simulator import Simulator
 
-_OLDEST_JUDGED = 5  # the format from which a header's digests are made as they are today
+OLDEST_JUDGED = 5  # the format from which a header's digests are made as they are today
 
 
 class Changed(ValueError):
@@ -122,7 +122,7 @@ class Store:
                 subject = "function has"
                 if changed_inputs(series.last["inputs"], inputs):
                     subject = "inputs have"
-                elif series.last["format_version"] < _OLDEST_JUDGED:
+                elif series.last["format_version"] < OLDEST_JUDGED:
                     subject = "function may have"
                 raise Changed(f"The {subject} changed since {runs}: {what}.", bool(usable))
             self.use(series.last["series"], simulator.parts, inputs)
@@ -200,7 +200,7 @@ class Store:
         reads = series.changed_reads(simulator.surroundings.current, {})
         found: list[Differences] = []
         for header in sorted(series.headers, key=age, reverse=True):
-            old = header["format_version"] < _OLDEST_JUDGED
+            old = header["format_version"] < OLDEST_JUDGED
             parts = series.changed_parts({} if old else header["function"], simulator.parts)
             what = changed_inputs(header["inputs"], inputs, simulator.sees_names)
             if not what and old:
