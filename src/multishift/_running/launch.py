@@ -1,6 +1,7 @@
 """One run of a program."""
 
 import contextlib
+import itertools
 import mmap
 import os
 import re
@@ -163,12 +164,11 @@ def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
 
 def _mask_secrets(folder: Path) -> None:
     """In the logs, with as many stars. They may be too large to be read whole."""
-    for log in LOGS:
+    for secret, log in itertools.product(map(os.fsencode, privacy.secrets().values()), LOGS):
         with (
             contextlib.suppress(OSError, ValueError),  # it is empty
             open(folder / log, "r+b") as file,
             mmap.mmap(file.fileno(), 0) as content,
         ):
-            for secret in map(os.fsencode, privacy.secrets().values()):
-                for match in list(re.finditer(re.escape(secret), content)):
-                    content[match.start() : match.end()] = b"*" * len(secret)
+            for match in list(re.finditer(re.escape(secret), content)):
+                content[match.start() : match.end()] = b"*" * len(secret)
