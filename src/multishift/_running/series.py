@@ -131,13 +131,14 @@ def describe(inputs: Inputs) -> list[Entry]:
             "law": law.label,
             "quantiles": law.at_scores(_SCORES).tolist(),
         }
-        if atoms := law.atoms:
+        atoms = law.atoms
+        if atoms:
             marks = 1 + random.uniform(atoms.values.shape, 73)
             entry["sums"] = [math.fsum(marks * own) for own in (atoms.values, atoms.masses)]
         if law.words:
             entry["words"] = list(law.words)
-        if inputs.correlation is not None and np.count_nonzero(row := inputs.correlation[j]) > 1:
-            entry["correlation"] = row.tolist()
+        if inputs.correlation is not None and np.count_nonzero(inputs.correlation[j]) > 1:
+            entry["correlation"] = inputs.correlation[j].tolist()
         entries.append(entry)
     return entries
 
@@ -163,7 +164,8 @@ def changed_inputs(stored: list[Entry], inputs: Inputs, names: bool = True) -> s
             return f"{was['name']} was {was['law']}, and is {law.label}"
         own = np.eye(1, inputs.d, j)[0]
         before, after = (np.array(each.get("correlation", own)) for each in (was, new))
-        if (change := np.abs(after - before)).max() > 1e-12:
+        change = np.abs(after - before)
+        if change.max() > 1e-12:
             k = change.argmax()
             pair = f"{was['name']} and {old[k]}"
             return f"the correlation of {pair} was {before[k]:.12g}, and is {after[k]:.12g}"
