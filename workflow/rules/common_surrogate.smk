@@ -1,4 +1,6 @@
 # Paths and lookups of the rules in surrogate.smk.
+from workflow.artifacts import stores
+
 MODEL = f"{RESULTS}/experiments/{{name}}"
 STAGE = f"{MODEL}/n{{budget}}"
 BATCH = f"{STAGE}/batches/{{part}}_of_{{parts}}.json"
@@ -18,6 +20,14 @@ def key(name):
 def simulator(wildcards):
     """The function or program, with the digest of its code and data."""
     return study.sources[key_of(among(SURROGATES, wildcards.name))]
+
+
+def pilot_is_due(job):
+    """To force the batches is to begin a new store, which the pilot must then choose."""
+    forced = map(str, workflow.dag_settings.forcerun)
+    name = SURROGATES[Path(job.output["receipt"]).parent.name]
+    largest = study.config.surrogates[name].sizes[-1]
+    return any(re.search(r"(^|_)simulate$", word) for word in forced) or stores.is_due(job, largest)
 
 
 def stages(wildcards):

@@ -55,6 +55,7 @@ def surrogate(
     timeout: float | None = None,
     retry_failed: bool = False,
     if_changed: str = "stop",
+    recheck: bool = True,
     depends: Iterable[PathLike] | PathLike = (),
     batch: int | None = None,
 ) -> Surrogate:
@@ -133,6 +134,8 @@ def surrogate(
               distributions must be the same.
             - `"rerun"` runs every point again, and sets the old runs aside. They are found again
               if you go back to the old function.
+        recheck: Whether to make one stored run again, as a check, if f reads what cannot be seen.
+            A program always may.
         depends: The files and folders that `f` reads. The store treats a change to one of them as
             a change of `f`.
         batch: The number of points for each call of a vectorized `f`. By default, when one of the
@@ -175,6 +178,7 @@ def surrogate(
         timeout=timeout,
         retry_failed=retry_failed,
         if_changed=if_changed,
+        recheck=recheck,
         depends=depends,
         batch=batch,
     )
@@ -326,8 +330,8 @@ def approximate(
         vectorized: False if `f` takes one point of shape `(d,)` at a time.
         progress: Whether to show progress, as for `surrogate`.
         **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
-            `batch`.
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+            `depends` and `batch`.
 
     Returns:
         A `SeriesApproximation`, which is an `Approximation`.
@@ -390,8 +394,9 @@ def solve_poisson(
         vectorized: False if `f` and `flux` take one point of shape `(d,)` at a time.
         progress: Whether to show progress, as for `surrogate`.
         **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `depends` and
-            `batch`. They apply to `flux` too, whose runs are kept in the store's folder `flux`.
+            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+            `depends` and `batch`. They apply to `flux` too, whose runs are kept in the store's
+            folder `flux`.
 
     Returns:
         The solution u, as a `SeriesApproximation`.

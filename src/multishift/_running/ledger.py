@@ -13,7 +13,7 @@ from .._outputs.grids import ABSCISSA, conformed, described, form_of
 from .._outputs.joining import warn_of_other_labels
 from .._surrogates.inputs.inputs import Inputs
 from .run import OK, WITHDRAWN, Outcome, Run
-from .store import Series, tolerances
+from .series import Series, tolerances
 
 _CURVES = (-1,)  # the shape of a run whose curves are not those of all others: its labels say more
 
@@ -40,15 +40,18 @@ class Ledger:
         self._allowed = tolerances(inputs) * (inputs.scales + np.abs(points - centre))
         self.update()
 
-    def update(self, strict: bool = False) -> None:
-        """Take in the runs that the series has gained."""
+    def update(self, strict: bool = False, ours: Sequence[Run] = ()) -> None:
+        """Take in the runs that the series has gained. `ours` were made at these very points."""
         new = self._series.runs[self._read :]
         self._read += len(new)
         if not (new := [run for run in new if run.at < len(self.points)]):
             return
-        rows = [run.at for run in new]
-        close = np.abs(np.array([run.x for run in new]) - self.points[rows]) <= self._allowed[rows]
-        for run, belongs in zip(new, close.all(axis=1).tolist(), strict=True):
+        close = [True] * len(new)
+        if new != ours:
+            rows = [run.at for run in new]
+            offsets = np.abs(np.array([run.x for run in new]) - self.points[rows])
+            close = (offsets <= self._allowed[rows]).all(axis=1).tolist()
+        for run, belongs in zip(new, close, strict=True):
             if belongs and run.outcome.status == WITHDRAWN:
                 self.tries[run.at] -= 1
             elif belongs:
@@ -70,14 +73,16 @@ class Ledger:
 
     def settle_shape(self) -> tuple[int, ...]:
         """The shape of most values, and their labels. A run that gave others has failed."""
-        good = [self.best[i] for i in sorted(self.best) if self.best[i].outcome.usable]
+        runs = [self.best[i] for i in sorted(self.best)]
+        good = [run for run in runs if run.outcome.usable]
+        good = good or [run for run in runs if run.outcome.informative]
         self._good = [run.outcome for run in good]
         self._ragged = _is_ragged(self._good)
         counts = Counter(_shape(each, self._ragged) for each in self._good)
         self._shape = max(counts, key=lambda shape: (counts[shape], shape), default=None)
         usual = [run for run in good if _shape(run.outcome, self._ragged) == self._shape]
         # If no run has every output, the others must give the labels.
-        self.names = usual_names(usual or [self.best[i] for i in sorted(self.best)])
+        self.names = usual_names(usual or runs)
         self._shuffled = len({run.outcome.names for run in usual} - {()}) > 1
         if self._shape == _CURVES and not self.names:
             return ()  # no run is to blame, and `values` refuses them all
