@@ -31,6 +31,12 @@ def read(tmp_path, text, names=None):
         ("0 5 7\n1 6 8\n", ["f", "-", "b"], {("b", "f"): [7, 8]}),
         ("3 5\n0 6\n4 7\n", ["-", "a"], {("a", "dim_0"): [5, 6, 7]}),
         ("Final results\ntime; speed\n[s]; [m/s]\n0; 5\n1; 6\n", None, {("speed", "time"): [5, 6]}),
+        ("t u\n0 5 # start\n1 6\nt u\n2 7\n", None, {("u", "t"): [5, 6, 7]}),
+        (
+            "t u\n0 0\n1 1\n2 9\n3 9\nt u\n2 2\n3 3\n4 4\n",  # restarted from a checkpoint
+            None,
+            {("u", "t"): [0, 1, 2, 3, 4]},
+        ),
         ("5\n6\n", None, {("resp", "dim_0"): [5, 6]}),
         (
             '\ufeff"t [s]","v(a,b)"\r\n0,5.0\r\n1,6.0\r\n'.replace(",5", ", 5").replace(
@@ -49,7 +55,9 @@ def test_tables(tmp_path, text, names, expected):
 @pytest.mark.parametrize(
     ("text", "names", "message"),
     [
-        ("0 5\n1\n", None, "rows of 1 and of 2 numbers"),
+        ("0 5\n1 6\n2\n", None, "line 3: '' in column 2 is no number"),
+        ("0 5\nerror\n1 6\n", None, "line 2: 'error' in column 1 is no number"),
+        ("t u\n0 5\n1 6\nu t\n7 2\n", None, "second header"),
         ("0 5 7\n1 6 8\n", "f, a", "2 rows of 3 columns"),
         ("3 5\n0 6\n4 7\n", None, "neither increases nor decreases"),
         ("0 5 0 7\n1 6 2 8\n", "f, a, f, b", "different columns that are named f"),

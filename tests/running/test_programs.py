@@ -172,12 +172,6 @@ def test_a_bad_command_is_refused_before_any_run(home, command, options, message
     assert not (home / "runs").exists()
 
 
-def test_windows_has_no_shell(monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(ValueError, match="use WSL"):
-        patch.setattr(os, "name", "nt")
-        ms.Program("solve {a} | sort", shell=True)
-
-
 def test_an_input_that_is_left_out_and_a_script_that_cannot_start(home):
     (home / "solve").write_text(SOLVER.replace("\n", "\r\n"))
     with (

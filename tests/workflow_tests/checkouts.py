@@ -28,7 +28,7 @@ experiments:
   counts: {alpha: 1, d: 2, N: 61}
   own: {alpha: 2, d: 2, N: [31], function: "mine.py:f", replicates: 1, test_points: 1000}
 """
-# Tests change what it does through factor.txt and ON_CALL, which leave its code as it is.
+# Tests change what it does through factor.txt and MULTISHIFT_ON_CALL, which a study cannot see.
 FUNCTION = """\
 import os, subprocess, time
 from pathlib import Path
@@ -39,10 +39,10 @@ from neighbour import SCALE
 HERE = Path(__file__).parent
 
 def f(x):
-    exec(os.environ.get("ON_CALL", ""))
+    exec(os.environ.get("MULTISHIFT_ON_CALL", ""))
     with open(HERE / "calls.txt", "a") as calls:
         print(len(x), file=calls)
-    factor = float((HERE / "factor.txt").read_text())
+    factor = float(subprocess.check_output(["cat", HERE / "factor.txt"]))
     return factor * np.exp(SCALE * np.cos(2 * np.pi * x).sum(axis=1))
 """
 HANG = "(HERE / 'entered').touch(); time.sleep(300)"
@@ -106,7 +106,7 @@ class Checkout:
         process = subprocess.Popen(
             self.command(*arguments, config=config),
             cwd=self.root,
-            env=self.env | {"ON_CALL": on_call},
+            env=self.env | {"MULTISHIFT_ON_CALL": on_call},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,

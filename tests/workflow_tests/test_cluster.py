@@ -82,7 +82,7 @@ def test_requests_follow_the_size():
 
 
 def test_requests_double_on_a_retry(finished):
-    finished.env["ON_CALL"] = "1 / 0"
+    finished.env["MULTISHIFT_ON_CALL"] = "1 / 0"
     printed = finished.run(SUMMARY, "-R", "probe", "--retries", "1", "--show-log", status=1)
     first, second = map(int, re.findall(r"resources: .*mem_mb=(\d+)", printed))
     assert second == 2 * first
@@ -108,9 +108,9 @@ def test_one_failure_on_a_cluster_costs_no_other_sample(checkout):
     checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
     (checkout.root / "submit").write_text(SUBMIT)
     options = SUMMARY, "--profile", "generic", "--cluster-generic-submit-cmd", "sh submit"
-    checkout.env["ON_CALL"] = "assert len(x) % 23"
+    checkout.env["MULTISHIFT_ON_CALL"] = "assert len(x) % 23"
     checkout.run(*options, "--keep-going", "--retries", "1", status=1)
-    del checkout.env["ON_CALL"]
+    del checkout.env["MULTISHIFT_ON_CALL"]
     checkout.run(*options)
     S = checkout.summary()["S"]
     assert sum(checkout.points_taken()) == 2 * (S * S["N"]).sum().item() + 1009

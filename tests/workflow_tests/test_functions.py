@@ -16,9 +16,9 @@ from workflow.sources import Source
 def test_an_edit_during_a_run_is_not_filed_under_the_old_code(checkout):
     checkout.edit("study.yaml", "N: [31]", "N: [23, 31]")
     checkout.edit("study.yaml", "seed: 0", "keep_samples: true")
-    checkout.env["ON_CALL"] = "(HERE / 'neighbour.py').write_text('SCALE = 2\\n')"
+    checkout.env["MULTISHIFT_ON_CALL"] = "(HERE / 'neighbour.py').write_text('SCALE = 2\\n')"
     printed = checkout.run(SUMMARY, "--cores", "1", "--keep-going", status=None)
-    del checkout.env["ON_CALL"]
+    del checkout.env["MULTISHIFT_ON_CALL"]
     checkout.edit("neighbour.py", "2", "1")
     checkout.run(SUMMARY)
     checkout.run("summary_own", "--config", "study=clean")
@@ -48,7 +48,9 @@ def test_imports_are_found_wherever_they_stand(tmp_path):
 
 def test_it_runs_beside_its_config(checkout, elsewhere):
     (elsewhere / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
-    checkout.env["ON_CALL"] = "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"
+    checkout.env["MULTISHIFT_ON_CALL"] = (
+        "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"
+    )
     checkout.run(SUMMARY, config=str(elsewhere / "study.yaml"))
     assert (elsewhere / "copy.txt").read_text() == "1"
     assert checkout.summary()["l2"].item() > 0
@@ -83,7 +85,7 @@ def test_its_subprocesses_end_with_the_run(checkout, kill, how):
 
 
 def test_it_keeps_to_its_threads(checkout):
-    checkout.env["ON_CALL"] = (
+    checkout.env["MULTISHIFT_ON_CALL"] = (
         "import numba, threadpoolctl\n"
         "from multishift._core.threads import thread_count\n"
         "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
@@ -96,7 +98,7 @@ def test_it_keeps_to_its_threads(checkout):
 
 
 def test_it_gets_the_threads_that_it_states(checkout):
-    checkout.env["ON_CALL"] = (
+    checkout.env["MULTISHIFT_ON_CALL"] = (
         "import numba, threadpoolctl\n"
         "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
         "assert {numba.get_num_threads(), int(os.environ['OMP_NUM_THREADS']), *pools} == {2}"

@@ -47,6 +47,27 @@ def test_forced_sampling_uses_no_old_value_even_after_a_kill(keeping):
     assert first.items() < values(keeping.results).items()
 
 
+def test_a_file_or_a_variable_that_the_function_reads_is_part_of_it(keeping):
+    before, scale = keeping.summary()["l2"].item(), keeping.root / "scale.txt"
+    scale.write_text("1")
+    keeping.edit("mine.py", "HERE =", "AT_IMPORT = np.loadtxt('scale.txt')\nHERE =")
+    keeping.edit("mine.py", "return factor", "return AT_IMPORT * float(os.getenv('GAIN', 1))")
+    keeping.run(SUMMARY)
+    scale.write_text("10")
+    keeping.run(SUMMARY)
+    assert keeping.summary()["l2"].item() == pytest.approx(10 * before)
+    keeping.env["GAIN"] = "3"
+    keeping.run(SUMMARY)
+    assert keeping.summary()["l2"].item() == pytest.approx(30 * before) and keeping.points_taken()
+
+    del keeping.env["GAIN"]  # back to a state whose values are kept
+    keeping.run(SUMMARY)
+    assert keeping.summary()["l2"].item() == pytest.approx(10 * before)
+    scale.write_text("10.0")
+    keeping.run(SUMMARY, "--touch")
+    assert "Nothing to be done" in keeping.run(SUMMARY) and not keeping.points_taken()
+
+
 def test_prune_takes_the_points_that_the_config_has_dropped(finished):
     finished.edit("study.yaml", "N: 61", "N: 67")
     finished.run("prune")

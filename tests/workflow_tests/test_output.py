@@ -43,7 +43,7 @@ def test_a_failure_is_shown_in_full(finished):
     printed = finished.run(SUMMARY, "--forcerun", "sample", status=1)
     assert "sample failed for d = 2, N = 31" in printed and "NaN" in printed
     assert "is the point [0.0, 0.0]" in printed
-    finished.env["ON_CALL"] = "print('the solver diverged'); 1 / 0"
+    finished.env["MULTISHIFT_ON_CALL"] = "print('the solver diverged'); 1 / 0"
     printed = finished.run(SUMMARY, status=1)
     assert "d = 2, N = 31. mine.py:f raised ZeroDivisionError" in printed
     assert "the solver diverged" in printed and 'mine.py", line 10, in f' in printed

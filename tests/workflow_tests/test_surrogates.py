@@ -41,7 +41,7 @@ def f(x):
         print(*x, file=calls)
     b, a, c = x
     space = {"os": os, "time": time, "a": a, "b": b}
-    types.FunctionType(compile(unseen("ON_CALL"), "", "exec"), space)()
+    types.FunctionType(compile(unseen("MULTISHIFT_ON_CALL"), "", "exec"), space)()
     factor = SCALE * float(pathlib.Path("factor.txt").read_text())
     return factor * (a + c * b) + float(unseen("UNSEEN"))
 """
@@ -146,19 +146,21 @@ def test_a_killed_study_repeats_only_the_runs_in_flight(study):
 
 @pytest.mark.slow
 def test_a_broken_simulator_stops_early_and_other_failures_are_recorded(study):
-    study.env["ON_CALL"] = "raise OSError('no licence')"
+    study.env["MULTISHIFT_ON_CALL"] = "raise OSError('no licence')"
     printed = study.run(FIT, status=1)
     assert "The first 8 runs all failed" in printed and "raised OSError: no licence" in printed
     assert len(calls(study)) == 8
     study.edit("study.yaml", "budget: 20", "budget: 20\n    timeout: 1s")
-    study.env["ON_CALL"] = "b < 0.1 and os.abort(); b > 0.93 and time.sleep(60); 1 / int(a < 2.7)"
+    study.env["MULTISHIFT_ON_CALL"] = (
+        "b < 0.1 and os.abort(); b > 0.93 and time.sleep(60); 1 / int(a < 2.7)"
+    )
     printed, table = study.run(FIT), study.table("own_values")
     causes = [table.b < 0.1, table.b > 0.93, table.a >= 2.7]
     expected = np.select(causes, ["crash", "timeout", "error"], "ok")
     assert table.status.tolist() == expected.tolist() and table.status.nunique() == 4
     failed = (expected != "ok").sum()
     assert f"own: {failed} of the 20 runs failed" in printed and table.value.isna().sum() == failed
-    del study.env["ON_CALL"]
+    del study.env["MULTISHIFT_ON_CALL"]
     late = (expected == "timeout").sum()
     assert ran(study, "--config", "timeout=1min") == (late, 3)
     assert ran(study, "--config", "retries=1") == (failed - late, 3)
@@ -186,7 +188,7 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
 
 @pytest.mark.slow
 def test_an_edit_that_is_undone_during_a_run_stores_no_value(study):
-    study.env["ON_CALL"] = "time.sleep(0.02); open('factor.txt', 'w').write('1')"
+    study.env["MULTISHIFT_ON_CALL"] = "time.sleep(0.02); open('factor.txt', 'w').write('1')"
     assert "factor.txt was changed during the runs" in study.run(FIT, status=1)
     assert ms.read_runs(*stores(study)).empty
 

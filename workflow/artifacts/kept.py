@@ -17,11 +17,11 @@ from .files import read
 from .shelves import link
 
 
-def file_name(nodes: Nodes) -> str:
-    """The same exactly for the same points."""
+def file_name(nodes: Nodes, state: str = "") -> str:
+    """The same exactly for the same points, and the same state of what the function reads."""
     parts = [nodes.N, nodes.tent], nodes.g, nodes.shifts, nodes.box.bounds
     content = b"".join(np.asarray(part, dtype="<f8").tobytes() for part in parts)
-    return f"{hashlib.sha256(content).hexdigest()[:32]}.nc"
+    return f"{hashlib.sha256(content + state.encode()).hexdigest()[:32]}.nc"
 
 
 def adopt(study: Path, function: Source, nodes: Nodes, delta: Array, target: Path) -> None:

@@ -7,7 +7,7 @@ SAMPLES = directory(f"{POINT}/samples")
 rule sample:
     """The function's values, for each global shift."""
     input:
-        settings=study.settings("sample"),
+        settings=study.settings("sample", due=reads.have_changed),
         shifts=chosen_shifts,
     output:
         samples=SAMPLES if study.config.keep_samples else temp(SAMPLES),
@@ -65,7 +65,7 @@ rule reconstruct:
 rule probe:
     """The exact values at the test points, once for every N."""
     input:
-        settings=study.settings("probe", due=lambda job: sampling_is_forced()),
+        settings=study.settings("probe", due=probe_is_due),
     output:
         samples=directory(TEST),
     log:

@@ -2,6 +2,7 @@
 import itertools
 
 from multishift._core.primes import primes_from
+from workflow.artifacts import reads
 from workflow.configuration.functions import is_built_in
 
 TEST = f"{RESULTS}/experiments/{{name}}/test_points/d{{d}}_n{{points}}"
@@ -39,10 +40,11 @@ def fitting_group(rule):
     return lambda w: study.sized(rule, needs.group)(w) if is_cheap(w) else "fits"
 
 
-def sampling_is_forced():
-    """That says that the function has changed, and so have its values at the test points."""
-    forced = map(str, workflow.dag_settings.forcerun)
-    return any(re.search(r"(^|_)sample$|/samples/?$", word) for word in forced)
+def probe_is_due(job):
+    """To force the sampling says that the function has changed, also at the test points."""
+    words = map(str, workflow.dag_settings.forcerun)
+    forced = any(re.search(r"(^|_)sample$|/samples/?$", word) for word in words)
+    return forced or reads.have_changed(job)
 
 
 def calling_jobs():

@@ -16,6 +16,6 @@ def run(job: Job) -> None:
     ledger = finished_runs(experiment, layout)
     options = Learning(*(job.params[key] for key in ("keep_outliers", "model", "transform")))
     values = ledger.values()
-    outputs = Outputs.of(values.shape[1:], ledger.names)
+    outputs = Outputs.of(values.shape[1:], ledger.outputs.names)
     results = learn_outputs(layout.sample, values, False, options, outputs.groups)
     save_results(job.output["fit"], results, outputs)

@@ -14,6 +14,7 @@ def run(job: Job) -> None:
     size, g = probe_lattice(d, params["test_points"])
     shift = random.uniform((d,), 8)
     nodes = Nodes(size, g, shift[None], params["basis"] == "cosine", Box.of(params["bounds"], d))
+    sampled = Sampled(job)
     for key in "function", "solution":
         if params[key]:
-            Sampled(job, params[key]).provide(f"{key}.nc", nodes, shift)
+            sampled.provide(params[key], f"{key}.nc", nodes, shift)

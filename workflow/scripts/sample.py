@@ -14,15 +14,15 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """Sample with Delta = 0 and with each random Delta."""
     design, params = read(job.input["shifts"], "shifts"), job.params
-    sampled, d = Sampled(job, params["function"]), params["d"]
+    sampled, function, d = Sampled(job), params["function"], params["d"]
     box, tent = Box.of(params["bounds"], d), params["basis"] == "cosine"
     deltas = [np.zeros(d), *random.uniform((params["replicates"], d), params["seed"])]
     g, shifts = design["g"].values, design["shifts"].values
     wanted = [Nodes(params["N"], g, shifts + delta, tent, box) for delta in deltas]
-    sampled.require_room(wanted)
+    sampled.require_room(function, wanted)
 
     def provide(number: int) -> None:
-        sampled.provide(f"delta_{number}.nc", wanted[number], deltas[number], design)
+        sampled.provide(function, f"delta_{number}.nc", wanted[number], deltas[number], design)
 
     # A user's function is called from one thread only.
-    list(ordered_map(provide, range(len(wanted)), small=not params["function"].built_in))
+    list(ordered_map(provide, range(len(wanted)), small=not function.built_in))

@@ -13,14 +13,14 @@ from multishift._api.designs import Surrogate
 from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
 from multishift._api.sampler import causes
 from multishift._api.sobol import COLUMNS
-from multishift._core.files import write_atomically
 from multishift._core.headings import unused
 from multishift._core.types import Array
 from multishift._files.stored.surrogate_files import save_results
+from multishift._files.writing import frame_columns, write_columns
 from multishift._outputs.curves import Curve, as_json, name_of, spans
 from multishift._running.draws import Draws
 from multishift._running.ledger import Ledger
-from multishift._running.tables import as_csv, output_names, table_of
+from multishift._running.tables import output_names, table_of
 from workflow.artifacts import stores
 from workflow.artifacts.files import write
 from workflow.artifacts.runs import finished_runs, read_fit
@@ -56,7 +56,7 @@ def run(job: Job) -> None:
         (fit.shapley if fit.inputs.pairs else fit.warn_if_poor)()  # the first warns of both
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
-    write_atomically(job.output["runs"], _runs(ledger, fit, outputs).encode())
+    write_columns(job.output["runs"], frame_columns(_runs(ledger, fit, outputs)))
     save_results(job.output["fit"], fit._results, fit._outputs)
     write(job.output["summary"], "summary", dataset, job)
 
@@ -158,10 +158,10 @@ def _effective(first: Array, varying: Array) -> list[int]:
     return [best, *(j for j in others if first[j] > 1e-4 or len(varying) <= CURVES)]
 
 
-def _runs(ledger: Ledger, fit: Surrogate, outputs: list[str]) -> str:
+def _runs(ledger: Ledger, fit: Surrogate, outputs: list[str]) -> pd.DataFrame:
     """Without times and folders, so that the same runs give the same table."""
     runs, names = [ledger.best[i] for i in range(fit.n_samples)], fit.names
     whole = table_of(runs, names, {name: own.words for name, own in fit.inputs.words.items()})
     own = [unused(key, names) for key in ("index", "status", "reason")]
     values = pd.DataFrame(fit._results.values, columns=outputs)
-    return as_csv(pd.concat([whole[[own[0], *names]], values, whole[own[1:]]], axis=1))
+    return pd.concat([whole[[own[0], *names]], values, whole[own[1:]]], axis=1)

@@ -5,8 +5,7 @@ import warnings
 import pandas as pd
 
 from multishift._api.designs import Surrogate
-from multishift._core.files import write_atomically
-from multishift._running.tables import as_csv
+from multishift._files.writing import frame_columns, write_columns
 from workflow.artifacts.runs import read_fit
 from workflow.worker.job import Job
 
@@ -20,4 +19,4 @@ def run(job: Job) -> None:
     table["note"] = ""
     found = (str(each.message) for each in notes if each.category is UserWarning)
     table.loc[0, "note"] = "\n".join(dict.fromkeys(found))
-    write_atomically(job.output["csv"], as_csv(table).encode())
+    write_columns(job.output["csv"], frame_columns(table))

@@ -1,10 +1,10 @@
 """Forced jobs say that a function has changed unseen, and --touch that a change does not count."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from workflow.artifacts import shelves, stores
+from workflow.artifacts import reads, shelves, stores
 from workflow.sources import Source
 from workflow.worker.job import Job
 
@@ -51,8 +51,10 @@ def _shelves_of(running: Settings) -> set[Path]:
     return {own, (running.study / chosen["store"]).parent} if chosen else {own}
 
 
-def carry_over(touched: Iterable[Settings]) -> None:
+def carry_over(touched: Sequence[Settings]) -> None:
     """Give each changed simulator the runs of the one that it replaces."""
+    for sampling in (each.job for each in touched if sampled_by(each.job)):
+        reads.accept(sampling)
     for pilot in (each for each in touched if each.rule == "pilot"):
         if record := read_record(pilot.record):
             was = record["settings"]["params"]["function"]

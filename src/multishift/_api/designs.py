@@ -524,7 +524,8 @@ class SeriesDesign(Design):
         elif needs_runner(f, options):
             with Runner(f, self.inputs, options, vectorized, progress) as runner:
                 ledger = runner.run(self.points(shift))
-                f, aligner.names = complete_values(ledger, "retry_failed=True"), ledger.names
+                f = complete_values(ledger, "retry_failed=True")
+                aligner.names = ledger.outputs.names
         nodes = self._nodes(shift)
         blocks = sample(f, nodes, vectorized, progress, aligner) if callable(f) else given(f, nodes)
         grid = self.strategy == BUDGET and plan.space.d == 1

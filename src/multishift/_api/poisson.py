@@ -163,7 +163,7 @@ def _values(
             ledger = runner.run(np.vstack([np.hstack(place) for place in places]))
             values = complete_values(ledger, "retry_failed=True")
         values = values[:, 0] if d == 1 and values.shape[1:] == (1,) else values
-        return np.split(values, np.cumsum([len(x) for x, _ in places])[:-1]), ledger.names
+        return np.split(values, np.cumsum([len(x) for x, _ in places])[:-1]), ledger.outputs.names
     found, outputs = [], Aligner()
     for x, normals in places:
         try:

@@ -58,7 +58,7 @@ class Sampler:
         if self._runner:
             ledger = self._runner.run(layout, spread(done, len(layout)))
             self._values, self.causes = ledger.values(), causes(ledger)
-            self._aligner.names = ledger.names
+            self._aligner.names = ledger.outputs.names
             if self.causes and self._runner.store.path:
                 self.causes += " Once the cause is fixed, retry_failed=True runs them again."
         else:

@@ -15,10 +15,11 @@ from .._api.designs import Design, SurrogateDesign
 from .._api.sampler import Sampler, causes, complete_values
 from .._core.files import PathLike
 from .._core.types import Array
+from .._outputs.agreement import common_names
 from .._outputs.curves import name_of
 from .._outputs.grids import described
 from .._outputs.outputs import Outputs
-from .._running.ledger import Ledger, usual_names
+from .._running.ledger import Ledger
 from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
@@ -69,7 +70,7 @@ def run_program(design: Design, arguments: Namespace) -> None:
     except Changed as change:
         raise ValueError(change.advice("--if-changed {}")) from None
     ledger.settle_shape()
-    ledger.check()
+    ledger.outputs.check()
     if failures := ledger.failures():
         warnings.warn(
             f"{len(failures):,} of the {design.n_samples:,} runs failed. {causes(ledger)} "
@@ -140,8 +141,8 @@ def stored_values(
         )
     named = isinstance(design, SurrogateDesign)
     values = ledger.values() if named else complete_values(ledger, "--retry-failed")
-    outputs = Outputs.of(values.shape[1:], ledger.names)
-    names = list(map(name_of, ledger.names))
+    outputs = Outputs.of(values.shape[1:], ledger.outputs.names)
+    names = list(map(name_of, ledger.outputs.names))
     if not columns and not set(ignored) & set(names):
         return values, outputs
     chosen = [chosen_output(outputs, column) for column in columns or names]
@@ -157,7 +158,8 @@ def store_facts(path: str) -> dict[str, Any]:
     """For `info`: the latest series, and how many there are."""
     store = Store.existing(path)
     runs = store.series.tries()
-    outputs = tuple(own if isinstance(own, str) else described((own,)) for own in usual_names(runs))
+    labels = common_names([run.outcome for run in runs])
+    outputs = tuple(own if isinstance(own, str) else described((own,)) for own in labels)
     return {
         "kind": "runs",
         "series": len(store.history()),

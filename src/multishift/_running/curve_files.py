@@ -10,7 +10,7 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
 from .._outputs.curves import Curve
-from .._outputs.grids import is_ordered
+from .._outputs.grids import is_ordered, without_restarts
 from .outputs import check_name, table
 from .reads import listed
 
@@ -50,9 +50,10 @@ class CurveFiles:
             raise ValueError(f"{file} has no column but {names[0]}. Name its columns")
         if width == 1 or names[0] == IGNORED:
             return [(rows[:, j], Curve.plain(names[j], (len(rows),))) for j in curves]
-        if not np.isfinite(x := rows[:, 0]).all():
+        if not np.isfinite(rows[:, 0]).all():
             raise ValueError(f"{file} has an abscissa that is not finite")
-        if not is_ordered(x):
+        rows = rows[without_restarts(rows[:, 0])]
+        if not is_ordered(x := rows[:, 0]):
             raise ValueError(
                 f"the first column of {file} neither increases nor decreases, so it is no "
                 f"abscissa. To take the rows by their places, name that column {IGNORED}"

@@ -1,6 +1,5 @@
 """The numbers that a program prints or writes. In doubt a run fails, and is not misread."""
 
-import itertools
 import re
 from pathlib import Path
 
@@ -13,9 +12,8 @@ FAILED = rf"(?<![\w.]){NOT_FINITE}(?!\w)"
 NO_LETTER = r"([-+]?\d*\.\d+)([-+]\d{3})"  # Fortran's 1.0-100
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?|\*{2,})")
 _GROUPED = r"(?<![\d.eEdD+-])[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.|(?:\.\d{3})+,\d+(?![\d.eEdD]))"
-_TOP = 20  # lines of words above a table
-# What may stand between headings, which can themselves have spaces, or commas as in v(a,b).
-_BETWEEN = ";", "\t+", r",(?![^(\[]*[)\]])", r"\s{2,}", r"\s+(?![(\[])"
+_REMARK = re.compile(r"(?<![\d.])[#%!].*|[#!].*")  # after `_plain`, since 1.#IND has none
+_ROW = re.compile(r'[\s"(\[]*[-+.]*(\d|nan|inf)')
 _LONGEST = 2**22  # bytes at the end of a log
 
 
@@ -38,44 +36,33 @@ def check_name(name: object) -> str:
 
 def written(path: Path) -> Array:
     """All those in a file, after comments and a line of headings."""
-    return _numbers(_lines(path, 1)[1], path.name)
+    lines = [_REMARK.sub("", line).strip() for line in _plain(_text(path)).splitlines()]
+    lines = [line for line in lines if line.strip(",; \t")]
+    heading = len(lines) > 1 and not any(map(_NUMBER.fullmatch, _words(lines[0])))
+    return _numbers(lines[heading:], path.name)
 
 
 def table(path: Path) -> tuple[list[str], Array]:
     """The same in rows, with a heading for each column or none. A title and units are ignored."""
-    tops, lines = _lines(path, _TOP)
-    numbers, widths = _numbers(lines, path.name), {len(_words(line)) for line in lines}
-    if len(widths) > 1:
-        raise ValueError(f"{path.name} has rows of {min(widths)} and of {max(widths)} numbers")
-    rows = numbers.reshape(len(lines), -1)
-    for marks, top in itertools.product(_BETWEEN, tops):
-        words = [word.strip(' "') for word in re.split(marks, top.lstrip("#%! \t").strip(",; \t"))]
-        named = all(re.match(r"[^\W\d]", w) and not _NUMBER.fullmatch(w) for w in words)
-        if named and len(words) == rows.shape[1]:
-            return words, rows
-    return [], rows
+    from .._files.tables.text import text_table
+
+    lines = _text(path).splitlines()
+    for i, line in enumerate(lines):
+        if _ROW.match(plain := _plain(line)):
+            lines[i] = _REMARK.sub("", plain).strip().lstrip("[(").rstrip("]),;")
+            _refuse_commas(lines[i], path.name)
+    found = text_table("\n".join([*lines, ""]), path.name, (), ".")
+    for column in found.columns:
+        unread = column.unread() & ~column.unread(_NUMBER.fullmatch)
+        found.refuse(column, unread, "is no number. Write one in each column of each row")
+    rows = np.column_stack([column.numbers for column in found.columns])
+    return found.names if all(found.names) else [], rows
 
 
-def _lines(path: Path, most: int) -> tuple[list[str], list[str]]:
-    """At most so many lines of words at the top, or else the last comment there; and the others."""
+def _text(path: Path) -> str:
     if not path.is_file():
         raise ValueError(f"wrote no file {path.name}")
-    try:
-        text = read_text(path)
-    except ValueError:
-        raise ValueError(f"wrote {path.name}, but not as text") from None
-    whole = [line for line in text.splitlines() if line.strip(",; \t")]
-    # The failed values come first, since the # of 1.#IND begins no comment.
-    bare = [re.sub(r"(?<![\d.])[#%!].*|[#!].*", "", _plain(line)).strip() for line in whole]
-    kept = [i for i, line in enumerate(bare) if line.strip(",; \t")]
-    comment, tops = [whole[kept[0] - 1]] if kept and kept[0] else [], list[str]()
-    while (
-        len(kept) > 1
-        and len(tops) < most
-        and not any(map(_NUMBER.fullmatch, _words(bare[kept[0]])))
-    ):
-        tops.append(whole[kept.pop(0)])
-    return tops[-2:] or comment, [bare[i] for i in kept]
+    return read_text(path)
 
 
 def whole_text(path: Path) -> str:
@@ -126,17 +113,21 @@ def _words(line: str) -> list[str]:
     return [re.sub(NO_LETTER, r"\1e\2", word.strip('"')) for word in words]
 
 
+def _refuse_commas(line: str, where: str) -> None:
+    if has_doubtful_comma(line):
+        raise ValueError(
+            f"{where} is {line.strip()[:80]!r}, where a comma may be part of a number. Write "
+            "decimal points, and spaces between numbers"
+        )
+
+
 def _numbers(lines: list[str], where: str) -> Array:
     numbers: list[float] = []
     for line in lines:
         words, shown = _words(line), repr(line.strip()[:80])
         if not all(map(_NUMBER.fullmatch, words)):
             raise ValueError(f"{where} is {shown}, and should hold only numbers")
-        if has_doubtful_comma(line):
-            raise ValueError(
-                f"{where} is {shown}, where a comma may be part of a number. Write decimal "
-                "points, and spaces between numbers"
-            )
+        _refuse_commas(line, where)
         numbers += map(number_of, words)
     if not numbers:
         raise ValueError(f"{where} holds no number")

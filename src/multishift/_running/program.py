@@ -88,11 +88,6 @@ class Program:
         folder: PathLike = ".",
         keep_folders: bool = True,
     ) -> None:
-        if shell and os.name == "nt":
-            raise ValueError(
-                "The option shell needs a POSIX shell, and cmd.exe would misread its quotes. On "
-                "Windows, use WSL."
-            )
         self.patterns = Patterns(outputs) if outputs else None
         self.folder = Path(folder).expanduser().resolve()
         self.shell, self.keep_folders = shell, keep_folders
@@ -252,7 +247,6 @@ class Program:
 def _split(text: str, shell: bool) -> list[str]:
     lexer = shlex.shlex(text.replace("\\\n", ""), posix=True, punctuation_chars=shell)
     lexer.whitespace_split, lexer.commenters = True, "#" * shell
-    lexer.escape = "" if os.name == "nt" else lexer.escape
     try:
         words = list(lexer)
     except ValueError as error:

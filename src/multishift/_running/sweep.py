@@ -13,10 +13,11 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
+from .._outputs.agreement import Agreement
 from .claims import Claims
 from .draws import Draws
 from .interrupts import ctrl_c
-from .ledger import Ledger, check_alike
+from .ledger import Ledger
 from .meter import Meter
 from .pools import Call, Pool
 from .run import OK, WITHDRAWN, Outcome, Run, RunError
@@ -184,7 +185,7 @@ class Sweep:
             for each in first if self._limited else ():
                 checks.output_count(np.size(each.value))
             if first and len(self._first) == TRIAL:
-                check_alike(self._first, least=_ALIKE)
+                Agreement(self._first).require_share(_ALIKE)
         except ValueError as error:
             self._fault = self._fault or error
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core.headings import free, inert, unused
+from .._core.headings import free, unused
+from .._outputs.agreement import common_names, in_order
 from .._outputs.curves import headings
-from .ledger import in_order, usual_names
 from .run import Run
 
 
@@ -24,15 +24,16 @@ def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequ
     Outputs that have names stand under those once more, at the end. The inputs in `words`
     have their words.
     """
-    labels = usual_names(runs)
-    values = [np.ravel(() if run.outcome.value is None else in_order(run, labels)) for run in runs]
+    outcomes = [run.outcome for run in runs]
+    labels = common_names(outcomes)
+    values = [np.ravel(() if each.value is None else in_order(each, labels)) for each in outcomes]
     kind = complex if any(value.dtype.kind == "c" for value in values) else float
     table = np.full((len(runs), max([1, *map(len, values)])), np.nan, kind)
     for row, value in zip(table, values, strict=True):
         row[: len(value)] = value
     x = np.array([run.x for run in runs]).reshape(len(runs), len(names))
     own = {
-        key: [getattr(run.outcome, key) for run in runs]
+        key: [getattr(each, key) for each in outcomes]
         for key in ("status", "reason", "seconds", "folder", "detail")
     }
     own["finished"] = pd.to_datetime([int(1e6 * run.finished) for run in runs], unit="us", utc=True)
@@ -48,11 +49,3 @@ def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequ
     for label, column in zip(headings(labels), table.T, strict=False):
         columns[free(label, columns)] = column
     return pd.DataFrame(columns)
-
-
-def as_csv(table: Any) -> str:
-    """With numbers that read back exactly, and text that a spreadsheet leaves as text."""
-    safe = table.copy()
-    for name in table.select_dtypes(exclude=["number", "datetimetz", "bool"]):
-        safe[name] = table[name].map(inert, na_action="ignore")
-    return str(safe.rename(columns=inert).to_csv(index=False, lineterminator="\n"))
