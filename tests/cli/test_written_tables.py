@@ -11,7 +11,9 @@ import multishift as ms
 
 WORDS = ["=1+1", "@SUM(A1)", "007", "{=A1}", "None"]
 READERS = {
-    "xlsx": lambda path: pd.read_excel(path, dtype={"alloy": str}, keep_default_na=False),
+    "xlsx": lambda path: pd.read_excel(
+        path, engine="openpyxl", dtype={"alloy": str}, keep_default_na=False
+    ),
     "parquet": pd.read_parquet,
 }
 

@@ -55,7 +55,7 @@ def test_tables(tmp_path, text, names, expected):
 @pytest.mark.parametrize(
     ("text", "names", "message"),
     [
-        ("0 5\n1 6\n2\n", None, "line 3: '' in column 2 is no number"),
+        ("0 5\n1 6\n2 7\n3 8\n4\n", None, "line 5: '' in column 2 is no number"),
         ("0 5\nerror\n1 6\n", None, "line 2: 'error' in column 1 is no number"),
         ("t u\n0 5\n1 6\nu t\n7 2\n", None, "second header"),
         ("0 5 7\n1 6 8\n", "f, a", "2 rows of 3 columns"),
