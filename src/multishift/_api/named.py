@@ -97,11 +97,9 @@ class Named(Explaining, ABC):
 
     def _errors_told(self) -> tuple[str, str]:
         """For `repr`: the outputs, and their errors. A curve has their root mean square."""
-        count, parts = (
-            len(self._errors),
-            zip(self._outputs.parts, spans(self._outputs.parts), strict=True),
-        )
-        if not (self._outputs.given or count > FEW):
+        outputs, count = self._outputs, len(self._errors)
+        parts = zip(outputs.parts, spans(outputs.parts), strict=True)
+        if not (outputs.given or count > FEW):
             parts = zip([""] * count, spans(("",) * count), strict=True)
         words, errors = [], []
         for label, place in parts:
@@ -111,7 +109,6 @@ class Named(Explaining, ABC):
             )
             size = "" if isinstance(label, str) else f"[{' x '.join(map(str, label.shape))}]"
             words.append(name_of(label) + size)
-        named = f" ({checks.listing(words, 4)})" if self._outputs.named and all(words) else ""
-        return "" if self._outputs.scalar else f", {count:,} outputs{named}", checks.listing(
-            errors, 4
-        )
+        named = f" ({checks.listing(words, 4)})" if outputs.named and all(words) else ""
+        counted = "" if outputs.scalar else f", {count:,} outputs{named}"
+        return counted, checks.listing(errors, 4)

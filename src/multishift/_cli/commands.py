@@ -289,8 +289,7 @@ def _run(arguments: Namespace) -> None:
 def _runs(arguments: Namespace) -> None:
     _check_outputs(arguments, [])
     table = api.read_runs(arguments.store, all_series=arguments.all)
-    columns = frame_columns(table)
-    _write(arguments.output, columns)
+    _write(arguments.output, frame_columns(table))
 
 
 def _cbc(arguments: Namespace) -> None:

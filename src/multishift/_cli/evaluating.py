@@ -36,7 +36,7 @@ def evaluated(
     x = approximation.inputs.rows(x)[0] if learned else x
     interval = arguments.interval or arguments.level is not None
     pattern = r"{0}\d*|d{0}\d*_d.+" + r"|{0}\d*_(low|high)" * interval
-    flat = (len(x), *[len(approximation._errors)] * (not approximation._outputs.scalar))
+    flat = (len(x), *[len(approximation._errors)] * (not outputs.scalar))
     results = {("", ""): np.reshape(approximation(x), flat)}
     if arguments.gradient:
         gradient = approximation.gradient(x).reshape(*flat, len(names))
