@@ -42,7 +42,7 @@ def f(x):
     exec(os.environ.get("MULTISHIFT_ON_CALL", ""))
     with open(HERE / "calls.txt", "a") as calls:
         print(len(x), file=calls)
-    factor = float(subprocess.check_output(["cat", HERE / "factor.txt"]))
+    factor = float(subprocess.check_output(["cat", HERE / "FACTOR.TXT".lower()]))
     return factor * np.exp(SCALE * np.cos(2 * np.pi * x).sum(axis=1))
 """
 HANG = "(HERE / 'entered').touch(); time.sleep(300)"

@@ -68,6 +68,18 @@ def test_a_file_or_a_variable_that_the_function_reads_is_part_of_it(keeping):
     assert "Nothing to be done" in keeping.run(SUMMARY) and not keeping.points_taken()
 
 
+def test_a_file_that_the_function_hands_to_a_program_is_part_of_it_and_a_log_is_not(finished):
+    before = finished.summary()["l2"].item()
+    finished.edit("mine.py", '"FACTOR.TXT".lower()', '"factor.txt"')
+    finished.edit("mine.py", "    return", "    os.system('date | tee -a log.txt')\n    return")
+    (finished.root / "log.txt").write_text("begun\n")
+    finished.run(SUMMARY)
+    assert "Nothing to be done" in finished.run(SUMMARY)
+    (finished.root / "factor.txt").write_text("10")
+    finished.run(SUMMARY)
+    assert finished.summary()["l2"].item() == pytest.approx(10 * before)
+
+
 def test_prune_takes_the_points_that_the_config_has_dropped(finished):
     finished.edit("study.yaml", "N: 61", "N: 67")
     finished.run("prune")

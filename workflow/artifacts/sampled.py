@@ -1,21 +1,18 @@
 """A function's values on lattices, in a job's folder `samples`."""
 
 import os
-from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from multishift._core import disk
-from multishift._core.types import Array, Function
+from multishift._core.types import Array
 from multishift._method.sampling.sampling import Nodes, sample
-from multishift._running.reads import Reads, Surroundings
-from multishift._running.watching import Watch
+from multishift._running.reads import Reads
 from workflow.sources import Source
 from workflow.worker.job import Job
-from workflow.worker.loading import load_function
+from workflow.worker.reading import Watched
 from workflow.worker.watching import watch
 
 from . import kept, reads, shelves
@@ -33,9 +30,7 @@ class Sampled:
         self._study, self._reads = self._folder.parents[3], Reads()
         functions = list(filter(None, map(job.params.get, ("function", "solution"))))
         self._checks = list(map(watch, functions))
-        # One for both functions, since a module that they share is imported only once.
-        self._watch = Watch(Surroundings(functions[0].home, functions[0].home))
-        self._functions = {f.place: cache(partial(self._watched, f)) for f in functions}
+        self._watched = Watched(functions[0].home)
         self._folder.mkdir(parents=True, exist_ok=True)
         reads.record(job, {})
 
@@ -54,7 +49,7 @@ class Sampled:
             kept.adopt(self._study, source, nodes, delta, self._filed(source, nodes, {}))
         if (state := self._kept_state(source, nodes)) is None:
             self._write(source, path, nodes, delta, upstream)
-            state = reads.add_state(self._study, source, self._watch.reads())
+            state = reads.add_state(self._study, source, self._watched.reads())
             if self._job.keep_samples:
                 shelves.link(path, self._filed(source, nodes, state))
                 path.unlink()
@@ -64,18 +59,6 @@ class Sampled:
         if state.keys() - self._reads.keys():
             self._reads = state | self._reads
             reads.record(self._job, self._reads)
-
-    def _watched(self, source: Source) -> Function:
-        if source.built_in:
-            return load_function(source)
-        with self._watch:
-            function = load_function(source)
-
-        def call(x: Array) -> Any:
-            with self._watch:
-                return function(x)
-
-        return call
 
     def _kept_state(self, source: Source, nodes: Nodes) -> Reads | None:
         """What the function read for the kept values that hold now, or None if there are none."""
@@ -100,9 +83,8 @@ class Sampled:
             "shifts": (("shift", "variable"), nodes.shifts),
         }
         dataset = xr.Dataset(variables, attrs={"basis": "cosine" if nodes.tent else "fourier"})
-        blocks = sample(
-            self._functions[source.place](), nodes, job.params["vectorized"], shifts=step
-        )
+        function = self._watched.function(source)
+        blocks = sample(function, nodes, job.params["vectorized"], shifts=step)
         with opened_to_write(
             path, "sample", dataset, job, *upstream, durable=job.keep_samples, point=nodes.N
         ) as file:

@@ -1,6 +1,7 @@
 """Import a located function."""
 
 import contextlib
+import functools
 import importlib
 import importlib.machinery
 import os
@@ -64,6 +65,7 @@ def _load(source: Source) -> Function:
     return call
 
 
+@functools.cache
 def _import(folder: str, place: str) -> types.ModuleType:
     if not place.endswith(".py"):
         return importlib.import_module(place)
