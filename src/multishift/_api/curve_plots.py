@@ -1,4 +1,4 @@
-"""Plots along a curve's coordinate, and over a field's two."""
+"""Draw along a curve's coordinate, and over a field's two. Matplotlib is imported on first use."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,15 +7,30 @@ import numpy as np
 
 from .._core.types import Array
 from .._outputs.curves import Curve
-from .plots import axes_of, plain
 
 _LINES = 8  # inputs whose indices are drawn: more colours cannot be told apart
 _DECADES = 100  # the smallest ratio of the ends of a logarithmic axis
 
 
+def plain(name: object) -> str:
+    """A user's name as plain text: no formula, and not hidden from a legend."""
+    text = str(name).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
+
+
+def axes_of(ax: Any) -> Any:
+    """The given axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError:
+        raise ImportError("Plots need Matplotlib: pip install matplotlib") from None
+    return plt.subplots(layout="constrained")[1]
+
+
 def draw_band(curve: Curve, mean: Array, band: Array, level: float, ax: Any) -> Any:
     """The mean, and the two rows of quantiles between which this fraction of the runs falls."""
-    ax = axes_of(ax)
     x, order = _along(curve, ax)
     (line,) = ax.plot(x, mean[order], label="mean")
     label = f"central {100 * level:g}%"
@@ -31,7 +46,7 @@ def draw_indices(
     curve: Curve, first: Array | None, total: Array, names: Sequence[str], ax: Any
 ) -> Any:
     """Lines for the inputs whose total index peaks highest. Indices have a row for each output."""
-    ax, peaks = axes_of(ax), np.nan_to_num(total).max(axis=0)
+    peaks = np.nan_to_num(total).max(axis=0)
     x, order = _along(curve, ax)
     shown = np.sort(np.argsort(-peaks, kind="stable")[: max(1, min(_LINES, (peaks > 0).sum()))])
     varies = np.where(total.any(axis=1), 1, np.nan)[order]  # a constant has no indices
@@ -47,8 +62,7 @@ def draw_indices(
 
 
 def draw_field(curve: Curve, mean: Array, ax: Any) -> Any:
-    """Its first axis goes up, and its second across."""
-    ax = axes_of(ax)
+    """The mean of a field, whose first axis goes up and whose second goes across."""
     (y, up), (x, across) = (_axis(curve, dim) for dim in curve.dims)
     mesh = ax.pcolormesh(x, y, mean.reshape(curve.shape), shading="nearest", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=f"mean of {_title(curve.name, curve.units)}")
@@ -58,10 +72,8 @@ def draw_field(curve: Curve, mean: Array, ax: Any) -> Any:
 
 
 def _along(curve: Curve, ax: Any) -> tuple[Array, Array]:
-    """Sets the axis, which is logarithmic if that spaces the points more evenly."""
-    x, label = (
-        _axis(curve, curve.dims[0]) if len(curve.dims) == 1 else (np.arange(curve.size), "output")
-    )
+    """Set the axis, logarithmic if that is more even. Returns the abscissae and their order."""
+    x, label = _axis(curve, curve.dims[0])
     order = np.arange(len(x)) if x.dtype.kind == "U" else np.argsort(x, kind="stable")
     x = x[order]
     if x.dtype.kind in "fi" and 0 < _DECADES * x[0] <= x[-1]:
@@ -76,14 +88,15 @@ def _along(curve: Curve, ax: Any) -> tuple[Array, Array]:
 
 
 def _axis(curve: Curve, dim: str) -> tuple[Array, str]:
-    """Its values and its label. Without an abscissa, its only coordinate serves, or its places."""
-    others = [own for own in curve.coordinates if own.dims == (dim,) and own.dtype != "str"]
-    if not (own := curve.abscissa(dim) or (others[0] if len(others) == 1 else None)):
+    """The values and the label of an axis: its abscissa, its only coordinate, or its places."""
+    others = [axis for axis in curve.coordinates if axis.dims == (dim,) and axis.dtype != "str"]
+    axis = curve.abscissa(dim) or (others[0] if len(others) == 1 else None)
+    if not axis:
         return np.arange(curve.shape[curve.dims.index(dim)]), plain(dim)
-    if own.array.dtype.kind == "m":
-        return own.array / np.timedelta64(1, "s"), _title(own.name, "s")
-    values = np.array(list(map(plain, own.values))) if own.dtype == "str" else own.array
-    return values, _title(own.name, own.units)
+    if axis.array.dtype.kind == "m":
+        return axis.array / np.timedelta64(1, "s"), _title(axis.name, "s")
+    values = np.array(list(map(plain, axis.values))) if axis.dtype == "str" else axis.array
+    return values, _title(axis.name, axis.units)
 
 
 def _title(name: str, units: str) -> str:

@@ -1,30 +1,31 @@
-"""The fit of the paper's method."""
+"""The design and the fit of the paper's method."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._core.files import PathLike
-from .._core.types import Array
-from .._method.frequencies.cross import weights_r
-from .._method.series.evaluate import Evaluator
-from .._method.solve.cosine_solver import Convergence
-from .._method.solve.fitting import Fit
-from .._method.space.box import Box
+from .._core.types import Array, Function
+from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
+from .._method.planning.budget import BUDGET
+from .._method.planning.plan import Plan
+from .._method.shifts.gram import Certificate, certify
+from .._method.solve.cosine_operator import CosineOperator
+from .._method.solve.cosine_solver import Convergence, CosineSolver
+from .._method.space.labelled import by_variable
 from .._method.space.space import Space
-from .._outputs.outputs import Outputs
+from .._running.options import Options, Running
 from .._surrogates.inputs.inputs import Inputs
-from .._surrogates.inputs.named_points import by_any_name
-from .._surrogates.predictors.decomposition import Doubt, Orthonormal
-from . import plots
-from .analysis import Approximation
-from .named import read_only
-from .statistics import Part
+from .._surrogates.models.series import SeriesModel
+from .._tasks.series import fit_series, points_of
+from . import facts, plots
+from .approximation import Approximation
+from .design import Design
+from .results import read_only, summarised
 
 
-class SeriesApproximation(Approximation):
+class SeriesApproximation(Approximation[SeriesModel]):
     """A Fourier or cosine series on a box.
 
     `approximate`, `solve_poisson` and `SeriesDesign.fit` return one. It is an `Approximation`
@@ -37,42 +38,20 @@ class SeriesApproximation(Approximation):
         [[1, 0]]
     """
 
-    _absent = {"interval": "Only a surrogate has intervals. Use surrogate(), or error_estimate."}
-    _poor_cure = (
-        "Do not choose weights from these indices. Use surrogate(), which learns its terms, or "
-        "more samples."
-    )
-
-    def __init__(self, fit: Fit, space: Space, box: Box, n_samples: int) -> None:
-        self._fit, self._space, self._box, self._n_samples = fit, space, box, n_samples
-        self._evaluator = Evaluator(fit.series)
-        self._inputs, self._errors = Inputs.of(box.bounds), fit.error
-        self._outputs = Outputs(fit.row)
-
     @property
     def space(self) -> Space:
         """The `Space` that ranked the frequencies."""
-        return self._space
+        return self._model.space
 
     @property
     def basis(self) -> str:
         """The basis of the series, either `"fourier"` or `"cosine"`."""
-        return self._fit.series.basis
-
-    @property
-    def n_samples(self) -> int:
-        """The number of values of the function that were used."""
-        return self._n_samples
-
-    @property
-    def n_failed(self) -> int:
-        """Always 0, because a series needs the value at every point of its design."""
-        return 0
+        return self._model.fit.series.basis
 
     @cached_property
     def frequencies(self) -> Array:
         """The frequency k of each term, in shape `(terms, d)`."""
-        return read_only(self._fit.series.frequencies.dense())
+        return read_only(self._model.fit.series.frequencies.dense())
 
     @property
     def coefficients(self) -> Array:
@@ -81,7 +60,7 @@ class SeriesApproximation(Approximation):
         With the box mapped to the unit cube, a Fourier term is `c_k exp(2πi k·x)`. A cosine term
         is `c_k (√2)^n ∏_j cos(π k_j x_j)`, where n is the number of non-zero components of k.
         """
-        return read_only(self._outputs.trailing(self._fit.series.coefficients))
+        return read_only(self._model.outputs.trailing(self._model.fit.series.coefficients))
 
     @property
     def convergence(self) -> Convergence | None:
@@ -90,132 +69,206 @@ class SeriesApproximation(Approximation):
         Only the fit of a cosine design from `Design.from_budget` iterates. For any other design
         this is None.
         """
-        return self._fit.convergence
+        return self._model.fit.convergence
 
-    def __call__(self, x: Any) -> Any:
-        """Evaluate the series at some points in the box.
-
-        Args:
-            x: Points of shape `(..., d)`. A mapping, or a pandas or xarray object, is read by name
-                if it has the names `x1` to `xd`, or the column names of the table that the series
-                was fitted from. Any other table is read by position.
-
-        Returns:
-            The values in shape `(...)`, or `(..., m)` for m outputs.
-
-        Raises:
-            ValueError: If a point lies outside the box.
-
-        Example:
-            >>> fit = ms.approximate(lambda x: np.cos(np.pi * x[:, 0]), d=2, budget=100)
-            >>> fit([[0, 0.5], [1, 0.5]]).round(3).tolist()
-            [1.0, -1.0]
-        """
-        unit, shape = self._to_unit(x)
-        return self._outputs.trailing(self._evaluator.values(unit), shape)
-
-    def gradient(self, x: Any) -> Array:
-        """Return the gradient of the series at some points in the box.
-
-        A cosine series has zero slope across the boundary of the box, so its gradient is
-        inaccurate close to the boundary.
-
-        Args:
-            x: Points of shape `(..., d)`, or points given by name, as for calling the fit.
-
-        Returns:
-            An array of shape `(..., d)`, or `(..., m, d)` for m outputs.
-
-        Example:
-            >>> fit = ms.approximate(lambda x: np.cos(np.pi * x).sum(axis=1), d=2, budget=100)
-            >>> fit.gradient([0.5, 0.5]).round(3)
-            array([-3.142, -3.142])
-        """
-        unit, shape = self._to_unit(x)
-        gradient = self._evaluator.gradient(unit) / self._box.widths
-        return np.asarray(
-            gradient.transpose(1, 0, 2).reshape(*shape, *self._outputs.shape, self._inputs.d)
-        )
-
-    def mean(self) -> Any:
-        """Return the exact mean of the series over the box.
-
-        The integral over the box is the mean times the box's volume.
-
-        Returns:
-            A number, or an array of shape `(m,)` for m outputs.
-
-        Example:
-            >>> fit = ms.approximate(lambda x: 2 + np.cos(np.pi * x[:, 0]), d=1, budget=50)
-            >>> round(fit.mean(), 3)
-            2.0
-        """
-        return self._outputs.leading(self._fit.series.mean())
-
-    def variance(self) -> Any:
-        """Return the exact variance of the series over the box.
-
-        It is the sum of `|c_k|²` over all frequencies k except 0.
-
-        Returns:
-            A number, or an array of shape `(m,)` for m outputs.
-
-        Example:
-            >>> fit = ms.approximate(lambda x: 2 + np.cos(np.pi * x[:, 0]), d=1, budget=50)
-            >>> round(fit.variance(), 3)
-            0.5
-        """
-        series = self._fit.series
-        return self._outputs.leading(series.energy().sum(axis=1) * series.unit**2)
-
-    def plot_decay(self, *, output: str | int = 0, ax: Any = None) -> Any:
-        """Plot the magnitude of each coefficient against the `Space.r` of its frequency.
-
-        If `alpha` and `gamma` suit the function, the upper edge of the points falls along the
-        dashed line, or faster.
-
-        Args:
-            output: The output to draw, by name or by number from 0.
-            ax: The Matplotlib axes to draw on. By default a new figure is made.
-
-        Returns:
-            The Matplotlib axes.
-
-        Example:
-            >>> fit = ms.approximate(lambda x: np.exp(x[:, 0] * x[:, 1]), d=2, budget=100)
-            >>> ax = fit.plot_decay()
-        """
-        fit = self._single(output)
-        r = weights_r(self._space, self._fit.series.frequencies)
-        return self._titled(plots.draw_decay(r, fit.coefficients, ax), fit)
-
-    def save(self, path: PathLike) -> None:
-        from .._files.stored.storage import save_approximation
-
-        save_approximation(path, self._fit, self._space, self._box, self._n_samples, self._outputs)
-
-    def _to_unit(self, x: Any) -> tuple[Array, tuple[int, ...]]:
-        return self._box.to_unit(by_any_name(x, self.names, self._outputs.input_headings))
-
-    def _only(self, outputs: Array, scalar: bool) -> Self:
-        fit = self._fit
-        series = replace(fit.series, coefficients=fit.series.coefficients[outputs])
-        noise = None if fit.noise is None else fit.noise[outputs]
-        own = replace(fit, series=series, error=fit.error[outputs], noise=noise, scalar=scalar)
-        return type(self)(own, self._space, self._box, self._n_samples)
-
-    def _decomposed(self) -> list[Part]:
-        series = self._fit.series
-        outputs = zip(series.energy(), series.unit, series.mean(), self._errors, strict=True)
-        return [
-            (Orthonormal(series.frequencies, energy, unit, mean), [Doubt(error, self._n_samples)])
-            for energy, unit, mean, error in outputs
-        ]
+    describe = facts.of_series
+    plot_decay = plots.plot_weighted_decay
 
     def __repr__(self) -> str:
-        outputs, errors = self._errors_told()
+        outputs, errors = summarised(self._model)
         return (
-            f"<Approximation: {self.basis} series on {self._box}{outputs}, "
-            f"{len(self._fit.series.frequencies):,} terms from {self._n_samples:,} samples, "
+            f"<Approximation: {self.basis} series on {self._model.box}{outputs}, "
+            f"{len(self.coefficients):,} terms from {self.n_samples:,} samples, "
             f"estimated L2 error {errors}>"
         )
+
+
+class SeriesDesign(Design):
+    """A design for a Fourier or cosine series, from `Design.from_budget` or `from_lattice`.
+
+    Its points are S shifted copies of one rank-1 lattice with N points, and its frequencies are
+    fixed in advance. The letters N, g, M, R and S are those of Du and Dick's paper.
+
+    Example:
+        >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+        >>> design.N, design.shifts.shape, design.strategy
+        (31, (2, 2), 'polynomial')
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = self._stored = plan
+        self._inputs = Inputs.of(plan.box.bounds)
+
+    @property
+    def space(self) -> Space:
+        """The `Space` that the design was made for."""
+        return self._plan.space
+
+    @property
+    def basis(self) -> str:
+        """The basis of the series, either `"fourier"` or `"cosine"`."""
+        return self._plan.basis
+
+    @property
+    def N(self) -> int:
+        """The number of points of the lattice."""
+        return self._plan.N
+
+    @property
+    def g(self) -> Array:
+        """The generating vector of the lattice, in shape `(d,)`."""
+        return read_only(self._plan.g)
+
+    @property
+    def M(self) -> float:
+        """The limit below which r(k) lies for every frequency k of the design.
+
+        A design from `from_budget` need not hold every k with r(k) < M.
+        """
+        return self._plan.M
+
+    @cached_property
+    def R(self) -> int:
+        """The size of the largest fiber.
+
+        A fiber is a set of frequencies, counted with all signs, that share a residue k·g mod N.
+        """
+        plan = self._plan
+        if plan.fibers:
+            return plan.fibers.R
+        return int(np.bincount(plan.frequencies.signed().dot(plan.g) % plan.N).max())
+
+    @property
+    def strategy(self) -> str:
+        """The name of the strategy that made the shifts.
+
+        If you asked for `"adaptive"`, it is the strategy that won. For a design from
+        `from_budget`, it is `"budget"`.
+        """
+        return self._plan.shifts.strategy
+
+    @cached_property
+    def frequencies(self) -> Array:
+        """The frequencies whose coefficients a fit determines, in shape `(terms, d)`.
+
+        They are listed with all signs, except that a cosine design from `from_budget` lists only
+        k ≥ 0.
+        """
+        return read_only(self._plan.frequencies.dense())
+
+    @property
+    def shifts(self) -> Array:
+        """The shifts of the lattice, in shape `(S, d)`."""
+        return read_only(self._plan.shifts.points)
+
+    @property
+    def n_samples(self) -> int:
+        """The number of points, which is N times the number of shifts."""
+        return self.N * len(self.shifts)
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        """How stable the fit is, as a `Certificate` with `lambda_min` and `condition`.
+
+        Both are the worst over all fibers. For a cosine design from `from_budget` they are
+        estimates, and `estimated` is true.
+        """
+        plan = self._plan
+        if plan.fibers:
+            return certify(plan.fibers, plan.shifts)
+        operator = CosineOperator(plan.frequencies, plan.N, plan.g, plan.shifts.points)
+        return CosineSolver(operator).conditioning()
+
+    @cached_property
+    def error_bounds(self) -> ErrorBounds:
+        """The bounds of the paper's Theorems 2 to 4, as `ErrorBounds` with `l2` and `linf`.
+
+        They hold for a function of norm 1 in `space`. Designs from `from_lattice` have them, and
+        so do Fourier designs from `from_budget`.
+
+        Raises:
+            ValueError: For a cosine design from `from_budget`, which the theorems do not cover, or
+                if the shifts do not separate the frequencies of some fiber.
+        """
+        if not self._plan.fibers:
+            raise ValueError(
+                "Theorems 2 to 4 do not cover this design, which couples its fibers. Use the fit's "
+                "error_estimate, or a design from Design.from_lattice."
+            )
+        least = self.certificate.lambda_min
+        if self.strategy == BUDGET:
+            return subset_bounds(self.space, self._plan.frequencies, self.R, least)
+        return cross_bounds(self.space, self.M, self.R, least)
+
+    def points(self, delta: ArrayLike | None = None) -> Array:
+        """Return the points in the box, one shifted lattice after another.
+
+        Args:
+            delta: The paper's global shift Δ, as d numbers that are added to every shift. They may
+                be labelled `x1` to `xd`, in any order. The default is zero.
+
+        Returns:
+            An array of shape `(n_samples, d)`.
+
+        Example:
+            >>> design = ms.Design.from_lattice(ms.Space(d=2, alpha=1, gamma=1), N=31, M=3.5)
+            >>> design.points(delta=[0.1, 0.2]).shape
+            (62, 2)
+        """
+        return points_of(self._plan, _global_shift(delta, self.space.d))
+
+    def fit(
+        self,
+        f: Function | ArrayLike,
+        *,
+        delta: ArrayLike | None = None,
+        vectorized: bool = True,
+        progress: bool | None = None,
+        **running: Unpack[Running],
+    ) -> SeriesApproximation:
+        """Fit the series to a real or complex function with one output or several.
+
+        Args:
+            f: A function as for `approximate`, or a `Program`, or the values at `points(delta)` in
+                shape `(n_samples,)` or `(n_samples, m)`. Every value must be finite. Values in a
+                pandas or xarray object are matched to the points by their index or coordinates.
+            delta: The global shift, as for `points`.
+            vectorized: False if `f` takes one point of shape `(d,)` at a time.
+            progress: Whether to show progress, as for `surrogate`.
+            **running: The options for a costly function, which `surrogate` describes. They are
+                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
+                `depends` and `batch`.
+
+        Returns:
+            A `SeriesApproximation`.
+
+        Warns:
+            UserWarning: If the basis is `"fourier"` and the function is not periodic, or if the
+                solver for a cosine series does not converge.
+
+        Example:
+            >>> design = ms.Design.from_lattice(ms.Space(d=2), N=31)
+            >>> fit = design.fit(lambda x: 2 + np.sin(2 * np.pi * x[:, 0]))
+            >>> print(fit([0.25, 0.5]).round(3))
+            3.0
+        """
+        shift = _global_shift(delta, self.space.d)
+        model = fit_series(self._plan, f, shift, Options.of(running), vectorized, progress)
+        return SeriesApproximation(model)
+
+    describe = facts.of_series_design
+
+    def __repr__(self) -> str:
+        return (
+            f"<Design: {self.basis} basis on {self._plan.box}, {self.n_samples:,} samples "
+            f"(N={self.N}, S={len(self.shifts)}, {self.strategy}), "
+            f"{len(self._plan.frequencies):,} frequencies>"
+        )
+
+
+def _global_shift(delta: Any, d: int) -> Array:
+    delta = by_variable(delta, d, "delta")
+    shift = np.zeros(d) if delta is None else np.array(delta, dtype=float, ndmin=1)
+    if shift.shape != (d,) or not np.isfinite(shift).all():
+        raise ValueError(f"delta must be {d} finite numbers, not {delta!r}.")
+    return shift % 1.0

@@ -79,6 +79,12 @@ def slack(t: object) -> float:
     return value
 
 
+def level(value: object) -> None:
+    """Check the probability that an interval is to cover."""
+    if not 0 < real("level", value) < 1:
+        raise ValueError(f"level = {value} must be a probability such as 0.95.")
+
+
 def choice(name: str, value: object, options: Sequence[str]) -> str:
     """Return `value` if it is one of `options`."""
     if isinstance(value, str) and value in options:

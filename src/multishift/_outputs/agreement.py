@@ -14,7 +14,7 @@ from .joining import warn_of_other_labels
 _CURVES = (-1,)  # the shape of a run whose curves are not those of all others: its labels say more
 
 
-class Labelled(Protocol):
+class RunOutputs(Protocol):
     """The outputs of one run."""
 
     @property
@@ -33,7 +33,7 @@ class Agreement:
         names: The usual labels, with their curves on a common grid if there is one.
     """
 
-    def __init__(self, good: Sequence[Labelled], others: Sequence[Labelled] = ()) -> None:
+    def __init__(self, good: Sequence[RunOutputs], others: Sequence[RunOutputs] = ()) -> None:
         self._good = good
         # With one set of curves only, runs that were stored without labels are taken by position.
         self._ragged = sum(map(has_curves, {run.names for run in good})) > 1
@@ -50,7 +50,7 @@ class Agreement:
             return self._shape
         return (spans(self.names)[-1].stop,) if self.names else ()
 
-    def misfit(self, run: Labelled) -> str:
+    def misfit(self, run: RunOutputs) -> str:
         """How a run's outputs differ from those of most runs, if they do."""
         shape, names, cure = self._shape_of(run), run.names, ""
         if self._shape == _CURVES and not self.names:
@@ -84,7 +84,7 @@ class Agreement:
         if self._shape == _CURVES and not self.names:
             usual_names([run.names for run in self._good])
 
-    def stacked(self, runs: Mapping[int, Labelled], count: int) -> Array:
+    def stacked(self, runs: Mapping[int, RunOutputs], count: int) -> Array:
         """The values of so many rows, with NaN where no run is given or it does not fit."""
         self.check()
         runs = {i: run for i, run in runs.items() if run.value is not None and not self.misfit(run)}
@@ -95,17 +95,17 @@ class Agreement:
             warn_of_other_labels(*sorted(labels, key=str)[:2])
         return values
 
-    def _shape_of(self, run: Labelled) -> tuple[int, ...]:
+    def _shape_of(self, run: RunOutputs) -> tuple[int, ...]:
         if self._ragged and has_curves(run.names):
             return _CURVES
         return (len(run.value),) if isinstance(run.value, list) else ()
 
-    def _form_of(self, run: Labelled) -> Hashable:
+    def _form_of(self, run: RunOutputs) -> Hashable:
         shape = self._shape_of(run)
         return form_of(run.names) if shape == _CURVES else shape
 
 
-def common_names(runs: Sequence[Labelled]) -> Names:
+def common_names(runs: Sequence[RunOutputs]) -> Names:
     """The labels of most of these runs, or none if their curves cannot share a grid."""
     try:
         return usual_names([run.names for run in runs])
@@ -113,7 +113,7 @@ def common_names(runs: Sequence[Labelled]) -> Names:
         return ()
 
 
-def in_order(run: Labelled, names: Names) -> Any:
+def in_order(run: RunOutputs, names: Names) -> Any:
     """A run's value, with the outputs as these labels have them if it has such."""
     return conformed(np.array(run.value), run.names, names) if run.names else run.value
 

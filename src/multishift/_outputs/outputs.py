@@ -3,10 +3,10 @@
 import difflib
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Outputs:
         if not curves.has_curves(tuple(labels)):
             return cls(row, tuple(unique))
         names = unique or [word or "value" for word in words]
-        return cls(row, given=renamed(labels, list(names)))
+        return cls(row, given=_renamed(labels, names))
 
     @classmethod
     def of_columns(
@@ -72,12 +72,12 @@ class Outputs:
         return cls(row, named.headings or shaped.names, shaped.given)
 
     @classmethod
-    def flattened(cls, values: Any, n: int) -> tuple[Array, "Outputs"]:
+    def flattened(cls, values: Any, n: int) -> "Labelled":
         """The values of n runs as an array with a flat row for each, and their description."""
         array, labels = of_points(values, n)
         if array.ndim == 1 and isinstance(getattr(values, "name", None), str):
             labels = (values.name,)
-        return array, cls.of(array.shape[1:], labels)
+        return Labelled(array, cls.of(array.shape[1:], labels))
 
     def beside(self, headings: Sequence[str], inputs: Sequence[str]) -> "Outputs":
         """The same outputs, in a table whose columns for these `inputs` had these headings."""
@@ -86,7 +86,7 @@ class Outputs:
         known = [word for word in words if word]
         if not 0 < len(known) == len(set(known)):
             return self
-        return Outputs(self.row, self.headings, self.given, tuple(words))
+        return replace(self, input_headings=tuple(words))
 
     @property
     def size(self) -> int:
@@ -102,6 +102,11 @@ class Outputs:
     def named(self) -> bool:
         """Whether the names are the user's."""
         return bool(self.headings or self.given)
+
+    @property
+    def summed_up(self) -> bool:
+        """Whether a description shows the curves and not each output."""
+        return bool(self.given) or self.size > LONG
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -121,6 +126,30 @@ class Outputs:
         numbers = [-1 if isinstance(part, str) else i for i, part in enumerate(self.parts)]
         return np.repeat(numbers, [span.stop - span.start for span in spans(self.parts)])
 
+    @cached_property
+    def called(self) -> Array:
+        """What a warning calls each place: its curve's name, its own name, or its number."""
+        if self.given:
+            sizes = [span.stop - span.start for span in spans(self.given)]
+            return np.repeat(list(map(name_of, self.given)), sizes)
+        return np.array(self.headings or range(self.size))
+
+    def mention(self, places: Array | list[int]) -> str:
+        """Words like " of output stress" for a message, unless there is only one output."""
+        names = list(dict.fromkeys(self.called[places].tolist()))
+        return "" if self.scalar else f" of output {checks.listing(names)}"
+
+    def renamed(self, names: Sequence[str]) -> "Outputs":
+        """The same outputs, with a new name for each curve and each single number."""
+        labels = self.given or self.names
+        if isinstance(names, str) or len(names) != len(labels):
+            raise ValueError(
+                f"There are {len(labels)} outputs and curves, so give a list of as many names, "
+                f"not {names!r}."
+            )
+        outputs = self.of(self.row, _renamed(labels, names))
+        return replace(outputs, input_headings=self.input_headings)
+
     @property
     def shape(self) -> tuple[int, ...]:
         """The user's shape of one run. Only a field that stands alone has several axes."""
@@ -129,7 +158,8 @@ class Outputs:
         return self.row
 
     def leading(self, rows: Array) -> Any:
-        """Restore a result that has a row for each place, with the outputs on its first axes."""
+        """Copy a result that has a row for each place, with the outputs on its first axes."""
+        rows = rows.copy()
         if self.scalar:
             return rows[0].item() if rows.ndim == 1 else rows[0]
         return rows.reshape(self.shape + rows.shape[1:])
@@ -182,7 +212,14 @@ class Outputs:
         }
 
 
-def renamed(labels: Sequence[str | Curve], names: Sequence[str]) -> Names:
+class Labelled(NamedTuple):
+    """The values of some runs, with a flat row for each, and the description of such a row."""
+
+    values: Array
+    outputs: Outputs
+
+
+def _renamed(labels: Sequence[str | Curve], names: Iterable[str]) -> Names:
     """These single outputs and curves under other names."""
     pairs = zip(labels, names, strict=True)
     return tuple(name if isinstance(old, str) else old._replace(name=name) for old, name in pairs)

@@ -1,21 +1,44 @@
-"""Open a stored design or fit, of any kind."""
+"""Write and read a design or a fit of any kind. The layout is in docs/storage.md."""
 
 import os
 
 from ..._core.files import PathLike
 from ..._method.planning.plan import Plan
-from ..._outputs.outputs import Outputs
 from ..._surrogates.designs.layout import Layout
-from ..._surrogates.learning.results import Results
-from .netcdf import read_dataset
-from .output_files import unpack_outputs
-from .storage import Stored, unpack_stored
-from .surrogate_files import FILE_KINDS, unpack_surrogate
+from ..._surrogates.models.learned import LearnedModel
+from ..._surrogates.models.model import Model
+from ..._surrogates.models.series import SeriesModel
+from . import storage, surrogate_files
+from .netcdf import read_dataset, write_dataset
+
+Stored = Plan | Layout | SeriesModel | LearnedModel
+
+# For each type, its kind in a file and the function that makes its dataset.
+_WRITERS = {
+    Plan: ("design", storage.pack_plan),
+    SeriesModel: ("approximation", storage.pack_series),
+    Layout: ("surrogate_design", surrogate_files.pack_layout),
+    LearnedModel: ("surrogate", surrogate_files.pack_model),
+}
+# Each raises KeyError, IndexError, TypeError or ValueError if its dataset was altered.
+_READERS = {
+    "design": storage.unpack_plan,
+    "approximation": storage.unpack_series,
+    "coefficients": storage.unpack_first_replicate,
+    "surrogate_design": surrogate_files.unpack_layout,
+    "surrogate": surrogate_files.unpack_model,
+}
 
 
-def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Outputs]:
-    """The content of the file."""
-    dataset = read_dataset(path, "design", "approximation", "coefficients", *FILE_KINDS)
+def write_stored(path: PathLike, stored: Plan | Layout | Model) -> None:
+    """Write a design or a fit."""
+    kind, pack = _WRITERS[type(stored)]
+    write_dataset(path, kind, pack(stored))  # type: ignore[operator]
+
+
+def read_stored(path: PathLike) -> Stored:
+    """The design or the fit in a file."""
+    dataset = read_dataset(path, *_READERS)
     kind = dataset.attrs["multishift_kind"]
     if kind == "coefficients" and "gamma" not in dataset:
         raise ValueError(
@@ -23,11 +46,7 @@ def read_stored(path: PathLike) -> tuple[Plan | Stored | Layout | Results, Outpu
             "again, and load the reconstruct.nc under experiments/."
         )
     try:
-        stored = unpack_surrogate(dataset) if kind in FILE_KINDS else unpack_stored(dataset)
-        if isinstance(stored, Plan | Layout):
-            return stored, Outputs(())
-        fit = stored if isinstance(stored, Results) else stored[0]
-        return stored, unpack_outputs(dataset, fit.row)
+        return _READERS[kind](dataset)  # type: ignore[return-value]
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise ValueError(
             f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."

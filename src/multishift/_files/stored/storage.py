@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from ..._core import checks
-from ..._core.files import PathLike
 from ..._core.variables import floats
 from ..._method.frequencies.fibers import fingerprints, group_fibers
 from ..._method.planning.budget import BUDGET
@@ -20,27 +19,17 @@ from ..._method.space.indices import IndexSet
 from ..._method.space.packing import pack_frequencies, unpack_frequencies
 from ..._method.space.space import Space
 from ..._outputs.outputs import Outputs
-from .netcdf import write_dataset
-from .output_files import pack_outputs
-
-Stored = tuple[Fit, Space, Box, int]
+from ..._surrogates.models.series import SeriesModel
+from .output_files import pack_outputs, unpack_outputs
 
 
-def save_design(path: PathLike, plan: Plan) -> None:
-    """Write a design."""
+def pack_plan(plan: Plan) -> xr.Dataset:
+    """The dataset of a design."""
     dataset = _common(plan.space, plan.box, plan.basis, plan.frequencies)
     dataset["g"] = "variable", plan.g
     dataset["shifts"] = ("shift", "variable"), plan.shifts.points
     dataset.attrs.update(N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group)
-    write_dataset(path, "design", dataset)
-
-
-def save_approximation(
-    path: PathLike, fit: Fit, space: Space, box: Box, n_samples: int, outputs: Outputs
-) -> None:
-    """Write an approximation."""
-    dataset = approximation_dataset(fit, space, box, n_samples)
-    write_dataset(path, "approximation", dataset.assign(pack_outputs(outputs)))
+    return dataset
 
 
 def replicates_dataset(
@@ -50,40 +39,28 @@ def replicates_dataset(
 
     Written as the kind "coefficients", it is read as that approximation.
     """
-    dataset = approximation_dataset(fit, space, box, n_samples).squeeze("output")
+    dataset = pack_series(SeriesModel(fit, space, box, n_samples, Outputs(()))).squeeze("output")
     rows = np.concatenate([series.coefficients for series in (fit.series, *others)])
     dataset["coefficient_real"] = ("replicate", "frequency"), rows.real
     dataset["coefficient_imag"] = ("replicate", "frequency"), rows.imag
     return dataset.assign_attrs(real=int(all(series.real for series in (fit.series, *others))))
 
 
-def approximation_dataset(fit: Fit, space: Space, box: Box, n_samples: int) -> xr.Dataset:
-    """What `save_approximation` writes."""
-    series, dims = fit.series, ("output", "frequency")
-    dataset = _common(space, box, series.basis, series.frequencies)
+def pack_series(model: SeriesModel) -> xr.Dataset:
+    """The dataset of a fit."""
+    fit, series, dims = model.fit, model.fit.series, ("output", "frequency")
+    dataset = _common(model.space, model.box, series.basis, series.frequencies)
     dataset["coefficient_real"] = dims, series.coefficients.real
     if np.iscomplexobj(series.coefficients):
         dataset["coefficient_imag"] = dims, series.coefficients.imag
     if fit.noise is not None:
         dataset["coefficient_error"] = dims, fit.noise
     dataset["error_estimate"] = "output", fit.error
-    dataset.attrs.update(n_samples=n_samples, real=int(series.real), scalar=int(fit.scalar))
-    if report := fit.convergence:
+    dataset.attrs.update(n_samples=model.n_samples, real=int(series.real), scalar=int(fit.scalar))
+    report = fit.convergence
+    if report:
         dataset.attrs.update(converged=int(report.converged), iterations=report.iterations)
-    return dataset
-
-
-def unpack_stored(dataset: xr.Dataset) -> Plan | Stored:
-    """The design or approximation. Raises KeyError, TypeError or ValueError if it was altered."""
-    if dataset.attrs["multishift_kind"] == "coefficients":
-        dataset = _first_replicate(dataset)
-    space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
-    box = Box.of(dataset["bounds"].values, space.d)
-    basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
-    frequencies = unpack_frequencies(dataset, space.d)
-    if dataset.attrs["multishift_kind"] == "design":
-        return _plan(dataset, space, box, basis, frequencies)
-    return _fit(dataset, basis, frequencies), space, box, int(dataset.attrs["n_samples"])
+    return dataset.assign(pack_outputs(model.outputs))
 
 
 def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
@@ -95,15 +72,25 @@ def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dat
     return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
 
 
-def _first_replicate(dataset: xr.Dataset) -> xr.Dataset:
+def _unpack_common(dataset: xr.Dataset) -> tuple[Space, Box, str, IndexSet]:
+    space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
+    box = Box.of(dataset["bounds"].values, space.d)
+    basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
+    return space, box, basis, unpack_frequencies(dataset, space.d)
+
+
+def unpack_first_replicate(dataset: xr.Dataset) -> SeriesModel:
+    """The fit at the global shift 0 in a study's `reconstruct.nc`."""
     first = dataset.isel(replicate=0)
     if first.attrs["real"] and first.attrs["basis"] == "cosine":
         first = first.drop_vars("coefficient_imag")
     names = [name for name in first if str(name).startswith(("coefficient_", "error_"))]
-    return first.assign({name: first[name].expand_dims("output") for name in names})
+    return unpack_series(first.assign({name: first[name].expand_dims("output") for name in names}))
 
 
-def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: IndexSet) -> Plan:
+def unpack_plan(dataset: xr.Dataset) -> Plan:
+    """The inverse of `pack_plan`."""
+    space, box, basis, frequencies = _unpack_common(dataset)
     attrs = dataset.attrs
     N = checks.integer("N", attrs["N"], 2, checks.MAX_N)
     g = generating_vector(dataset["g"].values, space.d, N)
@@ -118,17 +105,18 @@ def _plan(dataset: xr.Dataset, space: Space, box: Box, basis: str, frequencies: 
     return Plan(space, box, basis, N, g, float(attrs["M"]), frequencies, shifts, fibers)
 
 
-def _fit(dataset: xr.Dataset, basis: str, frequencies: IndexSet) -> Fit:
+def unpack_series(dataset: xr.Dataset) -> SeriesModel:
+    """The inverse of `pack_series`."""
+    space, box, basis, frequencies = _unpack_common(dataset)
     attrs, dims = dataset.attrs, ("output", "frequency")
     coefficients = floats(dataset, "coefficient_real", *dims)
     if "coefficient_imag" in dataset:
         coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *dims)
-    return Fit(
-        Series(basis, frequencies, coefficients, bool(attrs["real"])),
-        floats(dataset, "error_estimate", "output"),
-        floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None,
-        bool(attrs["scalar"]),
-        Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
-        if "converged" in attrs
-        else None,
-    )
+    series = Series(basis, frequencies, coefficients, bool(attrs["real"]))
+    errors = floats(dataset, "error_estimate", "output")
+    noise = floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None
+    report = None
+    if "converged" in attrs:
+        report = Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
+    fit = Fit(series, errors, noise, bool(attrs["scalar"]), report)
+    return SeriesModel(fit, space, box, int(attrs["n_samples"]), unpack_outputs(dataset, fit.row))

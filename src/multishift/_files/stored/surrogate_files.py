@@ -8,10 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..._core import checks
-from ..._core.files import PathLike
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
-from ..._outputs.outputs import Outputs
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
@@ -19,15 +17,14 @@ from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.kinds import Gate, stored_kinds
 from ..._surrogates.learning.regimes import Regimes, Side
 from ..._surrogates.learning.results import Results
+from ..._surrogates.models.learned import LearnedModel
 from ..._surrogates.predictors.blend import Blend
 from ..._surrogates.predictors.mixture import Mixture
 from ..._surrogates.predictors.predictor import Predictor
 from ..._surrogates.predictors.transform import Transform
 from .input_files import pack_inputs, unpack_inputs
-from .netcdf import write_dataset
-from .output_files import pack_outputs
+from .output_files import pack_outputs, unpack_outputs
 
-FILE_KINDS = ("surrogate_design", "surrogate")
 _TRANSFORM = ("transform_power", "transform_unit", "transform_low", "transform_high")
 _RUNS = ("value", "left_out", "outlier", "error_estimate")
 _INNER = "inner_"
@@ -41,25 +38,18 @@ _MIXTURE = (
 )
 
 
-def save_layout(path: PathLike, layout: Layout) -> None:
-    """Write a design from inputs."""
-    write_dataset(path, "surrogate_design", _layout_dataset(layout))
+def pack_model(model: LearnedModel) -> xr.Dataset:
+    """The dataset of a surrogate, with its design and its values."""
+    dataset = pack_layout(Layout.of(model.results.sample))
+    dataset.update(_packed_results(model.results))
+    dataset = dataset.assign(pack_outputs(model.outputs))
+    return dataset.assign_attrs(scalar=int(model.outputs.scalar))
 
 
-def save_results(path: PathLike, results: Results, outputs: Outputs) -> None:
-    """Write a surrogate, with its design and values."""
-    dataset = _layout_dataset(Layout.of(results.sample))
-    dataset.update(_packed_results(results))
-    dataset = dataset.assign(pack_outputs(outputs))
-    write_dataset(path, "surrogate", dataset.assign_attrs(scalar=int(results.scalar)))
-
-
-def unpack_surrogate(dataset: xr.Dataset) -> Layout | Results:
-    """The content of either kind. Raises KeyError, TypeError or ValueError if it was altered."""
-    layout = _layout(dataset)
-    if dataset.attrs["multishift_kind"] == "surrogate_design":
-        return layout
-    return _results(dataset, layout.sample, bool(dataset.attrs["scalar"]))
+def unpack_model(dataset: xr.Dataset) -> LearnedModel:
+    """The inverse of `pack_model`."""
+    results = _results(dataset, unpack_layout(dataset).sample, bool(dataset.attrs["scalar"]))
+    return LearnedModel(results, unpack_outputs(dataset, results.row))
 
 
 def _packed_results(results: Results) -> xr.Dataset:
@@ -105,7 +95,8 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
     return replace(results, mixture=Mixture(**parts), anchors=anchors)
 
 
-def _layout_dataset(layout: Layout) -> xr.Dataset:
+def pack_layout(layout: Layout) -> xr.Dataset:
+    """The dataset of a surrogate's design."""
     variables, axis = pack_inputs(layout.inputs), _lattice_axis(layout.inputs)
     if stages := [stage for stage in layout.stages if isinstance(stage, Stage)]:
         variables |= {
@@ -130,7 +121,8 @@ def _lattice_axis(inputs: Inputs) -> str:
     return "axis" if len(inputs.axes) == len(inputs.varying) else "varying"
 
 
-def _layout(dataset: xr.Dataset) -> Layout:
+def unpack_layout(dataset: xr.Dataset) -> Layout:
+    """The inverse of `pack_layout`."""
     inputs, listed = unpack_inputs(dataset), "list_place" in dataset
     stages: list[Stage | Listed] = [
         *(_lattices(dataset, inputs) if "N" in dataset or not listed else ())

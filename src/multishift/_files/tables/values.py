@@ -13,7 +13,7 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.headings import match_headings
 from ..._core.types import Array
-from ..._outputs.outputs import Outputs
+from ..._outputs.outputs import Labelled
 from .objects import object_table
 from .opening import Choices, open_table
 from .placing import Target
@@ -24,7 +24,7 @@ from .table import Column, Table
 
 def read_values(
     paths: Sequence[PathLike], target: Target, choices: Choices
-) -> tuple[Array, Outputs, list[Roles]]:
+) -> tuple[Labelled, list[Roles]]:
     """The values in some files, their description, and the roles of each file's columns.
 
     The values stand in the order of the points, in shape (n,) or (n, m), with NaN for a failed
@@ -36,10 +36,10 @@ def read_values(
         for table in numbered:
             table.drop_first_row()
     found = [_roles(table, table.find(choices.outputs), target, choices.inputs) for table in tables]
-    return *_result(found, target, True), found
+    return _result(found, target, True), found
 
 
-def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
+def values_of(given: Any, target: Target) -> Labelled:
     """The values in a table of pandas or xarray. One that holds only outputs keeps its shape."""
     table = object_table(given, target.n, target.inputs.names)
     data = [column for column in table.columns if column.place]
@@ -53,13 +53,13 @@ def values_of(given: Any, target: Target) -> tuple[Array, Outputs]:
     return _result([roles], target, len(data) > 1 or getattr(given, "ndim", 1) == 1)
 
 
-def _result(found: list[Roles], target: Target, squeeze: bool) -> tuple[Array, Outputs]:
+def _result(found: list[Roles], target: Target, squeeze: bool) -> Labelled:
     """The values and their description. With `squeeze`, a single output has no axis."""
     array, roles = _joined(found, target), found[0]
     if squeeze and array.shape[1] == 1:
         array = array[:, 0]
     headings = [getattr(roles.inputs.get(j), "name", "") for j in range(target.inputs.d)]
-    return array, roles.described(array).beside(headings, target.inputs.names)
+    return Labelled(array, roles.described(array).beside(headings, target.inputs.names))
 
 
 def _roles(

@@ -1,57 +1,57 @@
-"""Warnings about the runs that a surrogate leaves out. Each points to the caller's caller."""
-
-import warnings
-from collections.abc import Sequence
+"""Warnings about the runs that a surrogate leaves out."""
 
 import numpy as np
 
 from .._core import checks
-from .._core.types import Array
+from .._core.warning import warn
 from .._surrogates.designs.sample import LEAST_POINTS
 from .._surrogates.learning.failures import failure_region
 from .._surrogates.learning.regimes import stray_runs
 from .._surrogates.learning.results import Results
+from .._surrogates.models.learned import LearnedModel
 
 _FAR = 2.5  # the normal score at which a far tail begins
 _SHOWN = 4  # runs that a warning gives with their inputs
 
 
-def warn_about_failures(results: Results, causes: str = "") -> None:
-    """`causes` ends the message."""
+def warn_about_runs(model: LearnedModel, causes: str) -> None:
+    """Warn of failed runs, whose `causes` end that message, and of outliers."""
+    _warn_about_failures(model.results, causes)
+    _warn_about_outliers(model.results, model.outputs.names)
+
+
+def _warn_about_failures(results: Results, causes: str) -> None:
     failed, sample = results.failed, results.sample
-    if (gaps := np.flatnonzero(np.isnan(results.errors))).size:
-        warnings.warn(
+    gaps = np.flatnonzero(np.isnan(results.errors))
+    if gaps.size:
+        warn(
             f"{len(gaps):,} of the {len(results.errors):,} outputs have a value in fewer than "
             f"{LEAST_POINTS} runs, and are NaN in every result: {checks.listing(gaps.tolist())} "
-            "(counting from 0).",
-            stacklevel=3,
+            "(counting from 0)."
         )
     if not failed.any():
         return
     message = f"{failed.sum():,} of the {len(failed):,} runs failed, and the fit uses the rest."
-    if results.mixture and (some := np.isfinite(results.values[failed]).any(axis=1).sum()):
+    some = np.isfinite(results.values[failed]).any(axis=1).sum()
+    if results.mixture and some:
         message = (
             f"{failed.sum():,} of the {len(failed):,} runs failed, but {some:,} of them only at "
             "some outputs. Each output is learned from the runs that have it."
         )
-    if region := failure_region(sample.inputs, sample.points, failed):
+    region = failure_region(sample.inputs, sample.points, failed)
+    if region:
         message += (
             f" They cluster where {region}. The surrogate extrapolates there, which its error "
             "estimate does not cover: fix those runs, or narrow the inputs."
         )
     if np.any(results.infinite):
         message += " An infinite value still counts in probabilities and quantiles."
-    warnings.warn(f"{message} {causes}".strip(), stacklevel=3)
+    warn(f"{message} {causes}".strip())
 
 
-def warn_about_outliers(
-    results: Results, outputs: Sequence[str], option: str = "keep_outliers=False"
-) -> None:
-    """Of the runs that were left out, or else of a few that make a regime with no known place.
-
-    Args:
-        option: How the user asks to leave them out.
-    """
+def _warn_about_outliers(results: Results, outputs: tuple[str, ...]) -> None:
+    """Name the runs that were left out, or else a few that make a regime with no known place."""
+    option = "keep_outliers=False"
     sample, rows = results.sample, results.wild_runs
     said = f"The fit leaves out {len(rows):,} of the {len(sample.points):,} runs as outliers"
     cure = f"If the values are correct, the fit and its statistics miss them: do without {option}."
@@ -73,20 +73,7 @@ def warn_about_outliers(
     for name, law, x in zip(inputs.names, inputs.laws, sample.points[rows].T, strict=True):
         if law.table is not None and np.abs(law.scores(x)).min() > _FAR:
             cure += f" They lie in a far tail of {name}: if that is out of range, truncate it."
-    warnings.warn(
+    warn(
         f"{said}, since the other runs show no sign of such values (runs count from 0):"
-        f"{''.join(lines)}\nCheck those runs. {cure}",
-        stacklevel=3,
+        f"{''.join(lines)}\nCheck those runs. {cure}"
     )
-
-
-def warn_about_uncounted(results: Results, thresholds: Array) -> None:
-    """For a probability beyond these thresholds."""
-    asked = np.isfinite(thresholds) & np.isfinite(results.errors)
-    if failed := np.count_nonzero(np.isnan(results.given[:, asked]).any(axis=1)):
-        warnings.warn(
-            f"{failed:,} of the {len(results.values):,} runs gave no value, and the probability "
-            "uses the fit's predictions in their place. If such a run means that the system "
-            "fails, let the simulator return a value beyond the threshold.",
-            stacklevel=4,
-        )

@@ -1,17 +1,39 @@
-"""Sobol indices as users get them."""
+"""What a fit hands to its user: Sobol indices, probabilities, arrays and the words of its repr."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from .._core import checks
 from .._core.types import Array
-from .._surrogates.inputs.inputs import Inputs
+from .._outputs.curves import name_of, spans
+from .._outputs.outputs import Outputs
+from .._surrogates.models.model import Model
+from .._surrogates.models.sensitivity import pooled_mean, sobol_tables
 
-COLUMNS = [kind + end for kind in ("first", "total") for end in ("", "_low", "_high")]
+COLUMNS = ("first", "first_low", "first_high", "total", "total_low", "total_high")
+
+
+class Probability(NamedTuple):
+    """A probability with its 95% interval, as `Approximation.probability` returns it.
+
+    It unpacks as `p, low, high`. Each is a number, or an array in the shape of the outputs.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, budget=400)
+        >>> result = fit.probability(below=0.5)
+        >>> round(result.p, 2), result.low <= result.p <= result.high
+        (0.25, True)
+    """
+
+    p: Any
+    """The estimated probability."""
+    low: Any
+    """The lower end of the 95% interval."""
+    high: Any
+    """The upper end of the 95% interval."""
 
 
 class _Pair(NamedTuple):
@@ -49,23 +71,9 @@ class SobolIndices(_Pair):
     """The lower ends of the 95% intervals of `total`, in the same shape."""
     total_high: Array
     """The upper ends of the 95% intervals of `total`, in the same shape."""
-    noise: Any = 0.0
+    noise: Any
     """The fraction of the variance that is the simulator's noise. A number, or shape `(m,)`."""
-    _pairs: Callable[[], Array]
-    _deviations: Array
-    _outputs: tuple[str, ...] = ()
-
-    @classmethod
-    def _of(
-        cls, rows: Sequence[Array], names: tuple[str, ...], pairs: Callable[[], Array]
-    ) -> "SobolIndices":
-        """From the arrays in the order of `COLUMNS`."""
-        indices = cls(rows[0], rows[3])
-        indices.names, indices._pairs = names, pairs
-        vars(indices).update(
-            {key: row for key, row in zip(COLUMNS, rows, strict=True) if "_" in key}
-        )
-        return indices
+    _tables: "_Tables"
 
     @cached_property
     def pooled(self) -> "SobolIndices":
@@ -77,11 +85,14 @@ class SobolIndices(_Pair):
         """
         if self.first.ndim == 1:
             return self
-        mean = partial(pooled_mean, self._deviations, self.first.ndim - 1)
-        rows = [mean(getattr(self, name)) for name in COLUMNS]
-        pooled = self._of(rows, self.names, partial(_mean_of, mean, self._pairs))
-        pooled.noise = float(mean(self.noise + np.zeros(self.first.shape[:-1])))
-        return pooled
+        tables = self._tables
+        pooled = tables._replace(
+            outputs=Outputs(()),
+            indices=[tables.pooled(rows) for rows in tables.indices],
+            noise=tables.pooled(tables.noise),
+            second=partial(_pooled_second, tables),
+        )
+        return pooled.restored()
 
     @cached_property
     def second(self) -> Array:
@@ -90,7 +101,8 @@ class SobolIndices(_Pair):
         Each is the fraction of the variance that the interaction of two inputs explains. It is NaN
         for two groups that overlap.
         """
-        return self._pairs()
+        second: Array = self._tables.outputs.leading(self._tables.second())
+        return second
 
     def to_frame(self) -> Any:
         """Return the indices and their intervals as a table.
@@ -110,24 +122,49 @@ class SobolIndices(_Pair):
 
         index = pd.Index(self.names, name="input")
         if self.first.ndim > 1:
-            outputs = self._outputs or range(self.first[..., 0].size)
-            index = pd.MultiIndex.from_product([outputs, index], names=["output", "input"])
+            outputs = self._tables.outputs
+            labels = outputs.names if outputs.named else range(outputs.size)
+            index = pd.MultiIndex.from_product([labels, index], names=["output", "input"])
         return pd.DataFrame({name: getattr(self, name).ravel() for name in COLUMNS}, index)
 
 
-def pooled_mean(deviations: Array, axes: int, table: Array) -> Array:
-    """The mean over the first axes, which hold the outputs, weighted by the outputs' variances."""
-    sizes = np.nan_to_num(deviations)
-    weights = (sizes / (sizes.max() or 1)) ** 2
-    rows = table.reshape(len(weights), *table.shape[axes:])
-    return np.tensordot(weights[weights > 0] / (weights.sum() or 1), rows[weights > 0], 1)
+class _Tables(NamedTuple):
+    """Sobol indices with a row for each output. `indices` are in the order of `COLUMNS`."""
+
+    names: tuple[str, ...]
+    outputs: Outputs
+    deviations: Array
+    indices: Array | list[Array]
+    noise: Array
+    second: Callable[[], Array]
+
+    def pooled(self, rows: Array) -> Array:
+        return pooled_mean(self.deviations, rows)[None]
+
+    def restored(self) -> SobolIndices:
+        """The indices in the shape of the user's outputs."""
+        arrays = dict(zip(COLUMNS, map(self.outputs.leading, self.indices), strict=True))
+        indices = SobolIndices(arrays["first"], arrays["total"])
+        noise = self.outputs.leading(self.noise)
+        vars(indices).update(arrays, names=self.names, noise=noise, _tables=self)
+        return indices
 
 
-def _mean_of(mean: Callable[[Array], Array], table: Callable[[], Array]) -> Array:
-    return mean(table())
+def _pooled_second(tables: _Tables) -> Array:
+    return tables.pooled(tables.second())
 
 
-def members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
+def sobol_indices(model: Model, groups: Mapping[str, Any] | None) -> SobolIndices:
+    """The indices of each input, or of each group."""
+    names = model.inputs.names
+    members = np.eye(len(names), dtype=bool) if groups is None else _members(names, groups)
+    indices, second = sobol_tables(model, members)
+    labels = tuple(groups or names)
+    tables = _Tables(labels, model.outputs, model.deviations, indices, model.noise_shares, second)
+    return tables.restored()
+
+
+def _members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
     """For each group, a row that marks its inputs."""
     if not isinstance(groups, Mapping) or not groups:
         raise TypeError(
@@ -142,21 +179,6 @@ def members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
     return marks
 
 
-def check_independent(inputs: Inputs, marks: Array) -> None:
-    """Check that no row of `marks` separates two correlated inputs."""
-    if inputs.correlation is None:
-        return
-    parts = connected_components(inputs.correlation != 0)[1]
-    for own in (parts == part for part in np.unique(parts)):
-        if (marks[:, own].any(axis=1) != marks[:, own].all(axis=1)).any():
-            names = [inputs.names[j] for j in np.flatnonzero(own)]
-            raise ValueError(
-                f"Sobol indices need independent inputs, but {checks.listing(names)} are "
-                "correlated. Use shapley(), or keep those in one group, as in "
-                f"sobol(groups={{'together': {names}}})."
-            )
-
-
 def positions(names: Sequence[str], chosen: Any) -> list[int]:
     """The columns of one input or several, given by name or by number from 0."""
     items = [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else list(chosen)
@@ -166,3 +188,25 @@ def positions(names: Sequence[str], chosen: Any) -> list[int]:
         else checks.integer("variable", item, 0, len(names) - 1)
         for item in items
     ]
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot change the array."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def summarised(model: Model) -> tuple[str, str]:
+    """For `repr`, words on the outputs and on their errors. A curve has their root mean square."""
+    outputs = model.outputs
+    parts = outputs.parts if outputs.summed_up else ("",) * outputs.size
+    words, errors = [], []
+    for label, place in zip(parts, spans(parts), strict=True):
+        known = model.errors[place][np.isfinite(model.errors[place])]
+        errors.append(f"{np.hypot.reduce(known) / len(known) ** 0.5:.2g}" if known.size else "nan")
+        size = "" if isinstance(label, str) else f"[{' x '.join(map(str, label.shape))}]"
+        words.append(name_of(label) + size)
+    named = f" ({checks.listing(words, 4)})" if outputs.named and all(words) else ""
+    counted = "" if outputs.scalar else f", {outputs.size:,} outputs{named}"
+    return counted, checks.listing(errors, 4)

@@ -1,9 +1,6 @@
 """The functions that do a whole job in one call."""
 
 import os
-import warnings
-from collections.abc import Iterable
-from concurrent.futures import Executor
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,21 +15,22 @@ from .._method.space.space import Space
 from .._outputs.outputs import Outputs
 from .._outputs.pairing import index_of, paired
 from .._outputs.returned import outputs_in
-from .._running.options import Running
+from .._running.options import Options, Running
 from .._running.store import Store
 from .._surrogates.designs.given import complete_rows, given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.rounds import first_round
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.options import Learning
-from .._surrogates.learning.results import Results
-from .adaptive import adapted, check_threshold, next_batch
-from .analysis import Approximation
-from .designs import Design, SeriesDesign, Surrogate, SurrogateDesign
-from .lost_runs import warn_about_failures, warn_about_outliers
-from .poisson import Flux, face_budget, sample_boundary, solution
-from .sampler import sampling
-from .series import SeriesApproximation
+from .._surrogates.models.learned import LearnedModel
+from .._tasks.loop import Round, Rule, run_rounds
+from .._tasks.poisson import Flux, sample_boundary, solution
+from .._tasks.rules import Adaptive, MoreLattices, UntilAccurate
+from .._tasks.sampler import sampling
+from .._tasks.values import check_rows
+from .design import Design
+from .series import SeriesApproximation, SeriesDesign
+from .surrogate import Surrogate, SurrogateDesign
 
 
 def surrogate(
@@ -49,15 +47,7 @@ def surrogate(
     vectorized: bool = True,
     progress: bool | None = None,
     keep_outliers: bool = True,
-    store: PathLike | None = None,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    timeout: float | None = None,
-    retry_failed: bool = False,
-    if_changed: str = "stop",
-    recheck: bool = True,
-    depends: Iterable[PathLike] | PathLike = (),
-    batch: int | None = None,
+    **running: Unpack[Running],
 ) -> Surrogate:
     """Run a function at most `budget` times, and fit a fast model of it.
 
@@ -117,6 +107,7 @@ def surrogate(
             and the time left in a terminal or notebook. True also prints a few lines elsewhere.
         keep_outliers: True fits every finite value, and takes a few runs that are far from the rest
             as a second regime. False leaves such runs out, and a warning names them.
+        **running: The options for a costly function, which are the arguments below.
         store: A folder to which each run is written as soon as it ends. A later call runs only the
             points that are missing, and a larger budget extends the stored design.
         workers: The number of local processes that run `f`. With `executor`, it is the largest
@@ -159,51 +150,27 @@ def surrogate(
         >>> round(fit.mean(), 3)
         6.0
     """
-    if not callable(f):
-        raise TypeError(
-            f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
-            "from Design.from_inputs(...).points() and pass the values to its fit()."
+    _check_callable(f, "from_inputs")
+    inputs = Inputs.of(inputs, correlation)
+    budget = checked_budget(budget, inputs)
+    if threshold is not None and not (adaptive and tol is None):
+        cure = "Pass adaptive=True too, or leave out threshold and ask the fit for its probability()."
+        raise ValueError(
+            "A threshold guides the runs of adaptive=True, and spends the whole budget. "
+            + ("Leave out tol." if adaptive else cure)
         )
-    read = Inputs.of(inputs, correlation)
-    budget = checked_budget(budget, read)
-    if tol is not None and checks.real("tol", tol) <= 0:
-        raise ValueError(f"tol = {tol} must be positive, such as 1e-3. Or leave it out.")
-    if threshold is not None:
-        check_threshold(threshold, adaptive, tol)
-    options = Learning(keep_outliers, model, transform)
-    running = Running(
-        store=store,
-        workers=workers,
-        executor=executor,
-        timeout=timeout,
-        retry_failed=retry_failed,
-        if_changed=if_changed,
-        recheck=recheck,
-        depends=depends,
-        batch=batch,
-    )
-    size = budget if tol is None else min(budget, 40 + 4 * len(read.varying))
-    with sampling(f, read, vectorized, progress, running) as sampler:
+    rule: Rule | None = Adaptive(budget, threshold, tol is not None) if adaptive else None
+    size = budget
+    if tol is not None:
+        rule = UntilAccurate(rule or MoreLattices(budget), tol, budget)
+        size = min(budget, 40 + 4 * len(inputs.varying))
+    learning = Learning(keep_outliers, model, transform)
+    with sampling(f, inputs, Options.of(running), vectorized, progress) as sampler:
         if adaptive:
             size = min(size, first_round(budget, sampler.workers))
-        layout = sampler.grown(Layout(read), size, budget)
-        if adaptive and tol is None:
-            layout = adapted(sampler, layout, budget, progress, options, threshold)
-        while True:
-            values = sampler.values(layout)
-            fit = SurrogateDesign(layout)._learn_from_runs(
-                values, sampler.outputs, progress, options
-            )
-            if tol is None or _is_enough(fit, tol, budget):
-                break
-            if adaptive:
-                layout = next_batch(sampler, fit._results, budget)
-            else:
-                size = budget if 1.7 * len(layout) >= budget else int(1.5 * len(layout))
-                layout = sampler.grown(layout, size, budget)
-    warn_about_failures(fit._results, sampler.causes)
-    warn_about_outliers(fit._results, fit.output_names)
-    return fit
+        first = sampler.grown(Layout(inputs), size, budget)
+        last = run_rounds(sampler, first, rule, learning, progress)
+    return Surrogate(last.finish())
 
 
 def learn(
@@ -253,46 +220,16 @@ def learn(
         >>> print(fit({"flow": 1.5, "slope": 1.25}).round(3))
         3.25
     """
-    options = Learning(keep_outliers, model, transform)
+    learning = Learning(keep_outliers, model, transform)
     given = read_given(x, inputs)
     n = len(given.points)
     checks.output_count(outputs_in(y, n))
-    values, outputs = Outputs.flattened(paired(y, index_of(x), ()), n)
-    if values.ndim not in (1, 2) or len(values) != n or not values.size:
-        raise ValueError(
-            f"There are {n:,} points, but the values have shape {values.shape}. Pass shape "
-            f"({n},), or ({n}, ...) for several outputs, with NaN for a failed run."
-        )
+    runs = Outputs.flattened(paired(y, index_of(x), ()), n)
+    check_rows(runs, n)
     whole = complete_rows(given.points, given.names)
-    design = SurrogateDesign(given_layout(given._replace(points=given.points[whole]), correlation))
-    fit = design._learn(values[whole], outputs, progress, options)
-    warn_about_failures(fit._results)
-    warn_about_outliers(fit._results, fit.output_names)
-    return fit
-
-
-def _is_enough(fit: Surrogate, tol: float, budget: int) -> bool:
-    reached = _relative_error(fit, tol)
-    if fit.n_samples < budget:
-        # Values that are all equal have more likely missed something than found a constant.
-        flat = not (np.fmin.reduce(fit.values) < np.fmax.reduce(fit.values)).any()
-        return reached <= tol and not flat
-    if not reached <= tol:
-        warnings.warn(
-            f"The budget of {budget:,} runs ended at a relative error of {reached:.2g}, above "
-            f"tol = {tol:g}. To go on, extend fit.design; fit.values holds these runs.",
-            stacklevel=3,
-        )
-    return True
-
-
-def _relative_error(fit: Surrogate, tol: float) -> float:
-    """That of the worst output. The exact variance is slow, so it is used only close to `tol`."""
-    errors = fit._judged(fit._errors)
-    rough = np.max(errors / (fit._judged(fit._moments()[0]) + 1e-300))
-    if not tol / 2 < rough < 2 * tol:
-        return float(rough)
-    return float(np.max(errors / (fit._judged(fit._statistic("deviation")) + 1e-300)))
+    layout = given_layout(given._replace(points=given.points[whole]), correlation)
+    runs = runs._replace(values=runs.values[whole])
+    return Surrogate(Round(layout, runs, learning, progress).finish())
 
 
 def approximate(
@@ -343,17 +280,13 @@ def approximate(
         >>> fit([[0, 0], [0.25, 0.75]]).round(3)
         array([3. , 1.5])
     """
-    if not callable(f):
-        raise TypeError(
-            f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
-            "from Design.from_budget(...).points() and pass the values to its fit()."
-        )
+    _check_callable(f, "from_budget")
     design = Design.from_budget(Space(d, alpha, gamma), budget, basis, bounds)
     return design.fit(f, vectorized=vectorized, progress=progress, **running)
 
 
 def solve_poisson(
-    f: Function | Approximation,
+    f: Function | SeriesApproximation,
     d: int | None = None,
     mean: ArrayLike = 0.0,
     budget: int | None = None,
@@ -420,39 +353,40 @@ def solve_poisson(
     level = np.asarray(mean)
     if level.dtype.kind not in "fiuc" or level.ndim > 1 or not np.isfinite(level).all():
         raise ValueError(f"mean must be a finite number, or one for each output, not {mean!r}.")
+    options = Options.of(running)
+    boundary = None
     if budget is None and isinstance(f, SeriesApproximation) and f.basis == "cosine":
         if bounds is not None or d not in (None, f.space.d):
             raise ValueError("An approximation brings its own d and bounds: leave them out.")
-        if flux is None:
-            return solution(f, level, None)
-        each = face_budget(f.space.d, max(2 * f.n_samples, 100 * f.space.d))
-        return solution(
-            f, level, sample_boundary(flux, f.space, f._box, each, vectorized, progress, running)
-        )
-    if d is None or budget is None:
+        source = f._model
+        if flux is not None:
+            budget = max(2 * f.n_samples, 100 * f.space.d)
+            box = source.box
+            boundary = sample_boundary(flux, f.space, box, budget, options, vectorized, progress)
+    elif d is None or budget is None:
         raise TypeError("solve_poisson needs d and budget, unless f is a cosine approximation.")
-    boundary = None
-    if flux is not None:  # first, so that an error in the flux costs no run of f
+    else:
+        _check_callable(f, "from_budget")
         space = Space(d, alpha, gamma)
-        budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
-        box, each = Box.of(bounds, space.d), face_budget(space.d, budget)
-        boundary = sample_boundary(flux, space, box, each, vectorized, progress, running)
-        budget -= boundary.n_samples
-    source = approximate(
-        f,
-        d,
-        budget,
-        alpha=alpha,
-        gamma=gamma,
-        bounds=bounds,
-        vectorized=vectorized,
-        progress=progress,
-        **running,
-    )
-    return solution(source, level, boundary)
+        if flux is not None:  # first, so that an error in the flux costs no run of f
+            budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
+            box = Box.of(bounds, space.d)
+            boundary = sample_boundary(flux, space, box, budget, options, vectorized, progress)
+            budget -= boundary.n_samples
+        design = Design.from_budget(space, budget, "cosine", bounds)
+        source = design.fit(f, vectorized=vectorized, progress=progress, **running)._model
+    return SeriesApproximation(solution(source, level, boundary, progress))
 
 
-def load(path: PathLike) -> Design | Approximation:
+def _check_callable(f: object, constructor: str) -> None:
+    if not callable(f):
+        raise TypeError(
+            f"f must be a function, not a {type(f).__name__}. To fit values, take the points "
+            f"from Design.{constructor}(...).points() and pass the values to its fit()."
+        )
+
+
+def load(path: PathLike) -> SeriesDesign | SurrogateDesign | SeriesApproximation | Surrogate:
     """Read a design or a fit from a NetCDF file.
 
     The files hold only numbers and text, so loading one runs no code.
@@ -476,14 +410,12 @@ def load(path: PathLike) -> Design | Approximation:
             f"{path} is a folder, not the file of a design or a fit. read_runs() and "
             "`multishift runs` open a store as a table."
         )
-    stored, outputs = read_stored(path)
-    if isinstance(stored, Layout):
-        return SurrogateDesign(stored)
-    if isinstance(stored, Results):
-        return Surrogate(stored)._labelled(outputs)
+    stored = read_stored(path)
     if isinstance(stored, Plan):
         return SeriesDesign(stored)
-    return SeriesApproximation(*stored)._labelled(outputs)
+    if isinstance(stored, Layout):
+        return SurrogateDesign(stored)
+    return Surrogate(stored) if isinstance(stored, LearnedModel) else SeriesApproximation(stored)
 
 
 def read_runs(store: PathLike, *, all_series: bool = False) -> Any:

@@ -1,0 +1,125 @@
+"""The rules that choose the next points of the loop."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.types import Array
+from .._core.warning import warn
+from .._outputs.outputs import numbers_of
+from .._surrogates.designs.layout import Layout
+from .._surrogates.designs.rounds import next_round
+from .._surrogates.learning.boundary import boundary_points
+from .._surrogates.learning.choice import chosen_points
+from .._surrogates.learning.results import TooFew
+from .._surrogates.models.learned import LearnedModel
+from .loop import Round, Rule
+from .sampler import Sampler
+
+# Each lattice adds half of the runs so far, and a rest of up to a fifth of them joins the last one.
+_GROWTH, _LAST_GROWTH = 1.5, 1.7
+
+
+@dataclass
+class MoreLattices:
+    """Adds lattices, whatever the values are."""
+
+    budget: int
+
+    def __call__(self, latest: Round, sampler: Sampler) -> Layout:
+        done = len(latest.layout)
+        size = self.budget if _LAST_GROWTH * done >= self.budget else int(_GROWTH * done)
+        return sampler.grown(latest.layout, size, self.budget)
+
+
+@dataclass
+class Adaptive:
+    """Adds batches that the fit chooses, until the budget is spent.
+
+    A store keeps each batch before its first run, and a stored batch goes before a new choice. So a
+    call that was killed goes on with the same points, even with other workers or on another machine.
+
+    Attributes:
+        threshold: As the user gave it, or None to improve the whole fit.
+        stepwise: Whether stored batches are taken one at a time, so that each can be judged.
+    """
+
+    budget: int
+    threshold: Any = None
+    stepwise: bool = False
+
+    def __post_init__(self) -> None:
+        """Check the threshold, as far as that can be done before the first run."""
+        if self.threshold is not None:
+            by_name = isinstance(self.threshold, Mapping)
+            for value in self.threshold.values() if by_name else [self.threshold]:
+                numbers_of("threshold", value)
+
+    def __call__(self, latest: Round, sampler: Sampler) -> Layout | None:
+        layout = latest.layout
+        if len(layout) >= self.budget:
+            return None
+        stored = sampler.stored(layout, self.budget, self.stepwise)
+        if len(stored) > len(layout):
+            return stored
+        size = next_round(len(layout), self.budget, sampler.workers)
+        try:
+            model = latest.model
+        except TooFew:
+            return layout.extended(size)
+        try:
+            thresholds = thresholds_of(model, self.threshold)
+        except ValueError as error:  # it shows only now, and an error could lose the runs
+            warn(f"{error} These runs are chosen without a threshold.")
+            thresholds = None
+        return with_chosen_points(model, size - len(layout), thresholds)
+
+
+@dataclass
+class UntilAccurate:
+    """Follows another rule until every output's relative error is at most `tol`."""
+
+    rule: Rule
+    tol: float
+    budget: int
+
+    def __post_init__(self) -> None:
+        if checks.real("tol", self.tol) <= 0:
+            raise ValueError(f"tol = {self.tol} must be positive, such as 1e-3. Or leave it out.")
+
+    def __call__(self, latest: Round, sampler: Sampler) -> Layout | None:
+        model = latest.model
+        errors = model.judged(model.errors)
+        reached = np.max(errors / (model.judged(model.rough_moments()[0]) + 1e-300))
+        if self.tol / 2 < reached < 2 * self.tol:  # only here is the exact variance worth its time
+            reached = np.max(errors / (model.judged(model.deviations) + 1e-300))
+        if model.n_samples < self.budget:
+            # Values that are all equal have more likely missed something than found a constant.
+            values = model.results.given
+            varies = (np.fmin.reduce(values) < np.fmax.reduce(values)).any()
+            return None if reached <= self.tol and varies else self.rule(latest, sampler)
+        if not reached <= self.tol:
+            warn(
+                f"The budget of {self.budget:,} runs ended at a relative error of {reached:.2g}, "
+                f"above tol = {self.tol:g}. To go on, extend fit.design; fit.values holds these "
+                "runs."
+            )
+        return None
+
+
+def thresholds_of(model: LearnedModel, threshold: Any) -> Array | None:
+    """A threshold or NaN for each output, if the user gave any."""
+    return None if threshold is None else model.outputs.thresholds("threshold", threshold)
+
+
+def with_chosen_points(model: LearnedModel, count: int, thresholds: Array | None) -> Layout:
+    """The model's layout with so many more points: for some thresholds, or for the whole fit."""
+    results, runs = model.results, model.results.sample.points
+    if thresholds is not None and np.isfinite(thresholds + model.errors).any():
+        points = boundary_points(results, runs, count, thresholds)
+    else:  # also if no output with a threshold has a fit yet
+        points = chosen_points(results, runs, count, model.outputs.groups)
+    return Layout.of(results.sample).with_points(points)
