@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multishift._core.primes import nearest_prime
+from multishift._method.primes import nearest_prime
 
 from .statements import COUNT_SIZES, ERROR_SIZES, Claim, every_claim, expectations
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multishift._core.primes import primes_from
 from multishift._method.frequencies.cross import cross_radius, unit_costs
+from multishift._method.primes import primes_from
 from multishift._method.space.space import Space
 
 COLUMNS = ["alpha", "N", "R", "least_multiples", "multiples", "predicted", "S"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from multishift._core.primes import nearest_prime
+from multishift._method.primes import nearest_prime
 
 from . import verdicts as v
 from .verdicts import Estimate, Measurement

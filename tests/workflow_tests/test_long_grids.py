@@ -8,7 +8,7 @@ from test_verdicts import COMMON, FILES, published
 
 import multishift as ms
 from helpers import fibers_of, paper_space
-from multishift._core.primes import nearest_prime
+from multishift._method.primes import nearest_prime
 from notebooks.claims import SETTINGS, judge
 from notebooks.prediction import multiples, predicted
 from workflow.commands.verify import PLACES

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from multishift._core import checks
-from multishift._core.primes import nearest_prime
 from multishift._core.text import typed_megabytes, typed_number, typed_seconds
+from multishift._method.primes import nearest_prime
 from multishift._method.space.space import default_weight
 
 

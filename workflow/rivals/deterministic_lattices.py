@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from multishift._core.primes import primes_from
+from multishift._method.primes import primes_from
 from multishift._method.space.indices import IndexSet
 
 from .common import Case, Setting

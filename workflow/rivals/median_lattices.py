@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from multishift._core import random
-from multishift._core.primes import previous_prime
 from multishift._core.types import Function
+from multishift._method import random
+from multishift._method.primes import previous_prime
 from multishift._method.series.series import Series
 from multishift._method.space.phases import characters
 

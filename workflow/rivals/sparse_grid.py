@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from multishift._core import random
 from multishift._core.types import Array, Function
+from multishift._method import random
 from multishift._method.series.evaluate import Evaluator
 from multishift._method.series.series import Series
 from multishift._method.space.indices import IndexSet

@@ -1,7 +1,7 @@
 # Lookups of the rules that call a function.
 import itertools
 
-from multishift._core.primes import primes_from
+from multishift._method.primes import primes_from
 from workflow.artifacts import reads
 from workflow.configuration.functions import is_built_in
 

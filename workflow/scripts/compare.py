@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from multishift._core import random
 from multishift._core.types import Array, Function
+from multishift._method import random
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.series.evaluate import Evaluator
 from multishift._method.series.series import Series

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from multishift._core.primes import primes_from
 from multishift._core.types import Array
 from multishift._method.frequencies.cross import cross_radius, hyperbolic_cross, supremum
 from multishift._method.frequencies.fibers import Fibers, group_fibers
+from multishift._method.primes import primes_from
 from multishift._method.shifts.baselines import random_shifts
 from multishift._method.shifts.gram import certify, exponential_sums
 from multishift._method.shifts.shifts import ShiftSearch, capacity_bound

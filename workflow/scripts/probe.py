@@ -1,6 +1,6 @@
 """The function, and the solution if there is one, on a lattice that every N is tested on."""
 
-from multishift._core import random
+from multishift._method import random
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.solve.errors import probe_lattice
 from multishift._method.space.box import Box

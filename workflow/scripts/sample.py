@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from multishift._core import random
 from multishift._core.threads import ordered_map
+from multishift._method import random
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.space.box import Box
 from workflow.artifacts.files import read

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks
-from .._core.primes import previous_prime
 from .._core.progress import progress_bar
 from .._core.threads import ordered_map, serial_blas
 from .._core.types import Array
+from .._method.primes import previous_prime
 from .._outputs.curves import name_of, spans
 from .._surrogates.designs.combinations import can_list
 from .._surrogates.designs.quadrature import law_points

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import checks, random
+from .._core import checks
+from .._method import random
 from .._surrogates.inputs.inputs import Inputs
 from .code import digest
 from .identity import FOUND, ORDER, SETTING, Parts

@@ -7,7 +7,6 @@ from scipy.special import zeta
 
 import multishift as ms
 from helpers import as_set, box_of_integers, fibers_of, paper_space
-from multishift._core.primes import nearest_prime
 from multishift._method.frequencies.cross import (
     cross_size,
     hyperbolic_cross,
@@ -15,6 +14,7 @@ from multishift._method.frequencies.cross import (
     threshold,
     weights_r,
 )
+from multishift._method.primes import nearest_prime
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.fft
 
-from multishift._core.primes import primes_from
 from multishift._core.simd import LANES, aligned
+from multishift._method.primes import primes_from
 from multishift._method.sampling import rader
 from multishift._method.sampling.spectra import half_spectrum, real_rows
 

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numba.extending import register_jitable
 
-from ..._core import checks, random
+from ..._core import checks
 from ..._core.jit import kernel
 from ..._core.types import Array
+from .. import random
 from ..space.indices import IndexSet
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import zeta
 
 from ..._core import checks
-from ..._core.primes import is_prime, nearest_prime, powers_of_a_root
 from ..._core.types import Array
+from ..primes import is_prime, nearest_prime, powers_of_a_root
 from ..space.space import Space
 from .cbc_exact import ExactCriterion
 from .cbc_kernel import kernel_values

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.fft
 
 from ..._core.jit import kernel
-from ..._core.primes import prime_factors
 from ..._core.types import Array
+from ..primes import prime_factors
 
 _ODD_ROWS = (1, 9, 15, 25, 27, 45, 75, 81, 125, 135)
 _STRETCH = 64  # columns of a grid that are filled together, and stay in cache

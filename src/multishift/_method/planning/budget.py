@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from ..._core import random
 from ..._core.jit import kernel
-from ..._core.primes import previous_prime
 from ..._core.simd import LANES
 from ..._core.threads import ordered_map, serial_blas
 from ..._core.types import Array
+from .. import random
 from ..frequencies.fibers import Fibers, group_fibers
 from ..frequencies.ranking import cheapest
 from ..lattice.cbc import cbc
+from ..primes import previous_prime
 from ..shifts.gram import ShiftSet, extreme_eigenvalues
 from ..solve.cosine_operator import CosineOperator
 from ..solve.cosine_solver import CosineSolver

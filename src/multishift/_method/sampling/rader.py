@@ -14,10 +14,10 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ..._core.jit import kernel
-from ..._core.primes import powers_of_a_root
 from ..._core.simd import LANES, ROW, aligned, load, prefetch, splat, store, times_i
 from ..._core.threads import PIECE, in_pieces, ordered_map
 from ..._core.types import Array
+from ..primes import powers_of_a_root
 
 _PAIRS = LANES // 2  # two real rows are one complex row, since the other factor is real
 _MOST_BLOCKS = 12  # the length is so many times a power of 4; each block adds to the first pass

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.fft
 
 from ..._core.jit import kernel
-from ..._core.primes import is_prime
 from ..._core.simd import LANES, aligned
 from ..._core.threads import in_pieces
 from ..._core.types import Array
+from ..primes import is_prime
 from .rader import cosine_and_sine_sums
 
 _LONG = 2**13  # below this, SciPy's FFT is done before ours is compiled or planned

@@ -2,7 +2,7 @@
 
 import math
 
-from ..._core import random
+from .. import random
 from ..frequencies.fibers import Fibers
 from .gram import ShiftSet
 from .shifts import check_shift_count

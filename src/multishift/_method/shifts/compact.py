@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from ..._core import random
 from ..._core.threads import serial_blas
 from ..._core.types import Array
+from .. import random
 from ..frequencies.fibers import Fibers
 from ..space.phases import characters
 from .gram import ShiftSet, extreme_eigenvalues

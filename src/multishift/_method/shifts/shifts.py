@@ -10,9 +10,9 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.jit import kernel
-from ..._core.primes import primes_from
 from ..._core.types import Array
 from ..frequencies.fibers import Fibers
+from ..primes import primes_from
 from ..space.indices import IndexSet
 from ..space.space import Space
 from .gram import ShiftSet

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from ..._core import random
 from ..._core.simd import LANES
 from ..._core.threads import ordered_map
 from ..._core.types import Array
+from .. import random
 from ..shifts.gram import Certificate
 from .cosine_operator import CosineOperator, lane_energy
 

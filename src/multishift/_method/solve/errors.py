@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._core.jit import kernel
-from ..._core.primes import primes_from
 from ..._core.simd import LANES, aligned
 from ..._core.types import Array
 from ..lattice.cbc import cbc
+from ..primes import primes_from
 from ..sampling.sampling import Nodes
 from ..sampling.spectra import real_rows
 from ..series.series import Series

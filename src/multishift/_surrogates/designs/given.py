@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
-from ..._core import checks, random
+from ..._core import checks
 from ..._core.headings import spelled_once
 from ..._core.types import Array
+from ..._method import random
 from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..inputs.inputs import Inputs
 from .stages import generating_vector
 

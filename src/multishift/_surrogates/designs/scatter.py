@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..inputs.inputs import Inputs
 from .quadrature import normal_points
 

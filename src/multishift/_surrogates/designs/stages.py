@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._core import random
-from ..._core.primes import primes_from
 from ..._core.simd import LANES
 from ..._core.types import Array
+from ..._method import random
 from ..._method.lattice.cbc import cbc
+from ..._method.primes import primes_from
 from ..._method.space.space import Space
 
 # These decide the points, so they must never change.

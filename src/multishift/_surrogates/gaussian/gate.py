@@ -12,8 +12,8 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import log_ndtr, ndtr
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..designs.sample import Sample
 from ..predictors.transform import Transform
 from . import kernel

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import expit
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..predictors.output import Output
 from ..predictors.transform import LOG_RANGE, POWER_RANGE, log_spread
 from .likelihood import Likelihood, Parameters

@@ -10,8 +10,8 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from ..._core.primes import previous_prime
 from ..._core.types import Array
+from ..._method.primes import previous_prime
 from ..designs.quadrature import axis_points
 from ..kinds import Gate, learn_gate
 from ..predictors.transform import over_decades

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
 from ..predictors.transform import TRUSTED

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import nnls
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..predictors.output import Output
 from ..predictors.predictor import Candidate
 

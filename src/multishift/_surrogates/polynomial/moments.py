@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..designs.layout import Layout
 from ..designs.quadrature import law_points
 from ..designs.sample import MAX_SCORE, Sample

@@ -9,8 +9,8 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..._method.space.indices import IndexSet
 
 BITS = 10  # the kernel of `neighbours` repeats this number

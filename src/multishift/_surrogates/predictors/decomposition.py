@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..._method.space.indices import IndexSet
 from ..inputs.inputs import Inputs
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..designs.sample import Sample
 from .transform import Transform, over_decades, signed
 

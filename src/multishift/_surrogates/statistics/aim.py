@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..._core.primes import previous_prime
 from ..._core.types import Array
+from ..._method.primes import previous_prime
 from ..designs.quadrature import normal_points
 from ..designs.sample import MAX_SCORE
 from ..inputs.laws import Law

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..designs.quadrature import normal_points
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law

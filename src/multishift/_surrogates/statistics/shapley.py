@@ -11,8 +11,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..._core import random
 from ..._core.types import Array
+from ..._method import random
 from ..inputs.inputs import Inputs
 from .aim import Aim
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .types import Array
+from .._core.types import Array
 
 
 def words(count: int, *seed: int) -> Array:

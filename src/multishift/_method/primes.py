@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .types import Array
+from .._core.types import Array
 
 
 def prime_factors(n: int) -> list[int]:
