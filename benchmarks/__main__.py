@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workflow.suite.methods import lack_of_functions
-from workflow.suite.simulators.curves import TUNED, UNSEEN
+
+from .curve_simulators import TUNED, UNSEEN
 
 BASES = ("fourier", "cosine")
 
@@ -179,8 +180,7 @@ def curves() -> Iterator[Row]:
 
 def rough() -> Iterator[Row]:
     """The error bars on kinks, jumps, counts and noise. The unseen had no part in any choice."""
-    from workflow.suite.simulators import rough as simulators
-
+    from . import rough_simulators as simulators
     from .rough import BUDGETS, LEAST_COVERAGE, TARGETS
 
     for group, names in ("tuned", simulators.TUNED), ("unseen", simulators.UNSEEN):

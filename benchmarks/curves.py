@@ -11,8 +11,9 @@ from scipy.stats import qmc
 
 import multishift as ms
 from multishift._core.types import Array
-from workflow.suite.simulators import curves
 from workflow.worker.usage import peak_mb
+
+from . import curve_simulators
 
 TEST_POINTS = 2048
 ALONE = 100  # outputs at most, evenly spaced, that are also learned one by one
@@ -30,7 +31,7 @@ def _pooled(errors: Array, true: Array) -> float:
 def against_series(name: str, runs: int) -> dict[str, Any]:
     """`on_some` and `alone` are the errors of the two ways on the same outputs."""
     warnings.simplefilter("ignore")
-    solve, laws = getattr(curves, name)
+    solve, laws = getattr(curve_simulators, name)
     design, unit = ms.Design.from_inputs(laws, runs), qmc.Sobol(len(laws), seed=11)
     x = np.column_stack(
         [law.ppf(u) for law, u in zip(laws, unit.random(TEST_POINTS).T, strict=True)]
@@ -55,7 +56,9 @@ def against_series(name: str, runs: int) -> dict[str, Any]:
 def at_size(side: int, rows: int) -> dict[str, Any]:
     """The plate from 200 runs. The baseline is the mean time of nine outputs, each alone."""
     design = ms.Design.from_inputs([(-1, 1)] * 9, 200)
-    values = np.array([curves.heated_plate(point, (rows, side)) for point in design.points()])
+    values = np.array(
+        [curve_simulators.heated_plate(point, (rows, side)) for point in design.points()]
+    )
     single = values[:, rows // 6 :: rows // 3 + 1, side // 6 :: side // 3 + 1].reshape(200, -1).T
     design.fit(single[0]).sobol()  # compiles
     baseline = _timed(lambda: [design.fit(column) for column in single])[1] / len(single)

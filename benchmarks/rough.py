@@ -8,8 +8,9 @@ import numpy as np
 from scipy.stats import qmc
 
 import multishift as ms
-from workflow.suite.simulators import rough
 from workflow.worker.usage import peak_mb
+
+from . import rough_simulators
 
 BUDGETS = 100, 300
 RARE = 0.03  # the probability that is asked for
@@ -43,7 +44,7 @@ def judged(name: str, runs: int) -> dict[str, Any]:
     as it does where the upper end is a plateau. With a plateau at both ends there is none.
     """
     warnings.simplefilter("ignore")
-    solve, laws = getattr(rough, name)
+    solve, laws = getattr(rough_simulators, name)
     fit = ms.surrogate(lambda x: solve(*x.T), laws, runs)
     levels = qmc.Sobol(len(laws), seed=11).random(_REFERENCE)
     x = np.column_stack([law.ppf(u) for law, u in zip(laws, levels.T, strict=True)])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import multishift as ms
+from benchmarks.curve_simulators import TUNED, UNSEEN
 from benchmarks.curves import against_series
 from multishift._surrogates.learning.regression import Regression
-from workflow.suite.simulators.curves import TUNED, UNSEEN
 
 T = np.linspace(0, 1, 60)
 DESIGN = ms.Design.from_inputs([(0, 1)] * 3, 60)

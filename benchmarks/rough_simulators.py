@@ -9,7 +9,7 @@ import zlib
 import numpy as np
 from scipy import stats
 
-from .solvers import Floats, about, over
+from workflow.suite.simulators.solvers import Floats, about, over
 
 UNIT = 0, 1
 

@@ -8,7 +8,7 @@ from scipy import sparse, stats
 from scipy.sparse.linalg import spsolve
 from scipy.special import expit
 
-from .solvers import Floats, about, over, states, tridiagonal
+from workflow.suite.simulators.solvers import Floats, about, over, states, tridiagonal
 
 
 @over((0.3, 0.6), (3, 7), (4, 10), (0.1, 0.5), (20, 60), (-4, -3))
