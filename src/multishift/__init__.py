@@ -10,9 +10,9 @@ The package also implements the method of Du and Dick (arXiv:2604.01146), which 
 function of many variables from a few shifted copies of one rank-1 lattice. For that method, start
 with `approximate` or `Design.from_lattice`.
 
-The names in `__all__` and `multishift.sklearn` are public. Modules that begin with an underscore
-are not. `__version__` is the installed version, as text. Bad input raises `ValueError` or
-`TypeError`. The examples in the docstrings assume `import numpy as np` and
+The names in `__all__`, `multishift.io` and `multishift.sklearn` are public. Modules that begin with
+an underscore are not. `__version__` is the installed version, as text. Bad input raises
+`ValueError` or `TypeError`. The examples in the docstrings assume `import numpy as np` and
 `import multishift as ms`.
 
 Example:
@@ -23,9 +23,9 @@ Example:
     (1.5, array([0.2, 0.8]))
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._core.lazy import lazy_getattr
 from ._core.version import __version__
 
 if TYPE_CHECKING:
@@ -78,12 +78,7 @@ _MODULES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module 'multishift' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f".{_MODULES[name]}", __name__), name)
-        return globals()[name]
+    __getattr__ = lazy_getattr(__name__, _MODULES)
 
     def __dir__() -> list[str]:
         return __all__

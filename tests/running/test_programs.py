@@ -12,7 +12,7 @@ import pytest
 from simulators import lines_of, started, until
 
 import multishift as ms
-from multishift._core.text import typed_megabytes, typed_seconds
+from multishift._core.text import parse_seconds
 from multishift._running import outputs
 
 DESIGN = ms.Design.from_inputs({"a": (-1, 1), "b c": (1e-9, 2e-9), "cells": 100}, 10)
@@ -217,11 +217,10 @@ def test_times_and_sizes_need_their_units():
         "1e-3 s": 1e-3,
         "2 Days": 172800,
     }
-    assert {text: typed_seconds(text) for text in times} == times
-    assert [typed_megabytes(text) for text in ("500MB", "4 GB", "1GiB")] == [500, 4000, 1073.741824]
+    assert {text: parse_seconds(text) for text in times} == times
     for text in "90", "1:30", "0s", "-1s", "1,5h", "1h30", "5 MB", "1e3":
         with pytest.raises(ValueError, match="with its unit"):
-            typed_seconds(text)
+            parse_seconds(text)
 
 
 def test_no_output_slips_into_anothers_place_or_unit(tmp_path):

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._core import checks
-from .._core.text import typed_number, typed_seconds
+from .._core.text import parse_number, parse_seconds
 from .._core.version import __version__
 
 
 def _number(text: str) -> float:
     try:
-        return typed_number(text)
+        return parse_number(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
@@ -39,7 +39,7 @@ def _bounds(text: str) -> list[float]:
 
 def _seconds(text: str) -> float:
     try:
-        return typed_seconds(text) if re.search("[a-df-z:]", text.lower()) else typed_number(text)
+        return parse_seconds(text) if re.search("[a-df-z:]", text.lower()) else parse_number(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._api.analysis import Approximation
-from .._core.text import typed_number
+from .._core.text import parse_number
 
 
 def thresholds_of(option: str, words: list[str] | None) -> float | dict[str, float] | None:
@@ -15,7 +15,7 @@ def thresholds_of(option: str, words: list[str] | None) -> float | dict[str, flo
     for word in words or ():
         name, _, number = word.rpartition("=")
         try:
-            found[name.strip()] = typed_number(number)
+            found[name.strip()] = parse_number(number)
         except ValueError as error:
             raise ValueError(f"{option} takes a number or NAME=NUMBER. {error}") from None
     if len(found) < len(words or ()) or ("" in found and len(found) > 1):

@@ -50,9 +50,13 @@ def make_folder(folder: Path) -> None:
 def write_atomically(
     path: PathLike, content: bytes | memoryview | Iterable[bytes], durable: bool = True
 ) -> None:
-    """After any fault, `path` holds either what it held before or all of `content`.
+    """Write a file so that, after any fault, it holds its old content or all of the new.
+
+    The bytes go to a hidden file beside it, whose name ends in `.partial`, which then replaces it.
 
     Args:
+        path: The file to write.
+        content: The bytes, whole or in pieces.
         durable: False spares the wait for the disk. A power cut may then leave the file short.
     """
     with atomic_file(path, durable) as file:

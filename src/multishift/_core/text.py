@@ -1,6 +1,7 @@
 """Text as people save and type it."""
 
 import codecs
+import contextlib
 import locale
 import re
 
@@ -28,27 +29,14 @@ _LOOKALIKE = re.compile(f"[{''.join(map(chr, _LOOKALIKES))}]")
 _POWER = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*(?:\^|\*\*)\s*\(?([+-]?\d{1,3}(?:\.\d+)?)\)?")
 _FRACTION = re.compile(r"(\d+(?:\.\d+)?)\s*/\s*(0*[1-9]\d*)")
 _MEASURE = r"((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*([a-zµ]++)\s*"
-_SECONDS = {
-    name: float(size)
-    for names, size in {
-        "us µs": 1e-6,
-        "ms": 1e-3,
-        "s sec secs second seconds": 1,
-        "m min mins minute minutes": 60,
-        "h hr hrs hour hours": 3600,
-        "d day days": 86400,
-    }.items()
-    for name in names.split()
-}
-_MEGABYTES = {
-    prefix + end: base**power / 1e6
-    for power, prefix in enumerate("kmgt", 1)
-    for end, base in (("b", 1000), ("ib", 1024), ("", 1024))
-}
 
 
 def read_text(path: PathLike) -> str:
-    """The decoded content of a file, a pipe or `-`."""
+    """Read a text file as people save it: in UTF-8, UTF-16 or a code page, with any line ends.
+
+    Args:
+        path: A file, a pipe, or `-` for standard input.
+    """
     return decoded(read_bytes(path), source_name(path))
 
 
@@ -71,30 +59,40 @@ def decoded(raw: bytes, name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def typed_seconds(text: str) -> float:
-    """A length of time such as 90s, 2.5 min, 1h30m or 1:30:00. A bare number is refused."""
+def parse_seconds(text: str) -> float:
+    """The seconds in a length of time such as `90s`, `2.5 min`, `1h30m` or `1:30:00`.
+
+    Args:
+        text: A positive time with its unit. A bare number raises `ValueError`.
+    """
+    import pandas as pd
+
     text = text.strip().lower()
-    if clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text):
-        text = "{}h{}m{}s".format(*clock.groups())
-    return _amount(text, _SECONDS, "length of time", "0.5s, 20min, 1h30m or 1:30:00")
+    amounts = re.sub(r"^(\d+):(\d\d):(\d\d)$", r"\1h\2m\3s", text)
+    # pandas gets only the units, since it reads 1,5h as 15 hours and refuses 1e-3s. It has
+    # deprecated the unit d, and knows no mins, secs or hrs.
+    amounts = re.sub(r"(?<![a-z])d(?![a-z])", "day", amounts)
+    amounts = re.sub(r"(?<=[a-z]{2})s(?![a-z])", "", amounts)
+    if re.fullmatch(f"(?:{_MEASURE})+", amounts):
+        with contextlib.suppress(ValueError):
+            seconds = sum(
+                float(number) * pd.Timedelta(1, unit).total_seconds()
+                for number, unit in re.findall(_MEASURE, amounts)
+            )
+            if 0 < seconds < 1e12:
+                return float(seconds)
+    raise ValueError(
+        f"{text!r} is not a positive length of time with its unit. Write it like 0.5s, 20min, "
+        "1h30m or 1:30:00."
+    )
 
 
-def typed_megabytes(text: str) -> float:
-    """An amount of memory such as 500MB or 2 GiB. A bare number is refused."""
-    return _amount(text.strip().lower(), _MEGABYTES, "size", "500MB or 4GB")
+def parse_number(text: str) -> int | float:
+    """The value of a typed number. A whole number comes back as an `int`.
 
-
-def _amount(text: str, units: dict[str, float], what: str, examples: str) -> float:
-    parts = re.findall(_MEASURE, text) if re.fullmatch(f"(?:{_MEASURE})+", text) else []
-    if all(unit in units for _, unit in parts):
-        total = sum(float(number) * units[unit] for number, unit in parts)
-        if 0 < total < 1e12:
-            return total
-    raise ValueError(f"{text!r} is not a positive {what} with its unit. Write it like {examples}.")
-
-
-def typed_number(text: str) -> int | float:
-    """A number such as 12, 1e-3, 1_000, 2^14, 2**14 or 3/2. Whole numbers come back as int."""
+    Args:
+        text: A number such as `12`, `1e-3`, `1_000`, `2^14`, `2**14` or `3/2`.
+    """
     text = text.strip()
     try:
         if re.fullmatch(r"[+-]?\d[\d_]*", text):

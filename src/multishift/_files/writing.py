@@ -87,6 +87,16 @@ def write_columns(
         write_atomically(path, pd.DataFrame(plain).to_parquet(index=False))
 
 
+def write_table(path: PathLike, table: Any) -> None:
+    """Write a table atomically. Its numbers read back exactly, and its text stays text.
+
+    Args:
+        path: The file, whose ending chooses CSV, TSV, NetCDF, Excel or Parquet. The default is CSV.
+        table: A pandas `DataFrame`. Its index is not written.
+    """
+    write_columns(path, frame_columns(table))
+
+
 def _write_workbook(path: PathLike, columns: dict[str, Array]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell

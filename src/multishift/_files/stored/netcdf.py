@@ -38,7 +38,14 @@ def marks(kind: str) -> dict[str, Any]:
 
 
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
-    """Write a dataset, marked with its kind and the package and format versions."""
+    """Write an xarray dataset as NetCDF-4: atomically, with checksums and with our versions.
+
+    Args:
+        path: The file to write.
+        kind: What the file holds, for its attribute `multishift_kind`.
+        dataset: The variables and attributes.
+        durable: False spares the wait for the disk. A power cut may then leave the file short.
+    """
     endings.format_to_write(path, endings.NETCDF)
     # An encoding from an earlier file could cut strings short.
     marked = dataset.drop_encoding().assign_attrs(marks(kind))
@@ -139,7 +146,13 @@ def _check_version(name: str, dataset: xr.Dataset) -> None:
 
 
 def read_dataset(path: PathLike, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:
-    """Read a file of `write_dataset` that is of one of these kinds, less some variables."""
+    """Read a NetCDF file of multishift as an xarray dataset. A damaged one raises `ValueError`.
+
+    Args:
+        path: The file to read.
+        *kinds: The values of its attribute `multishift_kind` that are accepted.
+        without: The names of variables to leave on the disk.
+    """
     name = source_name(path)
     with opened(path) as file:
         dataset = load_variables(file, name, kinds, without)

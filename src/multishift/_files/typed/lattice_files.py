@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.streams import read_bytes, source_name
-from ..._core.text import typed_number
+from ..._core.text import parse_number
 from ..._core.types import Array
 from ..tables.opening import text_of
 from ..tables.text import text_table
@@ -116,4 +116,4 @@ def _vector(text: str) -> tuple[list[int], list[int], list[int]]:
 
 def _integers(text: str) -> list[int]:
     words = re.findall(r"""[^\s,;|"'()\[\]]+""", text)
-    return [checks.integer("A number", typed_number(word), 0, 2**62) for word in words]
+    return [checks.integer("A number", parse_number(word), 0, 2**62) for word in words]

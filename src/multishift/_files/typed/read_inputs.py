@@ -2,12 +2,13 @@
 
 import contextlib
 import itertools
+import os
 import re
 from typing import Any
 
 from ..._core.files import PathLike
 from ..._core.streams import read_bytes, source_name
-from ..._core.text import typed_number
+from ..._core.text import parse_number
 from ..._surrogates.designs.given import NAME
 from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.inputs.salib import is_problem
@@ -29,13 +30,39 @@ _FORMS = (
 )
 
 
-def read_inputs(path: PathLike) -> Inputs:
-    """The inputs in a YAML or JSON file, or in SALib's parameter file."""
-    return read_with_spec(path)[0]
+def read_inputs(source: Any, correlation: Any = None) -> Inputs:
+    """Read the inputs that a person has written down, for `surrogate`, `learn` or a `Design`.
+
+    Args:
+        source: The path of a YAML or JSON file or of SALib's parameter file. It may also be a
+            mapping or list from `parse_yaml`, such as the key `inputs` of a study's config.
+        correlation: Rows such as `["width", "depth", "0.7"]`, if `source` has no correlation.
+    """
+    return _read(source, correlation)[0]
 
 
-def read_with_spec(path: PathLike) -> tuple[Inputs, Any]:
-    """The same, and the names and numbers that they were made of."""
+def read_spec(source: Any) -> Any:
+    """Read inputs as plain lists, mappings, numbers and text, which JSON can hold.
+
+    The result is valid as the argument `inputs` of `surrogate`. It leaves out any correlation.
+
+    Args:
+        source: A file, mapping or list, as for `read_inputs`.
+    """
+    return _read(source, None)[1]
+
+
+def _read(source: Any, correlation: Any) -> tuple[Inputs, Any]:
+    if not isinstance(source, str | os.PathLike):
+        return typed_inputs(source, correlation)
+    inputs, spec = _read_file(source)
+    if correlation and inputs.pairs:
+        raise ValueError(f"{source} has a correlation, and another is given beside it. Keep one.")
+    return inputs.correlated(typed_correlation(correlation)), spec
+
+
+def _read_file(path: PathLike) -> tuple[Inputs, Any]:
+    """The inputs in a file, and the names and numbers that they were made of."""
     source = source_name(path)
     text = text_of(read_bytes(path), source)
     is_yaml = _YAML.match(text) or re.search(r"(?i)\.(ya?ml|json)$", source)
@@ -130,7 +157,7 @@ def _numbers(value: Any, what: str) -> Any:
         return {k: v if k == "distribution" else _numbers(v, what) for k, v in value.items()}
     try:
         return (
-            typed_number(value.lower().replace(".inf", "inf")) if isinstance(value, str) else value
+            parse_number(value.lower().replace(".inf", "inf")) if isinstance(value, str) else value
         )
     except ValueError as error:
         raise ValueError(f"{what}: {error} {_FORMS}") from None

@@ -11,7 +11,15 @@ class Quoted(str):
 
 
 def parse_yaml(text: str, source: str) -> Any:
-    """Dictionaries, lists, strings and None. A duplicate key is an error."""
+    """Parse YAML or JSON into dictionaries, lists, strings and None.
+
+    Every value stays text, since YAML 1.1 misreads `1e3`, `010`, `1:30` and `no`. A duplicate key
+    raises `ValueError`.
+
+    Args:
+        text: The YAML or JSON.
+        source: Where the text is from, for error messages.
+    """
     # YAML takes no tab at the end of a line, nor at the start of one, where JSON may have it.
     is_json = text.lstrip().startswith(("{", "["))
     text = re.sub(r"\t" if is_json else r"(?m)[\t ]+$", " ", text)

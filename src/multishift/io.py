@@ -1,0 +1,38 @@
+"""Read what people type, and write files safely, as the command line and the studies do.
+
+Example:
+    >>> from multishift import io
+    >>> io.parse_number("2^14"), io.parse_seconds("1h30m")
+    (16384, 5400.0)
+"""
+
+from typing import TYPE_CHECKING
+
+from ._core.lazy import lazy_getattr
+
+if TYPE_CHECKING:
+    from ._core.files import write_atomically as write_atomically
+    from ._core.text import parse_number as parse_number
+    from ._core.text import parse_seconds as parse_seconds
+    from ._core.text import read_text as read_text
+    from ._files.stored.netcdf import read_dataset as read_dataset
+    from ._files.stored.netcdf import write_dataset as write_dataset
+    from ._files.typed.read_inputs import read_inputs as read_inputs
+    from ._files.typed.read_inputs import read_spec as read_spec
+    from ._files.typed.yaml_text import parse_yaml as parse_yaml
+    from ._files.writing import write_table as write_table
+else:
+    _MODULES = {
+        "parse_number": "_core.text",
+        "parse_seconds": "_core.text",
+        "parse_yaml": "_files.typed.yaml_text",
+        "read_dataset": "_files.stored.netcdf",
+        "read_inputs": "_files.typed.read_inputs",
+        "read_spec": "_files.typed.read_inputs",
+        "read_text": "_core.text",
+        "write_atomically": "_core.files",
+        "write_dataset": "_files.stored.netcdf",
+        "write_table": "_files.writing",
+    }
+    __all__ = list(_MODULES)
+    __getattr__ = lazy_getattr(__name__, _MODULES)
