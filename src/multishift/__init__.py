@@ -29,9 +29,11 @@ from ._core.lazy import lazy_getattr
 from ._core.version import __version__
 
 if TYPE_CHECKING:
-    from ._api.analysis import Approximation
-    from ._api.api import approximate, learn, load, read_runs, solve_poisson, surrogate
-    from ._api.designs import Design, Surrogate
+    from ._api.approximation import Approximation
+    from ._api.design import Design
+    from ._api.functions import approximate, learn, load, read_runs, solve_poisson, surrogate
+    from ._api.series import SeriesApproximation, SeriesDesign
+    from ._api.surrogate import Surrogate, SurrogateDesign
     from ._files.stored.lattice_text import write_lattice
     from ._files.typed.lattice_files import read_lattice
     from ._method.lattice.cbc import cbc
@@ -44,8 +46,11 @@ __all__ = [
     "Choice",
     "Design",
     "Program",
+    "SeriesApproximation",
+    "SeriesDesign",
     "Space",
     "Surrogate",
+    "SurrogateDesign",
     "__version__",
     "approximate",
     "cbc",
@@ -60,20 +65,23 @@ __all__ = [
 
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
-    "Approximation": "_api.analysis",
+    "Approximation": "_api.approximation",
     "Choice": "_surrogates.inputs.discrete",
-    "Design": "_api.designs",
+    "Design": "_api.design",
     "Program": "_running.program",
+    "SeriesApproximation": "_api.series",
+    "SeriesDesign": "_api.series",
     "Space": "_method.space.space",
-    "Surrogate": "_api.designs",
-    "approximate": "_api.api",
+    "Surrogate": "_api.surrogate",
+    "SurrogateDesign": "_api.surrogate",
+    "approximate": "_api.functions",
     "cbc": "_method.lattice.cbc",
-    "learn": "_api.api",
-    "load": "_api.api",
+    "learn": "_api.functions",
+    "load": "_api.functions",
     "read_lattice": "_files.typed.lattice_files",
-    "read_runs": "_api.api",
-    "solve_poisson": "_api.api",
-    "surrogate": "_api.api",
+    "read_runs": "_api.functions",
+    "solve_poisson": "_api.functions",
+    "surrogate": "_api.functions",
     "write_lattice": "_files.stored.lattice_text",
 }
 

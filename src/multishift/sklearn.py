@@ -12,7 +12,7 @@ except ImportError:
         "multishift.sklearn needs scikit-learn 1.6 or later: pip install -U scikit-learn"
     ) from None
 
-from ._api.api import learn
+from ._api.functions import learn
 from ._surrogates.designs.sample import LEAST_POINTS
 
 __all__ = ["SurrogateRegressor"]

@@ -193,11 +193,12 @@ class Surrogate(Approximation[LearnedModel]):
             >>> larger.fit(np.concatenate([fit.values, new[:, 0] ** 2])).n_samples
             20
         """
-        count = _added(self.design._layout, budget)
+        layout = self.design._layout
+        count = _added(layout, budget)
         if not count:
             return self.design
         thresholds = thresholds_of(self._model, threshold)
-        return SurrogateDesign(with_chosen_points(self._model, count, thresholds))
+        return SurrogateDesign(with_chosen_points(layout, count, self._model, thresholds))
 
     def warn_about_runs(self, causes: str = "") -> None:
         """Warn again, as the fit did when it was made, of runs that failed or stand out.

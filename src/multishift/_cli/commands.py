@@ -1,44 +1,181 @@
 """What each command of the command line does."""
 
 import io
-import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
-from .._api import api
-from .._api.analysis import Approximation
-from .._api.api import load
-from .._api.designs import Design, Surrogate, SurrogateDesign
-from .._core import checks, disk, endings, memory
-from .._core.files import write_atomically
-from .._core.headings import check_headings
-from .._core.types import Array
-from .._files.stored.lattice_text import lattice_text, write_lattice
-from .._files.writing import csv_pieces, frame_columns, point_columns, table_format, write_columns
-from .._method.lattice.cbc import cbc
-from .._method.space.space import Space
-from .._outputs.curves import Curve
-from .facts import as_json, as_text, facts_of, inputs_of
-from .learning import from_table, inputs_file, learned, options_of, report
-from .running import run_program, store_facts, stored_values
-from .tails import tail_facts, thresholds_of
+import multishift as ms
+from multishift import io as files
+from multishift import jobs
 
-T = TypeVar("T", Design, Approximation)
-_PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
+from .info import as_json, as_text
+from .options import thresholds_of
+
+_OF_SERIES = ("alpha", "gamma", "bounds", "basis")
+_OF_THE_PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
+_LEAST_FILLED = 0.97  # of its budget, by a design for a series
 
 
-def _check_outputs(arguments: Namespace, inputs: list[str | None]) -> None:
+def design(arguments: Namespace) -> None:
+    """Write a new design and its points."""
+    _check_files([arguments.lattice, arguments.inputs], arguments, arguments.points)
+    made = _from_space(arguments) if arguments.inputs is None else _from_inputs(arguments)
+    files.write_points(arguments.points, made)
+    made.save(arguments.output)
+    print(f"Wrote {made.n_samples:,} points to {arguments.points}, and {arguments.output}.")
+
+
+def extend(arguments: Namespace) -> None:
+    """Write a larger design and its new points."""
+    path = arguments.design
+    _check_files([path], arguments, arguments.points)
+    start = ms.load(path)
+    old = start.n_samples
+    if not isinstance(start, ms.SurrogateDesign | ms.Surrogate):
+        raise ValueError(
+            f"{path} was made without --inputs, and cannot be extended. Start again with "
+            "`multishift design --inputs FILE --budget n`."
+        )
+    if arguments.budget <= old:
+        raise ValueError(
+            f"{path} has {old:,} points already. --budget counts the old and the new: give a "
+            "larger one."
+        )
+    threshold = thresholds_of("--threshold", arguments.threshold)
+    if isinstance(start, ms.Surrogate):
+        larger = start.extended(arguments.budget, threshold=threshold)
+    elif threshold is None:
+        larger = start.extended(arguments.budget)
+    else:
+        raise ValueError("--threshold needs a fit. Give the file that fit or learn wrote.")
+    if larger.n_samples == old:
+        raise ValueError(f"{path} has every combination of its inputs. None is left.")
+    files.write_points(arguments.points, larger, old)
+    larger.save(arguments.output)
+    print(
+        f"Wrote {larger.n_samples - old:,} new points to {arguments.points}, from index {old}, "
+        f"and {arguments.output}."
+    )
+
+
+def run(arguments: Namespace) -> None:
+    """Run a program at a design's points."""
+    from .running import run_program
+
+    run_program(_load(arguments.design, ms.Design), arguments)
+
+
+def runs(arguments: Namespace) -> None:
+    """Write a store as a table."""
+    _check_files([], arguments)
+    files.write_table(arguments.output, ms.read_runs(arguments.store, all_series=arguments.all))
+
+
+def fit(arguments: Namespace) -> None:
+    """Fit the values in some tables, or in a store."""
+    paths = arguments.values
+    _check_files([arguments.design, *paths], arguments)
+    if paths.count("-") > 1:
+        raise ValueError("Standard input can be read only once. Give - once.")
+    sampled = _load(arguments.design, ms.Design)
+    if any(Path(path).is_dir() for path in paths):
+        if len(paths) > 1:
+            raise ValueError("Give one store alone. To join stores, copy their files into one.")
+        stored = jobs.Runs.latest(paths[0], sampled.inputs).values(sampled)
+        values, report = stored.chosen(arguments.column, arguments.ignore), ""
+    else:
+        values, report = files.read_values(paths, sampled, **_reading(arguments))
+    _save_fit(sampled, values, report, arguments)
+
+
+def learn(arguments: Namespace) -> None:
+    """Fit a table of runs."""
+    words, options = arguments.inputs, _reading(arguments)
+    endings = ".yaml", ".yml", ".json", ".txt", ".csv"
+    is_file = len(words) == 1 and (words[0].lower().endswith(endings) or Path(words[0]).is_file())
+    _check_files([arguments.runs, words[0] if is_file else None], arguments)
+    if is_file:
+        options["inputs"] = files.read_inputs(words[0])
+    _save_fit(*files.read_table_of_runs(arguments.runs, **options), arguments)
+
+
+def evaluate(arguments: Namespace) -> None:
+    """Write the predictions at some points."""
+    _check_files([arguments.approximation, arguments.points], arguments)
+    files.write_predictions(
+        arguments.output,
+        _load(arguments.approximation, ms.Approximation),
+        arguments.points,
+        gradient=arguments.gradient,
+        level=0.95 if arguments.interval and arguments.level is None else arguments.level,
+        decimal=arguments.decimal,
+    )
+
+
+def info(arguments: Namespace) -> None:
+    """Describe a store, a design or a fit."""
+    stored: Any = (jobs.Runs.latest if Path(arguments.file).is_dir() else ms.load)(arguments.file)
+    is_fit = isinstance(stored, ms.Approximation)
+    below = thresholds_of("--below", arguments.below)
+    above = thresholds_of("--above", arguments.above)
+    levels = [level for group in arguments.quantile for level in group]
+    tails = {}
+    if levels or below is not None or above is not None:
+        if not is_fit:
+            raise ValueError(
+                "--below, --above and --quantile need the file that fit or learn wrote."
+            )
+        tails["tails"] = stored.tails(below=below, above=above, q=levels).to_dict("records")
+    facts = stored.describe()
+    if arguments.shapley and "mean" in facts:
+        facts["shapley"] = stored.shapley()
+    text = as_json(facts | tails) if arguments.json else as_text(facts | tails, stored)
+    files.write_atomically(None, f"{text}\n".encode())  # as UTF-8, whatever the locale
+
+
+def plot(arguments: Namespace) -> None:
+    """Write a picture of a fit. It needs no screen."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise ImportError("Plots need Matplotlib: pip install matplotlib") from None
+    _check_files([arguments.approximation], arguments)
+    form = Path(arguments.output).suffix.lower().lstrip(".")
+    if form not in ("png", "pdf", "svg"):
+        raise ValueError(f"Unknown format {form!r}. Choose from: png, pdf, svg.")
+    drawn = _load(arguments.approximation, ms.Approximation)
+    independent = drawn.inputs.correlation is None
+    kind = arguments.kind or ("sobol" if independent else "shapley")
+    if kind == "sobol" and not independent:
+        raise ValueError("Sobol indices need independent inputs. Draw shapley in their place.")
+    if kind == "validation" and not isinstance(drawn, ms.Surrogate):
+        raise ValueError(
+            "Only a surrogate has cross-validated predictions: make its design with --inputs."
+        )
+    chosen = {}
+    if arguments.column:
+        chosen["output"] = _output_named(drawn, arguments.column)
+    figure, content = Figure((7, 4.2), 150, layout="constrained"), io.BytesIO()
+    getattr(drawn, f"plot_{kind}")(**chosen, ax=figure.subplots())
+    figure.savefig(content, format=form)
+    files.write_atomically(arguments.output, content.getvalue())
+    print(f"Wrote {arguments.output}.")
+
+
+def cbc(arguments: Namespace) -> None:
+    """Write a generating vector."""
+    _check_files([], arguments)
+    ms.write_lattice(arguments.output, ms.cbc(_space(arguments), arguments.N), arguments.N)
+
+
+def _check_files(sources: list[str | None], arguments: Namespace, points: str = "") -> None:
     """Check the files that a command will write, before any work, so that a refusal wastes none."""
-    outputs = [arguments.output]
-    if arguments.command in ("design", "extend"):
-        outputs.append(arguments.points)
-    taken = {Path(name).resolve() for name in inputs if name}
-    for name in filter(None, outputs):
+    taken = {Path(name).resolve() for name in sources if name}
+    for name in filter(None, [arguments.output, points]):
         path = Path(name)
         if path.resolve() in taken:
             raise ValueError(f"{name} is already a file of this command. Choose another name.")
@@ -47,269 +184,110 @@ def _check_outputs(arguments: Namespace, inputs: list[str | None]) -> None:
         if path.is_file() and not arguments.force:
             raise ValueError(f"{name} exists. Choose another name, or pass --force to replace it.")
         taken.add(path.resolve())
-    if arguments.command in ("design", "extend", "fit", "learn"):
-        endings.format_to_write(arguments.output, endings.NETCDF)
-    if arguments.command in ("design", "extend", "eval", "runs"):
-        table_format(outputs[-1] or "")
+        is_table = name == points or arguments.command in ("eval", "runs")
+        if arguments.command not in ("plot", "cbc"):
+            files.check_writable(name, (0, 0) if is_table else None)
 
 
-def _load(path: str, kind: type[T]) -> T:
-    loaded = load(path)
+def _load(path: str, kind: type) -> Any:
+    loaded = ms.load(path)
     if not isinstance(loaded, kind):
-        writer, found = ("design", "approximation") if kind is Design else ("fit", "design")
+        writer, other = ("design", "approximation") if kind is ms.Design else ("fit", "design")
         raise ValueError(
-            f"{path} holds the {found}, but this command needs the "
-            f"{kind.__name__.lower()} that `multishift {writer}` writes."
+            f"{path} holds the {other}, but this command needs the {kind.__name__.lower()} that "
+            f"`multishift {writer}` writes."
         )
     return loaded
 
 
-def _print(text: str) -> None:
-    """Names go out as UTF-8, as in a file, whatever the locale."""
-    if not text.isascii() and isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    sys.stdout.write(text)
+def _given(arguments: Namespace, *keys: str) -> dict[str, Any]:
+    """The values of these options, if the user gave them."""
+    return {key: value for key, value in vars(arguments).items() if key in keys and value is not None}
 
 
-def _write(
-    path: str | None, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
-) -> None:
-    """Write a table to a file, or else print it as CSV."""
-    if path:
-        write_columns(path, columns, curves)
-    else:
-        for piece in csv_pieces(columns):
-            _print(piece)
+def _space(arguments: Namespace) -> "ms.Space":
+    options = _given(arguments, "alpha", "gamma")
+    if arguments.gamma:
+        options["gamma"] = np.concatenate(arguments.gamma).squeeze()
+    return ms.Space(arguments.dimension, **options)
 
 
-def _space(arguments: Namespace) -> Space:
-    gamma = np.concatenate(arguments.gamma).squeeze() if arguments.gamma else None
-    return Space(arguments.dimension, 2.0 if arguments.alpha is None else arguments.alpha, gamma)
-
-
-def _design(arguments: Namespace) -> None:
-    sources = [arguments.lattice, arguments.inputs]
-    _check_outputs(arguments, sources)
-    design = _from_space(arguments) if arguments.inputs is None else _from_inputs(arguments)
-    _write_design(design, 0, arguments)
-    print(f"Wrote {design.n_samples:,} points to {arguments.points}, and {arguments.output}.")
-
-
-def _check_room(n: int, d: int, path: str) -> None:
-    """Points must fit in memory to be written, run and checked against the values."""
-    cure = "Ask for fewer, or use approximate() in Python, which samples piece by piece."
-    checks.dense_size("The points", n, d, cure)
-    typed = table_format(path) != endings.TEXT
-    copies = 3 if typed else 1
-    memory.require(8 * n * d * copies, f"{n:,} points in {d} variables", cure)
-    needed, target = n * d * (8 if typed else 18), Path(path)
-    if target.is_file() or not target.exists():
-        disk.require(needed, target.parent, path, cure)
-
-
-def _write_design(design: Design, start: int, arguments: Namespace) -> None:
-    _check_room(design.n_samples, len(design.names), arguments.points)
-    check_headings(design.names, table_format(arguments.points) == endings.NETCDF)
-    write_columns(arguments.points, point_columns(design.points()[start:], design.inputs, start))
-    design.save(arguments.output)
-
-
-def _from_inputs(arguments: Namespace) -> Design:
-    from .._files.typed.read_inputs import read_inputs
-
-    keys = ("alpha", "gamma", "bounds", "basis", *_PAPER)
-    if given := [key for key in keys if getattr(arguments, key) is not None]:
-        options = ", ".join(f"-{key}" if len(key) == 1 else f"--{key}" for key in given)
+def _from_inputs(arguments: Namespace) -> "ms.SurrogateDesign":
+    unused = _given(arguments, *_OF_SERIES, *_OF_THE_PAPER)
+    if unused:
+        options = ", ".join(f"-{key}" if len(key) == 1 else f"--{key}" for key in unused)
         raise ValueError(
             "With --inputs, the file gives the distributions and the fit learns the rest: leave "
             f"out {options}."
         )
     if arguments.budget is None:
         raise ValueError("Give the number of samples with --budget.")
-    inputs = read_inputs(arguments.inputs)
+    inputs = files.read_inputs(arguments.inputs)
     if arguments.dimension not in (None, inputs.d):
         raise ValueError(
             f"{arguments.inputs} has {inputs.d} inputs, not {arguments.dimension}. Leave out -d."
         )
-    return Design.from_inputs(inputs, arguments.budget)
+    return ms.Design.from_inputs(inputs, arguments.budget)
 
 
-def _from_space(arguments: Namespace) -> Design:
+def _from_space(arguments: Namespace) -> "ms.SeriesDesign":
     if arguments.dimension is None:
         raise ValueError("Give a file of inputs with --inputs, or the number of variables with -d.")
-    space, basis, bounds = _space(arguments), arguments.basis or "cosine", None
+    space, budget = _space(arguments), arguments.budget
+    options: dict[str, Any] = {"basis": arguments.basis or "cosine"}
     if arguments.bounds:
         ends = np.concatenate(arguments.bounds)
         if len(ends) not in (2, 2 * space.d):
             raise ValueError(f"--bounds needs one LOW:HIGH or {space.d}, not {len(ends)} numbers.")
-        bounds = ends.reshape(-1, 2).squeeze()
-    paper = {key: value for key in _PAPER if (value := getattr(arguments, key)) is not None}
-    if arguments.budget is not None:
+        options["bounds"] = ends.reshape(-1, 2).squeeze()
+    paper = _given(arguments, *_OF_THE_PAPER)
+    if budget is not None:
         if paper:
             raise ValueError(f"--budget makes its own choices: leave out {', '.join(paper)}.")
-        budget = checks.integer("budget", arguments.budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
-        _check_room(int(0.97 * budget), space.d, arguments.points)  # a design fills about that much
-        return Design.from_budget(space, budget, basis, bounds)
+        files.check_writable(arguments.points, (int(_LEAST_FILLED * budget), space.d))
+        return ms.Design.from_budget(space, budget, **options)
     if "lattice" in paper:
-        from .._files.typed.lattice_files import read_lattice
-
-        paper["g"], N = read_lattice(paper.pop("lattice"))
+        paper["g"], N = ms.read_lattice(paper.pop("lattice"))
         paper.setdefault("N", N)
     if paper.get("N") is None:
         raise ValueError("Give the number of samples with --budget, or a lattice size with -N.")
-    return Design.from_lattice(space, basis=basis, bounds=bounds, **paper)
+    return ms.Design.from_lattice(space, **options, **paper)
 
 
-def _extend(arguments: Namespace) -> None:
-    _check_outputs(arguments, [arguments.design])
-    design = load(arguments.design)
-    if not isinstance(design, SurrogateDesign | Surrogate):
-        raise ValueError(
-            f"{arguments.design} was made without --inputs, and cannot be extended. Start again "
-            "with `multishift design --inputs FILE --budget n`."
-        )
-    if arguments.budget <= (old := design.n_samples):
-        raise ValueError(
-            f"{arguments.design} has {old:,} points already. --budget counts the old and the "
-            "new: give a larger one."
-        )
-    if (threshold := thresholds_of("--threshold", arguments.threshold)) is None:
-        larger = design.extended(arguments.budget)
-    elif isinstance(design, Surrogate):
-        larger = design.extended(arguments.budget, threshold=threshold)
-    else:
-        raise ValueError("--threshold needs a fit. Give the file that fit or learn wrote.")
-    if larger.n_samples == old:
-        raise ValueError(f"{arguments.design} has every combination of its inputs. None is left.")
-    _write_design(larger, old, arguments)
-    print(
-        f"Wrote {larger.n_samples - old:,} new points to {arguments.points}, from index {old}, "
-        f"and {arguments.output}."
-    )
+def _reading(arguments: Namespace) -> dict[str, Any]:
+    """The options that say how to read a table."""
+    return {"columns": arguments.column} | _given(arguments, "ignore", "inputs", "decimal")
 
 
-def _fit(arguments: Namespace) -> None:
-    from .._files.tables.opening import Choices
-    from .._files.tables.roles import Roles
-    from .._files.tables.values import read_values
-
-    paths = arguments.values
-    _check_outputs(arguments, [arguments.design, *paths])
-    if paths.count("-") > 1:
-        raise ValueError("Standard input can be read only once. Give - once.")
-    design = _load(arguments.design, Design)
-    inputs = inputs_of(design)
-    if any(Path(path).is_dir() for path in paths):
-        if len(paths) > 1:
-            raise ValueError("Give one store alone. To join stores, copy their files into one.")
-        values, outputs = stored_values(design, paths[0], arguments.column, arguments.ignore)
-        found: list[Roles] = []
-    else:
-        choices = Choices(
-            arguments.decimal, arguments.column or (), arguments.ignore, arguments.inputs
-        )
-        values, outputs, found = read_values(paths, design._target(), choices)
-    for roles in found:
-        print(report(roles, "coordinates"), end="", flush=True)
-    if isinstance(design, SurrogateDesign):
-        fit = learned(design, values, outputs, options_of(arguments))
-        approximation: Approximation = fit
+def _save_fit(sampled: Any, values: Any, report: str, arguments: Namespace) -> None:
+    """Fit a design's values. The report on their table comes first, since a fit takes a while."""
+    print(report, end="", flush=True)
+    learning = _given(arguments, "model", "transform", "keep_outliers")
+    if isinstance(sampled, ms.SurrogateDesign):
+        fitted = sampled.fit(values, **learning)
+        fitted.warn_if_poor()
     elif (arguments.model, arguments.transform) != ("auto", "auto"):
         raise ValueError("--model and --transform are for a design that was made with --inputs.")
     else:
-        approximation = design.fit(values)._labelled(outputs)
-    _warn_if_poor(approximation, None if inputs else values)
-    _save(approximation, arguments.output)
-
-
-def _learn(arguments: Namespace) -> None:
-    _check_outputs(arguments, [arguments.runs, inputs_file(arguments)])
-    fit = from_table(arguments)
-    _warn_if_poor(fit, None)
-    _save(fit, arguments.output)
-
-
-def _save(approximation: Approximation, path: str) -> None:
-    approximation.save(path)
-    print(f"Wrote {path}: {repr(approximation).partition(': ')[2][:-1]}.")
-
-
-def _warn_if_poor(approximation: Approximation, values: Array | None) -> None:
-    """One warning, which adds the likely cause if even the values' mean would do as well."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        approximation.warn_if_poor()
-    messages = [str(warning.message) for warning in caught]
-    if values is not None:
-        error, spread = approximation._errors, values.std(axis=0)
-        if np.any((error > spread) & (spread > 1e-12 * np.abs(values).max(0))):
-            messages.insert(
-                0,
-                "The fit is no better than the mean of the values. Are they out of order or from "
-                "another design? If not, the function needs more samples.",
+        fitted = sampled.fit(values)
+        spread = values.values.std(axis=0)
+        varies = spread > 1e-12 * np.abs(values.values).max(axis=0)
+        if np.any((np.ravel(fitted.error_estimate) > spread) & varies):
+            warnings.warn(
+                "The fit is no better than the mean of the values, and its Sobol indices may be "
+                "far off. Are the values out of order or from another design? If not, the function "
+                "needs more samples.",
+                stacklevel=1,
             )
-    if messages:
-        warnings.warn(" ".join(messages), stacklevel=1)
+        else:
+            fitted.warn_if_poor()
+    fitted.save(arguments.output)
+    print(f"Wrote {arguments.output}: {repr(fitted).partition(': ')[2][:-1]}.")
 
 
-def _evaluate(arguments: Namespace) -> None:
-    from .evaluating import evaluated
-
-    _check_outputs(arguments, [arguments.approximation, arguments.points])
-    approximation = _load(arguments.approximation, Approximation)
-    columns, curves = evaluated(approximation, arguments)
-    _write(arguments.output, columns, curves)
-
-
-def _info(arguments: Namespace) -> None:
-    if Path(arguments.file).is_dir():
-        facts, inputs = store_facts(arguments.file) | tail_facts(None, arguments), None
-    else:
-        stored = load(arguments.file)
-        tails, inputs = tail_facts(stored, arguments), inputs_of(stored)
-        facts = facts_of(stored, not arguments.json, arguments.shapley) | tails
-    _print((as_json(facts) if arguments.json else as_text(facts, inputs)) + "\n")
-
-
-def _plot(arguments: Namespace) -> None:
-    from .plotting import drawn
-
-    _check_outputs(arguments, [arguments.approximation])
-    fit = _load(arguments.approximation, Approximation)
-    write_atomically(
-        arguments.output, drawn(fit, arguments.kind, arguments.column, arguments.output)
-    )
-    print(f"Wrote {arguments.output}.")
-
-
-def _run(arguments: Namespace) -> None:
-    run_program(_load(arguments.design, Design), arguments)
-
-
-def _runs(arguments: Namespace) -> None:
-    _check_outputs(arguments, [])
-    table = api.read_runs(arguments.store, all_series=arguments.all)
-    _write(arguments.output, frame_columns(table))
-
-
-def _cbc(arguments: Namespace) -> None:
-    _check_outputs(arguments, [])
-    g = cbc(_space(arguments), arguments.N)
-    if arguments.output:
-        write_lattice(arguments.output, g, arguments.N)
-    else:
-        sys.stdout.write(lattice_text(g, arguments.N))
-
-
-COMMANDS: dict[str, Callable[[Namespace], None]] = {
-    "design": _design,
-    "extend": _extend,
-    "run": _run,
-    "runs": _runs,
-    "fit": _fit,
-    "learn": _learn,
-    "eval": _evaluate,
-    "info": _info,
-    "plot": _plot,
-    "cbc": _cbc,
-}
+def _output_named(drawn: Any, column: str) -> str:
+    """The output or curve that --column names, also by a number from 1 or a heading like value2."""
+    names, number = drawn.output_names, column.removeprefix("value") or "1"
+    if column not in names + drawn.parts and number.isdecimal() and 0 < int(number) <= len(names):
+        return str(names[int(number) - 1])
+    return column

@@ -15,12 +15,12 @@ _ENDINGS = {
 }
 
 
-def format_to_write(path: PathLike, *formats: str) -> str:
+def format_to_write(path: PathLike | None, *formats: str) -> str:
     """The one of these formats that the name's ending stands for, or else the first.
 
     An ending that stands for any other format is refused.
     """
-    ending = Path(path).suffix.lower()
+    ending = Path(path or "").suffix.lower()
     found = next((name for name, known in _ENDINGS.items() if ending in known.split()), formats[0])
     if found not in formats:
         allowed = " or ".join(_ENDINGS[name].split()[0] for name in formats)

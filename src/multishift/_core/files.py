@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -48,19 +49,24 @@ def make_folder(folder: Path) -> None:
 
 
 def write_atomically(
-    path: PathLike, content: bytes | memoryview | Iterable[bytes], durable: bool = True
+    path: PathLike | None, content: bytes | memoryview | Iterable[bytes], durable: bool = True
 ) -> None:
     """Write a file so that, after any fault, it holds its old content or all of the new.
 
     The bytes go to a hidden file beside it, whose name ends in `.partial`, which then replaces it.
 
     Args:
-        path: The file to write.
+        path: The file to write, or None for standard output.
         content: The bytes, whole or in pieces.
         durable: False spares the wait for the disk. A power cut may then leave the file short.
     """
+    pieces = [content] if isinstance(content, bytes | memoryview) else content
+    if path is None:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
+        return
     with atomic_file(path, durable) as file:
-        file.writelines([content] if isinstance(content, bytes | memoryview) else content)
+        file.writelines(pieces)
 
 
 @contextlib.contextmanager

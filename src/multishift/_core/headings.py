@@ -29,10 +29,10 @@ def unused(word: str, names: Sequence[str], pattern: str = "{}") -> str:
     return word
 
 
-def free(name: str, taken: Container[object]) -> str:
-    """`name`, with underscores added while it is taken."""
+def free(name: str, taken: Container[object], suffix: str = "_") -> str:
+    """`name`, with the suffix added while it is taken."""
     while name in taken:
-        name += "_"
+        name += suffix
     return name
 
 

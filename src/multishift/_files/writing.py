@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._core import endings, memory
+from .._core import checks, disk, endings, memory
 from .._core.files import PathLike, atomic_file, write_atomically
 from .._core.headings import csv_heading, free, netcdf_name, unused
 from .._core.types import Array
@@ -21,10 +22,30 @@ _ROWS = "/"  # stands for the axis of the points, since no name of a curve's has
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def table_format(path: PathLike) -> str:
+def table_format(path: PathLike | None) -> str:
     """The format of a table that is to be written under this name."""
     formats = endings.TEXT, endings.NETCDF, endings.WORKBOOK, endings.PARQUET
     return endings.format_to_write(path, *formats)
+
+
+def check_writable(path: PathLike, shape: tuple[int, int] | None) -> None:
+    """Refuse a file that cannot be written, before the work that would fill it.
+
+    Args:
+        path: The file, whose ending must not promise another format.
+        shape: The rows and the columns of a table, which must fit in memory and on the disk. None
+            stands for a design or a fit, which is NetCDF.
+    """
+    if shape is None:
+        endings.format_to_write(path, endings.NETCDF)
+        return
+    n, d = shape
+    is_text = table_format(path) == endings.TEXT
+    cure = "Ask for fewer, or use approximate() in Python, which samples piece by piece."
+    checks.dense_size("The points", n, d, cure)
+    memory.require(n * d * (8 if is_text else 24), f"{n:,} points in {d} variables", cure)
+    if os.path.isfile(path) or not os.path.exists(path):  # and so is no pipe
+        disk.require(n * d * (18 if is_text else 8), Path(path).parent, os.fspath(path), cure)
 
 
 def point_columns(x: Array, inputs: Inputs, start: int = 0) -> dict[str, Array]:
@@ -36,24 +57,11 @@ def point_columns(x: Array, inputs: Inputs, start: int = 0) -> dict[str, Array]:
     return {unused("index", inputs.names): np.arange(start, start + len(x))} | columns
 
 
-def frame_columns(frame: Any) -> dict[str, Array]:
-    """The columns of a DataFrame, with all but real numbers as text and no text for a gap."""
-    numeric = frame.select_dtypes(["integer", "floating"])
-    return {
-        name: np.asarray(column)
-        if name in numeric
-        else np.array(
-            ["" if gap else str(x) for x, gap in zip(column, column.isna(), strict=True)], _TEXT
-        )
-        for name, column in frame.items()
-    }
-
-
 def _is_count(value: float) -> bool:
     return value.is_integer() and abs(value) < 2**53
 
 
-def csv_pieces(columns: dict[str, Array], separator: str = ",") -> Iterator[str]:
+def _csv_pieces(columns: dict[str, Array], separator: str) -> Iterator[str]:
     """CSV with a header, numbers that read back exactly, and text that stays text."""
     yield separator.join(map(csv_heading, columns)) + "\n"
     step = 1 + _CELLS // len(columns)
@@ -63,16 +71,16 @@ def csv_pieces(columns: dict[str, Array], separator: str = ",") -> Iterator[str]
 
 
 def write_columns(
-    path: PathLike, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
+    path: PathLike | None, columns: dict[str, Array], curves: Sequence[tuple[Curve, Array]] = ()
 ) -> None:
     """Write a table in the format that the name ends in. CSV is the default.
 
     NetCDF also takes curves, with a flat row of values for each point. They keep their axes.
     """
     kind = table_format(path)
-    if kind == endings.TEXT:
-        separator = "\t" if os.fspath(path).lower().endswith(".tsv") else ","
-        write_atomically(path, map(str.encode, csv_pieces(columns, separator)))
+    if kind == endings.TEXT or path is None:
+        separator = "\t" if os.fspath(path or "").lower().endswith(".tsv") else ","
+        write_atomically(path, map(str.encode, _csv_pieces(columns, separator)))
         return
     needed = 2 * sum(column.nbytes for column in columns.values())
     memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
@@ -87,14 +95,22 @@ def write_columns(
         write_atomically(path, pd.DataFrame(plain).to_parquet(index=False))
 
 
-def write_table(path: PathLike, table: Any) -> None:
+def write_table(path: PathLike | None, table: Any) -> None:
     """Write a table atomically. Its numbers read back exactly, and its text stays text.
 
     Args:
         path: The file, whose ending chooses CSV, TSV, NetCDF, Excel or Parquet. The default is CSV.
+            None prints CSV.
         table: A pandas `DataFrame`. Its index is not written.
     """
-    write_columns(path, frame_columns(table))
+    numeric = table.select_dtypes(["integer", "floating"])
+    columns = {}
+    for name, column in table.items():
+        if name in numeric:
+            columns[name] = np.asarray(column)
+        else:  # as text, and with none for a gap
+            columns[name] = np.array(column.map(str).mask(column.isna(), ""), _TEXT)
+    write_columns(path, columns)
 
 
 def _write_workbook(path: PathLike, columns: dict[str, Array]) -> None:

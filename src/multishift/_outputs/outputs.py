@@ -18,6 +18,12 @@ from .headed import parts_of
 from .returned import of_points
 
 
+class NoSuchOutput(KeyError, ValueError):
+    """A missing key to `fit[name]`, and bad input everywhere else."""
+
+    __str__ = ValueError.__str__  # a KeyError would put quotes around its message
+
+
 @dataclass(frozen=True)
 class Outputs:
     """The outputs of one run. Inside the package they lie in a flat row, which this describes.
@@ -179,7 +185,7 @@ class Outputs:
                 f" Did you mean {n!r}?" for n in difflib.get_close_matches(output, names, 1)
             )
             known = checks.listing(names, LONG)
-            raise KeyError(f"There is no output {output!r}. The outputs are: {known}.{near}")
+            raise NoSuchOutput(f"There is no output {output!r}. The outputs are: {known}.{near}")
         return self._labels[output]
 
     def only(self, label: str | Curve) -> "Outputs":
@@ -217,6 +223,30 @@ class Labelled(NamedTuple):
 
     values: Array
     outputs: Outputs
+
+    def chosen(self, columns: Sequence[str], ignored: Sequence[str]) -> "Labelled":
+        """Only some outputs or curves: by name, by number from 1, or by a heading like value2."""
+        outputs = self.outputs
+        names = list(map(name_of, outputs.given or outputs.headings))
+        if not columns and set(ignored).isdisjoint(names):
+            return self
+        labels, tables = [], []
+        for column in columns or names:
+            number = column.removeprefix("value") or "1"
+            if column in outputs._labels or not number.isdecimal():
+                label, places = outputs.find(column)
+            else:
+                label, places = outputs.find(
+                    checks.integer("--column", int(number), 1, outputs.size) - 1
+                )
+            if name_of(label) not in ignored:
+                labels.append(label)
+                tables.append(self.values.reshape(len(self.values), -1)[:, places])
+        if not labels:
+            raise ValueError("--ignore leaves no output to fit. Keep at least one.")
+        table = np.hstack(tables)
+        values = table[:, 0] if table.shape[1] == 1 else table
+        return Labelled(values, Outputs.of(values.shape[1:], labels if names else ()))
 
 
 def _renamed(labels: Sequence[str | Curve], names: Iterable[str]) -> Names:

@@ -75,7 +75,7 @@ class Adaptive:
         except ValueError as error:  # it shows only now, and an error could lose the runs
             warn(f"{error} These runs are chosen without a threshold.")
             thresholds = None
-        return with_chosen_points(model, size - len(layout), thresholds)
+        return with_chosen_points(layout, size - len(layout), model, thresholds)
 
 
 @dataclass
@@ -115,11 +115,13 @@ def thresholds_of(model: LearnedModel, threshold: Any) -> Array | None:
     return None if threshold is None else model.outputs.thresholds("threshold", threshold)
 
 
-def with_chosen_points(model: LearnedModel, count: int, thresholds: Array | None) -> Layout:
-    """The model's layout with so many more points: for some thresholds, or for the whole fit."""
-    results, runs = model.results, model.results.sample.points
+def with_chosen_points(
+    layout: Layout, count: int, model: LearnedModel, thresholds: Array | None
+) -> Layout:
+    """The layout with so many more points, which a model chooses for some thresholds or for all."""
+    results, runs = model.results, layout.points
     if thresholds is not None and np.isfinite(thresholds + model.errors).any():
         points = boundary_points(results, runs, count, thresholds)
     else:  # also if no output with a threshold has a fit yet
         points = chosen_points(results, runs, count, model.outputs.groups)
-    return Layout.of(results.sample).with_points(points)
+    return layout.with_points(points)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.types import Array
-from ..._outputs.outputs import Outputs
+from ..._outputs.outputs import Labelled
 from ..._surrogates.designs.given import NAME, Given, choice_of, complete_rows, determined
 from ..._surrogates.inputs.inputs import Inputs
 from .cells import FAILURE
@@ -23,8 +23,8 @@ _IF_INPUT = "If it is an input, name all the inputs with --inputs"
 
 def read_given_runs(
     path: PathLike, inputs: Inputs | None, choices: Choices
-) -> tuple[Given, Array, Outputs, Roles]:
-    """The points in a file, their values, the outputs' description, and the columns' roles."""
+) -> tuple[Given, Labelled, Roles]:
+    """The points in a file, their values, and the columns' roles."""
     table = open_table(path, inputs.names if inputs else (), choices)
     if table.numbered:
         raise ValueError(f"{table.source} begins with 0, 1 and so on. Name its columns there.")
@@ -50,7 +50,7 @@ def read_given_runs(
         roles.doubt(roles.inputs[j], f"follows from other columns, as an output does. {_IF_INPUT}")
     values = roles.values()[whole]
     values = values[:, 0] if values.shape[1] == 1 else values
-    return given, values, roles.described(values), roles
+    return given, Labelled(values, roles.described(values)), roles
 
 
 def _outputs(roles: Roles) -> list[Column]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._core import checks
 from ..._core.types import Array
 from ..._outputs.outputs import Outputs
 from .cells import FAILURE, MEASURE
@@ -47,6 +48,7 @@ _SAYS_FAILED = re.compile(rf"(?i)(?<!no )\b({FAILURE}|\w+error:)(?![\w-]| *[=<]|
 OTHERWISE = (
     "Otherwise give it a role with --column, --inputs or --ignore, or in Python pass an array."
 )
+_PRINTABLE = re.compile(r"[^,\x00-\x1f]{1,60}")
 _AS_STATUS = "name it `status` and write ok and failed there"
 
 
@@ -121,6 +123,24 @@ class Roles:
             says = bool if column.key == "error" else _SAYS_FAILED.search
             table.refuse(column, ~incomplete & column.unread(says), why)
         return values
+
+    def report(self, word: str) -> str:
+        """The columns of each role, as lines to print. `word` is that for the inputs' columns."""
+        by_role = {
+            "index": [self.index] if self.index else [],
+            word: list(self.inputs.values()),
+            "status": self.statuses,
+            "outputs": self.outputs,
+            "ignored": self.ignored,
+        }
+        text = f"Read {len(self.table):,} rows from {self.table.source}.\n"
+        for role, columns in by_role.items():
+            names = [c.name if _PRINTABLE.fullmatch(c.name) else str(c) for c in columns]
+            if role == "ignored":
+                names += self.table.skipped
+            if names:
+                text += f"  {role:<13}{checks.listing(names, 24)}\n"
+        return text
 
     def described(self, values: Array) -> Outputs:
         """The description of the outputs, whose values have been gathered in this array."""

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._core import memory
-from ..._core.primes import previous_prime
+from ..._method.lattice.primes import previous_prime
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..._core.warning import warn
