@@ -9,7 +9,7 @@ from multishift._outputs.returned import of_point
 from multishift._running.curve_files import CurveFiles
 from multishift._running.ledger import Ledger
 from multishift._running.run import Outcome, Run
-from multishift._running.series import Series
+from multishift._running.run_sets import RunSet
 
 
 def read(tmp_path, text, names=None):
@@ -78,7 +78,7 @@ def test_a_file_outside_the_runs_folder_and_a_name_that_is_taken():
 
 
 def test_runs_that_were_stored_without_labels_join_a_curve():
-    design, series = ms.Design.from_inputs([(0, 1)], 10), Series()
+    design, series = ms.Design.from_inputs([(0, 1)], 10), RunSet()
     for i, x in enumerate(design.points()):
         values, names = of_point(pd.Series(x * np.arange(6), np.arange(6) / 2))
         series.runs.append(

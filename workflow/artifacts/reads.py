@@ -6,60 +6,60 @@ values are filed under that state too, so they are used again once a change is u
 """
 
 import functools
+import hashlib
 import json
 from pathlib import Path
 
 from multishift._core.files import make_folder, write_atomically
-from multishift._running.code import digest
-from multishift._running.reads import Reads, Surroundings
+from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from . import shelves
 
 TOP = "reads"
-_surroundings = functools.cache(lambda home: Surroundings(home, home))
+State = dict[str, str | None]  # the digest of each file and variable, by its name
+_watch = functools.cache(Watch)  # each file is then hashed once for all jobs
 
 
-def states(study: Path, function: Source) -> list[Reads]:
-    """Those in which it was sampled and which hold now. In the last, it has read nothing."""
+def states(study: Path, function: Source) -> list[State]:
+    """The states in which a function was sampled and which hold now. The last is the empty one."""
     known = map(_read, sorted(shelves.shelf(study, function, TOP).glob("*.json")))
-    return [reads for reads in known if reads == _now(reads, function)] + [{}]
+    return [state for state in known if state == _watch(function.home).current(state)] + [{}]
 
 
-def add_state(study: Path, function: Source, seen: Reads) -> Reads:
-    """Record what a `Watch` has seen, without the files that the function's digest covers."""
-    covered = set(map(_surroundings(function.home).name_of, [*function.files, *function.data]))
-    reads: Reads = {name: found for name, found in seen.items() if found and name not in covered}
-    if reads:
-        _write(shelves.shelf(study, function, TOP) / f"{tag(reads)}.json", reads)
-    return reads
+def add_state(study: Path, function: Source, watch: Watch) -> State:
+    """Record what a watch has seen, without the files that the function's digest covers."""
+    seen = watch.reads(without=[*function.files, *function.data])
+    state: State = {name: seen[name] for name in seen if seen[name]}
+    if state:
+        _write(shelves.shelf(study, function, TOP) / f"{tag(state)}.json", state)
+    return state
 
 
-def tag(reads: Reads) -> str:
-    """A state's name, which is empty if nothing was read."""
-    return digest(sorted(reads.items())) if reads else ""
+def tag(state: State) -> str:
+    """A state's name, which is empty if nothing was read. Kept values are filed under it."""
+    return hashlib.sha256(ascii(sorted(state.items())).encode()).hexdigest()[:24] if state else ""
 
 
-def record(job: Job, reads: Reads) -> None:
-    """Say that the job's values rest on these."""
-    if reads or _record_of(job).exists():
-        _write(_record_of(job), reads)
+def record(job: Job, state: State) -> None:
+    """Say that a job's values rest on this state."""
+    if state or _record_of(job).exists():
+        _write(_record_of(job), state)
 
 
 def have_changed(job: Job) -> bool:
-    """Whether a file or a variable is no longer what the job's values rest on."""
-    reads = _read(_record_of(job))
-    return reads != _now(reads, job.params["function"])
+    """Whether a file or a variable is no longer what a job's values rest on."""
+    return _read(_record_of(job)) != _now(job)
 
 
 def accept(job: Job) -> None:
-    """Let the job's values count for the files and variables as they are now."""
-    record(job, _now(_read(_record_of(job)), job.params["function"]))
+    """Let a job's values count for the files and variables as they are now."""
+    record(job, _now(job))
 
 
-def _now(reads: Reads, function: Source) -> Reads:
-    return {name: _surroundings(function.home).current(name) for name in reads}
+def _now(job: Job) -> State:
+    return _watch(job.params["function"].home).current(_read(_record_of(job)))
 
 
 def _record_of(job: Job) -> Path:
@@ -67,10 +67,10 @@ def _record_of(job: Job) -> Path:
     return folder.parents[3] / TOP / "jobs" / f"{'_'.join(folder.parts[-3:])}.json"
 
 
-def _read(path: Path) -> Reads:
+def _read(path: Path) -> State:
     return dict(json.loads(path.read_bytes())) if path.exists() else {}
 
 
-def _write(path: Path, reads: Reads) -> None:
+def _write(path: Path, state: State) -> None:
     make_folder(path.parent)
-    write_atomically(path, json.dumps(reads, indent=1).encode())
+    write_atomically(path, json.dumps(state, indent=1).encode())

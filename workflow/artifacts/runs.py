@@ -1,50 +1,27 @@
-"""A surrogate's design, and the stored runs at its points."""
+"""The designs and the fits that pass between a surrogate's stages."""
 
-from pathlib import Path
+from typing import Any
 
-from multishift._files.stored.output_files import unpack_outputs
-from multishift._files.stored.surrogate_files import unpack_surrogate
+import multishift as ms
 from multishift._outputs.outputs import Outputs, renamed
-from multishift._running.ledger import Ledger
-from multishift._surrogates.designs.layout import Layout
-from multishift._surrogates.learning.results import Results
-
-from . import stores
-from .files import read
 
 
-def read_layout(path: str) -> Layout:
-    """From a file of the rule `design`."""
-    layout = unpack_surrogate(read(path, "surrogate_design"))
-    assert isinstance(layout, Layout)
-    return layout
+def load(path: str, output_names: list[str] | None = None) -> Any:
+    """A design, or a fit whose outputs get these names if there are any."""
+    try:
+        loaded = ms.load(path)
+    except (ValueError, FileNotFoundError) as error:
+        cause = str(error).partition(" Copy it again")[0]
+        raise ValueError(f"{cause} Delete {path} and run the same command again.") from None
+    return _renamed(loaded, output_names) if output_names else loaded
 
 
-def finished_runs(experiment: Path, layout: Layout) -> Ledger:
-    """After all batches, whose receipts lie in the experiment's folder."""
-    store = stores.opened(experiment)
-    ledger = Ledger(store.series, layout.points, layout.inputs)
-    ledger.settle_shape()
-    if missing := ledger.missing():
+def _renamed(fit: Any, names: list[str]) -> Any:
+    outputs = fit._outputs
+    count = len(outputs.given or fit._errors)
+    if len(names) != count:
         raise ValueError(
-            f"{store.path} lacks {len(missing):,} of the {len(layout):,} runs that were made. Put "
-            f"its files back, or delete {experiment} and run the same command again, which runs "
-            "only the missing points."
-        )
-    return ledger
-
-
-def read_fit(path: str, given: list[str] | None) -> tuple[Results, Outputs]:
-    """A surrogate, whose outputs get the `given` names if there are any."""
-    dataset = read(path, "surrogate")
-    results = unpack_surrogate(dataset)
-    assert isinstance(results, Results)
-    outputs = unpack_outputs(dataset, results.row)
-    if given and len(given) != (count := len(outputs.given or results.errors)):
-        raise ValueError(
-            f"output_names has {len(given)} names, but the runs gave {count} outputs. Correct "
+            f"output_names has {len(names)} names, but the runs gave {count} outputs. Correct "
             "output_names; no run is repeated."
         )
-    if given:
-        outputs = Outputs.of(outputs.row, renamed(outputs.given or given, given))
-    return results, outputs
+    return fit._labelled(Outputs.of(outputs.row, renamed(outputs.given or names, names)))

@@ -1,36 +1,40 @@
 """A function's values on lattices, in a job's folder `samples`."""
 
+import contextlib
+import hashlib
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from multishift._core import disk
-from multishift._core.types import Array
+from multishift._core.types import Array, Function
 from multishift._method.sampling.sampling import Nodes, sample
-from multishift._running.reads import Reads
+from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job
-from workflow.worker.reading import Watched
-from workflow.worker.watching import watch
+from workflow.worker.loading import imported, load_function
 
-from . import kept, reads, shelves
+from . import reads, shelves
 from .files import opened_to_write
+from .migrations import adopt_samples
 
 _BLOCK = 2**18  # values that are written at a time, or else one shift's
 _DIMS = "shift", "point"
 
 
 class Sampled:
-    """Kept values are linked, not made again. Others stream to the disk as they are computed."""
+    """A job's files of values. Kept values are linked, and others stream to the disk."""
 
     def __init__(self, job: Job) -> None:
         self._job, self._folder = job, Path(job.output["samples"])
-        self._study, self._reads = self._folder.parents[3], Reads()
-        functions = list(filter(None, map(job.params.get, ("function", "solution"))))
-        self._checks = list(map(watch, functions))
-        self._watched = Watched(functions[0].home)
+        self._study, self._state = self._folder.parents[3], reads.State()
+        function = job.params["function"]
+        # One watch serves the function and the solution, since a module is imported only once.
+        self._watch = Watch(function.home, guarded=function.data)
+        self._functions: dict[str, Function] = {}
         self._folder.mkdir(parents=True, exist_ok=True)
         reads.record(job, {})
 
@@ -46,27 +50,47 @@ class Sampled:
         """Make the file of this name."""
         path = self._folder / name
         if self._kept_state(source, nodes) is None:
-            kept.adopt(self._study, source, nodes, delta, self._filed(source, nodes, {}))
-        if (state := self._kept_state(source, nodes)) is None:
+            adopt_samples(self._study, source, nodes, delta, self._filed(source, nodes, {}))
+        state = self._kept_state(source, nodes)
+        if state is None:
             self._write(source, path, nodes, delta, upstream)
-            state = reads.add_state(self._study, source, self._watched.reads())
+            state = reads.add_state(self._study, source, self._watch)
             if self._job.keep_samples:
                 shelves.link(path, self._filed(source, nodes, state))
                 path.unlink()
         if not path.exists():
             filed = self._filed(source, nodes, state).resolve()
             path.symlink_to(os.path.relpath(filed, self._folder.resolve()))
-        if state.keys() - self._reads.keys():
-            self._reads = state | self._reads
-            reads.record(self._job, self._reads)
+        if state.keys() - self._state.keys():
+            self._state = state | self._state
+            reads.record(self._job, self._state)
 
-    def _kept_state(self, source: Source, nodes: Nodes) -> Reads | None:
+    def _kept_state(self, source: Source, nodes: Nodes) -> reads.State | None:
         """What the function read for the kept values that hold now, or None if there are none."""
         states = reads.states(self._study, source)
-        return next((each for each in states if self._filed(source, nodes, each).exists()), None)
+        return next((state for state in states if self._filed(source, nodes, state).exists()), None)
 
-    def _filed(self, source: Source, nodes: Nodes, state: Reads) -> Path:
-        return shelves.latest_edition(self._study, source) / kept.file_name(nodes, reads.tag(state))
+    def _filed(self, source: Source, nodes: Nodes, state: reads.State) -> Path:
+        """The kept file, which is the same exactly for the same points and the same state."""
+        parts = [nodes.N, nodes.tent], nodes.g, nodes.shifts, nodes.box.bounds
+        content = b"".join(np.asarray(part, dtype="<f8").tobytes() for part in parts)
+        name = hashlib.sha256(content + reads.tag(state).encode()).hexdigest()[:32]
+        return shelves.latest_edition(self._study, source) / f"{name}.nc"
+
+    def _watched(self, source: Source) -> Function:
+        """The function, whose import and calls are watched unless it is one of ours."""
+        if source.built_in:
+            return load_function(source)
+        if source.place not in self._functions:
+            with self._watch, contextlib.chdir(source.home):
+                self._functions[source.place] = load_function(source)
+                self._watch.add_named(imported(source)[0])
+
+        def call(x: Array) -> Any:
+            with self._watch:
+                return self._functions[source.place](x)
+
+        return call
 
     def _write(
         self,
@@ -83,7 +107,7 @@ class Sampled:
             "shifts": (("shift", "variable"), nodes.shifts),
         }
         dataset = xr.Dataset(variables, attrs={"basis": "cosine" if nodes.tent else "fourier"})
-        function = self._watched.function(source)
+        function = self._watched(source)
         blocks = sample(function, nodes, job.params["vectorized"], shifts=step)
         with opened_to_write(
             path, "sample", dataset, job, *upstream, durable=job.keep_samples, point=nodes.N
@@ -96,5 +120,5 @@ class Sampled:
                 if np.iscomplexobj(rows):
                     file.put("values_imag", _DIMS, first, rows.imag)
                 first += len(rows)
-            for check in self._checks:
-                check()
+            self._watch.check()
+            source.check()

@@ -10,36 +10,23 @@ import shutil
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import multishift as ms
 from multishift._core.files import write_atomically
+from multishift.jobs import Runs
+from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from . import shelves
 
-if TYPE_CHECKING:  # Snakemake's own process needs none of this for a study on a grid
-    from multishift._running.options import Options
-    from multishift._running.reads import Surroundings
-    from multishift._running.series import Series
-    from multishift._running.simulator import Simulator
-    from multishift._running.store import Store
-    from multishift._surrogates.inputs.inputs import Inputs
-
 TOP = "runs"
 RECEIPT = "pilot.json"
-# In place of a simulator's parts, a header may say under this key that the user vouches for the
-# runs: with --touch, for the files of one digest, and before format 5, for those of its folder.
-_VOUCHED, _OF_ITS_FOLDER = "the simulator", "that of this folder"
-
-
-def place(study: Path, simulator: Source) -> Path:
-    """Its own store. It need not exist."""
-    return shelves.latest_edition(study, simulator, TOP)
 
 
 def receipt_of(experiment: Path) -> dict[str, Any]:
-    """The pilot's. It is empty if there is none, or one from before format 2."""
+    """The pilot's receipt. It is empty if there is none, or one from before format 2."""
     try:
         receipt = dict(json.loads((experiment / RECEIPT).read_bytes()))
     except (OSError, ValueError):
@@ -47,58 +34,36 @@ def receipt_of(experiment: Path) -> dict[str, Any]:
     return receipt if "series" in receipt else {}
 
 
-def write_receipt(experiment: Path, store: "Store", reads: dict[str, str | None]) -> None:
-    """`reads` are those of the simulator's import, which the store knows only by their effect."""
-    assert store.path
-    place = Path(*store.path.parts[-3:]).as_posix()
-    receipt = {"format_version": 2, "store": place, "series": store.header["series"]}
-    write_atomically(experiment / RECEIPT, json.dumps(receipt | {"reads": reads}).encode())
+def write_receipt(experiment: Path, runs: Runs, reads: dict[str, str | None]) -> None:
+    """Name the experiment's runs, and what the simulator read as it was imported."""
+    store = "/".join(runs.store.parts[-3:])
+    receipt = {"format_version": 2, "store": store, "series": runs.series, "reads": reads}
+    write_atomically(experiment / RECEIPT, json.dumps(receipt).encode())
 
 
-def opened(experiment: Path) -> "Store":
-    """The store that the pilot has chosen, with its series in use."""
-    from multishift._running.store import Store
-
+def runs_of(experiment: Path) -> Runs:
+    """The runs that the pilot has chosen."""
     receipt = receipt_of(experiment)
-    store = Store(experiment.parents[1] / receipt["store"])
-    store.series = store.all.get(receipt["series"], store.series)
-    return store
+    return Runs.open(experiment.parents[1] / receipt["store"], receipt["series"])
 
 
-def inputs_of(job: Job) -> "Inputs":
-    """From its params."""
-    from multishift._surrogates.inputs.inputs import Inputs
+def finished_runs(experiment: Path, design: "ms.Design") -> Runs:
+    """The same, once all batches of this design have left their receipts."""
+    runs = runs_of(experiment)
+    missing = runs.missing(design)
+    if missing:
+        raise ValueError(
+            f"{runs.store} lacks {len(missing):,} of the {design.n_samples:,} runs that were made. "
+            f"Put its files back, or delete {experiment} and run the same command again, which "
+            "runs only the missing points."
+        )
+    return runs
 
-    return Inputs.of(json.loads(job.params["inputs"]), job.params["correlation"] or None)
 
-
-def find(study: Path, source: Source, simulator: "Simulator", inputs: "Inputs") -> "Options":
-    """The store that has this simulator's runs, and what to do if a check finds a change.
-
-    An edit that is no change leaves them in the store of an earlier version of its files.
-    """
-    from multishift._running.options import Options
-    from multishift._running.series import changed_inputs
-    from multishift._running.store import Store
-
-    own, current = place(study, source), simulator.surroundings.current
-    forced = own.is_dir() and not any(own.iterdir())
-    for path in [own] if forced else [own, *shelves.of_the_same_name(own)]:
-        store = Store(path)
-        words = [source.digest, _OF_ITS_FOLDER] if path == own else [source.digest]
-        for series in reversed(store.history()):
-            word = series.last["function"].get(_VOUCHED)
-            if word in words and not (
-                changed_inputs(series.last["inputs"], inputs, simulator.sees_names)
-                or series.changed_reads(current, {})[0]
-            ):
-                store.use(series.last["series"], simulator.parts, inputs)
-                store.accept(current, simulator.surroundings.opaque)
-                store.close()
-                return Options(store=path, if_changed="reuse", recheck=word != _OF_ITS_FOLDER)
-        if any(store.matches(simulator, inputs)):
-            return Options(store=path, if_changed="rerun")
-    return Options(store=own, if_changed="rerun")
+def inputs_of(job: Job) -> Any:
+    """The inputs that a job's params describe."""
+    described, correlation = json.loads(job.params["inputs"]), job.params["correlation"] or None
+    return ms.Design.from_inputs(described, job.params["budget"], correlation=correlation).inputs
 
 
 def is_due(pilot: Job, budget: int) -> bool:
@@ -108,33 +73,21 @@ def is_due(pilot: Job, budget: int) -> bool:
     the pilot can read the code that was vouched for. If the simulator reads what cannot be seen,
     its runs are checked before others are added to them.
     """
-    experiment = Path(pilot.output["receipt"]).parent
+    experiment, home = experiment_of(pilot), pilot.params["function"].home
     receipt = receipt_of(experiment)
     if not receipt:
         return False
-    series, current = opened(experiment).series, _surroundings(pilot).current
-    changed, doubtful = series.changed_reads(current, {})
-    changed += [name for name, was in receipt["reads"].items() if was not in (None, current(name))]
-    vouched = series.headers and _VOUCHED in series.last["function"]
-    unfinished = len({run.at for run in series.runs}) < budget
-    return bool(changed or vouched or (doubtful and unfinished))
+    imported = {name: digest for name, digest in receipt["reads"].items() if digest}
+    return Watch(home).current(imported) != imported or runs_of(experiment).are_stale(home, budget)
 
 
 def carry_over(pilot: Job, old: Source) -> None:
     """Let the runs that the pilot chose for an earlier simulator count for the present one."""
-    from multishift._running.series import changed_inputs
-    from multishift._running.store import Store
-
-    experiment, inputs = Path(pilot.output["receipt"]).parent, inputs_of(pilot)
-    receipt, current = receipt_of(experiment), _surroundings(pilot).current
-    store = opened(experiment) if receipt else Store(place(experiment.parents[1], old))
-    candidates: list[Series] = [store.series] if receipt else store.history()[::-1]
-    for series in candidates:
-        if series.headers and not changed_inputs(series.last["inputs"], inputs, False):
-            store.use(series.last["series"], {_VOUCHED: pilot.params["function"].digest}, inputs)
-            store.accept(current, False)
-            store.close()
-            write_receipt(experiment, store, {n: current(n) for n in receipt.get("reads", ())})
+    experiment, new = experiment_of(pilot), pilot.params["function"]
+    receipt, store = receipt_of(experiment), shelves.latest_edition(experiment.parents[1], old, TOP)
+    for runs in [runs_of(experiment)] if receipt else reversed(Runs.all(store)):
+        if runs.vouch(new.digest, inputs_of(pilot), new.home):
+            write_receipt(experiment, runs, Watch(new.home).current(receipt.get("reads", ())))
             return
 
 
@@ -144,43 +97,36 @@ def prune(study: Path, pilots: Iterable[tuple[Job, bool]]) -> None:
     Before that, a slip in the config would cost every run.
 
     Args:
-        pilots: Each with whether its receipt follows from the config.
+        pilots: Each job, with whether its receipt follows from the config.
     """
-    from multishift._running.store import Store
-
-    wanted: set[Path] = set()
     if not any(study.glob(f"{TOP}/*")):
         return
+    wanted = set()
     for job, current in pilots:
-        experiment = Path(job.output["receipt"]).parent
-        known = current and receipt_of(experiment) and not is_due(job, 0)
-        if not (known and opened(experiment).series.successes()):
+        experiment = experiment_of(job)
+        runs = current and receipt_of(experiment) and not is_due(job, 0) and runs_of(experiment)
+        if not runs:
             print(
                 f"Spared all runs from pruning, since {job.params['function'].name} has not been "
                 "run as it is now. Run the study, then prune again.",
                 file=sys.stderr,
             )
             return
-        wanted.update(opened(experiment).series.files)
-    for edition in sorted(study.glob(f"{TOP}/*/*/")):
-        history = Store(edition).history()
-        unused = [series for series in history if wanted.isdisjoint(series.files)]
-        for series in unused:
-            for folder in {run.outcome.folder for run in series.runs} - {""}:
-                shutil.rmtree(edition / "work" / Path(folder).name, ignore_errors=True)
-            for file in series.files:
-                file.unlink()
-        if unused == history:
-            shutil.rmtree(edition)
-        if count := sum(len(series.runs) for series in unused):
-            print(f"Deleted {count:,} runs from {edition}.", file=sys.stderr)
-    for shelf in [*study.glob(f"{TOP}/*/"), *study.glob(TOP)]:
+        wanted.add((runs.store, runs.series))
+    for store in sorted(study.glob(f"{TOP}/*/*/")):
+        every = Runs.all(store)
+        unused = [runs for runs in every if (runs.store, runs.series) not in wanted]
+        for runs in unused:
+            runs.delete()
+        if unused == every:
+            shutil.rmtree(store)
+        if any(unused):
+            print(f"Deleted {sum(map(len, unused)):,} runs from {store}.", file=sys.stderr)
+    for shelf in *study.glob(f"{TOP}/*/"), study / TOP:
         if not any(shelf.iterdir()):
             shelf.rmdir()
 
 
-def _surroundings(pilot: Job) -> "Surroundings":
-    from multishift._running.reads import Surroundings
-
-    home = pilot.params["function"].home
-    return Surroundings(home, home)
+def experiment_of(pilot: Job) -> Path:
+    """The folder of a pilot's experiment."""
+    return Path(pilot.output["receipt"]).parent

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from multishift._core import checks
-from multishift._running.reads import files_of
+from multishift.watching import files_of
 from workflow.sources import ROOT, Source, module_file
 
 from .reading import ConfigError

@@ -2,23 +2,17 @@
 
 from pathlib import Path
 
-from multishift._api.adaptive import chosen
-from multishift._files.stored.surrogate_files import save_layout
-from multishift._running.designs import continued, stored_part
-from multishift._surrogates.designs.layout import Layout, checked_budget
 from workflow.artifacts import stores
-from workflow.artifacts.runs import read_fit, read_layout
+from workflow.artifacts.runs import load
 from workflow.worker.job import Job
 
 
 def run(job: Job) -> None:
     """Extend the smaller design, along the stored one that has the most runs, or as a fit says."""
-    path, inputs = Path(job.output["design"]), stores.inputs_of(job)
-    start = read_layout(*job.input["smaller"]) if job.input["smaller"] else Layout(inputs)
-    series = stores.opened(path.parents[1]).series
-    budget = checked_budget(job.params["budget"], inputs)
-    if job.input["fit"] and len(start := stored_part(series, start, budget)) < budget:
-        results, labels = read_fit(job.input["fit"][0], job.params["output_names"])
-        count, threshold = budget - len(start), job.params["threshold"]
-        start = start.with_points(chosen(results, start.points, count, labels, threshold))
-    save_layout(path, continued(series, start, budget))
+    params, path = job.params, Path(job.output["design"])
+    if job.input["fit"]:
+        start = load(job.input["fit"][0], params["output_names"])
+    else:
+        start = load(*job.input["smaller"]) if job.input["smaller"] else stores.inputs_of(job)
+    runs = stores.runs_of(path.parents[1])
+    runs.design(start, params["budget"], threshold=params["threshold"]).save(path)

@@ -1,34 +1,33 @@
 """Find the stored runs that are the simulator's, and run points until one works."""
 
 import contextlib
-from pathlib import Path
 
-from multishift._running.reads import Surroundings
-from multishift._running.simulator import Simulator
-from multishift._running.watching import Watch
-from multishift._surrogates.designs.layout import Layout, checked_budget
-from workflow.artifacts import stores
+from multishift.watching import Watch
+from workflow.artifacts import shelves, stores
 from workflow.worker.job import Job
 from workflow.worker.loading import imported
-from workflow.worker.simulating import runner_of, simulator_of
+from workflow.worker.simulating import session
 
 
 def run(job: Job) -> None:
-    """The receipt names the store and the series. The rule `design` finds the points there."""
-    source, inputs = job.params["function"], stores.inputs_of(job)
-    experiment = Path(job.output["receipt"]).parent
-    importing = Watch(Surroundings(source.home, source.home))
-    if job.params["program"]:
-        simulator = simulator_of(job)
-    else:
-        with contextlib.chdir(source.home):
-            with importing:
-                function = imported(source)[0]
-            simulator = Simulator(function, job.params["depends"], source.home)
-            simulator.sees_names = False
-            _ = simulator.parts  # here, since that imports the modules that it would
-    options = stores.find(experiment.parents[1], source, simulator, inputs)
-    with runner_of(job, inputs, options, simulator) as runner:
-        layout = runner.design(Layout(inputs), checked_budget(job.params["budget"], inputs))
-        runner.run(layout, until_success=True)
-    stores.write_receipt(experiment, runner.store, importing.reads())
+    """Leave a receipt that names the store and the series, where `design` finds the points."""
+    source, experiment = job.params["function"], stores.experiment_of(job)
+    store = shelves.latest_edition(experiment.parents[1].absolute(), source, stores.TOP)
+    importing, function = Watch(source.home), None
+    if not job.params["program"]:
+        with contextlib.chdir(source.home), importing:
+            function, _ = imported(source)
+    with session(
+        job,
+        stores.inputs_of(job),
+        function,
+        store=store,
+        # An edit that is no change leaves the runs in the store of an earlier version of the files.
+        other_stores=shelves.of_the_same_name(store),
+        version=source.digest,
+        if_changed="rerun",
+        depends=job.params["depends"] if function else (),
+        names_count=not function,
+    ) as pilot:
+        pilot.run(pilot.runs.design(pilot.inputs, job.params["budget"]), until_success=True)
+    stores.write_receipt(experiment, pilot.runs, importing.reads())

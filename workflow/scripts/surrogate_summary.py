@@ -11,19 +11,16 @@ import xarray as xr
 from multishift._api import plots
 from multishift._api.designs import Surrogate
 from multishift._api.lost_runs import warn_about_failures, warn_about_outliers
-from multishift._api.sampler import causes
 from multishift._api.sobol import COLUMNS
 from multishift._core.headings import unused
 from multishift._core.types import Array
 from multishift._files.stored.surrogate_files import save_results
 from multishift._files.writing import frame_columns, write_columns
 from multishift._outputs.curves import Curve, as_json, name_of, spans
-from multishift._running.draws import Draws
-from multishift._running.ledger import Ledger
-from multishift._running.tables import output_names, table_of
+from multishift._running.tables import output_names
 from workflow.artifacts import stores
 from workflow.artifacts.files import write
-from workflow.artifacts.runs import finished_runs, read_fit
+from workflow.artifacts.runs import load
 from workflow.worker.job import Job
 
 DRAWN, CURVES = 6, 8  # numbers and curves that the figures show, and effects for each number
@@ -38,9 +35,9 @@ def run(job: Job) -> None:
     the outputs that are drawn, whose effects lie along `drawn`. Correlated inputs have `shapley` in
     place of the Sobol indices.
     """
-    fits = [_named(path, job.params["output_names"]) for path in job.input["fits"]]
+    fits = [load(path, job.params["output_names"]) for path in job.input["fits"]]
     fit, experiment = fits[-1], Path(job.output["fit"]).parent
-    ledger = finished_runs(experiment, fit.design._layout)
+    runs = stores.finished_runs(experiment, fit.design)
     if len(counts := sorted({len(each._errors) for each in fits if not each._outputs.given})) > 1:
         raise ValueError(f"The runs gave {counts} outputs. Let every run give the same number.")
     with warnings.catch_warnings(action="ignore"):
@@ -50,20 +47,15 @@ def run(job: Job) -> None:
     store = stores.receipt_of(experiment)["store"]
     cure = f"The study's {store} has the details, and the key retries runs them again."
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
-        warn_about_failures(fit._results, f"{causes(ledger)} {cure}")
+        warn_about_failures(fit._results, f"{runs.causes(fit.design)} {cure}")
         warn_about_outliers(fit._results, outputs, "keep_outliers: false")
-        Draws(list(ledger.best.values())).check()
+        runs.warn_of_equal_draws(fit.design)
         (fit.shapley if fit.inputs.pairs else fit.warn_if_poor)()  # the first warns of both
     note = "\n".join(str(each.message) for each in notes if each.category is UserWarning)
     dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
-    write_columns(job.output["runs"], frame_columns(_runs(ledger, fit, outputs)))
+    write_columns(job.output["runs"], frame_columns(_runs(runs.table(fit.design), fit, outputs)))
     save_results(job.output["fit"], fit._results, fit._outputs)
     write(job.output["summary"], "summary", dataset, job)
-
-
-def _named(path: str, given: list[str] | None) -> Surrogate:
-    results, outputs = read_fit(path, given)
-    return Surrogate(results)._labelled(outputs)
 
 
 def _headings(fit: Surrogate) -> list[str]:
@@ -158,10 +150,9 @@ def _effective(first: Array, varying: Array) -> list[int]:
     return [best, *(j for j in others if first[j] > 1e-4 or len(varying) <= CURVES)]
 
 
-def _runs(ledger: Ledger, fit: Surrogate, outputs: list[str]) -> pd.DataFrame:
+def _runs(whole: pd.DataFrame, fit: Surrogate, outputs: list[str]) -> pd.DataFrame:
     """Without times and folders, so that the same runs give the same table."""
-    runs, names = [ledger.best[i] for i in range(fit.n_samples)], fit.names
-    whole = table_of(runs, names, {name: own.words for name, own in fit.inputs.words.items()})
+    names = fit.names
     own = [unused(key, names) for key in ("index", "status", "reason")]
     values = pd.DataFrame(fit._results.values, columns=outputs)
     return pd.concat([whole[[own[0], *names]], values, whole[own[1:]]], axis=1)

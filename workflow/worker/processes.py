@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 from multishift._core.processes import THREAD_VARIABLES, usual_start_method
-from multishift._running.run import RunError
+from multishift.jobs import RunError
 from workflow.sources import PROJECT
 
 from .allocator import keep_freed_memory, release_freed_memory

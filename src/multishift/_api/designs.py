@@ -30,7 +30,7 @@ from .._method.space.box import Box
 from .._method.space.labelled import by_variable
 from .._method.space.space import Space
 from .._outputs.joining import Aligner
-from .._outputs.outputs import Outputs
+from .._outputs.outputs import Labelled, Outputs
 from .._outputs.pairing import index_of, is_nested, paired
 from .._outputs.returned import (
     has_labelled_rows,
@@ -690,6 +690,8 @@ class SurrogateDesign(Design):
             with sampling(f, self.inputs, vectorized, progress, running) as sampler:
                 values = sampler.values(self._layout)
             causes, outputs = sampler.causes, sampler.outputs
+        elif isinstance(f, Labelled):
+            values, outputs = f
         else:
             Options.of(running).refuse_values()
             checks.output_count(outputs_in(f, self.n_samples))

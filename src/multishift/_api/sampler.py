@@ -11,10 +11,10 @@ from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
 from .._outputs.outputs import Outputs
 from .._running.designs import next_size, stored_part
-from .._running.ledger import Ledger
+from .._running.ledger import Ledger, reasons
 from .._running.options import Options, Running
 from .._running.program import Program
-from .._running.runner import Runner, reasons, spread
+from .._running.runner import Runner, spread
 from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -180,6 +180,13 @@ class Outputs:
         return {name: (name, place) for name, place in singles} | {
             name_of(part): (part, places) for part, places in parts
         }
+
+
+class Labelled(NamedTuple):
+    """The values of runs as flat rows, with the description of their outputs."""
+
+    values: Array
+    outputs: Outputs
 
 
 def renamed(labels: Sequence[str | Curve], names: Sequence[str]) -> Names:

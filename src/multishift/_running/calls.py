@@ -17,10 +17,10 @@ from .._outputs.curves import Names
 from .._outputs.joining import Aligner
 from .interrupts import ctrl_c, in_main_thread, was_interrupted, witness
 from .journal import RESERVE
+from .listening import Listener
 from .privacy import scrubbed
 from .reads import Surroundings
 from .run import OK, Outcome
-from .watching import Watch
 
 _FULL = errno.ENOSPC, errno.EDQUOT
 _INSTANT = 1e-3  # seconds of a call that is over before a solver could react to Ctrl-C
@@ -36,24 +36,24 @@ def attempt(
     Args:
         surroundings: With these, the first outcome tells what the call has read.
     """
-    watch = Watch(surroundings) if surroundings else None
+    listener = surroundings and Listener(surroundings)
     process, began = witness(), time.monotonic()
-    with ctrl_c(deferred=False), watch or contextlib.nullcontext():
+    with ctrl_c(deferred=False), listener or contextlib.nullcontext():
         outcomes = _outcomes(f, x, vectorized)
-    unseen = (watch and watch.unseen) or (surroundings and surroundings.opaque)
+    unseen = listener and listener.blind
     exposed = unseen or (in_main_thread() and time.monotonic() - began > _INSTANT)
     if exposed and process and was_interrupted(process):
         raise KeyboardInterrupt
     if unseen and surroundings:
         require_room(surroundings.cwd)
         require_room(Path(tempfile.gettempdir()))
-    if watch:
-        outcomes[0] = outcomes[0]._replace(reads=watch.reads())
+    if listener:
+        outcomes[0] = outcomes[0]._replace(reads=listener.reads())
     return outcomes
 
 
 def require_room(folder: Path) -> None:
-    """Raise an error if its disk or quota is full, since many solvers go on with a cut file."""
+    """Raise an error if a folder's disk or quota is full. Many solvers go on with a cut file."""
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             file.write(bytes(RESERVE))
@@ -90,7 +90,7 @@ def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
 
 
 def outcome_of(value: Any, names: Names = ()) -> Outcome:
-    """For the number or numbers of one run."""
+    """The outcome of a run that gave this number or these numbers."""
     if np.isfinite(value).all():
         return Outcome(OK, value.tolist(), names=names)
     reason = "gave NaN" if np.isnan(value).any() else "gave infinity"

@@ -27,7 +27,7 @@ _STARTING = threading.Lock()
 
 @functools.cache
 def _reaper(process: int) -> "subprocess.Popen[bytes]":
-    """It acts after `kill -9`. A forked process needs one of its own."""
+    """The process that ends the runs after `kill -9`. A forked process needs one of its own."""
     started = subprocess.Popen(
         [sys.executable, "-I", "-S", reaper.__file__, Path(psutil.__file__).parent.parent],
         bufsize=0,
@@ -45,70 +45,82 @@ def _tell(line: str) -> None:
     with _STARTING, contextlib.suppress(OSError):
         pipe = _reaper(os.getpid()).stdin
         assert pipe is not None
-        pipe.write(line.encode())
+        pipe.write(f"{line}\n".encode())
 
 
 class Children:
-    """The processes of one runner's runs. A copy in another process starts empty."""
+    """The processes of one runner's runs. A copy in another process starts empty.
 
-    def __init__(self) -> None:
+    Attributes:
+        variables: What is added to the environment of each.
+    """
+
+    def __init__(self, variables: dict[str, str]) -> None:
+        self.variables = variables
         self._living: set[int] = set()
         self._stopped = threading.Event()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Children, ()
+        return Children, (self.variables,)
 
     def prepare(self) -> None:
-        """Before a worker is started. It watches its parent itself until it is added."""
-        self._admit()
-        _tell("-0\n")
+        """Start the reaper before a process is started, or refuse to start that process."""
+        self.check()
+        if sys.platform == "win32" or not hasattr(os, "killpg"):
+            raise RunError(
+                "A program, workers= and timeout= do not work on Windows, where multishift cannot "
+                "end the processes that a run starts. Use WSL. Or pass a Python function with no "
+                "timeout, and executor=ProcessPoolExecutor(4) in place of workers=4."
+            )
+        _tell("-0")
 
     @contextlib.contextmanager
     def starting_in(self, folder: Path) -> Iterator[dict[str, str]]:
-        """Start a program in this new folder with these variables, and `add` it, in the block.
+        """Start a program in this new folder with this environment, and `add` it, in the block.
 
-        It runs before its id is known, so until then a kill finds it by its folder.
+        The program runs before its id is known, so until then a kill finds it by its folder.
         """
-        self._admit()
+        self.prepare()
         place = os.path.realpath(folder)
-        _tell(f"+{reaper.name_of(place)}\n")
+        _tell(f"+{reaper.name_of(place)}")
         try:
-            yield {reaper.FOLDER_VARIABLE: place}
+            yield os.environ | self.variables | {"PWD": str(folder), reaper.FOLDER_VARIABLE: place}
         finally:
-            _tell(f"-{reaper.name_of(place)}\n")
+            _tell(f"-{reaper.name_of(place)}")
 
     def add(self, process: int) -> None:
-        """One that leads its own group."""
+        """Take charge of a process that leads its own group."""
         self._living.add(process)
-        _tell(f"+{process}\n")
+        _tell(f"+{process}")
         if self._stopped.is_set():
             self.end(process)
 
     def end(self, process: int) -> None:
-        """Kill it and all that it has started."""
+        """Kill a process and all that it has started."""
         try:
             self._living.remove(process)
         except KeyError:
             return
         family = []
         with contextlib.suppress(psutil.Error):
-            if (leader := psutil.Process(process)).ppid() == os.getpid():
+            leader = psutil.Process(process)
+            if leader.ppid() == os.getpid():
                 family = [leader, *leader.children(recursive=True)]
         with contextlib.suppress(OSError):
             os.killpg(process, signal.SIGKILL)
         for member in family:
             with contextlib.suppress(psutil.Error):
                 member.kill()
-        _tell(f"-{process}\n")
+        _tell(f"-{process}")
 
     def stop(self) -> None:
-        """End all, and start no more."""
+        """End all processes, and start no more."""
         self._stopped.set()
         for process in list(self._living):
             self.end(process)
 
     def check(self) -> None:
-        """After `stop`, a run's end says nothing about its point."""
+        """Raise an error after `stop`, when a run's end says nothing about its point."""
         if self._stopped.is_set():
             raise RunError("The runs were stopped.")
 
@@ -118,23 +130,14 @@ class Children:
         A batch system that cancels a job signals all its processes, in any order. So this one
         waits to see whether it is next, before it blames the point.
         """
-        name = next((each.name for each in signal.Signals if each == number), f"signal {number}")
+        name = next((sent.name for sent in signal.Signals if sent == number), f"signal {number}")
         if name in ("SIGTERM", "SIGKILL", "SIGINT", "SIGHUP"):
             self._stopped.wait(GRACE)
         self.check()
-        hint = ", perhaps for want of memory" * (name == "SIGKILL")
+        hint = ", perhaps for want of memory" if name == "SIGKILL" else ""
         return Outcome("crash", reason=f"was ended by {name}{hint}")
 
-    def _admit(self) -> None:
-        self.check()
-        if sys.platform == "win32" or not hasattr(os, "killpg"):
-            raise RunError(
-                "A program, workers= and timeout= do not work on Windows, where multishift cannot "
-                "end the processes that a run starts. Use WSL. Or pass a Python function with no "
-                "timeout, and executor=ProcessPoolExecutor(4) in place of workers=4."
-            )
 
-
-def timed_out(seconds: float) -> Outcome:
+def timed_out(seconds: float | None) -> Outcome:
     """The outcome for a run that was ended at its limit."""
     return Outcome("timeout", reason=f"took more than {seconds:g} s")

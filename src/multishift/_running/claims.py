@@ -1,14 +1,15 @@
 """Notes by which the writers of one store keep from running the same point.
 
-They are no locks. One whose process has ended is void, and without them a run could only be
+They are no locks. A claim whose process has ended is void, and without claims a run could only be
 repeated, never lost.
 """
 
-import contextlib
 import os
 import socket
 import threading
 import time
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -22,27 +23,28 @@ _FOLDER = ".running"
 
 
 class Claims:
-    """This process's claims on points of one series."""
+    """This process's claims on the points of one set of runs. With no store, none may be taken."""
 
-    def __init__(self, store: Path, series: str) -> None:
-        self._folder, self._series = store / _FOLDER, series
+    def __init__(self, store: Path | None, series: str) -> None:
+        self._folder, self._series = f"{store}/{_FOLDER}", series
         self._held: dict[int, str] = {}
-        self._prolonged: set[int] = set()
         self._closed = threading.Event()
-        self._note = f"{_machine()} {os.getpid()} {_birth(psutil.Process())} {_setting(series)}"
-        with contextlib.suppress(OSError):
-            self._folder.mkdir(exist_ok=True)
-        threading.Thread(target=self._beat, daemon=True).start()
+        if store:
+            birth = psutil.Process().create_time()
+            self._note = f"{_machine()} {os.getpid()} {birth:.2f} {_setting(series)}"
+            with suppress(OSError):
+                os.mkdir(self._folder)
+            threading.Thread(target=self._beat, daemon=True).start()
 
     def take(self, point: int, x: Array) -> bool:
-        """False if a living writer has the point."""
+        """Claim a point. Returns False if a living writer has it."""
         if point in self._held:
             return True
         name = digest([self._series, [f"{value:.5g}" for value in x.tolist()]])
         path = f"{self._folder}/{point}-{name}"
         # First, since a note that Ctrl-C left unheld would keep this process's next call waiting.
         self._held[point] = path
-        try:
+        with suppress(OSError):  # a full disk is the store's to report
             try:
                 with open(path, "xb", buffering=0) as file:
                     file.write(self._note.encode())
@@ -51,45 +53,36 @@ class Claims:
                     del self._held[point]
                     return False
                 Path(path).write_text(self._note)
-        except OSError:
-            pass  # a full disk is the store's to report
         return True
 
-    def release(self, point: int) -> None:
-        """After its run has been written."""
-        with contextlib.suppress(OSError, KeyError):
-            os.unlink(self._held[point])
-        self._held.pop(point, None)
+    def release(self, points: Iterable[int]) -> None:
+        """Give up the claims on points whose runs have been written."""
+        for point in points if self._held else ():
+            with suppress(OSError, KeyError):
+                os.unlink(self._held[point])
+            self._held.pop(point, None)
 
-    def prolong(self, points: list[int]) -> None:
-        """Their runs go on after `close`, so a later call must wait for them."""
-        self._prolonged.update(points)
-
-    def close(self) -> None:
-        """Release all others."""
-        for point in self._held.copy().keys() - self._prolonged:
-            self.release(point)
+    def close(self, flying: Iterable[list[int]]) -> None:
+        """Release all points but those of the calls that go on, which others must wait for."""
+        self.release(set(self._held).difference(*flying))
         self._closed.set()
 
     def _beat(self) -> None:
-        while not self._closed.wait(STALE / 6):
-            self._touch()
-        while self._held:
-            self._touch()
-            time.sleep(STALE / 6)
-
-    def _touch(self) -> None:
-        for path in list(self._held.values()):
-            with contextlib.suppress(OSError):
-                os.utime(path)
+        """Give other machines a sign of life for as long as any claim may be held."""
+        while not self._closed.wait(STALE / 6) or self._held:
+            for path in list(self._held.values()):
+                with suppress(OSError):
+                    os.utime(path)
+            if self._closed.is_set():
+                time.sleep(STALE / 6)
 
 
 def is_being_filled(store: Path, series: str) -> bool:
-    """Whether another process is running this series now, and with the same variables."""
+    """Whether another process is adding to this set of runs now, and with the same variables."""
     for claim in store.glob(f"{_FOLDER}/*"):
-        with contextlib.suppress(OSError, ValueError):
+        with suppress(OSError, ValueError):
             machine, process, _, setting = claim.read_text().split()
-            ours = (machine, process) == (_machine(), str(os.getpid()))
+            ours = (machine, int(process)) == (_machine(), os.getpid())
             if setting == _setting(series) and not ours and _alive(claim):
                 return True
     return False
@@ -101,15 +94,11 @@ def _setting(series: str) -> str:
 
 
 def _machine() -> str:
-    """Containers may share a host's name, but not its processes."""
+    """An id of the space of processes. Containers may share a host's name, but not that."""
     space = ""
-    with contextlib.suppress(OSError):
+    with suppress(OSError):
         space = os.readlink("/proc/self/ns/pid")
     return digest([socket.gethostname(), space])
-
-
-def _birth(process: psutil.Process) -> str:
-    return f"{process.create_time():.2f}"
 
 
 def _alive(claim: Path) -> bool:
@@ -119,11 +108,11 @@ def _alive(claim: Path) -> bool:
         return True  # just released: its run is about to be read
     if len(words) != 4:
         return age < 1  # being written
-    if words[0] != _machine():
+    machine, number, birth, _ = words
+    if machine != _machine():
         return age < STALE
-    try:
-        process = psutil.Process(int(words[1]))
-        same = abs(float(_birth(process)) - float(words[2])) < 2
-        return bool(same and process.status() != psutil.STATUS_ZOMBIE)
-    except (psutil.Error, ValueError):
-        return False
+    with suppress(psutil.Error, ValueError):
+        process = psutil.Process(int(number))
+        if abs(process.create_time() - float(birth)) < 2:
+            return bool(process.status() != psutil.STATUS_ZOMBIE)
+    return False

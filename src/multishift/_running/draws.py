@@ -9,7 +9,7 @@ import gc
 import pickle
 import random
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -17,56 +17,49 @@ import numpy as np
 from .code import digest
 from .run import Outcome, Run
 
+_KINDS = np.random.BitGenerator, random.Random
 _SEARCHES = 2  # before the first call, and after it for generators that it has made
 
 
 class Generators:
-    """Those of a process in which a copy of the function runs."""
+    """The random generators of a process in which a copy of the function runs."""
 
     def __init__(self) -> None:
         self._known: set[Any] = set()
-        self._unused: dict[Any, bytes] = {}  # with the state in which each was found
+        self._unused: dict[Any, str] = {}  # with the state in which each was found
         self._searches = 0
 
     def watched(self, call: Callable[[], list[Outcome]]) -> list[Outcome]:
         """A call's outcomes, with the states of the generators that it was the first to use."""
         self._searches += 1
         for item in gc.get_objects() if self._searches <= _SEARCHES else ():
-            kinds = np.random.BitGenerator, random.Random
-            if issubclass(type(item), kinds) and item not in self._known:
+            if issubclass(type(item), _KINDS) and item not in self._known:
                 self._known.add(item)
                 with contextlib.suppress(NotImplementedError):  # the system's has no state
                     self._unused[item] = _state(item)
         first, *others = call()
-        moved = [each for each, was in self._unused.copy().items() if _state(each) != was]
-        states = filter(None, (self._unused.pop(each, None) for each in moved))
-        return [first._replace(drew=" ".join(map(digest, states))), *others]
+        used = [item for item, was in self._unused.copy().items() if _state(item) != was]
+        states = (self._unused.pop(generator, "") for generator in used)
+        return [first._replace(drew=" ".join(states).strip()), *others]
 
 
-def _state(generator: Any) -> bytes:
-    own = generator.getstate() if isinstance(generator, random.Random) else generator.state
-    return pickle.dumps(own)
+def _state(generator: Any) -> str:
+    state = generator.getstate() if isinstance(generator, random.Random) else generator.state
+    return digest(pickle.dumps(state))
 
 
-class Draws:
-    """Warns once if two of these runs, which may grow, began with a generator in one state."""
-
-    def __init__(self, runs: list[Run]) -> None:
-        self._runs, self._read, self._warned = runs, 0, False
-        self._first: dict[str, int] = {}
-
-    def check(self) -> None:
-        """Those that have come in since the last check."""
-        new = [] if self._warned else self._runs[self._read :]
-        self._read += len(new)
-        for run, state in ((each, drawn) for each in new for drawn in each.outcome.drew.split()):
-            if (other := self._first.setdefault(state, run.at)) != run.at:
-                self._warned = True
+def warn_of_equal_draws(runs: Iterable[Run]) -> bool:
+    """Warn if two of these runs began with a generator in one state. Returns whether it has."""
+    firsts: dict[str, int] = {}
+    for run in runs:
+        for state in run.outcome.drew.split():
+            if firsts.setdefault(state, run.at) != run.at:
                 warnings.warn(
-                    f"Runs {other} and {run.at} drew the same random numbers, since each worker "
-                    "has a copy of one generator, and so do the runs after them. Make the "
+                    f"Runs {firsts[state]} and {run.at} drew the same random numbers, since each "
+                    "worker has a copy of one generator, and so do the runs after them. Make the "
                     "generator inside the function, with np.random.default_rng(), or seed it there "
                     "from the point.",
                     stacklevel=2,
                 )
-                return
+                return True
+    return False

@@ -49,7 +49,7 @@ class Identity:
         bindings: The values that a worker would import anew, by their module, class and name.
         imported: The user's modules that the function imports as it runs.
         texts: Those in its code and data, which may name files.
-        opaque: Whether it may depend on something that neither this walk nor a `Watch` sees.
+        opaque: Whether it may depend on something that neither this walk nor a `Listener` sees.
         warm: Whether it has a cache that was filled before, from what is not known.
         looks: Whether it asks if files exist, which no audit hook is told of.
     """

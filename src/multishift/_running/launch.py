@@ -25,7 +25,7 @@ from .journal import RESERVE
 from .program import LOGS, Program
 from .run import OK, Outcome, RunError
 
-WORK = "work"  # the folder in a store that holds the runs' folders
+_WORK = "work"  # the folder in a store that holds the runs' folders
 _SIGNALS = (1, 2, 4, 6, 7, 8, 9, 11, 15)  # a shell reports them as 128 more
 _POLL_SECONDS = 0.05  # between looks at the disk, which a solver may fill and then clear again
 
@@ -36,26 +36,26 @@ def launch(
     point: Mapping[str, float | str],
     store: Path | None,
     timeout: float | None,
-    variables: dict[str, str],
     children: Children,
 ) -> Outcome:
-    """Each try has a new folder, so it can read nothing that an earlier one left."""
-    name = f"{number:05}-{secrets.token_hex(4)}"
-    home = store / WORK if store and os.access(store, os.W_OK) else None
+    """Run a program at a point, in a new folder that holds nothing of an earlier try."""
+    name = f"{_WORK}/{number:05}-{secrets.token_hex(4)}"
+    home = store if store and os.access(store, os.W_OK) else None
     folder = home / name if home else Path(tempfile.mkdtemp(prefix="multishift-"))
     folder.mkdir(parents=True, exist_ok=True)
     keep = False
     try:
-        status = _wait(program.prepare(folder, point), folder, timeout, variables, children)
+        status = _wait(program.prepare(folder, point), folder, timeout, children)
         children.check()
         require_room(folder)
-        outcome = (
-            timed_out(timeout or 0) if status is None else _judge(program, folder, status, children)
-        )
+        if status is None:
+            outcome = timed_out(timeout)
+        else:
+            outcome = _judge(program, folder, status, children)
         if outcome.status != OK:
             outcome = _with_logs(outcome, folder)
         keep = bool(home) and (program.keep_folders or outcome.status != OK)
-        return outcome._replace(folder=f"{WORK}/{name}" * keep)
+        return outcome._replace(folder=name) if keep else outcome
     finally:
         if keep:
             _mask_secrets(folder)
@@ -64,54 +64,44 @@ def launch(
 
 
 def _wait(
-    command: str | list[str],
-    folder: Path,
-    timeout: float | None,
-    variables: dict[str, str],
-    children: Children,
+    command: str | list[str], folder: Path, timeout: float | None, children: Children
 ) -> int | None:
-    """The exit status, or None after the timeout."""
+    """Run a command. Returns its exit status, or None after the timeout."""
     with contextlib.ExitStack() as ending:
-        with children.starting_in(folder) as mark:
-            process = _start(command, folder, variables | mark)
-            ending.callback(_end, process, children)
+        with (
+            open(folder / LOGS[0], "wb") as out,
+            open(folder / LOGS[1], "wb") as err,
+            children.starting_in(folder) as environment,
+        ):
+            try:
+                process = subprocess.Popen(
+                    command,
+                    shell=isinstance(command, str),
+                    cwd=folder,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise RunError(
+                    f"Cannot start {error.filename or command}: {error.strerror}. A script needs a "
+                    "first line like #!/bin/sh that names an installed program, and Unix line ends."
+                ) from None
+            # These are called in the reverse order.
+            ending.callback(process.wait)
+            ending.callback(process.kill)
+            ending.callback(children.end, process.pid)
             children.add(process.pid)
         deadline = time.monotonic() + (timeout or np.inf)
-        waiter = threading.Thread(target=process.wait, daemon=True)
+        waiter = threading.Thread(target=process.wait, daemon=True)  # a timed wait would poll
         waiter.start()
         while waiter.is_alive() and time.monotonic() < deadline:
             if shutil.disk_usage(folder).free < RESERVE:
                 raise full_disk(folder)
             waiter.join(_POLL_SECONDS)
         return process.returncode
-
-
-def _start(
-    command: str | list[str], folder: Path, variables: dict[str, str]
-) -> "subprocess.Popen[bytes]":
-    with open(folder / LOGS[0], "wb") as out, open(folder / LOGS[1], "wb") as err:
-        try:
-            return subprocess.Popen(
-                command,
-                shell=isinstance(command, str),
-                cwd=folder,
-                env=os.environ | variables | {"PWD": str(folder)},
-                stdin=subprocess.DEVNULL,
-                stdout=out,
-                stderr=err,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise RunError(
-                f"Cannot start {error.filename or command}: {error.strerror}. A script needs a "
-                "first line like #!/bin/sh that names an installed program, and Unix line ends."
-            ) from None
-
-
-def _end(process: "subprocess.Popen[bytes]", children: Children) -> None:
-    children.end(process.pid)
-    process.kill()
-    process.wait()
 
 
 def _judge(program: Program, folder: Path, status: int, children: Children) -> Outcome:
@@ -126,7 +116,7 @@ def _judge(program: Program, folder: Path, status: int, children: Children) -> O
 
 
 def _outputs(program: Program, folder: Path) -> Outcome:
-    """The numbers, and then the curves. With curves, the last line that it prints is not read."""
+    """A run's numbers, and then its curves. With curves, the last line printed is not read."""
     values, names, misses = np.empty(0), Names(), ""
     if program.patterns:
         text = outputs.whole_text(folder / (program.output or LOGS[0]))
@@ -151,10 +141,8 @@ def _outputs(program: Program, folder: Path) -> Outcome:
 
 
 def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
-    out, err = (
-        outputs.ending(folder / log, 2000).strip() if (folder / log).exists() else ""
-        for log in LOGS
-    )
+    logs = (folder / name for name in LOGS)
+    out, err = (outputs.ending(log, 2000).strip() if log.exists() else "" for log in logs)
     reason = outcome.reason
     if reason.startswith("exited") and (err or out):
         reason += f": {(err or out).splitlines()[-1]}"
@@ -163,7 +151,7 @@ def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
 
 
 def _mask_secrets(folder: Path) -> None:
-    """In the logs, with as many stars. They may be too large to be read whole."""
+    """Put as many stars in place of each secret in the logs, which may be too large to read."""
     for secret, log in itertools.product(map(os.fsencode, privacy.secrets().values()), LOGS):
         with (
             contextlib.suppress(OSError, ValueError),  # it is empty

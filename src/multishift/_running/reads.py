@@ -15,10 +15,12 @@ from .._core.files import PathLike
 from .code import digest, is_installed, syntax
 from .fields import HERE
 from .privacy import SECRET, masked, secrets
+from .run import RunError
 
 # By name, the digest of what was read, or None if it cannot be told whether that has changed.
 Reads = dict[str, str | None]
 Mark = tuple[int, int] | None
+Marks = set[tuple[str, Mark]]
 FILE, VARIABLE, PROGRAM = "the file ", "the variable ", "the program "
 UNSEEN = "what cannot be seen"
 ABSENT = "absent"
@@ -45,14 +47,14 @@ def listed(names: Iterable[PathLike] | PathLike) -> list[str]:
 
 def files_of(names: Iterable[PathLike] | PathLike, base: Path) -> dict[str, Path]:
     """Each file by the name that it was given. A folder stands for all that is not hidden in it."""
-    found = {}
+    files = {}
     for name in listed(names):
         path = base / Path(name).expanduser()
         if not path.exists():
             raise ValueError(f"There is no file {path}. Give its path from {base}.")
         for file in _within(path):
-            found[(Path(name) / file.relative_to(path)).as_posix()] = file
-    return found
+            files[(Path(name) / file.relative_to(path)).as_posix()] = file
+    return files
 
 
 def _within(path: Path) -> Iterator[Path]:
@@ -78,7 +80,7 @@ def is_data(path: str) -> bool:
 
 @functools.cache
 def _slow_digest(name: str, value: str) -> str:
-    """Slow and short, so that a secret with an innocent name is hard to guess from it."""
+    """A hash that is slow and short, so that a secret with an innocent name is hard to guess."""
     return hashlib.scrypt(os.fsencode(value), salt=name.encode(), n=2**14, r=8, p=1).hex()[:8]
 
 
@@ -94,6 +96,21 @@ class Surroundings:
     def __init__(self, here: Path, cwd: Path) -> None:
         self.here, self.cwd, self.opaque = here, cwd, False
         self._digests: dict[object, str] = {}
+        self._guarded: dict[PathLike, Mark] = {}
+
+    def guard(self, files: Iterable[PathLike]) -> None:
+        """Let `refuse_edits` refuse any write to these files from now on, even if it is undone."""
+        self._guarded |= {file: mark_of(file) for file in files}
+
+    def refuse_edits(self, *edited: object) -> None:
+        """Raise an error if a guarded file was written to, or if anything is named as `edited`."""
+        written = (file for file, mark in self._guarded.items() if mark_of(file) != mark)
+        for name in *written, *edited:
+            raise RunError(
+                f"The runs in progress are not stored, since {name} was changed during the runs, "
+                "or differs on a worker. Start again. If the simulator itself writes this file, "
+                "remove it first."
+            )
 
     def portable(self, text: str) -> str:
         """A text without what a moved folder or a renewed secret would change."""
@@ -112,8 +129,8 @@ class Surroundings:
     def path_of(self, name: str) -> Path | None:
         """Where a file or a program is now."""
         if name.startswith(PROGRAM):
-            found = "/" not in name and shutil.which(name.removeprefix(PROGRAM))
-            return Path(found) if found else None
+            path = "/" not in name and shutil.which(name.removeprefix(PROGRAM))
+            return Path(path) if path else None
         if name.startswith(FILE + HOME):
             return Path(os.path.normpath(self.here / name.removeprefix(FILE + HOME)))
         return self.cwd / name.removeprefix(FILE)
@@ -121,6 +138,14 @@ class Surroundings:
     def mark(self, name: str) -> Mark:
         """The size and time of a file or a program."""
         return mark_of(self.path_of(name) or "")
+
+    def marks(self, names: Iterable[str]) -> Marks:
+        """Each of these names with its `mark`."""
+        return {(name, self.mark(name)) for name in names}
+
+    def state_of(self, names: Iterable[str]) -> Reads:
+        """Each of these names with its `current` digest."""
+        return {name: self.current(name) for name in names}
 
     def current(self, name: str) -> str | None:
         """The digest of a file, a program or a variable. A secret has none."""
@@ -132,7 +157,7 @@ class Surroundings:
         return None if name.startswith(UNSEEN) else self.file_digest(self.path_of(name))
 
     def file_digest(self, path: Path | None) -> str:
-        """Of its content, or for Python of its syntax."""
+        """The digest of a file's content, or for Python of its syntax."""
         if not (path and os.path.isfile(path)):
             return ABSENT
         version = path, mark_of(path)
@@ -158,12 +183,14 @@ class Surroundings:
                 if word in os.environ and not SESSION.fullmatch(word):
                     names.add(VARIABLE + word)
                 # The last is for $(dirname $0)/name.
-                places = word, str(folder / word), str(folder / word.lstrip("/"))
-                for name in [PROGRAM + word] * starts_programs + list(map(self.name_of, places)):
+                places = word, f"{folder / word}", f"{folder / word.lstrip(os.sep)}"
+                programs = [PROGRAM + word] if starts_programs else []
+                for name in *programs, *map(self.name_of, places):
                     path = self.path_of(name)
                     if path and path != driver and _has_data(str(path)):
                         names.add(name)
-                        waiting += [] if path in searched else [_opened(path)]
+                        if path not in searched:
+                            waiting.append(_opened(path))
                         searched.add(path)
         return names
 
@@ -186,7 +213,7 @@ def _opened(path: Path) -> tuple[str, Path, bool]:
 
 
 def _words(text: str, here: str) -> set[str]:
-    """Also whatever stands in quotes, but no number, and no file to which output is sent."""
+    """A text's words and quotations, but no number, and no file to which output is sent."""
     text = re.sub(r">\s*\S+", "", text.replace(here, "\0").replace(HOME, "\0"))
     words = {text, *re.findall(r"\0?[\w./+~-]+", text), *re.findall(r"""["']([^"'\n]+)""", text)}
     return {word.replace("\0", here) for word in words if re.search("(?i)[a-df-z]", word[:255])}

@@ -1,37 +1,36 @@
 """The one runner, which the library, the command line and the workflow share."""
 
-import contextlib
 import math
 import shutil
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 
 import numpy as np
 
 from .._core.types import Array, Function
+from .._files.migrations import has_comparable_digests
 from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 from . import designs
-from .claims import Claims, is_being_filled
+from .claims import is_being_filled
+from .code import digest
 from .journal import entry_of
 from .ledger import Ledger
 from .meter import Meter
-from .options import MAX_WORKERS, Options
+from .options import Options
 from .pools import Pool
-from .program import Program
 from .reads import UNSEEN
 from .recheck import objection
 from .run import Outcome, Run, RunError
-from .series import Series
+from .run_sets import RunSet, changed_inputs, describe
 from .simulator import Simulator
-from .store import OLDEST_JUDGED, Store
+from .store import Changed, Store
 from .sweep import Sweep
 
 
 def spread(low: int, high: int) -> list[int]:
-    """Those numbers, in an order whose every start is spread over them.
+    """The numbers from `low` up to `high`, in an order whose every start is spread over them.
 
     Neighbouring points of a lattice share nearly one value of the first input, so the first few
     could all lie where the function fails.
@@ -44,9 +43,11 @@ class Runner:
     """A context in which a function is run.
 
     Args:
-        simulator: Stands for f, if f only becomes the simulator in a worker.
-        series: The name of the store's series to add to, for a caller who has chosen it before.
-        check: Is called before each value is stored, and may refuse it with a RunError.
+        simulator: The judge of changes, for a caller who knows more of the simulator than f shows.
+        series: The name of the store's set of runs to add to, for a caller who has chosen it.
+
+    Attributes:
+        workers: How many runs go at a time, or 1 if an executor does not say.
     """
 
     def __init__(
@@ -58,52 +59,38 @@ class Runner:
         progress: bool | None,
         simulator: Simulator | None = None,
         series: str | None = None,
-        check: Callable[[], None] = lambda: None,
     ) -> None:
         self._inputs, self._options, self._progress = inputs, options, progress
-        self._checked: list[Outcome] = []
-        self._series, self._also_check = series, check
-        self._simulator = simulator or Simulator(f, options.depends)
-        if isinstance(f, Program):
-            f.check(inputs)
-            vectorized = False
-        if options.batch and not vectorized:
-            raise ValueError(
-                "batch is the number of points in each call of a vectorized f, but this f takes "
-                "one point at a time. Leave batch out."
-            )
-        self._batch = options.batch if vectorized else 1
+        self._series = series
+        self._repeated: list[Outcome] = []  # of the last run that was made again as a check
+        self._simulator = simulator or Simulator(f, inputs, options.depends)
         self.store = Store(options.store)
         surroundings = self._simulator.surroundings
         self._pool = Pool(f, surroundings, inputs, vectorized, self.store.path, options)
+        self.workers = self._pool.workers
 
     def __enter__(self) -> "Runner":
-        store, simulator = self.store, self._simulator
+        store = self.store
         with ExitStack() as stack:
-            stack.callback(store.close, None if self._series else simulator.state)
+            stack.callback(store.close)
+            stack.callback(self._note_altered_parts)
             stack.callback(self._pool.close)
             if self._series:
-                store.use(self._series, store.all[self._series].last["function"], self._inputs)
+                series = store.named(self._series)
+                store.use(series, series.last["function"], self._inputs)
             elif store.path:
-                simulator.guess(first=not any(map(Series.successes, store.history())))
-                store.choose(simulator, self._inputs, self._options.if_changed, self._objection)
-                with contextlib.suppress(OSError):  # a store that is only read may stay so
-                    if self._options.if_changed == "reuse":
-                        self._renew_reference()
-                    if self._checked and store.series.runs:  # it has shown what the runs read
-                        self._check(self._checked)
-            simulator.surroundings.opaque |= UNSEEN in store.series.reads
+                self._simulator.guess(first=not any(map(RunSet.successes, store.history())))
+                self._choose()
+                with suppress(OSError):  # a store that is only read may stay so
+                    self._renew_reference()
+                    if self._repeated and store.series.runs:  # it has shown what the runs read
+                        self._check(self._repeated)
+            self._simulator.surroundings.opaque |= UNSEEN in store.series.reads
             self._closing = stack.pop_all()
         return self
 
     def __exit__(self, *fault: object) -> None:
         self._closing.close()
-
-    @property
-    def workers(self) -> int:
-        """How many runs go at a time, or 1 if an executor does not say."""
-        known = self._options.workers or self._pool.width < MAX_WORKERS
-        return self._pool.width if known else 1
 
     def design(self, start: Layout, budget: int) -> Layout:
         """The layout of this size that begins with `start`, and has the most runs in the store."""
@@ -113,85 +100,124 @@ class Runner:
         self,
         design: Layout | Array,
         points: Sequence[int] | None = None,
-        retry: Callable[[int], bool] | None = None,
+        retry: Callable[[int, Outcome], bool] = lambda *_: False,
         until_success: bool = False,
     ) -> Ledger:
-        """Run those of a design's `points` that are due: by default all.
+        """Run the design's `points` that are due. By default all its points are considered.
 
         Args:
-            retry: Whether a point that has failed so many times is due. Default: `retry_failed`.
+            retry: Whether a point is due that has failed so many times, and last in this way.
             until_success: Stop as soon as the store has one.
         """
+        store = self.store
         x = design.points if isinstance(design, Layout) else design
         points = spread(0, len(x)) if points is None else points
-        retry = retry or (lambda _: self._options.retry_failed)
-        self.store.refresh()
-        ledger = Ledger(self.store.series, x, self._inputs)
+        store.refresh()
+        ledger = Ledger(store.series, x, self._inputs)
         ledger.settle_shape()
-        unsolved = (point for point in points if not ledger.succeeded(point))
-        due = [point for point in unsolved if ledger.tries[point] < 1 or retry(ledger.tries[point])]
+
+        def is_due(point: int) -> bool:
+            tries = ledger.tries[point]
+            return not ledger.succeeded(point) and (
+                tries < 1 or self._options.retry_failed or retry(tries, ledger.best[point].outcome)
+            )
+
+        due = list(filter(is_due, points))
         if not due:
             return ledger
         due.sort(key=ledger.best.__contains__)  # new points first
-        self.store.begin()
-        stages = designs.entries_of(design) if isinstance(design, Layout) else None
-        if stages and stages not in self.store.series.designs:
-            self.store.note({"design": stages})
-        with ExitStack() as stack:
-            meter = Meter(len(points), len(points) - len(due), self._progress)
-            stack.callback(meter.close)
-            path = self.store.path
-            claims = Claims(path, self.store.header["series"]) if path else None
-            if claims:
-                stack.callback(claims.close)
-            given = ledger, self.store, self._pool, claims, meter, self._check, self._batch
-            Sweep(due, *given, bool(stages)).run(until_success)
+        store.begin()
+        stages = isinstance(design, Layout) and designs.entries_of(design)
+        if stages and stages not in store.series.designs:
+            store.note({"design": stages})
+        with closing(Meter(len(points), len(points) - len(due), self._progress)) as meter:
+            sweep = Sweep(due, ledger, store, self._pool, meter, self._check, bool(stages))
+            sweep.run(until_success)
         self._check([])  # other writers may have made all the runs
-        if not self.store.sound:
+        if not store.sound:
             raise RunError("The store cannot be written.")  # leaving the context says why
         return ledger
 
+    def _choose(self) -> None:
+        """Use the store's runs of this simulator, or do what `if_changed` says."""
+        store, simulator, inputs = self.store, self._simulator, self._inputs
+        history, if_changed, change = store.history(), self._options.if_changed, ""
+        for series, doubtful in simulator.matches(history):
+            if series.version in simulator.versions:
+                self._reuse(series)
+                return
+            run = doubtful and if_changed != "reuse" and self._to_repeat(series)
+            change = objection(run, self._repeat) if run else ""
+            if not change:
+                store.use(series, simulator.parts, inputs)
+                if series is not history[-1] or set(doubtful) - series.reads.keys():
+                    with suppress(OSError):  # a store that is only read may stay so
+                        store.begin()  # the choice holds even if nothing is left to run
+                return
+        filled = list(filter(RunSet.successes, history))
+        if not filled or if_changed == "rerun":
+            store.use(self._new_series(), simulator.parts, inputs)
+            return
+        usable = [series for series in filled if not changed_inputs(series.last, inputs, False)]
+        series = (usable or filled)[-1]
+        if usable and if_changed == "reuse":
+            self._reuse(series)
+            return
+        subject = "function has" if has_comparable_digests(series.last) else "function may have"
+        raise Changed(
+            f"The {'inputs have' if changed_inputs(series.last, inputs) else subject} changed "
+            f"since the {series.successes():,} successful runs in {store.path}: "
+            f"{change or simulator.differences(series)[0]}.",
+            bool(usable),
+        )
+
+    def _new_series(self) -> RunSet:
+        """An empty set of runs. Writers that begin at the same time come to the same name."""
+        entries = describe(self._inputs)
+        laws = [(entry["name"], [f"{q:.6g}" for q in entry["quantiles"]]) for entry in entries]
+        name = digest([self._simulator.parts, laws])
+        while name in self.store.all:
+            name = digest(name)
+        return self.store.named(name)
+
+    def _reuse(self, series: RunSet) -> None:
+        self.store.use(series, self._simulator.parts, self._inputs)
+        self.store.accept(self._simulator.surroundings)
+
+    def _renew_reference(self) -> None:
+        """Let later checks compare with the simulator that the user has now vouched for."""
+        series = self.store.series
+        vouched = self._options.if_changed == "reuse" or series.version in self._simulator.versions
+        run = vouched and self._to_repeat(series)
+        if run and has_comparable_digests(series.last):
+            _, doubtful = series.changed_reads(self._simulator.surroundings, {})
+            outcome = doubtful and self._repeat(run)
+            if outcome and outcome.informative:
+                self.store.note({"reference": entry_of(Run(run.at, run.x, time.time(), outcome))})
+
+    def _to_repeat(self, series: RunSet) -> Run | None:
+        """The run by which to check the others, unless no check is wanted now."""
+        assert self.store.path
+        wanted = self._options.recheck and not is_being_filled(self.store.path, series.name)
+        return series.reference() if wanted else None
+
+    def _repeat(self, run: Run) -> Outcome:
+        with closing(Meter(1, 0, self._progress)):
+            self._repeated = self._pool.submit(run.at, np.array([run.x])).result()
+        (outcome,) = self._repeated
+        if outcome.folder and outcome.informative:
+            shutil.rmtree(f"{self.store.path}/{outcome.folder}", ignore_errors=True)
+        return outcome
+
     def _check(self, outcomes: list[Outcome]) -> None:
-        self._also_check()
-        informative = any(each.informative for each in outcomes)
+        """Refuse the outcomes of a call if the simulator has changed, and note what it has read."""
+        informative = any(outcome.informative for outcome in outcomes)
         reads = (outcomes[0].reads or {}) if informative else None
         new = self._simulator.check(self.store.series, reads, self._pool.width)
         if new:
             self.store.note({"reads": new})
 
-    def _objection(self, series: Series) -> str:
-        run = self._to_check(series)
-        return objection(run, self._again) if run else ""
-
-    def _renew_reference(self) -> None:
-        """Later checks must compare with the simulator that the user has now vouched for."""
-        series = self.store.series
-        run = self._to_check(series)
-        doubtful = series.changed_reads(self._simulator.surroundings.current, {})[1]
-        if run and doubtful and series.last["format_version"] >= OLDEST_JUDGED:
-            run = run._replace(outcome=self._again(run), finished=time.time())
-            if run.outcome.informative:
-                self.store.note({"reference": entry_of(run)})
-
-    def _to_check(self, series: Series) -> Run | None:
-        assert self.store.path
-        wanted = self._options.recheck and series.runs
-        if wanted and not is_being_filled(self.store.path, series.last["series"]):
-            return series.reference()
-        return None
-
-    def _again(self, run: Run) -> Outcome:
-        with closing(Meter(1, 0, self._progress)):
-            (outcome,) = self._pool.submit(run.at, np.array([run.x])).result()
-        if self.store.path and outcome.folder and outcome.informative:
-            shutil.rmtree(self.store.path / outcome.folder, ignore_errors=True)
-        self._checked = [outcome]
-        return outcome
-
-
-def reasons(failures: Iterable[Run]) -> str:
-    """The counts by status, and the first failure, as a sentence."""
-    failures = list(failures)
-    counts = Counter(run.outcome.status for run in failures)
-    kinds = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
-    return f"By status: {kinds}. Run {failures[0].at}: {failures[0].outcome.reason.rstrip('.')}."
+    def _note_altered_parts(self) -> None:
+        altered = self.store.writer and not self._series and self._simulator.altered_parts()
+        if altered:
+            self.store.note({"accepted": altered})

@@ -3,123 +3,160 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Function
+from .._files.migrations import has_comparable_digests
+from .._surrogates.inputs.inputs import Inputs
 from .code import digest, is_installed
 from .identity import FOUND, Identity, Parts, innermost
 from .program import Program
-from .reads import ABSENT, PROGRAM, UNSEEN, Mark, Reads, Surroundings, files_of, mark_of
-from .run import RunError
-from .series import Series
+from .reads import ABSENT, FILE, PROGRAM, UNSEEN, Marks, Reads, Surroundings, files_of
+from .run_sets import RunSet, age, changed_inputs
 
-Marks = set[tuple[str, Mark]]
 # A new version of these is no change, and a path is not looked for on the PATH.
 _INTERPRETER = re.compile(r"python[\d.]*|(ba|da|z|k)?sh|[gm]?awk|env|echo|cat|.*/.*")
+_UNKNOWN = "an earlier multishift made them, and kept too little to rule that out"
 
 
 class Simulator:
-    """A function or a program, as it is when the runs begin.
+    """A function or a program on its inputs, as it is when the runs begin.
 
-    It is known by its `parts`, which can be told beforehand, and by what its runs read.
+    A simulator is known by its `parts`, which can be told beforehand, and by what its runs read.
+
+    Args:
+        here: The folder from which a function's files are named. The default is that of its code.
 
     Attributes:
-        sees_names: Whether to rename an input is to change the simulator.
+        names_count: Whether to rename an input is to change the simulator.
+        versions: The versions under which the user may have vouched for its runs.
     """
 
     def __init__(
-        self, f: Function, depends: Iterable[PathLike] | PathLike, here: Path | None = None
+        self,
+        f: Function,
+        inputs: Inputs,
+        depends: Iterable[PathLike] | PathLike,
+        here: Path | None = None,
     ) -> None:
-        self.f, self.sees_names = f, True
+        self._f, self._inputs = f, inputs
+        self.names_count = True
+        self.versions: list[str] = []
         self._files = files_of(depends, Path.cwd())
         if isinstance(f, Program):
             self._files |= f.files()
             self.surroundings = Surroundings(f.folder, f.folder)
         else:
             self.surroundings = Surroundings(here or _folder_of(f), Path.cwd())
-        self._marks = {path: mark_of(path) for path in self._files.values()}
+        self.surroundings.guard(self._files.values())
         self._guesses: Reads = {}
-        self._before: Marks = set()  # those of the guesses
-        self._suspects: Marks = set()
-        self._finished, self._version = 0, ""
+        self._suspects: Marks = set()  # the guessed files that changed with the first run
+        self._finished, self._guessed_for = 0, ""
 
     @cached_property
     def parts(self) -> Parts:
         """The digests of its code, its data and the files that it declares."""
-        files = self._files.items()
         name_of, digest_of = self.surroundings.name_of, self.surroundings.file_digest
-        return self.state() | {name_of(name): digest_of(path) for name, path in files}
+        files = {name_of(name): digest_of(path) for name, path in self._files.items()}
+        return self._state() | files
 
-    def state(self) -> Parts:
-        """Its parts but for the files, as they are now. The runs may have changed some."""
-        surroundings = self.surroundings
-        if isinstance(self.f, Program):
-            self._texts, self._warm, surroundings.opaque = self.f.words, False, True
-            return self.f.recipe(surroundings.portable)
-        identity = Identity(self.f, surroundings.portable)
-        self._texts, self._warm = list(identity.texts), identity.warm
-        surroundings.opaque = identity.opaque
-        if identity.looks:
-            folders = surroundings.here, surroundings.cwd
-            paths = {str(folder / text) for folder in folders for text in self._texts}
-            found = map(surroundings.name_of, filter(os.path.isfile, paths))
-            identity.parts[FOUND] = digest(sorted(found))
-        return identity.parts
+    def altered_parts(self) -> dict[str, list[str | None]]:
+        """The parts that the runs have changed, such as a counter, with their digests now."""
+        before, after = self.parts, self._state()
+        names = (name for name in before | after if not name.startswith(FILE))
+        return {name: [after.get(name)] for name in names if before.get(name) != after.get(name)}
+
+    def matches(self, history: list[RunSet]) -> Iterator[tuple[RunSet, list[str]]]:
+        """The sets of runs in which no change is seen, the latest first, and what is in doubt."""
+        for series in reversed(history):
+            change, doubtful = self.differences(series)
+            if not change:
+                yield series, doubtful
+
+    def differences(self, series: RunSet) -> tuple[str, list[str]]:
+        """What has changed since these runs in words, and the names of what may have.
+
+        Of the writers' headers, the one that is nearest to this simulator counts.
+        """
+        changed_reads, doubtful_reads = series.changed_reads(self.surroundings, {})
+        verdicts = []
+        for header in sorted(series.headers.values(), key=age, reverse=True):
+            change = changed_inputs(header, self._inputs, self.names_count)
+            parts = header["function"]
+            if series.version in self.versions:
+                parts = self.parts
+            elif not has_comparable_digests(header):
+                parts = {}
+                change = change or _UNKNOWN
+            changed, doubtful = series.changed_parts(parts, self.parts)
+            names = [name.rstrip("'") for name in changed + changed_reads]
+            if names and not change:
+                change = f"it differs in {checks.listing(names, 4)}"
+            verdicts.append((change, [] if change else doubtful + doubtful_reads))
+        return min(verdicts, key=lambda verdict: (bool(verdict[0]), len(verdict[1])))
 
     def guess(self, first: bool) -> None:
-        """Before any run, note what it is likely to read unseen: all that its texts name.
+        """Before any run, note what the simulator is likely to read unseen: all that it names.
 
         Args:
             first: Whether no run has yet been watched, and so none as it filled a cache.
         """
-        self._version = f"{UNSEEN} of {digest(self.parts)}"
+        self._guessed_for = f"{UNSEEN} of {digest(self.parts)}"
         if self.surroundings.opaque or (first and self._warm):
             names = self.surroundings.named_in(self._texts, self._files.values())
-            if isinstance(self.f, Program) and not _INTERPRETER.fullmatch(self.f.words[0]):
-                names.add(PROGRAM + os.path.basename(self.f.words[0]))  # even if it is the system's
-            names = {self._version, *names} - self.parts.keys()
-            self._guesses = {name: self.surroundings.current(name) for name in names}
-            self._before = self._guessed_marks()
+            if isinstance(self._f, Program) and not _INTERPRETER.fullmatch(self._texts[0]):
+                names.add(PROGRAM + os.path.basename(self._texts[0]))  # even if it is the system's
+            names.add(self._guessed_for)
+            self._guesses = self.surroundings.state_of(names - self.parts.keys())
+            self._marks_before = self.surroundings.marks(self._guesses)
 
-    def check(self, series: Series, reads: Reads | None, width: int) -> Reads:
+    def check(self, series: RunSet, reads: Reads | None, width: int) -> Reads:
         """After a run, raise an error if it may have met a change. Returns its new `reads`.
 
         Args:
             reads: None if the run has failed, for to supply a missing file is no change.
             width: The most runs that are in flight.
         """
-        edited = [str(path) for path, mark in self._marks.items() if mark_of(path) != mark]
+        surroundings, edited = self.surroundings, list[str]()
         # Guesses count once for each version, or a log that its runs have begun would count later.
         if reads is not None and self._guesses:
             self._finished += 1
-            if self._finished == 1 and self._version not in series.reads:
+            if self._finished == 1 and self._guessed_for not in series.reads:
                 # A file that is only named, and changes at once, is taken for a log of the runs'.
-                self._suspects = self._guessed_marks() - self._before
+                self._suspects = surroundings.marks(self._guesses) - self._marks_before
                 reads = self._guesses | dict.fromkeys(dict(self._suspects)) | reads
             elif self._finished == width + 1:  # a log would have changed again by now
-                edited += dict(self._suspects & self._guessed_marks())
+                edited += dict(self._suspects & surroundings.marks(self._guesses))
         new: Reads = {}
-        for name, found in (reads or {}).items():
-            if name not in series.reads and name != self._version:
-                lost = found != ABSENT and self.surroundings.current(name) == ABSENT
-                if found is None or lost:  # a scratch file, or one that only the worker has
-                    name, found = UNSEEN, None
-            if found not in series.reads.get(name, ()):
-                new[name] = found
-        edited += series.changed_reads(self.surroundings.current, new)[0]
-        if edited:
-            raise RunError(
-                f"The runs in progress are not stored, since {edited[0]} was changed during the "
-                "runs, or differs on a worker. Start again. If the simulator itself writes this "
-                "file, remove it first."
-            )
+        for name, read in (reads or {}).items():
+            if name not in series.reads and name != self._guessed_for:
+                lost = read != ABSENT and surroundings.current(name) == ABSENT
+                if read is None or lost:  # a scratch file, or one that only the worker has
+                    name, read = UNSEEN, None
+            if read not in series.reads.get(name, ()):
+                new[name] = read
+        surroundings.refuse_edits(*edited, *series.changed_reads(surroundings, new)[0])
         return new
 
-    def _guessed_marks(self) -> Marks:
-        return {(name, self.surroundings.mark(name)) for name in self._guesses}
+    def _state(self) -> Parts:
+        """The parts but for the files, as they are now."""
+        surroundings = self.surroundings
+        if isinstance(self._f, Program):
+            self._texts, self._warm, surroundings.opaque = self._f.words, False, True
+            return self._f.recipe(surroundings.portable)
+        identity = Identity(self._f, surroundings.portable)
+        self._texts, self._warm = list(identity.texts), identity.warm
+        surroundings.opaque = identity.opaque
+        if identity.looks:
+            folders = surroundings.here, surroundings.cwd
+            paths = {str(folder / text) for folder in folders for text in self._texts}
+            files = map(surroundings.name_of, filter(os.path.isfile, paths))
+            identity.parts[FOUND] = digest(sorted(files))
+        return identity.parts
 
 
 def _folder_of(f: Function) -> Path:

@@ -1,6 +1,6 @@
 """A process in which a Python function may crash or be ended, and harm no other run.
 
-It is a pool of loky's with one worker, since a larger pool cannot tell whose crash broke it.
+A worker is a pool of loky's with one worker, since a larger pool cannot tell whose crash broke it.
 """
 
 import contextlib
@@ -30,12 +30,10 @@ _loaded: list[Any] = []  # in the worker
 
 
 class Worker:
-    """It starts at its first call, and again after a crash."""
+    """A process for calls of a function. It starts at the first call, and again after a crash."""
 
-    def __init__(self, variables: dict[str, str], children: Children) -> None:
+    def __init__(self, children: Children) -> None:
         self._children = children
-        # Or loky would replace a worker that has grown by 300 MB with one that lacks the function.
-        self._variables = variables | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
         self._pool: Any = None
         self._process = 0
 
@@ -46,8 +44,8 @@ class Worker:
         self._children.prepare()
         try:
             with _STARTING:
-                self._launch()
-            self._process = self._pool.submit(os.getpid).result()
+                asked = self._launch()
+            self._process = asked.result()
             self._children.add(self._process)
             self._pool.submit(_load, parcel, surroundings).result()
         except Exception as error:
@@ -60,13 +58,13 @@ class Worker:
             ) from error
 
     def call(self, x: Array, vectorized: bool, timeout: float | None) -> list[Outcome]:
-        """As `attempt`."""
+        """The outcomes of `attempt` in the process, or one for its crash or its timeout."""
         future: Future[list[Outcome]] = self._pool.submit(_attempt, x, vectorized)
         deadline = time.monotonic() + (timeout or float("inf"))
-        while not wait([future], min(0.5, max(deadline - time.monotonic(), 0))).done:
+        while not wait([future], min(0.5, deadline - time.monotonic())).done:
             if time.monotonic() >= deadline:
                 self.close()
-                return [timed_out(timeout or 0)]
+                return [timed_out(timeout)]
             if not self._alive():  # processes that it forked keep the pool from noticing
                 self._children.end(self._process)
         try:
@@ -74,28 +72,31 @@ class Worker:
         except loky.BrokenProcessPool as error:
             self.close()
             self._children.check()
-            found = re.search(r"\{\w+\((-?\d+)\)\}", str(error))
-            if found and int(found[1]) < 0:
-                return [self._children.crash(-int(found[1]))]
-            status = f" with status {found[1]}" if found else ""
+            code = re.search(r"\{\w+\((-?)(\d+)\)\}", str(error))
+            if code and code[1]:
+                return [self._children.crash(int(code[2]))]
+            status = f" with status {code[2]}" if code else ""
             return [Outcome("crash", reason=f"ended its process{status}")]
 
     def close(self) -> None:
         """End the process and all that it has started."""
-        if pool := self._pool:
-            self._pool = None
+        pool, self._pool = self._pool, None
+        if pool:
             self._children.end(self._process)
             pool.shutdown(kill_workers=True)
 
-    def _launch(self) -> None:
+    def _launch(self) -> Any:
+        """Start the process, and return a future for its id."""
+        # Or loky would replace a worker that has grown by 300 MB with one that lacks the function.
+        variables = self._children.variables | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
         # Dask's workers are daemons, which may have no children lest they be left behind.
         here = multiprocessing.current_process()
         daemon, here.daemon = here.daemon, False
         try:
             self._pool = loky.ProcessPoolExecutor(
-                1, initializer=_settle, initargs=(os.getpid(),), env=self._variables
+                1, initializer=_settle, initargs=(os.getpid(),), env=variables
             )
-            self._pool.submit(int)
+            return self._pool.submit(os.getpid)
         finally:
             here.daemon = daemon
 
@@ -113,7 +114,7 @@ def _settle(parent: int) -> None:
 
     usual_start_method()
     os.setsid()
-    threading.Thread(target=outlast, daemon=True).start()  # it may die before it knows us
+    threading.Thread(target=outlast, daemon=True).start()  # for a kill before the reaper is told
 
 
 def _load(parcel: Parcel, surroundings: Surroundings | None) -> None:

@@ -21,23 +21,24 @@ _READING_CODE = ("importlib", "linecache", "numba", "llvmlite")  # to run or to 
 _RELAYING = {*sys.stdlib_module_names, "multishift"}
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 _FRESH = 2e9  # nanoseconds by which the clock of a file system may lag
-_active: dict[int, "Watch"] = {}  # by thread
+_active: dict[int, "Listener"] = {}  # by thread
 
 
-class Watch:
-    """A context around one call. It also hears the threads that are started during the call.
-
-    Attributes:
-        unseen: Whether the call has done something that cannot be followed.
-    """
+class Listener:
+    """A context around one call. It also hears the threads that are started during the call."""
 
     def __init__(self, surroundings: Surroundings) -> None:
-        self.unseen = False
-        self.others = {each.ident for each in threading.enumerate()}
+        self._unseen = False  # whether the call has done something that cannot be followed
+        self._others = {thread.ident for thread in threading.enumerate()}
         self._surroundings, self._began = surroundings, time.time_ns()
         self._marks: dict[str, Mark] = {}  # by name, at the first read
         self._written: set[str] = set()
         self._listed: set[str] = set()
+
+    @property
+    def blind(self) -> bool:
+        """Whether code has run whose reads cannot be heard, such as a program."""
+        return self._unseen or self._surroundings.opaque
 
     def __enter__(self) -> None:
         _install()
@@ -46,7 +47,7 @@ class Watch:
     def __exit__(self, *fault: object) -> None:
         del _active[threading.get_ident()]
 
-    def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
         """Take note of an event."""
         asker, subject = _asker(), arguments[0] if arguments else None
         if asker in _READING_CODE or isinstance(subject, int):
@@ -61,7 +62,7 @@ class Watch:
         elif asker in TRANSPARENT:
             return
         elif event != "variable":
-            self.unseen = True
+            self._unseen = True
             if event == "environment":
                 self._listed = set(map(os.fsdecode, vars(os.environ)["_data"]))
         elif name in self._listed:  # a copy takes each, whether needed or not
@@ -70,13 +71,12 @@ class Watch:
             self._read(VARIABLE + name, None)
 
     def reads(self) -> Reads:
-        """After the call. What it has both read and written cannot be judged by its digest."""
-        reads: Reads = {UNSEEN: None} if self.unseen else {}
-        unwatched = self.unseen or self._surroundings.opaque
+        """The digests of what the call has read. What it has also written to has none."""
+        reads: Reads = {UNSEEN: None} if self._unseen else {}
         for name, mark in self._marks.items():
             if name in self._written:
                 reads[name] = None
-            elif unwatched and mark and mark[1] > self._began - _FRESH:
+            elif self.blind and mark and mark[1] > self._began - _FRESH:
                 continue  # code that is not watched may have written it
             elif mark and mark != self._surroundings.mark(name):
                 reads[name] = "edited"
@@ -112,16 +112,16 @@ def _asker() -> str:
 
 def _hook(event: str, arguments: tuple[Any, ...]) -> None:
     if event in _EVENTS and _active:
-        thread, watches = threading.get_ident(), _active.copy()
-        for owner, watch in watches.items():
-            if owner == thread or not (thread in watches or thread in watch.others):
+        thread, listeners = threading.get_ident(), _active.copy()
+        for owner, listener in listeners.items():
+            if owner == thread or not (thread in listeners or thread in listener._others):
                 with contextlib.suppress(OSError):  # as when the current folder is gone
-                    watch.hear(event, arguments)
+                    listener._hear(event, arguments)
 
 
 @functools.cache
 def _install() -> None:
-    """For good, as an audit hook is. Python has no event for a variable, so two are added."""
+    """Install the hook for good. Python has no event for a variable, so two are added."""
     kind: Any = type(os.environ)
     get, iterate = kind.__getitem__, kind.__iter__
 
