@@ -1,22 +1,20 @@
 """What a surrogate's tables and figures share."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from multishift._api.sobol import COLUMNS
-from multishift._core.headings import inert
-from multishift._outputs.curves import Curve, from_json
+import multishift as ms
+from multishift.io import inert
 from workflow.artifacts.files import read
 
 from . import style
 from .data import RESULTS, save_table
 
 EXAMPLE = str(RESULTS / "beam" / "summaries" / "beam.nc")
+_DRAWN = 6  # numbers and curves that a figure shows
 
 
 def load(path: str) -> xr.Dataset:
@@ -29,54 +27,48 @@ def load(path: str) -> xr.Dataset:
     return read(path, "summary")
 
 
+def fit_of(path: str) -> Any:
+    """The largest fit of the experiment that has this summary."""
+    summary = Path(path)
+    return ms.load(summary.parents[1] / "experiments" / summary.stem / "fit.nc")
+
+
 def indices(summary: xr.Dataset) -> list[str]:
-    """Its variables that divide the variance among the inputs."""
-    return ["shapley"] if "shapley" in summary else list(COLUMNS)
+    """The summary's variables that divide the variance among the inputs."""
+    return [str(name) for name in summary if "input" in summary[name].dims]
 
 
-def drawn(summary: xr.Dataset) -> list[xr.Dataset]:
-    """The numbers and the pooled curves that figures show."""
-    places = summary["panel"].values
-    rows = np.argsort(places)[np.count_nonzero(places == 0) :]
-    return [summary.isel(output=row, drawn=i) for i, row in enumerate(rows)]
+def titles(summary: xr.Dataset) -> dict[str, str]:
+    """The numbers and curves that figures show. A title has their place if some are left out."""
+    parts = summary["part"].values.tolist()
+    place = " (output {} of {})" if len(parts) > _DRAWN else ""
+    return {
+        name: style.plain(name) + place.format(number, len(parts))
+        for number, name in enumerate(parts[:_DRAWN], 1)
+    }
 
 
-def curve_of(output: xr.Dataset, summary: xr.Dataset) -> tuple[Curve | None, xr.Dataset]:
-    """If it is a pooled curve, its axes and its outputs. If not, itself."""
-    name = output["output"].item()
-    for own in from_json(json.loads(summary.attrs["curves"])):
-        if isinstance(own, Curve) and own.name == name:
-            return own, summary.isel(output=(summary["curve"] == name).values)
-    return None, output
-
-
-def misses(output: xr.Dataset, summary: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+def misses(summary: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray]:
     """Each run's distance from the mean and from its prediction. A curve's are pooled."""
-    curve, own = curve_of(output, summary)
-    place, off = own["value"] - own["mean"].isel(budget=-1), abs(own["left_out"] - own["value"])
-    if curve:
-        place, off = ((each**2).mean("output") ** 0.5 for each in (place, off))
-    return place, off
+    within = (summary["curve"] == name).values
+    part = summary.isel(output=within) if within.any() else summary.sel(output=name)
+    place = part["value"] - part["mean"].isel(budget=-1)
+    miss = abs(part["left_out"] - part["value"])
+    if within.any():
+        return (place**2).mean("output") ** 0.5, (miss**2).mean("output") ** 0.5
+    return place, miss
 
 
-def title(output: xr.Dataset, summary: xr.Dataset) -> str:
-    """An output's name, and its place if some are left out."""
-    count = int((summary["curve"] == "").sum())
-    place = f" (output {output['panel'].item()} of {count})"
-    return style.plain(output["output"].item()) + place * (len(drawn(summary)) < count)
-
-
-def panels(summary: xr.Dataset, height: float) -> tuple[Any, list[tuple[Any, xr.Dataset]]]:
-    """A figure, and titled axes of this height for each output that it shows."""
-    outputs = drawn(summary)
-    rows, columns = math.ceil(len(outputs) / 2), min(len(outputs), 2)
+def panels(summary: xr.Dataset, height: float) -> tuple[Any, dict[str, Any]]:
+    """A figure, and titled axes of this height for each number and curve that it shows."""
+    shown = titles(summary)
+    rows, columns = math.ceil(len(shown) / 2), min(len(shown), 2)
     figure, axes = style.panels(rows, columns, rows * height, style.WIDTH if columns > 1 else 4.5)
-    for ax in axes[len(outputs) :]:
+    for ax in axes[len(shown) :]:
         ax.remove()
-    pairs = list(zip(axes, outputs, strict=False))
-    for ax, output in pairs:
-        ax.set_title(title(output, summary), loc="left")
-    return figure, pairs
+    for ax, title in zip(axes, shown.values(), strict=False):
+        ax.set_title(title, loc="left")
+    return figure, dict(zip(shown, axes, strict=False))
 
 
 def save(summary: xr.Dataset, names: list[str], keys: list[str], outputs: list[str]) -> Any:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._api.tables import read_values as read_values
     from ._api.tables import write_points as write_points
     from ._core.files import write_atomically as write_atomically
+    from ._core.headings import inert as inert
     from ._core.tails import tail_cells as tail_cells
     from ._core.text import parse_number as parse_number
     from ._core.text import parse_seconds as parse_seconds
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 else:
     _MODULES = {
         "check_writable": "_files.writing",
+        "inert": "_core.headings",
         "parse_number": "_core.text",
         "parse_seconds": "_core.text",
         "parse_yaml": "_files.typed.yaml_text",

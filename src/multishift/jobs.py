@@ -120,7 +120,7 @@ class Runs:
     def __len__(self) -> int:
         return len(self._set.runs)
 
-    def design(self, start: Any, budget: int, *, threshold: Any = None) -> "ms.Design":
+    def design(self, start: Any, budget: int, *, threshold: Any = None) -> "ms.SurrogateDesign":
         """Return a design for a surrogate that makes the most of these runs.
 
         It begins with the points of `start`, goes on along the stored design that has the most
@@ -138,10 +138,9 @@ class Runs:
             >>> runs.missing(runs.design(fit.inputs, 12))
             [10, 11]
         """
-        from ._api.adaptive import chosen
-        from ._api.designs import SurrogateDesign
         from ._running.designs import continued, stored_part
         from ._surrogates.designs.layout import Layout, checked_budget
+        from ._tasks.rules import thresholds_of, with_chosen_points
 
         is_fit = isinstance(start, ms.Surrogate)
         design = start.design if is_fit else start
@@ -151,11 +150,11 @@ class Runs:
             layout = stored_part(self._set, layout, budget)
         count = budget - len(layout)
         if is_fit and count > 0:
-            points = chosen(start._results, layout.points, count, start._outputs, threshold)
-            layout = layout.with_points(points)
-        return SurrogateDesign(continued(self._set, layout, budget))
+            thresholds = thresholds_of(start._model, threshold)
+            layout = with_chosen_points(layout, count, start._model, thresholds)
+        return ms.SurrogateDesign(continued(self._set, layout, budget))
 
-    def missing(self, design: "ms.Design") -> list[int]:
+    def missing(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> list[int]:
         """Return the numbers of a design's points that have yet to run.
 
         Args:
@@ -168,7 +167,20 @@ class Runs:
         """
         return self._at(design).missing()
 
-    def values(self, design: "ms.Design") -> Labelled:
+    def failed(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> list[int]:
+        """Return the numbers of a design's points whose runs have all failed.
+
+        Args:
+            design: A design on the inputs of these runs.
+
+        Example:
+            >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
+            >>> jobs.Runs.latest("runs").failed(fit.design)
+            []
+        """
+        return [run.at for run in self._at(design).failures()]
+
+    def values(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Labelled:
         """Return the values at a design's points with their labels, which `design.fit` takes.
 
         Args:
@@ -179,13 +191,16 @@ class Runs:
             failed run.
 
         Raises:
-            ValueError: If a point has not been run, or if the runs disagree in their outputs.
+            ValueError: If a point has not been run, if the runs disagree in their outputs, or if
+                a run for a series has failed.
 
         Example:
             >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
             >>> jobs.Runs.latest("runs").values(fit.design).values.shape
             (10,)
         """
+        from ._tasks.sampler import complete_values
+
         ledger = self._at(design)
         missing = ledger.missing()
         if missing:
@@ -193,10 +208,10 @@ class Runs:
                 f"{self.store} lacks {len(missing):,} of the design's {design.n_samples:,} points, "
                 f"such as {missing[0]}. Run them, or name the design that was run."
             )
-        values = ledger.values()
+        values = complete_values(ledger) if isinstance(design, ms.SeriesDesign) else ledger.values()
         return Labelled(values, Outputs.of(values.shape[1:], ledger.outputs.names))
 
-    def table(self, design: "ms.Design") -> Any:
+    def table(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Any:
         """Return a DataFrame like that of `read_runs`, with the run that counts for each point.
 
         That is the point's first success, or else its last failure.
@@ -213,7 +228,7 @@ class Runs:
 
         return table_of(sorted(self._at(design).best.values()), self._set.names, self._set.words)
 
-    def causes(self, design: "ms.Design") -> str:
+    def causes(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> str:
         """Return a sentence on why runs at a design's points have failed, or "" if none has.
 
         Args:
@@ -226,7 +241,7 @@ class Runs:
         """
         return reasons(self._at(design).failures())
 
-    def warn_of_equal_draws(self, design: "ms.Design") -> None:
+    def warn_of_equal_draws(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> None:
         """Warn if runs in different workers or jobs have drawn the same random numbers.
 
         Args:
@@ -238,20 +253,22 @@ class Runs:
         """
         warn_of_equal_draws(self._at(design).best.values())
 
-    def facts(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, Any]:
         """Return the inputs' and outputs' names, the counts of runs by status, and their seconds.
 
         Example:
             >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
-            >>> facts = jobs.Runs.latest("runs").facts()
-            >>> facts["names"], facts["outputs"], facts["runs"], facts["ok"]
-            (('load',), (), 10, 10)
+            >>> facts = jobs.Runs.latest("runs").describe()
+            >>> facts["names"], facts["runs"], facts["ok"]
+            (('load',), 10, 10)
         """
         outcomes = [run.outcome for run in self._set.tries()]
-        labels = common_names(outcomes)
+        outputs = tuple(described((label,)) for label in common_names(outcomes))
         return {
+            "kind": "runs",
+            "series": len(self._store.history()),
             "names": tuple(self._set.names),
-            "outputs": tuple(n if isinstance(n, str) else described((n,)) for n in labels),
+            **({"outputs": outputs} if outputs else {}),
             "runs": len(outcomes),
             **dict(Counter(outcome.status for outcome in outcomes).most_common()),
             "seconds": sum(outcome.seconds for outcome in outcomes),
@@ -327,7 +344,7 @@ class Runs:
         for file in self._set.headers:
             file.unlink()
 
-    def _at(self, design: "ms.Design") -> Ledger:
+    def _at(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Ledger:
         ledger = Ledger(self._set, design.points(), design.inputs)
         ledger.settle_shape()
         return ledger
@@ -417,7 +434,7 @@ class Session:
 
     def run(
         self,
-        design: "ms.Design",
+        design: "ms.SeriesDesign | ms.SurrogateDesign",
         *,
         first: int = 0,
         part: int = 0,
@@ -456,3 +473,31 @@ class Session:
         for _ in range(1 + (retries or 0)):
             best = self._runner.run(layout, points, retry, until_success).best
         return {point: best[point].outcome.status for point in sorted(best.keys() & points)}
+
+    def adapt(
+        self, design: "ms.SurrogateDesign", budget: int, *, threshold: Any = None
+    ) -> "ms.SurrogateDesign":
+        """Run a design, and then batches of points that a fit chooses, as `adaptive=True` does.
+
+        Args:
+            design: The points to begin with, which should be about two fifths of the budget.
+            budget: The number of points in all.
+            threshold: What the points are chosen for, as in `surrogate`.
+
+        Returns:
+            The design of all points that were run.
+
+        Example:
+            >>> design = ms.Design.from_inputs({"load": (0, 1)}, budget=10)
+            >>> with jobs.Session(lambda x: 2 * x[:, 0], design.inputs, store="runs") as session:
+            ...     session.adapt(design, 12).n_samples
+            12
+        """
+        from ._surrogates.learning.options import Learning
+        from ._tasks.loop import run_rounds
+        from ._tasks.rules import Adaptive, added_by
+        from ._tasks.sampler import Sampler
+
+        rule = Adaptive(design.n_samples + added_by(budget, design._layout), threshold)
+        last = run_rounds(Sampler(self._runner), design._layout, rule, Learning(), False)
+        return ms.SurrogateDesign(last.layout)

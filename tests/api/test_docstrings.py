@@ -9,12 +9,12 @@ from functools import cached_property
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-
-import multishift as ms
 from multishift._api.designs import SeriesDesign, SurrogateDesign
 from multishift._api.distribution import Probability
-from multishift._api.series import SeriesApproximation
 from multishift._api.sobol import SobolIndices
+
+import multishift as ms
+from multishift._api.series import SeriesApproximation
 from multishift._files.typed.lattice_files import Lattice
 from multishift._method.planning.bounds import ErrorBounds
 from multishift._method.shifts.gram import Certificate

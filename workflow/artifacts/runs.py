@@ -3,7 +3,6 @@
 from typing import Any
 
 import multishift as ms
-from multishift._outputs.outputs import Outputs, renamed
 
 
 def load(path: str, output_names: list[str] | None = None) -> Any:
@@ -13,15 +12,9 @@ def load(path: str, output_names: list[str] | None = None) -> Any:
     except (ValueError, FileNotFoundError) as error:
         cause = str(error).partition(" Copy it again")[0]
         raise ValueError(f"{cause} Delete {path} and run the same command again.") from None
-    return _renamed(loaded, output_names) if output_names else loaded
-
-
-def _renamed(fit: Any, names: list[str]) -> Any:
-    outputs = fit._outputs
-    count = len(outputs.given or fit._errors)
-    if len(names) != count:
-        raise ValueError(
-            f"output_names has {len(names)} names, but the runs gave {count} outputs. Correct "
-            "output_names; no run is repeated."
-        )
-    return fit._labelled(Outputs.of(outputs.row, renamed(outputs.given or names, names)))
+    if not output_names or not isinstance(loaded, ms.Surrogate):
+        return loaded
+    try:
+        return loaded.renamed(output_names)
+    except ValueError as error:
+        raise ValueError(f"{error} Correct output_names; no run is repeated.") from None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from multishift._api.designs import Design
+
 from multishift._method.primes import previous_prime
 
 from .common import Case, Setting, largest_within

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from multishift._core.absent import Absent
+
 from multishift._method.planning.bounds import cross_bounds
 from multishift._method.space.box import Box
 from multishift._method.space.space import Space

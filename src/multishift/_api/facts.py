@@ -130,5 +130,9 @@ def _curves(fit: Any) -> Facts:
     for curve in outputs.parts:
         if isinstance(curve, Curve):
             coordinates = {axis.name: axis.array for axis in curve.coordinates}
-            curves[curve.name] = {"dims": curve.dims, "shape": curve.shape, "coordinates": coordinates}
+            curves[curve.name] = {
+                "dims": curve.dims,
+                "shape": curve.shape,
+                "coordinates": coordinates,
+            }
     return {"curves": curves} if outputs.summed_up else {}

@@ -154,7 +154,9 @@ def surrogate(
     inputs = Inputs.of(inputs, correlation)
     budget = checked_budget(budget, inputs)
     if threshold is not None and not (adaptive and tol is None):
-        cure = "Pass adaptive=True too, or leave out threshold and ask the fit for its probability()."
+        cure = (
+            "Pass adaptive=True too, or leave out threshold and ask the fit for its probability()."
+        )
         raise ValueError(
             "A threshold guides the runs of adaptive=True, and spends the whole budget. "
             + ("Leave out tol." if adaptive else cure)

@@ -75,7 +75,9 @@ def write_predictions(
     word = unused("value", fit.names, pattern)
     for form, table in {} if shaped else tables.items():
         for i, values in enumerate(table.T, 1):
-            columns |= _real(form.replace("{}", word if outputs.scalar else f"{word}{i}", 1), values)
+            columns |= _real(
+                form.replace("{}", word if outputs.scalar else f"{word}{i}", 1), values
+            )
 
     def add(name: str, suffix: str, column: Array) -> None:
         columns[free(netcdf_name(name) if is_netcdf else name, columns, suffix)] = column
@@ -88,9 +90,13 @@ def write_predictions(
     for form, table in tables.items() if shaped or not generic else ():
         for part, place in zip(parts, spans(parts), strict=True):
             if isinstance(part, Curve):
-                curves.append((part._replace(name=form.replace("{}", part.name, 1)), table[:, place]))
+                curves.append(
+                    (part._replace(name=form.replace("{}", part.name, 1)), table[:, place])
+                )
             elif shaped or not re.fullmatch(r"value\d*", part):
-                for name, values in _real(form.replace("{}", part, 1), table[:, place.start]).items():
+                for name, values in _real(
+                    form.replace("{}", part, 1), table[:, place.start]
+                ).items():
                     add(name, "_fit", values)
     write_columns(path, columns, curves)
 

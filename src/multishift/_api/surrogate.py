@@ -12,7 +12,7 @@ from .._files.tables.placing import Target
 from .._outputs.pairing import paired
 from .._outputs.returned import outputs_in
 from .._running.options import Options, Running
-from .._surrogates.designs.layout import Layout, checked_budget
+from .._surrogates.designs.layout import Layout
 from .._surrogates.designs.stages import Listed
 from .._surrogates.learning.options import Learning
 from .._surrogates.learning.regimes import regimes_of
@@ -21,7 +21,7 @@ from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.transform import Transform
 from .._tasks.loop import Round, run_rounds
 from .._tasks.lost_runs import warn_about_runs
-from .._tasks.rules import thresholds_of, with_chosen_points
+from .._tasks.rules import added_by, thresholds_of, with_chosen_points
 from .._tasks.sampler import sampling
 from .._tasks.values import check_rows, in_order
 from . import facts, plots
@@ -194,7 +194,7 @@ class Surrogate(Approximation[LearnedModel]):
             20
         """
         layout = self.design._layout
-        count = _added(layout, budget)
+        count = added_by(budget, layout)
         if not count:
             return self.design
         thresholds = thresholds_of(self._model, threshold)
@@ -299,7 +299,7 @@ class SurrogateDesign(Design):
             >>> np.array_equal(design.extended(30).points()[:20], design.points())
             True
         """
-        count = _added(self._layout, budget)
+        count = added_by(budget, self._layout)
         return SurrogateDesign(self._layout.extended(self.n_samples + count)) if count else self
 
     def fit(
@@ -362,18 +362,3 @@ class SurrogateDesign(Design):
 
     def __repr__(self) -> str:
         return f"<Design: {self.n_samples:,} samples of {self.inputs}>"
-
-
-def _added(layout: Layout, budget: int) -> int:
-    """How many points a larger budget adds."""
-    inputs, n = layout.inputs, len(layout)
-    checked = checked_budget(budget, inputs)
-    if inputs.combinations < np.inf and budget >= n:
-        left = inputs.combinations - len(np.unique(layout.points, axis=0))
-        return int(min(budget - n, left))
-    if checked < n:
-        raise ValueError(
-            f"The design has {n:,} points already, and budget counts them too. For {checked:,} "
-            f"more, use {n + checked:,}."
-        )
-    return checked - n

@@ -1,355 +1,21 @@
-"""The command line, for a simulator that is not Python."""
+"""The entry of the command line, which prints a command's warnings and errors."""
 
-import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._core import checks
-from .._core.text import parse_number, parse_seconds
-from .._core.version import __version__
+from .options import build_parser
 
-
-def _number(text: str) -> float:
-    try:
-        return parse_number(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _numbers(text: str) -> list[float]:
-    return [_number(word) for word in re.findall(r"[^\s,:;()\[\]]+", text)]
-
-
-def _bounds(text: str) -> list[float]:
-    """A comma may separate numbers or intervals, but must not pass for a decimal mark."""
-    bare = re.sub(r"\s*:\s*", ":", text)
-    parts = re.findall(r"[^\s,;()\[\]]+", bare)
-    if re.search(r"\d,0\d", bare) or (":" in bare and not all(":" in part for part in parts)):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not LOW:HIGH. Write numbers with a decimal point and no separator of "
-            "thousands, and a space between intervals, as in 0.5:1.5 0:1000."
-        )
-    return _numbers(text)
-
-
-def _seconds(text: str) -> float:
-    try:
-        return parse_seconds(text) if re.search("[a-df-z:]", text.lower()) else parse_number(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _threshold(text: str) -> float | str:
-    return text if text.isalpha() else _number(text)
-
-
-def _add_space(parser: argparse.ArgumentParser, required: bool) -> None:
-    parser.add_argument(
-        "-d", "--dimension", type=_number, required=required, help="number of variables"
-    )
-    parser.add_argument("--alpha", type=_number, help="smoothness (default: 2)")
-    parser.add_argument(
-        "--gamma",
-        type=_numbers,
-        nargs="+",
-        help="the weights: one for all variables, or one for each (default: min(1/2, 1/d))",
-    )
-
-
-def _add_output(parser: argparse.ArgumentParser, default: str | None, what: str) -> None:
-    shown = default or "standard output"
-    parser.add_argument("-o", "--output", default=default, help=f"{what} (default: {shown})")
-    parser.add_argument("--force", action="store_true", help="replace files that exist")
-
-
-def _add_decimal(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--decimal",
-        choices=".,",
-        metavar="MARK",
-        help="the decimal mark, '.' or ',', for a file in which it is ambiguous",
-    )
-
-
-def _add_threshold(parser: Any, option: str, what: str) -> None:
-    parser.add_argument(
-        option,
-        action="append",
-        metavar="[NAME=]VALUE",
-        help=f"{what}; repeat the option for each named output",
-    )
-
-
-def _add_learning(parser: argparse.ArgumentParser, outputs: str) -> None:
-    parser.add_argument(
-        "--column",
-        action="append",
-        help=f"an output, by name or by number from 1; may be repeated (default: {outputs})",
-    )
-    parser.add_argument(
-        "--ignore",
-        action="append",
-        default=[],
-        metavar="COLUMN",
-        help="a column to ignore, whatever it holds; may be repeated",
-    )
-    parser.add_argument(
-        "--keep-outliers",
-        action=argparse.BooleanOptionalAction,
-        default=True,
-        help="learn a few runs far from the rest as a second regime (default), or leave them out",
-    )
-    for option, choices, what in (
-        ("--model", checks.MODELS, "the kind of surrogate; series uses only a sparse polynomial"),
-        (
-            "--transform",
-            checks.TRANSFORMS,
-            "the transform of each output that a surrogate is fitted to",
-        ),
-    ):
-        parser.add_argument(option, choices=choices, default="auto", help=f"{what} (default: auto)")
-    _add_decimal(parser)
-    _add_output(parser, "fit.nc", "the approximation")
-
-
-def _add_running(run: argparse.ArgumentParser) -> None:
-    run.usage = "multishift run DESIGN [OPTIONS] -- COMMAND ..."
-    run.epilog = "In the command, {name} stands for an input: -- ./solve {length} {load}"
-    run.add_argument("design", help="the file that design or extend wrote")
-    run.add_argument(
-        "--store", default="runs", help="the folder that keeps the runs (default: runs)"
-    )
-    run.add_argument("-j", "--workers", type=_number, default=1, help="runs at a time (default: 1)")
-    run.add_argument(
-        "--timeout",
-        type=_seconds,
-        help="the time limit of one run, in seconds or with a unit, as in 20min",
-    )
-    run.add_argument("--retry-failed", action="store_true", help="run the failed points again")
-    run.add_argument(
-        "--no-recheck",
-        dest="recheck",
-        action="store_false",
-        help="use the stored runs without making one of them again as a check",
-    )
-    run.add_argument(
-        "--if-changed",
-        choices=checks.IF_CHANGED,
-        default="stop",
-        help="what to do if the program or the inputs have changed since the stored runs (default: "
-        "stop)",
-    )
-    for option, what in (
-        (
-            "--template",
-            "input decks with fields such as {length}, which are filled in for each run",
-        ),
-        ("--depends", "other files that the program reads"),
-    ):
-        run.add_argument(option, action="extend", nargs="+", default=[], metavar="FILE", help=what)
-    run.add_argument(
-        "--output",
-        metavar="FILE",
-        help="the file that the program writes its outputs to (default: read the last line that it "
-        "prints)",
-    )
-    run.add_argument(
-        "--outputs",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME=PATTERN",
-        help=r"find each output among other text, as in 'gain=gain\s*=\s*(\S+)'",
-    )
-    run.add_argument(
-        "--curves",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="FILE[=COLUMNS]",
-        help="tables that the program writes, with the abscissa first: resp.txt=frequency,gain",
-    )
-    adaptive = run.add_argument_group("adaptive sampling")
-    adaptive.add_argument(
-        "--adaptive",
-        action="store_true",
-        help="after the design's points, run further points that the fit chooses",
-    )
-    adaptive.add_argument(
-        "--budget", type=_number, help="the total number of runs, including the design's"
-    )
-    _add_threshold(
-        adaptive, "--threshold", "place the further runs where an output crosses this value"
-    )
-    adaptive.add_argument(
-        "--extended",
-        default="extended.nc",
-        metavar="FILE",
-        help="where to write the extended design, which fit then needs (default: extended.nc)",
-    )
-    run.add_argument("--shell", action="store_true", help="let a shell run the command")
-    run.add_argument("--clean", action="store_true", help="delete the folders of successful runs")
-    run.add_argument("--quiet", action="store_true", help="show no progress")
-
-
-def build_parser() -> argparse.ArgumentParser:
-    """The commands and their options."""
-    parser = argparse.ArgumentParser(
-        prog="multishift",
-        description="Build a surrogate of a simulator, with error bars and sensitivity indices: "
-        "design, run and fit, or learn from existing runs; then info, eval and plot. The same "
-        "commands fit Fourier and cosine series on shifted lattices.",
-    )
-    parser.add_argument("--version", action="version", version=f"multishift {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
-
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added._negative_number_matcher = re.compile(r"-\.?\d")  # such as -1e-3 and -1:1
-        return added
-
-    design = command("design", "Choose the sample points.")
-    design.add_argument(
-        "--inputs",
-        metavar="FILE",
-        help="the inputs' names and distributions, as YAML or SALib's parameter file; needs only "
-        "--budget",
-    )
-    _add_space(design, required=False)
-    design.add_argument("--budget", type=_number, help="the largest number of samples to use")
-    design.add_argument(
-        "--bounds",
-        type=_bounds,
-        nargs="+",
-        action="extend",
-        metavar="LOW:HIGH",
-        help="one interval for all variables, or one for each (default: 0:1)",
-    )
-    design.add_argument("--basis", choices=checks.BASES, help="default: cosine")
-    design.add_argument(
-        "--points",
-        default="points.csv",
-        help="where to write the points, as .csv, .nc, .xlsx or .parquet (default: points.csv)",
-    )
-    _add_output(design, "design.nc", "the design, which fit needs")
-    paper = design.add_argument_group("the paper's algorithm, in place of --budget")
-    paper.add_argument("-N", type=_number, help="lattice size")
-    paper.add_argument("--lattice", help="a file with the generating vector (default: CBC)")
-    paper.add_argument(
-        "-M",
-        type=_threshold,
-        help="the threshold of the hyperbolic cross: a number, bisect (default) or theory",
-    )
-    paper.add_argument("-t", type=_number, help="bound on the eigenvalues (default: 0.95)")
-    paper.add_argument(
-        "--strategy", choices=checks.STRATEGIES, help="how to choose the shifts (default: adaptive)"
-    )
-    paper.add_argument("--seed", type=_number, help="for the random strategies (default: 0)")
-
-    extend = command("extend", "Add points to a surrogate's design, or let its fit choose them.")
-    extend.add_argument("design", help="the file that design, extend, fit or learn wrote")
-    extend.add_argument(
-        "--budget", type=_number, required=True, help="the total number of samples, old and new"
-    )
-    extend.add_argument(
-        "--points",
-        default="new_points.csv",
-        help="the new points only, as .csv, .nc, .xlsx or .parquet (default: new_points.csv)",
-    )
-    _add_threshold(extend, "--threshold", "place the new points where an output crosses this value")
-    _add_output(extend, "extended.nc", "the larger design")
-
-    _add_running(command("run", "Run a program at the points of a design that are not yet done."))
-
-    runs = command("runs", "Write the runs in a store as a table.")
-    runs.add_argument("store", help="the folder that run wrote")
-    runs.add_argument("--all", action="store_true", help="include the runs that were set aside")
-    _add_output(runs, None, "a .csv, .nc, .xlsx or .parquet")
-
-    fit = command("fit", "Fit the values at a design's points.")
-    fit.add_argument("design", help="the file that design or extend wrote")
-    fit.add_argument(
-        "values",
-        nargs="+",
-        help="the store that run wrote, or a table with a row for each point; - is stdin",
-    )
-    fit.add_argument(
-        "--inputs",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME",
-        help="the inputs' columns, in the design's order, if the table has other names for them",
-    )
-    _add_learning(fit, "all")
-
-    learn = command("learn", "Learn a surrogate from a table of runs that exist already.")
-    learn.add_argument("runs", help="a table with inputs and outputs in each row; - is stdin")
-    learn.add_argument(
-        "--inputs",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME",
-        help="the input columns, or a file of the inputs' distributions as for design (default: "
-        "all but the outputs and those that are ignored)",
-    )
-    _add_learning(
-        learn, "with --inputs, all other columns; without it, the last ones if named like y or y2"
-    )
-
-    evaluate = command("eval", "Predict with a fit, at the points in a file.")
-    evaluate.add_argument("approximation", help="the file that fit or learn wrote")
-    evaluate.add_argument("points", help="a table with one point a row; - is stdin")
-    evaluate.add_argument("--gradient", action="store_true", help="add the partial derivatives")
-    evaluate.add_argument(
-        "--interval",
-        action="store_true",
-        help="add the lower and upper ends of a surrogate's prediction interval",
-    )
-    evaluate.add_argument(
-        "--level", type=_number, help="the probability level of --interval (default: 0.95)"
-    )
-    _add_decimal(evaluate)
-    _add_output(evaluate, None, "a .csv, .nc, .xlsx or .parquet")
-
-    info = command("info", "Describe a design, a store, or a fit with its statistics.")
-    info.add_argument("file")
-    info.add_argument("--json", action="store_true", help="print JSON")
-    for side in "below", "above":
-        _add_threshold(info, f"--{side}", f"add the probability of a value {side} this threshold")
-    info.add_argument(
-        "--quantile", type=_numbers, action="append", metavar="Q", help="add these quantiles"
-    )
-    info.add_argument(
-        "--shapley",
-        action="store_true",
-        help="add Shapley effects, which also suit correlated inputs",
-    )
-
-    plot = command("plot", "Draw the sensitivities, distribution or validation of a fit.")
-    plot.add_argument("approximation", help="the file that fit or learn wrote")
-    plot.add_argument(
-        "kind",
-        nargs="?",
-        choices=("sobol", "shapley", "curve", "effects", "distribution", "validation"),
-        help="what to draw (default: sobol, or shapley for correlated inputs)",
-    )
-    plot.add_argument(
-        "--column", help="an output or a curve, by name or by number from 1 (default: the first)"
-    )
-    _add_output(plot, "plot.png", "a .png, .pdf or .svg")
-
-    cbc = command("cbc", "Write a generating vector in the LDData format.")
-    _add_space(cbc, required=True)
-    cbc.add_argument("-N", type=_number, required=True, help="lattice size, a prime")
-    _add_output(cbc, None, "the file")
-    return parser
+# The keywords that the library's messages name, as options.
+_AS_OPTIONS = {
+    "keep_outliers=False": "--no-keep-outliers",
+    "retry_failed=True": "--retry-failed",
+    "if_changed='reuse'": "--if-changed reuse",
+    "if_changed='rerun'": "--if-changed rerun",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -358,8 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     end = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     arguments = build_parser().parse_args(words[:end])
     arguments.program = words[end + 1 :]
-    from .._running.run import RunError
-    from .commands import COMMANDS
+    from multishift.jobs import RunError
+
+    from . import commands
 
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -368,33 +35,33 @@ def main(argv: Sequence[str] | None = None) -> int:
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            print(f"multishift: warning: {message}", file=sys.stderr)
+            _say(f"warning: {message}")
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
+        with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = show_once
-            COMMANDS[arguments.command](arguments)
+            getattr(commands, arguments.command.replace("eval", "evaluate"))(arguments)
     except BrokenPipeError:  # the reader has seen enough, as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        print(f"multishift: error: {where}{error.strerror or error}", file=sys.stderr)
-        return 1
+        return _say(f"error: {where}{error.strerror or error}")
     except (ValueError, TypeError, RunError, ImportError) as error:
-        print(f"multishift: error: {error}", file=sys.stderr)
-        return 1
+        return _say(f"error: {error}")
     except MemoryError:
-        from .._core.memory import allowance
-
-        print(
-            f"multishift: error: This job needs more memory, and {allowance()[1]}. Make it "
-            "smaller, or give it more.",
-            file=sys.stderr,
+        return _say(
+            "error: This job needs more memory than it has. Make it smaller, or give it more."
         )
-        return 1
     except KeyboardInterrupt:
         if arguments.command == "run":
-            print("multishift: stopped. Run the same command again to continue.", file=sys.stderr)
+            _say("stopped. Run the same command again to continue.")
         return 130
     return 0
+
+
+def _say(message: str) -> int:
+    """Print to standard error. Returns the exit status of a failure."""
+    for keyword, option in _AS_OPTIONS.items():
+        message = message.replace(keyword, option)
+    print(f"multishift: {message}", file=sys.stderr)
+    return 1

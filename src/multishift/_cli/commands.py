@@ -202,7 +202,9 @@ def _load(path: str, kind: type) -> Any:
 
 def _given(arguments: Namespace, *keys: str) -> dict[str, Any]:
     """The values of these options, if the user gave them."""
-    return {key: value for key, value in vars(arguments).items() if key in keys and value is not None}
+    return {
+        key: value for key, value in vars(arguments).items() if key in keys and value is not None
+    }
 
 
 def _space(arguments: Namespace) -> "ms.Space":

@@ -150,8 +150,8 @@ class Outputs:
         labels = self.given or self.names
         if isinstance(names, str) or len(names) != len(labels):
             raise ValueError(
-                f"There are {len(labels)} outputs and curves, so give a list of as many names, "
-                f"not {names!r}."
+                f"There are {len(names)} names, but the runs gave {len(labels)} outputs. Give a "
+                "list with a name for each single output, and one for each curve."
             )
         outputs = self.of(self.row, _renamed(labels, names))
         return replace(outputs, input_headings=self.input_headings)

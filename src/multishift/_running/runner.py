@@ -92,10 +92,6 @@ class Runner:
     def __exit__(self, *fault: object) -> None:
         self._closing.close()
 
-    def design(self, start: Layout, budget: int) -> Layout:
-        """The layout of this size that begins with `start`, and has the most runs in the store."""
-        return designs.continued(self.store.series, start, budget)
-
     def run(
         self,
         design: Layout | Array,

@@ -20,18 +20,14 @@ class Changed(ValueError):
     Its arguments are what has changed, as a sentence, and whether the runs could be reused.
     """
 
-    def advice(self, option: str) -> str:
-        """The message, with each choice spelled by the format `option`, as `--if-changed {}`."""
+    def __str__(self) -> str:
         change, can_reuse = self.args
         if can_reuse:
-            change += f" If the values are still right, pass {option.format('reuse')}."
+            change += " If the values are still right, pass if_changed='reuse'."
         return (
-            f"{change} To run every point anew, pass {option.format('rerun')}: the old runs stay "
-            "in the store, apart from the new. Or name another store."
+            f"{change} To run every point anew, pass if_changed='rerun': the old runs stay in the "
+            "store, apart from the new. Or name another store."
         )
-
-    def __str__(self) -> str:
-        return self.advice("if_changed={!r}")
 
 
 class Store:

@@ -10,7 +10,7 @@ from .._core import checks
 from .._core.types import Array
 from .._core.warning import warn
 from .._outputs.outputs import numbers_of
-from .._surrogates.designs.layout import Layout
+from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.rounds import next_round
 from .._surrogates.learning.boundary import boundary_points
 from .._surrogates.learning.choice import chosen_points
@@ -125,3 +125,18 @@ def with_chosen_points(
     else:  # also if no output with a threshold has a fit yet
         points = chosen_points(results, runs, count, model.outputs.groups)
     return layout.with_points(points)
+
+
+def added_by(budget: int, layout: Layout) -> int:
+    """How many points a larger budget adds."""
+    inputs, n = layout.inputs, len(layout)
+    checked = checked_budget(budget, inputs)
+    if inputs.combinations < np.inf and budget >= n:
+        left = inputs.combinations - len(np.unique(layout.points, axis=0))
+        return int(min(budget - n, left))
+    if checked < n:
+        raise ValueError(
+            f"The design has {n:,} points already, and budget counts them too. For {checked:,} "
+            f"more, use {n + checked:,}."
+        )
+    return checked - n

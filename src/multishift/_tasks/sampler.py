@@ -11,26 +11,27 @@ from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
 from .._outputs.outputs import Labelled, Outputs
 from .._running.designs import continued, next_size, stored_part
-from .._running.ledger import Ledger
+from .._running.ledger import Ledger, reasons
 from .._running.options import Options
 from .._running.program import Program
-from .._running.runner import Runner, reasons, spread
-from .._running.series import Series
+from .._running.run_sets import RunSet
+from .._running.runner import Runner, spread
 from .._surrogates.designs.layout import Layout
 from .._surrogates.inputs.inputs import Inputs
 
 
 class Sampler:
-    """Samples a surrogate's design stage by stage. With no runner, f gets all points at once.
+    """Samples a surrogate's design stage by stage. A plain function gets all points at once.
 
     Attributes:
         workers: How many runs go at a time.
         causes: Why runs have failed, if any has, and the cure.
     """
 
-    def __init__(self, f: Function, runner: Runner | None, progress: bool | None) -> None:
-        self._f, self._runner, self._progress = f, runner, progress
-        self._stored = runner.store.series if runner else Series()
+    def __init__(self, source: Runner | Function, progress: bool | None = None) -> None:
+        self._source, self._progress = source, progress
+        runner = source if isinstance(source, Runner) else None
+        self._stored = runner.store.series if runner else RunSet("")
         self._values = np.empty(0)
         self._aligner = Aligner(limited=True)
         self.workers = runner.workers if runner else 1
@@ -50,15 +51,17 @@ class Sampler:
     def values(self, layout: Layout) -> Labelled:
         """The values at all points of a layout, which begins with that of the last call."""
         done = len(self._values)
-        if self._runner:
-            ledger = self._runner.run(layout, spread(done, len(layout)))
+        if isinstance(self._source, Runner):
+            ledger = self._source.run(layout, spread(done, len(layout)))
             self._values = ledger.values()
             self._aligner.names = ledger.outputs.names
-            self.causes = _causes(ledger)
-            if self.causes and self._runner.store.path:
+            self.causes = reasons(ledger.failures())
+            if self.causes and self._source.store.path:
                 self.causes += " Once the cause is fixed, retry_failed=True runs them again."
         else:
-            new = values_at(self._f, layout.points[done:].copy(), self._progress, self._aligner)
+            new = values_at(
+                self._source, layout.points[done:].copy(), self._progress, self._aligner
+            )
             self._values = joined([self._values, new]) if done else new
         return Labelled(self._values, Outputs.of(self._values.shape[1:], self._aligner.names))
 
@@ -69,10 +72,10 @@ def sampling(
 ) -> Iterator[Sampler]:
     """A sampler, whose workers last as long as the context."""
     if vectorized and not needs_runner(f, options):
-        yield Sampler(f, None, progress)
+        yield Sampler(f, progress)
         return
     with Runner(f, inputs, options, vectorized, progress) as runner:
-        yield Sampler(f, runner, progress)
+        yield Sampler(runner)
 
 
 def needs_runner(f: Function, options: Options) -> bool:
@@ -87,12 +90,7 @@ def complete_values(ledger: Ledger) -> Array:
     if failed:
         raise ValueError(
             f"The runs {checks.listing(failed)} (counting from 0) failed, and a Fourier or cosine "
-            f"series needs every value. {_causes(ledger)} Run them again with retry_failed=True, "
+            f"series needs every value. {reasons(ledger.failures())} Run them again with retry_failed=True, "
             "or fit a surrogate, which can do without them."
         )
     return values
-
-
-def _causes(ledger: Ledger) -> str:
-    failures = ledger.failures()
-    return reasons(failures) if failures else ""

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.files import PathLike
-from ..._core.types import Array
 from ..._outputs.outputs import Labelled
 from ..._surrogates.designs.given import NAME, Given, choice_of, complete_rows, determined
 from ..._surrogates.inputs.inputs import Inputs

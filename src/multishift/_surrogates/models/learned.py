@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from ..._core import memory
-from ..._method.lattice.primes import previous_prime
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..._core.warning import warn
+from ..._method.lattice.primes import previous_prime
 from ..._outputs.curves import spans
 from ..._outputs.outputs import Outputs
 from ..designs.given import contradictions, disagreement
