@@ -1,9 +1,27 @@
 # ./run starts this with a checked config and a profile. Plain snakemake works too, as does module.
+#
+# The data flow through the files in workflow/rules:
+#
+#   design.smk         cbc -> frequencies -> shifts, baselines or compact -> lemmas
+#   approximation.smk  shifts -> sample -> reconstruct -> errors, against the values from probe
+#   surrogate.smk      pilot -> design -> simulate -> learn -> surrogate_summary
+#   comparison.smk     compare -> comparison_summary
+#   suite.smk          suite_trial -> suite_summary
+#   products.smk       the stages' files -> summary -> table and figure -> report
+#
+# Their rules have the same three parts beyond Snakemake's usual ones:
+#
+#   params: script=code(...)       The script, whose function run(job) gets the rule's params,
+#                                  inputs and outputs by name.
+#   input: study.settings(rule)    A file that is new whenever the params have changed, or the
+#                                  script or anything that it imports. Only file times cause reruns.
+#   run: study.run(...)            Like `script:`, but in a process that is forked from a server
+#                                  with everything imported.
 import sys
 
 sys.path[:0] = [str(workflow.current_basedir), f"{workflow.current_basedir}/src"]
 
-from workflow.configuration.origin import from_snakemake
+from workflow.configuration.origin import LAUNCH, from_snakemake
 from workflow.study import products
 from workflow.study.study import Study
 
@@ -37,19 +55,21 @@ onsuccess:
 rule all:
     """Every summary, table and figure of the study, and its report."""
     input:
-        products.of_experiments(study.config),
+        files_of(products.of_experiments),
+        list(products.surrogate_files(study.config)),
+        f"{RESULTS}/report.html",
 
 
 rule comparison:
     """The comparison with other methods, the suite included."""
     input:
-        comparison_products,
+        comparison_files,
 
 
 rule suite:
     """Surrogates of engineering functions, beside kriging, sparse chaos and sparse grids."""
     input:
-        suite_products,
+        suite_files,
 
 
 rule prune:

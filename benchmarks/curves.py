@@ -10,7 +10,7 @@ import numpy as np
 from scipy.stats import qmc
 
 import multishift as ms
-from multishift._core.types import Array
+from workflow.arrays import Array
 from workflow.worker.usage import peak_mb
 
 from . import curve_simulators

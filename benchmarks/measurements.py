@@ -13,15 +13,14 @@ import numpy as np
 import scipy.fft
 
 import multishift as ms
-from multishift._core.types import Array
 from multishift._method.frequencies.ranking import cheapest
 from multishift._method.series.evaluate import Evaluator
 from multishift._method.series.series import Series
+from workflow.arrays import Array
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
-from workflow.rivals.common import Unavailable
-from workflow.rivals.sparse_grid import deepest, make_grid
 from workflow.sources import ROOT
+from workflow.suite.methods import installed
 from workflow.worker.usage import peak_mb
 
 from .first_call import cold_and_warm
@@ -112,11 +111,12 @@ def evaluate(d: int, basis: str) -> Result:
             np.where(k, 2**0.5 * np.cos(np.pi * k * point), 1).prod(1) @ c for point in x[:20]
         ]
     deviation = np.abs(Evaluator(series).values(x[:20])[0] - direct).max() / np.abs(c).sum()
-    try:
+    grid = None
+    if installed("tasmanian"):
+        from workflow.rivals.sparse_grid import deepest, make_grid
+
         grid = make_grid("fourier", d, "level", deepest("fourier", d, "level", 2 * TERMS))
         grid.loadNeededValues(f1(grid.getNeededPoints())[:, None])
-    except Unavailable:
-        grid = None
     found = race(lambda: Evaluator(series).values(x), lambda: grid and grid.evaluateBatch(x[:200]))
     return found | {
         "nanoseconds": 1e9 * found["seconds"] / (len(c) * len(x)),

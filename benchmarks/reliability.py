@@ -16,7 +16,7 @@ import numpy as np
 from scipy import stats
 
 import multishift as ms
-from multishift._core.types import Array
+from workflow.arrays import Array
 from workflow.worker.usage import peak_mb
 
 # Each with the name of its function and of its inputs there. Failure is a value below 0.

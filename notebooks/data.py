@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multishift._core.files import write_atomically
-from multishift._core.types import Array
+from multishift.io import write_atomically
+from workflow.arrays import Array
 from workflow.artifacts.files import read
 
 from .latex import tabulars

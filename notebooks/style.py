@@ -7,7 +7,7 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 
 WIDTH = 7.0  # inches
 _DENSE = 2000  # over a wider range, minor ticks only blur an axis, and take half of the time

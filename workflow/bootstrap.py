@@ -101,6 +101,9 @@ def build() -> None:
 
 def main() -> None:
     """Replace this process by the launcher, on the project's Python."""
+    os.environ.pop(
+        "MULTISHIFT_SNAPSHOTS", None
+    )  # of another workflow, whose job may start this one
     python = os.environ.get("MULTISHIFT_PYTHON")
     if not python:
         with open(ROOT / ".venv.lock", "w") as lock:
@@ -113,7 +116,7 @@ def main() -> None:
         sys.exit(f"MULTISHIFT_PYTHON={python} is not a program. Unset it to use .venv.")
     search = [str(ROOT / "src"), str(ROOT), *filter(None, [os.environ.get("PYTHONPATH")])]
     os.environ["PYTHONPATH"] = os.pathsep.join(search)
-    os.execvp(python, [python, "-P", "-m", "workflow.commands.launcher", *sys.argv[1:]])
+    os.execvp(python, [python, "-P", "-m", "workflow.commands", *sys.argv[1:]])
 
 
 if __name__ == "__main__":

@@ -11,10 +11,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = (ROOT / "src", ROOT)
 _LARGE = 2**20  # bytes; such a data file is read again only if its size or time has changed
+# These import each of their names on first use, so a stage depends only on the names that it takes.
+_LAZY = "multishift", "multishift.io"
 _DEFINITION = re.compile(rb"\n(?:def |class |@)")
 
 
@@ -124,39 +127,49 @@ def _sha_as_of(file: str, *change: int) -> str:
 
 
 @cache
-def _imports(path: Path, roots: tuple[Path, ...]) -> list[Path]:
+def _imports(path: Path, roots: tuple[Path, ...], only: str = "") -> list[Path]:
+    """The files under `roots` that a module or notebook imports, or that of `only` one name."""
     try:
-        pieces = [_content(path)] if path.suffix == ".py" else []
-        if path.suffix == ".ipynb":
-            cells = json.loads(_content(path))["cells"]
-            code = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
-            lines = (line for cell in code for line in cell.splitlines())
-            pieces = ["\n".join(x for x in lines if not x.startswith(("%", "!"))).encode()]
-        trees = [_parsed(piece) for piece in pieces]
+        tree = _parsed(_code(path))
     except (SyntaxError, ValueError, KeyError):  # the job will say so, with the line
         return []
-    return [file for tree in trees for file in _files(tree, path, roots) if file and file.exists()]
+    files: list[Path | None] = []
+    for node in _statements(tree):
+        if isinstance(node, ast.Import):
+            files += [module_file(alias.name, roots) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            where = (path.parents[node.level - 1],) if node.level else roots
+            for alias in node.names:
+                if only in ("", alias.name):
+                    files += _files_of_name(node.module, alias.name, where)
+    return [file for file in files if file and file.exists()]
+
+
+def _files_of_name(module: str | None, name: str, roots: tuple[Path, ...]) -> list[Any]:
+    """Where `from module import name` leads: to a submodule, or else into the module."""
+    submodule = module_file(f"{module or ''}.{name}", roots)
+    if submodule or not module:
+        return [submodule or roots[0] / "__init__.py"]
+    file = module_file(module, roots)
+    return (file and module in _LAZY and _imports(file, roots, name)) or [file]
+
+
+def _code(path: Path) -> bytes:
+    """The Python in a module or a notebook, and nothing for another file."""
+    if path.suffix != ".ipynb":
+        return _content(path) if path.suffix == ".py" else b""
+    cells = json.loads(_content(path))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return re.sub(r"(?m)^[%!].*", "", code).encode()
 
 
 def _parsed(code: bytes) -> ast.AST:
     """Only up to the first definition after the last import, since parsing takes long."""
-    if end := _DEFINITION.search(code, max(code.rfind(b"import"), 0)):
+    end = _DEFINITION.search(code, max(code.rfind(b"import"), 0))
+    if end:
         with contextlib.suppress(SyntaxError):  # that was within a text
             return ast.parse(code[: end.start()])
     return ast.parse(code)
-
-
-def _files(tree: ast.AST, path: Path, roots: tuple[Path, ...]) -> Iterator[Path | None]:
-    for node in _statements(tree):
-        if isinstance(node, ast.Import):
-            yield from (module_file(alias.name, roots) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            where = (path.parents[node.level - 1],) if node.level else roots
-            module = node.module or ""
-            for alias in node.names:  # a submodule, or else a name in the module
-                yield module_file(f"{module}.{alias.name}", where) or (
-                    module_file(module, where) if module else where[0] / "__init__.py"
-                )
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:

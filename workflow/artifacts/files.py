@@ -1,23 +1,30 @@
-"""The NetCDF files that pass from stage to stage."""
+"""The NetCDF files that pass from stage to stage.
+
+Every array has HDF5's Fletcher checksums, so a damaged file is noticed when it is read. The files
+are not synced, since a sync for each of a study's thousand would slow it down.
+"""
 
 import contextlib
 import json
+import math
+import os
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import h5netcdf
 import xarray as xr
 
-from multishift._core.files import make_folder
-from multishift._core.simd import LANES
-from multishift._core.types import Array
-from multishift._files.stored.netcdf import read_dataset, write_dataset
+from multishift.io import read_dataset, write_dataset
+from workflow.arrays import Array
 from workflow.worker.job import Job
 
-from .checksums import read_rows
-from .quick import FAULTS, KINDS, opened, read_quickly
-from .writing import Writer, writing
-
 VALUES = "values", "values_imag"  # of a file of samples, which may be larger than the memory
+BLOCK = 8  # shifts whose values the fit takes at a time
+_CHUNK = 2**16  # numbers under one checksum, which stay in cache while it is taken
+# Locks fail on NFS and Lustre. No chunk is used twice, so HDF5 need not keep any.
+_HDF5: dict[str, Any] = {"locking": False, "rdcc_nbytes": 0}
 
 
 def write(
@@ -27,13 +34,37 @@ def write(
 
     Where the `upstream` files disagree, the first counts.
     """
-    if kind in KINDS:
-        with opened_to_write(path, kind, dataset, job, *upstream):
-            return
+    stages, attrs = {kind: job.recorded}, dataset.attrs
+    for earlier in upstream:
+        stages = json.loads(earlier.attrs["parameters"]) | stages
+        attrs = earlier.attrs | attrs
+    described = dataset.assign_attrs(attrs, parameters=json.dumps(stages, sort_keys=True))
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    write_dataset(path, kind, _described(kind, dataset, job, upstream), durable=False)
+    write_dataset(path, kind, described, durable=False)
 
 
+def run_dataset(rows: list[dict[str, Any]], **attrs: str) -> xr.Dataset:
+    """Rows with the same keys, as variables along the dimension `run`."""
+    keys = rows[0] if rows else ()
+    return xr.Dataset({key: ("run", [row[key] for row in rows]) for key in keys}, attrs=attrs)
+
+
+@dataclass(frozen=True)
+class Writer:
+    """An open file, to which large variables are added piece by piece."""
+
+    file: h5netcdf.File
+
+    def put(self, name: str, dims: tuple[str, str], first: int, rows: Array) -> None:
+        """Fill some rows of a variable. Rows that are never filled hold 0."""
+        if name not in self.file.variables:
+            length = rows.shape[1]
+            chunks = 1, math.ceil(length / math.ceil(length / _CHUNK))  # equal parts of a row
+            self.file.create_variable(name, dims, rows.dtype, chunks=chunks, fletcher32=True)
+        self.file[name][first : first + len(rows)] = rows
+
+
+@contextlib.contextmanager
 def opened_to_write(
     path: str | Path,
     kind: str,
@@ -42,57 +73,59 @@ def opened_to_write(
     *upstream: xr.Dataset,
     durable: bool = False,
     **sizes: int,
-) -> contextlib.AbstractContextManager[Writer]:
-    """The same, for more variables to be put in.
+) -> Iterator[Writer]:
+    """Write a stage's file, and open it for variables that also have the dimensions `sizes`.
 
-    Only what cannot be made again need be `durable`, since a sync for each of a study's thousand
-    files would slow it down.
+    A kill leaves the file incomplete. Its job then has no record, and so is due again.
+
+    Args:
+        durable: Whether to wait until the file is on the disk.
     """
+    write(path, kind, dataset, job, *upstream)
+    with h5netcdf.File(path, "r+", **_HDF5) as file:
+        file.dimensions.update(sizes)
+        yield Writer(file)
     if durable:
-        make_folder(Path(path).parent)
-    else:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-    return writing(path, kind, _described(kind, dataset, job, upstream), durable, **sizes)
-
-
-def _described(
-    kind: str, dataset: xr.Dataset, job: Job, upstream: tuple[xr.Dataset, ...]
-) -> xr.Dataset:
-    stages, attrs = {kind: job.recorded}, dataset.attrs
-    for earlier in upstream:
-        stages = json.loads(earlier.attrs["parameters"]) | stages
-        attrs = earlier.attrs | attrs
-    return dataset.assign_attrs(attrs | {"parameters": json.dumps(stages, sort_keys=True)})
+        with open(path, "rb") as written:
+            os.fsync(written)
 
 
 def read(path: str | Path, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:
-    """Read a stage's file. It may leave out the variables `without`."""
-    if (dataset := read_quickly(path, kinds, without)) is not None:
-        return dataset
+    """Read a stage's file, but for the variables named in `without`."""
     try:
         return read_dataset(path, *kinds, without=without)
     except (ValueError, FileNotFoundError) as error:
-        raise _damaged(path, kinds, str(error).partition(" Copy it again")[0]) from None
+        raise _damaged(Path(path), kinds, str(error).partition(" Copy it again")[0]) from None
+
+
+def read_delta(path: Path) -> Array:
+    """The global shift of a file of samples."""
+    with _samples(path) as file:
+        delta: Array = file["delta"][:]
+    return delta
 
 
 def read_values(path: Path) -> Iterator[Array]:
-    """From a file of samples that `read` has accepted, in the blocks that a fit takes."""
+    """The values in a file of samples, in the blocks that a fit takes."""
+    with _samples(path) as file:
+        real, imaginary = map(file.variables.get, VALUES)
+        for first in range(0, len(real), BLOCK):
+            rows = slice(first, first + BLOCK)
+            yield real[rows] if imaginary is None else real[rows] + 1j * imaginary[rows]
+
+
+@contextlib.contextmanager
+def _samples(path: Path) -> Iterator[Any]:
     try:
-        with opened(path) as file:
-            real, imaginary = file[VALUES[0]], file.get(VALUES[1])
-            for first in range(0, len(real), LANES):
-                if imaginary is None:
-                    yield read_rows(real, first, LANES)
-                else:
-                    yield read_rows(real, first, LANES) + 1j * imaginary[first : first + LANES]
-    except FAULTS as error:
-        if isinstance(error, MemoryError):
-            raise
+        with h5netcdf.File(path, **_HDF5) as file:
+            yield file
+    except (OSError, ValueError, KeyError, RuntimeError, TypeError) as error:
         raise _damaged(path, ("sample",), f"{path} is truncated or damaged ({error}).") from None
 
 
-def _damaged(path: str | Path, kinds: tuple[str, ...], cause: str) -> ValueError:
-    whole = str(Path(path).parent if kinds == ("sample",) else path)
-    if Path(path).is_symlink() and Path(path).exists():
-        whole += f" and {Path(path).resolve()},"
-    return ValueError(f"{cause} Delete {whole} and run the same command again.")
+def _damaged(path: Path, kinds: tuple[str, ...], cause: str) -> ValueError:
+    """Samples are made again as a whole folder, and only once their kept file is gone too."""
+    doomed = str(path.parent if kinds == ("sample",) else path)
+    if path.is_symlink() and path.exists():
+        doomed += f" and {path.resolve()},"
+    return ValueError(f"{cause} Delete {doomed} and run the same command again.")

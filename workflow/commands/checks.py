@@ -9,7 +9,7 @@ from workflow.sources import ROOT
 
 from . import lowest
 
-QUICK = ["-m", "workflow.commands.launcher", "--configfile", "config/quick.yaml"]
+QUICK = ["-m", "workflow.commands", "--configfile", "config/quick.yaml"]
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 LINTERS = (
     ["-m", "ruff", "check"],

@@ -1,33 +1,22 @@
-"""What `./run` does once its environment is ready.
-
-The config is read and checked here and reaches Snakemake as plain JSON, because Snakemake's own
-`--configfile` and `--config` mangle much of what people type.
-"""
+"""What `./run` does once its environment is ready."""
 
 import argparse
-import hashlib
-import json
 import os
-import runpy
 import sys
 from pathlib import Path
-from types import ModuleType
 
 import psutil
 
-from multishift._core.files import write_atomically
-from workflow.configuration.origin import PAPER, from_file
+from workflow.configuration.origin import LAUNCH, PAPER, from_file
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
 from workflow.sources import ROOT
 from workflow.study.products import shortcuts
-from workflow.study.snapshot import start_afresh
 from workflow.worker.processes import start_server
 
-from . import manual
+from . import manual, peers
 from .checks import run_checks
-from .peers import install
-from .verify import PLACES, PUBLISHED, publish, publish_suite, verify
+from .verify import publish, verify
 
 USAGE = """\
 ./run [TARGET] [OPTIONS]   run a study; other options go to Snakemake (-n, --cores 4, ...)
@@ -53,7 +42,6 @@ USAGE = """\
 ./run tasmanian            install only Tasmanian
 """
 WORDS = ("all", "comparison", "suite", "prune", "verify", "publish")  # they end the overrides
-_EFFICIENCY = "snakemake_executor_plugin_slurm.efficiency_report"
 PROFILES = ROOT / "workflow" / "profiles"
 
 
@@ -72,9 +60,8 @@ def parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
         options, rest = parser.parse_known_args(words)
     except argparse.ArgumentError as error:
         raise ConfigError(f"{error}. See ./run --help.") from None
-    for name in "configfile", "profile":
-        if len(getattr(options, name)) > 1:
-            raise ConfigError(f"Give --{name} only once.")
+    if len(options.configfile) > 1 or len(options.profile) > 1:
+        raise ConfigError("Give --configfile and --profile only once each.")
     targets = [
         word
         for word in options.config
@@ -95,96 +82,81 @@ def load_config(options: argparse.Namespace) -> Config:
 
 
 def snakemake_arguments(config: Config, options: argparse.Namespace, rest: list[str]) -> list[str]:
-    """Those that run the study, from the checkout's root."""
+    """Snakemake's command line for the study, from the checkout's root."""
     directory = options.directory.resolve()
-    content = json.dumps({"resolved": config.model_dump()}, indent=1).encode()
-    resolved = directory / ".snakemake/configs" / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
-    resolved.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(resolved, content, durable=False)
     (profile,) = options.profile or ["local"]
     places = Path(profile), PROFILES / profile, ROOT / profile
     folder = next((place.resolve() for place in places if place.is_dir()), profile)
-    whole_log = options.show_log or "--verbose" in rest
-    display = [
-        "--logger",
-        "multishift",
-        "--logger-multishift-results",
-        str(directory / config.folder),
-    ]
-    stated = config.disk or any(each.memory for each in config.every.values())
-    limits = ["--resources", "bulky=1"] * bool(config.disk or (stated and profile == "local"))
-    if stated and profile == "local":
-        limits.append(f"mem_mb={psutil.virtual_memory().total // 10**6}")
-    if any(word.startswith("--resources") for word in rest):
-        limits = []
+    words = []
+    stated = config.disk or any(experiment.memory for experiment in config.every.values())
+    if not any(word.startswith("--resources") for word in rest):
+        if stated and profile == "local":
+            words += ["--resources", "bulky=1", f"mem_mb={psutil.virtual_memory().total // 10**6}"]
+        elif config.disk:
+            words += ["--resources", "bulky=1"]
+    if not options.show_log and "--verbose" not in rest:
+        words += ["--logger=multishift", f"--logger-multishift-results={directory / config.folder}"]
+    words += [f"--workflow-profile={PROFILES}/common", f"--profile={folder}"]
+    words += [f"--directory={directory}"]
     names = shortcuts(config)  # as files, which --forcerun takes too
-    return [
-        *("--configfile", str(resolved)),
-        *([] if whole_log else display),
-        *limits,
-        *("--workflow-profile", str(PROFILES / "common"), "--profile", str(folder)),
-        *("--directory", str(directory)),
-        *(file for word in rest for file in names.get(word, [word])),
-    ]
+    return words + [file for word in rest for file in names.get(word, [word])]
+
+
+def run_snakemake(config: Config, words: list[str]) -> int:
+    """Run Snakemake's command line in this process, and return its status."""
+    # Snakemake finds a logger plugin by the name of its folder, and so do the jobs on a cluster.
+    plugins = str(Path(__file__).with_name("plugins"))
+    sys.path.append(plugins)
+    os.environ["PYTHONPATH"] = os.environ.get("PYTHONPATH", str(ROOT)) + os.pathsep + plugins
+    os.chdir(ROOT)
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    try:
+        parser, arguments = parse_args(words)
+    except Exception as error:
+        print_exception(error)
+        return 1
+    LAUNCH.update(config=config, local=arguments.executor in (None, "local"))
+    # With a limit on the rate of jobs, each that finishes starts one more timer, which makes the
+    # scheduler look at all waiting jobs every second. That soon fills a core. Snakemake's API has
+    # no limit by default, but its command line has no word for that.
+    if LAUNCH["local"] and not any(word.startswith("--max-jobs-per") for word in words):
+        arguments.max_jobs_per_timespan = None
+    return 0 if args_to_api(arguments, parser) else 1
 
 
 def dispatch(arguments: list[str]) -> int:
-    """Run one command."""
-    if arguments[:1] in (["-h"], ["--help"], ["help"]):
-        print(USAGE, end="")
-        return 0
-    if arguments[:1] == ["test"]:
-        return run_checks(arguments[1:])
-    if arguments[:1] == ["docs"]:
-        return manual.build(arguments[1:])
-    if arguments == ["peers"]:
-        return install()
-    if arguments == ["tasmanian"]:
-        return install("tasmanian")
-    start_afresh()
-    if arguments[:1] == ["benchmark"]:
-        os.chdir(ROOT)
-        os.execv(sys.executable, [sys.executable, "-m", "benchmarks", *arguments[1:]])
+    """Run one command, and return its status."""
+    match arguments:
+        case ["-h" | "--help" | "help", *_]:
+            print(USAGE, end="")
+            return 0
+        case ["test", *rest]:
+            return run_checks(rest)
+        case ["docs", *rest]:
+            return manual.build(rest)
+        case ["peers" | "tasmanian" as name]:
+            return peers.install(name)
+        case ["benchmark", *rest]:
+            os.chdir(ROOT)
+            os.execv(sys.executable, [sys.executable, "-m", "benchmarks", *rest])
     options, rest = parse(arguments)
     config = load_config(options)
-    if "verify" in rest:
-        if rest != ["verify"]:
-            raise ConfigError(
-                "verify takes only --configfile, --config, --directory and --against."
-            )
-        reference = options.against or PLACES.get(config.folder.name, PUBLISHED)
-        return verify(options.directory / config.folder, reference)
-    if options.against:
-        raise ConfigError("--against goes with ./run verify.")
-    if rest == ["publish"]:
-        return publish(options.directory / config.folder)
-    if sorted(rest) == ["publish", "suite"]:
-        return publish_suite(options.directory / config.folder)
-    if "suite" in rest and config.suite is None:
-        raise ConfigError("suite: this config has no such key. See config/paper.yaml.")
-    if "comparison" in rest and not (config.comparison or config.suite):
-        raise ConfigError("comparison: this config has no such key. See config/paper.yaml.")
-    sys.argv[1:] = snakemake_arguments(config, options, rest)
-    sys.path.append(str(Path(__file__).with_name("plugins")))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        [os.environ.get("PYTHONPATH", str(ROOT)), sys.path[-1]]
-    )
-    if not options.profile and not any("slurm" in word for word in rest):
-        # Snakemake loads every executor, and this part of Slurm's would bring in pandas.
-        sys.modules[_EFFICIENCY] = unused = ModuleType(_EFFICIENCY)
-        vars(unused)["create_efficiency_report"] = None
-    new = not (options.directory / config.folder).exists()
-    os.chdir(ROOT)
-    if new and not options.profile and {word for word in rest if word[:1] == "-"} <= {"--cores"}:
+    study = options.directory / config.folder
+    if rest == ["verify"]:
+        return verify(study, options.against)
+    if "verify" in rest or options.against:
+        raise ConfigError(
+            "verify takes only --configfile, --config, --directory and --against, and no other "
+            "command takes --against."
+        )
+    if set(rest) - {"suite"} == {"publish"}:
+        return publish(study, "suite" in rest)
+    for target, key in ("suite", config.suite), ("comparison", config.comparison or config.suite):
+        if target in rest and not key:
+            raise ConfigError(f"{target}: this config has no such key. See config/paper.yaml.")
+    flags = {word for word in rest if word.startswith("-")}
+    if not study.exists() and not options.profile and flags <= {"--cores"}:
         start_server()  # jobs are sure to run here
-    runpy.run_module("workflow.commands", run_name="__main__", alter_sys=True)  # it exits
-    return 0
-
-
-if __name__ == "__main__":
-    try:
-        sys.exit(dispatch(sys.argv[1:]))
-    except ConfigError as error:
-        sys.exit(f"Error: {error}")
-    except OSError as error:
-        sys.exit(f"Error: {error.strerror}" + (f": {error.filename}" if error.filename else ""))
+    return run_snakemake(config, snakemake_arguments(config, options, rest))

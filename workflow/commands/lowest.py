@@ -19,35 +19,22 @@ def pins(project: dict[str, Any]) -> list[str]:
     return [each.replace(">=", "==") for each in (*project["dependencies"], *extras)]
 
 
-def build() -> str:
-    """The environment's Python. It is built anew when a floor changes or the checkout moves."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    recipe = "\n".join([str(ROOT), project["requires-python"], *pins(project)])
-    python, stamp = VENV / "bin" / "python", VENV / "multishift-stamp"
-    if python.exists() and stamp.exists() and stamp.read_text(encoding="utf-8") == recipe:
-        return str(python)
-    version = project["requires-python"].removeprefix(">=")
-    ours = f"{sys.version_info.major}.{sys.version_info.minor}"
-    if not (oldest := sys.executable if ours == version else shutil.which(f"python{version}")):
-        sys.exit(f"The lowest versions need Python {version}. Put python{version} on the PATH.")
-    print(f"Setting up {VENV.name} from the floors in pyproject.toml.", file=sys.stderr)
-    pip = [str(python), "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    for command in (
-        [oldest, "-m", "venv", "--clear", str(VENV)],
-        [*pip, "--no-compile", *pins(project), "-e", str(ROOT)],
-    ):
-        if subprocess.run(command, check=False).returncode:
-            sys.exit(
-                f"Could not set up {VENV.name}; the cause is above. If a version is missing or "
-                "conflicts with another, raise its floor in pyproject.toml."
-            )
-    stamp.write_text(recipe, encoding="utf-8")
-    return str(python)
-
-
 def run(pytest: list[str]) -> int:
-    """Python's arguments for pytest. The workflow always runs on the lock file, so is left out."""
-    command = [build(), *pytest, "--ignore", "tests/workflow_tests"]
+    """Bring the environment to the floors, and run Python there with the arguments `pytest`."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    version = project["requires-python"].removeprefix(">=")
+    oldest = sys.executable if sys.version.startswith(version) else shutil.which(f"python{version}")
+    if not oldest:
+        sys.exit(f"The lowest versions need Python {version}. Put python{version} on the PATH.")
+    python = VENV / "bin/python"
+    install = [python, "-I", "-m", "pip", "install", "--quiet", "--no-compile", *pins(project)]
+    if subprocess.call([oldest, "-m", "venv", VENV]) or subprocess.call([*install, "-e", ROOT]):
+        sys.exit(
+            f"Could not set up {VENV.name}; the cause is above. If a version is missing or "
+            "conflicts with another, raise its floor in pyproject.toml."
+        )
     # Two versions of Numba would overwrite each other's kernels.
     variables = os.environ | {"NUMBA_CACHE_DIR": str(VENV / "kernels")}
-    return subprocess.run(command, cwd=ROOT, env=variables, check=False).returncode
+    # The workflow always runs on the lock file, so its tests are left out.
+    command = [python, *pytest, "--ignore=tests/workflow_tests"]
+    return subprocess.call(command, cwd=ROOT, env=variables)

@@ -8,17 +8,17 @@ from pathlib import Path
 from workflow.sources import ROOT
 
 
-def requirements(only: str | None = None) -> list[str]:
-    """The pins of the extra `peers`, or that of one package."""
+def requirements(name: str) -> list[str]:
+    """The pins of the extra `peers`, or that of one package among them."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     pins = project["optional-dependencies"]["peers"]
-    return [pin for pin in pins if only in (None, pin.partition("==")[0].lower())]
+    return [pin for pin in pins if name == "peers" or pin.lower().startswith(name)]
 
 
-def install(only: str | None = None) -> int:
+def install(name: str) -> int:
     """Install into this environment. One at a time, so that a missing compiler costs only one."""
     pip = [sys.executable, "-m", "pip", "install"]
-    statuses = [subprocess.run([*pip, pin], check=False).returncode for pin in requirements(only)]
+    statuses = [subprocess.call([*pip, pin]) for pin in requirements(name)]
     # Tasmanian's build can leave out these links.
     for library in Path(sys.prefix, "lib").glob("libtasmanian*.so.*.*"):
         stem, _, version = library.name.partition(".so.")

@@ -3,11 +3,13 @@
 Snakemake still writes the whole log to its own file.
 """
 
+import io
 import logging
 import os
 import sys
 import threading
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Optional
@@ -20,6 +22,9 @@ from tqdm import tqdm
 from workflow.study.products import whereabouts
 
 _LINES = 20  # of progress, where there is no terminal
+# The beginnings of the routine messages that are shown all the same.
+_STOPPING = "Terminating", "Will exit"
+_SHOWN = *_STOPPING, "Running the study", "Nothing to be", "Trying to restart", "Complete log"
 
 
 @dataclass
@@ -30,60 +35,46 @@ class LogHandlerSettings(LogHandlerSettingsBase):
 
 
 class Progress:
-    """A bar on a terminal, and a few lines elsewhere. Jobs count by their expected time."""
+    """A bar on a terminal, and a few lines elsewhere. Jobs count by their expected time.
+
+    Attributes:
+        work: The expected seconds of each job, by its id.
+        runs: The number of a simulator's runs in each job that has any.
+    """
 
     def __init__(self) -> None:
-        self._left: dict[int, float] = {}
-        self._runs: dict[int, int] = {}
-        self._jobs, self._total = 0, 0.0
-        self._began, self._lines = time.monotonic(), 0
-        self._closed = threading.Event()
-        self._bar = tqdm(
+        self.work: dict[int, float] = {}
+        self.runs: dict[int, int] = {}
+        self._done: set[int] = set()
+        self._terminal = sys.stderr.isatty()
+        gauge = "|{bar}|" if self._terminal else " "
+        self.bar = tqdm(
             total=1,
-            bar_format="{percentage:3.0f}%|{bar}| {desc}",
+            bar_format="{percentage:3.0f}%" + gauge + " {desc} in {elapsed}, {remaining} left",
             dynamic_ncols=True,
-            disable=None,
+            file=sys.stderr if self._terminal else io.StringIO(),
         )
-        if not self._bar.disable:
-            threading.Thread(target=self._tick, daemon=True).start()
+        threading.Thread(target=self._tick, daemon=True).start()
 
-    def add(self, work: dict[int, float], runs: dict[int, int]) -> None:
-        """The jobs of one study."""
-        self._jobs, self._total = self._jobs + len(work), self._total + sum(work.values())
-        self._left, self._runs = self._left | work, self._runs | runs
+    def count(self, *finished: int) -> None:
+        """Show the progress after these jobs."""
+        self._done.update(finished)
+        before = self.bar.n
+        self.bar.n = self._part_done(self.work) / sum(self.work.values())
+        text = f"{len(self._done & self.work.keys())}/{len(self.work)} jobs"
+        if self.runs:
+            text = f"{self._part_done(self.runs):,}/{sum(self.runs.values()):,} runs, {text}"
+        self.bar.set_description_str(text)
+        if not self._terminal and int(self.bar.n * _LINES) > int(before * _LINES):
+            print(self.bar, file=sys.stderr, flush=True)
 
-    def finished(self, job: int) -> None:
-        """Count a job."""
-        self._left.pop(job, None)
-        share = self._draw()
-        if self._bar.disable and int(share * _LINES) > self._lines:
-            self._lines = int(share * _LINES)
-            print(f"{int(100 * share):3}%  {self._text(share)}", file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        """Leave the bar as it stands."""
-        self._closed.set()
-        self._bar.close()
+    def _part_done(self, amounts: Mapping[int, float]) -> float:
+        return sum(amount for job, amount in amounts.items() if job in self._done)
 
     def _tick(self) -> None:
-        self._draw()
-        while not self._closed.wait(1):
-            self._draw()
-
-    def _draw(self) -> float:
-        share = 1 - sum(list(self._left.values())) / self._total if self._total else 0
-        if not self._bar.disable:
-            self._bar.n = share
-            self._bar.set_description_str(self._text(share))
-        return share
-
-    def _text(self, share: float) -> str:
-        spent = time.monotonic() - self._began
-        left = tqdm.format_interval(spent * (1 - share) / share) if share else "?"
-        done = self._jobs - len(self._left)
-        ran = sum(count for job, count in self._runs.items() if job not in self._left)
-        runs = f"{ran:,}/{sum(self._runs.values()):,} runs, " * bool(self._runs)
-        return f"{runs}{done}/{self._jobs} jobs in {tqdm.format_interval(spent)}, {left} left"
+        while not self.bar.disable:  # until it is closed
+            self.bar.refresh()
+            time.sleep(1)
 
 
 class LogHandler(LogHandlerBase):
@@ -92,50 +83,38 @@ class LogHandler(LogHandlerBase):
     writes_to_stream, writes_to_file = True, False
     has_filter = has_formatter = needs_rulegraph = False
 
-    def __post_init__(self) -> None:
-        self._progress: Progress | None = None
-        self._running = self._failed = False
+    _progress: Progress | None = None
+    _running = _failed = False
 
     def emit(self, record: Any) -> None:
         """Show a record, count it or drop it."""
         event, text = getattr(record, "event", None), record.getMessage()
-        if self.common_settings.dryrun:
-            self._show(record)
-        elif event == LogEvent.WORKFLOW_STARTED:
+        if event == LogEvent.WORKFLOW_STARTED and not self.common_settings.dryrun:
             self._running = True
-        elif record.levelno >= logging.WARNING or not self._running:
-            self._failed |= record.levelno >= logging.ERROR
-            self._show(record)
-        elif hasattr(record, "work"):
-            self._show(record)
-            if record.work:
-                self._progress = self._progress or Progress()
-                self._progress.add(record.work, record.runs)
-        elif event == LogEvent.JOB_FINISHED and self._progress:
-            self._progress.finished(record.job_id)
-        elif text.startswith(("Terminating", "Will exit")):
+            return
+        if record.levelno >= logging.ERROR or text.startswith(_STOPPING):
             self._failed = True
-            self._show(record)
-        elif event == LogEvent.SHELLCMD or text.startswith(("Nothing to be", "Trying to restart")):
-            self._show(record)
-        elif text.startswith("Complete log"):
-            self._end_progress()
-            self._show(record)
+        if self._progress and event == LogEvent.JOB_FINISHED:
+            self._progress.count(record.job_id)
+        if self._progress and text.startswith("Complete log"):
+            self._progress.bar.close()
+        notable = record.levelno >= logging.WARNING or text.startswith(_SHOWN)
+        if notable or event == LogEvent.SHELLCMD or not self._running:
+            line = self.format(record)
+            if line not in ("", "None"):
+                tqdm.write(line, file=sys.stdout if self.common_settings.stdout else sys.stderr)
+        if getattr(record, "work", None):  # the jobs of a study, from Study.start
+            self._progress = self._progress or Progress()
+            self._progress.work |= record.work
+            self._progress.runs |= record.runs
+            self._progress.count()
 
     def close(self) -> None:
         """Say where the results are."""
-        self._end_progress()
-        if self._running and not self._failed and not self.common_settings.dryrun:
-            folder = self.settings.results
-            here = Path(os.environ.get("PWD", "/"))  # where the user typed ./run
-            print(whereabouts(folder, here.resolve()), file=sys.stderr)
+        if self._progress:
+            self._progress.bar.close()
+        if self._running and not self._failed:
+            here = Path(os.environ.get("PWD", "/")).resolve()  # where the user typed ./run
+            print(whereabouts(self.settings.results, here), file=sys.stderr)
         self._running = False
         super().close()
-
-    def _end_progress(self) -> None:
-        if self._progress:
-            self._progress.close()
-
-    def _show(self, record: logging.LogRecord) -> None:
-        if (text := self.format(record)) not in ("", "None"):
-            tqdm.write(text, file=sys.stdout if self.common_settings.stdout else sys.stderr)

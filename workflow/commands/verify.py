@@ -9,7 +9,7 @@ from pathlib import Path
 
 from workflow.configuration.reading import ConfigError
 from workflow.sources import ROOT
-from workflow.study.products import ABLATION, SUITE, SUITE_FIGURES, SUITE_TABLES
+from workflow.study.products import SUITE
 from workflow.suite.methods import PEERS
 
 PUBLISHED = ROOT / "results" / "published"
@@ -22,63 +22,57 @@ UNREPEATABLE = ("seconds", "measured", "long_measured")
 WHOLE_GRID = ("claims.csv", "theorems.csv", "comparison_equal_cost.csv")
 OPTIONAL_METHODS = ("sparse_grid", *PEERS)
 # These follow from the suite's trials, and from which peers are installed.
-DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv", f"{ABLATION}.csv")
+DERIVED = (f"{SUITE}.csv", f"{SUITE}_summary.csv", f"{SUITE}_simulators.csv")
+SUITE_FILES = 10  # four tables in two forms, and two figures
 # The suite's methods choose terms and kernels from the values, and rounding can tip a choice.
 SUITE_FACTOR, SUITE_FLOOR = 2, 1e-11
 
-Rows = dict[tuple[str, ...], dict[str, str]]
+Row = dict[str, str]
 
 
-def publish(study: Path) -> int:
-    """Copy a study's tables and PNG figures to its place in results/published."""
-    files = [*study.glob("tables/*"), *study.glob("figures/*.png")]
-    if study.name not in PLACES or not (study / "report.html").exists():
+def publish(study: Path, suite_only: bool) -> int:
+    """Copy a study's tables and PNG figures to its place in results/published.
+
+    For the suite's alone, the rest of the study need not have run.
+    """
+    names = f"{SUITE}*" if suite_only else "*"
+    files = [*study.glob(f"tables/{names}"), *study.glob(f"figures/{names}.png")]
+    finished = len(files) == SUITE_FILES if suite_only else (study / "report.html").exists()
+    if study.name not in PLACES or not finished:
         raise ConfigError(
-            "Only a finished run of the paper study or the extended one is published. Run it first."
+            "Only a finished run of the paper study, of its suite or of the extended study is "
+            "published. Run it first."
         )
-    return _copy(study, files)
-
-
-def publish_suite(study: Path) -> int:
-    """Copy only the suite's, for which the rest of the study need not have run."""
-    tables = [f"tables/{name}.{end}" for name in SUITE_TABLES for end in ("csv", "tex")]
-    files = [study / name for name in (*tables, *(f"figures/{n}.png" for n in SUITE_FIGURES))]
-    if study.name != "paper" or not all(path.exists() for path in files):
-        raise ConfigError("Only the paper study's suite is published. Run ./run suite first.")
-    return _copy(study, files)
-
-
-def _copy(study: Path, files: list[Path]) -> int:
     for path in files:
         target = PLACES[study.name] / path.relative_to(study)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
-    print(f"Copied {len(files)} files to {PLACES[study.name].relative_to(ROOT)}.")
+    print(f"Copied {len(files)} files to {PLACES[study.name]}.")
     return 0
 
 
-def verify(study: Path, reference: Path) -> int:
+def verify(study: Path, reference: Path | None = None) -> int:
     """Print every difference. Returns 1 if there is one, or if nothing could be compared.
 
     A study with the reference's name, or the paper study, must have all its rows. Another is
     compared on the rows that both have. The comparison counts only if it was run.
     """
+    reference = reference or PLACES.get(study.name, PUBLISHED)
     complete = study.name in ("paper", reference.name)
+    skipped = DERIVED if complete else DERIVED + WHOLE_GRID
     faults, compared = [], 0
     for path in sorted(reference.glob("tables/*.csv")):
         ours = study / "tables" / path.name
-        optional = not complete or path.name.startswith("comparison")
-        if (optional and not ours.exists()) or (not complete and path.name in WHOLE_GRID):
-            continue
-        if path.name in DERIVED:
+        if path.name in skipped:
             continue
         if not ours.exists():
-            faults.append(f"{ours} is missing. Run the study first.")
+            if complete and not path.name.startswith("comparison"):
+                faults.append(f"{ours} is missing. Run the study first.")
             continue
-        expected, found = _read(path), _read(ours)
+        found = _read(ours)
         differences = _trial_differences if path.stem == f"{SUITE}_trials" else _differences
-        for key, row in expected.items():
-            where = f"{path.name}, {', '.join(key)}"
+        for key, row in _read(path).items():
+            where = f"{path.name}, {key}"
             if key in found:
                 compared += 1
                 faults += [f"{where}: {fault}" for fault in differences(row, found[key])]
@@ -86,22 +80,24 @@ def verify(study: Path, reference: Path) -> int:
                 faults.append(f"{where}: the row is missing")
     if not compared and not faults:
         faults.append(f"{study} has no row in common with {reference}. Run the study first.")
-    print("\n".join(faults), end="\n" * bool(faults), file=sys.stderr)
+    for fault in faults:
+        print(fault, file=sys.stderr)
     print(
         f"{compared} rows compared, {len(faults)} differences. Integers and text must be equal, "
         f"and other numbers within {RELATIVE_TOLERANCE:g} of their size "
         f"(the suite's errors within a factor of {SUITE_FACTOR})."
     )
-    return int(bool(faults))
+    return 1 if faults else 0
 
 
-def _read(path: Path) -> Rows:
+def _read(path: Path) -> dict[str, Row]:
+    """The rows of a table, each by the text of its keys."""
     with path.open(newline="", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    return {tuple(f"{key} = {row[key]}" for key in KEYS if key in row): row for row in rows}
+    return {", ".join(f"{key} = {row[key]}" for key in KEYS if key in row): row for row in rows}
 
 
-def _differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
+def _differences(expected: Row, found: Row) -> list[str]:
     return [
         f"{column} is {found.get(column, 'missing')}, not {value}"
         for column, value in expected.items()
@@ -109,7 +105,7 @@ def _differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
     ]
 
 
-def _trial_differences(expected: dict[str, str], found: dict[str, str]) -> list[str]:
+def _trial_differences(expected: Row, found: Row) -> list[str]:
     was, now = expected["error"], found.get("error") or "nan"
     ratio = max(float(now), SUITE_FLOOR) / max(float(was), SUITE_FLOOR)
     return [] if 1 / SUITE_FACTOR <= ratio <= SUITE_FACTOR else [f"error is {now}, not {was}"]

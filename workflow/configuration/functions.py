@@ -1,16 +1,15 @@
 """Find the function that a config names, without running it."""
 
 import ast
+import glob
 import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from multishift._core import checks
-from multishift._running.reads import files_of
 from workflow.sources import ROOT, Source, module_file
 
-from .reading import ConfigError
+from .reading import ConfigError, suggestion
 
 BUILT_IN = {
     "f1": "f1",
@@ -25,7 +24,7 @@ KNOWN_NORMS = {"f1": ("fourier", 2.5), "poisson_source": ("cosine", 1.5)}
 SEPARATOR = "\n"
 
 
-def locate(text: str | None, base: Path, key: str) -> str:
+def locate(text: str | None, base: Path) -> str:
     """Turn a built-in name, file.py:name or module:name into "folder, module, name, base".
 
     The folder is the one to import from, and `base`, the config's, the one to run in. Files and
@@ -34,34 +33,27 @@ def locate(text: str | None, base: Path, key: str) -> str:
     """
     forms = "Give file.py:name, module:name or a built-in."
     if not text:
-        raise ConfigError(f"{key}: this key is missing. {forms}")
+        raise ValueError(f"this key is missing. {forms}")
     base = base.resolve()
     if text in BUILT_IN:
         return SEPARATOR.join([str(ROOT), f"workflow.functions.{BUILT_IN[text]}", text, str(base)])
     place, colon, name = (part.strip() for part in text.rpartition(":"))
     if not colon or not place or not name.isidentifier():
-        hint = checks.suggestion(text, list(BUILT_IN))
-        raise ConfigError(f"{key}: {text!r} names no function. {forms} {hint}")
+        hint = suggestion(text, list(BUILT_IN))
+        raise ValueError(f"{text!r} names no function. {forms} {hint}")
     folders = [base, Path.cwd(), ROOT]
     if place.endswith(".py"):
         tried = [folder / Path(place.replace("\\", "/")).expanduser() for folder in folders]
         file = next((path.resolve() for path in tried if path.is_file()), None)
         if file is None:
-            raise ConfigError(f"{key}: there is no file {tried[0]}. Give its path from the config.")
+            raise ValueError(f"there is no file {tried[0]}. Give its path from the config.")
         folder, module = file.parent, file.name
     else:
-        search = [*folders, *map(Path, sys.path)]
-        found = next((root for root in search if module_file(place, (root,))), None) or _elsewhere(
-            place
-        )
-        if found is None:
-            raise ConfigError(
-                f"{key}: there is no module {place!r}. Put it beside the config, or install it "
-                "with .venv/bin/pip."
-            )
-        folder, module = found.resolve(), place
+        folder, module = _folder_of(place, folders).resolve(), place
     located = SEPARATOR.join([str(folder), module, name, str(base)])
-    _check_defines(source_file(located), name, key)
+    source = source_file(located)
+    if source:
+        _check_defines(source, name)
     return located
 
 
@@ -71,11 +63,20 @@ def is_built_in(located: str | None) -> bool:
 
 
 def data_files(names: list[str], base: Path, key: str) -> dict[str, Path]:
-    """The files that `depends` stands for."""
-    try:
-        return files_of(names, base.resolve())
-    except ValueError as error:
-        raise ConfigError(f"{key}: {error}") from None
+    """The files that the paths under `key` stand for, by their names.
+
+    A folder stands for all that is not hidden in it. Kept values are filed under a digest of these
+    names, so their spelling must never change.
+    """
+    files = {}
+    for name in names:
+        path = base.resolve() / os.path.expanduser(name)
+        if not path.exists():
+            raise ConfigError(f"{key}: There is no file {path}. Give its path from {base}.")
+        for inner in map(Path, ["", *glob.glob("**", root_dir=path, recursive=True)]):
+            if (path / inner).is_file() and "__pycache__" not in inner.parts:
+                files[Path(name, inner).as_posix()] = path / inner
+    return files
 
 
 def source_file(located: str) -> Path | None:
@@ -87,7 +88,8 @@ def source_file(located: str) -> Path | None:
 def scan_function(located: str, data: Mapping[str, Path] | None = None) -> Source:
     """A located function, with the digest of its code and of these files."""
     folder, module, name, _ = located.split(SEPARATOR)
-    if not (file := source_file(located)):
+    file = source_file(located)
+    if not file:
         return Source(f"{module}:{name}", "", located, {}).reading(data or {})
     # In a library, follow its relative imports, but not those of every other one.
     library = Path(folder).name in ("site-packages", "dist-packages")
@@ -107,43 +109,45 @@ def package_files(source: Source, root: Path) -> dict[str, Path]:
 
 
 def _has_code(file: Path) -> bool:
+    """Whether a file exists, and holds more than docstrings and other bare constants."""
     try:
         return not all(
-            isinstance(getattr(node, "value", None), ast.Constant) and isinstance(node, ast.Expr)
+            isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
             for node in ast.parse(file.read_bytes()).body
         )
     except (OSError, SyntaxError, ValueError):
         return file.is_file()
 
 
-def _elsewhere(module: str) -> Path | None:
-    """The folder of a compiled module, or of a package that is installed as editable."""
+def _folder_of(module: str, folders: list[Path]) -> Path:
+    """The folder to import a module from: one of these, or else where it is installed."""
+    for folder in *folders, *map(Path, sys.path):
+        if module_file(module, (folder,)):
+            return folder
+    # It may be compiled, or in a package that is installed as editable.
     top = module.partition(".")[0]
-    for finder in sys.meta_path:
-        spec = finder.find_spec(top, None) if top.isidentifier() else None
+    for finder in sys.meta_path if top.isidentifier() else ():
+        spec = finder.find_spec(top, None)
         if spec and spec.origin and spec.has_location:
             origin = Path(spec.origin)
             folder = origin.parents[origin.name == "__init__.py"]
-            stem = folder.joinpath(*module.split("."))
-            return (
-                folder
-                if module_file(module, (folder,)) or any(stem.parent.glob(f"{stem.name}.*"))
-                else None
-            )
-    return None
+            if module_file(module, (folder,)) or any(folder.glob(module.replace(".", "/") + ".*")):
+                return folder
+    raise ValueError(
+        f"there is no module {module!r}. Put it beside the config, or install it with "
+        ".venv/bin/pip."
+    )
 
 
-def _check_defines(file: Path | None, name: str, key: str) -> None:
-    if file is None:
-        return
+def _check_defines(file: Path, name: str) -> None:
     try:
         tree = ast.parse(file.read_bytes())
     except (SyntaxError, ValueError) as error:
-        raise ConfigError(f"{key}: {file} is not valid Python: {error}.") from None
+        raise ValueError(f"{file} is not valid Python: {error}.") from None
     words = {
         getattr(node, field, None) for node in ast.walk(tree) for field in ("id", "name", "asname")
     }
     if not words & {name, "*", "__getattr__"}:
         defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
-        hint = checks.suggestion(name, defined) if defined else "Define it there."
-        raise ConfigError(f"{key}: {file} has no function {name!r}. {hint}")
+        hint = suggestion(name, defined) if defined else "Define it there."
+        raise ValueError(f"{file} has no function {name!r}. {hint}")

@@ -1,22 +1,32 @@
 """What every part of a config shares: no unknown keys, and errors that name the key."""
 
-from typing import Any, TypeVar
+import contextlib
+from collections.abc import Callable, Collection, Iterator
+from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
-
-from multishift._core import checks
-from multishift._core.text import typed_megabytes, typed_seconds
+from pydantic import BaseModel, ValidationError
 
 from . import values as v
-from .reading import ConfigError
+from .reading import ConfigError, blaming, suggestion
 
-Model = TypeVar("Model", bound=BaseModel)
+Checked = TypeVar("Checked")
 
 
-class Strict(BaseModel):
-    """A model that has no room for an unknown key."""
+class Strict(BaseModel, validate_assignment=True, defer_build=True):
+    """A mapping of a config, which has no room for an unknown key."""
 
-    model_config = ConfigDict(extra="forbid")
+    @classmethod
+    def build(cls, raw: Any) -> Self:
+        """Check a mapping as it was typed."""
+        require_keys(raw, cls.model_fields)
+        with _naming_the_key():
+            return cls(**raw)
+
+    @classmethod
+    def check(cls, key: str, value: Any) -> None:
+        """Check the value of a single key."""
+        with _naming_the_key():
+            setattr(cls.model_construct(), key, value)
 
 
 class Costly(Strict):
@@ -25,41 +35,50 @@ class Costly(Strict):
     function: str | None = None
     vectorized: bool = True
     depends: v.Paths = []
-    runtime: v.Duration = None
-    memory: v.Memory = None
-    threads: v.Threads = None
+    runtime: v.Seconds | None = None
+    memory: v.Megabytes | None = None
+    threads: Annotated[int, v.whole(1, 4096)] | None = None
 
     @property
     def cost(self) -> dict[str, Any]:
         """What the user states about one run. It sizes the jobs, and changes no value."""
-        return {
-            "run_seconds": self.runtime and typed_seconds(self.runtime),
-            "run_mb": self.memory and typed_megabytes(self.memory),
-            "run_threads": self.threads,
-        }
+        return {"run_seconds": self.runtime, "run_mb": self.memory, "run_threads": self.threads}
 
 
-def known(raw: Any, keys: list[str], where: str) -> None:
+def require_keys(raw: Any, keys: Collection[str]) -> None:
     """Refuse all but a mapping with some of these keys."""
     if not isinstance(raw, dict):
-        raise ConfigError(f"{where.rstrip('.')}: this must hold keys, such as {keys[1]}.")
+        raise ValueError(f"this must hold keys, such as {list(keys)[1]}.")
     for key in raw:
         if key not in keys:
-            hint = checks.suggestion("weights" if key == "gamma" else key, keys)
-            raise ConfigError(f"{where}{key}: unknown key. {hint}")
+            hint = suggestion("weights" if key == "gamma" else key, keys)
+            raise ConfigError(f"{key}: unknown key. {hint}")
 
 
-def build(model: type[Model], raw: Any, where: str) -> Model:
-    """`where` goes before the key in an error."""
-    known(raw, list(model.model_fields), where)
+def entries(
+    raw: dict[str, Any], key: str, check: Callable[[str, Any], Checked]
+) -> dict[str, Checked]:
+    """Check each named entry under `key`, in the order of the names."""
+    given = raw.get(key)
+    if not isinstance(given, dict) or not given:
+        raise ConfigError(f"{key}: name at least one. The files in config/ have examples.")
+    checked = {}
+    for name in sorted(given):
+        with blaming(f"{key}.{name}"):
+            checked[name] = check(name, given[name])
+    return checked
+
+
+@contextlib.contextmanager
+def _naming_the_key() -> Iterator[None]:
     try:
-        return model.model_validate(raw)
+        yield
     except ValidationError as failure:
         error = failure.errors()[0]
-        key = str(error["loc"][0])
-        cure = error["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        key = error["loc"][0]
+        cure = error["msg"].removeprefix("Value error, ").rstrip(".")
         if error["type"] == "missing":
-            cure = "this key is missing. Add it; docs/configuration.md lists the keys."
+            cure = "this key is missing. Add it; docs/configuration.md lists the keys"
         elif key == "bounds":
-            cure = "give [LOW, HIGH], or a list with one such pair for each variable."
-        raise ConfigError(f"{where}{key}: {cure}") from None
+            cure = "give [LOW, HIGH], or a list with one such pair for each variable"
+        raise ConfigError(f"{key}: {cure}.") from None

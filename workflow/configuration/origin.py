@@ -11,6 +11,9 @@ from .reading import apply_overrides, overrule, read_config
 from .schema import SHARED, Config, validate
 
 PAPER = ROOT / "config" / "paper.yaml"
+# `./run` starts Snakemake in its own process, and leaves here the checked "config", and whether the
+# run is "local". Snakemake's own --configfile and --config mangle much of what people type.
+LAUNCH: dict[str, Any] = {}
 
 
 def from_file(path: Path = PAPER, overrides: Sequence[str] = ()) -> Config:
@@ -25,8 +28,9 @@ def from_snakemake(
 
     A config of its own inherits nothing. Loose keys, as from --config alone, change the paper's.
     """
-    if "resolved" in config:
-        return Config.model_validate(config["resolved"])
+    checked = config.get("reused", LAUNCH.get("config"))
+    if isinstance(checked, Config):
+        return checked
     # A module gets only what its parent hands it, which need not be all that was typed.
     overrides = {key: value for key, value in typed.items() if _holds(config.get(key), value)}
     raw, path = deepcopy(config), Path(files[-1]) if files else Path("study")

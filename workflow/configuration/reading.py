@@ -1,25 +1,46 @@
 """Read YAML as people type it. Every value stays text until its key says what it is."""
 
+import contextlib
+import difflib
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from multishift._core.text import read_text
-from multishift._files.typed.yaml_text import parse_yaml
+from multishift.io import parse_yaml, read_text
 
 
-class ConfigError(Exception):
+class ConfigError(ValueError):
     """A fault in a config or a command line, with a message that is enough to mend it."""
+
+
+@contextlib.contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Put `key` before the message of any bad value within.
+
+    A `ConfigError` begins with an inner key already, so the two make a dotted path.
+    """
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        joint = "." if isinstance(error, ConfigError) else ": "
+        raise ConfigError(f"{key}{joint}{error}") from None
+
+
+def suggestion(word: str, options: Collection[str]) -> str:
+    """A sentence that lists the options, after one that points to the nearest."""
+    by_lower = {option.lower(): option for option in options}
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    hint = f"Did you mean {by_lower[close[0]]!r}? " if close else ""
+    return f"{hint}Choose from: {', '.join(options)}."
 
 
 def read_config(path: Path) -> dict[str, Any]:
     """The mapping in a YAML or JSON file."""
     try:
-        text = read_text(path)
+        with blaming("Cannot read the config"):
+            content = parse_yaml(read_text(path), str(path))
     except OSError as error:
         raise ConfigError(f"Cannot read the config {path}: {error.strerror}.") from None
-    except ValueError as error:
-        raise ConfigError(str(error)) from None
-    content = _parse(text, str(path))
     if not isinstance(content, dict):
         raise ConfigError(f"{path} must hold keys and values. Start from config/example.yaml.")
     return content
@@ -27,8 +48,6 @@ def read_config(path: Path) -> dict[str, Any]:
 
 def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, Any]:
     """Set each dotted KEY=VALUE in place. A key at the top beats the experiments' own."""
-    experiments = config.get("experiments")
-    experiments = experiments if isinstance(experiments, dict) else {}
     seen = set()
     for override in sorted(overrides, key=lambda text: text.partition("=")[0].count(".")):
         key, equals, text = override.partition("=")
@@ -38,13 +57,15 @@ def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, A
             raise ConfigError(f"--config gives {key} twice. Keep one.")
         seen.add(key)
         *parents, last = key.split(".")
-        if parents and parents[0] in experiments and parents[0] not in config:
+        if parents and parents[0] in _experiments(config) and parents[0] not in config:
             parents.insert(0, "experiments")
         place = config
         for parent in parents:
-            if not isinstance(place := place.setdefault(parent, {}), dict):
+            place = place.setdefault(parent, {})
+            if not isinstance(place, dict):
                 raise ConfigError(f"--config {key}: {parent} holds a value, not keys.")
-        place[last] = text if key == "study" else _parse(text, f"--config {key}")
+        with blaming("--config"):
+            place[last] = text if key == "study" else parse_yaml(text, key)
         if not parents:
             overrule(config, last)
     return config
@@ -52,14 +73,11 @@ def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, A
 
 def overrule(config: dict[str, Any], key: str) -> None:
     """Let a key at the top beat the experiments' own."""
-    experiments = config.get("experiments")
-    for experiment in experiments.values() if isinstance(experiments, dict) else ():
+    for experiment in _experiments(config).values():
         if isinstance(experiment, dict):
             experiment.pop(key, None)
 
 
-def _parse(text: str, source: str) -> Any:
-    try:
-        return parse_yaml(text, source)
-    except ValueError as error:
-        raise ConfigError(str(error)) from None
+def _experiments(config: dict[str, Any]) -> dict[str, Any]:
+    experiments = config.get("experiments")
+    return experiments if isinstance(experiments, dict) else {}

@@ -6,33 +6,36 @@ import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
-from multishift._core import checks
-from multishift._core.text import typed_seconds
-from multishift._surrogates.designs.rounds import first_round, next_round
+import multishift as ms
+from multishift import io
 
 from . import values as v
 from .functions import data_files, locate
-from .models import Costly, build
-from .reading import ConfigError
+from .models import Costly
+from .reading import ConfigError, blaming, suggestion
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
 TABLES = ("sobol", "values", "tails")  # the ends of its tables' names, beside the one with its own
 _OF_PROGRAMS = ("command", "template", "output", "outputs", "curves", "shell", "keep_folders")
 _OF_FUNCTIONS = ("function", "vectorized", "batch")
+FEWEST_RUNS = 10  # that the library fits, unless discrete inputs have fewer combinations
+# Adaptive batches are those of the library with one worker. The first has a share of the budget,
+# and each later one adds a share of the runs so far.
+_FIRST_SHARE, _FEWEST_FIRST, _GROWTH = 0.4, 20, 0.17
 
 
 class Surrogate(Costly):
     """`inputs` is JSON text, so that their order counts as a change."""
 
-    kind: Annotated[str, v.option("kind", ["surrogate"])] = "surrogate"
+    kind: Annotated[str, v.option("surrogate")] = "surrogate"
     inputs: str
     correlation: list[tuple[str, str, float]] = []
-    budget: v.Runs
-    command: v.Command = None
+    budget: Annotated[list[int], v.grid(2, 2**20, factor=2)]
+    command: Annotated[str | list[str], v.command] | None = None
     template: v.Paths = []
     output: str | None = None
-    outputs: v.Patterns = []
-    curves: v.Curves = []
+    outputs: Annotated[dict[v.Name, str], v.patterns] = {}
+    curves: Annotated[dict[str, list[v.Name]], v.curves] = {}
     shell: bool = False
     keep_folders: bool = True
     keep_outliers: bool = True
@@ -40,13 +43,13 @@ class Surrogate(Costly):
     threshold: v.Limits = None
     below: v.Limits = None
     above: v.Limits = None
-    quantiles: v.Levels = []
-    model: Annotated[str, v.option("model", checks.MODELS)] = "auto"
-    transform: Annotated[str, v.option("transform", checks.TRANSFORMS)] = "auto"
+    quantiles: v.Fractions = []
+    model: Annotated[str, v.option("auto", "series")] = "auto"
+    transform: Annotated[str, v.option("auto", "none", "log", "reciprocal", "square")] = "auto"
     output_names: v.Names | None = None
-    timeout: v.Duration = None
-    retries: v.Retries = 0
-    batch: v.Batch = None
+    timeout: v.Seconds | None = None
+    retries: Annotated[int, v.whole(0, 100)] = 0
+    batch: Annotated[int, v.whole(1, 2**20)] | None = None
     figures: v.Names
 
     @property
@@ -54,10 +57,15 @@ class Surrogate(Costly):
         """The budgets, and if it is adaptive the end of each batch on the way to them."""
         if not self.adaptive:
             return self.budget
-        sizes = [first_round(self.budget[0])]
+        sizes: list[int] = []
+        size, step = 0, max(_FEWEST_FIRST, _FIRST_SHARE * self.budget[0])
         for budget in self.budget:
-            while sizes[-1] < budget:
-                sizes.append(next_round(sizes[-1], budget))
+            while size < budget:
+                size += max(1, round(step))
+                if size * (1 + _GROWTH / 2) > budget:  # a small rest joins the last batch
+                    size = budget
+                sizes.append(size)
+                step = _GROWTH * size
         return sizes
 
     @property
@@ -68,17 +76,12 @@ class Surrogate(Costly):
     @property
     def cost(self) -> dict[str, Any]:
         """With the two keys that say how a run is made."""
-        timeout = self.timeout and typed_seconds(self.timeout)
-        return super().cost | {"timeout": timeout, "batch": self.batch}
+        return super().cost | {"timeout": self.timeout, "batch": self.batch}
 
     @property
     def program(self) -> dict[str, Any] | None:
         """The arguments of `Program` but for its folder, or None for a function."""
-        if not self.command:
-            return None
-        pairs: dict[str, Any] = {"outputs": self.outputs, "curves": self.curves}
-        arguments = self.model_dump(include={*_OF_PROGRAMS, "depends"} - pairs.keys())
-        return arguments | {key: dict(own) for key, own in pairs.items() if own}
+        return self.model_dump(include={*_OF_PROGRAMS, "depends"}) if self.command else None
 
 
 def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
@@ -99,113 +102,89 @@ def check_surrogate(
     name: str, raw: dict[str, Any], shared: dict[str, Any], base: Path
 ) -> Surrogate:
     """Check its keys and its files, and fill in the defaults."""
-    where = f"experiments.{name}."
-    if key := min(raw.keys() - Surrogate.model_fields.keys(), default=""):
-        raise ConfigError(f"{where}{key}: a surrogate has no use for this key. Remove it.")
-    merged = _merged(raw, shared, where)
+    foreign = raw.keys() - Surrogate.model_fields.keys()
+    if foreign:
+        raise ConfigError(f"{min(foreign)}: a surrogate has no use for this key. Remove it.")
+    merged = _merged(raw, shared)
     if "inputs" not in merged:
-        raise ConfigError(f"{where}inputs: this key is missing. Give some, such as x: [0, 1].")
-    inputs, spec = _inputs(merged["inputs"], merged.get("correlation"), base, f"{where}inputs")
+        raise ConfigError("inputs: this key is missing. Give some, such as x: [0, 1].")
+    source = merged["inputs"]
+    if source and isinstance(source, str):
+        data_files([source], base, "inputs")
+        source = base / Path(source).expanduser()
+    with blaming("inputs"):
+        inputs = io.read_inputs(source or None, merged.get("correlation"))
+        merged.update(inputs=json.dumps(io.read_spec(source)), correlation=inputs.pairs)
     parts = ["shapley" if part == "sobol" and inputs.pairs else part for part in NOTEBOOKS]
     merged.setdefault("figures", [f"{name[:80]}_{part}" for part in parts])
-    found = build(
-        Surrogate, merged | {"inputs": json.dumps(spec), "correlation": inputs.pairs}, where
-    )
-    if found.budget[0] < min(checks.MIN_RUNS, inputs.combinations):
+    surrogate = Surrogate.build(merged)
+    if surrogate.budget[0] < min(FEWEST_RUNS, inputs.combinations):
         raise ConfigError(
-            f"{where}budget: {found.budget[0]} is too small: use at least {checks.MIN_RUNS}."
+            f"budget: {surrogate.budget[0]} is too small: use at least {FEWEST_RUNS}."
         )
-    found.budget = sorted({int(min(budget, inputs.combinations)) for budget in found.budget})
-    _check_limits(found, where)
-    if len(found.figures) != len(NOTEBOOKS):
-        raise ConfigError(f"{where}figures: give three names, for {', '.join(NOTEBOOKS)}.")
-    _check_outputs(found, ["index", *inputs.names, "status", "reason"], where)
-    data_files(found.depends, base, f"{where}depends")
-    data_files(found.template, base, f"{where}template")
-    if found.program:
-        _check_program(found.program, inputs, base, f"{where}command")
+    surrogate.budget = [int(min(budget, inputs.combinations)) for budget in surrogate.budget]
+    _check_limits(surrogate)
+    if len(surrogate.figures) != len(NOTEBOOKS):
+        raise ConfigError(f"figures: give three names, for {', '.join(NOTEBOOKS)}.")
+    _check_outputs(surrogate, ["index", *inputs.names, "status", "reason"])
+    data_files(surrogate.depends, base, "depends")
+    data_files(surrogate.template, base, "template")
+    if surrogate.program:
+        with blaming("command"), warnings.catch_warnings(record=True, action="always") as doubts:
+            ms.Program(**surrogate.program, folder=base).check(inputs)
+        for doubt in doubts:
+            print(f"Warning: experiments.{name}.command: {doubt.message}", file=sys.stderr)
     else:
-        found.function = locate(found.function, base, f"{where}function")
-    return found
+        with blaming("function"):
+            surrogate.function = locate(surrogate.function, base)
+    return surrogate
 
 
-def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
-    from multishift._running.patterns import Patterns
-
-    try:
-        names = Patterns(dict(found.outputs)).names
-    except ValueError as error:
-        raise ConfigError(f"{where}outputs: {error}") from None
-    if found.curves and found.output_names:
-        raise ConfigError(
-            f"{where}output_names: curves and outputs give the names. Remove this key."
-        )
-    if names and found.output_names and len(names) != len(found.output_names):
-        raise ConfigError(f"{where}output_names: give one for each of outputs, or remove this key.")
-    key = "output_names" if found.output_names else "outputs"
-    for output in found.output_names or names:
+def _check_outputs(surrogate: Surrogate, headings: list[str]) -> None:
+    """The outputs' names must differ from each other, and from the other `headings` of a table."""
+    patterns, names = surrogate.outputs, surrogate.output_names
+    if patterns:
+        with blaming("outputs"):
+            ms.Program("true", outputs=patterns)
+    if surrogate.curves and names:
+        raise ConfigError("output_names: curves and outputs give the names. Remove this key.")
+    if patterns and names and len(patterns) != len(names):
+        raise ConfigError("output_names: give one for each of outputs, or remove this key.")
+    key = "output_names" if names else "outputs"
+    for output in names or patterns:
         if output in headings:
-            raise ConfigError(f"{where}{key}: another column is {output!r}. Rename this output.")
+            raise ConfigError(f"{key}: another column is {output!r}. Rename this output.")
         headings.append(output)
 
 
-def _check_limits(found: Surrogate, where: str) -> None:
-    if found.threshold is not None and not found.adaptive:
-        raise ConfigError(
-            f"{where}threshold: it guides the runs of adaptive: true. Add that key, or use the key "
-            "below or above if you only want a probability."
-        )
-    if found.threshold is not None and (found.below, found.above) == (None, None):
-        found.below = found.above = found.threshold
-    names = found.output_names or [name for name, _ in found.outputs if not found.curves]
+def _check_limits(surrogate: Surrogate) -> None:
+    if surrogate.threshold is not None:
+        if not surrogate.adaptive:
+            raise ConfigError(
+                "threshold: it guides the runs of adaptive: true. Add that key, or use the key "
+                "below or above if you only want a probability."
+            )
+        if (surrogate.below, surrogate.above) == (None, None):
+            surrogate.below = surrogate.above = surrogate.threshold
+    names = surrogate.output_names or ([] if surrogate.curves else surrogate.outputs)
     for key in "threshold", "below", "above":
-        limits = getattr(found, key)
+        limits = getattr(surrogate, key)
         for name in limits if names and isinstance(limits, dict) else ():
             if name.partition("[")[0] not in names and name not in names:
-                hint = checks.suggestion(name, names)
-                raise ConfigError(f"{where}{key}: {name!r} is not an output. {hint}")
+                raise ConfigError(f"{key}: {name!r} is not an output. {suggestion(name, names)}")
 
 
-def _merged(raw: dict[str, Any], shared: dict[str, Any], where: str) -> dict[str, Any]:
+def _merged(raw: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
     """Keys at the top that belong to the other sort of simulator are ignored."""
-    chosen = [key for key in ("command", "function") if raw.get(key)]
-    chosen = chosen or [key for key in ("command", "function") if shared.get(key)]
+    sorts = "command", "function"
+    chosen = list(filter(raw.get, sorts)) or list(filter(shared.get, sorts))
     if len(chosen) != 1:
-        raise ConfigError(
-            f"{where[:-1]}: give one of the two keys command, as in ./solve {{x}}, and function, "
-            "as in file.py:name."
+        raise ValueError(
+            "give one of the two keys command, as in ./solve {x}, and function, as in file.py:name."
         )
     foreign = _OF_FUNCTIONS if chosen == ["command"] else _OF_PROGRAMS
     for key in foreign:
         if raw.get(key):
-            raise ConfigError(f"{where}{key}: this key does not go with a {chosen[0]}. Remove it.")
+            raise ConfigError(f"{key}: this key does not go with a {chosen[0]}. Remove it.")
     usable = Surrogate.model_fields.keys() - set(foreign)
     return {key: value for key, value in (shared | raw).items() if key in usable}
-
-
-def _inputs(given: Any, correlation: Any, base: Path, key: str) -> tuple[Any, Any]:
-    # Imported here, so that cluster jobs, which get a checked config, do not load SciPy for it.
-    from multishift._files.typed.read_inputs import read_with_spec, typed_correlation, typed_inputs
-
-    try:
-        if isinstance(given, str) and given:
-            data_files([given], base, key)
-            inputs, spec = read_with_spec(base / Path(given).expanduser())
-            if correlation and inputs.pairs:
-                raise ValueError(f"{given} has a correlation, and so has the config. Keep one.")
-            return inputs.correlated(typed_correlation(correlation)), spec
-        return typed_inputs(given, correlation)
-    except (TypeError, ValueError) as error:
-        raise ConfigError(f"{key}: {error}") from None
-
-
-def _check_program(arguments: dict[str, Any], inputs: Any, base: Path, key: str) -> None:
-    from multishift._running.program import Program
-
-    try:
-        with warnings.catch_warnings(record=True, action="always") as doubts:
-            Program(**arguments, folder=base).check(inputs)
-    except ValueError as error:
-        raise ConfigError(f"{key}: {error}") from None
-    for doubt in doubts:
-        print(f"Warning: {key}: {doubt.message}", file=sys.stderr)

@@ -1,33 +1,24 @@
 """The types of a config's values, each made from text."""
 
+import contextlib
+import math
 import posixpath
 import re
-from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, ByteSize, TypeAdapter
 
-from multishift._core import checks
-from multishift._core.text import typed_megabytes, typed_number, typed_seconds
-from multishift._method.primes import nearest_prime
-from multishift._method.space.space import default_weight
+from multishift import Space
+from multishift.io import parse_number, parse_seconds
+
+from .reading import suggestion
 
 
 def number(value: Any) -> float:
     """A finite number, which may be typed like 1e-3 or 2^14."""
-    if value is None or isinstance(value, list | dict):
-        raise ValueError("give one number.")
-    return checks.real("It", typed_number(str(value)))
-
-
-def whole(name: str, low: int, high: int) -> Callable[[Any], int]:
-    """A parser of whole numbers in a range."""
-
-    def parse(value: Any) -> int:
-        number(value)
-        return checks.integer(name, typed_number(str(value)), low, high)
-
-    return parse
+    if isinstance(value, list | dict | None) or not math.isfinite(parse_number(str(value))):
+        raise ValueError("give one number that is finite.")
+    return float(parse_number(str(value)))
 
 
 def listed(value: Any) -> list[Any]:
@@ -40,90 +31,110 @@ def listed(value: Any) -> list[Any]:
     return items
 
 
-def grid(parse: Callable[[Any], int], step: Callable[[int], int]) -> Callable[[Any], list[int]]:
-    """A parser of sorted sets of sizes, in which a..b stands for a, step(a), ... up to b."""
+def _whole(value: Any, low: int, high: int) -> int:
+    if number(value) % 1:
+        raise ValueError(f"give a whole number, not {value}.")
+    size = int(parse_number(str(value)))  # a float would round a large seed
+    if not low <= size <= high:
+        raise ValueError(f"{size:,} is past a limit: use at least {low} and at most {high:,}.")
+    return size
 
-    def parse_grid(value: Any) -> list[int]:
+
+def whole(low: int, high: int) -> BeforeValidator:
+    """A whole number in a range."""
+    return BeforeValidator(lambda value: _whole(value, low, high))
+
+
+def grid(low: int, high: int, factor: int) -> BeforeValidator:
+    """A sorted set of sizes. In a range a..b, each is `factor` times the last, or else one more."""
+
+    def parse(value: Any) -> list[int]:
         sizes = set()
-        for item in listed(value):
-            if re.fullmatch(r"0\d\d", str(item)):
+        for item in map(str, listed(value)):
+            if re.fullmatch(r"0\d\d", item):
                 raise ValueError("write numbers without thousands separators.")
-            first, dots, last = str(item).partition("..")
-            size = parse(first if dots else item)
-            end = parse(last) if dots else size
+            first, dots, last = item.partition("..")
+            size = _whole(first, low, high)
+            end = _whole(last, low, high) if dots else size
             if end < size:
                 raise ValueError(f"the range {item} must increase.")
             while size <= end:
                 sizes.add(size)
-                size = step(size)
+                size = max(factor * size, size + 1)
         return sorted(sizes)
 
-    return parse_grid
+    return BeforeValidator(parse)
 
 
-def _primes(value: Any) -> list[int]:
-    sizes = grid(whole("N", 2, checks.MAX_N), lambda size: 2 * size)(value)
-    return sorted({nearest_prime(size) for size in sizes})
+def _choice(value: Any, *options: str) -> str:
+    word = str(value).lower()
+    if word not in options:
+        raise ValueError(f"{value!r} is unknown. {suggestion(word, options)}")
+    return word
 
 
-def option(name: str, options: Sequence[str]) -> BeforeValidator:
+def option(*options: str) -> BeforeValidator:
     """One of some words, in any case."""
-    return BeforeValidator(lambda value: checks.choice(name, str(value).lower(), options))
-
-
-def _threshold(value: Any) -> float | str:
-    if str(value).isalpha():
-        return checks.choice("rule for M", str(value).lower(), ("bisect", "theory"))
-    return number(value)
+    return BeforeValidator(lambda value: _choice(value, *options))
 
 
 def _positive(value: Any) -> float:
-    if (weight := number(value)) <= 0:
-        raise ValueError(f"weights must be positive, not {weight:g}.")
-    return weight
+    if number(value) <= 0:
+        raise ValueError(f"weights must be positive, not {value}.")
+    return number(value)
 
 
-def _norm(value: Any) -> str | list[float]:
+def _fraction(value: Any) -> float:
+    if not 0 < number(value) < 1:
+        raise ValueError(f"{value} must lie strictly between 0 and 1, as 0.95 does.")
+    return number(value)
+
+
+@BeforeValidator
+def threshold(value: Any) -> float | str:
+    """The threshold M, or the name of a rule for it."""
+    return _choice(value, "bisect", "theory") if str(value).isalpha() else number(value)
+
+
+@BeforeValidator
+def norm(value: Any) -> str | list[float]:
+    """The word "exact", or some positive numbers."""
     if str(value).lower() == "exact":
         return "exact"
-    cure = "give the function's norm, or one for each d, or exact for a built-in function."
-    if isinstance(value, str) and re.fullmatch(r"\d+,\d+", value):
+    if re.fullmatch(r"\d+,\d+", str(value)):
         raise ValueError(f"write {value} with a decimal point, or as a list in brackets.")
     try:
-        norms = [number(item) for item in listed(value)]
+        return list(map(_positive, listed(value)))
     except ValueError:
-        raise ValueError(cure) from None
-    if min(norms) <= 0:
-        raise ValueError(f"a norm is positive: {cure}")
-    return norms
+        raise ValueError(
+            "give the function's norm, which is positive, or one for each d, or exact for a "
+            "built-in function."
+        ) from None
 
 
 def _weights(value: Any) -> dict[str, Any]:
     """One of {list}, {geometric, first} and {algebraic, first}."""
+    if re.fullmatch(r"0,\d+", str(value)):
+        raise ValueError(f"write {value} with a decimal point.")
     if not isinstance(value, dict):
-        if isinstance(value, str) and re.fullmatch(r"0,\d+", value):
-            raise ValueError(f"write {value} with a decimal point.")
-        if isinstance(value, list) or len(listed(value)) > 1:
-            value = {"list": value}
-        else:
-            value = {"geometric": 1, "first": value}
-    keys = ("list", "geometric", "algebraic", "first")
-    for key in value:
-        checks.choice("key", key, keys)
-    forms = [key for key in keys[:3] if key in value]
-    if len(forms) != 1 or (forms == ["list"] and "first" in value):
-        raise ValueError("give a list, or {geometric: RATIO}, or {algebraic: EXPONENT}.")
-    if forms == ["list"]:
-        return {"list": [_positive(item) for item in listed(value["list"])]}
-    parse = _positive if forms == ["geometric"] else number
-    return {forms[0]: parse(value[forms[0]]), "first": _positive(value.get("first", 1))}
+        several = isinstance(value, list) or len(listed(value)) > 1
+        value = {"list": value} if several else {"geometric": 1, "first": value}
+    if value.keys() == {"list"}:
+        return {"list": list(map(_positive, listed(value["list"])))}
+    for form, parse in ("geometric", _positive), ("algebraic", number):
+        if value.keys() - {"first"} == {form}:
+            return {form: parse(value[form]), "first": _positive(value.get("first", 1))}
+    raise ValueError(
+        "give a list, or {geometric: RATIO}, or {algebraic: EXPONENT}. The last two also take "
+        "first: FACTOR."
+    )
 
 
 def expand_weights(weights: dict[str, Any] | None, d: int) -> list[float]:
     """gamma_1, ..., gamma_d, to 15 digits so that every platform's `pow` gives the same."""
     try:
         if weights is None:
-            gamma = [default_weight(d)] * d
+            gamma = Space(d).gamma.tolist()
         elif "list" in weights:
             gamma = weights["list"][:d]
         elif "geometric" in weights:
@@ -148,61 +159,61 @@ def _name(value: Any) -> str:
     return value
 
 
-def _measure(parse: Callable[[str], float], unit: str) -> BeforeValidator:
-    """It keeps a unit, since a checked config is read again."""
-    return _optional(lambda value: f"{parse(str(value))}{unit}")
-
-
-def _optional(parse: Callable[[Any], Any]) -> BeforeValidator:
-    return BeforeValidator(lambda value: None if value is None else parse(value))
+def _megabytes(value: Any) -> float:
+    """pydantic alone would take a bare number for bytes, and 1,5GB for one byte."""
+    if re.fullmatch(r"(?i)[\d.]*[1-9][\d.]* *[a-z]+", str(value)):
+        with contextlib.suppress(ValueError):
+            return TypeAdapter(ByteSize).validate_python(value) / 1e6
+    raise ValueError(f"{value!r} is not a positive size with its unit. Write it like 500MB or 4GB.")
 
 
 def _paths(value: Any) -> list[str]:
-    names = [] if value in (None, "", []) else listed(value)
+    names = listed(value) if value else []
     if not all(isinstance(name, str) and name for name in names):
         raise ValueError("give a list of files, such as [solve, mesh.dat].")
     return sorted({posixpath.normpath(name.replace("\\", "/")) for name in names})
 
 
-def _command(value: Any) -> str | list[str]:
-    """YAML reads a bare {length} in a list as a mapping."""
+@BeforeValidator
+def command(value: Any) -> str | list[str]:
+    """A command as text, or as a list of words."""
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, list):
-        fields = (next(iter(w)) if isinstance(w, dict) and len(w) == 1 else None for w in value)
+        # YAML reads a bare {length} in a list as a mapping.
         words = [
-            f"{{{name}}}" if name and word[name] is None else word
-            for name, word in zip(fields, value, strict=True)
+            f"{{{min(word)}}}" if isinstance(word, dict) and [*word.values()] == [None] else word
+            for word in value
         ]
         if all(isinstance(word, str) for word in words):
             return words
-    elif isinstance(value, str):
-        return value.strip()
     raise ValueError("give text such as './solve {length}', or a list of words in quotes.")
 
 
-def _patterns(value: Any) -> list[Any]:
-    """As pairs, which keep their order wherever a checked config is written and read again."""
-    pairs = list(value.items()) if isinstance(value, dict) else value or []
-    if not isinstance(pairs, list) or not all(
-        isinstance(pair, list | tuple) and [isinstance(x, str) for x in pair] == [True] * 2
-        for pair in pairs
-    ):
+@BeforeValidator
+def patterns(value: Any) -> Any:
+    """A pattern for each output's name."""
+    value = value or {}
+    if not isinstance(value, dict) or not all(isinstance(text, str) for text in value.values()):
         raise ValueError(
             r"give each name a pattern in single quotes, as in {gain: 'gain\s*=\s*(\S+)'}. Names "
             "alone belong in output_names, and a file in output."
         )
-    return pairs
+    return value
 
 
-def _curves(value: Any) -> list[Any]:
-    """As pairs of a file and the names of its columns, which may be none."""
-    items = list(value.items()) if isinstance(value, dict) else listed(value) if value else []
-    pairs = [(own, None) if isinstance(own, str) else own for own in items]
-    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-        raise ValueError(
-            "give each file the names of its columns, as in {resp.txt: [frequency, gain]}, or give "
-            "only the files."
-        )
-    return [(file, _columns(own)) for file, own in pairs]
+@BeforeValidator
+def curves(value: Any) -> dict[str, list[Any]]:
+    """The names of each file's columns, which may be none."""
+    if not isinstance(value, dict):
+        files = listed(value) if value else []
+        if not all(isinstance(file, str) for file in files):
+            raise ValueError(
+                "give each file the names of its columns, as in {resp.txt: [frequency, gain]}, or "
+                "give only the files."
+            )
+        value = dict.fromkeys(files)
+    return {file: _columns(names) for file, names in value.items()}
 
 
 def _columns(names: Any) -> list[Any]:
@@ -214,52 +225,20 @@ def _columns(names: Any) -> list[Any]:
 
 def _limits(value: Any) -> float | dict[str, float]:
     if isinstance(value, dict) and value:
-        return {name: number(each) for name, each in value.items()}
+        return {name: number(limit) for name, limit in value.items()}
     if isinstance(value, list | dict):
         raise ValueError("give one number, or one for each output by name, as in {stress: 250}.")
     return number(value)
 
 
-def _levels(value: Any) -> list[float]:
-    levels = [number(item) for item in listed(value)] if value else []
-    if not all(0 < level < 1 for level in levels):
-        raise ValueError("give probabilities between 0 and 1, such as [0.05, 0.999999].")
-    return levels
-
-
-Limits = Annotated[float | dict[str, float] | None, _optional(_limits)]
-Levels = Annotated[list[float], BeforeValidator(_levels)]
 Name = Annotated[str, BeforeValidator(_name)]
 Names = Annotated[list[Name], BeforeValidator(listed)]
-Alpha = Annotated[float, BeforeValidator(lambda value: checks.smoothness(number(value)))]
-Slack = Annotated[float, BeforeValidator(lambda value: checks.slack(number(value)))]
-Threshold = Annotated[float | str, BeforeValidator(_threshold)]
-Norm = Annotated[str | list[float] | None, _optional(_norm)]
-Weights = Annotated[dict[str, Any] | None, _optional(_weights)]
-Dimensions = Annotated[
-    list[int], BeforeValidator(grid(whole("d", 1, checks.MAX_D), lambda d: d + 1))
-]
-Sizes = Annotated[list[int], BeforeValidator(_primes)]
-Budgets = Annotated[list[int], BeforeValidator(grid(whole("budget", 512, 2**22), lambda n: 4 * n))]
-SuiteBudgets = Annotated[
-    list[int], BeforeValidator(grid(whole("budget", 100, 10**6), lambda n: 10 * n))
-]
-Dimension = Annotated[int, BeforeValidator(whole("d", 1, checks.MAX_D))]
-Limit = Annotated[int, BeforeValidator(whole("limit", 0, 10**6))]
-Seed = Annotated[int, BeforeValidator(whole("seed", 0, 2**63 - 1))]
-Replicates = Annotated[int, BeforeValidator(whole("replicates", 1, 1000))]
-TestPoints = Annotated[int, BeforeValidator(whole("test_points", 100, 2**23))]
-Interval = list[Annotated[float, BeforeValidator(number)]]
-SimulatorBudgets = Annotated[
-    list[int], BeforeValidator(grid(whole("budget", 20, 10**5), lambda n: 4 * n))
-]
-Runs = Annotated[list[int], BeforeValidator(grid(whole("budget", 2, 2**20), lambda n: 2 * n))]
-Duration = Annotated[str | None, _measure(typed_seconds, "s")]
-Memory = Annotated[str | None, _measure(typed_megabytes, "MB")]
-Threads = Annotated[int | None, _optional(whole("threads", 1, 4096))]
-Batch = Annotated[int | None, _optional(whole("batch", 1, 2**20))]
-Retries = Annotated[int, BeforeValidator(whole("retries", 0, 100))]
 Paths = Annotated[list[str], BeforeValidator(_paths)]
-Curves = Annotated[list[tuple[str, list[Name]]], BeforeValidator(_curves)]
-Patterns = Annotated[list[tuple[Name, str]], BeforeValidator(_patterns)]
-Command = Annotated[str | list[str] | None, _optional(_command)]
+Fraction = Annotated[float, BeforeValidator(_fraction)]
+Fractions = Annotated[list[Fraction], BeforeValidator(lambda value: listed(value) if value else [])]
+Interval = list[Annotated[float, BeforeValidator(number)]]
+Limits = Annotated[float | dict[str, float], BeforeValidator(_limits)] | None
+Alpha = Annotated[float, BeforeValidator(lambda value: Space(1, number(value)).alpha)]
+Weights = Annotated[dict[str, Any], BeforeValidator(_weights)] | None
+Seconds = Annotated[float, BeforeValidator(lambda value: parse_seconds(str(value)))]
+Megabytes = Annotated[float, BeforeValidator(_megabytes)]

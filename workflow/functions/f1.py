@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from multishift._core.types import Array
+from workflow.arrays import Array
 
 
 def f1(x: Array) -> Array:

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from scipy.special import comb, zeta
 
-from multishift._core.types import Array
 from multishift._method.frequencies.tails import Factor, log_sum_outside
 from multishift._method.space.space import Space
+from workflow.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

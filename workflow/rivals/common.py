@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from multishift._core.types import Array, Function
 from multishift._method.frequencies.ranking import cheapest
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.series.series import CosineFold, Series
 from multishift._method.space.box import Box
 from multishift._method.space.indices import IndexSet
 from multishift._method.space.space import Space
+from workflow.arrays import Array, Function
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,6 @@ class Setting(NamedTuple):
     name: str
     fit: Callable[[Function], Series]
     chebyshev: bool = False
-
-
-class Unavailable(Exception):
-    """A method cannot run here."""
 
 
 _paused: list[float] = []

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from multishift._core.types import Function
 from multishift._method import random
 from multishift._method.primes import previous_prime
 from multishift._method.series.series import Series
 from multishift._method.space.phases import characters
+from workflow.arrays import Function
 
 from .common import Case, Setting, lattice_spectrum, leading_frequencies, series_from
 

@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from multishift._core.types import Array, Function
 from multishift._method import random
 from multishift._method.primes import primes_from
 from multishift._method.series.series import CosineFold, Series
 from multishift._method.space.indices import IndexSet
+from workflow.arrays import Array, Function
 
 from .common import (
     Case,

@@ -2,18 +2,26 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
-from multishift._api.designs import Design
+from multishift import Design
 from multishift._method.primes import previous_prime
+from multishift._method.series.series import Series
+from multishift._method.space.indices import IndexSet
+from workflow.arrays import Function
 
-from .common import Case, Setting, largest_within
+from .common import Case, Setting, largest_within, untimed
+
+
+def _fit(design: Design, f: Function) -> Series:
+    fit: Any = design.fit(f)
+    with untimed():
+        return Series(fit.basis, IndexSet.from_dense(fit.frequencies), fit.coefficients[None], True)
 
 
 def budget(case: Case, samples: int) -> Iterator[Setting]:
     """`Design.from_budget`."""
-    yield Setting(
-        "default", lambda f: Design.from_budget(case.space, samples, case.basis).fit(f)._fit.series
-    )
+    yield Setting("default", lambda f: _fit(Design.from_budget(case.space, samples, case.basis), f))
 
 
 def _shifted(strategy: str, case: Case, samples: int) -> Iterator[Setting]:
@@ -25,8 +33,9 @@ def _shifted(strategy: str, case: Case, samples: int) -> Iterator[Setting]:
             case.space, N, strategy=strategy, basis=case.basis, seed=case.seed
         )
 
-    if size := largest_within(samples, samples // 16, lambda size: design(size).n_samples, 5):
-        yield Setting(f"N = {previous_prime(size)}", lambda f: design(size).fit(f)._fit.series)
+    size = largest_within(samples, samples // 16, lambda size: design(size).n_samples, 5)
+    if size:
+        yield Setting(f"N = {previous_prime(size)}", lambda f: _fit(design(size), f))
 
 
 adaptive = partial(_shifted, "adaptive")

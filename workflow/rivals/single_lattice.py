@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from multishift._core.types import Function
 from multishift._method.lattice.cbc import cbc
 from multishift._method.primes import previous_prime
 from multishift._method.series.series import Series
+from workflow.arrays import Function
 
 from .common import Case, Setting, lattice_spectrum, leading_frequencies, series_from
 

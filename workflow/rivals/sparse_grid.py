@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
+import Tasmanian
 
-from multishift._core.types import Array, Function
 from multishift._method import random
 from multishift._method.series.evaluate import Evaluator
 from multishift._method.series.series import Series
 from multishift._method.space.indices import IndexSet
+from workflow.arrays import Array, Function
 
 from .common import Case, Setting, to_angles, untimed
-from .tasmanian import tasmanian
 
 SHAPES = {"fourier": ("level", "iphyperbolic"), "cosine": ("level", "iptotal")}
 # Tasmanian's set-up time grows with the square of the points on one Clenshaw-Curtis axis.
@@ -28,8 +28,8 @@ MAX_LEVEL = 12
 def make_grid(basis: str, d: int, shape: str, depth: int) -> Any:
     """An isotropic grid on the unit cube."""
     if basis == "fourier":
-        return tasmanian().makeFourierGrid(d, 1, depth, shape)
-    grid = tasmanian().makeGlobalGrid(
+        return Tasmanian.makeFourierGrid(d, 1, depth, shape)
+    grid = Tasmanian.makeGlobalGrid(
         d, 1, depth, shape, "clenshaw-curtis", liLevelLimits=[MAX_LEVEL] * d
     )
     grid.setDomainTransform(np.tile([0.0, 1.0], (d, 1)))

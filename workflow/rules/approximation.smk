@@ -18,9 +18,8 @@ rule sample:
         sampling_group(study.sized("sample", needs.group))
     threads: study.sized("sample", needs.threads)
     resources:
+        **estimates("sample"),
         cpus_per_task=study.sized("sample", needs.cpus),
-        mem_mb=study.growing("sample", needs.memory_mb),
-        runtime=study.growing("sample", needs.runtime_minutes),
         bulky=study.sized("sample", needs.bulky),
     params:
         script=code("workflow/scripts/sample.py"),
@@ -50,8 +49,7 @@ rule reconstruct:
         fitting_group("reconstruct")
     threads: study.sized("reconstruct", needs.threads)
     resources:
-        mem_mb=study.growing("reconstruct", needs.memory_mb),
-        runtime=study.growing("reconstruct", needs.runtime_minutes),
+        **estimates("reconstruct"),
         bulky=study.sized("reconstruct", needs.bulky),
     params:
         script=code("workflow/scripts/reconstruct.py"),
@@ -74,9 +72,8 @@ rule probe:
         sampling_group(study.sized("probe", needs.group))
     threads: study.sized("probe", needs.threads)
     resources:
+        **estimates("probe"),
         cpus_per_task=study.sized("probe", needs.cpus),
-        mem_mb=study.growing("probe", needs.memory_mb),
-        runtime=study.growing("probe", needs.runtime_minutes),
     params:
         script=code("workflow/scripts/probe.py"),
         function=function("function"),
@@ -102,8 +99,7 @@ rule errors:
     group:
         fitting_group("errors")
     resources:
-        mem_mb=study.growing("errors", needs.memory_mb),
-        runtime=study.growing("errors", needs.runtime_minutes),
+        **estimates("errors"),
     params:
         script=code("workflow/scripts/errors.py"),
         basis=setting("basis"),

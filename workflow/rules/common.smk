@@ -1,13 +1,13 @@
-# Paths, and the lookups from wildcards into the config.
+# Paths, and the lookups from wildcards into the config. A lookup raises an error for a job that the
+# config does not have, which is also how the records of dropped jobs are recognised.
 import hashlib
 import os
 import re
 
 from snakemake_interface_common.exceptions import WorkflowError
 
-from multishift._core.checks import RANDOM_STRATEGIES
 from workflow.configuration.scanning import key_of
-from workflow.configuration.schema import FIGURES, LONG_FIGURES, LONG_TABLE
+from workflow.configuration.schema import LONG_TABLE, RANDOM_STRATEGIES
 from workflow.configuration.values import expand_weights, slug
 from workflow.rivals.methods import METHODS
 from workflow.study import resources as needs
@@ -15,31 +15,18 @@ from workflow.suite.methods import SUITE_METHODS, installed, lack_of_functions, 
 
 RESULTS = str(study.config.folder)
 LOGS = f"{RESULTS}/logs"
-POINT = f"{RESULTS}/experiments/{{name}}/d{{d}}_N{{N}}"
+POINT = f"{RESULTS}/experiments/{{name}}/d{{d}}_N{{N}}"  # the folder of a grid point
 LABEL = "{name}_d{d}_N{N}"
+NUMBER = r"[1-9]\d*"
 
 # Wildcards hold names as they stand in paths. These give them back as they were typed.
 EXPERIMENTS = {slug(name): name for name in study.config.experiments}
 SURROGATES = {slug(name): name for name in study.config.surrogates}
-DRAWINGS = {
-    slug(title): {"title": title, "names": [slug(name)], "notebook": notebook}
-    for name, each in study.config.every.items()
-    for title, notebook in zip(each.figures, FIGURES[each.kind].values())
-}
-DRAWINGS |= {
-    t: {"title": t, "names": list(EXPERIMENTS), "notebook": t} for t in study.config.overviews
-}
-REPORTED = EXPERIMENTS | {  # the report's tables
-    file + end: name + words
-    for file, name in SURROGATES.items()
-    for end, words in (("", ""), ("_sobol", ": sensitivities"))
-}
-REPORTED |= {LONG_TABLE: "shifts on the long grids"} if study.config.long_grids else {}
+CASES = {slug(name): name for name in getattr(study.config.suite, "cases", ())}
 PROBLEMS = {  # two of these may differ only in what a path cannot hold
     (name if slug(name) == name else f"{slug(name)}_{number}"): name
     for number, name in enumerate(getattr(study.config.comparison, "problems", ()))
 }
-CASES = {slug(name): name for name in getattr(study.config.suite, "cases", ())}
 
 
 def one_of(names):
@@ -48,11 +35,20 @@ def one_of(names):
 
 wildcard_constraints:
     name=one_of(EXPERIMENTS),
-    figure=one_of(DRAWINGS),
-    points=r"[1-9]\d*",
-    method="|".join(METHODS),
-    d=r"[1-9]\d*",
-    N=r"[1-9]\d*",
+    points=NUMBER,
+    d=NUMBER,
+    N=NUMBER,
+
+
+def among(table, key):
+    if key not in table:
+        raise WorkflowError(f"The config has no {key}. It has: {', '.join(map(str, table))}.")
+    return table[key]
+
+
+def listed(key, value, values):
+    """The number in a wildcard, if the config's `key` has it among its `values`."""
+    return among({f"{key} = {n}": n for n in values}, f"{key} = {value}")
 
 
 def code(path):
@@ -62,19 +58,23 @@ def code(path):
     return study.sources[path]
 
 
-def among(table, key):
-    if key not in table:
-        raise WorkflowError(f"The config has no {key}. It has: {', '.join(map(str, table))}.")
-    return table[key]
+def estimates(rule):
+    """The memory and run time of a rule's jobs, from workflow/study/resources.py."""
+    return {
+        "mem_mb": study.growing(rule, needs.memory_mb),
+        "runtime": study.growing(rule, needs.runtime_minutes),
+    }
+
+
+# Experiments on a grid
 
 
 def experiment(wildcards):
-    found = study.config.experiments[among(EXPERIMENTS, wildcards.name)]
-    for key in (key for key in ("d", "N") if hasattr(wildcards, key)):
-        among(
-            {f"{key} = {n}": n for n in getattr(found, key)}, f"{key} = {getattr(wildcards, key)}"
-        )
-    return found
+    grid = study.config.experiments[EXPERIMENTS[wildcards.name]]
+    for key, value in wildcards.items():
+        if key in ("d", "N"):
+            listed(key, value, getattr(grid, key))
+    return grid
 
 
 def setting(key):
@@ -83,12 +83,12 @@ def setting(key):
 
 def function(key):
     """A function of the experiment, with the digest of its code and data."""
-    return lambda wildcards: study.sources.get(key_of(among(EXPERIMENTS, wildcards.name), key))
+    return lambda wildcards: study.sources.get(key_of(EXPERIMENTS[wildcards.name], key))
 
 
 def weights(wildcards):
-    found = experiment(wildcards)
-    return expand_weights(found.weights, int(getattr(wildcards, "d", found.d[-1])))
+    grid = experiment(wildcards)
+    return expand_weights(grid.weights, int(wildcards.get("d", grid.d[-1])))
 
 
 def bounds(wildcards):
@@ -96,10 +96,10 @@ def bounds(wildcards):
 
 
 def seed(purpose):
-    """From the study's seed and the grid point, so the order of jobs cannot matter."""
+    """A seed from the study's and the grid point, so that the order of jobs cannot matter."""
 
     def derive(wildcards):
-        point = [int(getattr(wildcards, key)) for key in "dN" if hasattr(wildcards, key)]
+        point = [int(wildcards[key]) for key in "dN" if wildcards.get(key)]
         text = repr((study.config.seed, purpose, *point)).encode()
         return int.from_bytes(hashlib.sha256(text).digest()[:6], "big")
 
@@ -107,15 +107,15 @@ def seed(purpose):
 
 
 def strategies(*counted):
-    """Those to count, or else the experiment's one."""
+    """The `counted` strategies for an experiment that counts shifts, and else its own one."""
 
     def choose(wildcards):
-        found = experiment(wildcards)
-        if found.kind == "shift_counts":
+        grid = experiment(wildcards)
+        if grid.kind == "shift_counts":
             return list(counted)
-        if (found.strategy in RANDOM_STRATEGIES) != (counted[0] in RANDOM_STRATEGIES):
-            raise WorkflowError(f"{found.strategy} shifts are in {shift_stage(found)}.nc.")
-        return [found.strategy]
+        if (grid.strategy in RANDOM_STRATEGIES) != (counted == RANDOM_STRATEGIES):
+            raise WorkflowError(f"{grid.strategy} shifts are in {shift_stage(grid)}.nc.")
+        return [grid.strategy]
 
     return choose
 
@@ -128,135 +128,122 @@ def largest_sampling_first(wildcards):
     return int(wildcards.N if experiment(wildcards).function else wildcards.d)
 
 
-def shift_stage(found):
-    return "baselines" if found.strategy in RANDOM_STRATEGIES else "shifts"
-
-
-def stage_file(name, d, N, stage):
-    """In the study that this one reuses, if that has the point with the same settings."""
-    maker, title = study.config.maker(EXPERIMENTS[name], int(d), int(N))
-    return f"{maker.folder}/experiments/{slug(title)}/d{d}_N{N}/{stage}.nc"
+def shift_stage(grid):
+    return "baselines" if grid.strategy in RANDOM_STRATEGIES else "shifts"
 
 
 def chosen_shifts(wildcards):
     """shifts.nc, or baselines.nc for a random strategy."""
-    found = experiment(wildcards)
-    if not found.function:
+    grid = experiment(wildcards)
+    if not grid.function:
         raise WorkflowError(f"{wildcards.name} has no function to sample.")
-    return f"{POINT}/{shift_stage(found)}.nc".format(
-        name=wildcards.name, d=wildcards.d, N=wildcards.N
-    )
+    return f"{POINT}/{shift_stage(grid)}.nc".format_map(wildcards)
 
 
-def summary_rows(wildcards):
-    found = experiment(wildcards)
-    stages = [shift_stage(found), "errors"] if found.function else ["shifts", "baselines"]
-    stages += ["compact"] * found.compact
-    return [stage_file(wildcards.name, d, N, s) for d in found.d for N in found.N for s in stages]
+def stage_file(name, d, N, stage):
+    """A stage's file: in the study that this one reuses, if that has the same grid point."""
+    maker, title = study.config.maker(name, int(d), N)
+    return f"{maker.folder}/experiments/{slug(title)}/d{d}_N{N}/{stage}.nc"
 
 
 def every_size(stage):
-    return lambda w: [stage_file(w.name, w.d, N, stage) for N in experiment(w).N]
+    return lambda w: [stage_file(EXPERIMENTS[w.name], w.d, N, stage) for N in experiment(w).N]
 
 
-def claimed_summaries(wildcards):
-    """The reused study's come first, and give the verdicts on the paper's own grids."""
-    studies = filter(None, [study.config.reuse, study.config])
-    return [f"{s.folder}/summaries/{slug(name)}.nc" for s in studies for name in s.experiments]
+def summary_rows(wildcards):
+    name, grid = EXPERIMENTS[wildcards.name], experiment(wildcards)
+    stages = [shift_stage(grid), "errors"] if grid.function else ["shifts", "baselines"]
+    if grid.compact:
+        stages.append("compact")
+    return [stage_file(name, d, N, stage) for d in grid.d for N in grid.N for stage in stages]
 
 
-def theorem_rows(wildcards):
-    rows = []
-    for file, name in EXPERIMENTS.items():
-        found = study.config.experiments[name]
-        if found.kind in ("shift_counts", "bounds"):
-            rows.append(f"{RESULTS}/summaries/{file}.nc")
-        if found.kind == "shift_counts":
-            rows += [f"{RESULTS}/experiments/{file}/lemmas/d{d}.nc" for d in found.d]
-    return rows
+# Tables and figures. workflow/study/products.py names the notebook and the summaries of each.
+TABLES, FIGURES = (
+    {slug(p.title): p for p in products.of_every_target(study.config) if p.rule == rule}
+    for rule in ("table", "figure")
+)
 
 
-def drawing(wildcards):
-    return among(DRAWINGS, wildcards.figure)
+def notebook(product):
+    return code(f"notebooks/{product.notebook or product.title}.ipynb")
 
 
-def report_titles(wildcards):
-    return {
-        "tables": REPORTED,
-        "figures": {name: each["title"] for name, each in DRAWINGS.items()},
-    }
+def files_of(target):
+    return list(products.files(study.config, target(study.config)))
 
 
-def comparison():
-    if not study.config.comparison:
-        raise WorkflowError("comparison: this config has no such key. See config/paper.yaml.")
-    return study.config.comparison
+# What the report shows, with its headings.
+SHOWN_FIGURES = {
+    slug(p.title): p.title for p in products.of_experiments(study.config) if p.rule == "figure"
+}
+SHOWN_TABLES = dict(EXPERIMENTS)
+for file, title in SURROGATES.items():
+    SHOWN_TABLES |= {file: title, f"{file}_sobol": f"{title}: sensitivities"}
+if study.config.long_grids:
+    SHOWN_TABLES[LONG_TABLE] = "shifts on the long grids"
 
 
-def comparison_products(wildcards):
+# The comparison and the suite
+
+
+def section(key):
+    """The config's `comparison` or `suite`."""
+    if not getattr(study.config, key):
+        raise WorkflowError(f"{key}: this config has no such key. See config/paper.yaml.")
+    return getattr(study.config, key)
+
+
+def comparison_files(wildcards):
     """With the suite's, if the config has one. Then it needs no key `comparison`."""
     if study.config.suite:
-        return [*products.of_comparison(study.config), *suite_products(wildcards)]
-    return comparison() and products.of_comparison(study.config)
+        return files_of(products.of_comparison) + suite_files(wildcards)
+    return section("comparison") and files_of(products.of_comparison)
 
 
 def problem(wildcards):
-    among({f"d = {d}": d for d in comparison().d}, f"d = {wildcards.d}")
-    return comparison().problems[among(PROBLEMS, wildcards.problem)]
-
-
-def comparison_rows(wildcards):
-    pattern = f"{RESULTS}/comparison/{{problem}}/d{{d}}_{{method}}.nc"
-    return expand(pattern, problem=PROBLEMS, d=comparison().d, method=METHODS)
-
-
-def counting_experiment():
-    """The name of the first experiment that counts shifts, and the experiment."""
-    for name, each in study.config.experiments.items():
-        if each.kind == "shift_counts":
-            return slug(name), each
-    raise WorkflowError("No experiment of the config counts shifts.")
+    listed("d", wildcards.d, section("comparison").d)
+    return section("comparison").problems[PROBLEMS[wildcards.problem]]
 
 
 def compact_rows(wildcards):
     """The points of Figure 2: every N at the greatest d, and every d at the greatest N."""
-    name, found = counting_experiment()
-    points = [(d, N) for d in found.d for N in found.N if d == found.d[-1] or N == found.N[-1]]
+    name, grid = counting_experiment()
+    points = [(d, N) for d in grid.d for N in grid.N if d == grid.d[-1] or N == grid.N[-1]]
     stages = "shifts", "baselines", "compact"
     return [stage_file(name, d, N, stage) for d, N in points for stage in stages]
 
 
-def suite():
-    if not study.config.suite:
-        raise WorkflowError("suite: this config has no such key. See config/paper.yaml.")
-    return study.config.suite
+def counting_experiment():
+    """The name of the first experiment that counts shifts, and the experiment."""
+    for first in study.config.of_kind("shift_counts").items():
+        return first
+    raise WorkflowError("No experiment of the config counts shifts.")
 
 
-def suite_products(wildcards):
-    if lack := suite() and lack_of_functions():
+def suite_files(wildcards):
+    note, lack = left_out(section("suite").methods), lack_of_functions()
+    if lack:
         raise WorkflowError(lack)
-    if note := left_out(suite().methods):
+    if note:
         logger.warning(note)
-    return products.of_suite(study.config)
-
-
-def suite_case(wildcards):
-    return suite().cases[among(CASES, wildcards.case)]
+    return files_of(products.of_suite)
 
 
 def suite_budget(wildcards):
-    budgets = suite().budgets_of(among(CASES, wildcards.case), wildcards.fitter)
-    return among({f"budget = {n}": n for n in budgets}, f"budget = {wildcards.budget}")
+    budgets = section("suite").budgets_of(CASES[wildcards.case], wildcards.fitter)
+    return listed("budget", wildcards.budget, budgets)
 
 
 def suite_trials(wildcards):
-    """Of the methods that are installed. The others' earlier trials stay on disk."""
-    methods = list(filter(installed, suite().methods))
+    """The trials of the methods that are installed. The others' earlier ones stay on disk."""
+    suite = section("suite")
+    methods = list(filter(installed, suite.methods))
     if not methods:
-        raise WorkflowError(f"No method of the suite can run. {left_out(suite().methods)}")
+        raise WorkflowError(f"No method of the suite can run. {left_out(suite.methods)}")
     return [
         f"{RESULTS}/suite/{folder}/{method}_{budget}.json"
         for folder, name in CASES.items()
         for method in methods
-        for budget in suite().budgets_of(name, method)
+        for budget in suite.budgets_of(name, method)
     ]

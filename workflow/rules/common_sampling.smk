@@ -8,9 +8,9 @@ from workflow.configuration.functions import is_built_in
 TEST = f"{RESULTS}/experiments/{{name}}/test_points/d{{d}}_n{{points}}"
 
 
-def test_size(found, N):
-    """At least N, and a prime other than it."""
-    return next(p for p in primes_from(max(found.test_points, min(N, 2**23))) if p != N)
+def test_size(grid, N):
+    """The number of test points: at least N, and a prime other than it."""
+    return next(p for p in primes_from(max(grid.test_points, min(N, 2**23))) if p != N)
 
 
 def test_points(wildcards):
@@ -18,16 +18,16 @@ def test_points(wildcards):
 
 
 def probe_size(wildcards):
-    found = experiment(wildcards)
-    sizes = [test_size(found, N) for N in found.N if found.function]
-    return among({f"{n} test points": n for n in sizes}, f"{wildcards.points} test points")
+    grid = experiment(wildcards)
+    sizes = [test_size(grid, N) for N in grid.N if grid.function]
+    return listed("test_points", wildcards.points, sizes)
 
 
 def is_cheap(wildcards):
-    """Only a built-in function is, and only if nothing says otherwise. A group sums run times."""
-    found, asked = experiment(wildcards), workflow.resource_settings.overwrite_resources
-    functions = filter(None, [found.function, found.solution])
-    stated = any(found.cost.values()) or any(re.search("(sample|probe)$", rule) for rule in asked)
+    """Whether the function is built in, and no cost is stated for it. A group sums run times."""
+    grid, asked = experiment(wildcards), workflow.resource_settings.overwrite_resources
+    functions = filter(None, [grid.function, grid.solution])
+    stated = any(grid.cost.values()) or any(re.search("(sample|probe)$", rule) for rule in asked)
     return all(map(is_built_in, functions)) and not stated
 
 

@@ -1,5 +1,4 @@
-# Each rule's script runs in a process that is forked from a server with everything imported.
-# The input `settings` is new whenever the params, or the code that they name, have changed.
+# The design at each grid point (d, N): its lattice, its frequencies and its shifts.
 
 
 rule cbc:
@@ -14,8 +13,7 @@ rule cbc:
     group:
         study.sized("cbc", needs.group)
     resources:
-        mem_mb=study.growing("cbc", needs.memory_mb),
-        runtime=study.growing("cbc", needs.runtime_minutes),
+        **estimates("cbc"),
     params:
         script=code("workflow/scripts/cbc.py"),
         alpha=setting("alpha"),
@@ -37,8 +35,7 @@ rule frequencies:
     group:
         study.sized("frequencies", needs.group)
     resources:
-        mem_mb=study.growing("frequencies", needs.memory_mb),
-        runtime=study.growing("frequencies", needs.runtime_minutes),
+        **estimates("frequencies"),
     params:
         script=code("workflow/scripts/frequencies.py"),
         M=setting("M"),
@@ -59,8 +56,7 @@ rule shifts:
     group:
         study.sized("shifts", needs.group)
     resources:
-        mem_mb=study.growing("shifts", needs.memory_mb),
-        runtime=study.growing("shifts", needs.runtime_minutes),
+        **estimates("shifts"),
     params:
         script=code("workflow/scripts/shifts.py"),
         t=setting("t"),
@@ -82,13 +78,33 @@ rule baselines:
     group:
         study.sized("baselines", needs.group)
     resources:
-        mem_mb=study.growing("baselines", needs.memory_mb),
-        runtime=study.growing("baselines", needs.runtime_minutes),
+        **estimates("baselines"),
     params:
         script=code("workflow/scripts/baselines.py"),
         t=setting("t"),
         strategies=strategies(*RANDOM_STRATEGIES),
         seed=seed("shifts"),
+    run:
+        study.run(input, output, params, wildcards, threads, log)
+
+
+rule compact:
+    """Compact shifts, to set beside the paper's."""
+    input:
+        settings=study.settings("compact"),
+        frequencies=f"{POINT}/frequencies.nc",
+    output:
+        shifts=f"{POINT}/compact.nc",
+    log:
+        f"{LOGS}/compact/{LABEL}.log",
+    group:
+        study.sized("compact", needs.group)
+    resources:
+        **estimates("compact"),
+    params:
+        script=code("workflow/scripts/shifts.py"),
+        t=setting("t"),
+        strategies=["compact"],
     run:
         study.run(input, output, params, wildcards, threads, log)
 
@@ -106,8 +122,7 @@ rule lemmas:
     group:
         "products"
     resources:
-        mem_mb=study.growing("lemmas", needs.memory_mb),
-        runtime=study.growing("lemmas", needs.runtime_minutes),
+        **estimates("lemmas"),
     params:
         script=code("workflow/scripts/lemmas.py"),
         sizes=setting("N"),

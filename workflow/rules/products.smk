@@ -1,3 +1,6 @@
+# From the stages' files to summaries, and from those to tables, figures and the report.
+
+
 rule summary:
     """An experiment's grid in one dataset."""
     input:
@@ -10,11 +13,10 @@ rule summary:
     group:
         "products"
     resources:
-        mem_mb=study.growing("summary", needs.memory_mb),
-        runtime=study.growing("summary", needs.runtime_minutes),
+        **estimates("summary"),
     params:
         script=code("workflow/scripts/summary.py"),
-        name=lambda wildcards: among(EXPERIMENTS, wildcards.name),
+        name=lambda wildcards: EXPERIMENTS[wildcards.name],
         kind=setting("kind"),
         alpha=setting("alpha"),
         gamma=weights,
@@ -25,40 +27,41 @@ rule summary:
         bounds=setting("bounds"),
         target=lambda wildcards: getattr(function("function")(wildcards), "name", ""),
         solution=lambda wildcards: getattr(function("solution")(wildcards), "name", ""),
-        norm=lambda wildcards: experiment(wildcards).norms,
+        norm=setting("norms"),
     run:
         study.run(input, output, params, wildcards, threads, log)
 
 
 rule table:
-    """An experiment's table."""
+    """A table, such as an experiment's or that of the paper's claims, by its notebook."""
     input:
         settings=study.settings("table"),
-        summaries=lambda wildcards: [f"{RESULTS}/summaries/{wildcards.name}.nc"],
+        summaries=lambda w: TABLES[w.table].summaries,
     output:
-        csv=report(f"{RESULTS}/tables/{{name}}.csv", category="Tables", labels={"table": "{name}"}),
-        tex=f"{RESULTS}/tables/{{name}}.tex",
+        csv=report(
+            f"{RESULTS}/tables/{{table}}.csv", category="Tables", labels={"table": "{table}"}
+        ),
+        tex=f"{RESULTS}/tables/{{table}}.tex",
     log:
-        f"{LOGS}/table/{{name}}.log",
+        f"{LOGS}/table/{{table}}.log",
+    wildcard_constraints:
+        table=one_of(TABLES),
     group:
         "products"
     resources:
-        mem_mb=study.growing("table", needs.memory_mb),
-        runtime=study.growing("table", needs.runtime_minutes),
+        **estimates("table"),
     params:
         script=code("workflow/scripts/notebook.py"),
-        notebook=lambda wildcards: experiment(wildcards) and code("notebooks/table.ipynb"),
+        notebook=lambda w: notebook(TABLES[w.table]),
     run:
         study.run(input, output, params, wildcards, threads, log)
 
 
 rule figure:
-    """One of an experiment's figures."""
+    """A figure, by its notebook."""
     input:
         settings=study.settings("figure"),
-        summaries=lambda wildcards: [
-            f"{RESULTS}/summaries/{n}.nc" for n in drawing(wildcards)["names"]
-        ],
+        summaries=lambda w: FIGURES[w.figure].summaries,
     output:
         pdf=f"{RESULTS}/figures/{{figure}}.pdf",
         png=report(
@@ -66,86 +69,15 @@ rule figure:
         ),
     log:
         f"{LOGS}/figure/{{figure}}.log",
-    group:
-        "products"
-    resources:
-        mem_mb=study.growing("figure", needs.memory_mb),
-        runtime=study.growing("figure", needs.runtime_minutes),
-    params:
-        script=code("workflow/scripts/notebook.py"),
-        notebook=lambda wildcards: code(f"notebooks/{drawing(wildcards)['notebook']}.ipynb"),
-    run:
-        study.run(input, output, params, wildcards, threads, log)
-
-
-rule claims:
-    """The paper's statements beside our measurements."""
-    input:
-        settings=study.settings("claims"),
-        summaries=claimed_summaries,
-    output:
-        csv=report(f"{RESULTS}/tables/claims.csv", category="Tables", labels={"table": "claims"}),
-        tex=f"{RESULTS}/tables/claims.tex",
-    log:
-        f"{LOGS}/claims/claims.log",
-    group:
-        "products"
-    resources:
-        mem_mb=study.growing("claims", needs.memory_mb),
-        runtime=study.growing("claims", needs.runtime_minutes),
-    params:
-        script=code("workflow/scripts/notebook.py"),
-        notebook=code("notebooks/claims.ipynb"),
-    run:
-        study.run(input, output, params, wildcards, threads, log)
-
-
-rule theorems:
-    """The paper's lemmas and theorems, checked over the grids."""
-    input:
-        settings=study.settings("theorems"),
-        summaries=theorem_rows,
-    output:
-        csv=report(
-            f"{RESULTS}/tables/{{checks}}.csv", category="Tables", labels={"table": "{checks}"}
-        ),
-        tex=f"{RESULTS}/tables/{{checks}}.tex",
-    log:
-        f"{LOGS}/theorems/{{checks}}.log",
     wildcard_constraints:
-        checks=one_of(study.config.checks),
+        figure=one_of(FIGURES),
     group:
         "products"
     resources:
-        mem_mb=study.growing("theorems", needs.memory_mb),
-        runtime=study.growing("theorems", needs.runtime_minutes),
+        **estimates("figure"),
     params:
         script=code("workflow/scripts/notebook.py"),
-        notebook=code("notebooks/theorems.ipynb"),
-    run:
-        study.run(input, output, params, wildcards, threads, log)
-
-
-rule long_table:
-    """The shifts that the polynomial curve needs at d = 2, beside those that we predict."""
-    input:
-        settings=study.settings("long_table"),
-        summaries=expand(f"{RESULTS}/summaries/{{name}}.nc", name=EXPERIMENTS),
-    output:
-        csv=report(f"{RESULTS}/tables/{{long}}.csv", category="Tables", labels={"table": "{long}"}),
-        tex=f"{RESULTS}/tables/{{long}}.tex",
-    log:
-        f"{LOGS}/long_table/{{long}}.log",
-    wildcard_constraints:
-        long=one_of([LONG_TABLE] * study.config.long_grids),
-    group:
-        "products"
-    resources:
-        mem_mb=study.growing("long_table", needs.memory_mb),
-        runtime=study.growing("long_table", needs.runtime_minutes),
-    params:
-        script=code("workflow/scripts/notebook.py"),
-        notebook=code("notebooks/long_table.ipynb"),
+        notebook=lambda w: notebook(FIGURES[w.figure]),
     run:
         study.run(input, output, params, wildcards, threads, log)
 
@@ -154,12 +86,16 @@ rule report:
     """One page with the claims, figures and tables."""
     input:
         settings=study.settings("report"),
-        tables=expand(f"{RESULTS}/tables/{{name}}.csv", name=REPORTED),
-        claims=[f"{RESULTS}/tables/claims.csv"] * bool(EXPERIMENTS),
-        theorems=expand(f"{RESULTS}/tables/{{name}}.csv", name=study.config.checks),
-        surrogates=expand(f"{RESULTS}/summaries/{{name}}.nc", name=SURROGATES),
-        tails=products.of_tails(study.config),
-        figures=expand(f"{RESULTS}/figures/{{figure}}.png", figure=DRAWINGS),
+        tables=[f"{RESULTS}/tables/{name}.csv" for name in SHOWN_TABLES],
+        figures=[f"{RESULTS}/figures/{name}.png" for name in SHOWN_FIGURES],
+        claims=[f"{RESULTS}/tables/claims.csv"] if EXPERIMENTS else [],
+        theorems=[f"{RESULTS}/tables/{name}.csv" for name in study.config.checks],
+        surrogates=products.summaries(study.config, *SURROGATES),
+        tails=[
+            f"{RESULTS}/tables/{slug(name)}_tails.csv"
+            for name, surrogate in study.config.surrogates.items()
+            if surrogate.has_tails
+        ],
     output:
         page=report(f"{RESULTS}/report.html", category="Report"),
     log:
@@ -167,17 +103,17 @@ rule report:
     group:
         "products"
     resources:
-        mem_mb=study.growing("report", needs.memory_mb),
-        runtime=study.growing("report", needs.runtime_minutes),
+        **estimates("report"),
     params:
         script=code("workflow/scripts/report.py"),
         template=code("workflow/scripts/report.html.j2"),
         study=lambda wildcards: study.config.study,
-        titles=report_titles,
+        titles=lambda wildcards: {"tables": SHOWN_TABLES, "figures": SHOWN_FIGURES},
     run:
         study.run(input, output, params, wildcards, threads, log)
 
 
+# A target for each product by its name, such as figure_1 or table_claims.
 for shortcut, files in products.shortcuts(study.config).items():
 
     rule:

@@ -5,6 +5,6 @@ if study.config.reuse:
         snakefile:
             "../../Snakefile"
         config:
-            {"resolved": study.config.reuse.model_dump()}
+            {"reused": study.config.reuse}
 
     use rule * from reused as reused_*

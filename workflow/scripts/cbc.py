@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from multishift._core.types import Array
 from multishift._method.lattice.cbc import cbc
 from multishift._method.space.space import Space
+from workflow.arrays import Array
 from workflow.artifacts.files import write
 from workflow.worker.job import Job
 

@@ -5,10 +5,6 @@ import time
 import warnings
 from typing import Any
 
-import numpy as np
-import xarray as xr
-
-from multishift._core.types import Array, Function
 from multishift._method import random
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.series.evaluate import Evaluator
@@ -16,15 +12,15 @@ from multishift._method.series.series import Series
 from multishift._method.solve.errors import LatticeProbe, probe_lattice, root_mean_square
 from multishift._method.space.box import Box
 from multishift._method.space.space import Space
-from workflow.artifacts.files import write
-from workflow.rivals.common import Case, Setting, Unavailable, to_angles, untimed, untimed_seconds
+from workflow.arrays import Array, Function
+from workflow.artifacts.files import run_dataset, write
+from workflow.rivals.common import Case, Setting, to_angles, untimed, untimed_seconds
 from workflow.rivals.methods import METHODS
 from workflow.worker.job import Job
 from workflow.worker.loading import load_function
 
 ROUNDING = 1e-13  # a method that gets here is not given larger budgets
 CHEBYSHEV_SHARE = 10  # polynomials are summed point by point, so on fewer test points
-COLUMNS = {"budget": int, "samples": int, "relative_l2": float, "seconds": float, "setting": str}
 
 
 class Judge:
@@ -77,24 +73,19 @@ def run(job: Job) -> None:
     case = Case(Space(d, params["alpha"], params["gamma"]), params["basis"], params["seed"])
     judge = Judge(f, case.basis, d, params["test_points"])
     rows: list[dict[str, Any]] = []
-    note = ""
-    try:
-        for budget in params["budgets"]:
-            settings = list(method(case, budget))
-            if settings and not rows:
-                settings[0].fit(f)  # loads the compiled code, which is not to be timed
-            tried = [attempt(setting, f, judge) | {"budget": budget} for setting in settings]
-            # Settings that agree to six digits tie, and the first wins on every machine.
-            rows += sorted(
-                tried, key=lambda row: float(f"{max(row['relative_l2'], ROUNDING):.5e}")
-            )[:1]
-            if rows and rows[-1]["relative_l2"] < ROUNDING:
-                break
-    except Unavailable as reason:
-        note = str(reason)
-    labels = {key: np.repeat(params[key], len(rows)) for key in ("problem", "method", "d")}
-    columns: dict[str, Array] = {
-        key: np.array([row[key] for row in rows], dtype=kind) for key, kind in COLUMNS.items()
-    }
-    variables = {key: ("run", column) for key, column in (labels | columns).items()}
-    write(job.output["compare"], "compare", xr.Dataset(variables, attrs={"note": note}), job)
+    for budget in params["budgets"]:
+        settings = list(method(case, budget))
+        if not settings:
+            continue
+        if not rows:
+            settings[0].fit(f)  # loads the compiled code, which is not to be timed
+        best = min((attempt(setting, f, judge) for setting in settings), key=_rank)
+        rows.append({"problem": params["problem"], "method": name, "d": d, "budget": budget} | best)
+        if best["relative_l2"] < ROUNDING:
+            break
+    write(job.output["compare"], "compare", run_dataset(rows), job)
+
+
+def _rank(row: dict[str, Any]) -> float:
+    """Settings that agree to six digits tie, and the first wins on every machine."""
+    return float(f"{max(row['relative_l2'], ROUNDING):.5e}")

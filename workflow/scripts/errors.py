@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from multishift._core.types import Array
 from multishift._method.series.series import Series, inverse_laplacian
 from multishift._method.solve.errors import LatticeProbe, root_mean_square
 from multishift._method.space.box import Box
 from multishift._method.space.packing import unpack_frequencies
+from workflow.arrays import Array
 from workflow.artifacts.files import VALUES, read, read_values, write
 from workflow.worker.job import Job
 

@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from multishift._core.types import Array
 from multishift._method.frequencies.cross import cross_radius, hyperbolic_cross, supremum
 from multishift._method.frequencies.fibers import Fibers, group_fibers
 from multishift._method.primes import primes_from
@@ -16,8 +14,9 @@ from multishift._method.shifts.gram import certify, exponential_sums
 from multishift._method.shifts.shifts import ShiftSearch, capacity_bound
 from multishift._method.space.indices import IndexSet
 from multishift._method.space.space import Space
+from workflow.arrays import Array
 from workflow.artifacts.datasets import read_fibers
-from workflow.artifacts.files import read, write
+from workflow.artifacts.files import read, run_dataset, write
 from workflow.worker.job import Job
 
 Check = tuple[str, float, float]  # its name, what was measured, and what that must not exceed
@@ -33,23 +32,24 @@ def run(job: Job) -> None:
         checks = [*_lemma_1(space, fibers), *_lemma_2(fibers, t, job.params["seed"])]
         if fibers.R > 1:
             checks += _on_shifts(space, source.attrs["M"], fibers, shifts, t)
-        rows += [(name, d, fibers.N, float(value), float(most)) for name, value, most in checks]
-    table = pd.DataFrame(rows, columns=["check", "d", "N", "value", "bound"])
-    columns = {name: ("run", np.array(table[name].tolist())) for name in table}
-    write(job.output["lemmas"], "summary", xr.Dataset(columns, attrs={"kind": "lemmas"}), job)
+        rows += [
+            {"check": name, "d": d, "N": fibers.N, "value": float(value), "bound": float(bound)}
+            for name, value, bound in checks
+        ]
+    write(job.output["lemmas"], "summary", run_dataset(rows, kind="lemmas"), job)
 
 
 def _lemma_1(space: Space, fibers: Fibers) -> Iterator[Check]:
-    """It is about the theorems' M, whatever the experiment's is."""
+    """Lemma 1 is about the theorems' M, whatever the experiment's is."""
     N, M = fibers.N, supremum(space, fibers.N / 2)
     if N == 2 or space.gamma.max() > 1 or M <= 1 or cross_radius(space, M) <= 1:
         return
-    own, reach = group_fibers(hyperbolic_cross(space, M), fibers.g, N), M ** (1 / space.alpha)
+    cross, reach = group_fibers(hyperbolic_cross(space, M), fibers.g, N), M ** (1 / space.alpha)
     m = math.ceil(math.log2(reach))
     product = np.prod(1 + space.gamma ** (1 / space.alpha) * m)
-    yield "cross", len(own.frequencies), N / 2
-    yield "zero", own.lengths[0], 1
-    yield "fiber", own.R, 2 / m * min(np.float64(1 + m / 2) ** space.d, reach * product)
+    yield "cross", len(cross.frequencies), N / 2
+    yield "zero", cross.lengths[0], 1
+    yield "fiber", cross.R, 2 / m * min(np.float64(1 + m / 2) ** space.d, reach * product)
 
 
 def _lemma_2(fibers: Fibers, t: float, seed: int) -> Iterator[Check]:
@@ -71,7 +71,8 @@ def _on_shifts(
         yield "curve_prime", len(shifts["polynomial"]), next(primes_from(enough))
     if d > 1 and file["construction"].sel(strategy="single") == "single":
         yield "capacity", capacity_bound(space, fibers.N, M), len(shifts["single"])
-    if (V := int(search.X[-1])) > 1:
+    V = int(search.X[-1])
+    if V > 1:
         try:
             points = search.crt_bound().points
         except ValueError:  # past the limit on shifts

@@ -8,7 +8,7 @@ from pathlib import Path
 import papermill
 from nbformat.v4 import new_code_cell
 
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 from workflow.sources import PROJECT
 from workflow.worker.cells import ENGINE
 from workflow.worker.job import Job

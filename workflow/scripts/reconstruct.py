@@ -4,31 +4,45 @@ from pathlib import Path
 
 import numpy as np
 
-from multishift._files.stored.storage import replicates_dataset
 from multishift._method.solve.fitting import fit_fibers
 from multishift._method.solve.reconstruct import FiberSolver
 from multishift._method.space.box import Box
-from multishift._method.space.space import Space
+from multishift._method.space.packing import pack_frequencies
 from workflow.artifacts.datasets import read_fibers, read_shifts
-from workflow.artifacts.files import VALUES, read, read_values, write
+from workflow.artifacts.files import VALUES, read, read_delta, read_values, write
 from workflow.worker.job import Job
 
 
 def run(job: Job) -> None:
     """Solve the fibers for each Delta. `multishift.load` opens the first, which is 0."""
+    params = job.params
     cross, design = (read(job.input[kind], kind) for kind in ("frequencies", "shifts"))
-    solver, params = FiberSolver(read_fibers(cross), read_shifts(design)), job.params
-    space = Space(params["d"], cross.attrs["alpha"], cross["gamma"].values)
+    solver = FiberSolver(read_fibers(cross), read_shifts(design))
+    dataset = cross[["gamma"]]
     del cross  # the fibers have their own copy
-    fits, deltas = [], []
-    for number in range(1 + params["replicates"]):
-        path = Path(job.input["samples"], f"delta_{number}.nc")
-        samples = read(path, "sample", without=(*VALUES, "g", "shifts", "shift", "point"))
-        deltas.append(delta := samples["delta"].values)
-        fits.append(
-            fit_fibers(solver, read_values(path), params["basis"], delta, estimate=not number)
-        )
-    box, others = Box.of(params["bounds"], space.d), [fit.series for fit in fits[1:]]
-    dataset = replicates_dataset(fits[0], others, space, box, params["N"] * len(solver.shifts))
-    dataset["delta"] = ("replicate", "variable"), np.array(deltas)
+    paths = [Path(job.input["samples"], f"delta_{n}.nc") for n in range(1 + params["replicates"])]
+    samples = read(paths[0], "sample", without=VALUES)
+    deltas = list(map(read_delta, paths))
+    fits = [
+        fit_fibers(solver, read_values(path), params["basis"], delta, estimate=path == paths[0])
+        for path, delta in zip(paths, deltas, strict=True)
+    ]
+    first = fits[0]
+    rows = np.concatenate([fit.series.coefficients for fit in fits])
+    dataset = dataset.assign(
+        bounds=(("variable", "end"), Box.of(params["bounds"], params["d"]).bounds),
+        **pack_frequencies(first.series.frequencies),
+        coefficient_real=(("replicate", "frequency"), rows.real),
+        coefficient_imag=(("replicate", "frequency"), rows.imag),
+        error_estimate=first.error[0],
+        delta=(("replicate", "variable"), deltas),
+    )
+    if first.noise is not None:
+        dataset["coefficient_error"] = "frequency", first.noise[0]
+    dataset.attrs = {
+        "basis": params["basis"],
+        "n_samples": params["N"] * len(solver.shifts),
+        "real": int(all(fit.series.real for fit in fits)),
+        "scalar": 1,
+    }
     write(job.output["fit"], "coefficients", dataset, job, design, samples)

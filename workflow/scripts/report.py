@@ -2,19 +2,18 @@
 
 import base64
 import csv
+import math
 import re
 from pathlib import Path
 
 import jinja2
 
-from multishift._core.files import write_atomically
-from multishift._core.headings import inert
-from multishift._core.tails import tail_cells
-from multishift._core.version import __version__
+from multishift import __version__
+from multishift.io import write_atomically
 from workflow.artifacts.files import read
 from workflow.worker.job import Job
 
-from .findings import findings
+from .findings import Row, findings
 
 _LONG = {
     "long_shifts": "Shifts on the long grids",
@@ -24,9 +23,8 @@ _LONG = {
 
 def run(job: Job) -> None:
     """Fill the template. Everything that comes from a config is escaped."""
-    titles = job.params["titles"]
-    claims = [row for path in job.input["claims"] for row in _rows(path)]
-    theorems = [row for path in job.input["theorems"] for row in _rows(path)]
+    titles, files = job.params["titles"], job.input
+    claims, theorems = _shown_rows(*files["claims"]), _shown_rows(*files["theorems"])
     covered = [row for row in claims if row["measured"] or row.get("long_measured")]
     figures = [
         {
@@ -34,39 +32,38 @@ def run(job: Job) -> None:
             "image": base64.b64encode(path.read_bytes()).decode(),
             "claims": [row for row in covered if row["figure"] == path.stem],
         }
-        for path in sorted(map(Path, job.input["figures"]), key=_rank)
+        for path in sorted(map(Path, files["figures"]), key=_rank)
     ]
-    tables = {titles["tables"][Path(path).stem]: _rows(path) for path in job.input["tables"]}
-    summaries = [read(path, "summary") for path in job.input["surrogates"]]
-    for each in summaries:  # of a curve, only the pooled rows
-        inner = set(map(inert, each["output"].values[each["curve"].values != ""].tolist()))
-        name = each.attrs["name"]
-        for title in name, f"{name}: sensitivities":
-            tables[title] = [row for row in tables[title] if row["output"] not in inner]
-    tails = {Path(path).stem: _tail_rows(path) for path in job.input["tails"]}
+    tables = {titles["tables"][Path(path).stem]: _shown_rows(path) for path in files["tables"]}
     surrogates = []
-    for path, each in zip(job.input["surrogates"], summaries, strict=True):
-        rows = tails.get(f"{Path(path).stem}_tails", [])
-        notes = [each.attrs["note"], *(note for _, note in rows)]
-        surrogates.append(
-            (each.attrs["name"], rows, dict.fromkeys("\n".join(filter(None, notes)).splitlines()))
-        )
+    for path in files["surrogates"]:
+        summary = read(path, "summary")
+        name = summary.attrs["name"]
+        # Of a curve, only the pooled rows are shown. A table has an apostrophe before any name
+        # that a spreadsheet would take for a formula.
+        inner = set(summary["output"].values[summary["curve"].values != ""])
+        for title in name, f"{name}: sensitivities":
+            tables[title] = [r for r in tables[title] if r["output"].removeprefix("'") not in inner]
+        tails = _rows(*(t for t in files["tails"] if Path(t).stem == f"{Path(path).stem}_tails"))
+        notes = "\n".join([summary.attrs["note"], *(row["note"] for row in tails)])
+        surrogates.append((name, tails, dict.fromkeys(filter(None, notes.splitlines()))))
     source = Path(job.params["template"].place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
         study=job.params["study"],
         version=__version__,
         findings=findings(claims, theorems),
-        claims=claims * bool(covered),
+        claims=claims if covered else [],
         theorems=theorems,
         surrogates=surrogates,
         figures=figures,
         tables=tables,
+        chance=_chance,
     )
     write_atomically(job.output["page"], page.encode())
 
 
 def _rank(figure: Path) -> tuple[int, int, str]:
-    """Those of the long grids, the paper's, and then the others."""
+    """The long grids' figures come first, then the paper's, and then the others."""
     long = [*_LONG, figure.stem].index(figure.stem)
     return long, not re.fullmatch(r"figure_\d", figure.stem), figure.stem
 
@@ -75,20 +72,27 @@ def _heading(name: str) -> str:
     return _LONG.get(name) or re.sub(r"^figure_(?=\d+$)", "Figure ", name).replace("_", " ")
 
 
-def _rows(path: str) -> list[dict[str, str]]:
-    with open(path, newline="", encoding="utf-8") as file:
-        return [_shortened(row) for row in csv.DictReader(file)]
+def _rows(*paths: str) -> list[Row]:
+    rows: list[Row] = []
+    for path in paths:
+        with open(path, newline="", encoding="utf-8") as file:
+            rows += csv.DictReader(file)
+    return rows
 
 
-def _tail_rows(path: str) -> list[tuple[list[str], str]]:
-    """The cells that the command line prints, and the note."""
-    with open(path, newline="", encoding="utf-8") as file:
-        return [(tail_cells(row), row["note"]) for row in csv.DictReader(file)]
+def _shown_rows(*paths: str) -> list[Row]:
+    """The rows of some tables with three digits, and without the long generating vectors."""
+    return [
+        {
+            name: f"{float(text):.3g}" if re.fullmatch(r"[-\d.]+e[-+]\d+", text) else text
+            for name, text in row.items()
+            if name != "g"
+        }
+        for row in _rows(*paths)
+    ]
 
 
-def _shortened(row: dict[str, str]) -> dict[str, str]:
-    return {
-        name: f"{float(text):.3g}" if re.fullmatch(r"[-\d.]+e[-+]\d+", text) else text
-        for name, text in row.items()
-        if name != "g"
-    }
+def _chance(text: str) -> str:
+    """A probability with three digits, also of its distance from 1."""
+    p = float(text or "nan")
+    return f"{p:.{min(2 - math.floor(math.log10(1 - p)), 15)}f}" if 0.9 < p < 1 else f"{p:.3g}"

@@ -14,39 +14,36 @@ from .theory import theory
 
 def run(job: Job) -> None:
     """Gather the rows' files along the dimensions d and N, or along the comparison's runs."""
+    kind = job.params["kind"]
     files = [read(path, "shifts", "errors", "compare") for path in job.input["rows"]]
-    if job.params["kind"] == "comparison":
-        filled = [file for file in files if file.sizes["run"]]
-        dataset = xr.concat(filled, "run", combine_attrs="drop")
-        dataset.attrs["note"] = " ".join(sorted({file.attrs["note"] for file in files})).strip()
+    if kind == "comparison":
+        dataset = xr.concat(filter(len, files), "run", combine_attrs="drop")
+        dataset.attrs["note"] = job.params["note"]
     else:
+        counting = kind == "shift_counts"
         rows: dict[tuple[int, int], dict[str, Any]] = defaultdict(dict)
         for file in files:
-            is_errors = file.attrs["multishift_kind"] == "errors"
-            columns = (
-                _errors(file) if is_errors else _shifts(file, job.params["kind"] == "shift_counts")
-            )
-            rows[file.attrs["d"], file.attrs["N"]] |= columns
-        if job.params["kind"] != "shift_counts":
+            rows[file.d, file.N] |= _errors(file) if "l2" in file else _shifts(file, counting)
+        if not counting:
             for (d, _), row in rows.items():
                 row |= theory(int(d), row, job.params)
-        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["d", "N"])
-        dataset = xr.Dataset.from_dataframe(table)
-        for name in ("g", "strategy"):  # a grid with gaps
+        dataset = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["d", "N"]).to_xarray()
+        for name in "g", "strategy":  # a grid with gaps
             dataset[name] = dataset[name].astype(object).fillna("").astype(str)
-    dataset.attrs.update(name=job.params["name"], kind=job.params["kind"])
+    dataset.attrs.update(name=job.params["name"], kind=kind)
     write(job.output["summary"], "summary", dataset, job)
 
 
 def _shifts(file: xr.Dataset, several: bool) -> dict[str, Any]:
+    """The columns of a design. With `several` strategies, each has columns of its own."""
     row = {name: file.attrs[name] for name in ("M", "size", "R")}
-    for strategy in file["strategy"].values:
-        one = file.sel(strategy=strategy)
+    for number, strategy in enumerate(file["strategy"].values):
         suffix = f"_{strategy}" if several else ""
-        row[f"S{suffix}"] = one["S"].item()
+        row[f"S{suffix}"] = file["S"].values[number]
         if not several or strategy == "adaptive":
-            row["strategy"] = one["construction"].item()
-        row |= {f"{name}{suffix}": one[name].item() for name in ("condition", "lambda_min")}
+            row["strategy"] = file["construction"].values[number]
+        for name in "condition", "lambda_min":
+            row[name + suffix] = file[name].values[number]
     return row | {"g": " ".join(map(str, file["g"].values))}
 
 

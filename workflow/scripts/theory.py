@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from multishift._core.absent import Absent
 from multishift._method.planning.bounds import cross_bounds
 from multishift._method.space.box import Box
 from multishift._method.space.space import Space
@@ -40,7 +39,7 @@ def _bounds(space: Space, box: Box, row: dict[str, Any], norm: float) -> dict[st
     try:
         unit = cross_bounds(space, row["M"], row["R"], row["lambda_min"])
         l2, linf = norm * unit.l2, norm * unit.linf
-    except Absent:
+    except ValueError:  # the shifts do not separate some fiber
         l2 = linf = math.inf
     found = {"norm": norm, "bound_l2": l2, "bound_linf": linf}
     if "l2_u" in row:  # Theorem 5 divides by the Laplacian's least eigenvalue

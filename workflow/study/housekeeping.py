@@ -9,13 +9,14 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import IO
 
-from multishift._core import disk
-from multishift._core.files import PARTIAL_SUFFIX, write_atomically
+from snakemake.ioutils import flatten
+from snakemake_interface_common.exceptions import WorkflowError
+
+from multishift.io import write_atomically
 from workflow.artifacts import shelves, stores
-from workflow.configuration.reading import ConfigError
 from workflow.sources import Source
 
-from .settings import Settings, paths_in, read_record, times_of
+from .settings import Settings, read_record, times_of
 
 PRODUCTS = ("summaries", "tables", "figures", "report.html")
 Lookup = Callable[[str, Mapping[str, str]], Settings | None]
@@ -39,21 +40,26 @@ def claim(folder: Path) -> IO[str]:
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise ConfigError(f"Another run is writing {folder}. Wait for it, or stop it.") from None
+        raise WorkflowError(f"Another run is writing {folder}. Wait for it, or stop it.") from None
     except OSError:
         pass  # this file system has no locks
     ours = [top for top in folder.iterdir() if top.name != stores.TOP]  # not what programs wrote
-    partial = f".*{PARTIAL_SUFFIX}"
+    partial = ".*.partial"  # as write_atomically names them
     for path in [*folder.glob(partial), *(path for top in ours for path in top.rglob(partial))]:
         remove(path)
     return file
 
 
 def require_room(folder: Path, megabytes: float) -> None:
-    """For a study that needs so much at its peak, with what it holds already."""
-    held = sum(path.lstat().st_size for path in folder.rglob("*"))
-    cure = "Free some space, name another disk with --directory, or lower N and the key disk."
-    disk.require(1e6 * megabytes - held, folder, f"The rest of {folder}", cure)
+    """Refuse to go on unless the disk can hold the study at its peak, with what it has already."""
+    needed = 1e6 * megabytes - sum(path.lstat().st_size for path in folder.rglob("*"))
+    free = shutil.disk_usage(folder).free
+    if needed > free:
+        raise WorkflowError(
+            f"The rest of {folder} would take {needed / 1e9:,.1f} GB, but its disk has "
+            f"{free / 1e9:,.1f} GB free. Free some space, name another disk with --directory, or "
+            "lower N and the key disk."
+        )
 
 
 class Inventory:
@@ -73,9 +79,10 @@ class Inventory:
         """Whether a file follows from the config, through every stage before it."""
         if not file.is_relative_to(self.folder):  # of a reused study, which sees to it
             return True
-        if not (settings := self.makers.get(file)) or not settings.hold():
+        settings = self.makers.get(file)
+        if not settings or not settings.hold():
             return False
-        inputs = [Path(path) for path in paths_in(settings.job.input)]
+        inputs = list(map(Path, flatten(list(settings.job.input.values()))))
         times = times_of([file]) if file.is_file() else []
         fresh = not times or all(time <= times[0] for time in times_of(inputs))
         return fresh and all(map(self.current, inputs))
@@ -90,10 +97,11 @@ class Inventory:
             if path.parent.name == rule and record and not self.jobs[path]:
                 write_atomically(path, json.dumps(record | {"settings": None}).encode())
 
-    def remove_outdated(self, named: set[Path]) -> None:
+    def remove_outdated(self, named: list[Path]) -> None:
         """Delete the products that no longer follow from the config, which `named` these files."""
         # Version 0.1.0 left stamps. They cannot be compared, so only the name decides.
-        doomed = {f for stamp in self.folder.glob("stamps/*") for f in self._files(stamp)} - named
+        doomed = {f for stamp in self.folder.glob("stamps/*") for f in self._files(stamp)}
+        doomed -= {self.folder / file.parent.name / file.name for file in named}
         doomed |= {f for record in self.records for f in self._files(record) if not self.current(f)}
         for file in doomed:
             if file.relative_to(self.folder).parts[0] in PRODUCTS:

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 from workflow.worker.job import Job
 
 from .snapshot import FOLDER
@@ -22,11 +22,12 @@ _BEGAN = time.time_ns()
 
 
 class Settings:
-    """Those of one job. Its log, <study>/logs/<rule>/<label>.log, says where they are kept."""
+    """The settings of one job. Its log, <study>/logs/<rule>/<label>.log, says where they are kept."""
 
     def __init__(self, job: Job, wildcards: Mapping[str, str], log: str) -> None:
-        self.job, self.wildcards, self.study = job, dict(wildcards), Path(log).parents[2]
-        self.rule = Path(log).parent.name
+        self.job, self.wildcards = job, wildcards
+        self.study, self.rule = Path(log).parents[2], Path(log).parent.name
+        self.facts = job.cost | job.params | {"input": job.input}  # for resources.py
         self.record = self.study / "settings" / self.rule / f"{Path(log).stem}.json"
         # A folder for each, since Snakemake does not look twice into one that it has listed.
         parts = (part.strip("/.") for part in self.record.with_suffix("").parts)
@@ -80,22 +81,18 @@ class Settings:
         return [self._within(path) for path in paths]
 
     def _sizes(self) -> dict[str, int]:
+        """The bytes of each output that exists, with 0 for a folder."""
         paths = filter(os.path.exists, self.job.output.values())
         return {self._within(p): os.path.getsize(p) if os.path.isfile(p) else 0 for p in paths}
 
 
 def read_record(path: Path) -> dict[str, Any]:
-    """Empty if it is missing or damaged."""
+    """A job's record, which is empty if its file is missing or damaged."""
     with contextlib.suppress(OSError, ValueError):
         return dict(json.loads(path.read_bytes()))
     return {}
 
 
-def paths_in(files: Mapping[str, str | list[str]]) -> list[str]:
-    """A job's named inputs as one list."""
-    return [path for item in files.values() for path in ([item] if isinstance(item, str) else item)]
-
-
 def times_of(paths: Iterable[str | Path]) -> list[int]:
-    """When each of those that exist was last changed."""
+    """When each of these files was last changed, if it exists."""
     return [os.stat(path).st_mtime_ns for path in paths if os.path.exists(path)]

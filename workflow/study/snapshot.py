@@ -5,14 +5,12 @@ parse reads the config and the sources. The others find its snapshot through the
 """
 
 import hashlib
-import json
 import os
+import pickle
 from collections.abc import Callable
 from pathlib import Path
 
-from pydantic import BaseModel
-
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 from workflow.configuration.scanning import scan
 from workflow.configuration.schema import Config
 from workflow.sources import ROOT, Source
@@ -26,38 +24,30 @@ _CODE = (
     "notebooks/*.ipynb",
 )
 # One for each time that the Snakefile is read, since several modules may use it.
-_inherited = [path for path in os.environ.get(SNAPSHOTS, "").split() if os.path.exists(path)]
+_inherited = list(filter(os.path.exists, os.environ.get(SNAPSHOTS, "").split()))
 _taken: list[str] = []
 
 
-class Snapshot(BaseModel):
-    """`sources` has the project's files by their path, and functions as `scan` gives them."""
+def snapshot(read_config: Callable[[], Config]) -> tuple[Config, dict[str, Source], bool]:
+    """Take the run's snapshot, or read the one that its first process took.
 
-    config: Config
-    sources: dict[str, Source]
-
-
-def start_afresh() -> None:
-    """Ignore the snapshots of another workflow, whose job may have started this run."""
-    os.environ.pop(SNAPSHOTS, None)
-    _inherited.clear()
-
-
-def snapshot(read_config: Callable[[], Config]) -> tuple[Snapshot, bool]:
-    """The run's snapshot, and whether this is the run's first process, which took it."""
-    first = len(_taken) >= len(_inherited)
+    Returns:
+        The config; the project's files by their paths, with the functions as `scan` gives them;
+        and whether this is the run's first process.
+    """
+    first = not _inherited
     if first:
         config = read_config()
         files = {str(path.relative_to(ROOT)): path for code in _CODE for path in ROOT.glob(code)}
         sources = {name: Source.scan(name, str(path), path) for name, path in files.items()}
-        taken = Snapshot(config=config, sources=sources | scan(config))
-        content = json.dumps(taken.model_dump()).encode()
-        path = FOLDER / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
-        path.parent.mkdir(parents=True, exist_ok=True)
+        sources |= scan(config)
+        content = pickle.dumps((config, sources))
+        path = FOLDER / f"{hashlib.sha256(content).hexdigest()[:16]}.pickle"
+        FOLDER.mkdir(parents=True, exist_ok=True)
         write_atomically(path, content)
     else:
-        path = Path(_inherited[len(_taken)])
-        taken = Snapshot.model_validate(json.loads(path.read_bytes()))
+        path = Path(_inherited.pop(0))
+        config, sources = pickle.loads(path.read_bytes())
     _taken.append(str(path))
     os.environ[SNAPSHOTS] = " ".join(_taken)
-    return taken, first
+    return config, sources, first

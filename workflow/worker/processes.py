@@ -21,8 +21,6 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from multishift._core.processes import THREAD_VARIABLES, usual_start_method
-from multishift._running.run import RunError
 from workflow.sources import PROJECT
 
 from .allocator import keep_freed_memory, release_freed_memory
@@ -32,6 +30,7 @@ from .usage import forget_peak, held_mb, peak_mb
 
 _PYTHON = sys.executable
 _STARTING = threading.Lock()
+_THREADED = "OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT"
 SHARING = (
     "cbc",
     "frequencies",
@@ -51,7 +50,8 @@ _LARGE_MB = 800  # a worker that cannot get below this after a job ends, and so 
 
 def _prepare(threads: int, many: bool) -> None:
     """What the next process inherits."""
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
+    for variable in "VECLIB_MAXIMUM_THREADS", *(f"{name}_NUM_THREADS" for name in _THREADED):
+        os.environ[variable] = str(threads)
     search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
     os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
     # Each process imports the main module again, if that is the `snakemake` command.
@@ -139,7 +139,8 @@ def call_script(job: Job) -> None:
 
 def _serve(pipe: Connection) -> None:
     fork_under_guard()
-    usual_start_method()
+    # A function's own multiprocessing.Pool must start as it would in a script.
+    multiprocessing.set_start_method("fork" if sys.platform == "linux" else "spawn", force=True)
     stays = True
     with contextlib.suppress(EOFError, ConnectionError, KeyboardInterrupt):
         while stays:
@@ -167,7 +168,8 @@ def _work(job: Job, threads: int, log: str, shares: bool) -> str | None:
         call_script(job)
     except BaseException as error:
         fault = _describe(error)
-        expected = isinstance(error, RunError | KeyboardInterrupt)
+        # The library's reasons to stop the runs say all that there is to say.
+        expected = type(error).__name__ in ("RunError", "KeyboardInterrupt")
         report = fault.partition("\n")[0] if expected else traceback.format_exc()
     else:
         seconds = round(time.perf_counter() - began, 2)
