@@ -71,7 +71,7 @@ def long_design(N: int) -> Result:
     return {"seconds": seconds(lambda: work(N)), "peak_mb": peak_mb()}
 
 
-def _values() -> tuple[ms.Design, Array]:
+def _values() -> tuple[ms.SeriesDesign, Array]:
     chosen = ms.Design.from_lattice(paper_space(4, 2.5), 262147)
     return chosen, np.random.default_rng(0).random(chosen.n_samples)
 
@@ -183,8 +183,7 @@ def reading(shuffled: bool) -> Result:
     """A values file of over 100 MB, against pandas reading its cells as text."""
     import pandas as pd
 
-    from multishift._files.tables.opening import Choices
-    from multishift._files.tables.values import read_values
+    from multishift.io import read_values
 
     design = ms.Design.from_budget(ms.Space(4), 1_100_000)
     table = pd.DataFrame(design.points(), columns=design.names).eval("stress = x1 * x2 + x3")
@@ -193,7 +192,7 @@ def reading(shuffled: bool) -> Result:
         (table.sample(frac=1, random_state=0) if shuffled else table).to_csv(path, index=False)
         del table
         return race(
-            lambda: read_values([path], design._target(), Choices()),
+            lambda: read_values([path], design),
             lambda: pd.read_csv(path, dtype=object),
             rounds=2,
         )

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from multishift import Design, Space
+from multishift import Design, SeriesDesign, Space
 
 from . import style
 
 
-def draw(design: Design) -> Any:
+def draw(design: SeriesDesign) -> Any:
     """The lattice, the residues of the frequencies, and the shifted copies, for d = 2."""
     figure, (left, middle, right) = style.panels(1, 3, height=2.55)
     k, N = design.frequencies, design.N

@@ -154,7 +154,7 @@ class Runs:
             layout = with_chosen_points(layout, count, start._model, thresholds)
         return ms.SurrogateDesign(continued(self._set, layout, budget))
 
-    def missing(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> list[int]:
+    def missing(self, design: "ms.Design") -> list[int]:
         """Return the numbers of a design's points that have yet to run.
 
         Args:
@@ -167,20 +167,25 @@ class Runs:
         """
         return self._at(design).missing()
 
-    def failed(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> list[int]:
+    def failed(self, design: "ms.Design") -> list[int]:
         """Return the numbers of a design's points whose runs have all failed.
 
         Args:
             design: A design on the inputs of these runs.
+
+        Raises:
+            ValueError: If the runs disagree in their outputs, so that none can be called right.
 
         Example:
             >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
             >>> jobs.Runs.latest("runs").failed(fit.design)
             []
         """
-        return [run.at for run in self._at(design).failures()]
+        ledger = self._at(design)
+        ledger.outputs.check()
+        return [run.at for run in ledger.failures()]
 
-    def values(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Labelled:
+    def values(self, design: "ms.Design") -> Labelled:
         """Return the values at a design's points with their labels, which `design.fit` takes.
 
         Args:
@@ -211,7 +216,7 @@ class Runs:
         values = complete_values(ledger) if isinstance(design, ms.SeriesDesign) else ledger.values()
         return Labelled(values, Outputs.of(values.shape[1:], ledger.outputs.names))
 
-    def table(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Any:
+    def table(self, design: "ms.Design") -> Any:
         """Return a DataFrame like that of `read_runs`, with the run that counts for each point.
 
         That is the point's first success, or else its last failure.
@@ -228,7 +233,7 @@ class Runs:
 
         return table_of(sorted(self._at(design).best.values()), self._set.names, self._set.words)
 
-    def causes(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> str:
+    def causes(self, design: "ms.Design") -> str:
         """Return a sentence on why runs at a design's points have failed, or "" if none has.
 
         Args:
@@ -241,7 +246,7 @@ class Runs:
         """
         return reasons(self._at(design).failures())
 
-    def warn_of_equal_draws(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> None:
+    def warn_of_equal_draws(self, design: "ms.Design") -> None:
         """Warn if runs in different workers or jobs have drawn the same random numbers.
 
         Args:
@@ -344,7 +349,7 @@ class Runs:
         for file in self._set.headers:
             file.unlink()
 
-    def _at(self, design: "ms.SeriesDesign | ms.SurrogateDesign") -> Ledger:
+    def _at(self, design: "ms.Design") -> Ledger:
         ledger = Ledger(self._set, design.points(), design.inputs)
         ledger.settle_shape()
         return ledger
@@ -434,7 +439,7 @@ class Session:
 
     def run(
         self,
-        design: "ms.SeriesDesign | ms.SurrogateDesign",
+        design: "ms.Design",
         *,
         first: int = 0,
         part: int = 0,

@@ -5,16 +5,15 @@ import inspect
 import re
 import sys
 from functools import cached_property
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from multishift._api.designs import SeriesDesign, SurrogateDesign
-from multishift._api.distribution import Probability
-from multishift._api.sobol import SobolIndices
 
 import multishift as ms
-from multishift._api.series import SeriesApproximation
+from multishift import io, jobs, watching
+from multishift._api.results import Probability, SobolIndices
 from multishift._files.typed.lattice_files import Lattice
 from multishift._method.planning.bounds import ErrorBounds
 from multishift._method.shifts.gram import Certificate
@@ -23,10 +22,23 @@ from multishift._running.options import Running
 from multishift._surrogates.inputs.inputs import Inputs
 from multishift.sklearn import SurrogateRegressor
 
-EXPORTED = [*(getattr(ms, name) for name in ms.__all__ if name[0] != "_"), SurrogateRegressor]
+MODULES = ms, io, jobs, watching
+EXPORTED = [
+    getattr(module, name) for module in MODULES for name in module.__all__ if name[0] != "_"
+]
+EXPORTED.append(SurrogateRegressor)
 # Users get these from a call, and never construct them.
 RETURNED = [
-    *(SeriesDesign, SurrogateDesign, SeriesApproximation, Inputs),
+    *(
+        ms.Design,
+        ms.SeriesDesign,
+        ms.SurrogateDesign,
+        Inputs,
+        jobs.Runs,
+        jobs.Changed,
+        jobs.RunError,
+    ),
+    *(ms.Approximation, ms.SeriesApproximation, ms.Surrogate),
     *(SobolIndices, Probability, Certificate, ErrorBounds, Convergence, Lattice),
 ]
 # The other members of these classes serve the package itself.
@@ -40,17 +52,15 @@ def members(cls):
         member = getattr(cls, name)
         if isinstance(member, property | cached_property):
             yield name, member
-        elif inspect.isroutine(member) and member.__qualname__.split(".")[0] in our_bases(cls):
+        elif inspect.isroutine(member) and getattr(member, "__module__", "").startswith(
+            "multishift"
+        ):
             yield name, getattr(member, "__func__", member)
-
-
-def our_bases(cls):
-    return [base.__name__ for base in cls.__mro__ if base.__module__.startswith("multishift")]
 
 
 def public_objects():
     """Each once, under the first name that it is found by."""
-    found = {ms: "multishift"}
+    found = {module: module.__name__ for module in MODULES}
     for owner in EXPORTED + RETURNED:
         found[owner] = owner.__name__
         for name, member in members(owner) if inspect.isclass(owner) else ():
@@ -70,9 +80,13 @@ def docstring(name):
 
 def arguments(item):
     """With the keywords that `**running` stands for."""
-    if item in RETURNED or inspect.isabstract(item) or item is ms.Surrogate:
+    if item in RETURNED:
         return [], []
-    names = [name for name in inspect.signature(item).parameters if name not in ("self", "cls")]
+    names = [
+        name
+        for name in inspect.signature(item).parameters
+        if name not in ("self", "cls", "fit", "design")
+    ]
     return names, list(Running.__annotations__) if "running" in names else []
 
 
@@ -103,7 +117,11 @@ def test_the_example_gives_its_output(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     example = doctest.DocTestParser().get_doctest(
-        docstring(name), {"np": np, "ms": ms}, name, "", 0
+        docstring(name),
+        {"np": np, "ms": ms, "Path": Path, "io": io, "jobs": jobs, "Watch": watching.Watch},
+        name,
+        "",
+        0,
     )
     report = []
     try:

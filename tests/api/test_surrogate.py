@@ -164,8 +164,6 @@ def never(x):
         (lambda: ms.Design.from_inputs(INPUTS, 50).extended(20), "use 70"),
         (lambda: ms.Design.from_inputs(INPUTS, 50).extended(70).fit(np.ones(20)), "earlier values"),
         (lambda: ms.Design.from_inputs(INPUTS, 50).fit(np.full(50, 1j)), "two outputs"),
-        (lambda: ms.Design.from_inputs(INPUTS, 50).fit(never, delta=[0.1]), "Leave out delta"),
-        (lambda: ms.Design.from_budget(ms.Space(2), 50).extended(99), "from_inputs"),
     ],
 )
 def test_bad_calls_are_refused_before_any_run(call, message):

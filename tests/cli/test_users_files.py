@@ -146,7 +146,7 @@ def test_commas_between_bounds(cli, bounds):
 
 
 def test_too_many_points_are_refused_before_any_work(cli, monkeypatch):
-    monkeypatch.delattr("multishift._api.designs.budget_plan")
+    monkeypatch.delattr("multishift._api.design.budget_plan")
     assert "limit of 536,870,912" in cli("design -d 1000 --budget 2^24", 1)
 
 

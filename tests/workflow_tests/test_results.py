@@ -88,7 +88,7 @@ def test_published_errors(name, expected):
     size, g = probe_lattice(d, 500_000)
 
     def error(fit, exact):
-        series, shift = fit._fit.series, np.random.default_rng(0).random(d)
+        series, shift = fit._model.fit.series, np.random.default_rng(0).random(d)
         probe = LatticeProbe(basis, series.frequencies, size, g, Box.of(None, d), shift)
         values = exact(probe.nodes.points(0, size))
         return next(probe.values(series)) - values, np.mean(values**2) ** 0.5

@@ -1,7 +1,7 @@
 """What every fit has: values, statistics and plots."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +17,8 @@ from . import plots
 from .datasets import dataset_of
 from .results import Probability, SobolIndices, sobol_indices
 
-M = TypeVar("M", bound=Model)
 
-
-class Approximation(Generic[M]):
+class Approximation:
     """A fitted model of a function, which you call like the function itself.
 
     Every fit is an `Approximation`. `surrogate`, `learn` and a design from inputs or points give a
@@ -45,7 +43,7 @@ class Approximation(Generic[M]):
 
     __iter__ = None  # or `__getitem__` would make it a sequence
 
-    def __init__(self, model: M) -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
 
     @property
@@ -458,7 +456,7 @@ class Approximation(Generic[M]):
             >>> round(ms.load("fit.nc").mean(), 3)
             15.0
         """
-        from .._files.stored.loading import write_stored
+        from .._files.stored.storage import write_stored
 
         write_stored(path, self._model)
 

@@ -41,12 +41,12 @@ def dataset_of(model: Model, shares: dict[str, Array]) -> Any:
         sizes["output"] = outputs.size
         coords = {"output": list(outputs.names)} | _flat(parts, [*taken, "output", "name"])
     dims, shape = list(sizes), list(sizes.values())
-    dataset = xr.Dataset(coords=coords | {"input": list(model.inputs.names)})
+    dataset = xr.Dataset()
     for name, row in moments.items():
         dataset[name] = dims, row.reshape(shape).copy(), units
     for name, table in shares.items():
         dataset[name] = [*dims, "input"], table.reshape(*shape, -1)
-    return dataset
+    return dataset.assign_coords(coords | {"input": list(model.inputs.names)})
 
 
 def _flat(parts: Names, taken: list[str]) -> dict[str, Any]:

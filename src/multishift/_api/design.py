@@ -1,5 +1,6 @@
 """What all designs share, and the four ways to make one."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -40,6 +41,10 @@ class Design:
 
     _stored: Plan | Layout
     _inputs: Inputs
+    _size: int
+    # Each kind of design defines these.
+    points: Callable[..., Array]
+    fit: Callable[..., Any]
 
     def __init__(self, *_: object) -> None:
         raise TypeError(
@@ -202,6 +207,11 @@ class Design:
         """The box, or the support of each input's distribution, in shape `(d, 2)`."""
         return self.inputs.bounds
 
+    @property
+    def n_samples(self) -> int:
+        """The number of points."""
+        return self._size
+
     def save(self, path: PathLike) -> None:
         """Write the design to a NetCDF file, which `load` reads.
 
@@ -214,7 +224,7 @@ class Design:
             >>> np.array_equal(ms.load("design.nc").points(), design.points())
             True
         """
-        from .._files.stored.loading import write_stored
+        from .._files.stored.storage import write_stored
 
         write_stored(path, self._stored)
 

@@ -405,7 +405,7 @@ def load(path: PathLike) -> SeriesDesign | SurrogateDesign | SeriesApproximation
         >>> ms.load("design.nc").n_samples
         20
     """
-    from .._files.stored.loading import read_stored
+    from .._files.stored.storage import read_stored
 
     if os.path.isdir(path):
         raise ValueError(

@@ -43,7 +43,7 @@ def write_predictions(
     Example:
         >>> fit = ms.surrogate(lambda x: 4 * x[:, 0], {"load": (0, 1)}, budget=10)
         >>> np.savetxt("points.txt", [0.25, 0.5], header="load")
-        >>> ms.io.write_predictions("predicted.csv", fit, "points.txt")
+        >>> io.write_predictions("predicted.csv", fit, "points.txt")
         >>> np.loadtxt("predicted.csv", delimiter=",", skiprows=1).round(3).tolist()
         [[0.0, 0.25, 1.0], [1.0, 0.5, 2.0]]
     """

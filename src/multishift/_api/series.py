@@ -25,7 +25,7 @@ from .design import Design
 from .results import read_only, summarised
 
 
-class SeriesApproximation(Approximation[SeriesModel]):
+class SeriesApproximation(Approximation):
     """A Fourier or cosine series on a box.
 
     `approximate`, `solve_poisson` and `SeriesDesign.fit` return one. It is an `Approximation`
@@ -37,6 +37,8 @@ class SeriesApproximation(Approximation[SeriesModel]):
         >>> fit.frequencies[np.abs(fit.coefficients) > 1e-6].tolist()
         [[1, 0]]
     """
+
+    _model: SeriesModel
 
     @property
     def space(self) -> Space:
@@ -98,6 +100,7 @@ class SeriesDesign(Design):
     def __init__(self, plan: Plan) -> None:
         self._plan = self._stored = plan
         self._inputs = Inputs.of(plan.box.bounds)
+        self._size = plan.N * len(plan.shifts)
 
     @property
     def space(self) -> Space:
@@ -160,11 +163,6 @@ class SeriesDesign(Design):
     def shifts(self) -> Array:
         """The shifts of the lattice, in shape `(S, d)`."""
         return read_only(self._plan.shifts.points)
-
-    @property
-    def n_samples(self) -> int:
-        """The number of points, which is N times the number of shifts."""
-        return self.N * len(self.shifts)
 
     @cached_property
     def certificate(self) -> Certificate:

@@ -30,7 +30,7 @@ from .design import Design
 from .results import read_only, summarised
 
 
-class Surrogate(Approximation[LearnedModel]):
+class Surrogate(Approximation):
     """A fast model of a simulator, learned from its runs.
 
     `surrogate` and `learn` return one, and so does the `fit` of a design from inputs or points. It
@@ -47,6 +47,8 @@ class Surrogate(Approximation[LearnedModel]):
         >>> fit.n_samples, fit.n_failed, fit.error_estimate < 1e-6
         (20, 0, True)
     """
+
+    _model: LearnedModel
 
     @property
     def design(self) -> "SurrogateDesign":
@@ -259,12 +261,8 @@ class SurrogateDesign(Design):
     def __init__(self, layout: Layout, index: Any = None) -> None:
         self._layout = self._stored = layout
         self._inputs = layout.inputs
+        self._size = len(layout)
         self._index = index  # of the DataFrame that gave the points
-
-    @property
-    def n_samples(self) -> int:
-        """The number of points."""
-        return len(self._layout)
 
     def points(self) -> Array:
         """Return the points at which to run the simulator.

@@ -18,13 +18,13 @@ from .._outputs.outputs import Labelled
 from .._surrogates.designs.given import given_layout
 from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models.learned import doubt_about
-from .series import SeriesDesign
+from .design import Design
 from .surrogate import SurrogateDesign
 
 
 def read_values(
     paths: Sequence[PathLike],
-    design: SeriesDesign | SurrogateDesign,
+    design: Design,
     *,
     columns: Sequence[str] = (),
     ignore: Sequence[str] = (),
@@ -47,7 +47,7 @@ def read_values(
     Example:
         >>> design = ms.Design.from_inputs({"load": (0, 1)}, budget=10)
         >>> np.savetxt("values.txt", 4 * design.points())
-        >>> values, roles = ms.io.read_values(["values.txt"], design)
+        >>> values, roles = io.read_values(["values.txt"], design)
         >>> round(design.fit(values).mean(), 3)
         2.0
     """
@@ -84,7 +84,7 @@ def read_table_of_runs(
     Example:
         >>> load = np.random.default_rng(0).uniform(0, 1, 30)
         >>> np.savetxt("runs.txt", np.column_stack([load, 4 * load]), header="load y")
-        >>> design, values, roles = ms.io.read_table_of_runs("runs.txt")
+        >>> design, values, roles = io.read_table_of_runs("runs.txt")
         >>> design.names
         ('load',)
     """
@@ -100,7 +100,7 @@ def read_table_of_runs(
     return SurrogateDesign(layout), values, roles.report("inputs")
 
 
-def write_points(path: PathLike, design: SeriesDesign | SurrogateDesign, start: int = 0) -> None:
+def write_points(path: PathLike, design: Design, start: int = 0) -> None:
     """Write a design's points with their index, as `multishift design` does.
 
     Args:
@@ -109,7 +109,7 @@ def write_points(path: PathLike, design: SeriesDesign | SurrogateDesign, start: 
         start: The number of points at its start to leave out, since they have been run.
 
     Example:
-        >>> ms.io.write_points("points.csv", ms.Design.from_inputs({"load": (0, 1)}, 10))
+        >>> io.write_points("points.csv", ms.Design.from_inputs({"load": (0, 1)}, 10))
         >>> open("points.csv").readline()
         'index,load\\n'
     """

@@ -276,8 +276,8 @@ def _save_fit(sampled: Any, values: Any, report: str, arguments: Namespace) -> N
         varies = spread > 1e-12 * np.abs(values.values).max(axis=0)
         if np.any((np.ravel(fitted.error_estimate) > spread) & varies):
             warnings.warn(
-                "The fit is no better than the mean of the values, and its Sobol indices may be "
-                "far off. Are the values out of order or from another design? If not, the function "
+                "The fit is no better than the mean of the values, so it explains none of their "
+                "variance. Are they out of order or from another design? If not, the function "
                 "needs more samples.",
                 stacklevel=1,
             )

@@ -35,8 +35,6 @@ def run_program(design: Any, arguments: Namespace) -> None:
         else:
             session.run(design)
     runs, n = session.runs, design.n_samples
-    if isinstance(design, ms.SurrogateDesign):
-        runs.values(design)  # refuses curves that cannot be brought together
     failed = len(runs.failed(design))
     if failed:
         warnings.warn(

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._core import checks, random
+from .._core import checks
 from .._core.types import Array
+from .._method import random
 from .._surrogates.inputs.inputs import Inputs
 from .code import digest
 from .identity import FOUND, ORDER, SETTING, Parts

@@ -40,7 +40,7 @@ class Adaptive:
     """Adds batches that the fit chooses, until the budget is spent.
 
     A store keeps each batch before its first run, and a stored batch goes before a new choice. So a
-    call that was killed goes on with the same points, even with other workers or on another machine.
+    call that was killed goes on with the same points, even with other workers or elsewhere.
 
     Attributes:
         threshold: As the user gave it, or None to improve the whole fit.

@@ -90,7 +90,7 @@ def complete_values(ledger: Ledger) -> Array:
     if failed:
         raise ValueError(
             f"The runs {checks.listing(failed)} (counting from 0) failed, and a Fourier or cosine "
-            f"series needs every value. {reasons(ledger.failures())} Run them again with retry_failed=True, "
-            "or fit a surrogate, which can do without them."
+            f"series needs every value. {reasons(ledger.failures())} Run them again with "
+            "retry_failed=True, or fit a surrogate, which can do without them."
         )
     return values

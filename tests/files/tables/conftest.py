@@ -6,8 +6,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
-from multishift._files.tables.opening import Choices
-from multishift._files.tables.values import read_values
+from multishift.io import read_values
 
 
 class Runs:
@@ -33,10 +32,10 @@ class Runs:
             else:
                 text = content if isinstance(content, str) else content.to_csv(index=False)
                 path.write_text(text, encoding="utf-8")
-        choices = Choices(decimal, column, ignore, inputs)
+        options = {"columns": column, "ignore": ignore, "inputs": inputs, "decimal": decimal}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            values, self.outputs, _ = read_values(paths, self.design._target(), choices)
+            (values, self.outputs), _ = read_values(paths, self.design, **options)
         self.warnings = " ".join(str(warning.message) for warning in caught)
         return values
 

@@ -8,14 +8,15 @@ import xarray as xr
 
 import multishift as ms
 from multishift._cli.cli import main
-from multishift._files.tables.opening import Choices
-from multishift._files.tables.values import read_values, values_of
+from multishift._files.tables.placing import Target
+from multishift._files.tables.values import values_of
+from multishift.io import read_values
 
 TIMES = [0.0, 0.5, 1.0]
 
 
 def read(runs, given):
-    return values_of(given, runs.design._target())[0]
+    return values_of(given, Target(runs.design.inputs, runs.n, runs.design.points))[0]
 
 
 def history(runs):
@@ -173,7 +174,7 @@ def test_a_small_file_that_declares_gigabytes(box, tmp_path, dims, message):
     with pytest.raises(ValueError, match="declares"):
         ms.load(path)
     with pytest.raises(ValueError, match=message):
-        read_values([path], box.design._target(), Choices())
+        read_values([path], box.design)
     if not vast:
-        found = read_values([path], box.design._target(), Choices(ignored=["big"]))[0]
+        found = read_values([path], box.design, ignore=["big"])[0].values
         assert np.array_equal(found, box.y)

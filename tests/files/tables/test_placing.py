@@ -6,11 +6,10 @@ import pytest
 from scipy import stats
 
 import multishift as ms
-from multishift._files.tables.opening import Choices
 from multishift._files.tables.points import read_points
-from multishift._files.tables.values import read_values
 from multishift._files.writing import point_columns, write_columns
 from multishift._surrogates.inputs.inputs import Inputs
+from multishift.io import read_values
 
 OWN = ["flow", "friction", "force", "fourth"]
 INPUTS = Inputs.of({"a": (0, 1), "h": 7, "b": stats.norm()})
@@ -176,7 +175,7 @@ def test_any_names_come_back(names, suffix, tmp_path):
     assert np.array_equal(read_points(path, design.inputs, True, (), None)[0], x)
     columns = dict([index, *columns, ("out", x[:, 0] ** 2)])
     write_columns(path, {name: column[::-1] for name, column in columns.items()})
-    assert np.array_equal(read_values([path], design._target(), Choices())[0], x[:, 0] ** 2)
+    assert np.array_equal(read_values([path], design)[0].values, x[:, 0] ** 2)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,9 @@ TARGET = Target(Inputs.of([(0, 1)] * 2), 4, lambda: POINTS)
 def read(tmp_path):
     def call(text, encoding="utf-8", **choices):
         (tmp_path / "values.csv").write_bytes(text.encode(encoding))
-        values, call.outputs, _ = read_values([tmp_path / "values.csv"], TARGET, Choices(**choices))
+        (values, call.outputs), _ = read_values(
+            [tmp_path / "values.csv"], TARGET, Choices(**choices)
+        )
         return values.tolist()
 
     return call

@@ -1,122 +1,53 @@
-"""Designs and approximations as NetCDF files. The layout is in docs/storage.md."""
+"""Write and read a design or a fit of any kind. The layout is in docs/storage.md."""
 
-from typing import Any
+import os
 
-import numpy as np
-import xarray as xr
-
-from ..._core import checks
-from ..._core.variables import floats
-from ..._method.frequencies.fibers import fingerprints, group_fibers
-from ..._method.planning.budget import BUDGET
-from ..._method.planning.plan import Plan, generating_vector
-from ..._method.series.series import Series
-from ..._method.shifts.gram import ShiftSet
-from ..._method.solve.cosine_solver import Convergence
-from ..._method.solve.fitting import Fit
-from ..._method.space.box import Box
-from ..._method.space.indices import IndexSet
-from ..._method.space.packing import pack_frequencies, unpack_frequencies
-from ..._method.space.space import Space
-from ..._outputs.outputs import Outputs
+from ..._core.files import PathLike
+from ..._method.planning.plan import Plan
+from ..._surrogates.designs.layout import Layout
+from ..._surrogates.models.learned import LearnedModel
+from ..._surrogates.models.model import Model
 from ..._surrogates.models.series import SeriesModel
-from .output_files import pack_outputs, unpack_outputs
+from . import series_files, surrogate_files
+from .netcdf import read_dataset, write_dataset
+
+Stored = Plan | Layout | SeriesModel | LearnedModel
+
+# For each type, its kind in a file and the function that makes its dataset.
+_WRITERS = {
+    Plan: ("design", series_files.pack_plan),
+    SeriesModel: ("approximation", series_files.pack_series),
+    Layout: ("surrogate_design", surrogate_files.pack_layout),
+    LearnedModel: ("surrogate", surrogate_files.pack_model),
+}
+# Each raises KeyError, IndexError, TypeError or ValueError if its dataset was altered.
+_READERS = {
+    "design": series_files.unpack_plan,
+    "approximation": series_files.unpack_series,
+    "coefficients": series_files.unpack_first_replicate,
+    "surrogate_design": surrogate_files.unpack_layout,
+    "surrogate": surrogate_files.unpack_model,
+}
 
 
-def pack_plan(plan: Plan) -> xr.Dataset:
-    """The dataset of a design."""
-    dataset = _common(plan.space, plan.box, plan.basis, plan.frequencies)
-    dataset["g"] = "variable", plan.g
-    dataset["shifts"] = ("shift", "variable"), plan.shifts.points
-    dataset.attrs.update(N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group)
-    return dataset
+def write_stored(path: PathLike, stored: Plan | Layout | Model) -> None:
+    """Write a design or a fit."""
+    kind, pack = _WRITERS[type(stored)]
+    write_dataset(path, kind, pack(stored))  # type: ignore[operator]
 
 
-def replicates_dataset(
-    fit: Fit, others: list[Series], space: Space, box: Box, n_samples: int
-) -> xr.Dataset:
-    """An approximation of one output, with its coefficients for other global shifts after its own.
-
-    Written as the kind "coefficients", it is read as that approximation.
-    """
-    dataset = pack_series(SeriesModel(fit, space, box, n_samples, Outputs(()))).squeeze("output")
-    rows = np.concatenate([series.coefficients for series in (fit.series, *others)])
-    dataset["coefficient_real"] = ("replicate", "frequency"), rows.real
-    dataset["coefficient_imag"] = ("replicate", "frequency"), rows.imag
-    return dataset.assign_attrs(real=int(all(series.real for series in (fit.series, *others))))
-
-
-def pack_series(model: SeriesModel) -> xr.Dataset:
-    """The dataset of a fit."""
-    fit, series, dims = model.fit, model.fit.series, ("output", "frequency")
-    dataset = _common(model.space, model.box, series.basis, series.frequencies)
-    dataset["coefficient_real"] = dims, series.coefficients.real
-    if np.iscomplexobj(series.coefficients):
-        dataset["coefficient_imag"] = dims, series.coefficients.imag
-    if fit.noise is not None:
-        dataset["coefficient_error"] = dims, fit.noise
-    dataset["error_estimate"] = "output", fit.error
-    dataset.attrs.update(n_samples=model.n_samples, real=int(series.real), scalar=int(fit.scalar))
-    report = fit.convergence
-    if report:
-        dataset.attrs.update(converged=int(report.converged), iterations=report.iterations)
-    return dataset.assign(pack_outputs(model.outputs))
-
-
-def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
-    variables: dict[str, Any] = {
-        "gamma": ("variable", space.gamma),
-        "bounds": (("variable", "end"), box.bounds),
-        **pack_frequencies(frequencies),
-    }
-    return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
-
-
-def _unpack_common(dataset: xr.Dataset) -> tuple[Space, Box, str, IndexSet]:
-    space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
-    box = Box.of(dataset["bounds"].values, space.d)
-    basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
-    return space, box, basis, unpack_frequencies(dataset, space.d)
-
-
-def unpack_first_replicate(dataset: xr.Dataset) -> SeriesModel:
-    """The fit at the global shift 0 in a study's `reconstruct.nc`."""
-    first = dataset.isel(replicate=0)
-    if first.attrs["real"] and first.attrs["basis"] == "cosine":
-        first = first.drop_vars("coefficient_imag")
-    names = [name for name in first if str(name).startswith(("coefficient_", "error_"))]
-    return unpack_series(first.assign({name: first[name].expand_dims("output") for name in names}))
-
-
-def unpack_plan(dataset: xr.Dataset) -> Plan:
-    """The inverse of `pack_plan`."""
-    space, box, basis, frequencies = _unpack_common(dataset)
-    attrs = dataset.attrs
-    N = checks.integer("N", attrs["N"], 2, checks.MAX_N)
-    g = generating_vector(dataset["g"].values, space.d, N)
-    points = floats(dataset, "shifts", "shift", "variable")
-    group = checks.integer("group", attrs["group"], 1, len(points))
-    shifts, fibers = ShiftSet(points, str(attrs["strategy"]), group), None
-    if basis == "fourier" or shifts.strategy != BUDGET:
-        fibers = group_fibers(frequencies, g, N)
-        frequencies, lengths = fibers.frequencies, fibers.lengths
-        if fingerprints(frequencies).sum() or np.any(lengths[1:] != lengths[:0:-1]):
-            raise ValueError("its frequencies are not symmetric")
-    return Plan(space, box, basis, N, g, float(attrs["M"]), frequencies, shifts, fibers)
-
-
-def unpack_series(dataset: xr.Dataset) -> SeriesModel:
-    """The inverse of `pack_series`."""
-    space, box, basis, frequencies = _unpack_common(dataset)
-    attrs, dims = dataset.attrs, ("output", "frequency")
-    coefficients = floats(dataset, "coefficient_real", *dims)
-    if "coefficient_imag" in dataset:
-        coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *dims)
-    series = Series(basis, frequencies, coefficients, bool(attrs["real"]))
-    errors = floats(dataset, "error_estimate", "output")
-    noise = floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None
-    report = None
-    if "converged" in attrs:
-        report = Convergence(bool(attrs["converged"]), int(attrs["iterations"]))
-    fit = Fit(series, errors, noise, bool(attrs["scalar"]), report)
-    return SeriesModel(fit, space, box, int(attrs["n_samples"]), unpack_outputs(dataset, fit.row))
+def read_stored(path: PathLike) -> Stored:
+    """The design or the fit in a file."""
+    dataset = read_dataset(path, *_READERS)
+    kind = dataset.attrs["multishift_kind"]
+    if kind == "coefficients" and "gamma" not in dataset:
+        raise ValueError(
+            f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
+            "again, and load the reconstruct.nc under experiments/."
+        )
+    try:
+        return _READERS[kind](dataset)  # type: ignore[return-value]
+    except (KeyError, ValueError, TypeError, IndexError) as error:
+        raise ValueError(
+            f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."
+        ) from None

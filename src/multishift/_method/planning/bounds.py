@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.absent import Absent
 from ..frequencies.cross import cross_radius, survey, unit_costs, weights_r
 from ..frequencies.tails import inverse_squares, log_sum_outside
 from ..space.indices import IndexSet
@@ -61,7 +60,7 @@ def subset_bounds(space: Space, kept: IndexSet, R: int, lambda_min: float) -> Er
 
 def _bounds(M: float, log_tail: float, R: int, lambda_min: float) -> ErrorBounds:
     if lambda_min < _SINGULAR:
-        raise Absent(
+        raise ValueError(
             "These shifts do not separate the frequencies of some fiber, so the error has no "
             'bound. Use strategy="adaptive", or another seed.'
         )

@@ -10,7 +10,7 @@ from ..._core import memory
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..._core.warning import warn
-from ..._method.lattice.primes import previous_prime
+from ..._method.primes import previous_prime
 from ..._outputs.curves import spans
 from ..._outputs.outputs import Outputs
 from ..designs.given import contradictions, disagreement
@@ -45,7 +45,7 @@ _CURE = (
 
 
 class LearnedModel(Model):
-    """The predictors with their runs, the limits beyond those runs, and the predictive distribution.
+    """The predictors, their runs, the limits beyond those runs, and the predictive distribution.
 
     Args:
         whole: The model that these outputs were selected from, and their places in it.

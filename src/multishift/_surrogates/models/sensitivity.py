@@ -60,7 +60,7 @@ def main_effect(model: Model, j: int, levels: Array) -> Array:
     inputs = model.inputs
     x = law_points(inputs, _EFFECT_POINTS)
     ties = np.eye(inputs.d)[j] if inputs.correlation is None else inputs.correlation[j]
-    scores = {k: inputs.laws[k].scores(x[:, k]) for k in np.flatnonzero(ties)}
+    scores = {k: inputs.laws[k].scores(x[:, k]) for k in np.flatnonzero(ties).tolist()}
     means = []
     for score in ndtri(levels):
         for k in scores.keys() - {j}:
