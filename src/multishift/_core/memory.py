@@ -16,7 +16,8 @@ def allowance() -> tuple[int, str]:
     with contextlib.suppress(AttributeError):  # only Linux and FreeBSD tell
         used = process.memory_info()
         for kind, taken in (psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data):
-            if (cap := process.rlimit(kind)[0]) > 0:
+            cap = process.rlimit(kind)[0]
+            if cap > 0:
                 said = (
                     f"the limit of this process is {size(cap)} (ulimit), with {size(taken)} in use"
                 )
@@ -36,13 +37,13 @@ def require(needed: float, what: str, cure: str) -> None:
 
 
 def size(count: float) -> str:
-    """So many bytes, for a message."""
+    """A number of bytes as text, for a message."""
     unit, name = (1e9, "GB") if count >= 1e9 else (1e6, "MB") if count >= 1e6 else (1e3, "kB")
     return f"{count / unit:,.1f} {name}"
 
 
 def _group_limits() -> list[int]:
-    """Those of Linux's control groups, which Slurm and containers use."""
+    """The memory limits of Linux's control groups, which Slurm and containers use."""
     root, limits = Path("/sys/fs/cgroup"), []
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():

@@ -3,9 +3,9 @@
 The hot loops run over 8 to 32 shifts or points, too few for LLVM's loop vectoriser, and need
 their sums to stay in registers. LLVM lowers these vectors to whatever the processor has.
 Offsets count doubles from the start of a C-contiguous array and are not bounds-checked.
+`+`, `-` and `*` work lane by lane, and their right side may also be one double.
 """
 
-import math
 import operator
 from typing import Any
 
@@ -13,18 +13,27 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_jitable,
+    register_model,
+    type_callable,
+)
 
 from .types import Array
 
 LANES = 8  # shifts per block
 ROW = 2 * LANES  # doubles per complex row: the real parts, then the imaginary parts
+_INT = ir.IntType(32)
 
 
-def aligned(*shape: int) -> Array:
+@register_jitable
+def aligned(size: int) -> Array:
     """An empty array of doubles that starts on a line of the cache."""
-    memory = np.empty(math.prod(shape) + 7)
-    return memory[-memory.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+    memory = np.empty(size + 8)
+    return memory[8 - np.int64(memory.ctypes.data) % 64 // 8 :][:size]
 
 
 class Vector(types.Type):
@@ -35,14 +44,6 @@ class Vector(types.Type):
         self.llvm = ir.VectorType(ir.DoubleType(), width)
         super().__init__(f"Vector{width}")
 
-    def __reduce__(self) -> Any:
-        return Vector, (self.width,)
-
-    @property
-    def key(self) -> int:
-        """What Numba compares types by."""
-        return self.width
-
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
@@ -50,9 +51,20 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, vector.llvm)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
+def _address(context: Any, builder: Any, signature: Any, args: Any, pointee: Any) -> Any:
+    """A pointer to the entry `args[1]` of the array `args[0]`."""
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), vector.llvm.as_pointer())
+    return builder.bitcast(builder.gep(data, [args[1]]), pointee.as_pointer())
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
+    """A vector of the given lanes, which count on from the first vector into the second."""
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(lanes))(list(lanes)))
+
+
+def _broadcast(builder: Any, value: Any, vector: Vector) -> Any:
+    first = builder.insert_element(vector.llvm(None), value, _INT(0))
+    return _shuffle(builder, first, first, [0] * vector.width)
 
 
 @intrinsic(prefer_literal=True)
@@ -61,7 +73,7 @@ def load(_: Any, array: Any, offset: Any, width: Any) -> Any:
     vector = Vector(width.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args, vector)
+        address = _address(context, builder, signature, args, vector.llvm)
         return builder.load(address, align=8, typ=vector.llvm)
 
     return vector(array, types.intp, width), generate
@@ -72,23 +84,20 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     """store(array, offset, vector)."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args, vector), align=8)
-        return context.get_dummy_value()
+        builder.store(args[2], _address(context, builder, signature, args, vector.llvm), align=8)
 
     return types.void(array, types.intp, vector), generate
 
 
 @intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
-    """prefetch(array, offset): begin to bring that double into the cache."""
+    """prefetch(array, offset): begin to bring that entry, of any type, into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        address, flag = builder.gep(data, [args[1]]), ir.IntType(32)
-        form = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+        address = _address(context, builder, signature, args, ir.DoubleType())
+        form = ir.FunctionType(ir.VoidType(), [address.type, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, form, "llvm.prefetch.p0")
-        builder.call(function, [address, flag(0), flag(3), flag(1)])  # to read, to keep, data
-        return context.get_dummy_value()
+        builder.call(function, [address, _INT(0), _INT(3), _INT(1)])  # to read, to keep, data
 
     return types.void(array, types.intp), generate
 
@@ -99,9 +108,7 @@ def splat(_: Any, value: Any, width: Any) -> Any:
     vector = Vector(width.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(vector.llvm(None), args[0], ir.IntType(32)(0))
-        zeros = ir.VectorType(ir.IntType(32), vector.width)(None)
-        return builder.shuffle_vector(first, first, zeros)
+        return _broadcast(builder, args[0], vector)
 
     return vector(types.float64, width), generate
 
@@ -114,11 +121,10 @@ def total(_: Any, vector: Any) -> Any:
         value, width = args[0], vector.width
         while width > 1:
             width //= 2
-            mask = ir.VectorType(ir.IntType(32), width)
-            low = builder.shuffle_vector(value, value, mask(list(range(width))))
-            high = builder.shuffle_vector(value, value, mask(list(range(width, 2 * width))))
+            low = _shuffle(builder, value, value, range(width))
+            high = _shuffle(builder, value, value, range(width, 2 * width))
             value = builder.fadd(low, high)
-        return builder.extract_element(value, ir.IntType(32)(0))
+        return builder.extract_element(value, _INT(0))
 
     return types.float64(vector), generate
 
@@ -128,31 +134,43 @@ def times_i(_: Any, vector: Any) -> Any:
     """times_i(vector), where its first half holds real parts and its second imaginary ones."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        width = vector.width
-        mask = ir.VectorType(ir.IntType(32), width)([width // 2 + i for i in range(width)])
-        return builder.shuffle_vector(builder.fneg(args[0]), args[0], mask)
+        half = vector.width // 2
+        return _shuffle(builder, builder.fneg(args[0]), args[0], range(half, 3 * half))
 
     return vector(vector), generate
 
 
 def _define(python_operator: Any, instruction: str) -> None:
-    @intrinsic
-    def lanewise(_: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return getattr(builder, instruction)(*args, flags=("contract",))
+    """Let the operator work on vectors, as this LLVM instruction."""
 
-        return left(left, right), generate
+    @type_callable(python_operator)
+    def result_type(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Vector) else None
 
-    @overload(python_operator)
-    def typer(left, right):  # type: ignore[no-untyped-def]  # Numba matches it to the lambda
-        if isinstance(left, Vector) and left == right:
-            return lambda left, right: lanewise(left, right)
-        return None
+    @lower_builtin(python_operator, Vector, types.Any)
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right = args
+        if right.type != left.type:
+            right = _broadcast(builder, right, signature.return_type)
+        return getattr(builder, instruction)(left, right, flags=("contract",))
 
 
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+
+
+@register_jitable
+def load_row(array: Array, offset: int) -> tuple[Any, Any]:
+    """The real and the imaginary parts of a complex row."""
+    return load(array, offset, LANES), load(array, offset + LANES, LANES)
+
+
+@register_jitable
+def store_row(array: Array, offset: int, re: Any, im: Any) -> None:
+    """Write a complex row."""
+    store(array, offset, re)
+    store(array, offset + LANES, im)
 
 
 @register_jitable

@@ -33,7 +33,7 @@ def thread_count() -> int:
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """A forked process needs a pool of its own."""
+    """The pool of a process. A forked process needs a new one."""
     return ThreadPoolExecutor(threads, thread_name_prefix=_POOL_NAME)
 
 

@@ -54,27 +54,9 @@ class Fibers:
 
     def differences(self) -> Array:
         """The paper's difference set H without 0, and with one of each pair h, -h."""
-        return _distinct(self.frequencies, self.start, self.models, np.empty(0, dtype=np.int64))
-
-    @cached_property
-    def pairings(self) -> list[tuple[int, IndexSet, Array]]:
-        """For each length v: v, the distinct differences, and which each pair of a shape has.
-
-        The last has a row for each shape, and the pairs in the order of `np.triu_indices(v, 1)`.
-        """
-        found, lengths = [], self.lengths[self.models]
-        for v in np.unique(lengths).tolist():
-            members = self.members(self.models[lengths == v])
-            which = np.empty((len(members) // v, v * (v - 1) // 2), dtype=np.int64)
-            shapes = np.arange(len(which) + 1)
-            H = _distinct(members, shapes * v, shapes[:-1], which.ravel())
-            found.append((v, IndexSet.from_dense(H), which))
-        return found
-
-
-def _distinct(frequencies: IndexSet, start: Array, residues: Array, which: Array) -> Array:
-    pairs = _distinct_pairs(start, residues, fingerprints(frequencies), which)
-    return frequencies.take(pairs[1]).dense() - frequencies.take(pairs[0]).dense()
+        k = self.frequencies
+        first, second = _distinct_pairs(self.start, self.models, fingerprints(k))
+        return k.take(second).dense() - k.take(first).dense()
 
 
 def fingerprints(frequencies: IndexSet) -> Array:
@@ -97,7 +79,10 @@ def group_fibers(frequencies: IndexSet, g: Array, N: int) -> Fibers:
     start = np.concatenate([[0], np.cumsum(lengths)])
     order = _sort(residues, rank, start)
     shape, flipped = _classify(start, fingerprints(frequencies)[order])
-    return Fibers(N, g, frequencies.permuted(order), start, shape, flipped)
+    shape_lengths = np.zeros(shape.max() + 1)
+    shape_lengths[shape] = lengths
+    by_length = np.argsort(np.argsort(shape_lengths, kind="stable")).astype(np.int32)
+    return Fibers(N, g, frequencies.take(order), start, by_length[shape] - 1, flipped)
 
 
 @kernel
@@ -123,55 +108,41 @@ def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
 
 @kernel
 def _classify(start: Array, labels: Array) -> tuple[Array, Array]:
-    """Number the shapes by a 64-bit hash of the steps from each member to the next."""
+    """Number the shapes by a 64-bit hash of the steps from each member to the next.
+
+    Empty fibers get the number 0. Also returns whether each fiber is flipped.
+    """
     N = len(start) - 1
-    shape, flipped = np.full(N, -1, dtype=np.int32), np.zeros(N, dtype=np.bool_)
-    numbers = {np.uint64(0): 0}
-    numbers.clear()
-    lengths, first_hash = np.empty(N, dtype=np.int64), np.empty(N, dtype=np.uint64)
+    shape, flipped = np.empty(N, dtype=np.int32), np.empty(N, dtype=np.bool_)
+    numbers, first_hash = {np.uint64(0): 0}, np.zeros(N + 1, dtype=np.uint64)
     for r in range(N):
         low, high = start[r], start[r + 1]
-        if low == high:
-            continue
         forward = backward = np.uint64(high - low)
         for i in range(1, high - low):  # the negative takes the same steps in reverse
             forward = _mix(forward, labels[low + i] - labels[low + i - 1])
             backward = _mix(backward, labels[high - i] - labels[high - i - 1])
         key = min(forward, backward)
         if key not in numbers:
-            lengths[len(numbers)], first_hash[len(numbers)] = high - low, forward
+            first_hash[len(numbers)] = forward
             numbers[key] = len(numbers)
         shape[r] = numbers[key]
         flipped[r] = forward != first_hash[shape[r]]
-    counts = np.zeros(lengths[: len(numbers)].max() + 2, dtype=np.int64)
-    for s in range(len(numbers)):
-        counts[lengths[s] + 1] += 1
-    following = np.cumsum(counts)
-    by_length = np.empty(len(numbers), dtype=np.int32)
-    for s in range(len(numbers)):
-        by_length[s] = following[lengths[s]]
-        following[lengths[s]] += 1
-    for r in range(N):
-        if shape[r] >= 0:
-            shape[r] = by_length[shape[r]]
     return shape, flipped
 
 
 @kernel
-def _distinct_pairs(start: Array, residues: Array, labels: Array, which: Array) -> Array:
-    """One pair of rows for each difference. A fiber is sorted, so -h never comes up beside h.
+def _distinct_pairs(start: Array, residues: Array, labels: Array) -> Array:
+    """Two rows of members, with a column for each difference.
 
-    `which`, unless it is empty, gets the number of every pair's difference.
+    A fiber is sorted, so -h never comes up beside h.
     """
-    found, seen = {labels[0]: (0, 0, 0)}, 0
-    found.clear()
+    by_difference = {labels[0]: (0, 0)}  # this tells Numba the types
+    by_difference.clear()
     for r in residues:
         for a in range(start[r], start[r + 1]):
             for b in range(a + 1, start[r + 1]):
-                number = found.setdefault(labels[b] - labels[a], (a, b, len(found)))[2]
-                if len(which):
-                    which[seen], seen = number, seen + 1
-    pairs = np.empty((2, len(found)), dtype=np.int64)
-    for a, b, i in found.values():
-        pairs[0, i], pairs[1, i] = a, b
+                by_difference[labels[b] - labels[a]] = a, b
+    pairs = np.empty((2, len(by_difference)), dtype=np.int64)
+    for i, pair in enumerate(by_difference.values()):
+        pairs[0, i], pairs[1, i] = pair
     return pairs

@@ -8,18 +8,20 @@ from the top, and only until one candidate is left.
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ..._core.types import Array
 from . import digits
-from .cbc_kernel import PIECE, kernel_digits
+from .cbc_kernel import kernel_digits
 from .correlation import Correlation
 
+_PIECE = 2**12  # numbers whose digits stay in cache
 _GUARD_BITS = 128
 _MAX_WEIGHT_BITS = 640
 _TOP_BITS = 10  # a small first digit keeps the FFT exact
-# Of each sequence, so many bytes of spectra are kept, or else the first two, which serve most.
+# The bytes of spectra that are kept of each sequence, and their least number. The first serve most.
 _KEPT_BYTES, _KEPT = 2**25, 2
 
 
@@ -39,37 +41,33 @@ class ExactCriterion:
         self.product = np.zeros((self.digits + spare, len(orbit)), dtype=np.int16)
         self.product[0], self.included = 1 << _TOP_BITS - 1, 0
         self.kernel = np.empty((self.digits, len(orbit)), dtype=np.int16)
-        values = kernel_digits(order, orbit, N, self.digits + 1)
-        for piece, value in zip(self._pieces(), values, strict=True):
+        self.pieces = [slice(low, low + _PIECE) for low in range(0, len(orbit), _PIECE)]
+        values = kernel_digits(order, orbit, N, self.digits + 1, self.pieces)
+        for piece, value in zip(self.pieces, values, strict=True):
             self.kernel[:, piece] = digits.scaled(value, _TOP_BITS - 1, self.digits)
         self.kernel_spectra: list[Array] = []
 
     def minimisers(
         self, chosen: list[int], alive: Array, settled: Callable[[Array], bool]
     ) -> Array:
-        """Those of the candidates `alive` that tie for the least criterion after `chosen`."""
+        """The candidates among `alive` that tie for the least criterion after `chosen`."""
         self._include(chosen)
         correlation, spectra = self.correlation, list[Array]()
         # No lower digits can make up for a lead of this much in the current digit.
         margin = self.digits * correlation.n << digits.BITS
         lead = np.zeros(len(alive), dtype=np.int64)
         for place in range(self.digits - 2):  # the last two hold the truncation errors
-            total = None
+            total: Any = 0
             for i in range(place + 1):
                 left = _spectrum(correlation.left, self.product, i, spectra)
                 right = _spectrum(correlation.right, self.kernel, place - i, self.kernel_spectra)
-                total = _add_product(total, left, right)
+                total += left * right
                 del left, right
-            assert total is not None
             _append_digit(lead, correlation.inverse(total)[alive])
             alive, lead = alive[lead <= margin], lead[lead <= margin]
             if settled(alive):
                 break
         return alive
-
-    def _pieces(self) -> list[slice]:
-        n = self.correlation.n
-        return [slice(low, min(low + PIECE, n)) for low in range(0, n, PIECE)]
 
     def _include(self, chosen: list[int]) -> None:
         """Multiply by 1 + weight omega for each new component, up to a power of two."""
@@ -80,33 +78,24 @@ class ExactCriterion:
             base = digits.constant(scale, count + 1)
             slope = digits.constant(scale * weight / 2 ** (_TOP_BITS - 1), count + 1)
             largest = 0.0
-            for piece in self._pieces():
-                places = np.arange(piece.start, piece.stop) + chosen[j]
+            for piece in self.pieces:
+                places = np.arange(*piece.indices(self.correlation.n)) + chosen[j]
                 omega = np.take(self.kernel, places, axis=1, mode="wrap")
                 factor = digits.carried(digits.product(slope, omega) + base)
                 self.product[:, piece] = new = digits.product(self.product[:, piece], factor)
                 largest = max(largest, np.abs(digits.rounded(new)).max())
             exponent = _TOP_BITS - math.frexp(largest)[1]
-            for piece in self._pieces():
+            for piece in self.pieces:
                 self.product[:, piece] = digits.scaled(self.product[:, piece], exponent, count)
         self.included = len(chosen)
 
 
 def _spectrum(transform: Callable[[Array], Array], rows: Array, i: int, kept: list[Array]) -> Array:
-    """Of row i. Those of the first rows are kept, and the others made again."""
+    """The spectrum of row i. The first rows' are kept, and the others made again."""
     spectrum = kept[i] if i < len(kept) else transform(rows[i])
     if i == len(kept) < max(_KEPT, _KEPT_BYTES // spectrum.nbytes):
         kept.append(spectrum)
     return spectrum
-
-
-def _add_product(total: Array | None, left: Array, right: Array) -> Array:
-    """Row by row, which needs no third array."""
-    if total is None:
-        return np.asarray(left * right)
-    for row, a, b in zip(total, left, right, strict=True):
-        row += a * b
-    return total
 
 
 def _append_digit(lead: Array, column: Array) -> None:

@@ -11,8 +11,6 @@ from scipy.special import zeta
 from ..._core.types import Array
 from . import digits
 
-PIECE = 2**12  # numbers whose digits stay in cache
-
 
 def kernel_values(order: float, n: Array, N: int) -> Array:
     """omega(n / N) / omega(0) in doubles, for a whole order or one below 1."""
@@ -25,26 +23,27 @@ def kernel_values(order: float, n: Array, N: int) -> Array:
     return np.polyval([float(c) for c in _polynomial(int(order))], centred)
 
 
-def kernel_digits(order: float, n: Array, N: int, count: int) -> Iterator[Array]:
-    """omega(n / N) / omega(0) to `count` digits, for `PIECE` of the n at a time.
+def kernel_digits(
+    order: float, n: Array, N: int, count: int, pieces: list[slice]
+) -> Iterator[Array]:
+    """omega(n / N) / omega(0) to `count` digits, for each of these pieces of n.
 
     Below order 1 the doubles are taken as exact. They resolve that criterion, and ties survive,
     because tied candidates sum the same products in another order.
     """
-    starts = range(0, len(n), PIECE)
     if order < 1:
         whole = np.ldexp(kernel_values(order, n, N), 60).astype(np.int64)
-        for low in starts:
-            sums = np.zeros((count, len(whole[low : low + PIECE])), dtype=np.int64)
-            sums[3], sums[4] = np.divmod(whole[low : low + PIECE], 2**12)
+        for piece in pieces:
+            sums = np.zeros((count, len(n[piece])), dtype=np.int64)
+            sums[3], sums[4] = np.divmod(whole[piece], 2**12)
             sums[4] <<= 4
             yield digits.carried(sums)
         return
     # The last digit takes the rounding of Horner's steps, and three more that of the square.
     unit = digits.constant(Fraction(1, N * N), count + 4)
     first, *others = (digits.constant(c, count + 1) for c in _polynomial(int(order)))
-    for low in starts:
-        centred = 2 * n[low : low + PIECE].astype(np.int64) - N
+    for piece in pieces:
+        centred = 2 * n[piece].astype(np.int64) - N
         square, value = digits.carried(digits.carried(unit * centred) * centred), first
         for coefficient in others:
             value = digits.carried(digits.product(value, square) + coefficient)

@@ -5,8 +5,6 @@ the weights. All its terms are positive, so doubles give it to many digits howev
 any few of them bound it from below. The largest come from the continued fraction of g / N.
 """
 
-import math
-
 import numpy as np
 from numpy.polynomial import Polynomial
 
@@ -17,20 +15,21 @@ _ROUNDING = 1e-8  # more than a sum of 2^23 positive terms can lose
 
 
 def second_components(order: int, orbit: Array, N: int, alive: Array) -> Array:
-    """Those of the candidates `alive` whose criterion is the least, up to rounding."""
+    """The candidates among `alive` whose criterion is the least, up to rounding."""
     folded, n = _folded(order, orbit, N), len(orbit)
 
     def criterion(i: int) -> float:
         parts = (folded[: n - i], folded[i:]), (folded[n - i :], folded[:i])
         return float(sum(np.einsum("i,i", *part) for part in parts)) * (1 + _ROUNDING)
 
-    bounds, least, found = _lower_bounds(orbit[alive], N, 2 * order), math.inf, {}
-    hopeful = np.flatnonzero(bounds <= criterion(alive[bounds.argmin()]))
-    for k in hopeful[np.argsort(bounds[hopeful])]:
-        if bounds[k] <= least:
-            found[k] = criterion(alive[k])
-            least = min(least, found[k])
-    return np.asarray(alive[sorted(k for k in found if found[k] <= least * (1 + _ROUNDING))])
+    # Each bound gives way to the criterion itself, for as long as it might be the least.
+    values = _lower_bounds(orbit[alive], N, 2 * order)
+    least = criterion(alive[values.argmin()])
+    hopeful = np.flatnonzero(values <= least)
+    for k in hopeful[np.argsort(values[hopeful])]:
+        values[k] = criterion(alive[k]) if values[k] <= least else np.inf
+        least = min(least, values[k])
+    return np.asarray(alive[hopeful[values[hopeful] <= least * (1 + _ROUNDING)]])
 
 
 def _folded(order: int, residues: Array, N: int) -> Array:

@@ -38,36 +38,29 @@ class Correlation:
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
         columns = scipy.fft.ifft(product, axis=0, overwrite_x=True)
-        return _from_grid(scipy.fft.irfft(columns, self.shape[1]), self.n)
+        grid, values = scipy.fft.irfft(columns, self.shape[1]), np.empty(self.n)
+        _copy(values, grid, self.n, False)
+        return values
 
     def _transform(self, values: Array, length: int) -> Array:
-        return np.asarray(scipy.fft.rfft2(_to_grid(values, length, *self.shape)))
+        grid = np.zeros(self.shape)
+        _copy(values, grid, length, True)
+        return np.asarray(scipy.fft.rfft2(grid))
 
 
 @kernel
-def _to_grid(values: Array, length: int, rows: int, columns: int) -> Array:
-    """Entry m of the values, repeated up to `length`, goes to (m mod rows, m mod columns)."""
-    grid, n = np.empty((rows, columns)), len(values)
+def _copy(values: Array, grid: Array, length: int, to_grid: bool) -> None:
+    """Entry m of the values, repeated up to `length`, belongs at (m mod rows, m mod columns)."""
+    (rows, columns), n = grid.shape, len(values)
     for low in range(0, columns, _STRETCH):
-        for first in range(low, rows * columns, columns):
+        for first in range(low, length, columns):
             row = first % rows
-            for m in range(first, first + min(_STRETCH, columns - low)):
-                value = values[m - n if m >= n else m] if m < length else 0
-                grid[row, low + m - first] = value
+            for m in range(first, min(first + min(_STRETCH, columns - low), length)):
+                if to_grid:
+                    grid[row, low + m - first] = values[m - n if m >= n else m]
+                else:
+                    values[m] = grid[row, low + m - first]
                 row = row + 1 if row + 1 < rows else 0
-    return grid
-
-
-@kernel
-def _from_grid(grid: Array, n: int) -> Array:
-    (rows, columns), values = grid.shape, np.empty(n)
-    for low in range(0, columns, _STRETCH):
-        for first in range(low, n, columns):
-            row = first % rows
-            for m in range(first, min(first + min(_STRETCH, columns - low), n)):
-                values[m] = grid[row, low + m - first]
-                row = row + 1 if row + 1 < rows else 0
-    return values
 
 
 def _shape(n: int) -> tuple[int, int]:

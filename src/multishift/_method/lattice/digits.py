@@ -14,7 +14,7 @@ _HALF = 1 << BITS - 1
 
 
 def constant(value: Fraction, digits: int) -> Array:
-    """One column."""
+    """One number, as a column."""
     whole = round(value * (1 << BITS * (digits - 1)))
     lower = [whole >> BITS * i & (1 << BITS) - 1 for i in reversed(range(digits - 1))]
     return carried(np.array([whole >> BITS * (digits - 1), *lower])[:, None])
@@ -30,7 +30,7 @@ def carried(sums: Array) -> Array:
 
 
 def product(a: Array, b: Array) -> Array:
-    """With the digits of `a`, and wrong by about one unit of the last."""
+    """a b with as many digits as `a`, and wrong by about one unit of the last."""
     count = len(a) + 2
     sums = np.zeros((count, max(a.shape[1], b.shape[1])), dtype=np.int64)
     a = a.astype(np.int32)  # the product of two digits fits
@@ -40,7 +40,7 @@ def product(a: Array, b: Array) -> Array:
 
 
 def scaled(a: Array, exponent: int, digits: int) -> Array:
-    """a 2^exponent to so many digits. The result must be below 2^14."""
+    """a 2^exponent with this number of digits. The result must be below 2^14."""
     places, bits = divmod(exponent, BITS)
     sums = np.zeros((max(len(a) - min(places, 0), digits + max(places, 0)), a.shape[1]), np.int64)
     sums[max(-places, 0) :][: len(a)] = a
@@ -49,5 +49,5 @@ def scaled(a: Array, exponent: int, digits: int) -> Array:
 
 
 def rounded(a: Array) -> Array:
-    """As doubles."""
+    """The numbers as doubles."""
     return np.asarray(np.einsum("i,ij->j", 2.0 ** (-BITS * np.arange(len(a))), a))

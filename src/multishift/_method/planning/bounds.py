@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.absent import Absent
 from ..frequencies.cross import cross_radius, survey, unit_costs, weights_r
 from ..frequencies.tails import inverse_squares, log_sum_outside
 from ..space.indices import IndexSet
@@ -38,30 +37,34 @@ class ErrorBounds:
 
 
 def cross_bounds(space: Space, M: float, R: int, lambda_min: float) -> ErrorBounds:
-    """For the whole cross r(k) < M. No step needs 0 to be alone in its fiber."""
+    """The bounds for the whole cross r(k) < M. No step needs 0 to be alone in its fiber."""
     return _bounds(M, log_sum_outside(space, M, inverse_squares(space)), R, lambda_min)
 
 
 def subset_bounds(space: Space, kept: IndexSet, R: int, lambda_min: float) -> ErrorBounds:
-    """For any set of frequencies. The smallest r that the set lacks takes the place of M."""
+    """The bounds for any frequencies. The smallest r that they lack takes the place of M."""
     r, costs = np.sort(weights_r(space, kept)), unit_costs(space)
+    radii = r ** (1 / space.alpha)
+
+    def count_below(M: float) -> int:
+        return int(np.searchsorted(radii, cross_radius(space, M)))
 
     def lacks_some_below(M: float) -> bool:
-        have = int(np.searchsorted(r ** (1 / space.alpha), cross_radius(space, M)))
-        return survey(costs, cross_radius(space, M), have)[0] > have
+        count = count_below(M)
+        return survey(costs, cross_radius(space, M), count)[0] > count
 
     M = float(r[bisect.bisect_left(r, True, key=lacks_some_below) - 1])
-    if not lacks_some_below(above := M * (1 + 4e-12 * space.alpha)):
+    above = M * (1 + 4e-12 * space.alpha)
+    if not lacks_some_below(above):
         M = survey(costs, cross_radius(space, above), len(r))[1] ** space.alpha
     outside = log_sum_outside(space, M, inverse_squares(space))
-    beyond = r[r ** (1 / space.alpha) >= cross_radius(space, M)]
-    share = np.exp(-2 * np.log(beyond) - outside).sum()
+    share = np.exp(-2 * np.log(r[count_below(M) :]) - outside).sum()
     return _bounds(M, outside + math.log(max(1 - share, 0) + 1e-12), R, lambda_min)
 
 
 def _bounds(M: float, log_tail: float, R: int, lambda_min: float) -> ErrorBounds:
     if lambda_min < _SINGULAR:
-        raise Absent(
+        raise ValueError(
             "These shifts do not separate the frequencies of some fiber, so the error has no "
             'bound. Use strategy="adaptive", or another seed.'
         )

@@ -29,7 +29,8 @@ def call(f: Function, x: Array, vectorized: bool, outputs: Aligner) -> Array:
         rows = []
         for point in x:
             try:
-                rows.append(of_point(result := f(point)))
+                result = f(point)
+                rows.append(of_point(result))
             except Exception as error:
                 error.add_note(f"The function was called at the point {point.tolist()}.")
                 raise

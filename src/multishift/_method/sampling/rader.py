@@ -20,7 +20,7 @@ from ..._core.threads import PIECE, in_pieces, ordered_map
 from ..._core.types import Array
 
 _PAIRS = LANES // 2  # two real rows are one complex row, since the other factor is real
-_MOST_BLOCKS = 12  # the length is so many times a power of 4; each block adds to the first pass
+_MOST_BLOCKS = 12  # each is a power of 4 long, and adds to the first pass
 _LEAF = 256  # lines that fit the first-level cache
 _STRETCH = 32  # lines that are fetched ahead of their use
 _PLANNING = threading.Lock()
@@ -79,21 +79,16 @@ class _Plan:
             turns = np.add.outer(turns, [0, 0.5, 0.25, 0.75]).ravel() / 4
 
     def _spectra(self, N: int) -> Array:
-        """Of the cosines and of the sines, which pass through the first two lanes."""
+        """The spectra of the cosines and of the sines, which pass through the first two lanes."""
         work, length = aligned(self.length * LANES), self.length
         lines, n = work.reshape(self.blocks, self.size, 2, _PAIRS), len(self.order)
         for lane, (wave, sign) in enumerate([(np.cos, 1), (np.sin, -1)]):
             padded = np.zeros(length)
             padded[:n] = wave(2 * np.pi / N * self.order)
             padded[n : 2 * n] = sign * padded[:n]  # the root's n-th power is -1
-            for block, roots in enumerate(self.first_roots):
-                for side, factors in enumerate([roots.real, roots.imag]):
-                    np.einsum(
-                        "t,ti->i",
-                        factors,
-                        padded.reshape(self.blocks, -1),
-                        out=lines[block, :, side, lane],
-                    )
+            terms = padded.reshape(self.blocks, -1)
+            for side, factors in enumerate([self.first_roots.real, self.first_roots.imag]):
+                np.einsum("bt,ti->bi", factors, terms, out=lines[..., side, lane])
         lines[..., 2:] = 0
         self.through_blocks(work, np.empty(0, dtype=complex))
         spectra = np.empty((2, length), dtype=complex)
@@ -107,12 +102,17 @@ _plan = functools.lru_cache(2)(_Plan)  # a fit, and the lattice that its error i
 
 @register_jitable
 def _scaled(line: Any, factor: complex) -> Any:
-    return line * splat(factor.real, LANES) + times_i(line) * splat(factor.imag, LANES)
+    return line * factor.real + times_i(line) * factor.imag
+
+
+@register_jitable
+def _place(residue: int, part: int) -> int:
+    return abs(residue) * ROW + part * LANES
 
 
 @kernel
 def _column_sums(half: Array) -> Array:
-    """Of half[1:, 0], in two stages, which keeps the rounding near that of the other sums."""
+    """The sums of half[1:, 0]. Two stages keep their rounding near that of the other sums."""
     sums = np.zeros(LANES)
     for low in range(1, len(half), 1024):
         part = splat(0.0, LANES)
@@ -141,9 +141,9 @@ def _gather(
             start = n - 1 - t * size
             for i in range(first, last):
                 j = order[max(start - i, 0)]
-                prefetch(half, abs(order[max(start - i - _STRETCH, 0)]) * ROW + part * LANES)
-                sign = splat((i <= start) * (1.0 - 2 * part * (j < 0)), LANES)
-                term = load(half, abs(j) * ROW + part * LANES, LANES) - load(level, 0, LANES)
+                prefetch(half, _place(order[max(start - i - _STRETCH, 0)], part))
+                sign = (i <= start) * (1.0 - 2 * part * (j < 0))
+                term = load(half, _place(j, part), LANES) - load(level, 0, LANES)
                 term = term * sign
                 for block in range(len(roots)):
                     at = (block * size + i) * LANES
@@ -164,7 +164,7 @@ def _scatter(
     low: int,
     high: int,
 ) -> None:
-    """Undo that split for terms n - 1 to 2 n - 2 of the convolution, which are the sums."""
+    """Undo `_gather` for terms n - 1 to 2 n - 2 of the convolution, which are the sums."""
     n, size = len(order), len(work) // LANES // len(roots)
     for first in range(low, high, _STRETCH):
         for t in range((n - 1) // size, len(roots)):
@@ -175,21 +175,20 @@ def _scatter(
                     line = load(work, (block * size + i) * LANES, LANES)
                     summed = summed + _scaled(line, roots[t, block].conjugate())
                 k = order[start + i]
-                prefetch(half, abs(order[min(start + i + _STRETCH, n - 1)]) * ROW + part * LANES)
-                sign = splat(1.0 - 2 * part * (k < 0), LANES)
-                store(half, abs(k) * ROW + part * LANES, summed * sign)
+                prefetch(half, _place(order[min(start + i + _STRETCH, n - 1)], part))
+                sign = 1.0 - 2 * part * (k < 0)
+                store(half, _place(k, part), summed * sign)
 
 
 @kernel
 def _convolve(work: Array, size: int, roots: Array, spectrum: Array, block: int) -> None:
     """Each node is split before its first leaf, and joined after its last."""
-    length, leaf = len(work) // LANES, min(size, _LEAF)
+    leaf = min(size, _LEAF)
     for first in range(block * size, (block + 1) * size, leaf):
         span = size
         while span > 1:
             if first % span == 0:
-                count = max(1, leaf // span)
-                _split(work, first, count, span // 4, roots, (length + first) // span)
+                _butterflies(work, first, span, leaf, roots, True)
             span //= 4
         if not len(spectrum):
             continue
@@ -197,45 +196,35 @@ def _convolve(work: Array, size: int, roots: Array, spectrum: Array, block: int)
             store(work, i * LANES, _scaled(load(work, i * LANES, LANES), spectrum[i]))
         span = 4
         while span <= size and (first + leaf) % span == 0:
-            low = min(first, first + leaf - span)
-            _join(work, low, max(1, leaf // span), span // 4, roots, (length + low) // span)
+            _butterflies(work, min(first, first + leaf - span), span, leaf, roots, False)
             span *= 4
 
 
 @register_jitable
-def _split(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
-    """`count` nodes, each into its remainders modulo x^quarter - w, + w, - i w and + i w."""
-    step = quarter * LANES
-    for k in range(count):
+def _butterflies(work: Array, low: int, span: int, leaf: int, roots: Array, split: bool) -> None:
+    """Split the nodes of `span` lines that share the leaf at `low`, or else join them.
+
+    A node splits into its remainders modulo x^(span / 4) - w, + w, - i w and + i w. Joining is four
+    times the inverse.
+    """
+    step, node = span // 4 * LANES, (len(work) // LANES + low) // span
+    for k in range(max(1, leaf // span)):
         w = roots[np.uint64(node + k)]
+        w = w if split else w.conjugate()
         w2, first = w * w, low * LANES + 4 * k * step
         w3 = w2 * w
-        for i in range(quarter):
-            at = first + i * LANES
-            a, b = load(work, at, LANES), _scaled(load(work, at + step, LANES), w)
-            c = _scaled(load(work, at + 2 * step, LANES), w2)
-            d = _scaled(load(work, at + 3 * step, LANES), w3)
-            a, b, c, d = a + c, b + d, a - c, times_i(b - d)
-            store(work, at, a + b)
-            store(work, at + step, a - b)
-            store(work, at + 2 * step, c + d)
-            store(work, at + 3 * step, c - d)
-
-
-@register_jitable
-def _join(work: Array, low: int, count: int, quarter: int, roots: Array, node: int) -> None:
-    """Four times the inverse of `_split`."""
-    step = quarter * LANES
-    for k in range(count):
-        w = roots[np.uint64(node + k)].conjugate()
-        w2, first = w * w, low * LANES + 4 * k * step
-        w3 = w2 * w
-        for i in range(quarter):
+        for i in range(span // 4):
             at = first + i * LANES
             a, b = load(work, at, LANES), load(work, at + step, LANES)
             c, d = load(work, at + 2 * step, LANES), load(work, at + 3 * step, LANES)
-            a, b, c, d = a + b, a - b, c + d, times_i(d - c)
-            store(work, at, a + c)
-            store(work, at + step, _scaled(b + d, w))
-            store(work, at + 2 * step, _scaled(a - c, w2))
-            store(work, at + 3 * step, _scaled(b - d, w3))
+            if split:
+                b, c, d = _scaled(b, w), _scaled(c, w2), _scaled(d, w3)
+                a, b, c, d = a + c, b + d, a - c, times_i(b - d)
+                a, b, c, d = a + b, a - b, c + d, c - d
+            else:
+                a, b, c, d = a + b, a - b, c + d, times_i(d - c)
+                a, b, c, d = a + c, _scaled(b + d, w), _scaled(a - c, w2), _scaled(b - d, w3)
+            store(work, at, a)
+            store(work, at + step, b)
+            store(work, at + 2 * step, c)
+            store(work, at + 3 * step, d)

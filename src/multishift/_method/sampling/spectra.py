@@ -7,7 +7,7 @@ import scipy.fft
 
 from ..._core.jit import kernel
 from ..._core.primes import is_prime
-from ..._core.simd import LANES, aligned
+from ..._core.simd import LANES, ROW, aligned
 from ..._core.threads import in_pieces
 from ..._core.types import Array
 from .rader import cosine_and_sine_sums
@@ -22,6 +22,13 @@ def real_parts(block: Array) -> list[Array]:
     return [output.real for output in outputs] + imaginary
 
 
+def zero_spectrum(N: int) -> Array:
+    """The `half_spectrum` of zeros, aligned for SIMD."""
+    half = aligned((N // 2 + 1) * ROW)
+    half[:] = 0
+    return half.reshape(-1, 2, LANES)
+
+
 def half_spectrum(rows: Array) -> Array:
     """b_s[r] = mean_n rows[s, n] exp(-2 pi i n r / N) for r <= N / 2, in shape (r, 2, LANES).
 
@@ -29,7 +36,7 @@ def half_spectrum(rows: Array) -> Array:
     """
     count, N = rows.shape
     if N > _LONG and is_prime(N):
-        half = aligned(N // 2 + 1, 2, LANES)
+        half = zero_spectrum(N)
         in_pieces(partial(_fold, rows, half), len(half))
         cosine_and_sine_sums(half)
         half[..., count:] = 0
@@ -58,18 +65,15 @@ def _fold(rows: Array, half: Array, low: int, high: int) -> None:
     scale = 1 / N
     for j in range(low, high):
         for s in range(count):
-            ahead, behind = rows[s, j] * scale, rows[s, N - j] * scale if j else 0.0
+            ahead, behind = rows[s, j] * scale, rows[s, -j] * scale if j else 0.0
             half[j, 0, s], half[j, 1, s] = behind + ahead, behind - ahead
-        for s in range(count, LANES):
-            half[j, 0, s] = half[j, 1, s] = 0.0
 
 
 @kernel
 def _unfold(half: Array, rows: Array, low: int, high: int) -> None:
-    count, N = rows.shape
     for j in range(low, high):
-        for s in range(count):
-            rows[s, (N - j) if j else 0] = 2 * (half[j, 0, s] + half[j, 1, s])
+        for s in range(len(rows)):
+            rows[s, -j] = 2 * (half[j, 0, s] + half[j, 1, s])
             rows[s, j] = 2 * (half[j, 0, s] - half[j, 1, s])
 
 
@@ -80,7 +84,7 @@ def _unpack(packed: Array, count: int) -> Array:
     scale = 0.5 / N
     for r in range(len(out)):
         for pair in range(len(packed)):
-            a, b = packed[pair, r] * scale, packed[pair, (N - r) if r else 0] * scale
+            a, b = packed[pair, r] * scale, packed[pair, -r] * scale
             out[r, 0, 2 * pair], out[r, 1, 2 * pair] = a.real + b.real, a.imag - b.imag
             if 2 * pair + 1 < count:
                 out[r, 0, 2 * pair + 1], out[r, 1, 2 * pair + 1] = a.imag + b.imag, b.real - a.real

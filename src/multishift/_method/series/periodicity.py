@@ -1,5 +1,7 @@
 """Notice a function that is plainly not periodic, from its Fourier coefficients alone."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._core.types import Array
@@ -16,7 +18,7 @@ def jumping_variables(series: Series, errors: Array) -> list[int]:
     Along such a variable the coefficients follow a / k + b / k^2, where a stands for the jump in
     value and b for the jump in slope. A periodic function has no a / k.
     """
-    found: set[int] = set()
+    jumping: set[int] = set()
     relative = series.coefficients / series.unit[:, None], series.energy(), errors / series.unit
     for c, energy, error in zip(*relative, strict=True):
         if error**2 < 1e-9 * energy.sum():  # no series with a jump comes this close
@@ -24,12 +26,12 @@ def jumping_variables(series: Series, errors: Array) -> list[int]:
         rows = np.argpartition(-energy, min(_LARGEST, len(energy) - 1))[:_LARGEST]
         visible = max(1e-3 * energy.sum(), 1e-24)
         noise = np.nan_to_num(error) ** 2 / len(c)
-        found.update(_variables(series.frequencies.take(rows), c[rows], visible, noise))
-    return sorted(found)
+        jumping.update(_variables(series.frequencies.take(rows), c[rows], visible, noise))
+    return sorted(jumping)
 
 
-def _variables(frequencies: IndexSet, c: Array, visible: float, noise: float) -> list[int]:
-    found = []
+def _variables(frequencies: IndexSet, c: Array, visible: float, noise: float) -> Iterator[int]:
+    """The variables along which some line of coefficients shows a jump."""
     for j in np.flatnonzero(frequencies.extent >= 4).tolist():
         on_axis = frequencies.values * (frequencies.axes == j)
         k = frequencies.row_sums(on_axis)
@@ -39,9 +41,8 @@ def _variables(frequencies: IndexSet, c: Array, visible: float, noise: float) ->
         for line in np.flatnonzero(long & (np.bincount(lines, np.abs(c) ** 2) > visible)):
             tails = ((lines == line) & (np.abs(k) >= low) for low in (2, 4, 8))
             if any(_is_jump(k[tail], c[tail], visible, noise) for tail in tails):
-                found.append(j)
+                yield j
                 break
-    return found
 
 
 def _is_jump(k: Array, c: Array, visible: float, noise: float) -> bool:

@@ -7,7 +7,6 @@ import numpy as np
 from ..._core.types import Array
 from ..frequencies.fibers import fingerprints
 from ..space.indices import IndexSet
-from ..space.phases import characters
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +39,6 @@ class Series:
         return np.asarray(relative**2 * (self.frequencies.lengths > 0))
 
 
-def undo_shift(frequencies: IndexSet, coefficients: Array, delta: Array) -> Array:
-    """Apply the paper's D(-Delta) to coefficients that were fitted as if Delta were 0."""
-    if not delta.any():
-        return coefficients
-    return np.asarray(coefficients * characters(frequencies, -delta[None])[:, 0])
-
-
 class CosineFold:
     """Section 7.1: c_k = 2^(-|k|_0 / 2) times the Fourier coefficients, summed over signs."""
 
@@ -62,7 +54,7 @@ class CosineFold:
         return np.array([np.bincount(self.target, row.real) for row in fourier]) * self.scale
 
     def variances(self, fourier: Array) -> Array:
-        """Their variances, if Fourier coefficients other than k and -k err independently."""
+        """The cosine coefficients' variances, if only k and -k have dependent Fourier errors."""
         return self.coefficients(fourier) * self.scale * np.where(self.frequencies.lengths, 2, 1)
 
 

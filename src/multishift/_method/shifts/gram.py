@@ -11,7 +11,6 @@ from ..space.indices import IndexSet
 from ..space.phases import characters
 
 _CHUNK = 2**18  # matrix entries per piece of work
-_SHORT = 10  # longer fibers have more distinct differences than members
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,7 @@ class ShiftSet:
 
     @classmethod
     def shared(cls, points: Array, strategy: str) -> "ShiftSet":
-        """Shifts that every fiber uses."""
+        """A set whose every shift is used by every fiber."""
         return cls(points, strategy, len(points))
 
     def __len__(self) -> int:
@@ -85,16 +84,14 @@ def gram_matrices(fibers: Fibers, shifts: ShiftSet, residues: Array) -> Array:
     return np.asarray(columns.conj() @ columns.transpose(0, 2, 1) / len(used))
 
 
-def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
-    """The smallest and the largest eigenvalue of each shape's Gram matrix."""
-    models = fibers.models
+def extreme_eigenvalues(fibers: Fibers, shifts: ShiftSet) -> Array:
+    """Two rows: the smallest and the largest eigenvalue of each shape's Gram matrix."""
 
     def extremes(chunk: slice) -> Array:
-        return np.linalg.eigvalsh(gram_matrices(fibers, shifts, models[chunk]))[:, [0, -1]]
+        return np.linalg.eigvalsh(gram_matrices(fibers, shifts, fibers.models[chunk]))[:, [0, -1]]
 
     with serial_blas():
-        both = np.concatenate(list(ordered_map(extremes, shape_chunks(fibers, shifts))))
-    return both[:, 0], both[:, 1]
+        return np.concatenate(list(ordered_map(extremes, shape_chunks(fibers, shifts)))).T
 
 
 def exponential_sums(H: IndexSet, points: Array) -> Array:
@@ -103,24 +100,9 @@ def exponential_sums(H: IndexSet, points: Array) -> Array:
     return np.concatenate([characters(H.take(rows), points).mean(axis=1) for rows in parts])
 
 
-def _extremes_by_differences(fibers: Fibers, shifts: ShiftSet) -> tuple[Array, Array]:
-    """The same from one exponential sum for each difference, which many short fibers share."""
-    spectra = []
-    for length, H, which in fibers.pairings:
-        sums = exponential_sums(H, shifts.used_by(length))
-        for pairs in np.array_split(which, 1 + which.size // _CHUNK):
-            gram = np.ones((len(pairs), length, length), dtype=complex)
-            gram[:, *np.triu_indices(length, 1)] = sums[pairs]
-            spectra.append(np.linalg.eigvalsh(gram, "U")[:, [0, -1]])
-    both = np.concatenate(spectra)
-    return both[:, 0], both[:, 1]
-
-
 def certify(fibers: Fibers, shifts: ShiftSet) -> Certificate:
     """Compute the certificate from the spectrum of every fiber shape."""
-    extremes = _extremes_by_differences if fibers.R <= _SHORT else extreme_eigenvalues
-    with serial_blas():
-        least, greatest = extremes(fibers, shifts)
+    least, greatest = extreme_eigenvalues(fibers, shifts)
     if least.min() <= 0:
         return Certificate(0.0, float("inf"))
     return Certificate(float(least.min()), float((greatest / least).max()))

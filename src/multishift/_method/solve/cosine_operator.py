@@ -5,13 +5,11 @@ least-squares problem can stay among the spectra, so an iteration needs no FFT.
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ..._core.jit import kernel
-from ..._core.simd import LANES, ROW, load, splat, store, times, total
+from ..._core.simd import LANES, ROW, load_row, splat, store_row, times, total
 from ..._core.types import Array
 from ..space.indices import IndexSet
 from ..space.phases import phase_table, table_rows
@@ -23,19 +21,25 @@ class CosineOperator:
     def __init__(self, frequencies: IndexSet, N: int, g: Array, shifts: Array) -> None:
         self.N, self.S, self.size = N, len(shifts), len(frequencies)
         steps = frequencies.values * g[frequencies.axes] % N
-        self._entries = frequencies.start, table_rows(frequencies), steps
-        self._patterns = 2 ** max(0, int(frequencies.lengths.max()) - 1)
+        patterns = 2 ** max(0, int(frequencies.lengths.max()) - 1)
+        self._layout = N, patterns, frequencies.start, table_rows(frequencies), steps
         self.tables = [
             phase_table(frequencies, shifts[s : s + LANES]) for s in range(0, self.S, LANES)
         ]
 
     def forward(self, block: int, coefficients: Array) -> Array:
         """One block's spectrum of the series, which may stop short of the last frequencies."""
-        return _forward(*self._entries, self.tables[block], self.N, self._patterns, coefficients)
+        spectrum = np.zeros((self.N // 2 + 1, 2, LANES))
+        _multiply(*self._layout, self.tables[block], coefficients, spectrum, False)
+        spectrum[0, 0] *= 2
+        spectrum[0, 1] = 0
+        return spectrum
 
     def adjoint(self, block: int, spectrum: Array, count: int) -> Array:
         """The lattice rule for the first `count` coefficients, summed over a block's shifts."""
-        return _adjoint(*self._entries, self.tables[block], self.N, self._patterns, spectrum, count)
+        sums = np.empty(count)
+        _multiply(*self._layout, self.tables[block], sums, spectrum, True)
+        return sums
 
 
 def lane_energy(spectrum: Array) -> Array:
@@ -43,106 +47,60 @@ def lane_energy(spectrum: Array) -> Array:
     return np.asarray(2 * np.einsum("rcs,rcs->s", spectrum, spectrum) - spectrum[0, 0] ** 2)
 
 
-@register_jitable(inline="always")
-def _expand(
-    low: int,
-    high: int,
-    rows: Array,
-    steps: Array,
-    table: Array,
+@kernel
+def _multiply(
     N: int,
-    factor: Any,
-    phases: Array,
-    residues: Array,
-) -> int:
-    """`factor` times the character, and the residue, of each sign pattern that starts with +."""
-    store(phases, 0, load(table, rows[low], LANES) * factor)
-    store(phases, LANES, load(table, rows[low] + LANES, LANES) * factor)
-    residues[0] = steps[low]
-    count = 1
-    for e in range(low + 1, high):
-        cos, sin = load(table, rows[e], LANES), load(table, rows[e] + LANES, LANES)
-        for p in range(count):
-            re, im = load(phases, p * ROW, LANES), load(phases, p * ROW + LANES, LANES)
-            plus_re, plus_im = times(re, im, cos, sin)
-            store(phases, p * ROW, plus_re)
-            store(phases, p * ROW + LANES, plus_im)
-            store(phases, (p + count) * ROW, re * cos + im * sin)
-            store(phases, (p + count) * ROW + LANES, im * cos - re * sin)
-            up, down = residues[p] + steps[e], residues[p] - steps[e]
-            residues[p], residues[p + count] = up - N * (up >= N), down + N * (down < 0)
-        count *= 2
-    return count
-
-
-@register_jitable
-def _fold(r: int, N: int) -> tuple[int, Any]:
-    """Where residue r lies in a half spectrum, and the sign of its imaginary part.
-
-    `copysign` keeps LLVM from making a branch of it, which could not be predicted.
-    """
-    return min(r, N - r) * ROW, splat(math.copysign(1.0, N - 2.0 * r), LANES)
-
-
-@register_jitable
-def _present(table: Array) -> Any:
-    """1 in the lanes that have a shift."""
-    re, im = load(table, 0, LANES), load(table, LANES, LANES)
-    return re * re + im * im
-
-
-@kernel
-def _forward(
-    start: Array, rows: Array, steps: Array, table: Array, N: int, patterns: int, c: Array
-) -> Array:
-    out = np.zeros((N // 2 + 1, 2, LANES))
-    phases, residues = np.empty(patterns * ROW), np.empty(patterns, dtype=np.int64)
-    scales = 2.0 ** (-np.arange(64) / 2)
-    for i in range(len(c)):
-        low, high = start[i], start[i + 1]
-        if low == high:
-            store(out, 0, load(out, 0, LANES) + _present(table) * splat(c[i] / 2, LANES))
-            continue
-        factor = splat(c[i] * scales[high - low], LANES)
-        for p in range(_expand(low, high, rows, steps, table, N, factor, phases, residues)):
-            # Each pattern stands for its negative too, which feeds N - r with the conjugate.
-            r = residues[p]
-            offset, sign = _fold(r, N)
-            store(out, offset, load(out, offset, LANES) + load(phases, p * ROW, LANES))
-            im = load(phases, p * ROW + LANES, LANES) * sign
-            store(out, offset + LANES, load(out, offset + LANES, LANES) + im)
-    out[0, 0] *= 2
-    out[0, 1] = 0
-    return out
-
-
-@kernel
-def _adjoint(
+    patterns: int,
     start: Array,
     rows: Array,
     steps: Array,
     table: Array,
-    N: int,
-    patterns: int,
+    c: Array,
     spectrum: Array,
-    count: int,
-) -> Array:
-    out = np.empty(count)
+    adjoint: bool,
+) -> None:
+    """Add A c to the spectrum, or for the `adjoint` write A^T spectrum to c.
+
+    Only the sign patterns that start with + are made. Each stands for its negative too, which
+    feeds the residue N - r with the conjugate.
+    """
     phases, residues = np.empty(patterns * ROW), np.empty(patterns, dtype=np.int64)
-    scales = 2.0 ** (1 - np.arange(64) / 2)
-    for i in range(count):
+    scales = 2.0 ** (-np.arange(64) / 2)
+    scales[0] = 0.5  # the constant is its own negative
+    for i in range(len(c)):
         low, high = start[i], start[i + 1]
+        factor = scales[high - low] * (2.0 if adjoint else c[i])
         if low == high:
-            out[i] = total(_present(table) * load(spectrum, 0, LANES))
-            continue
-        factor = splat(scales[high - low], LANES)
-        re = im = splat(0.0, LANES)
-        for p in range(_expand(low, high, rows, steps, table, N, factor, phases, residues)):
+            re, im = load_row(table, 0)
+            re, im, residues[0] = (
+                re * re + im * im,
+                splat(0.0, LANES),
+                0,
+            )  # 1 where there is a shift
+        else:
+            re, im = load_row(table, rows[low])
+            residues[0] = steps[low]
+        store_row(phases, 0, re * factor, im * factor)
+        count = 1
+        for e in range(low + 1, high):
+            cos, sin = load_row(table, rows[e])
+            for p in range(count):
+                re, im = load_row(phases, p * ROW)
+                store_row(phases, p * ROW, *times(re, im, cos, sin))
+                store_row(phases, (p + count) * ROW, re * cos + im * sin, im * cos - re * sin)
+                up, down = residues[p] + steps[e], residues[p] - steps[e]
+                residues[p], residues[p + count] = up - N * (up >= N), down + N * (down < 0)
+            count *= 2
+        sum_re = sum_im = splat(0.0, LANES)
+        for p in range(count):
             r = residues[p]
-            offset, sign = _fold(r, N)
-            re = re + load(phases, p * ROW, LANES) * load(spectrum, offset, LANES)
-            im = im + load(phases, p * ROW + LANES, LANES) * sign * load(
-                spectrum, offset + LANES, LANES
-            )
-        out[i] = total(re + im)
-    return out
+            # `copysign` keeps LLVM from making a branch, which could not be predicted.
+            offset, sign = min(r, N - r) * ROW, math.copysign(1.0, N - 2.0 * r)
+            re, im = load_row(phases, p * ROW)
+            b_re, b_im = load_row(spectrum, offset)
+            if adjoint:
+                sum_re, sum_im = sum_re + re * b_re, sum_im + im * sign * b_im
+            else:
+                store_row(spectrum, offset, b_re + re, b_im + im * sign)
+        if adjoint:
+            c[i] = total(sum_re + sum_im)

@@ -1,7 +1,8 @@
 """Least squares for the cosine coefficients themselves, and its cross-validation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -42,29 +43,23 @@ class Convergence:
     iterations: int
 
 
-@dataclass(frozen=True)
-class CosineFit:
-    """One real function's coefficients, and the spectra of its residual."""
-
-    coefficients: Array
-    residuals: list[Array]
-    convergence: Convergence
-
-
 def _dot(a: Array, b: Array) -> float:
     return float(np.einsum("i,i", a, b))  # not BLAS, whose sums depend on its threads
 
 
 class CosineSolver:
-    """Conjugate gradients on G = A^T A / S, which is near the identity for a good design."""
+    """Conjugate gradients on G = A^T A / S, which is near the identity for a good design.
 
-    def __init__(self, operator: CosineOperator) -> None:
-        self.operator = operator
+    `tick` is called at each step.
+    """
+
+    def __init__(self, operator: CosineOperator, tick: Callable[[], object] = lambda: None) -> None:
+        self.operator, self.tick = operator, tick
         self.blocks = range(len(operator.tables))
         self.small = operator.size < 4096
 
-    def fit(self, spectra: list[Array], tick: Callable[[], object]) -> CosineFit:
-        """Fit one real function, from its spectrum on each block. `tick` is called at each step.
+    def fit(self, spectra: Sequence[Array]) -> tuple[Array, list[Array], Convergence]:
+        """The coefficients of one real function and the spectra of its residual, from its spectra.
 
         The leading frequencies are solved for first. That saves steps, and leaves what the
         samples hardly determine at the smooth solution.
@@ -72,9 +67,8 @@ class CosineSolver:
         size = self.operator.size
         floor = _ROUNDING**2 * self.mean_square(spectra)
         c = np.zeros(0)
-        for count in [size >> level for level in (12, 9, 6, 4, 2, 1) if size >> level > 16] + [
-            size
-        ]:
+        counts = [size >> level for level in (12, 9, 6, 4, 2, 1) if size >> level > 16]
+        for count in [*counts, size]:
             c = np.concatenate([c, np.zeros(count - len(c))])
             tolerance, steps = _TOLERANCE if count == size else 0.03, 0
             while True:
@@ -83,26 +77,25 @@ class CosineSolver:
                 converged = _dot(gradient, gradient) <= max(1.1 * tolerance**2 * energy, floor)
                 if converged or steps >= _MAX_STEPS:
                     break
-                step, lengths, _ = self._iterate(
-                    gradient, energy, tolerance, floor, _MAX_STEPS - steps, tick
-                )
-                c, steps = c + step, steps + len(lengths)
-        return CosineFit(c, residuals, Convergence(converged, steps))
+                most = _MAX_STEPS - steps
+                step, history = self._iterate(gradient, most, energy, tolerance, floor)
+                c, steps = c + step, steps + len(history)
+        return c, residuals, Convergence(converged, steps)
 
     def conditioning(self) -> Certificate:
         """The extreme Ritz values of G, from the coefficients of conjugate gradients."""
         probe = random.uniform((self.operator.size,), 6) - 0.5
-        _, a, b = self._iterate(probe, 0.0, 0.0, 0.0, _LANCZOS_STEPS, lambda: None)
+        a, b = np.transpose(self._iterate(probe, _LANCZOS_STEPS)[1])
         diagonal = 1 / a + np.r_[0, b[:-1] / a[:-1]]
         ritz = scipy.linalg.eigvalsh_tridiagonal(diagonal, np.sqrt(b[:-1]) / a[:-1])
         least = max(float(ritz[0]), 1e-300)
         return Certificate(least, float(ritz[-1]) / least, estimated=True)
 
-    def mean_square(self, spectra: list[Array]) -> float:
+    def mean_square(self, spectra: Sequence[Array]) -> float:
         """The mean square of the values that have these spectra."""
         return float(sum(lane_energy(spectrum).sum() for spectrum in spectra)) / self.operator.S
 
-    def _residuals(self, spectra: list[Array], c: Array) -> tuple[list[Array], Array]:
+    def _residuals(self, spectra: Sequence[Array], c: Array) -> tuple[list[Array], Array]:
         """r = b - A c, and A^T r / S."""
 
         def work(block: int) -> tuple[Array, Array]:
@@ -130,23 +123,21 @@ class CosineSolver:
     def _iterate(
         self,
         right: Array,
-        energy: float,
-        tolerance: float,
-        floor: float,
         most: int,
-        tick: Callable[[], object],
+        energy: float = 0.0,
+        tolerance: float = 0.0,
+        floor: float = 0.0,
         without: int = -1,
-    ) -> tuple[Array, Array, Array]:
-        """Solve G x = right, leaving out the shift `without`. Returns x and CG's two coefficients.
+    ) -> tuple[Array, list[Any]]:
+        """Solve G x = right without the shift `without`. Returns x, and each step's coefficients.
 
         It stops when |right - G x|^2 <= max(floor, tolerance^2 * what is left of `energy`).
         """
         x, residual, direction = np.zeros_like(right), right.copy(), right.copy()
         norm = _dot(right, right)
         floor = max(floor, 1e-16 * norm)  # what is left of the energy is lost in rounding by then
-        lengths: list[float] = []
-        ratios: list[float] = []
-        while norm > max(floor, tolerance**2 * energy) and len(lengths) < most:
+        history: list[Any] = []
+        while norm > max(floor, tolerance**2 * energy) and len(history) < most:
             image = self.gram(direction, without)
             length = norm / _dot(direction, image)
             x += length * direction
@@ -155,14 +146,11 @@ class CosineSolver:
             previous, norm = norm, _dot(residual, residual)
             direction *= norm / previous
             direction += residual
-            lengths.append(length)
-            ratios.append(norm / previous)
-            tick()
-        return x, np.array(lengths), np.array(ratios)
+            history.append((length, norm / previous))
+            self.tick()
+        return x, history
 
-    def cross_validate(
-        self, residuals: list[Array], tick: Callable[[], object]
-    ) -> tuple[float, Array]:
+    def cross_validate(self, residuals: list[Array]) -> tuple[float, Array]:
         """Leave out one shifted lattice at a time, and predict it from the others.
 
         Returns the estimated squared L2 error, and the jackknife variance of each coefficient.
@@ -177,8 +165,7 @@ class CosineSolver:
             held = np.zeros_like(residuals[block])
             held[..., lane] = residuals[block][..., lane]
             right = operator.adjoint(block, held, operator.size) / S
-            size = _dot(right, right)
-            change = self._iterate(right, size, _FOLD_TOLERANCE, 0.0, 60, tick, shift)[0]
+            change, _ = self._iterate(right, 60, _dot(right, right), _FOLD_TOLERANCE, without=shift)
             predicted += lane_energy(held + operator.forward(block, change))[lane]
             variances += change**2
         fitted = energies[:folds].sum()

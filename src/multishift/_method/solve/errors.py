@@ -6,11 +6,11 @@ import numpy as np
 
 from ..._core.jit import kernel
 from ..._core.primes import primes_from
-from ..._core.simd import LANES, aligned
+from ..._core.simd import LANES
 from ..._core.types import Array
 from ..lattice.cbc import cbc
 from ..sampling.sampling import Nodes
-from ..sampling.spectra import real_rows
+from ..sampling.spectra import real_rows, zero_spectrum
 from ..series.series import Series
 from ..space.box import Box
 from ..space.indices import IndexSet
@@ -19,7 +19,7 @@ from ..space.space import Space
 
 
 def probe_lattice(d: int, points: int) -> tuple[int, Array]:
-    """N and g of a good lattice with a prime number of points, at least so many."""
+    """N and g of a good lattice with a prime number of points, at least `points`."""
     N = next(primes_from(points))
     return N, cbc(Space(d, 1, 0.5 / np.sqrt(np.arange(1, d + 1))), N)
 
@@ -49,8 +49,7 @@ class LatticeProbe:
         for first in range(0, len(coefficients), LANES):
             block = np.asarray(coefficients[first : first + LANES], dtype=complex)
             units = np.array([np.abs(row).max() or 1 for row in block])  # for equal rounding errors
-            half = aligned(N // 2 + 1, 2, LANES)
-            half[:] = 0
+            half = zero_spectrum(N)
             _alias(block, units, self.copies, self.residues, self.phases, N, half)
             for row, unit in zip(real_rows(half, len(block), N), units, strict=True):
                 yield np.multiply(row, unit, out=row)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from ..._core.threads import ordered_map
 from ..._core.types import Array
 from ..sampling.sampling import Nodes
 from ..sampling.spectra import half_spectrum, real_parts
-from ..series.series import Series, undo_shift
+from ..series.series import Series
 from ..space.indices import IndexSet
+from ..space.phases import characters
 from .cosine_operator import CosineOperator
 from .cosine_solver import Convergence, CosineSolver
 from .reconstruct import FiberSolver
@@ -70,7 +72,7 @@ class _Layout:
         variances: Array,
         convergence: Convergence | None = None,
     ) -> Fit:
-        """From one row for each real part."""
+        """The fit, from one row for each real part."""
         unit = self.unit[:, None]
         series = Series(basis, frequencies, self._join(coefficients, 1j) * unit, self.real)
         noise = np.sqrt(self._join(variances, 1)) * unit if basis == "cosine" else None
@@ -100,16 +102,17 @@ def fit_fibers(
     `grid` says that the points are equispaced. Without `estimate`, the errors are NaN.
     """
     layout, fibers = _Layout(), solver.fibers
-    fit = solver.fit(layout.watch(blocks), estimate)
+    coefficients, tail, gain = solver.fit(layout.watch(blocks), estimate)
     frequencies = fibers.frequencies
-    coefficients = undo_shift(frequencies, fit.coefficients, delta)
+    if delta.any():  # the paper's D(-Delta), since the fibers were solved as if Delta were 0
+        coefficients *= characters(frequencies, -delta[None])[:, 0]
     # A fiber that leaves no residual is given the mean tail of the others.
-    known = ~np.isnan(fit.tail[0])
-    typical = fit.tail[:, known].mean(axis=1, keepdims=True) if known.any() else np.nan
-    tail = np.where(known, fit.tail, typical)
+    known = ~np.isnan(tail[0])
+    if known.any():
+        tail[:, ~known] = tail[:, known].mean(axis=1, keepdims=True)
     if frequencies.d == 1 and len(solver.shifts) == 1:
         tail /= 4  # seen only at the cut-off, from where it falls: to 1 / (2 alpha) on average
-    variances = np.repeat(tail, fibers.lengths, axis=1) * fit.gain
+    variances = np.repeat(tail, fibers.lengths, axis=1) * gain
     if basis == "cosine":
         fold = solver.fold
         frequencies, coefficients = fold.frequencies, fold.coefficients(coefficients)
@@ -128,23 +131,21 @@ def fit_cosine(
     spectra = list(
         ordered_map(lambda b: [half_spectrum(r) for r in real_parts(b)], layout.watch(blocks))
     )
-    solver = CosineSolver(CosineOperator(frequencies, nodes.N, nodes.g, nodes.shifts))
+    operator = CosineOperator(frequencies, nodes.N, nodes.g, nodes.shifts)
     nothing = np.zeros_like(spectra[0][0])  # the imaginary part of a block that came back real
-    rows, errors, variances, reports = [], [], [], []
+    rows, reports = [], []
     with progress_bar("Solving", None, "steps", progress) as bar:
-        for part in range(max(map(len, spectra))):
-            fit = solver.fit([b[part] if part < len(b) else nothing for b in spectra], bar.update)
+        solver = CosineSolver(operator, bar.update)
+        for part in zip_longest(*spectra, fillvalue=nothing):
+            coefficients, residuals, report = solver.fit(part)
             if grid:
-                residual = solver.mean_square(fit.residuals)
+                residual = solver.mean_square(residuals)
                 squared = _GRID_FACTOR**2 * residual
                 variance = np.full(len(frequencies), residual / (4 * len(nodes)))
             else:
-                squared, variance = solver.cross_validate(fit.residuals, bar.update)
-            rows.append(fit.coefficients)
-            errors.append(squared)
-            variances.append(variance)
-            reports.append(fit.convergence)
+                squared, variance = solver.cross_validate(residuals)
+            rows.append((coefficients, squared, variance))
+            reports.append(report)
     report = Convergence(all(r.converged for r in reports), max(r.iterations for r in reports))
-    return layout.fit(
-        "cosine", frequencies, np.array(rows), np.array(errors), np.array(variances), report
-    )
+    coefficients, squared_errors, variances = map(np.array, zip(*rows, strict=True))
+    return layout.fit("cosine", frequencies, coefficients, squared_errors, variances, report)

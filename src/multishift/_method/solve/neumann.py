@@ -54,7 +54,7 @@ def without_flux(source: Fit, space: Space, widths: Array, mean: Array) -> Fit:
 
 def with_flux(inner: Fit, faces: list[Faces], widths: Array, terms: int) -> Fit:
     """Add the largest `terms` terms that the faces feed to `inner`, the solution without flux."""
-    lines = [_Lines(each, widths) for each in faces]
+    lines = [_Lines(pair, widths) for pair in faces]
     scale = np.max([line.sizes.max(axis=1) for line in lines], axis=0)
     sizes = [(line.sizes / np.where(scale > 0, scale, 1)[:, None]).max(axis=0) for line in lines]
 
@@ -65,7 +65,7 @@ def with_flux(inner: Fit, faces: list[Faces], widths: Array, terms: int) -> Fit:
     low = high * 1e-40
     for _ in range(30):
         middle = np.sqrt(low) * np.sqrt(high)
-        too_many = sum(each.sum() for each in lengths(middle)) > terms
+        too_many = sum(counts.sum() for counts in lengths(middle)) > terms
         low, high = (middle, high) if too_many else (low, middle)
     parts = [inner, *(line.fit(n) for line, n in zip(lines, lengths(high), strict=True))]
     return replace(_sum(parts), scalar=inner.scalar, convergence=inner.convergence)

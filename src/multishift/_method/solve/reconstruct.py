@@ -1,8 +1,6 @@
 """Fourier coefficients from shifted lattices: one small least-squares problem for each fiber."""
 
-import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count
 from typing import Any
@@ -11,7 +9,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ..._core.jit import kernel
-from ..._core.simd import LANES, ROW, load, splat, times, total
+from ..._core.simd import LANES, ROW, load, load_row, splat, times, total
 from ..._core.threads import in_pieces, ordered_map, serial_blas
 from ..._core.types import Array
 from ..frequencies.fibers import Fibers
@@ -20,25 +18,9 @@ from ..series.series import CosineFold
 from ..shifts.gram import ShiftSet, gram_matrices, shape_chunks
 from ..space.phases import phase_table, table_rows
 
-# The residual is taken on the first block of shifts, and on up to this many values.
+# The residual is taken on the first block of shifts, and on up to this number of values.
 _KEPT_VALUES = 2**21
 _ALONE = 2**19  # from this N on, the threads share one block, since each takes 200 bytes a point
-
-
-@dataclass(frozen=True)
-class FiberFit:
-    """One row for each real part of the values (see `real_parts`).
-
-    Attributes:
-        coefficients: The Fourier coefficients.
-        tail: For each residue, the estimated energy of the function outside the fiber. NaN where
-            the fiber has as many members as there are shifts, and nothing is left to tell.
-        gain: For each frequency, the part of its residue's tail that is expected in its error.
-    """
-
-    coefficients: Array
-    tail: Array
-    gain: Array
 
 
 class FiberSolver:
@@ -46,59 +28,69 @@ class FiberSolver:
 
     def __init__(self, fibers: Fibers, shifts: ShiftSet) -> None:
         self.fibers, self.shifts = fibers, shifts
-        self._entries = fibers.frequencies.start, table_rows(fibers.frequencies)
+        self._entries = fibers.start, fibers.frequencies.start, table_rows(fibers.frequencies)
 
-    def fit(self, blocks: Iterable[Array], residual: bool = True) -> FiberFit:
+    def fit(self, blocks: Iterable[Array], residual: bool) -> tuple[Array, Array, Array]:
         """Solve every fiber, from values in the blocks that `sample` yields.
 
-        Without the `residual`, which takes time, the tail is NaN.
+        Returns:
+            The Fourier coefficients, with a row for each of the values' `real_parts`.
+
+            The tail, with the same rows: for each residue, the estimated energy of the function
+            outside the fiber. It is NaN where the fiber has as many members as there are shifts,
+            and everywhere without the `residual`, which takes time.
+
+            The gain: for each frequency, the part of its residue's tail that its error will have.
         """
         sums: list[Array] = []
         kept = []
         project = partial(self._project, residual)
         numbered = map(lambda *item: item, count(), blocks)  # `enumerate` would hold the last block
-        for number, parts, spectra in ordered_map(project, numbered, self.fibers.N >= _ALONE):
-            # The first block adds the real parts, and the first complex one the others.
-            sums = [*map(operator.iadd, sums, parts), *sums[len(parts) :], *parts[len(sums) :]]
-            kept += [(number, spectra)] * bool(spectra)
+        for parts, spectra in ordered_map(project, numbered, self.fibers.N >= _ALONE):
+            for i in range(min(len(sums), len(parts))):
+                sums[i] += parts[i]
+            sums += parts[len(sums) :]  # of the first block, and of the first complex one
+            if spectra:
+                kept.append(spectra)
             del parts
         coefficients = np.array(sums)
         del sums
         gain = self._solve(coefficients)
         if not residual:
-            return FiberFit(coefficients, np.full((len(coefficients), self.fibers.N), np.nan), gain)
-        return FiberFit(coefficients, self._tail(coefficients, kept), gain)
+            return coefficients, np.full((len(coefficients), self.fibers.N), np.nan), gain
+        return coefficients, self._tail(coefficients, kept), gain
 
-    def _table(self, number: int) -> Array:
+    def _layout(self, number: int) -> tuple[Array, ...]:
+        """The first arguments of the kernels, for one block of shifts."""
         block = self.shifts.points[number * LANES : (number + 1) * LANES]
-        return phase_table(self.fibers.frequencies, block)
+        return *self._entries, phase_table(self.fibers.frequencies, block)
 
-    def _project(
-        self, residual: bool, item: tuple[int, Array]
-    ) -> tuple[int, list[Array], list[Array]]:
-        """One block's number, its share of B^H b, and its spectra if they are to be kept."""
+    def _project(self, residual: bool, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
+        """A numbered block's share of B^H b, and its spectra if they are to be kept."""
         number, block = item
-        table, first = self._table(number), number * LANES
-        keep = residual and (number == 0 or first * self.fibers.N < _KEPT_VALUES)
-        layout = self.fibers.start, *self._entries, table
+        layout, first = self._layout(number), number * LANES
+        keep = residual and first < self.shifts.group and first * self.fibers.N < _KEPT_VALUES
         parts, spectra = [], []
         for rows in real_parts(block):
             spectrum = half_spectrum(rows)
             parts.append(np.empty(len(self.fibers.frequencies), dtype=complex))
             share = partial(_project, *layout, spectrum, first, self.shifts.group, parts[-1])
             in_pieces(share, len(spectrum))
-            spectra += [spectrum] * keep
-        return number, parts, spectra
+            if keep:
+                spectra.append(spectrum)
+        return parts, spectra
 
     @cached_property
     def fold(self) -> CosineFold:
-        """From the fibers' frequencies to those of a cosine series."""
+        """The map from the fibers' frequencies to a cosine series."""
         return CosineFold(self.fibers.frequencies)
 
     @cached_property
     def _by_shape(self) -> tuple[Array, Array]:
         """The residues sorted by shape, and where each shape begins among them."""
-        return _bucket(self.fibers.shape, len(self.fibers.models))
+        shape, N = self.fibers.shape, self.fibers.N
+        residues = np.sort(shape * np.int64(N) + np.arange(N)) % N  # far quicker than `argsort`
+        return residues, np.cumsum(np.bincount(shape + 1))
 
     def _solve(self, sums: Array) -> Array:
         """Turn B^H b into coefficients, in place. Returns the diagonal of (B^H B)^-1."""
@@ -115,19 +107,17 @@ class FiberSolver:
             list(ordered_map(solve, shape_chunks(fibers, self.shifts)))
         return gain
 
-    def _tail(self, coefficients: Array, kept: list[tuple[int, list[Array]]]) -> Array:
+    def _tail(self, coefficients: Array, kept: list[list[Array]]) -> Array:
         """The mean squared residual of each residue, corrected for the unknowns that it fitted."""
         fibers, S = self.fibers, len(self.shifts)
-        kept = [item for item in kept if item[0] * LANES < max(self.shifts.group, 1)]
 
-        def residual(item: tuple[int, list[Array]]) -> Array:
-            layout = fibers.start, *self._entries, self._table(item[0])
-            energy = np.zeros((len(coefficients), fibers.N))
-            for i, spectrum in enumerate(item[1]):
+        def residual(number: int) -> Array:
+            layout, energy = self._layout(number), np.zeros((len(coefficients), fibers.N))
+            for i, spectrum in enumerate(kept[number]):
                 _residual(*layout, spectrum, coefficients[i], energy[i])
             return energy
 
-        energy = sum(ordered_map(residual, kept)) / min(S, len(kept) * LANES)
+        energy = sum(ordered_map(residual, list(range(len(kept))))) / min(S, len(kept) * LANES)
         used = np.minimum(S, np.maximum(fibers.lengths, 1) * self.shifts.group)
         free = np.where(used > fibers.lengths, 1 - fibers.lengths / used, np.nan)
         return np.asarray(energy / free)
@@ -137,11 +127,11 @@ class FiberSolver:
 def _character(table: Array, rows: Array, low: int, high: int) -> tuple[Any, Any]:
     """The product of the table's rows[low:high]. The zero frequency is |first row|^2."""
     if low == high:
-        re, im = load(table, 0, LANES), load(table, LANES, LANES)
+        re, im = load_row(table, 0)
         return re * re + im * im, splat(0.0, LANES)
-    re, im = load(table, rows[low], LANES), load(table, rows[low] + LANES, LANES)
+    re, im = load_row(table, rows[low])
     for e in range(low + 1, high):
-        re, im = times(re, im, load(table, rows[e], LANES), load(table, rows[e] + LANES, LANES))
+        re, im = times(re, im, *load_row(table, rows[e]))
     return re, im
 
 
@@ -158,7 +148,7 @@ def _project(
     least: int,
     past: int,
 ) -> None:
-    """For residues r up to N / 2. The fiber of -r has the negatives, in reverse."""
+    """B^H b for residues r up to N / 2. The fiber of -r has the negatives, in reverse."""
     N = len(fiber_start) - 1
     masks = np.zeros(2 * LANES)
     masks[:LANES] = 1
@@ -167,8 +157,8 @@ def _project(
         if low == high:
             continue
         mask = load(masks, LANES - max(0, min(LANES, (high - low) * group - first)), LANES)
-        b_re = load(spectrum, r * ROW, LANES) * mask
-        b_im = load(spectrum, r * ROW + LANES, LANES) * mask
+        b_re, b_im = load_row(spectrum, r * ROW)
+        b_re, b_im = b_re * mask, b_im * mask
         last = fiber_start[N - r + 1 if r else 1] - 1
         for i in range(low, high):
             re, im = _character(table, rows, start[i], start[i + 1])
@@ -187,29 +177,14 @@ def _residual(
     coefficients: Array,
     energy: Array,
 ) -> None:
-    N = len(fiber_start) - 1
-    for r in range(N // 2 + 1):
-        b_re, b_im = load(spectrum, r * ROW, LANES), load(spectrum, r * ROW + LANES, LANES)
+    for r in range(len(spectrum)):
+        b_re, b_im = load_row(spectrum, r * ROW)
         for i in range(fiber_start[r], fiber_start[r + 1]):
             re, im = _character(table, rows, start[i], start[i + 1])
             c = coefficients[i]
-            re, im = times(re, im, splat(c.real, LANES), splat(c.imag, LANES))
+            re, im = times(re, im, c.real, c.imag)
             b_re, b_im = b_re - re, b_im - im
-        energy[r] = energy[(N - r) % N] = total(b_re * b_re + b_im * b_im)
-
-
-@kernel
-def _bucket(shape: Array, shapes: int) -> tuple[Array, Array]:
-    begin = np.zeros(shapes + 1, dtype=np.int64)
-    for s in shape:
-        begin[s + 1] += s >= 0
-    begin = np.cumsum(begin)
-    end, residues = begin.copy(), np.empty(begin[-1], dtype=np.int64)
-    for r in range(len(shape)):
-        if shape[r] >= 0:
-            residues[end[shape[r]]] = r
-            end[shape[r]] += 1
-    return residues, begin
+        energy[r] = energy[-r] = total(b_re * b_re + b_im * b_im)
 
 
 @kernel

@@ -7,7 +7,10 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.jit import kernel
+from ..._core.simd import prefetch
 from ..._core.types import Array
+
+_AHEAD = 16  # rows by which fetching from memory leads the copying
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +55,12 @@ class IndexSet:
     @property
     def reach(self) -> Array:
         """The greatest |k_j| of each row."""
-        reach = np.zeros(len(self), dtype=np.int32)
-        np.maximum.at(reach, self.owners, np.abs(self.values))
-        return reach
+        return _greatest(self.owners, self.values, len(self))
 
     @cached_property
     def extent(self) -> Array:
         """The greatest |k_j| on each axis."""
-        return _extent(self.axes, self.values, self.d)
+        return _greatest(self.axes, self.values, self.d)
 
     def dense(self) -> Array:
         """The rows as an array of shape (n, d)."""
@@ -70,7 +71,7 @@ class IndexSet:
 
     def dot(self, z: Array) -> Array:
         """k . z for each row k, modulo 2^64."""
-        return _dot(self.start, self.axes, self.values, np.asarray(z).astype(np.int64))
+        return _dot(self.start, self.axes, self.values, z.astype(np.int64))
 
     def row_sums(self, entries: Array) -> Array:
         """The sum over each row of one number per stored entry."""
@@ -78,11 +79,7 @@ class IndexSet:
 
     def take(self, rows: Array) -> "IndexSet":
         """The given rows, in that order."""
-        return IndexSet(self.d, *_take(self.start, self.axes, self.values, rows.astype(np.int64)))
-
-    def permuted(self, order: Array) -> "IndexSet":
-        """`take` for a permutation. It reads in sequence, so cache misses do not stall it."""
-        return IndexSet(self.d, *_permute(self.start, self.axes, self.values, order))
+        return IndexSet(self.d, *_take(self.start, self.axes, self.values, rows))
 
     def joined(self, *others: "IndexSet") -> "IndexSet":
         """These rows, then those of the others."""
@@ -99,11 +96,11 @@ class IndexSet:
 
 
 @kernel
-def _extent(axes: Array, values: Array, d: int) -> Array:
-    extent = np.zeros(d, dtype=np.int64)
-    for e in range(len(axes)):
-        extent[axes[e]] = max(extent[axes[e]], abs(values[e]))
-    return extent
+def _greatest(groups: Array, values: Array, count: int) -> Array:
+    greatest = np.zeros(count, dtype=np.int64)
+    for e, group in enumerate(groups):
+        greatest[group] = max(greatest[group], abs(values[e]))
+    return greatest
 
 
 @kernel
@@ -120,27 +117,17 @@ def _dot(start: Array, axes: Array, values: Array, z: Array) -> Array:
 @kernel
 def _take(start: Array, axes: Array, values: Array, rows: Array) -> tuple[Array, Array, Array]:
     new_start = np.zeros(len(rows) + 1, dtype=np.int64)
-    for i in range(len(rows)):
-        new_start[i + 1] = new_start[i] + start[rows[i] + 1] - start[rows[i]]
+    sources = np.zeros(len(rows) + _AHEAD, dtype=np.int64)
+    for i, row in enumerate(rows):
+        sources[i], new_start[i + 1] = start[row], new_start[i] + start[row + 1] - start[row]
     new_axes = np.empty(new_start[-1], dtype=np.int16)
     new_values = np.empty(new_start[-1], dtype=np.int32)
     for i in range(len(rows)):
-        offset = start[rows[i]] - new_start[i]
+        prefetch(axes, sources[i + _AHEAD])
+        prefetch(values, sources[i + _AHEAD])
+        offset = sources[i] - new_start[i]
         for e in range(new_start[i], new_start[i + 1]):
             new_axes[e], new_values[e] = axes[e + offset], values[e + offset]
-    return new_start, new_axes, new_values
-
-
-@kernel
-def _permute(start: Array, axes: Array, values: Array, order: Array) -> tuple[Array, Array, Array]:
-    new_start, offsets = np.zeros_like(start), np.empty(len(order), dtype=np.int64)
-    for i, row in enumerate(order):
-        new_start[i + 1] = new_start[i] + start[row + 1] - start[row]
-        offsets[row] = new_start[i] - start[row]
-    new_axes, new_values = np.empty_like(axes), np.empty_like(values)
-    for row, offset in enumerate(offsets):
-        for e in range(start[row], start[row + 1]):
-            new_axes[e + offset], new_values[e + offset] = axes[e], values[e]
     return new_start, new_axes, new_values
 
 

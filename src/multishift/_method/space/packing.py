@@ -9,7 +9,7 @@ from .indices import IndexSet
 
 def pack_frequencies(frequencies: IndexSet) -> dict[str, Any]:
     """Variables for a set of frequencies, as a ragged array of the CF conventions."""
-    reach = int(frequencies.extent.max())
+    reach = frequencies.extent.max()
     return {
         "entry_count": (
             "frequency",

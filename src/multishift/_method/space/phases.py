@@ -19,25 +19,26 @@ _RUN = 512  # phases that are turned into characters together, in SIMD lanes
 
 
 def _fixed_point(points: Array) -> Array:
-    """Shape (d, n), in units of 2^-64, so that integer overflow does the reduction."""
+    """The points as columns, in units of 2^-64, so that integer overflow does the reduction."""
     turns = points.T - np.floor(points.T)  # it rounds to 1 for a tiny negative number
     return np.where(turns < 1, turns * 2.0**64, 0).astype(np.uint64, order="C")
 
 
 def characters(frequencies: IndexSet, points: Array) -> Array:
     """exp(2 pi i k . y), with a row for each frequency k and a column for each point y."""
-    rows = frequencies.start, frequencies.axes, frequencies.values
-    return _characters(*rows, _fixed_point(points))
+    return _characters(
+        frequencies.start, frequencies.axes, frequencies.values, _fixed_point(points)
+    )
 
 
 def table_rows(frequencies: IndexSet) -> Array:
     """For each stored entry, the offset of its factor in a `phase_table`."""
-    widths = 2 * frequencies.extent + 1
-    zero = np.cumsum(widths) - frequencies.extent - 1
-    rows = zero.astype(np.int32 if widths.sum() * ROW < 2**31 else np.int64)[frequencies.axes]
+    ends = np.cumsum(2 * frequencies.extent + 1)
+    zeros = ends - frequencies.extent - 1
+    rows: Array = zeros.astype(np.int32 if ends[-1] * ROW < 2**31 else np.int64)[frequencies.axes]
     rows += frequencies.values
     rows *= ROW
-    return np.asarray(rows)
+    return rows
 
 
 def phase_table(frequencies: IndexSet, shifts: Array) -> Array:
@@ -50,7 +51,7 @@ def phase_table(frequencies: IndexSet, shifts: Array) -> Array:
 
 @register_jitable
 def _cosine_and_sine(phase: np.uint64) -> tuple[float, float]:
-    """With no call and no branch, so that a loop over it runs in SIMD lanes."""
+    """The cosine and sine of a phase, with no call and no branch, so as to run in SIMD lanes."""
     quarter = (phase + np.uint64(2**61)) >> np.uint64(62)
     x = np.int64(phase - (quarter << np.uint64(62))) * _RADIANS
     cos = sin = 0.0
