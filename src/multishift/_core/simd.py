@@ -36,6 +36,12 @@ def aligned(size: int) -> Array:
     return memory[8 - np.int64(memory.ctypes.data) % 64 // 8 :][:size]
 
 
+def blocked(points: Array, width: int) -> Array:
+    """Points of shape (n, d) as (blocks, d, width). The first point fills the last block."""
+    padded = np.concatenate([points, points[:1].repeat(-len(points) % width, axis=0)])
+    return padded.reshape(-1, width, points.shape[1]).transpose(0, 2, 1).copy()
+
+
 class Vector(types.Type):
     """The Numba type of `width` doubles."""
 

@@ -12,7 +12,7 @@ KINDS = {
     "series": Kind(candidate.learner, packing.pack, packing.unpack, moments.shortcut),
     "process": Kind(processes.learner, process_files.pack, process_files.unpack),
 }
-# It takes the place of all those where every combination of the inputs has been run.
+# A lookup replaces them all where every combination of the inputs has been run.
 LOOKUP = Kind(table.learner, table.pack, table.unpack)
 guide, quick_predictions = processes.guide, processes.quick_predictions
 Gate = gate.Gate
@@ -20,5 +20,5 @@ learn_gate = gate.learn_gate
 
 
 def stored_kinds() -> dict[str, Kind]:
-    """All that a file may hold."""
+    """Every kind that a file may hold."""
     return KINDS | {"lookup": LOOKUP}

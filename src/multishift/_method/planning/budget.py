@@ -23,6 +23,7 @@ from ..space.space import Space
 BUDGET = "budget"  # the strategy of a budget design
 LAMBDA_MIN = 0.02  # every fiber of a Fourier design keeps lambda_min >= 0.02 S
 _FOURIER_SHIFTS = 48  # more gain nothing in error, and cost S^2 for each sample
+_CHUNK = 64  # residues in one piece of work
 _COSINE_SHIFTS = 2 * LANES
 _COSINE_FILL = 0.5  # unknowns per sample, at most
 _COSINE_PATTERNS = 6  # sign patterns per sample, at most: bounds the work and the conditioning
@@ -72,7 +73,7 @@ def _cosine_overlap(space: Space, N: int, g: Array, draws: list[Array]) -> list[
 
 
 def _fiber_length(space: Space, S: int) -> int:
-    """With v unknowns the squared error goes like v^(-2 a) / (1 - v / S).
+    """The number v of unknowns in a fiber, whose squared error goes like v^(-2 a) / (1 - v / S).
 
     That is least at v / S = 2 a / (2 a + 1), and the rate a is about 0.7 alpha in practice. Two
     shifts are set aside for the error estimate, which on a grid needs more.
@@ -102,21 +103,22 @@ def fourier_fibers(space: Space, N: int, g: Array, shifts: Array) -> Fibers:
     order = np.argsort(residues, kind="stable")
     start = np.searchsorted(residues[order], np.arange(N // 2 + 2))
 
-    def choose(chunk: range) -> Array:
-        rows = order[start[chunk.start] : start[chunk.stop]]
+    def choose(first: int) -> Array:
+        """The rows to keep, for a chunk of residues."""
+        offsets = start[first : first + _CHUNK + 1]
+        rows = order[offsets[0] : offsets[-1]]
         columns = characters(candidates.take(rows), shifts)
-        offsets = start[chunk.start : chunk.stop + 1] - start[chunk.start]
-        return np.asarray(rows[_select(columns, offsets, most, LAMBDA_MIN * (1 + 1e-6))])
+        return rows[_select(columns, offsets - offsets[0], most, LAMBDA_MIN * (1 + 1e-6))]
 
-    chunks = [range(r, min(r + 64, N // 2 + 1)) for r in range(1, N // 2 + 1, 64)]
     with serial_blas():
-        half = candidates.take(np.concatenate(list(ordered_map(choose, chunks))))
+        chosen = list(ordered_map(choose, range(1, N // 2 + 1, _CHUNK)))
+    half = candidates.take(np.concatenate(chosen))
     zero = _zero_fiber(candidates.take(order[: min(start[1], 4 * S)]), shifts, most)
     return group_fibers(zero.joined(half, half.with_values(-half.values)), g, N)
 
 
 def _zero_fiber(candidates: IndexSet, shifts: Array, most: int) -> IndexSet:
-    """The fiber of 0 is its own negative, so it takes k and -k together."""
+    """The fiber of 0, which is its own negative and so takes k and -k together."""
     dense = candidates.dense()
     chosen = dense[:1]
     for k in dense[1:]:
@@ -130,7 +132,7 @@ def _zero_fiber(candidates: IndexSet, shifts: Array, most: int) -> IndexSet:
 
 @kernel
 def _select(columns: Array, offsets: Array, most: int, bound: float) -> Array:
-    """A column is kept if the Cholesky factor of Gram / S - bound I can be extended by it."""
+    """Mark each column by which the Cholesky factor of Gram / S - bound I can be extended."""
     S = columns.shape[1]
     kept = np.zeros(len(columns), dtype=np.bool_)
     factor, members = np.zeros((most, most), dtype=np.complex128), np.zeros(most, dtype=np.int64)

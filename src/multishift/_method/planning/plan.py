@@ -22,7 +22,7 @@ from .budget import BUDGET, budget_lattice, cosine_frequencies, fourier_fibers
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`fibers` is None for a cosine budget design, whose unknowns are not split by residue."""
+    """A series design. A cosine budget design has no `fibers`, since its unknowns are coupled."""
 
     space: Space
     box: Box
@@ -65,9 +65,8 @@ def budget_plan(space: Space, box: Box, basis: str, budget: int) -> Plan:
     fibers = fourier_fibers(space, N, g, points) if basis == "fourier" else None
     frequencies = fibers.frequencies if fibers else cosine_frequencies(space, N * len(points))
     absent = np.flatnonzero(frequencies.extent == 0)
-    if absent.size and space.gamma[absent].max() >= np.delete(space.gamma, absent).min(
-        initial=np.inf
-    ):
+    lightest_present = space.gamma[frequencies.extent > 0].min(initial=np.inf)
+    if np.any(space.gamma[absent] >= lightest_present):
         warnings.warn(
             f"A budget of {budget} gives {absent.size} of the {space.d} variables no term, so the "
             f"approximation will ignore them. Use at least {4 * space.d} samples.",

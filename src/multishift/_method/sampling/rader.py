@@ -45,8 +45,8 @@ def cosine_and_sine_sums(half: Array) -> None:
         in_pieces(functools.partial(_scatter, *ends, constant), plan.size)
 
 
-class _Plan:
-    """The convolution's length is `blocks` times `size`, a power of 4."""
+class _Convolution:
+    """The tables for one N. The convolution's length is `blocks` times `size`, a power of 4."""
 
     def __init__(self, N: int) -> None:
         self.size = 4
@@ -97,7 +97,7 @@ class _Plan:
         return spectra
 
 
-_plan = functools.lru_cache(2)(_Plan)  # a fit, and the lattice that its error is measured on
+_plan = functools.lru_cache(2)(_Convolution)  # for a fit, and for the lattice that tests it
 
 
 @register_jitable

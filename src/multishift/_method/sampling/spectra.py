@@ -24,7 +24,7 @@ def real_parts(block: Array) -> list[Array]:
 
 def zero_spectrum(N: int) -> Array:
     """The `half_spectrum` of zeros, aligned for SIMD."""
-    half = aligned((N // 2 + 1) * ROW)
+    half: Array = aligned((N // 2 + 1) * ROW)
     half[:] = 0
     return half.reshape(-1, 2, LANES)
 

@@ -148,7 +148,7 @@ def _halves(table: Array, row: int) -> tuple[Any, Any]:
 
 
 @register_jitable
-def _rotation(x: Array, angle: float, scratch: Array) -> tuple[Any, Any]:
+def _rotation(x: Array, angle: float, scratch: Array) -> Any:
     """The cosines and sines of angle * x, for the first 16 entries of x."""
     for p in range(min(_HALF, len(x))):
         scratch[p], scratch[_HALF + p] = math.cos(angle * x[p]), math.sin(angle * x[p])

@@ -100,7 +100,7 @@ class ShiftSearch:
 
     @cached_property
     def _theorem_primes(self) -> list[int]:
-        """Cut short once their sum is past the limit on shifts."""
+        """The primes of Theorem 1, cut short once their sum is past the limit on shifts."""
         need = 2 * (self.R - 1) * math.log(self.X[-1]) / self.t
         following = primes_from(min(need / _PRIME_DENSITY, checks.MAX_SHIFTS))
         primes = [next(following)]
@@ -116,7 +116,7 @@ class ShiftSearch:
         return itertools.takewhile(lambda p: p < bound, primes_from(self.R))
 
     def _greedy_primes(self) -> list[int]:
-        """Empty if they do not beat Theorem 1."""
+        """The fewest consecutive primes from R that pass, or none if Theorem 1 does as well."""
         primes, collisions = [], np.zeros_like(self.X)
         t = Fraction(repr(self.t))  # as it was typed, for the ratio can equal it
         for p in primes_from(self.R):

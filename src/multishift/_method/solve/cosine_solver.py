@@ -114,11 +114,7 @@ class CosineSolver:
                 spectrum[..., without % LANES] = 0
             return self.operator.adjoint(block, spectrum, len(c))
 
-        product, *others = ordered_map(work, self.blocks, self.small)
-        for other in others:
-            product += other
-        product /= self.operator.S
-        return product
+        return np.asarray(sum(ordered_map(work, self.blocks, self.small)) / self.operator.S)
 
     def _iterate(
         self,

@@ -58,7 +58,8 @@ class _Layout:
     def _scaled(self, block: Array) -> Array:
         if not self.unit.size:
             self.scalar = block.ndim == 2
-            exponent = np.frexp(np.atleast_1d(_largest(block)))[1]
+            largest = np.max([np.abs(row).max(axis=0) for row in block], axis=0)  # with no copy
+            exponent = np.frexp(np.atleast_1d(largest))[1]
             self.unit = np.where(np.abs(exponent) > 200, np.ldexp(0.5, exponent), 1)
         self.real &= not np.iscomplexobj(block)
         return block if np.all(self.unit == 1) else block / self.unit
@@ -82,11 +83,6 @@ class _Layout:
     def _join(self, parts: Array, factor: complex) -> Array:
         outputs = len(self.unit)
         return parts if self.real else parts[:outputs] + factor * parts[outputs:]
-
-
-def _largest(block: Array) -> Array:
-    """The greatest size of each output, with no copy of the whole block."""
-    return np.asarray(np.max([np.abs(row).max(axis=0) for row in block], axis=0))
 
 
 def fit_fibers(

@@ -60,7 +60,7 @@ class FiberSolver:
             return coefficients, np.full((len(coefficients), self.fibers.N), np.nan), gain
         return coefficients, self._tail(coefficients, kept), gain
 
-    def _layout(self, number: int) -> tuple[Array, ...]:
+    def _layout(self, number: int) -> tuple[Array, Array, Array, Array]:
         """The first arguments of the kernels, for one block of shifts."""
         block = self.shifts.points[number * LANES : (number + 1) * LANES]
         return *self._entries, phase_table(self.fibers.frequencies, block)

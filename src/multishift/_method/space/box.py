@@ -18,7 +18,7 @@ class Box:
 
     @classmethod
     def of(cls, bounds: ArrayLike | None, d: int) -> "Box":
-        """From d pairs, or one pair for all variables. The default is the unit cube."""
+        """A box from d pairs, or one pair for all variables. The default is the unit cube."""
         form = f"bounds must be one (low, high) pair or {d} of them"
         bounds = by_variable(bounds, d, "bounds")
         try:

@@ -28,13 +28,13 @@ class IndexSet:
 
     @classmethod
     def from_rows(cls, d: int, lengths: Array, axes: Array, values: Array) -> "IndexSet":
-        """From the number of nonzero entries of each row."""
+        """A set from the number of nonzero entries of each row."""
         start = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
         return cls(d, start, axes.astype(np.int16), values.astype(np.int32))
 
     @classmethod
     def from_dense(cls, dense: Array) -> "IndexSet":
-        """From an array of shape (n, d)."""
+        """A set from an array of shape (n, d)."""
         rows, axes = np.nonzero(dense)
         lengths = np.bincount(rows, minlength=len(dense))
         return cls.from_rows(dense.shape[1], lengths, axes, dense[rows, axes])

@@ -39,22 +39,22 @@ _GUIDE = 1000  # the most runs of a guide
 
 
 def learner(sample: Sample) -> Learner:
-    """The outputs share the inputs' scales."""
+    """The learner of processes. All outputs share the inputs' scales."""
     return partial(_candidates, Scaling.of(sample))
 
 
 def guide(output: Output) -> Process:
     """A quick process, whose posterior serves a predictor that has none."""
-    laws, order = output.sample.inputs.axes, Folds.of(output).order
+    d, order = len(output.sample.inputs.axes), Folds.of(output).order
     runs = Runs(Scaling.of(output.sample), output)
-    estimate = growth.start(len(laws), runs.powers)
-    if len(laws) <= _MOST_INPUTS and not output.constant:
+    estimate = growth.start(d, runs.powers)
+    if d <= _MOST_INPUTS and not output.constant:
         estimate = growth.along_axes(estimate, runs.likelihood(order[:_FIRST]))
     return runs.process(estimate.parameters, order[:_GUIDE])
 
 
 def quick_predictions(output: Output) -> Array:
-    """Those of a `guide` at every run, each as if that run had been left out."""
+    """The predictions of a `guide` at every run, each as if that run had been left out."""
     if len(output.rows) < LEAST_POINTS or output.constant:
         return np.full(len(output.values), np.nanmedian(output.values))
     process = guide(replace(output, power=1.0))
@@ -71,55 +71,57 @@ def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) ->
 
 
 class _Race:
-    """The processes are known by their places in `growth.grown`. `_fits` has theirs by fold."""
+    """A race between one output's processes, which are known by their places in `growth.grown`."""
 
     def __init__(self, runs: Runs, folds: Folds, rival: float) -> None:
-        self._runs, self._order, self._hopeless = runs, folds.order, _HOPELESS * rival
+        self._runs, self._order, self._held = runs, folds.order, folds.held
+        self._hopeless = _HOPELESS * rival
         self._pairs = [folds.held[i : i + 2] for i in range(0, len(folds.held), 2)]
-        self._fits: dict[int, dict[int, Predictor]] = {}
+        self._fits: dict[int, dict[int, Predictor]] = {}  # by process, and then by fold
 
     def apart(self) -> list[Candidate]:
-        """Each pair of folds gets a fresh start, and so does the full fit."""
+        """Give each pair of folds a fresh start, and the full fit too."""
         for i, pair in enumerate(self._pairs):
             score = self._judged(self._grown(self._without(np.concatenate(pair))), i)
             if not i and score > self._hopeless:
                 return []
-        return self._finished(self._grown(self._order))
+        return [self._finished(*item) for item in self._grown(self._order).items()]
 
     def in_turn(self) -> list[Candidate]:
-        """The parameters meet ever more runs, and are judged on each pair before they meet it."""
+        """Let the parameters meet ever more runs, and judge them on a pair before they meet it."""
         n = len(self._order)
         starts = (n - np.cumsum([sum(map(len, pair)) for pair in self._pairs])).tolist()
         most, met = np.clip(n // 3, *_TUNING), min(_FIRST, starts[-1])
+        step_runs = 2 * _STEP_RUNS if n >= _TUNING[1] else _STEP_RUNS
         estimates = self._grown(self._order[:met])
         for size in sorted({*(size for size in _LADDER if size < starts[-1]), *starts, n}):
             if met < min(size, most):
-                estimates, met = self._leaders(estimates, met), min(size, most)
-                if not estimates:
+                leaders, met = self._leaders(estimates, met), min(size, most)
+                if not leaders:
                     return []
-                estimates = self._improved(estimates, met)
+                likelihood = self._runs.likelihood(self._order[:met])
+                steps = max(_LEAST_STEPS, step_runs // met)
+                estimates = {k: improved(estimates[k], likelihood, steps) for k in leaders}
+                del likelihood  # its four matrices would stay beside those of the fits
             if size in starts and self._judged(estimates, starts.index(size)) > self._hopeless:
                 return []
-        return self._finished(estimates)
+        return [self._finished(*item) for item in estimates.items()]
 
-    def _leaders(self, estimates: dict[int, Estimate], met: int) -> dict[int, Estimate]:
-        """At most two, and in the end of a large design only one. None if all are hopeless."""
+    def _leaders(self, estimates: dict[int, Estimate], met: int) -> list[int]:
+        """The processes that go on: at most two, and at the end of a large design only one."""
         rows, judges = self._order[:met], [self._order[met : met + _JUDGES]]
-        fits = {k: self._runs.process(each.parameters, rows) for k, each in estimates.items()}
-        scores = {k: self._score([fit], judges) for k, fit in fits.items()}
+        scores = {
+            k: self._score([self._runs.process(estimate.parameters, rows)], judges)
+            for k, estimate in estimates.items()
+        }
         best = min(scores.values())
         if best > self._hopeless * len(self._order) / met:
-            return {}
+            return []
         if met <= _FIRST:
             scores[max(scores)] = max(best, scores[max(scores)] * _BEHIND / _PATIENCE)
         count = 1 if len(self._order) > _TUNING[1] and met >= _LADDER[-1] else 2
         ranked = sorted(scores, key=scores.__getitem__)[:count]
-        return {k: estimates[k] for k in sorted(ranked) if not scores[k] > _BEHIND * best}
-
-    def _improved(self, estimates: dict[int, Estimate], size: int) -> dict[int, Estimate]:
-        likelihood = self._runs.likelihood(self._order[:size])
-        steps = max(_LEAST_STEPS, _STEP_RUNS * (1 + (len(self._order) >= _TUNING[1])) // size)
-        return {k: improved(each, likelihood, steps) for k, each in estimates.items()}
+        return [k for k in sorted(ranked) if not scores[k] > _BEHIND * best]
 
     def _grown(self, rows: Array) -> dict[int, Estimate]:
         start = growth.start(len(self._runs.scaling.coordinates), self._runs.powers)
@@ -139,19 +141,16 @@ class _Race:
 
     def _score(self, fits: Sequence[Predictor], folds: list[Array]) -> float:
         output = self._runs.output
-        found = [fit(output.sample.x[fold]) for fit, fold in zip(fits, folds, strict=True)]
-        return output.score(np.concatenate(folds), np.concatenate(found))
+        predictions = [fit(output.sample.x[fold]) for fit, fold in zip(fits, folds, strict=True)]
+        return output.score(np.concatenate(folds), np.concatenate(predictions))
 
-    def _finished(self, estimates: dict[int, Estimate]) -> list[Candidate]:
-        candidates, folds = [], [fold for pair in self._pairs for fold in pair]
-        for k, estimate in estimates.items():
-            fits = [fit for _, fit in sorted(self._fits[k].items())]
-            final = self._runs.process(estimate.parameters, self._order)
-            score = self._score(fits, folds) + 1e-300
-            # The part of the error that stays at the runs is noise, which no run takes away.
-            noise = min(1, self._score([final] * len(folds), folds) / score) ** 0.5
-            gain = np.clip(_GAIN * score**_STEEPER, 0.5, 1)
-            gain *= 1 - _HARDER * self._runs.output.sample.hardness
-            gain = np.sqrt(noise + (1 - noise) * gain**2)
-            candidates.append(Candidate(final, fits, np.full(len(fits), gain)))
-        return candidates
+    def _finished(self, k: int, estimate: Estimate) -> Candidate:
+        fits = [fit for _, fit in sorted(self._fits[k].items())]
+        final = self._runs.process(estimate.parameters, self._order)
+        score = self._score(fits, self._held) + 1e-300
+        # The part of the error that stays at the runs is noise, which no run takes away.
+        noise = min(1, self._score([final] * len(fits), self._held) / score) ** 0.5
+        gain = np.clip(_GAIN * score**_STEEPER, 0.5, 1)
+        gain *= 1 - _HARDER * self._runs.output.sample.hardness
+        gain = np.sqrt(noise + (1 - noise) * gain**2)
+        return Candidate(final, fits, np.full(len(fits), gain))

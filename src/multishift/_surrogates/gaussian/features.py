@@ -3,7 +3,7 @@
 Points are the columns of an array, and each input is scaled so that most runs lie in [-1, 1].
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Features:
     An input x is warped to u = (exp(b x) - 1) / sinh b + c (x^3 - x) / (1 + x^4 / 9).
 
     Attributes:
-        scales: Their logarithms.
+        scales: The logarithm of each input's scale.
         bends, twists: b and c.
         directions: A row of factors of the u for each combination.
         pairs: Two rows of inputs.
@@ -34,34 +34,28 @@ class Features:
     curvatures: Array
 
     @classmethod
-    def plain(cls, d: int) -> "Features":
-        """Two random points lie about one correlation length apart."""
-        none = np.zeros((0, d)), np.zeros((2, 0), dtype=np.int64), np.zeros((0, 0))
-        return cls(np.full(d, -np.log(d) / 2), np.zeros(d), np.zeros(d), *none)
+    def of(cls, numbers: Array, d: int, pairs: Array, curved: int) -> "Features":
+        """Features from the numbers of their `groups`, with `curved` rows of curvatures."""
+        rows, curvatures = np.split(numbers, [len(numbers) - curved * pairs.shape[1]])
+        rows, curvatures = rows.reshape(-1, d), curvatures.reshape(curved, pairs.shape[1])
+        return cls(rows[0], rows[1], rows[2], rows[3:], pairs, curvatures)
+
+    @classmethod
+    def plain(cls, scales: Array) -> "Features":
+        """The inputs on these scales, with no warp and no directions."""
+        d = len(scales)
+        return cls.of(np.append(scales, np.zeros(2 * d)), d, np.zeros((2, 0), dtype=np.int64), 0)
 
     @property
     def groups(self) -> list[Array]:
         """All the numbers that are learned."""
         return [self.scales, self.bends, self.twists, *self.directions, *self.curvatures]
 
-    def with_numbers(self, numbers: Array) -> "Features":
-        """With others, in the order of the `groups`."""
-        rows, curvatures = np.split(numbers, [len(numbers) - self.curvatures.size])
-        rows = rows.reshape(-1, len(self.scales))
-        return replace(
-            self,
-            scales=rows[0],
-            bends=rows[1],
-            twists=rows[2],
-            directions=rows[3:],
-            curvatures=curvatures.reshape(self.curvatures.shape),
-        )
-
     def __call__(self, x: Array) -> Array:
         u = self._bent(x) + self.twists[:, None] * _twist(x)
         z = np.concatenate([u * np.exp(self.scales)[:, None], self.directions @ u])
         if self.curvatures.size:
-            z[len(x) : len(x) + len(self.curvatures)] += self.curvatures @ self._products(x)
+            z[len(x) :][: len(self.curvatures)] += self.curvatures @ self._products(x)
         return z
 
     def pulled_back(self, x: Array, slopes: Array) -> Array:
@@ -70,13 +64,13 @@ class Features:
         twist = (3 * square - 1 - 4 / 9 * square * x * _twist(x)) / (1 + square * square / 9)
         warp = b * np.exp(b * x) / np.sinh(b) + self.twists[:, None] * twist
         gradient = self.along_inputs(slopes) * warp
-        weights = self.curvatures.T @ slopes[len(x) : len(x) + len(self.curvatures)]
-        for own, other in self.pairs, self.pairs[::-1]:
-            np.add.at(gradient, own, weights * x[other])
+        weights = self.curvatures.T @ slopes[len(x) :][: len(self.curvatures)]
+        for inputs, partners in self.pairs, self.pairs[::-1]:
+            np.add.at(gradient, inputs, weights * x[partners])
         return np.asarray(gradient)
 
     def along_inputs(self, z: Array) -> Array:
-        """The same in the warped inputs, without the curvatures."""
+        """A gradient in the features as one in the warped inputs, without the curvatures."""
         d = len(self.scales)
         return np.asarray(z[:d] * np.exp(self.scales)[:, None] + self.directions.T @ z[d:])
 
@@ -106,6 +100,11 @@ class Features:
 
     def _products(self, x: Array) -> Array:
         return np.asarray(x[self.pairs[0]] * x[self.pairs[1]])
+
+
+def all_pairs(inputs: Array) -> Array:
+    """Two rows with every pair of these inputs, each with itself too."""
+    return inputs.take(np.triu_indices(len(inputs)))
 
 
 def _twist(x: Array) -> Array:

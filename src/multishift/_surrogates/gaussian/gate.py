@@ -5,7 +5,7 @@ Williams, Gaussian Processes for Machine Learning, sections 3.6 and 5.5). The pr
 learned. It is large if the inputs decide the regime, and small if chance does.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -50,7 +50,7 @@ class Gate(Process):
 
     def latent(self, x: Array) -> Array:
         """Two rows: the posterior mean and variance of the process at each point."""
-        return self._by_pieces(lambda own: np.column_stack(self._moments(own)[:2]), x).T
+        return self._by_pieces(lambda piece: np.column_stack(self._moments(piece)[:2]), x).T
 
     def _moments(self, x: Array) -> tuple[Array, Array, Array]:
         """The mean, the variance, and the centres' weights in what the variance has lost."""
@@ -65,7 +65,8 @@ class Gate(Process):
         weights = self.weights + solved * (mean / width**2)[:, None]
         slopes = kernel.slopes(self.place(x), self._z, 0.0, weights / self.noise)
         inner = self.scaling.pulled_back(x, self.features.pulled_back(self.scaling(x), slopes))
-        return np.asarray((inner * _density(mean / width) / width).T)
+        density = np.exp(-((mean / width) ** 2) / 2) / np.sqrt(2 * np.pi)
+        return np.asarray((inner * density / width).T)
 
     @cached_property
     def _inverse(self) -> Array:
@@ -93,7 +94,7 @@ def learn_gate(sample: Sample, rows: Array, second: Array) -> tuple[Gate, Array]
 
 
 def _propagated(sample: Sample, rows: Array, signs: Array) -> tuple[Gate, Array]:
-    """The parameters climb the evidence while the sites settle."""
+    """A gate and its left-out chances. The parameters climb the evidence as the sites settle."""
     scaling = Scaling.of(sample)
     x = scaling(sample.x[rows])
     centre, width = np.transpose([_VARIANCE, *[_SCALE] * len(x)])
@@ -124,11 +125,12 @@ def _propagated(sample: Sample, rows: Array, signs: Array) -> tuple[Gate, Array]
             pace = 0.7 * pace + 0.3 * slopes**2
             logs += 0.1 * width * slopes / np.sqrt(pace + 1 / width**2)
             logs[0] = min(logs[0], _MOST_VARIANCE)
-    own = precisions * variance >= min(_FAINT, np.max(precisions * variance))
-    precisions, pulls, table = precisions[own], pulls[own], table[np.ix_(own, own)]
+    shares = precisions * variance
+    strong = shares >= min(_FAINT, shares.max())
+    precisions, pulls, table = precisions[strong], pulls[strong], table[np.ix_(strong, strong)]
     weights = pulls - _inverted(table, precisions) @ (table @ pulls)
-    features = replace(Features.plain(len(x)), scales=logs[1:])
-    noise, centres = float(np.exp(-logs[0])), sample.x[rows[own]]
+    features = Features.plain(logs[1:])
+    noise, centres = float(np.exp(-logs[0])), sample.x[rows[strong]]
     gate = Gate(Transform(), scaling, features, 0.0, noise, centres, precisions, 0.0, weights)
     return gate, ndtr(mean / root)
 
@@ -139,7 +141,3 @@ def _inverted(table: Array, precisions: Array) -> Array:
     factor = lapack.dpotrf(np.eye(len(root)) + root[:, None] * table * root)[0]
     half = root[:, None] * lapack.dtrtri(factor)[0]
     return np.asarray(half @ half.T)
-
-
-def _density(z: Array) -> Array:
-    return np.asarray(np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..._core.types import Array
-from .features import Features
+from .features import Features, all_pairs
 from .likelihood import Likelihood, Parameters
 from .newton import CURVATURE, DIRECTION, Estimate, first_priors, improved
 
 _STEPS = 15, 25, 20  # for each of the three; more changed little
 _RANK = 4  # directions. Three or six did as well.
-_CURVATURES = 160  # so many numbers at most, since a step takes time like their square
+_CURVATURES = 160  # the most numbers in them, since a step takes time like their square
 _CURVED_INPUTS = 12  # whose products two directions can then have
 _RUNS_FOR_EACH = 100  # curved direction, beyond those two
 _YIELD = 0.7  # by which the inputs' own log scales fall, to leave the directions work
@@ -19,13 +19,14 @@ _FRESH_NOISE = -18  # a start with less is too stiff to move
 
 
 def start(d: int, powers: tuple[float, float]) -> Estimate:
-    """Its noise is high, since the likelihood is smooth there."""
+    """The first guess. Its noise is high, since the likelihood is smooth there."""
     power = float(np.clip(0.5, *powers))
-    return Estimate(Parameters(-7.0, -4.0, power, Features.plain(d)), first_priors(powers))
+    scales = np.full(d, -np.log(d) / 2)  # two random points lie about one correlation length apart
+    return Estimate(Parameters(-7.0, -4.0, power, Features.plain(scales)), first_priors(powers))
 
 
 def grown(estimate: Estimate, likelihood: Likelihood) -> list[Estimate]:
-    """All three, from a start. One input has no directions."""
+    """The three processes, from a start. With one input there is only the first."""
     plain = along_axes(estimate, likelihood)
     if len(plain.parameters.features.scales) == 1 or plain.loss == np.inf:
         return [plain]
@@ -39,7 +40,7 @@ def along_axes(estimate: Estimate, likelihood: Likelihood) -> Estimate:
 
 
 def _with_directions(estimate: Estimate, likelihood: Likelihood) -> Estimate:
-    """They start as the principal axes of its gradient: Constantine's active subspace."""
+    """Add directions, which start as the gradient's principal axes (Constantine's subspace)."""
     features = estimate.parameters.features
     axes = _principal_axes(features.along_inputs(likelihood.slopes(estimate.parameters)))[:_RANK]
     lengths = np.linalg.norm(axes * np.exp(features.scales), axis=1, keepdims=True)
@@ -49,12 +50,11 @@ def _with_directions(estimate: Estimate, likelihood: Likelihood) -> Estimate:
 
 
 def _with_curvatures(estimate: Estimate, likelihood: Likelihood) -> Estimate:
-    """The directions along which it varies most may bend, in the inputs that matter most."""
+    """Let the directions of most variation bend, in the inputs that matter most."""
     features, slopes = estimate.parameters.features, likelihood.slopes(estimate.parameters)
     turn = _principal_axes(slopes[len(features.scales) :])
     sizes = (features.along_inputs(slopes) ** 2).sum(axis=1)
-    inputs = np.argsort(-sizes, kind="stable")[:_CURVED_INPUTS]
-    pairs = inputs[np.array(np.triu_indices(len(inputs)))]
+    pairs = all_pairs(np.argsort(-sizes, kind="stable")[:_CURVED_INPUTS])
     count = min(len(turn), _CURVATURES // pairs.shape[1], max(2, slopes.shape[1] // _RUNS_FOR_EACH))
     curvatures, directions = np.zeros((count, pairs.shape[1])), turn @ features.directions
     features = replace(features, directions=directions, pairs=pairs, curvatures=curvatures)

@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ..._core.jit import kernel
-from ..._core.simd import load, splat, store
+from ..._core.simd import blocked, load, splat, store
 from ..._core.types import Array
 
 BLOCK = 32  # points that share SIMD lanes
@@ -36,7 +36,7 @@ def squares(a: Array, b: Array, out: Array | None = None) -> Array:
 
 
 def correlations(a: Array, b: Array, roughness: float) -> Array:
-    """With a row for each point of a."""
+    """The correlations, with a row for each point of a."""
     table = squares(a, b)
     correlate(table, roughness, table, False)
     return table
@@ -52,9 +52,9 @@ def slopes(a: Array, b: Array, roughness: float, weights: Array) -> Array:
 
 def weighted_sum(a: Array, b: Array, roughness: float, weights: Array) -> Array:
     """correlations(a, b) @ weights, without that table."""
-    points = np.pad(a, ((0, 0), (0, -a.shape[1] % BLOCK)))
-    blocks, sums = points.reshape(len(a), -1, BLOCK).transpose(1, 0, 2), np.zeros(points.shape[1])
-    _sum(blocks.copy(), b.T.copy(), roughness, weights, np.empty(BLOCK), sums)
+    blocks = blocked(a.T, BLOCK)
+    sums = np.zeros(len(blocks) * BLOCK)
+    _sum(blocks, b.T.copy(), roughness, weights, np.empty(BLOCK), sums)
     return sums[: a.shape[1]]
 
 
@@ -71,18 +71,18 @@ def correlate(table: Array, w: float, out: Array, lower: bool) -> None:
 def weigh_derivatives(
     table: Array, w: float, inverse: Array, a: Array, gaps: Array, sums: Array
 ) -> None:
-    """On lower triangles, with W = inverse - a a^T.
+    """Differentiate the correlations on lower triangles, and weigh by W = inverse - a a^T.
 
     `table` becomes the derivatives in s, `inverse` their product with W, and `gaps` the derivatives
     in w. `sums` gains the product of those with W, summed down each column.
     """
     for i in range(len(table)):
-        own, weighted, gap, factor = table[i], inverse[i], gaps[i], a[i]
+        row, weighted, gap, factor = table[i], inverse[i], gaps[i], a[i]
         for j in range(i + 1):
-            _, own[j], gap[j] = _shape(own[j], w)
+            _, row[j], gap[j] = _shape(row[j], w)
         for j in range(i + 1):
             weight = weighted[j] - factor * a[j]
-            weighted[j] = weight * own[j]
+            weighted[j] = weight * row[j]
             sums[j] += weight * gap[j]
 
 
@@ -96,12 +96,12 @@ def _differentiate(table: Array, w: float) -> None:
 def _sum(blocks: Array, centres: Array, w: float, weights: Array, row: Array, sums: Array) -> None:
     m = centres.shape[1]
     for block in range(len(blocks)):
-        own = sums[block * BLOCK :]
+        totals = sums[block * BLOCK :]
         for c in range(len(centres)):
             s, weight = splat(0.0, BLOCK), weights[c]
             for k in range(m):
-                step = load(blocks, (block * m + k) * BLOCK, BLOCK) - splat(centres[c, k], BLOCK)
+                step = load(blocks, (block * m + k) * BLOCK, BLOCK) - centres[c, k]
                 s = s + step * step
             store(row, 0, s)
             for i in range(len(row)):
-                own[i] += weight * _shape(row[i], w)[0]
+                totals[i] += weight * _shape(row[i], w)[0]

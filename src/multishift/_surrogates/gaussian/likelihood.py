@@ -15,7 +15,7 @@ from ..._core.types import Array
 from . import kernel
 from .features import Features
 
-OWN = 3  # parameters before those of the features
+SCALARS = 3  # parameters before those of the features
 _LEAST_POWER = 1e-5  # the formula divides by it
 
 
@@ -25,8 +25,8 @@ class Parameters:
 
     Attributes:
         noise: The logarithm of the noise's variance over that of the process.
-        roughness: The logit of the kernel's.
-        power: That of the output.
+        roughness: The logit of the kernel's roughness.
+        power: The power that the output is raised to.
     """
 
     noise: float
@@ -36,17 +36,19 @@ class Parameters:
 
     @property
     def numbers(self) -> Array:
-        """In the order of the gradient."""
+        """All parameters, in the order of the gradient."""
         return np.concatenate([[self.noise, self.roughness, self.power], *self.features.groups])
 
     def with_numbers(self, numbers: Array) -> "Parameters":
         """The inverse of `numbers`."""
-        noise, roughness, power = numbers[:OWN].tolist()
-        return Parameters(noise, roughness, power, self.features.with_numbers(numbers[OWN:]))
+        noise, roughness, power = numbers[:SCALARS].tolist()
+        old = self.features
+        features = Features.of(numbers[SCALARS:], len(old.scales), old.pairs, len(old.curvatures))
+        return Parameters(noise, roughness, power, features)
 
 
 class Likelihood:
-    """Of values y at the columns of x. Unless they are `positive`, the power has no effect."""
+    """The likelihood of values y at the columns of x. The power acts only on `positive` ones."""
 
     def __init__(self, x: Array, y: Array, positive: bool) -> None:
         self._x, self._y, self._positive = x, y, positive
@@ -58,7 +60,7 @@ class Likelihood:
         return len(self._y)
 
     def __call__(self, parameters: Parameters) -> float:
-        """It is infinite if rounding leaves the covariance without a Cholesky factor."""
+        """Minus its logarithm, or infinity if rounding leaves no Cholesky factor."""
         n, self._at, self._z = len(self._y), parameters, parameters.features(self._x)
         kernel.squares(self._z, self._z, self._squares)
         kernel.correlate(self._squares, float(expit(parameters.roughness)), self._factor, True)
@@ -84,20 +86,20 @@ class Likelihood:
         return kernel.slopes(self._z, self._z, float(expit(parameters.roughness)), self._weights())
 
     def derivatives(self, known: Array | None = None) -> tuple[Array, Array]:
-        """The gradient at the last call, and the curvature unless it is `known`. Only once."""
+        """The gradient and, unless it is `known`, the curvature. Ask once after each call."""
         at, n, a = self._at, len(self._y), self._weights()
         noise, w, by_power = np.exp(at.noise), float(expit(at.roughness)), self._by_power
         self._inverse[:] = self._factor
         lapack.dpotri(self._inverse.T, overwrite_c=1)
         by_noise, sums = noise * (self._inverse.trace() - a @ a) / 2, np.zeros(n)
         kernel.weigh_derivatives(self._squares, w, self._inverse, a, self._gaps, sums)
-        own = [by_noise, w * (1 - w) * sums.sum(), a @ by_power / self._deviation]
+        scalars = [by_noise, w * (1 - w) * sums.sum(), a @ by_power / self._deviation]
 
         table, p, q = at.features.derivatives(self._x, self._z)
         table = np.concatenate([table, np.ones((1, n))])
         spread = _times(self._inverse, table)
         spread = spread[-1] * table - spread
-        gradient = np.concatenate([own, 2 * (table @ spread.T)[p, q]])
+        gradient = np.concatenate([scalars, 2 * (table @ spread.T)[p, q]])
         if known is not None:
             return gradient, known
 
@@ -108,7 +110,7 @@ class Likelihood:
         single = _times(self._squares, table * a)
         changes = _times(self._squares, left * right * a)
         changes += left * (right * single[-1] - single[q]) - right * single[p]
-        rows[OWN:] = 2 * changes
+        rows[SCALARS:] = 2 * changes
         rows = blas.dtrsm(1.0, self._factor.T, rows.T, trans_a=1, overwrite_b=1).T
         fitted = rows @ np.column_stack([self._ones, self._residual / (self._deviation * n**0.5)])
         curvature = rows @ rows.T - fitted @ fitted.T

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..._core.types import Array
-from .likelihood import OWN, Likelihood, Parameters
+from .likelihood import SCALARS, Likelihood, Parameters
 
 # For each group: the mean and the precision of its prior, and the ends of its range.
 _NOISE = -7, 0.1, -25, 5  # below that, the weights grow until rounding shows in the values
@@ -37,16 +37,18 @@ class Estimate:
 
 
 def first_priors(powers: tuple[float, float]) -> Array:
-    """For features without directions, and a power within these ends."""
+    """The priors for features without directions, and for a power within these ends."""
     return np.array([_NOISE, _ROUGHNESS, (*_POWER, *powers), _SCALE, _BEND, _TWIST], dtype=float)
 
 
 def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate:
-    """After at most so many steps."""
+    """The estimate after at most this number of Newton's steps."""
     at, priors = estimate.parameters, estimate.priors
-    while (loss := likelihood(at)) == np.inf and at.noise < 0:
+    loss = likelihood(at)
+    while loss == np.inf and at.noise < 0:
         at = replace(at, noise=at.noise + 2)
-    groups = np.repeat(np.arange(len(priors)), [1] * OWN + list(map(len, at.features.groups)))
+        loss = likelihood(at)
+    groups = np.repeat(np.arange(len(priors)), [1] * SCALARS + list(map(len, at.features.groups)))
     numbers, damping, information = at.numbers, 1.0, None
     strides = np.r_[_NOISE_STRIDE, np.ones(len(numbers) - 1)]
     for step in range(steps if loss < np.inf else 0):
@@ -65,7 +67,8 @@ def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate
             if not fault and np.isfinite(move).all():
                 new = np.clip(numbers + move / max(1, np.abs(move / strides).max()), low, high)
                 trial = likelihood(at.with_numbers(new))
-                if (gain := before - trial - precision @ (new - mean) ** 2 / 2) > 0:
+                gain = before - trial - precision @ (new - mean) ** 2 / 2
+                if gain > 0:
                     break
             damping = 5 * damping + 1
         else:
@@ -82,7 +85,7 @@ def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate
 
 
 def _learned(priors: Array, groups: Array, numbers: Array, curvature: Array) -> Array:
-    """Each number counts as far as the runs, and not its prior, decide it.
+    """New priors, in which each number counts as far as the runs, not its prior, decide it.
 
     In the three groups with a number for each input, the first guess counts like one or two more.
     """
@@ -93,7 +96,7 @@ def _learned(priors: Array, groups: Array, numbers: Array, curvature: Array) -> 
     decided = 1 - precision * (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
     new, count = priors.copy(), np.bincount(groups, decided)
     guess = np.array([_SCALE, _BEND, _TWIST])
-    inputs, rest = slice(OWN, OWN + 3), slice(OWN + 3, None)
+    inputs, rest = slice(SCALARS, SCALARS + 3), slice(SCALARS + 3, None)
     sums = np.bincount(groups, decided * numbers)
     new[inputs, 0] = (sums[inputs] + guess[:, 0]) / (count[inputs] + 1)
     squares = np.bincount(groups, (numbers - new[groups, 0]) ** 2) + 1e-9

@@ -44,8 +44,14 @@ def kriged(factor: Array, values: Array) -> tuple[float, Array]:
     return float(values[0] + mean), solved[:, 0] - mean * solved[:, 1]
 
 
+def whitened(factor: Array, known: Array, z: Array, roughness: float) -> Array:
+    """The correlations of the `known` points with z, solved against their transposed factor."""
+    table = kernel.correlations(z, known, roughness).T
+    return np.asarray(blas.dtrsm(1.0, factor, table, trans_a=1, overwrite_b=1))
+
+
 class Covariances(Posterior):
-    """Of a process with these values at the features z.
+    """The posterior of a process with these values at the features z.
 
     Args:
         place: Gives the features of points.
@@ -72,31 +78,29 @@ class Covariances(Posterior):
         self._core = np.where(squares > _SAME, squares, np.inf).min(axis=1).clip(max=1)
 
     def spread(self, x: Array, left_out: bool = False) -> Array:
-        if not len(x):
-            return np.empty(0)
         pieces = np.array_split(x, 1 + len(x) * len(self.alone) // _PIECE)
         return np.concatenate([self._spread(self._place(piece), left_out) for piece in pieces])
 
     def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
-        known, own, z = (self._place(x) for x in (runs[-MOST_RUNS:], candidates, targets))
+        known, new, z = map(self._place, (runs[-MOST_RUNS:], candidates, targets))
         factor, noise = factored(known, self._roughness, self._noise)
-        explained, seen = (self._whitened(factor, known, each) for each in (own, z))
+        explained, seen = (whitened(factor, known, points, self._roughness) for points in (new, z))
 
         def among(i: int) -> Array:
-            prior = kernel.correlations(own[:, i : i + 1], own, self._roughness)[0]
+            prior = kernel.correlations(new[:, [i]], new, self._roughness)[0]
             return np.asarray(prior - explained[:, i] @ explained)
 
-        across = kernel.correlations(own, z, self._roughness) - explained.T @ seen
+        across = kernel.correlations(new, z, self._roughness) - explained.T @ seen
         across *= self._steepness(z) * self._local(kernel.squares(z, self._z)) ** 0.5
         return Outlook(np.maximum(1 - (explained**2).sum(axis=0), 0) + noise, among, across)
 
     def _spread(self, z: Array, left_out: bool) -> Array:
-        explained = (self._whitened(self._factor, self._z, z) ** 2).sum(axis=0)
+        explained = (whitened(self._factor, self._z, z, self._roughness) ** 2).sum(axis=0)
         variance, squares = np.maximum(1 - explained, 0) + self._noise, kernel.squares(z, self._z)
         if left_out:
             rows = np.flatnonzero(squares.min(axis=1) < _SAME)
-            own = squares[rows].argmin(axis=1)
-            variance[rows], squares[rows, own] = self.alone[own], np.inf
+            nearest = squares[rows].argmin(axis=1)
+            variance[rows], squares[rows, nearest] = self.alone[nearest], np.inf
         ratio = variance / np.median(self.alone)
         variance *= 1 / (ratio + _LEVEL) + _GROWTH
         if not left_out:  # at a point that was run several times, the runs show all that is missed
@@ -105,11 +109,7 @@ class Covariances(Posterior):
         return np.asarray(self._steepness(z) * np.sqrt(variance * self._local(squares)))
 
     def _local(self, squares: Array) -> Array:
-        """A run's say stops growing within the distance to its nearest neighbour."""
+        """The local variance. A run's say stops growing within the distance to its neighbour."""
         say = (np.abs(squares) + self._core) ** -_NEAR
         near = say @ self._surprises / (say.sum(axis=1) + 1e-300)
         return np.asarray((1 - _FAR) * near + _FAR * self._surprises.mean())
-
-    def _whitened(self, factor: Array, known: Array, z: Array) -> Array:
-        table = kernel.correlations(z, known, self._roughness).T
-        return np.asarray(blas.dtrsm(1.0, factor, table, trans_a=1, overwrite_b=1))

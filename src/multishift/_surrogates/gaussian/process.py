@@ -23,8 +23,8 @@ class Process(Predictor):
     """transform.undo(mean + sum_i weights_i k(x, centres_i)), with k taken in the features.
 
     Attributes:
-        noise: Its variance over that of the process.
-        values: At the centres, after the transform.
+        noise: The noise's variance over that of the process.
+        values: The output at the centres, after the transform.
     """
 
     kind = "process"
@@ -49,10 +49,10 @@ class Process(Predictor):
         return len(self.weights) + _PER_INPUT * len(self.scaling.coordinates)
 
     def __call__(self, x: Array) -> Array:
-        return self.transform.undo(self._by_pieces(lambda own: self._level(self.place(own)), x))
+        return self.transform.undo(self._by_pieces(lambda piece: self._level(self.place(piece)), x))
 
     def gradient(self, x: Array) -> Array:
-        return self._by_pieces(self._gradient, x) if len(x) else np.empty(x.shape)
+        return self._by_pieces(self._gradient, x)
 
     def posterior(self) -> Covariances:
         known = self._z[:, :MOST_RUNS], self.values[:MOST_RUNS]
@@ -79,12 +79,13 @@ class Process(Predictor):
         return self.mean + kernel.weighted_sum(z, self._z, self.roughness, self.weights)
 
     def _steepness(self, z: Array) -> Array:
-        """That of the transform, within the values: beyond them it may vanish or explode."""
+        """The transform's slope within the values. Beyond them it may vanish or explode."""
         level = np.clip(self._level(z), self.values.min(), self.values.max())
         return np.abs(self.transform.slope(level) / self.transform.unit)
 
     def _gradient(self, x: Array) -> Array:
-        z = self.features(scaled := self.scaling(x))
+        scaled = self.scaling(x)
+        z = self.features(scaled)
         slopes = kernel.slopes(z, self._z, self.roughness, self.weights)
         inner = self.scaling.pulled_back(x, self.features.pulled_back(scaled, slopes))
         return np.asarray((inner * self.transform.slope(self._level(z))).T)

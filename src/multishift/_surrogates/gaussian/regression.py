@@ -10,8 +10,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..._core.types import Array
-from . import kernel
-from .posterior import factored
+from .posterior import factored, whitened
 from .process import Process
 
 _PIECE = 2000  # runs that join at a time
@@ -20,7 +19,7 @@ _ROUNDING = 1e-14  # of the Gram matrix, for each run
 
 
 class Regression:
-    """It keeps the sums over the runs, so a fold's fit costs the full one nothing."""
+    """Sums over the runs, which are kept so that a fold's fit costs the full one nothing."""
 
     def __init__(self, process: Process) -> None:
         self._process, self._z = process, process.place(process.centres)
@@ -28,16 +27,15 @@ class Regression:
         self._gram, self._right, self._count = np.zeros((m, m), order="F"), np.zeros(m), 0
 
     def fit(self, x: Array, y: Array) -> Process:
-        """To runs that begin with those of the last call."""
+        """The process fitted to these runs, which must begin with the runs of the last call."""
         f = self._process
         for low in range(self._count, len(y), _PIECE):
-            table = kernel.correlations(f.place(x[low : low + _PIECE]), self._z, f.roughness).T
-            table = blas.dtrsm(1.0, self._factor, table, trans_a=1, overwrite_b=1)
+            table = whitened(self._factor, self._z, f.place(x[low : low + _PIECE]), f.roughness)
             blas.dsyrk(1.0, table, 1.0, self._gram, overwrite_c=1)
             self._right += table @ (f.transform.apply(y[low : low + _PIECE]) - f.mean)
         self._count, gram = len(y), self._gram.copy(order="F")
         # What the centres cannot explain of the process acts as noise.
         unexplained = max(1 - gram.trace() / len(y), _ROUNDING * len(y))
         gram[np.diag_indices(len(gram))] += f.noise + unexplained
-        _, whitened, fault = lapack.dposv(gram, self._right, overwrite_a=1)
-        return f if fault else replace(f, weights=blas.dtrsv(self._factor, whitened))
+        _, solution, fault = lapack.dposv(gram, self._right, overwrite_a=1)
+        return f if fault else replace(f, weights=blas.dtrsv(self._factor, solution))

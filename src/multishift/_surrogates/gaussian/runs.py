@@ -18,12 +18,12 @@ from .scaling import Scaling
 _EXACT = 5000  # runs, up to which each is a centre. Their correlations take 200 MB.
 _CENTRES = 2500  # beyond that, since the time grows like their square
 _EVEN = 1500  # of them lie like the runs, and the rest where those fit badly
-_MOST_ROWS = 25_000  # more runs add little to a least-squares fit of so many centres
+_MOST_ROWS = 25_000  # more runs add little to a least-squares fit of the centres
 
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Rows are given in a shuffled order."""
+    """The likelihood and the processes of any of an output's runs, given in a shuffled order."""
 
     scaling: Scaling
     output: Output
@@ -35,18 +35,19 @@ class Runs:
         output = self.output
         if output.power is not None:
             return output.power, output.power
-        if (spread := log_spread(output.values[output.signed])) > POWER_RANGE:
+        spread = log_spread(output.values[output.signed])
+        if spread > POWER_RANGE:
             return (0.0, 0.0) if spread < LOG_RANGE else (1.0, 1.0)
         return (-min(2.0, 1 / spread), 2.0) if spread else (1.0, 1.0)
 
     def likelihood(self, rows: Array) -> Likelihood:
-        """Of these runs."""
+        """The likelihood of these runs."""
         rows, transformed = self._usable(rows), self.powers != (1, 1)
         y = self.output.values[rows] / self.output.transform(0 if transformed else 1).unit
         return Likelihood(self.scaling(self.output.sample.x[rows]), y, transformed)
 
     def process(self, parameters: Parameters, rows: Array) -> Process:
-        """With these parameters, from these runs. Of very many, a later call must add to them."""
+        """The process through these runs. If they are very many, a later call must add to them."""
         rows = self._usable(rows)[:_MOST_ROWS]
         if len(rows) <= _CENTRES or len(self.output.rows) <= _EXACT:
             return self._through(parameters, rows)
@@ -68,7 +69,7 @@ class Runs:
         return self.output.usable(1 if self.powers == (1, 1) else 0, rows)
 
     def _through(self, parameters: Parameters, rows: Array) -> Process:
-        """The power is rounded, since a tiny one would cost digits."""
+        """A process with each run as a centre. Its power is rounded: a tiny one costs digits."""
         transform, x = self.output.transform(round(parameters.power, 2)), self.output.sample.x[rows]
         features, roughness = parameters.features, float(expit(parameters.roughness))
         factor, noise = factored(features(self.scaling(x)), roughness, np.exp(parameters.noise))

@@ -23,12 +23,12 @@ class Scaling:
 
     @classmethod
     def of(cls, sample: Sample) -> "Scaling":
-        """For the inputs' axes."""
+        """The scaling of a sample's axes."""
         laws, stretch = sample.inputs.axes, sample.stretch
         coordinates = tuple(map(natural, laws))
         ends = [(w.low, w.high) if w.table is None else w.at_scores([-_EDGE, _EDGE]) for w in laws]
         low, high = np.transpose(
-            [own.argument(np.array(x)) for own, x in zip(coordinates, ends, strict=True)]
+            [scale.argument(np.array(x)) for scale, x in zip(coordinates, ends, strict=True)]
         )
         plain = cls(coordinates, (low + high) / 2, np.where(low == high, 1, (high - low) / 2))
         if stretch is None:
@@ -38,15 +38,15 @@ class Scaling:
         return replace(plain, middles=middles, stretch=stretch * sizes[:, None] / sizes)
 
     def __call__(self, x: Array) -> Array:
-        """Points as rows become points as columns."""
-        s = np.array([own.argument(v) for own, v in zip(self.coordinates, x.T, strict=True)])
+        """The scaled points as columns, from points as rows."""
+        s = np.array([scale.argument(v) for scale, v in zip(self.coordinates, x.T, strict=True)])
         scaled = (s - self.middles[:, None]) / self.halves[:, None]
         scaled = scaled if self.stretch is None else self.stretch @ scaled
         return np.asarray(np.clip(scaled, -_FURTHEST, _FURTHEST))
 
     def pulled_back(self, x: Array, gradient: Array) -> Array:
-        """From a function's gradient in the scaled inputs to that in x, both in that shape."""
+        """A gradient in the scaled inputs as one in x. Both have a column for each point."""
         gradient = gradient * (np.abs(self(x)) < _FURTHEST)
         gradient = gradient if self.stretch is None else self.stretch.T @ gradient
-        slopes = np.array([own.slope(v) for own, v in zip(self.coordinates, x.T, strict=True)])
+        slopes = np.array([scale.slope(v) for scale, v in zip(self.coordinates, x.T, strict=True)])
         return np.asarray(gradient * slopes / self.halves[:, None])

@@ -18,7 +18,7 @@ from ..predictors.transform import Transform
 
 @dataclass(frozen=True, eq=False)
 class Lookup(Predictor):
-    """It has a value at each of the `points`, and there are no others."""
+    """A value for each of the `points`, which are all that the inputs can take."""
 
     kind = "lookup"
 
@@ -49,7 +49,7 @@ class _Certain(Posterior):
 
 
 def learner(sample: Sample) -> Learner:
-    """For outputs that are `complete`."""
+    """The learner of outputs that are `complete`."""
     points, places = np.unique(sample.x, axis=0, return_inverse=True)
 
     def learn(output: Output, _: Folds, __: float) -> list[Candidate]:
@@ -62,7 +62,7 @@ def learner(sample: Sample) -> Learner:
 
 
 def pack(tables: Sequence[Lookup], d: int) -> dict[str, Any]:
-    """They share their points."""
+    """NetCDF variables for lookups, which share their points."""
     return {
         "lookup_point": (("combination", "axis"), tables[0].points),
         "lookup_value": (("output", "combination"), np.array([f.values for f in tables])),
@@ -70,9 +70,9 @@ def pack(tables: Sequence[Lookup], d: int) -> dict[str, Any]:
 
 
 def unpack(dataset: Any, d: int, transforms: list[Transform]) -> list[Lookup]:
-    """The inverse."""
+    """The inverse of `pack`."""
     points = floats(dataset, "lookup_point", "combination", "axis")
     if points.shape[1] != d or not len(points):
         raise ValueError("the table does not suit the inputs")
     rows = floats(dataset, "lookup_value", "output", "combination")
-    return [Lookup(own, points, row) for own, row in zip(transforms, rows, strict=True)]
+    return [Lookup(transform, points, row) for transform, row in zip(transforms, rows, strict=True)]

@@ -28,7 +28,7 @@ _TRUST = 0.6  # true errors fall like this power of the model's own mean square,
 
 
 def learner(sample: Sample) -> Learner:
-    """The outputs share the polynomials."""
+    """The learner of series. All outputs share the polynomials."""
     bases = Bases(sample)
     return lambda output, folds, _: [_candidate(bases, output, folds)]
 
@@ -40,8 +40,9 @@ def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
         return Candidate(Expansion(Transform(), basis, *constant), [], np.empty(0))
     models, n = Models(bases, output), len(output.rows)
     race, few = Race(models, folds.order), Folds.needed(n) == FOLDS
-    for size in () if few else _part_sizes(n):
-        race.on_part(size)
+    if not few:
+        for size in _part_sizes(n):
+            race.on_part(size)
     for i in range(len(folds.held)):
         race.on_folds(folds.held[: i + 1])
     winner = race.leader
@@ -72,7 +73,7 @@ def _between_runs(output: Output, model: Model) -> float:
 
 
 def _part_sizes(n: int) -> list[int]:
-    """None reaches into a fold."""
+    """The sizes of the growing parts of n runs. None of the parts reaches into a fold."""
     sizes = [int(n * (1 - 1 / FOLDS) / _GROWTH**k) for k in range(12, 0, -1)]
     return [size for size in sizes if size >= _LEAST_PART] or [int(0.4 * n)]
 
@@ -90,7 +91,8 @@ def _restarted(models: Models, model: Model, winner: Entry) -> Model:
     for _ in range(_RESTARTS):
         assert model.state
         pruned = replace(model, state=model.state.largest(len(rows) // 4))
-        if not (other := models.learned(pruned, rows)).error < model.error / 2:
+        other = models.learned(pruned, rows)
+        if not other.error < model.error / 2:
             break
         model = other
     return model

@@ -7,20 +7,30 @@ So a term costs one multiply-add for each point, and the points run in SIMD lane
 import numpy as np
 
 from ..._core.jit import kernel
-from ..._core.simd import load, splat, store, total
+from ..._core.simd import blocked, load, splat, store, total
 from ..._core.threads import ordered_map
 from ..._core.types import Array
+from .polynomials import Polynomials
 from .terms import BITS, LEVELS, axis_keys, top_degrees
 
 BLOCK = 64  # points in one row of the table
 _TASK_WORK = 2**22  # terms times points in one piece of work
-_FORWARD, _ADJOINT, _SQUARED, _STORED = 1, 2, 4, 8
+_FORWARD, _ADJOINT, _SQUARED, _STORED = 1, 2, 4, 8  # the bits of a sweep's mode
+_UNUSED = np.empty(0)  # the coefficients of a sweep that is not forward
 
 
-def blocked(rows: Array) -> Array:
-    """Rows of shape (n, d) as (blocks, d, BLOCK). The first row fills the last block."""
-    padded = np.concatenate([rows, np.repeat(rows[:1], -len(rows) % BLOCK, axis=0)])
-    return padded.reshape(len(padded) // BLOCK, BLOCK, rows.shape[1]).transpose(0, 2, 1).copy()
+def arguments(basis: tuple[Polynomials, ...], x: Array) -> Array:
+    """The polynomials' coordinates of points of shape (n, d), in blocks."""
+    columns = [p.argument(column) for p, column in zip(basis, x.T, strict=True)]
+    return blocked(np.transpose(columns), BLOCK)
+
+
+def stacked(basis: tuple[Polynomials, ...]) -> Array:
+    """The recurrences of all axes in one array."""
+    recurrences = np.zeros((len(basis), max(len(p.recurrence) for p in basis) + 1, 3))
+    for rows, polynomials in zip(recurrences, basis, strict=True):
+        rows[: len(polynomials.recurrence)] = polynomials.recurrence
+    return recurrences
 
 
 class DirectOperator:
@@ -28,7 +38,7 @@ class DirectOperator:
 
     Args:
         terms: See `terms`.
-        coordinates: The `blocked` arguments of the polynomials.
+        coordinates: The `arguments` of the polynomials.
         recurrences: For each axis and degree k, (a, b, c) in p_(k+1) = (a s + b) p_k + c p_(k-1).
         n: The number of points.
     """
@@ -50,45 +60,42 @@ class DirectOperator:
 
     def forward(self, c: Array, derivative: int = -1) -> Array:
         """sum_k c_k phi_k at each point, or its derivative along an axis that every term has."""
-        return self._sweep(c, 1.0, _FORWARD, derivative)[0]
+        return self._sweep(_FORWARD, 1.0, c, derivative)[0]
 
     def adjoint(self, r: Array) -> Array:
         """sum_i r_i phi_k(x_i) for each term."""
-        return self._sweep(np.empty(0), r, _ADJOINT)[1]
+        return self._sweep(_ADJOINT, r)[1]
 
     def gram(self, c: Array, weights: Array) -> Array:
         """adjoint(weights * forward(c)) in one pass."""
-        return self._sweep(c, weights, _FORWARD | _ADJOINT)[1]
+        return self._sweep(_FORWARD | _ADJOINT, weights, c)[1]
 
     def squares(self, weights: Array) -> Array:
         """sum_i weights_i phi_k(x_i)^2 for each term."""
-        return self._sweep(np.empty(0), weights, _ADJOINT | _SQUARED)[1]
+        return self._sweep(_ADJOINT | _SQUARED, weights)[1]
 
     def dense(self, scale: Array) -> Array:
         """The matrix itself, for small sizes: a row for each term, times `scale` at each point."""
-        values = np.zeros(len(self._coordinates) * BLOCK)
-        values[: self._n] = scale
-        stored, table = np.empty(len(self._order) * len(values)), np.empty(self._rows * BLOCK)
-        unused, mode = np.empty(0), _ADJOINT | _STORED
-        _sweep(self._coordinates, values, *self._layout, table, unused, stored, mode, -1)
-        return stored.reshape(-1, len(values))[np.argsort(self._order), : self._n]
+        return self._sweep(_ADJOINT | _STORED, scale)[1][:, : self._n]
 
     def _sweep(
-        self, c: Array, r: Array | float, mode: int, derivative: int = -1
+        self, mode: int, r: Array | float, c: Array = _UNUSED, derivative: int = -1
     ) -> tuple[Array, Array]:
+        """The values at the points, and a sum for each term, or if `_STORED` a row of products."""
         blocks, m = len(self._coordinates), len(self._order)
         values = np.zeros(blocks * BLOCK)
         values[: self._n] = r
-        step = 1 + _TASK_WORK // (BLOCK * (m + 64))
+        step = blocks if mode & _STORED else 1 + _TASK_WORK // (BLOCK * (m + 64))
         c = c.take(self._order) if mode & _FORWARD else c
+        shape = (m, len(values)) if mode & _STORED else m
 
         def piece(low: int) -> Array:
-            part = self._coordinates[low : low + step], values[low * BLOCK : (low + step) * BLOCK]
-            sums, table = np.zeros(m), np.empty(self._rows * BLOCK)
-            _sweep(*part, *self._layout, table, c, sums, mode, derivative)
+            part = self._coordinates[low : low + step], values[low * BLOCK :]
+            sums, table = np.zeros(shape), np.empty(self._rows * BLOCK)
+            _sweep(*part, *self._layout, table, c, sums.ravel(), mode, derivative)
             return sums
 
-        sums = np.empty(m)
+        sums = np.empty(shape)
         pieces = range(0, blocks, step)
         sums[self._order] = piece(0) if blocks <= step else sum(ordered_map(piece, pieces))
         return values[: self._n], sums
@@ -120,11 +127,11 @@ def _sweep(
             before = slope = slope_before = splat(0.0, BLOCK)
             p = splat(1.0, BLOCK)
             for k in range(extent[j]):
-                a, back = splat(recurrences[j, k, 0], BLOCK), splat(recurrences[j, k, 2], BLOCK)
-                factor = a * s + splat(recurrences[j, k, 1], BLOCK)
+                a, back = recurrences[j, k, 0], recurrences[j, k, 2]
+                factor = s * a + recurrences[j, k, 1]
                 if j == derivative:
-                    slope, slope_before = factor * slope + back * slope_before + a * p, slope
-                p, before = factor * p + back * before, p
+                    slope, slope_before = factor * slope + slope_before * back + p * a, slope
+                p, before = factor * p + before * back, p
                 store(table, row, slope if j == derivative else p * p if mode & _SQUARED else p)
                 row += BLOCK
         r = load(values, block * BLOCK, BLOCK)
@@ -139,7 +146,7 @@ def _sweep(
                 if half == _FORWARD:
                     inner = splat(0.0, BLOCK)
                     for i in range(starts[g], starts[g + 1]):
-                        inner = inner + splat(c[i], BLOCK) * load(table, origin + leaves[i], BLOCK)
+                        inner = inner + load(table, origin + leaves[i], BLOCK) * c[i]
                     series = series + shared * inner
                 else:
                     for i in range(starts[g], starts[g + 1]):

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._core.types import Array
 from ..predictors.predictor import Predictor
-from .direct import DirectOperator, blocked
-from .polynomials import Polynomials, arguments, stacked
-from .terms import degrees_on, keys, no_terms
+from .direct import DirectOperator, arguments, stacked
+from .polynomials import Polynomials
+from .terms import blank_terms, degrees_on, keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +24,10 @@ class Expansion(Predictor):
     coefficients: Array
 
     def __call__(self, x: Array) -> Array:
-        return self.transform.undo(self._sum(blocked(arguments(self.basis, x)), len(x)))
+        return self.transform.undo(self._sum(arguments(self.basis, x), len(x)))
 
     def gradient(self, x: Array) -> Array:
-        s, out = blocked(arguments(self.basis, x)), np.empty(x.shape)
+        s, out = arguments(self.basis, x), np.empty(x.shape)
         outer = self.transform.slope(self._sum(s, len(x)))
         for j, polynomials in enumerate(self.basis):
             on = degrees_on(self.terms, j) > 0
@@ -48,11 +48,10 @@ def term_table(predictors: Sequence[Predictor], d: int) -> tuple[Array, Array]:
     """The terms of all their series, and a row of coefficients for each predictor."""
     members = ((i, f) for i, whole in enumerate(predictors) for _, f in whole.parts)
     series = {i: f for i, f in members if isinstance(f, Expansion) and f.name == f.kind}
-    terms = np.concatenate([no_terms(d), *(f.terms for f in series.values())])
-    terms = terms[np.sort(np.unique(keys(terms, d), return_index=True)[1])]
-    known, table = keys(terms, d), np.zeros((len(predictors), len(terms)))
-    order = np.argsort(known)
+    terms = np.concatenate([blank_terms(d), *(f.terms for f in series.values())])
+    known, first = np.unique(keys(terms, d), return_index=True)
+    table = np.zeros((len(predictors), len(known)))
     for i, f in series.items():
         unit = f.transform.unit if f.transform.power == 1 else 1
-        table[i, order[np.searchsorted(known[order], keys(f.terms, d))]] = f.coefficients * unit
-    return terms, table
+        table[i, np.searchsorted(known, keys(f.terms, d))] = f.coefficients * unit
+    return terms[np.sort(first)], table.take(np.argsort(first), axis=1)

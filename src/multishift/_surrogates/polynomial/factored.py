@@ -10,7 +10,7 @@ from .terms import BITS, LEVELS, keys
 
 
 class Factored(Decomposition):
-    """For unit * sum_k c_k prod_j q_(j, k_j), with q_j orthonormal but q_(j, 0) not constant.
+    """Decomposes unit * sum_k c_k prod_j q_(j, k_j), with q_j orthonormal but q_(j, 0) varying.
 
     E[f | x_u] replaces each q_(j, k) off u by its mean, which leaves an orthonormal series on u.
 

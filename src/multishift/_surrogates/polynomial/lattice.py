@@ -1,7 +1,7 @@
 """Chebyshev terms at a layout's points, through the cosine operator and FFTs."""
 
 import numpy as np
-import scipy.fft
+from scipy.fft import irfft
 
 from ..._core.threads import ordered_map
 from ..._core.types import Array
@@ -11,6 +11,8 @@ from ..designs.stages import Stage
 from .direct import DirectOperator
 from .terms import as_index_set
 
+_Part = tuple[CosineOperator, slice, Array]
+
 
 class LatticeOperator:
     """As `DirectOperator`, at a cost for each term that does not grow with the points.
@@ -19,44 +21,45 @@ class LatticeOperator:
         terms: See `terms`.
         stages: Each has at most one block of shifts. Those with a bend come first.
         rows: The points that are used, in order.
-        bent: The operator for those of them that lie in a stage with a bend.
+        bent: The operator for the points that lie in a stage with a bend.
     """
 
     def __init__(
         self, terms: Array, stages: tuple[Stage, ...], rows: Array, bent: DirectOperator | None
     ) -> None:
         degrees = as_index_set(terms, len(stages[0].g))
-        skipped = sum(stage.count for stage in stages if stage.bend)
-        stages = tuple(stage for stage in stages if not stage.bend)
-        self._operators = [CosineOperator(degrees, s.N, s.g, s.shifts) for s in stages]
-        self._ends = np.cumsum([0, *(stage.count for stage in stages)])
-        self._bent, self._split = bent, np.count_nonzero(rows < skipped)
-        self._rows, self._size = rows[self._split :] - skipped, len(terms)
+        self._bent, self._size = bent, len(terms)
+        self._parts = []  # each stage's operator, its rows among ours, and their places in it
+        low = 0
+        for stage in stages:
+            among = slice(*np.searchsorted(rows, [low, low + stage.count]))
+            if not stage.bend:
+                operator = CosineOperator(degrees, stage.N, stage.g, stage.shifts)
+                self._parts.append((operator, among, rows[among] - low))
+            low += stage.count
 
     def forward(self, c: Array) -> Array:
         """sum_k c_k phi_k at each point."""
 
-        def stage(i: int) -> Array:
-            operator = self._operators[i]
+        def on_stage(part: _Part) -> Array:
+            operator, _, places = part
             b = operator.forward(0, c)[..., : operator.S]
-            values = scipy.fft.irfft((b[:, 0] + 1j * b[:, 1]).T, operator.N, norm="forward")
-            return np.asarray(values.ravel()[: self._ends[i + 1] - self._ends[i]])
+            return np.take(irfft((b[:, 0] + 1j * b[:, 1]).T, operator.N, norm="forward"), places)
 
-        values = np.concatenate(list(ordered_map(stage, range(len(self._operators)))))[self._rows]
-        return np.concatenate([self._bent.forward(c), values]) if self._bent else values
+        first = self._bent.forward(c) if self._bent else np.empty(0)
+        return np.concatenate([first, *ordered_map(on_stage, self._parts)])
 
     def adjoint(self, r: Array) -> Array:
         """sum_i r_i phi_k(x_i) for each term."""
-        everywhere = np.zeros(self._ends[-1])
-        everywhere[self._rows] = r[self._split :]
 
-        def stage(i: int) -> Array:
-            operator, own = self._operators[i], everywhere[self._ends[i] : self._ends[i + 1]]
-            rows = np.pad(own, (0, operator.S * operator.N - len(own))).reshape(operator.S, -1)
-            return operator.N * operator.adjoint(0, half_spectrum(rows), self._size)
+        def on_stage(part: _Part) -> Array:
+            operator, among, places = part
+            values = np.zeros((operator.S, operator.N))
+            values.ravel()[places] = r[among]
+            return operator.N * operator.adjoint(0, half_spectrum(values), self._size)
 
-        sums = np.asarray(sum(ordered_map(stage, range(len(self._operators)))))
-        return np.add(self._bent.adjoint(r[: self._split]), sums) if self._bent else sums
+        first = self._bent.adjoint(r[: self._parts[0][1].start]) if self._bent else 0
+        return np.add(first, sum(ordered_map(on_stage, self._parts)))
 
     def gram(self, c: Array, weights: Array) -> Array:
         """adjoint(weights * forward(c))."""

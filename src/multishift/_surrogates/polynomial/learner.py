@@ -15,7 +15,7 @@ import numpy as np
 from ..._core.types import Array
 from .neighbours import neighbours
 from .ridge import Operator, solve
-from .terms import LEVELS, SIMPLE, simplest_terms, single_terms, without
+from .terms import LEVELS, SIMPLE, simplest_terms, single_terms, top_degrees, without
 
 FILL = 1.1  # terms for each sample, at most: the prior lets a few more than samples help
 _ROUNDS = 60  # a bound on the time; fits stall far earlier
@@ -24,12 +24,12 @@ _USEFUL = 15  # a term this far below what the samples can resolve still helps
 _STALLED = 0.8  # an error that falls no further than to this part in two rounds has stalled,
 _UNEXPLAINED = 0.1  # but one above this gets four, since such a fit may yet break through
 _OWN, _INHERITED = 0.55, 0.45  # exponents of a term's own size and its parents': about even
-_FLOOR = 30  # a prior is at most so many times too small, or a term with no parent would die out
+_FLOOR = 30  # a prior is too small by at most this factor, or a term with no parent would die out
 _FAINT = 5e-4  # of a score's variance: a neighbour that is expected to be smaller is not scored
 _GROWTH, _MORE = 1.5, 20  # a round's terms over the last one's, so that scores stay fresh
 _SEARCH_EVERY = 4  # rounds between quick searches for terms with no parent
 _QUICK, _WIDE = 500, 25_000  # terms that a quick search tries, and one at a stall
-_CHANCE = 8  # a squared score of so many variances, nearly 3 deviations, is no longer chance,
+_CHANCE = 8  # variances: a squared score beyond, nearly 3 deviations, is no longer chance,
 _SURPRISE = 0.3  # and this part of the excess counts in full, whatever the prior says
 _KINKED = 12  # an input that has got beyond this degree is searched to twice its degree
 _BROAD_DECAY = 4  # a broad start's variances fall by e^4 to its last degree: flat, yet ordered
@@ -104,7 +104,7 @@ class State:
 
 def learn(problem: Problem, state: State) -> State:
     """Run rounds until the error stalls or meets the goal."""
-    y, weights, n = problem.y, problem.weights, len(problem.y)
+    y, weights, n, d = problem.y, problem.weights, len(problem.y), len(problem.limits)
     terms, c, w, noise = state.terms, state.coefficients, state.variances, state.error
     errors: list[float] = []
     searched = math.inf  # the error at the last wide search
@@ -126,21 +126,21 @@ def learn(problem: Problem, state: State) -> State:
         if stalled and state.error > searched / 2:
             return state
         # The constant keeps a wide prior, since it is every term's ancestor.
-        own = np.where(terms[:, 0] > 0, c * c + spread, 1)
+        squares = np.where(terms[:, 0] > 0, c * c + spread, 1)
         scores = _Scores(problem, weights * residual / spare, state.error / n)
         most = 3 * max(len(terms), 100)
-        prior, new, guess = neighbours(terms, own, problem.limits, most, scores.noise * _FAINT)
+        prior, new, guess = neighbours(terms, squares, problem.limits, most, scores.noise * _FAINT)
         if stalled or len(errors) % _SEARCH_EVERY == 1:
             orphans = _orphans(terms, scores, _WIDE if stalled else _QUICK)
             if stalled and not len(orphans):
                 return state
             searched = state.error if stalled else searched
-            orphans = without(orphans, new, scores.d)
+            orphans = without(orphans, new, d)
             new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
-        own, prior = np.append(own, scores.sizes(new, guess)), np.append(prior, guess)
-        w = own**_OWN * np.maximum(prior, own / _FLOOR) ** _INHERITED
+        squares, prior = np.append(squares, scores.sizes(new, guess)), np.append(prior, guess)
+        w = squares**_OWN * np.maximum(prior, squares / _FLOOR) ** _INHERITED
         w[: len(terms)][terms[:, 0] == 0] = 1 + w.max()
-        useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * scores.d
+        useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * d
         keep = np.argsort(-w)[: int(min(problem.most, _GROWTH * len(terms) + _MORE, useful))]
         terms = np.concatenate([terms, new]).take(keep, axis=0)
         c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
@@ -158,10 +158,6 @@ class _Scores:
     problem: Problem
     residual: Array
     noise: float
-
-    @property
-    def d(self) -> int:
-        return len(self.problem.limits)
 
     def of(self, terms: Array) -> tuple[Array, Array]:
         """Each term's coefficient if it were added, and the variance of that."""
@@ -182,10 +178,8 @@ class _Scores:
 
 def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
     """New terms that stand out in the residual, although no parent announces them."""
-    d, limits = scores.d, scores.problem.limits
-    alone = terms[:, 0] if terms.shape[1] == 1 else terms[terms[:, 1] == 0, 0]
-    top = np.zeros(d, dtype=np.int32)
-    np.maximum.at(top, alone // LEVELS, alone % LEVELS)
+    d, limits = len(scores.problem.limits), scores.problem.limits
+    top = top_degrees(terms[~terms[:, 1:2].any(axis=1)], d)  # of the terms in one variable
     # A kink needs hundreds of degrees, which steps of two would be slow to reach.
     far = np.where(top > _KINKED, np.minimum(2 * top, limits), 0)
     axes, degrees = np.nonzero(np.arange(SIMPLE + 1, far.max() + 1) <= far[:, None])
@@ -195,5 +189,5 @@ def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
         tried = tried[(tried % LEVELS <= limits[tried // LEVELS]).all(axis=1)]
     score, variance = scores.of(tried)
     # The largest of m squared normal scores is about 2 log m, so a few pass by chance.
-    found = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
-    return without(found, terms, d)
+    outstanding = tried[score**2 > max(6, 2 * math.log(len(tried) + 1) - 3) * variance]
+    return without(outstanding, terms, d)

@@ -7,11 +7,11 @@ import numpy as np
 from ..._core.types import Array
 from ..designs.sample import Sample
 from ..predictors.output import Output
-from .direct import DirectOperator, blocked
+from .direct import DirectOperator, arguments, stacked
 from .expansion import Expansion
 from .lattice import LatticeOperator
 from .learner import FILL, Problem, State, learn
-from .polynomials import SINE_DEGREE, Polynomials, arguments, families, fitting_rule, stacked
+from .polynomials import SINE_DEGREE, Polynomials, families, fitting_rule
 from .ridge import Operator
 from .terms import LEVELS, Columns
 
@@ -26,7 +26,7 @@ _LOYALTY = 0.02  # what other polynomials must save, since every change costs a 
 class Model:
     """A power of the output, and for each input one of its `families`, by position.
 
-    Without a `state` it starts from `State.first`, or from `State.broad` with so many terms.
+    Without a `state` it starts from `State.first`, or from `State.broad` with `broad` terms.
     """
 
     power: float
@@ -41,7 +41,7 @@ class Model:
 
     @property
     def error(self) -> float:
-        """That of its state."""
+        """The mean square error that it expects of itself."""
         return self.state.error if self.state else np.inf
 
 
@@ -50,9 +50,8 @@ class Bases:
 
     def __init__(self, sample: Sample) -> None:
         self.laws = sample.inputs.axes
-        made = {id(law): law for law in self.laws}
-        found = {key: families(law, sample.reach) for key, law in made.items()}
-        self.families = [found[id(law)] for law in self.laws]
+        by_law = {law: families(law, sample.reach) for law in set(self.laws)}
+        self.families = [by_law[law] for law in self.laws]
         # On a grid, a degree beyond its levels looks like a lower one.
         given = sample.places is not None or not sample.inputs.plain
         self.levels = [len(np.unique(x)) - 1 if given else len(x) for x in sample.x.T]
@@ -67,7 +66,7 @@ class Bases:
     def choice(self, coordinate: str) -> tuple[int, ...]:
         """This coordinate for every input that has it, and the default for the others."""
         names = [[family.coordinate for family in options] for options in self.families]
-        return tuple(own.index(coordinate) if coordinate in own else 0 for own in names)
+        return tuple(row.index(coordinate) if coordinate in row else 0 for row in names)
 
     def on_lattice(self, choice: tuple[int, ...]) -> bool:
         """Whether these are Chebyshev polynomials throughout, and the points lie on lattices."""
@@ -76,7 +75,7 @@ class Bases:
 
 @dataclass(frozen=True, eq=False)
 class Models:
-    """Those of one output."""
+    """The models of one output."""
 
     bases: Bases
     output: Output
@@ -90,7 +89,7 @@ class Models:
         lattice = n >= LATTICE_FROM and self.bases.on_lattice(model.choice)
         bent = sum(stage.count for stage in sample.lattices if stage.bend)  # these come first
         split = int(np.searchsorted(rows, bent)) if lattice else n
-        s, recurrences = blocked(arguments(basis, sample.x[rows[:split]])), stacked(basis)
+        s, recurrences = arguments(basis, sample.x[rows[:split]]), stacked(basis)
 
         def operator(terms: Array) -> Operator:
             if not lattice:
@@ -113,9 +112,8 @@ class Models:
             start = State.broad(limits, model.broad) if model.broad else State.first(limits)
             if sample.stretch is not None:  # a function of a narrow gap has large coefficients
                 axes, degrees = np.divmod(start.terms, LEVELS)
-                sizes = (np.abs(sample.stretch).max(axis=0)[axes] ** degrees.clip(max=2)).max(
-                    axis=1
-                )
+                widening = np.abs(sample.stretch).max(axis=0)
+                sizes = (widening[axes] ** degrees.clip(max=2)).max(axis=1)
                 start = replace(start, variances=start.variances * sizes.clip(max=1e5) ** 2)
         return replace(model, state=learn(problem, start))
 
@@ -128,7 +126,7 @@ class Models:
         return Expansion(transform, self.bases.basis(model.choice), terms, c)
 
     def rebased(self, model: Model, n: int) -> Model | None:
-        """With each input's polynomials changed to those that say the same most briefly, if any.
+        """The model in the polynomials that say the same most briefly, if any input's change.
 
         A coefficient costs the logarithm of its size over what n samples can resolve.
         """
@@ -147,11 +145,12 @@ class Models:
             tables, costs = [], []
             for i, family in enumerate(options):
                 other = family.table(x, min(len(family.recurrence), top + 8), np.sqrt(weights))
-                own = i == choice[j]
-                tables.append(columns.table if own else columns.table @ (present @ other.T))
+                stays = i == choice[j]
+                tables.append(columns.table if stays else columns.table @ (present @ other.T))
                 sizes = tables[-1][:, 1:] ** 2
-                costs.append(np.log1p(sizes / (_VISIBLE * least)).sum() * (1 - _LOYALTY * own))
-            if (best := int(np.argmin(costs))) != choice[j] and costs[best] < costs[choice[j]]:
+                costs.append(np.log1p(sizes / (_VISIBLE * least)).sum() * (1 - _LOYALTY * stays))
+            best = int(np.argmin(costs))
+            if costs[best] < costs[choice[j]]:
                 choice[j] = best
                 terms, c = columns.series(tables[best], np.sqrt(least / 100))
         if tuple(choice) == model.choice:

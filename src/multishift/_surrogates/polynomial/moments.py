@@ -27,16 +27,17 @@ _NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its
 
 
 def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | None:
-    """It is exact without a transform, for independent inputs.
+    """An expansion's decomposition, which is exact for independent inputs and no transform.
 
-    With one, it is that of a stand-in: the expansion learned again as a plain series, times a
-    product of its own slices if that resembles it.
+    With a transform it is that of a stand-in: the expansion learned again as a plain series, times
+    a product of its own slices if that resembles it.
     """
     inputs = sample.inputs
     if not inputs.plain:
         if inputs.correlation is not None or expansion.transform.power != 1:
             return None
-        if not (joined := on_positions(expansion, inputs)):
+        joined = on_positions(expansion, inputs)
+        if not joined:
             return None
         expansion = joined
     if expansion.transform.power == 1:
@@ -71,7 +72,7 @@ class _Slices:
         return np.asarray(np.prod([self.along(j, column) for j, column in enumerate(x.T)], axis=0))
 
     def on_rule(self, axis: int, law: Law, nodes: Array) -> Array:
-        """Beyond all samples a polynomial means nothing, so the logarithm goes on straight."""
+        """A slice at a rule's nodes. Beyond all samples, its logarithm goes on straight."""
         logs = np.log(self.along(axis, nodes))
         for sign in () if law.uniform else (1, -1):
             z = sign * SCORES
@@ -110,7 +111,7 @@ def _relearned(
 def _decomposition(
     plain: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt, reach: float
 ) -> Decomposition:
-    """In the tails that its samples did not reach, the series goes on as a parabola.
+    """The series' decomposition. In tails that no sample reached, it goes on as a parabola.
 
     High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
     """

@@ -23,8 +23,8 @@ def neighbours(
     predictions along a term's axes are joined by their geometric mean.
 
     Args:
-        terms: By falling variance, so that the small ones are the last to propose any.
-        variances: Of the terms.
+        terms: The present terms by falling variance, so that small ones propose last.
+        variances: The variance of each term.
         limits: The highest degree on each axis.
         most: How many new terms to return.
         least: A neighbour is skipped if its parent predicts less.
@@ -35,10 +35,10 @@ def neighbours(
     rows[:m] = terms
     table = np.zeros(1 << (2 * room).bit_length(), dtype=np.int64)
     ratios = np.zeros((d, int((terms & LEVELS - 1).max()) + 3, 2, 2))
-    own = np.log(variances)
-    absent = float(np.partition(own, m // 10)[m // 10]) - _TENTH  # below the smallest tenth
+    logs = np.log(variances)
+    absent = float(np.partition(logs, m // 10)[m // 10]) - _TENTH  # below the smallest tenth
     scratch = table, np.empty(len(table)), np.empty(room, np.int64), np.zeros(d, np.int64), ratios
-    count = _predict(rows, prior, own, absent, math.log(least), axis_keys(d), limits, *scratch)
+    count = _predict(rows, prior, logs, absent, math.log(least), axis_keys(d), limits, *scratch)
     new = np.arange(m, count)
     if len(new) > most:
         new = new[prior[m:count] >= np.partition(prior[m:count], -most)[-most]]
@@ -59,7 +59,7 @@ def _slot(table: Array, key: int) -> int:
 def _predict(
     rows: Array,
     prior: Array,
-    own: Array,
+    logs: Array,
     absent: float,
     least: float,
     steps: Array,
@@ -71,23 +71,22 @@ def _predict(
     ratios: Array,
 ) -> int:
     """Append the neighbours to `rows`, fill `prior` and return their length. All in logarithms."""
-    m, width = len(own), rows.shape[1]
+    m, width = len(logs), rows.shape[1]
     for i in range(m):
         key = 1 << 40
-        for e in range(width):
-            key += steps[rows[i, e] >> 10] * (rows[i, e] & 1023)
+        for code in rows[i]:
+            key += steps[code >> 10] * (code & 1023)
         at = _slot(table, key)
-        keys[i], table[at], sizes[at] = key, key, own[i]
+        keys[i], table[at], sizes[at] = key, key, logs[i]
     for i in range(m):
-        for e in range(width):
-            j, k = rows[i, e] >> 10, rows[i, e] & 1023
+        for code in rows[i]:
+            j, k = code >> 10, code & 1023
             for s in range(2 if k > 1 else k):
                 at = _slot(table, keys[i] - (s + 1) * steps[j])
                 if table[at] != 0 and sizes[at] > absent:
-                    ratios[j, k, s, 0] += own[i] - sizes[at]
-                    ratios[j, k, s, 1] += 1
-                    ratios[j, 0, s, 0] += own[i] - sizes[at]
-                    ratios[j, 0, s, 1] += 1
+                    for degree in np.int64(k), 0:  # 0 stands for all degrees
+                        ratios[j, degree, s, 0] += logs[i] - sizes[at]
+                        ratios[j, degree, s, 1] += 1
     for j in range(len(steps)):
         for s in range(2):
             overall = (ratios[j, 0, s, 0] - _TENTH * (s + 1)) / (ratios[j, 0, s, 1] + 1)
@@ -109,12 +108,12 @@ def _predict(
             order += 1
         prior[i] = total / order if order else 0.0
         place = 0
-        for j in range(len(steps) * (i < m)):
+        for j in range(len(steps) if i < m else 0):
             for s in range(2):
                 k = held[j] + s + 1
                 if k > limits[j] or count == len(prior) or (order == width and held[j] == 0):
                     continue
-                if own[i] + ratios[j, k, s, 0] < least:
+                if logs[i] + ratios[j, k, s, 0] < least:
                     continue
                 key = keys[i] + (s + 1) * steps[j]
                 at = _slot(table, key)

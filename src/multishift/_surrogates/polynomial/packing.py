@@ -16,7 +16,7 @@ from .terms import LEVELS, MAX_ORDER, as_index_set, from_index_set
 
 
 def pack(expansions: Sequence[Expansion], d: int) -> dict[str, Any]:
-    """Polynomials that several of them share are stored once."""
+    """NetCDF variables for series. Polynomials that several series share are stored once."""
     families = list(dict.fromkeys(p for f in expansions for p in f.basis))
     rows = {p: i for i, p in enumerate(families)}
     return pack_frequencies(as_index_set(np.concatenate([f.terms for f in expansions]), d)) | {
@@ -32,7 +32,7 @@ def pack(expansions: Sequence[Expansion], d: int) -> dict[str, Any]:
 
 
 def unpack(dataset: Any, d: int, transforms: list[Transform]) -> list[Expansion]:
-    """Checks what the kernels take on trust."""
+    """The inverse of `pack`. It checks what the kernels take on trust."""
     counts = integers(dataset, "degree_count", 1, LEVELS - 1, "family")
     recurrences = floats(dataset, "recurrence", "degree", "abc")
     names = [checks.choice("coordinate", c, COORDINATES) for c in dataset["coordinate"].values]

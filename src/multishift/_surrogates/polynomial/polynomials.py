@@ -1,7 +1,7 @@
 """Orthonormal polynomials in some smooth coordinate of one input."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -41,7 +41,7 @@ def fitting_rule(law: Law, degree: int) -> tuple[Array, Array]:
     if law.atoms:
         return law.atoms.values, law.atoms.masses
     if not law.uniform:
-        return law.at_scores(SCORES[::8]), _normal_weights(SCORES[::8])
+        return _trapezoids(law, SCORES[::8])
     count = 2 * degree + 128
     inward = np.sin((np.arange(count) + 0.5) * np.pi / (2 * count)) ** 2
     return law.low + (law.high - law.low) * inward, np.full(count, 1 / count)
@@ -51,89 +51,89 @@ def law_rule(law: Law, degree: int) -> tuple[Array, Array]:
     """Nodes and weights of the distribution itself: the trapezoidal rule in the normal score."""
     if law.atoms:
         return law.atoms.values, law.atoms.masses
-    z = SCORES
-    if law.uniform:
-        z = np.linspace(-8.5, 8.5, 14 * degree + 1025)
-    return law.at_scores(z), _normal_weights(z)
+    return _trapezoids(law, np.linspace(-8.5, 8.5, 14 * degree + 1025) if law.uniform else SCORES)
 
 
-def _normal_weights(z: Array) -> Array:
-    density = np.exp(-(z**2) / 2)
-    return np.asarray(density / density.sum())
+def _trapezoids(law: Law, scores: Array) -> tuple[Array, Array]:
+    density = np.exp(-(scores**2) / 2)
+    return law.at_scores(scores), density / density.sum()
 
 
 def families(law: Law, reach: float) -> list[Polynomials]:
     """The polynomials that may suit an input, the default first.
 
     Args:
-        law: Not fixed.
+        law: The input's distribution, which is not a fixed value.
         reach: The normal score up to which there are samples.
     """
-    none = np.empty((0, 3))
     if law.atoms:
         return _on_atoms(law.atoms, reach)
     if law.uniform:
-        half = (law.high - law.low) / 2
-        middle = law.low + half
-        found = [Polynomials("linear", middle, half, _chebyshev())]
-        if law.low * law.high > 0 and half > _NARROW * abs(middle):  # power laws are simple in it
-            family = Polynomials("log", 0.0, middle, none)
-            x, weights = fitting_rule(law, _DEGREE)
-            found.append(replace(family, recurrence=_stieltjes(family.argument(x), weights)[0]))
-        # Towards cosines, which resolve the middle of the range as finely as its ends.
-        return found + [Polynomials("sine", middle, half * 2 / np.pi / b, _sine(b)) for b in _BENDS]
-    low, median, high = law.at_scores([-1, 0, 1]).tolist()
-    width = (high - low) / 2 or abs(median) or 1.0
-    options = [Polynomials("linear", median, width, none)]
-    if 0 < law.low < law.high < math.inf or -math.inf < law.low < law.high < 0:
-        options.append(Polynomials("log", 0.0, median, none))
-    elif math.isinf(law.low) != math.isinf(law.high):
-        end = law.low if math.isinf(law.high) else law.high
-        options.append(Polynomials("log", end, median - end or width, none))
+        return _on_range(law)
     x, weights = fitting_rule(law, _DEGREE)
     inside = np.abs(SCORES[::8]) <= reach
 
-    def visible(family: Polynomials) -> Polynomials:
-        """Without the degrees that live in tails where no sample falls."""
-        recurrence, squares = _stieltjes(family.argument(x), weights)
+    def visible(coordinate: str, origin: float, unit: float) -> Polynomials:
+        """The family without the degrees that live in tails where no sample falls."""
+        recurrence, squares = _stieltjes(Coordinate(coordinate, origin, unit).argument(x), weights)
         seen = np.append(squares @ inside > _SEEN, False)
-        return replace(family, recurrence=recurrence[: np.argmin(seen)])
-
-    found = [visible(family) for family in options]
+        return Polynomials(coordinate, origin, unit, recurrence[: np.argmin(seen)])
 
     def lopsided(family: Polynomials) -> float:
-        """Few degrees are a fault, and so is a coordinate with one long tail."""
+        """A penalty for few degrees, and for a coordinate with one long tail."""
         s = family.argument(x[inside])
         ends = np.abs(s[[0, -1]] - s[len(s) // 2])
         few = len(family.recurrence) < _FEW_DEGREES
         return float(few * 1e9 + round(ends.max() / (ends.min() + 1e-9), 2))
 
-    # asinh tames any tail, and resolves the centre more finely.
-    found = [*sorted(found, key=lopsided), visible(Polynomials("asinh", median, 2 * width, none))]
-    if len(found[0].recurrence) < min(_FEW_DEGREES, len(found[-1].recurrence)):
-        found.insert(0, found.pop())
-    return [family for family in found if len(family.recurrence)] or [
+    low, median, high = law.at_scores([-1, 0, 1]).tolist()
+    width = (high - low) / 2 or abs(median) or 1.0
+    options = [visible("linear", median, width)]
+    if 0 < law.low < law.high < math.inf or -math.inf < law.low < law.high < 0:
+        options.append(visible("log", 0.0, median))
+    elif math.isinf(law.low) != math.isinf(law.high):
+        end = law.low if math.isinf(law.high) else law.high
+        options.append(visible("log", end, median - end or width))
+    options.sort(key=lopsided)
+    tame = visible("asinh", median, 2 * width)  # for any tail. It also resolves the centre finely.
+    is_default = len(options[0].recurrence) < min(_FEW_DEGREES, len(tame.recurrence))
+    options.insert(0 if is_default else len(options), tame)
+    return [family for family in options if len(family.recurrence)] or [
         Polynomials("asinh", median, width, np.array([[1.0, 0.0, 0.0]]))
     ]
 
 
+def _on_range(law: Law) -> list[Polynomials]:
+    half = (law.high - law.low) / 2
+    middle = law.low + half
+    options = [Polynomials("linear", middle, half, _chebyshev())]
+    if law.low * law.high > 0 and half > _NARROW * abs(middle):  # power laws are simple in it
+        x, weights = fitting_rule(law, _DEGREE)
+        s = Coordinate("log", 0.0, middle).argument(x)
+        options.append(Polynomials("log", 0.0, middle, _stieltjes(s, weights)[0]))
+    # Towards cosines, which resolve the middle of the range as finely as its ends.
+    return options + [Polynomials("sine", middle, half * 2 / np.pi / b, _sine(b)) for b in _BENDS]
+
+
 def _on_atoms(atoms: Atoms, reach: float) -> list[Polynomials]:
-    x, none = atoms.values, np.empty((0, 3))
-    options = [Polynomials("linear", float(atoms.masses @ x), float(np.ptp(x)), none)]
+    x = atoms.values
+    coordinates = [("linear", float(atoms.masses @ x), float(np.ptp(x)))]
     if x[0] * x[-1] > 0 and len(x) > 2:
-        options.append(Polynomials("log", 0.0, float(x[len(x) // 2]), none))
+        coordinates.append(("log", 0.0, float(x[len(x) // 2])))
     low, high = atoms.at_scores([-reach, reach])
-    for i, family in enumerate(options):
-        top = min(len(x) - 1, max(_ATOM_DEGREE, min(int(2 * len(x) ** 0.5), _DEGREE)))
-        recurrence, squares = _stieltjes(family.argument(x), atoms.masses, top)
+    top = min(len(x) - 1, max(_ATOM_DEGREE, min(int(2 * len(x) ** 0.5), _DEGREE)))
+    options = []
+    for coordinate in coordinates:
+        recurrence, squares = _stieltjes(Coordinate(*coordinate).argument(x), atoms.masses, top)
         seen = np.r_[True, squares[1:] @ ((low <= x) & (x <= high)) > _SEEN, False]
-        options[i] = replace(family, recurrence=recurrence[: np.argmin(seen)])
-    return [family for family in options if len(family.recurrence)]
+        if len(recurrence):
+            options.append(Polynomials(*coordinate, recurrence[: np.argmin(seen)]))
+    return options
 
 
 @cache
 def _chebyshev() -> Array:
-    """sqrt(2) T_k."""
+    """The recurrence of sqrt(2) T_k."""
     recurrence = np.tile([2.0, 0.0, -1.0], (LEVELS - 1, 1))
     recurrence[0, 0], recurrence[1, 2] = math.sqrt(2), -math.sqrt(2)
     return recurrence
@@ -164,16 +164,3 @@ def _stieltjes(s: Array, weights: Array, top: int = _DEGREE) -> tuple[Array, Arr
             p, before, back = following / norm, p, norm
             squares.append(p * p)
     return np.reshape(rows, (-1, 3)), np.reshape(squares, (-1, len(s)))
-
-
-def stacked(basis: tuple[Polynomials, ...]) -> Array:
-    """The recurrences of all axes in one array, for `DirectOperator`."""
-    recurrences = np.zeros((len(basis), max(len(p.recurrence) for p in basis) + 1, 3))
-    for rows, polynomials in zip(recurrences, basis, strict=True):
-        rows[: len(polynomials.recurrence)] = polynomials.recurrence
-    return recurrences
-
-
-def arguments(basis: tuple[Polynomials, ...], x: Array) -> Array:
-    """The coordinates of points of shape (n, d)."""
-    return np.stack([p.argument(column) for p, column in zip(basis, x.T, strict=True)], axis=1)

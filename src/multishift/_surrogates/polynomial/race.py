@@ -18,10 +18,13 @@ _EXACT = 1e-12  # with this relative error, a model has won
 _POOR = 0.2  # above this relative error the ranks say little, so more models stay or enter
 _BEHIND = 1.7  # a model that is so far behind on a part seldom catches up on the whole
 _LUCK = 50  # over the number of judges: the lead on the folds that may be luck,
-_DECIDED = 100  # until there are so many
+_DECIDED = 100  # until the judges reach this number
 _GRACE, _LATE_GRACE = 30, 3  # how far the lattice's model may trail, and on the last part
 _FLAT = 0.01  # values whose logarithms spread less look the same under every power
-_RECIPROCAL, _SQUARE = 1.3, 1.5  # each is tried unless its side of the logarithm loses by so much
+_RECIPROCAL, _SQUARE = (
+    1.3,
+    1.5,
+)  # each is tried unless its side of the logarithm loses by this factor
 # A transform must earn its place, since without one the statistics are exact. So must a broad
 # start: one that follows noise is only a few percent behind on noisy runs, and may lead by luck.
 _HANDICAP = 1.1
@@ -32,10 +35,10 @@ class Entry:
     """A model in the race.
 
     Attributes:
-        start: It has met no run of any fold.
+        start: A model that has met no run of any fold.
         latest: The last that was learned from `start`.
         fits: One for each fold so far, learned without it.
-        predictions: Theirs for those folds.
+        predictions: What each of those fits predicts for its fold.
     """
 
     start: Model
@@ -49,7 +52,7 @@ Heat = Callable[[Entry], None]
 
 
 class Race:
-    """`order` lists the runs that succeeded: parts come from its start, and folds from its end."""
+    """A race on the runs in `order`. Parts come from its start, and folds from its end."""
 
     def __init__(self, models: Models, order: Array) -> None:
         self._models, self._output, self._order = models, models.output, order
@@ -72,7 +75,8 @@ class Race:
         small, n = size < LATTICE_FROM, len(self._order)
         if small:
             self._broaden(size, heat)
-            if other := self._rebased(size):
+            other = self._rebased(size)
+            if other:
                 self._enter(other, heat)
         # The lattice operator alone affords a term for each sample, so it may yet catch up.
         grace = 0 if n < 2 * LATTICE_FROM else _LATE_GRACE if 4 * size >= n else _GRACE
@@ -92,7 +96,8 @@ class Race:
         self._run(heat)
         if len(folds) == 1 and len(self._order) < LATTICE_FROM:
             self._broaden(len(self._order) - len(judges), heat)
-        if opening and (other := self._rebased(len(self._order))):
+        other = opening and self._rebased(len(self._order))
+        if other:
             self._enter(replace(other, state=None), heat)  # its state has met other folds
         self._cut(1 + _LUCK / len(judges), 1 if len(judges) > _DECIDED else 4, 0)
 
@@ -107,7 +112,8 @@ class Race:
             choices = [self._models.bases.choice(coordinate) for coordinate in coordinates]
             return min([self._enter(Model(power, choice), heat) for choice in choices])
 
-        if (power := self._output.power) is not None:
+        power = self._output.power
+        if power is not None:
             best(power, "default", *(["linear", "asinh"] if power == 1 else ["log"]))
             return
         plain = best(1.0, "default", "linear", "asinh")
@@ -132,7 +138,8 @@ class Race:
                 return entry.score
         if self._entries and self.leader.score < _EXACT:
             return math.inf
-        self._entries.append(entry := Entry(model, model))
+        entry = Entry(model, model)
+        self._entries.append(entry)
         heat(entry)
         return entry.score
 

@@ -11,7 +11,7 @@ _TOLERANCE = 3e-4  # the part of the noise that conjugate gradients may leave un
 # Near exactness, conjugate gradients stop too early where terms are almost dependent. Up to this
 # many samples, and below this noise, a factorisation takes over.
 _DENSE, _NEAR_EXACT = 320, 1e-7
-_STEPS, _MANY = 60, 2000  # of conjugate gradients, or half from so many samples: rounds resume it
+_STEPS, _MANY = 60, 2000  # of conjugate gradients, or half from that many samples: rounds resume it
 
 
 def solve(

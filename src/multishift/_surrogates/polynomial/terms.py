@@ -19,14 +19,14 @@ SIMPLE = 16  # the highest degree among the `simplest_terms`
 MAX_ORDER = 12  # variables in one term
 
 
-def no_terms(d: int) -> Array:
-    """An empty set of them."""
-    return np.zeros((0, min(d, MAX_ORDER)), dtype=np.int32)
+def blank_terms(d: int, count: int = 0) -> Array:
+    """Rows of zeros, for terms in d variables."""
+    return np.zeros((count, min(d, MAX_ORDER)), dtype=np.int32)
 
 
 def single_terms(d: int, axes: Array, degrees: Array) -> Array:
     """Terms in one variable each. Degree 0 on axis 0 is the constant."""
-    terms = np.zeros((len(axes), min(d, MAX_ORDER)), dtype=np.int32)
+    terms = blank_terms(d, len(axes))
     terms[:, 0] = axes * LEVELS + degrees
     return terms
 
@@ -39,7 +39,7 @@ def as_index_set(terms: Array, d: int) -> IndexSet:
 
 def from_index_set(degrees: IndexSet) -> Array:
     """The inverse of `as_index_set`."""
-    terms = np.zeros((len(degrees), min(degrees.d, MAX_ORDER)), dtype=np.int32)
+    terms = blank_terms(degrees.d, len(degrees))
     owners = degrees.owners
     places = np.arange(len(owners)) - degrees.start[owners]
     terms[owners, places] = degrees.axes.astype(np.int32) * LEVELS + degrees.values
@@ -72,10 +72,7 @@ def keys(terms: Array, d: int) -> Array:
 
 def without(terms: Array, others: Array, d: int) -> Array:
     """The terms that are not among the others."""
-    if not len(terms) or not len(others):
-        return terms
-    own, known = keys(terms, d), np.sort(keys(others, d))
-    return np.asarray(terms[known[np.searchsorted(known, own) % len(known)] != own])
+    return terms[np.isin(keys(terms, d), keys(others, d), invert=True)]
 
 
 @lru_cache(maxsize=8)
@@ -87,11 +84,11 @@ def simplest_terms(d: int, most: int) -> Array:
     shapes: list[tuple[int, ...]] = [(k,) for k in range(3, SIMPLE + 1)]
     for order, top in (2, 7), (3, 3), (4, 2), (5, 1):
         shapes += itertools.product(range(1, top + 1), repeat=order)
-    parts, count = [no_terms(d)], 0
+    parts, count = [blank_terms(d)], 0
     for shape in sorted(shapes, key=lambda shape: math.prod(k + 1 for k in shape)):
         size = math.comb(d, len(shape))
         if size and (count + size <= most or (shape == (1, 1) and d <= 300)):
-            parts.append(np.zeros((size, min(d, MAX_ORDER)), dtype=np.int32))
+            parts.append(blank_terms(d, size))
             axes = np.array(list(itertools.combinations(range(d), len(shape))))
             parts[-1][:, : len(shape)] = axes * LEVELS + shape
             count += size
@@ -101,7 +98,7 @@ def simplest_terms(d: int, most: int) -> Array:
 class Columns:
     """A series as a table: a row for each pattern off one axis, a column for each degree on it.
 
-    Only patterns that have a term on the axis get a row. `rest` marks the other terms.
+    Only patterns that have a term on the axis get a row.
     """
 
     def __init__(self, terms: Array, c: Array, d: int, axis: int) -> None:
@@ -109,12 +106,11 @@ class Columns:
         patterns = keys(terms, d) - degrees * axis_keys(d)[axis]
         on = np.flatnonzero(degrees)
         known, first = np.unique(patterns[on], return_index=True)
-        self.rest = ~np.isin(patterns, known)
+        held = np.isin(patterns, known)
         self.table = np.zeros((len(known), degrees.max() + 1))
-        held = ~self.rest
         self.table[np.searchsorted(known, patterns[held]), degrees[held]] = c[held]
         self._examples, self._axis = terms[on[first]], axis
-        self._others = terms[self.rest], c[self.rest]
+        self._others = terms[~held], c[~held]
 
     def series(self, table: Array, least: float) -> tuple[Array, Array]:
         """The terms and coefficients with another table, less its entries up to `least`."""

@@ -17,17 +17,19 @@ def on_positions(f: Expansion, inputs: Inputs) -> Expansion | None:
     basis = []
     for j, law in enumerate(inputs.varying_laws):
         axes = np.flatnonzero(inputs.owners == j)
-        if (count := len(axes)) == 1:
+        count = len(axes)
+        if count == 1:
             basis.append(f.basis[axes[0]])
             continue
         assert law.atoms
-        basis.append(own := families(law, np.inf)[0])
-        if len(own.recurrence) < count - 1:
+        family = families(law, np.inf)[0]
+        basis.append(family)
+        if len(family.recurrence) < count - 1:
             return None
         at_words = np.ones((len(c), count))
         for axis, column in zip(axes, np.eye(count), strict=True):
             at_words *= f.basis[axis].table(column, 1)[degrees[:, axis]]
-        table = np.linalg.solve(own.table(law.atoms.values, count - 1).T, at_words.T).T
+        table = np.linalg.solve(family.table(law.atoms.values, count - 1).T, at_words.T).T
         table[~degrees[:, axes].any(axis=1)] = np.eye(1, count)
         rows, new = np.nonzero(table)
         degrees = degrees[rows]
