@@ -63,9 +63,7 @@ def in_pieces(work: Callable[[int, int], object], count: int) -> None:
     list(ordered_map(lambda low: work(low, min(low + step, count)), range(0, count, step)))
 
 
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+_controller = cache(ThreadpoolController)  # it sees only the libraries that are loaded by then
 
 
 def serial_blas() -> Any:

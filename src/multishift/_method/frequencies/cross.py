@@ -64,12 +64,12 @@ def cross_size(space: Space, M: float, cap: int) -> float:
 def weights_r(space: Space, frequencies: IndexSet) -> Array:
     """r(k) for each frequency."""
     logs = np.log(np.abs(frequencies.values) * unit_costs(space)[frequencies.axes])
-    return np.asarray(np.exp(space.alpha * frequencies.row_sums(np.maximum(0, logs))))
+    return np.exp(space.alpha * frequencies.row_sums(np.maximum(0, logs)))
 
 
 def unit_costs(space: Space) -> Array:
     """c with r(k)^(1/alpha) = prod_j max(1, c_j |k_j|)."""
-    return np.asarray(np.exp(np.clip(-np.log(space.gamma) / space.alpha, -700, 700)))
+    return np.exp(np.clip(-np.log(space.gamma) / space.alpha, -700, 700))
 
 
 def cross_radius(space: Space, M: float) -> float:

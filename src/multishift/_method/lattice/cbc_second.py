@@ -29,7 +29,7 @@ def second_components(order: int, orbit: Array, N: int, alive: Array) -> Array:
     for k in hopeful[np.argsort(values[hopeful])]:
         values[k] = criterion(alive[k]) if values[k] <= least else np.inf
         least = min(least, values[k])
-    return np.asarray(alive[hopeful[values[hopeful] <= least * (1 + _ROUNDING)]])
+    return alive[hopeful[values[hopeful] <= least * (1 + _ROUNDING)]]
 
 
 def _folded(order: int, residues: Array, N: int) -> Array:
@@ -42,7 +42,7 @@ def _folded(order: int, residues: Array, N: int) -> Array:
         * np.pi ** (2 * order)
         * float(N) ** np.arange(-order, 1)
     )
-    return np.asarray(np.polyval(even[::-1], np.tan(np.pi / N * residues) ** -2 / N))
+    return np.polyval(even[::-1], np.tan(np.pi / N * residues) ** -2 / N)
 
 
 @kernel

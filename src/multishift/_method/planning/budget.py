@@ -108,7 +108,7 @@ def fourier_fibers(space: Space, N: int, g: Array, shifts: Array) -> Fibers:
         offsets = start[first : first + _CHUNK + 1]
         rows = order[offsets[0] : offsets[-1]]
         columns = characters(candidates.take(rows), shifts)
-        return rows[_select(columns, offsets - offsets[0], most, LAMBDA_MIN * (1 + 1e-6))]
+        return np.compress(_select(columns, offsets - offsets[0], most), rows)
 
     with serial_blas():
         chosen = list(ordered_map(choose, range(1, N // 2 + 1, _CHUNK)))
@@ -131,8 +131,8 @@ def _zero_fiber(candidates: IndexSet, shifts: Array, most: int) -> IndexSet:
 
 
 @kernel
-def _select(columns: Array, offsets: Array, most: int, bound: float) -> Array:
-    """Mark each column by which the Cholesky factor of Gram / S - bound I can be extended."""
+def _select(columns: Array, offsets: Array, most: int) -> Array:
+    """Mark each column by which the Cholesky factor of Gram / S - LAMBDA_MIN I extends."""
     S = columns.shape[1]
     kept = np.zeros(len(columns), dtype=np.bool_)
     factor, members = np.zeros((most, most), dtype=np.complex128), np.zeros(most, dtype=np.int64)
@@ -143,7 +143,7 @@ def _select(columns: Array, offsets: Array, most: int, bound: float) -> Array:
         gram = np.conj(columns[low:high]) @ columns[low:high].T
         v = 0
         for i in range(high - low):
-            pivot = 1 - bound
+            pivot = 1 - LAMBDA_MIN * (1 + 1e-6)
             for a in range(v):
                 entry = gram[i, members[a]] / S
                 for b in range(a):

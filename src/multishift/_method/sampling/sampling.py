@@ -103,12 +103,10 @@ def values_at(f: Function, x: Array, progress: bool | None, outputs: Aligner) ->
 
 
 def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
-    with np.errstate(over="ignore", invalid="ignore"):
-        if np.isfinite(values.sum()):
-            return
-    rows = first + np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
-    if rows.size:
-        point = nodes.points(int(rows[0]), int(rows[0]) + 1)[0]
+    finite = np.isfinite(values)
+    if not finite.all():
+        rows = first + np.flatnonzero(~finite.reshape(len(values), -1).all(axis=1))
+        point = nodes.points(rows[0], rows[0] + 1)[0]
         raise ValueError(
             f"{lead} NaN, infinite or missing in rows {checks.listing(rows.tolist())} (counting "
             f"from 0). The first is the point {point.tolist()}. Every point needs a finite value: "

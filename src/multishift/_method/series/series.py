@@ -36,7 +36,7 @@ class Series:
     def energy(self) -> Array:
         """|c_k / unit|^2, which cannot overflow, with 0 for the constant."""
         relative = np.abs(self.coefficients) / self.unit[:, None]
-        return np.asarray(relative**2 * (self.frequencies.lengths > 0))
+        return relative**2 * (self.frequencies.lengths > 0)
 
 
 class CosineFold:

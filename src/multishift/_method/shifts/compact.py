@@ -40,7 +40,7 @@ def compact_shifts(fibers: Fibers, t: float, fallback: ShiftSet) -> ShiftSet:
 
 def _needed(greatest: Array, t: float) -> Array:
     """The least eigenvalue that satisfies both bounds."""
-    return np.asarray((1 - t) * np.maximum(1, greatest / (1 + t)))
+    return (1 - t) * np.maximum(1, greatest / (1 + t))
 
 
 def _search(fibers: Fibers, t: float, S: int, start: int) -> tuple[Array | None, bool]:
@@ -75,8 +75,9 @@ def _descend(
         groups.append((members, k - k.mean(axis=1, keepdims=True)))
     # A step of one unit on every axis turns a typical phase by about a fifth of a radian.
     centred = np.concatenate([k.reshape(-1, k.shape[2]) for _, k in groups])
-    spread = np.sqrt((centred**2).sum(axis=0) / np.maximum(1, (abs(centred) > 1e-9).sum(axis=0)))
-    busy = (abs(centred) > 1e-9).sum(axis=1).mean()
+    varies = abs(centred) > 1e-9
+    spread = np.sqrt((centred**2).sum(axis=0) / np.maximum(1, varies.sum(axis=0)))
+    busy = varies.sum(axis=1).mean()
     unit = 2.0 ** -np.round(np.log2(32.1 * np.maximum(spread, 0.5) * math.sqrt(max(busy, 1))))
     mean, square = np.zeros_like(points), np.zeros_like(points)
     best = points, math.inf

@@ -107,7 +107,7 @@ class _Lines:
         b = np.sqrt(np.where(self.across > 0, self.across, 1)) * self.width
         coth = 1 / np.tanh(b)
         sums = np.where(self.across > 0, coth / (2 * b**3) + (coth**2 - 1) / (2 * b**2), 1 / 45)
-        return np.asarray(self.width**2 * np.sqrt(sums))
+        return self.width**2 * np.sqrt(sums)
 
     def _along(self, line: Array, k: Array) -> IndexSet:
         """The faces' frequencies `line`, with k put in on the axis."""

@@ -120,7 +120,7 @@ class FiberSolver:
         energy = sum(ordered_map(residual, list(range(len(kept))))) / min(S, len(kept) * LANES)
         used = np.minimum(S, np.maximum(fibers.lengths, 1) * self.shifts.group)
         free = np.where(used > fibers.lengths, 1 - fibers.lengths / used, np.nan)
-        return np.asarray(energy / free)
+        return energy / free
 
 
 @register_jitable

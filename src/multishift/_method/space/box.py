@@ -40,7 +40,7 @@ class Box:
     @property
     def widths(self) -> Array:
         """The length of each side."""
-        return np.asarray(self.bounds[:, 1] - self.bounds[:, 0])
+        return self.bounds[:, 1] - self.bounds[:, 0]
 
     def __str__(self) -> str:
         sides = [f"[{low:g}, {high:g}]" for low, high in self.bounds]

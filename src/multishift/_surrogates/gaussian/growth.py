@@ -65,7 +65,7 @@ def _with_curvatures(estimate: Estimate, likelihood: Likelihood) -> Estimate:
 
 
 def _principal_axes(slopes: Array) -> Array:
-    return np.asarray(np.linalg.eigh(slopes @ slopes.T)[1].T[::-1])
+    return np.linalg.eigh(slopes @ slopes.T)[1].T[::-1]
 
 
 def _restarted(estimate: Estimate, features: Features, priors: Array) -> Estimate:

@@ -88,4 +88,4 @@ class Process(Predictor):
         z = self.features(scaled)
         slopes = kernel.slopes(z, self._z, self.roughness, self.weights)
         inner = self.scaling.pulled_back(x, self.features.pulled_back(scaled, slopes))
-        return np.asarray((inner * self.transform.slope(self._level(z))).T)
+        return (inner * self.transform.slope(self._level(z))).T

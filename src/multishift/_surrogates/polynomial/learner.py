@@ -148,7 +148,7 @@ def learn(problem: Problem, state: State) -> State:
 
 def _sizes(matrix: Operator, weights: Array) -> Array:
     """The mean square of each term."""
-    return np.asarray(np.maximum(matrix.squares(weights) / len(weights), 1e-12))
+    return np.maximum(matrix.squares(weights) / len(weights), 1e-12)
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,7 @@ class _Slices:
             z = sign * SCORES
             near, end = (logs[np.argmin(np.abs(z - at))] for at in (MAX_SCORE - 1, MAX_SCORE))
             logs = np.where(z > MAX_SCORE, end + min(end - near, 2.5) * (z - MAX_SCORE), logs)
-        return np.asarray(np.exp(logs))
+        return np.exp(logs)
 
 
 def _times(plain: Expansion, slices: _Slices | None, x: Array) -> Array:
