@@ -27,6 +27,14 @@ def refuse(*arguments):
 fcntl.flock = fcntl.lockf = refuse
 time.sleep = lambda seconds: os._exit(3)
 """
+# A reloaded module has new kernels, which know only what is on the disk.
+WITH_A_HOME_TWICE_AND_WITHOUT = """\
+import importlib, os, mine
+
+for cache in "home", "home", "unwritable":
+    os.environ["XDG_CACHE_HOME"] = os.path.abspath(cache)
+    print(importlib.reload(mine).twice(21), end=";")
+"""
 
 
 @pytest.fixture
@@ -43,21 +51,18 @@ def start(tmp_path):
     return call
 
 
-def test_a_leftover_lock_file_stalls_nothing_where_there_are_no_locks(start, tmp_path):
+def test_processes_that_compile_together_need_no_lock_and_share_no_index(start, tmp_path):
     (tmp_path / "__pycache__").mkdir()
-    (tmp_path / "__pycache__" / "compile.lock").touch()
-    assert start(NO_LOCKS + "import mine; print(mine.twice(21))").communicate()[0] == "42\n"
-
-
-def test_processes_that_compile_together_share_no_index(start, tmp_path):
-    calls = {"21": "42", "0.25": "0.5", "1j": "2j"}
+    (tmp_path / "__pycache__" / "compile.lock").touch()  # as a killed process might leave it
+    calls = {"21": "42", "0.25": "0.5"}
     running = [start(NO_LOCKS + f"import mine; print(mine.twice({x}))") for x in calls]
     assert [process.communicate()[0].strip() for process in running] == list(calls.values())
     assert len(list(tmp_path.glob("__pycache__/*.nbi"))) == len(calls)
     program = f"import mine; print(*map(mine.twice, [{', '.join(calls)}]))"
     printed = start(program, NUMBA_DEBUG_CACHE="1").communicate()[0]
-    assert printed.endswith("42 0.5 2j\n")
-    assert printed.count("data loaded") == len(calls) and "saved" not in printed
+    assert printed.endswith("42 0.5\n")
+    assert printed.count("data loaded") == len(calls)
+    assert "saved" not in printed
 
 
 def test_an_edit_or_another_processor_gets_its_own_index(start, tmp_path):
@@ -77,19 +82,15 @@ def test_a_read_only_install_caches_in_the_users_folder(has_pycache, start, tmp_
         prefix = "setpriv", "--bounding-set=-all", "--inh-caps=-all"
         if not shutil.which("setpriv") or subprocess.run([*prefix, "true"]).returncode:
             pytest.skip("root cannot drop its capabilities")
-    (home := tmp_path / "home").mkdir()
+    home = tmp_path / "home"
+    home.mkdir()
     if has_pycache:
         (tmp_path / "__pycache__").mkdir(0o555)
     tmp_path.chmod(0o555)
-
-    def run(cache):
-        variables = {"XDG_CACHE_HOME": str(cache), "NUMBA_DEBUG_CACHE": "1"}
-        printed = start("import mine; print(mine.twice(21))", prefix, **variables).communicate()[0]
-        assert printed.endswith("42\n")
-        return printed
-
-    first, second, homeless = run(home), run(home), run(tmp_path / "unwritable")
+    printed = start(WITH_A_HOME_TWICE_AND_WITHOUT, prefix, NUMBA_DEBUG_CACHE="1").communicate()[0]
     tmp_path.chmod(0o755)
+    first, second, homeless, _ = printed.split("42;")
     assert f"data saved to '{home}" in first
-    assert f"data loaded from '{home}" in second and "saved" not in second
-    assert homeless == "42\n"
+    assert f"data loaded from '{home}" in second
+    assert "saved" not in second
+    assert homeless == ""

@@ -1,5 +1,6 @@
 """A sample need not be a lattice, and a predictor need not be a series."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,16 +60,22 @@ def f(x):
     return np.column_stack([vees @ [1, 2, 0.5], x[:, 0] * x[:, 3], vees @ [3, 0, 1]])
 
 
-@pytest.fixture
-def fit(monkeypatch):
-    monkeypatch.setitem(KINDS, "vees", Kind(learner, pack, unpack))
+@functools.cache
+def fitted():
     return ms.surrogate(f, INPUTS, 60)
 
 
+@pytest.fixture
+def fit(monkeypatch):
+    monkeypatch.setitem(KINDS, "vees", Kind(learner, pack, unpack))
+    return fitted()
+
+
 def test_each_output_gets_the_kind_that_predicts_it_best(fit):
-    assert [max(own, key=own.get) for own in fit.members] == ["vees", "series", "vees"]
+    assert [max(weights, key=weights.get) for weights in fit.members] == ["vees", "series", "vees"]
     x = np.array([[0.3, 2, -0.6, 1.5]])
-    assert fit(x) == pytest.approx(f(x), abs=1e-9) and fit.error_estimate.max() < 1e-9
+    assert fit(x) == pytest.approx(f(x), abs=1e-9)
+    assert fit.error_estimate.max() < 1e-9
     assert fit.gradient(x)[0, 0] == pytest.approx([1, 0, -2, 0.5])
     with pytest.warns(UserWarning, match="c = 9 lies far beyond"):
         fit([0, 2, 0, 9])

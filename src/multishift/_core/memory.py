@@ -44,7 +44,8 @@ def size(count: float) -> str:
 
 def _group_limits() -> list[int]:
     """The memory limits of Linux's control groups, which Slurm and containers use."""
-    root, limits = Path("/sys/fs/cgroup"), []
+    root = Path("/sys/fs/cgroup")
+    limits = []
     with contextlib.suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             group = Path(line.rpartition(":")[2].lstrip("/"))

@@ -124,7 +124,8 @@ def total(_: Any, vector: Any) -> Any:
     """total(vector): the sum of the lanes, taken pairwise."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value, width = args[0], vector.width
+        value = args[0]
+        width = vector.width
         while width > 1:
             width //= 2
             low = _shuffle(builder, value, value, range(width))

@@ -14,7 +14,8 @@ KINDS = {
 }
 # A lookup replaces them all where every combination of the inputs has been run.
 LOOKUP = Kind(table.learner, table.pack, table.unpack)
-guide, quick_predictions = processes.guide, processes.quick_predictions
+guide = processes.guide
+quick_predictions = processes.quick_predictions
 Gate = gate.Gate
 learn_gate = gate.learn_gate
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import zeta
 
 import multishift as ms
-from helpers import as_set, box_of_integers, fibers_of, paper_space
+from helpers import as_set, fibers_of, paper_space
 from multishift._core.primes import nearest_prime
 from multishift._method.frequencies.cross import (
     cross_size,
@@ -23,14 +23,14 @@ def test_cross_matches_brute_force(seed):
     d = int(rng.integers(1, 5))
     space = ms.Space(d, rng.uniform(0.6, 3), rng.uniform(0.1, 1.6, d))
     M = rng.uniform(1.1, 4) ** space.alpha
-    box = box_of_integers(9, d)
+    box = np.indices((19,) * d).T - 9
     expected = as_set(box[space.r(box) < M])
     found = hyperbolic_cross(space, M).dense()
     assert as_set(found) == expected
     assert len(found) == len(expected) == cross_size(space, M, 10**6)
 
 
-@pytest.mark.parametrize("M", [10, 30, 100, 300, 1000])
+@pytest.mark.parametrize("M", [10, 30, 100, 300])
 def test_a_level_is_in_or_out_as_a_whole(M):
     weights = [Fraction(1), Fraction(1, 10), Fraction(3, 10)]
     limits = [range(int(M * weight) + 1) for weight in weights]

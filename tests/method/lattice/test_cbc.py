@@ -1,3 +1,4 @@
+import functools
 import random
 from fractions import Fraction
 
@@ -16,6 +17,7 @@ from multishift._method.lattice.correlation import Correlation
 BITS = 400
 
 
+@functools.cache
 def exact_kernel(order, N):
     """2^BITS sum_{k != 0} exp(2 pi i k n / N) / |k|^(2 order), from mpmath."""
     with mpmath.workprec(BITS + 50 if order >= 1 else 64):
@@ -70,7 +72,13 @@ def test_smoothness_below_one_matches_the_clausen_function():
 
 @pytest.mark.parametrize(
     ("alpha", "N", "gamma"),
-    [(1, 509, 1e-9), (2, 1021, 1e-4), (3, 2053, 1), (4, 1021, 1), (4, 509, [1, 0.5, 0.25, 0.1])],
+    [
+        (1, 509, 1e-9),
+        (2, 1021, 1e-4),
+        pytest.param(3, 2053, 1, marks=pytest.mark.slow),
+        pytest.param(4, 1021, 1, marks=pytest.mark.slow),
+        (4, 509, [1, 0.5, 0.25, 0.1]),
+    ],
 )
 def test_exact_where_doubles_go_wrong(alpha, N, gamma):
     space = ms.Space(4, alpha, gamma)
@@ -113,7 +121,8 @@ def test_a_vector_serves_every_smaller_dimension():
 def test_heavy_weights_in_many_dimensions_do_not_overflow():
     g = ms.cbc(ms.Space(700, 1, 1), 101)
     assert g[:8].tolist() == brute_force(ms.Space(8, 1, 1), 101)
-    assert g.min() >= 1 and g.max() <= 50
+    assert g.min() >= 1
+    assert g.max() <= 50
 
 
 def test_composite_size_names_a_prime():
@@ -132,7 +141,8 @@ def test_digits_multiply_and_scale_as_fractions_do(seed):
         return sum(Fraction(int(digit), 2 ** (16 * i)) for i, digit in enumerate(column[:, 0]))
 
     x, y = digits.constant(a, count), digits.constant(b, count)
-    assert value(x) == a and abs(value(digits.product(x, y)) - a * b) <= unit
+    assert value(x) == a
+    assert abs(value(digits.product(x, y)) - a * b) <= unit
     for exponent in -37, -16, -1, 0, 5:
         assert abs(value(digits.scaled(x, exponent, count)) - a * Fraction(2) ** exponent) <= unit
 

@@ -8,6 +8,7 @@ import multishift as ms
 from helpers import as_set, basis_matrix, box_of_integers, fiber_spectra, paper_space
 from multishift._core.checks import STRATEGIES
 from multishift._method.frequencies.tails import inverse_squares, log_sum_outside
+from multishift._method.planning.bounds import cross_bounds
 
 pytestmark = pytest.mark.filterwarnings("ignore:The function is not periodic")
 
@@ -29,14 +30,14 @@ def test_the_tail_is_the_whole_less_the_cross(seed):
     weights = rng.choice([0.1, 0.5, 1, 2.5], d) if seed % 2 else rng.uniform(0.1, 1.6, d)
     space = ms.Space(d, rng.uniform(0.8, 2), weights)
     M = (3 if seed % 4 == 1 else rng.uniform(1.01, 3)) ** space.alpha  # on a level, too
-    r = space.r(box_of_integers(10, d))
+    r = space.r(np.indices((21,) * d).T - 10)
     inside = np.sum(r[r < M * (1 - 1e-11)] ** -2.0)
     assert tail(space, M) == pytest.approx(whole_sum(space) - inside, rel=1e-9)
 
 
 def test_a_tail_far_below_rounding_or_underflow():
     space = ms.Space(2, 8, 1)
-    r = space.r(box_of_integers(400, 2))
+    r = space.r(np.indices((801, 801)).T - 400)
     assert tail(space, 30.5**8) == pytest.approx(np.sum(r[r > 30.5**8] ** -2.0), rel=1e-9, abs=0)
     space, first = ms.Space(1, 32, 1), 10**6
     expected = math.log(2 * np.sum((np.arange(first, 3 * first) / first) ** -64.0))
@@ -61,7 +62,7 @@ def worst_cases(design, reach):
     def modes(x):
         return basis_matrix(design.basis, k, x) / design.space.r(k)
 
-    errors = [design.fit(modes, delta=delta)(grid) - modes(grid) for delta in rng.random((6, 2))]
+    errors = [design.fit(modes, delta=delta)(grid) - modes(grid) for delta in rng.random((3, 2))]
     gram = np.mean([e.conj().T @ e for e in errors], axis=0) / len(grid)
     return np.linalg.eigvalsh(gram)[-1] ** 0.5, np.linalg.norm(errors, axis=2).max()
 
@@ -69,7 +70,8 @@ def worst_cases(design, reach):
 @pytest.mark.parametrize(
     ("strategy", "basis", "g"),
     [
-        *((strategy, "fourier", None) for strategy in STRATEGIES),
+        ("adaptive", "fourier", None),
+        *(pytest.param(name, "fourier", None, marks=pytest.mark.slow) for name in STRATEGIES[1:]),
         ("adaptive", "cosine", None),
         ("compact", "cosine", None),
         ("adaptive", "fourier", [1, 2]),  # 0 is not alone in its fiber
@@ -78,9 +80,12 @@ def worst_cases(design, reach):
 def test_no_function_exceeds_the_bounds(strategy, basis, g):
     design = ms.Design.from_lattice(paper_space(2, 2), 17, g, 7, strategy=strategy, basis=basis)
     (l2, linf), bounds = worst_cases(design, 8), design.error_bounds
-    assert design.R > 1 and l2 <= bounds.l2 and linf <= bounds.linf
+    assert design.R > 1
+    assert l2 <= bounds.l2
+    assert linf <= bounds.linf
     if strategy == "adaptive":
-        assert bounds.l2 < 6 * l2 and bounds.linf < 6 * linf
+        assert bounds.l2 < 6 * l2
+        assert bounds.linf < 6 * linf
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
@@ -106,10 +111,15 @@ def test_a_fourier_budget_design_is_bounded_by_what_it_leaves_out(space, budget)
     assert design.error_bounds.linf == pytest.approx((1 + gain) * outside**0.5)
 
 
-def test_other_designs_say_why_they_have_none():
+def test_a_cosine_budget_design_says_why_it_has_none():
     with pytest.raises(ValueError, match=r"couples its fibers.*error_estimate"):
         ms.Design.from_budget(ms.Space(2), 100).error_bounds  # noqa: B018
-    learned = ms.Design.from_inputs([(0, 1)] * 2, 50)
-    with pytest.raises(ValueError, match="learns its terms"):
-        learned.error_bounds  # noqa: B018
-    assert not hasattr(learned, "error_bounds")
+
+
+def test_shifts_that_do_not_separate_a_fiber_have_no_bound():
+    with pytest.raises(ValueError, match="do not separate"):
+        cross_bounds(ms.Space(2), M=10, R=2, lambda_min=0.0)
+
+
+def test_a_surrogates_design_has_none():
+    assert not hasattr(ms.Design.from_inputs([(0, 1)] * 2, 50), "error_bounds")

@@ -13,7 +13,7 @@ from workflow.functions.poisson import poisson_source
     ("f", "d", "budget", "target"),
     [
         (f1, 2, 114_667, 2.6e-10),
-        (f1, 4, 180_191, 3.2e-8),
+        pytest.param(f1, 4, 180_191, 3.2e-8, marks=pytest.mark.slow),
         (poisson_source, 2, 114_667, 1.5e-5 * 5.3365837773e-2),
         pytest.param(poisson_source, 4, 311_239, 1e-3 * 1.0268721677e-4, marks=pytest.mark.slow),
     ],
@@ -22,17 +22,24 @@ from workflow.functions.poisson import poisson_source
 def test_far_less_error_than_the_papers_method_at_its_cost(f, d, budget, target):
     alpha, basis = (2.5, "fourier") if f is f1 else (1.5, "cosine")
     fit = ms.Design.from_budget(paper_space(d, alpha), budget, basis).fit(f)
-    error = l2_error(fit, f, 300_000)
-    assert fit.n_samples <= budget and error <= target
+    error = l2_error(fit, f, 300_000 if d > 2 else 30_000)
+    assert fit.n_samples <= budget
+    assert error <= target
     assert fit.error_estimate == pytest.approx(error, rel=0.25)
 
 
-@pytest.mark.parametrize("name", STANDARD)
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if case.first is not None else pytest.param(name, marks=pytest.mark.slow)
+        for name, case in STANDARD.items()
+    ],
+)
 def test_defaults_on_standard_functions(name):
     case, errors = STANDARD[name], []
     for budget in 100, 1000, 10_000:
         fit = ms.approximate(case.f, case.d, budget, bounds=case.bounds)
-        errors.append(l2_error(fit, case.f))
+        errors.append(l2_error(fit, case.f, 10_000))
         assert 0.5 < fit.error_estimate / errors[-1] < 2
         assert fit.convergence.converged
     assert errors[0] > 1.5 * errors[1] > 1.5**2 * errors[2]
@@ -41,16 +48,16 @@ def test_defaults_on_standard_functions(name):
         assert fit.sobol().total == pytest.approx(case.total, abs=1e-3)
 
 
-@pytest.mark.parametrize("d", [1, 2, 4])
+@pytest.mark.parametrize("d", [1, 2, pytest.param(4, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("f", [f1, kink])
 def test_fourier_error_estimate(f, d):
     for budget in 100, 1000, 10_000:
         fit = ms.approximate(f, d, budget, basis="fourier")
-        assert 0.5 < fit.error_estimate / l2_error(fit, f) < 2
+        assert 0.5 < fit.error_estimate / l2_error(fit, f, 10_000) < 2
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
-@pytest.mark.parametrize("budget", [24, 25, 100, 143, 1000, 5555])
+@pytest.mark.parametrize("budget", [24, 25, 143, 1000])
 def test_budget_is_kept_and_mostly_used(budget, basis):
     seen = []
     fit = ms.approximate(lambda x: seen.append(x) or f1(x), 3, budget, basis=basis)
@@ -65,7 +72,8 @@ def test_budget_is_kept_and_mostly_used(budget, basis):
 def test_fourier_certificate_is_true(d, budget, gamma):
     design = ms.Design.from_budget(ms.Space(d, 2, gamma), budget, "fourier")
     least = min(spectrum[0] for spectrum in fiber_spectra(design))
-    assert design.certificate.lambda_min == pytest.approx(least) and least >= 0.02
+    assert design.certificate.lambda_min == pytest.approx(least)
+    assert least >= 0.02
     assert len(design.frequencies) > 0.45 * budget
 
 

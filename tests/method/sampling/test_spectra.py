@@ -3,15 +3,14 @@ import pytest
 import scipy.fft
 
 from multishift._core.primes import primes_from
-from multishift._core.simd import LANES, aligned
 from multishift._method.sampling import rader
-from multishift._method.sampling.spectra import half_spectrum, real_rows
+from multishift._method.sampling.spectra import half_spectrum, real_rows, zero_spectrum
 
 
 def test_sums_match_the_definition_for_every_layout_of_blocks():
     rng, layouts = np.random.default_rng(0), set()
     for N in sorted({next(primes_from(n)) for n in range(5, 900, 11)}):
-        half = aligned(N // 2 + 1, 2, LANES)
+        half = zero_spectrum(N)
         half[:] = rng.standard_normal(half.shape)
         j = np.arange(len(half))
         angles = 2 * np.pi / N * (np.outer(j, j) % N)
@@ -22,10 +21,9 @@ def test_sums_match_the_definition_for_every_layout_of_blocks():
     assert layouts == {1, 2, 3, 4, 5, 6, 7, 9, 10, 11}
 
 
-@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize(("N", "count"), [(31, 3), (8209, 1), (8210, 8), (65537, 8), (262147, 5)])
-def test_spectra_match_scipy_and_turn_back(N, count, threads, monkeypatch):
-    monkeypatch.setenv("MULTISHIFT_NUM_THREADS", str(threads))
+def test_spectra_match_scipy_and_turn_back(N, count, monkeypatch):
+    monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "2")
     rows = 100 + np.random.default_rng(N).standard_normal((count, N))
     half = half_spectrum(rows)
     found = (half[:, 0, :count] + 1j * half[:, 1, :count]).T

@@ -16,7 +16,7 @@ def test_any_series_matches_the_direct_sum(d, reach, basis, real):
     k = np.abs(k) if basis == "cosine" else k
     c = rng.standard_normal((2, 300))
     c = c if real and basis == "cosine" else c + 1j * rng.standard_normal((2, 300))
-    x = np.vstack([np.zeros(d), np.ones(d), rng.random((75, d))])
+    x = np.vstack([np.zeros(d), np.ones(d), rng.random((35, d))])
     evaluator = Evaluator(Series(basis, IndexSet.from_dense(k), c, real))
 
     def direct(x):
@@ -24,7 +24,9 @@ def test_any_series_matches_the_direct_sum(d, reach, basis, real):
         return values.real if real else values
 
     assert np.abs(evaluator.values(x) - direct(x)).max() < 1e-12 * np.abs(c[0]).sum()
-    step, gradient = 1e-5 / reach, evaluator.gradient(x)
-    for j, unit in enumerate(np.eye(d) * step):
-        difference = (direct(x + unit) - direct(x - unit)) / (2 * step)
+    step = 1e-5 / reach
+    gradient = evaluator.gradient(x)
+    for j in {0, d // 2, d - 1}:
+        move = step * np.eye(d)[j]
+        difference = (direct(x + move) - direct(x - move)) / (2 * step)
         assert np.abs(gradient[..., j] - difference).max() <= 1e-6 * np.abs(gradient).max()

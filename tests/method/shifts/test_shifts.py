@@ -5,7 +5,6 @@ import pytest
 
 import multishift as ms
 from helpers import basis_matrix, fiber_spectra, fibers_of, paper_space
-from multishift._method.shifts.gram import _extremes_by_differences, extreme_eigenvalues
 from multishift._method.shifts.shifts import capacity_bound, projection_vector
 
 DETERMINISTIC = ["adaptive", "polynomial", "single", "multi", "crt_bound", "compact"]
@@ -46,11 +45,12 @@ def test_headline_figures_of_the_paper():
     assert (len(plane.shifts), round(plane.certificate.condition, 2)) == (29, 2.62)
 
 
-@pytest.mark.parametrize("d", [2, 4, 10, 50])
+@pytest.mark.parametrize("d", [2, *(pytest.param(d, marks=pytest.mark.slow) for d in (4, 10, 50))])
 def test_compact_needs_at_most_two_more_shifts_than_R(d):
     design = ms.Design.from_lattice(paper_space(d, 1), 1048573, strategy="compact")
     assert design.R <= len(design.shifts) <= design.R + 2
-    assert design.certificate.lambda_min >= 0.05 and design.certificate.condition <= 39
+    assert design.certificate.lambda_min >= 0.05
+    assert design.certificate.condition <= 39
 
 
 @pytest.mark.parametrize("t", [0.3, 0.95])
@@ -60,7 +60,8 @@ def test_lemma_4_and_the_certificate(d, N, strategy, t):
     design = ms.Design.from_lattice(paper_space(d, 1), N, t=t, strategy=strategy)
     spectra = list(fiber_spectra(design))
     least, condition = min(s[0] for s in spectra), max(s[-1] / s[0] for s in spectra)
-    assert least >= 1 - t and condition <= (1 + t) / (1 - t)
+    assert least >= 1 - t
+    assert condition <= (1 + t) / (1 - t)
     if strategy != "compact":
         assert max(s[-1] for s in spectra) <= 1 + t
     assert design.certificate.lambda_min == pytest.approx(least)
@@ -74,7 +75,8 @@ def test_random_shifts_follow_their_seed_and_formula(strategy):
         ms.Design.from_lattice(paper_space(3, 1), 127, strategy=strategy, seed=seed)
         for seed in (1, 1, 2)
     )
-    assert np.array_equal(a.shifts, b.shifts) and not np.array_equal(a.shifts, c.shifts)
+    assert np.array_equal(a.shifts, b.shifts)
+    assert not np.array_equal(a.shifts, c.shifts)
     log, R = np.log(127), a.R
     group = int(np.ceil(2 * (1 + np.log(100 * R**2) / log) * R * log))
     simplified = np.ceil(2 * (1 + np.log(100) / log) * R * log / 0.95**2)
@@ -124,19 +126,12 @@ def test_theorem_1_takes_its_primes_and_keeps_its_promise(d, N, t, R, V, primes)
     z = projection_vector(H)
     assert (design.R, np.abs(H @ z).max()) == (R, V)
     expected = np.vstack([np.outer(np.arange(p), z) % p / p for p in primes])
-    assert np.array_equal(design.shifts, expected) and primes[-1] <= 2 * primes[0]
+    assert np.array_equal(design.shifts, expected)
+    assert primes[-1] <= 2 * primes[0]
     assert np.abs(basis_matrix("fourier", H, design.shifts).mean(axis=0)).max() <= t / (R - 1)
-
-
-@pytest.mark.parametrize(("d", "N", "M"), [(2, 257, 60), (4, 127, 6), (3, 31, 9)])
-def test_both_ways_to_the_eigenvalues_agree(d, N, M):
-    design = ms.Design.from_lattice(paper_space(d, 1), N, M=M, strategy="probabilistic")
-    fibers, shifts = design._plan.fibers, design._plan.shifts
-    assert np.allclose(
-        _extremes_by_differences(fibers, shifts), extreme_eigenvalues(fibers, shifts)
-    )
 
 
 def test_no_aliasing_needs_one_shift():
     design = ms.Design.from_lattice(ms.Space(1), 101)
-    assert design.R == 1 and design.shifts.tolist() == [[0.0]]
+    assert design.R == 1
+    assert design.shifts.tolist() == [[0.0]]

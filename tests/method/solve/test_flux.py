@@ -33,18 +33,23 @@ def test_an_exponential_on_the_cube_within_its_budget():
     u, f, h = exponential(a)
 
     def flux(x, normal):
-        assert x.shape == normal.shape == (len(x), 3) and (np.abs(normal).sum(axis=1) == 1).all()
-        assert (x[normal == 1] == 1).all() and (x[normal == -1] == 0).all()
+        assert x.shape == normal.shape == (len(x), 3)
+        assert (np.abs(normal).sum(axis=1) == 1).all()
+        assert (x[normal == 1] == 1).all()
+        assert (x[normal == -1] == 0).all()
         seen.append(len(x))
         return h(x, normal)
 
     fit = ms.solve_poisson(lambda x: seen.append(len(x)) or f(x), 3, mean_of(a), 10_000, flux=flux)
     assert 9000 < sum(seen) == fit.n_samples <= 10_000
-    assert relative_error(fit, u) <= 1e-3 and fit.mean() == pytest.approx(mean_of(a))
+    assert relative_error(fit, u) <= 1e-3
+    assert fit.mean() == pytest.approx(mean_of(a))
     assert 0.2 < fit.error_estimate / l2_error(fit, u) < 5
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 8))]
+)
 def test_any_box_and_dimension(seed):
     rng, d = np.random.default_rng(seed), seed % 4 + 1
     low, widths = rng.uniform(-3, 3, d), 10 ** rng.uniform(-0.5, 0.5, d)
@@ -80,7 +85,8 @@ def test_a_fitted_source_and_a_flux_of_zero():
     a = np.array([1.0, -2])
     u, f, h = exponential(a)
     fit = ms.solve_poisson(ms.approximate(f, 2, 500), mean=mean_of(a), flux=h)
-    assert relative_error(fit, u) < 1e-3 and 900 < fit.n_samples <= 1000
+    assert relative_error(fit, u) < 1e-3
+    assert 900 < fit.n_samples <= 1000
     source, x = ms.approximate(lambda x: x[:, 0] - 0.5, 2, 500), np.full((1, 2), 0.3)
     closed = ms.solve_poisson(source, flux=lambda x, n: np.zeros(len(x)))
     assert closed(x) == pytest.approx(ms.solve_poisson(source)(x), rel=1e-12)
@@ -95,7 +101,8 @@ def test_incompatible_data_warn_with_the_mismatch(d):
         fit = ms.solve_poisson(lambda x: f(x) + 0.125, d, mean, 2000, flux=h, bounds=(0, 2))
     mismatch = re.search(r"mismatch of (\S+):", str(caught[0].message))[1]
     assert float(mismatch) == pytest.approx(0.125 * 2**d, rel=0.01)
-    assert caught[0].filename == __file__ and relative_error(fit, u) < 1e-3
+    assert caught[0].filename == __file__
+    assert relative_error(fit, u) < 1e-3
 
 
 def test_a_store_keeps_the_runs_of_the_faces(tmp_path):

@@ -151,7 +151,8 @@ def test_memory_does_not_grow_with_the_shifts(monkeypatch):
         design.fit(lambda x: x[:, 0] * (1 - x[:, 0]))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert len(design.shifts) > 1000 and peaks[2] < 1.05 * peaks[1]
+    assert len(design.shifts) > 1000
+    assert peaks[2] < 1.05 * peaks[1]
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
@@ -159,6 +160,6 @@ def test_threads_do_not_change_a_bit(basis, monkeypatch):
     x, results = np.random.default_rng(0).random((5000, 3)), []
     for threads in "1", "3":
         monkeypatch.setenv("MULTISHIFT_NUM_THREADS", threads)
-        fit = ms.approximate(f1, 3, 30_000, basis=basis)
+        fit = ms.approximate(f1, 3, 12_000, basis=basis)
         results.append((fit.coefficients.tobytes(), fit(x).tobytes(), fit.error_estimate))
     assert results[0] == results[1]

@@ -90,17 +90,17 @@ def test_the_likelihood_and_its_derivatives(seed):
 
 @pytest.mark.parametrize("power", [1.0, 0.4, 0.0, -0.3])
 def test_the_gradient_of_a_process(power):
-    own = some_runs()
-    f = own.process(replace(parameters(1), power=power), np.arange(40))
-    x = own.output.sample.x[:9] * 0.9 + 0.03
+    all_runs = some_runs()
+    f = all_runs.process(replace(parameters(1), power=power), np.arange(40))
+    x = all_runs.output.sample.x[:9] * 0.9 + 0.03
     steps = [(f(x + step) - f(x - step)) / 2e-6 for step in 1e-6 * np.eye(4)]
     assert f.gradient(x) == pytest.approx(np.transpose(steps), abs=1e-5)
 
 
 def test_an_outlook_is_the_covariance_given_the_runs():
-    own, at = some_runs(), replace(parameters(2), power=1.0)
-    f, x = own.process(at, np.arange(30)), own.output.sample.x
-    table = covariance(at, own.scaling(x))
+    all_runs, at = some_runs(), replace(parameters(2), power=1.0)
+    f, x = all_runs.process(at, np.arange(30)), all_runs.output.sample.x
+    table = covariance(at, all_runs.scaling(x))
     left = table[32:, 32:] - table[32:, :32] @ np.linalg.solve(table[:32, :32], table[:32, 32:])
     outlook = f.posterior().outlook(x[:32], x[32:36], x[36:])
     assert outlook.variances == pytest.approx(left.diagonal()[:4])
@@ -112,17 +112,18 @@ def test_an_outlook_is_the_covariance_given_the_runs():
 def test_many_runs_are_regressed_on_some_centres(monkeypatch):
     for name, count in {"_EXACT": 100, "_CENTRES": 60, "_EVEN": 40}.items():
         monkeypatch.setattr(runs, name, count)
-    own, at = some_runs(200), replace(parameters(3), power=1.0)
-    own.process(at, np.arange(150))
-    f, x = own.process(at, np.arange(200)), own.output.sample.x
+    all_runs, at = some_runs(200), replace(parameters(3), power=1.0)
+    all_runs.process(at, np.arange(150))
+    f, x = all_runs.process(at, np.arange(200)), all_runs.output.sample.x
     across, among = (kernel.correlations(f.place(p), f._z, f.roughness) for p in (x, f.centres))
     noise = f.noise + 1 - np.mean(np.sum(across * np.linalg.solve(among, across.T).T, axis=1))
-    g = f.transform.apply(own.output.values) - f.mean
+    g = f.transform.apply(all_runs.output.values) - f.mean
     weights = np.linalg.solve(across.T @ across + noise * among, across.T @ g)
-    assert len(f.centres) == 60 and across @ f.weights == pytest.approx(across @ weights, abs=1e-6)
+    assert len(f.centres) == 60
+    assert across @ f.weights == pytest.approx(across @ weights, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 2))])
 def test_an_oblique_direction_is_found(seed):
     rng = np.random.default_rng(seed)
     x, direction = rng.uniform(-1, 1, (6, 80)), rng.choice([-1, 1], 6) * rng.uniform(0.5, 1, 6)

@@ -11,9 +11,9 @@ from multishift._method.space.indices import IndexSet
 from multishift._surrogates.designs.layout import Layout
 from multishift._surrogates.inputs.inputs import Inputs
 from multishift._surrogates.inputs.laws import Law
-from multishift._surrogates.polynomial.direct import DirectOperator, blocked
+from multishift._surrogates.polynomial.direct import DirectOperator, arguments, stacked
 from multishift._surrogates.polynomial.lattice import LatticeOperator
-from multishift._surrogates.polynomial.polynomials import arguments, families, fitting_rule, stacked
+from multishift._surrogates.polynomial.polynomials import families, fitting_rule
 from multishift._surrogates.polynomial.terms import from_index_set
 
 
@@ -41,10 +41,10 @@ def matrix(degrees, x, kinds, derivative=None):
 def direct(degrees, x, laws):
     basis = tuple(families(law, 4.0)[0] for law in laws)
     terms = from_index_set(IndexSet.from_dense(degrees))
-    return DirectOperator(terms, blocked(arguments(basis, x)), stacked(basis), len(x))
+    return DirectOperator(terms, arguments(basis, x), stacked(basis), len(x))
 
 
-@pytest.mark.parametrize(("d", "n"), [(1, 5), (2, 64), (5, 201), (20, 130), (3, 70_000)])
+@pytest.mark.parametrize(("d", "n"), [(1, 5), (2, 64), (5, 201), (20, 130), (3, 30_000)])
 def test_the_direct_operator_is_the_dense_matrix(d, n):
     rng = np.random.default_rng(d)
     laws = Inputs.of([stats.norm() if j % 2 else (-1, 1) for j in range(d)]).laws

@@ -155,9 +155,15 @@ def _walk(
     cheapest = np.full(d + 1, np.inf)  # the least factor on this axis or a later one
     for j in range(d - 1, -1, -1):
         cheapest[j] = min(cheapest[j + 1], max(floor, costs[j]))
-    axis, value = np.zeros(d + 1, np.int64), np.zeros(d + 1, np.int64)
-    product, copies = np.ones(d + 1), np.ones(d + 1)
-    count, rows, entries, excluded, depth = 1.0, 1, 0, np.inf, 0
+    axis = np.zeros(d + 1, np.int64)
+    value = np.zeros(d + 1, np.int64)
+    product = np.ones(d + 1)
+    copies = np.ones(d + 1)
+    count = 1.0
+    rows = 1
+    entries = 0
+    excluded = np.inf
+    depth = 0
     while depth >= 0 and count <= cap:
         j = axis[depth]
         if product[depth] * cheapest[j] >= radius:
@@ -168,14 +174,21 @@ def _walk(
         extended = product[depth] * max(floor, costs[j] * value[depth])
         if extended >= radius:
             excluded = min(excluded, extended)
-            axis[depth], value[depth] = j + 1, 0
+            axis[depth] = j + 1
+            value[depth] = 0
             continue
         depth += 1
-        product[depth], copies[depth] = extended, copies[depth - 1] * signs
-        axis[depth], value[depth] = j + 1, 0
+        product[depth] = extended
+        copies[depth] = copies[depth - 1] * signs
+        axis[depth] = j + 1
+        value[depth] = 0
         if len(cost):
             for e in range(depth):
-                axes[entries + e], values[entries + e] = axis[e], value[e]
-            start[rows + 1], cost[rows] = entries + depth, extended
-        count, rows, entries = count + copies[depth], rows + 1, entries + depth
+                axes[entries + e] = axis[e]
+                values[entries + e] = value[e]
+            start[rows + 1] = entries + depth
+            cost[rows] = extended
+        count = count + copies[depth]
+        rows = rows + 1
+        entries = entries + depth
     return count, rows, entries, excluded

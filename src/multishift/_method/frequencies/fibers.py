@@ -113,8 +113,10 @@ def _classify(start: Array, labels: Array) -> tuple[Array, Array]:
     Empty fibers get the number 0. Also returns whether each fiber is flipped.
     """
     N = len(start) - 1
-    shape, flipped = np.empty(N, dtype=np.int32), np.empty(N, dtype=np.bool_)
-    numbers, first_hash = {np.uint64(0): 0}, np.zeros(N + 1, dtype=np.uint64)
+    shape = np.empty(N, dtype=np.int32)
+    flipped = np.empty(N, dtype=np.bool_)
+    numbers = {np.uint64(0): 0}
+    first_hash = np.zeros(N + 1, dtype=np.uint64)
     for r in range(N):
         low, high = start[r], start[r + 1]
         forward = backward = np.uint64(high - low)

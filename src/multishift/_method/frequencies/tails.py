@@ -31,10 +31,12 @@ class Factor(NamedTuple):
 
 def log_sum_outside(space: Space, M: float, factors: Sequence[Factor]) -> float:
     """The logarithm of the sum of prod_j w_j(k_j) over the k with r(k) >= M."""
-    costs, radius = unit_costs(space), cross_radius(space, M)
+    costs = unit_costs(space)
+    radius = cross_radius(space, M)
     order = np.argsort(costs, kind="stable")
     # Over the axes from the i-th on: the sum of all terms, and of those with some k_j != 0.
-    every, nonzero = np.zeros(space.d + 1), np.full(space.d + 1, -np.inf)
+    every = np.zeros(space.d + 1)
+    nonzero = np.full(space.d + 1, -np.inf)
     for i in reversed(range(space.d)):
         w = factors[order[i]]
         moved = w.beyond(np.ones(1))[0] + every[i + 1]
@@ -43,14 +45,19 @@ def log_sum_outside(space: Space, M: float, factors: Sequence[Factor]) -> float:
     if radius <= 1:
         return float(every[0])
     # The beginnings of frequencies that are still inside, with those of equal cost as one.
-    cost, weight, parts = np.ones(1), np.zeros(1), [-np.inf]
+    cost = np.ones(1)
+    weight = np.zeros(1)
+    parts = [-np.inf]
     for i, j in enumerate(order):
         first = np.ceil(radius / cost / costs[j]).astype(np.int64)  # the least k_j that leaves
         full = first <= 1  # no later axis is cheaper
         parts.append(logsumexp(np.append(weight[full], -np.inf)) + nonzero[i])
         if full.all():
             break
-        cost, weight, first, w = cost[~full], weight[~full], first[~full], factors[j]
+        cost = cost[~full]
+        weight = weight[~full]
+        first = first[~full]
+        w = factors[j]
         parts.append(logsumexp(weight + w.beyond(first.astype(float))) + every[i + 1])
         owner = np.repeat(np.arange(len(first)), first)
         k = np.arange(len(owner), dtype=float) - (np.cumsum(first) - first)[owner]
@@ -74,7 +81,8 @@ def _at(s: float, cost: float, k: Array) -> Array:
 def _beyond(s: float, cost: float, k: Array) -> Array:
     falling = np.maximum(k, np.ceil(1 / cost))  # a weight above 1 leaves r = 1 up to here
     with np.errstate(divide="ignore"):
-        flat, hurwitz = np.log(falling - k), np.log(zeta(s, falling))
+        flat = np.log(falling - k)
+        hurwitz = np.log(zeta(s, falling))
     # Where that underflows, k is far above s, and the midpoint rule's integral is a close bound.
     integral = (1 - s) * np.log(falling - 0.5) - np.log(s - 1)
     steep = np.where(hurwitz > -650, hurwitz, integral) - s * np.log(cost)

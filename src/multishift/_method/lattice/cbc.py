@@ -50,7 +50,8 @@ def cbc(space: Space, N: int) -> Array:
     n = len(orbit)
     omega = kernel_values(order, orbit, N)
     correlation = Correlation(n)
-    spectrum, omega_norm = correlation.right(omega), _norm(omega)
+    spectrum = correlation.right(omega)
+    omega_norm = _norm(omega)
     exact = None
 
     def settled(alive: Array) -> bool:
@@ -59,12 +60,16 @@ def cbc(space: Space, N: int) -> Array:
         return len(alive) == 1 or inverses
 
     # The product is `constant + varying`, up to a factor. Only `varying` ranks the candidates.
-    chosen, constant, varying = [0], 1.0, np.zeros(n)
+    chosen = [0]
+    constant = 1.0
+    varying = np.zeros(n)
     for j in range(1, space.d):
         varying += np.roll(omega, -chosen[-1]) * weights[j - 1] * (varying + constant)
         size = _norm(varying)
         if size > 1e50:
-            constant, varying, size = constant / size, varying / size, 1.0
+            constant = constant / size
+            varying = varying / size
+            size = 1.0
         rounding = 8 * 2.0**-53 * (math.log2(N) + j + 4 ** min(order, 4)) * size * omega_norm
         alive = _least(correlation, varying, spectrum, rounding)
         if j == 1 and order >= 1 and not settled(alive):

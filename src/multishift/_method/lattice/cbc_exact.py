@@ -35,11 +35,13 @@ class ExactCriterion:
         small = -np.log2(np.clip([weights.min(), weights.max()], 1e-300, 1)).sum()
         bits = 2 * order * math.log2(N) + min(small, _MAX_WEIGHT_BITS) + _GUARD_BITS
         self.digits = math.ceil(bits / digits.BITS)
-        self.weights, self.correlation = weights, correlation
+        self.weights = weights
+        self.correlation = correlation
         # An entry may sink far below the others and rise again, so each step has a spare digit.
         spare = min(len(weights) - 1, _GUARD_BITS // digits.BITS)
         self.product = np.zeros((self.digits + spare, len(orbit)), dtype=np.int16)
-        self.product[0], self.included = 1 << _TOP_BITS - 1, 0
+        self.product[0] = 1 << _TOP_BITS - 1
+        self.included = 0
         self.kernel = np.empty((self.digits, len(orbit)), dtype=np.int16)
         self.pieces = [slice(low, low + _PIECE) for low in range(0, len(orbit), _PIECE)]
         values = kernel_digits(order, orbit, N, self.digits + 1, self.pieces)
@@ -52,7 +54,8 @@ class ExactCriterion:
     ) -> Array:
         """The candidates among `alive` that tie for the least criterion after `chosen`."""
         self._include(chosen)
-        correlation, spectra = self.correlation, list[Array]()
+        correlation = self.correlation
+        spectra = list[Array]()
         # No lower digits can make up for a lead of this much in the current digit.
         margin = self.digits * correlation.n << digits.BITS
         lead = np.zeros(len(alive), dtype=np.int64)
@@ -64,7 +67,8 @@ class ExactCriterion:
                 total += left * right
                 del left, right
             _append_digit(lead, correlation.inverse(total)[alive])
-            alive, lead = alive[lead <= margin], lead[lead <= margin]
+            alive = alive[lead <= margin]
+            lead = lead[lead <= margin]
             if settled(alive):
                 break
         return alive

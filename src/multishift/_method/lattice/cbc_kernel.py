@@ -44,7 +44,8 @@ def kernel_digits(
     first, *others = (digits.constant(c, count + 1) for c in _polynomial(int(order)))
     for piece in pieces:
         centred = 2 * n[piece].astype(np.int64) - N
-        square, value = digits.carried(digits.carried(unit * centred) * centred), first
+        square = digits.carried(digits.carried(unit * centred) * centred)
+        value = first
         for coefficient in others:
             value = digits.carried(digits.product(value, square) + coefficient)
         yield value[:count]

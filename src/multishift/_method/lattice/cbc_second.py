@@ -16,7 +16,8 @@ _ROUNDING = 1e-8  # more than a sum of 2^23 positive terms can lose
 
 def second_components(order: int, orbit: Array, N: int, alive: Array) -> Array:
     """The candidates among `alive` whose criterion is the least, up to rounding."""
-    folded, n = _folded(order, orbit, N), len(orbit)
+    folded = _folded(order, orbit, N)
+    n = len(orbit)
 
     def criterion(i: int) -> float:
         parts = (folded[: n - i], folded[i:]), (folded[n - i :], folded[:i])
@@ -49,7 +50,10 @@ def _folded(order: int, residues: Array, N: int) -> Array:
 def _lower_bounds(candidates: Array, N: int, power: int) -> Array:
     bounds = np.zeros(len(candidates))
     for i, g in enumerate(candidates):
-        before, h1, earlier, h2 = float(N), float(g), 0.0, 1.0
+        before = float(N)
+        h1 = float(g)
+        earlier = 0.0
+        h2 = 1.0
         while h1:
             bounds[i] += (N / (h1 * h2)) ** power
             quotient = np.floor(before / h1)

@@ -24,7 +24,8 @@ class Correlation:
     """
 
     def __init__(self, n: int) -> None:
-        self.n, self.shape = n, _shape(n)
+        self.n = n
+        self.shape = _shape(n)
 
     def left(self, a: Array) -> Array:
         """The transform of the first sequence."""
@@ -38,7 +39,8 @@ class Correlation:
     def inverse(self, product: Array) -> Array:
         """The correlation, from a sum of products of transforms, which it may overwrite."""
         columns = scipy.fft.ifft(product, axis=0, overwrite_x=True)
-        grid, values = scipy.fft.irfft(columns, self.shape[1]), np.empty(self.n)
+        grid = scipy.fft.irfft(columns, self.shape[1])
+        values = np.empty(self.n)
         _copy(values, grid, self.n, False)
         return values
 
@@ -51,7 +53,8 @@ class Correlation:
 @kernel
 def _copy(values: Array, grid: Array, length: int, to_grid: bool) -> None:
     """Entry m of the values, repeated up to `length`, belongs at (m mod rows, m mod columns)."""
-    (rows, columns), n = grid.shape, len(values)
+    rows, columns = grid.shape
+    n = len(values)
     for low in range(0, columns, _STRETCH):
         for first in range(low, length, columns):
             row = first % rows

@@ -43,7 +43,8 @@ def cross_bounds(space: Space, M: float, R: int, lambda_min: float) -> ErrorBoun
 
 def subset_bounds(space: Space, kept: IndexSet, R: int, lambda_min: float) -> ErrorBounds:
     """The bounds for any frequencies. The smallest r that they lack takes the place of M."""
-    r, costs = np.sort(weights_r(space, kept)), unit_costs(space)
+    r = np.sort(weights_r(space, kept))
+    costs = unit_costs(space)
     radii = r ** (1 / space.alpha)
 
     def count_below(M: float) -> int:

@@ -135,7 +135,8 @@ def _select(columns: Array, offsets: Array, most: int) -> Array:
     """Mark each column by which the Cholesky factor of Gram / S - LAMBDA_MIN I extends."""
     S = columns.shape[1]
     kept = np.zeros(len(columns), dtype=np.bool_)
-    factor, members = np.zeros((most, most), dtype=np.complex128), np.zeros(most, dtype=np.int64)
+    factor = np.zeros((most, most), dtype=np.complex128)
+    members = np.zeros(most, dtype=np.int64)
     for r in range(len(offsets) - 1):
         low, high = offsets[r], min(offsets[r + 1], offsets[r] + 2 * S)
         if low == high:
@@ -151,7 +152,9 @@ def _select(columns: Array, offsets: Array, most: int) -> Array:
                 factor[v, a] = entry = entry * factor[a, a].real
                 pivot -= entry.real**2 + entry.imag**2
             if pivot > 0:
-                factor[v, v], members[v], kept[low + i] = 1 / np.sqrt(pivot), i, True
+                factor[v, v] = 1 / np.sqrt(pivot)
+                members[v] = i
+                kept[low + i] = True
                 v += 1
                 if v == most:
                     break

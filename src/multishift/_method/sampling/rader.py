@@ -34,10 +34,14 @@ def cosine_and_sine_sums(half: Array) -> None:
     """
     with _PLANNING:
         plan = _plan(2 * len(half) - 1)
-    work, first, sums = aligned(plan.length * LANES), half[0, 0].copy(), _column_sums(half)
-    half[0, 0], half[0, 1] = first + sums, 0
+    work = aligned(plan.length * LANES)
+    first = half[0, 0].copy()
+    sums = _column_sums(half)
+    half[0, 0] = first + sums
+    half[0, 1] = 0
     # A mean would add up the cosines' rounding errors, so it is taken out: they sum to -1/2.
-    mean, zero = sums / len(plan.order), np.zeros(LANES)
+    mean = sums / len(plan.order)
+    zero = np.zeros(LANES)
     for part, (level, constant) in enumerate([(mean, first - mean / 2), (zero, zero)]):
         ends = half, part, plan.order, plan.first_roots, work
         in_pieces(functools.partial(_gather, *ends, level), plan.size)
@@ -54,7 +58,8 @@ class _Convolution:
             self.size *= 4
         self.blocks = -(-(N - 2) // self.size)
         if self.blocks in (8, 12):
-            self.blocks, self.size = self.blocks // 4, self.size * 4
+            self.blocks = self.blocks // 4
+            self.size = self.size * 4
         self.length = self.blocks * self.size
         powers = powers_of_a_root(N, N // 2)
         self.order = np.where(2 * powers > N, powers - N, powers).astype(np.int32)
@@ -80,8 +85,10 @@ class _Convolution:
 
     def _spectra(self, N: int) -> Array:
         """The spectra of the cosines and of the sines, which pass through the first two lanes."""
-        work, length = aligned(self.length * LANES), self.length
-        lines, n = work.reshape(self.blocks, self.size, 2, _PAIRS), len(self.order)
+        work = aligned(self.length * LANES)
+        length = self.length
+        lines = work.reshape(self.blocks, self.size, 2, _PAIRS)
+        n = len(self.order)
         for lane, (wave, sign) in enumerate([(np.cos, 1), (np.sin, -1)]):
             padded = np.zeros(length)
             padded[:n] = wave(2 * np.pi / N * self.order)
@@ -134,7 +141,8 @@ def _gather(
     high: int,
 ) -> None:
     """The terms against `order` backward, as remainders modulo x^size - roots[block, 1]."""
-    n, size = len(order), len(work) // LANES // len(roots)
+    n = len(order)
+    size = len(work) // LANES // len(roots)
     for first in range(low, high, _STRETCH):
         last = min(first + _STRETCH, high)
         for t in range(max(1, (n - first + size - 1) // size)):
@@ -165,7 +173,8 @@ def _scatter(
     high: int,
 ) -> None:
     """Undo `_gather` for terms n - 1 to 2 n - 2 of the convolution, which are the sums."""
-    n, size = len(order), len(work) // LANES // len(roots)
+    n = len(order)
+    size = len(work) // LANES // len(roots)
     for first in range(low, high, _STRETCH):
         for t in range((n - 1) // size, len(roots)):
             start = t * size - n + 1
@@ -207,18 +216,22 @@ def _butterflies(work: Array, low: int, span: int, leaf: int, roots: Array, spli
     A node splits into its remainders modulo x^(span / 4) - w, + w, - i w and + i w. Joining is four
     times the inverse.
     """
-    step, node = span // 4 * LANES, (len(work) // LANES + low) // span
+    step = span // 4 * LANES
+    node = (len(work) // LANES + low) // span
     for k in range(max(1, leaf // span)):
         w = roots[np.uint64(node + k)]
         w = w if split else w.conjugate()
-        w2, first = w * w, low * LANES + 4 * k * step
+        w2 = w * w
+        first = low * LANES + 4 * k * step
         w3 = w2 * w
         for i in range(span // 4):
             at = first + i * LANES
             a, b = load(work, at, LANES), load(work, at + step, LANES)
             c, d = load(work, at + 2 * step, LANES), load(work, at + 3 * step, LANES)
             if split:
-                b, c, d = _scaled(b, w), _scaled(c, w2), _scaled(d, w3)
+                b = _scaled(b, w)
+                c = _scaled(c, w2)
+                d = _scaled(d, w3)
                 a, b, c, d = a + c, b + d, a - c, times_i(b - d)
                 a, b, c, d = a + b, a - b, c + d, c - d
             else:

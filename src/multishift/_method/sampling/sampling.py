@@ -57,7 +57,8 @@ def sample(
     f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
     """
     step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
-    outputs, shape = outputs or Aligner(), None
+    outputs = outputs or Aligner()
+    shape = None
     with progress_bar("Sampling", len(nodes), "points", progress) as bar:
         for low, high in nodes.blocks(shifts):
             for first in range(low, high, step):
@@ -120,18 +121,24 @@ def _points(
 ) -> Array:
     """The points, in runs with one shift. A flat loop over a run is six times as fast as two."""
     d = len(g)
-    out, run = np.empty((high - low, d)), max(1, _RUN_ENTRIES // d)
-    lows, highs, shift = np.empty(run * d), np.empty(run * d), np.empty(run * d)
-    residues, steps = np.empty(run * d), np.empty(run * d)
+    out = np.empty((high - low, d))
+    run = max(1, _RUN_ENTRIES // d)
+    lows = np.empty(run * d)
+    highs = np.empty(run * d)
+    shift = np.empty(run * d)
+    residues = np.empty(run * d)
+    steps = np.empty(run * d)
     for e in range(run * d):
         lows[e], highs[e] = bounds[e % d]
         steps[e] = run * g[e % d] % N
     first = low
     while first < high:
-        s, n = first // N, first % N
+        s = first // N
+        n = first % N
         count = min(N - n, high - first)
         for e in range(min(run, count) * d):
-            shift[e], residues[e] = shifts[s, e % d], (n + e // d) * g[e % d] % N
+            shift[e] = shifts[s, e % d]
+            residues[e] = (n + e // d) * g[e % d] % N
         entries = out.reshape(-1)[(first - low) * d : (first - low + count) * d]
         for offset in range(0, len(entries), run * d):
             part = entries[offset : offset + run * d]

@@ -65,8 +65,10 @@ def _fold(rows: Array, half: Array, low: int, high: int) -> None:
     scale = 1 / N
     for j in range(low, high):
         for s in range(count):
-            ahead, behind = rows[s, j] * scale, rows[s, -j] * scale if j else 0.0
-            half[j, 0, s], half[j, 1, s] = behind + ahead, behind - ahead
+            ahead = rows[s, j] * scale
+            behind = rows[s, -j] * scale if j else 0.0
+            half[j, 0, s] = behind + ahead
+            half[j, 1, s] = behind - ahead
 
 
 @kernel
@@ -85,7 +87,9 @@ def _unpack(packed: Array, count: int) -> Array:
     for r in range(len(out)):
         for pair in range(len(packed)):
             a, b = packed[pair, r] * scale, packed[pair, -r] * scale
-            out[r, 0, 2 * pair], out[r, 1, 2 * pair] = a.real + b.real, a.imag - b.imag
+            out[r, 0, 2 * pair] = a.real + b.real
+            out[r, 1, 2 * pair] = a.imag - b.imag
             if 2 * pair + 1 < count:
-                out[r, 0, 2 * pair + 1], out[r, 1, 2 * pair + 1] = a.imag + b.imag, b.real - a.real
+                out[r, 0, 2 * pair + 1] = a.imag + b.imag
+                out[r, 1, 2 * pair + 1] = b.real - a.real
     return out

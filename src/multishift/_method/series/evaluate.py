@@ -49,9 +49,11 @@ class Evaluator:
 
     @cached_property
     def _derivatives(self) -> dict[int, "_Program"]:
-        series, k = self.series, self.series.frequencies
+        series = self.series
+        k = self.series.frequencies
         factor = -np.pi if series.basis == "cosine" else 2j * np.pi
-        owners, programs = k.owners, {}
+        owners = k.owners
+        programs = {}
         for j in np.flatnonzero(k.extent).tolist():
             entries = np.flatnonzero(k.axes == j)
             coefficients = series.coefficients[:, owners[entries]] * (factor * k.values[entries])
@@ -64,8 +66,11 @@ class _Program:
     """A series sorted into groups. In a cosine series, `sine_axis` has sines in their place."""
 
     def __init__(self, series: Series, sine_axis: int) -> None:
-        k, c = series.frequencies, series.coefficients
-        self.real, self.sine_axis, self.extent = series.real, sine_axis, k.extent
+        k = series.frequencies
+        c = series.coefficients
+        self.real = series.real
+        self.sine_axis = sine_axis
+        self.extent = k.extent
         self.cosine = series.basis == "cosine"
         keys = np.zeros((max(2, k.lengths.max()), len(k)), dtype=np.int32)
         signs = _fill_keys(keys, k.start, k.axes, k.values, np.cumsum(k.extent) - k.extent)
@@ -81,7 +86,9 @@ class _Program:
             return np.bincount(term, c.real)
         # Re(c e^ikx) = Re(conj(c) e^-ikx) joins k with -k. Then A cos + B sin joins both signs
         # of the last factor.
-        re, im, last = c.real, c.imag * signs[0], signs[1]
+        re = c.real
+        im = c.imag * signs[0]
+        last = signs[1]
         columns = re, im, -last * im, last * re
         return np.stack([np.bincount(term, column) for column in columns], axis=1)
 
@@ -119,7 +126,8 @@ def _fill_keys(keys: Array, start: Array, axes: Array, values: Array, offsets: A
         for e in range(low + 1, high):
             keys[high - 1 - e, i] = 2 * (offsets[axes[e]] + abs(values[e])) + (sign * values[e] < 0)
         keys[-1, i] = offsets[axes[low]] + abs(values[low])
-        signs[0, i], signs[1, i] = sign, sign * np.sign(values[low])
+        signs[0, i] = sign
+        signs[1, i] = sign * np.sign(values[low])
     return signs
 
 
@@ -132,12 +140,15 @@ def _grouped(keys: Array) -> tuple[Array, Array, Array]:
     order = np.lexsort(keys[::-1].astype(np.min_scalar_type(keys.max())))  # by radix, if narrow
     keys = keys.take(order, axis=1)
     changed = np.diff(keys, prepend=-1) != 0
-    new_term, new_group = changed.any(axis=0), changed[:-1].any(axis=0)
+    new_term = changed.any(axis=0)
+    new_group = changed[:-1].any(axis=0)
     counted = np.cumsum(new_term)
     term = np.empty_like(order)
     term[order] = counted - 1
-    ends, factors = counted[np.roll(new_group, -1)], keys[:-1, new_group]
-    shared, lengths = changed[:, new_group].argmax(axis=0), np.count_nonzero(factors, axis=0)
+    ends = counted[np.roll(new_group, -1)]
+    factors = keys[:-1, new_group]
+    shared = changed[:, new_group].argmax(axis=0)
+    lengths = np.count_nonzero(factors, axis=0)
     groups = np.vstack([ends, shared, lengths, factors]).T.astype(np.int32, order="C")
     return term, keys[-1, new_term], groups
 
@@ -151,7 +162,8 @@ def _halves(table: Array, row: int) -> tuple[Any, Any]:
 def _rotation(x: Array, angle: float, scratch: Array) -> Any:
     """The cosines and sines of angle * x, for the first 16 entries of x."""
     for p in range(min(_HALF, len(x))):
-        scratch[p], scratch[_HALF + p] = math.cos(angle * x[p]), math.sin(angle * x[p])
+        scratch[p] = math.cos(angle * x[p])
+        scratch[_HALF + p] = math.sin(angle * x[p])
     return _halves(scratch, 0)
 
 
@@ -189,12 +201,14 @@ def _cosine_sum(
     out: Array,
 ) -> None:
     """Write the series to `out`. The `stack` has the products of a group's first factors."""
-    stack, scratch = aligned(groups.shape[1] * _ROW), np.zeros(_ROW)
+    stack = aligned(groups.shape[1] * _ROW)
+    scratch = np.zeros(_ROW)
     table[:_ROW] = stack[:_ROW] = 1.0
     for first in range(0, len(x), _ROW):
         for lane in 0, _HALF:
             _fill(table[lane:], x[first + lane :], extent, math.pi, sine_axis, scratch)
-        term, series = np.uint64(0), splat(0.0, _ROW)
+        term = np.uint64(0)
+        series = splat(0.0, _ROW)
         for g in range(len(groups)):
             for level in range(groups[g, 1], groups[g, 2]):
                 row = load(table, (groups[g, 3 + level] >> 1) * _ROW, _ROW)
@@ -212,12 +226,14 @@ def _fourier_sum(
     x: Array, table: Array, extent: Array, rows: Array, groups: Array, weights: Array, out: Array
 ) -> None:
     """As `_cosine_sum`, with complex products."""
-    stack, scratch = aligned(groups.shape[1] * _ROW), np.zeros(_ROW)
+    stack = aligned(groups.shape[1] * _ROW)
+    scratch = np.zeros(_ROW)
     table[:_HALF] = stack[:_HALF] = 1.0
     table[_HALF:_ROW] = stack[_HALF:_ROW] = 0.0
     for first in range(0, len(x), _HALF):
         _fill(table, x[first:], extent, 2 * math.pi, -1, scratch)
-        term, series = np.uint64(0), splat(0.0, _HALF)
+        term = np.uint64(0)
+        series = splat(0.0, _HALF)
         for g in range(len(groups)):
             for level in range(groups[g, 1], groups[g, 2]):
                 factor = groups[g, 3 + level]

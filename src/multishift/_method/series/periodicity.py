@@ -50,7 +50,8 @@ def _is_jump(k: Array, c: Array, visible: float, noise: float) -> bool:
         return False
     model = (1 / k[:, None]) ** [1, 2]
     a, b = np.linalg.lstsq(model, c, rcond=None)[0]
-    energy, jump = np.sum(np.abs(c) ** 2), np.sum(np.abs(a / k) ** 2)
+    energy = np.sum(np.abs(c) ** 2)
+    jump = np.sum(np.abs(a / k) ** 2)
     unexplained = np.sum(np.abs(c - model @ [a, b]) ** 2)
     allowed = 0.03 * energy + min(noise * len(k), 0.02 * len(k) * energy, 0.5 * energy)
     return bool(

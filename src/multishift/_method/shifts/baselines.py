@@ -14,7 +14,8 @@ def random_shifts(fibers: Fibers, strategy: str, t: float, seed: int) -> ShiftSe
     "probabilistic" (Cai et al.): R groups of ceil(2 K R ln N), with K = 1 + ln(100 R^2) / ln N.
     "simplified" (Lemma 2): ceil(2 K R ln N / t^2) in all, with K = 1 + ln(100) / ln N.
     """
-    N, R = fibers.N, fibers.R
+    N = fibers.N
+    R = fibers.R
     if strategy == "probabilistic":
         group = math.ceil(2 * R * math.log(100 * R**2 * N))
         S = R * group

@@ -79,10 +79,12 @@ def _descend(
     spread = np.sqrt((centred**2).sum(axis=0) / np.maximum(1, varies.sum(axis=0)))
     busy = varies.sum(axis=1).mean()
     unit = 2.0 ** -np.round(np.log2(32.1 * np.maximum(spread, 0.5) * math.sqrt(max(busy, 1))))
-    mean, square = np.zeros_like(points), np.zeros_like(points)
+    mean = np.zeros_like(points)
+    square = np.zeros_like(points)
     best = points, math.inf
     for step in range(_STEPS):
-        gradient, shortfall = np.zeros_like(points), 0.0
+        gradient = np.zeros_like(points)
+        shortfall = 0.0
         for members, k in groups:
             columns = characters(members, points).reshape(*k.shape[:2], -1)
             gram = columns.conj() @ columns.transpose(0, 2, 1) / len(points)
@@ -97,7 +99,8 @@ def _descend(
         if shortfall < margin / 2:
             break
         gradient = np.round(gradient * unit * 2.0**24)
-        mean, square = 0.75 * mean + 0.25 * gradient, 0.875 * square + 0.125 * gradient**2
+        mean = 0.75 * mean + 0.25 * gradient
+        square = 0.875 * square + 0.125 * gradient**2
         move = np.round(64 * (1 - step / _STEPS) * mean / np.sqrt(square + 1)) / 32
         points = (points - pace * unit * move) % 1.0
     return best

@@ -57,7 +57,9 @@ class ShiftSearch:
     """
 
     def __init__(self, fibers: Fibers, t: float) -> None:
-        self.R, self.t, self.d = fibers.R, t, fibers.frequencies.d
+        self.R = fibers.R
+        self.t = t
+        self.d = fibers.frequencies.d
         H = fibers.differences()
         self.H = IndexSet.from_dense(H)
         self.z = projection_vector(H)
@@ -117,7 +119,8 @@ class ShiftSearch:
 
     def _greedy_primes(self) -> list[int]:
         """The fewest consecutive primes from R that pass, or none if Theorem 1 does as well."""
-        primes, collisions = [], np.zeros_like(self.X)
+        primes = []
+        collisions = np.zeros_like(self.X)
         t = Fraction(repr(self.t))  # as it was typed, for the ratio can equal it
         for p in primes_from(self.R):
             primes.append(p)

@@ -19,7 +19,9 @@ class CosineOperator:
     """The matrix A from coefficients to the `half_spectrum` of each block of shifts. N is odd."""
 
     def __init__(self, frequencies: IndexSet, N: int, g: Array, shifts: Array) -> None:
-        self.N, self.S, self.size = N, len(shifts), len(frequencies)
+        self.N = N
+        self.S = len(shifts)
+        self.size = len(frequencies)
         steps = frequencies.values * g[frequencies.axes] % N
         patterns = 2 ** max(0, int(frequencies.lengths.max()) - 1)
         self._layout = N, patterns, frequencies.start, table_rows(frequencies), steps
@@ -64,7 +66,8 @@ def _multiply(
     Only the sign patterns that start with + are made. Each stands for its negative too, which
     feeds the residue N - r with the conjugate.
     """
-    phases, residues = np.empty(patterns * ROW), np.empty(patterns, dtype=np.int64)
+    phases = np.empty(patterns * ROW)
+    residues = np.empty(patterns, dtype=np.int64)
     scales = 2.0 ** (-np.arange(64) / 2)
     scales[0] = 0.5  # the constant is its own negative
     for i in range(len(c)):
@@ -72,11 +75,9 @@ def _multiply(
         factor = scales[high - low] * (2.0 if adjoint else c[i])
         if low == high:
             re, im = load_row(table, 0)
-            re, im, residues[0] = (
-                re * re + im * im,
-                splat(0.0, LANES),
-                0,
-            )  # 1 where there is a shift
+            re = re * re + im * im  # 1 in the lanes that have a shift
+            im = splat(0.0, LANES)
+            residues[0] = 0
         else:
             re, im = load_row(table, rows[low])
             residues[0] = steps[low]
@@ -89,13 +90,15 @@ def _multiply(
                 store_row(phases, p * ROW, *times(re, im, cos, sin))
                 store_row(phases, (p + count) * ROW, re * cos + im * sin, im * cos - re * sin)
                 up, down = residues[p] + steps[e], residues[p] - steps[e]
-                residues[p], residues[p + count] = up - N * (up >= N), down + N * (down < 0)
+                residues[p] = up - N * (up >= N)
+                residues[p + count] = down + N * (down < 0)
             count *= 2
         sum_re = sum_im = splat(0.0, LANES)
         for p in range(count):
             r = residues[p]
             # `copysign` keeps LLVM from making a branch, which could not be predicted.
-            offset, sign = min(r, N - r) * ROW, math.copysign(1.0, N - 2.0 * r)
+            offset = min(r, N - r) * ROW
+            sign = math.copysign(1.0, N - 2.0 * r)
             re, im = load_row(phases, p * ROW)
             b_re, b_im = load_row(spectrum, offset)
             if adjoint:

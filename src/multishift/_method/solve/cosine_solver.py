@@ -54,7 +54,8 @@ class CosineSolver:
     """
 
     def __init__(self, operator: CosineOperator, tick: Callable[[], object] = lambda: None) -> None:
-        self.operator, self.tick = operator, tick
+        self.operator = operator
+        self.tick = tick
         self.blocks = range(len(operator.tables))
         self.small = operator.size < 4096
 
@@ -70,7 +71,8 @@ class CosineSolver:
         counts = [size >> level for level in (12, 9, 6, 4, 2, 1) if size >> level > 16]
         for count in [*counts, size]:
             c = np.concatenate([c, np.zeros(count - len(c))])
-            tolerance, steps = _TOLERANCE if count == size else 0.03, 0
+            tolerance = _TOLERANCE if count == size else 0.03
+            steps = 0
             while True:
                 residuals, gradient = self._residuals(spectra, c)
                 energy = self.mean_square(residuals)
@@ -79,7 +81,8 @@ class CosineSolver:
                     break
                 most = _MAX_STEPS - steps
                 step, history = self._iterate(gradient, most, energy, tolerance, floor)
-                c, steps = c + step, steps + len(history)
+                c = c + step
+                steps = steps + len(history)
         return c, residuals, Convergence(converged, steps)
 
     def conditioning(self) -> Certificate:
@@ -129,7 +132,9 @@ class CosineSolver:
 
         It stops when |right - G x|^2 <= max(floor, tolerance^2 * what is left of `energy`).
         """
-        x, residual, direction = np.zeros_like(right), right.copy(), right.copy()
+        x = np.zeros_like(right)
+        residual = right.copy()
+        direction = right.copy()
         norm = _dot(right, right)
         floor = max(floor, 1e-16 * norm)  # what is left of the energy is lost in rounding by then
         history: list[Any] = []
@@ -139,7 +144,8 @@ class CosineSolver:
             x += length * direction
             residual -= length * image
             energy -= length * norm if without < 0 else 0
-            previous, norm = norm, _dot(residual, residual)
+            previous = norm
+            norm = _dot(residual, residual)
             direction *= norm / previous
             direction += residual
             history.append((length, norm / previous))
@@ -152,10 +158,12 @@ class CosineSolver:
         Returns the estimated squared L2 error, and the jackknife variance of each coefficient.
         Large designs leave out only a few, and scale the residual of all by what those show.
         """
-        operator, S = self.operator, self.operator.S
+        operator = self.operator
+        S = self.operator.S
         energies = np.concatenate([lane_energy(residual) for residual in residuals])[:S]
         folds = min(S, max(4, _FOLD_WORK // (S * operator.N)))
-        predicted, variances = 0.0, np.zeros(operator.size)
+        predicted = 0.0
+        variances = np.zeros(operator.size)
         for shift in range(folds):
             block, lane = divmod(shift, LANES)
             held = np.zeros_like(residuals[block])

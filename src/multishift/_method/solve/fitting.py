@@ -50,7 +50,9 @@ class _Layout:
     """
 
     def __init__(self) -> None:
-        self.scalar, self.real, self.unit = True, True, np.ones(0)
+        self.scalar = True
+        self.real = True
+        self.unit = np.ones(0)
 
     def watch(self, blocks: Iterable[Array]) -> Iterator[Array]:
         return map(self._scaled, blocks)  # a generator would hold each block while the next is made
@@ -97,7 +99,8 @@ def fit_fibers(
 
     `grid` says that the points are equispaced. Without `estimate`, the errors are NaN.
     """
-    layout, fibers = _Layout(), solver.fibers
+    layout = _Layout()
+    fibers = solver.fibers
     coefficients, tail, gain = solver.fit(layout.watch(blocks), estimate)
     frequencies = fibers.frequencies
     if delta.any():  # the paper's D(-Delta), since the fibers were solved as if Delta were 0
@@ -111,7 +114,8 @@ def fit_fibers(
     variances = np.repeat(tail, fibers.lengths, axis=1) * gain
     if basis == "cosine":
         fold = solver.fold
-        frequencies, coefficients = fold.frequencies, fold.coefficients(coefficients)
+        frequencies = fold.frequencies
+        coefficients = fold.coefficients(coefficients)
         variances = fold.variances(variances)
     squared = tail.sum(axis=1) + variances.sum(axis=1)
     if grid:
@@ -129,7 +133,8 @@ def fit_cosine(
     )
     operator = CosineOperator(frequencies, nodes.N, nodes.g, nodes.shifts)
     nothing = np.zeros_like(spectra[0][0])  # the imaginary part of a block that came back real
-    rows, reports = [], []
+    rows = []
+    reports = []
     with progress_bar("Solving", None, "steps", progress) as bar:
         solver = CosineSolver(operator, bar.update)
         for part in zip_longest(*spectra, fillvalue=nothing):

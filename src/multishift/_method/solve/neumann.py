@@ -75,7 +75,8 @@ class _Lines:
     """The terms of u that two opposite faces feed."""
 
     def __init__(self, faces: Faces, widths: Array) -> None:
-        self.faces, self.width = faces, float(widths[faces.axis])
+        self.faces = faces
+        self.width = float(widths[faces.axis])
         self.frequencies = faces.fits[0].series.frequencies
         self.across = laplace_eigenvalues(self.frequencies, np.delete(widths, faces.axis))
         self.lower, self.upper = (fit.series.coefficients / self.width for fit in faces.fits)
@@ -111,7 +112,9 @@ class _Lines:
 
     def _along(self, line: Array, k: Array) -> IndexSet:
         """The faces' frequencies `line`, with k put in on the axis."""
-        rows, axis, moved = self.frequencies.take(line), self.faces.axis, np.flatnonzero(k)
+        rows = self.frequencies.take(line)
+        axis = self.faces.axis
+        moved = np.flatnonzero(k)
         axes = np.append(rows.axes + (rows.axes >= axis), np.full(len(moved), axis))
         order = np.lexsort((axes, np.append(rows.owners, moved)))
         values = np.append(rows.values, k[moved])
@@ -122,7 +125,8 @@ def _passed_on(fit: Fit, r: Array, gain: Array) -> Array:
     """The L2 error that a fit leaves in u, if each of its terms is multiplied by `gain`."""
     assert fit.noise is not None
     unit = fit.series.unit
-    error, noise = fit.error / unit, fit.noise / unit[:, None]
+    error = fit.error / unit
+    noise = fit.noise / unit[:, None]
     # What lies beyond the frequencies is taken to be damped like the outermost of them.
     outer = (fit.series.energy() + 1e-100) * (r >= np.quantile(r, 0.75))
     tail = np.maximum(error**2 - (noise**2).sum(axis=1), error**2 / 4)

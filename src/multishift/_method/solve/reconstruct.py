@@ -27,7 +27,8 @@ class FiberSolver:
     """Section 4 of the paper. It reads the values block by block, and keeps a bounded part."""
 
     def __init__(self, fibers: Fibers, shifts: ShiftSet) -> None:
-        self.fibers, self.shifts = fibers, shifts
+        self.fibers = fibers
+        self.shifts = shifts
         self._entries = fibers.start, fibers.frequencies.start, table_rows(fibers.frequencies)
 
     def fit(self, blocks: Iterable[Array], residual: bool) -> tuple[Array, Array, Array]:
@@ -68,9 +69,11 @@ class FiberSolver:
     def _project(self, residual: bool, item: tuple[int, Array]) -> tuple[list[Array], list[Array]]:
         """A numbered block's share of B^H b, and its spectra if they are to be kept."""
         number, block = item
-        layout, first = self._layout(number), number * LANES
+        layout = self._layout(number)
+        first = number * LANES
         keep = residual and first < self.shifts.group and first * self.fibers.N < _KEPT_VALUES
-        parts, spectra = [], []
+        parts = []
+        spectra = []
         for rows in real_parts(block):
             spectrum = half_spectrum(rows)
             parts.append(np.empty(len(self.fibers.frequencies), dtype=complex))
@@ -88,13 +91,15 @@ class FiberSolver:
     @cached_property
     def _by_shape(self) -> tuple[Array, Array]:
         """The residues sorted by shape, and where each shape begins among them."""
-        shape, N = self.fibers.shape, self.fibers.N
+        shape = self.fibers.shape
+        N = self.fibers.N
         residues = np.sort(shape * np.int64(N) + np.arange(N)) % N  # far quicker than `argsort`
         return residues, np.cumsum(np.bincount(shape + 1))
 
     def _solve(self, sums: Array) -> Array:
         """Turn B^H b into coefficients, in place. Returns the diagonal of (B^H B)^-1."""
-        fibers, (residues, begin) = self.fibers, self._by_shape
+        fibers = self.fibers
+        residues, begin = self._by_shape
         gain = np.empty(sums.shape[1])
 
         def solve(chunk: slice) -> None:
@@ -109,10 +114,12 @@ class FiberSolver:
 
     def _tail(self, coefficients: Array, kept: list[list[Array]]) -> Array:
         """The mean squared residual of each residue, corrected for the unknowns that it fitted."""
-        fibers, S = self.fibers, len(self.shifts)
+        fibers = self.fibers
+        S = len(self.shifts)
 
         def residual(number: int) -> Array:
-            layout, energy = self._layout(number), np.zeros((len(coefficients), fibers.N))
+            layout = self._layout(number)
+            energy = np.zeros((len(coefficients), fibers.N))
             for i, spectrum in enumerate(kept[number]):
                 _residual(*layout, spectrum, coefficients[i], energy[i])
             return energy

@@ -119,7 +119,8 @@ def _take(start: Array, axes: Array, values: Array, rows: Array) -> tuple[Array,
     new_start = np.zeros(len(rows) + 1, dtype=np.int64)
     sources = np.zeros(len(rows) + _AHEAD, dtype=np.int64)
     for i, row in enumerate(rows):
-        sources[i], new_start[i + 1] = start[row], new_start[i] + start[row + 1] - start[row]
+        sources[i] = start[row]
+        new_start[i + 1] = new_start[i] + start[row + 1] - start[row]
     new_axes = np.empty(new_start[-1], dtype=np.int16)
     new_values = np.empty(new_start[-1], dtype=np.int32)
     for i in range(len(rows)):
@@ -127,7 +128,8 @@ def _take(start: Array, axes: Array, values: Array, rows: Array) -> tuple[Array,
         prefetch(values, sources[i + _AHEAD])
         offset = sources[i] - new_start[i]
         for e in range(new_start[i], new_start[i + 1]):
-            new_axes[e], new_values[e] = axes[e + offset], values[e + offset]
+            new_axes[e] = axes[e + offset]
+            new_values[e] = values[e + offset]
     return new_start, new_axes, new_values
 
 

@@ -64,17 +64,23 @@ def _cosine_and_sine(phase: np.uint64) -> tuple[float, float]:
 
 @kernel
 def _characters(start: Array, axes: Array, values: Array, turns: Array) -> Array:
-    n, count = len(start) - 1, turns.shape[1]
-    out, step = np.empty((n, count), dtype=np.complex128), 1 + _RUN // max(count, 1)
-    phases, doubles = np.empty((step, count), dtype=np.uint64), out.reshape(-1).view(np.float64)
+    n = len(start) - 1
+    count = turns.shape[1]
+    out = np.empty((n, count), dtype=np.complex128)
+    step = 1 + _RUN // max(count, 1)
+    phases = np.empty((step, count), dtype=np.uint64)
+    doubles = out.reshape(-1).view(np.float64)
     for first in range(0, n, step):
-        phases[:], rows = 0, min(step, n - first)
+        phases[:] = 0
+        rows = min(step, n - first)
         for i in range(rows):
             for e in range(start[first + i], start[first + i + 1]):
-                k, j = np.uint64(np.int64(values[e])), axes[e]
+                k = np.uint64(np.int64(values[e]))
+                j = axes[e]
                 for s in range(count):
                     phases[i, s] += k * turns[j, s]
-        flat, part = phases.reshape(-1), doubles[2 * first * count :]
+        flat = phases.reshape(-1)
+        part = doubles[2 * first * count :]
         for s in range(rows * count):
             part[2 * s], part[2 * s + 1] = _cosine_and_sine(flat[s])
     return out
@@ -89,7 +95,9 @@ def _table(extent: Array, turns: Array) -> Array:
         for k in range(extent[j] + 1):
             for s in range(turns.shape[1]):
                 cos, sin = _cosine_and_sine(np.uint64(k) * turns[j, s])
-                table[zero - k, 0, s], table[zero - k, 1, s] = cos, -sin
-                table[zero + k, 0, s], table[zero + k, 1, s] = cos, sin
+                table[zero - k, 0, s] = cos
+                table[zero - k, 1, s] = -sin
+                table[zero + k, 0, s] = cos
+                table[zero + k, 1, s] = sin
         zero += extent[j] + 1
     return table

@@ -45,7 +45,8 @@ def learner(sample: Sample) -> Learner:
 
 def guide(output: Output) -> Process:
     """A quick process, whose posterior serves a predictor that has none."""
-    d, order = len(output.sample.inputs.axes), Folds.of(output).order
+    d = len(output.sample.inputs.axes)
+    order = Folds.of(output).order
     runs = Runs(Scaling.of(output.sample), output)
     estimate = growth.start(d, runs.powers)
     if d <= _MOST_INPUTS and not output.constant:
@@ -74,7 +75,9 @@ class _Race:
     """A race between one output's processes, which are known by their places in `growth.grown`."""
 
     def __init__(self, runs: Runs, folds: Folds, rival: float) -> None:
-        self._runs, self._order, self._held = runs, folds.order, folds.held
+        self._runs = runs
+        self._order = folds.order
+        self._held = folds.held
         self._hopeless = _HOPELESS * rival
         self._pairs = [folds.held[i : i + 2] for i in range(0, len(folds.held), 2)]
         self._fits: dict[int, dict[int, Predictor]] = {}  # by process, and then by fold
@@ -91,12 +94,14 @@ class _Race:
         """Let the parameters meet ever more runs, and judge them on a pair before they meet it."""
         n = len(self._order)
         starts = (n - np.cumsum([sum(map(len, pair)) for pair in self._pairs])).tolist()
-        most, met = np.clip(n // 3, *_TUNING), min(_FIRST, starts[-1])
+        most = np.clip(n // 3, *_TUNING)
+        met = min(_FIRST, starts[-1])
         step_runs = 2 * _STEP_RUNS if n >= _TUNING[1] else _STEP_RUNS
         estimates = self._grown(self._order[:met])
         for size in sorted({*(size for size in _LADDER if size < starts[-1]), *starts, n}):
             if met < min(size, most):
-                leaders, met = self._leaders(estimates, met), min(size, most)
+                leaders = self._leaders(estimates, met)
+                met = min(size, most)
                 if not leaders:
                     return []
                 likelihood = self._runs.likelihood(self._order[:met])
@@ -109,7 +114,8 @@ class _Race:
 
     def _leaders(self, estimates: dict[int, Estimate], met: int) -> list[int]:
         """The processes that go on: at most two, and at the end of a large design only one."""
-        rows, judges = self._order[:met], [self._order[met : met + _JUDGES]]
+        rows = self._order[:met]
+        judges = [self._order[met : met + _JUDGES]]
         scores = {
             k: self._score([self._runs.process(estimate.parameters, rows)], judges)
             for k, estimate in estimates.items()
@@ -132,7 +138,8 @@ class _Race:
 
     def _judged(self, estimates: dict[int, Estimate], pair: int) -> float:
         """Fit without each fold of this pair. Returns the best score."""
-        folds, scores = self._pairs[pair], []
+        folds = self._pairs[pair]
+        scores = []
         for k, estimate in estimates.items():
             fits = [self._runs.process(estimate.parameters, self._without(fold)) for fold in folds]
             self._fits.setdefault(k, {}).update(enumerate(fits, 2 * pair))

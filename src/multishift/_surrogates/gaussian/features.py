@@ -37,7 +37,8 @@ class Features:
     def of(cls, numbers: Array, d: int, pairs: Array, curved: int) -> "Features":
         """Features from the numbers of their `groups`, with `curved` rows of curvatures."""
         rows, curvatures = np.split(numbers, [len(numbers) - curved * pairs.shape[1]])
-        rows, curvatures = rows.reshape(-1, d), curvatures.reshape(curved, pairs.shape[1])
+        rows = rows.reshape(-1, d)
+        curvatures = curvatures.reshape(curved, pairs.shape[1])
         return cls(rows[0], rows[1], rows[2], rows[3:], pairs, curvatures)
 
     @classmethod
@@ -60,7 +61,8 @@ class Features:
 
     def pulled_back(self, x: Array, slopes: Array) -> Array:
         """The gradient in x of a function with this gradient in the features."""
-        b, square = self._bends, x * x
+        b = self._bends
+        square = x * x
         twist = (3 * square - 1 - 4 / 9 * square * x * _twist(x)) / (1 + square * square / 9)
         warp = b * np.exp(b * x) / np.sinh(b) + self.twists[:, None] * twist
         gradient = self.along_inputs(slopes) * warp
@@ -79,11 +81,16 @@ class Features:
 
         The squared distance of points i and j has the derivative 2 (p_i - p_j) (q_i - q_j).
         """
-        b, bent, twist, d = self._bends, self._bent(x), _twist(x), len(x)
+        b = self._bends
+        bent = self._bent(x)
+        twist = _twist(x)
+        d = len(x)
         by_bend = x * (bent + 1 / np.sinh(b)) - bent / np.tanh(b)
         u = bent + self.twists[:, None] * twist
         table = np.concatenate([u, by_bend, twist, self.along_inputs(z), z, self._products(x)])
-        axis, rank, (curved, pairs) = np.arange(d), len(self.directions), self.curvatures.shape
+        axis = np.arange(d)
+        rank = len(self.directions)
+        curved, pairs = self.curvatures.shape
         p = [4 * d + axis, 3 * d + axis, 3 * d + axis]
         q = [4 * d + axis, d + axis, 2 * d + axis]
         p += [np.repeat(5 * d + np.arange(rank), d), np.repeat(5 * d + np.arange(curved), pairs)]

@@ -98,7 +98,8 @@ def _propagated(sample: Sample, rows: Array, signs: Array) -> tuple[Gate, Array]
     scaling = Scaling.of(sample)
     x = scaling(sample.x[rows])
     centre, width = np.transpose([_VARIANCE, *[_SCALE] * len(x)])
-    logs, pace = centre.copy(), np.zeros(len(centre))
+    logs = centre.copy()
+    pace = np.zeros(len(centre))
     precisions, pulls = np.zeros((2, len(rows)))
     for step in range(_STEPS + _SETTLING):
         z = x * np.exp(logs[1:, None])
@@ -109,7 +110,8 @@ def _propagated(sample: Sample, rows: Array, signs: Array) -> tuple[Gate, Array]
         variance = np.maximum(table.diagonal() - np.einsum("ij,ij->i", table @ inverse, table), 0)
         # The cavity is the posterior at a run without that run's own site.
         kept = np.maximum(1 - precisions * variance, 1e-9)
-        mean, variance = (table @ weights - variance * pulls) / kept, variance / kept
+        mean = (table @ weights - variance * pulls) / kept
+        variance = variance / kept
         root = np.sqrt(1 + variance)
         score = signs * mean / root
         hazard = np.exp(-(score**2) / 2 - log_ndtr(score)) / np.sqrt(2 * np.pi)
@@ -127,10 +129,13 @@ def _propagated(sample: Sample, rows: Array, signs: Array) -> tuple[Gate, Array]
             logs[0] = min(logs[0], _MOST_VARIANCE)
     shares = precisions * variance
     strong = shares >= min(_FAINT, shares.max())
-    precisions, pulls, table = precisions[strong], pulls[strong], table[np.ix_(strong, strong)]
+    precisions = precisions[strong]
+    pulls = pulls[strong]
+    table = table[np.ix_(strong, strong)]
     weights = pulls - _inverted(table, precisions) @ (table @ pulls)
     features = Features.plain(logs[1:])
-    noise, centres = float(np.exp(-logs[0])), sample.x[rows[strong]]
+    noise = float(np.exp(-logs[0]))
+    centres = sample.x[rows[strong]]
     gate = Gate(Transform(), scaling, features, 0.0, noise, centres, precisions, 0.0, weights)
     return gate, ndtr(mean / root)
 

@@ -51,12 +51,14 @@ def _with_directions(estimate: Estimate, likelihood: Likelihood) -> Estimate:
 
 def _with_curvatures(estimate: Estimate, likelihood: Likelihood) -> Estimate:
     """Let the directions of most variation bend, in the inputs that matter most."""
-    features, slopes = estimate.parameters.features, likelihood.slopes(estimate.parameters)
+    features = estimate.parameters.features
+    slopes = likelihood.slopes(estimate.parameters)
     turn = _principal_axes(slopes[len(features.scales) :])
     sizes = (features.along_inputs(slopes) ** 2).sum(axis=1)
     pairs = all_pairs(np.argsort(-sizes, kind="stable")[:_CURVED_INPUTS])
     count = min(len(turn), _CURVATURES // pairs.shape[1], max(2, slopes.shape[1] // _RUNS_FOR_EACH))
-    curvatures, directions = np.zeros((count, pairs.shape[1])), turn @ features.directions
+    curvatures = np.zeros((count, pairs.shape[1]))
+    directions = turn @ features.directions
     features = replace(features, directions=directions, pairs=pairs, curvatures=curvatures)
     priors = estimate.priors.copy()
     priors[-len(turn) :, 1] = 1 / (turn**2 @ (1 / priors[-len(turn) :, 1]))

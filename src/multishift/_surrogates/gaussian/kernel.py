@@ -21,7 +21,8 @@ BLOCK = 32  # points that share SIMD lanes
 def _shape(s: float, w: float) -> tuple[float, float, float]:
     """The correlation, and its derivatives in s and in w."""
     s = s if s > 0 else 0.0
-    smooth, r = 1 / (1 + s / 2), np.sqrt(2.5 * s)
+    smooth = 1 / (1 + s / 2)
+    r = np.sqrt(2.5 * s)
     t = 1 / (1 + r)
     gap = t * (1 + r * t * (1 + 2 / 3 * r * t)) - smooth
     slope = (w - 1) / 2 * smooth * smooth - w * (5 / 6) * t * t * t * (1 + 3 * r * t)
@@ -30,8 +31,12 @@ def _shape(s: float, w: float) -> tuple[float, float, float]:
 
 def squares(a: Array, b: Array, out: Array | None = None) -> Array:
     """The squared distances, with a row for each point of a."""
-    left, right = np.ones((len(a) + 2, a.shape[1])), np.ones((len(b) + 2, b.shape[1]))
-    left[2:], left[0], right[2:], right[1] = -2 * a, (a * a).sum(axis=0), b, (b * b).sum(axis=0)
+    left = np.ones((len(a) + 2, a.shape[1]))
+    right = np.ones((len(b) + 2, b.shape[1]))
+    left[2:] = -2 * a
+    left[0] = (a * a).sum(axis=0)
+    right[2:] = b
+    right[1] = (b * b).sum(axis=0)
     return np.matmul(left.T, right, out=out)
 
 
@@ -62,7 +67,8 @@ def weighted_sum(a: Array, b: Array, roughness: float, weights: Array) -> Array:
 def correlate(table: Array, w: float, out: Array, lower: bool) -> None:
     """The correlations for a table of squares, or for its `lower` triangle."""
     for i in range(len(table)):
-        source, target = table[i], out[i]
+        source = table[i]
+        target = out[i]
         for j in range(i + 1 if lower else len(source)):
             target[j] = _shape(source[j], w)[0]
 
@@ -77,7 +83,10 @@ def weigh_derivatives(
     in w. `sums` gains the product of those with W, summed down each column.
     """
     for i in range(len(table)):
-        row, weighted, gap, factor = table[i], inverse[i], gaps[i], a[i]
+        row = table[i]
+        weighted = inverse[i]
+        gap = gaps[i]
+        factor = a[i]
         for j in range(i + 1):
             _, row[j], gap[j] = _shape(row[j], w)
         for j in range(i + 1):
@@ -98,7 +107,8 @@ def _sum(blocks: Array, centres: Array, w: float, weights: Array, row: Array, su
     for block in range(len(blocks)):
         totals = sums[block * BLOCK :]
         for c in range(len(centres)):
-            s, weight = splat(0.0, BLOCK), weights[c]
+            s = splat(0.0, BLOCK)
+            weight = weights[c]
             for k in range(m):
                 step = load(blocks, (block * m + k) * BLOCK, BLOCK) - centres[c, k]
                 s = s + step * step

@@ -51,7 +51,9 @@ class Likelihood:
     """The likelihood of values y at the columns of x. The power acts only on `positive` ones."""
 
     def __init__(self, x: Array, y: Array, positive: bool) -> None:
-        self._x, self._y, self._positive = x, y, positive
+        self._x = x
+        self._y = y
+        self._positive = positive
         if positive:  # with a geometric mean of 1, every power has the same Jacobian
             self._y = np.log(y) - np.log(y).mean()
         self._squares, self._factor, self._inverse, self._gaps = np.zeros((4, len(y), len(y)))
@@ -61,14 +63,17 @@ class Likelihood:
 
     def __call__(self, parameters: Parameters) -> float:
         """Minus its logarithm, or infinity if rounding leaves no Cholesky factor."""
-        n, self._at, self._z = len(self._y), parameters, parameters.features(self._x)
+        n = len(self._y)
+        self._at = parameters
+        self._z = parameters.features(self._x)
         kernel.squares(self._z, self._z, self._squares)
         kernel.correlate(self._squares, float(expit(parameters.roughness)), self._factor, True)
         self._factor.flat[:: n + 1] = 1 + np.exp(parameters.noise)
         # To LAPACK, which reads by columns, these lower triangles are upper ones.
         if lapack.dpotrf(self._factor.T, overwrite_a=1, clean=0)[1]:
             return np.inf
-        g, self._by_power = self._y, np.zeros(n)
+        g = self._y
+        self._by_power = np.zeros(n)
         if self._positive:
             power = parameters.power if abs(parameters.power) > _LEAST_POWER else _LEAST_POWER
             g = np.expm1(power * self._y) / power
@@ -87,11 +92,16 @@ class Likelihood:
 
     def derivatives(self, known: Array | None = None) -> tuple[Array, Array]:
         """The gradient and, unless it is `known`, the curvature. Ask once after each call."""
-        at, n, a = self._at, len(self._y), self._weights()
-        noise, w, by_power = np.exp(at.noise), float(expit(at.roughness)), self._by_power
+        at = self._at
+        n = len(self._y)
+        a = self._weights()
+        noise = np.exp(at.noise)
+        w = float(expit(at.roughness))
+        by_power = self._by_power
         self._inverse[:] = self._factor
         lapack.dpotri(self._inverse.T, overwrite_c=1)
-        by_noise, sums = noise * (self._inverse.trace() - a @ a) / 2, np.zeros(n)
+        by_noise = noise * (self._inverse.trace() - a @ a) / 2
+        sums = np.zeros(n)
         kernel.weigh_derivatives(self._squares, w, self._inverse, a, self._gaps, sums)
         scalars = [by_noise, w * (1 - w) * sums.sum(), a @ by_power / self._deviation]
 
@@ -104,8 +114,11 @@ class Likelihood:
             return gradient, known
 
         # Each row is the covariance's derivative times the weights, and is then whitened.
-        rows, left, right = np.empty((len(gradient), n)), table[p], table[q]
-        rows[0], rows[2] = noise * a, -by_power / self._deviation
+        rows = np.empty((len(gradient), n))
+        left = table[p]
+        right = table[q]
+        rows[0] = noise * a
+        rows[2] = -by_power / self._deviation
         rows[1] = w * (1 - w) * blas.dsymv(1.0, self._gaps.T, a)
         single = _times(self._squares, table * a)
         changes = _times(self._squares, left * right * a)

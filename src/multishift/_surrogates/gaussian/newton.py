@@ -43,13 +43,16 @@ def first_priors(powers: tuple[float, float]) -> Array:
 
 def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate:
     """The estimate after at most this number of Newton's steps."""
-    at, priors = estimate.parameters, estimate.priors
+    at = estimate.parameters
+    priors = estimate.priors
     loss = likelihood(at)
     while loss == np.inf and at.noise < 0:
         at = replace(at, noise=at.noise + 2)
         loss = likelihood(at)
     groups = np.repeat(np.arange(len(priors)), [1] * SCALARS + list(map(len, at.features.groups)))
-    numbers, damping, information = at.numbers, 1.0, None
+    numbers = at.numbers
+    damping = 1.0
+    information = None
     strides = np.r_[_NOISE_STRIDE, np.ones(len(numbers) - 1)]
     for step in range(steps if loss < np.inf else 0):
         stale = step % 2 and len(numbers) * len(likelihood) ** 2 >= _COSTLY
@@ -73,7 +76,9 @@ def improved(estimate: Estimate, likelihood: Likelihood, steps: int) -> Estimate
             damping = 5 * damping + 1
         else:
             break
-        move, numbers, loss = new - numbers, new, trial
+        move = new - numbers
+        numbers = new
+        loss = trial
         expected = -move @ (gradient + curvature @ move / 2)
         if gain > 0.6 * expected:
             damping /= 4
@@ -94,9 +99,11 @@ def _learned(priors: Array, groups: Array, numbers: Array, curvature: Array) -> 
     if fault:
         return priors
     decided = 1 - precision * (lapack.dtrtri(factor)[0] ** 2).sum(axis=1)
-    new, count = priors.copy(), np.bincount(groups, decided)
+    new = priors.copy()
+    count = np.bincount(groups, decided)
     guess = np.array([_SCALE, _BEND, _TWIST])
-    inputs, rest = slice(SCALARS, SCALARS + 3), slice(SCALARS + 3, None)
+    inputs = slice(SCALARS, SCALARS + 3)
+    rest = slice(SCALARS + 3, None)
     sums = np.bincount(groups, decided * numbers)
     new[inputs, 0] = (sums[inputs] + guess[:, 0]) / (count[inputs] + 1)
     squares = np.bincount(groups, (numbers - new[groups, 0]) ** 2) + 1e-9

@@ -27,7 +27,8 @@ def pack(processes: Sequence[Process], d: int) -> dict[str, Any]:
 
 
 def _variables(process: Process, d: int) -> dict[str, Any]:
-    scaling, features = process.scaling, process.features
+    scaling = process.scaling
+    features = process.features
     names, origins, units = zip(*map(astuple, scaling.coordinates), strict=True)
     # Each input's place among those whose products curve the directions, or -1.
     curved = features.pairs[0, features.pairs[0] == features.pairs[1]]

@@ -70,7 +70,10 @@ class Covariances(Posterior):
         roughness: float,
         noise: float,
     ) -> None:
-        self._place, self._steepness, self._z, self._roughness = place, steepness, z, roughness
+        self._place = place
+        self._steepness = steepness
+        self._z = z
+        self._roughness = roughness
         self._factor, self._noise = factored(z, roughness, noise)
         self.alone = 1 / (lapack.dtrtri(self._factor)[0] ** 2).sum(axis=1)
         self._surprises = kriged(self._factor, values)[1] ** 2 * self.alone
@@ -96,11 +99,13 @@ class Covariances(Posterior):
 
     def _spread(self, z: Array, left_out: bool) -> Array:
         explained = (whitened(self._factor, self._z, z, self._roughness) ** 2).sum(axis=0)
-        variance, squares = np.maximum(1 - explained, 0) + self._noise, kernel.squares(z, self._z)
+        variance = np.maximum(1 - explained, 0) + self._noise
+        squares = kernel.squares(z, self._z)
         if left_out:
             rows = np.flatnonzero(squares.min(axis=1) < _SAME)
             nearest = squares[rows].argmin(axis=1)
-            variance[rows], squares[rows, nearest] = self.alone[nearest], np.inf
+            variance[rows] = self.alone[nearest]
+            squares[rows, nearest] = np.inf
         ratio = variance / np.median(self.alone)
         variance *= 1 / (ratio + _LEVEL) + _GROWTH
         if not left_out:  # at a point that was run several times, the runs show all that is missed

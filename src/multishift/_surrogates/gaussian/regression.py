@@ -22,9 +22,13 @@ class Regression:
     """Sums over the runs, which are kept so that a fold's fit costs the full one nothing."""
 
     def __init__(self, process: Process) -> None:
-        self._process, self._z = process, process.place(process.centres)
-        self._factor, m = factored(self._z, process.roughness, _JITTER)[0], len(process.centres)
-        self._gram, self._right, self._count = np.zeros((m, m), order="F"), np.zeros(m), 0
+        self._process = process
+        self._z = process.place(process.centres)
+        self._factor = factored(self._z, process.roughness, _JITTER)[0]
+        m = len(process.centres)
+        self._gram = np.zeros((m, m), order="F")
+        self._right = np.zeros(m)
+        self._count = 0
 
     def fit(self, x: Array, y: Array) -> Process:
         """The process fitted to these runs, which must begin with the runs of the last call."""
@@ -33,7 +37,8 @@ class Regression:
             table = whitened(self._factor, self._z, f.place(x[low : low + _PIECE]), f.roughness)
             blas.dsyrk(1.0, table, 1.0, self._gram, overwrite_c=1)
             self._right += table @ (f.transform.apply(y[low : low + _PIECE]) - f.mean)
-        self._count, gram = len(y), self._gram.copy(order="F")
+        self._count = len(y)
+        gram = self._gram.copy(order="F")
         # What the centres cannot explain of the process acts as noise.
         unexplained = max(1 - gram.trace() / len(y), _ROUNDING * len(y))
         gram[np.diag_indices(len(gram))] += f.noise + unexplained

@@ -42,7 +42,8 @@ class Runs:
 
     def likelihood(self, rows: Array) -> Likelihood:
         """The likelihood of these runs."""
-        rows, transformed = self._usable(rows), self.powers != (1, 1)
+        rows = self._usable(rows)
+        transformed = self.powers != (1, 1)
         y = self.output.values[rows] / self.output.transform(0 if transformed else 1).unit
         return Likelihood(self.scaling(self.output.sample.x[rows]), y, transformed)
 
@@ -53,7 +54,8 @@ class Runs:
             return self._through(parameters, rows)
         if parameters not in self._regressions:
             self._regressions[parameters] = Regression(self._on_centres(parameters, rows))
-        x, y = self.output.sample.x[rows], self.output.values[rows]
+        x = self.output.sample.x[rows]
+        y = self.output.values[rows]
         return self._regressions[parameters].fit(x, y)
 
     def _on_centres(self, parameters: Parameters, rows: Array) -> Process:
@@ -70,8 +72,10 @@ class Runs:
 
     def _through(self, parameters: Parameters, rows: Array) -> Process:
         """A process with each run as a centre. Its power is rounded: a tiny one costs digits."""
-        transform, x = self.output.transform(round(parameters.power, 2)), self.output.sample.x[rows]
-        features, roughness = parameters.features, float(expit(parameters.roughness))
+        transform = self.output.transform(round(parameters.power, 2))
+        x = self.output.sample.x[rows]
+        features = parameters.features
+        roughness = float(expit(parameters.roughness))
         factor, noise = factored(features(self.scaling(x)), roughness, np.exp(parameters.noise))
         g = transform.apply(self.output.values[rows])
         return Process(

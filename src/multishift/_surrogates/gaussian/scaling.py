@@ -24,7 +24,8 @@ class Scaling:
     @classmethod
     def of(cls, sample: Sample) -> "Scaling":
         """The scaling of a sample's axes."""
-        laws, stretch = sample.inputs.axes, sample.stretch
+        laws = sample.inputs.axes
+        stretch = sample.stretch
         coordinates = tuple(map(natural, laws))
         ends = [(w.low, w.high) if w.table is None else w.at_scores([-_EDGE, _EDGE]) for w in laws]
         low, high = np.transpose(
@@ -34,7 +35,8 @@ class Scaling:
         if stretch is None:
             return plain
         x = plain(sample.x)
-        middles, sizes = plain.middles + plain.halves * x.mean(axis=1), x.std(axis=1) + 1e-300
+        middles = plain.middles + plain.halves * x.mean(axis=1)
+        sizes = x.std(axis=1) + 1e-300
         return replace(plain, middles=middles, stretch=stretch * sizes[:, None] / sizes)
 
     def __call__(self, x: Array) -> Array:

@@ -35,11 +35,14 @@ def learner(sample: Sample) -> Learner:
 
 def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
     if output.constant:
-        basis, zero = bases.basis(bases.choice("default")), np.zeros(1, dtype=int)
+        basis = bases.basis(bases.choice("default"))
+        zero = np.zeros(1, dtype=int)
         constant = single_terms(len(basis), zero, zero), output.values[output.rows[:1]]
         return Candidate(Expansion(Transform(), basis, *constant), [], np.empty(0))
-    models, n = Models(bases, output), len(output.rows)
-    race, few = Race(models, folds.order), Folds.needed(n) == FOLDS
+    models = Models(bases, output)
+    n = len(output.rows)
+    race = Race(models, folds.order)
+    few = Folds.needed(n) == FOLDS
     if not few:
         for size in _part_sizes(n):
             race.on_part(size)
@@ -61,11 +64,13 @@ def _between_runs(output: Output, model: Model) -> float:
     coefficients that still fall slowly at those degrees show that a kink or a step lies in a gap.
     """
     assert model.state
-    terms, energy = model.state.terms, model.state.coefficients**2
+    terms = model.state.terms
+    energy = model.state.coefficients**2
     levels = np.sort(output.sample.inputs.levels(output.sample.points[output.rows]), axis=0)
     hidden = 0.0
     for axis, gap in enumerate(np.diff(levels, axis=0).max(axis=0)):
-        resolved, degrees = max(_RESOLVED / (gap + 1e-9), _LEAST_DEGREE), degrees_on(terms, axis)
+        resolved = max(_RESOLVED / (gap + 1e-9), _LEAST_DEGREE)
+        degrees = degrees_on(terms, axis)
         upper = energy @ (2 * degrees > resolved)
         if energy @ (degrees > resolved) > _SLOW * upper:
             hidden += _KINK * upper

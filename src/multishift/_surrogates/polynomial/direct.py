@@ -56,7 +56,9 @@ class DirectOperator:
 
         groups = rows(terms.take(order[starts[: -1 if len(terms) else 0]], axis=0))
         self._layout = recurrences, extent, starts, groups, rows(terms[:, 0].take(order))
-        self._coordinates, self._n, self._rows = coordinates, n, int(extent.sum()) + 2
+        self._coordinates = coordinates
+        self._n = n
+        self._rows = int(extent.sum()) + 2
 
     def forward(self, c: Array, derivative: int = -1) -> Array:
         """sum_k c_k phi_k at each point, or its derivative along an axis that every term has."""
@@ -82,7 +84,8 @@ class DirectOperator:
         self, mode: int, r: Array | float, c: Array = _UNUSED, derivative: int = -1
     ) -> tuple[Array, Array]:
         """The values at the points, and a sum for each term, or if `_STORED` a row of products."""
-        blocks, m = len(self._coordinates), len(self._order)
+        blocks = len(self._coordinates)
+        m = len(self._order)
         values = np.zeros(blocks * BLOCK)
         values[: self._n] = r
         step = blocks if mode & _STORED else 1 + _TASK_WORK // (BLOCK * (m + 64))
@@ -91,7 +94,8 @@ class DirectOperator:
 
         def piece(low: int) -> Array:
             part = self._coordinates[low : low + step], values[low * BLOCK :]
-            sums, table = np.zeros(shape), np.empty(self._rows * BLOCK)
+            sums = np.zeros(shape)
+            table = np.empty(self._rows * BLOCK)
             _sweep(*part, *self._layout, table, c, sums.ravel(), mode, derivative)
             return sums
 
@@ -117,7 +121,8 @@ def _sweep(
     derivative: int,
 ) -> None:
     """Multiply `values` by the series, and then add their products with each term to `sums`."""
-    d, width = len(extent), groups.shape[1]
+    d = len(extent)
+    width = groups.shape[1]
     origin = 8 - np.int64(table.ctypes.data) % 64 // 8  # rows fill whole cache lines
     store(table, origin, splat(1.0, BLOCK))
     for block in range(len(coordinates)):
@@ -127,7 +132,8 @@ def _sweep(
             before = slope = slope_before = splat(0.0, BLOCK)
             p = splat(1.0, BLOCK)
             for k in range(extent[j]):
-                a, back = recurrences[j, k, 0], recurrences[j, k, 2]
+                a = recurrences[j, k, 0]
+                back = recurrences[j, k, 2]
                 factor = s * a + recurrences[j, k, 1]
                 if j == derivative:
                     slope, slope_before = factor * slope + slope_before * back + p * a, slope
@@ -140,9 +146,11 @@ def _sweep(
                 continue
             series = splat(0.0, BLOCK)
             for g in range(len(groups)):
-                shared, e = r, 1
+                shared = r
+                e = 1
                 while e < width and groups[g, e] != 0:
-                    shared, e = shared * load(table, origin + groups[g, e], BLOCK), e + 1
+                    shared = shared * load(table, origin + groups[g, e], BLOCK)
+                    e = e + 1
                 if half == _FORWARD:
                     inner = splat(0.0, BLOCK)
                     for i in range(starts[g], starts[g + 1]):

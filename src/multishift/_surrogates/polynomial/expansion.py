@@ -27,7 +27,8 @@ class Expansion(Predictor):
         return self.transform.undo(self._sum(arguments(self.basis, x), len(x)))
 
     def gradient(self, x: Array) -> Array:
-        s, out = arguments(self.basis, x), np.empty(x.shape)
+        s = arguments(self.basis, x)
+        out = np.empty(x.shape)
         outer = self.transform.slope(self._sum(s, len(x)))
         for j, polynomials in enumerate(self.basis):
             on = degrees_on(self.terms, j) > 0

@@ -19,7 +19,9 @@ class Factored(Decomposition):
     """
 
     def __init__(self, terms: Array, c: Array, means: Sequence[Array], unit: float) -> None:
-        self.d, self._terms, self._c = len(means), terms[:, : max(1, terms.any(axis=0).sum())], c
+        self.d = len(means)
+        self._terms = terms[:, : max(1, terms.any(axis=0).sum())]
+        self._c = c
         self._first = np.array([row[0] for row in means])
         self._ratios = np.ones((self.d, LEVELS))
         for ratios, row in zip(self._ratios, means, strict=True):
@@ -27,7 +29,8 @@ class Factored(Decomposition):
         mean = float(self._first.prod() * c @ self._ratios.ravel()[self._terms].prod(axis=1))
         self._square = mean**2
         self._variance = max(float(c @ c) - self._square, 0)
-        self.mean, self.deviation = mean * unit, self._variance**0.5 * abs(unit)
+        self.mean = mean * unit
+        self.deviation = self._variance**0.5 * abs(unit)
 
     def closed(self, members: Array) -> float:
         if not members.any() or not self._variance:

@@ -28,7 +28,8 @@ class LatticeOperator:
         self, terms: Array, stages: tuple[Stage, ...], rows: Array, bent: DirectOperator | None
     ) -> None:
         degrees = as_index_set(terms, len(stages[0].g))
-        self._bent, self._size = bent, len(terms)
+        self._bent = bent
+        self._size = len(terms)
         self._parts = []  # each stage's operator, its rows among ours, and their places in it
         low = 0
         for stage in stages:

@@ -70,7 +70,8 @@ class State:
     @classmethod
     def first(cls, limits: Array) -> "State":
         """The constant, and the first two degrees of each variable."""
-        d, curved = len(limits), np.flatnonzero(limits > 1)
+        d = len(limits)
+        curved = np.flatnonzero(limits > 1)
         degrees = np.r_[0, np.ones(d, dtype=int), np.full(len(curved), 2)]
         terms = single_terms(d, np.r_[0, np.arange(d), curved], degrees)
         return cls(terms, np.zeros(len(terms)), np.array([1, 1 / d, 0.2 / d])[degrees], 0.1)
@@ -86,7 +87,8 @@ class State:
         while True:
             degrees = (terms % LEVELS).sum(axis=1)
             order = np.argsort(degrees, kind="stable")[:count]
-            terms, degrees = terms[order], degrees[order]
+            terms = terms[order]
+            degrees = degrees[order]
             new = neighbours(terms, 0.7**degrees, limits, 2 * count, 1e-300)[1]
             if not len(new) or (len(terms) == count and degrees[-1] <= (new % LEVELS).sum(1).min()):
                 break
@@ -104,8 +106,14 @@ class State:
 
 def learn(problem: Problem, state: State) -> State:
     """Run rounds until the error stalls or meets the goal."""
-    y, weights, n, d = problem.y, problem.weights, len(problem.y), len(problem.limits)
-    terms, c, w, noise = state.terms, state.coefficients, state.variances, state.error
+    y = problem.y
+    weights = problem.weights
+    n = len(problem.y)
+    d = len(problem.limits)
+    terms = state.terms
+    c = state.coefficients
+    w = state.variances
+    noise = state.error
     errors: list[float] = []
     searched = math.inf  # the error at the last wide search
     while True:
@@ -114,7 +122,8 @@ def learn(problem: Problem, state: State) -> State:
         residual = y - matrix.forward(c)
         for _ in range(1 if errors else 2):  # at first the noise is only a guess
             c, spread = solve(matrix, weights, size, w, noise, c, residual)
-            residual, spare = y - matrix.forward(c), max(n - (1 - spread / w).sum(), 1)
+            residual = y - matrix.forward(c)
+            spare = max(n - (1 - spread / w).sum(), 1)
             unsure = float(spread @ size)
             noise = max(float(weights @ residual**2 / spare), _LEAST_NOISE * unsure, 1e-33)
         errors.append(noise + unsure)
@@ -136,14 +145,17 @@ def learn(problem: Problem, state: State) -> State:
                 return state
             searched = state.error if stalled else searched
             orphans = without(orphans, new, d)
-            new, guess = np.concatenate([new, orphans]), np.append(guess, np.zeros(len(orphans)))
-        squares, prior = np.append(squares, scores.sizes(new, guess)), np.append(prior, guess)
+            new = np.concatenate([new, orphans])
+            guess = np.append(guess, np.zeros(len(orphans)))
+        squares = np.append(squares, scores.sizes(new, guess))
+        prior = np.append(prior, guess)
         w = squares**_OWN * np.maximum(prior, squares / _FLOOR) ** _INHERITED
         w[: len(terms)][terms[:, 0] == 0] = 1 + w.max()
         useful = int(np.count_nonzero(w > scores.noise / _USEFUL)) + 2 * d
         keep = np.argsort(-w)[: int(min(problem.most, _GROWTH * len(terms) + _MORE, useful))]
         terms = np.concatenate([terms, new]).take(keep, axis=0)
-        c, w = np.append(c, np.zeros(len(new)))[keep], w[keep]
+        c = np.append(c, np.zeros(len(new)))[keep]
+        w = w[keep]
 
 
 def _sizes(matrix: Operator, weights: Array) -> Array:
@@ -178,7 +190,8 @@ class _Scores:
 
 def _orphans(terms: Array, scores: _Scores, most: int) -> Array:
     """New terms that stand out in the residual, although no parent announces them."""
-    d, limits = len(scores.problem.limits), scores.problem.limits
+    d = len(scores.problem.limits)
+    limits = scores.problem.limits
     top = top_degrees(terms[~terms[:, 1:2].any(axis=1)], d)  # of the terms in one variable
     # A kink needs hundreds of degrees, which steps of two would be slow to reach.
     far = np.where(top > _KINKED, np.minimum(2 * top, limits), 0)

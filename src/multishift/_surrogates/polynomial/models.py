@@ -83,13 +83,15 @@ class Models:
     def learned(self, model: Model, rows: Array) -> Model:
         """The model after learning from these rows, in rising order, starting from its state."""
         rows = self.output.usable(model.power, rows)
-        sample, n = self.output.sample, len(rows)
+        sample = self.output.sample
+        n = len(rows)
         transform, mean, deviation = self.output.scale(model.power)
         basis = self.bases.basis(model.choice)
         lattice = n >= LATTICE_FROM and self.bases.on_lattice(model.choice)
         bent = sum(stage.count for stage in sample.lattices if stage.bend)  # these come first
         split = int(np.searchsorted(rows, bent)) if lattice else n
-        s, recurrences = arguments(basis, sample.x[rows[:split]]), stacked(basis)
+        s = arguments(basis, sample.x[rows[:split]])
+        recurrences = stacked(basis)
 
         def operator(terms: Array) -> Operator:
             if not lattice:
@@ -131,8 +133,11 @@ class Models:
         A coefficient costs the logarithm of its size over what n samples can resolve.
         """
         assert model.state
-        terms, c, d = model.state.terms, model.state.coefficients, len(model.choice)
-        least, choice = model.state.error / n, list(model.choice)
+        terms = model.state.terms
+        c = model.state.coefficients
+        d = len(model.choice)
+        least = model.state.error / n
+        choice = list(model.choice)
         for j, options in enumerate(self.bases.families):
             if len(options) == 1:
                 continue
@@ -142,7 +147,8 @@ class Models:
                 continue
             x, weights = fitting_rule(self.bases.laws[j], top)
             present = options[choice[j]].table(x, top, np.sqrt(weights))
-            tables, costs = [], []
+            tables = []
+            costs = []
             for i, family in enumerate(options):
                 other = family.table(x, min(len(family.recurrence), top + 8), np.sqrt(weights))
                 stays = i == choice[j]
@@ -156,7 +162,8 @@ class Models:
         if tuple(choice) == model.choice:
             return None
         if terms[:, 0].all():
-            terms, c = np.concatenate([np.zeros_like(terms[:1]), terms]), np.append(0, c)
+            terms = np.concatenate([np.zeros_like(terms[:1]), terms])
+            c = np.append(0, c)
         variances = np.where(terms[:, 0] > 0, c * c + least / 10, 1)
         keep = np.argsort(-variances)[: min(len(model.state.terms), DIRECT_TERMS)]
         state = State(terms[keep], c[keep], variances[keep], model.state.error)

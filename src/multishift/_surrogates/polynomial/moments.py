@@ -93,8 +93,10 @@ def _relearned(
     sample = Layout(inputs).extended(sizes[-1] + _JUDGES).sample
     factor = slices.product(sample.x) if slices else np.ones(len(sample.x))
     output = Output(sample, expansion(sample.x) / factor)
-    models, order = Models(Bases(sample), output), np.argsort(random.words(len(factor), 23))
-    judges, model = order[-_JUDGES:], Model(1.0, (0,) * len(inputs.varying))
+    models = Models(Bases(sample), output)
+    order = np.argsort(random.words(len(factor), 23))
+    judges = order[-_JUDGES:]
+    model = Model(1.0, (0,) * len(inputs.varying))
     for size in sizes:
         model = models.learned(model, np.sort(order[:size]))
         plain = models.expansion(model)
@@ -126,7 +128,8 @@ def _tame(table: Array, s: Array, reach: float) -> None:
     """Continue each row, given at `SCORES`, by a parabola in s through three scores before."""
     for sign in 1, -1:
         near = np.searchsorted(SCORES, sign * (reach - np.array([0, 0.4, 0.8])))
-        beyond, (a, b, c) = sign * SCORES > reach, s[near]
+        beyond = sign * SCORES > reach
+        a, b, c = s[near]
         if a != b != c:
             at_a, at_b, at_c = table[:, near].T[..., None]
             slope = (at_a - at_b) / (a - b)
@@ -138,8 +141,11 @@ def _changed_basis(
     plain: Expansion, laws: list[Law], slices: _Slices | None, reach: float
 ) -> Decomposition:
     """Change each axis to functions that are orthonormal under its distribution, by QR."""
-    terms, c, d = plain.terms, plain.coefficients, len(laws)
-    unit, means = plain.transform.unit, []
+    terms = plain.terms
+    c = plain.coefficients
+    d = len(laws)
+    unit = plain.transform.unit
+    means = []
     for j, law in enumerate(laws):
         top = int(degrees_on(terms, j).max())
         x, weights = law_rule(law, top + (int(slices.degrees[j]) if slices else 0))

@@ -29,9 +29,11 @@ def neighbours(
         most: How many new terms to return.
         least: A neighbour is skipped if its parent predicts less.
     """
-    m, d = len(terms), len(limits)
+    m = len(terms)
+    d = len(limits)
     room = m + 2 * most
-    rows, prior = np.zeros((room, terms.shape[1]), dtype=np.int32), np.empty(room)
+    rows = np.zeros((room, terms.shape[1]), dtype=np.int32)
+    prior = np.empty(room)
     rows[:m] = terms
     table = np.zeros(1 << (2 * room).bit_length(), dtype=np.int64)
     ratios = np.zeros((d, int((terms & LEVELS - 1).max()) + 3, 2, 2))
@@ -71,13 +73,16 @@ def _predict(
     ratios: Array,
 ) -> int:
     """Append the neighbours to `rows`, fill `prior` and return their length. All in logarithms."""
-    m, width = len(logs), rows.shape[1]
+    m = len(logs)
+    width = rows.shape[1]
     for i in range(m):
         key = 1 << 40
         for code in rows[i]:
             key += steps[code >> 10] * (code & 1023)
         at = _slot(table, key)
-        keys[i], table[at], sizes[at] = key, key, logs[i]
+        keys[i] = key
+        table[at] = key
+        sizes[at] = logs[i]
     for i in range(m):
         for code in rows[i]:
             j, k = code >> 10, code & 1023
@@ -93,16 +98,19 @@ def _predict(
             for k in range(1, ratios.shape[1]):
                 mean = (ratios[j, k, s, 0] + overall) / (ratios[j, k, s, 1] + 1)
                 ratios[j, k, s, 0] = mean if mean < 1 else 1.0
-    count, i = m, 0
+    count = m
+    i = 0
     while i < count:
-        total, order = 0.0, 0
+        total = 0.0
+        order = 0
         while order < width and rows[i, order] != 0:
             j, k = rows[i, order] >> 10, rows[i, order] & 1023
             first = second = 0.0
             for s in range(2 if k > 1 else 1):
                 at = _slot(table, keys[i] - (s + 1) * steps[j])
                 parent = sizes[at] if table[at] != 0 and sizes[at] < _NEW else absent
-                first, second = second, parent + ratios[j, k, s, 0]
+                first = second
+                second = parent + ratios[j, k, s, 0]
             total += math.log((math.exp(first) + math.exp(second)) / 2) if k > 1 else second
             held[j] = k
             order += 1
@@ -118,7 +126,9 @@ def _predict(
                 key = keys[i] + (s + 1) * steps[j]
                 at = _slot(table, key)
                 if table[at] == 0:
-                    keys[count], table[at], sizes[at] = key, key, _NEW
+                    keys[count] = key
+                    table[at] = key
+                    sizes[at] = _NEW
                     for e in range(order):
                         rows[count, e + (e >= place and held[j] == 0)] = rows[i, e]
                     rows[count, place] = (j << 10) + k

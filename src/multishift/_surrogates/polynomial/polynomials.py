@@ -29,7 +29,8 @@ class Polynomials(Coordinate):
 
     def table(self, x: Array, top: int, scale: Array | float = 1.0) -> Array:
         """scale * p_k(x) for k up to `top`, in shape (top + 1, len(x))."""
-        s, table = self.argument(x), np.zeros((top + 2, len(x)))
+        s = self.argument(x)
+        table = np.zeros((top + 2, len(x)))
         table[1] = scale
         for k, (a, b, c) in enumerate(self.recurrence[:top].tolist()):
             table[k + 2] = (a * s + b) * table[k + 1] + c * table[k]
@@ -135,7 +136,8 @@ def _on_atoms(atoms: Atoms, reach: float) -> list[Polynomials]:
 def _chebyshev() -> Array:
     """The recurrence of sqrt(2) T_k."""
     recurrence = np.tile([2.0, 0.0, -1.0], (LEVELS - 1, 1))
-    recurrence[0, 0], recurrence[1, 2] = math.sqrt(2), -math.sqrt(2)
+    recurrence[0, 0] = math.sqrt(2)
+    recurrence[1, 2] = -math.sqrt(2)
     return recurrence
 
 
@@ -151,8 +153,11 @@ def _stieltjes(s: Array, weights: Array, top: int = _DEGREE) -> tuple[Array, Arr
     This is Stieltjes's procedure (Gautschi, Orthogonal Polynomials, 2004). It ends early for a
     measure with few distinct nodes.
     """
-    rows, squares = [], []
-    p, before, back = np.sqrt(weights), np.zeros(len(s)), 0.0
+    rows = []
+    squares = []
+    p = np.sqrt(weights)
+    before = np.zeros(len(s))
+    back = 0.0
     with np.errstate(over="ignore", invalid="ignore"):
         for _ in range(top):
             centre = s @ (p * p)

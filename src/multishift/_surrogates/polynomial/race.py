@@ -55,7 +55,9 @@ class Race:
     """A race on the runs in `order`. Parts come from its start, and folds from its end."""
 
     def __init__(self, models: Models, order: Array) -> None:
-        self._models, self._output, self._order = models, models.output, order
+        self._models = models
+        self._output = models.output
+        self._order = order
         self._entries: list[Entry] = []
 
     @property
@@ -65,14 +67,16 @@ class Race:
 
     def on_part(self, size: int) -> None:
         """Learn from the first runs, be judged on the next, and keep what was learned."""
-        rows, judges = np.sort(self._order[:size]), self._order[size : size + _JUDGES]
+        rows = np.sort(self._order[:size])
+        judges = self._order[size : size + _JUDGES]
 
         def heat(entry: Entry) -> None:
             entry.start = entry.latest = self._models.learned(entry.start, rows)
             self._judge(entry, judges, self._predict(entry.latest, judges))
 
         self._run(heat)
-        small, n = size < LATTICE_FROM, len(self._order)
+        small = size < LATTICE_FROM
+        n = len(self._order)
         if small:
             self._broaden(size, heat)
             other = self._rebased(size)
@@ -151,7 +155,8 @@ class Race:
         ranked = sorted(self._entries, key=lambda entry: entry.score)
         best = ranked[0].score
         if best < _EXACT:
-            most, grace = 1, 0
+            most = 1
+            grace = 0
         self._entries = [entry for entry in ranked[:most] if entry.score <= factor * best]
         for entry in [e for e in ranked if self._models.bases.on_lattice(e.start.choice)][:1]:
             if entry not in self._entries and entry.score < grace * best:

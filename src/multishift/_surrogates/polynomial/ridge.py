@@ -22,12 +22,14 @@ def solve(
     Those are the variances for a random matrix: w tau / (w size + tau), where tau solves
     n tau = noise + sum(variances * size) (Tse and Hanly, IEEE Trans. Inf. Theory 45, 1999).
     """
-    n, signal = len(weights), w * size
+    n = len(weights)
+    signal = w * size
     tau = (noise + signal.sum()) / n
     for _ in range(100):
         share = signal / (signal + tau)
         squares = share @ share  # Newton's step, which falls towards the root
-        before, tau = tau, (noise + tau * (share @ (1 - share))) / (n - squares)
+        before = tau
+        tau = (noise + tau * (share @ (1 - share))) / (n - squares)
         if tau > 0.99 * before:
             break
     ridge = noise / w
@@ -46,8 +48,10 @@ def solve(
             break
         image = matrix.gram(direction, weights) + ridge * direction
         length = norm / (direction @ image)
-        c, gradient = c + length * direction, gradient - length * image
+        c = c + length * direction
+        gradient = gradient - length * image
         scaled = gradient / diagonal
-        previous, norm = norm, gradient @ scaled
+        previous = norm
+        norm = gradient @ scaled
         direction = scaled + norm / previous * direction
     return c, spread

@@ -84,7 +84,8 @@ def simplest_terms(d: int, most: int) -> Array:
     shapes: list[tuple[int, ...]] = [(k,) for k in range(3, SIMPLE + 1)]
     for order, top in (2, 7), (3, 3), (4, 2), (5, 1):
         shapes += itertools.product(range(1, top + 1), repeat=order)
-    parts, count = [blank_terms(d)], 0
+    parts = [blank_terms(d)]
+    count = 0
     for shape in sorted(shapes, key=lambda shape: math.prod(k + 1 for k in shape)):
         size = math.comb(d, len(shape))
         if size and (count + size <= most or (shape == (1, 1) and d <= 300)):
@@ -109,7 +110,8 @@ class Columns:
         held = np.isin(patterns, known)
         self.table = np.zeros((len(known), degrees.max() + 1))
         self.table[np.searchsorted(known, patterns[held]), degrees[held]] = c[held]
-        self._examples, self._axis = terms[on[first]], axis
+        self._examples = terms[on[first]]
+        self._axis = axis
         self._others = terms[~held], c[~held]
 
     def series(self, table: Array, least: float) -> tuple[Array, Array]:

@@ -13,7 +13,8 @@ def on_positions(f: Expansion, inputs: Inputs) -> Expansion | None:
     """The same function, with polynomials in each word's position. None if they are too high."""
     if len(inputs.axes) == len(inputs.varying):
         return f
-    degrees, c = as_index_set(f.terms, len(inputs.axes)).dense(), f.coefficients
+    degrees = as_index_set(f.terms, len(inputs.axes)).dense()
+    c = f.coefficients
     basis = []
     for j, law in enumerate(inputs.varying_laws):
         axes = np.flatnonzero(inputs.owners == j)
@@ -33,7 +34,8 @@ def on_positions(f: Expansion, inputs: Inputs) -> Expansion | None:
         table[~degrees[:, axes].any(axis=1)] = np.eye(1, count)
         rows, new = np.nonzero(table)
         degrees = degrees[rows]
-        degrees[:, axes], degrees[:, axes[0]] = 0, new
+        degrees[:, axes] = 0
+        degrees[:, axes[0]] = new
         degrees, places = np.unique(degrees, axis=0, return_inverse=True)
         c = np.bincount(places.ravel(), c[rows] * table[rows, new])
     first = np.unique(inputs.owners, return_index=True)[1]
