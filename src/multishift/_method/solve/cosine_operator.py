@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from ..._core.jit import kernel
-from ..._core.simd import LANES, ROW, load_row, splat, store_row, times, total
+from ..._core.simd import LANES, ROW, aligned, load_row, splat, store_row, times, total
 from ..._core.types import Array
+from ..sampling.spectra import zero_spectrum
 from ..space.indices import IndexSet
 from ..space.phases import phase_table, table_rows
 
@@ -31,7 +32,7 @@ class CosineOperator:
 
     def forward(self, block: int, coefficients: Array) -> Array:
         """One block's spectrum of the series, which may stop short of the last frequencies."""
-        spectrum = np.zeros((self.N // 2 + 1, 2, LANES))
+        spectrum = zero_spectrum(self.N)
         _multiply(*self._layout, self.tables[block], coefficients, spectrum, False)
         spectrum[0, 0] *= 2
         spectrum[0, 1] = 0
@@ -66,7 +67,7 @@ def _multiply(
     Only the sign patterns that start with + are made. Each stands for its negative too, which
     feeds the residue N - r with the conjugate.
     """
-    phases = np.empty(patterns * ROW)
+    phases = aligned(patterns * ROW)
     residues = np.empty(patterns, dtype=np.int64)
     scales = 2.0 ** (-np.arange(64) / 2)
     scales[0] = 0.5  # the constant is its own negative
@@ -85,19 +86,20 @@ def _multiply(
         count = 1
         for e in range(low + 1, high):
             cos, sin = load_row(table, rows[e])
+            step = steps[e]
             for p in range(count):
                 re, im = load_row(phases, p * ROW)
                 store_row(phases, p * ROW, *times(re, im, cos, sin))
                 store_row(phases, (p + count) * ROW, re * cos + im * sin, im * cos - re * sin)
-                up, down = residues[p] + steps[e], residues[p] - steps[e]
+                up, down = residues[p] + step, residues[p] - step
                 residues[p] = up - N * (up >= N)
                 residues[p + count] = down + N * (down < 0)
             count *= 2
         sum_re = sum_im = splat(0.0, LANES)
         for p in range(count):
             r = residues[p]
-            # `copysign` keeps LLVM from making a branch, which could not be predicted.
             offset = min(r, N - r) * ROW
+            # `copysign` keeps LLVM from making a branch, which could not be predicted.
             sign = math.copysign(1.0, N - 2.0 * r)
             re, im = load_row(phases, p * ROW)
             b_re, b_im = load_row(spectrum, offset)
