@@ -87,7 +87,7 @@ class IndexSet:
         return IndexSet.from_rows(self.d, *map(np.concatenate, zip(*parts, strict=True)))
 
     def with_values(self, values: Array) -> "IndexSet":
-        """The same pattern with other nonzero entries."""
+        """A set with the same pattern and other nonzero entries."""
         return IndexSet(self.d, self.start, self.axes, values.astype(np.int32))
 
     def signed(self) -> "IndexSet":

@@ -10,7 +10,7 @@ from .terms import as_index_set, from_index_set
 
 
 def on_positions(f: Expansion, inputs: Inputs) -> Expansion | None:
-    """The same function, with polynomials in each word's position. None if they are too high."""
+    """f with polynomials in the position of each word, or None if their degrees are too high."""
     if len(inputs.axes) == len(inputs.varying):
         return f
     degrees = as_index_set(f.terms, len(inputs.axes)).dense()
