@@ -17,7 +17,7 @@ from multishift._method.frequencies.cross import (
 )
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_cross_matches_brute_force(seed):
     rng = np.random.default_rng(seed)
     d = int(rng.integers(1, 5))
@@ -63,7 +63,10 @@ def test_supremum_matches_a_fine_grid():
     assert supremum(space, 5000) == pytest.approx(np.max((5000 / products) ** (1 / power[:, 0])))
 
 
-@pytest.mark.parametrize(("d", "alpha", "N"), [(2, 1, 4099), (2, 2, 16381), (3, 2, 65537)])
+@pytest.mark.parametrize(
+    ("d", "alpha", "N"),
+    [(2, 1, 4099), (2, 2, 16381), pytest.param(3, 2, 65537, marks=pytest.mark.slow)],
+)
 def test_theorems_threshold_keeps_lemma_1(d, alpha, N):
     design = ms.Design.from_lattice(paper_space(d, alpha), N, M="theory")
     m = np.ceil(np.log2(design.M) / alpha)

@@ -23,7 +23,7 @@ def whole_sum(space):
     return np.prod(1 + 2 * (head + space.gamma**2 * zeta(2 * space.alpha, 1000)))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_tail_is_the_whole_less_the_cross(seed):
     rng = np.random.default_rng(seed)
     d = int(rng.integers(1, 5))

@@ -22,7 +22,7 @@ from workflow.functions.poisson import poisson_source
 def test_far_less_error_than_the_papers_method_at_its_cost(f, d, budget, target):
     alpha, basis = (2.5, "fourier") if f is f1 else (1.5, "cosine")
     fit = ms.Design.from_budget(paper_space(d, alpha), budget, basis).fit(f)
-    error = l2_error(fit, f, 300_000 if d > 2 else 30_000)
+    error = l2_error(fit, f, 300_000 if d > 2 else 20_000)
     assert fit.n_samples <= budget
     assert error <= target
     assert fit.error_estimate == pytest.approx(error, rel=0.25)

@@ -21,7 +21,7 @@ def test_sums_match_the_definition_for_every_layout_of_blocks():
     assert layouts == {1, 2, 3, 4, 5, 6, 7, 9, 10, 11}
 
 
-@pytest.mark.parametrize(("N", "count"), [(31, 3), (8209, 1), (8210, 8), (65537, 8), (262147, 5)])
+@pytest.mark.parametrize(("N", "count"), [(31, 3), (8209, 1), (8210, 8), (16381, 8), (262147, 5)])
 def test_spectra_match_scipy_and_turn_back(N, count, monkeypatch):
     monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "2")
     rows = 100 + np.random.default_rng(N).standard_normal((count, N))

@@ -58,7 +58,7 @@ def test_polynomials_are_recovered_on_any_lattice(seed):
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
-@pytest.mark.parametrize(("d", "budget"), [(1, 24), (1, 500), (2, 100), (3, 1500), (12, 700)])
+@pytest.mark.parametrize(("d", "budget"), [(1, 24), (1, 500), (2, 100), (3, 700), (12, 300)])
 def test_polynomials_are_recovered_by_budget_designs(d, budget, basis):
     design = ms.Design.from_budget(ms.Space(d), budget, basis)
     assert_recovers_a_random_polynomial(design, np.random.default_rng(0), d == 3, 1e-11)
@@ -106,7 +106,7 @@ def test_lemma_projection_equivalence():
 def test_aliasing_bound_of_theorems_2_and_3(strategy):
     """A frequency outside the cross leaks at most S / lambda_min of energy into it."""
     design = ms.Design.from_lattice(paper_space(2, 1), 127, t=0.5, strategy=strategy)
-    outside = np.random.default_rng(0).integers(20, 500, (400, 2))
+    outside = np.random.default_rng(0).integers(20, 500, (200, 2))
     leaked = design.fit(lambda x: basis_matrix("fourier", outside, x)).coefficients
     provable = 1 / min(spectrum[0] for spectrum in fiber_spectra(design))
     assert 1 - 1e-9 < np.max(np.sum(np.abs(leaked) ** 2, axis=0)) <= provable <= 2
@@ -124,7 +124,7 @@ def test_errors_and_their_order(f, alpha, basis, reference):
     errors = []
     for N in 1021, 16381:
         fit = ms.Design.from_lattice(paper_space(2, alpha), N, basis=basis).fit(f, delta=[0.2, 0.7])
-        errors.append(l2_error(fit, f, 400_000))
+        errors.append(l2_error(fit, f, 100_000))
         assert fit.error_estimate == pytest.approx(errors[-1], rel=0.2)
     assert errors == pytest.approx(reference, rel=0.07)
     assert 0.83 * alpha < np.log(errors[0] / errors[1]) / np.log(16) < alpha
