@@ -33,7 +33,7 @@ def thread_count() -> int:
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """A forked process needs a pool of its own."""
+    """The pool of a process. A forked process needs a new one."""
     return ThreadPoolExecutor(threads, thread_name_prefix=_POOL_NAME)
 
 
@@ -63,9 +63,7 @@ def in_pieces(work: Callable[[int, int], object], count: int) -> None:
     list(ordered_map(lambda low: work(low, min(low + step, count)), range(0, count, step)))
 
 
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+_controller = cache(ThreadpoolController)  # it sees only the libraries that are loaded by then
 
 
 def serial_blas() -> Any:

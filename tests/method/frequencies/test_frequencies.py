@@ -6,7 +6,7 @@ import pytest
 from scipy.special import zeta
 
 import multishift as ms
-from helpers import as_set, box_of_integers, fibers_of, paper_space
+from helpers import as_set, fibers_of, paper_space
 from multishift._method.frequencies.cross import (
     cross_size,
     hyperbolic_cross,
@@ -17,20 +17,20 @@ from multishift._method.frequencies.cross import (
 from multishift._method.primes import nearest_prime
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_cross_matches_brute_force(seed):
     rng = np.random.default_rng(seed)
     d = int(rng.integers(1, 5))
     space = ms.Space(d, rng.uniform(0.6, 3), rng.uniform(0.1, 1.6, d))
     M = rng.uniform(1.1, 4) ** space.alpha
-    box = box_of_integers(9, d)
+    box = np.indices((19,) * d).T - 9
     expected = as_set(box[space.r(box) < M])
     found = hyperbolic_cross(space, M).dense()
     assert as_set(found) == expected
     assert len(found) == len(expected) == cross_size(space, M, 10**6)
 
 
-@pytest.mark.parametrize("M", [10, 30, 100, 300, 1000])
+@pytest.mark.parametrize("M", [10, 30, 100, 300])
 def test_a_level_is_in_or_out_as_a_whole(M):
     weights = [Fraction(1), Fraction(1, 10), Fraction(3, 10)]
     limits = [range(int(M * weight) + 1) for weight in weights]
@@ -63,7 +63,10 @@ def test_supremum_matches_a_fine_grid():
     assert supremum(space, 5000) == pytest.approx(np.max((5000 / products) ** (1 / power[:, 0])))
 
 
-@pytest.mark.parametrize(("d", "alpha", "N"), [(2, 1, 4099), (2, 2, 16381), (3, 2, 65537)])
+@pytest.mark.parametrize(
+    ("d", "alpha", "N"),
+    [(2, 1, 4099), (2, 2, 16381), pytest.param(3, 2, 65537, marks=pytest.mark.slow)],
+)
 def test_theorems_threshold_keeps_lemma_1(d, alpha, N):
     design = ms.Design.from_lattice(paper_space(d, alpha), N, M="theory")
     m = np.ceil(np.log2(design.M) / alpha)

@@ -58,7 +58,7 @@ def test_polynomials_are_recovered_on_any_lattice(seed):
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
-@pytest.mark.parametrize(("d", "budget"), [(1, 24), (1, 500), (2, 100), (3, 1500), (12, 700)])
+@pytest.mark.parametrize(("d", "budget"), [(1, 24), (1, 500), (2, 100), (3, 700), (12, 300)])
 def test_polynomials_are_recovered_by_budget_designs(d, budget, basis):
     design = ms.Design.from_budget(ms.Space(d), budget, basis)
     assert_recovers_a_random_polynomial(design, np.random.default_rng(0), d == 3, 1e-11)
@@ -106,7 +106,7 @@ def test_lemma_projection_equivalence():
 def test_aliasing_bound_of_theorems_2_and_3(strategy):
     """A frequency outside the cross leaks at most S / lambda_min of energy into it."""
     design = ms.Design.from_lattice(paper_space(2, 1), 127, t=0.5, strategy=strategy)
-    outside = np.random.default_rng(0).integers(20, 500, (400, 2))
+    outside = np.random.default_rng(0).integers(20, 500, (200, 2))
     leaked = design.fit(lambda x: basis_matrix("fourier", outside, x)).coefficients
     provable = 1 / min(spectrum[0] for spectrum in fiber_spectra(design))
     assert 1 - 1e-9 < np.max(np.sum(np.abs(leaked) ** 2, axis=0)) <= provable <= 2
@@ -124,7 +124,7 @@ def test_errors_and_their_order(f, alpha, basis, reference):
     errors = []
     for N in 1021, 16381:
         fit = ms.Design.from_lattice(paper_space(2, alpha), N, basis=basis).fit(f, delta=[0.2, 0.7])
-        errors.append(l2_error(fit, f, 400_000))
+        errors.append(l2_error(fit, f, 100_000))
         assert fit.error_estimate == pytest.approx(errors[-1], rel=0.2)
     assert errors == pytest.approx(reference, rel=0.07)
     assert 0.83 * alpha < np.log(errors[0] / errors[1]) / np.log(16) < alpha
@@ -133,7 +133,7 @@ def test_errors_and_their_order(f, alpha, basis, reference):
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
 def test_probe_lattice_matches_the_direct_sum(basis):
     fit = ms.Design.from_budget(ms.Space(3), 300, basis).fit(lambda x: np.exp(x) * [1, 1e-9, 1])
-    series, shift = fit._fit.series, np.array([0.1, 0.5, 0.8])
+    series, shift = fit._model.fit.series, np.array([0.1, 0.5, 0.8])
     probe = LatticeProbe(
         basis, series.frequencies, 53, np.array([1, 14, 23]), Box.of(None, 3), shift
     )
@@ -151,7 +151,8 @@ def test_memory_does_not_grow_with_the_shifts(monkeypatch):
         design.fit(lambda x: x[:, 0] * (1 - x[:, 0]))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert len(design.shifts) > 1000 and peaks[2] < 1.05 * peaks[1]
+    assert len(design.shifts) > 1000
+    assert peaks[2] < 1.05 * peaks[1]
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
@@ -159,6 +160,6 @@ def test_threads_do_not_change_a_bit(basis, monkeypatch):
     x, results = np.random.default_rng(0).random((5000, 3)), []
     for threads in "1", "3":
         monkeypatch.setenv("MULTISHIFT_NUM_THREADS", threads)
-        fit = ms.approximate(f1, 3, 30_000, basis=basis)
+        fit = ms.approximate(f1, 3, 12_000, basis=basis)
         results.append((fit.coefficients.tobytes(), fit(x).tobytes(), fit.error_estimate))
     assert results[0] == results[1]

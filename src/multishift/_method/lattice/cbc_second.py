@@ -5,8 +5,6 @@ the weights. All its terms are positive, so doubles give it to many digits howev
 any few of them bound it from below. The largest come from the continued fraction of g / N.
 """
 
-import math
-
 import numpy as np
 from numpy.polynomial import Polynomial
 
@@ -17,20 +15,22 @@ _ROUNDING = 1e-8  # more than a sum of 2^23 positive terms can lose
 
 
 def second_components(order: int, orbit: Array, N: int, alive: Array) -> Array:
-    """Those of the candidates `alive` whose criterion is the least, up to rounding."""
-    folded, n = _folded(order, orbit, N), len(orbit)
+    """The candidates among `alive` whose criterion is the least, up to rounding."""
+    folded = _folded(order, orbit, N)
+    n = len(orbit)
 
     def criterion(i: int) -> float:
         parts = (folded[: n - i], folded[i:]), (folded[n - i :], folded[:i])
         return float(sum(np.einsum("i,i", *part) for part in parts)) * (1 + _ROUNDING)
 
-    bounds, least, found = _lower_bounds(orbit[alive], N, 2 * order), math.inf, {}
-    hopeful = np.flatnonzero(bounds <= criterion(alive[bounds.argmin()]))
-    for k in hopeful[np.argsort(bounds[hopeful])]:
-        if bounds[k] <= least:
-            found[k] = criterion(alive[k])
-            least = min(least, found[k])
-    return np.asarray(alive[sorted(k for k in found if found[k] <= least * (1 + _ROUNDING))])
+    # Each bound gives way to the criterion itself, for as long as it might be the least.
+    values = _lower_bounds(orbit[alive], N, 2 * order)
+    least = criterion(alive[values.argmin()])
+    hopeful = np.flatnonzero(values <= least)
+    for k in hopeful[np.argsort(values[hopeful])]:
+        values[k] = criterion(alive[k]) if values[k] <= least else np.inf
+        least = min(least, values[k])
+    return alive[hopeful[values[hopeful] <= least * (1 + _ROUNDING)]]
 
 
 def _folded(order: int, residues: Array, N: int) -> Array:
@@ -43,14 +43,17 @@ def _folded(order: int, residues: Array, N: int) -> Array:
         * np.pi ** (2 * order)
         * float(N) ** np.arange(-order, 1)
     )
-    return np.asarray(np.polyval(even[::-1], np.tan(np.pi / N * residues) ** -2 / N))
+    return np.polyval(even[::-1], np.tan(np.pi / N * residues) ** -2 / N)
 
 
 @kernel
 def _lower_bounds(candidates: Array, N: int, power: int) -> Array:
     bounds = np.zeros(len(candidates))
     for i, g in enumerate(candidates):
-        before, h1, earlier, h2 = float(N), float(g), 0.0, 1.0
+        before = float(N)
+        h1 = float(g)
+        earlier = 0.0
+        h2 = 1.0
         while h1:
             bounds[i] += (N / (h1 * h2)) ** power
             quotient = np.floor(before / h1)

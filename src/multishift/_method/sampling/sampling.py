@@ -39,7 +39,7 @@ class Nodes:
         return _points(self.N, self.g, self.shifts, self.tent, self.box.bounds.copy(), low, high)
 
     def blocks(self, shifts: int = LANES) -> Iterator[tuple[int, int]]:
-        """The ranges of points of each block of so many shifts."""
+        """The ranges of points of each block of `shifts` shifts."""
         step = shifts * self.N
         return ((low, min(low + step, len(self))) for low in range(0, len(self), step))
 
@@ -52,12 +52,13 @@ def sample(
     outputs: Aligner | None = None,
     shifts: int = LANES,
 ) -> Iterator[Array]:
-    """Yield f's values for so many shifts at a time, in shape (shifts, N) or (shifts, N, m).
+    """Yield f's values for `shifts` shifts at a time, in shape (shifts, N) or (shifts, N, m).
 
     f sees every point once, in order, and only from the calling thread. `outputs` gets the labels.
     """
     step = max(_CALL_POINTS, _CALL_ENTRIES // len(nodes.g)) if vectorized else 16
-    outputs, shape = outputs or Aligner(), None
+    outputs = outputs or Aligner()
+    shape = None
     with progress_bar("Sampling", len(nodes), "points", progress) as bar:
         for low, high in nodes.blocks(shifts):
             for first in range(low, high, step):
@@ -103,12 +104,10 @@ def values_at(f: Function, x: Array, progress: bool | None, outputs: Aligner) ->
 
 
 def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
-    with np.errstate(over="ignore", invalid="ignore"):
-        if np.isfinite(values.sum()):
-            return
-    rows = first + np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
-    if rows.size:
-        point = nodes.points(int(rows[0]), int(rows[0]) + 1)[0]
+    finite = np.isfinite(values)
+    if not finite.all():
+        rows = first + np.flatnonzero(~finite.reshape(len(values), -1).all(axis=1))
+        point = nodes.points(rows[0], rows[0] + 1)[0]
         raise ValueError(
             f"{lead} NaN, infinite or missing in rows {checks.listing(rows.tolist())} (counting "
             f"from 0). The first is the point {point.tolist()}. Every point needs a finite value: "
@@ -120,20 +119,26 @@ def _check_finite(values: Array, nodes: Nodes, first: int, lead: str) -> None:
 def _points(
     N: int, g: Array, shifts: Array, tent: bool, bounds: Array, low: int, high: int
 ) -> Array:
-    """In runs of points with one shift, so that all but the residues is one flat vector loop."""
+    """The points, in runs with one shift. A flat loop over a run is six times as fast as two."""
     d = len(g)
-    out, run = np.empty((high - low, d)), max(1, _RUN_ENTRIES // d)
-    lows, highs, shift = np.empty(run * d), np.empty(run * d), np.empty(run * d)
-    residues, steps = np.empty(run * d), np.empty(run * d)
+    out = np.empty((high - low, d))
+    run = max(1, _RUN_ENTRIES // d)
+    lows = np.empty(run * d)
+    highs = np.empty(run * d)
+    shift = np.empty(run * d)
+    residues = np.empty(run * d)
+    steps = np.empty(run * d)
     for e in range(run * d):
         lows[e], highs[e] = bounds[e % d]
         steps[e] = run * g[e % d] % N
     first = low
     while first < high:
-        s, n = first // N, first % N
+        s = first // N
+        n = first % N
         count = min(N - n, high - first)
         for e in range(min(run, count) * d):
-            shift[e], residues[e] = shifts[s, e % d], (n + e // d) * g[e % d] % N
+            shift[e] = shifts[s, e % d]
+            residues[e] = (n + e // d) * g[e % d] % N
         entries = out.reshape(-1)[(first - low) * d : (first - low + count) * d]
         for offset in range(0, len(entries), run * d):
             part = entries[offset : offset + run * d]

@@ -7,7 +7,6 @@ import numpy as np
 from ..._core.types import Array
 from ..frequencies.fibers import fingerprints
 from ..space.indices import IndexSet
-from ..space.phases import characters
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +36,7 @@ class Series:
     def energy(self) -> Array:
         """|c_k / unit|^2, which cannot overflow, with 0 for the constant."""
         relative = np.abs(self.coefficients) / self.unit[:, None]
-        return np.asarray(relative**2 * (self.frequencies.lengths > 0))
-
-
-def undo_shift(frequencies: IndexSet, coefficients: Array, delta: Array) -> Array:
-    """Apply the paper's D(-Delta) to coefficients that were fitted as if Delta were 0."""
-    if not delta.any():
-        return coefficients
-    return np.asarray(coefficients * characters(frequencies, -delta[None])[:, 0])
+        return relative**2 * (self.frequencies.lengths > 0)
 
 
 class CosineFold:
@@ -62,7 +54,7 @@ class CosineFold:
         return np.array([np.bincount(self.target, row.real) for row in fourier]) * self.scale
 
     def variances(self, fourier: Array) -> Array:
-        """Their variances, if Fourier coefficients other than k and -k err independently."""
+        """The cosine coefficients' variances, if only k and -k have dependent Fourier errors."""
         return self.coefficients(fourier) * self.scale * np.where(self.frequencies.lengths, 2, 1)
 
 

@@ -54,7 +54,7 @@ def without_flux(source: Fit, space: Space, widths: Array, mean: Array) -> Fit:
 
 def with_flux(inner: Fit, faces: list[Faces], widths: Array, terms: int) -> Fit:
     """Add the largest `terms` terms that the faces feed to `inner`, the solution without flux."""
-    lines = [_Lines(each, widths) for each in faces]
+    lines = [_Lines(pair, widths) for pair in faces]
     scale = np.max([line.sizes.max(axis=1) for line in lines], axis=0)
     sizes = [(line.sizes / np.where(scale > 0, scale, 1)[:, None]).max(axis=0) for line in lines]
 
@@ -65,7 +65,7 @@ def with_flux(inner: Fit, faces: list[Faces], widths: Array, terms: int) -> Fit:
     low = high * 1e-40
     for _ in range(30):
         middle = np.sqrt(low) * np.sqrt(high)
-        too_many = sum(each.sum() for each in lengths(middle)) > terms
+        too_many = sum(counts.sum() for counts in lengths(middle)) > terms
         low, high = (middle, high) if too_many else (low, middle)
     parts = [inner, *(line.fit(n) for line, n in zip(lines, lengths(high), strict=True))]
     return replace(_sum(parts), scalar=inner.scalar, convergence=inner.convergence)
@@ -75,7 +75,8 @@ class _Lines:
     """The terms of u that two opposite faces feed."""
 
     def __init__(self, faces: Faces, widths: Array) -> None:
-        self.faces, self.width = faces, float(widths[faces.axis])
+        self.faces = faces
+        self.width = float(widths[faces.axis])
         self.frequencies = faces.fits[0].series.frequencies
         self.across = laplace_eigenvalues(self.frequencies, np.delete(widths, faces.axis))
         self.lower, self.upper = (fit.series.coefficients / self.width for fit in faces.fits)
@@ -107,11 +108,13 @@ class _Lines:
         b = np.sqrt(np.where(self.across > 0, self.across, 1)) * self.width
         coth = 1 / np.tanh(b)
         sums = np.where(self.across > 0, coth / (2 * b**3) + (coth**2 - 1) / (2 * b**2), 1 / 45)
-        return np.asarray(self.width**2 * np.sqrt(sums))
+        return self.width**2 * np.sqrt(sums)
 
     def _along(self, line: Array, k: Array) -> IndexSet:
         """The faces' frequencies `line`, with k put in on the axis."""
-        rows, axis, moved = self.frequencies.take(line), self.faces.axis, np.flatnonzero(k)
+        rows = self.frequencies.take(line)
+        axis = self.faces.axis
+        moved = np.flatnonzero(k)
         axes = np.append(rows.axes + (rows.axes >= axis), np.full(len(moved), axis))
         order = np.lexsort((axes, np.append(rows.owners, moved)))
         values = np.append(rows.values, k[moved])
@@ -122,7 +125,8 @@ def _passed_on(fit: Fit, r: Array, gain: Array) -> Array:
     """The L2 error that a fit leaves in u, if each of its terms is multiplied by `gain`."""
     assert fit.noise is not None
     unit = fit.series.unit
-    error, noise = fit.error / unit, fit.noise / unit[:, None]
+    error = fit.error / unit
+    noise = fit.noise / unit[:, None]
     # What lies beyond the frequencies is taken to be damped like the outermost of them.
     outer = (fit.series.energy() + 1e-100) * (r >= np.quantile(r, 0.75))
     tail = np.maximum(error**2 - (noise**2).sum(axis=1), error**2 / 4)

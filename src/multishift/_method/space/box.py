@@ -18,7 +18,7 @@ class Box:
 
     @classmethod
     def of(cls, bounds: ArrayLike | None, d: int) -> "Box":
-        """From d pairs, or one pair for all variables. The default is the unit cube."""
+        """A box from d pairs, or one pair for all variables. The default is the unit cube."""
         form = f"bounds must be one (low, high) pair or {d} of them"
         bounds = by_variable(bounds, d, "bounds")
         try:
@@ -40,7 +40,7 @@ class Box:
     @property
     def widths(self) -> Array:
         """The length of each side."""
-        return np.asarray(self.bounds[:, 1] - self.bounds[:, 0])
+        return self.bounds[:, 1] - self.bounds[:, 0]
 
     def __str__(self) -> str:
         sides = [f"[{low:g}, {high:g}]" for low, high in self.bounds]

@@ -28,20 +28,24 @@ _TRUST = 0.6  # true errors fall like this power of the model's own mean square,
 
 
 def learner(sample: Sample) -> Learner:
-    """The outputs share the polynomials."""
+    """The learner of series. All outputs share the polynomials."""
     bases = Bases(sample)
     return lambda output, folds, _: [_candidate(bases, output, folds)]
 
 
 def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
     if output.constant:
-        basis, zero = bases.basis(bases.choice("default")), np.zeros(1, dtype=int)
+        basis = bases.basis(bases.choice("default"))
+        zero = np.zeros(1, dtype=int)
         constant = single_terms(len(basis), zero, zero), output.values[output.rows[:1]]
         return Candidate(Expansion(Transform(), basis, *constant), [], np.empty(0))
-    models, n = Models(bases, output), len(output.rows)
-    race, few = Race(models, folds.order), Folds.needed(n) == FOLDS
-    for size in () if few else _part_sizes(n):
-        race.on_part(size)
+    models = Models(bases, output)
+    n = len(output.rows)
+    race = Race(models, folds.order)
+    few = Folds.needed(n) == FOLDS
+    if not few:
+        for size in _part_sizes(n):
+            race.on_part(size)
     for i in range(len(folds.held)):
         race.on_folds(folds.held[: i + 1])
     winner = race.leader
@@ -60,11 +64,13 @@ def _between_runs(output: Output, model: Model) -> float:
     coefficients that still fall slowly at those degrees show that a kink or a step lies in a gap.
     """
     assert model.state
-    terms, energy = model.state.terms, model.state.coefficients**2
+    terms = model.state.terms
+    energy = model.state.coefficients**2
     levels = np.sort(output.sample.inputs.levels(output.sample.points[output.rows]), axis=0)
     hidden = 0.0
     for axis, gap in enumerate(np.diff(levels, axis=0).max(axis=0)):
-        resolved, degrees = max(_RESOLVED / (gap + 1e-9), _LEAST_DEGREE), degrees_on(terms, axis)
+        resolved = max(_RESOLVED / (gap + 1e-9), _LEAST_DEGREE)
+        degrees = degrees_on(terms, axis)
         upper = energy @ (2 * degrees > resolved)
         if energy @ (degrees > resolved) > _SLOW * upper:
             hidden += _KINK * upper
@@ -72,7 +78,7 @@ def _between_runs(output: Output, model: Model) -> float:
 
 
 def _part_sizes(n: int) -> list[int]:
-    """None reaches into a fold."""
+    """The sizes of the growing parts of n runs. None of the parts reaches into a fold."""
     sizes = [int(n * (1 - 1 / FOLDS) / _GROWTH**k) for k in range(12, 0, -1)]
     return [size for size in sizes if size >= _LEAST_PART] or [int(0.4 * n)]
 
@@ -90,7 +96,8 @@ def _restarted(models: Models, model: Model, winner: Entry) -> Model:
     for _ in range(_RESTARTS):
         assert model.state
         pruned = replace(model, state=model.state.largest(len(rows) // 4))
-        if not (other := models.learned(pruned, rows)).error < model.error / 2:
+        other = models.learned(pruned, rows)
+        if not other.error < model.error / 2:
             break
         model = other
     return model

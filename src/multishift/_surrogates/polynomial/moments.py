@@ -27,16 +27,17 @@ _NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its
 
 
 def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | None:
-    """It is exact without a transform, for independent inputs.
+    """An expansion's decomposition, which is exact for independent inputs and no transform.
 
-    With one, it is that of a stand-in: the expansion learned again as a plain series, times a
-    product of its own slices if that resembles it.
+    With a transform it is that of a stand-in: the expansion learned again as a plain series, times
+    a product of its own slices if that resembles it.
     """
     inputs = sample.inputs
     if not inputs.plain:
         if inputs.correlation is not None or expansion.transform.power != 1:
             return None
-        if not (joined := on_positions(expansion, inputs)):
+        joined = on_positions(expansion, inputs)
+        if not joined:
             return None
         expansion = joined
     if expansion.transform.power == 1:
@@ -71,13 +72,13 @@ class _Slices:
         return np.asarray(np.prod([self.along(j, column) for j, column in enumerate(x.T)], axis=0))
 
     def on_rule(self, axis: int, law: Law, nodes: Array) -> Array:
-        """Beyond all samples a polynomial means nothing, so the logarithm goes on straight."""
+        """A slice at a rule's nodes. Beyond all samples, its logarithm goes on straight."""
         logs = np.log(self.along(axis, nodes))
         for sign in () if law.uniform else (1, -1):
             z = sign * SCORES
             near, end = (logs[np.argmin(np.abs(z - at))] for at in (MAX_SCORE - 1, MAX_SCORE))
             logs = np.where(z > MAX_SCORE, end + min(end - near, 2.5) * (z - MAX_SCORE), logs)
-        return np.asarray(np.exp(logs))
+        return np.exp(logs)
 
 
 def _times(plain: Expansion, slices: _Slices | None, x: Array) -> Array:
@@ -92,8 +93,10 @@ def _relearned(
     sample = Layout(inputs).extended(sizes[-1] + _JUDGES).sample
     factor = slices.product(sample.x) if slices else np.ones(len(sample.x))
     output = Output(sample, expansion(sample.x) / factor)
-    models, order = Models(Bases(sample), output), np.argsort(random.words(len(factor), 23))
-    judges, model = order[-_JUDGES:], Model(1.0, (0,) * len(inputs.varying))
+    models = Models(Bases(sample), output)
+    order = np.argsort(random.words(len(factor), 23))
+    judges = order[-_JUDGES:]
+    model = Model(1.0, (0,) * len(inputs.varying))
     for size in sizes:
         model = models.learned(model, np.sort(order[:size]))
         plain = models.expansion(model)
@@ -110,7 +113,7 @@ def _relearned(
 def _decomposition(
     plain: Expansion, inputs: Inputs, slices: _Slices | None, doubt: Doubt, reach: float
 ) -> Decomposition:
-    """In the tails that its samples did not reach, the series goes on as a parabola.
+    """The series' decomposition. In tails that no sample reached, it goes on as a parabola.
 
     High degrees can swell there to outweigh all the rest. A nearly exact series needs no such care.
     """
@@ -125,7 +128,8 @@ def _tame(table: Array, s: Array, reach: float) -> None:
     """Continue each row, given at `SCORES`, by a parabola in s through three scores before."""
     for sign in 1, -1:
         near = np.searchsorted(SCORES, sign * (reach - np.array([0, 0.4, 0.8])))
-        beyond, (a, b, c) = sign * SCORES > reach, s[near]
+        beyond = sign * SCORES > reach
+        a, b, c = s[near]
         if a != b != c:
             at_a, at_b, at_c = table[:, near].T[..., None]
             slope = (at_a - at_b) / (a - b)
@@ -137,8 +141,11 @@ def _changed_basis(
     plain: Expansion, laws: list[Law], slices: _Slices | None, reach: float
 ) -> Decomposition:
     """Change each axis to functions that are orthonormal under its distribution, by QR."""
-    terms, c, d = plain.terms, plain.coefficients, len(laws)
-    unit, means = plain.transform.unit, []
+    terms = plain.terms
+    c = plain.coefficients
+    d = len(laws)
+    unit = plain.transform.unit
+    means = []
     for j, law in enumerate(laws):
         top = int(degrees_on(terms, j).max())
         x, weights = law_rule(law, top + (int(slices.degrees[j]) if slices else 0))
