@@ -2,7 +2,8 @@
 
 A first job opens a `Session`, which finds the simulator's runs in the store or begins a new set of
 them. The other jobs name that set, and each runs a part of the design. `Runs` then gives the
-values, and looks after the store. This module is quick to import.
+values, and looks after the store. This module is quick to import. Its examples assume
+`import numpy as np`, `import multishift as ms` and `from pathlib import Path`.
 
 Example:
     >>> from multishift import jobs
@@ -369,8 +370,8 @@ class Session:
     Example:
         >>> design = ms.Design.from_inputs({"load": (0, 1)}, budget=10)
         >>> with jobs.Session(lambda x: 2 * x[:, 0], design.inputs, store="runs") as session:
-        ...     session.run(design, part=0, parts=5)
-        {0: 'ok', 7: 'ok'}
+        ...     session.run(design, part=1, parts=5)
+        {6: 'ok', 7: 'ok'}
     """
 
     def __init__(

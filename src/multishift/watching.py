@@ -1,7 +1,8 @@
 """Learn which files and variables a function reads, by the rules that a store follows.
 
 This is for those who keep a function's values themselves, and must know when they are stale. It is
-apart from `multishift.jobs`, so that such code need not depend on all of multishift.
+apart from `multishift.jobs`, so that such code need not depend on all of multishift. Its examples
+assume `import numpy as np` and `from pathlib import Path`.
 """
 
 from collections.abc import Iterable
@@ -44,7 +45,8 @@ class Watch(Listener):
     def add_named(self, f: Function) -> None:
         """Count all that a function names as read, if it has code that cannot be watched.
 
-        Call this before the function. A named file that then changes is taken for a log.
+        Call this before the function, and outside the context. A named file that then changes is
+        taken for a log.
 
         Args:
             f: A function that may start a program, or call a compiled solver.
@@ -57,7 +59,8 @@ class Watch(Listener):
             >>> "the file k.txt" in watch.reads()
             True
         """
-        identity = Identity(f)
+        with self:  # this imports the modules that the function would
+            identity = Identity(f)
         if identity.opaque:
             names = self._surroundings.named_in(identity.texts, ())
             self._named |= self._surroundings.marks(names - dict(self._named).keys())

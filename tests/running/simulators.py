@@ -11,8 +11,16 @@ import numpy as np
 import psutil
 
 from multishift._running.identity import Identity
+from multishift.jobs import Session
 
 INPUTS = {"a": (0, 1), "b": (1, 2), "c": 3.0}
+
+
+def values_at(design, f, **options):
+    """The values that `design.fit` would learn from, for tests that need no fit."""
+    with Session(f, design.inputs, **{"vectorized": False} | options) as session:
+        session.run(design)
+    return session.runs.values(design).values
 
 
 def exact(x):

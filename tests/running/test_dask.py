@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from simulators import INPUTS, Counted, exact, lines_of, started, until
+from simulators import INPUTS, Counted, exact, lines_of, started, until, values_at
 
 import multishift as ms
 from multishift._running.pools import Pool
@@ -67,18 +67,17 @@ def stored(folder):
     return sorted(map(str, ms.read_runs(folder)[list(INPUTS)].values.tolist()))
 
 
-@pytest.mark.parametrize("kind", [lambda client: client, Client.get_executor])
 def test_ctrl_c_stores_the_runs_that_have_begun_before_the_client_closes(
-    cluster, held, tmp_path, monkeypatch, capsys, kind
+    cluster, held, tmp_path, monkeypatch, capsys
 ):
     after_recall(monkeypatch, lambda: go(tmp_path))
     options = {"vectorized": False, "store": tmp_path / "runs"}
     with pytest.raises(KeyboardInterrupt), Client(cluster) as client:
         interrupt_when(lambda: len(lines_of(held.log)) == THREADS)
-        DESIGN.fit(held, executor=kind(client), **options)
+        DESIGN.fit(held, executor=client, **options)
     assert stored(tmp_path / "runs") == sorted(lines_of(held.log))
     assert len(lines_of(held.log)) == THREADS and "Ctrl-C" in capsys.readouterr().err
-    assert np.array_equal(DESIGN.fit(held, **options).values, exact(DESIGN.points()))
+    assert np.array_equal(values_at(DESIGN, held, **options), exact(DESIGN.points()))
     assert len(held.calls()) == 30
 
 
@@ -120,8 +119,8 @@ def test_a_late_success_takes_up_what_was_recalled(cluster, tmp_path, monkeypatc
 
     f = Counted(tmp_path, late)
     after_recall(monkeypatch, lambda: go(tmp_path))
-    with Client(cluster) as client, pytest.warns(UserWarning, match="8 of the 30 runs failed"):
-        DESIGN.fit(f, executor=client, vectorized=False)
+    with Client(cluster) as client:
+        assert np.isnan(values_at(DESIGN, f, executor=client)).sum() == 8
     assert len(f.calls()) == 30
 
 
@@ -144,8 +143,9 @@ def test_the_next_call_repeats_no_run_that_was_left_running(
             DESIGN.fit(held, executor=executor, **options)
         with ThreadPoolExecutor(12) as others:
             others.submit(lambda: until(lambda: len(lines_of(held.log)) > 10) or go(tmp_path))
-            fit = DESIGN.fit(held, executor=others, **options)
-    assert np.array_equal(fit.values, exact(DESIGN.points())) and len(held.calls()) == 30
+            values = values_at(DESIGN, held, executor=others, **options)
+    assert np.array_equal(values, exact(DESIGN.points()))
+    assert len(held.calls()) == 30
 
 
 def test_ctrl_c_while_a_call_is_handed_over_loses_no_run(held, tmp_path):

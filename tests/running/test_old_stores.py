@@ -8,6 +8,7 @@ import pytest
 from old_stores import old_simulators
 
 import multishift as ms
+from multishift.jobs import Session
 
 FOLDER = Path(old_simulators.__file__).parent
 RUNS = 14
@@ -30,7 +31,6 @@ def test_it_opens_whole(kind, version):
         assert np.allclose(good[last], 3 * good.a, rtol=1e-14, atol=0)
 
 
-@pytest.mark.filterwarnings("ignore:.*runs failed")
 def test_no_run_is_repeated(kind, version, tmp_path):
     store = shutil.copytree(FOLDER / f"{kind}_{version}", tmp_path / "runs")
     f, inputs = old_simulators.cases(version, FOLDER)[kind]
@@ -38,7 +38,10 @@ def test_no_run_is_repeated(kind, version, tmp_path):
     with pytest.raises(ValueError, match=r"earlier multishift.*'reuse'"):
         ms.surrogate(f, inputs, RUNS, vectorized=False, store=store)
     for options in {"if_changed": "reuse"}, {}:
-        ms.surrogate(f, inputs, RUNS, vectorized=False, model="series", store=store, **options)
+        with Session(f, inputs, vectorized=False, store=store, **options) as session:
+            design = session.runs.design(session.inputs, RUNS)
+            session.run(design)
+        assert len(session.runs.values(design).values) == RUNS
         assert ms.read_runs(store).equals(before)
         # Only the check that any program costs makes this folder, and not at the first call.
         assert (store / "work").exists() == (kind == "program" and not options)

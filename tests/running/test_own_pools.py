@@ -11,6 +11,7 @@ pytestmark = pytest.mark.long
 DEFINITIONS = """\
 import dataclasses, multiprocessing, sys
 import multishift as ms
+from multishift import jobs
 
 factor = 1
 
@@ -44,11 +45,20 @@ class Model:
 
 design = ms.Design.from_inputs([(0, 1)], 10)
 first = design.points()[0, 0]
+
+def run(f):
+    with jobs.Session(f, design.inputs, vectorized=False, workers=1, store="r") as session:
+        session.run(design)
+    return session.runs.values(design)
 """
-CALL = "print(design.fit(Model(), vectorized=False, workers=1, store='r').values[0].tolist())\n"
+CALL = "print(run(Model()).values[0].tolist())\n"
 
 
-@pytest.mark.parametrize("guard", ["", "if __name__ == '__main__': "], ids=["bare", "guarded"])
+@pytest.mark.parametrize(
+    "guard",
+    ["", pytest.param("if __name__ == '__main__': ", marks=pytest.mark.slow)],
+    ids=["bare", "guarded"],
+)
 def test_its_processes_find_what_the_script_defines_and_do_not_run_it(tmp_path, guard):
     (tmp_path / "script.py").write_text(DEFINITIONS + guard + CALL)
     words = "-W", "error::UserWarning", "script.py"

@@ -114,7 +114,7 @@ def test_runs_have_names_and_reasons_and_are_known_by_their_patterns(tmp_path, o
     def fit(**patterns):
         command = f"({script}) > out.txt; echo u = 9" if output else script
         program = ms.Program(command, shell=True, output=output, outputs=patterns)
-        return design.fit(program, store=tmp_path)
+        return design.fit(program, model="series", store=tmp_path)
 
     with pytest.warns(UserWarning, match="runs failed"):
         found = fit(u=r"u = (\S+)", v=r"v = (\S+)")

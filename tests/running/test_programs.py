@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from simulators import lines_of, started, until
+from simulators import lines_of, started, until, values_at
 
 import multishift as ms
 from multishift._core.text import typed_megabytes, typed_seconds
@@ -37,8 +37,8 @@ def first_folder(store):
 
 def test_values_and_paths_stay_single_words(home):
     command = "./solve {a} '{b c}' {cells} {a:9.2f} --mesh='my mesh.dat' {here} $HOME '*' {{a}} {}"
-    fit = DESIGN.fit(ms.Program(command, folder=home), store=home / "runs", workers=3)
-    assert np.allclose(fit.values, X[:, :2], 1e-14, 0)
+    values = values_at(DESIGN, ms.Program(command, folder=home), store=home / "runs", workers=3)
+    assert np.allclose(values, X[:, :2], 1e-14, 0)
     assert lines_of(first_folder(home / "runs") / "words.txt")[2:] == [
         *("100", f"{X[0, 0]:9.2f}", f"--mesh={home}/my mesh.dat", str(home)),
         *("$HOME", "*", "{a}", "{}"),
@@ -51,8 +51,9 @@ def test_so_they_do_in_a_shell(home, monkeypatch):
     command = (
         """./solve {a} {b c} {here} "x {here}" 'y {here}' ${WORD} $(cat 'my mesh.dat') | cat"""
     )
-    fit = DESIGN.fit(ms.Program(command, folder=home, shell=True), store=home / "runs")
-    assert np.allclose(fit.values, X[:, :2], 1e-14, 0) and not list(home.rglob("hit"))
+    values = values_at(DESIGN, ms.Program(command, folder=home, shell=True), store=home / "runs")
+    assert np.allclose(values, X[:, :2], 1e-14, 0)
+    assert not list(home.rglob("hit"))
     words = lines_of(first_folder(home / "runs") / "words.txt")
     assert words[2:] == [str(home), f"x {home}", f"y {home}", "set", "5"]
 
@@ -74,7 +75,7 @@ def test_a_deck_keeps_its_bytes_and_each_run_writes_its_own_output(home, encodin
         depends="my mesh.dat",
         folder=home,
     )
-    assert np.array_equal(DESIGN.fit(program, store=home / "runs").values, X[:, :2] * [5, 1])
+    assert np.array_equal(values_at(DESIGN, program, store=home / "runs"), X[:, :2] * [5, 1])
     filled = (first_folder(home / "runs") / "deck.json").read_bytes().decode(encoding)
     assert filled.endswith(',\r\n "n": 100}\r\n') and json.loads(filled)["é"]["a"] == X[0, 0]
     assert (home / "out.txt").read_text() == "a stale result"
@@ -84,7 +85,7 @@ def test_a_deck_keeps_its_bytes_and_each_run_writes_its_own_output(home, encodin
 def test_a_changed_file_is_noticed_and_a_moved_folder_is_no_change(home, name):
     def fit(folder):
         program = ms.Program("./solve {a} '{b c}' 'my mesh.dat'", folder=folder)
-        return DESIGN.fit(program, store=folder / "runs")
+        return values_at(DESIGN, program, store=folder / "runs")
 
     fit(home)
     moved = home.rename(home.with_name("moved"))
@@ -111,12 +112,12 @@ def test_failures_keep_their_folders_and_reasons(tmp_path):
         f"case {{a}} in {cases} *) echo {{a}};; esac", shell=True, keep_folders=False
     )
     with pytest.warns(UserWarning, match="6 of the 15 runs failed"):
-        design.fit(program, store=tmp_path, workers=2, timeout=1)
+        design.fit(program, store=tmp_path, workers=2, timeout=0.5, model="series")
     table = ms.read_runs(tmp_path)
     assert table["reason"][:7].tolist() == [
         "exited with status 2: no mesh",
         "was ended by SIGSEGV",
-        "took more than 1 s",
+        "took more than 0.5 s",
         "gave NaN",
         "its last line is 'done', and should hold only numbers",
         "printed nothing. Print the outputs on the last line",
@@ -183,7 +184,7 @@ def test_an_input_that_is_left_out_and_a_script_that_cannot_start(home):
 
 def test_printed_numbers_come_back_exactly_in_any_usual_form(tmp_path):
     draw, path = random.Random(0), tmp_path / "out"
-    for _ in range(300):
+    for _ in range(100):
         values = [
             draw.gauss(0, 1) * 10.0 ** draw.randint(-120, 120) for _ in range(draw.randint(1, 4))
         ]

@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
-from simulators import lines_of, started, until
+from simulators import lines_of, started, until, values_at
 
 import multishift as ms
 
@@ -30,7 +30,7 @@ def home(tmp_path, monkeypatch):
 
 
 def values(f, store="runs", **options):
-    return DESIGN.fit(f, vectorized=False, model="series", store=store, **options).values
+    return values_at(DESIGN, f, store=store, **options)
 
 
 def counted(f):

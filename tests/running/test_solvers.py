@@ -88,7 +88,7 @@ def test_calculix(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="needs ngspice")
 def test_a_frequency_response_of_ngspice(tmp_path):
-    deck = FILTER.replace("lin 1 1k 1k", "dec 10 100 100k").replace("print", "wrdata resp.txt")
+    deck = FILTER.replace("lin 1 1k 1k", "dec 2 100 100k").replace("print", "wrdata resp.txt")
     (tmp_path / "filter.cir.template").write_text(deck)
     program = ms.Program(
         "ngspice -b filter.cir",

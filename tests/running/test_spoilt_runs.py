@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from simulators import started
+from simulators import started, values_at
 
 import multishift as ms
 
@@ -97,7 +97,6 @@ def failing(x):
     return float(data.read_text())
 
 
-@pytest.mark.filterwarnings("ignore:.*runs failed")
 @pytest.mark.parametrize("kind", ["function", "program"])
 def test_a_store_holds_no_secret_and_no_absolute_path(tmp_path, monkeypatch, kind):
     monkeypatch.setenv("SOLVER_TOKEN", TOKEN)
@@ -106,7 +105,7 @@ def test_a_store_holds_no_secret_and_no_absolute_path(tmp_path, monkeypatch, kin
     Path("my data/k.txt").write_text("1")
     script = "echo $SOLVER_TOKEN $PWD/x >&2; awk 'BEGIN { print 1; exit {x} > 0.8 }'"
     f = failing if kind == "function" else ms.Program(script, shell=True)
-    DESIGN.fit(f, vectorized=False, model="series", store="runs", depends=tmp_path / "my data")
+    values_at(DESIGN, f, store="runs", depends=tmp_path / "my data")
     text = "".join(path.read_text() for path in Path("runs").glob("*.jsonl"))
     assert "$SOLVER_TOKEN" in text
     for private in TOKEN, "me:word", f'"{tmp_path}', f" {tmp_path}", sys.prefix, __file__:
@@ -117,13 +116,13 @@ def test_a_store_holds_no_secret_and_no_absolute_path(tmp_path, monkeypatch, kin
 def test_a_renewed_secret_is_no_change(monkeypatch):
     for token in TOKEN, "another":
         monkeypatch.setenv("SOLVER_TOKEN", token)
-        DESIGN.fit(ms.Program(["sh", "-c", "echo {x}", token]), model="series", store="runs")
+        values_at(DESIGN, ms.Program(["sh", "-c", "echo {x}", token]), store="runs")
     assert len(ms.read_runs("runs", all_series=True)) == 10
 
 
 def with_category(word, command, **options):
     inputs = {"name": ms.Choice(["plain", word]), "x": (0, 1)}
-    return ms.surrogate(ms.Program(command, **options), inputs, 10, model="series", store="runs")
+    values_at(ms.Design.from_inputs(inputs, 10), ms.Program(command, **options), store="runs")
 
 
 @pytest.mark.parametrize(

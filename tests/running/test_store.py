@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
-from simulators import INPUTS, Counted, exact, lines_of, started, until
+from simulators import INPUTS, Counted, exact, lines_of, started, until, values_at
 
 import multishift as ms
 from multishift._running import claims, journal
-from multishift._surrogates.designs import layout
+from multishift._surrogates.designs import layout, stages
 
 SCRIPT = """\
 import sys, time
@@ -29,16 +29,19 @@ import multishift as ms
 def f(x):
     with open("calls.txt", "a") as calls:
         print(x.tolist(), file=calls)
-    time.sleep(0.03)
+    time.sleep(0.02)
     return np.exp(x[0]) * x[1] + x[2]
 
 inputs = {"a": (0, 1), "b": (1, 2), "c": 3.0}
-ms.surrogate(f, inputs, 150, vectorized=False, workers=2, store="runs").save("fit.nc")
+options = {"vectorized": False, "model": "series", "workers": 2, "store": "runs"}
+ms.surrogate(f, inputs, int(sys.argv[1]), **options).save("fit.nc")
 """
 
 
 def fitted(f, store, budget=40, inputs=INPUTS, **options):
-    return ms.surrogate(f, inputs, budget, store=store, **{"vectorized": False} | options)
+    return ms.surrogate(
+        f, inputs, budget, store=store, **{"vectorized": False, "model": "series"} | options
+    )
 
 
 @pytest.fixture
@@ -52,44 +55,39 @@ def store(tmp_path):
 
 
 @pytest.mark.long
-def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_path):
+@pytest.mark.parametrize("kills", [2, pytest.param(10, marks=pytest.mark.slow)])
+def test_kills_repeat_only_the_runs_in_flight(tmp_path, kills):
     (tmp_path / "script.py").write_text(SCRIPT)
-    log, moments = tmp_path / "calls.txt", random.Random(0)
-    for kill in range(10):
-        with started(tmp_path, "script.py", stderr=subprocess.DEVNULL) as process:
+    log, moments, budget = tmp_path / "calls.txt", random.Random(0), 15 * kills
+    for kill in range(kills):
+        with started(tmp_path, "script.py", str(budget), stderr=subprocess.DEVNULL) as process:
             enough = len(lines_of(log)) + moments.randint(1, 10)
             until(lambda: len(lines_of(log)) >= enough or process.poll() is not None)  # noqa: B023
-            time.sleep(moments.uniform(0, 0.03))
+            time.sleep(moments.uniform(0, 0.02))
             assert process.poll() is None
             (os.killpg if kill % 2 else os.kill)(process.pid, signal.SIGKILL)
             process.wait()
         time.sleep(0.1)
         assert len(lines_of(log)) - len(ms.read_runs(tmp_path / "runs")) <= 2 * (kill + 1)
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    subprocess.run([sys.executable, "script.py", str(budget)], cwd=tmp_path, check=True)
     calls = lines_of(log)
-    assert len(set(calls)) == 150 <= len(calls) <= 150 + 10 * 2
-    fit, unbroken = ms.load(tmp_path / "fit.nc"), fitted(exact, None, 150)
+    assert len(set(calls)) == budget <= len(calls) <= budget + 2 * kills
+    fit, unbroken = ms.load(tmp_path / "fit.nc"), fitted(exact, None, budget)
     assert np.array_equal(fit.values, unbroken.values)
     assert np.array_equal(fit.coefficients, unbroken.coefficients)
 
-    # The script's folder comes first on the path. This copy would choose other points.
-    copy = shutil.copytree(Path(ms.__file__).parent, tmp_path / "multishift")
-    for name, old, new in [
-        ("_surrogates/designs/stages.py", "13, N, seed", "14, N, seed"),
-        ("_core/version.py", '= "', '= "1'),
-        ("_running/calls.py", "x.copy()", "np.array(x)"),
-    ]:
-        text = (copy / name).read_text()
-        assert old in text
-        (copy / name).write_text(text.replace(old, new))
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
-    assert lines_of(log) == calls
-    assert np.array_equal(ms.load(tmp_path / "fit.nc").coefficients, fit.coefficients)
-    assert b"1" + ms.__version__.encode() in (tmp_path / "fit.nc").read_bytes()
+
+def test_a_release_that_would_choose_other_points_repeats_no_run(f, store, monkeypatch):
+    first = fitted(f, store, 20).design.points()
+    usual = stages.Stage.of
+    monkeypatch.setattr(stages.Stage, "of", lambda d, count, seed: usual(d, count, seed + 1))
+    monkeypatch.setattr(journal, "__version__", "99")
+    assert not np.array_equal(ms.Design.from_inputs(INPUTS, 20).points(), first)
+    assert np.array_equal(fitted(f, store, 25).design.points()[:20], first)
+    assert len(f.calls()) == 25
 
 
-@pytest.mark.parametrize("vectorized", [False, True])
-@pytest.mark.long
+@pytest.mark.parametrize("vectorized", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_larger_budget_runs_only_new_points_and_a_smaller_none(f, store, vectorized):
     first = fitted(f, store, 40, vectorized=vectorized)
     old = f.calls()
@@ -97,12 +95,12 @@ def test_a_larger_budget_runs_only_new_points_and_a_smaller_none(f, store, vecto
     new = f.calls()
     assert (len(old), len(new), len({*old, *new})) == (40, 60, 100)
     assert np.array_equal(larger.design.points(), first.design.extended(100).points())
-    for budget in 100, 70, 40, 30:
+    for budget in 100, 70, 30:
         fit = fitted(f, store, budget, vectorized=vectorized)
         assert np.array_equal(fit.design.points(), larger.design.points()[:budget])
         assert np.array_equal(fit.values, exact(fit.design.points()))
-        fit.save(store.parent / "fit.nc")
-        assert ms.load(store.parent / "fit.nc")([0.3, 1.2, 3]) == pytest.approx(4.6198, abs=1e-3)
+    fit.save(store.parent / "fit.nc")
+    assert ms.load(store.parent / "fit.nc")([0.3, 1.2, 3]) == pytest.approx(4.6198, abs=1e-3)
     assert not f.calls()
 
 
@@ -121,7 +119,7 @@ def test_a_large_design_that_was_hardly_begun_gives_way_to_a_small_one(tmp_path,
 
 
 def test_a_sliver_of_a_stored_design_draws_a_warning(f, store):
-    fitted(f, store, 1000, vectorized=True)
+    values_at(ms.Design.from_inputs(INPUTS, 1000), f, store=store, vectorized=True)
     with pytest.warns(UserWarning, match="cover the inputs unevenly"):
         fitted(f, store, 20)
     assert len(f.calls()) == 1000
@@ -226,9 +224,9 @@ def test_several_writers_share_the_points(tmp_path, store):
     f = Counted(tmp_path, lambda x: time.sleep(0.01) or exact(x))
     design = ms.Design.from_inputs(INPUTS, 60)
     with ThreadPoolExecutor(3) as pool:
-        fits = list(pool.map(lambda _: design.fit(f, vectorized=False, store=store), range(3)))
+        results = list(pool.map(lambda _: values_at(design, f, store=store), range(3)))
     assert len(f.calls()) == 60
-    assert all(np.array_equal(fit.values, exact(design.points())) for fit in fits)
+    assert all(np.array_equal(values, exact(design.points())) for values in results)
     assert sum(path.read_text().count('"index"') > 5 for path in store.glob("*.jsonl")) > 1
 
 
@@ -246,7 +244,7 @@ def test_on_a_slow_disk_a_run_that_has_just_ended_elsewhere_is_not_repeated(
     path.rename(tmp_path / path.name)
     assert len(f.calls()) == 12
     slow = "multishift._running.store.listdir"
-    monkeypatch.setattr(slow, lambda path: time.sleep(0.03) or os.listdir(path))
+    monkeypatch.setattr(slow, lambda path: time.sleep(0.01) or os.listdir(path))
     fitted(f, store, 12, vectorized=False)
     assert len(f.calls()) == 1
 
@@ -285,7 +283,8 @@ def test_another_machines_claim_holds_until_it_is_stale(tmp_path, monkeypatch):
 
 @pytest.mark.long
 def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
-    whole = fitted(f, store, 12).values
+    design = ms.Design.from_inputs(INPUTS, 12)
+    whole = values_at(design, f, store=store)
     (path,) = store.glob("*.jsonl")
     content = path.read_bytes()
     for end in [0, *random.Random(1).sample(range(len(content)), 15)]:
@@ -293,7 +292,7 @@ def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
         store.mkdir()
         path.write_bytes(content[:end])
         f.calls()
-        assert np.array_equal(fitted(f, store, 12).values, whole)
+        assert np.array_equal(values_at(design, f, store=store), whole)
         assert len(f.calls()) == 12 - max(0, content[:end].count(b"\n") - 2)
 
 

@@ -66,6 +66,10 @@ THINGS = {
 OF_LIBRARIES = {"option", "tree", "family", "sparse", "headings", "index", "coordinate"}
 
 
+def surrogate(*given, **options):
+    return ms.surrogate(*given, model="series", **options)
+
+
 def function_of(thing, version, file=None):
     space = {"__name__": "__main__"}
     text = f"{HEAD}{thing.replace('$', str(version))}\ndef f(x): return thing"
@@ -132,9 +136,9 @@ def test_what_cannot_be_read_is_checked_by_a_run(tmp_path):
         unreadable = (each for each in gains)
         return lambda x: next(unreadable) * x[:, 0]
 
-    ms.surrogate(model(1.0), INPUTS, 10, store=tmp_path)
+    surrogate(model(1.0), INPUTS, 10, store=tmp_path)
     with pytest.raises(ValueError, match="and now gives"):
-        ms.surrogate(model(2.0), INPUTS, 10, store=tmp_path)
+        surrogate(model(2.0), INPUTS, 10, store=tmp_path)
 
 
 def test_a_cache_that_holds_the_settings_does_not_hide_them(tmp_path):
@@ -144,11 +148,11 @@ def test_a_cache_that_holds_the_settings_does_not_hide_them(tmp_path):
         cache.append(settings)
         return settings["gain"] * x[:, 0]
 
-    ms.surrogate(f, INPUTS, 10, store=tmp_path)
-    ms.surrogate(f, INPUTS, 12, store=tmp_path)
+    surrogate(f, INPUTS, 10, store=tmp_path)
+    surrogate(f, INPUTS, 12, store=tmp_path)
     settings["gain"] = 2.0
     with pytest.raises(ValueError, match="gain"):
-        ms.surrogate(f, INPUTS, 12, store=tmp_path)
+        surrogate(f, INPUTS, 12, store=tmp_path)
 
 
 def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
@@ -162,7 +166,7 @@ def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
         return f
 
     def mean(f, budget=10, **options):
-        return ms.surrogate(f, INPUTS, budget, vectorized=False, store=tmp_path, **options).mean()
+        return surrogate(f, INPUTS, budget, vectorized=False, store=tmp_path, **options).mean()
 
     assert [mean(f := model(2.0)), mean(f), mean(model(2.0))] == pytest.approx([1] * 3)
     assert len(ms.read_runs(tmp_path, all_series=True)) == 10
@@ -176,7 +180,7 @@ def test_the_order_of_a_mapping_counts_if_it_changes_the_values(tmp_path):
         return lambda x: combine(list(weights.values())) * x[:, 0]
 
     for weights in {"a": 1, "b": 2}, {"b": 2, "a": 1}:
-        ms.surrogate(model(sum, **weights), INPUTS, 10, store=tmp_path / "sum")
-    ms.surrogate(model(np.argmax, a=1, b=2), INPUTS, 10, store=tmp_path / "place")
+        surrogate(model(sum, **weights), INPUTS, 10, store=tmp_path / "sum")
+    surrogate(model(np.argmax, a=1, b=2), INPUTS, 10, store=tmp_path / "place")
     with pytest.raises(ValueError, match="and now gives"):
-        ms.surrogate(model(np.argmax, b=2, a=1), INPUTS, 10, store=tmp_path / "place")
+        surrogate(model(np.argmax, b=2, a=1), INPUTS, 10, store=tmp_path / "place")

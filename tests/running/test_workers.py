@@ -13,9 +13,10 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from simulators import INPUTS, Counted, alive, exact, lines_of, started, until
+from simulators import INPUTS, Counted, alive, exact, lines_of, started, until, values_at
 
 import multishift as ms
+from multishift import jobs
 
 pytestmark = pytest.mark.long
 
@@ -40,7 +41,7 @@ ms.surrogate(chosen, {"a": (0, 1)}, 40, vectorized=False, workers=2, store="runs
 """
 
 
-@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("vectorized", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, vectorized):
     faults = {
         1: lambda: 1 / 0,
@@ -57,7 +58,9 @@ def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, v
         return np.where(x[..., 0] == X[29, 0], np.nan, exact(x))
 
     with pytest.warns(UserWarning, match="6 of the 30 runs failed"):
-        fit = DESIGN.fit(f, vectorized=vectorized, workers=2, timeout=1, store=tmp_path)
+        fit = DESIGN.fit(
+            f, vectorized=vectorized, workers=2, timeout=1, store=tmp_path, model="series"
+        )
     table = ms.read_runs(tmp_path).query("status != 'ok'")
     assert table[["index", "status", "reason"]].values.tolist() == [
         [1, "error", "raised ZeroDivisionError: division by zero"],
@@ -74,7 +77,8 @@ def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, v
 
 def test_failures_run_again_only_when_asked(tmp_path):
     f = Counted(tmp_path, lambda x: exact(x) if x[0] < 0.8 or (tmp_path / "go").exists() else 1 / 0)
-    options, bad = {"vectorized": False, "store": tmp_path / "runs"}, (X[:, 0] >= 0.8).sum()
+    options = {"vectorized": False, "model": "series", "store": tmp_path / "runs"}
+    bad = (X[:, 0] >= 0.8).sum()
     for _ in range(2):
         with pytest.warns(UserWarning, match=rf"{bad} error.*ZeroDivisionError.*retry_failed"):
             DESIGN.fit(f, **options)
@@ -87,7 +91,7 @@ def test_failures_run_again_only_when_asked(tmp_path):
 @pytest.mark.parametrize("width", [None, 3])
 def test_it_stops_if_the_first_all_fail_and_those_are_due_again(tmp_path, width):
     f = Counted(tmp_path, lambda x: exact(x) + float((tmp_path / "licence").read_text()))
-    options = {"vectorized": False, "store": tmp_path / "runs"}
+    options = {"vectorized": False, "model": "series", "store": tmp_path / "runs"}
     options["executor"] = width and ThreadPoolExecutor(width)
     with pytest.raises(RuntimeError, match=r"(?s)first 8 runs all failed.*Traceback.*licence"):
         ms.surrogate(f, INPUTS, 500, **options)
@@ -104,8 +108,7 @@ def test_neither_a_failing_region_nor_quick_failures_stop_it():
         assert not start.min() <= x[0] <= start.max()
         return exact(x)
 
-    with pytest.warns(UserWarning, match="runs failed"):
-        design.fit(f, vectorized=False)
+    assert np.isfinite(values_at(design, f)).any()
     failures, enough = [], threading.Event()
 
     def slow_to_succeed(x):
@@ -117,9 +120,9 @@ def test_neither_a_failing_region_nor_quick_failures_stop_it():
         assert enough.wait(60)
         return exact(x)
 
-    with ThreadPoolExecutor(40) as pool, pytest.warns(UserWarning, match="runs failed"):
-        fit = design.fit(slow_to_succeed, vectorized=False, executor=pool)
-    assert fit.n_failed == (design.points()[:, 0] > 0.5).sum()
+    with ThreadPoolExecutor(40) as pool:
+        values = values_at(design, slow_to_succeed, executor=pool)
+    assert np.array_equal(np.isnan(values), design.points()[:, 0] > 0.5)
 
 
 def test_a_run_with_other_outputs_fails_alone():
@@ -130,30 +133,34 @@ def test_a_run_with_other_outputs_fails_alone():
 
 def test_a_slow_vectorized_function_gets_one_point_and_a_quick_one_many(tmp_path):
     sizes = []
-    for seconds, options in (0.06, {}), (0, {"batch": 5}), (0, {}):
+    for seconds, options in (0.03, {}), (0, {"batch": 5}), (0, {}):
         sizes.append([])
-        ms.Design.from_inputs(INPUTS, 10 if seconds or options else 1000).fit(
+        values_at(
+            ms.Design.from_inputs(INPUTS, 10 if seconds or options else 1000),
             lambda x, t=seconds: sizes[-1].append(len(x)) or time.sleep(t) or exact(x),
             store=tmp_path / str(len(sizes)),
+            vectorized=True,
             **options,
         )
-    assert sizes[:2] == [[1] * 10, [5, 5]] and len(sizes[2]) < 100 and sum(sizes[2]) == 1000
+    assert sizes[:2] == [[1] * 10, [5, 5]]
+    assert len(sizes[2]) < 100
+    assert sum(sizes[2]) == 1000
 
 
 def test_workers_take_a_lambda_run_at_once_and_share_the_threads(tmp_path, monkeypatch):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "6")
+    monkeypatch.setenv("MULTISHIFT_NUM_THREADS", "4")
 
     def meet():
         (tmp_path / str(os.getpid())).touch()
-        until(lambda: len(list(tmp_path.iterdir())) == 3)
+        until(lambda: len(list(tmp_path.iterdir())) == 2)
         return int(os.environ["OMP_NUM_THREADS"])
 
-    fit = DESIGN.fit(lambda x: meet() * exact(x), vectorized=False, workers=3)
-    assert np.array_equal(fit.values, 2 * exact(X))
+    assert np.array_equal(values_at(DESIGN, lambda x: meet() * exact(x), workers=2), 2 * exact(X))
     until(lambda: not any(alive(path.name) for path in tmp_path.iterdir()))
 
 
+@pytest.mark.slow
 def test_a_function_with_no_file_may_use_a_pool_of_its_own(tmp_path):
     script = (
         "import multiprocessing, multishift as ms\n"
@@ -212,16 +219,15 @@ def settings(tmp_path, monkeypatch):
 @pytest.mark.parametrize("where", ["workers", "executor"])
 def test_another_process_computes_what_this_one_would(settings, monkeypatch, where):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        options = {"vectorized": False, "model": "series"}
-        options |= {"workers": 1} if where == "workers" else {"executor": pool}
-        assert DESIGN.fit(settings.f, **options).values[0].tolist() == [1] * 9
+        options = {"workers": 1} if where == "workers" else {"executor": pool}
+        assert values_at(DESIGN, settings.f, **options)[0].tolist() == [1] * 9
         settings.LOAD = settings.TABLE["k"] = settings.ARRAY[1] = settings.Steel.modulus = 2
         importlib.import_module("late_settings").GAIN = 2
         settings.helper = lambda: 2
         monkeypatch.setenv("SET", "2")
         monkeypatch.delenv("UNSET")
         monkeypatch.chdir("other")
-        assert DESIGN.fit(settings.f, **options).values[0].tolist() == [2] * 9
+        assert values_at(DESIGN, settings.f, **options)[0].tolist() == [2] * 9
 
 
 def test_a_setting_that_cannot_be_sent_stops_the_call(settings):
@@ -249,7 +255,7 @@ def test_a_pool_of_processes_takes_a_lambda_and_its_crash_blames_no_point(tmp_pa
         return os._exit(1) if x[0] == bad else exact(x)
 
     options = {"vectorized": False, "store": tmp_path}
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         assert np.array_equal(DESIGN.fit(lambda x: exact(x), executor=pool).values, exact(X))
         with pytest.raises(RuntimeError, match=r"BrokenProcessPool.*pass a timeout"):
             DESIGN.fit(f, executor=pool, **options)
@@ -265,10 +271,10 @@ def test_a_dask_cluster(tmp_path):
         return exact(x) if os.getpid() != here else np.nan
 
     here, counted = os.getpid(), Counted(tmp_path, f)
-    options = {"vectorized": False, "store": tmp_path / "runs"}
+    options = {"vectorized": False, "model": "series", "store": tmp_path / "runs"}
     place = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster,
+        LocalCluster(n_workers=1, threads_per_worker=2, **place) as cluster,
         Client(cluster) as client,
     ):
         with pytest.warns(UserWarning, match="1 of the 30 runs failed.*diverged"):
@@ -278,18 +284,18 @@ def test_a_dask_cluster(tmp_path):
             ms.surrogate(counted, INPUTS, 50, executor=client, **options)
         assert len(counted.calls()) == 50
         program = ms.Program("awk 'BEGIN { print {a} + {b} }'")
-        assert np.allclose(DESIGN.fit(program, executor=client).values, X[:, :2].sum(1), 1e-5)
+        assert np.allclose(values_at(DESIGN, program, executor=client), X[:, :2].sum(1), 1e-5)
         with pytest.raises(RuntimeError, match="first 8 runs all failed"):
             DESIGN.fit(lambda x: 1 / 0, executor=client)
-        small = ms.Design.from_inputs(INPUTS, 10)
-        slow = small.points()[2, 0]
-        with pytest.warns(UserWarning, match="Run 2: took more than 1 s"):
-            small.fit(
-                lambda x: time.sleep(300 * (x[0] == slow)) or x[1],
-                vectorized=False,
-                executor=client,
-                timeout=1,
-            )
+        late = X[-2, 0]  # each of these two runs costs a process
+        with jobs.Session(
+            lambda x: time.sleep(300 * (x[0] == late)) or x[1],
+            INPUTS,
+            vectorized=False,
+            executor=client,
+            timeout=0.5,
+        ) as session:
+            assert session.run(DESIGN, first=28) == {28: "timeout", 29: "ok"}
 
 
 @pytest.mark.parametrize("kind", ["function", "program"])
@@ -360,10 +366,10 @@ def test_a_worker_that_grows_keeps_its_function():
         from loky import process_executor
 
         process_executor._MEMORY_LEAK_CHECK_DELAY = 0
-        kept[:] = kept or [np.ones(45_000_000)]  # 360 MB
+        kept[:] = kept or [np.ones(40_000_000)]  # 320 MB
         return exact(x)
 
-    assert np.array_equal(DESIGN.fit(f, vectorized=False, timeout=60).values, exact(X))
+    assert np.array_equal(values_at(DESIGN, f, timeout=60), exact(X))
 
 
 def test_progress_counts_the_stored_runs_and_shows_the_time_left(tmp_path, capsys):

@@ -7,8 +7,9 @@ import signal
 
 import psutil
 import pytest
-from checkouts import HANG, SUMMARY, wait_for
+from checkouts import HANG, SUMMARY, Checkout, wait_for
 
+import multishift as ms
 from workflow.sources import Source
 
 
@@ -46,20 +47,13 @@ def test_imports_are_found_wherever_they_stand(tmp_path):
     assert [os.path.basename(path) for path in found] == ["a.py", "b.py", "c.py", "mine.py"]
 
 
-def test_it_runs_beside_its_config(checkout, elsewhere):
-    (elsewhere / "neighbour.py").write_text("SCALE = float(open('factor.txt').read())\n")
-    checkout.env["MULTISHIFT_ON_CALL"] = (
-        "subprocess.run(['cp', 'factor.txt', 'copy.txt'], check=True)"
-    )
-    checkout.run(SUMMARY, config=str(elsewhere / "study.yaml"))
-    assert (elsewhere / "copy.txt").read_text() == "1"
-    assert checkout.summary()["l2"].item() > 0
-
-
 @pytest.mark.parametrize(
     ("kill", "how"),
-    [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGKILL), (os.killpg, signal.SIGINT)],
-    ids=["kill", "kill_the_group", "ctrl_c"],
+    [
+        pytest.param(os.kill, signal.SIGKILL, id="kill"),
+        pytest.param(os.killpg, signal.SIGKILL, id="kill_the_group", marks=pytest.mark.slow),
+        pytest.param(os.killpg, signal.SIGINT, id="ctrl_c"),
+    ],
 )
 def test_its_subprocesses_end_with_the_run(checkout, kill, how):
     on_call = (
@@ -84,50 +78,74 @@ def test_its_subprocesses_end_with_the_run(checkout, kill, how):
                 process.kill()
 
 
-def test_it_keeps_to_its_threads(checkout):
-    checkout.env["MULTISHIFT_ON_CALL"] = (
-        "import numba, threadpoolctl\n"
-        "from multishift._core.threads import thread_count\n"
-        "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
-        "assert max(numba.config.NUMBA_NUM_THREADS, thread_count(), *pools) == 1"
-    )
-    checkout.env |= dict.fromkeys(["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "8")
-    checkout.run(SUMMARY)
-    (log,) = checkout.results.glob("logs/sample/*")
-    assert json.loads(log.read_text())["threads"] == 1
+STUDY = """\
+study: tiny
+experiments:
+  one: {alpha: 2, d: 2, N: 31, function: "mine.py:one_thread", replicates: 1}
+  two: {alpha: 2, d: 2, N: 31, function: "mine.py:two_threads", replicates: 1, threads: 2}
+  sum: {inputs: [[0, 1]], budget: 10, batch: 10, function: "mine.py:pooled", model: series}
+"""
+FUNCTIONS = """\
+import multiprocessing, os, pathlib, subprocess
 
+SCALE = float(open("factor.txt").read())
 
-def test_it_gets_the_threads_that_it_states(checkout):
-    checkout.env["MULTISHIFT_ON_CALL"] = (
-        "import numba, threadpoolctl\n"
-        "pools = [pool['num_threads'] for pool in threadpoolctl.threadpool_info()]\n"
-        "assert {numba.get_num_threads(), int(os.environ['OMP_NUM_THREADS']), *pools} == {2}"
-    )
-    checkout.run(SUMMARY, "--config", "own.threads=2", "--cores", "2")
-    (log,) = checkout.results.glob("logs/sample/*")
-    assert json.loads(log.read_text().splitlines()[-1])["threads"] == 2
-
-
-POOLED = """\
-import multiprocessing
-
-def one(point):
+def total(point):
     return point.sum()
 
-def f(x):
+def pooled(x):
     with multiprocessing.Pool(2) as usual, multiprocessing.get_context("spawn").Pool(1) as spawned:
-        return usual.map(one, x[:1]) + spawned.map(one, x[1:])
+        return usual.map(total, x[:1]) + spawned.map(total, x[1:])
+
+def note_threads(name):
+    import numba, threadpoolctl
+    from multishift._core.threads import thread_count
+
+    counts = {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+    counts |= {numba.config.NUMBA_NUM_THREADS, thread_count(), int(os.environ["OMP_NUM_THREADS"])}
+    pathlib.Path(name).write_text(str(counts))
+
+def one_thread(x):
+    subprocess.run(["cp", "factor.txt", "copy.txt"], check=True)
+    note_threads("one.txt")
+    return pooled(x)
+
+def two_threads(x):
+    note_threads("two.txt")
+    return x[:, 0]
 """
 
 
-def test_it_may_start_a_pool(checkout):
-    (checkout.root / "mine.py").write_text(POOLED)
-    with (checkout.root / "study.yaml").open("a") as file:
-        file.write("  sum: {inputs: [[0, 1]], budget: 10, batch: 10, function: 'mine.py:f'}\n")
-    with checkout.running(SUMMARY, "summary_sum") as process:
-        assert process.wait(120) == 0
-    assert checkout.summary()["l2"].item() > 0
-    assert checkout.table("sum_values").eval("x1 == value").all()
+@pytest.fixture(scope="module")
+def outside(tmp_path_factory):
+    """A study outside the checkout, whose functions note how they were run."""
+    checkout = Checkout.create(tmp_path_factory.mktemp("functions"))
+    checkout.study = checkout.root.parent / "my study"
+    checkout.study.mkdir()
+    for name, text in {"study.yaml": STUDY, "mine.py": FUNCTIONS, "factor.txt": "1"}.items():
+        (checkout.study / name).write_text(text)
+    checkout.env |= dict.fromkeys(["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "8")
+    targets = ["one/d2_N31/samples", "two/d2_N31/samples", "sum/pilot.json"]
+    paths = (f"results/tiny/experiments/{target}" for target in targets)
+    checkout.run(*paths, "--cores", "2", config=str(checkout.study / "study.yaml"))
+    return checkout
+
+
+def test_it_runs_beside_its_config(outside):
+    assert (outside.study / "copy.txt").read_text() == "1"
+
+
+@pytest.mark.parametrize(("name", "threads"), [("one", 1), ("two", 2)])
+def test_it_gets_the_threads_that_it_states(outside, name, threads):
+    assert (outside.study / f"{name}.txt").read_text() == str({threads})
+    (log,) = outside.results.glob(f"logs/sample/{name}*")
+    assert json.loads(log.read_text().splitlines()[-1])["threads"] == threads
+
+
+def test_it_may_start_a_pool(outside):
+    runs = ms.read_runs(*outside.results.glob("runs/*/*"))
+    assert len(runs) == 10
+    assert runs.x1.equals(runs.value)
 
 
 @pytest.mark.slow

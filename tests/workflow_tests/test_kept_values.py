@@ -1,10 +1,17 @@
 """Kept values are never computed twice, never stale, and deleted only by prune."""
 
+import multiprocessing
 import shutil
 from pathlib import Path
 
 import pytest
 from checkouts import HANG, SUMMARY
+
+from workflow.artifacts import reads
+from workflow.artifacts.files import read
+from workflow.configuration.functions import locate, scan_function
+from workflow.scripts import probe
+from workflow.worker.job import Job
 
 
 def values(results):
@@ -23,18 +30,22 @@ def test_each_point_is_sampled_once(kept_run):
 
 
 def test_only_new_points_are_sampled_and_prune_takes_only_the_unused(keeping):
-    first, before = values(keeping.results), keeping.summary()
+    first = values(keeping.results)
     keeping.edit(
         "src/multishift/_method/sampling/sampling.py", "import numpy as np", "import numpy as np "
     )
-    keeping.run(SUMMARY, "--config", "seed=1")  # Delta = 0 stays, and the random one is new
-    assert keeping.samples_taken() == 31 * before["S"].item()
+    keeping.edit("study.yaml", "t: 0.95", "seed: 1")  # Delta = 0 stays, and the random one is new
+    (keeping.root / "scale.txt").write_text("1")
+    keeping.env["MULTISHIFT_ON_CALL"] = "(HERE / 'scale.txt').read_text()"
     keeping.run(SUMMARY)
-    assert not keeping.samples_taken() and keeping.summary()["l2"].equals(before["l2"])
+    assert keeping.samples_taken() == 31 * keeping.summary()["S"].item()
     assert len(values(keeping.results)) == 3 + 1  # with the test points
     keeping.run("prune")
-    assert values(keeping.results) == first
+    assert len(values(keeping.results)) == 2 + 1
+    assert len(values(keeping.results).items() & first.items()) == 1 + 1
     assert "Nothing to be done" in keeping.run(SUMMARY)
+    (keeping.root / "scale.txt").write_text("2")
+    assert "rule sample:" in keeping.run(SUMMARY, "--dry-run")
 
 
 def test_forced_sampling_uses_no_old_value_even_after_a_kill(keeping):
@@ -47,37 +58,77 @@ def test_forced_sampling_uses_no_old_value_even_after_a_kill(keeping):
     assert first.items() < values(keeping.results).items()
 
 
-def test_a_file_or_a_variable_that_the_function_reads_is_part_of_it(keeping):
-    before, scale = keeping.summary()["l2"].item(), keeping.root / "scale.txt"
+def probing(folder, code):
+    """A job that keeps the values of the function `f` in this code."""
+    (folder / "mine.py").write_text(f"import os\nimport numpy as np\n{code}")
+    params = {"d": 1, "test_points": 31, "basis": "cosine", "bounds": [0, 1], "vectorized": True}
+    params |= {"function": scan_function(locate("mine.py:f", folder, "")), "solution": None}
+    samples = folder / "results/experiments/own/test_points/d1_n31"
+    return Job(params, {}, {"samples": str(samples)}, keep_samples=True)
+
+
+def sampled(job):
+    """Run the job in a process of its own, as a study does, and return its first value."""
+    shutil.rmtree(job.output["samples"], ignore_errors=True)
+    process = multiprocessing.get_context("fork").Process(target=probe.run, args=(job,))
+    process.start()
+    process.join()
+    return read(Path(job.output["samples"], "function.nc"), "sample")["values"].values.flat[0]
+
+
+def test_a_file_or_a_variable_that_the_function_reads_is_part_of_it(tmp_path, monkeypatch):
+    job = probing(
+        tmp_path,
+        "AT_IMPORT = np.loadtxt('scale.txt')\n"
+        "def f(x):\n"
+        "    print(file=open('calls.txt', 'a'), flush=True)\n"
+        "    return AT_IMPORT * float(os.getenv('GAIN', 1)) + 0 * x[:, 0]",
+    )
+    scale = tmp_path / "scale.txt"
     scale.write_text("1")
-    keeping.edit("mine.py", "HERE =", "AT_IMPORT = np.loadtxt('scale.txt')\nHERE =")
-    keeping.edit("mine.py", "return factor", "return AT_IMPORT * float(os.getenv('GAIN', 1))")
-    keeping.run(SUMMARY)
+    assert sampled(job) == 1
+    assert not reads.have_changed(job)
     scale.write_text("10")
-    keeping.run(SUMMARY)
-    assert keeping.summary()["l2"].item() == pytest.approx(10 * before)
-    keeping.env["GAIN"] = "3"
-    keeping.run(SUMMARY)
-    assert keeping.summary()["l2"].item() == pytest.approx(30 * before) and keeping.points_taken()
+    assert reads.have_changed(job)
+    assert sampled(job) == 10
+    monkeypatch.setenv("GAIN", "3")
+    assert reads.have_changed(job)
+    assert sampled(job) == 30
 
-    del keeping.env["GAIN"]  # back to a state whose values are kept
-    keeping.run(SUMMARY)
-    assert keeping.summary()["l2"].item() == pytest.approx(10 * before)
+    monkeypatch.delenv("GAIN")  # back to a state whose values are kept
+    (tmp_path / "calls.txt").unlink()
+    assert sampled(job) == 10
+    assert not (tmp_path / "calls.txt").exists()
     scale.write_text("10.0")
+    reads.accept(job)  # as --touch does
+    assert not reads.have_changed(job)
+
+
+def test_a_file_that_the_function_hands_to_a_program_is_part_of_it_and_a_log_is_not(tmp_path):
+    job = probing(
+        tmp_path,
+        "def f(x):\n"
+        "    os.system('date | tee -a log.txt')\n"
+        "    return float(os.popen('cat factor.txt').read()) + 0 * x[:, 0]",
+    )
+    (tmp_path / "log.txt").write_text("begun\n")
+    (tmp_path / "factor.txt").write_text("1")
+    assert sampled(job) == 1
+    assert not reads.have_changed(job)
+    (tmp_path / "factor.txt").write_text("10")
+    assert reads.have_changed(job)
+    assert sampled(job) == 10
+
+
+@pytest.mark.slow
+def test_touch_lets_the_values_count_for_a_changed_file(keeping):
+    keeping.edit("mine.py", "HERE =", "AT_IMPORT = np.loadtxt('factor.txt')\nHERE =")
+    keeping.run(SUMMARY)
+    keeping.points_taken()
+    (keeping.root / "factor.txt").write_text("1.0")
     keeping.run(SUMMARY, "--touch")
-    assert "Nothing to be done" in keeping.run(SUMMARY) and not keeping.points_taken()
-
-
-def test_a_file_that_the_function_hands_to_a_program_is_part_of_it_and_a_log_is_not(finished):
-    before = finished.summary()["l2"].item()
-    finished.edit("mine.py", '"FACTOR.TXT".lower()', '"factor.txt"')
-    finished.edit("mine.py", "    return", "    os.system('date | tee -a log.txt')\n    return")
-    (finished.root / "log.txt").write_text("begun\n")
-    finished.run(SUMMARY)
-    assert "Nothing to be done" in finished.run(SUMMARY)
-    (finished.root / "factor.txt").write_text("10")
-    finished.run(SUMMARY)
-    assert finished.summary()["l2"].item() == pytest.approx(10 * before)
+    assert "Nothing to be done" in keeping.run(SUMMARY)
+    assert not keeping.points_taken()
 
 
 def test_prune_takes_the_points_that_the_config_has_dropped(finished):
@@ -94,11 +145,14 @@ def test_a_folder_of_format_1_runs_on_with_its_samples(checkout):
     checkout.env["CALLS"] = str(checkout.root / "calls.txt")
     results, tables = checkout.root / "results" / "old", checkout.tables("old")
     old = {path: path.read_bytes() for path in results.glob("stages/sample/*/*.nc")}
-    assert len(old) == 2 and "Spared the values of mine.py:f" in checkout.run("prune")
+    assert len(old) == 2
+    assert "Spared the values of mine.py:f" in checkout.run("prune")
     checkout.run("table_own")
-    assert checkout.tables("old")["own.csv"] == tables["own.csv"] and not checkout.samples_taken()
+    assert checkout.tables("old")["own.csv"] == tables["own.csv"]
+    assert not checkout.samples_taken()
     assert all(path.read_bytes() == content for path, content in old.items())
     checkout.run("prune")
     assert not (results / "stages").exists()
     kept = set(values(results).values())
-    assert set(old.values()) < kept and len(kept) == 2 + 1
+    assert set(old.values()) < kept
+    assert len(kept) == 2 + 1

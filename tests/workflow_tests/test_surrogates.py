@@ -5,6 +5,7 @@ import re
 import shutil
 import signal
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,10 @@ import scipy.optimize
 from checkouts import BEAM, ROOT, wait_for
 
 import multishift as ms
+from workflow.artifacts import shelves, stores
+from workflow.configuration.scanning import _scan_program
+from workflow.scripts import design, pilot, simulate
+from workflow.worker.job import Job
 
 FIT = "results/tiny/experiments/own/fit.nc"
 STUDY = """\
@@ -66,10 +71,78 @@ def ran(study, *options):
     return len(calls(study)) - before, round(ms.load(study.root / FIT).mean(), 6)
 
 
-def stores(study):
+def stores_of(study):
     return list(study.results.glob("runs/*/*"))
 
 
+class Stages:
+    """The stages of a study of a program, called in this process with the params of their rules."""
+
+    def __init__(self, home):
+        self.home, self.results = home, home / "results"
+        self.experiment = self.results / "experiments/own"
+        (self.experiment / "stage").mkdir(parents=True)
+        (home / "solve.sh").write_text('echo >> "$3"; echo $(cat "$2") $1')
+        (home / "factor.txt").write_text("1")
+
+    def pilot(self, budget=10):
+        program = {"command": "sh solve.sh {a} factor.txt {here}/calls.txt"}
+        params = {"function": _scan_program(program, self.home), "program": program}
+        params |= {"inputs": '{"a": [0, 1]}', "correlation": [], "budget": budget}
+        params |= {"depends": [], "vectorized": True, "threshold": None}
+        params |= {"before": 0, "part": 1, "parts": 1, "retries": 0}
+        output = {"receipt": self.experiment / "pilot.json"}
+        return Job(params, {}, output, cost={"timeout": None})
+
+    def run(self, budget=10):
+        """Returns how many runs that took, with the pilot's check, and the program's factor."""
+        job, stage = self.pilot(budget), self.experiment / "stage"
+        files = {"design": stage / "design.nc", "receipt": stage / "batch.json"}
+        given = files | {"pilot": job.output["receipt"], "fit": [], "smaller": []}
+        (self.home / "calls.txt").write_text("")
+        pilot.run(job)
+        for script in design, simulate:
+            script.run(replace(job, input=given, output=files))
+        points = ms.load(files["design"])
+        values = stores.finished_runs(self.experiment, points).values(points).values
+        return (self.home / "calls.txt").read_text().count("\n"), values[0, 0]
+
+    def prune(self):
+        stores.prune(self.results, [(self.pilot(), True)])
+        return len(list(self.results.glob("runs/*/*")))
+
+
+def test_the_stages_repeat_a_run_only_after_a_change(tmp_path, capsys):
+    stages = Stages(tmp_path)
+    assert stages.run() == (10, 1)
+    assert not stores.is_due(stages.pilot(), 10)
+    assert stores.is_due(stages.pilot(), 15)
+    assert stages.run(15) == (1 + 5, 1)
+    (tmp_path / "factor.txt").write_text("10")
+    assert stages.run() == (10, 10)
+    (tmp_path / "factor.txt").write_text("1")
+    assert stages.run(15) == (1, 1)
+    stores.prune(stages.results, [(stages.pilot(), False)])
+    assert "Spared all runs" in capsys.readouterr().err
+    assert stages.prune() == 1
+    assert "Deleted 10 runs" in capsys.readouterr().err
+    assert stages.run(15) == (1, 1)
+
+
+def test_the_stages_keep_the_runs_after_touch_and_begin_anew_if_forced(tmp_path):
+    stages = Stages(tmp_path)
+    stages.run()
+    old = stages.pilot().params["function"]
+    (tmp_path / "factor.txt").write_text("2")
+    stores.carry_over(stages.pilot(), old)
+    assert stores.is_due(stages.pilot(), 10)
+    assert stages.run() == (1, 1)
+    assert not stores.is_due(stages.pilot(), 10)
+    shelves.begin_edition(shelves.shelf(stages.results, stages.pilot().params["function"], "runs"))
+    assert stages.run() == (10, 2)
+
+
+@pytest.mark.slow
 def test_only_a_change_of_the_simulator_repeats_a_run(study):
     assert ran(study) == (20, 3)
     first = study.table("own_values")
@@ -83,12 +156,12 @@ def test_only_a_change_of_the_simulator_repeats_a_run(study):
     assert np.allclose(table.value, table.a + 2 * table.b, rtol=1e-15, atol=0)
     (study.root / "factor.txt").write_text("10")
     assert "Spared all runs" in study.run("prune")
-    assert ran(study) == (30, 30) and len(stores(study)) == 2
+    assert ran(study) == (30, 30) and len(stores_of(study)) == 2
     study.edit("model.py", "\n", "  # a remark\n")
     (study.root / "factor.txt").write_text("1")
     assert ran(study) == (0, 3)
     assert "Deleted 30 runs" in study.run("prune")
-    (store,) = stores(study)
+    (store,) = stores_of(study)
     assert np.allclose(ms.read_runs(store).value, table.value, rtol=1e-15, atol=0)
 
 
@@ -137,11 +210,17 @@ def test_an_adaptive_study_runs_in_batches_and_repeats_nothing(study):
 
 
 def test_a_killed_study_repeats_only_the_runs_in_flight(study):
-    with study.running(FIT, "--cores", "2", on_call="time.sleep(0.3)") as process:
-        wait_for(lambda: len(calls(study)) >= 8 or process.poll() is not None)
+    study.edit("study.yaml", "0.15s", "0.03s\n    model: series")
+    hang = "len(open('calls.txt').readlines()) > 4 and time.sleep(300)"
+    with study.running(FIT, "--cores", "2", on_call=hang) as process:
+        wait_for(lambda: len(calls(study)) > 4 or process.poll() is not None)
         os.kill(process.pid, signal.SIGKILL)
-    assert len(calls(study)) < 20 and ran(study)[1] == 3
-    assert len(set(calls(study))) == 20 and len(calls(study)) <= 22
+    assert len(calls(study)) < 20
+    assert ran(study, "--cores", "2")[1] == 3
+    assert len(set(calls(study))) == 20
+    assert len(calls(study)) <= 22
+    table = study.table("own_values")
+    assert np.allclose(table.value, table.a + 2 * table.b, rtol=1e-15, atol=0)
 
 
 @pytest.mark.slow
@@ -172,7 +251,7 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
     assert ran(study) == (30, 3)
     study.env["UNSEEN"] = "100"
     study.run("results/tiny/experiments/own/n20/fit.nc", "--forcerun", "simulate")
-    assert ran(study) == (10, 103) and len(stores(study)) == 2
+    assert ran(study) == (10, 103) and len(stores_of(study)) == 2
     study.edit("model.py", "a + c * b", "c * b + a")
     study.run(FIT, "--touch")
     assert ran(study) == (0, 103)
@@ -190,7 +269,7 @@ def test_forcing_runs_anew_and_touch_keeps_the_runs(study):
 def test_an_edit_that_is_undone_during_a_run_stores_no_value(study):
     study.env["MULTISHIFT_ON_CALL"] = "time.sleep(0.02); open('factor.txt', 'w').write('1')"
     assert "factor.txt was changed during the runs" in study.run(FIT, status=1)
-    assert ms.read_runs(*stores(study)).empty
+    assert ms.read_runs(*stores_of(study)).empty
 
 
 @pytest.mark.slow
@@ -205,7 +284,7 @@ def test_other_inputs_get_runs_of_their_own_and_other_names_do_not(study):
     assert "Spared all runs" in study.run("prune")
     assert ran(study) == (0, 3)
     study.run("prune")
-    (store,) = stores(study)
+    (store,) = stores_of(study)
     assert set(ms.read_runs(store, all_series=True).c) == {2} and ran(study) == (0, 3)
     shutil.rmtree(store)
     assert "lacks 20 of the 20 runs" in study.run(FIT, "--forcerun", "learn", status=1)

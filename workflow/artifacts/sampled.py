@@ -82,8 +82,9 @@ class Sampled:
         if source.built_in:
             return load_function(source)
         if source.place not in self._functions:
-            with self._watch, contextlib.chdir(source.home):
-                self._functions[source.place] = load_function(source)
+            with contextlib.chdir(source.home):
+                with self._watch:
+                    self._functions[source.place] = load_function(source)
                 self._watch.add_named(imported(source)[0])
 
         def call(x: Array) -> Any:

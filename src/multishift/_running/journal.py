@@ -129,9 +129,9 @@ class Writer:
         self.path = folder / PATTERN.replace("*", f"{stamp}-{secrets.token_hex(6)}")
         self.fault: OSError | None = None
         marks = {"multishift_kind": "runs", "format_version": FORMAT_VERSION}
-        self._header = encode(marks | {"package_version": __version__} | header)
+        self.header = marks | {"package_version": __version__} | header
         self._reserve: IO[bytes] | None = None
-        self._waiting, self._size = self._header, 0
+        self._waiting, self._size = encode(self.header), 0
         self._timer: threading.Timer | None = None  # while something is not synced
         self._closed = False
         self._lock = threading.Lock()
@@ -191,7 +191,7 @@ class Writer:
     def _rescue(self) -> str:
         if not self._waiting:
             return ""
-        content = self._header + self._waiting
+        content = encode(self.header) + self._waiting
         try:
             handle, name = tempfile.mkstemp(".jsonl", "runs-")
             with open(handle, "wb") as file:

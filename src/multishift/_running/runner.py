@@ -77,12 +77,15 @@ class Runner:
             stack.callback(self._pool.close)
             if self._series:
                 series = store.named(self._series)
+                if not series.headers:
+                    raise ValueError(f"{store.path} has no series {self._series!r}.")
                 store.use(series, series.last["function"], self._inputs)
             elif store.path:
                 self._simulator.guess(first=not any(map(RunSet.successes, store.history())))
-                self._choose()
+                vouched = self._choose()
                 with suppress(OSError):  # a store that is only read may stay so
-                    self._renew_reference()
+                    if vouched:
+                        self._renew_reference()
                     if self._repeated and store.series.runs:  # it has shown what the runs read
                         self._check(self._repeated)
             self._simulator.surroundings.opaque |= UNSEEN in store.series.reads
@@ -138,14 +141,17 @@ class Runner:
             raise RunError("The store cannot be written.")  # leaving the context says why
         return ledger
 
-    def _choose(self) -> None:
-        """Use the store's runs of this simulator, or do what `if_changed` says."""
+    def _choose(self) -> bool:
+        """Use the store's runs of this simulator, or do what `if_changed` says.
+
+        Returns:
+            Whether the user has vouched for runs that later checks will compare with.
+        """
         store, simulator, inputs = self.store, self._simulator, self._inputs
         history, if_changed, change = store.history(), self._options.if_changed, ""
         for series, doubtful in simulator.matches(history):
             if series.version in simulator.versions:
-                self._reuse(series)
-                return
+                return self._reuse(series)
             run = doubtful and if_changed != "reuse" and self._to_repeat(series)
             change = objection(run, self._repeat) if run else ""
             if not change:
@@ -153,16 +159,15 @@ class Runner:
                 if series is not history[-1] or set(doubtful) - series.reads.keys():
                     with suppress(OSError):  # a store that is only read may stay so
                         store.begin()  # the choice holds even if nothing is left to run
-                return
+                return if_changed == "reuse"
         filled = list(filter(RunSet.successes, history))
         if not filled or if_changed == "rerun":
             store.use(self._new_series(), simulator.parts, inputs)
-            return
+            return False
         usable = [series for series in filled if not changed_inputs(series.last, inputs, False)]
         series = (usable or filled)[-1]
         if usable and if_changed == "reuse":
-            self._reuse(series)
-            return
+            return self._reuse(series)
         subject = "function has" if has_comparable_digests(series.last) else "function may have"
         raise Changed(
             f"The {'inputs have' if changed_inputs(series.last, inputs) else subject} changed "
@@ -180,20 +185,21 @@ class Runner:
             name = digest(name)
         return self.store.named(name)
 
-    def _reuse(self, series: RunSet) -> None:
+    def _reuse(self, series: RunSet) -> bool:
+        """Let runs count for this simulator. Returns False if they must cost no run, being old."""
+        comparable = has_comparable_digests(series.last)
         self.store.use(series, self._simulator.parts, self._inputs)
         self.store.accept(self._simulator.surroundings)
+        return comparable
 
     def _renew_reference(self) -> None:
         """Let later checks compare with the simulator that the user has now vouched for."""
-        series = self.store.series
-        vouched = self._options.if_changed == "reuse" or series.version in self._simulator.versions
-        run = vouched and self._to_repeat(series)
-        if run and has_comparable_digests(series.last):
-            _, doubtful = series.changed_reads(self._simulator.surroundings, {})
-            outcome = doubtful and self._repeat(run)
-            if outcome and outcome.informative:
-                self.store.note({"reference": entry_of(Run(run.at, run.x, time.time(), outcome))})
+        _, doubtful = self.store.series.changed_reads(self._simulator.surroundings, {})
+        run = doubtful and self._to_repeat(self.store.series)
+        if run:
+            run = run._replace(outcome=self._repeat(run), finished=time.time())
+            if run.outcome.informative:
+                self.store.note({"reference": entry_of(run)})
 
     def _to_repeat(self, series: RunSet) -> Run | None:
         """The run by which to check the others, unless no check is wanted now."""

@@ -123,6 +123,7 @@ class Store:
         """Open this writer's file, so that a fault shows before a run is paid for."""
         if self.path and not self.writer:
             self.writer = Writer(self.path, self._header)
+            self.series.headers[self.writer.path] = self.writer.header
 
     def add(self, runs: list[Run]) -> None:
         """Write runs."""
