@@ -6,7 +6,7 @@ import pytest
 
 import multishift as ms
 from multishift._outputs.returned import of_point
-from multishift._running.curve_files import CurveFiles
+from multishift._running.curve_files import columns_of, read_curves
 from multishift._running.ledger import Ledger
 from multishift._running.run import Outcome, Run
 from multishift._running.run_sets import RunSet
@@ -14,7 +14,7 @@ from multishift._running.run_sets import RunSet
 
 def read(tmp_path, text, names=None):
     (tmp_path / "resp.txt").write_bytes(text.encode())
-    found = CurveFiles({"resp.txt": names}).read(tmp_path)
+    found = read_curves(tmp_path, "resp.txt", columns_of({"resp.txt": names})["resp.txt"])
     return {(curve.name, curve.dims[0]): values.tolist() for values, curve in found}
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import multishift as ms
 from multishift._running import outputs
-from multishift._running.patterns import Patterns
+from multishift._running.patterns import compiled_patterns, read_patterns
 from multishift._running.runner import spread
 
 GROUPS = [r"(\S+)", r"([-\d.eE+]+)", r"([\d.]+)", r"(-?\d+\.\d+)", r"(\d+)"]
@@ -16,7 +16,7 @@ FAILED = "-1.#IND 1.#INF -1.#INF00e+000 1.#QNAN0 -1,#IND 1.#J -nan(ind) nan(snan
 
 
 def read(pattern, text):
-    value, miss = Patterns({"u": pattern}).read(text, "the log")
+    value, miss = read_patterns(compiled_patterns({"u": pattern}), text, "the log")
     if miss:
         raise ValueError(miss)
     return value.item()

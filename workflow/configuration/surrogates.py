@@ -130,10 +130,10 @@ def check_surrogate(
 
 
 def _check_outputs(found: Surrogate, headings: list[str], where: str) -> None:
-    from multishift._running.patterns import Patterns
+    from multishift._running.patterns import compiled_patterns
 
     try:
-        names = Patterns(dict(found.outputs)).names
+        names = list(compiled_patterns(dict(found.outputs)))
     except ValueError as error:
         raise ConfigError(f"{where}outputs: {error}") from None
     if found.curves and found.output_names:

@@ -7,6 +7,7 @@ import importlib.machinery
 import os
 import sys
 import types
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,18 +15,17 @@ from multishift._core.types import Array, Function
 from workflow.sources import Source
 
 
+@dataclass
 class Elsewhere:
-    """Stands for a function, and becomes it in the process that it is sent to."""
+    """A stand-in for a function, which becomes that function in the process that it is sent to.
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
+    The job's own process never calls it, since a crash there would end the job.
+    """
+
+    source: Source
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _load, (self._source,)
-
-    def __call__(self, x: Array) -> Any:
-        """Never here, where a crash would take the job with it."""
-        raise RuntimeError(f"{self._source.name} must run in a worker.")
+        return _load, (self.source,)
 
 
 def load_function(source: Source) -> Function:
@@ -75,8 +75,8 @@ def _import(folder: str, place: str) -> types.ModuleType:
     # A pool that spawns its processes imports the module there by its name.
     spec = importlib.machinery.PathFinder.find_spec(path.stem)
     free = path.stem not in {*sys.modules, *sys.stdlib_module_names}
-    own = free and spec and spec.origin == str(path)
-    module = types.ModuleType(path.stem if own else f"study_{path.stem}")
+    importable = free and spec and spec.origin == str(path)
+    module = types.ModuleType(path.stem if importable else f"study_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     exec(compile(path.read_bytes(), path, "exec"), module.__dict__)

@@ -20,7 +20,7 @@ def session(job: Job, inputs: Any, function: Any = None, **options: Any) -> Iter
         **options: Further options of `Session`, whose paths must be absolute.
     """
     source, program = job.params["function"], job.params["program"]
-    stand_in = ms.Program(**program, folder=source.home) if program else Elsewhere(source)
+    stand_in: Any = ms.Program(**program, folder=source.home) if program else Elsewhere(source)
     vectorized = job.params["vectorized"] and not program
     with contextlib.chdir(source.home):
         opened = Session(

@@ -9,13 +9,8 @@ from multiprocessing import spawn
 from types import FunctionType, ModuleType
 from typing import Any
 
-THREAD_VARIABLES = [
-    *(
-        f"{each}_NUM_THREADS"
-        for each in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT")
-    ),
-    "VECLIB_MAXIMUM_THREADS",
-]
+_LIBRARIES = "OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT"
+THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in _LIBRARIES] + ["VECLIB_MAXIMUM_THREADS"]
 
 
 def usual_start_method() -> None:
@@ -32,10 +27,10 @@ def load_as_main(content: bytes) -> Any:
     unpickler = pickle.Unpickler(io.BytesIO(content))
     loaded = unpickler.load()
     items: Iterable[Any] = unpickler.memo.copy().values()
-    own = [each for each in items if isinstance(each, FunctionType | type) and _from_script(each)]
-    names = {each.__qualname__: each for each in own}
-    for each in own:  # a decorated function shares its name with the one inside it
-        names |= {k: v for k, v in getattr(each, "__globals__", {}).items() if _from_script(v)}
+    defined = [v for v in items if isinstance(v, FunctionType | type) and _from_script(v)]
+    names = {item.__qualname__: item for item in defined}
+    for item in defined:  # a decorated function shares its name with the one inside it
+        names |= {k: v for k, v in getattr(item, "__globals__", {}).items() if _from_script(v)}
     if names:
         main = sys.modules["__main__"] = sys.modules["__mp_main__"] = ModuleType("__main__")
         vars(main).update(names)
@@ -48,7 +43,7 @@ def _from_script(item: object) -> bool:
 
 
 def _load_when_spawned(content: bytes) -> None:
-    """These data are the first that a spawned process unpickles. There is no public hook."""
+    """Add a function to the data that a spawned process unpickles first. No hook is public."""
     usual = spawn.get_preparation_data
 
     def extended(name: str) -> dict[str, Any]:

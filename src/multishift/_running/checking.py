@@ -1,40 +1,48 @@
 """Whether a program's fields bring it its inputs, as far as can be told before any run."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping
-
-import numpy as np
 
 from .._core import checks
 from .._surrogates.inputs.inputs import Inputs
 from .fields import HERE, Fields
 from .rounding import check_formats
 
+_DOLLAR = (
+    " {} is left as it is, since a $ marks a script's own variable. For the input's value write "
+    "{}, without the $."
+)
+
 
 def check_fields(texts: Mapping[str, str], inputs: Inputs) -> None:
-    """`texts` are those of `Program.texts`."""
-    fields = Fields(inputs.names)
-    forms: dict[str, set[str]] = {}
+    """Refuse fields that cannot bring a program its inputs, and warn of doubtful ones.
+
+    Args:
+        texts: The command and the templates, by their names in messages. A null separates words.
+    """
+    fields, laws = Fields(inputs.names), dict(zip(inputs.names, inputs.laws, strict=True))
+    forms = defaultdict[str, set[str]](set)
     for where, text in texts.items():
         for name, form in fields.used(text, where):
-            forms.setdefault(name, set()).add(form)
-    laws = dict(zip(inputs.names, inputs.laws, strict=True))
-    point = inputs.columns(np.array([[law.at_scores(0.1) for law in inputs.laws]]))
-    sample = {name: column.tolist()[0] for name, column in point.items()}
-    for text in texts.values():
-        fields.fill(text, {HERE: ""} | sample)
-    misses = " ".join(filter(None, (_near_misses(fields, *each) for each in texts.items())))
-    dollars = fields.after_dollars("\n".join(texts.values()))
-    dollars = {name: text for name, text in dollars.items() if name in laws and name not in forms}
-    unused = [n for n, law in laws.items() if n in dollars or not (n in forms or law.fixed)]
-    wanted, why = checks.listing([f"{{{name}}}" for name in unused]), _dollars(dollars)
+            forms[name].add(form)
+    sample = {
+        n: law.words[0] if law.words else float(law.at_scores(0.1)) for n, law in laws.items()
+    }
+    whole = "\n".join(texts.values())
+    fields.fill(whole, {HERE: ""} | sample)
+    misses = " ".join(filter(None, (_near_misses(fields, *item) for item in texts.items())))
+    dollars = fields.after_dollars(whole)
+    unused = [n for n in laws if n not in forms and (n in dollars or not laws[n].fixed)]
+    wanted = checks.listing([f"{{{name}}}" for name in unused])
+    why = next((_DOLLAR.format(dollars[n], dollars[n][1:]) for n in dollars if n in unused), "")
     if all(law.fixed or name in unused for name, law in laws.items()):
         raise ValueError(
             f"No input reaches the program. Put {wanted} in its command, or in a template.{why} "
             f"{misses}".strip()
         )
     for name, law in laws.items():
-        check_formats(name, law, forms.get(name, ()))
+        check_formats(name, law, forms[name])
     if unused:
         warnings.warn(
             f"Neither the command nor a template has {wanted}, so the program cannot depend on "
@@ -45,18 +53,9 @@ def check_fields(texts: Mapping[str, str], inputs: Inputs) -> None:
         warnings.warn(misses, stacklevel=3)
 
 
-def _dollars(dollars: Mapping[str, str]) -> str:
-    if not dollars:
-        return ""
-    text = next(iter(dollars.values()))
-    return (
-        f" {text} is left as it is, since a $ marks a script's own variable. For the input's "
-        f"value write {text[1:]}, without the $."
-    )
-
-
 def _near_misses(fields: Fields, where: str, text: str) -> str:
-    if not (misses := fields.near_misses(text.replace("\0", " "))):
+    misses = fields.near_misses(text.replace("\0", " "))
+    if not misses:
         return ""
     name = next(iter(misses.values()))
     return (

@@ -57,12 +57,12 @@ def references(steps: list[dis.Instruction]) -> Iterator[tuple[bool, list[str]]]
 def syntax(node: Any) -> Any:
     """A syntax tree without docstrings and positions, in a form that every Python agrees on."""
     if isinstance(node, list):
-        return [syntax(each) for each in node if not _is_remark(each)]
+        return [syntax(child) for child in node if not _is_remark(child)]
     if not isinstance(node, ast.AST):
         return repr(node)
     fields = dict(ast.iter_fields(node))
     if isinstance(node, ast.JoinedStr):  # Python 3.12 pads a format with empty texts
-        fields["values"] = [each for each in node.values if getattr(each, "value", None) != ""]
+        fields["values"] = [part for part in node.values if getattr(part, "value", None) != ""]
     given = {key: syntax(value) for key, value in fields.items() if value not in (None, [])}
     return type(node).__name__, given
 
@@ -83,17 +83,14 @@ def code_digest(code: CodeType, file: str) -> str:
     loaded = _bytecode(code)
     with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
         tree = ast.parse("".join(linecache.getlines(file)))
-        compiled = list(nested(compile(tree, file, "exec", dont_inherit=True)))
-        for twin in compiled:
-            if twin.co_name == code.co_name and _bytecode(twin) == loaded:
+        module = compile(tree, file, "exec", dont_inherit=True)
+        namesakes = [other for other in nested(module) if other.co_name == code.co_name]
+        for twin in namesakes:
+            if _bytecode(twin) == loaded:
                 line = twin.co_firstlineno
                 bodies = [syntax(node.body) for node in _functions_at(tree, line)]
                 # One line may hold several lambdas.
-                rivals = [
-                    each
-                    for each in compiled
-                    if (each.co_firstlineno, each.co_name) == (line, code.co_name)
-                ]
+                rivals = [other for other in namesakes if other.co_firstlineno == line]
                 arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
                 return digest([arguments, bodies, rivals.index(twin)])
     return digest(loaded)
@@ -102,8 +99,8 @@ def code_digest(code: CodeType, file: str) -> str:
 def _functions_at(tree: ast.AST, line: int) -> Iterator[Any]:
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda):
-            decorators = getattr(node, "decorator_list", None)
-            if (decorators or [node])[0].lineno == line:
+            first, *_ = getattr(node, "decorator_list", None) or [node]
+            if first.lineno == line:
                 yield node
 
 

@@ -105,7 +105,7 @@ def _attributes(item: Any) -> Members:
 
 
 def _underived(item: Any, state: Members) -> Members:
-    """Without its docstring, and what it has worked out from the rest."""
+    """An object's state without its docstring, and what it has worked out from the rest."""
     return {
         str(key): value
         for key, value in state.items()
@@ -115,9 +115,11 @@ def _underived(item: Any, state: Members) -> Members:
 
 
 def _array(array: Any) -> Any:
-    """Records and long doubles have gaps, which are filled by chance."""
+    """What stands for an array. Records and long doubles have gaps, which are filled by chance."""
     if array.dtype.names:
         return {name: array[name] for name in array.dtype.names}
-    if array.dtype.hasobject or array.dtype.char in "gG":
-        return array.astype(complex) if array.dtype.char in "gG" else array.tolist()
+    if array.dtype.char in "gG":
+        return array.astype(complex)
+    if array.dtype.hasobject:
+        return array.tolist()
     return f"{array.shape} {array.dtype} {digest(array.tobytes())}"

@@ -18,7 +18,10 @@ _ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.Name, ast.Constant, ast.Attribute, as
 
 
 class Fields:
-    """Braces after a $, and those that hold anything but a name, as in JSON, are left alone."""
+    """The fields for some inputs' names.
+
+    Braces after a $, and those that hold anything but a name, as in JSON, are left alone.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = list(dict.fromkeys([*names, HERE]))
@@ -30,14 +33,15 @@ class Fields:
 
     def used(self, text: str, where: str) -> set[tuple[str, str]]:
         """The name and the format of each field. One that is no input's is an error."""
-        found = {(match[2], match[3] or "") for match in self._pattern.finditer(text) if match[2]}
-        if unknown := sorted({name for name, _ in found} - set(self.names)):
-            raise ValueError(
-                f"{where} has the field {{{unknown[0]}}}, which is not an input. "
-                f"{checks.suggestion(unknown[0], self.names)} For the braces themselves, write "
-                f"{{{{{unknown[0]}}}}}."
-            )
-        return found
+        fields = {(name, form) for _, name, form in self._pattern.findall(text) if name}
+        for name, _ in sorted(fields):
+            if name not in self.names:
+                raise ValueError(
+                    f"{where} has the field {{{name}}}, which is not an input. "
+                    f"{checks.suggestion(name, self.names)} For the braces themselves, write "
+                    f"{{{{{name}}}}}."
+                )
+        return fields
 
     def after_dollars(self, text: str) -> dict[str, str]:
         """By name, what would be a field but for the $ before it."""
@@ -47,13 +51,13 @@ class Fields:
     def near_misses(self, text: str) -> dict[str, str]:
         """Braces that are no field but hold a formula in an input, each with that input."""
         name = re.compile(rf"(?<![\w.])[\d.]*?({self._known})(?!\w)")  # also in 2a
-        return {
-            match[0]: named[1]
-            for match in _BRACES.finditer(text)
-            if (named := name.search(match[1]))
-            and not self._pattern.fullmatch(match[0])
-            and _is_formula(name.sub("x", match[1]))
-        }
+        misses = {}
+        for match in _BRACES.finditer(text):
+            braces, inner = match.group(0, 1)
+            named = name.search(inner)
+            if named and not self._pattern.fullmatch(braces) and _is_formula(name.sub("x", inner)):
+                misses[braces] = named[1]
+        return misses
 
     def fill(
         self,
@@ -61,7 +65,7 @@ class Fields:
         values: Mapping[str, float | str],
         quote: Callable[[str, str], str] | None = None,
     ) -> str:
-        """`quote` gets each value, and the text before it."""
+        """A text with the values in its fields. `quote` gets each, and the text before it."""
 
         def replacement(match: re.Match[str]) -> str:
             if match[1]:
@@ -73,7 +77,7 @@ class Fields:
 
 
 def formatted(name: str, value: float | str, form: str) -> str:
-    """By default with the digits that fit, and a whole number without a point."""
+    """A value as text: by default with the digits that fit, and if whole without a point."""
     if isinstance(value, str):
         if name != HERE and not re.fullmatch(r"[<>^]?\d*", form):
             raise ValueError(
@@ -92,13 +96,13 @@ def formatted(name: str, value: float | str, form: str) -> str:
 
 
 def _shortened(value: float) -> float:
-    """Rounded to as many digits as its repr has room for. The largest floats round up to inf."""
+    """A value rounded to the digits that its repr has room for. The largest round up to inf."""
     rounded = filter(math.isfinite, (float(f"{value:.{n}g}") for n in range(17, 0, -1)))
-    return next((each for each in rounded if len(repr(each)) <= WIDTH), value)
+    return next((short for short in rounded if len(repr(short)) <= WIDTH), value)
 
 
 def _is_formula(text: str) -> bool:
-    """Whether it is arithmetic, and not a statement, a list or data."""
+    """Whether a text is arithmetic, and not a statement, a list or data."""
     text = re.sub(r"(?<![\w.])\.?\d[\w.]*", "1", text.strip())  # also SPICE's 10k
     if _STATEMENT.search(text) or not re.fullmatch(r"[\w \t.,+\-*/^%|()\[\]]+", text):
         return False

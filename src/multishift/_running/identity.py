@@ -48,7 +48,7 @@ class Identity:
         parts: The digests, by the names that a user would give to what they stand for.
         bindings: The values that a worker would import anew, by their module, class and name.
         imported: The user's modules that the function imports as it runs.
-        texts: Those in its code and data, which may name files.
+        texts: The strings in its code and data, which may name files.
         opaque: Whether it may depend on something that neither this walk nor a `Listener` sees.
         warm: Whether it has a cache that was filled before, from what is not known.
         looks: Whether it asks if files exist, which no audit hook is told of.
@@ -70,7 +70,7 @@ class Identity:
         self.parts[ORDER] = digest(sorted(self._orders))
 
     def digest(self, item: Any) -> str:
-        """Of an object and all that it holds. The globals of a function in it are only queued."""
+        """The digest of an object and all that it holds. A function's globals are only queued."""
         if isinstance(item, str | os.PathLike):
             text = os.fsdecode(item)
             self.texts.add(text)
@@ -79,20 +79,20 @@ class Identity:
             return digest(item)
         if id(item) not in self._known:
             self._known[id(item)] = item, "a circle"
-            own, members = self._opened(item)
+            itself, members = self._opened(item)
             held = {key: self.digest(members[key]) for key in sorted(members)}
-            self._known[id(item)] = item, digest([own, held])
+            self._known[id(item)] = item, digest([itself, held])
         return self._known[id(item)][1]
 
     def _add(self, name: str, item: Any, depth: int = 0) -> None:
-        """Members get parts of their own, so that a counter does not hide the setting beside it."""
+        """Add parts for an object and its members, so that a counter hides no setting beside it."""
         while name in self.parts:  # the same name in another scope
             name += "'"
         if depth == _DEEPEST or isinstance(item, (str, os.PathLike, *PLAIN)):
             self.parts[name] = self.digest(item)
             return
-        own, members = self._opened(item)
-        self.parts[name] = digest(own)
+        itself, members = self._opened(item)
+        self.parts[name] = digest(itself)
         for key in sorted(members):
             path = f"{name}[{key!r}]" if type(item) is dict else f"{name}.{key}"
             self._add(self._portable(path.removeprefix(ROOT + ".")), members[key], depth + 1)
@@ -132,7 +132,7 @@ class Identity:
     def _is_users(self, name: str) -> bool:
         """Whether a module is the user's own Python. The package of the function itself is."""
         top = name.partition(".")[0]
-        files = (getattr(sys.modules.get(each), "__file__", None) for each in (name, top))
+        files = (getattr(sys.modules.get(key), "__file__", None) for key in (name, top))
         file = next(filter(None, files), "")  # one that has none belongs where its package does
         if (top in TRANSPARENT or top.startswith("_cython")) and (not file or is_installed(file)):
             return False
@@ -151,7 +151,7 @@ class Identity:
             self.bindings[(*place, key)] = holder[key]
 
     def _module(self, module: ModuleType) -> str:
-        """All of the user's counts. Of a library's, the constants and what the user has put in."""
+        """Queue all of a user's module, or a library's constants and what the user has put in."""
         name = module.__name__
         users = self._is_users(name)
         for key, value in list(vars(module).items()):
@@ -201,7 +201,7 @@ class Identity:
         for level, taken, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME":
                 self._import("." * level.argval + step.argval, taken.argval, f)
-        names = {name for each in nested(code) for name in each.co_names}
+        names = {name for inner in nested(code) for name in inner.co_names}
         self.opaque |= bool(names & _OPAQUE) or names >= {"os", "system"}
         self.looks |= bool(names & _LOOKING)
         for step in steps:
@@ -215,7 +215,7 @@ class Identity:
         return code_digest(code, code.co_filename), members
 
     def _follow(self, name: str, holder: Any, key: str, chain: list[str], module: str) -> None:
-        """Code that only takes an attribute of a module or a namespace refers to just that."""
+        """Queue what a name refers to, which of a module or a namespace is the attribute taken."""
         item = holder[key]
         if chain and _is_namespace(item) and chain[0] in vars(item):
             if not isinstance(item, ModuleType):
@@ -276,5 +276,5 @@ def _is_written(kind: type, key: str, value: Any) -> bool:
     if not (key.startswith("_") and key.endswith("_")):
         return key not in getattr(kind, "__members__", ()) and not inspect.ismemberdescriptor(value)
     f = innermost(value)
-    own = getattr(f, "__globals__", {}).get("__name__") == kind.__module__
-    return own and not f.__code__.co_qualname.startswith("__create_fn__")  # as in dataclasses
+    in_module = getattr(f, "__globals__", {}).get("__name__") == kind.__module__
+    return in_module and not f.__code__.co_qualname.startswith("__create_fn__")  # a dataclass's

@@ -14,7 +14,7 @@ _ASKING = threading.Lock()
 
 @contextlib.contextmanager
 def ctrl_c(deferred: bool) -> Iterator[None]:
-    """Ctrl-C during the block takes effect after it, even if code in the block has caught it.
+    """Let Ctrl-C during the block take effect after it, even if the block has caught it.
 
     Args:
         deferred: Whether the first press waits for the end of the block. A second never does.

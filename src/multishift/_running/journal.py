@@ -34,14 +34,14 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False)
 Entry = dict[str, Any]
 
 
-def encode(entry: Entry) -> bytes:
-    """A line. Its checksum is the CRC-32 of all that stands before the last comma."""
+def _encode(entry: Entry) -> bytes:
+    """An entry as a line. Its checksum is the CRC-32 of all that stands before the last comma."""
     body = _ENCODER.encode(entry).encode()[:-1]
     return b'%s,"crc":"%08x"}\n' % (body, zlib.crc32(body))
 
 
 def entry_of(run: Run) -> Entry:
-    """Without the fields that are empty."""
+    """A run as an entry, without the fields that are empty."""
     entry = {"index": run.at, "x": run.x, "finished": run.finished}
     fields = run.outcome._asdict() | {"names": tuple(as_json(run.outcome.names)), "reads": None}
     entry |= {key: item for key, item in fields.items() if item not in ("", None, ())}
@@ -71,7 +71,7 @@ def run_of(entry: Entry) -> Run:
 
 def _with_null(value: Any) -> Any:
     if isinstance(value, list):
-        return [_with_null(item) for item in value]
+        return list(map(_with_null, value))
     return value if math.isfinite(value) else None
 
 
@@ -83,14 +83,14 @@ class Reader:
         self.header: Entry | None = None
 
     def new_entries(self) -> list[Entry]:
-        """Those after the header, since the last call."""
+        """The entries after the header that were written since the last call."""
         # Only opening a file tells NFS to look again: the size that `stat` gives may be old.
         with self.path.open("rb") as file:
             file.seek(self._offset)
             content = file.read()
         content = content[: content.rfind(b"\n") + 1]
         self._offset += len(content)
-        lines = [line for line in content.splitlines() if line]
+        lines = list(filter(None, content.splitlines()))
         if lines and self.header is None:
             self._check_version(lines[0])
         sound = [line for line in lines if b"%08x" % zlib.crc32(line[:-_TAIL]) == line[-10:-2]]
@@ -102,7 +102,8 @@ class Reader:
                     "another function's. Copy the file again, or move it out of the store."
                 )
             self.header = entries.pop(0)
-        if lost := len(lines) - len(sound):
+        lost = len(lines) - len(sound)
+        if lost:
             warnings.warn(
                 f"{self.path} has {lost:,} damaged or altered lines. Their runs count as missing.",
                 stacklevel=2,
@@ -131,7 +132,7 @@ class Writer:
         marks = {"multishift_kind": "runs", "format_version": FORMAT_VERSION}
         self.header = marks | {"package_version": __version__} | header
         self._reserve: IO[bytes] | None = None
-        self._waiting, self._size = encode(self.header), 0
+        self._waiting, self._size = _encode(self.header), 0
         self._timer: threading.Timer | None = None  # while something is not synced
         self._closed = False
         self._lock = threading.Lock()
@@ -143,12 +144,12 @@ class Writer:
             self._reserve.write(os.urandom(RESERVE))  # zeros may take no room
         except OSError as error:
             self._release()
-            raise unwritable(folder, error) from None
+            raise _unwritable(folder, error) from None
 
     def write(self, entries: Iterable[Entry], costly: bool = False) -> None:
-        """They outlive the process at once, and the machine within a second or if `costly`."""
+        """Append entries. They reach the disk within a second, or at once if `costly`."""
         with self._lock:
-            self._waiting += b"".join(map(encode, entries))
+            self._waiting += b"".join(map(_encode, entries))
             try:
                 self._append(costly or self._closed)
             except OSError as error:
@@ -163,7 +164,7 @@ class Writer:
         self._closed = True
         self.write([])
         if self.fault:
-            raise unwritable(self.path.parent, self.fault, self._rescue()) from None
+            raise _unwritable(self.path.parent, self.fault, self._rescue()) from None
 
     def _append(self, synced: bool) -> None:
         # In place of what a failed write may have left, which is the start of the same bytes.
@@ -191,7 +192,7 @@ class Writer:
     def _rescue(self) -> str:
         if not self._waiting:
             return ""
-        content = encode(self.header) + self._waiting
+        content = _encode(self.header) + self._waiting
         try:
             handle, name = tempfile.mkstemp(".jsonl", "runs-")
             with open(handle, "wb") as file:
@@ -203,7 +204,7 @@ class Writer:
         return f" First move {name} there, which holds the last runs."
 
 
-def unwritable(folder: Path, error: OSError, more: str = "") -> OSError:
+def _unwritable(folder: Path, error: OSError, more: str = "") -> OSError:
     """The error for a store that cannot be written."""
     return OSError(
         error.errno,

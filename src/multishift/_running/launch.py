@@ -21,7 +21,9 @@ from .._outputs.grids import described
 from . import outputs, privacy
 from .calls import failure, full_disk, outcome_of, require_room
 from .children import Children, timed_out
+from .curve_files import read_curves
 from .journal import RESERVE
+from .patterns import read_patterns
 from .program import LOGS, Program
 from .run import OK, Outcome, RunError
 
@@ -117,23 +119,23 @@ def _judge(program: Program, folder: Path, status: int, children: Children) -> O
 
 def _outputs(program: Program, folder: Path) -> Outcome:
     """A run's numbers, and then its curves. With curves, the last line printed is not read."""
-    values, names, misses = np.empty(0), Names(), ""
-    if program.patterns:
-        text = outputs.whole_text(folder / (program.output or LOGS[0]))
-        values, misses = program.patterns.read(text, program.output or "what it printed")
-        names = program.patterns.names
+    values, names, misses = np.empty(0), Names(program.patterns), ""
+    path = folder / (program.output or LOGS[0])
+    if names:
+        where = program.output or "what it printed"
+        values, misses = read_patterns(program.patterns, outputs.whole_text(path), where)
     elif program.output:
-        values = outputs.written(folder / program.output)
+        values = outputs.written(path)
     elif not program.curves:
-        values = outputs.printed(folder / LOGS[0])
-    if program.curves:
-        rows, curves = zip(*program.curves.read(folder), strict=True)
-        names = (*(names or (f"value{i + 1}" for i in range(values.size))), *curves)
-        if len({*map(name_of, names)}) < len(names):
-            raise ValueError(
-                f"gave two outputs of one name, among {described(names)}. Name the columns"
-            )
-        values = np.hstack([values, *rows])
+        values = outputs.printed(path)
+    for file, columns in program.curves.items():
+        names = names or tuple(f"value{i + 1}" for i in range(values.size))
+        for row, curve in read_curves(folder, file, columns):
+            values, names = np.append(values, row), (*names, curve)
+    if len({*map(name_of, names)}) < len(names):
+        raise ValueError(
+            f"gave two outputs of one name, among {described(names)}. Name the columns"
+        )
     if misses and np.isnan(values).all():
         raise ValueError(misses)
     outcome = outcome_of(values, names)

@@ -1,8 +1,9 @@
 """How a function is run."""
 
+import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from .._core import checks
@@ -41,12 +42,11 @@ class Options:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
-        """From keywords."""
-        known = [field.name for field in fields(cls)]
-        if unknown := [key for key in given if key not in known]:
-            raise TypeError(
-                f"Unknown option {unknown[0]!r}. {checks.suggestion(unknown[0], known)}"
-            )
+        """The options that these keywords give."""
+        known = list(cls.__annotations__)
+        for key in given:
+            if key not in known:
+                raise TypeError(f"Unknown option {key!r}. {checks.suggestion(key, known)}")
         return cls(**given)
 
     def __post_init__(self) -> None:
@@ -57,9 +57,7 @@ class Options:
         if self.timeout is not None and checks.real("timeout", self.timeout) <= 0:
             raise ValueError(f"timeout = {self.timeout} must be a positive number of seconds.")
         checks.choice("if_changed", self.if_changed, checks.IF_CHANGED)
-        if self.store is not None and not (
-            hasattr(self.store, "__fspath__") or (isinstance(self.store, str) and self.store)
-        ):
+        if self.store == "" or not isinstance(self.store, str | os.PathLike | None):
             raise TypeError(f"store must be the path of a folder, like 'runs', not {self.store!r}.")
         if hasattr(self.executor, "get_executor"):  # Dask's client
             self.executor = self.executor.get_executor(pure=False)  # type: ignore[union-attr]
@@ -73,7 +71,7 @@ class Options:
 
     @property
     def given(self) -> bool:
-        """Whether any asks for more than a plain call."""
+        """Whether any option asks for more than a plain call."""
         return any((self.store, self.workers, self.executor, self.timeout, self.batch))
 
     def refuse_values(self) -> None:

@@ -27,7 +27,9 @@ _LOADING = threading.Lock()
 
 
 class Parcel(NamedTuple):
-    """A worker imports the function's modules anew, and then takes the values that differ here.
+    """A function with its settings.
+
+    A worker imports the function's modules anew, and then takes the values that differ here.
 
     Attributes:
         content: The function, be it a lambda or one from a notebook.
@@ -63,7 +65,9 @@ def packed(f: Function) -> Parcel:
             settings.append((place, _digest(value), pickled if len(pickled) < _LARGEST else b""))
     variables = tuple(item for item in os.environ.items() if not SECRET.search(item[0]))
     origin = socket.gethostname(), os.getpid(), time.time()
-    return Parcel(content, (*identity.imported,), (*settings,), variables, os.getcwd(), origin)
+    return Parcel(
+        content, tuple(identity.imported), tuple(settings), variables, os.getcwd(), origin
+    )
 
 
 def unpacked(parcel: Parcel, loads: Callable[[bytes], Any] = pickle.loads) -> Loaded:
@@ -105,7 +109,10 @@ def _digest(value: Any) -> str:
 
 
 def _enter(variables: dict[str, str], cwd: str) -> None:
-    """A pool on this machine may have started before these were set. It keeps its own devices."""
+    """Take on the caller's variables and folder, but for the choice of devices.
+
+    A pool on this machine may have started before they were set.
+    """
     os.chdir(cwd)
     for name in os.environ.keys() - variables:
         if not (SESSION.fullmatch(name) or SECRET.search(name)):

@@ -25,42 +25,33 @@ _NO_NUMBER = r"[^\d.,eEdD+-]"
 _STAND_INS = ("1.0", "1", "1.0e+00", "1.0E+00")  # one of them suits any usual group
 
 
-class Patterns:
-    """A regular expression for each output's name. Its one group catches the number."""
-
-    def __init__(self, given: Given) -> None:
-        if not isinstance(given, Mapping):
-            raise TypeError(
-                f"outputs must give a pattern for each name, as in {{'gain': r'{_EXAMPLE}'}}, not "
-                f"{given!r}. The file that the program writes is named by output."
-            )
-        self.compiled = {name: _compiled(name, pattern) for name, pattern in given.items()}
-        self.names = tuple(self.compiled)
-
-    def described(self) -> list[tuple[str, str, int]]:
-        """All that decides the values and their order."""
-        return [(name, each.pattern, int(each.flags)) for name, each in self.compiled.items()]
-
-    def read(self, text: str, where: str) -> tuple[Array, str]:
-        """The number at each pattern's last match or NaN, and why the first of those has none.
-
-        One name gives a scalar.
-        """
-        values, miss = [], ""
-        for name, pattern in self.compiled.items():
-            try:
-                values.append(_last_value(pattern, text, where))
-            except ValueError as error:
-                values.append(np.nan)
-                miss = miss or f"the pattern for {name} {error}"
-        return np.array(values).squeeze(), miss
+def compiled_patterns(given: Given) -> dict[str, re.Pattern[str]]:
+    """A regular expression for each output's name, whose one group catches the number."""
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            f"outputs must give a pattern for each name, as in {{'gain': r'{_EXAMPLE}'}}, not "
+            f"{given!r}. The file that the program writes is named by output."
+        )
+    return {check_name(name): _compiled(name, given[name]) for name in given}
 
 
-def _compiled(name: object, pattern: object) -> re.Pattern[str]:
-    check_name(name)
-    source, flags = (
-        (pattern.pattern, pattern.flags) if isinstance(pattern, re.Pattern) else (pattern, 0)
-    )
+def read_patterns(patterns: dict[str, re.Pattern[str]], text: str, where: str) -> tuple[Array, str]:
+    """The number at each pattern's last match or NaN, and why the first NaN has none.
+
+    One name gives a scalar.
+    """
+    values, miss = [], ""
+    for name, pattern in patterns.items():
+        try:
+            values.append(_last_value(pattern, text, where))
+        except ValueError as error:
+            values.append(np.nan)
+            miss = miss or f"the pattern for {name} {error}"
+    return np.squeeze(values), miss
+
+
+def _compiled(name: str, pattern: object) -> re.Pattern[str]:
+    source, flags = getattr(pattern, "pattern", pattern), getattr(pattern, "flags", 0)
     if not isinstance(source, str):
         raise TypeError(f"The pattern for {name} must be text such as {_EXAMPLE}, not {source!r}.")
     try:
@@ -80,13 +71,17 @@ def _compiled(name: object, pattern: object) -> re.Pattern[str]:
 
 
 def _last_value(pattern: re.Pattern[str], text: str, where: str) -> float:
-    """A group such as ([\\d.]+) skips a final NaN or -1.5, and an earlier iterate is last."""
+    """The value at a pattern's last match, unless the pattern has skipped a later value.
+
+    A group such as ([\\d.]+) skips a final NaN or -1.5, so that an earlier iterate is last.
+    """
     match = _last(pattern, text)
     start = max(match.start(), match.end(1)) if match else 0
-    failed = [each for each in _FAILED.finditer(text, start) if each["failed"]]
+    failed = [word for word in _FAILED.finditer(text, start) if word["failed"]]
     for stand_in in filter(None, [match and (match[1] or "").strip(), *_STAND_INS]):
-        if word := failed and _caught_instead(pattern, text, failed, stand_in):
-            return number_of(word)
+        caught = failed and _caught_instead(pattern, text, failed, stand_in)
+        if caught:
+            return number_of(caught)
     if not match:
         end = f"ends with {text.rstrip().splitlines()[-1]!r}" if text.strip() else "is empty"
         raise ValueError(f"has no match in {where}, which {end}")
@@ -100,13 +95,14 @@ def _last_value(pattern: re.Pattern[str], text: str, where: str) -> float:
 
 
 def _passes_over_number(match: re.Match[str], start: int) -> bool:
-    """Whether it would match again with no minus signs, or with its own number after its label."""
+    """Whether a pattern would match later without minus signs, or given the number it caught."""
     text, rest = match.string, match.string[start:]
     before = text[max(match.start(), match.start(1) - _AROUND) : match.start(1)]
-    if label := re.search(r"[^\W\d]\w*\W*$", before):
+    label = re.search(r"[^\W\d]\w*\W*$", before)
+    if label:
         spaced = r"\s*".join(map(re.escape, label[0].split()))
         numbers = rf"(?i)({spaced}\s*)(?:{_NUMBER})(?:,\d+(?:\.\d+)?(?:[ed][-+]?\d+)?)*"
-        rest = re.sub(numbers, lambda each: each[1] + match[1].strip(), rest)
+        rest = re.sub(numbers, lambda later: later[1] + match[1].strip(), rest)
     altered = text[:start] + _MINUS.sub("", rest)
     return altered != text and (_last(match.re, altered) or match).start(1) > start
 
@@ -119,12 +115,11 @@ def _caught_instead(
     pattern: re.Pattern[str], text: str, failed: list[re.Match[str]], stand_in: str
 ) -> str:
     """Which of these failed values the last match would catch, if they were numbers."""
-    pieces, ends, done, size = [], {}, 0, 0
-    for each in failed:
-        size += each.start() - done + len(stand_in)
-        pieces += [text[done : each.start()], stand_in]
-        ends[size], done = each[0], each.end()
-    match = _last(pattern, "".join([*pieces, text[done:]]))
+    altered, ends, done = "", {}, 0
+    for word in failed:
+        altered += text[done : word.start()] + stand_in
+        ends[len(altered)], done = word[0], word.end()
+    match = _last(pattern, altered + text[done:])
     return ends.get(match.start(1) + len(match[1].rstrip()), "") if match and match[1] else ""
 
 
@@ -133,12 +128,12 @@ def _value(match: re.Match[str]) -> float:
     text, caught = match.string, (match[1] or "").strip()
     start = match.start() if match[1] is None else match.end(1) - len(match[1].lstrip())
     end = start + max(len(caught), 1)
-    line = text.rfind("\n", 0, start) + 1
-    near = _VALUE.finditer(text, max(line, start - _AROUND), end + _AROUND)
-    values = [each for each in near if each.start() < end and each.end() > start]
+    first = max(text.rfind("\n", 0, start) + 1, start - _AROUND)
+    near = _VALUE.finditer(text, first, end + _AROUND)
+    values = [value for value in near if value.start() < end and value.end() > start]
     if len(values) == 1 and values[0]["failed"]:
         return number_of(values[0][0])
-    shown = text[max(line, start - _AROUND) : end + _AROUND].partition("\n")[0].strip()
+    shown = text[first : end + _AROUND].partition("\n")[0].strip()
     problem = f"catches {caught[:_AROUND]!r} in {shown!r}"
     try:
         value = number_of(caught.lstrip("([\"'").rstrip(".,;:)]\"'"))
@@ -163,9 +158,10 @@ def _check_neighbours(match: re.Match[str], value: re.Match[str], problem: str) 
             f"{problem}, where a comma may be part of the number. If commas stand between "
             "numbers, write them in the pattern. If not, let the program write decimal points"
         )
-    if (letter := text[end : end + 1]).isalpha():
+    letter = text[end : end + 1]
+    if letter.isalpha():
         other = "Q" if letter.isupper() else "q"  # which is no unit
-        if any(_survives(match, text[:end] + each + text[end + 1 :]) for each in (other, "")):
+        if any(_survives(match, text[:end] + new + text[end + 1 :]) for new in (other, "")):
             raise ValueError(
                 f"{problem}, but the letter after it may scale it, as in 1.5k. If that is a unit, "
                 "write it in the pattern, after the group"

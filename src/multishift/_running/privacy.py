@@ -19,7 +19,7 @@ def secrets() -> dict[str, str]:
 
 
 def masked(text: str, variables: dict[str, str]) -> str:
-    """With each variable's name in place of its value, the longest first."""
+    """A text with each variable's name in place of its value, the longest first."""
     for key in sorted(variables, key=lambda key: -len(variables[key])):
         text = text.replace(variables[key], f"${key}")
     return text

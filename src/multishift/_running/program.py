@@ -10,12 +10,10 @@ from pathlib import Path
 from .._core.files import PathLike
 from .._core.text import UTF_16
 from .._surrogates.inputs.inputs import Inputs
+from . import curve_files, patterns
 from .checking import check_fields
 from .code import digest
-from .curve_files import CurveFiles
-from .curve_files import Given as GivenCurves
 from .fields import HERE, Fields
-from .patterns import Given, Patterns
 from .reads import files_of, listed
 from .shells import check_categories, is_script, quoted, scripts_in
 
@@ -81,55 +79,55 @@ class Program:
         *,
         template: Iterable[PathLike] | PathLike = (),
         output: PathLike | None = None,
-        outputs: Given | None = None,
-        curves: GivenCurves = (),
+        outputs: patterns.Given | None = None,
+        curves: curve_files.Given = (),
         depends: Iterable[PathLike] | PathLike = (),
         shell: bool = False,
         folder: PathLike = ".",
         keep_folders: bool = True,
     ) -> None:
-        self.patterns = Patterns(outputs) if outputs else None
+        self.patterns = patterns.compiled_patterns(outputs or {})
         self.folder = Path(folder).expanduser().resolve()
         self.shell, self.keep_folders = shell, keep_folders
         self.output = None if output is None else os.path.normpath(output)
-        self.curves = CurveFiles(curves) if curves else None
+        self.curves = curve_files.columns_of(curves or ())
+        self._written = [*filter(None, [self.output]), *self.curves]
         for name in self._written:
             if not _is_inside(name):
                 option = "output is" if name == self.output else "curves has"
                 raise ValueError(f"{option} {name}, but each run needs its own. Give a name.")
-        if twice := [name for name in self.output_names if self.output_names.count(name) > 1]:
-            raise ValueError(f"Two outputs are named {twice[0]}. Give each its own name.")
+        for name in self.output_names:
+            if self.output_names.count(name) > 1:
+                raise ValueError(f"Two outputs are named {name}. Give each its own name.")
         self.script = command if isinstance(command, str) else " ".join(listed(command))
         self.words = (
             _split(self.script, shell) if isinstance(command, str) or shell else listed(command)
         )
         if not self.words:
             raise ValueError("The command is empty. Give one like: ./solve {length} {load}")
-        self._templates, self._depends = listed(template), listed(depends)
-        files_of([*self._templates, *self._depends], self.folder)
-        self.decks = {
-            _place(_TEMPLATE.sub("", name)): self._found(name) for name in self._templates
-        }
+        templates, linked = listed(template), listed(depends)
+        self._declared = templates + linked
+        files_of(self._declared, self.folder)
+        self.decks = {_place(_TEMPLATE.sub("", name)): self._path(name) for name in templates}
+        if len(self.decks) < len(templates):
+            raise ValueError("Two templates would be written to one file. Rename one.")
         self.named = self._named_files()
-        linked = [*self._depends, *(filter(_is_inside, self.named.values()) if shell else ())]
-        self.links = {_place(name): self._found(name) for name in linked}
-        self._check_places(linked)
+        if shell:
+            linked += filter(_is_inside, self.named.values())
+        self.links = self._links(linked)
         if not shell:
             self._check_executable()
 
     @property
     def output_names(self) -> list[str]:
         """The names of the outputs that are known before a run, from `outputs` and `curves`."""
-        return [name for part in (self.patterns, self.curves) if part for name in part.names]
-
-    @property
-    def _written(self) -> list[str]:
-        return [*filter(None, [self.output]), *(self.curves.columns if self.curves else ())]
+        files = map(curve_files.curves_among, self.curves.values())
+        return [*self.patterns, *(name for curves in files for _, name in curves)]
 
     def files(self) -> dict[str, Path]:
-        """The files that it is sure to read. A full path in the command may be that of a log."""
+        """The files that the program is sure to read. A full path in its command may be a log's."""
         named = [name for name in self.named.values() if not os.path.isabs(name)]
-        return files_of([*named, *self._templates, *self._depends], self.folder)
+        return files_of(named + self._declared, self.folder)
 
     def recipe(self, portable: Callable[[str], str] = str) -> dict[str, str]:
         """The hashes of everything besides `files` that decides the program's values.
@@ -140,9 +138,10 @@ class Program:
         words = portable(self.script) if self.shell else list(map(portable, self.words))
         parts = {"the command": digest([words, self.output, sorted(self.decks)])}
         if self.patterns:
-            parts["the patterns of the outputs"] = digest(self.patterns.described())
+            described = [(name, p.pattern, int(p.flags)) for name, p in self.patterns.items()]
+            parts["the patterns of the outputs"] = digest(described)
         if self.curves:
-            parts["the files of the curves"] = digest(list(self.curves.columns.items()))
+            parts["the files of the curves"] = digest(list(self.curves.items()))
         return parts
 
     def check(self, inputs: Inputs) -> None:
@@ -150,19 +149,15 @@ class Program:
         for name in self.output_names:
             if name in inputs.names:
                 raise ValueError(f"An input and an output are both named {name}. Rename one.")
-        texts = self.texts()
-        check_fields(texts, inputs)
-        # A template is a script if it says so, or if the command gives it to a shell.
+        texts = {"The command": self.script if self.shell else "\0".join(self.words)}
         for name, path in self.decks.items():
-            if is_script(name, texts[str(path)], self.script):
-                check_categories(texts[str(path)], inputs, str(path))
+            text, _ = _decoded(path)
+            texts[str(path)] = text
+            if is_script(name, text, self.script):
+                check_categories(text, inputs, str(path))
+        check_fields(texts, inputs)
         for script in scripts_in(self.words, self.script if self.shell else ""):
             check_categories(script, inputs, "The command", nested=self.shell)
-
-    def texts(self) -> dict[str, str]:
-        """The texts that may have fields, by their names in messages. A null separates words."""
-        texts = {"The command": self.script if self.shell else "\0".join(self.words)}
-        return texts | {str(path): _decoded(path)[0] for path in self.decks.values()}
 
     def prepare(self, folder: Path, point: Mapping[str, float | str]) -> str | list[str]:
         """Fill a run's folder, and return the command to run in it."""
@@ -182,7 +177,7 @@ class Program:
         if self.shell:
             return fields.fill(self.script, values, quoted)
         return [
-            word.removesuffix(self.named[i]) + str(self._found(self.named[i]))
+            word.removesuffix(self.named[i]) + str(self._path(self.named[i]))
             if i in self.named
             else fields.fill(word, values)
             for i, word in enumerate(self.words)
@@ -195,58 +190,54 @@ class Program:
     def __repr__(self) -> str:
         return f"<Program: {self.script if self.shell else shlex.join(self.words)}>"
 
-    def _found(self, name: str) -> Path:
+    def _path(self, name: str) -> Path:
         return self.folder / os.path.expanduser(name)
 
     def _named_files(self) -> dict[int, str]:
         """The files that the command names, also after --option=, except those that a run makes."""
-        named, own = {}, [*self.decks, *self._written]
+        named, made = {}, [*self.decks, *self._written]
         for i, word in enumerate(self.words):
-            name = word.partition("=")[2] if re.match(r"-[\w-]+=", word) else word
-            written = self.shell and i and ">" in self.words[i - 1]
-            if (
-                os.path.isfile(self._found(name))
-                and os.path.normpath(name) not in own
-                and not written
+            name = re.sub(r"^-[\w-]+=", "", word)
+            redirected = self.shell and i and ">" in self.words[i - 1]
+            if os.path.isfile(self._path(name)) and not (
+                redirected or os.path.normpath(name) in made
             ):
                 named[i] = name
         return named
 
-    def _check_places(self, linked: list[str]) -> None:
-        """No run may write through a link, where the others would read it."""
-        sources = [(_place(name), self._found(name).resolve()) for name in linked]
-        written = [*(_place(_TEMPLATE.sub("", n)) for n in self._templates), *LOGS, *self._written]
-        for place, source in sources:
-            inner = [name for name in written if Path(name).is_relative_to(place)]
-            if inner or place == "." or any(p == place and s != source for p, s in sources):
+    def _links(self, names: list[str]) -> dict[str, Path]:
+        """The target of each link in a run's folder. No run may write through one."""
+        links = {_place(name): self._path(name) for name in names}
+        for name in names:
+            place, source = _place(name), self._path(name).resolve()
+            written = *self.decks, *LOGS, *self._written
+            inner = [file for file in written if Path(file).is_relative_to(place)]
+            if inner or links[place].resolve() != source:
                 raise ValueError(
                     f"{source} would be linked into each run's folder as {place}, where "
                     f"{(inner or ['another file'])[0]} must go. Name only the files that the "
                     "program reads, and give them distinct names."
                 )
-        if len(self.decks) < len(self._templates):
-            raise ValueError("Two templates would be written to one file. Rename one.")
-        for place in list(self.links):
-            if any(Path(other) in Path(place).parents for other in self.links):
-                del self.links[place]
+        outermost = (p for p in links if links.keys().isdisjoint(map(str, Path(p).parents)))
+        return {place: links[place] for place in outermost}
 
     def _check_executable(self) -> None:
         first = self.words[0]
         if "{" in first or os.path.normpath(first) in self.decks:
             return
-        if 0 in self.named and not os.access(self._found(first), os.X_OK):
+        if 0 in self.named and not os.access(self._path(first), os.X_OK):
             raise ValueError(
-                f"{self._found(first)} is not executable. Run chmod +x on it, or put its "
+                f"{self._path(first)} is not executable. Run chmod +x on it, or put its "
                 "interpreter before it."
             )
         if 0 not in self.named and (os.path.dirname(first) or not shutil.which(first)):
-            hint = " Setting a variable needs a shell, or env before it." * ("=" in first)
+            hint = " Setting a variable needs a shell, or env before it." if "=" in first else ""
             raise ValueError(f"There is no program {first} in {self.folder} or on the PATH.{hint}")
 
 
 def _split(text: str, shell: bool) -> list[str]:
     lexer = shlex.shlex(text.replace("\\\n", ""), posix=True, punctuation_chars=shell)
-    lexer.whitespace_split, lexer.commenters = True, "#" * shell
+    lexer.whitespace_split, lexer.commenters = True, "#" if shell else ""
     try:
         words = list(lexer)
     except ValueError as error:
@@ -254,9 +245,7 @@ def _split(text: str, shell: bool) -> list[str]:
             return text.split()
         raise ValueError(f"The command {text!r} cannot be split into words: {error}.") from None
     bare = re.sub(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\(?s:.)""", "x", text.strip().replace("\\\n", ""))
-    signs = [word for word in bare.split() if _OPERATOR.match(word)] + re.findall(
-        r"\n|;(?=\s)", bare
-    )
+    signs = [*filter(_OPERATOR.match, bare.split()), *re.findall(r"\n|;(?=\s)", bare)]
     if signs and not shell:
         raise ValueError(
             f"The command has {signs[0]!r}, which only a shell understands. Ask for one with the "

@@ -14,12 +14,15 @@ FOLDER_VARIABLE = "MULTISHIFT_RUN_FOLDER"
 
 
 def name_of(folder: str) -> str:
-    """A run that is starting. One line, whatever the path holds."""
+    """The name of a run that is starting, which is one line whatever the path holds."""
     return "/" + os.fsencode(folder).hex()
 
 
 def _started_in(folders: set[str]) -> Iterator[int]:
-    """The variable is not yet set before the program is loaded, and the program may then move."""
+    """The processes that are in these folders, or have one in their environment.
+
+    The variable is not yet set before the program is loaded, and the program may then move.
+    """
     import psutil
 
     for process in psutil.process_iter():
@@ -38,16 +41,18 @@ def _end(process: int) -> None:
 
 
 def main() -> None:
-    """The argument is where psutil is installed."""
+    """Follow the runs, and end those that are left. The argument is where psutil is installed."""
     sys.path += sys.argv[1:]
     runs: set[str] = set()
-    while (line := sys.stdin.readline())[1:].endswith("\n"):  # neither empty nor cut short
+    for line in sys.stdin:
+        if not line[1:].endswith("\n"):  # it is empty, or was cut short
+            break
         (runs.add if line[0] == "+" else runs.discard)(line[1:-1])
     groups = set(filter(str.isdigit, runs))
     for group in groups:
         _end(int(group))
-    if folders := runs - groups:
-        for process in _started_in(folders):
+    if runs - groups:
+        for process in _started_in(runs):
             _end(process)
 
 

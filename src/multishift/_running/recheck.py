@@ -36,7 +36,8 @@ def objection(run: Run, again: Callable[[Run], Outcome]) -> str:
         distances = abs(np.array(repeats) - stored)
         noise = abs(np.array(repeats) - repeats[0]).max(axis=0)
         noisy = (noise > rounding).any()
-        if np.mean(distances.min(axis=0) > rounding + _MARGIN * noise) <= _STRAY * noisy:
+        astray = np.mean(distances.min(axis=0) > rounding + _MARGIN * noise)
+        if astray <= (_STRAY if noisy else 0):
             if noisy:
                 warnings.warn(
                     f"The simulator is noisy. {len(repeats)} repeats of run {run.at} agree with "
@@ -47,7 +48,5 @@ def objection(run: Run, again: Callable[[Run], Outcome]) -> str:
             return ""
         if len(repeats) > 1 and not noisy and np.any(stored.real % 1):  # counts agree by chance
             break
-    was, now = (
-        np.array2string(np.array(each.value), threshold=6) for each in (run.outcome, outcome)
-    )
+    was, now = (np.array2string(np.array(o.value), threshold=6) for o in (run.outcome, outcome))
     return f"run {run.at} gave {was}, and now gives {now}"

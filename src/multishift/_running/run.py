@@ -45,7 +45,7 @@ class Outcome(NamedTuple):
 
     @property
     def usable(self) -> bool:
-        """Whether it succeeded, or gave a curve that only has gaps."""
+        """Whether the run succeeded, or gave a curve that only has gaps."""
         if self.status != "nan" or not isinstance(self.value, list):
             return self.status == OK
         long = len(self.value) > LONG or has_curves(self.names)

@@ -31,7 +31,7 @@ def is_script(name: str, text: str, command: str) -> bool:
 def scripts_in(words: list[str], script: str) -> Iterator[str]:
     """The parts of a command in which we cannot quote a field. `script` is that of `shell=True`."""
     if script:
-        yield from [script] if _TANGLED.search(script) else []
+        yield from filter(_TANGLED.search, [script])
     elif "ssh" in words:
         yield " ".join(words)
     else:  # the words after the script of `sh -c` are only its arguments
