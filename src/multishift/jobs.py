@@ -30,6 +30,7 @@ from typing import Any, Self, Unpack
 
 import multishift as ms
 
+from ._core import checks
 from ._core.files import PathLike
 from ._core.types import Function
 from ._files.migrations import VERSION_OF_ITS_FOLDER
@@ -89,7 +90,7 @@ class Runs:
 
         Args:
             store: The store's folder.
-            inputs: The `inputs` of a design. Runs on other inputs are then passed over.
+            inputs: The inputs, as for `Session`. Runs on other inputs are then passed over.
 
         Raises:
             ValueError: If the folder is no store, or has no runs on these inputs.
@@ -100,8 +101,8 @@ class Runs:
             10
         """
         opened = Store.existing(store)
-        if inputs:
-            opened.choose_latest(inputs)
+        if inputs is not None:
+            opened.choose_latest(Inputs.of(inputs))
         return cls(opened, opened.series)
 
     @classmethod
@@ -128,8 +129,8 @@ class Runs:
         runs, and gets new points only after those.
 
         Args:
-            start: The `inputs` of a design, to begin with no points. Or a design, whose new points
-                are spread evenly. Or a `Surrogate`, which chooses the new points.
+            start: The inputs as for `Session`, to begin with no points. Or a design, whose new
+                points are spread evenly. Or a `Surrogate`, which chooses the new points.
             budget: The number of points in all.
             threshold: What a `Surrogate` chooses its points for, as in `Surrogate.extended`.
 
@@ -146,7 +147,7 @@ class Runs:
 
         is_fit = isinstance(start, ms.Surrogate)
         design = start.design if is_fit else start
-        layout = Layout(start) if isinstance(start, Inputs) else design._layout
+        layout = design._layout if isinstance(design, ms.Design) else Layout(Inputs.of(start))
         budget = checked_budget(budget, layout.inputs)
         if is_fit:
             layout = stored_part(self._set, layout, budget)
@@ -289,7 +290,7 @@ class Runs:
 
         Args:
             version: Any text that identifies the changed simulator, such as a hash of its files.
-            inputs: The `inputs` of a design. Only their names may differ from those of the runs.
+            inputs: The inputs, as for `Session`. Only their names may differ from those of the runs.
             folder: The folder in which the simulator runs, as for `Session`.
 
         Returns:
@@ -305,6 +306,7 @@ class Runs:
             ...     len(session.runs)
             10
         """
+        inputs = Inputs.of(inputs)
         if not self._set.headers or changed_inputs(self._set.last, inputs, False):
             return False
         store = Store(self.store)
@@ -350,6 +352,7 @@ class Session:
         folder: The folder from which a function's files are named in the store, so that it may
             move. The default is the folder of its code. It should be the current folder too.
         stand_in: What is sent to the workers in place of `f`, and becomes `f` as it is unpickled.
+            It needs `workers` or `timeout`.
         guarded: Further files that must not be written to during the runs.
         names_count: False if to rename an input is no change, as for a function that takes its
             inputs by position.
@@ -452,6 +455,7 @@ class Session:
             cut_short = last.status == "timeout" and last.seconds < self._timeout
             return retries is not None and (tries <= retries or cut_short)
 
+        checks.integer("part", part, 0, parts - 1)
         points = spread(first, design.n_samples)[part::parts]
         layout = getattr(design, "_layout", None) or design.points()
         for _ in range(1 + (retries or 0)):

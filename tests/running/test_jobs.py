@@ -63,6 +63,11 @@ def test_the_parts_run_each_point_once():
     assert np.array_equal(job.runs.values(DESIGN).values, exact(DESIGN.points()))
 
 
+def test_correlated_inputs_keep_their_correlation():
+    design = ms.Design.from_inputs(INPUTS, 12, correlation={("a", "b"): 0.5})
+    assert not filled(exact, inputs=design.inputs).missing(design)
+
+
 def test_a_series_that_the_store_lacks_is_refused():
     with pytest.raises(ValueError, match="has no series 'lost'"):
         filled(exact, series="lost")

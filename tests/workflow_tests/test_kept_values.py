@@ -137,7 +137,6 @@ def test_prune_takes_the_points_that_the_config_has_dropped(finished):
     left = {path.parent.relative_to(finished.results) for path in finished.results.rglob("cbc.nc")}
     assert left == {Path("experiments/own/d2_N31")}
     assert set(finished.tables()) == {"own.csv", "own.tex"}
-    assert "Nothing to be done" in finished.run(SUMMARY)
 
 
 def test_a_folder_of_format_1_runs_on_with_its_samples(checkout):

@@ -212,15 +212,15 @@ def test_an_adaptive_study_runs_in_batches_and_repeats_nothing(study):
 def test_a_killed_study_repeats_only_the_runs_in_flight(study):
     study.edit("study.yaml", "0.15s", "0.03s\n    model: series")
     hang = "len(open('calls.txt').readlines()) > 4 and time.sleep(300)"
-    with study.running(FIT, "--cores", "2", on_call=hang) as process:
+    fit = "results/tiny/experiments/own/n20/fit.nc"
+    with study.running(fit, on_call=hang) as process:
         wait_for(lambda: len(calls(study)) > 4 or process.poll() is not None)
         os.kill(process.pid, signal.SIGKILL)
-    assert len(calls(study)) < 20
-    assert ran(study, "--cores", "2")[1] == 3
+    assert len(calls(study)) == 5
+    study.run(fit)
+    assert ms.load(study.root / fit).mean() == pytest.approx(3)
     assert len(set(calls(study))) == 20
-    assert len(calls(study)) <= 22
-    table = study.table("own_values")
-    assert np.allclose(table.value, table.a + 2 * table.b, rtol=1e-15, atol=0)
+    assert len(calls(study)) == 21
 
 
 @pytest.mark.slow

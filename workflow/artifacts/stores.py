@@ -48,7 +48,7 @@ def runs_of(experiment: Path) -> Runs:
 
 
 def finished_runs(experiment: Path, design: "ms.Design") -> Runs:
-    """The same, once all batches of this design have left their receipts."""
+    """The experiment's runs, once all batches of this design have left their receipts."""
     runs = runs_of(experiment)
     missing = runs.missing(design)
     if missing:

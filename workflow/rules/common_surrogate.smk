@@ -32,9 +32,9 @@ def pilot_is_due(job):
 
 def stages(wildcards):
     """For each budget, the one before it and the number of batches between the two."""
-    found = model(wildcards)
-    pairs = itertools.pairwise([0, *found.sizes])
-    return {high: (low, needs.batches(high - low, found.cost)) for low, high in pairs}
+    surrogate = model(wildcards)
+    pairs = itertools.pairwise([0, *surrogate.sizes])
+    return {high: (low, needs.batches(high - low, surrogate.cost)) for low, high in pairs}
 
 
 def budget(wildcards):
@@ -46,8 +46,9 @@ def budget_before(wildcards):
 
 
 def guiding_fit(wildcards):
-    """The one that chooses the new points, if any does."""
-    return stage_files(wildcards, [budget_before(wildcards)] * model(wildcards).adaptive, "fit.nc")
+    """The fit that chooses the new points, if any does."""
+    before = budget_before(wildcards) if model(wildcards).adaptive else 0
+    return stage_files(wildcards, [before], "fit.nc")
 
 
 def batch(wildcards):
@@ -62,7 +63,7 @@ def stage_files(wildcards, budgets, file):
 
 
 def receipts(wildcards):
-    """Of all batches up to the budget."""
+    """The receipts of all batches up to the budget."""
     return [
         BATCH.format(name=wildcards.name, budget=size, part=part, parts=count)
         for size, (_, count) in stages(wildcards).items()

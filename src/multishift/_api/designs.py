@@ -321,6 +321,8 @@ class Design(Explaining, ABC):
 
     def _in_order(self, values: Any, delta: Array | None) -> tuple[Any, Outputs]:
         """Values that have an index or names, as an array in the order of the points."""
+        if isinstance(values, Labelled):
+            return values
         if is_nested(values) and (own := [name for name in self.names if name in values]):
             raise ValueError(
                 f"The values hold the input {own[0]!r} as well as curves. Leave that input out, "
