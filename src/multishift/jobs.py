@@ -290,7 +290,7 @@ class Runs:
 
         Args:
             version: Any text that identifies the changed simulator, such as a hash of its files.
-            inputs: The inputs, as for `Session`. Only their names may differ from those of the runs.
+            inputs: The inputs, as for `Session`. Only their names may differ from the runs'.
             folder: The folder in which the simulator runs, as for `Session`.
 
         Returns:

@@ -72,7 +72,9 @@ def sampled(job):
     shutil.rmtree(job.output["samples"], ignore_errors=True)
     process = multiprocessing.get_context("fork").Process(target=probe.run, args=(job,))
     process.start()
-    process.join()
+    process.join(120)
+    process.kill()
+    assert process.exitcode == 0
     return read(Path(job.output["samples"], "function.nc"), "sample")["values"].values.flat[0]
 
 

@@ -199,9 +199,8 @@ class Program:
         for i, word in enumerate(self.words):
             name = re.sub(r"^-[\w-]+=", "", word)
             redirected = self.shell and i and ">" in self.words[i - 1]
-            if os.path.isfile(self._path(name)) and not (
-                redirected or os.path.normpath(name) in made
-            ):
+            is_made = redirected or os.path.normpath(name) in made
+            if os.path.isfile(self._path(name)) and not is_made:
                 named[i] = name
         return named
 
