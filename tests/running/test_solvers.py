@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from simulators import values_at
 
 import multishift as ms
 
@@ -96,7 +97,8 @@ def test_a_frequency_response_of_ngspice(tmp_path):
         curves={"resp.txt": ["f", "gain", "f", "phase"]},
         folder=tmp_path,
     )
-    fit = ms.surrogate(program, {"R": (8e3, 12e3), "C": (8e-9, 12e-9)}, 30, model="series")
-    response = 1 / (1 + 2j * np.pi * fit["gain"].to_xarray().f.values * 9e3 * 11e-9)
-    assert np.allclose(fit["gain"]([9e3, 11e-9]), np.abs(response), rtol=2e-3, atol=0)
-    assert np.allclose(fit["phase"]([9e3, 11e-9]), np.angle(response), rtol=2e-3, atol=0)
+    design = ms.Design.from_inputs({"R": (8e3, 12e3), "C": (8e-9, 12e-9)}, 10)
+    gain, phase = np.hsplit(values_at(design, program), 2)
+    response = 1 / (1 + 2j * np.pi * np.outer(design.points().prod(axis=1), np.logspace(2, 5, 7)))
+    assert np.allclose(gain, np.abs(response), rtol=1e-6, atol=0)
+    assert np.allclose(phase, np.angle(response), rtol=1e-6, atol=0)

@@ -3,13 +3,14 @@
 import json
 import os
 import random
+import runpy
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from simulators import INPUTS, Counted, exact, lines_of, started, until, values_
 import multishift as ms
 from multishift._running import claims, journal
 from multishift._surrogates.designs import layout, stages
+from multishift.jobs import Session
 
 SCRIPT = """\
 import sys, time
@@ -44,6 +46,14 @@ def fitted(f, store, budget=40, inputs=INPUTS, **options):
     )
 
 
+def filled(f, store, budget=40, inputs=INPUTS, **options):
+    """The design and the values that `fitted` would have, without the time that a fit takes."""
+    with Session(f, inputs, store=store, **{"vectorized": False} | options) as session:
+        design = session.runs.design(inputs, budget)
+        session.run(design)
+    return SimpleNamespace(design=design, values=session.runs.values(design).values)
+
+
 @pytest.fixture
 def f(tmp_path):
     return Counted(tmp_path)
@@ -56,7 +66,7 @@ def store(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize("kills", [2, pytest.param(10, marks=pytest.mark.slow)])
-def test_kills_repeat_only_the_runs_in_flight(tmp_path, kills):
+def test_kills_repeat_only_the_runs_in_flight(tmp_path, monkeypatch, kills):
     (tmp_path / "script.py").write_text(SCRIPT)
     log, moments, budget = tmp_path / "calls.txt", random.Random(0), 15 * kills
     for kill in range(kills):
@@ -69,7 +79,9 @@ def test_kills_repeat_only_the_runs_in_flight(tmp_path, kills):
             process.wait()
         time.sleep(0.1)
         assert len(lines_of(log)) - len(ms.read_runs(tmp_path / "runs")) <= 2 * (kill + 1)
-    subprocess.run([sys.executable, "script.py", str(budget)], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["script.py", str(budget)])
+    runpy.run_path("script.py", run_name="__main__")
     calls = lines_of(log)
     assert len(set(calls)) == budget <= len(calls) <= budget + 2 * kills
     fit, unbroken = ms.load(tmp_path / "fit.nc"), fitted(exact, None, budget)
@@ -78,12 +90,12 @@ def test_kills_repeat_only_the_runs_in_flight(tmp_path, kills):
 
 
 def test_a_release_that_would_choose_other_points_repeats_no_run(f, store, monkeypatch):
-    first = fitted(f, store, 20).design.points()
+    first = filled(f, store, 20).design.points()
     usual = stages.Stage.of
     monkeypatch.setattr(stages.Stage, "of", lambda d, count, seed: usual(d, count, seed + 1))
     monkeypatch.setattr(journal, "__version__", "99")
     assert not np.array_equal(ms.Design.from_inputs(INPUTS, 20).points(), first)
-    assert np.array_equal(fitted(f, store, 25).design.points()[:20], first)
+    assert np.array_equal(filled(f, store, 25).design.points()[:20], first)
     assert len(f.calls()) == 25
 
 
@@ -134,29 +146,29 @@ def test_a_tolerance_goes_on_from_the_store(f, store):
 
 
 def test_points_that_differ_by_rounding_are_the_same(f, store, monkeypatch):
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
     f.calls()
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1 + 1e-9, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1 + 1e-9, 0.1)})
     uniform = layout._uniform
     monkeypatch.setattr(layout, "_uniform", lambda t, b: uniform(np.nextafter(t, 1), b))
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
     assert not f.calls()
 
 
 def test_a_changed_function_is_the_users_choice(tmp_path, store):
     one, two, three = (Counted(tmp_path, lambda x, k=k: k * exact(x)) for k in (1, 2, 3))
-    first = fitted(one, store)
+    first = filled(one, store)
     files = {path: path.read_bytes() for path in store.glob("*.jsonl")}
     with pytest.raises(
         ValueError, match=r"function has changed since the 40 successful runs.* in f\.defaults\."
     ):
-        fitted(two, store)
+        filled(two, store)
     assert len(one.calls()) == 40
-    assert np.array_equal(fitted(two, store, if_changed="rerun").values, 2 * first.values)
+    assert np.array_equal(filled(two, store, if_changed="rerun").values, 2 * first.values)
     assert len(one.calls()) == 40
-    assert np.array_equal(fitted(three, store, if_changed="reuse").values, 2 * first.values)
-    assert np.array_equal(fitted(three, store).values, 2 * first.values)  # the choice holds
-    assert np.array_equal(fitted(one, store).values, first.values)
+    assert np.array_equal(filled(three, store, if_changed="reuse").values, 2 * first.values)
+    assert np.array_equal(filled(three, store).values, 2 * first.values)  # the choice holds
+    assert np.array_equal(filled(one, store).values, first.values)
     assert not one.calls()
     assert np.array_equal(ms.read_runs(store)["value"], first.values)
     assert ms.read_runs(store, all_series=True)["series"].value_counts().tolist() == [40, 40]
@@ -167,30 +179,30 @@ def test_a_changed_function_is_the_users_choice(tmp_path, store):
     "change", [{"a": (0, 1 + 1e-9)}, {"c": 3.1}, {"b": scipy.stats.beta(2, 2, 1)}, {"d": (0, 1)}]
 )
 def test_changed_inputs_are_never_mixed(f, store, change):
-    fitted(f, store)
+    filled(f, store)
     for choice in "stop", "reuse":
         with pytest.raises(ValueError, match="inputs have changed") as caught:
-            fitted(f, store, inputs=INPUTS | change, if_changed=choice)
+            filled(f, store, inputs=INPUTS | change, if_changed=choice)
         assert "'rerun'" in str(caught.value) and "'reuse'" not in str(caught.value)
-    fit = fitted(f, store, inputs=INPUTS | change, if_changed="rerun")
+    fit = filled(f, store, inputs=INPUTS | change, if_changed="rerun")
     assert np.array_equal(fit.values, exact(fit.design.points())) and len(f.calls()) == 80
 
 
 def test_renamed_inputs_may_keep_their_runs(f, store):
-    fitted(f, store)
+    filled(f, store)
     renamed = dict(zip("xyz", INPUTS.values(), strict=True))
     with pytest.raises(ValueError, match=r"they were a, b, c, and are x, y, z.*'reuse'"):
-        fitted(f, store, inputs=renamed)
-    assert fitted(f, store, inputs=renamed, if_changed="reuse").names == tuple("xyz")
+        filled(f, store, inputs=renamed)
+    assert filled(f, store, inputs=renamed, if_changed="reuse").design.names == tuple("xyz")
     assert len(f.calls()) == 40
 
 
 def test_a_file_in_depends_counts_as_the_function(tmp_path, f, store):
     (mesh := tmp_path / "mesh.dat").write_text("1")
-    fitted(f, store, depends=mesh)
+    filled(f, store, depends=mesh)
     mesh.write_text("2")
     with pytest.raises(ValueError, match=r"differs in the file .*mesh\.dat"):
-        fitted(f, store, depends=[mesh])
+        filled(f, store, depends=[mesh])
 
     def edits(x):
         if len(lines_of(f.log)) == 50:
@@ -198,10 +210,10 @@ def test_a_file_in_depends_counts_as_the_function(tmp_path, f, store):
         return exact(x)
 
     with pytest.raises(RuntimeError, match=r"mesh\.dat was changed during the runs"):
-        fitted(Counted(tmp_path, edits), store, depends=mesh, if_changed="rerun")
+        filled(Counted(tmp_path, edits), store, depends=mesh, if_changed="rerun")
     assert len(ms.read_runs(store)) == 9
     with pytest.raises(ValueError, match=r"differs in the file .*mesh\.dat"):
-        fitted(Counted(tmp_path, edits), store, depends=mesh)
+        filled(Counted(tmp_path, edits), store, depends=mesh)
 
 
 def test_a_function_may_count_its_calls(store):
@@ -212,12 +224,12 @@ def test_a_function_may_count_its_calls(store):
         state["calls"] += 1
         return state["scale"] * exact(x)
 
-    fitted(counting, store)
-    fitted(counting, store, 50)
+    filled(counting, store)
+    filled(counting, store, 50)
     assert len(calls) == 50
     state["scale"] = 2
     with pytest.raises(ValueError, match=r"differs in state\['scale'\]\."):
-        fitted(counting, store)
+        filled(counting, store)
 
 
 def test_several_writers_share_the_points(tmp_path, store):
@@ -239,13 +251,13 @@ def test_on_a_slow_disk_a_run_that_has_just_ended_elsewhere_is_not_repeated(
         return time.sleep(0.01) or exact(x)
 
     f = Counted(tmp_path, while_another_writer_ends)
-    fitted(f, store, 12, vectorized=False)
+    filled(f, store, 12, vectorized=False)
     (path,) = store.glob("*.jsonl")
     path.rename(tmp_path / path.name)
     assert len(f.calls()) == 12
     slow = "multishift._running.store.listdir"
     monkeypatch.setattr(slow, lambda path: time.sleep(0.01) or os.listdir(path))
-    fitted(f, store, 12, vectorized=False)
+    filled(f, store, 12, vectorized=False)
     assert len(f.calls()) == 1
 
 
@@ -258,7 +270,7 @@ def test_another_writers_runs_are_seen_although_stat_is_cached(tmp_path, store, 
         return time.sleep(0.01) or exact(x)
 
     f = Counted(tmp_path, while_another_writer_ends)
-    fitted(f, store, 12)
+    filled(f, store, 12)
     other = next(store.glob("*.jsonl")).rename(store / "runs-0.jsonl")
     header, rest = other.read_bytes().split(b"\n", 1)
     other.write_bytes(header + b"\n")
@@ -266,7 +278,7 @@ def test_another_writers_runs_are_seen_although_stat_is_cached(tmp_path, store, 
     f.calls()
     stat, old = Path.stat, other.stat()
     monkeypatch.setattr(Path, "stat", lambda path, **k: old if path == other else stat(path, **k))
-    fitted(f, store, 12)
+    filled(f, store, 12)
     assert len(f.calls()) == 1
 
 
@@ -297,15 +309,15 @@ def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
 
 
 def test_an_altered_value_is_not_believed_and_a_newer_format_is_refused(f, store):
-    whole = fitted(f, store).values
+    whole = filled(f, store).values
     (path,) = store.glob("*.jsonl")
     path.write_text(path.read_text().replace('"value":', '"value":1', 1))
     with pytest.warns(UserWarning, match="1 damaged or altered lines"):
-        assert np.array_equal(fitted(f, store).values, whole)
+        assert np.array_equal(filled(f, store).values, whole)
     assert len(f.calls()) == 41
     path.write_text(path.read_text().replace('"format_version":5', '"format_version":6'))
     with pytest.raises(ValueError, match=r"newer format version 6.*Upgrade"):
-        fitted(f, store)
+        filled(f, store)
 
 
 @pytest.mark.parametrize("reserve", [journal.RESERVE, 0])
@@ -326,13 +338,13 @@ def test_a_full_disk_loses_no_run(tmp_path, monkeypatch, reserve):
     f, store = Counted(tmp_path, fills), disk / "runs"
     try:
         with ThreadPoolExecutor(3) as pool, pytest.raises(OSError, match="No space") as caught:
-            fitted(f, store, 200, executor=pool)
+            filled(f, store, 200, executor=pool)
         assert 20 <= len(lines_of(f.log)) < 200
         (disk / "filler").unlink()
         for rescued in tmp_path.glob("runs-*.jsonl"):
             assert not reserve and str(rescued) in str(caught.value)
             shutil.move(rescued, store)
-        fit = fitted(f, store, 200, recheck=False)
+        fit = filled(f, store, 200, recheck=False)
         assert len(f.calls()) == 200 and np.array_equal(fit.values, exact(fit.design.points()))
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from simulators import differences, parts_of
+from simulators import differences, parts_of, values_at
 
 import multishift as ms
 from multishift._running.identity import Identity
@@ -66,8 +66,9 @@ THINGS = {
 OF_LIBRARIES = {"option", "tree", "family", "sparse", "headings", "index", "coordinate"}
 
 
-def surrogate(*given, **options):
-    return ms.surrogate(*given, model="series", **options)
+def run(f, budget=10, **options):
+    design = ms.Design.from_inputs(INPUTS, 10).extended(budget)
+    return values_at(design, f, **{"vectorized": True} | options) / design.points()[:, 0]
 
 
 def function_of(thing, version, file=None):
@@ -136,9 +137,9 @@ def test_what_cannot_be_read_is_checked_by_a_run(tmp_path):
         unreadable = (each for each in gains)
         return lambda x: next(unreadable) * x[:, 0]
 
-    surrogate(model(1.0), INPUTS, 10, store=tmp_path)
+    run(model(1.0), 10, store=tmp_path)
     with pytest.raises(ValueError, match="and now gives"):
-        surrogate(model(2.0), INPUTS, 10, store=tmp_path)
+        run(model(2.0), 10, store=tmp_path)
 
 
 def test_a_cache_that_holds_the_settings_does_not_hide_them(tmp_path):
@@ -148,11 +149,11 @@ def test_a_cache_that_holds_the_settings_does_not_hide_them(tmp_path):
         cache.append(settings)
         return settings["gain"] * x[:, 0]
 
-    surrogate(f, INPUTS, 10, store=tmp_path)
-    surrogate(f, INPUTS, 12, store=tmp_path)
+    run(f, 10, store=tmp_path)
+    run(f, 12, store=tmp_path)
     settings["gain"] = 2.0
     with pytest.raises(ValueError, match="gain"):
-        surrogate(f, INPUTS, 12, store=tmp_path)
+        run(f, 12, store=tmp_path)
 
 
 def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
@@ -165,14 +166,15 @@ def test_an_array_that_the_runs_write_into_is_still_watched(tmp_path):
 
         return f
 
-    def mean(f, budget=10, **options):
-        return surrogate(f, INPUTS, budget, vectorized=False, store=tmp_path, **options).mean()
+    def gain(f, **options):
+        return run(f, vectorized=False, store=tmp_path, **options)
 
-    assert [mean(f := model(2.0)), mean(f), mean(model(2.0))] == pytest.approx([1] * 3)
+    f = model(2.0)
+    assert np.allclose([gain(f), gain(f), gain(model(2.0))], 2)
     assert len(ms.read_runs(tmp_path, all_series=True)) == 10
     with pytest.raises(ValueError, match="and now gives"):
-        mean(model(4.0), budget=12)
-    assert mean(model(4.0), if_changed="rerun") == pytest.approx(2)
+        gain(model(4.0), budget=12)
+    assert np.allclose(gain(model(4.0), if_changed="rerun"), 4)
 
 
 def test_the_order_of_a_mapping_counts_if_it_changes_the_values(tmp_path):
@@ -180,7 +182,7 @@ def test_the_order_of_a_mapping_counts_if_it_changes_the_values(tmp_path):
         return lambda x: combine(list(weights.values())) * x[:, 0]
 
     for weights in {"a": 1, "b": 2}, {"b": 2, "a": 1}:
-        surrogate(model(sum, **weights), INPUTS, 10, store=tmp_path / "sum")
-    surrogate(model(np.argmax, a=1, b=2), INPUTS, 10, store=tmp_path / "place")
+        run(model(sum, **weights), 10, store=tmp_path / "sum")
+    run(model(np.argmax, a=1, b=2), 10, store=tmp_path / "place")
     with pytest.raises(ValueError, match="and now gives"):
-        surrogate(model(np.argmax, b=2, a=1), INPUTS, 10, store=tmp_path / "place")
+        run(model(np.argmax, b=2, a=1), 10, store=tmp_path / "place")

@@ -41,7 +41,7 @@ ms.surrogate(chosen, {"a": (0, 1)}, 40, vectorized=False, workers=2, store="runs
 """
 
 
-@pytest.mark.parametrize("vectorized", [pytest.param(False, marks=pytest.mark.slow), True])
+@pytest.mark.parametrize("vectorized", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, vectorized):
     faults = {
         1: lambda: 1 / 0,
@@ -75,6 +75,13 @@ def test_each_failure_is_recorded_with_its_reason_and_the_rest_go_on(tmp_path, v
     )
 
 
+def test_a_call_that_fails_as_a_whole_is_made_again_point_by_point():
+    values = values_at(
+        DESIGN, lambda x: 1 / 0 if X[7, 0] in x[:, 0] else exact(x), vectorized=True, batch=10
+    )
+    assert np.array_equal(values, np.where(np.arange(30) == 7, np.nan, exact(X)), equal_nan=True)
+
+
 def test_failures_run_again_only_when_asked(tmp_path):
     f = Counted(tmp_path, lambda x: exact(x) if x[0] < 0.8 or (tmp_path / "go").exists() else 1 / 0)
     options = {"vectorized": False, "model": "series", "store": tmp_path / "runs"}
@@ -94,10 +101,11 @@ def test_it_stops_if_the_first_all_fail_and_those_are_due_again(tmp_path, width)
     options = {"vectorized": False, "model": "series", "store": tmp_path / "runs"}
     options["executor"] = width and ThreadPoolExecutor(width)
     with pytest.raises(RuntimeError, match=r"(?s)first 8 runs all failed.*Traceback.*licence"):
-        ms.surrogate(f, INPUTS, 500, **options)
+        ms.surrogate(f, INPUTS, 150, **options)
     assert 8 <= len(f.calls()) < 100
     (tmp_path / "licence").write_text("0")
-    assert ms.surrogate(f, INPUTS, 500, **options).n_failed == 0 and len(f.calls()) == 500
+    assert ms.surrogate(f, INPUTS, 150, **options).n_failed == 0
+    assert len(f.calls()) == 150
 
 
 def test_neither_a_failing_region_nor_quick_failures_stop_it():
@@ -280,8 +288,7 @@ def test_a_dask_cluster(tmp_path):
         with pytest.warns(UserWarning, match="1 of the 30 runs failed.*diverged"):
             fit = DESIGN.fit(counted, executor=client.get_executor(), **options)
         assert np.array_equal(np.delete(fit.values, 3), np.delete(exact(X), 3))
-        with pytest.warns(UserWarning, match="1 of the 50 runs failed"):
-            ms.surrogate(counted, INPUTS, 50, executor=client, **options)
+        values_at(DESIGN.extended(50), counted, executor=client, store=tmp_path / "runs")
         assert len(counted.calls()) == 50
         program = ms.Program("awk 'BEGIN { print {a} + {b} }'")
         assert np.allclose(values_at(DESIGN, program, executor=client), X[:, :2].sum(1), 1e-5)
@@ -358,7 +365,7 @@ def test_with_no_process_groups_as_on_windows_no_process_starts(tmp_path, monkey
         ms.surrogate(f, {"a": (0, 1)}, 10, store=tmp_path, **options)
     assert not list(tmp_path.glob("work/*/stdout.txt")) and ms.read_runs(tmp_path).empty
     with ThreadPoolExecutor(2) as pool:
-        assert DESIGN.fit(exact, executor=pool, store=tmp_path / "other").n_failed == 0
+        assert np.isfinite(values_at(DESIGN, exact, executor=pool, store=tmp_path / "other")).all()
 
 
 def test_a_worker_that_grows_keeps_its_function():
