@@ -8,7 +8,7 @@ import pytest
 
 import multishift as ms
 from multishift._running import outputs
-from multishift._running.patterns import Patterns
+from multishift._running.patterns import compiled_patterns, read_patterns
 from multishift._running.runner import spread
 
 GROUPS = [r"(\S+)", r"([-\d.eE+]+)", r"([\d.]+)", r"(-?\d+\.\d+)", r"(\d+)"]
@@ -16,7 +16,7 @@ FAILED = "-1.#IND 1.#INF -1.#INF00e+000 1.#QNAN0 -1,#IND 1.#J -nan(ind) nan(snan
 
 
 def read(pattern, text):
-    value, miss = Patterns({"u": pattern}).read(text, "the log")
+    value, miss = read_patterns(compiled_patterns({"u": pattern}), text, "the log")
     if miss:
         raise ValueError(miss)
     return value.item()
@@ -114,7 +114,7 @@ def test_runs_have_names_and_reasons_and_are_known_by_their_patterns(tmp_path, o
     def fit(**patterns):
         command = f"({script}) > out.txt; echo u = 9" if output else script
         program = ms.Program(command, shell=True, output=output, outputs=patterns)
-        return design.fit(program, store=tmp_path)
+        return design.fit(program, model="series", store=tmp_path)
 
     with pytest.warns(UserWarning, match="runs failed"):
         found = fit(u=r"u = (\S+)", v=r"v = (\S+)")

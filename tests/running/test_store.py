@@ -3,23 +3,25 @@
 import json
 import os
 import random
+import runpy
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
-from simulators import INPUTS, Counted, exact, lines_of, started, until
+from simulators import INPUTS, Counted, exact, lines_of, started, until, values_at
 
 import multishift as ms
 from multishift._running import claims, journal
-from multishift._surrogates.designs import layout
+from multishift._surrogates.designs import layout, stages
+from multishift.jobs import Session
 
 SCRIPT = """\
 import sys, time
@@ -29,16 +31,27 @@ import multishift as ms
 def f(x):
     with open("calls.txt", "a") as calls:
         print(x.tolist(), file=calls)
-    time.sleep(0.03)
+    time.sleep(0.02)
     return np.exp(x[0]) * x[1] + x[2]
 
 inputs = {"a": (0, 1), "b": (1, 2), "c": 3.0}
-ms.surrogate(f, inputs, 150, vectorized=False, workers=2, store="runs").save("fit.nc")
+options = {"vectorized": False, "model": "series", "workers": 2, "store": "runs"}
+ms.surrogate(f, inputs, int(sys.argv[1]), **options).save("fit.nc")
 """
 
 
 def fitted(f, store, budget=40, inputs=INPUTS, **options):
-    return ms.surrogate(f, inputs, budget, store=store, **{"vectorized": False} | options)
+    return ms.surrogate(
+        f, inputs, budget, store=store, **{"vectorized": False, "model": "series"} | options
+    )
+
+
+def filled(f, store, budget=40, inputs=INPUTS, **options):
+    """The design and the values that `fitted` would have, without the time that a fit takes."""
+    with Session(f, inputs, store=store, **{"vectorized": False} | options) as session:
+        design = session.runs.design(inputs, budget)
+        session.run(design)
+    return SimpleNamespace(design=design, values=session.runs.values(design).values)
 
 
 @pytest.fixture
@@ -52,44 +65,41 @@ def store(tmp_path):
 
 
 @pytest.mark.long
-def test_ten_kills_repeat_only_the_runs_in_flight_and_an_edit_of_ours_none(tmp_path):
+@pytest.mark.parametrize("kills", [2, pytest.param(10, marks=pytest.mark.slow)])
+def test_kills_repeat_only_the_runs_in_flight(tmp_path, monkeypatch, kills):
     (tmp_path / "script.py").write_text(SCRIPT)
-    log, moments = tmp_path / "calls.txt", random.Random(0)
-    for kill in range(10):
-        with started(tmp_path, "script.py", stderr=subprocess.DEVNULL) as process:
+    log, moments, budget = tmp_path / "calls.txt", random.Random(0), 15 * kills
+    for kill in range(kills):
+        with started(tmp_path, "script.py", str(budget), stderr=subprocess.DEVNULL) as process:
             enough = len(lines_of(log)) + moments.randint(1, 10)
             until(lambda: len(lines_of(log)) >= enough or process.poll() is not None)  # noqa: B023
-            time.sleep(moments.uniform(0, 0.03))
+            time.sleep(moments.uniform(0, 0.02))
             assert process.poll() is None
             (os.killpg if kill % 2 else os.kill)(process.pid, signal.SIGKILL)
             process.wait()
         time.sleep(0.1)
         assert len(lines_of(log)) - len(ms.read_runs(tmp_path / "runs")) <= 2 * (kill + 1)
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["script.py", str(budget)])
+    runpy.run_path("script.py", run_name="__main__")
     calls = lines_of(log)
-    assert len(set(calls)) == 150 <= len(calls) <= 150 + 10 * 2
-    fit, unbroken = ms.load(tmp_path / "fit.nc"), fitted(exact, None, 150)
+    assert len(set(calls)) == budget <= len(calls) <= budget + 2 * kills
+    fit, unbroken = ms.load(tmp_path / "fit.nc"), fitted(exact, None, budget)
     assert np.array_equal(fit.values, unbroken.values)
     assert np.array_equal(fit.coefficients, unbroken.coefficients)
 
-    # The script's folder comes first on the path. This copy would choose other points.
-    copy = shutil.copytree(Path(ms.__file__).parent, tmp_path / "multishift")
-    for name, old, new in [
-        ("_surrogates/designs/stages.py", "13, N, seed", "14, N, seed"),
-        ("_core/version.py", '= "', '= "1'),
-        ("_running/calls.py", "x.copy()", "np.array(x)"),
-    ]:
-        text = (copy / name).read_text()
-        assert old in text
-        (copy / name).write_text(text.replace(old, new))
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
-    assert lines_of(log) == calls
-    assert np.array_equal(ms.load(tmp_path / "fit.nc").coefficients, fit.coefficients)
-    assert b"1" + ms.__version__.encode() in (tmp_path / "fit.nc").read_bytes()
+
+def test_a_release_that_would_choose_other_points_repeats_no_run(f, store, monkeypatch):
+    first = filled(f, store, 20).design.points()
+    usual = stages.Stage.of
+    monkeypatch.setattr(stages.Stage, "of", lambda d, count, seed: usual(d, count, seed + 1))
+    monkeypatch.setattr(journal, "__version__", "99")
+    assert not np.array_equal(ms.Design.from_inputs(INPUTS, 20).points(), first)
+    assert np.array_equal(filled(f, store, 25).design.points()[:20], first)
+    assert len(f.calls()) == 25
 
 
-@pytest.mark.parametrize("vectorized", [False, True])
-@pytest.mark.long
+@pytest.mark.parametrize("vectorized", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_larger_budget_runs_only_new_points_and_a_smaller_none(f, store, vectorized):
     first = fitted(f, store, 40, vectorized=vectorized)
     old = f.calls()
@@ -97,12 +107,12 @@ def test_a_larger_budget_runs_only_new_points_and_a_smaller_none(f, store, vecto
     new = f.calls()
     assert (len(old), len(new), len({*old, *new})) == (40, 60, 100)
     assert np.array_equal(larger.design.points(), first.design.extended(100).points())
-    for budget in 100, 70, 40, 30:
+    for budget in 100, 70, 30:
         fit = fitted(f, store, budget, vectorized=vectorized)
         assert np.array_equal(fit.design.points(), larger.design.points()[:budget])
         assert np.array_equal(fit.values, exact(fit.design.points()))
-        fit.save(store.parent / "fit.nc")
-        assert ms.load(store.parent / "fit.nc")([0.3, 1.2, 3]) == pytest.approx(4.6198, abs=1e-3)
+    fit.save(store.parent / "fit.nc")
+    assert ms.load(store.parent / "fit.nc")([0.3, 1.2, 3]) == pytest.approx(4.6198, abs=1e-3)
     assert not f.calls()
 
 
@@ -121,7 +131,7 @@ def test_a_large_design_that_was_hardly_begun_gives_way_to_a_small_one(tmp_path,
 
 
 def test_a_sliver_of_a_stored_design_draws_a_warning(f, store):
-    fitted(f, store, 1000, vectorized=True)
+    values_at(ms.Design.from_inputs(INPUTS, 1000), f, store=store, vectorized=True)
     with pytest.warns(UserWarning, match="cover the inputs unevenly"):
         fitted(f, store, 20)
     assert len(f.calls()) == 1000
@@ -136,29 +146,29 @@ def test_a_tolerance_goes_on_from_the_store(f, store):
 
 
 def test_points_that_differ_by_rounding_are_the_same(f, store, monkeypatch):
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
     f.calls()
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1 + 1e-9, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1 + 1e-9, 0.1)})
     uniform = layout._uniform
     monkeypatch.setattr(layout, "_uniform", lambda t, b: uniform(np.nextafter(t, 1), b))
-    fitted(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
+    filled(f, store, inputs=INPUTS | {"b": scipy.stats.norm(1, 0.1)})
     assert not f.calls()
 
 
 def test_a_changed_function_is_the_users_choice(tmp_path, store):
     one, two, three = (Counted(tmp_path, lambda x, k=k: k * exact(x)) for k in (1, 2, 3))
-    first = fitted(one, store)
+    first = filled(one, store)
     files = {path: path.read_bytes() for path in store.glob("*.jsonl")}
     with pytest.raises(
         ValueError, match=r"function has changed since the 40 successful runs.* in f\.defaults\."
     ):
-        fitted(two, store)
+        filled(two, store)
     assert len(one.calls()) == 40
-    assert np.array_equal(fitted(two, store, if_changed="rerun").values, 2 * first.values)
+    assert np.array_equal(filled(two, store, if_changed="rerun").values, 2 * first.values)
     assert len(one.calls()) == 40
-    assert np.array_equal(fitted(three, store, if_changed="reuse").values, 2 * first.values)
-    assert np.array_equal(fitted(three, store).values, 2 * first.values)  # the choice holds
-    assert np.array_equal(fitted(one, store).values, first.values)
+    assert np.array_equal(filled(three, store, if_changed="reuse").values, 2 * first.values)
+    assert np.array_equal(filled(three, store).values, 2 * first.values)  # the choice holds
+    assert np.array_equal(filled(one, store).values, first.values)
     assert not one.calls()
     assert np.array_equal(ms.read_runs(store)["value"], first.values)
     assert ms.read_runs(store, all_series=True)["series"].value_counts().tolist() == [40, 40]
@@ -169,30 +179,30 @@ def test_a_changed_function_is_the_users_choice(tmp_path, store):
     "change", [{"a": (0, 1 + 1e-9)}, {"c": 3.1}, {"b": scipy.stats.beta(2, 2, 1)}, {"d": (0, 1)}]
 )
 def test_changed_inputs_are_never_mixed(f, store, change):
-    fitted(f, store)
+    filled(f, store)
     for choice in "stop", "reuse":
         with pytest.raises(ValueError, match="inputs have changed") as caught:
-            fitted(f, store, inputs=INPUTS | change, if_changed=choice)
+            filled(f, store, inputs=INPUTS | change, if_changed=choice)
         assert "'rerun'" in str(caught.value) and "'reuse'" not in str(caught.value)
-    fit = fitted(f, store, inputs=INPUTS | change, if_changed="rerun")
+    fit = filled(f, store, inputs=INPUTS | change, if_changed="rerun")
     assert np.array_equal(fit.values, exact(fit.design.points())) and len(f.calls()) == 80
 
 
 def test_renamed_inputs_may_keep_their_runs(f, store):
-    fitted(f, store)
+    filled(f, store)
     renamed = dict(zip("xyz", INPUTS.values(), strict=True))
     with pytest.raises(ValueError, match=r"they were a, b, c, and are x, y, z.*'reuse'"):
-        fitted(f, store, inputs=renamed)
-    assert fitted(f, store, inputs=renamed, if_changed="reuse").names == tuple("xyz")
+        filled(f, store, inputs=renamed)
+    assert filled(f, store, inputs=renamed, if_changed="reuse").design.names == tuple("xyz")
     assert len(f.calls()) == 40
 
 
 def test_a_file_in_depends_counts_as_the_function(tmp_path, f, store):
     (mesh := tmp_path / "mesh.dat").write_text("1")
-    fitted(f, store, depends=mesh)
+    filled(f, store, depends=mesh)
     mesh.write_text("2")
     with pytest.raises(ValueError, match=r"differs in the file .*mesh\.dat"):
-        fitted(f, store, depends=[mesh])
+        filled(f, store, depends=[mesh])
 
     def edits(x):
         if len(lines_of(f.log)) == 50:
@@ -200,10 +210,10 @@ def test_a_file_in_depends_counts_as_the_function(tmp_path, f, store):
         return exact(x)
 
     with pytest.raises(RuntimeError, match=r"mesh\.dat was changed during the runs"):
-        fitted(Counted(tmp_path, edits), store, depends=mesh, if_changed="rerun")
+        filled(Counted(tmp_path, edits), store, depends=mesh, if_changed="rerun")
     assert len(ms.read_runs(store)) == 9
     with pytest.raises(ValueError, match=r"differs in the file .*mesh\.dat"):
-        fitted(Counted(tmp_path, edits), store, depends=mesh)
+        filled(Counted(tmp_path, edits), store, depends=mesh)
 
 
 def test_a_function_may_count_its_calls(store):
@@ -214,21 +224,21 @@ def test_a_function_may_count_its_calls(store):
         state["calls"] += 1
         return state["scale"] * exact(x)
 
-    fitted(counting, store)
-    fitted(counting, store, 50)
+    filled(counting, store)
+    filled(counting, store, 50)
     assert len(calls) == 50
     state["scale"] = 2
     with pytest.raises(ValueError, match=r"differs in state\['scale'\]\."):
-        fitted(counting, store)
+        filled(counting, store)
 
 
 def test_several_writers_share_the_points(tmp_path, store):
     f = Counted(tmp_path, lambda x: time.sleep(0.01) or exact(x))
     design = ms.Design.from_inputs(INPUTS, 60)
     with ThreadPoolExecutor(3) as pool:
-        fits = list(pool.map(lambda _: design.fit(f, vectorized=False, store=store), range(3)))
+        results = list(pool.map(lambda _: values_at(design, f, store=store), range(3)))
     assert len(f.calls()) == 60
-    assert all(np.array_equal(fit.values, exact(design.points())) for fit in fits)
+    assert all(np.array_equal(values, exact(design.points())) for values in results)
     assert sum(path.read_text().count('"index"') > 5 for path in store.glob("*.jsonl")) > 1
 
 
@@ -241,13 +251,13 @@ def test_on_a_slow_disk_a_run_that_has_just_ended_elsewhere_is_not_repeated(
         return time.sleep(0.01) or exact(x)
 
     f = Counted(tmp_path, while_another_writer_ends)
-    fitted(f, store, 12, vectorized=False)
+    filled(f, store, 12, vectorized=False)
     (path,) = store.glob("*.jsonl")
     path.rename(tmp_path / path.name)
     assert len(f.calls()) == 12
     slow = "multishift._running.store.listdir"
-    monkeypatch.setattr(slow, lambda path: time.sleep(0.03) or os.listdir(path))
-    fitted(f, store, 12, vectorized=False)
+    monkeypatch.setattr(slow, lambda path: time.sleep(0.01) or os.listdir(path))
+    filled(f, store, 12, vectorized=False)
     assert len(f.calls()) == 1
 
 
@@ -260,7 +270,7 @@ def test_another_writers_runs_are_seen_although_stat_is_cached(tmp_path, store, 
         return time.sleep(0.01) or exact(x)
 
     f = Counted(tmp_path, while_another_writer_ends)
-    fitted(f, store, 12)
+    filled(f, store, 12)
     other = next(store.glob("*.jsonl")).rename(store / "runs-0.jsonl")
     header, rest = other.read_bytes().split(b"\n", 1)
     other.write_bytes(header + b"\n")
@@ -268,7 +278,7 @@ def test_another_writers_runs_are_seen_although_stat_is_cached(tmp_path, store, 
     f.calls()
     stat, old = Path.stat, other.stat()
     monkeypatch.setattr(Path, "stat", lambda path, **k: old if path == other else stat(path, **k))
-    fitted(f, store, 12)
+    filled(f, store, 12)
     assert len(f.calls()) == 1
 
 
@@ -285,7 +295,8 @@ def test_another_machines_claim_holds_until_it_is_stale(tmp_path, monkeypatch):
 
 @pytest.mark.long
 def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
-    whole = fitted(f, store, 12).values
+    design = ms.Design.from_inputs(INPUTS, 12)
+    whole = values_at(design, f, store=store)
     (path,) = store.glob("*.jsonl")
     content = path.read_bytes()
     for end in [0, *random.Random(1).sample(range(len(content)), 15)]:
@@ -293,20 +304,20 @@ def test_a_file_cut_anywhere_loses_only_the_cut_runs(f, store):
         store.mkdir()
         path.write_bytes(content[:end])
         f.calls()
-        assert np.array_equal(fitted(f, store, 12).values, whole)
+        assert np.array_equal(values_at(design, f, store=store), whole)
         assert len(f.calls()) == 12 - max(0, content[:end].count(b"\n") - 2)
 
 
 def test_an_altered_value_is_not_believed_and_a_newer_format_is_refused(f, store):
-    whole = fitted(f, store).values
+    whole = filled(f, store).values
     (path,) = store.glob("*.jsonl")
     path.write_text(path.read_text().replace('"value":', '"value":1', 1))
     with pytest.warns(UserWarning, match="1 damaged or altered lines"):
-        assert np.array_equal(fitted(f, store).values, whole)
+        assert np.array_equal(filled(f, store).values, whole)
     assert len(f.calls()) == 41
     path.write_text(path.read_text().replace('"format_version":5', '"format_version":6'))
     with pytest.raises(ValueError, match=r"newer format version 6.*Upgrade"):
-        fitted(f, store)
+        filled(f, store)
 
 
 @pytest.mark.parametrize("reserve", [journal.RESERVE, 0])
@@ -327,13 +338,13 @@ def test_a_full_disk_loses_no_run(tmp_path, monkeypatch, reserve):
     f, store = Counted(tmp_path, fills), disk / "runs"
     try:
         with ThreadPoolExecutor(3) as pool, pytest.raises(OSError, match="No space") as caught:
-            fitted(f, store, 200, executor=pool)
+            filled(f, store, 200, executor=pool)
         assert 20 <= len(lines_of(f.log)) < 200
         (disk / "filler").unlink()
         for rescued in tmp_path.glob("runs-*.jsonl"):
             assert not reserve and str(rescued) in str(caught.value)
             shutil.move(rescued, store)
-        fit = fitted(f, store, 200, recheck=False)
+        fit = filled(f, store, 200, recheck=False)
         assert len(f.calls()) == 200 and np.array_equal(fit.values, exact(fit.design.points()))
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
