@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from .._core import checks, memory
 from .._core.absent import Absent, Explaining
 from .._core.files import PathLike
+from .._core.labelled import by_variable
 from .._core.types import Array, Function
 from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
@@ -27,7 +28,6 @@ from .._method.solve.cosine_solver import CosineSolver
 from .._method.solve.fitting import Fit, fit_cosine, fit_fibers
 from .._method.solve.reconstruct import FiberSolver
 from .._method.space.box import Box
-from .._method.space.labelled import by_variable
 from .._method.space.space import Space
 from .._outputs.joining import Aligner
 from .._outputs.outputs import Outputs

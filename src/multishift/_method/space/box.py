@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core import checks
+from ..._core.labelled import by_variable
 from ..._core.types import Array
-from .labelled import by_variable
 
 
 @dataclass(frozen=True, eq=False)

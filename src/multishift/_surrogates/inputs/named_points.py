@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.headings import match_headings
+from ..._core.labelled import check_order, numbered
 from ..._core.types import Array
-from ..._method.space.labelled import check_order, numbered
 from .discrete import Atoms
 
 
