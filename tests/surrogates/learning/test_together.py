@@ -5,7 +5,7 @@ import pytest
 
 import multishift as ms
 from benchmarks.curves import against_series
-from multishift._surrogates.learning.regression import Regression
+from multishift._surrogates.learning.regression import AnchorRegression
 from workflow.suite.simulators.curves import TUNED, UNSEEN
 
 T = np.linspace(0, 1, 60)
@@ -39,7 +39,7 @@ def test_the_predictions_without_a_run_are_those_of_a_fit_without_it():
     features, weights = rng.normal(size=(30, 3)), rng.uniform(0.5, 2, 30)
     y = 1e3 * features @ rng.uniform(1, 2, (3, 4)) + rng.normal(size=(30, 4))
     y[:7, 1] = y[20:, 3] = np.nan
-    _, found, left_out, _ = Regression(features, 0 * features, weights, 1.0, features[:0])(y)
+    _, found, left_out, _ = AnchorRegression(features, 0 * features, weights, 1.0, features[:0])(y)
     matrix, root = np.c_[np.ones(30), features], np.sqrt(weights)
     for j, column in enumerate(y.T):
 

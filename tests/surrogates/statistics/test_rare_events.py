@@ -25,7 +25,7 @@ TAILS = {
 @pytest.mark.parametrize("name", TAILS)
 def test_the_sampler_finds_every_region(name):
     f, d, true = TAILS[name]
-    tail = tail_of(f, d, FINE)
+    tail = tail_of(f, np.empty((0, d)), FINE)
     p, error = tail.probability(tail.values < 0)
     assert abs(p - true) < 3 * error < 0.1 * true
 

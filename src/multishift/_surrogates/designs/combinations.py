@@ -17,25 +17,33 @@ def can_list(inputs: Inputs) -> bool:
 
 
 def every_point(inputs: Inputs) -> tuple[Array, Array]:
-    """With the last input varying fastest, and their probabilities if they are independent."""
+    """All combinations, the last input varying fastest, and their probabilities if independent."""
     atoms = [law.atoms for law in inputs.varying_laws if law.atoms]
-    places = np.unravel_index(np.arange(int(inputs.combinations)), [len(a.values) for a in atoms])
-    x, masses = np.tile(inputs.bounds[:, 0], (len(places[0]), 1)), np.ones(len(places[0]))
-    for j, own, rows in zip(inputs.varying, atoms, places, strict=True):
-        x[:, j], masses = own.values[rows], masses * own.masses[rows]
+    places = np.indices([len(a.values) for a in atoms]).reshape(len(atoms), -1)
+    x = np.tile(inputs.bounds[:, 0], (places.shape[1], 1))
+    masses = np.ones(len(x))
+    for j, column, rows in zip(inputs.varying, atoms, places, strict=True):
+        x[:, j] = column.values[rows]
+        masses *= column.masses[rows]
     return x, masses
 
 
 def unrun(inputs: Inputs, runs: Array, wished: Array, count: int) -> Array:
-    """So many new points, or all that are left: the `wished` ones, then likely ones, then any."""
-    shape = _DRAWS * (count + len(runs)), len(inputs.varying)
-    scores = normal_draws((2, *shape), 53, len(runs))
-    if inputs.combinations <= shape[0]:
-        x, masses = every_point(inputs)
-        x = x[np.argsort(-np.log(masses + 1e-300).round(9), kind="stable")]
-    else:
-        even = tuple(Law.on(law.atoms.evened(0)) if law.atoms else law for law in inputs.laws)
-        x = Inputs(inputs.names, even).at_scores(scores[1])
-    pool = np.concatenate([runs, wished, inputs.at_scores(scores[0]), x])
+    """Up to `count` distinct points that are not among the runs.
+
+    The `wished` points come first. If all inputs are discrete, likely points follow, and then any.
+    """
+    parts = [runs, wished]
+    if inputs.combinations < np.inf:
+        size = _DRAWS * (count + len(runs))
+        scores = normal_draws((2, size, len(inputs.varying)), 53, len(runs))
+        parts.append(inputs.at_scores(scores[0]))
+        if inputs.combinations <= size:
+            x, masses = every_point(inputs)
+            parts.append(x[np.argsort(-np.log(masses + 1e-300).round(9), kind="stable")])
+        else:
+            even = tuple(Law.on(law.atoms.evened(0)) if law.atoms else law for law in inputs.laws)
+            parts.append(Inputs(inputs.names, even).at_scores(scores[1]))
+    pool = np.concatenate(parts)
     first = np.sort(np.unique(pool, axis=0, return_index=True)[1])
-    return np.asarray(pool[first[first >= len(runs)][:count]])
+    return pool[first[first >= len(runs)][:count]]

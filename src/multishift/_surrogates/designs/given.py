@@ -16,7 +16,7 @@ from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law
-from ..inputs.named_points import by_name, labels_of
+from ..inputs.named_points import by_name, default_names, labels_of
 from ..inputs.observed import observed_choice, observed_law
 from .layout import MAX_RUNS, Layout
 from .quadrature import axis_points
@@ -49,52 +49,54 @@ class Given(NamedTuple):
 
 
 def read_given(x: Any, inputs: Any) -> Given:
-    """From what a user passed."""
-    labels = labels_of(x) if getattr(x, "ndim", 2) > 1 or not hasattr(x, "iloc") else None
-    if labels and hasattr(x, "data_vars"):
-        labels = list(x.data_vars) if inputs is None else labels
-    if labels and isinstance(inputs, list | tuple) and len(inputs) == len(labels):
-        numbered = {f"x{j + 1}" for j in range(len(labels))} == set(labels)
-        inputs = inputs if numbered else dict(zip(map(str, labels), inputs, strict=True))
-    read = None if inputs is None else Inputs.of(inputs)
-    choices: dict[Any, Law] = {}
-    typed = (
-        [key for key in labels or () if str(getattr(x[key], "dtype", "")) in _DISCRETE]
-        if not read
-        else []
-    )
-    if read:
-        x = (
-            by_name(x, read.names, read.fixed, read.words)
-            if labels or read.words or np.ndim(x) > 1
-            else x
-        )
-    elif labels:
-        found = {label: _words(x[label]) for label in labels if labels.count(label) == 1}
-        choices = {key: choice_of(own, str(key)) for key, own in found.items() if own}
-        x = by_name(x, labels, words={key: law.atoms for key, law in choices.items() if law.atoms})
+    """Read the points and the inputs that a user passed. The inputs may be None."""
+    labels = labels_of(x) or []
+    if hasattr(x, "iloc") and x.ndim == 1:  # its index numbers the runs
+        labels = []
+    if inputs is not None:
+        unnamed = isinstance(inputs, list | tuple) and len(inputs) == len(labels)
+        if unnamed and set(labels) != set(default_names(len(labels))):
+            inputs = dict(zip(map(str, labels), inputs, strict=True))
+        read = Inputs.of(inputs)
+        if labels or read.words or np.ndim(x) > 1:
+            x = by_name(x, read.names, read.fixed, read.words)
+        return Given(_table(x), list(read.names), read, {})
+    labels = list(getattr(x, "data_vars", labels))
+    choices = {}
+    for label in labels:
+        words = labels.count(label) == 1 and _words(x[label])
+        if words:
+            choices[label] = choice_of(words, str(label))
+    atoms = {label: law.atoms for label, law in choices.items() if law.atoms}
+    points = _table(by_name(x, labels, words=atoms) if labels else x)
+    for label, column in zip(labels, points.T, strict=False):
+        known = column[np.isfinite(column)]
+        if str(getattr(x[label], "dtype", "")) in _DISCRETE and label not in choices and known.size:
+            choices[label] = observed_choice(known, str(label))
+    names = list(map(str, labels)) or default_names(points.shape[1])
+    return Given(points, names, None, {str(label): law for label, law in choices.items()})
+
+
+def _table(x: Any) -> Array:
+    """The points as numbers, in a row for each run."""
     points = numbers(x, "The points")
-    points = points[:, None] if points.ndim == 1 else points
+    if points.ndim == 1:
+        points = points[:, None]
     if points.ndim != 2 or not points.size or np.iscomplexobj(points):
         raise ValueError(
             f"The points must be real, in shape (n, d) with a row for each run, not {points.shape}."
         )
-    plain = [f"x{j + 1}" for j in range(points.shape[1])]
-    names = list(read.names if read else map(str, labels or plain))
-    for label, column in zip(labels or (), points.T, strict=False):
-        if label in typed and label not in choices and np.isfinite(column).any():
-            choices[label] = observed_choice(column[np.isfinite(column)], str(label))
-    return Given(points, names, read, {str(key): law for key, law in choices.items()})
+    return points
 
 
 def choice_of(cells: list[str], name: str) -> Law:
-    """Among the words in a column, each as likely as it is common."""
+    """A choice among the words in a column, each as likely as it is common."""
     cure = ", or give the inputs' distributions with both as categories"
     cells = spelled_once(cells, f"The points' {name!r}", cure)
-    words = sorted(set(cells))
-    if len(words) > max(2, len(cells) / 2) and len(words) > _LEVELS:
+    count = len(set(cells))
+    if count > max(_LEVELS, len(cells) / 2):
         raise ValueError(
-            f"The points' {name!r} has {len(words):,} different categories in {len(cells):,} runs, "
+            f"The points' {name!r} has {count:,} different categories in {len(cells):,} runs, "
             "so it looks like a label. Leave it out, or correct the cells that are not numbers."
         )
     try:
@@ -104,17 +106,19 @@ def choice_of(cells: list[str], name: str) -> Law:
 
 
 def _words(column: Any) -> list[str]:
-    """Its cells that are not missing, if they are text and some is no number or is a `NAME`."""
-    if (cells := np.asarray(column)).dtype.kind not in "OUT":
+    """A column's filled cells, if they are text and some is no number or is a `NAME`."""
+    cells = np.asarray(column)
+    if cells.dtype.kind not in "OUT":
         return []
-    words = [w for cell in cells.ravel().tolist() if isinstance(cell, str) and (w := cell.strip())]
+    words = [cell.strip() for cell in cells.flat if isinstance(cell, str) and cell.strip()]
     return words if any(number_in(word) is None or NAME.match(word) for word in words) else []
 
 
 def given_layout(given: Given, correlation: Any = None) -> Layout:
-    """It needs every cell."""
+    """The layout of given points, none of whose cells may be missing."""
     points, names, inputs, choices = given
-    if (bad := np.argwhere(~np.isfinite(points))).size:
+    bad = np.argwhere(~np.isfinite(points))
+    if bad.size:
         raise ValueError(
             f"The points lack a finite {names[bad[0, 1]]} in rows "
             f"{checks.listing(np.unique(bad[:, 0]).tolist())} (counting from 0). Fill them in or "
@@ -122,7 +126,8 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
         )
     laws = inputs.varying_laws if inputs else list(map(choices.get, names))
     least = min(LEAST_POINTS, math.prod(len(w.atoms.values) if w and w.atoms else 9 for w in laws))
-    if (count := len(np.unique(points[: 2**16], axis=0))) < least:
+    count = len(np.unique(points[: 2**16], axis=0))
+    if count < least:
         raise ValueError(
             f"There are {count} different points of {points.shape[1]} inputs, and a fit needs "
             f"{least}. Give a row for each run, and a column for each input."
@@ -133,15 +138,14 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
         rounded = ((points - points.min(axis=0)) / (np.ptp(points, axis=0) + 1e-300)).round(4)
         distinct = len(np.unique(rounded, axis=0))
         columns = zip(names, points.T, strict=True)
-        found = tuple(
-            choices.get(name) or observed_law(column, name, distinct) for name, column in columns
-        )
-        inputs = Inputs(tuple(names), found, observed=True)
+        observed = (choices.get(name) or observed_law(x, name, distinct) for name, x in columns)
+        inputs = Inputs(tuple(names), tuple(observed), observed=True)
     inputs = inputs.correlated(correlation)
-    points = inputs.rows(points)[0].copy()
+    points = inputs.rows(points)[0]
     ranged = (j for j in inputs.varying if not inputs.laws[j].atoms)
     counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in ranged}
-    if few := [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]:
+    few = [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]
+    if few:
         warnings.warn(
             f"These inputs take only a few values: {checks.listing(few)}. Cross-validation cannot "
             "test the fit between those values, so the error estimate and the intervals hold only "
@@ -154,29 +158,36 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
 
 def contradictions(sample: Sample) -> list[str]:
     """How the given points differ from the inputs, in words, if they are most of the runs."""
+    inputs = sample.inputs
     given = [s.points for s in sample.stages if isinstance(s, Listed) and s.given]
     if 2 * sum(map(len, given)) <= len(sample.points):
         return []
-    points, inputs = np.unique(np.concatenate(given), axis=0), sample.inputs
+    points = np.unique(np.concatenate(given), axis=0)
     if len(points) == inputs.combinations:
         return []
-    levels = _levels(inputs, points[:: -(-len(points) // _TESTED)])
-    (n, d), names = levels.shape, [inputs.names[j] for j in inputs.varying]
+    columns = _tested(points).T[inputs.varying]
+    d, n = columns.shape
+    laws = inputs.varying_laws
+    names = [inputs.names[j] for j in inputs.varying]
+    # A discrete input gets a random level within that of its value, so that all should be uniform.
+    levels = np.column_stack(list(map(Law.levels, laws, columns, random.uniform((d, n), 61))))
+
     ranks = np.arange(n)[:, None] / n - np.sort(levels, axis=0)
     gaps = np.maximum(-ranks, ranks + 1 / n).max(axis=0)  # Kolmogorov's distance
-    uneven = np.flatnonzero((gaps > _MISPLACED) & (kolmogorov(gaps * n**0.5) < _CHANCE / d))
-    laws = inputs.varying_laws
-    found = [
-        f"{names[j]} does not follow {laws[j].label}" for j in uneven[np.argsort(-gaps[uneven])]
-    ]
-    found = [checks.listing(found, 3)] if found and not inputs.observed else []
+    far = (gaps > _MISPLACED) & (kolmogorov(gaps * n**0.5) < _CHANCE / d)
+    uneven = [f"{names[j]} does not follow {laws[j].label}" for j in np.argsort(-gaps) if far[j]]
+    sentences = [checks.listing(uneven, 3)] if uneven and not inputs.observed else []
+
+    how = ""
     if inputs.factor is not None:
-        scores = ndtri(np.clip(levels, 1e-12, 1 - 1e-12))
+        how = " otherwise than the correlation says"
+        scores = ndtri(levels.clip(1e-12, 1 - 1e-12))
         levels = ndtr(np.linalg.solve(inputs.factor, scores.T)).T
-    if tied := [name for j, name in enumerate(names) if _depends(levels, j)]:
-        how = "" if inputs.factor is None else " otherwise than the correlation says"
-        found.append(f"{checks.listing(tied)} depend{'s' * (len(tied) == 1)} on other inputs{how}")
-    return found
+    tied = [name for j, name in enumerate(names) if _depends(levels, j, _EXPLAINED)]
+    if tied:
+        verb = "depends" if len(tied) == 1 else "depend"
+        sentences.append(f"{checks.listing(tied)} {verb} on other inputs{how}")
+    return sentences
 
 
 def disagreement(f: Callable[[Array], Array], sample: Sample, dependent: bool) -> float | None:
@@ -187,25 +198,24 @@ def disagreement(f: Callable[[Array], Array], sample: Sample, dependent: bool) -
         dependent: Whether the columns are known to depend on each other, so that no difference
             can be put down to chance.
     """
-    seen, assumed = f(sample.x), f(axis_points(sample.inputs, _PROBES))
+    seen = f(sample.x)
+    assumed = f(axis_points(sample.inputs, _PROBES))
     size = np.abs(seen).max(axis=1, keepdims=True) + 1e-300
     unit = size * ((seen / size).std(axis=1, keepdims=True) + 1e-9)
-    seen, assumed = ((own - seen.mean(axis=1, keepdims=True)) / unit for own in (seen, assumed))
+    mean = seen.mean(axis=1, keepdims=True)
+    seen = (seen - mean) / unit
+    assumed = (assumed - mean) / unit
     ratios = (assumed.std(axis=1) + 1e-3) / (seen.std(axis=1) + 1e-3)
     kurtosis = np.minimum((seen**4).mean(axis=1), _MOST_KURTOSIS)
     chance = 0 if dependent else _ERRORS * np.sqrt(np.maximum(kurtosis - 1, 2) / 4 / seen.shape[1])
     off = np.maximum(np.abs(np.log(ratios)), np.abs(assumed.mean(axis=1)) / 2)
-    worst = np.argmax(excess := np.nan_to_num(off - np.maximum(chance, _AGREEING)))
-    return float(ratios[worst]) if excess[worst] > 0 else None
+    excess = np.nan_to_num(off - np.maximum(chance, _AGREEING))
+    return float(ratios[excess.argmax()]) if excess.max() > 0 else None
 
 
-def _levels(inputs: Inputs, points: Array) -> Array:
-    """A discrete input gets a random one within its value's, so that all should be uniform."""
-    within = random.uniform((len(inputs.varying), len(points)), 61)
-    columns = zip(inputs.varying_laws, points[:, inputs.varying].T, within, strict=True)
-    return np.column_stack(
-        [w.atoms.levels(x, t) if w.atoms else w.levels(x) for w, x, t in columns]
-    )
+def _tested(points: Array) -> Array:
+    """At most `_TESTED` of the points."""
+    return points[:: -(-len(points) // _TESTED)]
 
 
 def determined(points: Array) -> list[int]:
@@ -213,19 +223,25 @@ def determined(points: Array) -> list[int]:
     from scipy.stats import rankdata
 
     varying = np.flatnonzero(np.ptp(points, axis=0))
-    levels = rankdata(points[:: -(-len(points) // _TESTED), varying], axis=0)
+    levels = rankdata(_tested(points)[:, varying], axis=0)
     return [j for i, j in enumerate(varying.tolist()) if _depends(levels, i, _DETERMINED)]
 
 
-def _depends(levels: Array, j: int, explained: float = _EXPLAINED) -> bool:
-    """By Fisher's test of a regression on the others, and on their squares if there is room."""
+def _depends(levels: Array, j: int, explained: float) -> bool:
+    """Whether the other columns explain more than this share of column j.
+
+    That is Fisher's test of a regression on them, and on their squares if there is room.
+    """
     n, d = levels.shape
     centred = levels - levels.mean(axis=0)
-    own, others = centred[:, j], np.delete(centred, j, axis=1)
+    column = centred[:, j]
+    others = np.delete(centred, j, axis=1)
     for table in others, np.hstack([others, others**2 - (others**2).mean(axis=0)]):
-        if 0 < (count := table.shape[1]) < min(n - 2, 200) and own.any():
-            rest = own - table @ np.linalg.lstsq(table, own)[0]
-            share, spare = max(rest @ rest / (own @ own), 1e-30), n - 1 - count
+        count = table.shape[1]
+        if 0 < count < min(n - 2, 200) and column.any():
+            rest = column - table @ np.linalg.lstsq(table, column)[0]
+            share = max(rest @ rest / (column @ column), 1e-30)
+            spare = n - 1 - count
             unlikely = fdtrc(count, spare, (1 / share - 1) * spare / count) < _CHANCE / d / 2
             if unlikely and 1 - share * (n - 1) / spare > explained:
                 return True

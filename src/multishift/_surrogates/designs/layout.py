@@ -10,7 +10,6 @@ from scipy.special import ndtr, ndtri
 from ..._core import checks
 from ..._core.types import Array
 from ..inputs.inputs import Inputs
-from ..inputs.laws import Law
 from . import scatter
 from .combinations import unrun
 from .sample import MAX_SCORE, Sample
@@ -23,9 +22,8 @@ _WIDER, _LEAST_INPUTS = 1.1, 2.5  # so scores spread at most 1.7 times; these de
 def checked_budget(budget: int, inputs: Inputs) -> int:
     """A number of runs whose points fit in memory, and no more than there are different points."""
     most = inputs.combinations
-    budget = int(
-        min(checks.integer("budget", budget, int(min(checks.MIN_RUNS, most)), MAX_RUNS), most)
-    )
+    budget = checks.integer("budget", budget, int(min(checks.MIN_RUNS, most)), MAX_RUNS)
+    budget = int(min(budget, most))
     checks.dense_size("The points and their work", 8 * budget, inputs.d, "Use a smaller budget.")
     return budget
 
@@ -46,29 +44,29 @@ class Layout:
 
     @classmethod
     def of(cls, sample: Sample) -> "Layout":
-        """The one that has this sample."""
+        """The layout that has this sample."""
         layout = cls(sample.inputs, sample.stages)
         vars(layout)["sample"] = sample
         return layout
 
     def extended(self, budget: int) -> "Layout":
-        """To `budget` points in all. After listed points, the new ones first fill their gaps."""
-        layout, inputs = self, self.inputs
-        if inputs.combinations < math.inf:
-            count = budget - len(self)
-            wished = self._mapped([Stage.of(len(inputs.varying), count, len(self))])[0]
-            runs = self.points if self.stages else wished[:0]
-            return self.with_points(unrun(inputs, runs, wished, count))
-        if any(isinstance(stage, Listed) for stage in self.stages):
+        """The layout with `budget` points in all. New points first fill the gaps of listed ones."""
+        inputs = self.inputs
+        layout = self
+        if inputs.combinations == math.inf and any(isinstance(s, Listed) for s in self.stages):
             count = min(budget - len(self), scatter.MOST_FILLED)
-            layout = self.with_points(scatter.in_gaps(self.inputs, self.points, count))
+            layout = self.with_points(scatter.in_gaps(inputs, self.points, count))
         if len(layout) == budget:
             return layout
-        stage = Stage.of(len(self.inputs.varying), budget - len(layout), len(layout))
-        return Layout(self.inputs, (*layout.stages, stage))
+        stage = Stage.of(len(inputs.varying), budget - len(layout), len(layout))
+        if inputs.combinations == math.inf:
+            return Layout(inputs, (*layout.stages, stage))
+        wished = self._mapped([stage])[0]
+        runs = self.points if self.stages else wished[:0]
+        return self.with_points(unrun(inputs, runs, wished, stage.count))
 
     def with_points(self, points: Array) -> "Layout":
-        """With a stage of points that were chosen for it."""
+        """The layout with a further stage, of points that were chosen for it."""
         return Layout(self.inputs, (*self.stages, Listed(points, given=False)))
 
     def __len__(self) -> int:
@@ -76,8 +74,11 @@ class Layout:
 
     @property
     def widening(self) -> float:
-        """Less for many inputs, so that the weights stay even."""
-        others = sum(map(_is_uneven, self.inputs.independent))
+        """The factor on normal scores. It is less for many inputs, so that weights stay even."""
+        others = sum(
+            np.ptp(law.atoms.masses) > 1e-12 if law.atoms else not law.uniform
+            for law in self.inputs.independent
+        )
         return 1 + _WIDER / math.sqrt(max(others, _LEAST_INPUTS))
 
     def reach(self, runs: int) -> float:
@@ -86,7 +87,7 @@ class Layout:
 
     @property
     def points(self) -> Array:
-        """Those of the sample, without the time that the weights of listed points take."""
+        """The sample's points, without the time that the weights of listed points take."""
         if "sample" in vars(self) or all(isinstance(stage, Stage) for stage in self.stages):
             return self.sample.points
         parts = [self._mapped([s])[0] if isinstance(s, Stage) else s.points for s in self.stages]
@@ -95,21 +96,23 @@ class Layout:
     @cached_property
     def sample(self) -> Sample:
         """The points and their weights."""
+        inputs = self.inputs
         lattices = [stage for stage in self.stages if isinstance(stage, Stage)]
         if len(lattices) == len(self.stages):
-            x, weights, shares = self._mapped(lattices)
-            return Sample(self.inputs, x, weights, shares, self.reach(len(x)), self.stages)
-        x, marks = self.points, [isinstance(s, Listed) and s.given for s in self.stages]
-        ours = ~np.repeat(marks, [stage.count for stage in self.stages])
-        weights, levels = np.ones(len(x)), self.inputs.levels(x)
-        for law, z in zip(self.inputs.independent, self.inputs.scores(x[ours]).T, strict=True):
+            return Sample(inputs, *self._mapped(lattices), self.reach(len(self)), self.stages)
+        x = self.points
+        given = [isinstance(stage, Listed) and stage.given for stage in self.stages]
+        ours = ~np.repeat(given, [stage.count for stage in self.stages])
+        weights = np.ones(len(x))
+        for law, z in zip(inputs.independent, inputs.scores(x[ours]).T, strict=True):
             if law.table is not None and ours.any():
                 weights[ours] *= np.exp(self._fitting(z))
                 weights[ours] /= weights[ours].mean()
         widened = sum(stage.count for stage in lattices)
         reach = max(self.reach(max(widened, 2)), -float(ndtri(1 / len(x))))
-        shares, places = scatter.shares(self.inputs, levels), scatter.places(levels)
-        return Sample(self.inputs, x, weights, shares, reach, self.stages, places)
+        levels = inputs.levels(x)
+        shares = scatter.shares(inputs, levels)
+        return Sample(inputs, x, weights, shares, reach, self.stages, scatter.places(levels))
 
     def _fitting(self, z: Array) -> Array:
         """The logarithm of the weight that takes widened scores back to their distribution."""
@@ -121,14 +124,14 @@ class Layout:
         The weight in a mean undoes only half of the crowding at the ends of uniform inputs, in the
         exponent. All of it would leave few points that count when there are many inputs.
         """
-        turns = np.concatenate([stage.turns() for stage in stages])
-        x = np.tile(self.inputs.bounds[:, 0], (len(turns), 1))
-        fitting, crowding = np.zeros(len(turns)), np.zeros(len(turns))
+        inputs = self.inputs
         wide = self.widening
+        turns = np.concatenate([stage.turns() for stage in stages])
         bends = np.concatenate([np.full(stage.count, stage.bend) for stage in stages])
+        x = np.tile(inputs.bounds[:, 0], (len(turns), 1))
         scores = np.zeros(turns.shape)
-        for axis, (t, j) in enumerate(zip(turns.T, self.inputs.varying, strict=True)):
-            law = self.inputs.independent[axis]
+        fitting, crowding = np.zeros((2, len(turns)))  # logarithms of weights
+        for t, z, j, law in zip(turns.T, scores.T, inputs.varying, inputs.independent, strict=True):
             if law.atoms:
                 x[:, j] = law.atoms.evened(wide**-2).at_scores(ndtri(np.abs(1 - 2 * t)))
                 fitting += (1 - wide**-2) * np.log(law.atoms.masses[law.atoms.nearest(x[:, j])])
@@ -139,24 +142,23 @@ class Layout:
                 crowding += np.log(spacing + 1e-12) / 2
             else:
                 tail = ndtr(-MAX_SCORE / wide)
-                z = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
-                x[:, j], scores[:, axis] = law.at_scores(z), z
+                z[:] = wide * ndtri(tail + (1 - 2 * tail) * np.abs(1 - 2 * t))
+                x[:, j] = law.at_scores(z)
                 fitting += self._fitting(z)
-        if (linked := self.inputs.varying[self.inputs.linked]).size:
-            x[:, linked] = self.inputs.at_scores(scores, MAX_SCORE)[:, linked]
+        if inputs.pairs:
+            linked = inputs.varying[inputs.linked]
+            x[:, linked] = inputs.at_scores(scores, MAX_SCORE)[:, linked]
         both = fitting + crowding
         return x, np.exp(fitting - fitting.max()), np.exp(np.maximum(both - both.max(), -300))
 
 
-def _is_uneven(law: Law) -> bool:
-    return bool(np.ptp(law.atoms.masses) > 1e-12 if law.atoms else law.table is not None)
-
-
 def _uniform(t: Array, bends: Array) -> tuple[Array, Array]:
     """The places in [-1, 1], and the spacing of points there, up to a constant."""
-    place, spacing = np.cos(2 * np.pi * t), np.abs(np.sin(2 * np.pi * t))
+    place = np.cos(2 * np.pi * t)
+    spacing = np.abs(np.sin(2 * np.pi * t))
     bent = np.flatnonzero(bends)
-    b, sine = bends[bent], bends[bent] * place[bent]
+    b = bends[bent]
+    sine = b * place[bent]
     place[bent] = np.arcsin(sine) / np.arcsin(b)
     spacing[bent] *= b / np.arcsin(b) / np.sqrt(1 - sine**2)
     return place, spacing

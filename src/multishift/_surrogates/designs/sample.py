@@ -39,7 +39,7 @@ class Sample:
 
     @cached_property
     def x(self) -> Array:
-        """On the inputs' axes, which are all that a predictor sees."""
+        """The points on the inputs' axes, which are all that a predictor sees."""
         return self.inputs.seen(self.points)
 
     @cached_property
@@ -49,18 +49,22 @@ class Sample:
         It acts on the axes, each over its standard deviation. Most samples need none.
         """
         n, d = self.x.shape
-        own, found = [not law.atoms for law in self.inputs.axes], np.eye(d)
-        if n <= 2 * d or not any(own) or (self.places is None and not self.inputs.pairs):
+        smooth = [not law.atoms for law in self.inputs.axes]
+        if n <= 2 * d or not any(smooth) or (self.places is None and not self.inputs.pairs):
             return None
-        scaled = self.x[:, own] / (np.abs(self.x[:, own]).max(axis=0) + 1e-300)
-        scaled = (scaled - scaled.mean(axis=0)) / (scaled.std(axis=0) + 1e-300)
-        variances, axes = np.linalg.eigh(scaled.T @ scaled / n)
+        x = self.x[:, smooth]
+        x /= np.abs(x).max(axis=0) + 1e-300
+        x = (x - x.mean(axis=0)) / (x.std(axis=0) + 1e-300)
+        variances, axes = np.linalg.eigh(x.T @ x / n)
         thin = (variances < _THIN) & (variances > _FLAT)
-        found[np.ix_(own, own)] += axes[:, thin] * (variances[thin] ** -0.5 - 1) @ axes.T[thin]
-        return found if thin.any() else None
+        matrix = np.eye(d)
+        matrix[np.ix_(smooth, smooth)] += (
+            axes[:, thin] * (variances[thin] ** -0.5 - 1) @ axes.T[thin]
+        )
+        return matrix if thin.any() else None
 
     def count(self, marks: Array) -> Array:
-        """For each column of marks of the points, at how many places it has one."""
+        """The number of different places among the marked points, for each column of marks."""
         if self.places is not None and len(np.unique(self.places)) < len(marks):
             order = np.argsort(self.places)
             starts = np.unique(self.places[order], return_index=True)[1]
@@ -74,9 +78,11 @@ class Sample:
         Added points went where most was left to learn, and lattices crowd at the ends of ranges.
         """
         uniform = sum(law.uniform for law in self.inputs.laws) / len(self.inputs.varying)
-        shares = (_EDGES * uniform if isinstance(s, Stage) else not s.given for s in self.stages)
-        counts = (stage.count * share for stage, share in zip(self.stages, shares, strict=True))
-        return float(sum(counts) / len(self.points))
+        hard = sum(
+            stage.count * (_EDGES * uniform if isinstance(stage, Stage) else not stage.given)
+            for stage in self.stages
+        )
+        return hard / len(self.points)
 
     @property
     def lattices(self) -> tuple[Stage, ...]:

@@ -3,6 +3,8 @@
 Distances are taken between `Inputs.levels`, where the inputs are uniform on the unit cube.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
@@ -22,7 +24,7 @@ _CHOICES, _MORE = 12, 500  # candidates for each new point, and besides
 
 
 def shares(inputs: Inputs, levels: Array) -> Array:
-    """The distribution's density over that of the points, at each, up to a factor.
+    """The inputs' density over the density of the points, at each point and up to a factor.
 
     It is the probability of a ball around the point that holds a few others.
     """
@@ -43,14 +45,29 @@ def places(levels: Array) -> Array:
 
 
 def in_gaps(inputs: Inputs, points: Array, count: int) -> Array:
-    """So many more points. Each is the candidate that lies furthest from all before it."""
+    """`count` further points, which fill the largest gaps among these."""
     shape = _CHOICES * count + _MORE, len(inputs.varying)
-    candidates = random.uniform(shape, 37, len(points)) + 2.0**-54
-    found = inputs.at_scores(ndtri(candidates))
-    candidates = candidates if inputs.plain else inputs.levels(found)
-    squares = KDTree(inputs.levels(points)).query(candidates)[0] ** 2
+    levels = random.uniform(shape, 37, len(points)) + 2.0**-54
+    candidates = inputs.at_scores(ndtri(levels))
+    if not inputs.plain:
+        levels = inputs.levels(candidates)
+    # Rounding makes the choice the same on every machine.
+    return candidates[furthest(levels, inputs.levels(points), count, lambda d: d.round(12))]
+
+
+def furthest(
+    candidates: Array, taken: Array, count: int, worth: Callable[[Array], Array]
+) -> list[int]:
+    """The indices of `count` candidates, each the furthest from those and the points before it.
+
+    Args:
+        worth: Turns the candidates' squared distances into what is maximised.
+    """
+    squares = KDTree(taken).query(candidates)[0] ** 2
     chosen = []
     for _ in range(count):
-        chosen.append(best := np.argmax(squares.round(12)))
-        np.minimum(squares, ((candidates - candidates[best]) ** 2).sum(axis=1), out=squares)
-    return np.asarray(found[chosen])
+        best = int(worth(squares).argmax())
+        chosen.append(best)
+        squares = np.minimum(squares, ((candidates - candidates[best]) ** 2).sum(axis=1))
+        squares[best] = -1
+    return chosen

@@ -36,7 +36,7 @@ class Stage:
 
     @classmethod
     def of(cls, d: int, count: int, before: int) -> "Stage":
-        """The next `count` points after so many.
+        """The stage of `count` points that follows `before` others.
 
         Few shifts of a large lattice fill the cube better than many of a small one. A small design
         resolves low degrees only, and so gains more from points in the middle than at the ends.
@@ -50,7 +50,7 @@ class Stage:
         return stage if before or count > _MOST_ALIASED else _unaliased(stage)
 
     def first(self, count: int) -> "Stage":
-        """With only so many points."""
+        """The stage of only the first `count` points."""
         return replace(self, count=count, shifts=self.shifts[: -(-count // self.N)])
 
     def turns(self) -> Array:
@@ -68,25 +68,26 @@ class Listed:
 
     @property
     def count(self) -> int:
-        """Of the points."""
+        """The number of points."""
         return len(self.points)
 
     def first(self, count: int) -> "Listed":
-        """With only so many points."""
+        """The list of only the first `count` points."""
         return replace(self, points=self.points[:count])
 
 
 @lru_cache(maxsize=16)
 def generating_vector(d: int, N: int) -> Array:
-    """For equal weights, since nothing is known of the function."""
+    """The generating vector for equal weights, since nothing is known of the function."""
     return cbc(Space(d, 1, 0.7 / math.sqrt(d)), N)
 
 
 def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
-    """Each shift is the draw that adds least to the worst-case integration error of the union."""
+    """S shifts, each the draw that adds least to the worst-case error of the lattices' union."""
     d = len(g)
     draws = random.uniform((S, max(1, min(32, 2**16 // (N * d))), d), 13, N, seed)
-    shifts, lattice = draws[:, 0].copy(), np.arange(N)[:, None] * g % N / N
+    shifts = draws[:, 0].copy()
+    lattice = np.arange(N)[:, None] * g % N / N
     for s in range(1, S if draws.shape[1] > 1 else 1):
         x = lattice + (draws[s][:, None, None] - shifts[:s, None])
         x -= np.floor(x)
@@ -96,19 +97,20 @@ def _spread_shifts(N: int, g: Array, S: int, seed: int) -> Array:
 
 
 def _unaliased(stage: Stage) -> Stage:
-    """With other shifts in some columns, if any two are nearly the same or opposite.
+    """The stage with other shifts in some columns, if any two are nearly equal or opposite.
 
     A small lattice has fewer generators than there are inputs, and only their shifts then tell
     two columns apart.
     """
-    shifts, limit = stage.shifts.copy(), _ALIKE
+    limit = _ALIKE
     for turn in range(_REDRAWS):
-        x = np.arcsin(_BEND * np.cos(2 * np.pi * replace(stage, shifts=shifts).turns()))
+        x = np.arcsin(_BEND * np.cos(2 * np.pi * stage.turns()))
         x = (x - x.mean(axis=0)) / x.std(axis=0)
         alike = np.abs(np.triu(x.T @ x / len(x), 1)).max(axis=0).round(9) > limit
         if not alike.any():
             break
         # The limit rises from `_APART`, in case there is no room for so many columns.
-        shifts[:, alike] = random.uniform(shifts.shape, 89, turn)[:, alike]
+        redrawn = random.uniform(stage.shifts.shape, 89, turn)
+        stage = replace(stage, shifts=np.where(alike, redrawn, stage.shifts))
         limit = _APART + (1 - _APART) * turn / _REDRAWS
-    return replace(stage, shifts=shifts)
+    return stage

@@ -5,6 +5,7 @@ draws add the regions that no slope leads to. Both only aim a mixture of normal 
 result comes from importance sampling with that mixture, so a poor aim shows in its error.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from .quadrature import normal_draws, normal_points
 
 LEAST = 1e-12  # the probability at which the search ends
 FINE, ROUGH = 2**16, 2**12  # points, for an error of about 1% and 5%
+_SEED = 47
 _CROWD, _LEAST_CROWD = 32, 384  # points for each that searches, and the least that do
 _KEPT = 0.15  # of the crowd, from one level to the next
 _MOVES, _WIDE_MOVES = 3, 10  # of each point on a level, and of a wide draw on its way in
@@ -31,9 +33,9 @@ Score = Callable[[Array], Array]  # from rows of independent normal scores to a 
 
 
 class Tail(NamedTuple):
-    """Scores, their weights in a probability, and the function's values there.
+    """Weighted points, as normal scores, and a function's values there.
 
-    They are `exact` if there are no other points.
+    The weights sum to a probability. The tail is `exact` if the inputs have no other points.
     """
 
     z: Array
@@ -42,126 +44,123 @@ class Tail(NamedTuple):
     exact: bool = False
 
     def probability(self, marks: Array) -> tuple[float, float]:
-        """That of the marked points, and its standard error as if they were random."""
+        """The probability of the marked points, and its standard error as if they were random."""
         terms = self.weights * marks
-        return float(terms.sum()), float(terms.std() * len(terms) ** 0.5) * (not self.exact)
+        return float(terms.sum()), 0.0 if self.exact else float(terms.std() * len(terms) ** 0.5)
 
     def quantile(self, share: Array) -> Array:
         """The least value with this probability at or below it."""
         order = np.argsort(self.values, kind="stable")
-        places = np.searchsorted(np.cumsum(self.weights[order]), share * (1 - 1e-12))
-        return np.asarray(self.values[order[np.minimum(places, len(order) - 1)]])
-
-    def resampled(self, marks: Array, count: int) -> Array:
-        """The numbers of so many points, drawn evenly by their weights times these."""
-        sums = np.cumsum(self.weights * marks)
-        return np.asarray(np.searchsorted(sums, (np.arange(count) + 0.5) / count * sums[-1]))
+        places = np.searchsorted(np.cumsum(self.weights[order])[:-1], share * (1 - 1e-12))
+        return self.values[order[places]]
 
 
-def tail_of(f: Score, d: int, size: int, share: float = 0.0, hints: Array | None = None) -> Tail:
+def tail_of(f: Score, hints: Array, size: int, share: float = 0.0) -> Tail:
     """About `size` points, aimed at f < 0 or else at the lowest `share` of f.
 
     Args:
-        hints: Scores that may lie there.
+        hints: Rows of scores that may lie there. There may be none.
     """
 
-    def g(z: Array) -> Array:
-        return f(np.clip(z, -_FURTHEST, _FURTHEST))
+    def held(z: Array) -> Array:
+        return f(z.clip(-_FURTHEST, _FURTHEST))
 
+    d = hints.shape[1]
     count = max(size // _CROWD, _LEAST_CROWD)
-    crowd, level = _descended(g, _normal((count, d), 0), share)
-    wide = _normal((4 * count, d), 1) * np.linspace(1, _WIDEST, 4 * count)[:, None]
-    wide = np.vstack([*([] if hints is None else [hints]), wide])
-    if (values := g(wide)).min() < 0 and not share:
+    crowd, level = _descended(held, normal_draws((count, d), _SEED, 0), share)
+    wide = normal_draws((4 * count, d), _SEED, 1) * np.linspace(1, _WIDEST, 4 * count)[:, None]
+    wide = np.vstack([hints, wide])
+    values = held(wide)
+    if values.min() < 0 and not share:
         level = min(level, 0.0)  # in case the crowd was stuck on a plateau
     inside = np.flatnonzero(values < level)[: count // 4]
     if len(inside):
-        moved = _moved(g, wide[inside], values[inside], level, 0.6, _WIDE_MOVES, 2)[0]
+        moved = _moved(held, wide[inside], values[inside], level, 0.6, _WIDE_MOVES, 2)[0]
         crowd = np.vstack([crowd, moved])
-    mixture = _Mixture.around(crowd)
-    z, weights, parts = mixture.drawn(size // 4)
-    if (shares := (weights * (g(z) < level)) @ parts).sum() > 0:
-        shares = (1 - _SPREAD) * shares / shares.sum() + _SPREAD / len(shares)
+    centres, widths = _normals_around(crowd)
+
+    # A pilot sample finds how much of the tail each part of the mixture covers.
+    shares = np.full(len(centres), 1 / len(centres))
+    z, weights, parts = _drawn(centres, widths, shares, size // 4)
+    covered = (weights * (held(z) < level)) @ parts
+    if covered.sum() > 0:
+        shares = (1 - _SPREAD) * covered / covered.sum() + _SPREAD / len(shares)
         shares[0] += _PLAIN
-        mixture = mixture._replace(shares=shares / shares.sum())
-    z, weights, _ = mixture.drawn(size)
-    return Tail(np.clip(z, -_FURTHEST, _FURTHEST), weights, g(z))
+        shares /= shares.sum()
+    z, weights, _ = _drawn(centres, widths, shares, size)
+    return Tail(z.clip(-_FURTHEST, _FURTHEST), weights, held(z))
 
 
-def _normal(shape: tuple[int, ...], *seed: int) -> Array:
-    return normal_draws(shape, 47, *seed)
-
-
-def _descended(g: Score, z: Array, share: float) -> tuple[Array, float]:
-    """A crowd that follows the inputs below a level, and that level."""
-    values, mass, step, level = g(z), 1.0, 0.8, np.inf
+def _descended(f: Score, z: Array, share: float) -> tuple[Array, float]:
+    """A crowd that follows the inputs below a level of f, and that level."""
+    values = f(z)
+    mass = 1.0
+    step = 0.8
     for turn in range(3, 100):
-        lower = float(np.quantile(values, min(max(_KEPT, 2 * share / mass), 1), method="lower"))
-        last = 2 * share / mass > _KEPT if share else lower < 0
+        level = float(np.quantile(values, min(max(_KEPT, 2 * share / mass), 1), method="lower"))
+        last = 2 * share / mass > _KEPT if share else level < 0
         if last and not share:
-            lower = 0.0
-        elif values.min() == lower:  # a plateau, as a discrete input makes
-            lower = float(np.nextafter(lower, np.inf))
-        if (kept := np.flatnonzero(values < lower)).size == len(z):
-            return z, lower
-        mass, level, rows = mass * len(kept) / len(z), lower, np.resize(kept, len(z))
-        z, values, step = _moved(g, z[rows], values[rows], level, step, _MOVES, turn)
+            level = 0.0
+        elif values.min() == level:  # a plateau, as a discrete input makes
+            level = math.nextafter(level, math.inf)
+        kept = np.flatnonzero(values < level)
+        if len(kept) == len(z):
+            break
+        mass = mass * len(kept) / len(z)
+        rows = np.resize(kept, len(z))
+        z, values, step = _moved(f, z[rows], values[rows], level, step, _MOVES, turn)
         if last or mass < LEAST:
             break
     return z, level
 
 
 def _moved(
-    g: Score, z: Array, values: Array, level: float, step: float, moves: int, seed: int
+    f: Score, z: Array, values: Array, level: float, step: float, moves: int, seed: int
 ) -> tuple[Array, Array, float]:
-    """By steps that keep the normal distribution below the level. Their size adapts."""
+    """The points, values and step size after moves that keep the normal law below the level."""
     for move in range(moves):
-        tried = (1 - step**2) ** 0.5 * z + step * _normal(z.shape, seed, move)
-        taken = (found := g(tried)) < level
-        z, values = np.where(taken[:, None], tried, z), np.where(taken, found, values)
-        step = min(step * float(np.exp(taken.mean() - 0.35)), 0.95)
+        tried = (1 - step**2) ** 0.5 * z + step * normal_draws(z.shape, _SEED, seed, move)
+        there = f(tried)
+        taken = there < level
+        z = np.where(taken[:, None], tried, z)
+        values = np.where(taken, there, values)
+        step = min(step * np.exp(taken.mean() - 0.35), 0.95)
     return z, values, step
 
 
-class _Mixture(NamedTuple):
-    """Normal distributions with independent coordinates. The first is the standard one."""
+def _normals_around(crowd: Array) -> tuple[Array, Array]:
+    """The centres and widths of normal distributions: the standard one, and two for each cluster.
 
-    centres: Array
-    widths: Array
-    shares: Array
+    The clusters begin at points that are far apart, so that a small region gets one of its own.
+    """
+    centres = [crowd.mean(axis=0)]
+    squares = np.full(len(crowd), np.inf)
+    for _ in range(_REGIONS - 1):
+        squares = np.minimum(squares, ((crowd - centres[-1]) ** 2).sum(axis=1))
+        centres.append(crowd[squares.argmax()])
+    for _ in range(5):
+        table = np.array(centres)
+        nearest = ((table**2).sum(axis=1) - 2 * crowd @ table.T).argmin(axis=1)
+        clusters = [crowd[nearest == k] for k in np.unique(nearest)]
+        centres = [cluster.mean(axis=0) for cluster in clusters]
+    clusters.append(crowd)  # among many inputs, clusters differ mostly by chance
+    centres.append(crowd.mean(axis=0))
+    ones = np.ones(crowd.shape[1])
+    widths = np.maximum([z.std(axis=0) if len(z) > 8 else ones for z in clusters], 1e-6)
+    widths[np.abs(np.log(widths)) < _CHANCE] = 1
+    wide = np.maximum(widths, 1)
+    narrow = np.minimum(1.5 * widths, wide)
+    return np.vstack([0 * ones, centres, centres]), np.vstack([ones, narrow, wide])
 
-    @classmethod
-    def around(cls, crowd: Array) -> "_Mixture":
-        """The clusters begin at points that are far apart, so that a small region gets its own."""
-        centres, squares = [crowd.mean(axis=0)], np.full(len(crowd), np.inf)
-        for _ in range(_REGIONS - 1):
-            squares = np.minimum(squares, ((crowd - centres[-1]) ** 2).sum(axis=1))
-            centres.append(crowd[squares.argmax()])
-        for _ in range(5):
-            table = np.array(centres)
-            nearest = ((table**2).sum(axis=1) - 2 * crowd @ table.T).argmin(axis=1)
-            clusters = [crowd[nearest == k] for k in np.unique(nearest)]
-            centres = [cluster.mean(axis=0) for cluster in clusters]
-        clusters.append(crowd)  # among many inputs, clusters differ mostly by chance
-        middles = [cluster.mean(axis=0) for cluster in clusters]
-        widths = np.array([own.std(axis=0) if len(own) > 8 else 1 + 0 * own[0] for own in clusters])
-        widths = np.maximum(widths, 1e-6)
-        widths[np.abs(np.log(widths)) < _CHANCE] = 1
-        narrow = np.where(widths < 1, np.minimum(1.5 * widths, 1), widths)
-        d, count = crowd.shape[1], 1 + 2 * len(clusters)
-        return cls(
-            np.vstack([np.zeros(d), middles, middles]),
-            np.vstack([np.ones(d), narrow, np.maximum(widths, 1)]),
-            np.full(count, 1 / count),
-        )
 
-    def drawn(self, size: int) -> tuple[Array, Array, Array]:
-        """Points of a lattice, their weights, and each part's share in their density."""
-        normal = normal_points(1 + self.centres.shape[1], previous_prime(size))
-        own = np.searchsorted(np.cumsum(self.shares)[:-1], ndtr(normal[:, 0]))
-        z, sharp = self.centres[own] + self.widths[own] * normal[:, 1:], self.widths**-2
-        constants = np.log(self.widths).sum(axis=1) + (self.centres**2 * sharp).sum(axis=1) / 2
-        logs = z**2 @ ((1 - sharp) / 2).T + z @ (self.centres * sharp).T
-        parts = np.exp(np.minimum(logs + (np.log(self.shares) - constants), 600))
-        total = parts.sum(axis=1)
-        return z, 1 / (len(z) * total), parts / total[:, None]
+def _drawn(centres: Array, widths: Array, shares: Array, size: int) -> tuple[Array, Array, Array]:
+    """Lattice points of a normal mixture, their weights, and each part's share in their density."""
+    normal = normal_points(1 + centres.shape[1], previous_prime(size))
+    part = np.searchsorted(np.cumsum(shares)[:-1], ndtr(normal[:, 0]))
+    z = centres[part] + widths[part] * normal[:, 1:]
+    sharp = widths**-2
+    constants = np.log(widths).sum(axis=1) + (centres**2 * sharp).sum(axis=1) / 2
+    logs = z**2 @ ((1 - sharp) / 2).T + z @ (centres * sharp).T
+    parts = np.exp(np.minimum(logs + (np.log(shares) - constants), 600))
+    total = parts.sum(axis=1)
+    return z, 1 / (len(z) * total), parts / total[:, None]

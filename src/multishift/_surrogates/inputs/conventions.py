@@ -11,11 +11,11 @@ ADVICE = {
 
 
 def misreading(spec: Any) -> str:
-    """The advice for a frozen distribution whose parameters look so mistaken, or nothing."""
-    family = getattr(spec, "dist", None)
-    if family is None or (name := type(family).__name__.removesuffix("_gen")) not in ADVICE:
+    """The advice for a frozen distribution whose parameters look mistaken, or else nothing."""
+    name = type(getattr(spec, "dist", None)).__name__.removesuffix("_gen")
+    if name not in ADVICE:
         return ""
-    keys = [*family.shapes.split(", "), "loc", "scale"]
+    keys = [*spec.dist.shapes.split(", "), "loc", "scale"]
     given = dict(zip(keys, spec.args, strict=False)) | spec.kwds
     loc = given.get("loc", 0)
     if name == "lognorm":

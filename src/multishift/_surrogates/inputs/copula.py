@@ -19,7 +19,7 @@ _FORMS = (
 
 
 def correlation_matrix(spec: Any, names: Sequence[str], laws: Sequence[Law]) -> Array | None:
-    """With a row for each input, or None if all are independent."""
+    """The matrix with a row for each input, or None if all inputs are independent."""
     matrix = np.where(np.eye(len(names)), 1.0, np.nan)
     for *pair, value in _entries(spec, names):
         i, j = (names.index(checks.choice("input in correlation", name, names)) for name in pair)
@@ -29,26 +29,39 @@ def correlation_matrix(spec: Any, names: Sequence[str], laws: Sequence[Law]) -> 
         value = checks.real(what, value)
         if abs(matrix[i, j] - value) > _ROUNDING:
             raise ValueError(f"{what} is both {matrix[i, j]:g} and {value:g}. Give it one value.")
-        if i != j and value:
-            _check_pair(what, value, {names[k]: laws[k] for k in (i, j)})
-        matrix[i, j] = matrix[j, i] = 1.0 if i == j else value
-    return checked(np.nan_to_num(matrix), names)
+        if i == j:
+            continue
+        if abs(value) >= 1:
+            raise ValueError(
+                f"{what} is {value:g}, but must lie strictly between -1 and 1. If one input "
+                "follows from the other, keep one and compute the other in the simulator."
+            )
+        for k in i, j:
+            if value and (laws[k].fixed or laws[k].words):
+                why = "fixed" if laws[k].fixed else "categorical, and categories have no order"
+                raise ValueError(
+                    f"{what} cannot be {value:g}, since {names[k]!r} is {why}. Leave it out."
+                )
+        matrix[i, j] = matrix[j, i] = value
+    return _checked(np.nan_to_num(matrix), names)
 
 
-def checked(matrix: Array, names: Sequence[str]) -> Array | None:
-    """It must be positive definite. A refusal names as few inputs as still conflict."""
+def _checked(matrix: Array, names: Sequence[str]) -> Array | None:
+    """The matrix, if it is positive definite. A refusal names as few inputs as still conflict."""
 
     def possible(rows: list[int]) -> bool:
         return bool(np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0] > _LEAST)
 
-    if not (rows := np.flatnonzero(np.count_nonzero(matrix, axis=1) > 1).tolist()):
+    rows = np.flatnonzero(np.count_nonzero(matrix, axis=1) > 1).tolist()
+    if not rows:
         return None
     if possible(rows):
         matrix.flags.writeable = False
         return matrix
     parts = np.abs(np.linalg.eigh(matrix)[1][:, 0])
     for j in sorted(rows, key=parts.__getitem__):
-        if not possible(rest := [i for i in rows if i != j]):
+        rest = [i for i in rows if i != j]
+        if not possible(rest):
             rows = rest
     pairs = [f"{names[i]} and {names[j]}: {matrix[i, j]:g}" for i in rows for j in rows if i < j]
     raise ValueError(
@@ -59,27 +72,8 @@ def checked(matrix: Array, names: Sequence[str]) -> Array | None:
     )
 
 
-def pairs_of(matrix: Array | None, names: Sequence[str]) -> list[tuple[str, str, float]]:
-    """Each two inputs that are correlated, and their correlation."""
-    if matrix is None:
-        return []
-    return [(names[i], names[j], float(matrix[i, j])) for i, j in np.argwhere(np.triu(matrix, 1))]
-
-
-def _check_pair(what: str, value: float, laws: dict[str, Law]) -> None:
-    if not abs(value) < 1:
-        raise ValueError(
-            f"{what} is {value:g}, but must lie strictly between -1 and 1. If one input follows "
-            "from the other, keep one and compute the other in the simulator."
-        )
-    for name, law in laws.items():
-        if law.fixed or law.words:
-            why = "is fixed" if law.fixed else "is categorical, and categories have no order"
-            raise ValueError(f"{what} cannot be {value:g}, since {name!r} {why}. Leave it out.")
-
-
 def _entries(spec: Any, names: Sequence[str]) -> list[Sequence[Any]]:
-    """Two names and a number each."""
+    """The given correlations, each as two names and a number."""
     if hasattr(spec, "to_pandas"):
         spec = spec.to_pandas()
     if hasattr(spec, "columns") and not any(isinstance(key, str) for key in spec.columns):
@@ -88,7 +82,7 @@ def _entries(spec: Any, names: Sequence[str]) -> list[Sequence[Any]]:
         entries: list[Sequence[Any]] = []
         for key, value in spec.items():
             if isinstance(value, Mapping) or hasattr(value, "iloc"):
-                entries += [(key, *each) for each in value.items()]
+                entries += [(key, *item) for item in value.items()]
             else:
                 entries.append((*key, value) if isinstance(key, tuple) else ())
     elif np.iterable(spec) and not isinstance(spec, str):
@@ -96,9 +90,7 @@ def _entries(spec: Any, names: Sequence[str]) -> list[Sequence[Any]]:
         square = {len(entries), *map(len, entries)} == {len(names)}
         if square and not any(isinstance(row[0], str) for row in entries):
             entries = [
-                (one, other, value)
-                for one, row in zip(names, entries, strict=True)
-                for other, value in zip(names, row, strict=True)
+                (names[i], names[j], entries[i][j]) for i, j in np.ndindex(len(names), len(names))
             ]
     else:
         entries = [()]

@@ -1,12 +1,9 @@
 """The probabilities of a distribution that has only a density."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..._core.types import Array
-
-Map = Callable[[Array], Array]
+from .inversion import Map
 
 
 def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]:
@@ -19,15 +16,17 @@ def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]
         return np.asarray((values * weights).sum(axis=1) * (b - a) / 2)
 
     # Panels of every size around each place where the density may have its mass or a singularity.
-    sizes = 2.0 ** np.concatenate([np.arange(-200, -30, 2), np.arange(-30, 30, 0.125)])
-    sizes = np.concatenate([sizes, 2.0 ** np.arange(30, 200, 2), [0]])
-    anchors = [x for x in (low, high, loc) if np.isfinite(x)]
+    sizes = 2.0 ** np.r_[-np.inf, -200:-30:2, -30:30:0.125, 30:200:2]
+    anchors = list(filter(np.isfinite, (low, high, loc)))
     edges = np.unique(np.clip(np.add.outer(anchors, [sizes, -sizes]), low, high))
-    a, b = edges[:-1], edges[1:]
-    whole, starts, masses = mass(a, b), [], []
+    a = edges[:-1]
+    b = edges[1:]
+    whole = mass(a, b)
+    starts = masses = np.empty(0)
     for depth in range(50):
         middle = (a + b) / 2
-        left, right = mass(a, middle), mass(middle, b)
+        left = mass(a, middle)
+        right = mass(middle, b)
         # Uneven parts too, since a jump close to the middle or an end can escape the halves.
         sliver = (b - a) / 64
         other = mass(a, a + sliver) + mass(a + sliver, b - sliver) + mass(b - sliver, b)
@@ -35,21 +34,23 @@ def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]
         split = (error > 1e-14 * np.minimum(1, 1e3 * np.abs(whole)) + 1e-40) & (a < middle)
         split &= (middle < b) & (depth < 49)
         split[np.argsort(error * split)[:-256]] = False  # a noisy density would never end
-        starts.append(a[~split])
-        masses.append((left + right)[~split])
+        starts = np.append(starts, a[~split])
+        masses = np.append(masses, (left + right)[~split])
         if not split.any():
             break
-        a, b = np.append(a[split], middle[split]), np.append(middle[split], b[split])
+        a = np.append(a[split], middle[split])
+        b = np.append(middle[split], b[split])
         whole = np.append(left[split], right[split])
-    order = np.argsort(np.concatenate(starts))
-    edges = np.append(np.concatenate(starts)[order], edges[-1])
-    parts = np.concatenate(masses)[order]
-    if not abs((total := parts.sum()) - 1) < 1e-4 or parts.min() < -1e-12:
+    edges = np.append(np.sort(starts), edges[-1])
+    parts = masses[np.argsort(starts)]
+    total = parts.sum()
+    if not abs(total - 1) < 1e-4 or parts.min() < -1e-12:
         raise ValueError(
             f"has a density that is negative or integrates to {total:.6g}, not 1. Correct it, give "
             "the distribution a tighter support, or define its cdf."
         )
-    below, above = np.append(0, parts.cumsum()), np.append(parts[::-1].cumsum()[::-1], 0)
+    below = np.append(0, parts.cumsum())
+    above = np.append(parts[::-1].cumsum()[::-1], 0)
 
     def panel(x: Array) -> tuple[Array, Array]:
         x = np.clip(x, edges[0], edges[-1])

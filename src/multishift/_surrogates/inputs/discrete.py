@@ -18,6 +18,7 @@ from ..._core.types import Array
 MAX_VALUES = 2**16
 MAX_WORDS = 200  # each is an axis of the predictors
 MISSING = "", "nan", "NaN", "None", "<NA>"  # empty cells, unless a category has this name
+UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")  # in a name or a category
 _CUT = 1e-12  # of an endless tail, which is far below the smallest probability that is resolved
 _ROUNDING = 1e-3  # in the sum of the probabilities, as if thirds were typed as 0.333
 
@@ -35,13 +36,18 @@ class Atoms:
 
     @classmethod
     def of_scipy(cls, law: Any) -> "Atoms":
-        """From a discrete distribution with its parameters."""
-        if (listed := getattr(getattr(law, "dist", None), "xk", None)) is not None:
-            values, masses = listed + (law.support()[0] - listed[0]), law.dist.pk
+        """The atoms of a discrete distribution of SciPy that has its parameters."""
+        family = getattr(law, "dist", None)
+        if hasattr(family, "xk"):  # it lists its values
+            values = law.dist.xk + (law.support()[0] - law.dist.xk[0])
+            masses = law.dist.pk
         else:
-            whole, shift = _unshifted(law)
-            values = _whole_steps(whole)
-            values, masses = values + shift, whole.pmf(values)
+            shift = 0
+            if family:  # SciPy's pmf is 0 if `loc` rounds a value, so that is added afterwards
+                shapes, shift, _ = family._parse_args(*law.args, **law.kwds)
+                law = family(*shapes)
+            steps, masses = _whole_steps(law)
+            values = steps + shift
         if not abs(masses.sum() - 1) < 1e-6:
             raise ValueError("has probabilities that do not sum to 1. Check its parameters.")
         return cls(values[masses > 0].astype(float), masses[masses > 0] / masses.sum())
@@ -51,16 +57,11 @@ class Atoms:
         return np.asarray(self.values[np.searchsorted(self._edges, z)])
 
     def nearest(self, x: Array) -> Array:
-        """The place among the values of that which is nearest to each x."""
+        """The position, among the values, of the one that is nearest to each x."""
         return np.searchsorted(self.values[:-1] / 2 + self.values[1:] / 2, x)
 
-    def levels(self, x: Array, within: Array | float = 0.5) -> Array:
-        """The probability below each x, plus the fraction `within` of its own probability."""
-        places = self.nearest(x)
-        return np.asarray(np.cumsum(self.masses)[places] - (1 - within) * self.masses[places])
-
     def evened(self, power: float) -> "Atoms":
-        """With the probabilities raised to this power."""
+        """The same values, with their probabilities raised to this power."""
         masses = self.masses**power
         return Atoms(self.values, masses / masses.sum(), self.words)
 
@@ -71,7 +72,7 @@ class Atoms:
     @property
     def allowed(self) -> list[str]:
         """The values as text."""
-        return [f"{x:.8g}" if not self.words else x for x in self.shown(self.values).tolist()]
+        return [self.words[int(x)] if self.words else f"{x:.8g}" for x in self.values]
 
     def position(self, cell: object) -> float:
         """The position of the category in a table's cell, or NaN for an empty cell.
@@ -85,44 +86,49 @@ class Atoms:
         word = cell.strip() if isinstance(cell, str) else str(cell)
         if not isinstance(cell, str) and word in MISSING:  # None is no category called None
             return np.nan
-        if (found := self._positions.get(word)) is not None:
-            return found
+        if word in self._positions:
+            return self._positions[word]
         if isinstance(cell, numbers.Real) and cell == cell:
             if not self._numeric:
                 return float(cell)
             word = f"{cell:.15g}"
         elif word in MISSING:
             return np.nan
-        if (found := self._numeric.get(number_in(word))) is not None:
-            return found
-        alike = [known for known in self.allowed if folded(known) == folded(word)]
+        alike = self._numeric.get(number_in(word), [])
+        if len(alike) != 1:
+            alike = [known for known in self.allowed if folded(known) == folded(word)]
         if len(alike) == 1:
             return self._positions[alike[0]]
         raise ValueError(f"is not one of its categories. {checks.suggestion(word, self.allowed)}")
 
     def cells(self, z: Array) -> Array:
         """Two rows: the ends of the normal scores that give the same value as each of these."""
-        ends, places = np.r_[-np.inf, self._edges, np.inf], np.searchsorted(self._edges, z)
+        ends = np.r_[-np.inf, self._edges, np.inf]
+        places = np.searchsorted(self._edges, z)
         return np.array([ends[places], ends[places + 1]])
 
     @functools.cached_property
     def _positions(self) -> dict[str, float]:
-        known = list(zip(self.allowed, self.values.tolist(), strict=True))
-        return {inert(word): x for word, x in known} | dict(known)
+        """The position of each category, also as a spreadsheet's cell has it."""
+        plain = dict(zip(self.allowed, self.values.tolist(), strict=True))
+        return {inert(word): x for word, x in plain.items()} | plain
 
     @functools.cached_property
-    def _numeric(self) -> dict[float | None, float | None]:
-        """Categories that are the same number, as 1.1 and 1.10, are told apart only as text."""
-        counts = Counter(map(number_in, self.allowed))
-        found = {number_in(word): self._positions[word] for word in self.allowed}
-        return {key: x if counts[key] == 1 else None for key, x in found.items() if key is not None}
+    def _numeric(self) -> dict[float | None, list[str]]:
+        """The categories that look like each number. There may be several, as 1.1 and 1.10."""
+        categories: dict[float | None, list[str]] = {}
+        for word in self.allowed:
+            categories.setdefault(number_in(word), []).append(word)
+        categories.pop(None, None)
+        return categories
 
     @functools.cached_property
     def _edges(self) -> Array:
         """The normal scores between the values, each from the tail that it lies in."""
         from scipy.special import ndtri
 
-        below, above = np.cumsum(self.masses)[:-1], np.cumsum(self.masses[::-1])[-2::-1]
+        below = np.cumsum(self.masses)[:-1]
+        above = np.cumsum(self.masses[::-1])[-2::-1]
         return np.asarray(np.sign(above - below) * ndtri(np.minimum(below, above)))
 
 
@@ -152,58 +158,52 @@ class Choice:
     """
 
     def __init__(self, values: Iterable[float] | Iterable[str], p: ArrayLike | None = None) -> None:
-        if isinstance(values, str | bytes | Set | Mapping) or not np.iterable(values):
+        if not _is_list(values):
             raise TypeError(
                 f"A choice takes a list, such as ['steel', 'brass'] or [4, 6, 8], not {values!r}."
             )
-        self.values = _checked([_plain(x) for x in values])
+        self.values = _checked([x.item() if isinstance(x, np.generic) else x for x in values])
         self.p = None if p is None else _probabilities(p, len(self.values))
-
-    @property
-    def _atoms(self) -> Atoms:
-        words = self.values if isinstance(self.values[0], str) else ()
-        values = np.array(range(len(words)) if words else self.values, dtype=float)
-        masses = np.array(self.p or [1.0] * len(values))
-        order = np.argsort(values)
-        order = order[masses[order] > 0]
-        return Atoms(values[order], masses[order] / masses.sum(), words)
 
     def __repr__(self) -> str:
         return f"Choice({list(self.values)}{f', p={list(self.p)}' if self.p else ''})"
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, str):
-        return str(value)
-    return value.item() if isinstance(value, np.generic) else value
+def _is_list(given: Any) -> bool:
+    """Whether it has items in an order."""
+    return np.iterable(given) and not isinstance(given, str | bytes | Set | Mapping)
 
 
 def _checked(values: list[Any]) -> tuple[Any, ...]:
-    words = [x for x in values if isinstance(x, str)]
-    if words and len(words) < len(values):
-        raise TypeError(
-            "A choice takes all numbers or all text, not "
-            f"{checks.listing(list(map(repr, values)))}. Put quotes around each to make it a "
-            "category."
-        )
+    """The values of a choice, which must be distinct numbers or distinct categories."""
     if not values:
         raise ValueError("A choice needs at least one value.")
-    checks.integer("The number of choices", len(values), 1, MAX_WORDS if words else MAX_VALUES)
-    for word in words:
-        if not word or word != word.strip() or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", word):
+    worded = isinstance(values[0], str)
+    checks.integer("The number of choices", len(values), 1, MAX_WORDS if worded else MAX_VALUES)
+    for x in values:
+        if isinstance(x, str) != worded:
+            raise TypeError(
+                "A choice takes all numbers or all text, not "
+                f"{checks.listing(list(map(repr, values)))}. Put quotes around each to make it a "
+                "category."
+            )
+        if not worded:
+            checks.real("Each choice", int(x) if isinstance(x, bool) else x)
+        elif not x or x != x.strip() or UNPRINTABLE.search(x):
             raise ValueError(
-                f"The category {word!r} is blank, not printable, or has a space at an end, so a "
+                f"The category {x!r} is blank, not printable, or has a space at an end, so a "
                 "table could not hold it. Choose another."
             )
-    for x in () if words else values:
-        checks.real("Each choice", int(x) if isinstance(x, bool) else x)
-    if twice := [x for x, count in Counter(values).items() if count > 1]:
-        raise ValueError(f"A choice has {twice[0]!r} twice. Give it once, and its weight in p.")
-    return tuple(values)
+    for x, count in Counter(values).items():
+        if count > 1:
+            raise ValueError(f"A choice has {x!r} twice. Give it once, and its weight in p.")
+    return tuple(map(str, values) if worded else values)
 
 
 def _probabilities(p: Any, count: int) -> tuple[float, ...]:
-    if isinstance(p, str | Set | Mapping) or not np.iterable(p) or len(p := list(p)) != count:
+    if _is_list(p):
+        p = list(p)
+    if not isinstance(p, list) or len(p) != count:
         raise ValueError(f"p must list a probability for each of the {count} values, not {p!r}.")
     masses = tuple(checks.real("Each probability", x) for x in p)
     if min(masses) < 0 or abs(sum(masses) - 1) > _ROUNDING * count**0.5:
@@ -214,17 +214,11 @@ def _probabilities(p: Any, count: int) -> tuple[float, ...]:
     return masses
 
 
-def _unshifted(law: Any) -> tuple[Any, float]:
-    """The distribution without its `loc`, and that. SciPy's pmf is 0 if loc rounds a value."""
-    if not hasattr(law, "dist"):
-        return law, 0.0
-    count, keywords = law.dist.numargs, dict(law.kwds)
-    shift = keywords.pop("loc", sum(law.args[count:]))
-    return law.dist(*law.args[:count], **keywords), shift
+def _whole_steps(law: Any) -> tuple[Array, Array]:
+    """The support without its far ends, and its probabilities.
 
-
-def _whole_steps(law: Any) -> Array:
-    """The support without its far ends. SciPy's own quantiles can take for ever in a heavy tail."""
+    SciPy's quantiles are not used, since they can take for ever in a heavy tail.
+    """
     low, high = law.support()
     x = np.arange(-MAX_VALUES, MAX_VALUES + 1.0) + float(law.median())
     x = x[(low <= x) & (x <= high)]
@@ -235,7 +229,7 @@ def _whole_steps(law: Any) -> Array:
             f"has more than {MAX_VALUES:,} values. Use a continuous distribution, and round it in "
             "the simulator."
         )
-    return np.asarray(x[kept])
+    return x[kept], masses[kept]
 
 
 def number_in(word: str) -> float | None:

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,10 +11,10 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from .copula import correlation_matrix, pairs_of
-from .discrete import Atoms
-from .laws import NORMAL, Law
-from .named_points import by_name, labels_of
+from .copula import correlation_matrix
+from .discrete import UNPRINTABLE, Atoms
+from .laws import NORMAL, Law, at_scores, levels
+from .named_points import by_name, default_names, labels_of
 from .salib import is_problem, read_problem
 
 
@@ -49,11 +48,12 @@ class Inputs:
         for name in (*self.names, *(self.groups or ())):
             if not isinstance(name, str):
                 raise TypeError(f"The name {name!r} is not text. Put it in quotes.")
-            if not name.strip() or re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", name):
+            if not name.strip() or UNPRINTABLE.search(name):
                 raise ValueError(f"The name {name!r} is blank or not printable. Choose another.")
-        if twice := [name for name, count in Counter(self.names).items() if count > 1]:
-            raise ValueError(f"Several inputs are named {twice[0]!r}. Give each its own name.")
-        if all(law.fixed for law in self.laws):
+        for name, count in Counter(self.names).items():
+            if count > 1:
+                raise ValueError(f"Several inputs are named {name!r}. Give each its own name.")
+        if not self.varying_laws:
             raise ValueError(
                 "No input varies. Give at least one a range or a distribution, as in {'x': (0, 1)} "
                 "or [(0, 1)]: a number alone is a fixed input."
@@ -63,16 +63,18 @@ class Inputs:
 
     @classmethod
     def of(cls, spec: Any, correlation: Any = None) -> "Inputs":
-        """From a mapping of names to distributions, a list of them, or a SALib problem."""
+        """Read a mapping of names to distributions, a list of them, or a SALib problem."""
         if isinstance(spec, Inputs):
             return spec.correlated(correlation)
-        member_of = None
+        member_of: list[Any] = []
         if isinstance(spec, Mapping) and is_problem(spec):
             names, laws, member_of = read_problem(spec)
         elif isinstance(spec, Mapping) or (labels_of(spec) and np.ndim(spec) == 1):
-            names, laws = list(spec.keys()), [law for _, law in spec.items()]
+            names = list(spec.keys())
+            laws = [law for _, law in spec.items()]
         elif isinstance(spec, list | tuple) or (isinstance(spec, np.ndarray) and spec.ndim):
-            names, laws = [f"x{j + 1}" for j in range(len(spec))], list(spec)
+            names = default_names(len(spec))
+            laws = list(spec)
         else:
             raise TypeError(
                 "inputs must be a mapping such as {'radius': (0.05, 0.15)}, a list of "
@@ -84,13 +86,13 @@ class Inputs:
             if id(law) not in made:
                 made[id(law)] = Law.of(law, name)
         groups: dict[str, tuple[str, ...]] = {}
-        for name, group in zip(names, map(str, member_of or ()), strict=False):
+        for name, group in zip(names, map(str, member_of), strict=False):
             groups[group] = (*groups.get(group, ()), name)
         inputs = cls(tuple(names), tuple(made[id(law)] for law in laws), groups or None)
         return inputs.correlated(correlation)
 
     def correlated(self, spec: Any) -> "Inputs":
-        """With this correlation in place of theirs, unless it is None."""
+        """The same inputs with another correlation. None leaves theirs as it is."""
         if spec is None:
             return self
         return replace(self, correlation=correlation_matrix(spec, self.names, self.laws))
@@ -123,26 +125,28 @@ class Inputs:
 
     @property
     def combinations(self) -> float:
-        """How many different points there are."""
+        """The number of different points, which is infinite if an input is continuous."""
         laws = self.varying_laws
         return math.prod(float(len(law.atoms.values)) if law.atoms else math.inf for law in laws)
 
     @property
     def plain(self) -> bool:
-        """Whether they are independent and continuous."""
+        """Whether the inputs are independent and continuous."""
         return self.correlation is None and not any(law.atoms for law in self.varying_laws)
 
     @property
     def pairs(self) -> list[tuple[str, str, float]]:
         """Each pair of correlated inputs, with its correlation."""
-        return pairs_of(self.correlation, self.names)
+        if self.correlation is None:
+            return []
+        places = np.argwhere(np.triu(self.correlation, 1))
+        return [(self.names[i], self.names[j], float(self.correlation[i, j])) for i, j in places]
 
     @functools.cached_property
     def linked(self) -> Array:
-        """Marks those among the varying ones that are correlated with another."""
-        if self.correlation is None:
-            return np.zeros(len(self.varying), dtype=bool)
-        return np.asarray(np.count_nonzero(self.correlation[self.varying], axis=1) > 1)
+        """Marks each varying input that is correlated with another."""
+        matrix = np.eye(self.d) if self.correlation is None else self.correlation
+        return np.asarray(np.count_nonzero(matrix[self.varying], axis=1) > 1)
 
     @functools.cached_property
     def factor(self) -> Array | None:
@@ -153,18 +157,18 @@ class Inputs:
 
     @functools.cached_property
     def independent(self) -> list[Law]:
-        """Independent variables behind the varying ones: normal where those are correlated."""
+        """The independent variables behind the varying inputs. Correlated ones become normal."""
         laws = zip(self.varying_laws, self.linked, strict=True)
         return [NORMAL if linked else law for law, linked in laws]
 
     def from_independent(self, v: Array) -> Array:
-        """The `axes` at rows of those variables."""
-        if self.factor is None:
-            return self.coded(v)
-        x, laws, columns = v.copy(), self.varying_laws, np.flatnonzero(self.linked)
-        for j, z in zip(columns, self.factor[np.ix_(columns, columns)] @ v.T[columns], strict=True):
-            x[:, j] = laws[j].at_scores(z)
-        return self.coded(x)
+        """The points on the `axes`, for rows of the `independent` variables."""
+        if self.factor is not None:
+            columns = np.flatnonzero(self.linked)
+            scores = self.factor[np.ix_(columns, columns)] @ v.T[columns]
+            v = v.copy()
+            v[:, columns] = at_scores([self.laws[j] for j in self.varying[columns]], scores.T)
+        return self.coded(v)
 
     @functools.cached_property
     def axes(self) -> list[Law]:
@@ -172,29 +176,25 @@ class Inputs:
 
         An input with three or more categories becomes one axis of 0 or 1 for each category.
         """
-        return [
-            Law.on(Atoms(np.array([0.0, 1.0]), np.array([1 - p, p]))) if p else law
-            for law in self.varying_laws
-            for p in (law.atoms.masses if law.atoms and _is_split(law) else [0])
-        ]
+        return [axis for law in self.varying_laws for axis in law.indicators or [law]]
 
     @functools.cached_property
     def owners(self) -> Array:
         """For each of the `axes`, the place of its input among the varying ones."""
-        counts = [len(w.atoms.values) if w.atoms and _is_split(w) else 1 for w in self.varying_laws]
-        return np.repeat(np.arange(len(counts)), counts)
+        return np.array(
+            [j for j, law in enumerate(self.varying_laws) for _ in law.indicators or [law]]
+        )
 
     def coded(self, x: Array) -> Array:
-        """The `axes`, from the columns that vary."""
+        """The points on the `axes`, for rows of the varying inputs."""
         if len(self.axes) == x.shape[1]:
             return x
         pairs = zip(self.varying_laws, x.T[..., None], strict=True)
-        return np.hstack(
-            [v == w.atoms.values if w.atoms and _is_split(w) else v for w, v in pairs], dtype=float
-        )
+        columns = [v == law.atoms.values if law.atoms and law.indicators else v for law, v in pairs]
+        return np.hstack(columns, dtype=float)
 
     def seen(self, points: Array) -> Array:
-        """The `axes`, from all columns."""
+        """The points on the `axes`, for rows of all inputs."""
         return self.coded(points[:, self.varying])
 
     @property
@@ -221,8 +221,9 @@ class Inputs:
 
         Correlated scores are held within `reach`.
         """
+        if self.factor is not None:
+            z = np.clip(z @ self.factor.T, -reach, reach)
         x = np.tile(self.bounds[:, 0], (len(z), 1))
-        z = z if self.factor is None else np.clip(z @ self.factor.T, -reach, reach)
         for j, scores in zip(self.varying, z.T, strict=True):
             x[:, j] = self.laws[j].at_scores(scores)
         return x
@@ -234,8 +235,7 @@ class Inputs:
 
     def levels(self, points: Array) -> Array:
         """The probability below each point on each of the `axes`."""
-        columns = zip(self.axes, self.seen(points).T, strict=True)
-        return np.column_stack([law.levels(x) for law, x in columns])
+        return levels(self.axes, self.seen(points))
 
     def columns(self, points: Array) -> dict[str, Array]:
         """Split points into named columns, with categories in place of their positions.
@@ -251,24 +251,25 @@ class Inputs:
             >>> sorted(design.inputs.columns(design.points())["alloy"].tolist())
             ['brass', 'steel']
         """
-        columns, words = zip(self.names, points.T, strict=True), self.words
-        return {name: words[name].shown(x) if name in words else x for name, x in columns}
+        columns = dict(zip(self.names, points.T, strict=True))
+        return columns | {name: atoms.shown(columns[name]) for name, atoms in self.words.items()}
 
     def __str__(self) -> str:
         pairs = zip(self.names, self.laws, strict=True)
         laws = checks.listing([f"{name} ~ {law.label}" for name, law in pairs])
         ties = checks.listing([f"{one} and {other} {r:g}" for one, other, r in self.pairs], 4)
-        return laws + f"; correlation: {ties}" * bool(ties)
+        return f"{laws}; correlation: {ties}" if ties else laws
 
     def rows(self, x: Any) -> tuple[Array, tuple[int, ...]]:
-        """Points of shape (..., d), or given by name, as new rows, and the shape (...).
+        """New rows for points of shape (..., d) or given by name, and the shape (...).
 
         With one input the last axis may be left out. Points that miss the support only by
         rounding move onto its edge, unless that is `observed`.
         """
         fixed = self.fixed
         read = by_name(x, self.names, fixed, self.words)
-        given, d = np.asarray(read), self.d
+        given = np.asarray(read)
+        d = self.d
         if given.dtype.kind not in "fiubO":
             raise TypeError(f"The points must be real numbers, not of type {given.dtype}.")
         points = given.astype(float, copy=False)
@@ -281,9 +282,9 @@ class Inputs:
                 f"{checks.listing(self.names)}{', fixed or not' if fixed else ''}.{cure}"
             )
         rows = points.reshape(-1, d)
-        nearest = np.ascontiguousarray(
-            np.clip(rows, *((-np.inf, np.inf) if self.observed else self.bounds.T))
-        )
+        nearest = rows.copy()
+        if not self.observed:
+            nearest.clip(*self.bounds.T, out=nearest)
         for j, law in enumerate(self.laws):
             if law.atoms:
                 nearest[:, j] = law.atoms.values[law.atoms.nearest(rows[:, j])]
@@ -292,6 +293,7 @@ class Inputs:
         return nearest, points.shape[:-1]
 
     def _check_rounding(self, rows: Array, nearest: Array, rounding: float) -> None:
+        """Refuse rows that differ from the nearest allowed points by more than rounding."""
         with np.errstate(invalid="ignore", over="ignore"):
             inside = np.abs(rows - nearest) <= 1e-9 * self.scales + rounding * np.abs(nearest)
             inside |= rows == nearest.astype(np.float32)  # from a column of single precision
@@ -300,14 +302,14 @@ class Inputs:
             return
         bad = np.flatnonzero(~inside.all(axis=1))
         j = np.flatnonzero(~inside[bad[0]])[0]
-        law, value = self.laws[j], float(rows[bad[0], j])
+        law = self.laws[j]
+        value = float(rows[bad[0], j])
         if not np.isfinite(value):
             cure = ". Give a finite number."
         elif law.atoms:
             cure = f", but it can only be {checks.listing(law.atoms.allowed, 20)}."
-            cure += " In an array, give a category as its position, counting from 0." * bool(
-                law.words
-            )
+            if law.words:
+                cure += " In an array, give a category as its position, counting from 0."
         elif law.fixed:
             cure = f", but it is fixed at {law.low!r}. To vary it, fit again with a range for it."
         else:
@@ -320,8 +322,3 @@ class Inputs:
             f"{checks.listing(bad.tolist())} (counting from 0). The first has "
             f"{self.names[j]} = {value!r}{cure}"
         )
-
-
-def _is_split(law: Law) -> bool:
-    """Whether each category gets an axis. Two categories need only one, which implies no order."""
-    return bool(law.atoms and law.words and len(law.atoms.values) > 2)

@@ -3,7 +3,6 @@
 import numbers
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,16 @@ from ..._core.types import Array
 from .discrete import Atoms
 
 
+def default_names(d: int) -> list[str]:
+    """The names x1 to xd, for inputs that were given none."""
+    return [f"x{j + 1}" for j in range(d)]
+
+
 def by_name(
     x: Any,
     names: Sequence[str],
-    defaults: Mapping[str, float] = MappingProxyType({}),
-    words: Mapping[str, Atoms] = MappingProxyType({}),
+    defaults: Mapping[str, float] = {},
+    words: Mapping[str, Atoms] = {},
 ) -> Any:
     """The array (..., d) from a mapping, a record array, or an object of pandas or xarray.
 
@@ -28,23 +32,31 @@ def by_name(
     """
     x = _split(x, names)
     labels = labels_of(x)
-    if labels is None and words and (cells := _cells(x, len(names))) is not None:
-        x, labels = dict(zip(names, np.moveaxis(cells, -1, 0), strict=True)), list(names)
+    if labels is None and words and np.asarray(x).dtype.kind in "OUST":  # some cell is no number
+        cells = np.array(x, dtype=object)
+        if len(names) == 1 and cells.shape[-1:] != (1,):
+            cells = cells[..., None]
+        if cells.shape[-1:] == (len(names),):
+            x = {name: cells[..., j] for j, name in enumerate(names)}
+            labels = list(names)
     if labels is None:
         if hasattr(x, "iloc"):
             check_order(list(x.axes[-1]), len(names), "the points")
         return x
     counts = Counter(labels)
-    if missing := [name for name in names if not counts[name] and name not in defaults]:
+    missing = [repr(name) for name in names if not counts[name] and name not in defaults]
+    if missing:
         raise ValueError(
-            f"The points lack {checks.listing([repr(name) for name in missing])}. They have "
+            f"The points lack {checks.listing(missing)}. They have "
             f"{checks.listing([repr(label) for label in labels]) or 'no names'}. Name them as "
             "the inputs, or pass an array with the columns in the inputs' order."
         )
-    if twice := [name for name in names if counts[name] > 1]:
-        raise ValueError(f"The points have several columns named {twice[0]!r}. Keep one.")
+    for name in names:
+        if counts[name] > 1:
+            raise ValueError(f"The points have several columns named {name!r}. Keep one.")
     columns: dict[str, Any] = {name: x[name] if counts[name] else defaults[name] for name in names}
-    if labelled := [name for name in names if hasattr(columns[name], "dims")]:
+    labelled = [name for name in names if hasattr(columns[name], "dims")]
+    if labelled:
         import xarray as xr
 
         aligned = xr.align(*(columns[name] for name in labelled), join="exact")
@@ -64,26 +76,25 @@ def by_name(
 
 
 def by_any_name(x: Any, names: Sequence[str], headings: Sequence[str]) -> Any:
-    """The same for variables x1 to xd, which had these `headings` beside their values.
+    """As `by_name`, for variables x1 to xd that had these `headings` beside their values.
 
     A table with none of those names is read by position.
     """
-    labels = labels_of(named := _split(x, [*names, *headings]))
+    named = _split(x, [*names, *headings])
+    labels = labels_of(named)
     if labels is None:
         return by_name(x, names)
-    if order := numbered(labels, len(names)):
+    order = numbered(labels, len(names))
+    if order:
         return by_name(named, order)
-    words = [str(label) for label in labels]
-    for known in (headings, names):
-        found = {j: places[0] for j, places in match_headings(known, words).items()}
-        if len(found) == len(names) or any(j != place for j, place in found.items()):
-            return by_name(
-                named,
-                [
-                    labels[found[j]] if j in found else known[j] or names[j]
-                    for j in range(len(names))
-                ],
-            )
+    for known in headings, names:
+        places = match_headings(known, list(map(str, labels)))
+        if len(places) == len(names) or any(places[j][0] != j for j in places):
+            order = [
+                labels[places[j][0]] if j in places else known[j] or name
+                for j, name in enumerate(names)
+            ]
+            return by_name(named, order)
     return by_name(x, names) if isinstance(x, Mapping) else x
 
 
@@ -98,44 +109,39 @@ def _split(x: Any, names: Sequence[str]) -> Any:
 
 
 def _align_series(columns: dict[str, Any]) -> None:
-    """Series whose indexes hold the same labels in other orders follow the first one's."""
-    series = {name: column for name, column in columns.items() if hasattr(column, "iloc")}
-    for name, column in series.items():
-        lead, index = next((key, first.index) for key, first in series.items())
-        if len(column) > 1 and len(index) > 1 and not column.index.equals(index):
-            same = index.is_unique and len(index) == len(column) and index.isin(column.index).all()
-            if not same:
-                raise ValueError(
-                    f"The points' {lead!r} and {name!r} are Series with different indexes. Give "
-                    "them one index, or pass arrays to pair them by position."
-                )
-            columns[name] = column.loc[index]
+    """Reorder each Series among the columns by the index of the first."""
+    series = [name for name, x in columns.items() if hasattr(x, "iloc") and len(x) > 1]
+    for name in series[1:]:
+        index = columns[series[0]].index
+        column = columns[name]
+        if column.index.equals(index):
+            continue
+        if not (index.is_unique and len(index) == len(column) and index.isin(column.index).all()):
+            raise ValueError(
+                f"The points' {series[0]!r} and {name!r} are Series with different indexes. Give "
+                "them one index, or pass arrays to pair them by position."
+            )
+        columns[name] = column.loc[index]
 
 
 def labels_of(x: Any) -> list[Any] | None:
-    """The names in a container that has any."""
+    """The names in a container, or None if it has none."""
     if isinstance(x, Mapping):
         return list(getattr(x, "variables", x))  # a Dataset's coordinates count
     if isinstance(x, np.ndarray | np.void):
         return list(x.dtype.names) if x.dtype.names else None
-    if hasattr(x, "dims") or not (hasattr(x, "columns") or hasattr(x, "keys")):
+    if hasattr(x, "dims"):  # a DataArray has its coordinates as attributes
         return None
     if hasattr(x, "columns"):
         return None if all(isinstance(c, numbers.Integral) for c in x.columns) else list(x.columns)
-    labels = list(x.keys())
+    labels = list(x.keys()) if hasattr(x, "keys") else []
     return labels if any(isinstance(label, str) for label in labels) else None
 
 
-def _cells(x: Any, d: int) -> Array | None:
-    """Rows in which some cell is no number."""
-    if np.asarray(x).dtype.kind not in "OUST":
-        return None
-    cells = np.array(x, dtype=object)
-    return cells if cells.shape[-1:] == (d,) else cells[..., None] if d == 1 else None
-
-
 def _positions(name: str, column: Any, atoms: Atoms) -> Array:
-    cells, known = np.asarray(column, dtype=object), {}
+    """The positions of the categories in a column."""
+    cells = np.asarray(column, dtype=object)
+    known = {}
     for cell in dict.fromkeys(cells.flat):
         try:
             known[cell] = atoms.position(cell)

@@ -12,8 +12,9 @@ _CHANCE = 0.002  # that a uniform column fails that test
 
 
 def observed_law(column: Array, name: str, distinct: int) -> Law:
-    """Uniform on its range if so many distinct runs allow that, and else distributed as it is."""
-    ordered, n = np.sort(column), len(column)
+    """A uniform distribution if the column's `distinct` runs allow it, or else their own."""
+    ordered = np.sort(column)
+    n = len(column)
     low, high = ordered[[0, -1]].tolist()
     if low == high:
         return Law.of(low, name)
@@ -26,6 +27,6 @@ def observed_law(column: Array, name: str, distinct: int) -> Law:
 
 
 def observed_choice(cells: list[str] | Array, name: str) -> Law:
-    """Among these categories or numbers, each as likely as it is common."""
+    """A choice among the categories or numbers in a column, each as likely as it is common."""
     values, counts = np.unique(cells, return_counts=True)
     return Law.of({"choice": values.tolist(), "p": counts / counts.sum()}, name)

@@ -6,43 +6,39 @@ wrong. So each tail is followed outward for as long as it makes sense, and then 
 
 import time
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..._core.types import Array
 from .density import integrated
-from .inversion import PATIENCE, interpolate, invert
+from .inversion import PATIENCE, Map, interpolate, invert
 
-Map = Callable[[Array], Array]
-_NEWER = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}
+_NEWER = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}  # names in SciPy's newer distributions
 _NEEDED = 3.5  # the score up to which a tail must be known
-_STRIDE = 16
+_STRIDE = 16  # steps of the table to one of the coarse pass
 
 
-def tabulate(law: Any, low: float, high: float, scores: Array) -> Array:
-    """The quantiles at Phi(scores), which are equidistant and symmetric about 0."""
-    z = scores[len(scores) // 2 :]
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+def tabulate(law: Any, low: float, high: float, z: Array) -> Array:
+    """The quantiles at the normal scores -z and z, in order. The z rise evenly from 0."""
+
+    def enough(halves: list[Array]) -> bool:
+        return min(map(len, halves), default=0) > int(np.searchsorted(z, _NEEDED))
+
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         halves = _by_formula(law, low, high, z) if _has(law, "ppf") else []
-        if not _enough(halves, z):
+        if not enough(halves):
             halves = _by_inversion(law, low, high, z)
-    if not _enough(halves, z):
+    if not enough(halves):
         raise ValueError(
             "has quantiles that SciPy cannot compute. Check its parameters, and that its cdf "
             "increases from 0 to 1."
         )
     lower, upper = (np.pad(half, (0, len(z) - len(half)), mode="edge") for half in halves)
-    table = np.maximum.accumulate(np.clip(np.concatenate([-lower[::-1], upper[1:]]), low, high))
+    table = np.maximum.accumulate(np.r_[-lower[::-1], upper[1:]].clip(low, high))
     if table[len(z) // 2] == table[-len(z) // 2]:
         raise ValueError("is too narrow for floating point. Give a number to fix the input.")
-    return np.asarray(table)
-
-
-def _enough(halves: list[Array], z: Array) -> bool:
-    return bool(halves) and min(map(len, halves)) > int(np.searchsorted(z, _NEEDED))
+    return table
 
 
 def _has(law: Any, name: str) -> bool:
@@ -84,7 +80,7 @@ def _method(law: Any, name: str) -> Map:
 
 
 def _by_formula(law: Any, low: float, high: float, z: Array) -> list[Array]:
-    """Each half as far as it is good, outward from the median and so negated on the left."""
+    """Both halves of the table as far as they are good, outward and so negated on the left."""
     ppf, isf, cdf, sf, pdf = (_method(law, name) for name in ("ppf", "isf", "cdf", "sf", "pdf"))
     return [
         _tail(lambda p: -ppf(p), lambda x: cdf(-x), lambda x: pdf(-x), -low, z),
@@ -93,10 +89,12 @@ def _by_formula(law: Any, low: float, high: float, z: Array) -> list[Array]:
 
 
 def _tail(quantile: Map, beyond: Map, density: Map, end: float, z: Array) -> Array:
-    """A coarse pass finds how far the formula holds, and whether it is quick enough for all."""
+    """One half of the table. A coarse pass finds how far the formula holds, and how quick it is."""
     from scipy.special import ndtr
 
-    p, coarse, start = ndtr(-z), np.empty(0), time.thread_time()
+    p = ndtr(-z)
+    coarse = np.empty(0)
+    start = time.thread_time()
     for part in np.array_split(p[::_STRIDE], 24):
         x = np.concatenate([coarse, quantile(part)])
         coarse = _rising(x, end)
@@ -120,7 +118,7 @@ def _rising(x: Array, end: float) -> Array:
     highest = np.maximum.accumulate(x)
     slack = 1e-13 * np.abs(x) + 1e-9 * np.abs(highest - x[0])
     good = (np.abs(x) < 1e300) & (x >= highest - slack) & (x <= end + slack)
-    return np.asarray(highest[: np.argmin(np.append(good, False))])
+    return highest[: np.argmin(np.append(good, False))]
 
 
 def _confirmed(x: Array, p: Array, beyond: Map, density: Map) -> Array:
@@ -137,39 +135,37 @@ def _confirmed(x: Array, p: Array, beyond: Map, density: Map) -> Array:
 
 
 def _by_inversion(law: Any, low: float, high: float, z: Array) -> list[Array]:
-    reach = float(z[-1])
+    """Both halves as in `_by_formula`, from the cdf or else from the density."""
+    upper = z
     if _has(law, "cdf"):
-        cdf, sf = _method(law, "cdf"), _method(law, "sf")
-        reach = reach if _has(law, "sf") else 7.0  # beyond it, 1 - cdf is rounding
+        cdf = _method(law, "cdf")
+        sf = _method(law, "sf")
+        if not _has(law, "sf"):
+            upper = z[z <= 7]  # further out, 1 - cdf is rounding
     else:
         loc = float(law.dist._parse_args(*law.args, **law.kwds)[1]) if hasattr(law, "dist") else 0
         cdf, sf = integrated(_method(law, "pdf"), low, high, loc)
-    quartiles = _quartiles(cdf, low, high)
-    if not np.isfinite(quartiles).all():
+    try:
+        left, median, right = _quartiles(cdf, low, high)
+    except (ValueError, RuntimeError):
         return []
-    left, median, right = quartiles
     return [
         invert(lambda x: cdf(-x), -median, median - left, -low, z),
-        invert(sf, median, right - median, high, z[z <= reach]),
+        invert(sf, median, right - median, high, upper),
     ]
 
 
-def _quartiles(cdf: Map, low: float, high: float) -> Array:
-    """By steps outward from an end of the support or from 0, and then Brent's method."""
+def _quartiles(cdf: Map, low: float, high: float) -> list[float]:
+    """The quartiles, by steps outward from an end of the support or from 0, and Brent's method."""
     from scipy.optimize import brentq
 
     def excess(x: float, p: float) -> float:
         return float(cdf(np.array([x]))[0]) - p
 
-    origin = next(x for x in (low, high, 0.0) if np.isfinite(x))
+    origin = next(filter(np.isfinite, (low, high, 0.0)))
     ends = []
-    for sign, end, p in ((-1, low, 0.25), (1, high, 0.75)):
+    for sign, end, p in (-1, low, 0.25), (1, high, 0.75):
         tries = (origin + sign * 2.0**k for k in range(1000))
-        found = (x for x in tries if sign * excess(x, p) > 0)
-        ends.append(end if np.isfinite(end) else next(found, np.nan))
-    try:
-        return np.array(
-            [brentq(excess, *ends, (p,), 1e-300, 1e-15, 999) for p in (0.25, 0.5, 0.75)]
-        )
-    except (ValueError, RuntimeError):
-        return np.full(3, np.nan)
+        beyond = (x for x in tries if sign * excess(x, p) > 0)
+        ends.append(end if np.isfinite(end) else next(beyond, np.nan))
+    return [brentq(excess, *ends, (p,), 1e-300, 1e-15, 999) for p in (0.25, 0.5, 0.75)]

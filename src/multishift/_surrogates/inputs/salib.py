@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._core import checks
+from .named_points import default_names
 
 # What a row of "bounds" may hold, for each entry of "dists".
 PARAMETERS = {
@@ -23,23 +24,26 @@ PARAMETERS = {
 
 def is_problem(spec: Mapping[Any, Any]) -> bool:
     """Whether this is a problem dictionary, and not inputs that are named like its keys."""
-    bounds, names = _items(spec.get("bounds")), _items(spec.get("names"))
+    bounds = _items(spec.get("bounds"))
+    names = _items(spec.get("names"))
     return any(map(_items, bounds)) or any(isinstance(name, str) for name in names)
 
 
-def read_problem(problem: Mapping[Any, Any]) -> tuple[list[Any], list[Any], list[Any] | None]:
-    """For each input its name, its distribution as `Law.of` takes it, and its group."""
+def read_problem(problem: Mapping[Any, Any]) -> tuple[list[Any], list[Any], list[Any]]:
+    """The inputs' names, their distributions as `Law.of` takes them, and their groups if any."""
     keys = ("names", "bounds", "dists", "groups")
     for key in set(problem) - {*keys, "num_vars", "outputs"}:
         word = str(key).lower()
-        if close := difflib.get_close_matches("dists" if "dist" in word else word, keys, 1, 0.8):
+        close = difflib.get_close_matches("dists" if "dist" in word else word, keys, 1, 0.8)
+        if close:
             raise ValueError(f"SALib's problem has no key {key!r}. Did you mean {close[0]!r}?")
     names, bounds, dists, groups = lists = [_items(problem.get(key)) for key in keys]
-    if not (d := len(bounds)):
+    d = len(bounds)
+    if not d:
         raise ValueError("SALib's problem needs 'bounds', with one row for each input.")
     for key, items in zip(keys, lists, strict=True):
         given = problem.get(key)
-        if len(items) != d and (items or not (given is None or isinstance(given, list | tuple))):
+        if len(items) != d and (items or not isinstance(given, list | tuple | None)):
             raise ValueError(
                 f"SALib's problem has {d} rows of 'bounds', but {key!r} is {given!r}. "
                 "Give a list with one entry for each input."
@@ -49,14 +53,14 @@ def read_problem(problem: Mapping[Any, Any]) -> tuple[list[Any], list[Any], list
             f"SALib's problem has {d} rows of 'bounds', but 'num_vars' is "
             f"{problem['num_vars']!r}. Make them agree."
         )
-    names = names or [f"x{j + 1}" for j in range(d)]
+    names = names or default_names(d)
     laws = []
     for name, row, dist in zip(names, bounds, dists or ["unif"] * d, strict=True):
         try:
             laws.append(_law(checks.choice("entry of 'dists'", dist, list(PARAMETERS)), row))
         except (TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"Input {name!r}: {error}") from None
-    return names, laws, groups if groups and groups != names else None
+    return names, laws, groups if groups != names else []
 
 
 def _items(value: Any) -> list[Any]:

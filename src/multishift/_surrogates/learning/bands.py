@@ -16,7 +16,7 @@ from ..._core.types import Array
 from ..kinds import guide
 from ..predictors.predictor import NORMAL_95, Posterior
 from .mixing import mean_of
-from .noise import MOST_JUDGES, Noise
+from .noise import Noise, judges
 from .results import Results
 
 _TAILS = 4  # degrees of freedom of Student's distribution, which the fit's errors resemble
@@ -36,17 +36,20 @@ Shape = Callable[[Array, bool], Array]
 
 
 class Band:
-    """Of some outputs. Points are on the inputs' axes, and tables have a row for each output.
+    """The distribution of some outputs. Tables have a row for each, and points are on the axes.
 
     Args:
-        shape: That of the fit's error, up to a factor.
+        shape: The size of the fit's error, up to a factor.
         limits: The least and the largest value that a run can have, for each output.
         margin: A factor for the fit's error, where the left-out runs understate it.
     """
 
     def __init__(self, results: Results, shape: Shape, limits: Array, margin: float) -> None:
-        self._results, self._shape, self._margin = results, shape, margin
-        self._limits, self._units = limits[..., None], results.sizes[:, None]
+        self._results = results
+        self._shape = shape
+        self._margin = margin
+        self._limits = limits[..., None]
+        self._units = results.sizes[:, None]
         # A process's variance can explode far from the runs, but no error does within their box.
         self._most = ((results.spans / 4 + results.errors) / results.sizes)[:, None]
 
@@ -60,7 +63,7 @@ class Band:
     def spread(self, x: Array, left_out: bool = False) -> Array:
         """The size of the fit's error: half of its 95% interval, over `NORMAL_95`."""
         shape = self._shape(x, left_out) if self._factor.any() else np.zeros(len(x))
-        return np.asarray(np.minimum(self._factor * shape, self._most) * self._units)
+        return np.minimum(self._factor * shape, self._most) * self._units
 
     def ends(self, x: Array, centres: Array, z: Array, beyond: Array) -> Array:
         """The lower and the upper quantiles of a run, at normal scores in shape (2, 1, points)."""
@@ -86,35 +89,40 @@ class Band:
 
     @cached_property
     def _factor(self) -> Array:
-        """From each output's shape to its spread, in its units."""
-        results, sample, units = self._results, self._results.sample, self._results.sizes
+        """The factor from each output's shape to its spread, in its units."""
+        results = self._results
+        units = results.sizes
         errors = np.nan_to_num(results.errors / units)
         if not errors.any():
             return np.zeros(self._units.shape)
-        rows = np.flatnonzero(np.isfinite(results.left_out).any(axis=1))
-        rows = rows[:: 1 + len(rows) // MOST_JUDGES]
-        x, weights = sample.x[rows], sample.law_weights[rows]
+        rows, x, weights = judges(results, results.left_out)
         misses = np.abs(results.left_out[rows] / units - results.values[rows] / units)
         there = np.where(np.isnan(misses), np.nan, self._shape(x, True).T)
         usual = mean_of(there**2, weights) ** 0.5 + 1e-150
         implied = np.sqrt(np.maximum(errors**2 - self._noise.size**2, 0)) / usual
         expected = np.hypot(implied * there, self._noise.scale(x, results.at(x)).T)
-        found = mean_of(misses / (expected + 1e-300), weights) / _MEAN_MISS
+        ratio = mean_of(misses / (expected + 1e-300), weights) / _MEAN_MISS
         # A few runs with a vast spread can make the implied size far too small for all the others.
         gain = np.minimum(errors / (mean_of(misses**2, weights) ** 0.5 + 1e-300), 1)
-        correction = np.maximum(np.clip(found, *_MISSES) ** 0.5, _LEAST * gain * found)
+        correction = np.maximum(np.clip(ratio, *_MISSES) ** 0.5, _LEAST * gain * ratio)
         margin = np.where(errors < _EXACT, _NEAR_EXACT, self._margin)
         margin *= np.clip((errors / (_USUAL * results.spans / units + 1e-300)) ** _SLANT, 0.8, 1.1)
         return np.asarray(margin * implied * correction)[:, None]
 
 
 def posteriors(results: Results, output: int) -> list[tuple[float, float, Posterior]]:
-    """With each one's weight, and its unit in that of the predictor. The heaviest comes first."""
-    whole = results.predictors[output]
-    parts = sorted(whole.parts, key=lambda part: -part[0])
-    found = [(weight, f, own) for weight, f in parts if weight and (own := f.posterior())]
-    if not found:
+    """The posteriors of an output's members, the heaviest first, each with its weight and unit.
+
+    If no member has one, or the output is a combination of anchors, a quick process stands in.
+    """
+    members = results.predictors[output].parts if results.predictors else []
+    known = []
+    for weight, member in sorted(members, key=lambda part: -part[0]):
+        posterior = weight and member.posterior()
+        if posterior:
+            known.append((weight, member.transform.unit, posterior))
+    if not known:
         stand_in = guide(results.output(output))
-        found = [(1.0, stand_in, stand_in.posterior())]
-    total, unit = sum(weight for weight, _, _ in found), whole.transform.unit
-    return [(weight / total, abs(f.transform.unit / unit), own) for weight, f, own in found]
+        known = [(1.0, stand_in.transform.unit, stand_in.posterior())]
+    total = sum(weight for weight, _, _ in known)
+    return [(weight / total, unit, posterior) for weight, unit, posterior in known]

@@ -1,5 +1,6 @@
 """Where the failed runs lie."""
 
+import itertools
 import math
 
 import numpy as np
@@ -18,29 +19,30 @@ def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
     Bounds are added one at a time, each the best for the likelihood ratio of two failure rates
     against one. The box must beat the logarithm of the number of boxes like it.
     """
-    n, total = len(x), int(failed.sum())
+    n = len(x)
+    total = int(failed.sum())
     if not 2 < total < n:
         return None
-    x, cost = inputs.seen(x), math.log(2 * len(inputs.axes) * math.sqrt(n))
-    rows, bounds = np.arange(n), dict[tuple[int, int], float]()
-    best, region = _EVIDENCE, None
+    x = inputs.seen(x)
+    cost = math.log(2 * len(inputs.axes) * math.sqrt(n))
+    rows = np.arange(n)
+    bounds = {}
+    best = _EVIDENCE
+    region = None
     for conditions in range(1, _CONDITIONS + 1):
         steps = []
-        for j in range(x.shape[1]):
-            for sign in 1, -1:
-                order = rows[np.argsort(-sign * x[rows, j], kind="stable")]
-                gain = _gain(np.cumsum(failed[order])[:-1], total, n)
-                if inputs.axes[j].atoms:  # no bound lies between equal values
-                    gain[np.diff(x[order, j]) == 0] = 0
-                steps.append((gain.max(), -j, sign, order[: gain.argmax() + 2]))
-        gain, j, sign, order = max(steps, key=lambda step: step[:3])
-        rows, bounds[-j, sign] = order[:-1], x[order[-2:], -j].mean()
+        for (j, law), sign in itertools.product(enumerate(inputs.axes), (1, -1)):
+            order = rows[np.argsort(-sign * x[rows, j], kind="stable")]
+            gain = _gain(np.cumsum(failed[order])[:-1], total, n)
+            if law.atoms:  # no bound lies between equal values
+                gain[np.diff(x[order, j]) == 0] = 0
+            steps.append((gain.max(), j, sign, order[: gain.argmax() + 2]))
+        gain, j, sign, order = max(steps, key=lambda step: step[0])
+        rows = order[:-1]
+        bounds[j, sign] = _condition(inputs, j, sign, x[order[-2:], j].mean())
         if gain - conditions * cost > best:
             best = gain - conditions * cost
-            words = " and ".join(
-                _condition(inputs, j, sign, bound)
-                for (j, sign), bound in sorted(bounds.items(), key=lambda item: item[0][0])
-            )
+            words = " and ".join(bounds[key] for key in sorted(bounds, key=lambda key: key[0]))
             region = f"{words} ({failed[rows].sum():,} of the {len(rows):,} runs there)"
         if len(rows) < 3:
             break
@@ -48,13 +50,18 @@ def failure_region(inputs: Inputs, x: Array, failed: Array) -> str | None:
 
 
 def _condition(inputs: Inputs, axis: int, sign: int, bound: float) -> str:
-    j, own = inputs.varying[inputs.owners[axis]], inputs.owners == inputs.owners[axis]
-    name, atoms = inputs.names[j], inputs.laws[j].atoms
-    if not atoms or not atoms.words:
-        return f"{name} {'>' if sign > 0 else '<'} {_short(bound, inputs.scales[j])}"
-    if own.sum() == 1:
-        return f"{name} is {atoms.allowed[sign > 0]}"
-    return f"{name} is {'not ' * (sign < 0)}{atoms.allowed[own[:axis].sum()]}"
+    """In words, that an axis lies above the bound for the sign 1, and below it for -1."""
+    j = inputs.varying[inputs.owners[axis]]
+    name = inputs.names[j]
+    if name not in inputs.words:
+        # The digits resolve about a thousandth of the input's range.
+        digits = 3 + max(0, int(math.log10(abs(bound) / inputs.scales[j] + 1e-9) + 0.5))
+        return f"{name} {'>' if sign > 0 else '<'} {bound:.{digits}g}"
+    categories = inputs.words[name].allowed
+    if len(categories) == 2:
+        return f"{name} is {categories[sign > 0]}"
+    category = categories[axis - np.searchsorted(inputs.owners, inputs.owners[axis])]
+    return f"{name} is {category}" if sign > 0 else f"{name} is not {category}"
 
 
 def _gain(inside: Array, total: int, n: int) -> Array:
@@ -67,8 +74,3 @@ def _gain(inside: Array, total: int, n: int) -> Array:
     runs = np.arange(1, len(inside) + 1)
     gain = likelihood(inside, runs) + likelihood(total - inside, n - runs) - likelihood(total, n)
     return np.where(inside * n > total * runs, gain, 0)
-
-
-def _short(bound: float, scale: float) -> str:
-    """To about a thousandth of the input's range."""
-    return f"{bound:.{3 + max(0, int(math.log10(abs(bound) / scale + 1e-9) + 0.5))}g}"

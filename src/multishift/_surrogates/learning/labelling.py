@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._core.types import Array
+from ..inputs.laws import levels
 from ..kinds import quick_predictions
 from ..predictors.output import Output
 from .selection import Learned
@@ -26,11 +27,11 @@ def most_strays(runs: int) -> int:
 
 def plateau(output: Output) -> Array | None:
     """Marks the runs that share the most common value, if that is no accident of rounding."""
-    levels, counts = np.unique(output.values[output.rows], return_counts=True)
+    values, counts = np.unique(output.values[output.rows], return_counts=True)
     # There may be three plateaus. The fourth count shows how often values agree by accident.
     if counts.max() < _TIES * np.sort(np.r_[counts, 1, 1, 1])[-4] ** 1.5:
         return None
-    return np.asarray(output.values == levels[counts.argmax()])
+    return np.asarray(output.values == values[counts.argmax()])
 
 
 def jump(smooth: Learned) -> Array | None:
@@ -39,17 +40,18 @@ def jump(smooth: Learned) -> Array | None:
     Either must leave far less error than one fit does. A peak or a heavy tail is no jump: there
     one fit is better at most runs.
     """
-    output, rows = smooth.output, smooth.rows
+    output = smooth.output
     if smooth.error < _RESOLVED * output.deviation:
         return None
-    rival = np.abs(output.misses(rows, smooth.predictions))
+    rival = np.abs(output.misses(smooth.rows, smooth.predictions))
     for search in _sides, _strays:
         marks, misses = search(smooth, rival)
-        if 0 < marks.sum() < len(output.rows) and _beats(misses[rows], rival):
-            # Like the sides, and unlike a fold, one quick fit has seen any repeats of a run.
-            alone = _misses(output, np.zeros(len(marks), dtype=bool))
-            if _beats(misses[rows], alone[rows]):
-                return marks if 2 * marks.sum() < len(output.rows) else ~marks & np.isfinite(misses)
+        judged = misses[smooth.rows]
+        if not (0 < marks.sum() < len(output.rows) and _beats(judged, rival)):
+            continue
+        # Like the sides, and unlike a fold, one quick fit has seen any repeats of a run.
+        if _beats(judged, _misses(output, np.zeros_like(marks))[smooth.rows]):
+            return marks if 2 * marks.sum() < len(output.rows) else ~marks & np.isfinite(misses)
     return None
 
 
@@ -68,6 +70,7 @@ def far_tail(smooth: Learned) -> Array | None:
 
 
 def _beats(misses: Array, rival: Array) -> bool:
+    """Whether the misses are far less than the rival's in all, and no larger at most runs."""
     far_less = np.linalg.norm(misses) < _APART * np.linalg.norm(rival)
     return bool(far_less and np.median(misses) <= np.median(rival))
 
@@ -79,13 +82,17 @@ def _misses(output: Output, others: Array) -> Array:
 
 def _sides(smooth: Learned, rival: Array) -> tuple[Array, Array]:
     """Marks one side of a step, and gives the misses of two fits. Each run joins the better one."""
-    output, marks = smooth.output, _above_step(smooth)
+    output = smooth.output
+    marks = _above_step(smooth)
     misses = np.full(len(marks), np.inf)
     for turn in range(_ROUNDS):
         if not 0 < marks.sum() < len(output.rows):
             break
-        first, second = _misses(output, marks), _misses(output, ~marks)
-        before, marks, misses = marks, second < first, np.minimum(first, second)
+        before = marks
+        first = _misses(output, marks)
+        second = _misses(output, ~marks)
+        marks = second < first
+        misses = np.minimum(first, second)
         ratio = np.linalg.norm(misses[smooth.rows]) / np.linalg.norm(rival)
         if np.array_equal(before, marks) or ratio > _HOPE**turn:
             break
@@ -94,16 +101,19 @@ def _sides(smooth: Learned, rival: Array) -> tuple[Array, Array]:
 
 def _strays(smooth: Learned, rival: Array) -> tuple[Array, Array]:
     """Marks the few runs that a fit to the others misses by far more than any of those."""
-    output, count = smooth.output, most_strays(len(smooth.output.rows))
+    output = smooth.output
+    count = most_strays(len(output.rows))
     misses = np.abs(output.values - np.nanmedian(output.values)) / output.deviation
-    least, marks = np.nanmedian(misses), np.zeros(len(misses), dtype=bool)
+    least = np.nanmedian(misses)
+    marks = np.zeros(len(misses), dtype=bool)
     if rival.max() < _CLIFF * np.median(rival):
         return marks, misses
     misses[smooth.rows] = np.sqrt(rival * misses[smooth.rows])
     for _ in range(2):  # a wild run spoils the fit at its neighbours, which hides a second one
         misses = _misses(output, misses > np.sort(misses[output.rows])[-count - 1])
     ordered = np.sort(misses[output.rows])[-count - 1 :]
-    if (cliffs := ordered[1:] > np.maximum(_CLIFF * ordered[:-1], least)).any():
+    cliffs = ordered[1:] > np.maximum(_CLIFF * ordered[:-1], least)
+    if cliffs.any():
         marks = misses > ordered[cliffs.argmax()]
     return marks, misses * ~marks
 
@@ -117,7 +127,8 @@ def stand_apart(output: Output, marks: Array) -> bool:
     if (np.abs(output.sample.x[marks] - middle) > _REMOTE * (high - low))[:, low < high].any():
         return False
     misses = _misses(output, marks)
-    least, most = misses[marks].min(), misses[marks].max()
+    least = misses[marks].min()
+    most = misses[marks].max()
     return bool(least > np.nanmax(misses[~marks]) * np.clip(most / (least + 1e-300), 2, _CLIFF))
 
 
@@ -128,8 +139,9 @@ def _above_step(smooth: Learned) -> Array:
     leaves, along each input, and along the direction in which the smooth fit is steepest.
     """
     output = smooth.output
-    x, y = output.sample.x[output.rows], output.values[output.rows] / output.deviation
-    u = output.sample.inputs.levels(output.sample.points[output.rows]) - 0.5
+    x = output.sample.x[output.rows]
+    y = output.values[output.rows] / output.deviation
+    u = levels(output.sample.inputs.axes, x) - 0.5
     n, d = u.shape
     i, j = np.triu_indices(d if d < 30 else 0, 1)
     terms = np.ones((n, 1))
@@ -140,7 +152,8 @@ def _above_step(smooth: Learned) -> Array:
     rest = y - basis @ (y @ basis)
     slopes = smooth.predictor.gradient(x[:500]) / output.deviation * x.std(axis=0)
     steepest = np.linalg.eigh(slopes.T @ slopes)[1][:, -1] / (x.std(axis=0) + 1e-300)
-    best, upper = _PROMISING**2 * rest @ rest, np.zeros(len(output.values), dtype=bool)
+    best = _PROMISING**2 * rest @ rest
+    upper = np.zeros(len(output.values), dtype=bool)
     for key in y, rest, x @ steepest, *x.T[:30]:
         order = np.argsort(key, kind="stable")
         sizes = np.arange(1, n + 1) - (np.cumsum(basis[order], axis=0) ** 2).sum(axis=1)
@@ -151,5 +164,6 @@ def _above_step(smooth: Learned) -> Array:
             left = rest - height * step
             marks = (left + height * (marks - 0.5)) * height > 0
         if left @ left < best:
-            best, upper[output.rows] = left @ left, marks
+            best = left @ left
+            upper[output.rows] = marks
     return upper

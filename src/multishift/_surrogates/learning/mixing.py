@@ -1,7 +1,6 @@
 """The mixture of given anchors that best predicts each output, judged on left-out runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -11,9 +10,18 @@ from ..._core.threads import ordered_map
 from ..._core.types import Array
 from ..designs.quadrature import normal_points
 from ..designs.sample import LEAST_POINTS, MAX_SCORE, Sample
-from ..predictors.mixture import Mixture, held, raised, undone
-from ..predictors.transform import LOG_RANGE, POWER_RANGE, TRUSTED, over_decades, room, signed
-from .regression import Regression
+from ..predictors.mixture import Mixture
+from ..predictors.transform import (
+    LOG_RANGE,
+    POWER_RANGE,
+    TRUSTED,
+    over_decades,
+    raised,
+    room,
+    signed,
+    undone,
+)
+from .regression import AnchorRegression
 from .selection import APART, Learned
 
 _PIECE = 2**17  # values that are fitted at a time, so that they stay in cache
@@ -36,12 +44,14 @@ class Table:
     """
 
     def __init__(self, sample: Sample, values: Array) -> None:
-        self.sample, known = sample, np.isfinite(values)
-        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        self.sample = sample
+        low = np.fmin.reduce(values)
+        high = np.fmax.reduce(values)
         self.units = np.nan_to_num(np.where(high >= -low, high, low))
         self.units[self.units == 0] = 1
         self.values = values / self.units
-        self.least, self.enough = np.fmin.reduce(self.values), sample.count(known) >= LEAST_POINTS
+        self.least = np.fmin.reduce(self.values)
+        self.enough = sample.count(np.isfinite(values)) >= LEAST_POINTS
         self.varies = self.enough & (low < high)
         centred = self.values - mean_of(self.values, sample.law_weights)
         self.deviations = mean_of(centred**2, sample.law_weights) ** 0.5
@@ -54,7 +64,7 @@ class Table:
         return np.asarray(covariances / (self.deviations * self.deviations[column] + 1e-300))
 
     def takes(self, power: float) -> Array:
-        """Marks the outputs that can be raised to it."""
+        """Marks the outputs that can be raised to this power."""
         if power == 0:
             return np.asarray(self.clear.any(axis=0))
         return np.asarray(self.least > (-np.inf if power == 1 else np.exp(-POWER_RANGE)))
@@ -66,7 +76,7 @@ class Table:
 
     @cached_property
     def keeps_sign(self) -> Array:
-        """Marks the outputs whose predictions must."""
+        """Marks the outputs whose predictions must have the sign of their values."""
         return over_decades(np.where(self.enough, self.values, 0))
 
 
@@ -90,59 +100,50 @@ def tail_points(sample: Sample) -> tuple[Array, Array]:
 
 
 def pooled(sizes: Array, groups: Array) -> Array:
-    """Each output's, or for those of a curve the root of their sum of squares. NaN counts as 0."""
+    """The outputs' sizes, with the root sum of squares for those of a curve. NaN counts as 0."""
     sizes = np.nan_to_num(sizes)
     for curve in np.unique(groups[groups >= 0]):
         sizes[groups == curve] = np.hypot.reduce(sizes[groups == curve])
     return sizes
 
 
-@dataclass(frozen=True, eq=False)
 class Anchor:
-    """An output that was learned alone."""
+    """An output that was learned alone. Its errors are relative to its standard deviation.
 
-    column: int
-    learned: Learned
+    Attributes:
+        score: The error on the left-out runs.
+        error: The estimated error.
+        first_error: That of the first kind of predictor alone.
+    """
+
+    def __init__(self, column: int, learned: Learned) -> None:
+        output = learned.output
+        self.column = column
+        self.learned = learned
+        self.score = output.score(learned.rows, learned.predictions)
+        self.error = learned.error / output.deviation
+        self.first_error = learned.first_error / output.deviation
 
     @cached_property
-    def fitted(self) -> Array:
-        """Its predictor at every run."""
-        return self.learned.predictor(self.learned.output.sample.x)
+    def values(self) -> Array:
+        """Two rows of values, at the runs and then at the `tail_points`.
 
-    @cached_property
-    def left_out(self) -> Array:
-        """The same, but by a fit without the run where there is one."""
-        values = self.fitted.copy()
-        values[self.learned.rows] = self.learned.predictions
+        The first is by the predictor. The second is by the fits without a fold: at a run by the fit
+        that lacks it, if any, and in the tails by turns.
+        """
+        learned = self.learned
+        sample = learned.output.sample
+        x = tail_points(sample)[0]
+        values = np.tile(learned.predictor(np.vstack([sample.x, x])), (2, 1))
+        values[1, learned.rows] = learned.predictions
+        fits = learned.candidate.fits[: len(x)]
+        for i, fit in enumerate(fits):
+            values[1, len(sample.x) + i :: len(fits)] = fit(x[i :: len(fits)])
         return values
-
-    @cached_property
-    def elsewhere(self) -> Array:
-        """Two rows at the `tail_points`: its predictor, and by turns its fits without a fold."""
-        x, fits = tail_points(self.learned.output.sample)[0], self.learned.candidate.fits
-        rows = np.array([self.learned.predictor(x)] * 2) if len(x) else np.empty((2, 0))
-        for i, fit in enumerate(fits if len(x) else ()):
-            rows[1, i :: len(fits)] = fit(x[i :: len(fits)])
-        return rows
-
-    @cached_property
-    def score(self) -> float:
-        """Its relative error on those runs."""
-        return self.learned.output.score(self.learned.rows, self.learned.predictions)
-
-    @property
-    def error(self) -> float:
-        """Its estimated relative error."""
-        return self.learned.error / self.learned.output.deviation
-
-    @property
-    def first_error(self) -> float:
-        """That of the first kind of predictor alone."""
-        return self.learned.first_error / self.learned.output.deviation
 
 
 class Mixed(NamedTuple):
-    """The tables are in the units of the `Table`.
+    """A mixture and its errors. The tables are in the units of the `Table`.
 
     Attributes:
         rest: At each run, what the anchors would leave of each output even if they were exact.
@@ -157,62 +158,63 @@ class Mixed(NamedTuple):
 
 
 def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool = True) -> Mixed:
-    """Each output takes the better of no transform and the logarithm, unless `power` is given.
+    """The mixture in which each output takes the better of no transform and the logarithm.
 
-    With `full`, the anchors' errors on left-out runs are scaled to those of their fits to all runs.
+    Args:
+        power: The user's choice of a transform, if any.
+        full: Whether the anchors' errors on left-out runs are scaled to those of their full fits.
     """
-    sample, (n, m) = table.sample, table.values.shape
-    columns = np.array([anchor.column for anchor in basis], dtype=int)
-    fitted, left_out = (
-        np.reshape([getattr(anchor, key) for anchor in basis], (-1, n))
-        for key in ("fitted", "left_out")
-    )
-    tail_weights = tail_points(sample)[1]
-    shape = len(basis), 2, len(tail_weights)
-    elsewhere = np.reshape([anchor.elsewhere for anchor in basis], shape).swapaxes(0, 1)
-    votes = sum((np.bincount(anchor.learned.rows, minlength=n) for anchor in basis), np.zeros(n))
+    n, m = table.values.shape
+    tail_weights = tail_points(table.sample)[1]
+    values = np.reshape([anchor.values for anchor in basis], (-1, 2, n + len(tail_weights)))
+    columns = [anchor.column for anchor in basis]
+    errors = np.array([anchor.error for anchor in basis])
+    scores = np.array([anchor.score for anchor in basis])
+    gains = np.where(full, errors / (scores + _ROUNDING), 1)
+    votes = np.zeros(n)
+    for anchor in basis:
+        votes[anchor.learned.rows] += 1
     judged = 2 * votes >= len(basis)
-    gains = np.array([a.error / (a.score + _ROUNDING) if full else 1 for a in basis])[:, None]
+
+    # Every output begins as a constant.
     least = np.where(table.takes(0), np.maximum(table.least, _TINY), 1)[columns]
-    trusted = np.array([anchor.error < TRUSTED for anchor in basis], dtype=bool)
-    telling = np.array([anchor.score < _NOISE for anchor in basis], dtype=bool)
-    floors = np.where(trusted, np.maximum(room(least, trusted)[0], 1e-300), least**_DEEPER / _BELOW)
+    deepest = np.maximum(room(least, True)[0], 1e-300)
     mixture = Mixture(
         table.units[columns],
-        floors,
+        np.where(errors < TRUSTED, deepest, least**_DEEPER / _BELOW),
         np.full(m, -1),
         np.ones(m),
         table.units,
         np.where(table.enough, table.least, np.nan),
         np.zeros((m, len(basis))),
-        np.array([np.full(m, -np.inf), np.full(m, np.inf)]),
+        np.outer([-np.inf, np.inf], np.ones(m)),
     )
     constant = np.where(judged[:, None], mixture.offsets, np.nan)
-    found = Mixed(mixture, np.zeros((n, m)), constant, np.where(table.varies, np.inf, 0))
-    for each in dict.fromkeys([1.0, power or 0.0]):
-        usable = np.flatnonzero(table.takes(each)[columns] & telling)
-        # An output that is zero by rounding in some runs cannot take the user's power.
-        barred = each == 1 and power not in (None, 1) and table.takes(power or 0.0)
-        outputs = np.flatnonzero(table.varies & table.takes(each) & np.logical_not(barred))
-        if not len(outputs) or (power is None and not each and not len(usable)):
+    best = Mixed(mixture, np.zeros((n, m)), constant, np.where(table.varies, np.inf, 0))
+
+    for tried in dict.fromkeys([1.0, power or 0.0]):
+        usable = np.flatnonzero(table.takes(tried)[columns] & (scores < _NOISE))
+        able = table.varies & table.takes(tried)
+        if power is not None and tried != power:
+            able &= ~table.takes(power)  # such as an output that is zero by rounding in some runs
+        outputs = np.flatnonzero(able)
+        if not len(outputs) or (power is None and not tried and not len(usable)):
             continue
-        features, others = (
-            raised(held(values, mixture.scales, floors, each)[usable], each)
-            for values in (fitted, left_out)
-        )
-        errors = ((others - features) * gains[usable]).T
-        there, apart = (
-            raised(held(rows, mixture.scales, floors, each)[usable], each) for rows in elsewhere
-        )
-        tails = there, there + (apart - there) * gains[usable], tail_weights
+        features, others = (mixture.features(rows, tried)[usable] for rows in values.swapaxes(0, 1))
+        misses = (others - features) * gains[usable, None]
+        tails = features[:, n:], features[:, n:] + misses[:, n:], tail_weights
         far = tail_weights**0.5 / (tail_weights**0.5).sum()  # a logarithm's errors grow out there
-        regression = Regression(
-            features.T, errors, sample.weights, judged.mean(), ((tails[1] - there) * far**0.5).T
+        regression = AnchorRegression(
+            features[:, :n].T,
+            misses[:, :n].T,
+            table.sample.weights,
+            judged.mean(),
+            ((tails[1] - tails[0]) * far**0.5).T,
         )
-        trial = _Trial(table, regression, usable, judged, each, power != 1, tails)
+        trial = _Trial(table, regression, usable, judged, tried, power != 1, tails)
         pieces = np.array_split(outputs, min(len(outputs), 1 + n * len(outputs) // _PIECE))
-        list(ordered_map(partial(trial.enter, found=found), pieces))
-    return found
+        list(ordered_map(partial(trial.enter, best=best), pieces))
+    return best
 
 
 class _Trial(NamedTuple):
@@ -223,48 +225,52 @@ class _Trial(NamedTuple):
     """
 
     table: Table
-    regression: Regression
+    regression: AnchorRegression
     usable: Array
     judged: Array
     power: float
     signed: bool  # whether values over decades keep their sign
     tails: tuple[Array, Array, Array]
 
-    def enter(self, outputs: Array, found: Mixed) -> None:
-        """For those of the outputs that it predicts better than the powers before it."""
-        table, power, y = self.table, self.power, self.table.values[:, outputs]
-        usable = y if power else np.where(table.clear[:, outputs], y, np.nan)
-        offsets, weights, fitted, left_out = self.regression(raised(usable, power))
+    def enter(self, outputs: Array, best: Mixed) -> None:
+        """Enter into `best` those of the outputs that this power predicts better."""
+        table, regression, usable, judged, power, _, tails = self
+        y = table.values[:, outputs]
+        clear = y if power else np.where(table.clear[:, outputs], y, np.nan)
+        offsets, weights, fitted, left_out = regression(raised(clear, power))
         # An output that few of the judges have must make do with runs that the anchors have seen.
-        left_out[np.ix_(~self.judged, np.isfinite(y[self.judged]).sum(0) >= LEAST_POINTS)] = np.nan
-        sums = [offsets + features.T @ weights.T for features in self.tails[:2]]
+        left_out[np.ix_(~judged, np.isfinite(y[judged]).sum(0) >= LEAST_POINTS)] = np.nan
+        sums = [offsets + features.T @ weights.T for features in tails[:2]]
 
-        def judge(trusted: Array) -> tuple[Array, Array, Array]:
+        def judge(trusted: Array | bool) -> tuple[Array, Array, Array]:
             limits = self._limits(outputs, trusted)
-            values = undone(np.clip(left_out, *limits), power)
+            values, whole, part = (undone(rows.clip(*limits), power) for rows in (left_out, *sums))
             squares = mean_of((values - y) ** 2, table.sample.law_weights)
-            whole, part = (undone(np.clip(own, *limits), power) for own in sums)
-            squares = np.maximum(squares, APART**2 * self.tails[2] @ (whole - part) ** 2)
+            squares = np.maximum(squares, APART**2 * tails[2] @ (whole - part) ** 2)
             return limits, values, squares**0.5 / table.deviations[outputs]
 
-        limits, values, scores = judge(np.ones(len(outputs), dtype=bool))
+        limits, values, scores = judge(True)
         if power != 1 and (scores >= TRUSTED).any():
             limits, values, scores = judge(scores < TRUSTED)
-        better = scores * (_HANDICAP if power != 1 else 1) < found.scores[outputs]
-        won, mixture = outputs[better], found.mixture
-        mixture.powers[won], mixture.offsets[won] = power, offsets[better]
-        mixture.weights[won], mixture.limits[:, won] = 0, limits[:, better]
-        mixture.weights[np.ix_(won, self.usable)] = weights[better]
-        rest = y[:, better] - undone(np.clip(fitted[:, better], *limits[:, better]), power)
-        found.rest[:, won] = np.nan_to_num(rest, copy=False)
-        found.left_out[:, won], found.scores[won] = values[:, better], scores[better]
+        better = scores * (_HANDICAP if power != 1 else 1) < best.scores[outputs]
+        won = outputs[better]
+        limits = limits[:, better]
+        mixture = best.mixture
+        mixture.powers[won] = power
+        mixture.offsets[won] = offsets[better]
+        mixture.limits[:, won] = limits
+        mixture.weights[won] = 0
+        mixture.weights[np.ix_(won, usable)] = weights[better]
+        rest = y[:, better] - undone(fitted[:, better].clip(*limits), power)
+        best.rest[:, won] = np.nan_to_num(rest, copy=False)
+        best.left_out[:, won] = values[:, better]
+        best.scores[won] = scores[better]
 
-    def _limits(self, outputs: Array, trusted: Array) -> Array:
-        if self.power != 1:
-            ends = np.minimum(
-                room(np.maximum(self.table.least[outputs], _TINY), trusted),
-                np.where(trusted, np.inf, _ABOVE),
-            )
-            return np.sort(raised(ends, self.power), axis=0)
-        kept = self.table.keeps_sign[outputs] & self.signed
-        return np.array([np.where(kept, 1e-100, -np.inf), np.full(len(outputs), np.inf)])
+    def _limits(self, outputs: Array, trusted: Array | bool) -> Array:
+        """Two rows, which hold the outputs' sums before the power is undone."""
+        if self.power == 1:
+            kept = self.table.keeps_sign[outputs] & self.signed
+            return np.where(kept, [[1e-100], [np.inf]], [[-np.inf], [np.inf]])
+        ends = room(np.maximum(self.table.least[outputs], _TINY), trusted)
+        ends = np.where(trusted, ends, np.minimum(ends, _ABOVE))
+        return np.sort(raised(ends, self.power), axis=0)

@@ -32,21 +32,30 @@ _STEEPEST = 100  # times its usual square: the logarithm of a tiny anchor can ha
 
 
 class Predictive:
-    """Of all the outputs of these results. Selections from one fit can have `shared` parts."""
+    """The distribution of all outputs of some results.
+
+    Args:
+        shared: The parts that have been made for the same fit, by their predictors.
+    """
 
     def __init__(
         self, results: Results, shared: "dict[object, Band | Split] | None" = None
     ) -> None:
-        self._results, mixture, learned = results, results.mixture, results.learned
-        self._own = mixture.own if mixture else np.arange(len(results.errors))
-        made, self._anchors = {} if shared is None else shared, dict[int, Band | Split]()
-        for k in (mixture.needed if mixture else self._own).tolist():
-            if learned.predictors[k] not in made:
-                made[learned.predictors[k]] = _of_one(learned.only(np.array([k])))
-            self._anchors[k] = made[learned.predictors[k]]
-        self._parts = [([j], self._anchors[k]) for j, k in enumerate(self._own.tolist()) if k >= 0]
-        if len(rows := np.flatnonzero(self._own < 0)):
-            self._parts.append((rows.tolist(), _of_mixture(results.only(rows), self._anchors)))
+        mixture = results.mixture
+        sources = mixture.own if mixture else np.arange(len(results.errors))
+        if shared is None:
+            shared = {}
+        anchors = {}
+        for k in (mixture.needed if mixture else sources).tolist():
+            predictor = results.learned.predictors[k]
+            if predictor not in shared:
+                shared[predictor] = _of_one(results.learned.only(np.array([k])))
+            anchors[k] = shared[predictor]
+        self._results = results
+        self._parts = [([j], anchors[k]) for j, k in enumerate(sources) if k >= 0]
+        mixed = np.flatnonzero(sources < 0)
+        if len(mixed):
+            self._parts.append((mixed.tolist(), _of_mixture(results.only(mixed), anchors)))
 
     @cached_property
     def scatter(self) -> Array:
@@ -55,12 +64,13 @@ class Predictive:
         The first is that of the noise. The second is that of the runs about their expected values,
         which also has the doubt about where a jump lies.
         """
-        found, sizes = np.empty((2, len(self._own))), self._results.sizes
+        sizes = self._results.sizes
+        variances = np.empty((2, len(sizes)))
         count = previous_prime(int(np.clip(_VALUES // len(sizes), *_PROBES)))
         x = axis_points(self._results.sample.inputs, count)
         for rows, part in self._parts:
-            found[:, rows] = part.variances(x, sizes[rows, None]).mean(axis=-1)
-        return np.asarray(np.sqrt(found) * sizes)
+            variances[:, rows] = part.variances(x, sizes[rows, None]).mean(axis=-1)
+        return np.sqrt(variances) * sizes
 
     @property
     def random(self) -> bool:
@@ -68,16 +78,17 @@ class Predictive:
         return bool(self.scatter.any() or np.any(self._results.infinite))
 
     def interval(self, x: Array, centres: Array, level: float, beyond: Array) -> Array:
-        """The two ends, which hold the expected values `centres`.
+        """The two ends of intervals that hold the expected values `centres`.
 
         Args:
             beyond: What a point beyond the runs adds to the half-width at 95%.
         """
-        z, ends = ndtri((1 - level) / 2) * np.array([[[1]], [[-1]]]), np.empty((2, *centres.shape))
+        z = ndtri((1 - level) / 2) * np.array([[[1]], [[-1]]])
+        ends = np.empty((2, *centres.shape))
         for rows, part in self._parts:
             ends[:, rows] = part.ends(x, centres[rows], z, beyond[rows])
-        ends = self._on_levels(ends)
-        return np.array([np.minimum(ends[0], centres), np.maximum(ends[1], centres)])
+        low, high = self._on_levels(ends)
+        return np.array([np.minimum(low, centres), np.maximum(high, centres)])
 
     def draws(self, x: Array, centres: Array, scores: Array, doubt: float = 0.0) -> Array:
         """Runs, as `Band.draws` gives them. They may be infinite, if some runs were."""
@@ -91,7 +102,7 @@ class Predictive:
         return values
 
     def _on_levels(self, values: Array) -> Array:
-        """Counts stay whole, and steps keep their heights. That decides ties with a threshold."""
+        """The values with counts made whole and steps at their heights, which decides ties."""
         for j, levels in self._results.levels.items():
             row = values[..., j, :]
             if np.array_equal(levels, levels.round()) and np.diff(levels).min() == 1:
@@ -128,7 +139,8 @@ class Split:
     def variances(self, x: Array, units: Array) -> Array:
         """The regime is noise as far as chance would decide it if the gate's process were known."""
         mean, variance = self.regimes.gate.latent(x)
-        score, gaps = mean / np.sqrt(1 + variance), np.diff(self.regimes.levels(x) / units, axis=0)
+        score = mean / np.sqrt(1 + variance)
+        gaps = np.diff(self.regimes.levels(x) / units, axis=0)
         mixed = np.array(
             [2 * owens_t(score, (1 + 2 * variance) ** -0.5), ndtr(score) * ndtr(-score)]
         )
@@ -136,42 +148,45 @@ class Split:
         return np.asarray(mixed[:, None] * gaps**2 + ndtr(-score) * first + ndtr(score) * second)
 
     def spread(self, x: Array, left_out: bool = False) -> Array:
-        chance, (first, second) = self.regimes.gate(x), self.regimes.levels(x)
-        within = np.hypot(
-            self.sides[0].spread(x, left_out) * (1 - chance) ** 0.5,
-            self.sides[1].spread(x, left_out) * chance**0.5,
-        )
-        return np.asarray(np.hypot(within, (second - first) * (chance * (1 - chance)) ** 0.5))
+        chance = self.regimes.gate(x)
+        first, second = (side.spread(x, left_out) for side in self.sides)
+        within = np.hypot(first * (1 - chance) ** 0.5, second * chance**0.5)
+        gaps = np.diff(self.regimes.levels(x), axis=0)
+        return np.asarray(np.hypot(within, gaps * (chance * (1 - chance)) ** 0.5))
 
     def ends(self, x: Array, centres: Array, z: Array, beyond: Array) -> Array:
         """Each end is the furthest that either regime needs to hold its tail by itself."""
-        gate, tails, found = self.regimes.gate, ndtr(-np.abs(z)), []
+        gate = self.regimes.gate
+        tails = ndtr(-np.abs(z))
+        sign = np.sign(z)
         # A closed gate still knows where the plateau is, far from the runs on the slope.
         chance = 1.0 * (replace(gate, mean=0.0)(x) > _ON_PLATEAU) if gate.mean else gate(x)
+        outward = []
         for side, part, share in zip(
             self.regimes.sides, self.sides, (1 - chance, chance), strict=True
         ):
-            own = -np.sign(z) * ndtri(np.minimum(tails / (share + 1e-300), 0.45))
-            ends = np.sign(z) * part.ends(x, side.predictor(x)[None], own, beyond)
-            found.append(np.where(share > tails, ends, -np.inf))
-        return self.regimes.held(np.sign(z) * np.maximum(*found))
+            scores = -sign * ndtri(np.minimum(tails / (share + 1e-300), 0.45))
+            ends = sign * part.ends(x, side.predictor(x)[None], scores, beyond)
+            outward.append(np.where(share > tails, ends, -np.inf))
+        return self.regimes.held(sign * np.maximum(*outward))
 
     def draws(self, x: Array, centres: Array, scores: Array, doubt: float) -> Array:
         levels = np.array([side.predictor(x) for side in self.regimes.sides])
         chance = _chance(self.regimes.gate, x, doubt * np.sign(levels[1] - levels[0]))
         # What is left of the regime's score, once it has chosen a side, serves within that side.
-        level, values = ndtr(scores[1]), np.empty(centres.shape)
+        level = ndtr(scores[1])
         second = level > 1 - chance
         left = np.where(second, level - 1 + chance, level) / np.where(second, chance, 1 - chance)
         scores = np.array([scores[0], ndtri(left.clip(1e-15, 1 - 1e-15))])
-        for side, own, row in zip(self.sides, (~second, second), levels, strict=True):
-            if own.any():
-                values[:, own] = side.draws(x[own], row[None, own], scores[:, own], doubt)
+        values = np.empty(centres.shape)
+        for side, here, row in zip(self.sides, (~second, second), levels, strict=True):
+            if here.any():
+                values[:, here] = side.draws(x[here], row[None, here], scores[:, here], doubt)
         return self.regimes.held(values)
 
 
 def _chance(gate: Gate, x: Array, doubt: Array | float) -> Array:
-    """That of the second regime. With a `doubt`, the latent process is so many errors higher.
+    """The chance of the second regime, if the latent process is `doubt` errors higher.
 
     A large variance of that process is doubt about a sharp edge, which must not blur the edge.
     """
@@ -180,18 +195,23 @@ def _chance(gate: Gate, x: Array, doubt: Array | float) -> Array:
 
 
 def _of_one(results: Results, margin: float = 1.0) -> Band | Split:
-    """For one output that has a predictor."""
+    """The distribution of one output that has a predictor."""
     (predictor,) = results.predictors
-    if regimes := regimes_of(predictor):
-        sides, margin = [], margin if regimes.gate.mean else _AT_JUMP
-        for own, error, values, left_out in regimes.sides:
-            columns = values[:, None], (own,), np.array([error]), left_out[:, None]
-            sides.append(_of_one(Results(results.sample, *columns, scalar=True), margin))
+    regimes = regimes_of(predictor)
+    if regimes:
+        sides = []
+        for fit, error, values, left_out in regimes.sides:
+            columns = values[:, None], (fit,), np.array([error]), left_out[:, None]
+            side = Results(results.sample, *columns, scalar=True)
+            sides.append(_of_one(side, margin if regimes.gate.mean else _AT_JUMP))
         return Split(regimes, sides)
-    parts = cache(lambda: posteriors(results, 0))
+    members = cache(lambda: posteriors(results, 0))
 
     def shape(x: Array, left_out: bool) -> Array:
-        squares = sum(w * (unit * own.spread(x, left_out)) ** 2 for w, unit, own in parts())
+        squares = sum(
+            weight * (unit / predictor.transform.unit * posterior.spread(x, left_out)) ** 2
+            for weight, unit, posterior in members()
+        )
         return np.asarray(np.sqrt(squares) + 1e-150)[None]
 
     limited = all(f.transform.limited for weight, f in predictor.parts if weight)
@@ -199,43 +219,46 @@ def _of_one(results: Results, margin: float = 1.0) -> Band | Split:
 
 
 def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
-    """For outputs that are combinations of anchors, whose shapes they take.
+    """The distribution of outputs that are combinations of anchors, whose shapes they take.
 
     The size comes from an output's own misses, so it holds what the anchors leave out.
     """
-    assert results.mixture
-    mixture, errors = results.mixture, results.learned.errors
-    basis = [k for k in anchors if k < len(mixture.scales)]
+    mixture = results.mixture
+    assert mixture
+    count = len(mixture.scales)
 
     def squares(x: Array, left_out: bool) -> list[tuple[Array, Array, Array]]:
         """For each power: its outputs, their slopes, and the anchors' squared spreads after it."""
-        spreads = np.zeros((len(mixture.scales), len(x)))
-        for k in basis:
+        spreads = np.zeros((count, len(x)))
+        for k in anchors.keys() & range(count):
             spreads[k] = anchors[k].spread(x, left_out)[0] / abs(mixture.scales[k])
-        slopes = mixture.slopes(results.learned_at(x))
         return [
             (rows, outer, np.minimum(np.abs(inner * spreads), 1e3) ** 2)
-            for _, rows, outer, inner in slopes
+            for _, rows, outer, inner in mixture.slopes(results.learned_at(x))
         ]
 
     usual = cache(lambda: squares(axis_points(results.sample.inputs, _PROBES[0]), False))
 
     def shape(x: Array, left_out: bool) -> Array:
-        found = np.ones((len(mixture.own), len(x)))
-        for (rows, outer, own), (*_, anywhere) in zip(squares(x, left_out), usual(), strict=True):
-            shares = (mixture.weights[rows] * errors[: len(own)] / mixture.scales) ** 2
+        sizes = np.ones((len(mixture.own), len(x)))
+        for (rows, outer, here), (*_, anywhere) in zip(squares(x, left_out), usual(), strict=True):
+            shares = (mixture.weights[rows] * results.learned.errors[:count] / mixture.scales) ** 2
             shares /= shares.sum(axis=1, keepdims=True) + 1e-300
-            shares += _SHARED / max(len(own), 1)
+            shares += _SHARED / max(count, 1)
             high = np.quantile(anywhere, 0.8, axis=1)[:, None] + 1e-300
-            own = np.minimum(own / high, _STEEPEST)
-            found[rows] = np.abs(outer) * np.sqrt(shares @ own + _FLAT)
-        return found + 1e-150
+            sizes[rows] = np.abs(outer) * np.sqrt(
+                shares @ np.minimum(here / high, _STEEPEST) + _FLAT
+            )
+        return sizes + 1e-150
 
     return Band(results, shape, _limits(results, np.isfinite(mixture.limits[0])), _AMONG_MANY)
 
 
 def _limits(results: Results, limited: Array) -> Array:
-    """A run has the sign of the others only if they span decades, and the fit is `limited` too."""
+    """The least and the largest value of a run.
+
+    A run has the sign of the others only if they span decades, and the fit is `limited` too.
+    """
     limited[limited] = over_decades(results.kept[:, limited])
     signs = np.sign(np.nansum(results.kept / results.sizes, axis=0)) * limited
     return np.where([signs > 0, signs < 0], 0.0, [[-np.inf], [np.inf]])

@@ -47,7 +47,7 @@ class Regimes(Predictor):
         return np.asarray(first + self.gate(x) * (second - first))
 
     def held(self, values: Array) -> Array:
-        """These values of a side, within the limits."""
+        """The values of a side, held within the limits."""
         return self.transform.undo(values / self.transform.unit)
 
     def levels(self, x: Array) -> Array:
@@ -55,12 +55,12 @@ class Regimes(Predictor):
         return self.held(np.array([side.predictor(x) for side in self.sides]))
 
     def gradient(self, x: Array) -> Array:
-        chance, (first, second) = self.gate(x), self.levels(x)
-        gradient = self.gate.gradient(x) * (second - first)[:, None]
+        chance = self.gate(x)
+        gradient = self.gate.gradient(x) * np.diff(self.levels(x), axis=0).T
         for side, weight in zip(self.sides, (1 - chance, chance), strict=True):
             free = self.transform.slope(side.predictor(x) / self.transform.unit) != 0
             gradient += side.predictor.gradient(x) * (weight * free)[:, None]
-        return np.asarray(gradient)
+        return gradient
 
 
 def regimes_of(predictor: Predictor) -> Regimes | None:
@@ -72,11 +72,8 @@ def stray_runs(predictors: Sequence[Predictor], x: Array) -> Array:
     """The runs, at the points x, of any rare regime whose gate cannot tell where it lies."""
     marks = np.zeros(len(x), dtype=bool)
     for regimes in filter(None, map(regimes_of, predictors)):
-        own = np.isfinite(regimes.sides[1].values)
-        if (
-            own.sum() <= most_strays(len(x))
-            and not regimes.gate.mean
-            and regimes.gate(x[own]).mean() < 0.5
-        ):
-            marks |= own
+        second = np.isfinite(regimes.sides[1].values)
+        rare = second.sum() <= most_strays(len(x))
+        if rare and not regimes.gate.mean and regimes.gate(x[second]).mean() < 0.5:
+            marks |= second
     return np.flatnonzero(marks)

@@ -16,8 +16,8 @@ _RIDGE = 1e-9  # for a column that has fewer runs than there are features
 _MOST_LEVERAGE = 0.99  # a run that a fit passes through would be missed infinitely
 
 
-class Regression:
-    """Rows are runs. A constant is added to the features.
+class AnchorRegression:
+    """A regression on features and a constant. Rows are runs.
 
     Args:
         features: Their values at the runs.
@@ -30,17 +30,18 @@ class Regression:
     def __init__(
         self, features: Array, errors: Array, weights: Array, judged: float, tails: Array
     ) -> None:
-        self._root, self._centre = np.sqrt(weights)[:, None], weights @ features / weights.sum()
-        rows = np.vstack([features - self._centre, errors / judged**0.5]) * np.tile(
-            self._root, (2, 1)
-        )
-        rows = np.vstack([rows, tails * weights.sum() ** 0.5])
+        total = weights.sum()
+        self._root = root = np.sqrt(weights)[:, None]
+        self._centre = weights @ features / total
+        centred = features - self._centre
+        rows = np.vstack([centred * root, errors / judged**0.5 * root, tails * total**0.5])
         sizes = np.hypot.reduce(rows) + 1e-300  # their squares could overflow
         _, values, turn = np.linalg.svd(rows / sizes, full_matrices=False)
         kept = values > _RANK * values.max(initial=0)
         self._turn = turn[kept].T / values[kept] / sizes[:, None]  # to an orthonormal system
-        constant = np.full((len(weights), 1), weights.sum() ** -0.5)
-        self._basis = np.hstack([constant, (features - self._centre) @ self._turn])
+        constant = np.full((len(weights), 1), total**-0.5)
+        self._basis = np.hstack([constant, centred @ self._turn])
+        self._weighted = self._basis * root
         self._errors = np.hstack([0 * constant, errors @ self._turn])
 
     def __call__(self, columns: Array) -> tuple[Array, Array, Array, Array]:
@@ -50,11 +51,11 @@ class Regression:
         A value that is NaN is left out.
         """
         known = np.isfinite(columns)
-        counts, level = known.sum(axis=0), np.nanmean(columns, axis=0)
+        level = np.nanmean(columns, axis=0)
         y = np.where(known, columns - level, 0)
         c, variances, leverage = self._solved(y * self._root, known)
         residual = (y - self._basis @ c) * known
-        noise = self._root[:, 0] ** 2 @ residual**2 / np.maximum(counts - len(c), 1)
+        noise = self._root[:, 0] ** 2 @ residual**2 / np.maximum(known.sum(axis=0) - len(c), 1)
         chance = _CHANCE * variances * noise
         loss = chance / np.maximum(c**2, chance + 1e-300)
         loss[0] = 0
@@ -70,22 +71,24 @@ class Regression:
 
     def _solved(self, y: Array, known: Array) -> tuple[Array, Array, Array]:
         """The coefficients, their variances for noise of variance 1, and the runs' leverages."""
-        basis = self._basis * self._root
-        c, size = basis.T @ y, basis.shape[1]
+        c = self._weighted.T @ y
+        size = len(c)
         if known.all():
-            return c, np.ones((size, 1)), (basis**2).sum(axis=1, keepdims=True)
+            return c, np.ones((size, 1)), (self._weighted**2).sum(axis=1, keepdims=True)
+        # Columns that lack the same runs share one system.
         packed = np.ascontiguousarray(np.packbits(known, axis=0).T)
         patterns = packed.view(f"V{packed.shape[1]}")[:, 0]
         _, first, kinds = np.unique(patterns, return_index=True, return_inverse=True)
         lacking = (~known[:, first].T @ self._products).reshape(-1, size, size)
         inverses = np.linalg.inv(np.eye(size) * (1 + _RIDGE) - lacking)
+        solved = 0 * c
         for _ in range(2):  # the second time takes back the ridge
-            solved = np.einsum("jkl,lj->kj", inverses[kinds], c)
-            c = basis.T @ y + _RIDGE * solved
+            solved = np.einsum("jkl,lj->kj", inverses[kinds], c + _RIDGE * solved)
         leverage = self._products @ inverses.reshape(len(first), -1).T
         return solved, np.einsum("jkk->kj", inverses)[:, kinds], leverage[:, kinds]
 
     @cached_property
     def _products(self) -> Array:
-        basis = self._basis * self._root
-        return np.asarray(np.einsum("ik,il->ikl", basis, basis).reshape(len(basis), -1))
+        """The outer product of each run's weighted row with itself, flattened."""
+        basis = self._weighted
+        return np.reshape(basis[..., None] * basis[:, None], (len(basis), -1))

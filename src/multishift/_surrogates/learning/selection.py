@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.types import Array
 from ..designs.quadrature import axis_points
 from ..predictors.blend import Blend
-from ..predictors.output import Folds, Output
+from ..predictors.output import Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import TRUSTED, Transform
 from .weighing import weights_of
@@ -28,10 +28,12 @@ _FEWER_POINTS = 4093  # for predictors that are costly to evaluate
 
 @dataclass(frozen=True, eq=False)
 class Learned:
-    """An output's predictor, its estimated error, and predictions of `rows` made without them.
+    """An output's predictor with its estimated error.
 
-    `first_error` is that of the first kind alone. `wild` has the runs that were left out as
-    outliers.
+    Attributes:
+        rows, predictions: Some runs, and what fits that had not seen them predict there.
+        first_error: The error of the first kind of predictor alone.
+        wild: The runs that were left out as outliers.
     """
 
     output: Output
@@ -44,135 +46,142 @@ class Learned:
     wild: Array = field(default_factory=lambda: np.empty(0, dtype=int))
 
 
-def learn(learner: Learner, output: Output, all_folds: bool = False) -> Learned:
-    """With the first kind alone. With `all_folds`, every run is predicted without itself."""
-    folds = Folds.of(output, all_folds)
-    (only,) = learner(output, folds, math.inf)
+def learn(learner: Learner, output: Output) -> Learned:
+    """Learn an output with one kind of predictor."""
+    (only,) = learner(output, output.folds, math.inf)
     if not only.fits:  # it is exact
         return Learned(output, only, only.predictor, 0.0, output.rows, output.values[output.rows])
-    return _learned(output, only, folds.held, _predictions(output, only, folds.held))
+    return _learned(output, only, _predictions(output, only))
 
 
 def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
-    """With what other kinds can add. The first stays a member, even with no weight."""
-    output, folds = first.output, Folds.of(first.output)
+    """Blend in what other kinds can add. The first kind stays a member, even with no weight."""
+    output = first.output
     if not learners or first.error <= _NEAR_EXACT * output.deviation:
         return first
-    own, rows, count = first.candidate, np.concatenate(folds.held), len(folds.held)
-    candidates = [own._replace(fits=own.fits[:count], gains=own.gains[:count])]
-    rival = output.score(rows, first.predictions[: len(rows)])
-    candidates += [each for learner in learners for each in learner(output, folds, rival)]
-    table = np.array([_predictions(output, each, folds.held) for each in candidates])
-    weights = weights_of(output, candidates, folds.held, table)
+    rival = output.score(first.rows, first.predictions)
+    candidates = [first.candidate]
+    for learner in learners:
+        candidates += learner(output, output.folds, rival)
+    table = np.array([_predictions(output, candidate) for candidate in candidates])
+    weights = weights_of(output, candidates, table)
     if weights[0] == 1:
         return first
-    kept = [0, *(1 + np.flatnonzero(weights[1:]))]
-    members, shares = [candidates[i] for i in kept], weights[kept].tolist()
-    best = Candidate(
-        Blend.of([each.predictor for each in members], shares),
-        [Blend.of(fits, shares) for fits in zip(*(each.fits for each in members), strict=True)],
-        weights @ [each.gains for each in candidates],
-        own.hidden * weights[0],
-    )
-    whole = _learned(output, best, folds.held, weights[kept] @ table[kept])
-    return replace(whole, first_error=first.error)
+    kept = np.union1d(0, np.flatnonzero(weights))
+    shares = weights[kept].tolist()
+    # A row for each member: its predictor, and then its fits without a fold.
+    members = [(candidates[i].predictor, *candidates[i].fits) for i in kept]
+    predictor, *fits = (Blend.of(column, shares) for column in zip(*members, strict=True))
+    gains = weights @ [candidate.gains for candidate in candidates]
+    best = Candidate(predictor, fits, gains, first.candidate.hidden * weights[0])
+    return replace(_learned(output, best, weights[kept] @ table[kept]), first_error=first.error)
 
 
 def shrunk(learned: Learned) -> Learned:
-    """A poor fit is drawn towards the mean of the runs, as far as the left-out ones ask for that.
+    """Draw a poor fit towards the mean of the runs, as far as the left-out ones ask for that.
 
     The mean joins it as a member that is held at one value.
     """
-    output, rows, best = learned.output, learned.rows, learned.candidate
+    output = learned.output
     if learned.error < _WEAK * output.deviation:
         return learned
-    weights = output.sample.law_weights[rows] / output.sample.law_weights[rows].sum()
-    transform = output.transform(1.0)
-    values, found = output.values[rows] / transform.unit, learned.predictions / transform.unit
+    weights = output.sample.law_weights[learned.rows]
+    weights /= weights.sum()
+    unit = output.transform(1.0).unit
+    values = output.values[learned.rows] / unit
     mean = float(weights @ values)
-    products = weights * (values - mean) * (found - mean)
-    slope = products.sum() / (weights @ (found - mean) ** 2 + 1e-300)
+    predicted = learned.predictions / unit - mean
+    products = weights * (values - mean) * predicted
+    slope = products.sum() / (weights @ predicted**2 + 1e-300)
     slope *= max(1 - _CHANCE * (products @ products) / (products.sum() ** 2 + 1e-300), 0)
     if slope > _WHOLE:
         return learned
-    flat = replace(best.predictor.parts[0][1], transform=Transform(1.0, transform.unit, mean, mean))
+    slope = max(slope, 0)
+    first = learned.candidate.predictor.parts[0][1]
+    flat = replace(first, transform=Transform(1.0, unit, mean, mean))
 
     def mixed(fit: Predictor) -> Predictor:
         shares, members = zip(*fit.parts, strict=True)
-        return Blend.of([*members, flat], [*(np.array(shares) * max(slope, 0)), 1 - max(slope, 0)])
+        return Blend.of([*members, flat], [*np.multiply(shares, slope), 1 - slope])
 
-    best = best._replace(predictor=mixed(best.predictor), fits=list(map(mixed, best.fits)))
-    folds = Folds.of(output).held
-    whole = _learned(output, best, folds, _predictions(output, best, folds))
+    best = _mapped(mixed, learned.candidate)
+    whole = _learned(output, best, _predictions(output, best))
     return replace(whole, first_error=learned.first_error)
 
 
-def _predictions(output: Output, candidate: Candidate, folds: list[Array]) -> Array:
-    fits = zip(candidate.fits, folds, strict=True)
+def _mapped(change: Callable[[Predictor], Predictor], candidate: Candidate) -> Candidate:
+    """The candidate with its predictor and all its fits changed alike."""
+    predictor, fits, gains, hidden = candidate
+    return Candidate(change(predictor), list(map(change, fits)), gains, hidden)
+
+
+def _predictions(output: Output, candidate: Candidate) -> Array:
+    """The values at the runs of each fold, by the fit without it."""
+    fits = zip(candidate.fits, output.folds.held, strict=True)
     return np.concatenate([fit(output.sample.x[fold]) for fit, fold in fits])
 
 
-def _learned(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> Learned:
-    error, rows = _estimate(output, best, folds, predictions), np.concatenate(folds)
+def _learned(output: Output, best: Candidate, predictions: Array) -> Learned:
+    """The candidate with its estimated error, and with the transforms that this error allows."""
+    error = _estimate(output, best, predictions)
     if error < TRUSTED:
         # A fit that is right to far less than the smallest value can tell where the sign changes.
         sure = _CLEAR * error * output.deviation < np.nanmin(np.abs(output.values))
-        predictor = _changed(best.predictor, lambda own: output.transform(own.power, True, sure))
+        predictor = _changed(best.predictor, lambda old: output.transform(old.power, True, sure))
     else:
         if error > _POOR:
-            fits = [_changed(f, Transform.within_values) for f in (best.predictor, *best.fits)]
-            best = best._replace(predictor=fits[0], fits=fits[1:])
-            predictions = _predictions(output, best, folds)
-            error = _estimate(output, best, folds, predictions)
-        lift = _relative_noise(output, best.predictor, rows, predictions) / 2
-        predictor = _changed(best.predictor, lambda own: own.lifted(lift))
+            best = _mapped(lambda fit: _changed(fit, Transform.within_values), best)
+            predictions = _predictions(output, best)
+            error = _estimate(output, best, predictions)
+        lift = _relative_noise(output, best.predictor, predictions) / 2
+        predictor = _changed(best.predictor, lambda old: old.lifted(lift))
         predictions = predictions * sum(
-            w * np.exp((1 - f.transform.power) * lift) for w, f in predictor.parts
+            weight * np.exp((1 - f.transform.power) * lift) for weight, f in predictor.parts
         )
     error *= output.deviation
-    return Learned(output, best, predictor, error, rows, predictions, error)
+    return Learned(output, best, predictor, error, output.folds.rows, predictions, error)
 
 
 def _changed(predictor: Predictor, change: Callable[[Transform], Transform]) -> Predictor:
-    """With another transform for each member."""
+    """The predictor with another transform for each member."""
     weights, members = zip(*predictor.parts, strict=True)
     return Blend.of([replace(f, transform=change(f.transform)) for f in members], weights)
 
 
-def _relative_noise(output: Output, predictor: Predictor, rows: Array, predictions: Array) -> float:
+def _relative_noise(output: Output, predictor: Predictor, predictions: Array) -> float:
     """The variance of the noise over the square of the values, on average.
 
     A fit to a power p of noisy values lies below their mean, by about (1 - p) / 2 times that.
     """
-    values, fitted = output.values[rows], predictor(output.sample.x[rows])
+    rows = output.folds.rows
+    values = output.values[rows]
+    fitted = predictor(output.sample.x[rows])
     sizes = np.abs(values) / 2 + np.abs(fitted) / 2 + 1e-300
-    products = (
-        (values - fitted) / sizes * np.clip(values - predictions, -2 * sizes, 2 * sizes) / sizes
-    )
-    return max(
-        float(np.average(products, weights=output.sample.law_weights[rows] * sizes / sizes.max())),
-        0,
-    )
+    misses = np.clip(values - predictions, -2 * sizes, 2 * sizes)
+    products = (values - fitted) / sizes * misses / sizes
+    weights = output.sample.law_weights[rows] * sizes / sizes.max()
+    return max(float(np.average(products, weights=weights)), 0)
 
 
-def _estimate(output: Output, best: Candidate, folds: list[Array], predictions: Array) -> float:
-    """The root mean square error of its predictor, over the standard deviation.
+def _estimate(output: Output, best: Candidate, predictions: Array) -> float:
+    """The root mean square error of a candidate's predictor, over the standard deviation.
 
     A fold's fit has fewer runs, so its errors are scaled by what the predictor should have gained
     since. The two worst runs count like the third, unless the full fit misses them too: they are
     mostly the outermost, which it need not extrapolate to. Where no runs fall, an error shows only
     in how far the fits differ.
     """
-    rows, (final, fits, gains, hidden), sample = np.concatenate(folds), best, output.sample
+    final, fits, gains, hidden = best
+    _, folds, rows = output.folds
+    sample = output.sample
     scaled = np.repeat(gains, list(map(len, folds))) * output.misses(rows, predictions)
     weights = sample.law_weights[rows]
     squares = weights * scaled**2
     cap = np.sort(squares)[-1 - min(_SPARED, len(rows) // _AMONG)]
     still = weights * output.misses(rows, final(sample.x[rows])) ** 2
     left_out = max(np.minimum(squares, np.maximum(cap, still)).sum(), still.sum()) / weights.sum()
-    inputs = sample.inputs
-    count = 1021 if len(inputs.axes) > 64 else _FEWER_POINTS if final.cost else _POINTS
-    x = axis_points(inputs, count)
+    count = 1021 if sample.x.shape[1] > 64 else _FEWER_POINTS if final.cost else _POINTS
+    x = axis_points(sample.inputs, count)
     values = final(x) / output.deviation
     apart = [np.mean((fit(x) / output.deviation - values) ** 2) for fit in fits]
     distance = APART * math.sqrt(np.mean(gains**2 * apart))

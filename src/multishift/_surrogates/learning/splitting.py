@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,17 +40,15 @@ def learn_regimes(
         split: Whether regimes may be learned at all.
         drop: Whether the runs of a rare regime are left out, as outliers.
     """
-    whole, rows = smooth(output), output.rows
-    settled = len(rows) < _LEAST_RUNS or whole.error <= _EXACT * output.deviation
+    whole = smooth(output)
+    settled = len(output.rows) < _LEAST_RUNS or whole.error <= _EXACT * output.deviation
     if settled or not depth or not (split or drop):
         return whole
 
-    def learn_side(side: Output) -> Learned:
-        return learn_regimes(smooth, side, split=True, drop=False, depth=depth - 1)
-
+    learn_side = partial(learn_regimes, smooth, split=True, drop=False, depth=depth - 1)
     flat = plateau(output)
     marks = jump(whole) if flat is None else flat
-    few = marks is not None and marks.sum() <= most_strays(len(rows))
+    few = marks is not None and marks.sum() <= most_strays(len(output.rows))
     if marks is not None and (not few or flat is not None or stand_apart(output, marks)):
         if few and drop:
             return learn_regimes(smooth, output.without(marks), split, drop, depth - 1)
@@ -58,7 +57,8 @@ def learn_regimes(
             # A plateau is certain, and no smooth fit can give the chance of being exactly on it.
             if flat is not None or evidence < _TELLING:
                 return both
-    if split and (marks := far_tail(whole)) is not None:
+    marks = far_tail(whole)
+    if split and marks is not None:
         both = _two_sided(whole, marks, learn_side)[0]
         if typical_miss(both) < _TELLING * typical_miss(whole):
             return both
@@ -66,19 +66,23 @@ def learn_regimes(
 
 
 def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, float]:
-    """With the marked runs as the second regime. The series of `whole` stays, with no weight.
+    """The fit with the marked runs as its second regime, and the evidence against it.
 
-    The number is the error within the regimes over that of `whole`, times the price of the labels.
-    Sorting plain noise into two halves also lowers the error, but no gate can foretell the halves.
+    The series of `whole` stays a member, with no weight. The evidence is the error within the
+    regimes over that of `whole`, times the price of the labels. Sorting plain noise into two halves
+    also lowers the error, but no gate can foretell the halves.
     """
-    output, sample, rows = whole.output, whole.output.sample, whole.output.rows
+    output = whole.output
+    sample = output.sample
+    rows = output.rows
+    unit = output.deviation
     gate, chances = learn_gate(sample, rows, marks)
-    sides = tuple(
-        _side(replace(output.without(own), whole=False), learn) for own in (marks, ~marks)
-    )
-    regimes, unit = Regimes(_limits(output, marks), gate, sides), output.deviation
+    part = replace(output, whole=False)
+    sides = _side(part.without(marks), learn), _side(part.without(~marks), learn)
+    regimes = Regimes(_limits(output, marks), gate, sides)
     levels = regimes.levels(sample.x)
-    weights = sample.law_weights[rows] / sample.law_weights[rows].sum()
+    weights = sample.law_weights[rows]
+    weights /= weights.sum()
     squares = ((levels[1] - levels[0]) / unit) ** 2
     price = np.exp(-np.log(np.abs(1 - marks - chances)[rows] + 1e-3).mean())
     misplaced = weights @ ((chances - marks) ** 2 * squares)[rows]
@@ -89,8 +93,9 @@ def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, fl
     overshoot = weights @ (marks * squares)[rows]
     if np.mean(squares[marks] == 0) > _REACHED and overshoot <= misplaced:
         regimes = replace(regimes, gate=replace(gate, mean=_CLOSED))
-        chances, between = 0 * chances, overshoot
-    within = weights @ np.where(marks, sides[1].error / unit, sides[0].error / unit)[rows] ** 2
+        chances = 0 * chances
+        between = overshoot
+    within = weights @ (np.where(marks, sides[1].error, sides[0].error)[rows] / unit) ** 2
     error = float(np.sqrt(within + between))
     error *= unit * np.clip(error**_STEEPER, 0.5, 1)
     left_out = regimes.held(np.array([side.left_out for side in sides]))
@@ -103,7 +108,7 @@ def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, fl
 
 
 def _limits(output: Output, marks: Array) -> Transform:
-    """A plateau at the least or the largest value is a limit, and so is 0 if the sign is kept."""
+    """The limits of both sides: a plateau at the least or largest value, or 0 for a kept sign."""
     transform = output.transform(1.0)
     ends = np.sort(output.values[output.rows] / transform.unit)[[0, -1]]
     flat = (output.values[marks, None] / transform.unit == ends).all(axis=0) & (marks.sum() > 1)
@@ -112,11 +117,12 @@ def _limits(output: Output, marks: Array) -> Transform:
 
 
 def _side(output: Output, learn: Smooth) -> Side:
-    """A regime with too few runs to learn from is taken as constant, but known only roughly."""
-    values, left_out = output.values, np.full(len(output.values), np.nan)
+    """The fit to one regime. With too few runs it is a constant, which is known only roughly."""
+    values = output.values
     known = np.isfinite(values)
     if output.sample.count(known) >= LEAST_POINTS or (output.constant and known.sum() > 1):
         fit = learn(output)
+        left_out = np.full(len(values), np.nan)
         left_out[fit.rows] = fit.predictions
         return Side(fit.predictor, fit.error, values, left_out)
     flat = replace(output, values=0 * values + np.nanmean(values))

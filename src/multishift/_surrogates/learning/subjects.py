@@ -9,32 +9,33 @@ from .predictive import Predictive
 from .results import Results, learn_outputs
 
 
-def unsigned(own: Results) -> Results:
+def unsigned(results: Results) -> Results:
     """The fit of one output, learned again without a transform if that fixes its sign."""
-    if own.mixture:
-        limited = np.isfinite(own.mixture.limits).any() or own.mixture.powers[0] != 1
+    if results.mixture:
+        limited = np.isfinite(results.mixture.limits).any() or results.mixture.powers[0] != 1
     else:
-        parts = own.predictors[0].parts
+        parts = results.predictors[0].parts
         limited = any(f.transform.limited for weight, f in parts if weight and f.kind != "regimes")
     if not limited:
-        return own
-    values = np.where(own.outliers, np.nan, own.given)
-    return learn_outputs(own.sample, values, False, Learning(transform="none"))
+        return results
+    values = np.where(results.outliers, np.nan, results.given)
+    return learn_outputs(results.sample, values, False, Learning(transform="none"))
 
 
-def crosses(own: Results, threshold: float) -> bool:
+def crosses(results: Results, threshold: float) -> bool:
     """Whether the threshold is 0, or has the other sign than most values of this one output."""
-    return bool(np.sign(np.nanmedian(own.values)) * threshold <= 0)
+    return bool(np.sign(np.nanmedian(results.values)) * threshold <= 0)
 
 
-def subject_of(own: Results, predictive: Predictive) -> Subject:
-    """For results with one output."""
-    inputs = own.sample.inputs
+def subject_of(results: Results, predictive: Predictive) -> Subject:
+    """The subject for results with one output."""
+    inputs = results.sample.inputs
 
     def draw(x: Array, scores: Array, doubt: float) -> Array:
         axes = inputs.seen(x)
-        return np.asarray(predictive.draws(axes, own.at(axes), scores, doubt)[0])
+        return np.asarray(predictive.draws(axes, results.at(axes), scores, doubt)[0])
 
-    rows = np.flatnonzero(~np.isnan(np.where(own.outliers, np.nan, own.given)[:, 0]))
-    runs = own.sample.points[rows], own.given[rows, 0]
-    return Subject(inputs, draw, predictive.random, own.output(0).complete, len(rows), *runs)
+    values = np.where(results.outliers, np.nan, results.given)[:, 0]
+    rows = np.flatnonzero(~np.isnan(values))
+    runs = results.sample.points[rows], values[rows]
+    return Subject(inputs, draw, predictive.random, results.output(0).complete, len(rows), *runs)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._core import random
 from ..._core.types import Array
+from ..designs.quadrature import evenly_drawn
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
 from ..predictors.transform import TRUSTED
@@ -52,12 +53,19 @@ class Together:
     def __init__(
         self, sample: Sample, values: Array, groups: Array, alone: Alone, power: float | None
     ) -> None:
-        self._sample, self._values, self._alone, self._power = sample, values, alone, power
-        self._groups, self._curves = groups, np.unique(groups[groups >= 0])
+        n, m = values.shape
         self.anchors: list[Anchor] = []
-        self.wild, self._suspects = np.zeros(values.shape, bool), np.zeros(len(values), bool)
-        self._table, self._most = Table(sample, values), min(_MOST, len(values) // 2)
-        self._likeness, self._nearest = np.zeros(len(groups)), np.zeros(len(groups), dtype=int)
+        self.wild = np.zeros((n, m), bool)
+        self._sample = sample
+        self._values = values
+        self._alone = alone
+        self._power = power
+        self._curves = groups == np.unique(groups[groups >= 0])[:, None]  # a row of marks for each
+        self._suspects = np.zeros(n, bool)  # the runs that are outliers at some anchor
+        self._table = Table(sample, values)
+        self._most = min(_MOST, n // 2)  # anchors in the basis
+        self._nearest = np.zeros(m, int)  # the anchor that each output resembles most
+        self._likeness = np.zeros(m)  # its correlation with that, or infinity for an anchor
         self._apart = (groups < 0) & (np.count_nonzero(groups < 0) <= FEW)
         self._mix()
         for column in np.flatnonzero(self._apart & self._table.varies).tolist():
@@ -74,35 +82,42 @@ class Together:
 
         An anchor keeps its own predictor, unless the others improve on it.
         """
-        table, final, basis = self._table, self._mixed, self.anchors[: self._most]
+        table = self._table
+        final = self._mixed
+        basis = self.anchors[: self._most]
         if self._suspects.any():
             table = Table(self._sample, np.where(self.wild, np.nan, self._values))
             final = mixed(table, basis, self._power)
         errors = final.scores * table.deviations * np.abs(table.units)
         left_out = mixed(table, basis, self._power, full=False).left_out * table.units
         for k, anchor in enumerate(self.anchors):
-            j, own = anchor.column, anchor.learned
-            if self._apart[j] or k >= self._most or own.error < _GAIN * errors[j]:
-                final.mixture.own[j], errors[j], left_out[:, j] = k, own.error, np.nan
-                left_out[own.rows, j] = own.predictions
+            j = anchor.column
+            alone = anchor.learned
+            if self._apart[j] or k >= self._most or alone.error < _GAIN * errors[j]:
+                final.mixture.own[j] = k
+                errors[j] = alone.error
+                left_out[:, j] = np.nan
+                left_out[alone.rows, j] = alone.predictions
         left_out[np.isnan(table.values)] = np.nan
         return final._replace(left_out=left_out), np.where(table.enough, errors, np.nan)
 
     def _grow(self) -> None:
-        """With blends up to the budget. Beyond it, series must only keep up with series."""
-        start, idle = len(self.anchors), 0
+        """Add blends up to a budget, and then series, which must only keep up with series."""
+        start = len(self.anchors)
+        idle = 0
         budget = start + FEW * max(len(self._curves), 1) ** 0.5
         while idle < _PATIENCE and (self._scores[self._open] > _EXACT).any():
-            spent, measures = len(self.anchors) >= budget, self._measures()
+            count = len(self.anchors)
+            spent = count >= budget
+            measures = self._measures()
             expected = self._expected(series=spent)
-            errors, aims = measures @ self._scores**2, measures @ expected**2 + _EXACT**2
+            errors = measures @ self._scores**2
+            aims = measures @ expected**2 + _EXACT**2
             behind = errors > aims * (1 if spent else _NEAR**2)
-            if len(self.anchors) < self._most:  # what the basis leaves out is known for certain
-                rest = (self._rest() ** 2).sum(axis=0) * self._open
-                behind |= (aims < TRUSTED**2) & (
-                    _HIGH**2 * measures @ rest > aims + (_HIGH * _EXACT) ** 2
-                )
-            behind |= len(self.anchors) < start + _LEAST
+            if count < self._most:  # what the basis leaves out is known for certain
+                rest = _HIGH**2 * measures @ ((self._rest() ** 2).sum(axis=0) * self._open)
+                behind |= (aims < TRUSTED**2) & (rest > aims + (_HIGH * _EXACT) ** 2)
+            behind |= count < start + _LEAST
             if not behind.any():
                 break
             column = self._best((behind / (errors + _EXACT**2)) @ measures, expected)
@@ -114,34 +129,36 @@ class Together:
         The others were chosen for being hard, and can make all outputs seem so. These are drawn by
         their shares of the present error, for which the mean of the squared ratios has no bias.
         """
-        shares = np.cumsum(self._measures()[curve] * self._scores**2)
-        if not shares[-1] > (_HIGH * _EXACT) ** 2:
+        shares = self._measures()[curve] * self._scores**2
+        if not shares.sum() > (_HIGH * _EXACT) ** 2:
             return np.inf
-        levels = (np.arange(_PROBES) + random.uniform((1,), 47, len(self.anchors))) / _PROBES
-        columns = np.searchsorted(shares, levels * shares[-1])
-        before, count = self._scores[columns], len(self.anchors)
+        columns = evenly_drawn(shares, _PROBES, random.uniform((1,), 47, len(self.anchors)))
+        if not self._open[columns].any():
+            return np.inf
+        before = self._scores[columns]
         for column in columns.tolist():
             if self._open[column]:
                 self._add(column, quick=True)
         alone = self._expected(series=True)[columns]
-        return float(np.mean((alone / before) ** 2) ** 0.5) if len(self.anchors) > count else np.inf
+        return float(np.mean((alone / before) ** 2) ** 0.5)
 
     def _gather_strays(self) -> None:
-        """Outputs that the others say little of, however few. Those that look like noise wait.
+        """Add the outputs that the others say little of. Those that look like noise wait.
 
         It goes on while they prove easy alone, which the many hard ones at a field's edge do not.
         """
         idle = 0
         while idle < _PATIENCE // 2:
             usual = np.clip(_FAR * self._expected(series=False), _STRAY, _LOST)
-            if not len(strays := np.flatnonzero(self._open & (self._scores > usual))):
+            strays = np.flatnonzero(self._open & (self._scores > usual))
+            if not len(strays):
                 break
             trend = _trend(self._sample, self._mixed.rest[:, strays]) * self._scores[strays]
             self._add(int(strays[trend.argmax()]), quick=False)
             idle = 0 if self.anchors[-1].error < _STRAY / _FAR else idle + 1
 
     def _gather_vast(self) -> None:
-        """Outputs over vast ranges are learned alone, as far as they carry the pooled errors.
+        """Learn outputs over vast ranges alone, as far as they carry the pooled errors.
 
         In the inputs' tails, a combination of logarithms magnifies errors that no run can show.
         """
@@ -170,19 +187,23 @@ class Together:
         return int(np.argmax(np.where(self._open, gains, -np.inf)))
 
     def _rest(self) -> Array:
-        """At some of the runs, weighted so that a column's sum of squares is its mean square."""
+        """What the basis leaves at some runs. A column's sum of squares is its mean square."""
         rows = slice(None, None, -(-len(self._values) // _ROWS))
-        weights, table = self._sample.law_weights[rows, None], self._table
+        weights = self._sample.law_weights[rows, None]
         rest = self._mixed.rest[rows] * np.sqrt(weights / weights.sum())
-        return np.asarray(np.divide(rest, np.where(table.varies, table.deviations, 1), out=rest))
+        rest /= np.where(self._table.varies, self._table.deviations, 1)
+        return np.asarray(rest)
 
     def _add(self, column: int, quick: bool) -> float:
-        """Returns its error alone over that which it had in the mixture."""
+        """Make an output an anchor. Return its error alone over that in the mixture."""
         before = self._scores[column]
         values = np.where(self.wild[:, column], np.nan, self._values[:, column])
-        self.anchors.append(anchor := Anchor(column, self._alone(values, quick)))
-        self.wild[wild := anchor.learned.wild, column] = True
-        if new := not self._suspects[wild].all():
+        anchor = Anchor(column, self._alone(values, quick))
+        self.anchors.append(anchor)
+        wild = anchor.learned.wild
+        self.wild[wild, column] = True
+        new = not self._suspects[wild].all()
+        if new:
             self._suspects[wild] = True
             clean = np.where(self._suspects[:, None], np.nan, self._values)
             self._table = Table(self._sample, clean)
@@ -192,22 +213,23 @@ class Together:
         self._likeness = np.maximum(likeness, self._likeness)
         if new or len(self.anchors) <= self._most:
             self._mix()
-        for each in self.anchors:
-            self._scores[each.column] = min(self._scores[each.column], each.error)
+        for other in self.anchors:
+            self._scores[other.column] = min(self._scores[other.column], other.error)
         return float(anchor.error / (before + 1e-300))
 
     def _mix(self) -> None:
-        """A run that is an outlier at an anchor stays out, and is judged at every other output."""
-        table, basis, rows = self._table, self.anchors[: self._most], self._suspects
+        """Mix the basis anew. A suspect run stays out, and is judged at every other output."""
+        table = self._table
+        basis = self.anchors[: self._most]
         self._mixed = mixed(table, basis, self._power)
         self._scores = self._mixed.scores.copy()
-        if rows.any():
-            found = self._mixed.mixture(np.array([anchor.fitted[rows] for anchor in basis]))
-            misses = np.abs(found.T / table.units - self._values[rows] / table.units)
+        rows = np.flatnonzero(self._suspects)
+        if len(rows):
+            fitted = self._mixed.mixture(np.array([anchor.values[0, rows] for anchor in basis]))
+            misses = np.abs(fitted.T / table.units - self._values[rows] / table.units)
             worst = np.fmax.reduce(np.abs(self._mixed.left_out - table.values))
-            others = np.delete(np.arange(len(worst)), [anchor.column for anchor in self.anchors])
             cliff = misses > np.maximum(_CLIFF * worst, table.deviations)
-            self.wild[np.ix_(rows, others)] = cliff[:, others]
+            self.wild[rows] = np.where(self._likeness < np.inf, cliff, self.wild[rows])
 
     @property
     def _open(self) -> Array:
@@ -227,7 +249,7 @@ class Together:
         """
         table = self._table
         sizes = table.deviations * np.abs(table.units) * table.varies
-        rows = np.vstack([sizes * (self._groups == self._curves[:, None]), table.varies])
+        rows = np.vstack([sizes * self._curves, table.varies])
         rows = (rows / (rows.max(axis=1, keepdims=True) + 1e-300)) ** 2
         return np.asarray(rows / (rows.sum(axis=1, keepdims=True) + 1e-300))
 

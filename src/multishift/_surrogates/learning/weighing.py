@@ -20,19 +20,18 @@ _ALONE = 0.8  # with this weight the first member takes all, since its statistic
 _RELATIVE = 0.05  # how far relative errors count beside absolute ones, for values over decades
 
 
-def weights_of(
-    output: Output, candidates: Sequence[Candidate], folds: list[Array], predictions: Array
-) -> Array:
-    """`predictions` has a row for each candidate. The weights sum to 1."""
-    rows, sizes = np.concatenate(folds), list(map(len, folds))
-    scale = np.repeat([each.gains for each in candidates], sizes, axis=1)
+def weights_of(output: Output, candidates: Sequence[Candidate], predictions: Array) -> Array:
+    """The candidates' weights, which sum to 1, from a row of left-out predictions for each."""
+    _, folds, rows = output.folds
+    scale = np.repeat([candidate.gains for candidate in candidates], list(map(len, folds)), axis=1)
     scale *= np.sqrt(output.sample.law_weights[rows])
     tables = [_normalized(output.misses(rows, predictions) * scale)]
     if output.keeps_sign and len(candidates) > 1:
         # On the scale that the last member has found the values to be even in.
         power = min(max(candidates[-1].predictor.transform.power, 0.01), 1)
-        unit = np.abs(output.values[rows]).max() + 1e-300
-        even = np.abs(predictions / unit) ** power - np.abs(output.values[rows] / unit) ** power
+        sizes = np.abs(output.values[rows])
+        unit = sizes.max() + 1e-300
+        even = np.abs(predictions / unit) ** power - (sizes / unit) ** power
         tables.append(_RELATIVE**0.5 * _normalized(even * scale))
     misses = np.hstack(tables)
     draws = np.sqrt(-np.log1p(-random.uniform((_DRAWS, len(rows)), 31)))
@@ -42,8 +41,8 @@ def weights_of(
 
 
 def _normalized(misses: Array) -> Array:
-    """So that the best row has the norm 1. A far worse one is held where it cannot overflow."""
-    misses = np.clip(np.nan_to_num(misses, nan=1e100), -1e100, 1e100)
+    """The misses, scaled so that the best row has the norm 1 and no other can overflow."""
+    misses = np.nan_to_num(misses, nan=1e100).clip(-1e100, 1e100)
     least = np.linalg.norm(misses, axis=1).min() + 1e-100
     return np.asarray(np.clip(misses / least, -1e6, 1e6))
 

@@ -11,7 +11,7 @@ from .predictor import Predictor
 
 @dataclass(frozen=True, eq=False)
 class Blend(Predictor):
-    """The weights sum to 1. Each member has a transform of its own; this is the heaviest one's."""
+    """A mean whose weights sum to 1. Its transform is that of its heaviest member."""
 
     kind = "blend"
 
@@ -20,7 +20,7 @@ class Blend(Predictor):
 
     @classmethod
     def of(cls, members: Sequence[Predictor], weights: Sequence[float]) -> Predictor:
-        """One member alone stands for itself."""
+        """The blend of these members, or the member itself if there is only one."""
         if len(members) == 1:
             return members[0]
         return cls(members[int(np.argmax(weights))].transform, tuple(members), tuple(weights))

@@ -21,19 +21,19 @@ class Coordinate:
     unit: float
 
     def argument(self, x: Array) -> Array:
-        """s. The logarithm stays finite at the end of the support."""
+        """The coordinate s at x. The logarithm stays finite at the end of the support."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
             return np.asarray(np.log(np.maximum(u, 1e-30)))
         return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
 
     def inverse(self, s: Array) -> Array:
-        """x, for any coordinate but the sine."""
+        """The input x at s, for any coordinate but the sine."""
         u = {"log": np.exp, "asinh": np.sinh}.get(self.coordinate, np.array)(s)
         return np.asarray(self.origin + self.unit * u)
 
     def slope(self, x: Array) -> Array:
-        """ds / dx."""
+        """The derivative ds / dx."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
             return np.asarray(1 / np.maximum(u, 1e-30) / self.unit)
@@ -47,7 +47,8 @@ def natural(law: Law) -> Coordinate:
     if law.atoms:
         return _most_even(law.atoms.values)
     x = law.at_scores([0, -1, 1, -3.5, 3.5])
-    median, width = float(x[0]), float(x[2] - x[1]) or 1.0
+    median = float(x[0])
+    width = float(x[2] - x[1]) or 1.0
     options = [Coordinate("linear", median, width), Coordinate("asinh", median, width)]
     if math.isinf(law.low) != math.isinf(law.high):
         end = law.low if math.isinf(law.high) else law.high
@@ -64,8 +65,9 @@ def natural(law: Law) -> Coordinate:
 
 
 def _most_even(values: Array) -> Coordinate:
-    """The one in which the largest gap between a discrete input's values is the least."""
+    """The coordinate in which the largest gap between a discrete input's values is the least."""
     options = [Coordinate("linear", 0.0, 1.0)]
     if values[0] * values[-1] > 0:
         options.append(Coordinate("log", 0.0, float(values[0])))
-    return min(options, key=lambda c: np.abs(np.diff(s := c.argument(values))).max() / np.ptp(s))
+    scaled = [option.argument(values) for option in options]
+    return options[np.argmin([np.abs(np.diff(s)).max() / np.ptp(s) for s in scaled])]

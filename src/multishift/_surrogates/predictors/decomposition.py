@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,8 +28,10 @@ class Doubt:
     samples: Any
 
 
-class Decomposition(ABC):
-    """The shares of the variance are 0 for a constant function.
+class Decomposition:
+    """The shares of a function's variance, which are 0 for a constant function.
+
+    A subclass defines `closed`, or else all the methods that use it.
 
     Attributes:
         d: The number of inputs.
@@ -42,33 +43,34 @@ class Decomposition(ABC):
     mean: Any
     deviation: Any
 
-    @abstractmethod
-    def closed(self, members: Array) -> Any:
+    def closed(self, members: Array) -> float:
         """The share of Var E[f | x_u], for the set u that `members` marks."""
+        raise NotImplementedError
 
     def shares(self, sets: Array) -> tuple[Array, Array]:
         """The first-order and total index of each row of marks."""
         whole = self.closed(np.ones(self.d, dtype=bool))
-        first = [self.closed(members) for members in sets]
-        return np.array(first), np.array([whole - self.closed(~members) for members in sets])
+        return self._all_closed(sets), whole - self._all_closed(~sets)
 
     def shapley(self, inputs: Inputs) -> Array:
         """Each input's mean gain in `closed`, over the orders in which the inputs can join.
 
         Only a sampled decomposition is made for correlated inputs.
         """
+        d = self.d
         closed = functools.cache(lambda members: self.closed(np.array(members)))
-        effects = np.zeros(self.d)
-        if self.d <= _EVERY_SET:
-            for own in itertools.product([False, True], repeat=self.d):
-                for j in np.flatnonzero(own):
-                    gain = closed(own) - closed((*own[:j], False, *own[j + 1 :]))
-                    effects[j] += gain / (self.d * math.comb(self.d - 1, sum(own) - 1))
-            return np.maximum(effects, 0)
-        orders = np.argsort(random.uniform((_ORDERS, self.d), 67), axis=1)
-        for ranks in np.vstack([orders, self.d - 1 - orders]):
-            effects += np.diff([closed(tuple(ranks < k)) for k in range(self.d + 1)])[ranks]
-        return np.maximum(effects, 0) / (2 * _ORDERS)
+        effects = np.zeros(d)
+        if d <= _EVERY_SET:
+            for members in itertools.product([False, True], repeat=d):
+                for j in np.flatnonzero(members):
+                    gain = closed(members) - closed((*members[:j], False, *members[j + 1 :]))
+                    effects[j] += gain / (d * math.comb(d - 1, sum(members) - 1))
+        else:
+            orders = np.argsort(random.uniform((_ORDERS, d), 67))
+            for ranks in *orders, *(d - 1 - orders):
+                effects += np.diff([closed(tuple(ranks < k)) for k in range(d + 1)])[ranks]
+            effects /= 2 * _ORDERS
+        return np.maximum(effects, 0)
 
     def slack(self, sets: Array, shares: tuple[Array, Array]) -> Any:
         """How far sampling may have moved the `shares` of these sets."""
@@ -76,13 +78,20 @@ class Decomposition(ABC):
 
     def pairs(self, sets: Array) -> Array:
         """The second-order index of each two rows of marks. NaN where they overlap."""
-        first, second = [self.closed(members) for members in sets], np.zeros((len(sets),) * 2)
-        for i, j in itertools.combinations(range(len(sets)), 2):
-            if (sets[i] & sets[j]).any():
-                second[i, j] = np.nan
-            elif sets[i].any() and sets[j].any():
-                second[i, j] = max(self.closed(sets[i] | sets[j]) - first[i] - first[j], 0)
-        return np.asarray(second + second.T)
+        i, j = np.triu_indices(len(sets), 1)
+        overlap = (sets[i] & sets[j]).any(axis=1)
+        unions = sets[i] | sets[j]
+        unions[overlap] = False  # which saves their work
+        closed = self._all_closed(np.vstack([sets, unions]))
+        both = np.maximum(closed[..., len(sets) :] - closed[..., i] - closed[..., j], 0)
+        both[..., overlap] = np.nan
+        second = np.zeros((*closed.shape[:-1], len(sets), len(sets)))
+        second[..., i, j] = second[..., j, i] = both
+        return second
+
+    def _all_closed(self, sets: Array) -> Array:
+        """The `closed` share of each row of marks, along the last axis."""
+        return np.array(list(map(self.closed, sets)))
 
 
 class Orthonormal(Decomposition):
@@ -94,21 +103,26 @@ class Orthonormal(Decomposition):
     """
 
     def __init__(self, degrees: IndexSet, energy: Array, unit: float, mean: float) -> None:
-        self.d, self.mean, self._degrees = degrees.d, mean, degrees
+        self.d = degrees.d
+        self.mean = mean
+        self._degrees = degrees
         variance = energy.sum()
         self.deviation = float(np.sqrt(variance) * unit)
         self._shares = energy / (variance if variance > 1e-28 else np.inf)
 
     def closed(self, members: Array) -> float:
-        return float(self._shares[self._degrees.row_sums(~members[self._degrees.axes]) == 0].sum())
+        k = self._degrees
+        return float(self._shares[k.row_sums(~members[k.axes]) == 0].sum())
 
     def shares(self, sets: Array) -> tuple[Array, Array]:
         if sets.sum(axis=1).max() > 1:
             return super().shares(sets)
         k = self._degrees
-        shares, alone = self._shares[k.owners], (k.lengths == 1)[k.owners]
-        first, total = (np.bincount(k.axes, row, k.d) for row in (shares * alone, shares))
-        return _picked(first, sets), _picked(total, sets)
+        first, total = (
+            sets @ np.bincount(k.axes, shares[k.owners], k.d)
+            for shares in (self._shares * (k.lengths == 1), self._shares)
+        )
+        return first, total
 
     def shapley(self, inputs: Inputs) -> Array:
         k = self._degrees
@@ -117,12 +131,8 @@ class Orthonormal(Decomposition):
     def pairs(self, sets: Array) -> Array:
         if sets.sum(axis=1).max() > 1 or sets.sum(axis=0).max() > 1:
             return super().pairs(sets)
-        k, second = self._degrees, np.zeros((self.d, self.d))
+        k = self._degrees
+        second = np.zeros((k.d, k.d))
         two = np.flatnonzero(k.lengths == 2)
         np.add.at(second, (k.axes[k.start[two]], k.axes[k.start[two] + 1]), self._shares[two])
-        return _picked(_picked(second + second.T, sets), sets)
-
-
-def _picked(table: Array, sets: Array) -> Array:
-    """The last axis at each set's one member, or 0 for an empty set. That axis comes first."""
-    return np.asarray((table[..., sets.argmax(axis=1)] * sets.any(axis=1)).T)
+        return sets @ (second + second.T) @ sets.T

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._core.types import Array
+from .transform import raised, undone
 
 FEW = 20  # outputs, up to which each is learned alone: a curve takes about as many anchors
 
@@ -38,76 +39,74 @@ class Mixture:
     limits: Array
 
     def only(self, outputs: Array | slice) -> "Mixture":
-        """With the same anchors."""
+        """The mixture of only these outputs, with the same anchors."""
         rows = ("own", "powers", "units", "offsets", "weights")
         parts = {name: getattr(self, name)[outputs] for name in rows}
         return replace(self, **parts, limits=self.limits[:, outputs])
 
     @property
     def needed(self) -> Array:
-        """The anchors that it reads."""
+        """The indices of the anchors that some output reads."""
         basis = np.flatnonzero(self.weights[self.own < 0].any(axis=0))
         return np.union1d(basis, self.own[self.own >= 0])
 
     def __call__(self, anchors: Array) -> Array:
-        """From the anchors' values to the outputs'. Both have a column for each point."""
+        """The outputs' values from the anchors'. Both have a column for each point."""
         values = np.empty((len(self.own), anchors.shape[1]))
         for power, rows, sums in self._sums(anchors):
             sums = undone(np.clip(sums, *self.limits[:, rows, None], out=sums), power)
-            values[rows] = np.multiply(sums, self.units[rows, None], out=sums)
+            sums *= self.units[rows, None]
+            values[rows] = sums
         values[self.own >= 0] = anchors[self.own[self.own >= 0]]
         return values
 
-    def slopes(self, anchors: Array) -> Iterator[tuple[float, Array, Array, Array]]:
+    def features(self, anchors: Array, power: float) -> Array:
+        """The rows of the basis as the outputs with this power sum them."""
+        return raised(self._held(anchors, power), power)
+
+    def _held(self, anchors: Array, power: float) -> Array:
+        """The rows of the basis over their scales, and positive if this power needs that."""
+        scaled = anchors[: len(self.scales)] / self.scales[:, None]
+        return scaled if power == 1 else np.maximum(scaled, self.floors[:, None])
+
+    def slopes(
+        self, anchors: Array, limited: bool = False
+    ) -> Iterator[tuple[float, Array, Array, Array]]:
         """Each power and its outputs, with two factors at each point.
 
         The derivative of output j over its unit, in anchor k over its scale, is weight_jk times the
-        first's row j and the second's row k. Neither factor knows of the limits.
+        first's row j and the second's row k. If `limited`, they are 0 where a limit holds a value.
         """
         for power, rows, sums in self._sums(anchors):
-            level = undone(np.clip(sums, *self.limits[:, rows, None]), power)
-            basis = held(anchors[: len(self.scales)], self.scales, self.floors, power)
-            yield power, rows, 1 / _slope(level, power), _slope(basis, power)
+            held = np.clip(sums, *self.limits[:, rows, None])
+            basis = self._held(anchors, power)
+            outer = 1 / _slope(undone(held, power), power)
+            inner = _slope(basis, power)
+            if limited:
+                outer *= np.where(np.isnan(sums), np.nan, held == sums)
+                inner *= basis == self._held(anchors, 1)
+            yield power, rows, outer, inner
 
     def gradient(self, anchors: Array, gradients: Array) -> Array:
-        """The outputs' in shape (m, points, d), from the anchors' in that shape."""
-        found, scales = np.empty((len(self.own), *gradients.shape[1:])), self.scales[:, None]
-        above = anchors[: len(scales)] / scales >= self.floors[:, None]
-        for (_, _, sums), (power, rows, outer, inner) in zip(
-            self._sums(anchors), self.slopes(anchors), strict=True
-        ):
-            inner = (inner * (above | (power == 1)))[..., None] * (
-                gradients[: len(scales)] / scales[..., None]
-            )
-            within = sums == np.clip(sums, *self.limits[:, rows, None])
-            outer = np.where(np.isnan(sums), np.nan, outer * within) * self.units[rows, None]
-            found[rows] = np.tensordot(self.weights[rows], inner, 1) * outer[..., None]
-        found[self.own >= 0] = gradients[self.own[self.own >= 0]]
-        return found
+        """The outputs' gradients in shape (m, points, d), from the anchors' in that shape."""
+        result = np.empty((len(self.own), *gradients.shape[1:]))
+        scaled = gradients[: len(self.scales)] / self.scales[:, None, None]
+        for _, rows, outer, inner in self.slopes(anchors, limited=True):
+            outer *= self.units[rows, None]
+            sums = np.tensordot(self.weights[rows], inner[..., None] * scaled, 1)
+            result[rows] = sums * outer[..., None]
+        result[self.own >= 0] = gradients[self.own[self.own >= 0]]
+        return result
 
     def _sums(self, anchors: Array) -> Iterator[tuple[float, Array, Array]]:
+        """Each power, its outputs, and their sums before the limits."""
         for power in np.unique(self.powers[self.own < 0]).tolist():
             rows = np.flatnonzero((self.powers == power) & (self.own < 0))
-            basis = held(anchors[: len(self.scales)], self.scales, self.floors, power)
-            sums = self.weights[rows] @ raised(basis, power)
-            yield power, rows, np.add(sums, self.offsets[rows, None], out=sums)
-
-
-def held(anchors: Array, scales: Array, floors: Array, power: float) -> Array:
-    """Rows of anchors' values over their scales, and positive if this power needs that."""
-    scaled = anchors / scales[:, None]
-    return np.asarray(scaled if power == 1 else np.maximum(scaled, floors[:, None]))
-
-
-def raised(values: Array, power: float) -> Array:
-    """T."""
-    return values if power == 1 else np.log(values) if power == 0 else values**power
-
-
-def undone(values: Array, power: float) -> Array:
-    """The inverse of T."""
-    return values if power == 1 else np.exp(values) if power == 0 else values ** (1 / power)
+            sums = self.weights[rows] @ self.features(anchors, power)
+            sums += self.offsets[rows, None]
+            yield power, rows, sums
 
 
 def _slope(values: Array, power: float) -> Array:
-    return np.asarray((power or 1) * values ** (power - 1))
+    """The derivative of `raised`."""
+    return (power or 1) * values ** (power - 1)

@@ -35,11 +35,11 @@ class Output:
 
     @cached_property
     def rows(self) -> Array:
-        """The runs that succeeded."""
+        """The indices of the runs that succeeded."""
         return np.flatnonzero(np.isfinite(self.values))
 
     def without(self, rows: Array) -> "Output":
-        """As if these runs had failed."""
+        """The same output, as if these runs had failed."""
         values = self.values.copy()
         values[rows] = np.nan
         return replace(self, values=values)
@@ -47,12 +47,18 @@ class Output:
     @property
     def constant(self) -> bool:
         """Whether all runs gave the same value."""
-        return bool((self.values[self.rows] == self.values[self.rows[0]]).all())
+        return bool(np.nanmin(self.values) == np.nanmax(self.values))
+
+    @cached_property
+    def folds(self) -> "Folds":
+        """The runs that are left out to judge what is learned."""
+        return Folds.of(self)
 
     @property
     def complete(self) -> bool:
         """Whether every combination of the inputs has a value, and no second one that differs."""
-        if len(self.rows) < (count := self.sample.inputs.combinations):
+        count = self.sample.inputs.combinations
+        if len(self.rows) < count:
             return False
         runs = np.column_stack([self.sample.x, self.values])[self.rows]
         return len(np.unique(runs[:, :-1], axis=0)) == len(np.unique(runs, axis=0)) == count
@@ -74,28 +80,30 @@ class Output:
         return self.whole and self.power != 1 and bool(over_decades(self.values[self.rows]))
 
     def usable(self, power: float, rows: Array) -> Array:
-        """Those of these runs that this power can learn from."""
+        """The runs, among `rows`, that this power can learn from."""
         return rows if power == 1 else rows[self.signed[rows]]
 
     def misses(self, rows: Array, predictions: Array) -> Array:
         """The errors of predictions, over `deviation`."""
-        return np.asarray(predictions / self.deviation - self.values[rows] / self.deviation)
+        return predictions / self.deviation - self.values[rows] / self.deviation
 
     def score(self, rows: Array, predictions: Array) -> float:
-        """The root mean square of those errors, under the inputs' distributions."""
+        """The root mean square of the `misses`, under the inputs' distributions."""
         squares = self.misses(rows, predictions) ** 2
         return float(np.sqrt(np.average(squares, weights=self.sample.law_weights[rows])))
 
     def transform(self, power: float, trusted: bool = False, free: bool = False) -> Transform:
-        """To this power. If it is `free`, the power 1 does not keep the sign."""
+        """The transform to this power. If it is `free`, the power 1 does not keep the sign."""
         values = self.values[self.usable(power, self.rows)]
         return Transform.of(power, values, trusted, self.keeps_sign and not free)
 
     def scale(self, power: float) -> tuple[Transform, float, float]:
         """The transform to this power, and the mean and deviation of the values after it."""
         if power not in self._scales:
-            rows, transform = self.usable(power, self.rows), self.transform(power)
-            g, weights = transform.apply(self.values[rows]), self.sample.weights[rows]
+            rows = self.usable(power, self.rows)
+            transform = self.transform(power)
+            g = transform.apply(self.values[rows])
+            weights = self.sample.weights[rows]
             mean = float(np.average(g, weights=weights))
             deviation = float(np.average((g - mean) ** 2, weights=weights)) ** 0.5
             self._scales[power] = transform, mean, deviation or 1.0
@@ -103,27 +111,33 @@ class Output:
 
 
 class Folds(NamedTuple):
-    """`order` has the runs that succeeded, shuffled. The folds, `held`, come from its end."""
+    """The folds of cross-validation.
+
+    Attributes:
+        order: The runs that succeeded, shuffled.
+        held: The runs of each fold, which come from the end of `order`.
+        rows: The runs of all folds, in turn.
+    """
 
     order: Array
     held: list[Array]
+    rows: Array
 
     @classmethod
-    def of(cls, output: Output, every: bool = False) -> "Folds":
-        """With `every`, each run is in a fold, however many there are.
-
-        Runs at one place share a fold, since each would give the others away.
-        """
-        rows, places = output.rows, output.sample.places
-        numbers, own = np.unique(rows if places is None else places[rows], return_inverse=True)
+    def of(cls, output: Output) -> "Folds":
+        """An output's folds. Runs at one place share a fold, since each gives the others away."""
+        rows = output.rows
+        places = output.sample.places
+        numbers, place = np.unique(rows if places is None else places[rows], return_inverse=True)
         keys = random.words(numbers[-1] + 1, 19)[numbers if output.aligned else slice(len(numbers))]
-        ranks = np.argsort(np.argsort(keys))[own]
-        order, count = rows[np.argsort(ranks, kind="stable")], own.max() + 1
-        sizes = np.array_split(np.bincount(ranks)[::-1], min(count, FOLDS))
-        held = np.split(order[::-1], np.cumsum([size.sum() for size in sizes])[:-1])
-        return cls(order, held[: None if every else cls.needed(len(rows))])
+        ranks = np.argsort(np.argsort(keys))[place]
+        order = rows[np.argsort(ranks, kind="stable")]
+        sizes = np.array_split(np.bincount(ranks)[::-1], min(len(numbers), FOLDS))
+        ends = np.cumsum([size.sum() for size in sizes[: cls.needed(len(rows))]])
+        held = np.split(order[::-1], ends)[:-1]
+        return cls(order, held, np.concatenate(held))
 
     @staticmethod
     def needed(n: int) -> int:
-        """How many of them judge a fit to n runs."""
+        """The number of folds that judge a fit to n runs."""
         return next((count for most, count in _USED if n <= most), 1)

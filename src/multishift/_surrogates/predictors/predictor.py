@@ -33,11 +33,11 @@ class Posterior(ABC):
 
     @abstractmethod
     def spread(self, x: Array, left_out: bool = False) -> Array:
-        """Their size at each point. With `left_out`, as if there were no run at that point."""
+        """The errors' size at each point. With `left_out`, as if there were no run there."""
 
     @abstractmethod
     def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
-        """Once there are runs at all the first points."""
+        """The errors' covariances, once there are runs at all the points `runs`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +58,15 @@ class Predictor(ABC):
 
     @abstractmethod
     def gradient(self, x: Array) -> Array:
-        """Shape (n, d)."""
+        """The gradients in shape (n, d)."""
 
     def posterior(self) -> Posterior | None:
-        """If it has one. It takes time to make."""
+        """The predictor's posterior, if it has one. Making it takes time."""
         return None
 
     @property
     def name(self) -> str:
-        """For a user."""
+        """What a user is told that it is."""
         return "mean" if self.transform.low == self.transform.high else self.kind
 
     @property
@@ -76,7 +76,7 @@ class Predictor(ABC):
 
     @property
     def cost(self) -> int:
-        """How many costly terms a value takes."""
+        """The number of costly terms that a value takes."""
         return 0
 
 

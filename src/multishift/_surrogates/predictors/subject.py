@@ -1,6 +1,7 @@
 """One output of a fit, as the search for its rare values sees it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..._core.types import Array
 from ..designs.combinations import can_list, every_point
 from ..designs.quadrature import normal_points
-from ..designs.tails import Score, Tail, tail_of
+from ..designs.tails import Tail, tail_of
 from ..inputs.inputs import Inputs
 
 CHANCES = 3  # normal scores that decide a run beside its inputs: noise, regime and infinity
@@ -35,29 +36,29 @@ class Subject(NamedTuple):
     points: Array
     values: Array
 
-    @property
-    def d(self) -> int:
-        """The number of scores."""
-        return len(self.inputs.varying) + CHANCES * self.random
-
     def at(self, z: Array, doubt: float = 0.0) -> Array:
         """The values at rows of scores."""
-        own, chances = np.hsplit(z, [len(self.inputs.varying)])
+        scores, chances = np.hsplit(z, [len(self.inputs.varying)])
         chances = chances.T if self.random else np.zeros((CHANCES, len(z)))
-        return self.draw(self.inputs.at_scores(own), chances, doubt)
+        return self.draw(self.inputs.at_scores(scores), chances, doubt)
 
     def is_common(self, threshold: float, sign: int) -> bool:
-        """Whether most values lie beyond: below it for the sign 1, and above for -1."""
-        return bool(np.mean(self.margin(threshold, sign)(normal_points(self.d, _USUAL)) < 0) > 0.5)
+        """Whether most values lie beyond: below the threshold for the sign 1, and above for -1."""
+        z = normal_points(len(self.inputs.varying) + CHANCES * self.random, _USUAL)
+        return bool(np.mean(self.margin(z, threshold, sign) < 0) > 0.5)
 
-    def margin(self, threshold: float, sign: int, doubt: float = 0.0) -> Score:
-        """It is negative beyond the threshold. A `doubt` above 0 makes it larger."""
-        return lambda z: sign * (self.at(z, sign * doubt) - threshold)
+    def margin(self, z: Array, threshold: float, sign: int, doubt: float = 0.0) -> Array:
+        """The distances to the threshold, negative beyond it. A positive `doubt` raises them."""
+        return sign * (self.at(z, sign * doubt) - threshold)
 
-    def tail(self, f: Score, size: int, share: float = 0.0) -> Tail:
-        """As `tail_of`, or else every combination."""
+    def tail(
+        self, threshold: float, sign: int, size: int, doubt: float = 0.0, share: float = 0.0
+    ) -> Tail:
+        """The `tail_of` the margin, or every combination of the inputs if those are few."""
+        margin = partial(self.margin, threshold=threshold, sign=sign, doubt=doubt)
         if can_list(self.inputs) and not self.random:
             x, masses = every_point(self.inputs)
-            return Tail(z := self.inputs.scores(x), masses, f(z), exact=True)
+            z = self.inputs.scores(x)
+            return Tail(z, masses, margin(z), exact=True)
         hints = self.inputs.scores(self.points[:: 1 + len(self.points) // size * 8])
-        return tail_of(f, self.d, size, share, np.pad(hints, ((0, 0), (0, CHANCES * self.random))))
+        return tail_of(margin, np.pad(hints, ((0, 0), (0, CHANCES * self.random))), size, share)

@@ -32,7 +32,7 @@ class Transform:
     def of(
         cls, power: float, values: Array, trusted: bool = False, keep_sign: bool = False
     ) -> "Transform":
-        """For values that have one sign, unless the power is 1.
+        """The transform to this power of values, which have one sign unless the power is 1.
 
         The limits keep a series that strays in a tail from crossing a pole or ruining the
         variance. They leave far more room above the values if the series is `trusted`. The power
@@ -45,52 +45,59 @@ class Transform:
             limits = ((least, np.inf) if unit > 0 else (-np.inf, -least)) if keep_sign else ()
             return cls(power, scale, *limits)
         ends = room(float((values / unit).min()), trusted)
-        return cls(power, unit, *sorted(cls(power).apply(ends).tolist()))
+        return cls(power, unit, *sorted(raised(ends, power).tolist()))
 
     @property
     def name(self) -> str:
-        """That of the nearest power that has one."""
+        """The name of the nearest power that has one."""
         return NAMES[min(NAMES, key=lambda power: abs(power - self.power))]
 
     @property
     def limited(self) -> bool:
-        """Whether it keeps the sign."""
+        """Whether the transform keeps the sign."""
         return bool(np.isfinite([self.low, self.high]).any())
 
     def within_values(self) -> "Transform":
-        """Held at the largest of the values, where a power or an exponential could run away."""
+        """The transform held at the largest value, where a power or exponential could run away."""
         if self.power == 1:
             return self
         end = float(self.power != 0)
         return replace(self, low=end) if self.power < 0 else replace(self, high=end)
 
     def lifted(self, lift: float) -> "Transform":
-        """For the mean of noisy values, where `lift` is half of their relative variance."""
+        """The transform for the mean of noisy values, whose relative variance is 2 `lift`."""
         return replace(self, unit=self.unit * float(np.exp((1 - self.power) * lift)))
 
     def apply(self, values: Array) -> Array:
-        """g."""
-        scaled = values / self.unit
-        return np.asarray(np.log(scaled) if self.power == 0 else scaled**self.power)
+        """The transformed values g."""
+        return raised(values / self.unit, self.power)
 
     def undo(self, g: Array) -> Array:
-        """f."""
-        g = np.clip(g, self.low, self.high)
-        if self.power == 1:
-            return self.unit * g
-        return np.asarray(self.unit * (np.exp(g) if self.power == 0 else g ** (1 / self.power)))
+        """The values f."""
+        return self.unit * undone(np.clip(g, self.low, self.high), self.power)
 
     def slope(self, g: Array) -> Array:
-        """df / dg."""
+        """The derivative df / dg."""
         held = np.clip(g, self.low, self.high)
         if self.power == 1:
             return np.asarray(self.unit * (held == g))
         return np.asarray(self.undo(g) / (self.power * held if self.power else 1) * (held == g))
 
 
+def raised(values: Array, power: float) -> Array:
+    """The values to a power, or their logarithms for the power 0."""
+    return values if power == 1 else np.log(values) if power == 0 else values**power
+
+
+def undone(values: Array, power: float) -> Array:
+    """The inverse of `raised`."""
+    return values if power == 1 else np.exp(values) if power == 0 else values ** (1 / power)
+
+
 def room(least: Array | float, trusted: Array | bool) -> Array:
     """The lower and upper limits for values from `least` to 1."""
-    wide, narrow = np.minimum(_MOST_ROOM / least, 1e20), np.minimum(_ROOM / least**0.2, _MOST_ROOM)
+    wide = np.minimum(_MOST_ROOM / least, 1e20)
+    narrow = np.minimum(_ROOM / least**0.2, _MOST_ROOM)
     return np.array([least**2 / _MOST_ROOM, np.where(trusted, wide, narrow)])
 
 
@@ -108,7 +115,7 @@ def signed(values: Array) -> Array:
 
 
 def over_decades(values: Array) -> Array:
-    """Whether they have one sign, but for rounding, and several are tiny against the largest.
+    """Whether values have one sign, but for rounding, and several are tiny beside the largest.
 
     Each column is judged by itself.
     """
@@ -124,4 +131,4 @@ def log_spread(values: Array) -> float:
 
 def _towards_largest(values: Array) -> Array:
     largest = np.take_along_axis(values, np.nanargmax(np.abs(values), axis=0, keepdims=True), 0)
-    return np.asarray(values / np.where(largest == 0, 1.0, largest))
+    return values / np.where(largest == 0, 1.0, largest)

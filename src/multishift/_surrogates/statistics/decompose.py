@@ -27,18 +27,21 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
     It is a sum over all combinations if they are few, or comes from the kind's shortcut if that is
     exact or close. Otherwise it is sampled. Correlated inputs have `Inputs.independent` variables.
     """
-    kind, unit, inputs = KINDS.get(predictor.kind), predictor.transform.unit, sample.inputs
+    unit = predictor.transform.unit
+    inputs = sample.inputs
     if can_list(inputs):
         values = predictor(inputs.seen(every_point(inputs)[0])) / unit
         masses = [law.atoms.masses for law in inputs.varying_laws if law.atoms]
         return _summed(values, masses, unit), Doubt(0.0, 1)
+    kind = KINDS.get(predictor.kind)
     shortcut = kind.shortcut(predictor, sample, doubt) if kind and kind.shortcut else None
-    if shortcut and not shortcut.stand_in:
+    stand_in = shortcut.stand_in if shortcut else None
+    if shortcut and not stand_in:
         return shortcut.decomposition, shortcut.doubt
 
     f = partial(_scaled, predictor, inputs, unit)
     aim = Aim(f, inputs.independent)
-    if shortcut and (stand_in := shortcut.stand_in):
+    if shortcut and stand_in:
         cloud = aim.cloud(_CHECKS)
         values = f(cloud.x)
         deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
@@ -47,7 +50,7 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
             return stand_in(x) / unit - f(x)
 
         clouds = cloud, Aim(miss, aim.laws).cloud(_CHECKS)
-        error = max(float(each.weights() @ miss(each.x) ** 2) for each in clouds) ** 0.5
+        error = max(float(points.weights() @ miss(points.x) ** 2) for points in clouds) ** 0.5
         allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
         if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
             return shortcut.decomposition, shortcut.doubt
@@ -59,15 +62,18 @@ def _scaled(predictor: Predictor, inputs: Inputs, unit: float, x: Array) -> Arra
 
 
 def _summed(values: Array, masses: list[Array], unit: float) -> Decomposition:
-    """Along each input, a reflection turns the values into their mean and orthonormal contrasts."""
-    table = values.reshape([len(own) for own in masses])
-    for own in masses:
-        root, table = np.sqrt(own), np.moveaxis(table, 0, -1)
-        mirror = root + np.eye(1, len(own))[0]
+    """The exact decomposition of values at every combination of inputs with these probabilities.
+
+    Along each input, a reflection turns the values into their mean and orthonormal contrasts.
+    """
+    table = values.reshape(list(map(len, masses)))
+    for root in map(np.sqrt, masses):
+        table = np.moveaxis(table, 0, -1)
+        mirror = root + np.eye(1, len(root))[0]
         table = (table @ (root * mirror))[..., None] * (mirror / mirror[0]) - table * root
-    mean, energy = float(table.flat[0]), table**2
+    energy = table**2
     for axis in range(len(masses)):
         energy = np.add.reduceat(energy, [0, 1], axis)
     energy.flat[0] = 0
     sets = IndexSet.from_dense(np.argwhere(np.ones(energy.shape)))
-    return Orthonormal(sets, energy.ravel(), abs(unit), mean * unit)
+    return Orthonormal(sets, energy.ravel(), abs(unit), float(table.flat[0]) * unit)

@@ -41,7 +41,9 @@ def missing_moments(
         if not max(_STEADY * inner, _POWERS[0]) < power < _POWERS[1]:
             continue
         rows = np.argsort(-side * runs[:, j])[:_OUTERMOST]
-        x, reaches, levels = runs[rows], runs[rows, j] - median, []
+        x = runs[rows]
+        reaches = x[:, j] - median
+        levels = []
         for offset in 0, reaches[0] / _INWARDS, reaches[0]:
             x[:, j] = median + offset
             levels.append(f(x))

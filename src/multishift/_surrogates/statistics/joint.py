@@ -7,7 +7,7 @@ then a quadratic form in a small matrix, which comes from pairs of points that s
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
@@ -16,7 +16,7 @@ from ..._core import random
 from ..._core.types import Array
 from ..designs.quadrature import normal_points
 from ..inputs.inputs import Inputs
-from ..inputs.laws import Law
+from ..inputs.laws import Law, at_scores
 from ..predictors.decomposition import Decomposition
 from .aim import Aim
 from .sampled import COARSE, SLACK
@@ -26,9 +26,8 @@ _USUAL = 251  # points that show the usual values of the guides
 _FITTING = 1024  # points at which the outputs are expressed by the skeleton
 _SKETCH, _BONES = 80, 64  # rows from which a block's skeleton is chosen, and its most outputs
 _DEPENDENT = 1e-8  # an output of which the others leave less adds nothing to the skeleton
-_CLOSE = (
-    0.02  # an output of which a block leaves more gets another. Its indices move by the square.
-)
+# An output of which a block leaves more gets another block. Its indices move by the square of this.
+_CLOSE = 0.02
 _WORK = 2**18  # values for all indices of one kind, or half as many of costly predictors
 _PATHS = 2  # times as many for Shapley effects, whose paths are walked both ways
 _MOMENTS = 4  # times fewer for the means and variances
@@ -49,7 +48,7 @@ class _Block(NamedTuple):
 
 
 class Joint(Decomposition):
-    """`mean`, `deviation` and every result have a first axis of outputs.
+    """The decomposition of many outputs. All its results have a first axis of outputs.
 
     Args:
         units: The size of each output, or NaN if it has no values.
@@ -63,16 +62,20 @@ class Joint(Decomposition):
     def __init__(
         self, of: Outputs, units: Array, guides: Rows, laws: Sequence[Law], costly: bool
     ) -> None:
-        self.d, self._count, self._rows = len(laws), len(units), np.arange(len(units))
-        self._found: dict[tuple[bytes, int], tuple[Array, Array]] = {}
+        self.d = len(laws)
+        self._count = len(units)
+        self._rows = np.arange(len(units))
+        self._known: dict[tuple[bytes, int], tuple[Array, Array]] = {}
         self._effects: list[Array] = []  # a list, which views share
-        self._aim, self._work = (
-            Aim(distance := _distance(guides, laws), laws),
-            _WORK // (1 + costly),
-        )
+        self._work = _WORK // (1 + costly)
+        distance = _distance(guides, laws)
+        self._aim = Aim(distance, laws)
         self._aim.drop_if_even(distance)
+
+        # The skeleton is chosen on a few points, where all outputs are standardised.
         cloud = self._aim.cloud(_FITTING)
-        table, weights = of(self._rows)(cloud.x), cloud.weights()
+        table = of(self._rows)(cloud.x)
+        weights = cloud.weights()
         table /= units[:, None]
         table[np.isnan(units)] = 0
         middle = table @ weights
@@ -82,22 +85,27 @@ class Joint(Decomposition):
         size[size < _ROUNDING] = 0
         table /= np.where(size > 0, size, 1)[:, None]
         skeleton, self._blocks, rest = _skeleton(table, np.flatnonzero(size > 0))
-        self._f, self._middle = of(skeleton), (middle * units)[skeleton, None]
-        self._size, scale = (size * units)[skeleton, None], size * units
-        cloud = self._aim.cloud(
-            min(self._work // _MOMENTS, max(_LEAST, 4 * _PIECE // (self.d + len(skeleton))))
-        )
-        values, weights = self._at(cloud.x), cloud.weights()
-        means, self.mean = values @ weights, middle * units
-        for block in self._blocks:
-            self.mean[block.outputs] += block.weights @ means[block.bones] * scale[block.outputs]
+        self.mean = middle * units
+        scale = size * units
+        self._f = of(skeleton)
+        self._middle = self.mean[skeleton, None]
+        self._size = scale[skeleton, None]
+
+        # The moments come from many points, at which only the skeleton is evaluated.
+        most = max(_LEAST, 4 * _PIECE // (self.d + len(skeleton)))
+        cloud = self._aim.cloud(min(self._work // _MOMENTS, most))
+        values = self._at(cloud.x)
+        weights = cloud.weights()
+        means = values @ weights
+        for outputs, bones, factors in self._blocks:
+            self.mean[outputs] += factors @ means[bones] * scale[outputs]
         values -= means[:, None]
-        self._middle = self._middle + means[:, None] * self._size
+        self._middle += means[:, None] * self._size
         self.deviation = np.sqrt(np.maximum(self._form(values, values, weights), 0)) * np.abs(scale)
         self.rest = rest * np.abs(scale)
 
     def only(self, outputs: Array | slice) -> "Joint":
-        """A view, which shares all work with this one."""
+        """A view of some outputs, which shares all work with this decomposition."""
         view = copy.copy(self)
         for name in ("mean", "deviation", "rest", "_rows"):
             setattr(view, name, getattr(self, name)[outputs])
@@ -109,75 +117,68 @@ class Joint(Decomposition):
             self._effects.append(sampled_effects(self._at, self._form, self._aim, inputs, work))
         return np.where(np.isnan(self.deviation)[:, None], np.nan, self._effects[0][self._rows])
 
-    def closed(self, members: Array) -> Array:
-        return self.shares(members[None])[0][:, 0]
-
-    def shares(self, sets: Array) -> tuple[Array, Array]:
-        first, total = self._shares(sets)
-        return first[self._rows], total[self._rows]
-
-    def slack(self, sets: Array, shares: tuple[Array, Array]) -> Array:
-        """Each output's largest change, from a count with fewer values."""
-        coarse = [each[self._rows] for each in self._shares(sets, COARSE)]
-        return np.asarray(SLACK * np.abs(np.subtract(shares, coarse)).max(axis=(0, 2))[:, None])
-
-    def pairs(self, sets: Array) -> Array:
-        i, j = np.triu_indices(len(sets), 1)
-        closed = self._shares(np.vstack([sets, sets[i] | sets[j]]))[0][self._rows]
-        both = np.maximum(closed[:, len(sets) :] - closed[:, i] - closed[:, j], 0)
-        second = np.zeros((len(closed), len(sets), len(sets)))
-        second[:, i, j] = second[:, j, i] = np.where((sets[i] & sets[j]).any(axis=1), np.nan, both)
-        return second
-
-    def _shares(self, sets: Array, fewer: int = 1) -> tuple[Array, Array]:
-        """Sampling could take them beyond their bounds, so they are held there."""
-        if (key := (sets.tobytes(), fewer)) not in self._found:
+    def shares(self, sets: Array, fewer: int = 1) -> tuple[Array, Array]:
+        """The indices from so many times `fewer` values, held within their bounds."""
+        key = sets.tobytes(), fewer
+        if key not in self._known:
             size = max(self._work // (len(sets) + 2), _LEAST) // fewer
             variances = np.array(list(self._variances(sets, size))).T
             shares = variances[:, 1:] / np.where(variances[:, :1] > 0, variances[:, :1], np.inf)
-            total = np.clip(shares[:, 1::2], 0, 1)
-            first = np.clip(shares[:, ::2], 0, total)
+            total = shares[:, 1::2].clip(0, 1)
+            first = shares[:, ::2].clip(0, total)
             if sets.sum(axis=0).max() <= 1:
                 first /= np.maximum(first.sum(axis=1, keepdims=True), 1)
-            self._found[key] = first, total
-        return self._found[key]
+            self._known[key] = first, total
+        first, total = self._known[key]
+        return first[self._rows], total[self._rows]
+
+    def slack(self, sets: Array, shares: tuple[Array, Array]) -> Any:
+        """Each output's largest change of a share, when it is counted again with fewer values."""
+        changes = np.subtract(shares, self.shares(sets, COARSE))
+        return SLACK * np.abs(changes).max(axis=(0, 2))[:, None]
+
+    def _all_closed(self, sets: Array) -> Array:
+        return self.shares(sets)[0]
 
     def _variances(self, sets: Array, size: int) -> Iterator[Array]:
-        """The whole, and then for each set its own and all that it has a part in."""
-        cloud, everything = self._aim.doubled().cloud(size), np.ones(self.d, dtype=bool)
+        """The whole variance, and then for each set its own and all that it has a part in."""
+        cloud = self._aim.cloud(size, copies=2)
         x, other = np.hsplit(cloud.x, 2)
-        a, b = self._at(x), self._at(other)
-        own, others = (cloud.weights(np.r_[half, ~half]) for half in (everything, ~everything))
-        yield (self._form(a, a, own) + self._form(b, b, others)) / 2
+        a = self._at(x)
+        b = self._at(other)
+        left = np.arange(2 * self.d) < self.d
+        yield (self._form(a, a, cloud.weights(left)) + self._form(b, b, cloud.weights(~left))) / 2
         for members in sets:
             change = self._at(np.where(members, other, x)) - a
             yield self._form(b, change, cloud.weights())
-            yield self._form(change, change, cloud.weights(np.r_[everything, members])) / 2
+            yield self._form(change, change, cloud.weights(left | np.tile(members, 2))) / 2
 
     def _at(self, x: Array) -> Array:
+        """The standardised values of the skeleton."""
         return np.asarray((self._f(x) - self._middle) / self._size)
 
     def _form(self, left: Array, right: Array, weights: Array) -> Array:
         """For each output, the mean of a product, from the skeleton's rows of both factors."""
-        found = np.zeros(self._count)
-        for outputs, bones, own in self._blocks:
+        means = np.zeros(self._count)
+        for outputs, bones, factors in self._blocks:
             matrix = (left[bones] * weights) @ right[bones].T
-            found[outputs] = np.einsum("ij,ij->i", own @ matrix, own)
-        return found
+            means[outputs] = np.einsum("ij,ij->i", factors @ matrix, factors)
+        return means
 
 
-def _distance(f: Rows, laws: Sequence[Law]) -> Callable[[Array], Array]:
-    """How far these outputs are from their usual values, in their standard deviations."""
-    scores = normal_points(len(laws), _USUAL).T
-    x = np.column_stack([law.at_scores(z) for law, z in zip(laws, scores, strict=True)])
-    usual = f(x)
-    middle, size = usual.mean(axis=1, keepdims=True), usual.std(axis=1, keepdims=True) + _ROUNDING
+def _distance(f: Rows, laws: Sequence[Law]) -> Rows:
+    """A function for how far outputs are from their usual values, in standard deviations."""
+    usual = f(at_scores(laws, normal_points(len(laws), _USUAL)))
+    middle = usual.mean(axis=1, keepdims=True)
+    size = usual.std(axis=1, keepdims=True) + _ROUNDING
     return lambda x: np.linalg.norm((f(x) - middle) / size, axis=0)
 
 
 def _skeleton(table: Array, left: Array) -> tuple[Array, list[_Block], Array]:
-    """For the rows `left`, which have the norm 1. Also what is left of each row."""
-    skeleton, blocks, rest = np.empty(0, dtype=int), [], np.zeros(len(table))
+    """The skeleton and blocks for the rows `left`, whose norm is 1, and the rest of each row."""
+    skeleton = left[:0]
+    blocks = []
+    rest = np.zeros(len(table))
     sketch = table @ (random.uniform((table.shape[1], _SKETCH), 43) - 0.5)
     while len(left):
         upper, order = qr(sketch[left].T, mode="r", pivoting=True)
@@ -189,5 +190,6 @@ def _skeleton(table: Array, left: Array) -> tuple[Array, list[_Block], Array]:
         done = rest[left] < _CLOSE
         place = slice(len(skeleton), len(skeleton) + len(bones))
         blocks.append(_Block(left[done], place, solve_triangular(upper, along[done].T).T))
-        skeleton, left = np.r_[skeleton, bones], left[~done]
+        skeleton = np.r_[skeleton, bones]
+        left = left[~done]
     return skeleton, blocks, rest

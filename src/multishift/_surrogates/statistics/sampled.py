@@ -4,6 +4,7 @@ Every variance is a sum of squares with positive weights, and every index is a p
 """
 
 import copy
+import math
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -31,14 +32,14 @@ _PIECE = 2**21  # coordinates that are evaluated at a time
 Curve = Callable[[Array], Array]  # a main effect, at normal scores
 
 
-class _Table(NamedTuple):
-    """What the values at all pairs of rows, for the other inputs, and columns, for a set, show.
+class _Effect(NamedTuple):
+    """What a table of values shows, whose columns vary a set of inputs and whose rows the others.
 
     Attributes:
         effect: The mean of each column, about their own mean.
-        alone: Its variance.
+        alone: The variance of `effect`.
         joint: The variance of the set's interaction with the other inputs.
-        means, weights: Of the rows.
+        means, weights: The mean and the weight of each row.
     """
 
     effect: Array
@@ -48,60 +49,67 @@ class _Table(NamedTuple):
     weights: Array
 
     @classmethod
-    def of(cls, values: Array, rows: Array, columns: Array) -> "_Table":
+    def of(cls, values: Array, rows: Array, columns: Array) -> "_Effect":
+        """The effect in a table whose rows and columns have these weights."""
         means = values @ columns
-        effect = rows @ (values - means[:, None])
-        joint = rows @ (values - means[:, None] - effect) ** 2 @ columns
+        centred = values - means[:, None]
+        effect = rows @ centred
+        joint = rows @ (centred - effect) ** 2 @ columns
         return cls(effect, float(columns @ effect**2), float(joint), means, rows)
 
 
-class _Split(NamedTuple):
-    """Variances: of each set alone, of the rest, and of the rest's part that needs each set."""
+class _Variances:
+    """The parts of a variance, from the effects of sets that do not overlap.
 
-    alone: Array
-    rest: float
-    joint: Array
+    Args:
+        at_rows: The effect of each set at the rows of the tables, in a column.
 
-    @classmethod
-    def of(cls, tables: list[_Table], effects: Array) -> "_Split":
-        """`effects` has each set's effect at the rows, in a column."""
-        others = effects.sum(axis=1)[:, None] - effects
+    Attributes:
+        alone: The variance of each set alone.
+        rest: The variance that those leave.
+        joint: The part of the rest that needs each set.
+        whole: The sum of `alone` and `rest`.
+    """
+
+    def __init__(self, effects: list[_Effect], at_rows: Array) -> None:
+        others = at_rows.sum(axis=1) - at_rows.T
         apart = [
-            mean_and_variance(table.weights, table.means - other)[1]
-            for table, other in zip(tables, others.T, strict=True)
+            mean_and_variance(effect.weights, effect.means - other)[1]
+            for effect, other in zip(effects, others, strict=True)
         ]
-        joint = np.array([table.joint for table in tables])
-        rest = float(np.mean(joint + apart))
-        alone = np.array([table.alone for table in tables])
-        return cls(alone, rest, rest * (joint / (joint + apart + 1e-300)))
-
-    @property
-    def whole(self) -> float:
-        return float(self.alone.sum() + self.rest + 1e-300)
+        joint = np.array([effect.joint for effect in effects])
+        self.alone = np.array([effect.alone for effect in effects])
+        self.rest = np.mean(joint + apart)
+        self.joint = self.rest * (joint / (joint + apart + 1e-300))
+        self.whole = self.alone.sum() + self.rest + 1e-300
 
 
 class Sampled(Decomposition):
-    """The variance is split into the main effects and their rest, and that rest again for groups.
+    """A decomposition into the main effects and their rest, which is split again for groups.
 
     A main effect is resolved by a quadrature along its input, through every point of a cloud. So a
     sum of functions of one input each comes out exactly, however steep they are.
 
     Args:
-        cost: That of a predictor.
+        f: The function over its `unit`, at the independent variables of `aim`.
+        cost: The number of costly terms that a value takes.
     """
 
     def __init__(self, f: Callable[[Array], Array], unit: float, aim: Aim, cost: int = 0) -> None:
-        self.d, self._f, self._aim = len(aim.laws), f, aim
+        self.d = d = len(aim.laws)
+        self._f = f
+        self._aim = aim
         self._work = max(_LEAST_WORK, min(_WORK, _TERMS // (cost + 1)))
-        cloud = aim.cloud(min(_MOMENTS, 4 * _PIECE // self.d))
-        mean, variance = mean_and_variance(cloud.weights(), f(cloud.x))
-        self.mean, self.deviation, self._middle = mean * unit, variance**0.5 * abs(unit), mean
+        cloud = aim.cloud(min(_MOMENTS, 4 * _PIECE // d))
+        self._middle, variance = mean_and_variance(cloud.weights(), f(cloud.x))
+        self.mean = self._middle * unit
+        self.deviation = variance**0.5 * abs(unit)
         # Few inputs can be resolved to high degrees, and so need more nodes.
-        self._nodes = max(48, 4096 // self.d**2)
-        self._rows = max(128, min(self._work, 16 * self._work // self.d) // (self.d * self._nodes))
+        self._nodes = max(48, 4096 // d**2)
+        self._rows = max(128, min(self._work, 16 * self._work // d) // (d * self._nodes))
 
     def slack(self, sets: Array, shares: tuple[Array, Array]) -> float:
-        """The largest change of any, from a count with fewer values."""
+        """The largest change of any share, when it is counted again with fewer values."""
         changes = np.subtract(shares, self._coarse.shares(sets))
         return SLACK * float(np.abs(changes).max())
 
@@ -109,7 +117,8 @@ class Sampled(Decomposition):
     def _coarse(self) -> "Sampled":
         coarse = copy.copy(self)
         vars(coarse).pop("_main_effects", None)
-        coarse._work, coarse._rows = self._work // COARSE, self._rows // COARSE
+        coarse._work //= COARSE
+        coarse._rows //= COARSE
         coarse._nodes -= self._nodes // COARSE
         return coarse
 
@@ -124,71 +133,72 @@ class Sampled(Decomposition):
             self._work // _PATHS,
         )
 
-    def closed(self, members: Array) -> float:
-        return float(self.shares(members[None])[0][0])
-
     def shares(self, sets: Array) -> tuple[Array, Array]:
-        split = self._main_effects[0]
-        alone = sets @ split.alone
-        first, total = np.zeros(len(sets)), sets @ split.joint
-        if len(groups := np.flatnonzero(sets.sum(axis=1) > 1)):
-            apart = sets[groups].sum(axis=0).max() == 1
-            for rows in [groups] if apart else groups[:, None]:
-                first[rows], total[rows] = self._of_groups(sets[rows], len(groups))
-        return (alone + first) / split.whole, (alone + total) / split.whole
+        main = self._main_effects[0]
+        alone = sets @ main.alone
+        first = np.zeros(len(sets))
+        total = sets @ main.joint
+        groups = np.flatnonzero(sets.sum(axis=1) > 1)
+        apart = sets[groups].sum(axis=0).max() == 1
+        for rows in [groups] if apart else groups[:, None]:
+            first[rows], total[rows] = self._of_groups(sets[rows], len(groups))
+        return (alone + first) / main.whole, (alone + total) / main.whole
 
-    def pairs(self, sets: Array) -> Array:
-        second, count = np.zeros((len(sets),) * 2), len(sets) ** 2 // 2
+    def _all_closed(self, sets: Array) -> Array:
+        """The closed shares for `pairs`, without the main effects, which cancel there."""
+        count = math.isqrt(2 * len(sets)) ** 2 // 2  # n sets and their pairs make n (n + 1) / 2
         within = [self._of_groups(s[None], count)[0][0] if s.sum() > 1 else 0 for s in sets]
-        for i, j in zip(*np.triu_indices(len(sets), 1), strict=True):
-            if (sets[i] & sets[j]).any():
-                second[i, j] = np.nan
-            elif sets[i].any() and sets[j].any():
-                both = self._of_groups((sets[i] | sets[j])[None], count)[0][0]
-                second[i, j] = max(both - within[i] - within[j], 0)
-        return np.asarray((second + second.T) / self._main_effects[0].whole)
+        return np.asarray(within / self._main_effects[0].whole)
 
     @cached_property
-    def _main_effects(self) -> tuple[_Split, list[Curve]]:
-        cloud, tables, curves = self._aim.cloud(self._rows), [], []
-        for j, (law, end) in enumerate(zip(self._aim.laws, self._aim.ends, strict=True)):
-            z, own = np.linspace(-end, end, self._nodes), np.arange(self.d) == j
-            x, density = law.at_scores(z), np.exp(-(z**2) / 2)
+    def _main_effects(self) -> tuple[_Variances, list[Curve]]:
+        cloud = self._aim.cloud(self._rows)
+        effects = []
+        curves = []
+        alone = np.eye(self.d, dtype=bool)
+        for law, end, members in zip(self._aim.laws, self._aim.ends, alone, strict=True):
+            z = np.linspace(-end, end, self._nodes)
             atoms = law.atoms if law.atoms and len(law.atoms.values) <= _ATOMS * len(z) else None
-            if atoms:
-                x, density = atoms.values, atoms.masses
-            values = self._crossed(cloud.x, own, x[:, None])
-            tables.append(_Table.of(values, cloud.weights(~own), density / density.sum()))
-            effect = tables[-1].effect
+            x = atoms.values if atoms else law.at_scores(z)
+            density = atoms.masses if atoms else np.exp(-(z**2) / 2)
+            values = self._crossed(cloud.x, members, x[:, None])
+            effects.append(_Effect.of(values, cloud.weights(~members), density / density.sum()))
+            effect = effects[-1].effect
             curves.append(partial(_steps, atoms, effect) if atoms else CubicSpline(z, effect))
-        return _Split.of(tables, _along(curves, cloud)), curves
+        return _Variances(effects, _along(curves, cloud)), curves
 
     def _of_groups(self, sets: Array, count: int) -> tuple[Array, Array]:
-        """For sets that do not overlap: the rest's parts within each, and that need each."""
+        """The parts of the rest that lie within each set, and that need each set.
+
+        The sets do not overlap. Each gets one part in `count` of the work.
+        """
         main, curves = self._main_effects
         cloud = self._aim.cloud(max(64, int((self._work / count) ** 0.5)))
-        effects, tables = _along(curves, cloud), []
-        for own in sets:
-            values = self._crossed(cloud.x, own, cloud.x[:, own])
-            values -= effects[:, ~own].sum(axis=1)[:, None] + effects[:, own].sum(axis=1)
-            tables.append(_Table.of(values, cloud.weights(~own), cloud.weights(own)))
-        split = _Split.of(tables, np.column_stack([table.effect for table in tables]))
-        scale = main.rest / split.whole
-        return split.alone * scale, (split.alone + split.joint) * scale
+        along = _along(curves, cloud)
+        effects = []
+        for members in sets:
+            values = self._crossed(cloud.x, members, cloud.x[:, members])
+            values -= along[:, ~members].sum(axis=1)[:, None] + along[:, members].sum(axis=1)
+            effects.append(_Effect.of(values, cloud.weights(~members), cloud.weights(members)))
+        parts = _Variances(effects, np.column_stack([effect.effect for effect in effects]))
+        scale = main.rest / parts.whole
+        return parts.alone * scale, (parts.alone + parts.joint) * scale
 
-    def _crossed(self, rows: Array, own: Array, columns: Array) -> Array:
-        """f at each of the points `rows`, with each of `columns` in place of the inputs `own`."""
+    def _crossed(self, rows: Array, members: Array, columns: Array) -> Array:
+        """The values at each of the points `rows`, with each of `columns` for the `members`."""
         parts = []
         for piece in np.array_split(rows, min(len(rows), 1 + rows.size * len(columns) // _PIECE)):
             x = np.repeat(piece[:, None], len(columns), axis=1)
-            x[..., own] = columns
+            x[..., members] = columns
             parts.append(self._f(x.reshape(-1, self.d)).reshape(len(piece), -1))
         return np.concatenate(parts)
 
 
 def _steps(atoms: Atoms, effect: Array, z: Array) -> Array:
-    return np.asarray(effect[atoms.nearest(atoms.at_scores(z))])
+    """The main effect of a discrete input, at normal scores."""
+    return effect[atoms.nearest(atoms.at_scores(z))]
 
 
 def _along(curves: list[Curve], cloud: Cloud) -> Array:
+    """The main effects at the points of a cloud, in a column for each input."""
     return np.column_stack([curve(z) for curve, z in zip(curves, cloud.z.T, strict=True)])

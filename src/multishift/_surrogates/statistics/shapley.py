@@ -26,59 +26,71 @@ Form = Callable[[Array, Array, Array], Array]  # each output's weighted sum of a
 def sampled_effects(
     f: Callable[[Array], Array], form: Form, aim: Aim, inputs: Inputs, work: int
 ) -> Array:
-    """A row for each output, from about `work` values.
+    """The Shapley effects in a row for each output, from about `work` values.
 
     Args:
         f: Gives rows of values, at the independent variables of `aim`.
-        form: From two such tables and their weights.
+        form: Takes two such tables and their weights.
     """
     d = len(aim.laws)
-    cloud = aim.doubled().cloud(max(work // (2 * d), _LEAST))
-    weights, orders = cloud.weights(), np.argsort(random.uniform((len(cloud.x), d), 59), axis=1)
-    step, sums = max(16, _PIECE // (d * max(d, len(f(cloud.x[:1, :d]))))), 0.0
-    for rows in (slice(low, low + step) for low in range(0, len(weights), step)):
+    cloud = aim.cloud(max(work // (2 * d), _LEAST), copies=2)
+    weights = cloud.weights()
+    orders = np.argsort(random.uniform((len(weights), d), 59))
+    step = max(16, _PIECE // (d * max(d, len(f(cloud.x[:1, :d])))))
+    sums = 0.0
+    for low in range(0, len(weights), step):
+        rows = slice(low, low + step)
         start, end = np.hsplit(cloud.x[rows], 2)
-        first, last, each = f(start), f(end), np.arange(len(end))
-        for order in orders[rows], orders[rows, ::-1]:
-            path = np.array([first, *map(f, _between(start, end, order, inputs)), last])
+        first = f(start)
+        last = f(end)
+        pairs = np.arange(len(end))
+        ranks = np.argsort(orders[rows])
+        for steps in ranks, d - 1 - ranks:
+            path = np.array([first, *map(f, _between(start, end, steps, inputs)), last])
             credits = []
-            for place in np.argsort(order, axis=1).T:
-                before, after = path[place, :, each].T, path[place + 1, :, each].T
+            for place in steps.T:
+                before = path[place, :, pairs].T
+                after = path[place + 1, :, pairs].T
                 credits.append(form(last - (before + after) / 2, after - before, weights[rows]))
-            sums = sums + np.transpose(credits)
+            sums += np.transpose(credits)
     effects = np.maximum(sums, 0)
     return np.asarray(effects / (effects.sum(axis=1, keepdims=True) + 5e-324))
 
 
-def _between(start: Array, end: Array, order: Array, inputs: Inputs) -> list[Array]:
-    """The points after each step but the last."""
-    (n, d), ranks = start.shape, np.argsort(order, axis=1)
+def _between(start: Array, end: Array, ranks: Array, inputs: Inputs) -> list[Array]:
+    """The points after each step but the last. `ranks` has the step that takes on each input."""
+    n, d = start.shape
     path = [np.where(ranks <= k, end, start) for k in range(d - 1)]
     if inputs.factor is None:
         return path
-    linked, laws = np.flatnonzero(inputs.linked), inputs.varying_laws
-    factor, inner = inputs.factor[np.ix_(linked, linked)], np.argsort(ranks[:, linked], axis=1)
+    linked = np.flatnonzero(inputs.linked)
+    factor = inputs.factor[np.ix_(linked, linked)]
+    order = np.argsort(ranks[:, linked])
+    places = np.argsort(order)
+    pairs = np.arange(n)
     # In the path's order, the scores are `lower` times independent numbers, taken in turn.
-    lower = np.linalg.cholesky((factor @ factor.T)[inner[:, :, None], inner[:, None]])
-    inverse, each, places = np.linalg.inv(lower), np.arange(n), np.argsort(inner, axis=1)
+    lower = np.linalg.cholesky((factor @ factor.T)[order[:, :, None], order[:, None]])
+    inverse = np.linalg.inv(lower)
     first, last = (
-        np.einsum("ijk,ik->ij", inverse, np.take_along_axis(x[:, linked] @ factor.T, inner, axis=1))
+        np.einsum("ijk,ik->ij", inverse, (x[:, linked] @ factor.T)[pairs[:, None], order])
         for x in (start, end)
     )
-    lower, back = lower[each[:, None], places], np.linalg.inv(factor).T
-    discrete = [(i, atoms) for i, j in enumerate(linked) if (atoms := laws[j].atoms)]
+    lower = lower[pairs[:, None], places]
+    back = np.linalg.inv(factor).T
+    laws = [inputs.laws[j] for j in inputs.varying[linked]]
+    discrete = [(i, law.atoms) for i, law in enumerate(laws) if law.atoms]
     for k, point in enumerate(path):
-        taken = np.arange(len(linked)) < (ranks[:, linked] <= k).sum(axis=1, keepdims=True)
+        taken = np.sort(ranks[:, linked]) <= k
         numbers = np.where(taken, last, first)
         # Of a discrete input only the value is known, so its score is drawn again within its cell.
         for turn, (i, atoms) in enumerate(discrete * _SWEEPS):
-            line = inverse[each, :, places[:, i]] * taken
+            line = inverse[pairs, :, places[:, i]] * taken
             length = np.linalg.norm(line, axis=1) + 1e-300
-            score, now = (lower[:, i] * numbers).sum(axis=1), (line * numbers).sum(axis=1) / length
+            score = (lower[:, i] * numbers).sum(axis=1)
+            now = (line * numbers).sum(axis=1) / length
             low, high = now + (atoms.cells(score) - score) * length
             level = ndtr(low) + (ndtr(high) - ndtr(low)) * random.uniform((n,), 97, k, turn)
-            numbers += (
-                line * ((np.clip(ndtri(level).clip(-9, 9), low, high) - now) / length)[:, None]
-            )
+            drawn = ndtri(level).clip(-9, 9).clip(low, high)
+            numbers += line * ((drawn - now) / length)[:, None]
         point[:, linked] = np.einsum("ijk,ik->ij", lower, numbers) @ back
     return path
