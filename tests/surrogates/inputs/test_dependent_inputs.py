@@ -6,10 +6,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import multishift as ms
 from multishift._surrogates.inputs.inputs import Inputs
+from slow_cases import slow
 
 NORMALS = dict.fromkeys("abc", stats.norm())
 TIED = {("a", "b"): 0.7}
@@ -72,7 +74,7 @@ def test_spearman_is_as_the_manual_says():
     assert stats.spearmanr(x).statistic == pytest.approx(0.6, abs=0.01)
 
 
-@pytest.mark.parametrize("d", [3, 6])
+@pytest.mark.parametrize("d", [3, *slow(6)])
 def test_shapley_effects_of_linear_gaussian_models(d):
     rng = np.random.default_rng(d)
     b, C = rng.normal(size=d), np.corrcoef(rng.normal(size=(d, d + 2)))
@@ -106,9 +108,9 @@ def test_sobol_indices_only_for_groups_that_are_independent(fit):
 
 
 def test_the_main_effect_of_an_input_that_only_follows_another(fit):
-    from multishift._api.plots import scores
-
-    assert fit._effect(1) == pytest.approx(0.7 * scores(), abs=0.01)
+    ax = Figure().add_subplot()
+    levels, means = fit.plot_effects(["b"], ax=ax).lines[0].get_data()
+    assert means == pytest.approx(0.7 * stats.norm.ppf(levels), abs=0.01)
 
 
 def test_given_points_are_checked_against_the_correlation(fit):

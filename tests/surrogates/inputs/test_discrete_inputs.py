@@ -70,7 +70,8 @@ def test_the_simulator_gets_only_values_that_can_occur():
     inputs = [ms.Choice(["a", "b", "c"], p=[0.98, 0, 0.02]), ms.Choice([12, 0.5, 3]), (0, 1)]
     design = ms.Design.from_points(ms.Design.from_inputs(inputs, 60).points(), inputs).extended(70)
     x = design.fit(design.points().sum(axis=1), model="series").extended(80).points()
-    assert set(x[:, 0]) == {0, 2} and set(x[:, 1]) == {0.5, 3, 12}
+    assert set(x[:, 0]) == {0, 2}
+    assert set(x[:, 1]) == {0.5, 3, 12}
 
 
 def test_moments_and_indices_are_the_exact_sums(fit):
@@ -109,7 +110,8 @@ def test_the_order_of_the_words_does_not_matter():
         for own in (WORDS, np.array(WORDS)[[3, 0, 4, 1, 2]])
     ]
     error = np.std(found[0] - y[50:])
-    assert error < 0.02 and np.std(found[0] - found[1]) < 0.5 * error + 1e-4
+    assert error < 0.02
+    assert np.std(found[0] - found[1]) < 0.5 * error + 1e-4
 
 
 def test_points_have_the_word_or_its_position(fit):
@@ -140,7 +142,8 @@ def test_every_combination_is_run_once_and_then_all_is_exact(adaptive, tmp_path)
 
     ms.surrogate(f, inputs, 500, adaptive=adaptive, model="series").save(tmp_path / "fit.nc")
     fit, masses = ms.load(tmp_path / "fit.nc"), np.outer(inputs["n"].pmf(range(6)), P)
-    assert len(seen) == len(set(seen)) == fit.n_samples == 30 and fit.error_estimate == 0
+    assert len(seen) == len(set(seen)) == fit.n_samples == 30
+    assert fit.error_estimate == 0
     mean = (masses * table).sum()
     variance = (masses * (table - mean) ** 2).sum()
     assert (fit.mean(), fit.variance()) == pytest.approx((mean, variance), rel=1e-12)
@@ -159,14 +162,16 @@ def test_no_point_is_run_twice_among_some_of_the_combinations():
     design = ms.Design.from_inputs(inputs, 20).extended(30)
     fit = design.fit(lambda x: np.sin(x.sum(axis=1)), model="series")
     for x in fit.extended(60).points(), fit.extended(60, threshold=0.5).points():
-        assert len(np.unique(x, axis=0)) == 60 and np.array_equal(x[:30], design.points())
+        assert len(np.unique(x, axis=0)) == 60
+        assert np.array_equal(x[:30], design.points())
 
 
 def test_fewer_combinations_than_a_fit_needs_otherwise():
     fit = ms.surrogate(
         lambda x: np.outer(x[:, 0], range(30)), [ms.Choice([1, 4], p=[0.9, 0.1])], 50
     )
-    assert fit.n_samples == 2 and fit.mean() == pytest.approx(1.3 * np.arange(30))
+    assert fit.n_samples == 2
+    assert fit.mean() == pytest.approx(1.3 * np.arange(30))
 
 
 def test_repeated_runs_that_differ_are_noise_and_no_exact_table():
@@ -186,7 +191,8 @@ def test_a_column_of_words_is_a_choice(fit):
 def test_stored_and_pickled(fit, tmp_path):
     fit.save(tmp_path / "fit.nc")
     for other in ms.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit)):
-        assert other([5, "=1+1", 1.2]) == fit([5, "=1+1", 1.2]) and other.mean() == fit.mean()
+        assert other([5, "=1+1", 1.2]) == fit([5, "=1+1", 1.2])
+        assert other.mean() == fit.mean()
         assert np.array_equal(other.design.points(), fit.design.points())
 
 

@@ -13,7 +13,9 @@ ROWS = [[0.25, 0.1, 3.0], [0.5, 0.1, 3.0]]
 
 
 def test_forms():
-    assert INPUTS.d == 3 and INPUTS.varying.tolist() == [0, 2] and Inputs.of(INPUTS) is INPUTS
+    assert INPUTS.d == 3
+    assert INPUTS.varying.tolist() == [0, 2]
+    assert Inputs.of(INPUTS) is INPUTS
     assert INPUTS.bounds.tolist() == [[0, 1], [0.1, 0.1], [0, np.inf]]
     assert not INPUTS.bounds.flags.writeable
     assert str(INPUTS) == "a ~ uniform(0, 1), head ~ fixed(0.1), b ~ expon()"
@@ -89,13 +91,15 @@ def test_faults(spec, message):
 )
 def test_rows(x):
     rows, shape = INPUTS.rows(x)
-    assert rows.tolist() == ROWS and shape == (2,)
+    assert rows.tolist() == ROWS
+    assert shape == (2,)
 
 
 def test_shapes_of_points():
     assert INPUTS.rows(pd.Series({"b": 3, "a": 0.25}))[1] == ()
     rows, shape = INPUTS.rows(xr.Dataset(coords={"a": [0.25, 0.5], "b": [1, 2]}))
-    assert shape == (2, 2) and rows[:, [0, 2]].tolist() == [
+    assert shape == (2, 2)
+    assert rows[:, [0, 2]].tolist() == [
         [0.25, 1],
         [0.25, 2],
         [0.5, 1],
@@ -110,7 +114,8 @@ def test_shapes_of_points():
 
 def test_rounding_moves_onto_the_edge():
     x = np.array([1 + 1e-15, 0.3 - 0.2, -1e-17])
-    assert INPUTS.rows(x)[0].tolist() == [[1, 0.1, 0]] and x[0] > 1
+    assert INPUTS.rows(x)[0].tolist() == [[1, 0.1, 0]]
+    assert x[0] > 1
 
 
 @pytest.mark.parametrize(

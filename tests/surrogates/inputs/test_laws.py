@@ -36,7 +36,8 @@ def custom(method, formula, **support):
 )
 def test_smooth_laws_match_scipy(law):
     ours = Law.of(law, "x")
-    assert (ours.low, ours.high) == law.support() and not (ours.fixed or ours.uniform)
+    assert (ours.low, ours.high) == law.support()
+    assert not (ours.fixed or ours.uniform)
     np.testing.assert_allclose(ours.at_scores(Z), quantiles(law), rtol=1e-11)
 
 
@@ -53,7 +54,8 @@ def test_a_kink_spoils_one_cell_only():
     law = stats.triang(0.3)
     z = stats.norm.ppf(0.3) + np.linspace(-0.05, 0.05, 999)
     error = np.abs(Law.of(law, "x").at_scores(z) - quantiles(law, z))
-    assert error.max() < 1e-6 and (error > 1e-11).mean() < 0.05
+    assert error.max() < 1e-6
+    assert (error > 1e-11).mean() < 0.05
 
 
 @pytest.mark.parametrize(
@@ -69,8 +71,10 @@ def test_a_kink_spoils_one_cell_only():
 )
 def test_awkward_laws_stay_finite_monotone_and_inside(law):
     x = Law.of(law, "x").at_scores(np.linspace(-13, 13, 100_001))
-    assert np.isfinite(x).all() and (np.diff(x) >= 0).all()
-    assert law.support()[0] <= x[0] and x[-1] <= law.support()[1]
+    assert np.isfinite(x).all()
+    assert (np.diff(x) >= 0).all()
+    assert law.support()[0] <= x[0]
+    assert x[-1] <= law.support()[1]
 
 
 @pytest.mark.parametrize("wrong", [np.nan, np.inf, -5.0, 1e6, "raises"])
@@ -82,7 +86,8 @@ def test_a_tail_that_goes_wrong_is_held(wrong):
             return np.where(p < 1e-9, 0 if wrong == "raises" else wrong, stats.norm.isf(p))
 
     law = Law.of(Faulty(name="faulty"), "x")
-    assert 5.9 < law.table[-1] < 6 and law.at_scores(5.5) == pytest.approx(5.5)
+    assert 5.9 < law.table[-1] < 6
+    assert law.at_scores(5.5) == pytest.approx(5.5)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +128,8 @@ def test_the_newer_kind():
     ours = Law.of(mixture, "x")
     np.testing.assert_allclose(mixture.cdf(ours.at_scores(Z)), ndtr(Z), rtol=1e-5)
     np.testing.assert_allclose(mixture.cdf(ours.table), ndtr(SCORES), rtol=1e-8)
-    assert "\n" not in ours.label and Law.of(stats.Uniform(a=1, b=3), "x").uniform
+    assert "\n" not in ours.label
+    assert Law.of(stats.Uniform(a=1, b=3), "x").uniform
     for law, message in [
         (stats.Normal, "class"),
         (stats.Normal(mu=[0, 1]), "arrays"),

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
+from slow_cases import slow
 
 NEW = np.random.default_rng(3).random((3000, 3))
 
@@ -31,9 +32,9 @@ def test_intervals_cover_their_share(model):
 
 def test_they_hold_the_noise():
     rng = np.random.default_rng(0)
-    x = rng.random((400, 3))
-    fit = ms.learn(x, x[:, 0] ** 2 + rng.normal(0, 0.05, 400), [(0, 1)] * 3)
-    low, high = fit.interval(NEW)
+    x = rng.random((400, 1))
+    fit = ms.learn(x, x[:, 0] ** 2 + rng.normal(0, 0.05, 400), [(0, 1)], model="series")
+    low, high = fit.interval(NEW[:, 0])
     assert np.median(high - low) == pytest.approx(2 * 1.96 * 0.05, rel=0.15)
 
 
@@ -48,7 +49,7 @@ def test_they_widen_away_from_the_runs(f):
     assert (np.diff(np.log2(widths)) > 1).all()
 
 
-@pytest.mark.parametrize("place", [0.3, 0.45, 0.6])
+@pytest.mark.parametrize("place", [0.3, *slow(0.45, 0.6)])
 def test_a_kink_between_the_runs_is_allowed_for(place):
     def f(x):
         return np.abs(x[:, 0] - place) + x[:, 1]
@@ -75,10 +76,11 @@ def test_they_hold_a_category_that_no_run_has():
     fit = ms.learn(x, np.tile([2, 1], 20) * (1 + x["t"]), inputs)
     with pytest.warns(UserWarning, match="No run has a value for alloy = c"):
         low, high = fit.interval({"alloy": "c", "t": 0.5})
-    assert -20 < low < 1.5 and 3 < high < 25
+    assert -20 < low < 1.5
+    assert 3 < high < 25
 
 
-@pytest.mark.parametrize("seed", [3, 13])
+@pytest.mark.parametrize("seed", [3, *slow(13)])
 def test_predictions_do_not_jump_past_the_last_run(seed):
     def f(x):
         return (1 + x[:, 1]) / x[:, 0] * np.hypot(1, 8 * x[:, 2] / x[:, 0])
@@ -90,13 +92,14 @@ def test_predictions_do_not_jump_past_the_last_run(seed):
     assert np.abs(np.log(fit(new) / f(new))).max() < np.log(2)
 
 
-@pytest.mark.long
-def test_they_hold_at_each_point_of_a_curve():
+@pytest.mark.slow
+def test_they_hold_at_each_point_of_a_curve_with_a_front():
     def f(x):
         t = np.linspace(0, 8, 61)
         return np.exp(-x[:, :1] * t / 3) * np.sin((1 + x[:, 1:2]) * t) + np.tanh(9 * x[:, 2:] * t)
 
-    low, high = ms.surrogate(f, [(0, 1), (0, 1), (0.5, 1)], 60).interval(x := NEW / 2 + 0.5)
+    x = NEW / 2 + 0.5
+    low, high = ms.surrogate(f, [(0, 1), (0, 1), (0.5, 1)], 60).interval(x)
     assert np.mean((low <= f(x)) & (f(x) <= high), axis=0).min() > 0.8
 
 

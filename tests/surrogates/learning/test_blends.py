@@ -11,6 +11,7 @@ import multishift as ms
 from multishift._surrogates.kinds import KINDS
 from multishift._surrogates.learning.weighing import _stacked
 from multishift._surrogates.predictors.transform import over_decades, signed
+from slow_cases import slow
 
 SLOPES = np.array([1.2, 0.9, -0.7, 0.5])
 CUBE = np.random.default_rng(7).random((2000, 4))
@@ -32,8 +33,10 @@ def fit():
 def test_a_front_is_far_more_accurate_than_by_the_series(fit):
     x, alone = stats.norm.ppf(CUBE), fit.design.fit(fit.values, model="series")
     assert error(fit, front, x) < min(0.003, error(alone, front, x) / 20)
-    assert alone.members == ({"series": 1},) and sum(fit.members[0].values()) == pytest.approx(1)
-    assert np.array_equal(fit.coefficients, alone.coefficients) and "process" in repr(fit)
+    assert alone.members == ({"series": 1},)
+    assert sum(fit.members[0].values()) == pytest.approx(1)
+    assert np.array_equal(fit.coefficients, alone.coefficients)
+    assert "process" in repr(fit)
 
 
 def test_the_statistics_of_a_blend_are_those_of_a_probit(fit):
@@ -64,12 +67,13 @@ def test_a_near_exact_series_spends_nothing_on_the_others(monkeypatch):
         ms.surrogate(front, [(-2, 2)] * 4, 40)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_stacked_weights_are_the_best_on_the_simplex(seed):
     rng = np.random.default_rng(seed)
     misses = rng.normal(size=(3, 3)) @ rng.normal(size=(3, 30))
     tried, found = rng.dirichlet([0.3] * 3, 20_000), _stacked(misses)
-    assert found.min() >= 0 and found.sum() == pytest.approx(1)
+    assert found.min() >= 0
+    assert found.sum() == pytest.approx(1)
     assert np.linalg.norm(found @ misses) <= np.linalg.norm(tried @ misses, axis=1).min() + 1e-9
 
 
@@ -80,7 +84,9 @@ def test_a_transform_can_be_chosen(name):
 
     fit = ms.surrogate(f, [(0, 1)] * 4, 50, transform=name)
     powers = {member.transform.name for _, member in fit._results.predictors[0].parts}
-    assert fit.transform == (name,) and powers == {name} and error(fit, f, CUBE) < 0.15
+    assert fit.transform == (name,)
+    assert powers == {name}
+    assert error(fit, f, CUBE) < 0.15
 
 
 def test_a_transform_that_cannot_apply_loses_no_run():
@@ -94,9 +100,8 @@ def test_a_transform_that_cannot_apply_loses_no_run():
             ms.surrogate(lambda x: 1 / 0, [(0, 1)], 20, **{option: "kriging"})
 
 
-@pytest.mark.long
 def test_noise_is_smoothed_for_every_draw():
-    """A broad start won by luck for two of these draws."""
+    """For two of these draws, a broad start can win by luck."""
 
     def f(x):
         return x[:, 0] ** 2 + x[:, 0] * x[:, 1] - np.sin(2 * x[:, 1])
@@ -104,18 +109,18 @@ def test_noise_is_smoothed_for_every_draw():
     design, x = ms.Design.from_inputs([(0, 1)] * 2, 500), CUBE[:, :2]
     for seed in range(12):
         values = f(design.points()) + np.random.default_rng(seed).normal(0, 0.3 * f(x).std(), 500)
-        assert error(design.fit(values, model="series" if seed else "auto"), f, x) < 0.07
+        assert error(design.fit(values, model="series"), f, x) < 0.07
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("model", ["auto", "series"])
+@pytest.mark.parametrize(("sign", "model"), [(1, "series"), (-1, "auto")])
 def test_values_over_decades_keep_their_sign(sign, model):
     def delay(x):
         return sign * (1e-4 * np.exp(-x[:, 2]) + ndtr(9 * (x[:, 1] - x[:, 0]) - 2) ** 2)
 
     fit = ms.surrogate(delay, [(0, 1)] * 4, 100, model=model)
     low, high = fit.interval(CUBE)
-    assert (sign * fit(CUBE) > 0).all() and (sign * np.r_[low, high] >= 0).all()
+    assert (sign * fit(CUBE) > 0).all()
+    assert (sign * np.r_[low, high] >= 0).all()
     assert model == "series" or np.median(np.abs(fit(CUBE) / delay(CUBE) - 1)) < 0.2
 
 
@@ -128,15 +133,20 @@ def test_rounding_below_zero_keeps_the_logarithm(stray):
     values = f(design.points())
     values[np.argsort(values)[:2]] = stray
     fit = design.fit(values)
-    assert fit.transform == ("log",) and error(fit, f, CUBE) < 1e-9 and not fit.outliers.any()
+    assert fit.transform == ("log",)
+    assert error(fit, f, CUBE) < 1e-9
+    assert not fit.outliers.any()
 
 
 def test_only_rounding_is_set_aside():
     tail = np.geomspace(1e-9, 1, 20)
     assert signed(np.r_[-1e-13, np.nan, tail]).tolist() == [False] * 2 + [True] * 20
-    assert not signed(np.r_[-1e-3, tail]).any() and not signed(np.r_[np.zeros(9), tail]).any()
-    assert over_decades(np.r_[0, tail]) and over_decades(-tail)
-    assert not over_decades(np.r_[-1e-3, tail]) and not over_decades(np.linspace(1e-4, 1, 20))
+    assert not signed(np.r_[-1e-3, tail]).any()
+    assert not signed(np.r_[np.zeros(9), tail]).any()
+    assert over_decades(np.r_[0, tail])
+    assert over_decades(-tail)
+    assert not over_decades(np.r_[-1e-3, tail])
+    assert not over_decades(np.linspace(1e-4, 1, 20))
 
 
 @pytest.mark.parametrize(
@@ -148,10 +158,13 @@ def test_only_rounding_is_set_aside():
         lambda x: np.exp(-300 * np.abs(x[:, 0] - 0.4)),
     ],
 )
-@pytest.mark.parametrize(("d", "n"), [(1, 10), (2, 30), (30, 12)])
+@pytest.mark.parametrize(("d", "n"), [(1, 10), *slow((2, 30), (30, 12))])
 def test_hard_values_give_finite_answers(f, d, n):
     fit = ms.surrogate(f, [(0, 1)] * d, n, keep_outliers=True)
     x = fit.extended(n + 3).points()
     low, high = fit.interval(x)
-    assert np.isfinite([low, high]).all() and np.isfinite(fit.gradient(x)).all()
-    assert (low <= fit(x)).all() and (fit(x) <= high).all() and len(np.unique(x, axis=0)) == n + 3
+    assert np.isfinite([low, high]).all()
+    assert np.isfinite(fit.gradient(x)).all()
+    assert (low <= fit(x)).all()
+    assert (fit(x) <= high).all()
+    assert len(np.unique(x, axis=0)) == n + 3

@@ -25,10 +25,11 @@ def test_a_cluster_is_named_by_its_bounds(where, bounds):
         return np.where(where(x), np.nan, x[:, 0] * x[:, 3] + x[:, 2])
 
     with pytest.warns(UserWarning, match="cluster where") as caught:
-        fit = ms.surrogate(f, INPUTS, 300)
+        fit = ms.surrogate(f, INPUTS, 300, model="series")
     named = re.findall(r"(\w+ [<>]) (\S+)", str(caught[0].message))
     assert {key: float(bound) for key, bound in named} == pytest.approx(bounds, rel=0.01, abs=0.05)
-    assert fit.n_failed == where(fit.design.points()).sum() and fit.n_samples == 300
+    assert fit.n_failed == where(fit.design.points()).sum()
+    assert fit.n_samples == 300
     assert fit([125, 3, 1001, 0.8]) == pytest.approx(1101, rel=1e-9)
 
 
@@ -45,8 +46,8 @@ def test_an_output_keeps_the_runs_in_which_only_another_failed():
     values = np.column_stack([np.sin(9 * x[:, 0] * x[:, 1]), x.sum(axis=1)])
     values[::3, 1] = np.inf
     with pytest.warns(UserWarning, match="14 of the 40"):
-        fit = design.fit(values)
-    assert np.array_equal(fit(x)[:, 0], design.fit(values[:, 0])(x))
+        fit = design.fit(values, model="series")
+    assert np.array_equal(fit(x)[:, 0], design.fit(values[:, 0], model="series")(x))
     assert np.allclose(fit(x)[:, 1], x.sum(axis=1))
 
 

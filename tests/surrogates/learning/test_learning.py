@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
+from slow_cases import slow
 from standard_functions import borehole
 
 BOREHOLE = [
@@ -31,7 +32,7 @@ def kink(x):
     return np.abs(x[:, 0] - 0.3) * (1 + x[:, 1]) - np.abs(x[:, 2] + x[:, 0] / 3 - 0.7)
 
 
-def draws(inputs, n=8192):
+def draws(inputs, n=2048):
     u = stats.qmc.Sobol(len(inputs), seed=1).random(n)
     laws = [stats.uniform(v[0], v[1] - v[0]) if isinstance(v, tuple) else v for v in inputs]
     return np.column_stack([law.ppf(column) for law, column in zip(laws, u.T, strict=True)])
@@ -43,7 +44,7 @@ def error(fit, f, inputs):
     return np.sqrt(np.mean((fit(x) - f(x)) ** 2)) / f(x).std()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 3, *slow(1, 2, 4, 5, 6, 7)])
 def test_sparse_polynomials_are_recovered_exactly(seed):
     rng = np.random.default_rng(seed)
     d = (3, 6, 12, 25)[seed % 4]
@@ -56,19 +57,21 @@ def test_sparse_polynomials_are_recovered_exactly(seed):
         return np.prod(x[:, None] ** powers, axis=2) @ c
 
     fit = ms.surrogate(f, [(-1, 1)] * d, 600)
-    assert error(fit, f, [(-1, 1)] * d) < 1e-11 and fit.error_estimate < 1e-11
+    assert error(fit, f, [(-1, 1)] * d) < 1e-11
+    assert fit.error_estimate < 1e-11
 
 
-@pytest.mark.parametrize(
-    "law",
-    [stats.norm(1, 2), stats.lognorm(0.5), stats.triang(0.3), stats.beta(2, 5), stats.expon()],
-    ids=lambda law: law.dist.name,
-)
-def test_so_are_they_under_other_laws(law):
+def test_so_are_they_under_other_laws():
     def f(x):
-        return x[:, 0] ** 2 * x[:, 1] - 3 * x[:, 2] + x[:, 1] * x[:, 3]
+        return x[:, 0] ** 2 * x[:, 1] - 3 * x[:, 2] + x[:, 1] * x[:, 3] + x[:, 4] ** 2
 
-    inputs = [law, law, (0, 1), law]
+    inputs = [
+        stats.norm(1, 2),
+        stats.lognorm(0.5),
+        stats.triang(0.3),
+        stats.beta(2, 5),
+        stats.expon(),
+    ]
     assert error(ms.surrogate(f, inputs, 200), f, inputs) < 1e-10
 
 
@@ -80,7 +83,7 @@ def test_so_are_they_under_other_laws(law):
     ],
 )
 def test_an_interaction_without_main_effects_is_found_among_fifty_inputs(f, totals):
-    total = ms.surrogate(f, [(-1, 1)] * 50, 1000).sobol().total
+    total = ms.surrogate(f, [(-1, 1)] * 50, 1000, model="series").sobol().total
     assert total == pytest.approx(totals + [0] * 47, abs=1e-9)
 
 
@@ -97,12 +100,14 @@ def test_a_product_of_powers_is_learned_through_its_logarithm():
 
     inputs = [(1, 9), stats.lognorm(0.6), (0.01, 5)]
     fit = ms.surrogate(f, inputs, 60)
-    assert fit.transform == ("log",) and error(fit, f, inputs) < 1e-10
+    assert fit.transform == ("log",)
+    assert error(fit, f, inputs) < 1e-10
 
 
 def test_an_exact_logarithm_is_believed_far_beyond_the_values():
     fit = ms.surrogate(lambda x: np.exp(x.sum(axis=1)), [(0, 1)] * 20, 100)
-    assert fit([1] * 20) == pytest.approx(np.exp(20)) and fit.values.max() < np.exp(16)
+    assert fit([1] * 20) == pytest.approx(np.exp(20))
+    assert fit.values.max() < np.exp(16)
 
 
 def test_few_runs_recover_a_polynomial_in_lognormal_inputs():
@@ -113,7 +118,7 @@ def test_few_runs_recover_a_polynomial_in_lognormal_inputs():
     assert error(ms.surrogate(f, inputs, 40), f, inputs) < 1e-4
 
 
-@pytest.mark.parametrize(("frequency", "budget"), [(60, 200), (400, 1400)])
+@pytest.mark.parametrize(("frequency", "budget"), [(60, 200), *slow((400, 1400))])
 def test_a_quick_wave_is_not_taken_for_noise(frequency, budget):
     def f(x):
         return np.sin(frequency * x[:, 0])
@@ -121,14 +126,14 @@ def test_a_quick_wave_is_not_taken_for_noise(frequency, budget):
     assert error(ms.surrogate(f, [(-1, 1)], budget), f, [(-1, 1)]) < 1e-9
 
 
-@pytest.mark.parametrize(("budget", "best_peer"), [(200, 1.73e-3), (1000, 5.17e-4)])
+@pytest.mark.parametrize(("budget", "best_peer"), [(200, 1.73e-3), *slow((1000, 5.17e-4))])
 def test_the_borehole_beats_the_best_peer(budget, best_peer):
     """The peers' errors are those of the published comparison."""
     assert error(ms.surrogate(borehole, BOREHOLE, budget), borehole, BOREHOLE) < best_peer / 10
 
 
-@pytest.mark.long
-def test_the_estimate_is_within_a_factor_of_two():
+@pytest.mark.parametrize("budgets", [[80], *slow([80, 250, 700])])
+def test_the_estimate_is_within_a_factor_of_two(budgets):
     cases = [
         (borehole, BOREHOLE),
         (waves, [(-1, 1)] * 5),
@@ -137,25 +142,28 @@ def test_the_estimate_is_within_a_factor_of_two():
     ]
     ratios = []
     for f, inputs in cases:
-        for budget in 80, 250, 700:
+        for budget in budgets:
             fit = ms.surrogate(f, inputs, budget)
             ratios.append(fit.error_estimate / f(draws(inputs)).std() / error(fit, f, inputs))
-    assert np.sum(np.abs(np.log2(ratios)) > 1) <= 1 and min(ratios) > 0.2
+    assert np.sum(np.abs(np.log2(ratios)) > 1) <= len(ratios) // 12
+    assert min(ratios) > 0.2
 
 
-@pytest.mark.parametrize("budget", [200, 1000])
+@pytest.mark.parametrize("budget", [200, *slow(1000)])
 def test_losing_a_twentieth_of_the_runs_costs_little(budget):
     design = ms.Design.from_inputs(BOREHOLE, budget)
     values = borehole(design.points())
-    whole = error(design.fit(values), borehole, BOREHOLE)
+    whole = error(design.fit(values, model="series"), borehole, BOREHOLE)
     values[np.random.default_rng(0).choice(budget, budget // 20, replace=False)] = np.nan
     with pytest.warns(UserWarning, match=rf"^{budget // 20} of .* uses the rest\.$"):
-        fit = design.fit(values)
-    assert fit.n_failed == budget // 20 and error(fit, borehole, BOREHOLE) < 3 * whole
+        fit = design.fit(values, model="series")
+    assert fit.n_failed == budget // 20
+    assert error(fit, borehole, BOREHOLE) < 3 * whole
 
 
 @pytest.mark.filterwarnings("ignore:10 of the 200 runs failed")
-def test_a_fit_that_stalls_on_wrong_terms_starts_again():
+@pytest.mark.parametrize("seed", range(4))
+def test_a_fit_that_stalls_on_wrong_terms_starts_again(seed):
     slopes = np.array([0, 5, 8, 0, 100, -3, 3, 0, -9, -1, -7, 0, 0, -4, 6, 0, -1, -3, -500, 0])
 
     def welch(x):  # Welch et al., 1992
@@ -164,10 +172,9 @@ def test_a_fit_that_stalls_on_wrong_terms_starts_again():
 
     inputs = [(-0.5, 0.5)] * 20
     design = ms.Design.from_inputs(inputs, 200)
-    for seed in range(4):
-        values = welch(design.points())
-        values[np.random.default_rng(seed).choice(200, 10, replace=False)] = np.nan
-        assert error(design.fit(values), welch, inputs) < 1e-5
+    values = welch(design.points())
+    values[np.random.default_rng(seed).choice(200, 10, replace=False)] = np.nan
+    assert error(design.fit(values, model="series"), welch, inputs) < 1e-5
 
 
 def test_one_run_on_a_spike_is_not_written_off():
@@ -176,27 +183,27 @@ def test_one_run_on_a_spike_is_not_written_off():
     assert design.fit(np.eye(100)[spike]).error_estimate > 0.05  # 0.1 at these points
 
 
-def test_noise_is_smoothed():
+@pytest.mark.parametrize("model", ["series", *slow("auto")])
+def test_noise_is_smoothed(model):
     design = ms.Design.from_inputs(BOREHOLE, 1000)
     noise = 0.01 * borehole(draws(BOREHOLE)).std()
-    fit = design.fit(borehole(design.points()) + np.random.default_rng(1).normal(0, noise, 1000))
+    values = borehole(design.points()) + np.random.default_rng(1).normal(0, noise, 1000)
+    fit = design.fit(values, model=model)
     assert error(fit, borehole, BOREHOLE) < 0.005
     assert np.std(fit(design.points()) - fit.values) > 0.8 * noise
     assert fit.error_estimate == pytest.approx(noise, rel=0.3)
 
 
 @pytest.mark.parametrize(
-    "budgets",
-    [(50, 200), (200, 1000), pytest.param((100, 150, 225, 340, 500, 2600), marks=pytest.mark.slow)],
+    "budgets", [[50, 200], *slow([200, 1000], [100, 150, 225, 340, 500, 2600])]
 )
-@pytest.mark.long
 def test_an_extended_design_is_about_as_good_as_a_new_one(budgets):
     inputs = [(-2, 2)] * 5
     design = ms.Design.from_inputs(inputs, budgets[0])
     for budget in budgets[1:]:
         design = design.extended(budget)
-    new = ms.surrogate(waves, inputs, budgets[-1])
-    assert error(design.fit(waves), waves, inputs) < 2 * error(new, waves, inputs)
+    new = ms.surrogate(waves, inputs, budgets[-1], model="series")
+    assert error(design.fit(waves, model="series"), waves, inputs) < 2 * error(new, waves, inputs)
 
 
 @pytest.mark.slow
@@ -210,7 +217,8 @@ def test_a_large_fit_holds_no_matrix_and_outgrows_the_direct_operator():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert error(fit, rough, [(-2, 2)] * 5) < 1e-3
-    assert len(fit.coefficients) > 2400 and peak < 6000 * 2400 * 8 / 4
+    assert len(fit.coefficients) > 2400
+    assert peak < 6000 * 2400 * 8 / 4
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
+from slow_cases import slow
 
 SQUARE = [(0, 1)] * 2
 X, NEW = np.random.default_rng(0).random((2, 500, 2))
@@ -15,7 +16,7 @@ NORMAL = np.random.default_rng(1).normal(size=500)
 def even():
     """A standard normal output, a quarter of whose variance is noise."""
     x = stats.norm.ppf(X)
-    return ms.learn(x, x @ [0.5**0.5, 0.5] + 0.5 * NORMAL, [stats.norm()] * 2)
+    return ms.learn(x, x @ [0.5**0.5, 0.5] + 0.5 * NORMAL, [stats.norm()] * 2, model="series")
 
 
 def test_it_is_in_the_variance_and_the_quantiles(even):
@@ -39,13 +40,13 @@ def test_an_exact_fit_has_none():
 
 
 def test_it_may_grow_with_an_input():
-    fit = ms.learn(X, X[:, 0] + 0.02 * np.exp(3 * X[:, 1]) * NORMAL, SQUARE)
+    fit = ms.learn(X, X[:, 0] + 0.02 * np.exp(3 * X[:, 1]) * NORMAL, SQUARE, model="series")
     widths = np.ptp(fit.interval([[0.5, 0.1], [0.5, 0.9]]), axis=0)
     assert widths == pytest.approx(2 * 1.96 * 0.02 * np.exp([0.3, 2.7]), rel=0.4)
 
 
 def test_it_may_be_relative_and_the_prediction_is_still_the_mean():
-    fit = ms.learn(X, np.exp(3 * X[:, 0] + 0.5 * NORMAL), SQUARE)
+    fit = ms.learn(X, np.exp(3 * X[:, 0] + 0.5 * NORMAL), SQUARE, model="series")
     means = np.exp(3 * NEW[:, 0] + 0.125 + 0.5 * NORMAL.mean())
     assert np.mean(fit(NEW) / means) == pytest.approx(1, abs=0.05)
     low, high = fit.interval(NEW) / fit(NEW)
@@ -57,7 +58,8 @@ def test_repeated_runs_show_where_it_is():
     y = np.tanh(9 * x - 4.5) + np.where(x == 0.5, 0.4, 0.002) * NORMAL[: len(x)]
     fit = ms.learn(x, y)
     quiet, loud = np.ptp(fit.interval([0.9, 0.5]), axis=0)
-    assert quiet < 0.1 and loud > 1
+    assert quiet < 0.1
+    assert loud > 1
 
 
 def test_it_is_in_the_statistics_of_a_curve():
@@ -67,7 +69,7 @@ def test_it_is_in_the_statistics_of_a_curve():
     assert fit.quantile(0.975)[:4].mean() == pytest.approx(0.41, abs=0.06)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 def test_a_fit_to_nothing_but_noise_is_no_worse_than_its_mean(seed):
     rng = np.random.default_rng(seed)
     x, new = rng.random((2, 60, 30))

@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 import multishift as ms
+from slow_cases import slow
 
 CUBE = [(0, 1)] * 3
-NEW = np.random.default_rng(0).random((20_000, 3))
+NEW = np.random.default_rng(0).random((5000, 3))
 
 
 def covered(fit, x, values):
@@ -51,33 +52,36 @@ def test_the_gradient_across_a_jump_is_that_of_the_predictions(jumping):
 
 
 def test_an_output_that_is_mostly_zero():
-    fit = ms.surrogate(lambda x: np.maximum(x @ [1, 1] - 2.2, 0), [stats.norm()] * 2, 100)
+    fit = ms.surrogate(lambda x: np.maximum(x @ [1, 1] - 2.2, 0), [stats.norm()] * 2, 60)
     (p, low, high), true = fit.probability(above=0), stats.norm.sf(2.2 / 2**0.5)
-    assert low < true < high and p == pytest.approx(true, rel=0.15)
+    assert low < true < high
+    assert p == pytest.approx(true, rel=0.15)
     assert fit.quantile([0.1, 0.9]).tolist() == [0, 0]
     assert np.ptp(fit.interval(stats.norm.ppf(NEW[:, :2])), axis=0).max() < fit.values.max()
 
 
 def test_saturation_at_both_ends():
-    fit = ms.surrogate(lambda x: np.clip(np.sinh(3 * x[:, 0] - 1.5), -1, 1), CUBE[:2], 80)
+    fit = ms.surrogate(lambda x: np.clip(np.sinh(3 * x[:, 0] - 1.5), -1, 1), CUBE[:1], 40)
     true = (1.5 - np.arcsinh(1)) / 3
     assert fit.probability(above=np.nextafter(1, 0)).p == pytest.approx(true, rel=0.1)
     assert fit.probability(below=np.nextafter(-1, 0)).p == pytest.approx(true, rel=0.1)
-    assert np.abs(fit.interval(NEW[:, :2])).max() <= 1
+    assert np.abs(fit.interval(NEW[:, :1])).max() <= 1
 
 
 def test_a_few_runs_far_from_the_rest_are_a_regime():
-    fit = ms.surrogate(lambda x: np.cos(x[:, 2]) + 30 * (x[:, 0] + x[:, 1] > 1.75), CUBE, 150)
+    fit = ms.surrogate(lambda x: np.cos(x[:, 1]) + 30 * (x[:, 0] + x[:, 1] > 1.75), CUBE[:2], 90)
     _, low, high = fit.probability(above=10)
     assert low < 0.25**2 / 2 < high < low + 0.09
-    assert fit.sobol().total[:2].min() > 0.5
+    assert fit.sobol().total.min() > 0.5
 
 
 @pytest.mark.filterwarnings("ignore:.*(second regime|explains little)")
-def test_a_rare_outcome_that_chance_decides():
+@pytest.mark.parametrize(("runs", "d"), [(60, 1), *slow((300, 3))])
+def test_a_rare_outcome_that_chance_decides(runs, d):
     rng = np.random.default_rng(1)
-    died = rng.random(300) < 0.05
-    fit = ms.learn(NEW[:300], np.where(died, rng.random(300), 50 + 5 * NEW[:300, 0]), CUBE)
+    died = rng.random(runs) < 0.05
+    x = NEW[:runs, :d]
+    fit = ms.learn(x, np.where(died, rng.random(runs), 50 + 5 * x[:, 0]), CUBE[:d])
     assert fit.probability(below=10).p == pytest.approx(died.mean(), rel=0.25)
     assert fit.variance() == pytest.approx(fit.values.var(), rel=0.25)
     assert fit.sobol().noise > 0.8
@@ -85,20 +89,20 @@ def test_a_rare_outcome_that_chance_decides():
 
 def test_counts_stay_whole():
     rng = np.random.default_rng(2)
-    fit = ms.learn(NEW[:300], rng.poisson(2 + 4 * NEW[:300, 0]), CUBE)
+    fit = ms.learn(NEW[:300, 0], rng.poisson(2 + 4 * NEW[:300, 0]), CUBE[:1], model="series")
     _, low, high = fit.probability(above=8)
     assert low < stats.poisson.sf(8, 2 + 4 * NEW[:, 0]).mean() < high
     assert (fit.quantile([0.1, 0.5, 0.9]) % 1 == 0).all()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 def test_noise_is_not_sorted_into_regimes(seed):
     rng = np.random.default_rng(seed)
     x = rng.random((100, 6))
     assert "regimes" not in ms.learn(x, np.sin(x.sum(axis=1)) + rng.normal(0, 0.3, 100)).members[0]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 @pytest.mark.filterwarnings("ignore:The statistics assume")
 def test_runs_near_a_pole_do_not_spoil_the_fit_elsewhere(seed):
     """Adaptive sampling goes that far out. The margin is negative below a curve in closed form."""

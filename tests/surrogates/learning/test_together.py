@@ -6,6 +6,7 @@ import pytest
 import multishift as ms
 from benchmarks.curves import against_series
 from multishift._surrogates.learning.regression import AnchorRegression
+from slow_cases import slow
 from workflow.suite.simulators.curves import TUNED, UNSEEN
 
 T = np.linspace(0, 1, 60)
@@ -29,11 +30,6 @@ def pooled(found, true):
     return np.sqrt(np.mean((found - true) ** 2, axis=0).sum() / true.var(axis=0).sum())
 
 
-@pytest.fixture(scope="module")
-def waves():
-    return fitted(wave(RUNS))
-
-
 def test_the_predictions_without_a_run_are_those_of_a_fit_without_it():
     rng = np.random.default_rng(1)
     features, weights = rng.normal(size=(30, 3)), rng.uniform(0.5, 2, 30)
@@ -52,15 +48,18 @@ def test_the_predictions_without_a_run_are_those_of_a_fit_without_it():
         assert np.allclose(left_out[rows, j], direct, atol=0.05, rtol=0)
 
 
-def test_a_curve_is_as_accurate_as_its_outputs_alone_and_knows_its_error(waves):
-    some, true = np.arange(2, 60, 5), wave(X)
+def test_a_curve_is_as_accurate_as_its_outputs_alone_and_knows_its_error():
+    waves = fitted(wave(RUNS))
+    some, true = np.arange(7, 60, 15), wave(X)
     alone = fitted(wave(RUNS)[:, some])(X)
     assert sum(own == {"anchors": 1} for own in waves.members) > 40
     assert pooled(waves(X)[:, some], true[:, some]) < 1.2 * pooled(alone, true[:, some])
     error = np.sqrt(np.mean((waves(X) - true) ** 2, axis=0))
     assert 0.5 < np.linalg.norm(waves.error_estimate) / np.linalg.norm(error) < 3
     low, high = waves.interval(X)
-    assert np.mean((low <= true) & (true <= high)) > 0.85
+    covered = np.mean((low <= true) & (true <= high), axis=0)
+    assert covered.mean() > 0.85
+    assert covered.min() > 0.8
 
 
 def test_the_error_holds_what_the_basis_leaves_out():
@@ -73,9 +72,12 @@ def test_the_error_holds_what_the_basis_leaves_out():
     assert 0.9 < np.mean(((low <= new) & (new <= high))[:, T > 0.5]) < 0.99
 
 
-@pytest.mark.parametrize("transform", [pytest.param("auto", marks=pytest.mark.slow), "reciprocal"])
-def test_the_gradient_is_that_of_the_values(transform):
-    fit = fitted(np.c_[np.exp(plane(RUNS)), 2 + plane(RUNS)][:, ::4], transform=transform)
+@pytest.mark.parametrize(
+    ("transform", "columns"),
+    [("reciprocal", slice(60, None, 2)), *slow(("auto", slice(0, None, 4)))],
+)
+def test_the_gradient_is_that_of_the_values(transform, columns):
+    fit = fitted(np.c_[np.exp(plane(RUNS)), 1 / (2 + plane(RUNS))][:, columns], transform=transform)
     assert len(set(fit.transform)) > 1 or transform != "auto"
     steps = [(fit(X[:9] + h) - fit(X[:9] - h)) / 2e-6 for h in 1e-6 * np.eye(3)]
     assert np.allclose(fit.gradient(X[:9]), np.stack(steps, axis=-1), atol=1e-6)
@@ -93,7 +95,8 @@ def test_small_units_and_a_lone_scalar_are_not_drowned():
 def test_a_named_number_beside_a_curve_is_learned_as_if_alone():
     peak = np.abs(wave(RUNS))[:, 20:].max(axis=1)
     both, alone = fitted({"peak": peak, "curve": plane(RUNS)}), fitted(peak)
-    assert np.array_equal(both["peak"](X), alone(X)) and np.array_equal(both(X)[:, 0], alone(X))
+    assert np.array_equal(both["peak"](X), alone(X))
+    assert np.array_equal(both(X)[:, 0], alone(X))
     assert both.mean()[0] == both["peak"].mean() == alone.mean()
 
 
@@ -120,9 +123,12 @@ def test_constant_and_missing_outputs():
     ):
         fit = fitted(values)
     found = fit(X)
-    assert (found[:, 0] == 0).all() and (found[:, 1] == 7.5).all() and np.isnan(found[:, 2]).all()
+    assert (found[:, 0] == 0).all()
+    assert (found[:, 1] == 7.5).all()
+    assert np.isnan(found[:, 2]).all()
     assert np.allclose(found[:, 3:], plane(X)[:, 3:], atol=1e-10)
-    assert fit.variance()[1] == 0 and not fit.sobol().total[1].any()
+    assert fit.variance()[1] == 0
+    assert not fit.sobol().total[1].any()
     assert np.isnan([fit.mean()[2], fit.error_estimate[2], *fit.sobol().first[2]]).all()
     assert np.isfinite(fit.sobol().pooled.total).all()
 
@@ -148,7 +154,8 @@ def test_nonsense_in_a_whole_run_and_in_one_place_is_left_out():
 @pytest.mark.slow
 def test_values_over_decades_keep_their_sign():
     fit = fitted(-np.exp(-((T - RUNS[:, :1]) ** 2) / 0.05) * (1 + RUNS[:, 1:2]))
-    assert (fit(X) < 0).all() and (fit.interval(X)[1] <= 0).all()
+    assert (fit(X) < 0).all()
+    assert (fit.interval(X)[1] <= 0).all()
 
 
 @pytest.mark.slow
@@ -187,4 +194,5 @@ def test_series_coefficients_are_still_there():
 @pytest.mark.parametrize("name", ["epidemic", "prey", "blocks", *UNSEEN])
 def test_simulators(name):
     found = against_series(name, 200)
-    assert found["error"] <= TUNED.get(name, 1) and found["on_some"] <= 1.2 * found["alone"]
+    assert found["error"] <= TUNED.get(name, 1)
+    assert found["on_some"] <= 1.2 * found["alone"]

@@ -6,8 +6,11 @@ from scipy import special, stats
 
 import multishift as ms
 from multishift._surrogates.inputs.inputs import Inputs
+from multishift._surrogates.predictors.decomposition import Doubt
 from multishift._surrogates.statistics.aim import Aim
+from multishift._surrogates.statistics.decompose import decompose
 from multishift._surrogates.statistics.sampled import Sampled
+from slow_cases import slow
 
 ROUNDING = 1e-9
 
@@ -28,23 +31,26 @@ def hard_case(seed):
 
 
 @pytest.mark.filterwarnings("ignore:The fit explains little", "ignore:.*far beyond")
-@pytest.mark.parametrize(
-    "seed", [pytest.param(i, marks=[pytest.mark.slow] * (i > 2)) for i in range(12)]
-)
+@pytest.mark.parametrize("seed", [2, *slow(0, 1, *range(3, 12))])
 def test_the_bounds_hold_before_any_rounding(seed):
     fit = ms.surrogate(*hard_case(seed), [40, 100][seed % 5 % 2])
-    d, part = len(fit.names), fit._parts[0][0]
+    d, results = len(fit.names), fit._results
+    doubt = Doubt(fit.error_estimate, fit.n_samples)
+    part = decompose(results.predictors[0], results.sample, doubt)[0]
     scores = np.random.default_rng(seed).normal(size=(d, 20_000))
     own = fit(
         np.transpose([law.at_scores(z) for law, z in zip(fit.inputs.laws, scores, strict=True)])
     )
-    assert isinstance(fit.variance(), float) and fit.variance() > 0
+    assert isinstance(fit.variance(), float)
+    assert fit.variance() > 0
     assert own.min() < fit.mean() < own.max()
     assert abs(fit.mean() - own.mean()) < 0.05 * fit.variance() ** 0.5
     for sets in np.eye(d, dtype=bool), np.arange(d) % 2 == [[0], [1]]:
         first, total = part.shares(sets)
-        assert first.min() >= -ROUNDING and first.sum() <= 1 + ROUNDING
-        assert (first <= total + ROUNDING).all() and total.max() <= 1 + ROUNDING
+        assert first.min() >= -ROUNDING
+        assert first.sum() <= 1 + ROUNDING
+        assert (first <= total + ROUNDING).all()
+        assert total.max() <= 1 + ROUNDING
 
 
 def sampled(f, inputs):

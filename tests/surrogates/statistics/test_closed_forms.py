@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
+from slow_cases import slow
 from standard_functions import ishigami
 
 LAWS = {
@@ -36,14 +37,16 @@ def check(fit, expected, tolerance):
     assert fit.variance() == pytest.approx(variance, rel=tolerance)
     for found, exact in (indices.first, first), (indices.total, total), (indices.second, second):
         assert found == pytest.approx(exact, abs=tolerance)
-    assert (indices.first_low <= first).all() and (first <= indices.first_high).all()
-    assert (indices.total_low <= total).all() and (total <= indices.total_high).all()
+    assert (indices.first_low <= first).all()
+    assert (first <= indices.first_high).all()
+    assert (indices.total_low <= total).all()
+    assert (total <= indices.total_high).all()
     assert np.max(indices.total_high - indices.total_low) < max(30 * tolerance, 3e-6)
 
 
 @pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)
 def test_a_polynomial_under_each_law(law):
-    fit = ms.surrogate(lambda x: (x[:, 0] - 1.6) * x[:, 1] ** 2 * (1 + x[:, 2]), [law] * 3, 150)
+    fit = ms.surrogate(lambda x: (x[:, 0] - 1.6) * x[:, 1] ** 2 * (1 + x[:, 2]), [law] * 3, 100)
     means = [law.mean() - 1.6, law.moment(2), 1 + law.mean()]
     variances = [law.var(), law.moment(4) - law.moment(2) ** 2, law.var()]
     assert fit.transform == ("none",)
@@ -83,9 +86,11 @@ def test_a_product_of_lognormals_is_lognormal():
     assert isinstance(fit.quantile(0.5), float)
 
 
-@pytest.mark.parametrize("law", [stats.gamma(3), stats.lognorm(0.5)], ids=["gamma", "lognormal"])
+@pytest.mark.parametrize("law", [stats.lognorm(0.5), *slow(stats.gamma(3))])
 def test_polynomials_that_swell_in_a_tail_do_not_enter_the_variance(law):
-    fit = ms.surrogate(lambda x: np.sin(x[:, 0]) + np.cos(x[:, 1]) * x[:, 2], [law] * 3, 300)
+    fit = ms.surrogate(
+        lambda x: np.sin(x[:, 0]) + np.cos(x[:, 1]) * x[:, 2], [law] * 3, 300, model="series"
+    )
 
     def moment(f, power):
         return law.expect(lambda x: f(x) ** power, ub=law.isf(1e-14), limit=500)
@@ -98,7 +103,10 @@ def test_polynomials_that_swell_in_a_tail_do_not_enter_the_variance(law):
 
 def test_a_heavy_tail_that_the_fit_knows_stays_in_the_variance():
     fit = ms.surrogate(
-        lambda x: -np.exp(x[:, 0] * (1 + 3 * x[:, 1])), [(-2, -1), stats.norm(0, 0.3)], 60
+        lambda x: -np.exp(x[:, 0] * (1 + 3 * x[:, 1])),
+        [(-2, -1), stats.norm(0, 0.3)],
+        60,
+        model="series",
     )
     mean, square = (
         stats.uniform(-2, 1).expect(lambda a, p=p: np.exp(p * a + (0.9 * p * a) ** 2 / 2))
@@ -151,7 +159,10 @@ ISHIGAMI /= ISHIGAMI.sum()  # x1, x2, and x1 with x3
 def test_groups_and_a_fixed_input():
     side = (-math.pi, math.pi)
     fit = ms.surrogate(
-        lambda x: ishigami(x[:, [0, 1, 3]]), {"a": side, "b": side, "k": 2.0, "c": side}, 300
+        lambda x: ishigami(x[:, [0, 1, 3]]),
+        {"a": side, "b": side, "k": 2.0, "c": side},
+        300,
+        model="series",
     )
     one, two, both = ISHIGAMI
     first, total = indices = fit.sobol()
@@ -168,7 +179,10 @@ def test_groups_and_a_fixed_input():
     assert np.isnan(fit.sobol(groups={"p": ["a", "b"], "q": ["b"]}).second[0, 1])
 
 
-def test_the_intervals_of_rough_fits_cover_and_are_not_idle():
+@pytest.mark.parametrize(
+    ("budgets", "model"), [([120], "series"), *slow(([60, 120, 250, 500], "auto"))]
+)
+def test_the_intervals_of_rough_fits_cover_and_are_not_idle(budgets, model):
     a = np.array([0, 0.5, 3, 9, 99])
     product = of_product(np.ones(5), 1 / (3 * (1 + a) ** 2))[2:4]
 
@@ -180,12 +194,13 @@ def test_the_intervals_of_rough_fits_cover_and_are_not_idle():
         (corner, 3, gauss_indices(corner, 3, 150)[2:4]),
     ]
     covered, widths = [], []
-    for (f, d, exact), budget in itertools.product(cases, [60, 120, 250, 500]):
-        indices = ms.surrogate(f, [(0, 1)] * d, budget).sobol()
+    for (f, d, exact), budget in itertools.product(cases, budgets):
+        indices = ms.surrogate(f, [(0, 1)] * d, budget, model=model).sobol()
         low, high = [indices.first_low, indices.total_low], [indices.first_high, indices.total_high]
         covered += ((low <= np.array(exact)) & (np.array(exact) <= high)).ravel().tolist()
         widths.append(np.mean(np.subtract(high, low)) / 2 / np.std(np.subtract(indices, exact)))
-    assert np.mean(covered) >= 0.9 and np.median(widths) < 6
+    assert np.mean(covered) >= 0.9
+    assert np.median(widths) < 6
 
 
 def test_a_released_fit_gains_the_statistics():
@@ -194,7 +209,8 @@ def test_a_released_fit_gains_the_statistics():
     assert indices.second[0, 2] == pytest.approx(ISHIGAMI[2], abs=1e-3)
     assert indices.first_low[1] < ISHIGAMI[1] < indices.first_high[1] < ISHIGAMI[1] + 1e-3
     assert fit.sobol({"odd": ["x1", "x3"]}).first == pytest.approx(1 - ISHIGAMI[1], abs=1e-3)
-    assert fit({"x3": 1, "x1": 2, "x2": 0}) == fit([2, 0, 1]) and fit.n_failed == 0
+    assert fit({"x3": 1, "x1": 2, "x2": 0}) == fit([2, 0, 1])
+    assert fit.n_failed == 0
     line = ms.approximate(lambda x: x[:, 0], 2, 5000, bounds=(2, 4))
     assert line.quantile([0.25, 0.9]) == pytest.approx([2.5, 3.8], abs=1e-3)
 
@@ -205,4 +221,5 @@ def test_a_fit_that_explains_little_says_so():
     for fit in released, noise:
         with pytest.warns(UserWarning, match="explains little of the variance") as caught:
             indices = fit.sobol()
-        assert caught[0].filename == __file__ and indices.total_high[0] > 0.97
+        assert caught[0].filename == __file__
+        assert indices.total_high[0] > 0.97

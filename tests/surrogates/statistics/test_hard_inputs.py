@@ -6,6 +6,7 @@ from scipy import stats
 
 import multishift as ms
 from multishift._surrogates.designs import stages
+from slow_cases import slow
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,12 @@ def test_a_moment_is_finite_only_if_it_exists(law, power, mean, variance):
     fit = ms.surrogate(lambda x: x[:, 0] ** power + x[:, 1], [law, (-1, 1)], 60)
     assert fit.mean() == pytest.approx(mean, rel=0.06, abs=0.01, nan_ok=True)
     assert fit.variance() == pytest.approx(variance + 1 / 3, rel=0.1)
-    assert np.isnan(fit.sobol().total).all() == np.isinf(variance)
+
+
+@pytest.mark.parametrize(("freedom", "undefined"), [(2, True), (3, False)])
+def test_sobol_indices_need_a_finite_variance(freedom, undefined):
+    fit = ms.surrogate(lambda x: x[:, 0] + x[:, 1], [stats.t(freedom), (-1, 1)], 60, model="series")
+    assert np.isnan(fit.sobol().total).all() == undefined
 
 
 @pytest.mark.parametrize("shape", [lambda gap: gap, np.tanh])
@@ -41,7 +47,7 @@ def test_the_gap_between_tightly_correlated_inputs(shape, tmp_path):
     assert fit.gradient(x)[:, 0] == pytest.approx((f(x + step) - f(x - step)) / 2e-6, abs=3)
 
 
-@pytest.mark.parametrize("rho", [0.5, -0.9])
+@pytest.mark.parametrize("rho", [-0.9, *slow(0.5)])
 def test_a_correlated_switch_is_credited_with_what_its_value_explains(rho):
     inputs = {"on": ms.Choice([0, 1], p=[0.8, 0.2]), "z": stats.norm()}
     fit = ms.surrogate(lambda x: x[:, 1], inputs, 30, correlation={("on", "z"): rho})
@@ -55,7 +61,7 @@ def test_a_discrete_distribution_may_be_shifted_by_a_fraction(law):
     assert fit.mean() == pytest.approx(law.mean())
 
 
-@pytest.mark.parametrize(("d", "n"), [(20, 10), (30, 30), (50, 40), (100, 100), (300, 200)])
+@pytest.mark.parametrize(("d", "n"), [(20, 10), (30, 30), (50, 40), (100, 100), *slow((300, 200))])
 def test_no_two_columns_of_a_design_are_nearly_equal(d, n):
     x = ms.Design.from_inputs([(0, 1)] * d, n).points()
     assert np.abs(np.triu(np.corrcoef(x.T), 1)).max() < 0.9
@@ -70,7 +76,7 @@ def test_a_design_without_that_fault_is_left_alone(d, n, monkeypatch):
 
 def test_stored_runs_of_a_design_with_that_fault_still_count(tmp_path, monkeypatch):
     def fit():
-        return ms.surrogate(lambda x: x[:, 0], [(0, 1)] * 30, 30, store=tmp_path)
+        return ms.surrogate(lambda x: x[:, 0], [(0, 1)] * 30, 30, store=tmp_path, model="series")
 
     with monkeypatch.context() as patch:
         patch.setattr(stages, "_unaliased", lambda stage: stage)

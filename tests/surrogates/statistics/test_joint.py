@@ -19,13 +19,15 @@ def test_indices_along_a_curve():
     a, b, ac = 1 / 3 + 0 * T, T**2 / 3, T**4 / 9
     whole, indices = a + b + ac, fit.sobol()
     first, total = np.c_[a, b, 0 * T, 0 * T], np.c_[a + ac, b, 0 * T, ac]
-    assert np.allclose(fit.mean(), 5, atol=1e-4) and np.allclose(fit.variance(), whole, rtol=1e-3)
+    assert np.allclose(fit.mean(), 5, atol=1e-4)
+    assert np.allclose(fit.variance(), whole, rtol=1e-3)
     assert np.allclose(indices.first, first / whole[:, None], atol=1e-3)
     assert np.allclose(indices.total, total / whole[:, None], atol=1e-3)
     assert np.allclose(indices.second[:, 0, 3], ac / whole, atol=1e-3)
     assert np.allclose(indices.pooled.total, total.sum(axis=0) / whole.sum(), atol=1e-3)
     assert indices.pooled.second[3, 0] == pytest.approx(ac.sum() / whole.sum(), abs=1e-3)
-    assert (indices.first <= indices.total).all() and indices.first.sum(axis=1).max() <= 1 + 1e-12
+    assert (indices.first <= indices.total).all()
+    assert indices.first.sum(axis=1).max() <= 1 + 1e-12
     inside = (indices.total_low <= total / whole[:, None]) & (
         total / whole[:, None] <= indices.total_high
     )
@@ -63,4 +65,5 @@ def test_more_shapes_than_one_skeleton_holds():
 
 def test_a_few_outputs_are_pooled_too():
     indices = ms.surrogate(lambda x: x * [1, 3], [(0, 1)] * 2, 12).sobol()
-    assert np.allclose(indices.pooled.first, [0.1, 0.9]) and indices.pooled.pooled is indices.pooled
+    assert np.allclose(indices.pooled.first, [0.1, 0.9])
+    assert indices.pooled.pooled is indices.pooled

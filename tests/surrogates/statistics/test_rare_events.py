@@ -6,6 +6,7 @@ from scipy import stats
 
 import multishift as ms
 from multishift._surrogates.designs.tails import FINE, tail_of
+from slow_cases import slow
 
 NORMAL = stats.norm()
 TAILS = {
@@ -41,13 +42,16 @@ def test_each_output_and_side_is_right(plane):
     assert p == pytest.approx(NORMAL.cdf([-3, 2]), rel=0.01)
     assert ((low < NORMAL.cdf([-3, 2])) & (NORMAL.cdf([-3, 2]) < high) & (high < 1.05 * low)).all()
     p = plane.probability(above={"value2": 3}).p
-    assert np.isnan(p[0]) and p[1] == pytest.approx(NORMAL.sf(3), rel=0.01)
+    assert np.isnan(p[0])
+    assert p[1] == pytest.approx(NORMAL.sf(3), rel=0.01)
 
 
 def test_far_beyond_the_runs_the_interval_is_wide_and_a_warning_names_the_cure(plane):
     with pytest.warns(UserWarning, match="No run is near.*threshold=5.612 with adaptive=True"):
         p, low, high = plane[0].probability(above=5.612)
-    assert p == pytest.approx(1e-8, rel=0.03) and low == 0 and high >= 3 / 60
+    assert p == pytest.approx(1e-8, rel=0.03)
+    assert low == 0
+    assert high >= 3 / 60
     with pytest.warns(UserWarning, match="No run is near the quantile"):
         found = plane[0].quantile([1e-8, 0.5, 1 - 1e-6])
     assert found == pytest.approx(NORMAL.ppf([1e-8, 0.5, 1 - 1e-6]), abs=0.01)
@@ -66,6 +70,8 @@ def test_a_transform_does_not_hide_a_change_of_sign():
     fit = ms.surrogate(lambda x: 5.5 - x[:, 0], [NORMAL], 20, transform="square")
     with pytest.warns(UserWarning, match="No run is near"):
         assert fit.probability(below=0).p == pytest.approx(NORMAL.sf(5.5), rel=0.03)
+    with pytest.warns(UserWarning, match="No run is near"):
+        assert fit.quantile(1e-9) == pytest.approx(5.5 + NORMAL.ppf(1e-9), abs=0.02)
 
 
 def test_the_interval_holds_the_error_of_the_fit():
@@ -73,22 +79,29 @@ def test_the_interval_holds_the_error_of_the_fit():
     noisy = ms.learn(x, x[:, 0] + 0.3 * np.sin(40 * x[:, 1]), [NORMAL] * 3, model="series")
     p, low, high = noisy.probability(above=1.5)
     true = NORMAL.sf(1.5 - 0.3 * np.sin(np.linspace(0, 2 * np.pi, 99)[1:])).mean()
-    assert low < min(true, 0.7 * p) and max(true, 1.3 * p) < high
+    assert low < min(true, 0.7 * p)
+    assert max(true, 1.3 * p) < high
 
 
-@pytest.mark.long
-@pytest.mark.filterwarnings(
-    "ignore:.*second regime"
-)  # as the first runs down so steep a slope look
+def two_regions(x):
+    return np.minimum(4.5 - x[:, 0], 30 * (4.5 + (x[:, 0] + x[:, 1]) / 2**0.5))
+
+
 def test_chosen_runs_find_a_region_that_the_first_ones_do_not_hint_at():
-    def f(x):
-        return np.minimum(4.5 - x[:, 0], 30 * (4.5 + (x[:, 0] + x[:, 1]) / 2**0.5))
+    fit = ms.surrogate(two_regions, [NORMAL] * 2, 28)
+    assert np.array_equal(fit.values, 4.5 - fit.design.points()[:, 0])
+    x = fit.extended(53, threshold=0).points()
+    assert (two_regions(x) < np.minimum(4.5 - x[:, 0], -1)).any()
 
-    start = ms.Design.from_inputs([NORMAL] * 2, 28).points()
-    assert np.array_equal(f(start), 4.5 - start[:, 0])
-    fit = ms.surrogate(f, [NORMAL] * 2, 70, adaptive=True, threshold=0)
+
+@pytest.mark.slow
+# The first runs down so steep a slope look like a second regime.
+@pytest.mark.filterwarnings("ignore:.*second regime")
+def test_further_rounds_get_the_probability_of_both_regions():
+    fit = ms.surrogate(two_regions, [NORMAL] * 2, 70, adaptive=True, threshold=0)
     _, low, high = fit.probability(below=0)
-    assert np.count_nonzero(fit.values < -1) >= 3 and low < 2 * NORMAL.sf(4.5) < high
+    assert np.count_nonzero(fit.values < -1) >= 3
+    assert low < 2 * NORMAL.sf(4.5) < high
 
 
 def test_chosen_runs_lie_at_the_threshold(plane):
@@ -114,7 +127,7 @@ def test_runs_that_do_not_count_are_named():
         assert fit.probability(below=0.5).p == pytest.approx(0.125, rel=0.02)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("sign", [-1, *slow(1)])
 def test_an_infinite_value_counts_also_from_a_store(sign, tmp_path):
     def f(x):
         return sign * np.where(x[:, 0] + x[:, 1] > 1.5, np.inf, x[:, 0])
@@ -123,7 +136,8 @@ def test_an_infinite_value_counts_also_from_a_store(sign, tmp_path):
         with pytest.warns(UserWarning, match="infinite value still counts"):
             fit = ms.surrogate(f, [(0, 1)] * 2, 80, store=tmp_path)
     p, low, high = fit.probability(**{"above" if sign > 0 else "below": 5 * sign})
-    assert low < 0.125 < high and p == pytest.approx(0.125, rel=0.15)
+    assert low < 0.125 < high
+    assert p == pytest.approx(0.125, rel=0.15)
     assert fit.quantile(0.5 + 0.45 * sign) == sign * np.inf
 
 
@@ -131,19 +145,15 @@ def test_quantiles_and_intervals_allow_the_sign_that_the_probability_does():
     x = np.random.default_rng(1).uniform(0.05, 1, (40, 2))
     fit = ms.learn(x, x[:, 0] * x[:, 1] ** 2 - 1e-4, [(0, 1)] * 2)
     assert (fit.values > 0).all()
-    assert fit.quantile(0.005) < 0 and fit.interval([0.01, 0.01])[0] < 0
+    assert fit.quantile(0.005) < 0
+    assert fit.interval([0.01, 0.01])[0] < 0
     assert fit.probability(below=0).p == pytest.approx(2e-2 - 1e-4, rel=0.05)
-
-
-@pytest.mark.filterwarnings("ignore:No run is near")
-def test_a_transform_does_not_hide_a_quantile_of_the_other_sign():
-    fit = ms.surrogate(lambda x: 5.5 - x[:, 0], [NORMAL], 20, transform="square")
-    assert fit.quantile(1e-9) == pytest.approx(5.5 + NORMAL.ppf(1e-9), abs=0.02)
 
 
 def test_a_series_on_a_box_has_probabilities_too():
     p, low, high = ms.approximate(lambda x: x.sum(axis=1), 2, 2000).probability(below=0.4)
-    assert low < 0.08 < high < low + 0.005 and low < p < high
+    assert low < 0.08 < high < low + 0.005
+    assert low < p < high
 
 
 @pytest.mark.parametrize(
