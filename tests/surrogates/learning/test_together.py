@@ -50,7 +50,7 @@ def test_the_predictions_without_a_run_are_those_of_a_fit_without_it():
 
 def test_a_curve_is_as_accurate_as_its_outputs_alone_and_knows_its_error():
     waves = fitted(wave(RUNS))
-    some, true = np.arange(7, 60, 15), wave(X)
+    some, true = np.arange(2, 60, 5), wave(X)
     alone = fitted(wave(RUNS)[:, some])(X)
     assert sum(own == {"anchors": 1} for own in waves.members) > 40
     assert pooled(waves(X)[:, some], true[:, some]) < 1.2 * pooled(alone, true[:, some])
