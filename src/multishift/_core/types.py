@@ -7,3 +7,4 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Function: TypeAlias = Callable[[Array], Any]
+Map: TypeAlias = Callable[[Array], Array]

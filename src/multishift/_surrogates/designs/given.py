@@ -11,7 +11,7 @@ from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 
 from ..._core import checks, random
 from ..._core.headings import spelled_once
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..._outputs.returned import numbers
 from ..inputs.discrete import number_in
 from ..inputs.inputs import Inputs
@@ -190,7 +190,7 @@ def contradictions(sample: Sample) -> list[str]:
     return sentences
 
 
-def disagreement(f: Callable[[Array], Array], sample: Sample, dependent: bool) -> float | None:
+def disagreement(f: Map, sample: Sample, dependent: bool) -> float | None:
     """An output's deviation under the inputs over that at the runs, if its moments differ so much.
 
     Args:

@@ -3,14 +3,12 @@
 Distances are taken between `Inputs.levels`, where the inputs are uniform on the unit cube.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
 from ..._core import random
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..inputs.inputs import Inputs
 from .quadrature import normal_points
 
@@ -55,9 +53,7 @@ def in_gaps(inputs: Inputs, points: Array, count: int) -> Array:
     return candidates[furthest(levels, inputs.levels(points), count, lambda d: d.round(12))]
 
 
-def furthest(
-    candidates: Array, taken: Array, count: int, worth: Callable[[Array], Array]
-) -> list[int]:
+def furthest(candidates: Array, taken: Array, count: int, worth: Map) -> list[int]:
     """The indices of `count` candidates, each the furthest from those and the points before it.
 
     Args:

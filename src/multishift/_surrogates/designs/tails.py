@@ -6,14 +6,13 @@ result comes from importance sampling with that mixture, so a poor aim shows in 
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from ..._core.primes import previous_prime
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from .quadrature import normal_draws, normal_points
 
 LEAST = 1e-12  # the probability at which the search ends
@@ -28,8 +27,6 @@ _REGIONS = 12  # clusters of the crowd. Each gets a narrow and a wide part of th
 _CHANCE = 0.3  # a cluster's deviation whose logarithm is smaller counts as 1
 _PLAIN = 0.05  # of the points follow the inputs, so that no weight is above 20 times the usual
 _SPREAD = 0.15  # of them are spread evenly over the parts, in case the pilot missed one
-
-Score = Callable[[Array], Array]  # from rows of independent normal scores to a number for each
 
 
 class Tail(NamedTuple):
@@ -55,10 +52,11 @@ class Tail(NamedTuple):
         return self.values[order[places]]
 
 
-def tail_of(f: Score, hints: Array, size: int, share: float = 0.0) -> Tail:
+def tail_of(f: Map, hints: Array, size: int, share: float = 0.0) -> Tail:
     """About `size` points, aimed at f < 0 or else at the lowest `share` of f.
 
     Args:
+        f: Takes rows of independent normal scores, and gives a number for each.
         hints: Rows of scores that may lie there. There may be none.
     """
 
@@ -91,7 +89,7 @@ def tail_of(f: Score, hints: Array, size: int, share: float = 0.0) -> Tail:
     return Tail(z.clip(-_FURTHEST, _FURTHEST), weights, held(z))
 
 
-def _descended(f: Score, z: Array, share: float) -> tuple[Array, float]:
+def _descended(f: Map, z: Array, share: float) -> tuple[Array, float]:
     """A crowd that follows the inputs below a level of f, and that level."""
     values = f(z)
     mass = 1.0
@@ -115,7 +113,7 @@ def _descended(f: Score, z: Array, share: float) -> tuple[Array, float]:
 
 
 def _moved(
-    f: Score, z: Array, values: Array, level: float, step: float, moves: int, seed: int
+    f: Map, z: Array, values: Array, level: float, step: float, moves: int, seed: int
 ) -> tuple[Array, Array, float]:
     """The points, values and step size after moves that keep the normal law below the level."""
     for move in range(moves):

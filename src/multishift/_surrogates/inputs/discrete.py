@@ -1,11 +1,11 @@
 """Discrete inputs, which take only some numbers, and categorical inputs."""
 
-import functools
 import numbers
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -107,13 +107,13 @@ class Atoms:
         places = np.searchsorted(self._edges, z)
         return np.array([ends[places], ends[places + 1]])
 
-    @functools.cached_property
+    @cached_property
     def _positions(self) -> dict[str, float]:
         """The position of each category, also as a spreadsheet's cell has it."""
         plain = dict(zip(self.allowed, self.values.tolist(), strict=True))
         return {inert(word): x for word, x in plain.items()} | plain
 
-    @functools.cached_property
+    @cached_property
     def _numeric(self) -> dict[float | None, list[str]]:
         """The categories that look like each number. There may be several, as 1.1 and 1.10."""
         categories: dict[float | None, list[str]] = {}
@@ -122,7 +122,7 @@ class Atoms:
         categories.pop(None, None)
         return categories
 
-    @functools.cached_property
+    @cached_property
     def _edges(self) -> Array:
         """The normal scores between the values, each from the tail that it lies in."""
         from scipy.special import ndtri

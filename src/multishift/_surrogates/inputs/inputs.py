@@ -1,10 +1,10 @@
 """A function's named inputs, and points given by those names."""
 
-import functools
 import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -117,7 +117,7 @@ class Inputs:
         """The values of the fixed inputs, by name."""
         return {n: law.low for n, law in zip(self.names, self.laws, strict=True) if law.fixed}
 
-    @functools.cached_property
+    @cached_property
     def words(self) -> dict[str, Atoms]:
         """The categorical inputs, by name."""
         pairs = zip(self.names, self.laws, strict=True)
@@ -142,20 +142,20 @@ class Inputs:
         places = np.argwhere(np.triu(self.correlation, 1))
         return [(self.names[i], self.names[j], float(self.correlation[i, j])) for i, j in places]
 
-    @functools.cached_property
+    @cached_property
     def linked(self) -> Array:
         """Marks each varying input that is correlated with another."""
         matrix = np.eye(self.d) if self.correlation is None else self.correlation
         return np.asarray(np.count_nonzero(matrix[self.varying], axis=1) > 1)
 
-    @functools.cached_property
+    @cached_property
     def factor(self) -> Array | None:
         """The Cholesky factor of the correlations among the varying inputs."""
         if self.correlation is None:
             return None
         return np.linalg.cholesky(self.correlation[np.ix_(self.varying, self.varying)])
 
-    @functools.cached_property
+    @cached_property
     def independent(self) -> list[Law]:
         """The independent variables behind the varying inputs. Correlated ones become normal."""
         laws = zip(self.varying_laws, self.linked, strict=True)
@@ -170,7 +170,7 @@ class Inputs:
             v[:, columns] = at_scores([self.laws[j] for j in self.varying[columns]], scores.T)
         return self.coded(v)
 
-    @functools.cached_property
+    @cached_property
     def axes(self) -> list[Law]:
         """What a predictor sees: the varying inputs, with some categorical ones split up.
 
@@ -178,7 +178,7 @@ class Inputs:
         """
         return [axis for law in self.varying_laws for axis in law.indicators or [law]]
 
-    @functools.cached_property
+    @cached_property
     def owners(self) -> Array:
         """For each of the `axes`, the place of its input among the varying ones."""
         return np.array(
@@ -204,7 +204,7 @@ class Inputs:
         bounds.flags.writeable = False
         return bounds
 
-    @functools.cached_property
+    @cached_property
     def scales(self) -> Array:
         """Each input's size: its range if uniform, its value if fixed, or else its central 95%."""
         return np.array(

@@ -1,13 +1,11 @@
 """Invert the tail of a distribution at many scores, from few values of its probability."""
 
 import time
-from collections.abc import Callable
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 
-Map = Callable[[Array], Array]
 PATIENCE = 2.0  # seconds of processor time for one tail, after which less accuracy must do
 _GAP = 1 / 24  # between the scores of neighbouring nodes
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from .density import integrated
-from .inversion import PATIENCE, Map, interpolate, invert
+from .inversion import PATIENCE, interpolate, invert
 
 _NEWER = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}  # names in SciPy's newer distributions
 _NEEDED = 3.5  # the score up to which a tail must be known

@@ -1,1 +1,1 @@
-"""From a sample and its values to a predictor of any kind, with its error."""
+"""Learn predictors of any kind from a sample and its values, and estimate their errors."""

@@ -113,7 +113,7 @@ class Anchor:
     Attributes:
         score: The error on the left-out runs.
         error: The estimated error.
-        first_error: That of the first kind of predictor alone.
+        first_error: The estimated error of the first kind of predictor alone.
     """
 
     def __init__(self, column: int, learned: Learned) -> None:
@@ -136,7 +136,7 @@ class Anchor:
         x = tail_points(sample)[0]
         values = np.tile(learned.predictor(np.vstack([sample.x, x])), (2, 1))
         values[1, learned.rows] = learned.predictions
-        fits = learned.candidate.fits[: len(x)]
+        fits = learned.candidate.fits if len(x) else []
         for i, fit in enumerate(fits):
             values[1, len(sample.x) + i :: len(fits)] = fit(x[i :: len(fits)])
         return values
@@ -196,7 +196,9 @@ def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool
         usable = np.flatnonzero(table.takes(tried)[columns] & (scores < _NOISE))
         able = table.varies & table.takes(tried)
         if power is not None and tried != power:
-            able &= ~table.takes(power)  # such as an output that is zero by rounding in some runs
+            # Only an output that cannot take the user's power goes without it, as one that is zero
+            # by rounding in some runs.
+            able &= ~table.takes(power)
         outputs = np.flatnonzero(able)
         if not len(outputs) or (power is None and not tried and not len(usable)):
             continue

@@ -246,9 +246,8 @@ def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
             shares /= shares.sum(axis=1, keepdims=True) + 1e-300
             shares += _SHARED / max(count, 1)
             high = np.quantile(anywhere, 0.8, axis=1)[:, None] + 1e-300
-            sizes[rows] = np.abs(outer) * np.sqrt(
-                shares @ np.minimum(here / high, _STEEPEST) + _FLAT
-            )
+            relative = np.minimum(here / high, _STEEPEST)
+            sizes[rows] = np.abs(outer) * np.sqrt(shares @ relative + _FLAT)
         return sizes + 1e-150
 
     return Band(results, shape, _limits(results, np.isfinite(mixture.limits[0])), _AMONG_MANY)

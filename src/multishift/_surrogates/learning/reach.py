@@ -29,35 +29,39 @@ class Reach:
     """The box around the runs that have a value, in each input's natural coordinate."""
 
     def __init__(self, results: Results) -> None:
-        self._results, self._inputs = results, results.sample.inputs
+        sample = results.sample
         good = np.isfinite(results.values).any(axis=1)
-        self._runs, x = results.sample.points[good], results.sample.x[good]
-        self._coordinates, ordered = list(map(natural, self._inputs.axes)), np.sort(x, axis=0)
-        self._box = ordered[[0, -1]]
-        # In an endless tail the last run stands alone, and a fit may swing on its way there.
-        endless = np.isinf([[law.low, law.high] for law in self._inputs.axes]).T
-        self._dense = np.where(endless, ordered[[1, -2]], self._box) if len(x) > 3 else self._box
+        ordered = np.sort(sample.x[good], axis=0)
+        self._results = results
+        self._inputs = sample.inputs
+        self._runs = sample.points[good]
+        self._coordinates = list(map(natural, sample.inputs.axes))
+        self._box = self._dense = ordered[[0, -1]]
+        if len(ordered) > 3:
+            # In an endless tail the last run stands alone, and a fit may swing on its way there.
+            endless = np.isinf([[law.low, law.high] for law in sample.inputs.axes]).T
+            self._dense = np.where(endless, ordered[[1, -2]], self._box)
 
     def held(self, x: Array) -> Array:
-        """These points, near their ranges if those were observed: far out, polynomials overflow."""
+        """The points, held near ranges that were observed, since polynomials overflow far out."""
         if not self._inputs.observed:
             return x
-        ends = [
-            _widened(c, own, _HELD) for c, own in zip(self._coordinates, self._box.T, strict=True)
-        ]
-        return np.asarray(np.clip(x, *np.transpose(ends)))
+        return x.clip(*self._plain(_widened(self._natural(self._box), _HELD)))
 
     def values(self, x: Array) -> Array:
         """The expected values, which do not jump past the last run."""
-        results, x = self._results, self.held(x)
-        values, (rows, edge, spans) = results.at(x), self._outside(x, self._box)
+        results = self._results
+        x = self.held(x)
+        values = results.at(x)
+        rows, edge, spans = self._outside(x, self._box)
         loose = results.errors > _EXACT * results.sizes
         # The nearest point of the box says nothing if tight correlations rule that point out.
         if not len(rows) or not loose.any() or results.sample.stretch is not None:
             return values
-        start, at_edge = self._natural(edge), results.at(edge)
-        steps = (start - self._natural(x[rows])) * np.reshape([0.5, 1], (-1, 1, 1))
-        inside = np.array([results.at(np.clip(self._plain(start + s), *self._box)) for s in steps])
+        at_edge = results.at(edge)
+        start = self._natural(edge)
+        back = start - self._natural(x[rows])
+        inside = [results.at(self._plain(start + s).clip(*self._box)) for s in (back / 2, back)]
         change = np.abs(inside - at_edge).max(axis=0)
         # An output may also grow by factors, or turn round just inside the box.
         least = np.maximum(np.abs(inside).min(axis=0), np.abs(at_edge) / _FASTER) + 1e-300
@@ -70,54 +74,62 @@ class Reach:
 
     def doubt(self, x: Array, values: Array) -> Array:
         """What the half-width of a 95% interval gains at these points, which have these values."""
-        results, found = self._results, np.zeros(values.shape)
+        results = self._results
         rows, edge, spans = self._outside(x, self._dense)
         misses = np.fmax.reduce(np.abs(results.left_out - results.values))
         worst = np.fmin(misses, _WORST * results.errors) / (results.spans + 1e-300)
         growth = worst[:, None].clip(max=1) ** (_HEAD_START * np.maximum(1 - spans / _LOST, 0))
         moved = np.abs(values[:, rows] - results.at(edge))
         change = np.maximum(results.spans[:, None] * spans, moved)
-        found[:, rows] = _WRONG_WAY * (1 + np.minimum(spans, 1)) * growth * change
-        return found
+        doubts = np.zeros(values.shape)
+        doubts[:, rows] = _WRONG_WAY * (1 + np.minimum(spans, 1)) * growth * change
+        return doubts
 
     def exceeded(self, rows: Array) -> str | None:
         """A sentence on a value far from any run, in these points with all their columns."""
-        if unseen := self.unseen_words(rows):
+        unseen = self.unseen_words(rows)
+        if unseen:
             return f"No run has a value for {unseen}."
-        for j, low, high, where in self._covered:
-            if (far := (rows[:, j] < low) | (rows[:, j] > high)).any():
-                value = f"{self._inputs.names[j]} = {rows[far, j][0]:g}"
-                return f"{value} lies far beyond the runs, {where}."
+        for (name, low, high, where), column in zip(self._covered, rows.T, strict=True):
+            far = column[(column < low) | (column > high)]
+            if far.size:
+                return f"{name} = {far[0]:g} lies far beyond the runs, {where}."
         return None
 
     @cached_property
-    def _covered(self) -> list[tuple[int, float, float, str]]:
-        """For each input, the values between which no warning is due, and how one ends."""
-        found = []
-        for j, law in enumerate(self._inputs.laws):
-            low, high = self._runs[:, j].min(), self._runs[:, j].max()
+    def _covered(self) -> list[tuple[str, float, float, str]]:
+        """Each input's name, the values between which no warning is due, and how a warning ends."""
+        inputs = self._inputs
+        covered = []
+        for name, law, column in zip(inputs.names, inputs.laws, self._runs.T, strict=True):
+            low = column.min()
+            high = column.max()
             where = (
                 f"which go from {low:g} to {high:g}" if low < high else f"which are all at {low:g}"
             )
-            if not self._inputs.observed and not law.atoms:
-                far = law.at_scores([-_FAR_SCORE, _FAR_SCORE])
-                low, high = np.where(np.isinf([law.low, law.high]), far, [law.low, law.high])
+            if not inputs.observed and not law.atoms:
+                support = law.low, law.high
+                low, high = np.where(
+                    np.isinf(support), law.at_scores([-_FAR_SCORE, _FAR_SCORE]), support
+                )
                 where = "in a tail of its distribution"
             elif law.fixed:
-                low, high = low + _ROUNDING * abs(low) * np.array([-1, 1])
+                low -= _ROUNDING * abs(high)
+                high += _ROUNDING * abs(high)
             else:
-                low, high = _widened(natural(law), np.array([low, high]), _WARNED)
-            found.append((j, low, high, where))
-        return found
+                scale = natural(law)
+                low, high = scale.inverse(_widened(scale.argument(np.array([low, high])), _WARNED))
+            covered.append((name, low, high, where))
+        return covered
 
     def unseen_words(self, rows: Array | None = None) -> str:
-        """A list of the words that no run has: those in these points, or else all."""
-        found = []
+        """A list of the categories that no run has: those in these points, or else all."""
+        unseen = []
         for name, atoms in self._inputs.words.items():
             j = self._inputs.names.index(name)
             lacking = np.setdiff1d(atoms.values if rows is None else rows[:, j], self._runs[:, j])
-            found += [f"{name} = {word}" for word in atoms.shown(lacking).tolist()]
-        return checks.listing(found, 4)
+            unseen += [f"{name} = {word}" for word in atoms.shown(lacking).tolist()]
+        return checks.listing(unseen, 4)
 
     def _outside(self, x: Array, box: Array) -> tuple[Array, Array, Array]:
         """The rows that lie outside a box, its nearest points, and the distances in its sides."""
@@ -130,13 +142,14 @@ class Reach:
         return rows, edge[rows], (beyond / np.where(sides > 0, sides, beyond + 1e-300)).max(axis=1)
 
     def _natural(self, x: Array) -> Array:
-        return np.transpose([c.argument(v) for c, v in zip(self._coordinates, x.T, strict=True)])
+        """The points in the natural coordinates."""
+        return np.transpose(list(map(Coordinate.argument, self._coordinates, x.T)))
 
     def _plain(self, s: Array) -> Array:
-        return np.transpose([c.inverse(v) for c, v in zip(self._coordinates, s.T, strict=True)])
+        """The inverse of `_natural`."""
+        return np.transpose(list(map(Coordinate.inverse, self._coordinates, s.T)))
 
 
-def _widened(coordinate: Coordinate, ends: Array, share: float) -> Array:
-    """The two ends of a range, each moved out by this share of it."""
-    s = coordinate.argument(ends)
-    return coordinate.inverse(s + share * (s - s[::-1]))
+def _widened(ends: Array, share: float) -> Array:
+    """The two ends of ranges, each moved out by this share of its range."""
+    return np.asarray(ends + share * (ends - ends[::-1]))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..designs.sample import Sample
 from .decomposition import Decomposition, Doubt
 from .output import Folds, Output
@@ -104,7 +104,7 @@ class Shortcut(NamedTuple):
 
     decomposition: Decomposition
     doubt: Doubt
-    stand_in: Callable[[Array], Array] | None = None
+    stand_in: Map | None = None
 
 
 # The number is the score of the best candidate so far, for a learner that cannot come near it.

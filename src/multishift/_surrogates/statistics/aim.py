@@ -1,13 +1,13 @@
 """Weighted points for a mean, half of which go where a function is large."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from ..._core.primes import previous_prime
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..designs.quadrature import normal_points
 from ..designs.sample import MAX_SCORE
 from ..inputs.laws import Law, at_scores
@@ -47,7 +47,7 @@ class Aim:
 
     _aimed = True
 
-    def __init__(self, f: Callable[[Array], Array], laws: Sequence[Law]) -> None:
+    def __init__(self, f: Map, laws: Sequence[Law]) -> None:
         self.laws = list(laws)
         # Beyond the reach of all runs a polynomial means nothing, so its last value is held.
         self.ends = np.array([_END if law.table is None else MAX_SCORE for law in laws])
@@ -67,7 +67,7 @@ class Aim:
             self._centre = mass @ cloud.z
             self._width = np.sqrt(mass @ (cloud.z - self._centre) ** 2 + 0.01 * self._width**2)
 
-    def drop_if_even(self, f: Callable[[Array], Array]) -> None:
+    def drop_if_even(self, f: Map) -> None:
         """Stop aiming if f has no peak or heavy tail: one lattice is then twice as accurate."""
         cloud = self.cloud(_AIMING)
         squares = f(cloud.x) ** 2

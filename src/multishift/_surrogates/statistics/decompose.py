@@ -37,7 +37,7 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
     shortcut = kind.shortcut(predictor, sample, doubt) if kind and kind.shortcut else None
     stand_in = shortcut.stand_in if shortcut else None
     if shortcut and not stand_in:
-        return shortcut.decomposition, shortcut.doubt
+        return shortcut[:2]
 
     f = partial(_scaled, predictor, inputs, unit)
     aim = Aim(f, inputs.independent)
@@ -50,14 +50,15 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
             return stand_in(x) / unit - f(x)
 
         clouds = cloud, Aim(miss, aim.laws).cloud(_CHECKS)
-        error = max(float(points.weights() @ miss(points.x) ** 2) for points in clouds) ** 0.5
+        error = max(points.weights() @ miss(points.x) ** 2 for points in clouds) ** 0.5
         allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
         if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
-            return shortcut.decomposition, shortcut.doubt
+            return shortcut[:2]
     return Sampled(f, unit, aim, predictor.cost), Doubt(0.0, 1)
 
 
 def _scaled(predictor: Predictor, inputs: Inputs, unit: float, x: Array) -> Array:
+    """The predictor over its unit, at independent variables. Unlike a closure, it pickles."""
     return predictor(inputs.from_independent(x)) / unit
 
 

@@ -6,12 +6,11 @@ like the power b of that input, then the output has no moment of the order 1 / (
 
 import itertools
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..inputs.inputs import Inputs
 
 _FAR = np.array([4.0, 5.0, 6.0])  # normal scores at which a tail's power is measured
@@ -24,9 +23,7 @@ _APART = 3  # times their usual distance from the median, by which those must st
 _MARGIN = 0.9  # a moment that all but fails to exist cannot be told from one that does
 
 
-def missing_moments(
-    f: Callable[[Array], Array], inputs: Inputs, runs: Array, values: Array, errors: Array
-) -> Array:
+def missing_moments(f: Map, inputs: Inputs, runs: Array, values: Array, errors: Array) -> Array:
     """Two rows, to be added to the outputs' means and to their deviations: 0, infinity or NaN.
 
     Args:

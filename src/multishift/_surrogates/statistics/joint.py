@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ..._core import random
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..designs.quadrature import normal_points
 from ..inputs.inputs import Inputs
 from ..inputs.laws import Law, at_scores
@@ -35,9 +35,6 @@ _LEAST = 2048  # points for each index, or for the means, however many inputs th
 _PIECE = 2**22  # values that are held at a time
 _ROUNDING = 1e-14  # of an output's size: a smaller deviation is none
 
-Rows = Callable[[Array], Array]  # from points to a row of values for each of some outputs
-Outputs = Callable[[Array], Rows]  # from a choice of outputs
-
 
 class _Block(NamedTuple):
     """Some `outputs`, as `weights` times these `bones` of the skeleton. All are standardised."""
@@ -51,6 +48,7 @@ class Joint(Decomposition):
     """The decomposition of many outputs. All its results have a first axis of outputs.
 
     Args:
+        of: Takes some outputs' numbers, and gives the function from points to their rows of values.
         units: The size of each output, or NaN if it has no values.
         guides: Gives rows of values of about size 1, whose peaks and tails are aimed at.
         costly: Whether any predictor has a cost.
@@ -60,7 +58,12 @@ class Joint(Decomposition):
     """
 
     def __init__(
-        self, of: Outputs, units: Array, guides: Rows, laws: Sequence[Law], costly: bool
+        self,
+        of: Callable[[Array], Map],
+        units: Array,
+        guides: Map,
+        laws: Sequence[Law],
+        costly: bool,
     ) -> None:
         self.d = len(laws)
         self._count = len(units)
@@ -166,7 +169,7 @@ class Joint(Decomposition):
         return means
 
 
-def _distance(f: Rows, laws: Sequence[Law]) -> Rows:
+def _distance(f: Map, laws: Sequence[Law]) -> Map:
     """A function for how far outputs are from their usual values, in standard deviations."""
     usual = f(at_scores(laws, normal_points(len(laws), _USUAL)))
     middle = usual.mean(axis=1, keepdims=True)

@@ -5,14 +5,12 @@ Every variance is a sum of squares with positive weights, and every index is a p
 
 import copy
 import math
-from collections.abc import Callable
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..inputs.discrete import Atoms
 from ..inputs.inputs import Inputs
 from ..predictors.decomposition import Decomposition
@@ -29,33 +27,27 @@ COARSE = 4  # times fewer values for indices that should be about twice as far o
 SLACK = 1.5  # times their largest change, which may be small by chance
 _PIECE = 2**21  # coordinates that are evaluated at a time
 
-Curve = Callable[[Array], Array]  # a main effect, at normal scores
 
-
-class _Effect(NamedTuple):
+class _Effect:
     """What a table of values shows, whose columns vary a set of inputs and whose rows the others.
 
+    Args:
+        rows, columns: The weights of the rows and of the columns.
+
     Attributes:
+        means: The mean of each row.
         effect: The mean of each column, about their own mean.
         alone: The variance of `effect`.
         joint: The variance of the set's interaction with the other inputs.
-        means, weights: The mean and the weight of each row.
     """
 
-    effect: Array
-    alone: float
-    joint: float
-    means: Array
-    weights: Array
-
-    @classmethod
-    def of(cls, values: Array, rows: Array, columns: Array) -> "_Effect":
-        """The effect in a table whose rows and columns have these weights."""
-        means = values @ columns
-        centred = values - means[:, None]
-        effect = rows @ centred
-        joint = rows @ (centred - effect) ** 2 @ columns
-        return cls(effect, float(columns @ effect**2), float(joint), means, rows)
+    def __init__(self, values: Array, rows: Array, columns: Array) -> None:
+        self.weights = rows
+        self.means = values @ columns
+        centred = values - self.means[:, None]
+        self.effect = rows @ centred
+        self.alone = columns @ self.effect**2
+        self.joint = rows @ (centred - self.effect) ** 2 @ columns
 
 
 class _Variances:
@@ -95,7 +87,7 @@ class Sampled(Decomposition):
         cost: The number of costly terms that a value takes.
     """
 
-    def __init__(self, f: Callable[[Array], Array], unit: float, aim: Aim, cost: int = 0) -> None:
+    def __init__(self, f: Map, unit: float, aim: Aim, cost: int = 0) -> None:
         self.d = d = len(aim.laws)
         self._f = f
         self._aim = aim
@@ -146,12 +138,13 @@ class Sampled(Decomposition):
 
     def _all_closed(self, sets: Array) -> Array:
         """The closed shares for `pairs`, without the main effects, which cancel there."""
-        count = math.isqrt(2 * len(sets)) ** 2 // 2  # n sets and their pairs make n (n + 1) / 2
+        count = math.isqrt(2 * len(sets)) ** 2 // 2  # n^2 / 2, for n sets and their pairs
         within = [self._of_groups(s[None], count)[0][0] if s.sum() > 1 else 0 for s in sets]
         return np.asarray(within / self._main_effects[0].whole)
 
     @cached_property
-    def _main_effects(self) -> tuple[_Variances, list[Curve]]:
+    def _main_effects(self) -> tuple[_Variances, list[Map]]:
+        """The variances of the main effects, and each effect as a function of normal scores."""
         cloud = self._aim.cloud(self._rows)
         effects = []
         curves = []
@@ -162,7 +155,7 @@ class Sampled(Decomposition):
             x = atoms.values if atoms else law.at_scores(z)
             density = atoms.masses if atoms else np.exp(-(z**2) / 2)
             values = self._crossed(cloud.x, members, x[:, None])
-            effects.append(_Effect.of(values, cloud.weights(~members), density / density.sum()))
+            effects.append(_Effect(values, cloud.weights(~members), density / density.sum()))
             effect = effects[-1].effect
             curves.append(partial(_steps, atoms, effect) if atoms else CubicSpline(z, effect))
         return _Variances(effects, _along(curves, cloud)), curves
@@ -179,7 +172,7 @@ class Sampled(Decomposition):
         for members in sets:
             values = self._crossed(cloud.x, members, cloud.x[:, members])
             values -= along[:, ~members].sum(axis=1)[:, None] + along[:, members].sum(axis=1)
-            effects.append(_Effect.of(values, cloud.weights(~members), cloud.weights(members)))
+            effects.append(_Effect(values, cloud.weights(~members), cloud.weights(members)))
         parts = _Variances(effects, np.column_stack([effect.effect for effect in effects]))
         scale = main.rest / parts.whole
         return parts.alone * scale, (parts.alone + parts.joint) * scale
@@ -199,6 +192,6 @@ def _steps(atoms: Atoms, effect: Array, z: Array) -> Array:
     return effect[atoms.nearest(atoms.at_scores(z))]
 
 
-def _along(curves: list[Curve], cloud: Cloud) -> Array:
+def _along(curves: list[Map], cloud: Cloud) -> Array:
     """The main effects at the points of a cloud, in a column for each input."""
     return np.column_stack([curve(z) for curve, z in zip(curves, cloud.z.T, strict=True)])

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..._core import random
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..inputs.inputs import Inputs
 from .aim import Aim
 
@@ -23,9 +23,7 @@ _PIECE = 2**22  # values, or entries of matrices, that are held at a time
 Form = Callable[[Array, Array, Array], Array]  # each output's weighted sum of a product
 
 
-def sampled_effects(
-    f: Callable[[Array], Array], form: Form, aim: Aim, inputs: Inputs, work: int
-) -> Array:
+def sampled_effects(f: Map, form: Form, aim: Aim, inputs: Inputs, work: int) -> Array:
     """The Shapley effects in a row for each output, from about `work` values.
 
     Args:
