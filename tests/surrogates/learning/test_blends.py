@@ -67,7 +67,7 @@ def test_a_near_exact_series_spends_nothing_on_the_others(monkeypatch):
         ms.surrogate(front, [(-2, 2)] * 4, 40)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(4))
 def test_stacked_weights_are_the_best_on_the_simplex(seed):
     rng = np.random.default_rng(seed)
     misses = rng.normal(size=(3, 3)) @ rng.normal(size=(3, 30))
@@ -112,7 +112,9 @@ def test_noise_is_smoothed_for_every_draw():
         assert error(design.fit(values, model="series"), f, x) < 0.07
 
 
-@pytest.mark.parametrize(("sign", "model"), [(1, "series"), (-1, "auto")])
+@pytest.mark.parametrize(
+    ("sign", "model"), [(1, "series"), (-1, "auto"), *slow((1, "auto"), (-1, "series"))]
+)
 def test_values_over_decades_keep_their_sign(sign, model):
     def delay(x):
         return sign * (1e-4 * np.exp(-x[:, 2]) + ndtr(9 * (x[:, 1] - x[:, 0]) - 2) ** 2)

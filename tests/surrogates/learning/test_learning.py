@@ -162,7 +162,7 @@ def test_losing_a_twentieth_of_the_runs_costs_little(budget):
 
 
 @pytest.mark.filterwarnings("ignore:10 of the 200 runs failed")
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [2, *slow(0, 1, 3)])  # the fit stalls with seed 2
 def test_a_fit_that_stalls_on_wrong_terms_starts_again(seed):
     slopes = np.array([0, 5, 8, 0, 100, -3, 3, 0, -9, -1, -7, 0, 0, -4, 6, 0, -1, -3, -500, 0])
 

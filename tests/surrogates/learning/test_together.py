@@ -73,11 +73,15 @@ def test_the_error_holds_what_the_basis_leaves_out():
 
 
 @pytest.mark.parametrize(
-    ("transform", "columns"),
-    [("reciprocal", slice(60, None, 2)), *slow(("auto", slice(0, None, 4)))],
+    ("transform", "values"),
+    [
+        ("reciprocal", 1 / (2 + plane(RUNS)[:, ::2])),
+        *slow(("auto", np.c_[np.exp(plane(RUNS)), 2 + plane(RUNS)][:, ::4])),
+    ],
 )
-def test_the_gradient_is_that_of_the_values(transform, columns):
-    fit = fitted(np.c_[np.exp(plane(RUNS)), 1 / (2 + plane(RUNS))][:, columns], transform=transform)
+def test_the_gradient_is_that_of_the_values(transform, values):
+    fit = fitted(values, transform=transform)
+    assert {"anchors": 1} in fit.members
     assert len(set(fit.transform)) > 1 or transform != "auto"
     steps = [(fit(X[:9] + h) - fit(X[:9] - h)) / 2e-6 for h in 1e-6 * np.eye(3)]
     assert np.allclose(fit.gradient(X[:9]), np.stack(steps, axis=-1), atol=1e-6)

@@ -229,7 +229,8 @@ class Together:
             misses = np.abs(fitted.T / table.units - self._values[rows] / table.units)
             worst = np.fmax.reduce(np.abs(self._mixed.left_out - table.values))
             cliff = misses > np.maximum(_CLIFF * worst, table.deviations)
-            self.wild[rows] = np.where(self._likeness < np.inf, cliff, self.wild[rows])
+            others = np.delete(np.arange(len(worst)), [anchor.column for anchor in self.anchors])
+            self.wild[np.ix_(rows, others)] = cliff[:, others]
 
     @property
     def _open(self) -> Array:
