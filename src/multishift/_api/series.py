@@ -13,7 +13,7 @@ from .._method.planning.plan import Plan
 from .._method.shifts.gram import Certificate, certify
 from .._method.solve.cosine_operator import CosineOperator
 from .._method.solve.cosine_solver import Convergence, CosineSolver
-from .._method.space.labelled import by_variable
+from .._core.labelled import by_variable
 from .._method.space.space import Space
 from .._running.options import Options, Running
 from .._surrogates.inputs.inputs import Inputs
