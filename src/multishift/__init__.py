@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from ._api.surrogate import Surrogate, SurrogateDesign
     from ._files.stored.lattice_text import write_lattice
     from ._files.typed.lattice_files import read_lattice
+    from ._inputs.discrete import Choice
     from ._method.lattice.cbc import cbc
     from ._method.space.space import Space
     from ._running.program import Program
-    from ._surrogates.inputs.discrete import Choice
 
 __all__ = [
     "Approximation",
@@ -66,7 +66,7 @@ __all__ = [
 # Names are imported on first use, so that a short job pays only for the stages that it runs.
 _MODULES = {
     "Approximation": "_api.approximation",
-    "Choice": "_surrogates.inputs.discrete",
+    "Choice": "_inputs.discrete",
     "Design": "_api.design",
     "Program": "_running.program",
     "SeriesApproximation": "_api.series",

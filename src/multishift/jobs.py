@@ -34,6 +34,7 @@ from ._core import checks
 from ._core.files import PathLike
 from ._core.types import Function
 from ._files.migrations import VERSION_OF_ITS_FOLDER
+from ._inputs.inputs import Inputs
 from ._outputs.agreement import common_names
 from ._outputs.grids import described
 from ._outputs.outputs import Labelled, Outputs
@@ -44,7 +45,6 @@ from ._running.reads import Surroundings
 from ._running.run import Outcome, RunError
 from ._running.run_sets import VERSION, RunSet, changed_inputs
 from ._running.store import Changed, Store
-from ._surrogates.inputs.inputs import Inputs
 
 __all__ = ["Changed", "RunError", "Runs", "Session"]
 

@@ -15,11 +15,11 @@ import multishift as ms
 from multishift import io, jobs, watching
 from multishift._api.results import Probability, SobolIndices
 from multishift._files.typed.lattice_files import Lattice
+from multishift._inputs.inputs import Inputs
 from multishift._method.planning.bounds import ErrorBounds
 from multishift._method.shifts.gram import Certificate
 from multishift._method.solve.cosine_solver import Convergence
 from multishift._running.options import Running
-from multishift._surrogates.inputs.inputs import Inputs
 from multishift.sklearn import SurrogateRegressor
 
 MODULES = ms, io, jobs, watching

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from multishift._inputs.inputs import Inputs
 from multishift._running.checking import check_fields
 from multishift._running.fields import Fields
-from multishift._surrogates.inputs.inputs import Inputs
 
 
 def doubts(text, **inputs):

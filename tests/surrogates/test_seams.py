@@ -10,8 +10,8 @@ from scipy import stats
 
 import multishift as ms
 from multishift._core.variables import floats
+from multishift._inputs.inputs import Inputs
 from multishift._surrogates.designs.sample import Sample
-from multishift._surrogates.inputs.inputs import Inputs
 from multishift._surrogates.kinds import KINDS
 from multishift._surrogates.learning.options import Learning
 from multishift._surrogates.learning.results import learn_outputs

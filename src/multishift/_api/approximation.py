@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._core.files import PathLike
 from .._core.types import Array
+from .._inputs.inputs import Inputs
 from .._outputs.curves import name_of
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models import sensitivity
 from .._surrogates.models.distribution import probabilities, quantiles
 from .._surrogates.models.model import Model

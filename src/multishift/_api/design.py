@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Array
+from .._inputs.inputs import Inputs
 from .._method.planning.plan import Plan, budget_plan, lattice_plan
 from .._method.space.box import Box
 from .._method.space.space import Space
 from .._outputs.pairing import index_of
 from .._surrogates.designs.given import given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
-from .._surrogates.inputs.inputs import Inputs
 
 if TYPE_CHECKING:
     from .series import SeriesDesign

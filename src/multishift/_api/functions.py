@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Function
+from .._inputs.inputs import Inputs
 from .._method.planning.plan import Plan
 from .._method.space.box import Box
 from .._method.space.space import Space
@@ -20,7 +21,6 @@ from .._running.store import Store
 from .._surrogates.designs.given import complete_rows, given_layout, read_given
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.rounds import first_round
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.learning.options import Learning
 from .._surrogates.models.learned import LearnedModel
 from .._tasks.loop import Round, Rule, run_rounds

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
+from .._inputs.laws import Law
+from .._inputs.named_points import by_name, labels_of
 from .._method.frequencies.cross import weights_r
 from .._outputs.curves import Curve, name_of
-from .._surrogates.inputs.laws import Law
-from .._surrogates.inputs.named_points import by_name, labels_of
 from .._surrogates.models.sensitivity import main_effect
 from .curve_plots import axes_of, draw_band, draw_field, draw_indices, plain
 from .results import positions

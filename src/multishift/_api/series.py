@@ -6,17 +6,17 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.labelled import by_variable
 from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
 from .._method.planning.bounds import ErrorBounds, cross_bounds, subset_bounds
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan
 from .._method.shifts.gram import Certificate, certify
 from .._method.solve.cosine_operator import CosineOperator
 from .._method.solve.cosine_solver import Convergence, CosineSolver
-from .._core.labelled import by_variable
 from .._method.space.space import Space
 from .._running.options import Options, Running
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models.series import SeriesModel
 from .._tasks.series import fit_series, points_of
 from . import facts, plots

@@ -14,9 +14,9 @@ from .._files.tables.opening import Choices
 from .._files.tables.placing import Target
 from .._files.tables.values import read_values as read_tables
 from .._files.writing import check_writable, point_columns, table_format, write_columns
+from .._inputs.inputs import Inputs
 from .._outputs.outputs import Labelled
 from .._surrogates.designs.given import given_layout
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models.learned import doubt_about
 from .design import Design
 from .surrogate import SurrogateDesign

@@ -12,8 +12,8 @@ from .._core import checks, disk, endings, memory
 from .._core.files import PathLike, atomic_file, write_atomically
 from .._core.headings import csv_heading, free, netcdf_name, unused
 from .._core.types import Array
+from .._inputs.inputs import Inputs
 from .._outputs.curves import Curve
-from .._surrogates.inputs.inputs import Inputs
 
 _TEXT = np.dtypes.StringDType()
 _SHEET = 2**20 - 1, 2**14  # the most rows and columns of a worksheet

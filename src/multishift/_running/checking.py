@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from .._core import checks
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 from .fields import HERE, Fields
 from .rounding import check_formats
 

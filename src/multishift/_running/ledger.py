@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core.types import Array
+from .._inputs.inputs import Inputs
 from .._outputs.agreement import Agreement
-from .._surrogates.inputs.inputs import Inputs
 from .run import OK, WITHDRAWN, Run
 from .run_sets import RunSet, allowances
 

@@ -17,7 +17,7 @@ from typing import Any
 from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
 from .._core.types import Array, Function
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 from .calls import attempt
 from .children import Children
 from .launch import launch

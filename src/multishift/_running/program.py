@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._core.files import PathLike
 from .._core.text import UTF_16
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 from . import curve_files, patterns
 from .checking import check_fields
 from .code import digest

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .._surrogates.inputs.laws import Law
+from .._inputs.laws import Law
 from .fields import formatted
 
 _PADDING = re.compile(r"^[^.deEfFgG]*")  # the part of a format that changes no digit

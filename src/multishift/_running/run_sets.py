@@ -8,8 +8,8 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array
+from .._inputs.inputs import Inputs
 from .._method import random
-from .._surrogates.inputs.inputs import Inputs
 from .code import digest
 from .identity import FOUND, ORDER, SETTING, Parts
 from .journal import Entry, run_of

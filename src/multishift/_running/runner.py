@@ -10,8 +10,8 @@ import numpy as np
 
 from .._core.types import Array, Function
 from .._files.migrations import has_comparable_digests
+from .._inputs.inputs import Inputs
 from .._surrogates.designs.layout import Layout
-from .._surrogates.inputs.inputs import Inputs
 from . import designs
 from .claims import is_being_filled
 from .code import digest

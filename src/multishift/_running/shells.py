@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 
 _SHELL = r"(?<![\w.-])(?:a|ba|da|z|k|c|tc|fi)?sh"
 # What follows one of these is read by a shell, perhaps for the second time.

@@ -11,7 +11,7 @@ from .._core import checks
 from .._core.files import PathLike
 from .._core.types import Function
 from .._files.migrations import has_comparable_digests
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 from .code import digest, is_installed
 from .identity import FOUND, Identity, Parts, innermost
 from .program import Program

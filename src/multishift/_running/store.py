@@ -6,7 +6,7 @@ from os import listdir
 from pathlib import Path
 
 from .._core.files import PathLike
-from .._surrogates.inputs.inputs import Inputs
+from .._inputs.inputs import Inputs
 from .identity import Parts
 from .journal import PATTERN, Entry, Reader, Writer, entry_of
 from .reads import UNSEEN, Surroundings

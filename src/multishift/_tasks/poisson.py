@@ -11,6 +11,7 @@ import numpy as np
 from .._core import checks
 from .._core.types import Array
 from .._core.warning import warn
+from .._inputs.inputs import Inputs
 from .._method.frequencies.cross import weights_r
 from .._method.planning.plan import Plan, budget_plan
 from .._method.sampling.calling import call
@@ -26,7 +27,6 @@ from .._outputs.joining import Aligner
 from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models.series import SeriesModel
 from .sampler import complete_values
 from .series import fit_series, points_of

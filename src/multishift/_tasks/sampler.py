@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core import checks
 from .._core.types import Array, Function
+from .._inputs.inputs import Inputs
 from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
 from .._outputs.outputs import Labelled, Outputs
@@ -17,7 +18,6 @@ from .._running.program import Program
 from .._running.run_sets import RunSet
 from .._running.runner import Runner, spread
 from .._surrogates.designs.layout import Layout
-from .._surrogates.inputs.inputs import Inputs
 
 
 class Sampler:

@@ -6,6 +6,7 @@ from .._core import checks, memory
 from .._core.types import Array
 from .._core.warning import warn
 from .._files.tables.placing import Target
+from .._inputs.inputs import Inputs
 from .._method.planning.budget import BUDGET
 from .._method.planning.plan import Plan
 from .._method.sampling.sampling import Nodes, given, sample
@@ -16,7 +17,6 @@ from .._outputs.joining import Aligner
 from .._outputs.outputs import Outputs
 from .._running.options import Options
 from .._running.runner import Runner
-from .._surrogates.inputs.inputs import Inputs
 from .._surrogates.models.series import SeriesModel
 from .sampler import complete_values, needs_runner
 from .values import in_order

@@ -8,7 +8,7 @@ from scipy import stats
 import multishift as ms
 from multishift._files.tables.points import read_points
 from multishift._files.writing import point_columns, write_columns
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift._inputs.inputs import Inputs
 from multishift.io import read_values
 
 OWN = ["flow", "friction", "force", "fourth"]

@@ -7,7 +7,7 @@ import pytest
 from multishift._files.tables.opening import Choices
 from multishift._files.tables.placing import Target
 from multishift._files.tables.values import read_values
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift._inputs.inputs import Inputs
 
 POINTS = np.array([[0.02, 0.5], [0.25, 0.97], [0.75, 0.04], [0.99, 0.125]])
 VALUES = [1.5, -0.001, 1234.5, 2.0]

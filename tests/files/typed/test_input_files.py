@@ -8,7 +8,7 @@ from scipy import stats
 from multishift._files.stored.input_files import pack_inputs, unpack_inputs
 from multishift._files.stored.netcdf import read_dataset, write_dataset
 from multishift._files.typed.read_inputs import read_inputs
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift._inputs.inputs import Inputs
 
 LAWS = Inputs.of({"é, 1": (0.1, 0.7), "h": 3, "u": stats.norm(), "v": stats.norm()}).laws
 STORED = Inputs(("é, 1", "h", "u", "v"), LAWS, {"g": ("é, 1", "v"), "k": ("u",)})

@@ -7,10 +7,10 @@ import pytest
 from numpy.polynomial import Chebyshev, HermiteE
 from scipy import stats
 
+from multishift._inputs.inputs import Inputs
+from multishift._inputs.laws import Law
 from multishift._method.space.indices import IndexSet
 from multishift._surrogates.designs.layout import Layout
-from multishift._surrogates.inputs.inputs import Inputs
-from multishift._surrogates.inputs.laws import Law
 from multishift._surrogates.polynomial.direct import DirectOperator, arguments, stacked
 from multishift._surrogates.polynomial.lattice import LatticeOperator
 from multishift._surrogates.polynomial.polynomials import families, fitting_rule

@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import multishift as ms
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift._inputs.inputs import Inputs
 from multishift._surrogates.predictors.decomposition import Doubt
 from multishift._surrogates.statistics.aim import Aim
 from multishift._surrogates.statistics.decompose import decompose

@@ -7,9 +7,9 @@ import xarray as xr
 
 from ..._core.types import Array
 from ..._core.variables import floats, integers, split
-from ..._surrogates.inputs.discrete import MAX_VALUES, Atoms
-from ..._surrogates.inputs.inputs import Inputs
-from ..._surrogates.inputs.laws import SCORES, Law
+from ..._inputs.discrete import MAX_VALUES, Atoms
+from ..._inputs.inputs import Inputs
+from ..._inputs.laws import SCORES, Law
 
 
 def pack_inputs(inputs: Inputs) -> dict[str, Any]:

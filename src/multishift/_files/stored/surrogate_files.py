@@ -10,10 +10,10 @@ import xarray as xr
 from ..._core import checks
 from ..._core.simd import LANES
 from ..._core.variables import floats, integers, split
+from ..._inputs.inputs import Inputs
 from ..._surrogates.designs.layout import MAX_RUNS, Layout
 from ..._surrogates.designs.sample import Sample
 from ..._surrogates.designs.stages import Listed, Stage
-from ..._surrogates.inputs.inputs import Inputs
 from ..._surrogates.kinds import Gate, stored_kinds
 from ..._surrogates.learning.regimes import Regimes, Side
 from ..._surrogates.learning.results import Results

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.files import PathLike
+from ..._inputs.inputs import Inputs
 from ..._outputs.outputs import Labelled
 from ..._surrogates.designs.given import NAME, Given, choice_of, complete_rows, determined
-from ..._surrogates.inputs.inputs import Inputs
 from .cells import FAILURE
 from .opening import Choices, open_table
 from .points import input_columns, points_in

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..._core.types import Array
-from ..._surrogates.inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 
 _TOLERANCE = 2e-3  # of an input's range: enough for a coordinate that was printed with 3 digits
 _DIGITS = 1e-5  # of the coordinate itself, for a narrow range far from 0

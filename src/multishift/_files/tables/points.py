@@ -7,7 +7,7 @@ import numpy as np
 from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.types import Array
-from ..._surrogates.inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 from .opening import Choices, open_table
 from .roles import numbers_rows
 from .table import Column, Table

@@ -11,8 +11,8 @@ import numpy as np
 from ..._core import checks
 from ..._core.headings import TICKED, match_headings
 from ..._core.types import Array
+from ..._inputs.discrete import Atoms
 from ..._outputs.curves import Curve
-from ..._surrogates.inputs.discrete import Atoms
 from .cells import MEASURE, MISSING, number
 
 TEXT = np.dtypes.StringDType()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.headings import spelled_once
-from ..._surrogates.inputs.salib import PARAMETERS
+from ..._inputs.salib import PARAMETERS
 from ..tables.table import TEXT, Column
 from ..tables.text import text_table
 

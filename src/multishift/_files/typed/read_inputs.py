@@ -9,9 +9,9 @@ from typing import Any
 from ..._core.files import PathLike
 from ..._core.streams import read_bytes, source_name
 from ..._core.text import parse_number
+from ..._inputs.inputs import Inputs
+from ..._inputs.salib import is_problem
 from ..._surrogates.designs.given import NAME
-from ..._surrogates.inputs.inputs import Inputs
-from ..._surrogates.inputs.salib import is_problem
 from ..tables.opening import text_of
 from .parameter_files import parse_parameters
 from .yaml_text import Quoted, parse_yaml

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._core.types import Array
-from ..inputs.inputs import Inputs
-from ..inputs.laws import Law
+from ..._inputs.inputs import Inputs
+from ..._inputs.laws import Law
 from .quadrature import normal_draws
 
 MOST_LISTED = 2**17  # combinations, up to which statistics are sums over all of them

@@ -12,13 +12,13 @@ from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 from ..._core import checks
 from ..._core.headings import spelled_once
 from ..._core.types import Array, Map
+from ..._inputs.discrete import number_in
+from ..._inputs.inputs import Inputs
+from ..._inputs.laws import Law
+from ..._inputs.named_points import by_name, default_names, labels_of
+from ..._inputs.observed import observed_choice, observed_law
 from ..._method import random
 from ..._outputs.returned import numbers
-from ..inputs.discrete import number_in
-from ..inputs.inputs import Inputs
-from ..inputs.laws import Law
-from ..inputs.named_points import by_name, default_names, labels_of
-from ..inputs.observed import observed_choice, observed_law
 from .layout import MAX_RUNS, Layout
 from .quadrature import axis_points
 from .sample import LEAST_POINTS, Sample

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from ..._core import checks
 from ..._core.types import Array
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 from . import scatter
 from .combinations import unrun
 from .sample import MAX_SCORE, Sample

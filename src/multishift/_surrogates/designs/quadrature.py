@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
 from ..._method import random
-from ..inputs.inputs import Inputs
 from .stages import generating_vector
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._core.types import Array
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 from .stages import Listed, Stage
 
 LEAST_POINTS = 5  # half of the smallest budget: fewer cannot be both learned from and left out

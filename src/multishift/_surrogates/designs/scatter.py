@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from ..._method import random
 from ..._core.types import Array, Map
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
+from ..._method import random
 from .quadrature import normal_points
 
 _PROBES = 16381  # points of the distribution

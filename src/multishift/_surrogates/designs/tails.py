@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ..._method.primes import previous_prime
 from ..._core.types import Array, Map
+from ..._method.primes import previous_prime
 from .quadrature import normal_draws, normal_points
 
 LEAST = 1e-12  # the probability at which the search ends

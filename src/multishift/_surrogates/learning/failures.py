@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..._core.types import Array
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 
 _CONDITIONS = 4  # a box with more is no help to a reader
 _EVIDENCE = 4.0  # the log likelihood ratio that it must keep: odds of about 50 to 1

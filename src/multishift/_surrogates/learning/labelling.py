@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._core.types import Array
-from ..inputs.laws import levels
+from ..._inputs.laws import levels
 from ..kinds import quick_predictions
 from ..predictors.output import Output
 from .selection import Learned

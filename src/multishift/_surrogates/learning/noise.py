@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
 from ..._core.types import Array
-from ..inputs.laws import levels
+from ..._inputs.laws import levels
 from .mixing import mean_of
 from .results import Results
 

@@ -10,13 +10,13 @@ from ..._core import memory
 from ..._core.threads import serial_blas
 from ..._core.types import Array
 from ..._core.warning import warn
+from ..._inputs.named_points import by_name, labels_of
 from ..._method.primes import previous_prime
 from ..._outputs.curves import spans
 from ..._outputs.outputs import Outputs
 from ..designs.given import contradictions, disagreement
 from ..designs.quadrature import axis_points, law_points, normal_draws
 from ..designs.sample import Sample
-from ..inputs.named_points import by_name, labels_of
 from ..learning.mixing import Table
 from ..learning.predictive import Predictive
 from ..learning.reach import Reach

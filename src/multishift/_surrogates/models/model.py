@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._core.threads import serial_blas
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
 from ..._outputs.outputs import Outputs
 from ..designs.quadrature import law_points
-from ..inputs.inputs import Inputs
 from ..learning.mixing import pooled
 from ..predictors.decomposition import Decomposition, Doubt
 from ..predictors.subject import Subject

@@ -10,8 +10,8 @@ from scipy.special import ndtri
 from ..._core import checks
 from ..._core.types import Array
 from ..._core.warning import warn
+from ..._inputs.inputs import Inputs
 from ..designs.quadrature import law_points
-from ..inputs.inputs import Inputs
 from ..statistics.intervals import margins
 from .model import Model, Part
 

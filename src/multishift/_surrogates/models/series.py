@@ -7,14 +7,14 @@ from typing import Any, Self
 import numpy as np
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
+from ..._inputs.named_points import by_any_name
 from ..._method.series.evaluate import Evaluator
 from ..._method.solve.fitting import Fit
 from ..._method.space.box import Box
 from ..._method.space.space import Space
 from ..._outputs.outputs import Outputs
 from ..designs.quadrature import law_points
-from ..inputs.inputs import Inputs
-from ..inputs.named_points import by_any_name
 from ..predictors.decomposition import Doubt, Orthonormal
 from ..predictors.subject import Subject
 from .model import COMPLEX, Model, Part

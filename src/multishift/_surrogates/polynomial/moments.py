@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
+from ..._inputs.laws import SCORES, Law
 from ..._method import random
 from ..designs.layout import Layout
 from ..designs.quadrature import law_points
 from ..designs.sample import MAX_SCORE, Sample
-from ..inputs.inputs import Inputs
-from ..inputs.laws import SCORES, Law
 from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
 from ..predictors.output import Output
 from ..predictors.predictor import Shortcut

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from ..._core.types import Array
-from ..inputs.discrete import Atoms
-from ..inputs.laws import SCORES, Law
+from ..._inputs.discrete import Atoms
+from ..._inputs.laws import SCORES, Law
 from ..predictors.coordinates import Coordinate
 from .terms import LEVELS
 

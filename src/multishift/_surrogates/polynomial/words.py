@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._inputs.inputs import Inputs
 from ..._method.space.indices import IndexSet
-from ..inputs.inputs import Inputs
 from .expansion import Expansion
 from .polynomials import families
 from .terms import as_index_set, from_index_set

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.types import Array
-from ..inputs.laws import Law
+from ..._inputs.laws import Law
 
 COORDINATES = ("linear", "log", "asinh", "sine")
 _HANDICAP = 1.5  # of the asinh, which shortens any tail, but bends a function that was straight

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
 from ..._method import random
 from ..._method.space.indices import IndexSet
-from ..inputs.inputs import Inputs
 
 _EVERY_SET = 11  # inputs, up to which Shapley effects are a sum over all sets of them
 _ORDERS = 64  # beyond that, each with its reverse, which makes the share of every pair exact

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
 from ..designs.combinations import can_list, every_point
 from ..designs.quadrature import normal_points
 from ..designs.tails import Tail, tail_of
-from ..inputs.inputs import Inputs
 
 CHANCES = 3  # normal scores that decide a run beside its inputs: noise, regime and infinity
 _USUAL = 251  # points that show which side of a threshold is the rarer

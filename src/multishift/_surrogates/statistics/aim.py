@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..._method.primes import previous_prime
 from ..._core.types import Array, Map
+from ..._inputs.laws import Law, at_scores
+from ..._method.primes import previous_prime
 from ..designs.quadrature import normal_points
 from ..designs.sample import MAX_SCORE
-from ..inputs.laws import Law, at_scores
 
 _END = 6.5  # a uniform input's last normal score, which is 4e-11 of its range from the end
 _ROUNDS = 5  # each can move the aim by about two deviations, or halve its width

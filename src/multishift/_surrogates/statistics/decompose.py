@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from ..._core.types import Array
+from ..._inputs.inputs import Inputs
 from ..._method.space.indices import IndexSet
 from ..designs.combinations import can_list, every_point
 from ..designs.sample import Sample
-from ..inputs.inputs import Inputs
 from ..kinds import KINDS
 from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
 from ..predictors.predictor import Predictor

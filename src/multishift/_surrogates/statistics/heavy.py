@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ..._core.types import Array, Map
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
 
 _FAR = np.array([4.0, 5.0, 6.0])  # normal scores at which a tail's power is measured
 _STEADY = 0.95  # of that power, which is left further out. A lognormal tail keeps 0.83.

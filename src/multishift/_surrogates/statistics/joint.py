@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ..._method import random
 from ..._core.types import Array, Map
+from ..._inputs.inputs import Inputs
+from ..._inputs.laws import Law, at_scores
+from ..._method import random
 from ..designs.quadrature import normal_points
-from ..inputs.inputs import Inputs
-from ..inputs.laws import Law, at_scores
 from ..predictors.decomposition import Decomposition
 from .aim import Aim
 from .sampled import COARSE, SLACK

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ..._core.types import Array, Map
-from ..inputs.discrete import Atoms
-from ..inputs.inputs import Inputs
+from ..._inputs.discrete import Atoms
+from ..._inputs.inputs import Inputs
 from ..predictors.decomposition import Decomposition
 from .aim import Aim, Cloud, mean_and_variance
 from .shapley import sampled_effects

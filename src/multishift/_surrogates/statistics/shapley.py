@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..._method import random
 from ..._core.types import Array, Map
-from ..inputs.inputs import Inputs
+from ..._inputs.inputs import Inputs
+from ..._method import random
 from .aim import Aim
 
 _LEAST = 1024  # pairs of points, however many inputs there are

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from ..._core.types import Array, Map
+from .._core.types import Array, Map
 
 PATIENCE = 2.0  # seconds of processor time for one tail, after which less accuracy must do
 _GAP = 1 / 24  # between the scores of neighbouring nodes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._core.types import Array, Map
+from .._core.types import Array, Map
 
 
 def integrated(pdf: Map, low: float, high: float, loc: float) -> tuple[Map, Map]:

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..._core import checks
-from ..._core.types import Array
+from .._core import checks
+from .._core.types import Array
 from .conventions import ADVICE, misreading
 from .discrete import Atoms, Choice
 from .quantiles import tabulate

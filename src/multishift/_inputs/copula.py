@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.types import Array
+from .._core import checks
+from .._core.types import Array
 from .laws import Law
 
 _LEAST = 1e-9  # eigenvalue, below which an input follows from the others

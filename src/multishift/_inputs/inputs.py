@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.types import Array
+from .._core import checks
+from .._core.types import Array
 from .copula import correlation_matrix
 from .discrete import UNPRINTABLE, Atoms
 from .laws import NORMAL, Law, at_scores, levels

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._core import checks
-from ..._core.headings import folded, inert
-from ..._core.types import Array
+from .._core import checks
+from .._core.headings import folded, inert
+from .._core.types import Array
 
 MAX_VALUES = 2**16
 MAX_WORDS = 200  # each is an axis of the predictors

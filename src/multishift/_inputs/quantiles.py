@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.types import Array, Map
+from .._core.types import Array, Map
 from .density import integrated
 from .inversion import PATIENCE, interpolate, invert
 

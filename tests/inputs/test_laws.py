@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from scipy.special import ndtr
 
-from multishift._surrogates.inputs.laws import SCORES, Law
+from multishift._inputs.laws import SCORES, Law
 
 Z = np.random.default_rng(0).uniform(-6, 6, 2000)
 newer = pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")

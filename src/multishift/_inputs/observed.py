@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy.special import chdtrc, ndtr
 
-from ..._core.types import Array
+from .._core.types import Array
 from .laws import SCORES, Law
 
 _DEGREES = 4  # of Neyman's smooth test, which sees a slope, a bell and a skew

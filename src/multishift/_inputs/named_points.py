@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
-from ..._core.headings import match_headings
-from ..._core.labelled import check_order, numbered
-from ..._core.types import Array
+from .._core import checks
+from .._core.headings import match_headings
+from .._core.labelled import check_order, numbered
+from .._core.types import Array
 from .discrete import Atoms
 
 

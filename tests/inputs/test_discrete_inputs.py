@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import multishift as ms
-from multishift._surrogates.inputs.laws import Law
+from multishift._inputs.laws import Law
 
 WORDS = ["steel", "brass", "none", "316L", "=1+1"]
 P = np.array([0.3, 0.2, 0.2, 0.2, 0.1])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import checks
+from .._core import checks
 from .named_points import default_names
 
 # What a row of "bounds" may hold, for each entry of "dists".

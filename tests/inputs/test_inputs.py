@@ -5,8 +5,8 @@ import xarray as xr
 from scipy import stats
 from scipy.special import ndtr
 
-from multishift._surrogates.inputs.inputs import Inputs
-from multishift._surrogates.inputs.named_points import by_name
+from multishift._inputs.inputs import Inputs
+from multishift._inputs.named_points import by_name
 
 INPUTS = Inputs.of({"a": (0, 1), "head": 0.1, "b": stats.expon()})
 ROWS = [[0.25, 0.1, 3.0], [0.5, 0.1, 3.0]]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import multishift as ms
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift._inputs.inputs import Inputs
 from slow_cases import slow
 
 NORMALS = dict.fromkeys("abc", stats.norm())
