@@ -146,7 +146,9 @@ class Runs:
 
         is_fit = isinstance(start, ms.Surrogate)
         design = start.design if is_fit else start
-        layout = design._layout if isinstance(design, ms.Design) else Layout(Inputs.of(start))
+        layout = (
+            design._layout if isinstance(design, ms.SurrogateDesign) else Layout(Inputs.of(start))
+        )
         budget = checked_budget(budget, layout.inputs)
         if is_fit:
             layout = stored_part(self._set, layout, budget)

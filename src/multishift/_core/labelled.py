@@ -2,9 +2,10 @@
 
 import numbers
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
+
+from .warning import warn
 
 
 def numbered(labels: Sequence[Any], d: int) -> list[Any] | None:
@@ -25,11 +26,10 @@ def check_order(labels: Sequence[Any], d: int, what: str) -> None:
     if len(labels) != d or not all(isinstance(label, numbers.Integral) for label in labels):
         return
     if list(labels) != sorted(labels) and min(labels) in (0, 1) and max(labels) <= d:
-        warnings.warn(
+        warn(
             f"The labels of {what} begin {[int(label) for label in labels[:8]]}, and the variables "
             "are taken by position, not by those. If the labels number the variables, sort by "
-            "them. If not, pass an array.",
-            stacklevel=4,
+            "them. If not, pass an array."
         )
 
 

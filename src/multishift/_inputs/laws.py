@@ -4,7 +4,6 @@ import difflib
 import functools
 import math
 import numbers
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.types import Array
+from .._core.warning import warn
 from .conventions import ADVICE, misreading
 from .discrete import Atoms, Choice
 from .quantiles import tabulate
@@ -61,10 +61,9 @@ class Law:
         advice = misreading(spec)
         if advice:
             low, high = law.at_scores([-2, 2])
-            warnings.warn(
+            warn(
                 f"Input {name!r}: {law.label} lies mostly between {low:.8g} and {high:.8g}. If "
-                f"you did not mean that: {advice}",
-                stacklevel=2,
+                f"you did not mean that: {advice}"
             )
         return law
 

@@ -1,10 +1,10 @@
 """Whether a program's fields bring it its inputs, as far as can be told before any run."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 
 from .._core import checks
+from .._core.warning import warn
 from .._inputs.inputs import Inputs
 from .fields import HERE, Fields
 from .rounding import check_formats
@@ -44,13 +44,12 @@ def check_fields(texts: Mapping[str, str], inputs: Inputs) -> None:
     for name, law in laws.items():
         check_formats(name, law, forms[name])
     if unused:
-        warnings.warn(
+        warn(
             f"Neither the command nor a template has {wanted}, so the program cannot depend on "
-            f"it.{why}",
-            stacklevel=3,
+            f"it.{why}"
         )
     if misses:
-        warnings.warn(misses, stacklevel=3)
+        warn(misses)
 
 
 def _near_misses(fields: Fields, where: str, text: str) -> str:

@@ -4,11 +4,11 @@ A store keeps the stages that were sampled, so a larger budget extends them, eve
 multishift would choose others.
 """
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
+from .._core.warning import warn
 from .._surrogates.designs.layout import Layout
 from .._surrogates.designs.stages import Listed, Stage
 from .journal import Entry
@@ -31,11 +31,10 @@ def continued(series: RunSet, start: Layout, budget: int) -> Layout:
         return best.extended(budget)
     first = best.stages[0]
     if isinstance(first, Stage) and budget < first.N - 2:
-        warnings.warn(
+        warn(
             f"The store holds a larger design, whose first {budget:,} points cover the inputs "
             "unevenly. Ask for that design's whole budget, which costs only the runs that the "
-            "store lacks.",
-            stacklevel=4,
+            "store lacks."
         )
     return best
 

@@ -8,12 +8,12 @@ import contextlib
 import gc
 import pickle
 import random
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
+from .._core.warning import warn
 from .code import digest
 from .run import Outcome, Run
 
@@ -54,12 +54,11 @@ def warn_of_equal_draws(runs: Iterable[Run]) -> bool:
     for run in runs:
         for state in run.outcome.drew.split():
             if firsts.setdefault(state, run.at) != run.at:
-                warnings.warn(
+                warn(
                     f"Runs {firsts[state]} and {run.at} drew the same random numbers, since each "
                     "worker has a copy of one generator, and so do the runs after them. Make the "
                     "generator inside the function, with np.random.default_rng(), or seed it there "
-                    "from the point.",
-                    stacklevel=2,
+                    "from the point."
                 )
                 return True
     return False

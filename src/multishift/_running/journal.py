@@ -12,7 +12,6 @@ import secrets
 import tempfile
 import threading
 import time
-import warnings
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -22,6 +21,7 @@ import numpy as np
 
 from .._core.files import make_folder, sync, sync_path
 from .._core.version import __version__
+from .._core.warning import warn
 from .._outputs.curves import as_json, from_json
 from .run import Outcome, Run
 
@@ -104,10 +104,7 @@ class Reader:
             self.header = entries.pop(0)
         lost = len(lines) - len(sound)
         if lost:
-            warnings.warn(
-                f"{self.path} has {lost:,} damaged or altered lines. Their runs count as missing.",
-                stacklevel=2,
-            )
+            warn(f"{self.path} has {lost:,} damaged or altered lines. Their runs count as missing.")
         return entries
 
     def _check_version(self, line: bytes) -> None:

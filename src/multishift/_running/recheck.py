@@ -1,10 +1,10 @@
 """Make a stored run again, to learn of a change in what cannot be seen."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
+from .._core.warning import warn
 from .run import Outcome, Run, RunError
 
 _ROUNDING = 1e-9  # the relative difference that another processor or order of sums may make
@@ -39,11 +39,10 @@ def objection(run: Run, again: Callable[[Run], Outcome]) -> str:
         astray = np.mean(distances.min(axis=0) > rounding + _MARGIN * noise)
         if astray <= (_STRAY if noisy else 0):
             if noisy:
-                warnings.warn(
+                warn(
                     f"The simulator is noisy. {len(repeats)} repeats of run {run.at} agree with "
                     "the store, but would miss a change that is not several times their scatter. "
-                    "Name the files that it reads in depends, to have those compared exactly.",
-                    stacklevel=2,
+                    "Name the files that it reads in depends, to have those compared exactly."
                 )
             return ""
         if len(repeats) > 1 and not noisy and np.any(stored.real % 1):  # counts agree by chance

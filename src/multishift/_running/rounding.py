@@ -2,12 +2,12 @@
 
 import itertools
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
 
+from .._core.warning import warn
 from .._inputs.laws import Law
 from .fields import formatted
 
@@ -42,7 +42,7 @@ def check_formats(name: str, law: Law, forms: Collection[str]) -> None:
         )
         if all(erased for _, erased in losses.values()):
             raise ValueError(message)
-        warnings.warn(f"{message} The fit takes the input as unrounded.", stacklevel=3)
+        warn(f"{message} The fit takes the input as unrounded.")
 
 
 def _check_atoms(name: str, values: list[float], forms: Collection[str]) -> None:

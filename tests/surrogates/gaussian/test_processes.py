@@ -32,7 +32,7 @@ def covariance(at, x):
 def some_runs(n=40):
     sample = ms.Design.from_inputs(LAWS, n)._layout.sample
     values = np.exp(np.sin(sample.x[:, :3] @ [2, 1, 0.5]))
-    return runs.Runs(Scaling.of(sample), Output(sample, values))
+    return runs.TrainingSet(Scaling.of(sample), Output(sample, values))
 
 
 @pytest.mark.parametrize("distance", [0, 0.03, 0.7, 9])

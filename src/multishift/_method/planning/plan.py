@@ -1,6 +1,5 @@
 """What a design consists of, and the two ways to make one."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.types import Array
+from ..._core.warning import warn
 from ..frequencies.cross import check_cross, hyperbolic_cross, threshold, weights_r
 from ..frequencies.fibers import Fibers, group_fibers
 from ..lattice.cbc import cbc
@@ -67,10 +67,9 @@ def budget_plan(space: Space, box: Box, basis: str, budget: int) -> Plan:
     absent = np.flatnonzero(frequencies.extent == 0)
     lightest_present = space.gamma[frequencies.extent > 0].min(initial=np.inf)
     if np.any(space.gamma[absent] >= lightest_present):
-        warnings.warn(
+        warn(
             f"A budget of {budget} gives {absent.size} of the {space.d} variables no term, so the "
-            f"approximation will ignore them. Use at least {4 * space.d} samples.",
-            stacklevel=3,
+            f"approximation will ignore them. Use at least {4 * space.d} samples."
         )
     M = float(weights_r(space, frequencies).max() * (1 + 1e-9))
     return Plan(space, box, basis, N, g, M, frequencies, ShiftSet.shared(points, BUDGET), fibers)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from scipy.special import fdtrc, kolmogorov, ndtr, ndtri
 from ..._core import checks
 from ..._core.headings import spelled_once
 from ..._core.types import Array, Map
+from ..._core.warning import warn
 from ..._inputs.discrete import number_in
 from ..._inputs.inputs import Inputs
 from ..._inputs.laws import Law
@@ -147,12 +147,11 @@ def given_layout(given: Given, correlation: Any = None) -> Layout:
     counts = {inputs.names[j]: len(np.unique(points[:, j])) for j in ranged}
     few = [f"{name} ({n})" for name, n in counts.items() if n <= min(_LEVELS, count / 3)]
     if few:
-        warnings.warn(
+        warn(
             f"These inputs take only a few values: {checks.listing(few)}. Cross-validation cannot "
             "test the fit between those values, so the error estimate and the intervals hold only "
             "at them. For other values, add runs with extended(). If no other values can occur, "
-            "make each of these inputs a Choice.",
-            stacklevel=3,
+            "make each of these inputs a Choice."
         )
     return Layout(inputs, (Listed(points, given=True),))
 
@@ -265,9 +264,8 @@ def complete_rows(
             raise ValueError(
                 f"Every run lacks a value of {lacking}. Fill in the cells, or leave that input out."
             )
-        warnings.warn(
+        warn(
             f"{np.count_nonzero(~whole):,} of the {len(points):,} runs are left out, since "
-            f"{lacking} is missing or not finite there: {where(~whole)}.",
-            stacklevel=3,
+            f"{lacking} is missing or not finite there: {where(~whole)}."
         )
     return whole

@@ -17,7 +17,7 @@ from ..predictors.predictor import Candidate, Learner, Predictor
 from . import growth
 from .newton import Estimate, improved
 from .process import Process
-from .runs import Runs
+from .runs import TrainingSet
 from .scaling import Scaling
 
 _MOST_INPUTS = 100  # a step takes time like their cube
@@ -47,7 +47,7 @@ def guide(output: Output) -> Process:
     """A quick process, whose posterior serves a predictor that has none."""
     d = len(output.sample.inputs.axes)
     order = Folds.of(output).order
-    runs = Runs(Scaling.of(output.sample), output)
+    runs = TrainingSet(Scaling.of(output.sample), output)
     estimate = growth.start(d, runs.powers)
     if d <= _MOST_INPUTS and not output.constant:
         estimate = growth.along_axes(estimate, runs.likelihood(order[:_FIRST]))
@@ -67,14 +67,14 @@ def quick_predictions(output: Output) -> Array:
 def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) -> list[Candidate]:
     if len(scaling.coordinates) > _MOST_INPUTS or output.constant:
         return []
-    race = _Race(Runs(scaling, output), folds, rival)
+    race = _Race(TrainingSet(scaling, output), folds, rival)
     return race.apart() if len(folds.order) <= _APART else race.in_turn()
 
 
 class _Race:
     """A race between one output's processes, which are known by their places in `growth.grown`."""
 
-    def __init__(self, runs: Runs, folds: Folds, rival: float) -> None:
+    def __init__(self, runs: TrainingSet, folds: Folds, rival: float) -> None:
         self._runs = runs
         self._order = folds.order
         self._held = folds.held

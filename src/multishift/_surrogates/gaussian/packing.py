@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.variables import floats, integers, split
-from ..predictors.coordinates import COORDINATES, Coordinate
+from ..predictors.coordinates import COORDINATES, InputScale
 from ..predictors.transform import Transform
 from .features import Features, all_pairs
 from .process import Process
@@ -84,7 +84,7 @@ def _scalings(dataset: Any) -> Iterator[Scaling]:
         stretches = floats(dataset, "process_stretch", *_BY_AXIS, "other_axis")
     for i, names in enumerate(dataset["process_coordinate"].transpose(*_BY_AXIS).values):
         known = [checks.choice("coordinate", name, COORDINATES) for name in names]
-        coordinates = tuple(map(Coordinate, known, origins[i].tolist(), units[i].tolist()))
+        coordinates = tuple(map(InputScale, known, origins[i].tolist(), units[i].tolist()))
         yield Scaling(coordinates, middles[i], halves[i], stretches[i])
 
 

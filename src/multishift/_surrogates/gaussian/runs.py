@@ -22,7 +22,7 @@ _MOST_ROWS = 25_000  # more runs add little to a least-squares fit of the centre
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class TrainingSet:
     """The likelihood and the processes of any of an output's runs, given in a shuffled order."""
 
     scaling: Scaling

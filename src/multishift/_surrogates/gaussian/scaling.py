@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.types import Array
 from ..designs.sample import Sample
-from ..predictors.coordinates import Coordinate, natural
+from ..predictors.coordinates import InputScale, natural
 
 _EDGE = 3.0  # the normal score that becomes 1, under a distribution that is not uniform
 _FURTHEST = 6.0  # a point beyond is held there, or the warps would overflow
@@ -16,7 +16,7 @@ _FURTHEST = 6.0  # a point beyond is held there, or the warps would overflow
 class Scaling:
     """Each input's coordinate s becomes (s - middle) / half. Those are multiplied by `stretch`."""
 
-    coordinates: tuple[Coordinate, ...]
+    coordinates: tuple[InputScale, ...]
     middles: Array
     halves: Array
     stretch: Array | None = None

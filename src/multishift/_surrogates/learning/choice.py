@@ -16,7 +16,7 @@ from ..kinds import guide
 from ..predictors.output import Output
 from ..predictors.predictor import Outlook
 from .bands import posteriors
-from .mixing import Table, pooled
+from .mixing import ScaledValues, pooled
 from .results import Results
 
 _CANDIDATES, _TARGETS = 2000, 1000  # the targets stand for the inputs. Half more changed little.
@@ -140,7 +140,7 @@ def _harm(results: Results, groups: Array) -> Array:
     if not mixture:
         sizes = np.array([results.output(i).deviation for i in range(len(groups))])
         return results.errors / pooled(sizes, groups)
-    table = Table(results.sample, results.kept)
+    table = ScaledValues(results.sample, results.kept)
     sizes = pooled(table.deviations * np.abs(table.units), groups)
     sizes[~table.varies] = np.inf
     alone = mixture.own >= 0

@@ -35,7 +35,7 @@ _NOISE = 0.85  # an anchor with such a relative error would only bring its noise
 _DEEPER, _BELOW = 1.3, 4
 
 
-class Table:
+class ScaledValues:
     """The outputs' values, each over its largest, which may be negative.
 
     Attributes:
@@ -143,7 +143,7 @@ class Anchor:
 
 
 class Mixed(NamedTuple):
-    """A mixture and its errors. The tables are in the units of the `Table`.
+    """A mixture and its errors. The tables are in the units of the `ScaledValues`.
 
     Attributes:
         rest: At each run, what the anchors would leave of each output even if they were exact.
@@ -157,7 +157,9 @@ class Mixed(NamedTuple):
     scores: Array
 
 
-def mixed(table: Table, basis: Sequence[Anchor], power: float | None, full: bool = True) -> Mixed:
+def mixed(
+    table: ScaledValues, basis: Sequence[Anchor], power: float | None, full: bool = True
+) -> Mixed:
     """The mixture in which each output takes the better of no transform and the logarithm.
 
     Args:
@@ -226,7 +228,7 @@ class _Trial(NamedTuple):
     the `tail_points` from the anchors' full fits and from those without a fold, and the weights.
     """
 
-    table: Table
+    table: ScaledValues
     regression: AnchorRegression
     usable: Array
     judged: Array

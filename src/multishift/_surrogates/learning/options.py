@@ -6,6 +6,8 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
+from ..kinds import KINDS
+from ..predictors.predictor import Kind
 from ..predictors.transform import LOG_RANGE, NAMES, POWER_RANGE, log_spread, signed
 
 
@@ -27,11 +29,16 @@ class Learning:
 
     @property
     def power(self) -> float | None:
-        """That of the transform, unless it is left open."""
+        """The power of the transform, unless it is left open."""
         return {name: power for power, name in NAMES.items()}.get(self.transform)
 
+    @property
+    def kinds(self) -> list[Kind]:
+        """The kinds of predictor that take part."""
+        return [KINDS["series"]] if self.model == "series" else list(KINDS.values())
+
     def check(self, table: Array) -> None:
-        """That each column of values can take the transform."""
+        """Check that each column of values can take the transform."""
         for i, values in enumerate(table.T if self.power not in (None, 1) else ()):
             if np.isnan(values).all():  # a hole in a field
                 continue

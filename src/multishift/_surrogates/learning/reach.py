@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from ..predictors.coordinates import Coordinate, natural
+from ..predictors.coordinates import InputScale, natural
 from .results import Results
 
 _FAR_SCORE = 7  # the normal score in an endless tail from which it warns. Designs go to 5.
@@ -143,11 +143,11 @@ class Reach:
 
     def _natural(self, x: Array) -> Array:
         """The points in the natural coordinates."""
-        return np.transpose(list(map(Coordinate.argument, self._coordinates, x.T)))
+        return np.transpose(list(map(InputScale.argument, self._coordinates, x.T)))
 
     def _plain(self, s: Array) -> Array:
         """The inverse of `_natural`."""
-        return np.transpose(list(map(Coordinate.inverse, self._coordinates, s.T)))
+        return np.transpose(list(map(InputScale.inverse, self._coordinates, s.T)))
 
 
 def _widened(ends: Array, share: float) -> Array:

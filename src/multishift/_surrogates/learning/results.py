@@ -65,7 +65,7 @@ class Results:
         return _distinct(Output(self.sample, self.values[:, i])).without(np.flatnonzero(wild))
 
     def only(self, outputs: Array, scalar: bool = False) -> "Results":
-        """These outputs. If all are anchors and few, they have their predictors again."""
+        """The results of some outputs. If all are anchors and few, they have their predictors again."""
         mixture = self.mixture and self.mixture.only(outputs)
         wild, infinite = (
             np.broadcast_to(marks, self.values.shape)[:, outputs]
@@ -90,7 +90,7 @@ class Results:
         return self.mixture(self.learned_at(x)) if self.mixture else self.learned_at(x)
 
     def gradient(self, x: Array) -> Array:
-        """In shape (m, points, axes)."""
+        """The gradients, in shape (m, points, axes)."""
         rows = np.reshape(
             [f.gradient(x) for f in self.learned.predictors], (len(self.learned.errors), *x.shape)
         )
@@ -191,8 +191,7 @@ def learn_outputs(
         serial_blas(),
         progress_bar("Learning", None if together else m, "outputs", progress) as bar,
     ):
-        kinds = list(KINDS.values())[: 1 if options.model == "series" else None]
-        first, *others = (kind.learner(sample) for kind in kinds)
+        first, *others = (kind.learner(sample) for kind in options.kinds)
 
         def alone(column: Array, quick: bool = False) -> Learned:
             output = _distinct(Output(sample, column, options.power, together))
@@ -201,7 +200,7 @@ def learn_outputs(
                 one = learn(LOOKUP.learner(sample), output)
             else:
                 one = learn_regimes(
-                    lambda own: shrunk(blended(learn(first, own), kinds)),
+                    lambda regime: shrunk(blended(learn(first, regime), kinds)),
                     output,
                     split=bool(kinds),
                     drop=not options.keep_outliers,
@@ -222,14 +221,16 @@ def learn_outputs(
 
 
 def series_of_each(results: Results) -> list[Predictor]:
-    """For outputs that were learned together: the first kind, learned for each alone."""
-    first, found = next(iter(KINDS.values())).learner(results.sample), []
+    """A polynomial for each of the outputs that were learned together."""
+    learner = KINDS["series"].learner(results.sample)
+    predictors = []
     with serial_blas(), progress_bar("Learning", len(results.errors), "outputs", None) as bar:
         for i, error in enumerate(results.errors):
             gap = Output(results.sample, np.zeros(len(results.values)))
-            found.append(learn(first, gap if np.isnan(error) else results.output(i)).predictor)
+            output = gap if np.isnan(error) else results.output(i)
+            predictors.append(learn(learner, output).predictor)
             bar.update()
-    return found
+    return predictors
 
 
 def _check_counts(sample: Sample, good: Array, curves: Array, several: bool) -> None:
@@ -255,16 +256,16 @@ def _of_each(sample: Sample, table: Array, learned: Sequence[Learned], scalar: b
 
 
 def _marks(table: Array) -> Array | bool:
-    """As a file gives them."""
+    """A table of marks, or False if it has none, as a file gives them."""
     return table if table.any() else False
 
 
 def _distinct(output: Output) -> Output:
-    """Without the runs that only repeat an earlier one, and would pass for proof of no noise."""
+    """The output without runs that repeat another, which would pass for proof of no noise."""
     rows, places = output.rows, output.sample.places
     if places is None:
         return output
-    _, first, own = np.unique(places[rows], return_index=True, return_inverse=True)
-    same = np.abs(output.misses(rows, output.values[rows[first[own]]])) < _REPEAT
+    _, first, place = np.unique(places[rows], return_index=True, return_inverse=True)
+    same = np.abs(output.misses(rows, output.values[rows[first[place]]])) < _REPEAT
     same[first] = False
     return output.without(rows[same])

@@ -11,11 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._core.types import Array
+from ..._method import random
 from ..designs.quadrature import evenly_drawn
 from ..designs.sample import Sample
 from ..predictors.mixture import FEW
 from ..predictors.transform import TRUSTED
-from .mixing import Anchor, Mixed, Table, mixed, tail_points
+from .mixing import Anchor, Mixed, ScaledValues, mixed, tail_points
 from .selection import Learned
 
 _LEAST = 4  # anchors, before they can tell how hard the other outputs are
@@ -61,7 +62,7 @@ class Together:
         self._power = power
         self._curves = groups == np.unique(groups[groups >= 0])[:, None]  # a row of marks for each
         self._suspects = np.zeros(n, bool)  # the runs that are outliers at some anchor
-        self._table = Table(sample, values)
+        self._table = ScaledValues(sample, values)
         self._most = min(_MOST, n // 2)  # anchors in the basis
         self._nearest = np.zeros(m, int)  # the anchor that each output resembles most
         self._likeness = np.zeros(m)  # its correlation with that, or infinity for an anchor
@@ -85,7 +86,7 @@ class Together:
         final = self._mixed
         basis = self.anchors[: self._most]
         if self._suspects.any():
-            table = Table(self._sample, np.where(self.wild, np.nan, self._values))
+            table = ScaledValues(self._sample, np.where(self.wild, np.nan, self._values))
             final = mixed(table, basis, self._power)
         errors = final.scores * table.deviations * np.abs(table.units)
         left_out = mixed(table, basis, self._power, full=False).left_out * table.units
@@ -205,7 +206,7 @@ class Together:
         if new:
             self._suspects[wild] = True
             clean = np.where(self._suspects[:, None], np.nan, self._values)
-            self._table = Table(self._sample, clean)
+            self._table = ScaledValues(self._sample, clean)
         likeness = self._table.likeness(column)
         likeness[column] = np.inf
         self._nearest[likeness > self._likeness] = len(self.anchors) - 1

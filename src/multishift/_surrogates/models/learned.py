@@ -17,7 +17,7 @@ from ..._outputs.outputs import Outputs
 from ..designs.given import contradictions, disagreement
 from ..designs.quadrature import axis_points, law_points, normal_draws
 from ..designs.sample import Sample
-from ..learning.mixing import Table
+from ..learning.mixing import ScaledValues
 from ..learning.predictive import Predictive
 from ..learning.reach import Reach
 from ..learning.results import Results, series_of_each
@@ -149,7 +149,7 @@ class LearnedModel(Model):
 
     def rough_moments(self) -> tuple[Array, Array]:
         if self.results.mixture:
-            table = Table(self.results.sample, self.results.kept)
+            table = ScaledValues(self.results.sample, self.results.kept)
             return table.deviations * np.abs(table.units), table.units
         values = self.predict(law_points(self.inputs, _ROUGH_POINTS)).T
         unit = np.abs(values).max(axis=0) + 1e-300

@@ -13,7 +13,7 @@ from ..predictors.output import FOLDS, Folds, Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import Transform
 from .expansion import Expansion
-from .models import Bases, Model, Models
+from .forms import Bases, Form, Models
 from .race import Entry, Race
 from .terms import degrees_on, single_terms
 
@@ -57,7 +57,7 @@ def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
     return Candidate(models.expansion(model), fits, gains, _between_runs(output, model))
 
 
-def _between_runs(output: Output, model: Model) -> float:
+def _between_runs(output: Output, model: Form) -> float:
     """The relative size of the degrees that the widest gaps between the runs cannot resolve.
 
     Along one input the runs lie in clumps, which give each other away in cross-validation. So only
@@ -83,7 +83,7 @@ def _part_sizes(n: int) -> list[int]:
     return [size for size in sizes if size >= _LEAST_PART] or [int(0.4 * n)]
 
 
-def _restarted(models: Models, model: Model, winner: Entry) -> Model:
+def _restarted(models: Models, model: Form, winner: Entry) -> Form:
     """Few runs can stall on wrong terms, so start again: from the best fold, then the best terms.
 
     A model's own error runs low, so a new one must halve it.

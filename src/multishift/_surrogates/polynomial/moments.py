@@ -16,7 +16,7 @@ from ..predictors.output import Output
 from ..predictors.predictor import Shortcut
 from .expansion import Expansion
 from .factored import Factored
-from .models import Bases, Model, Models
+from .forms import Bases, Form, Models
 from .polynomials import law_rule
 from .terms import Columns, as_index_set, degrees_on, top_degrees
 from .words import on_positions
@@ -96,7 +96,7 @@ def _relearned(
     models = Models(Bases(sample), output)
     order = np.argsort(random.words(len(factor), 23))
     judges = order[-_JUDGES:]
-    model = Model(1.0, (0,) * len(inputs.varying))
+    model = Form(1.0, (0,) * len(inputs.varying))
     for size in sizes:
         model = models.learned(model, np.sort(order[:size]))
         plain = models.expansion(model)

@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.types import Array
 from ..._inputs.discrete import Atoms
 from ..._inputs.laws import SCORES, Law
-from ..predictors.coordinates import Coordinate
+from ..predictors.coordinates import InputScale
 from .terms import LEVELS
 
 _BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
@@ -22,7 +22,7 @@ _FEW_DEGREES = 12  # a coordinate that is left with fewer is no default
 
 
 @dataclass(frozen=True, eq=False)
-class Polynomials(Coordinate):
+class Polynomials(InputScale):
     """p_0 = 1 and p_(k+1) = (a s + b) p_k + c p_(k-1), with (a, b, c) in row k of `recurrence`."""
 
     recurrence: Array
@@ -76,7 +76,7 @@ def families(law: Law, reach: float) -> list[Polynomials]:
 
     def visible(coordinate: str, origin: float, unit: float) -> Polynomials:
         """The family without the degrees that live in tails where no sample falls."""
-        recurrence, squares = _stieltjes(Coordinate(coordinate, origin, unit).argument(x), weights)
+        recurrence, squares = _stieltjes(InputScale(coordinate, origin, unit).argument(x), weights)
         seen = np.append(squares @ inside > _SEEN, False)
         return Polynomials(coordinate, origin, unit, recurrence[: np.argmin(seen)])
 
@@ -110,7 +110,7 @@ def _on_range(law: Law) -> list[Polynomials]:
     options = [Polynomials("linear", middle, half, _chebyshev())]
     if law.low * law.high > 0 and half > _NARROW * abs(middle):  # power laws are simple in it
         x, weights = fitting_rule(law, _DEGREE)
-        s = Coordinate("log", 0.0, middle).argument(x)
+        s = InputScale("log", 0.0, middle).argument(x)
         options.append(Polynomials("log", 0.0, middle, _stieltjes(s, weights)[0]))
     # Towards cosines, which resolve the middle of the range as finely as its ends.
     return options + [Polynomials("sine", middle, half * 2 / np.pi / b, _sine(b)) for b in _BENDS]
@@ -125,7 +125,7 @@ def _on_atoms(atoms: Atoms, reach: float) -> list[Polynomials]:
     top = min(len(x) - 1, max(_ATOM_DEGREE, min(int(2 * len(x) ** 0.5), _DEGREE)))
     options = []
     for coordinate in coordinates:
-        recurrence, squares = _stieltjes(Coordinate(*coordinate).argument(x), atoms.masses, top)
+        recurrence, squares = _stieltjes(InputScale(*coordinate).argument(x), atoms.masses, top)
         seen = np.r_[True, squares[1:] @ ((low <= x) & (x <= high)) > _SEEN, False]
         if len(recurrence):
             options.append(Polynomials(*coordinate, recurrence[: np.argmin(seen)]))

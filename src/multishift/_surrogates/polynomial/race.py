@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.types import Array
 from ..predictors.transform import LOG_RANGE, POWER_RANGE, log_spread
-from .models import LATTICE_FROM, Model, Models
+from .forms import LATTICE_FROM, Form, Models
 
 _JUDGES = 2048  # runs that judge a heat on a part, at most
 _EXACT = 1e-12  # with this relative error, a model has won
@@ -41,10 +41,10 @@ class Entry:
         predictions: What each of those fits predicts for its fold.
     """
 
-    start: Model
-    latest: Model
+    start: Form
+    latest: Form
     score: float = math.inf
-    fits: list[Model] = field(default_factory=list)
+    fits: list[Form] = field(default_factory=list)
     predictions: list[Array] = field(default_factory=list)
 
 
@@ -114,7 +114,7 @@ class Race:
 
         def best(power: float, *coordinates: str) -> float:
             choices = [self._models.bases.choice(coordinate) for coordinate in coordinates]
-            return min([self._enter(Model(power, choice), heat) for choice in choices])
+            return min([self._enter(Form(power, choice), heat) for choice in choices])
 
         power = self._output.power
         if power is not None:
@@ -125,7 +125,7 @@ class Race:
         if _FLAT < spread < LOG_RANGE:
             log = best(0.0, "default", "log")
             if log < _RECIPROCAL * plain and spread < POWER_RANGE:
-                self._enter(Model(-1.0, self.leader.start.choice), heat)
+                self._enter(Form(-1.0, self.leader.start.choice), heat)
             if log > plain / _SQUARE and spread < POWER_RANGE:
                 best(2.0, "default")
 
@@ -134,9 +134,9 @@ class Race:
         if self.leader.score > _POOR:
             bases = self._models.bases  # one input alone may need degrees beyond the sine's
             choice = bases.choice("sine" if len(bases.laws) > 1 else "default")
-            self._enter(Model(self.leader.start.power, choice, broad=size), heat)
+            self._enter(Form(self.leader.start.power, choice, broad=size), heat)
 
-    def _enter(self, model: Model, heat: Heat) -> float:
+    def _enter(self, model: Form, heat: Heat) -> float:
         for entry in self._entries:
             if entry.start.kind == model.kind:
                 return entry.score
@@ -147,7 +147,7 @@ class Race:
         heat(entry)
         return entry.score
 
-    def _rebased(self, n: int) -> Model | None:
+    def _rebased(self, n: int) -> Form | None:
         leader = self.leader
         return self._models.rebased(leader.latest, n) if leader.score > _EXACT else None
 
@@ -162,7 +162,7 @@ class Race:
             if entry not in self._entries and entry.score < grace * best:
                 self._entries.append(entry)
 
-    def _predict(self, model: Model, rows: Array) -> Array:
+    def _predict(self, model: Form, rows: Array) -> Array:
         return self._models.expansion(model)(self._output.sample.x[rows])
 
     def _judge(self, entry: Entry, rows: Array, predictions: Array) -> None:

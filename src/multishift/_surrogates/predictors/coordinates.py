@@ -13,7 +13,7 @@ _HANDICAP = 1.5  # of the asinh, which shortens any tail, but bends a function t
 
 
 @dataclass(frozen=True, eq=False)
-class Coordinate:
+class InputScale:
     """With u = (x - origin) / unit, the coordinate s is u, log u, asinh u or sin u."""
 
     coordinate: str
@@ -42,21 +42,21 @@ class Coordinate:
         return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
 
 
-def natural(law: Law) -> Coordinate:
+def natural(law: Law) -> InputScale:
     """The coordinate in which a distribution's tails are shortest against its body."""
     if law.atoms:
         return _most_even(law.atoms.values)
     x = law.at_scores([0, -1, 1, -3.5, 3.5])
     median = float(x[0])
     width = float(x[2] - x[1]) or 1.0
-    options = [Coordinate("linear", median, width), Coordinate("asinh", median, width)]
+    options = [InputScale("linear", median, width), InputScale("asinh", median, width)]
     if math.isinf(law.low) != math.isinf(law.high):
         end = law.low if math.isinf(law.high) else law.high
-        options.append(Coordinate("log", end, median - end or width))
+        options.append(InputScale("log", end, median - end or width))
     elif law.low * law.high > 0 and not law.uniform:
-        options.append(Coordinate("log", 0.0, median))
+        options.append(InputScale("log", 0.0, median))
 
-    def tails(option: Coordinate) -> float:
+    def tails(option: InputScale) -> float:
         reach = np.abs(option.argument(x[1:]) - option.argument(x[:1]))
         handicap = _HANDICAP if option.coordinate == "asinh" else 1
         return float(handicap * reach[2:].max() / (reach[:2].min() + 1e-12))
@@ -64,10 +64,10 @@ def natural(law: Law) -> Coordinate:
     return min(options, key=tails)
 
 
-def _most_even(values: Array) -> Coordinate:
+def _most_even(values: Array) -> InputScale:
     """The coordinate in which the largest gap between a discrete input's values is the least."""
-    options = [Coordinate("linear", 0.0, 1.0)]
+    options = [InputScale("linear", 0.0, 1.0)]
     if values[0] * values[-1] > 0:
-        options.append(Coordinate("log", 0.0, float(values[0])))
+        options.append(InputScale("log", 0.0, float(values[0])))
     scaled = [option.argument(values) for option in options]
     return options[np.argmin([np.abs(np.diff(s)).max() / np.ptp(s) for s in scaled])]

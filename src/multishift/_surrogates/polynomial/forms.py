@@ -23,7 +23,7 @@ _LOYALTY = 0.02  # what other polynomials must save, since every change costs a 
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Form:
     """A power of the output, and for each input one of its `families`, by position.
 
     Without a `state` it starts from `State.first`, or from `State.broad` with `broad` terms.
@@ -80,7 +80,7 @@ class Models:
     bases: Bases
     output: Output
 
-    def learned(self, model: Model, rows: Array) -> Model:
+    def learned(self, model: Form, rows: Array) -> Form:
         """The model after learning from these rows, in rising order, starting from its state."""
         rows = self.output.usable(model.power, rows)
         sample = self.output.sample
@@ -119,7 +119,7 @@ class Models:
                 start = replace(start, variances=start.variances * sizes.clip(max=1e5) ** 2)
         return replace(model, state=learn(problem, start))
 
-    def expansion(self, model: Model) -> Expansion:
+    def expansion(self, model: Form) -> Expansion:
         """A learned model as a function."""
         assert model.state
         transform, mean, deviation = self.output.scale(model.power)
@@ -127,7 +127,7 @@ class Models:
         c = model.state.coefficients * deviation + mean * (terms[:, 0] == 0)
         return Expansion(transform, self.bases.basis(model.choice), terms, c)
 
-    def rebased(self, model: Model, n: int) -> Model | None:
+    def rebased(self, model: Form, n: int) -> Form | None:
         """The model in the polynomials that say the same most briefly, if any input's change.
 
         A coefficient costs the logarithm of its size over what n samples can resolve.
