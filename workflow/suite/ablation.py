@@ -6,7 +6,7 @@ from functools import partial
 import multishift as ms
 from multishift._surrogates.gaussian import growth
 from multishift._surrogates.gaussian.newton import improved
-from multishift._surrogates.gaussian.runs import Runs
+from multishift._surrogates.gaussian.runs import TrainingSet
 from multishift._surrogates.gaussian.scaling import Scaling
 from multishift._surrogates.predictors.output import Folds, Output
 
@@ -20,7 +20,7 @@ FIRST, MOST, STEPS = 300, 1000, 12  # runs to grow a process on, and runs and st
 def _process(which: int, case: Case, budget: int, f: Function) -> Model:
     """One of the three, on the default design."""
     sample = ms.Design.from_inputs(inputs_of(case), budget)._layout.sample
-    runs = Runs(Scaling.of(sample), Output(sample, f(sample.points)))
+    runs = TrainingSet(Scaling.of(sample), Output(sample, f(sample.points)))
     order = Folds.of(runs.output).order
     estimate = growth.grown(growth.start(case.d, runs.powers), runs.likelihood(order[:FIRST]))[
         which

@@ -65,7 +65,7 @@ class Results:
         return _distinct(Output(self.sample, self.values[:, i])).without(np.flatnonzero(wild))
 
     def only(self, outputs: Array, scalar: bool = False) -> "Results":
-        """The results of some outputs. If all are anchors and few, they have their predictors again."""
+        """The results of some outputs. A few anchors have their own predictors again."""
         mixture = self.mixture and self.mixture.only(outputs)
         wild, infinite = (
             np.broadcast_to(marks, self.values.shape)[:, outputs]
