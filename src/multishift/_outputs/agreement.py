@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._core.types import Array
-from .curves import LONG, Names, has_curves, spans
+from .curves import LONG, Names, has_curves, widths
 from .grids import ABSCISSA, conformed, described, form_of, usual_names
 from .joining import warn_of_other_labels
 
@@ -43,27 +43,20 @@ class Agreement:
         self._shuffled = len({run.names for run in usual} - {()}) > 1
         self.names = common_names(usual or others)
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of one run's values, once they are on the common grid."""
-        if self._shape != _CURVES:
-            return self._shape
-        return (spans(self.names)[-1].stop,) if self.names else ()
-
     def misfit(self, run: RunOutputs) -> str:
         """How a run's outputs differ from those of most runs, if they do."""
-        shape, names, cure = self._shape_of(run), run.names, ""
+        shape, names = self._shape_of(run), run.names
         if self._shape == _CURVES and not self.names:
             return ""  # no run is to blame, and `stacked` refuses them all
         if shape != self._shape:
-            found, usual = _told(shape, names), _told(self._shape, self.names)
+            given, usual = _told(shape, names), _told(self._shape, self.names)
         elif self.names and form_of(names) != form_of(self.names) and (names or self._shuffled):
-            found, usual = described(names) or "no labels", described(self.names)
+            given, usual = described(names), described(self.names)
         else:
             return ""
-        if shape and self._shape and (shape == _CURVES or max(shape + self._shape) > LONG):
-            cure = f". {ABSCISSA}"
-        return f"gave {found}, where most runs give {usual}{cure}"
+        long = shape and self._shape and (shape == _CURVES or max(shape + self._shape) > LONG)
+        cure = f". {ABSCISSA}" if long else ""
+        return f"gave {given}, where most runs give {usual}{cure}"
 
     def require_share(self, least: float) -> None:
         """Refuse curves, unless more than this share of the runs can be brought together."""
@@ -85,13 +78,15 @@ class Agreement:
             usual_names([run.names for run in self._good])
 
     def stacked(self, runs: Mapping[int, RunOutputs], count: int) -> Array:
-        """The values of so many rows, with NaN where no run is given or it does not fit."""
+        """The values of `count` rows, with NaN where no run is given or it does not fit."""
         self.check()
+        shape = (sum(widths(self.names)),) if self._shape == _CURVES else self._shape
         runs = {i: run for i, run in runs.items() if run.value is not None and not self.misfit(run)}
-        found = np.array([in_order(run, self.names) for run in runs.values()])
-        values = np.full((count, *self.shape), np.nan, np.result_type(found, float))
-        values[list(runs)] = found.reshape(len(runs), *self.shape)
-        if not self.names and len(labels := {run.names for run in runs.values()} - {()}) > 1:
+        rows = np.array([in_order(run, self.names) for run in runs.values()])
+        values = np.full((count, *shape), np.nan, np.result_type(rows, float))
+        values[list(runs)] = rows.reshape(len(runs), *shape)
+        labels = {run.names for run in runs.values()} - {()}
+        if len(labels) > 1 and not self.names:
             warn_of_other_labels(*sorted(labels, key=str)[:2])
         return values
 
@@ -119,4 +114,5 @@ def in_order(run: RunOutputs, names: Names) -> Any:
 
 
 def _told(shape: tuple[int, ...], names: Names) -> str:
+    """What a run with this shape and these labels gave, for a message."""
     return described(names) if shape == _CURVES else f"{shape[0]} values" if shape else "a number"

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ LONG = 20  # more outputs than this, unnamed or only counted, are taken for a cu
 
 
 class Coordinate(NamedTuple):
-    """Plain values in C order, with None for NaN. A date or a duration is its integer."""
+    """A coordinate as plain values in C order, with None for NaN. A time is its integer."""
 
     name: str
     dims: tuple[str, ...]
@@ -23,7 +23,7 @@ class Coordinate(NamedTuple):
 
     @classmethod
     def of(cls, name: str, dims: tuple[str, ...], values: Any, units: str = "") -> "Coordinate":
-        """Whatever is neither a number nor a time becomes text."""
+        """The coordinate with these values. What is neither a number nor a time becomes text."""
         array = np.ravel(values)
         if array.dtype.kind == "f":
             items, dtype = np.where(np.isfinite(array), array, None).tolist(), "float64"  # type: ignore[call-overload]
@@ -31,13 +31,18 @@ class Coordinate(NamedTuple):
             items = array.astype(np.int64).tolist()
             dtype = str(array.dtype) if array.dtype.kind in "mM" else "int64"
         else:
-            items, dtype = list(map(word_of, array.tolist())), "str"
+            items, dtype = map(word_of, array.tolist()), "str"
         return cls(name, dims, tuple(items), dtype, units)
 
     @property
     def array(self) -> Array:
-        """The values, flat."""
-        return np.array(self.values, dtype=self.dtype)
+        """The values as a flat array."""
+        return np.array(self.values, self.dtype)
+
+    def ticks(self) -> list[str]:
+        """A text such as time=0.5 for each value."""
+        values = np.datetime_as_string(self.array, "auto") if "date" in self.dtype else self.array
+        return [f"{self.name}={word_of(value)}" for value in values]
 
 
 class Curve(NamedTuple):
@@ -51,98 +56,116 @@ class Curve(NamedTuple):
 
     @classmethod
     def plain(cls, name: str, shape: tuple[int, ...]) -> "Curve":
-        """With no coordinates."""
+        """A curve without coordinates."""
         return cls(name, tuple(f"dim_{i}" for i in range(len(shape))), shape)
 
     @classmethod
     def along(cls, name: str, dim: str, values: Any) -> "Curve":
-        """With one axis, which has these abscissae."""
+        """A curve with one axis, which has these abscissae."""
         return cls(name, (dim,), (len(values),), (Coordinate.of(dim, (dim,), values),))
+
+    def __str__(self) -> str:
+        axes = ", ".join(filter(self.abscissa, self.dims))
+        along = f" along {axes}" if axes else ""
+        return f"{self.name} ({' x '.join(map(str, self.shape))} values{along})".strip()
 
     @property
     def size(self) -> int:
-        """How many places it takes."""
+        """The number of places that the curve takes in a row."""
         return math.prod(self.shape)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each axis."""
+        return dict(zip(self.dims, self.shape, strict=True))
 
     def abscissa(self, dim: str) -> Coordinate | None:
         """The coordinate that is named like this axis."""
-        return next((own for own in self.coordinates if own.name == dim), None)
+        return next((axis for axis in self.coordinates if axis.name == dim), None)
 
     def variables(self, rename: Callable[[str], str]) -> dict[str, Any]:
-        """Its coordinates as xarray takes them, with all names changed."""
-        sizes = dict(zip(self.dims, self.shape, strict=True))
+        """The coordinates as xarray takes them, with all names changed."""
         return {
-            rename(own.name): (
-                tuple(map(rename, own.dims)),
-                own.array.reshape([sizes[dim] for dim in own.dims]),
-                {"units": own.units} if own.units else {},
+            rename(axis.name): (
+                tuple(map(rename, axis.dims)),
+                axis.array.reshape([self.sizes[dim] for dim in axis.dims]),
+                {"units": axis.units} if axis.units else {},
             )
-            for own in self.coordinates
+            for axis in self.coordinates
         }
 
-    def spread(self, own: Coordinate) -> Array:
-        """One of its coordinates at every place, in its shape."""
-        sizes = dict(zip(self.dims, self.shape, strict=True))
-        dims = [*(dim for dim in self.dims if dim not in own.dims), *own.dims]
-        values = own.array.reshape([sizes[dim] for dim in own.dims])
-        whole = np.broadcast_to(values, [sizes[dim] for dim in dims])
-        return whole.transpose([dims.index(dim) for dim in self.dims])
+    def spread(self, axis: Coordinate) -> Array:
+        """The value of a coordinate at every place, in the curve's shape."""
+        from xarray import Variable
 
-    def headings(self) -> Iterator[str]:
-        """Such as u[time=0.5], or u1, u2 and so on where an axis has no abscissa."""
-        name, axes = self.name or "value", [self.abscissa(dim) for dim in self.dims]
-        if not all(axes):
+        return np.asarray(Variable(*self.variables(str)[axis.name]).set_dims(self.sizes))
+
+    def headings(self) -> Iterable[str]:
+        """A heading for each place: u[time=0.5], or u1, u2 and so on if an abscissa is missing."""
+        name = self.name or "value"
+        ticks = [axis.ticks() for axis in map(self.abscissa, self.dims) if axis]
+        if len(ticks) < len(self.dims):
             return (f"{name}{j + 1}" for j in range(self.size))
-        ticks = [[f"{a.name}={word_of(tick)}" for tick in _ticks(a)] for a in filter(None, axes)]
-        return (f"{name}[{' '.join(parts)}]" for parts in itertools.product(*ticks))
+        return (f"{name}[{' '.join(place)}]" for place in itertools.product(*ticks))
 
 
-Names = tuple[str | Curve, ...]  # of the outputs, in order; empty if they have no labels
+Label = str | Curve  # of a single output, or of a curve
+Names = tuple[Label, ...]  # of the outputs, in order; empty if they have no labels
 
 
-def name_of(label: str | Curve) -> str:
-    """Without the axes."""
+def name_of(label: Label) -> str:
+    """The name of a single output or a curve."""
     return label if isinstance(label, str) else label.name
 
 
 def has_curves(names: Names) -> bool:
-    """Whether any takes more than one place."""
+    """Whether any label takes more than one place."""
     return Curve in set(map(type, names))
 
 
+def widths(names: Names) -> list[int]:
+    """The number of places that each label takes."""
+    return [getattr(label, "size", 1) for label in names]
+
+
 def spans(names: Names) -> list[slice]:
-    """The places of each."""
-    sizes = (1 if isinstance(label, str) else label.size for label in names)
-    return [slice(*ends) for ends in itertools.pairwise([0, *itertools.accumulate(sizes)])]
+    """The places that each label takes."""
+    ends = itertools.accumulate(widths(names), initial=0)
+    return [slice(*pair) for pair in itertools.pairwise(ends)]
+
+
+def by_name(names: Names) -> dict[str, tuple[Label, slice]]:
+    """Each label and its places, by its name."""
+    return {name_of(pair[0]): pair for pair in zip(names, spans(names), strict=True)}
 
 
 def headings(names: Names) -> list[str]:
-    """One for each place."""
-    return [word for own in names for word in ([own] if isinstance(own, str) else own.headings())]
+    """A heading for each place."""
+    nested = ([label] if isinstance(label, str) else label.headings() for label in names)
+    return list(itertools.chain(*nested))
 
 
 def as_json(names: Names) -> list[Any]:
-    """A curve becomes an object."""
+    """Labels as JSON can hold them, with an object for each curve."""
     return [
-        own
-        if isinstance(own, str)
-        else own._asdict() | {"coordinates": [each._asdict() for each in own.coordinates]}
-        for own in names
+        label
+        if isinstance(label, str)
+        else label._asdict() | {"coordinates": [axis._asdict() for axis in label.coordinates]}
+        for label in names
     ]
 
 
 def from_json(items: list[Any]) -> Names:
     """The inverse of `as_json`."""
+    return tuple(item if isinstance(item, str) else _from_object(Curve, item) for item in items)
 
-    def made(kind: Any, entry: dict[str, Any]) -> Any:
-        return kind(**{key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()})
 
-    return tuple(
-        own
-        if isinstance(own, str)
-        else made(Curve, own | {"coordinates": [made(Coordinate, c) for c in own["coordinates"]]})
-        for own in items
-    )
+def _from_object(kind: Any, fields: dict[str, Any]) -> Any:
+    """A `Curve` or a `Coordinate` from its object in JSON."""
+    if kind is Curve:
+        axes = [_from_object(Coordinate, axis) for axis in fields["coordinates"]]
+        fields = fields | {"coordinates": axes}
+    return kind(**{key: tuple(v) if isinstance(v, list) else v for key, v in fields.items()})
 
 
 def word_of(item: Any) -> str:
@@ -150,9 +173,3 @@ def word_of(item: Any) -> str:
     if isinstance(item, bytes):
         return item.decode(errors="replace")
     return f"{item:.12g}" if isinstance(item, float) else str(item)
-
-
-def _ticks(axis: Coordinate) -> list[Any]:
-    if axis.array.dtype.kind == "M":
-        return list(np.datetime_as_string(axis.array, "auto"))
-    return list(axis.array)

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from .._core import checks
 from .._core.types import Array
-from .curves import Coordinate, Curve, Names, has_curves, name_of, spans
+from .curves import Coordinate, Curve, Label, Names, by_name, has_curves, name_of
 
 ABSCISSA = (
     "Curves on different grids need their abscissa, to be put on a common one: return a pandas "
@@ -23,21 +24,28 @@ _ROUNDING = 1e-6  # of a curve's span: an end that was printed with fewer digits
 
 @lru_cache(8)  # most runs have the same labels
 def form_of(names: Names) -> frozenset[Hashable]:
-    """What runs must share to be brought together."""
-    return frozenset(own if isinstance(own, str) else _form(own) for own in names)
+    """What the labels of runs must share for their values to be brought together."""
+    return frozenset(label if isinstance(label, str) else _form(label) for label in names)
 
 
 def _form(curve: Curve) -> Hashable:
-    """An axis that can be interpolated may have any size, and one with labels any order."""
+    """A curve's form. An axis that can be interpolated may have any size, and labels any order."""
     axes: list[Hashable] = []
-    for dim, size in zip(curve.dims, curve.shape, strict=True):
-        if not (own := curve.abscissa(dim)):
+    for dim, size in curve.sizes.items():
+        axis = curve.abscissa(dim)
+        if not axis:
             axes.append((dim, size))
-        elif own.dtype != "str" and is_ordered(own.array):
-            axes.append((dim, "numbers" if own.array.dtype.kind in "fi" else own.dtype))
+        elif _is_grid(axis):
+            axes.append((dim, axis.dtype.replace("int", "float")))
         else:
-            axes.append((dim, frozenset(own.values) if len({*own.values}) == size else own.values))
+            labels = frozenset(axis.values)
+            axes.append((dim, labels if len(labels) == size else axis.values))
     return curve.name, frozenset(axes)
+
+
+def _is_grid(axis: Coordinate) -> bool:
+    """Whether values can be interpolated along this abscissa."""
+    return axis.dtype != "str" and is_ordered(axis.array)
 
 
 def is_ordered(x: Array) -> bool:
@@ -71,45 +79,44 @@ def without_restarts(x: Array) -> Array | slice:
 
 
 def usual_names(labels: Sequence[Names]) -> Names:
-    """Those that more than half of the labelled runs share, in the order of the first of these."""
+    """The labels of more than half of the labelled runs, in the order of the first such run."""
     counts, forms = Counter(filter(None, labels)), Counter[Hashable]()
     for names, count in counts.items():
         forms[form_of(names)] += count
     usual = [names for names in counts if 2 * forms[form_of(names)] > counts.total()]
     if len(usual) < 2 or not has_curves(usual[0]):
         return usual[0] if usual else ()
-    runs = [{name_of(own): own for own in names} for names in usual for _ in range(counts[names])]
-    return tuple(
-        own if isinstance(own, str) else _common([run[own.name] for run in runs])  # type: ignore[misc]
-        for own in usual[0]
-    )
+    runs = [by_name(names) for names in usual for _ in range(counts[names])]
+    return tuple(_common([run[name_of(label)][0] for run in runs]) for label in usual[0])
 
 
-def _common(curves: list[Curve]) -> Curve:
-    """A coordinate that is no abscissa stays only if all runs agree on it."""
-    first = curves[0]
-    axes = {dim: [own for curve in curves if (own := curve.abscissa(dim))] for dim in first.dims}
-    grids = {dim: _grid(own) for dim, own in axes.items() if own}
-    sizes = zip(first.dims, first.shape, strict=True)
-    same = [
-        own
-        for own in first.coordinates
-        if own.name not in grids
-        and all(own in curve.coordinates for curve in curves)
-        and all(grids.get(dim) == first.abscissa(dim) for dim in own.dims)
+def _common(labels: list[Any]) -> Label:
+    """One label for an output of all runs, with any curve on their common grid.
+
+    A coordinate that is no abscissa stays only if all runs agree on it.
+    """
+    first: Label = labels[0]
+    if isinstance(first, str):
+        return first
+    dims = filter(first.abscissa, first.dims)
+    grids = {dim: _grid([curve.abscissa(dim) for curve in labels]) for dim in dims}
+    shared = [
+        axis
+        for axis in first.coordinates
+        if axis.name not in grids
+        and all(axis in curve.coordinates for curve in labels)
+        and all(grids.get(dim) == first.abscissa(dim) for dim in axis.dims)
     ]
-    return first._replace(
-        shape=tuple(len(grids[dim].values) if dim in grids else size for dim, size in sizes),
-        coordinates=(*grids.values(), *same),
-    )
+    sizes = first.sizes | {dim: len(grid.values) for dim, grid in grids.items()}
+    return first._replace(shape=tuple(sizes.values()), coordinates=(*grids.values(), *shared))
 
 
 def _grid(axes: list[Coordinate]) -> Coordinate:
-    """That of most runs. Without one, it is dense where the runs' steps are short."""
+    """The abscissa of most runs, or else one that is dense where the runs' steps are short."""
     usual, count = Counter(axes).most_common(1)[0]
-    if 2 * count > len(axes) or usual.dtype == "str" or not is_ordered(usual.array):
+    if 2 * count > len(axes) or not _is_grid(usual):
         return usual
-    arrays = [np.array(own.values) for own in axes]
+    arrays = [np.array(axis.values) for axis in axes]
     low = np.quantile([x.min() for x in arrays], _COVERED, method="lower")
     high = np.quantile([x.max() for x in arrays], 1 - _COVERED, method="higher")
     if not low < high:
@@ -128,39 +135,39 @@ def _grid(axes: list[Coordinate]) -> Coordinate:
 
 
 def conformed(values: Array, names: Names, wanted: Names) -> Array:
-    """With the last axis as `wanted` describes it, if the labels have one form."""
+    """The values with their last axis as `wanted` describes it, if both labels have one form."""
     if names == wanted or form_of(names) != form_of(wanted):
         return values
     if not has_curves(names):
         places = {name: place for place, name in enumerate(names)}
         return values[..., [places[name] for name in wanted]]
-    given = {
-        name_of(own): (own, values[..., at]) for own, at in zip(names, spans(names), strict=True)
-    }
-    parts = [_moved(*given[name_of(own)], own) for own in wanted]
+    given = by_name(names)
+    parts = []
+    for new in wanted:
+        old, span = given[name_of(new)]
+        parts.append(values[..., span] if old == new else _moved(values[..., span], old, new))
     return np.concatenate(parts, axis=-1)
 
 
-def _moved(own: str | Curve, values: Array, wanted: str | Curve) -> Array:
-    if isinstance(own, str) or isinstance(wanted, str):
-        return values
-    field = values.reshape(-1, *own.shape)
-    field = field.transpose(0, *(1 + own.dims.index(dim) for dim in wanted.dims))
+def _moved(values: Array, curve: Any, wanted: Any) -> Array:
+    """The flat values of a curve, on the axes of another curve of its form."""
+    field = values.reshape(-1, *curve.shape)
+    field = field.transpose(0, *(1 + curve.dims.index(dim) for dim in wanted.dims))
     for axis, dim in enumerate(wanted.dims, 1):
-        old, new = own.abscissa(dim), wanted.abscissa(dim)
-        if not (old and new) or old.values == new.values:
+        old, new = curve.abscissa(dim), wanted.abscissa(dim)
+        if not old or old.values == new.values:
             continue
         places = {value: place for place, value in enumerate(old.values)}
         if places.keys() >= set(new.values):
             field = field.take([places[value] for value in new.values], axis)
         else:
-            x, grid = (np.subtract(each.values, old.values[0]) * 1.0 for each in (old, new))
+            x, grid = (np.subtract(ticks.values, old.values[0]) * 1.0 for ticks in (old, new))
             field = _interpolated(x, field.swapaxes(0, axis), grid).swapaxes(0, axis)
     return field.reshape(*values.shape[:-1], -1)
 
 
 def _interpolated(x: Array, y: Array, grid: Array) -> Array:
-    """Along the first axis. It is NaN beyond the ends, and beside a missing value.
+    """The values on a grid along the first axis, with NaN beyond the ends and beside a gap.
 
     The slopes are a cubic spline's, cut so that it cannot swing at a step (Hyman, SIAM J. Sci.
     Stat. Comput. 4, 1983).
@@ -180,18 +187,12 @@ def _interpolated(x: Array, y: Array, grid: Array) -> Array:
     slopes, most = CubicSpline(x, y)(x, 1), 3 * np.minimum(abs(left), abs(right))
     slopes = np.clip(slopes, -most * ((left < 0) | (right < 0)), most * ((left > 0) | (right > 0)))
     held = np.clip(grid, x[0], x[-1])
-    found = CubicHermiteSpline(x, y, slopes)(held)
-    found[abs(held - grid) > _ROUNDING * (x[-1] - x[0])] = np.nan
-    found[make_interp_spline(x, missing, 1)(held) > _ROUNDING] = np.nan
-    return np.asarray(found.reshape(len(grid), *shape))
+    moved = CubicHermiteSpline(x, y, slopes)(held)
+    moved[abs(held - grid) > _ROUNDING * (x[-1] - x[0])] = np.nan
+    moved[make_interp_spline(x, missing, 1)(held) > _ROUNDING] = np.nan
+    return np.reshape(moved, (len(grid), *shape))
 
 
 def described(names: Names) -> str:
-    """For a message."""
-    return checks.listing([own if isinstance(own, str) else _described(own) for own in names])
-
-
-def _described(curve: Curve) -> str:
-    axes = [own.name for dim in curve.dims if (own := curve.abscissa(dim))]
-    along = f" along {', '.join(axes)}" if axes else ""
-    return f"{curve.name} ({' x '.join(map(str, curve.shape))} values{along})".strip()
+    """Labels as a message lists them."""
+    return checks.listing(names) or "no labels"

@@ -8,44 +8,49 @@ from typing import Any
 import numpy as np
 
 from .._core.headings import TICKED
-from .curves import LONG, Coordinate, Curve
+from .curves import LONG, Coordinate, Curve, Label
 
 
-def parts_of(headings: Sequence[str]) -> Iterator[str | Curve]:
+def parts_of(headings: Sequence[str]) -> Iterator[Label]:
     """The single outputs and the curves among these headings.
 
     Neighbours make a curve if they are numbers, have coordinates, or are many and counted.
     """
     for (stem, ticked), group in itertools.groupby(headings, _stem):
         words = list(group)
-        if len(words) > 1 and ticked and (curve := _gridded(stem, words)):
-            yield curve
-        elif len(words) > 1 and stem is None:
-            yield Curve.along("value", "output", _typed(words))
-        elif len(words) > LONG and stem and not ticked:
-            ends = _typed([word[len(stem) :] for word in words])
-            name, counted = stem.rstrip("_ ") or stem, ends == list(range(1, len(words) + 1))
-            yield (
-                Curve(name, ("output",), (len(words),))
-                if counted
-                else Curve.along(name, "output", ends)
-            )
-        else:
-            yield from words
+        curve = None
+        if len(words) > 1:
+            curve = _gridded(stem, words) if ticked else _counted(stem, words)
+        yield from [curve] if curve else words
 
 
 def _stem(heading: str) -> tuple[str | None, bool]:
-    """What stands before its coordinates or its last number, and whether it has coordinates."""
-    if found := TICKED.fullmatch(heading):
-        return found[1], True
-    if not isinstance(_typed([heading])[0], str):
+    """What stands before a heading's coordinates or last number, and whether it has coordinates.
+
+    The stem of a heading that is only a number is None.
+    """
+    ticked = TICKED.fullmatch(heading)
+    if ticked:
+        return ticked[1], True
+    if _typed([heading]) != [heading]:
         return None, False
-    found = re.fullmatch(r"(.*?)\d+(\.\d+)?", heading)
-    return found[1] if found else "", False
+    counted = re.fullmatch(r"(.*?)\d+(\.\d+)?", heading)
+    return counted[1] if counted else "", False
+
+
+def _counted(stem: str | None, headings: list[str]) -> Curve | None:
+    """The curve of headings that are numbers, or that are many and end in numbers."""
+    if stem is None:
+        return Curve.along("value", "output", _typed(headings))
+    if len(headings) <= LONG or not stem:
+        return None
+    ends = _typed([heading.removeprefix(stem) for heading in headings])
+    curve = Curve.along(stem.rstrip("_ ") or stem, "output", ends)
+    return curve._replace(coordinates=()) if ends == list(range(1, len(ends) + 1)) else curve
 
 
 def _gridded(name: str | None, headings: list[str]) -> Curve | None:
-    """If their coordinates fill a grid, in order."""
+    """The curve of headings whose coordinates fill a grid, in order."""
     inner = (heading[heading.rindex("[") + 1 : -1] for heading in headings)
     rows = [
         re.split(r"(?:^| )([^ =]+)=" if text.count("=") > 1 else "(.+)=", text)[1:]
@@ -65,7 +70,7 @@ def _gridded(name: str | None, headings: list[str]) -> Curve | None:
 
 
 def _typed(words: list[str]) -> list[Any]:
-    """As integers or finite numbers, if all of them are."""
+    """The words as integers or as finite numbers, if all of them are such."""
     if all(re.fullmatch(r"-?\d{1,18}", word) for word in words):
         return list(map(int, words))
     if all(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", word) for word in words):

@@ -1,30 +1,21 @@
 """Put together the outputs of several points and several calls."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from .._core.types import Array
+from .._core.warning import warn
 from .curves import Names, has_curves
 from .grids import ABSCISSA, conformed, described, form_of, usual_names
 
 
-def _unlike_curves(some: Names, others: Names) -> ValueError:
-    """The error for runs whose outputs cannot be brought together."""
-    return ValueError(
-        f"One run gave {described(some) or 'no labels'}, and another "
-        f"{described(others) or 'no labels'}. Give the same outputs in every run. {ABSCISSA}"
-    )
-
-
 def warn_of_other_labels(some: Names, others: Names) -> None:
-    """They are then no names, but data such as the places of the largest stresses."""
-    warnings.warn(
+    """Warn that labels differ. They are then no names, but data such as the places of peaks."""
+    warn(
         f"The function labels its outputs {described(some)} at one point and "
         f"{described(others)} at another, so they are taken by position. If that is not "
-        "meant, give the same labels at every point.",
-        stacklevel=2,
+        "meant, give the same labels at every point."
     )
 
 
@@ -39,7 +30,7 @@ class Aligner:
         self._by_position = False
 
     def aligned(self, values: Array, names: Names) -> Array:
-        """These values, whose last axis has these labels."""
+        """One call's values, whose last axis has these labels, in the order of the first."""
         if self._by_position or not names:
             return values
         self.names = self.names or names
@@ -47,7 +38,10 @@ class Aligner:
             return conformed(values, names, self.names)
         if has_curves(names + self.names):
             if np.isfinite(values).any():
-                raise _unlike_curves(self.names, names)
+                raise ValueError(
+                    f"One run gave {described(self.names)}, and another {described(names)}. Give "
+                    f"the same outputs in every run. {ABSCISSA}"
+                )
             return np.full(values.shape[:-1], np.nan)
         if len(names) == len(self.names):
             warn_of_other_labels(self.names, names)
@@ -56,7 +50,7 @@ class Aligner:
 
 
 def joined(parts: Sequence[Array]) -> Array:
-    """Values of several calls. A lone NaN stands for a run in which every output failed."""
+    """Join the values of several calls. A lone NaN is a run in which every output failed."""
     shapes = {part.shape[1:] for part in parts if part.ndim > 1 or np.isfinite(part).any()}
     if len(shapes) > 1:
         raise ValueError(
@@ -72,8 +66,8 @@ def joined(parts: Sequence[Array]) -> Array:
 def stacked(rows: Sequence[tuple[Array, Names]]) -> tuple[Array, Names]:
     """The outputs of single points, one row after the other."""
     usual = usual_names([names for values, names in rows if names and np.isfinite(values).any()])
-    outputs = Aligner(usual if has_curves(usual) else ())
-    arrays = [outputs.aligned(*row) for row in rows]
+    aligner = Aligner(usual if has_curves(usual) else ())
+    arrays = [aligner.aligned(*row) for row in rows]
     if len({array.shape for array in arrays}) == 1:
-        return np.array(arrays), outputs.names
-    return joined([array[None] for array in arrays]), outputs.names
+        return np.array(arrays), aligner.names
+    return joined([array[None] for array in arrays]), aligner.names

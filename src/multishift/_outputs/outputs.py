@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core import checks
+from .._core.headings import free
 from .._core.types import Array
-from . import curves
-from .curves import LONG, Curve, Names, name_of, spans
+from .curves import LONG, Curve, Label, Names, by_name, has_curves, headings, name_of, widths
 from .headed import parts_of
 from .returned import of_points
 
@@ -45,18 +45,15 @@ class Outputs:
     input_headings: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, row: tuple[int, ...], labels: Sequence[str | Curve] = ()) -> "Outputs":
+    def of(cls, row: tuple[int, ...], labels: Sequence[Label] = ()) -> "Outputs":
         """Describe a row by its labels. Their names are made printable and unique."""
         words = [_printable(name_of(label)) for label in labels]
         numbered = words == [str(i) for i in range(len(words))]
         unique: dict[str, None] = {}
         if any(words) and not numbered:
             for number, word in enumerate(words, 1):
-                name = word or f"value{number}"
-                while name in unique:
-                    name += f"_{number}"
-                unique[name] = None
-        if not curves.has_curves(tuple(labels)):
+                unique[free(word or f"value{number}", unique, f"_{number}")] = None
+        if not has_curves(tuple(labels)):
             return cls(row, tuple(unique))
         names = unique or [word or "value" for word in words]
         return cls(row, given=_renamed(labels, names))
@@ -73,7 +70,7 @@ class Outputs:
         # A curve is hashed with all its coordinates, so it is known by its identity here.
         parts = {id(curve) if curve else heading: curve or heading for heading, curve in columns}
         shaped = cls.of(row, list(parts.values()))
-        if not shaped.given or spans(shaped.given)[-1].stop != len(columns):
+        if not shaped.given or sum(widths(shaped.given)) != len(columns):
             return named
         return cls(row, named.headings or shaped.names, shaped.given)
 
@@ -85,11 +82,11 @@ class Outputs:
             labels = (values.name,)
         return Labelled(array, cls.of(array.shape[1:], labels))
 
-    def beside(self, headings: Sequence[str], inputs: Sequence[str]) -> "Outputs":
-        """The same outputs, in a table whose columns for these `inputs` had these headings."""
-        words = [_printable(heading) for heading in headings]
-        words = ["" if word in inputs or re.fullmatch(r"\W*\d*", word) else word for word in words]
-        known = [word for word in words if word]
+    def beside(self, columns: Sequence[str], inputs: Sequence[str]) -> "Outputs":
+        """The same outputs, in a table that had these `columns` for the `inputs`."""
+        printable = map(_printable, columns)
+        words = ["" if w in inputs or re.fullmatch(r"\W*\d*", w) else w for w in printable]
+        known = list(filter(None, words))
         if not 0 < len(known) == len(set(known)):
             return self
         return replace(self, input_headings=tuple(words))
@@ -118,7 +115,7 @@ class Outputs:
     def names(self) -> tuple[str, ...]:
         """A name for each place. Without the user's, they are `value`, or `value1` and so on."""
         if self.named:
-            return self.headings or tuple(curves.headings(self.given))
+            return self.headings or tuple(headings(self.given))
         return ("value",) if self.scalar else tuple(f"value{i + 1}" for i in range(self.size))
 
     @cached_property
@@ -130,15 +127,15 @@ class Outputs:
     def groups(self) -> Array:
         """For each place, the number of its curve, or -1."""
         numbers = [-1 if isinstance(part, str) else i for i, part in enumerate(self.parts)]
-        return np.repeat(numbers, [span.stop - span.start for span in spans(self.parts)])
+        return np.repeat(numbers, widths(self.parts))
 
     @cached_property
     def called(self) -> Array:
         """What a warning calls each place: its curve's name, its own name, or its number."""
-        if self.given:
-            sizes = [span.stop - span.start for span in spans(self.given)]
-            return np.repeat(list(map(name_of, self.given)), sizes)
-        return np.array(self.headings or range(self.size))
+        labels = self.given or self.headings
+        if not labels:
+            return np.arange(self.size)
+        return np.repeat(list(map(name_of, labels)), widths(labels))
 
     def mention(self, places: Array | list[int]) -> str:
         """Words like " of output stress" for a message, unless there is only one output."""
@@ -153,8 +150,9 @@ class Outputs:
                 f"There are {len(names)} names, but the runs gave {len(labels)} outputs. Give a "
                 "list with a name for each single output, and one for each curve."
             )
-        outputs = self.of(self.row, _renamed(labels, names))
-        return replace(outputs, input_headings=self.input_headings)
+        return replace(
+            self.of(self.row, _renamed(labels, names)), input_headings=self.input_headings
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -174,21 +172,20 @@ class Outputs:
         """Restore such a result with the outputs on its last axes, after those of `shape`."""
         return rows.T.reshape((rows.shape[1:] if shape is None else shape) + self.shape)[()]
 
-    def find(self, output: str | int) -> tuple[str | Curve, slice]:
+    def find(self, output: str | int) -> tuple[Label, slice]:
         """The label and the places of an output or a curve, by its name or its number from 0."""
         if not isinstance(output, str):
             place = checks.integer("output", output, 0, self.size - 1)
             return self.names[place], slice(place, place + 1)
         if output not in self._labels:
-            names = list(map(name_of, self.parts))
-            near = "".join(
-                f" Did you mean {n!r}?" for n in difflib.get_close_matches(output, names, 1)
-            )
+            names = list(by_name(self.parts))
+            nearest = difflib.get_close_matches(output, names, 1)
+            near = f" Did you mean {nearest[0]!r}?" if nearest else ""
             known = checks.listing(names, LONG)
             raise NoSuchOutput(f"There is no output {output!r}. The outputs are: {known}.{near}")
         return self._labels[output]
 
-    def only(self, label: str | Curve) -> "Outputs":
+    def only(self, label: Label) -> "Outputs":
         """The description of one of the outputs or curves alone."""
         if isinstance(label, str):
             return Outputs((), (label,), (), self.input_headings)
@@ -198,24 +195,21 @@ class Outputs:
         """A threshold or NaN for each place, from a number, an array or a mapping by name."""
         if not (isinstance(given, Mapping) or hasattr(given, "iloc")):
             return _spread(option, given, self.shape)
-        found = np.full(self.size, np.nan)
+        row = np.full(self.size, np.nan)
         for key, value in given.items():
             if key not in self._labels:
-                known = checks.suggestion(str(key), list(map(name_of, self.parts))[:LONG])
+                known = checks.suggestion(str(key), list(by_name(self.parts))[:LONG])
                 raise ValueError(f"{option} names {key!r}, which is not an output. {known}")
             label, places = self._labels[key]
-            found[places] = _spread(option, value, getattr(label, "shape", ()))
-        if np.isnan(found).all():
+            row[places] = _spread(option, value, getattr(label, "shape", ()))
+        if np.isnan(row).all():
             raise ValueError(f"{option} names no output. Give a number for at least one.")
-        return found
+        return row
 
     @cached_property
-    def _labels(self) -> dict[str, tuple[str | Curve, slice]]:
-        singles = zip(self.names, spans(self.names), strict=True)
-        parts = zip(self.parts, spans(self.parts), strict=True)
-        return {name: (name, place) for name, place in singles} | {
-            name_of(part): (part, places) for part, places in parts
-        }
+    def _labels(self) -> dict[str, tuple[Label, slice]]:
+        """The label and the places of each single output and each curve."""
+        return by_name(self.names) | by_name(self.parts)
 
 
 class Labelled(NamedTuple):
@@ -227,18 +221,16 @@ class Labelled(NamedTuple):
     def chosen(self, columns: Sequence[str], ignored: Sequence[str]) -> "Labelled":
         """Only some outputs or curves: by name, by number from 1, or by a heading like value2."""
         outputs = self.outputs
-        names = list(map(name_of, outputs.given or outputs.headings))
+        names = by_name(outputs.given or outputs.headings)
         if not columns and set(ignored).isdisjoint(names):
             return self
         labels, tables = [], []
         for column in columns or names:
             number = column.removeprefix("value") or "1"
-            if column in outputs._labels or not number.isdecimal():
-                label, places = outputs.find(column)
-            else:
-                label, places = outputs.find(
-                    checks.integer("--column", int(number), 1, outputs.size) - 1
-                )
+            output: str | int = column
+            if number.isdecimal() and column not in outputs._labels:
+                output = checks.integer("--column", int(number), 1, outputs.size) - 1
+            label, places = outputs.find(output)
             if name_of(label) not in ignored:
                 labels.append(label)
                 tables.append(self.values.reshape(len(self.values), -1)[:, places])
@@ -249,8 +241,8 @@ class Labelled(NamedTuple):
         return Labelled(values, Outputs.of(values.shape[1:], labels if names else ()))
 
 
-def _renamed(labels: Sequence[str | Curve], names: Iterable[str]) -> Names:
-    """These single outputs and curves under other names."""
+def _renamed(labels: Sequence[Label], names: Iterable[str]) -> Names:
+    """The same single outputs and curves under other names."""
     pairs = zip(labels, names, strict=True)
     return tuple(name if isinstance(old, str) else old._replace(name=name) for old, name in pairs)
 
@@ -258,20 +250,21 @@ def _renamed(labels: Sequence[str | Curve], names: Iterable[str]) -> Names:
 def numbers_of(name: str, given: Any) -> Array:
     """Thresholds as an array, with NaN for None."""
     cells = np.asarray(given, dtype=object)
-    found = [np.nan if x is None or x != x else checks.real(name, x) for x in cells.flat]
-    if np.isnan(found).all():
+    thresholds = [np.nan if x is None or x != x else checks.real(name, x) for x in cells.flat]
+    if np.isnan(thresholds).all():
         raise ValueError(f"{name} must be a number, or one for each output, not {given!r}.")
-    return np.reshape(found, cells.shape)
+    return np.reshape(thresholds, cells.shape)
 
 
 def _spread(name: str, given: Any, shape: tuple[int, ...]) -> Array:
-    found = numbers_of(name, given)
-    if found.size > 1 and found.shape != shape:
+    """A flat row of thresholds for outputs of this shape."""
+    thresholds = numbers_of(name, given)
+    if thresholds.size > 1 and thresholds.shape != shape:
         raise ValueError(
-            f"{name} has the shape {found.shape}, but its outputs have {shape}. Give one number, "
-            "or one for each."
+            f"{name} has the shape {thresholds.shape}, but its outputs have {shape}. Give one "
+            "number, or one for each."
         )
-    return np.resize(found, shape).ravel()
+    return np.resize(thresholds, shape).ravel()
 
 
 def _printable(text: str) -> str:

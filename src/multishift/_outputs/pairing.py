@@ -23,16 +23,16 @@ def paired(values: Any, index: Any, names: Sequence[str]) -> Any:
         return _paired_axis(values, index)
     if not hasattr(values, "iloc"):
         return values
-    own = values.index
-    if index is not None and len(own) == len(index) and own.is_unique and index.is_unique:
-        if index.isin(own).all():
+    labels = values.index
+    if index is not None and len(labels) == len(index) and labels.is_unique and index.is_unique:
+        if index.isin(labels).all():
             return values.loc[index].reset_index(drop=True)
-        if not _is_plain(own) and not _is_plain(index):
+        if not _is_plain(labels) and not _is_plain(index):
             raise ValueError(
                 "The points and the values have different indexes, so they may be of different "
                 "runs. Give them one index, or pass arrays to pair them by position."
             )
-    elif own.is_unique and not own.is_monotonic_increasing:
+    elif labels.is_unique and not labels.is_monotonic_increasing:
         if index is None and not names:  # the points had no index to disagree with
             return values.reset_index(drop=True)
         if not set(names) & set(getattr(values, "columns", ())):
@@ -44,26 +44,29 @@ def paired(values: Any, index: Any, names: Sequence[str]) -> Any:
 
 
 def _paired_axis(values: Any, index: Any) -> Any:
-    """The same for xarray, whose axis of runs has that index or else shuffled numbers."""
-    for dim, own in values.indexes.items():
-        if dim not in values.dims or not own.is_unique:
+    """Values of xarray in the order of such points, if an axis has their index or is shuffled."""
+    for dim, labels in values.indexes.items():
+        if dim not in values.dims or not labels.is_unique:
             continue
-        if _is_plain(own) and (index is None or own.equals(index)):
+        if _is_plain(labels) and (index is None or labels.equals(index)):
             continue
-        if index is None and _is_plain(own.sort_values()):
+        if index is None and _is_plain(labels.sort_values()):
             return values.drop_vars(dim)
-        if index is not None and len(own) == len(index) and own.isin(index).all():
+        if index is not None and len(labels) == len(index) and labels.isin(index).all():
             return values.sel({dim: list(index)}).drop_vars(dim)
     return values
 
 
 def _is_plain(index: Any) -> bool:
+    """Whether an index only counts from 0."""
     return list(index) == list(range(len(index)))
 
 
 def is_nested(values: Any) -> bool:
-    """Whether it is a mapping with an array for some point, which is no table."""
+    """Whether the values are a mapping with an array for some point, which is no table."""
     if not isinstance(values, Mapping) or hasattr(values, "coords"):
         return False
-    firsts = (own[0] if isinstance(own, list | tuple) and own else 0 for own in values.values())
-    return any(map(np.ndim, firsts)) or any(getattr(own, "ndim", 0) > 1 for own in values.values())
+    firsts = (part[0] if isinstance(part, list | tuple) and part else 0 for part in values.values())
+    return any(map(np.ndim, firsts)) or any(
+        getattr(part, "ndim", 0) > 1 for part in values.values()
+    )
