@@ -47,8 +47,8 @@ def integer(name: str, value: object, low: int, high: int) -> int:
     """Return `value` as an int in [low, high]. A whole float such as 1e5 counts."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         whole = int(value)
-    elif (number := real(name, value)).is_integer():
-        whole = int(number)
+    elif real(name, value).is_integer():
+        whole = int(value)  # type: ignore[call-overload]
     else:
         raise ValueError(f"{name} must be a whole number, not {value}.")
     if whole < low:

@@ -5,18 +5,16 @@ import errno
 import os
 import secrets
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 PathLike = str | os.PathLike[str]
-PARTIAL_SUFFIX = ".partial"
 _LOST = errno.EIO, errno.ENOSPC, errno.EDQUOT  # any other error says that there is no syncing here
 
 
 def partial_name(path: Path) -> Path:
     """A hidden name beside `path` for something that is still being written."""
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
 
 
 def sync(descriptor: int) -> None:
@@ -29,7 +27,7 @@ def sync(descriptor: int) -> None:
 
 
 def sync_path(path: Path) -> None:
-    """The same for a file's content, or for the names in a folder."""
+    """Wait until a file's content, or the names in a folder, are on the disk."""
     try:
         descriptor = os.open(path, os.O_RDONLY)
     except PermissionError:  # Windows opens no folder, and some may only be written to
@@ -41,7 +39,7 @@ def sync_path(path: Path) -> None:
 
 
 def make_folder(folder: Path) -> None:
-    """With its parents, if they are missing. Its name and theirs are synced."""
+    """Make a folder and any missing parents, and sync their names."""
     if not folder.parent.exists():
         make_folder(folder.parent)
     folder.mkdir(exist_ok=True)
@@ -59,32 +57,31 @@ def write_atomically(
         path: The file to write, or None for standard output.
         content: The bytes, whole or in pieces.
         durable: False spares the wait for the disk. A power cut may then leave the file short.
+
+    Example:
+        >>> io.write_atomically("notes.txt", [b"all ", b"or nothing"])
+        >>> Path("notes.txt").read_text()
+        'all or nothing'
     """
     pieces = [content] if isinstance(content, bytes | memoryview) else content
     if path is None:
         sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
         return
-    with atomic_file(path, durable) as file:
-        file.writelines(pieces)
-
-
-@contextlib.contextmanager
-def atomic_file(path: PathLike, durable: bool, mode: str = "wb", **options: Any) -> Iterator[Any]:
-    """An open file that takes the place of `path` if the block ends well."""
     target = Path(os.path.realpath(path))
     partial = partial_name(target)
     device = os.path.exists(path) and not os.path.isfile(path)  # it or a pipe cannot be replaced
     try:
-        with open(path if device else partial, mode, **options) as file:
-            yield file
-            if durable and not device:
+        with open(path if device else partial, "wb") as file:
+            file.writelines(pieces)
+            if device:
+                return
+            if durable:
                 file.flush()
                 sync(file.fileno())
-        if not device:
-            partial.replace(target)
-            if durable:
-                sync_path(target.parent)
+        partial.replace(target)
+        if durable:
+            sync_path(target.parent)
     except OSError as error:
         cures = {
             errno.ENOSPC: "The disk is full: free some space and try again.",
@@ -92,7 +89,7 @@ def atomic_file(path: PathLike, durable: bool, mode: str = "wb", **options: Any)
             errno.ENOENT: "Its folder does not exist: create it, or choose another path.",
         }
         cure = cures.get(error.errno or 0, f"{error.strerror}.")
-        raise OSError(error.errno, f"Cannot write {os.fspath(path)}. {cure}") from None
+        raise OSError(error.errno, f"Cannot write {path}. {cure}") from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

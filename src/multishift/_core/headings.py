@@ -1,8 +1,8 @@
 """Inputs' names as the headings of columns."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
+from unicodedata import normalize
 
 _UNIT = re.compile(r"(?<=\S) ?(\[[^\]\d][^\]]*\]|\([^)\d][^)]*\))$")
 TICKED = re.compile(r"(.*)\[([^\[\]=]+=[^\[\]]*)\]")  # one output of a curve, as u[x=1 y=2]
@@ -10,14 +10,22 @@ _FORMULA = ("=", "+", "-", "@", "'")
 
 
 def inert(text: str) -> str:
-    """With an apostrophe before it, if a spreadsheet would run it as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    Args:
+        text: The content of a cell.
+
+    Example:
+        >>> io.inert("=1+1"), io.inert("load")
+        ("'=1+1", 'load')
+    """
     return "'" + text if text.lstrip().startswith(_FORMULA) else text
 
 
 def csv_heading(name: str) -> str:
     """A name as a field of CSV that stays text."""
     text = inert(name)
-    if text == text.strip() and not re.search('[,;"|\t\n\r]', unicodedata.normalize("NFKC", text)):
+    if text == text.strip() and not re.search('[,;"|\t\n\r]', normalize("NFKC", text)):
         return text
     return '"' + text.replace('"', '""') + '"'
 
@@ -37,7 +45,7 @@ def free(name: str, taken: Container[object], suffix: str = "_") -> str:
 
 
 def netcdf_name(name: str) -> str:
-    """Without what NetCDF cannot have in one."""
+    """A name without the characters that NetCDF does not allow."""
     return re.sub(r"[/\x00-\x1f]|^[._]", "_", name).lstrip("_") or "column"
 
 
@@ -50,39 +58,37 @@ def check_headings(names: Sequence[str], netcdf: bool) -> None:
             )
     seen: dict[str, str] = {}
     for name in names:
-        if (other := seen.setdefault(_visible(name), name)) != name:
+        other = seen.setdefault(_visible(name), name)
+        if other != name:
             raise ValueError(f"The inputs {other!r} and {name!r} look alike in a file. Rename one.")
 
 
 def match_headings(names: Sequence[str], headings: Sequence[str]) -> dict[int, list[int]]:
     """The columns of each name that has any: spelled as written, or else as nearly as is unique."""
-    found: dict[int, list[int]] = {}
-    same: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
-        (lambda name: _visible(inert(name)), _visible),
-        (_visible, _visible),
-        (folded, folded),
-        (_plain, _plain),
-    ]
-    if any(name.startswith(_FORMULA) and name in headings for name in names if name[:1] != "'"):
-        del same[0]  # this file has no apostrophes added
-    for of_name, of_heading in same:
-        taken = {column for columns in found.values() for column in columns}
-        owners: dict[str, list[int]] = {}
-        for j, name in enumerate(names):
-            if j not in found:
-                owners.setdefault(of_name(name), []).append(j)
+    # Our own files have apostrophes before such names, and a user's may not.
+    bare = any(name.startswith(_FORMULA) and name in headings for name in names if name[:1] != "'")
+    written = names if bare else list(map(inert, names))
+    matches: dict[int, list[int]] = {}
+    for words, key_of in (written, _visible), (names, _visible), (names, folded), (names, _plain):
+        taken = {column for columns in matches.values() for column in columns}
+        owners: dict[str, int] = {}  # the name that has each key, or -1 if several have
+        for j, word in enumerate(words):
+            key = "" if j in matches else key_of(word)
+            if key:
+                owners[key] = -1 if key in owners else j
         for column, heading in enumerate(headings):
-            key = of_heading(heading)
-            if key and column not in taken and len(owner := owners.get(key, [])) == 1:
-                units = {unit_of(heading), unit_of(names[owner[0]])} - {""}
-                if len(units) < 2 or of_name is not _plain:
-                    found.setdefault(owner[0], []).append(column)
-    return found
+            j = owners.get(key_of(heading), -1)
+            if j < 0 or column in taken:
+                continue
+            units = {_unit(heading), _unit(names[j])} - {""}
+            if len(units) < 2 or key_of is not _plain:
+                matches.setdefault(j, []).append(column)
+    return matches
 
 
 def spelled_once(words: Iterable[str], owner: str, cure: str = "") -> list[str]:
     """Categories or groups, with their accents composed. Two that differ too little are refused."""
-    composed = [unicodedata.normalize("NFC", word) for word in words]
+    composed = [normalize("NFC", word) for word in words]
     spellings: dict[str, str] = {}
     for word in dict.fromkeys(composed):
         other = spellings.setdefault(folded(word).rstrip("."), word)
@@ -91,17 +97,19 @@ def spelled_once(words: Iterable[str], owner: str, cure: str = "") -> list[str]:
     return composed
 
 
-def unit_of(heading: str) -> str:
-    """What stands in brackets at its end."""
-    found = _UNIT.search(heading[:300].strip())
-    return found[1][1:-1].replace(" ", "") if found else ""
+def _unit(heading: str) -> str:
+    """The unit in brackets at the end of a heading."""
+    unit = _UNIT.search(heading[:300].strip())
+    return unit[1][1:-1].replace(" ", "") if unit else ""
 
 
 def _visible(text: str) -> str:
-    """Without the differences that reading a text file removes."""
-    text = re.sub("[\xa0\u2009\u202f\u3000]", " ", re.sub("[\ufeff\u200b]", "", text))
-    narrow = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
-    return unicodedata.normalize("NFC", narrow).replace("\u2212", "-").strip()
+    """A name without the differences that reading a text file removes."""
+    text = re.sub("[\ufeff\u200b]", "", text).replace("\u2212", "-")
+    text = re.sub(
+        "[\xa0\u2009\u202f\u3000\uff01-\uff5e]", lambda wide: normalize("NFKC", wide[0]), text
+    )
+    return normalize("NFC", text).strip()
 
 
 def folded(text: str) -> str:
@@ -110,5 +118,5 @@ def folded(text: str) -> str:
 
 
 def _plain(text: str) -> str:
-    """Without a unit in brackets, and without the separators that R and pandas change."""
+    """A folded name without a unit, and without the separators that R and pandas change."""
     return re.sub(r"(?<=[^\W\d])[ ._]+|[ ._]+(?=\D)", "", _UNIT.sub("", folded(text)[:300]))

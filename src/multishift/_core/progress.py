@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 
 class _Bar(tqdm):
-    """Needs neither tqdm's lock between processes nor its monitor thread."""
+    """A bar that needs neither tqdm's lock between processes nor its monitor thread."""
 
     _lock = threading.RLock()
     monitor_interval = 0
@@ -20,7 +20,7 @@ def interactive() -> bool:
 
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None, **look: Any) -> Any:
-    """By default it appears after two seconds, in a terminal or a notebook."""
+    """A progress bar. By default it appears after two seconds, in a terminal or a notebook."""
     return _Bar(
         desc=label,
         total=total,

@@ -10,18 +10,16 @@ from typing import BinaryIO
 from . import memory
 from .files import PathLike
 
-STANDARD_INPUT = "-"
-
 
 def source_name(path: PathLike) -> str:
-    """What messages call it."""
-    return "standard input" if path == STANDARD_INPUT else os.fspath(path)
+    """What messages call a file. `-` is standard input."""
+    return "standard input" if path == "-" else os.fspath(path)
 
 
 @contextmanager
 def opened(path: PathLike) -> Iterator[BinaryIO]:
     """A binary file in which one can seek. `-` is standard input."""
-    with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else open(path, "rb") as file:
+    with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
         if file.seekable() and not file.tell():
             yield file
         else:
@@ -29,16 +27,15 @@ def opened(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def read_all(file: BinaryIO, name: str) -> bytes:
-    """The rest of it. An endless stream is refused before it fills the memory."""
+    """The rest of an open file. An endless stream is refused before it fills the memory."""
     content = io.BytesIO()
-    while block := file.read(2**24):
-        content.write(block)
+    while content.write(file.read(2**24)):
         cure = "Is it the right file? Leave out the columns that are not needed."
         memory.require(5 * content.tell(), f"Reading even the start of {name}", cure)
     return content.getvalue()
 
 
 def read_bytes(path: PathLike) -> bytes:
-    """The whole content."""
+    """The whole content of a file, a pipe or standard input."""
     with opened(path) as file:
         return read_all(file, source_name(path))

@@ -8,12 +8,12 @@ from .types import Array
 
 
 def floats(dataset: Any, name: str, *dims: str) -> Array:
-    """As doubles, with the dimensions in this order."""
+    """A variable as doubles, with its dimensions in this order."""
     return np.array(dataset[name].transpose(*dims).values, dtype=float, order="C")
 
 
 def integers(dataset: Any, name: str, low: int, high: int, *dims: str) -> Array:
-    """The same for whole numbers within these limits."""
+    """A variable of whole numbers within these limits, with its dimensions in this order."""
     array = dataset[name].transpose(*dims).values
     if array.dtype.kind != "i" or not array.size or array.min() < low or array.max() > high:
         raise ValueError(f"{name} must hold whole numbers from {low} to {high}")

@@ -1,5 +1,6 @@
 """Write columns as CSV, NetCDF, a workbook or Parquet."""
 
+import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core import checks, disk, endings, memory
-from .._core.files import PathLike, atomic_file, write_atomically
+from .._core.files import PathLike, write_atomically
 from .._core.headings import csv_heading, free, netcdf_name, unused
 from .._core.types import Array
 from .._outputs.curves import Curve
@@ -35,6 +36,12 @@ def check_writable(path: PathLike, shape: tuple[int, int] | None) -> None:
         path: The file, whose ending must not promise another format.
         shape: The rows and the columns of a table, which must fit in memory and on the disk. None
             stands for a design or a fit, which is NetCDF.
+
+    Example:
+        >>> io.check_writable("points.csv", (1000, 3))
+        >>> io.check_writable("fit.csv", None)
+        Traceback (most recent call last):
+        ValueError: fit.csv cannot be written as .csv. End its name with .nc.
     """
     if shape is None:
         endings.format_to_write(path, endings.NETCDF)
@@ -45,20 +52,20 @@ def check_writable(path: PathLike, shape: tuple[int, int] | None) -> None:
     checks.dense_size("The points", n, d, cure)
     memory.require(n * d * (8 if is_text else 24), f"{n:,} points in {d} variables", cure)
     if os.path.isfile(path) or not os.path.exists(path):  # and so is no pipe
-        disk.require(n * d * (18 if is_text else 8), Path(path).parent, os.fspath(path), cure)
+        disk.require(n * d * (18 if is_text else 8), Path(path).parent, str(path), cure)
 
 
 def point_columns(x: Array, inputs: Inputs, start: int = 0) -> dict[str, Array]:
-    """The index, counting from `start`, and a column for each input. A count has no point."""
+    """The index, counting from `start`, and a column for each input. Counts are integers."""
     columns = inputs.columns(x)
     for name, law in zip(inputs.names, inputs.laws, strict=True):
-        if law.atoms and not law.words and all(map(_is_count, law.atoms.values.tolist())):
+        if law.atoms and not law.words and _are_counts(law.atoms.values):
             columns[name] = columns[name].astype(np.int64)
     return {unused("index", inputs.names): np.arange(start, start + len(x))} | columns
 
 
-def _is_count(value: float) -> bool:
-    return value.is_integer() and abs(value) < 2**53
+def _are_counts(values: Array) -> bool:
+    return not any(values % 1) and max(abs(values)) < 2**53
 
 
 def _csv_pieces(columns: dict[str, Array], separator: str) -> Iterator[str]:
@@ -83,16 +90,16 @@ def write_columns(
         write_atomically(path, map(str.encode, _csv_pieces(columns, separator)))
         return
     needed = 2 * sum(column.nbytes for column in columns.values())
-    memory.require(needed, f"Writing {os.fspath(path)}", "Write CSV, which goes out in pieces.")
+    memory.require(needed, f"Writing {path}", "Write CSV, which goes out in pieces.")
     plain = {name: c.astype(object) if c.dtype == _TEXT else c for name, c in columns.items()}
     if kind == endings.NETCDF:
         _write_netcdf(path, plain, curves)
     elif kind == endings.WORKBOOK:
-        _write_workbook(path, plain)
+        write_atomically(path, _workbook(plain))
     else:
-        import pandas as pd
+        from pandas import DataFrame
 
-        write_atomically(path, pd.DataFrame(plain).to_parquet(index=False))
+        write_atomically(path, DataFrame(plain).to_parquet(index=False))
 
 
 def write_table(path: PathLike | None, table: Any) -> None:
@@ -102,6 +109,12 @@ def write_table(path: PathLike | None, table: Any) -> None:
         path: The file, whose ending chooses CSV, TSV, NetCDF, Excel or Parquet. The default is CSV.
             None prints CSV.
         table: A pandas `DataFrame`. Its index is not written.
+
+    Example:
+        >>> import pandas as pd
+        >>> io.write_table("runs.csv", pd.DataFrame({"load": [0.1], "note": ["=1+1"]}))
+        >>> Path("runs.csv").read_text().split()
+        ['load,note', "0.1,'=1+1"]
     """
     numeric = table.select_dtypes(["integer", "floating"])
     columns = {}
@@ -113,7 +126,8 @@ def write_table(path: PathLike | None, table: Any) -> None:
     write_columns(path, columns)
 
 
-def _write_workbook(path: PathLike, columns: dict[str, Array]) -> None:
+def _workbook(columns: dict[str, Array]) -> bytes:
+    """The content of an .xlsx file with one sheet."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
@@ -137,8 +151,9 @@ def _write_workbook(path: PathLike, columns: dict[str, Array]) -> None:
 
     for row in [columns, *zip(*(column.tolist() for column in columns.values()), strict=True)]:
         sheet.append(list(map(cell_of, row)))
-    with atomic_file(path, durable=True) as file:
-        book.save(file)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
 
 
 def _write_netcdf(
@@ -163,9 +178,7 @@ def _write_netcdf(
 
 
 def _cells(column: Array) -> Iterable[str]:
+    """The fields of a column in CSV."""
     if column.dtype != _TEXT:
         return map(repr, column.tolist())
-    return (
-        cell if _PLAIN.fullmatch(cell[:400]) and len(cell) < 400 else csv_heading(cell)
-        for cell in column.tolist()
-    )
+    return (c if len(c) < 400 and _PLAIN.fullmatch(c) else csv_heading(c) for c in column.tolist())

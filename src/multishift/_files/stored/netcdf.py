@@ -28,15 +28,6 @@ _NOT_READ = {
 _COMPRESSION = 2000  # deflate reaches 1032
 
 
-def marks(kind: str) -> dict[str, Any]:
-    """The attributes of every file of ours."""
-    return {
-        "multishift_kind": kind,
-        "format_version": FORMAT_VERSION,
-        "package_version": __version__,
-    }
-
-
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
     """Write an xarray dataset as NetCDF-4: atomically, with checksums and with our versions.
 
@@ -45,10 +36,18 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool 
         kind: What the file holds, for its attribute `multishift_kind`.
         dataset: The variables and attributes.
         durable: False spares the wait for the disk. A power cut may then leave the file short.
+
+    Example:
+        >>> import xarray as xr
+        >>> io.write_dataset("errors.nc", "errors", xr.Dataset({"l2": ("N", [0.5, 0.25])}))
+        >>> xr.load_dataset("errors.nc").attrs["multishift_kind"]
+        'errors'
     """
     endings.format_to_write(path, endings.NETCDF)
     # An encoding from an earlier file could cut strings short.
-    marked = dataset.drop_encoding().assign_attrs(marks(kind))
+    marked = dataset.drop_encoding().assign_attrs(
+        multishift_kind=kind, format_version=FORMAT_VERSION, package_version=__version__
+    )
     encoding = {
         name: {"fletcher32": True, "_FillValue": None}
         for name, variable in marked.variables.items()
@@ -58,7 +57,7 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool 
 
 
 def is_netcdf(file: BinaryIO) -> bool:
-    """Whether it begins like a NetCDF or HDF file. The position returns to the start."""
+    """Whether a file begins like a NetCDF or HDF file. The position returns to the start."""
     head = file.read(8)
     file.seek(0)
     return head.startswith((*_READ, *_NOT_READ))
@@ -74,7 +73,8 @@ def load_variables(
     with _faults_of(name):
         if not is_netcdf(file):
             raise ValueError("it does not begin like one")
-    if (head := file.read(4)) in _NOT_READ:
+    head = file.read(4)
+    if head in _NOT_READ:
         form, command = _NOT_READ[head]
         raise ValueError(
             f"{name} is in {form} format, which multishift does not read. Write it as NetCDF-4, "
@@ -85,31 +85,29 @@ def load_variables(
     file.seek(0)
     if classic:  # SciPy would allocate whatever the header declares, to read it from a file
         file = io.BytesIO(read_all(file, name))
-    options: dict[str, Any] = {} if classic else {"phony_dims": "access"}  # for plain HDF5
+    # Plain HDF5 has no dimensions, which h5netcdf then makes up.
+    options: Any = (
+        {"engine": "scipy"} if classic else {"engine": "h5netcdf", "phony_dims": "access"}
+    )
     with _faults_of(name):
         whole = xr.open_dataset(
             file,
-            engine="scipy" if classic else "h5netcdf",
             decode_times=False,
             decode_timedelta=False,
             create_default_indexes=False,
             **options,
         )
     with whole:
-        _check_version(name, whole)
         dataset = whole.drop_vars(without, errors="ignore")
         _check_size(dataset, name, length)
-        kind = dataset.attrs.get("multishift_kind")
-        if (None if kind is None else str(kind)) not in kinds:
-            found = f"holds the kind {kind!r}" if kind else "was not written by multishift"
-            needed = " or ".join(filter(None, kinds))
-            raise ValueError(f"{name} {found}, but a file of kind {needed} is needed.")
+        _check_marks(dataset.attrs, name, kinds)
         with _faults_of(name):
             return dataset.load()
 
 
 @contextmanager
 def _faults_of(name: str) -> Iterator[None]:
+    """Report whatever the libraries raise as damage to the file."""
     try:
         yield
     except (OSError, ValueError, KeyError, RuntimeError, IndexError, TypeError) as error:
@@ -120,8 +118,9 @@ def _faults_of(name: str) -> Iterator[None]:
 
 
 def _check_size(dataset: xr.Dataset, name: str, length: int) -> None:
-    sizes = {key: v.size * v.dtype.itemsize for key, v in dataset.variables.items()}
-    total, largest = sum(sizes.values()), max(sizes, key=sizes.__getitem__, default="")
+    """Refuse variables that a file of this length cannot hold, or that would fill the memory."""
+    sizes = {key: variable.nbytes for key, variable in dataset.variables.items()}
+    total, largest = dataset.nbytes, max(sizes, key=sizes.__getitem__, default="")
     if total > max(2**26, _COMPRESSION * length):
         raise ValueError(
             f"{name} declares {memory.size(sizes[largest])} for the variable {largest!r}, past "
@@ -131,18 +130,22 @@ def _check_size(dataset: xr.Dataset, name: str, length: int) -> None:
     memory.require(2 * total, f"Reading {name}", f"Its largest variable is {largest!r}.")
 
 
-def _check_version(name: str, dataset: xr.Dataset) -> None:
-    """Refuse a file of ours whose format is unknown."""
-    version = dataset.attrs.get("format_version")
-    if "multishift_kind" not in dataset.attrs:
-        return
-    if not isinstance(version, int | np.integer):
-        raise ValueError(f"{name} has no valid format_version. Write it again.")
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"{name} has the newer format version {version}, and multishift {__version__} reads "
-            f"up to {FORMAT_VERSION}. Upgrade multishift."
-        )
+def _check_marks(attrs: dict[Any, Any], name: str, kinds: Sequence[str | None]) -> None:
+    """Refuse a file of an unknown format version, or of none of these kinds."""
+    kind, version = attrs.get("multishift_kind"), attrs.get("format_version")
+    if kind is not None:
+        kind = str(kind)
+        if not isinstance(version, int | np.integer):
+            raise ValueError(f"{name} has no valid format_version. Write it again.")
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"{name} has the newer format version {version}, and multishift {__version__} "
+                f"reads up to {FORMAT_VERSION}. Upgrade multishift."
+            )
+    if kind not in kinds:
+        fault = f"holds the kind {kind!r}" if kind else "was not written by multishift"
+        needed = " or ".join(filter(None, kinds))
+        raise ValueError(f"{name} {fault}, but a file of kind {needed} is needed.")
 
 
 def read_dataset(path: PathLike, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:
@@ -152,10 +155,14 @@ def read_dataset(path: PathLike, *kinds: str, without: tuple[str, ...] = ()) -> 
         path: The file to read.
         *kinds: The values of its attribute `multishift_kind` that are accepted.
         without: The names of variables to leave on the disk.
+
+    Example:
+        >>> ms.Design.from_inputs({"load": (500, 1500)}, budget=10).save("design.nc")
+        >>> io.read_dataset("design.nc", "surrogate_design")["bounds"].values.tolist()
+        [[500.0, 1500.0]]
     """
-    name = source_name(path)
     with opened(path) as file:
-        dataset = load_variables(file, name, kinds, without)
+        dataset = load_variables(file, source_name(path), kinds, without)
     for dim in dataset.coords.keys() & dataset.dims:
         dataset = dataset.set_xindex([dim])
     return dataset

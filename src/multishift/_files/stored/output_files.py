@@ -3,9 +3,7 @@
 import json
 from typing import Any
 
-import numpy as np
-
-from ..._outputs.curves import as_json, from_json, spans
+from ..._outputs.curves import as_json, from_json, widths
 from ..._outputs.outputs import Outputs
 
 
@@ -13,9 +11,9 @@ def pack_outputs(outputs: Outputs) -> dict[str, Any]:
     """The variables that describe the outputs. Outputs without names need none."""
     variables: dict[str, Any] = {}
     if outputs.named:
-        variables["output_name"] = "output", np.array(outputs.names, dtype=object)
+        variables["output_name"] = "output", list(outputs.names)
     if outputs.input_headings:
-        variables["input_heading"] = "variable", np.array(outputs.input_headings, dtype=object)
+        variables["input_heading"] = "variable", list(outputs.input_headings)
     if outputs.given:
         layout = {"parts": as_json(outputs.given), "flat": bool(outputs.headings)}
         variables["output_layout"] = (), json.dumps(layout)
@@ -30,6 +28,6 @@ def unpack_outputs(dataset: Any, row: tuple[int, ...]) -> Outputs:
         return Outputs(row, names, (), inputs)
     layout = json.loads(dataset["output_layout"].item())
     given = from_json(layout["parts"])
-    if spans(given)[-1].stop != len(names):
+    if sum(widths(given)) != len(names):
         raise ValueError("output_layout does not suit the outputs")
     return Outputs(row, names if layout["flat"] else (), given, inputs)

@@ -1,7 +1,5 @@
 """The designs and fits of series as NetCDF files. The layout is in docs/storage.md."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -21,25 +19,28 @@ from ..._method.space.space import Space
 from ..._surrogates.models.series import SeriesModel
 from .output_files import pack_outputs, unpack_outputs
 
+_TERMS = "output", "frequency"  # the dimensions of the coefficients
+
 
 def pack_plan(plan: Plan) -> xr.Dataset:
     """The dataset of a design."""
     dataset = _common(plan.space, plan.box, plan.basis, plan.frequencies)
     dataset["g"] = "variable", plan.g
     dataset["shifts"] = ("shift", "variable"), plan.shifts.points
-    dataset.attrs.update(N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group)
-    return dataset
+    return dataset.assign_attrs(
+        N=plan.N, M=plan.M, strategy=plan.shifts.strategy, group=plan.shifts.group
+    )
 
 
 def pack_series(model: SeriesModel) -> xr.Dataset:
     """The dataset of a fit."""
-    fit, series, dims = model.fit, model.fit.series, ("output", "frequency")
+    fit, series = model.fit, model.fit.series
     dataset = _common(model.space, model.box, series.basis, series.frequencies)
-    dataset["coefficient_real"] = dims, series.coefficients.real
+    dataset["coefficient_real"] = _TERMS, series.coefficients.real
     if np.iscomplexobj(series.coefficients):
-        dataset["coefficient_imag"] = dims, series.coefficients.imag
+        dataset["coefficient_imag"] = _TERMS, series.coefficients.imag
     if fit.noise is not None:
-        dataset["coefficient_error"] = dims, fit.noise
+        dataset["coefficient_error"] = _TERMS, fit.noise
     dataset["error_estimate"] = "output", fit.error
     dataset.attrs.update(n_samples=model.n_samples, real=int(series.real), scalar=int(fit.scalar))
     report = fit.convergence
@@ -49,15 +50,15 @@ def pack_series(model: SeriesModel) -> xr.Dataset:
 
 
 def _common(space: Space, box: Box, basis: str, frequencies: IndexSet) -> xr.Dataset:
-    variables: dict[str, Any] = {
-        "gamma": ("variable", space.gamma),
-        "bounds": (("variable", "end"), box.bounds),
-        **pack_frequencies(frequencies),
-    }
-    return xr.Dataset(variables, attrs={"alpha": space.alpha, "basis": basis})
+    """The variables that a design and a fit share."""
+    dataset = xr.Dataset(attrs={"alpha": space.alpha, "basis": basis})
+    dataset["gamma"] = "variable", space.gamma
+    dataset["bounds"] = ("variable", "end"), box.bounds
+    return dataset.assign(pack_frequencies(frequencies))
 
 
 def _unpack_common(dataset: xr.Dataset) -> tuple[Space, Box, str, IndexSet]:
+    """The inverse of `_common`."""
     space = Space(dataset.sizes["variable"], dataset.attrs["alpha"], dataset["gamma"].values)
     box = Box.of(dataset["bounds"].values, space.d)
     basis = checks.choice("basis", dataset.attrs["basis"], checks.BASES)
@@ -69,8 +70,10 @@ def unpack_first_replicate(dataset: xr.Dataset) -> SeriesModel:
     first = dataset.isel(replicate=0)
     if first.attrs["real"] and first.attrs["basis"] == "cosine":
         first = first.drop_vars("coefficient_imag")
-    names = [name for name in first if str(name).startswith(("coefficient_", "error_"))]
-    return unpack_series(first.assign({name: first[name].expand_dims("output") for name in names}))
+    for name in first:
+        if str(name).startswith(("coefficient_", "error_")):
+            first[name] = first[name].expand_dims("output")
+    return unpack_series(first)
 
 
 def unpack_plan(dataset: xr.Dataset) -> Plan:
@@ -93,13 +96,13 @@ def unpack_plan(dataset: xr.Dataset) -> Plan:
 def unpack_series(dataset: xr.Dataset) -> SeriesModel:
     """The inverse of `pack_series`."""
     space, box, basis, frequencies = _unpack_common(dataset)
-    attrs, dims = dataset.attrs, ("output", "frequency")
-    coefficients = floats(dataset, "coefficient_real", *dims)
+    attrs = dataset.attrs
+    coefficients = floats(dataset, "coefficient_real", *_TERMS)
     if "coefficient_imag" in dataset:
-        coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *dims)
+        coefficients = coefficients + 1j * floats(dataset, "coefficient_imag", *_TERMS)
     series = Series(basis, frequencies, coefficients, bool(attrs["real"]))
     errors = floats(dataset, "error_estimate", "output")
-    noise = floats(dataset, "coefficient_error", *dims) if basis == "cosine" else None
+    noise = floats(dataset, "coefficient_error", *_TERMS) if basis == "cosine" else None
     report = None
     if "converged" in attrs:
         report = Convergence(bool(attrs["converged"]), int(attrs["iterations"]))

@@ -1,13 +1,12 @@
 """Write and read a design or a fit of any kind. The layout is in docs/storage.md."""
 
-import os
-
 from ..._core.files import PathLike
 from ..._method.planning.plan import Plan
 from ..._surrogates.designs.layout import Layout
 from ..._surrogates.models.learned import LearnedModel
 from ..._surrogates.models.model import Model
 from ..._surrogates.models.series import SeriesModel
+from ..migrations import upgraded
 from . import series_files, surrogate_files
 from .netcdf import read_dataset, write_dataset
 
@@ -38,16 +37,10 @@ def write_stored(path: PathLike, stored: Plan | Layout | Model) -> None:
 
 def read_stored(path: PathLike) -> Stored:
     """The design or the fit in a file."""
-    dataset = read_dataset(path, *_READERS)
-    kind = dataset.attrs["multishift_kind"]
-    if kind == "coefficients" and "gamma" not in dataset:
-        raise ValueError(
-            f"{path} is a stage of version 0.1.0, which holds only coefficients. Run its study "
-            "again, and load the reconstruct.nc under experiments/."
-        )
+    dataset = upgraded(read_dataset(path, *_READERS))
     try:
-        return _READERS[kind](dataset)  # type: ignore[return-value]
+        return _READERS[dataset.attrs["multishift_kind"]](dataset)  # type: ignore[return-value]
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise ValueError(
-            f"{os.fspath(path)} is incomplete or was altered ({error}). Write it again."
+            f"{path} is incomplete or was altered ({error}). Write it again."
         ) from None

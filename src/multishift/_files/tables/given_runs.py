@@ -47,9 +47,7 @@ def read_given_runs(
     given = given._replace(points=given.points[whole])
     for j in determined(given.points)[::-1] if guessed else ():
         roles.doubt(roles.inputs[j], f"follows from other columns, as an output does. {_IF_INPUT}")
-    values = roles.values()[whole]
-    values = values[:, 0] if values.shape[1] == 1 else values
-    return given, Labelled(values, roles.described(values)), roles
+    return given, roles.labelled(roles.values()[whole]), roles
 
 
 def _outputs(roles: Roles) -> list[Column]:

@@ -5,7 +5,6 @@ they show that a role is wrong.
 """
 
 import re
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +12,8 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from ..._outputs.outputs import Outputs
+from ..._core.warning import warn
+from ..._outputs.outputs import Labelled, Outputs
 from .cells import FAILURE, MEASURE
 from .table import TEXT, Column, Table
 
@@ -142,14 +142,16 @@ class Roles:
                 text += f"  {role:<13}{checks.listing(names, 24)}\n"
         return text
 
-    def described(self, values: Array) -> Outputs:
-        """The description of the outputs, whose values have been gathered in this array."""
+    def labelled(self, values: Array, squeeze: bool = True) -> Labelled:
+        """The outputs' values with their description. With `squeeze`, one output has no axis."""
+        if squeeze and len(self.outputs) == 1:
+            values = values[:, 0]
         columns = [(column.name, column.curve) for column in self.outputs]
-        return Outputs.of_columns(values.shape[1:], columns)
+        return Labelled(values, Outputs.of_columns(values.shape[1:], columns))
 
 
 def numbers_rows(table: Table, column: Column) -> bool:
-    """Whether it is headed like `run`, or is an index.
+    """Whether a column is headed like `run`, or is an index.
 
     An index may be a first column that pandas or R left unnamed. In a file without a header, it
     is a first column of whole numbers that vary.
@@ -162,7 +164,7 @@ def numbers_rows(table: Table, column: Column) -> bool:
 
 
 def is_value(column: Column) -> bool:
-    """Whether it is headed like `y`, or is part of a curve."""
+    """Whether a column is headed like `y`, or is part of a curve."""
     return bool(column.curve_name or VALUE.fullmatch(column.key))
 
 
@@ -183,8 +185,5 @@ def _failures(table: Table, column: Column, incomplete: Any) -> Any:
     # In the table of a store, `nan` says that some outputs failed, and the others count.
     failed = ~good[rows] & ~((cells == "nan")[rows] & incomplete)
     if failed.any():
-        warnings.warn(
-            f"{table.source}: {column} marks the runs in {table.where(failed)} as failed.",
-            stacklevel=2,
-        )
+        warn(f"{table.source}: {column} marks the runs in {table.where(failed)} as failed.")
     return failed

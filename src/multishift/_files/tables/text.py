@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from ..._core import memory
 from ..._core.text import NOT_FINITE
 from ..._core.types import Array
+from ..._core.warning import warn
 from .cells import FAILURE, decimal_mark, is_number
 from .layout import COMMENT, Layout, fields, find_layout
 from .table import TEXT, Column, Table
@@ -83,9 +83,7 @@ def _body(text: str, layout: Layout) -> str:
         # or has the units.
         full = COMMENT.match(line) and len(cells) == len(names) > 1 and found.start()
         if full and is_number(cells[-1]):
-            warnings.warn(
-                f"{line!r:.60} is skipped as a comment, though it looks like a row.", stacklevel=1
-            )
+            warn(f"{line!r:.60} is skipped as a comment, though it looks like a row.")
         elif not repeated and (matches > max(1, len(cells) / 2) or (full and " " not in line[2:])):
             raise ValueError(
                 f"Line {layout.start + body.count(chr(10), 0, found.start())} is a second header, "

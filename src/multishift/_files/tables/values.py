@@ -1,7 +1,6 @@
 """The values at a design's points, from files or from a Python object."""
 
 import contextlib
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ from ..._core import checks
 from ..._core.files import PathLike
 from ..._core.headings import match_headings
 from ..._core.types import Array
+from ..._core.warning import warn
 from ..._outputs.outputs import Labelled
 from .objects import object_table
 from .opening import Choices, open_table
@@ -47,19 +47,16 @@ def values_of(given: Any, target: Target) -> Labelled:
     roles = _roles(table, data if series else [], target)
     ignored = [c for c in roles.ignored if c.place and c.numeric]
     if ignored:
-        warnings.warn(
-            f"{checks.listing(ignored)} is ignored. If it is an output, rename it.", stacklevel=2
-        )
+        warn(f"{checks.listing(ignored)} is ignored. If it is an output, rename it.")
     return _result([roles], target, len(data) > 1 or getattr(given, "ndim", 1) == 1)
 
 
 def _result(found: list[Roles], target: Target, squeeze: bool) -> Labelled:
     """The values and their description. With `squeeze`, a single output has no axis."""
-    array, roles = _joined(found, target), found[0]
-    if squeeze and array.shape[1] == 1:
-        array = array[:, 0]
+    roles = found[0]
+    values, outputs = roles.labelled(_joined(found, target), squeeze)
     headings = [getattr(roles.inputs.get(j), "name", "") for j in range(target.inputs.d)]
-    return Labelled(array, roles.described(array).beside(headings, target.inputs.names))
+    return Labelled(values, outputs.beside(headings, target.inputs.names))
 
 
 def _roles(
@@ -161,9 +158,9 @@ def _joined(found: list[Roles], target: Target) -> Array:
     n, parts, places = target.n, list[Array](), []
     numbers = [_run_numbers(roles) for roles in found]
     from_one = n in np.concatenate(numbers) and 0 not in np.concatenate(numbers)
-    for roles, own in zip(found, numbers, strict=True):
-        positions = sum(map(len, parts)) + np.arange(len(own))
-        guess = np.where(np.isinf(own), positions, own - from_one)
+    for roles, index in zip(found, numbers, strict=True):
+        positions = sum(map(len, parts)) + np.arange(len(index))
+        guess = np.where(np.isinf(index), positions, index - from_one)
         roles.outputs = _as_in(found[0], roles)
         parts.append(roles.values())
         places.append(_places(roles, guess, np.isnan(parts[-1]).all(1), target))

@@ -31,8 +31,9 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         places = {column.place - table.columns[0].place: column for column in table.columns}
         columns = [places.get(place, empty) for place in range(len(_HEADINGS))]
     else:
-        found = ([c for c in table.columns if re.match(form, c.key)] for form in _HEADINGS)
-        columns = [(matches or [empty])[0] for matches in found]
+        columns = [
+            next((c for c in table.columns if re.match(form, c.key)), empty) for form in _HEADINGS
+        ]
     name, low, high, group, dist = columns
     if empty in columns[:3] or table.units:
         raise ValueError(
@@ -46,7 +47,7 @@ def parse_parameters(text: str, source: str) -> dict[str, Any]:
         table.refuse(column, misplaced, f"would not be read as part of the distribution. {_FORM}")
     names = name.cells.tolist()
     words = spelled_once(group.cells, source)
-    groups = [own if word in ("", "NA") else word for own, word in zip(names, words, strict=True)]
+    groups = [name if word in ("", "NA") else word for name, word in zip(names, words, strict=True)]
     return {
         "names": names,
         "bounds": np.c_[low.numbers, high.numbers].tolist(),

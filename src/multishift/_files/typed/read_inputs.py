@@ -6,7 +6,6 @@ import os
 import re
 from typing import Any
 
-from ..._core.files import PathLike
 from ..._core.streams import read_bytes, source_name
 from ..._core.text import parse_number
 from ..._surrogates.designs.given import NAME
@@ -37,6 +36,12 @@ def read_inputs(source: Any, correlation: Any = None) -> Inputs:
         source: The path of a YAML or JSON file or of SALib's parameter file. It may also be a
             mapping or list from `parse_yaml`, such as the key `inputs` of a study's config.
         correlation: Rows such as `["width", "depth", "0.7"]`, if `source` has no correlation.
+
+    Example:
+        >>> _ = Path("inputs.yaml").write_text("load: [500, 1500]\\nlength: 2")
+        >>> inputs = io.read_inputs("inputs.yaml")
+        >>> inputs.names, inputs.fixed
+        (('load', 'length'), {'length': 2.0})
     """
     return _read(source, correlation)[0]
 
@@ -48,35 +53,35 @@ def read_spec(source: Any) -> Any:
 
     Args:
         source: A file, mapping or list, as for `read_inputs`.
+
+    Example:
+        >>> io.read_spec({"load": ["5e2", "2^11"]})
+        {'load': [500, 2048]}
     """
     return _read(source, None)[1]
 
 
 def _read(source: Any, correlation: Any) -> tuple[Inputs, Any]:
+    """The inputs in a file or in parsed YAML, and the names and numbers that they were made of."""
     if not isinstance(source, str | os.PathLike):
-        return typed_inputs(source, correlation)
-    inputs, spec = _read_file(source)
+        return _typed_inputs(source, correlation)
+    name = source_name(source)
+    text = text_of(read_bytes(source), name)
+    is_yaml = _YAML.match(text) or re.search(r"(?i)\.(ya?ml|json)$", name)
+    spec = parse_yaml(text, name) if is_yaml else parse_parameters(text, name)
+    try:
+        inputs, spec = _typed_inputs(*_find(spec)) if is_yaml else (Inputs.of(spec), spec)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name}: {error}") from None
     if correlation and inputs.pairs:
         raise ValueError(f"{source} has a correlation, and another is given beside it. Keep one.")
-    return inputs.correlated(typed_correlation(correlation)), spec
+    return inputs.correlated(_typed_correlation(correlation)), spec
 
 
-def _read_file(path: PathLike) -> tuple[Inputs, Any]:
-    """The inputs in a file, and the names and numbers that they were made of."""
-    source = source_name(path)
-    text = text_of(read_bytes(path), source)
-    is_yaml = _YAML.match(text) or re.search(r"(?i)\.(ya?ml|json)$", source)
-    content = parse_yaml(text, source) if is_yaml else parse_parameters(text, source)
-    try:
-        return typed_inputs(*_find(content)) if is_yaml else (Inputs.of(content), content)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{source}: {error}") from None
+def _typed_inputs(given: Any, correlation: Any) -> tuple[Inputs, Any]:
+    """The inputs in parsed YAML whose numbers are still text, and their plain form.
 
-
-def typed_inputs(given: Any, correlation: Any = None) -> tuple[Inputs, Any]:
-    """From parsed YAML whose numbers are still text. The correlation may stand among the inputs.
-
-    Also returns what `Inputs.of` takes, without the correlation.
+    The correlation may stand among the inputs. The plain form leaves it out.
     """
     if isinstance(given, dict) and _is_section(given.get("correlation", "0")):
         if correlation:
@@ -84,10 +89,10 @@ def typed_inputs(given: Any, correlation: Any = None) -> tuple[Inputs, Any]:
         given = dict(given)
         correlation = given.pop("correlation")
     spec = _spec_of(given)
-    return Inputs.of(spec, typed_correlation(correlation)), spec
+    return Inputs.of(spec, _typed_correlation(correlation)), spec
 
 
-def typed_correlation(given: Any) -> Any:
+def _typed_correlation(given: Any) -> Any:
     """Rows like [width, depth, 0.7], from such rows or from a mapping of mappings."""
     if isinstance(given, dict) and all(isinstance(row, dict) for row in given.values()):
         given = [[key, *pair] for key, row in given.items() for pair in row.items()]
@@ -104,6 +109,7 @@ def _is_section(value: Any) -> bool:
 
 
 def _spec_of(spec: Any) -> Any:
+    """The inputs of parsed YAML with their text as numbers, as `Inputs.of` takes them."""
     if isinstance(spec, list):
         return _numbers(spec, "An input")
     if not isinstance(spec, dict):
@@ -127,14 +133,14 @@ def _find(content: Any) -> tuple[Any, Any]:
     if not isinstance(content, dict):
         return content, None
     if isinstance(content.get("experiments"), dict):
-        merged = [content | each for each in content["experiments"].values() if type(each) is dict]
-        found = [(each["inputs"], each.get("correlation")) for each in merged if "inputs" in each]
-        if len(set(map(repr, found))) != 1:
+        merged = [content | keys for keys in content["experiments"].values() if type(keys) is dict]
+        parts = [(keys["inputs"], keys.get("correlation")) for keys in merged if "inputs" in keys]
+        if len(set(map(repr, parts))) != 1:
             raise ValueError(
                 "The experiments have no inputs, or different inputs. Copy those of one into a "
                 "file of their own."
             )
-        return found[0]
+        return parts[0]
     if not _is_section(content.get("inputs", "0")):
         return content, None
     for key, value in content.items():

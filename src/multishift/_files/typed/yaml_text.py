@@ -19,6 +19,10 @@ def parse_yaml(text: str, source: str) -> Any:
     Args:
         text: The YAML or JSON.
         source: Where the text is from, for error messages.
+
+    Example:
+        >>> io.parse_yaml("{budget: 1e3, country: no, seed: null}", "the config")
+        {'budget': '1e3', 'country': 'no', 'seed': None}
     """
     # YAML takes no tab at the end of a line, nor at the start of one, where JSON may have it.
     is_json = text.lstrip().startswith(("{", "["))
@@ -35,28 +39,29 @@ def parse_yaml(text: str, source: str) -> Any:
 
 
 def _text(node: Any) -> str:
-    """JSON escapes a rare character as a pair of surrogates, which PyYAML leaves apart."""
+    """The text of a scalar. PyYAML leaves apart the surrogates with which JSON escapes."""
     text = "".join(node.value).encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
     return Quoted(text) if node.style in ("'", '"') else text
 
 
 def _plain(node: Any, source: str) -> Any:
+    """A node as dictionaries, lists, strings and None."""
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else _text(node)
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, source) for item in node.value]
     merged: dict[str, Any] = {}
-    own: dict[str, Any] = {}
+    written: dict[str, Any] = {}
     for key, value in node.value:
         content = _plain(value, source)
         if key.tag.endswith(":merge"):
             for part in content if isinstance(content, list) else [content]:
                 merged = part | merged
-        elif _text(key) in own:
+        elif _text(key) in written:
             raise ValueError(
                 f"{source}, line {key.start_mark.line + 1}: duplicate key {key.value!r}. "
                 "Keep one of the two."
             )
         else:
-            own[_text(key)] = content
-    return merged | own
+            written[_text(key)] = content
+    return merged | written
