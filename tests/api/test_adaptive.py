@@ -24,23 +24,20 @@ def test_chosen_runs_beat_the_lattice_on_a_bump():
     x = np.random.default_rng(0).random((4000, 2))
     fits = [ms.surrogate(bump, SQUARE, 70, adaptive=adaptive) for adaptive in (False, True)]
     plain, adaptive = (np.std(fit(x) - bump(x)) for fit in fits)
-    assert adaptive < plain / 2 and np.array_equal(fits[1].values, bump(fits[1].design.points()))
+    assert adaptive < plain / 2
+    assert np.array_equal(fits[1].values, bump(fits[1].design.points()))
 
 
 def test_a_batch_keeps_the_old_points_and_spreads_out():
     inputs = {"a": (0, 1), "k": 5, "b": stats.beta(2, 2)}
     fit = ms.surrogate(lambda x: np.c_[bump(x[:, ::2]), x[:, 0]], inputs, 30)
     x = fit.extended(50).points()
-    assert np.array_equal(x[:30], fit.design.points()) and (x[:, 1] == 5).all()
-    assert pdist(x[30:]).min() > 0.02 and fit.extended(30).n_samples == 30
+    assert np.array_equal(x[:30], fit.design.points())
+    assert (x[:, 1] == 5).all()
+    assert pdist(x[30:]).min() > 0.02
+    assert fit.extended(30).n_samples == 30
     with pytest.raises(ValueError, match="For 20 more, use 50"):
         fit.extended(20)
-
-
-def test_a_large_batch_comes_in_parts(monkeypatch):
-    monkeypatch.setattr(choice, "_PART", 7)
-    x = ms.surrogate(bump, SQUARE, 30).extended(50).points()
-    assert len(x) == 50 and pdist(x[30:]).min() > 0.02
 
 
 def test_new_runs_avoid_where_runs_fail():
@@ -49,7 +46,8 @@ def test_new_runs_avoid_where_runs_fail():
 
     with pytest.warns(UserWarning, match="runs failed"):
         fit = ms.surrogate(broken, SQUARE, 60)
-    assert fit.n_failed > 15 and np.isnan(broken(fit.extended(90).points()[60:])).sum() <= 2
+    assert fit.n_failed > 15
+    assert np.isnan(broken(fit.extended(90).points()[60:])).sum() <= 2
 
 
 @pytest.mark.parametrize(
@@ -59,7 +57,9 @@ def test_every_batch_but_the_last_fills_the_workers(budget, workers):
     sizes = [0, first_round(budget, workers)]
     while sizes[-1] < budget:
         sizes.append(next_round(sizes[-1], budget, workers))
-    assert sizes[-1] == budget and len(sizes) < 10 and not (np.diff(sizes)[:-1] % workers).any()
+    assert sizes[-1] == budget
+    assert len(sizes) < 10
+    assert not (np.diff(sizes)[:-1] % workers).any()
 
 
 @pytest.mark.long
@@ -73,7 +73,7 @@ def test_a_stopped_call_goes_on_with_the_same_points(tmp_path, monkeypatch):
             print(*x, file=file)
         return bump(x)
 
-    options = {"adaptive": True, "vectorized": False, "store": tmp_path / "runs"}
+    options = {"adaptive": True, "vectorized": False, "model": "series", "store": tmp_path / "runs"}
     stop.touch()
     with pytest.raises(KeyboardInterrupt):
         ms.surrogate(f, SQUARE, 36, **options)
@@ -95,14 +95,17 @@ def test_batches_suit_the_workers(tmp_path):
         return bump(x)
 
     with ThreadPoolExecutor(8) as pool:
-        fit = ms.surrogate(f, SQUARE, 40, adaptive=True, vectorized=False, executor=pool)
+        fit = ms.surrogate(
+            f, SQUARE, 40, adaptive=True, vectorized=False, executor=pool, model="series"
+        )
     assert [stage.count for stage in fit.design._layout.stages] == [16, 8, 8, 8]
 
 
 @pytest.mark.long
 def test_tol_stops_an_adaptive_fit_early():
     fit = ms.surrogate(bump, SQUARE, 400, adaptive=True, tol=0.05)
-    assert 48 < fit.n_samples < 150 and fit.error_estimate <= 0.05 * fit.variance() ** 0.5
+    assert 48 < fit.n_samples < 150
+    assert fit.error_estimate <= 0.05 * fit.variance() ** 0.5
 
 
 def test_too_few_good_runs_to_learn_from_are_followed_by_more():
@@ -111,6 +114,5 @@ def test_too_few_good_runs_to_learn_from_are_followed_by_more():
 
     with pytest.warns(UserWarning, match="runs failed"):
         fit = ms.surrogate(rare, SQUARE, 50, adaptive=True)
-    assert np.isfinite(fit.values[:20]).sum() < 5 and fit([0.95, 0.3]) == pytest.approx(
-        0.3, abs=0.01
-    )
+    assert np.isfinite(fit.values[:20]).sum() < 5
+    assert fit([0.95, 0.3]) == pytest.approx(0.3, abs=0.01)

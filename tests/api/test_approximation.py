@@ -38,7 +38,8 @@ def test_shapes_follow_the_points(fit):
     assert fit(np.empty((0, 2))).shape == (0,)
     line = ms.approximate(np.sin, 1, 100)
     assert line([0.2, 0.4]) == pytest.approx(np.sin([0.2, 0.4]), abs=1e-3)
-    assert line([[0.2], [0.4]]).shape == (2,) and isinstance(line(0.3), float)
+    assert line([[0.2], [0.4]]).shape == (2,)
+    assert isinstance(line(0.3), float)
 
 
 @pytest.mark.parametrize("basis", ["fourier", "cosine"])
@@ -47,7 +48,8 @@ def test_outputs_share_a_design(basis):
     x = design.points()
     values = np.exp(np.sin(2 * np.pi * x)) @ [[1, 2j, 0], [3, 1e-3, 1]]
     together = design.fit(values)
-    assert together(x[:5]).shape == (5, 3) and together.gradient(x[:5]).shape == (5, 3, 2)
+    assert together(x[:5]).shape == (5, 3)
+    assert together.gradient(x[:5]).shape == (5, 3, 2)
     for i in range(3):
         alone = design.fit(values[:, i])
         assert together.coefficients[:, i] == pytest.approx(alone.coefficients)
@@ -75,7 +77,8 @@ def test_a_function_may_change_its_argument_and_reuse_its_result():
 @pytest.mark.parametrize("level", [0.0, 7.0])
 def test_a_constant_has_no_sensitivities(level, basis):
     constant = ms.approximate(lambda x: np.full(len(x), level), 3, 300, basis=basis)
-    assert constant.mean() == pytest.approx(level) and constant.error_estimate < 1e-12
+    assert constant.mean() == pytest.approx(level)
+    assert constant.error_estimate < 1e-12
     assert not constant.sobol().total.any()
 
 
@@ -94,7 +97,8 @@ def test_poisson_solution_of_the_paper():
     mean = np.prod((1 + 20 * paper_space(2, 1).gamma) / 630)
     u = ms.solve_poisson(poisson_source, d=2, mean=mean, budget=10_000)
     error = l2_error(u, poisson_solution)
-    assert error < 5e-5 * 1.4845497886e-3 and u.mean() == pytest.approx(mean)
+    assert error < 5e-5 * 1.4845497886e-3
+    assert u.mean() == pytest.approx(mean)
     assert 0.25 < u.error_estimate / error < 4
 
 
@@ -119,7 +123,8 @@ def test_plots_show_the_approximation(fit):
 
 
 def test_repr_and_progress(fit, capsys):
-    assert "[1, 3] x [-2, 0.5]" in repr(fit) and f"{fit.n_samples:,} samples" in repr(fit)
+    assert "[1, 3] x [-2, 0.5]" in repr(fit)
+    assert f"{fit.n_samples:,} samples" in repr(fit)
     ms.approximate(smooth, 2, 100)
     assert not capsys.readouterr().err
     ms.approximate(smooth, 2, 100, progress=True)

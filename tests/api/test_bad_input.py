@@ -97,7 +97,7 @@ def test_the_warning_names_the_variable():
 
 
 @pytest.mark.parametrize("f", [f1, kink, lambda x: np.sign(np.cos(2 * np.pi * x[:, 0]))])
-@pytest.mark.parametrize("d", [1, 2, 4])
+@pytest.mark.parametrize("d", [1, 2, pytest.param(4, marks=pytest.mark.slow)])
 def test_periodic_functions_get_no_warning(f, d, recwarn):
     for N in 61, 257, 1021:
         ms.Design.from_lattice(ms.Space(d, 2.5, 1), N).fit(f)

@@ -55,9 +55,11 @@ def axes():
 )
 def test_a_field_keeps_its_shape(make):
     fit = make()
-    assert np.allclose(fit(X), field(X)) and fit(X[0]).shape == (4, 6)
+    assert np.allclose(fit(X), field(X))
+    assert fit(X[0]).shape == (4, 6)
     assert np.allclose(fit.gradient(X)[1, ..., 1], (T**2).reshape(4, 6))
-    assert np.array_equal(fit.values, field(RUNS)) and fit.error_estimate.shape == (4, 6)
+    assert np.array_equal(fit.values, field(RUNS))
+    assert fit.error_estimate.shape == (4, 6)
     assert fit(X[:0]).shape == (0, 4, 6)
 
 
@@ -79,7 +81,8 @@ def test_curves_that_share_no_range_are_refused_and_kept(tmp_path):
 
 def test_a_series_takes_a_field_too():
     fit = ms.approximate(labelled, 2, 200, bounds=list(INPUTS.values()))
-    assert np.allclose(fit(X), field(X), atol=0.02) and fit.to_xarray()["mean"].dims == ("y", "z")
+    assert np.allclose(fit(X), field(X), atol=0.02)
+    assert fit.to_xarray()["mean"].dims == ("y", "z")
     assert fit["T[y=0.1 z=b]"](X) == pytest.approx(fit(X)[:, 1, 1])
 
 
@@ -87,7 +90,8 @@ def test_coordinates_reach_datasets_and_files(tmp_path):
     fit = learned(labelled(RUNS))
     found = fit.to_xarray()
     assert set(found) == {"mean", "std", "error_estimate", "sobol_first", "sobol_total"}
-    assert found.sobol_first.dims == ("y", "z", "input") and found.y.attrs == {"units": "m"}
+    assert found.sobol_first.dims == ("y", "z", "input")
+    assert found.y.attrs == {"units": "m"}
     one = found.sel(y=0.1, z="b", input="a")
     assert one["mean"] == pytest.approx(0.5 * T[7] + 1.5 * T[7] ** 2, rel=1e-4)
     assert one["std"] == pytest.approx(np.hypot(T[7], T[7] ** 2) / 12**0.5, rel=1e-3)
@@ -96,16 +100,19 @@ def test_coordinates_reach_datasets_and_files(tmp_path):
     assert fit.interval(X)[0].shape == fit.quantile([0.1, 0.9]).shape == (2, 4, 6)
     fit.save(tmp_path / "fit.nc")
     for copy in ms.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit)):
-        assert np.array_equal(copy(X), fit(X)) and copy.to_xarray().identical(found)
+        assert np.array_equal(copy(X), fit(X))
+        assert copy.to_xarray().identical(found)
     assert fit.plot_curve(ax=axes()).get_ylabel() == "y [m]"
 
 
 def test_a_table_keeps_its_one_axis_and_gains_its_coordinates():
     fit = DESIGN.fit(labelled(RUNS))
-    assert np.allclose(fit(X), curve(X)) and np.allclose(fit["T"](X), field(X))
+    assert np.allclose(fit(X), curve(X))
+    assert np.allclose(fit["T"](X), field(X))
     frame = pd.DataFrame(curve(RUNS), columns=pd.Index(T, name="time"))
     for each in DESIGN.fit(frame[::-1]), learned(frame):
-        assert np.allclose(each(X), curve(X)) and np.array_equal(each.to_xarray().time, T)
+        assert np.allclose(each(X), curve(X))
+        assert np.array_equal(each.to_xarray().time, T)
 
 
 def test_a_mapping_of_numbers_and_curves():
@@ -114,8 +121,10 @@ def test_a_mapping_of_numbers_and_curves():
         {"gain": ("run", RUNS[:, 0]), "u": (("run", "day"), curve(RUNS))}, {"day": days}
     )
     for fit in learned(data), DESIGN.fit({"gain": RUNS[:, 0], "u": curve(RUNS)}):
-        assert np.allclose(fit(X), np.c_[X[:, 0], curve(X)]) and "(gain, u[24])" in repr(fit)
-        assert fit["gain"](X[0]) == pytest.approx(0.3) and np.allclose(fit["u"](X), curve(X))
+        assert np.allclose(fit(X), np.c_[X[:, 0], curve(X)])
+        assert "(gain, u[24])" in repr(fit)
+        assert fit["gain"](X[0]) == pytest.approx(0.3)
+        assert np.allclose(fit["u"](X), curve(X))
         assert np.array_equal(fit["u"].mean(), fit.mean()[1:])
         assert fit.to_xarray()["name"].values.tolist() == ["gain"] + ["u"] * 24
     assert np.array_equal(learned(data)["u"].to_xarray().day, days)
@@ -148,7 +157,8 @@ def test_curves_on_different_grids_are_put_on_one(stored, tmp_path):
             else learned(list(map(f, RUNS)))
         )
     t = fit["u"].to_xarray().time.values
-    assert (t[0], t[-1]) == (1, 2) and np.allclose(fit["u"](X), curve(X, t), atol=1e-6)
+    assert (t[0], t[-1]) == (1, 2)
+    assert np.allclose(fit["u"](X), curve(X, t), atol=1e-6)
     if stored:
         assert ms.read_runs(tmp_path)["u[time=2]"].equals(pd.Series(fit["u"].values[:, -1]))
 
@@ -170,14 +180,16 @@ def test_curves_without_their_abscissa_are_refused_after_a_few_runs():
 def test_a_node_that_is_never_there_does_not_stop_the_runs():
     with pytest.warns(UserWarning, match="1 of the 25 outputs"):
         fit = ms.surrogate(lambda p: np.r_[np.nan, curve(p)], INPUTS, 20, vectorized=False)
-    assert np.allclose(fit(X)[:, 1:], curve(X)) and fit.n_failed == 0
+    assert np.allclose(fit(X)[:, 1:], curve(X))
+    assert fit.n_failed == 0
 
 
 def test_plots_along_the_coordinate():
     w = np.geomspace(0.01, 100, 24)
     fit = learned(xr.DataArray(curve(RUNS, w), {"w": w}, ("run", "w"), "gain"))
     ax = fit.plot_sobol(ax=axes())
-    assert ax.get_xscale() == "log" and (ax.get_xlabel(), ax.get_title("left")) == ("w", "gain")
+    assert ax.get_xscale() == "log"
+    assert (ax.get_xlabel(), ax.get_title("left")) == ("w", "gain")
     assert np.allclose(ax.lines[0].get_xydata(), np.c_[w, 1 / (1 + w**2)], atol=1e-3)
     ax = fit.plot_curve(level=0.5, ax=axes())
     assert np.allclose(ax.lines[0].get_ydata(), 0.5 * w + 1.5 * w**2, rtol=1e-4)

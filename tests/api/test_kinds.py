@@ -18,9 +18,12 @@ def designs():
 def test_every_public_attribute_can_be_read(designs):
     fits = [design.fit(f) for design in designs]
     for base, (one, other) in (ms.Design, designs), (ms.Approximation, fits):
-        assert isinstance(one, base) and isinstance(other, base)
-        assert not isinstance(one, type(other)) and not isinstance(other, type(one))
+        assert isinstance(one, base)
+        assert isinstance(other, base)
+        assert not isinstance(one, type(other))
+        assert not isinstance(other, type(one))
         for each in one, other:
             public = [name for name in dir(each) if not name.startswith("_")]
-            assert len(public) > 9 and all(hasattr(each, name) for name in public)
+            assert len(public) > 9
+            assert all(hasattr(each, name) for name in public)
     assert [isinstance(fit, ms.Surrogate) for fit in fits] == [False, True]

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -38,20 +39,19 @@ def frame():
 
 def test_arrays_frames_and_mappings(frame):
     x = frame[list("abc")]
+    learn, fit_to = partial(ms.learn, model="series"), ms.Design.from_points(x).fit
     for fit in (
         ms.learn(x, frame.level),
-        ms.learn(x, frame.level.sort_index()),
-        ms.learn(x.to_numpy(), frame.level),
-        ms.learn(dict(x.items()), frame.level.to_numpy()),
-        ms.learn(x.to_xarray(), frame.level.to_numpy()),
-        ms.learn(x, frame.level, [(0, 1)] * 3),
-        ms.learn(frame, frame.level, dict.fromkeys("abc", (0, 1))),
-        ms.Design.from_points(x).fit(frame.level),
-        ms.Design.from_points(x).fit(frame.level.sort_index()),
-        ms.Design.from_points(x).fit(frame),
-        ms.Design.from_points(x).fit(plain),
+        learn(x, frame.level.sort_index()),
+        learn(x.to_numpy(), frame.level),
+        learn(dict(x.items()), frame.level.to_numpy()),
+        learn(x.to_xarray(), frame.level.to_numpy()),
+        learn(x, frame.level, [(0, 1)] * 3),
+        learn(frame, frame.level, dict.fromkeys("abc", (0, 1))),
+        *map(fit_to, [frame.level, frame.level.sort_index(), frame, plain]),
     ):
-        assert isinstance(fit, ms.Surrogate) and fit(NEW) == pytest.approx(plain(NEW), abs=1e-8)
+        assert isinstance(fit, ms.Surrogate)
+        assert fit(NEW) == pytest.approx(plain(NEW), abs=1e-8)
     fit = ms.learn(x, frame[["level", "a"]])
     assert (fit.names, fit.output_names) == (("a", "b", "c"), ("level", "a"))
     assert np.array_equal(fit.bounds.T, [X.min(axis=0), X.max(axis=0)])
@@ -93,7 +93,8 @@ def test_missing_cells(frame):
     with pytest.warns(UserWarning) as caught:
         fit = ms.learn(frame[list("abc")], frame.level)
     assert "b is missing or not finite there: rows 3 " in str(caught[0].message)
-    assert (fit.n_samples, fit.n_failed) == (59, 1) and fit.error_estimate < 1e-8
+    assert (fit.n_samples, fit.n_failed) == (59, 1)
+    assert fit.error_estimate < 1e-8
     with pytest.raises(ValueError, match="lack a finite b in rows 3 "):
         ms.Design.from_points(frame[list("abc")])
 
@@ -101,7 +102,8 @@ def test_missing_cells(frame):
 def test_a_constant_column_is_fixed_and_a_range_is_soft(tmp_path):
     ms.learn(np.c_[X, np.full(60, 7)], plain(X)).save(tmp_path / "fit.nc")
     fit = ms.load(tmp_path / "fit.nc")
-    assert fit([1.05, 0, 0, 7]) == pytest.approx(0.1025) and fit.sobol().total[3] == 0
+    assert fit([1.05, 0, 0, 7]) == pytest.approx(0.1025)
+    assert fit.sobol().total[3] == 0
     for point, message in ([0.5] * 4, "all at 7"), ([1e9, 0, 0, 7], "x1 = 1e.09 lies far beyond"):
         with pytest.warns(UserWarning, match=message):
             assert abs(fit(point)) < 10
@@ -113,20 +115,23 @@ def test_repeated_points_do_not_flatter_the_estimate(jitter):
     fit = ms.learn(x, rough(x))
     low, high = fit.interval(NEW)
     true = np.sqrt(np.mean((fit(NEW) - rough(NEW)) ** 2))
-    assert 0.4 < fit.error_estimate / true < 2.5 and np.median(high - low) < 10 * true
+    assert 0.4 < fit.error_estimate / true < 2.5
+    assert np.median(high - low) < 10 * true
 
 
 def test_replicates_of_a_noisy_run_are_averaged():
     x = np.tile(X[:30], (4, 1))
     fit = ms.learn(x, x[:, 0] + np.random.default_rng(3).normal(0, 0.1, 120))
-    assert np.std(fit(NEW) - NEW[:, 0]) < 0.05 and 0.07 < fit.error_estimate < 0.15
+    assert np.std(fit(NEW) - NEW[:, 0]) < 0.05
+    assert 0.07 < fit.error_estimate < 0.15
 
 
 def test_a_grid_is_fitted_between_its_levels_with_a_warning():
     x = np.stack(np.meshgrid(*[np.linspace(0, 1, 4)] * 3), axis=-1).reshape(-1, 3)
     with pytest.warns(UserWarning, match=r"only a few values: x1 \(4\), x2 \(4\), x3 \(4\)"):
         fit = ms.learn(x, np.exp(x).sum(axis=1))
-    assert fit.frequencies.max() == 3 and np.abs(fit(NEW) - np.exp(NEW).sum(axis=1)).max() < 0.01
+    assert fit.frequencies.max() == 3
+    assert np.abs(fit(NEW) - np.exp(NEW).sum(axis=1)).max() < 0.01
 
 
 def test_a_cluster_does_not_flatter_the_estimate():
@@ -148,10 +153,10 @@ def test_dependent_columns_fit_and_their_statistics_warn(tie):
         assert caught[0].filename == __file__
 
 
-@pytest.mark.long
-def test_independent_points_seldom_draw_that_warning():
+@pytest.mark.parametrize("count", [15, pytest.param(100, marks=pytest.mark.slow)])
+def test_independent_points_seldom_draw_that_warning(count):
     rng = np.random.default_rng(4)
-    shapes = zip(rng.integers(8, 300, 100), rng.integers(1, 12, 100), strict=True)
+    shapes = zip(rng.integers(8, 300, count), rng.integers(1, 12, count), strict=True)
     designs = (ms.Design.from_points(rng.random(shape)) for shape in shapes)
     assert sum(bool(given.contradictions(each._layout.sample)) for each in designs) == 0
 
@@ -166,7 +171,8 @@ def test_an_extended_design_fills_the_gaps():
     x = X * [0.5, 1, 1]
     design = ms.Design.from_points(x, [(0, 1)] * 3).extended(90)
     points = design.points()
-    assert np.array_equal(points[:60], x) and (points[60:, 0] > 0.5).mean() > 0.7
+    assert np.array_equal(points[:60], x)
+    assert (points[60:, 0] > 0.5).mean() > 0.7
     assert cdist(NEW, points).min(axis=1).max() < cdist(NEW, x).min(axis=1).max() / 1.7
     assert points[60] == pytest.approx(FIRST_FILLED, abs=1e-12)  # a user may make it again
     assert design.fit(plain)(NEW) == pytest.approx(plain(NEW), abs=1e-8)
@@ -185,7 +191,8 @@ def test_the_regressor_in_a_pipeline(frame):
         frame[list("abc")], rough(X[frame.index])
     )
     values, std = regressor.predict(pd.DataFrame(NEW, columns=list("abc")), return_std=True)
-    assert 0.85 < np.mean(np.abs(values - rough(NEW)) < 1.96 * std) < 0.999 and std.max() < 0.5
+    assert 0.85 < np.mean(np.abs(values - rough(NEW)) < 1.96 * std) < 0.999
+    assert std.max() < 0.5
 
 
 def test_the_package_needs_no_scikit_learn():

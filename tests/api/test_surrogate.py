@@ -25,9 +25,11 @@ def fit():
 
 def test_it_behaves_as_a_function_of_named_inputs(fit):
     x = np.array([[1.2, 9, 0.5, 0.3], [1.9, 12, 0.5, -0.8]])
-    assert isinstance(fit, ms.Approximation) and fit.names == tuple(INPUTS)
+    assert isinstance(fit, ms.Approximation)
+    assert fit.names == tuple(INPUTS)
     assert fit(x) == pytest.approx(beam(x), rel=1e-8)
-    assert fit(x[0]).shape == (2,) and fit(np.empty((0, 4))).shape == (0, 2)
+    assert fit(x[0]).shape == (2,)
+    assert fit(np.empty((0, 4))).shape == (0, 2)
     frame = pd.DataFrame(x, columns=fit.names)
     assert np.array_equal(fit(frame[frame.columns[::-1]]), fit(x))
     assert np.array_equal(fit({"_n": 0.3, "length": 1.2, "load $": 9}), fit(x[0]))
@@ -52,7 +54,8 @@ def test_the_gradient_through_a_transform(name, undo):
 
     fit, x = ms.surrogate(f, [(0, 1)] * 2, 60), np.array([[0.2, 0.9], [0.6, 0.5]])
     exact = np.stack([f(x + 1e-20j * step).imag * 1e20 for step in np.eye(2)], axis=-1)
-    assert fit.transform == (name,) and fit.gradient(x) == pytest.approx(exact, rel=1e-8)
+    assert fit.transform == (name,)
+    assert fit.gradient(x) == pytest.approx(exact, rel=1e-8)
 
 
 def test_far_out_in_a_tail_it_warns():
@@ -67,8 +70,10 @@ def test_far_out_in_a_tail_it_warns():
 
 def test_several_outputs_have_an_axis(fit):
     indices = fit.sobol()
-    assert indices.first.shape == (2, 4) and indices.second.shape == (2, 4, 4)
-    assert fit.quantile([0.1, 0.5, 0.9]).shape == (3, 2) and fit.error_estimate.shape == (2,)
+    assert indices.first.shape == (2, 4)
+    assert indices.second.shape == (2, 4, 4)
+    assert fit.quantile([0.1, 0.5, 0.9]).shape == (3, 2)
+    assert fit.error_estimate.shape == (2,)
     frame = indices.to_frame()
     assert list(frame) == ["first", "first_low", "first_high", "total", "total_low", "total_high"]
     assert frame.loc[(1, "_n"), "total"] == indices.total[1, 3] > 0.99
@@ -107,8 +112,9 @@ def counted(calls):
 
 def test_tol_stops_early_and_runs_each_point_once():
     calls = []
-    fit = ms.surrogate(counted(calls), [(0, 2)] * 3, 5000, tol=1e-4)
-    assert len(calls) > 1 and fit.n_samples < 1000
+    fit = ms.surrogate(counted(calls), [(0, 2)] * 3, 5000, tol=1e-4, model="series")
+    assert len(calls) > 1
+    assert fit.n_samples < 1000
     assert np.array_equal(np.concatenate(calls), fit.design.points())
     x = np.random.default_rng(0).uniform(0, 2, (4000, 3))
     assert fit.error_estimate <= 1e-4 * fit.variance() ** 0.5
@@ -121,13 +127,13 @@ def test_tol_is_not_met_by_runs_that_all_missed_the_action():
 
     assert not f(ms.Design.from_inputs([(0, 1)] * 2, 48).points()).any()
     with pytest.warns(UserWarning, match="budget of 400 runs ended"):
-        assert ms.surrogate(f, [(0, 1)] * 2, 400, tol=1e-3).values.any()
+        assert ms.surrogate(f, [(0, 1)] * 2, 400, tol=1e-3, model="series").values.any()
 
 
 def test_tol_warns_at_the_end_of_the_budget():
     calls = []
     with pytest.warns(UserWarning, match="budget of 130 runs ended"):
-        fit = ms.surrogate(counted(calls), [(0, 2)] * 3, 130, tol=1e-9)
+        fit = ms.surrogate(counted(calls), [(0, 2)] * 3, 130, tol=1e-9, model="series")
     assert sum(map(len, calls)) == len(fit.values) == 130
 
 
@@ -135,7 +141,8 @@ def test_tol_warns_at_the_end_of_the_budget():
 def test_a_constant(value):
     fit = ms.surrogate(lambda x: np.full(len(x), value), INPUTS, 500, tol=1e-3)
     assert (fit.mean(), fit.variance(), fit.error_estimate) == (value, 0, 0)
-    assert not fit.sobol().total.any() and not fit.gradient([1, 9, 0.5, 0]).any()
+    assert not fit.sobol().total.any()
+    assert not fit.gradient([1, 9, 0.5, 0]).any()
 
 
 @pytest.mark.parametrize("unit", [1e-140, pytest.param(1e140, marks=pytest.mark.slow)])
@@ -143,9 +150,9 @@ def test_the_units_do_not_matter(unit):
     def f(x):
         return np.exp(x[:, 0] * x[:, 1]) + x[:, 0]
 
-    plain = ms.surrogate(f, [(0, 1), stats.norm(0, 0.5)], 100)
+    plain = ms.surrogate(f, [(0, 1), stats.norm(0, 0.5)], 40)
     inputs = [(0, unit), stats.norm(0, unit / 2)]
-    scaled = ms.surrogate(lambda x: f(x / unit) * unit, inputs, 100)
+    scaled = ms.surrogate(lambda x: f(x / unit) * unit, inputs, 40)
     assert scaled.mean() / unit == pytest.approx(plain.mean(), rel=1e-7)
     assert scaled.sobol().total == pytest.approx(plain.sobol().total, abs=1e-6)
 

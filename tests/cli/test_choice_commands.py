@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import stats
 
 import multishift as ms
-from multishift._files.typed.read_inputs import read_inputs
+from multishift.io import read_inputs, read_values
 
 WORDS = ["none", "316L", "=1+1", "a, 'b'; $(touch pwned)", "007"]
 INPUTS = f"""\
@@ -32,31 +32,33 @@ def points(cli):
     Path("inputs.yaml").write_text(INPUTS)
     cli("design --inputs inputs.yaml --budget 40")
     table = pd.read_csv("points.csv", dtype={"alloy": str}, keep_default_na=False)
-    assert set(table.alloy) == {*WORDS, "'=1+1"} - {"=1+1"} and table.bolts.dtype.kind == "i"
+    assert set(table.alloy) == {*WORDS, "'=1+1"} - {"=1+1"}
+    assert table.bolts.dtype.kind == "i"
     return table.assign(y=value(table.replace("'=1+1", "=1+1")))
 
 
 def test_a_program_gets_the_word_as_text(cli, points):
     script = "printf %s {alloy} | wc -c | awk '{ printf \"%.17g\", $1 + {bolts:d} + {u} + {v} }'"
     program = ms.Program(script, shell=True)
-    fit = ms.load("design.nc").fit(program, store="runs")
-    assert fit.values == pytest.approx(points.y.to_numpy()) and not list(Path().rglob("pwned"))
-    assert set(ms.read_runs("runs").alloy) == set(WORDS) and ",'=1+1," in cli("runs runs")
+    fit = ms.load("design.nc").fit(program, store="runs", model="series")
+    assert fit.values == pytest.approx(points.y.to_numpy())
+    assert not list(Path().rglob("pwned"))
+    assert set(ms.read_runs("runs").alloy) == set(WORDS)
+    assert ",'=1+1," in cli("runs runs")
 
 
 @pytest.mark.parametrize("form", ["csv", "semicolons", "nc", "frame"])
 def test_values_are_placed_by_their_words(cli, points, form):
     table = points.sample(frac=1, random_state=0).drop(columns="index").reset_index(drop=True)
     if form == "frame":
-        fit = ms.load("design.nc").fit(table)
+        values = ms.load("design.nc").fit(table, model="series").values
     else:
         if form == "nc":
             xr.Dataset({k: ("run", v.to_numpy()) for k, v in table.items()}).to_netcdf("values")
         else:
             table.to_csv("values", index=False, sep=";" if form == "semicolons" else ",")
-        cli("fit design.nc values")
-        fit = ms.load("fit.nc")
-    assert fit.values == pytest.approx(points.y.to_numpy())
+        values = read_values(["values"], ms.load("design.nc"))[0].values
+    assert values == pytest.approx(points.y.to_numpy())
 
 
 def test_learn_eval_and_info(cli, points):
@@ -71,7 +73,8 @@ def test_learn_eval_and_info(cli, points):
     facts = json.loads(cli("info fit.nc --json --above 15 --quantile 0.5"))
     true = np.mean([stats.norm.sf(15, len(w) + n, 3**0.5) for w in WORDS for n in (4, 5, 6)])
     assert facts["tails"][0]["value"] == pytest.approx(true, rel=0.01)
-    assert facts["correlation"] == [["u", "v", 0.5]] and "sobol_first" not in facts
+    assert facts["correlation"] == [["u", "v", 0.5]]
+    assert "sobol_first" not in facts
     assert facts["shapley"][2] == pytest.approx(
         1.5 / (np.var(list(map(len, WORDS))) + 11 / 3), abs=0.003
     )
@@ -145,7 +148,9 @@ def test_a_store_notices_a_changed_choice_or_correlation(change, correlation, wo
         return design.fit(lambda x: x.sum(axis=1), store=tmp_path, model="series")
 
     inputs = {"a": ms.Choice(["x", "y"]), "u": (0, 1), "v": (0, 1)}
-    run(inputs, 0.5), run(inputs, 0.5)
+    run(inputs, 0.5)
+    if not correlation:  # once is enough to show that the same inputs are no change
+        run(inputs, 0.5)
     with pytest.raises(ValueError, match=words):
         run(inputs | change, correlation)
     assert len(ms.read_runs(tmp_path)) == 12

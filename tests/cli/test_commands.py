@@ -51,7 +51,8 @@ def test_round_trip_in_netcdf_with_two_outputs(cli):
     cli("fit design.nc values.nc")
     cli("eval fit.nc points.nc -o out.nc")
     out = xr.load_dataset("out.nc", engine="h5netcdf")
-    assert abs(out.value1 - out.x1 - 5).max() < 0.02 and abs(out.value2 - out.x2**2).max() < 0.05
+    assert abs(out.value1 - out.x1 - 5).max() < 0.02
+    assert abs(out.value2 - out.x2**2).max() < 0.05
 
 
 def test_cbc_file_makes_a_design(cli):
@@ -65,7 +66,8 @@ def test_cbc_file_makes_a_design(cli):
 def test_nothing_is_overwritten_unasked(cli):
     Path("points.csv").write_text("mine")
     assert "--force" in cli("design -d 2 --budget 100", 1)
-    assert Path("points.csv").read_text() == "mine" and not Path("design.nc").exists()
+    assert Path("points.csv").read_text() == "mine"
+    assert not Path("design.nc").exists()
     assert "--force" in cli("cbc -d 2 -N 31 -o points.csv", 1)
     cli("design -d 2 --budget 100 --force")
     simulate()
@@ -95,4 +97,5 @@ def test_values_of_another_design(cli):
 )
 def test_faults_get_one_line(cli, command, message):
     printed = cli(command, 1)
-    assert message in printed and printed.count("\n") == 1
+    assert message in printed
+    assert printed.count("\n") == 1

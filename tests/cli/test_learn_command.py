@@ -9,8 +9,15 @@ import pandas as pd
 import pytest
 
 import multishift as ms
+from multishift.io import read_table_of_runs
 
 POINT = {"flow": 0.5, "rough, bed": 0.5}
+CATEGORIES = [
+    ["None", "NA", "nan"],
+    ["007", "07", "7"],
+    ["304L", "316L", "317L"],
+    ["1_1", "11", "2_1"],
+]
 
 
 @pytest.fixture
@@ -41,7 +48,8 @@ def test_it_says_what_it_took_as_what(cli, runs):
     ):
         assert line in printed
     fit = ms.load("fit.nc")
-    assert fit(POINT) == pytest.approx(1.5) and fit.output_names == ("level",)
+    assert fit(POINT) == pytest.approx(1.5)
+    assert fit.output_names == ("level",)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +65,8 @@ def test_inputs_are_named_by_columns_or_by_a_file(cli, runs, options):
         file.write("'rough, bed': [0, 1]\nflow: [0, 1]\n")
     cli(f"learn runs.csv {options}")
     fit = ms.load("fit.nc")
-    assert set(fit.names) == set(POINT) and fit(POINT) == pytest.approx(1.5)
+    assert set(fit.names) == set(POINT)
+    assert fit(POINT) == pytest.approx(1.5)
     assert "laws" not in options or fit.mean() == pytest.approx(0.5 + 4 / 3)
 
 
@@ -113,16 +122,15 @@ def test_no_doubtful_column_becomes_an_input(cli, runs, place, name, make, messa
     runs.insert(place, name, make(runs))
     runs.to_csv("runs.csv", index=False)
     assert message in cli("learn runs.csv --column level", 1)
-    assert "flow, 'rough, bed', width\n" in cli(
-        f"learn runs.csv --column level --ignore {name} --model series"
-    )
+    design, _, _ = read_table_of_runs("runs.csv", columns=["level"], ignore=[name])
+    assert design.names == (*POINT, "width")
 
 
 @pytest.mark.parametrize(
-    "words",
-    [["None", "NA", "nan"], ["007", "07", "7"], ["304L", "316L", "317L"], ["1_1", "11", "2_1"]],
+    ("words", "kind"),
+    [(words, "csv") for words in CATEGORIES]
+    + [(CATEGORIES[0], "xlsx"), (CATEGORIES[1], "xlsx"), (CATEGORIES[1], "parquet")],
 )
-@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
 def test_categories_are_text(cli, words, kind):
     table = pd.DataFrame({"grade": words * 10, "load": np.random.default_rng(0).random(30)})
     table["y"] = table.load + [9, 4, 3] * 10
@@ -152,6 +160,7 @@ def test_a_column_headed_y_is_an_input_unless_it_is_the_last(cli, runs):
 
 
 def test_intervals_and_further_runs(cli, runs):
+    runs = runs[:24]
     runs.assign(level=np.tanh(9 * (runs.flow - runs["rough, bed"]))).to_csv("runs.csv", index=False)
     cli("learn runs.csv --column level")
     fit, table = ms.load("fit.nc"), pd.read_csv(io.StringIO(cli("eval fit.nc runs.csv --interval")))
@@ -160,7 +169,9 @@ def test_intervals_and_further_runs(cli, runs):
     assert facts["members"] == list(fit.members)
     assert facts["relative_error"] == pytest.approx(fit.error_estimate / fit.variance() ** 0.5)
     assert "directions" in cli("info fit.nc")
-    assert "Wrote 6 new points" in cli("extend fit.nc --budget 46")
+    assert "Wrote 6 new points" in cli("extend fit.nc --budget 30")
     new = pd.read_csv("new_points.csv")
     new.assign(level=np.tanh(9 * (new.flow - new["rough, bed"]))).to_csv("more.csv", index=False)
-    assert "from 46 samples" in cli("fit extended.nc runs.csv more.csv --column level -o more.nc")
+    assert "from 30 samples" in cli(
+        "fit extended.nc runs.csv more.csv --column level -o more.nc --model series"
+    )

@@ -38,7 +38,10 @@ def test_run_extend_and_fit(capsys):
     assert "lacks 20 of the design's 50 points" in capsys.readouterr().err
     assert main(["run", "extended.nc", "--timeout", "1min", *COMMAND]) == 0
     out, err = capsys.readouterr()
-    assert "Wrote 20 runs" in out and "left" in err and "=diverged()" in err and calls() == 50 + 1
+    assert "Wrote 20 runs" in out
+    assert "left" in err
+    assert "=diverged()" in err
+    assert calls() == 50 + 1
     assert main(["fit", "extended.nc", "runs"]) == 0
     fit = ms.load("fit.nc")
     assert np.allclose(fit([1.5, 0.5]), [1.6875, 2])
@@ -65,7 +68,7 @@ def test_fit_takes_the_program_that_was_run_last(capsys):
     assert "--if-changed rerun" in err
     for words, value in (["--if-changed", "rerun", *swapped], 0.1875), (COMMAND, 1.6875):
         assert main(["run", "design.nc", *words]) == 0
-        assert main(["fit", "design.nc", "runs", "--force"]) == 0
+        assert main(["fit", "design.nc", "runs", "--force", "--model", "series"]) == 0
         assert ms.load("fit.nc")([1.5, 0.5])[0] == pytest.approx(value)
     assert calls() == 60 + 1
 
@@ -115,17 +118,19 @@ def test_a_series_and_another_design(capsys):
     ],
 )
 def test_faults(capsys, words, message):
-    assert main(words) == 1 and message in capsys.readouterr().err
+    assert main(words) == 1
+    assert message in capsys.readouterr().err
 
 
 def test_an_adaptive_run_goes_on_beyond_its_design(cli):
     program = " ".join(COMMAND)
     assert "go together" in cli(f"run design.nc --adaptive {program}", 1)
-    for checks, budget in enumerate([40, 40, 45]):
+    for checks, budget in enumerate([35, 35, 40]):
         assert "extended.nc" in cli(f"run design.nc --adaptive --budget {budget} -j 5 {program}")
         assert calls() == budget + checks
     cli("fit extended.nc runs")
     fit = ms.load("fit.nc")
-    assert fit.n_samples == 45 and fit([1.5, 1]) == pytest.approx([3.375, 2.5])
+    assert fit.n_samples == 40
+    assert fit([1.5, 1]) == pytest.approx([3.375, 2.5])
     refused = cli(f"run design.nc --adaptive --budget 50 --extended fit.nc {program}", 1)
     assert "fit.nc holds something else" in refused

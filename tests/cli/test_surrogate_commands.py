@@ -40,7 +40,8 @@ def test_two_batches_give_the_librarys_result(beam):
     assert "60 new points" in beam("extend design.nc --budget 160")
     design = ms.Design.from_inputs(INPUTS, 100).extended(160)
     points = pd.concat([frame("points.csv"), frame("new_points.csv")])
-    assert list(points) == ["index", *INPUTS] and points["index"].tolist() == list(range(160))
+    assert list(points) == ["index", *INPUTS]
+    assert points["index"].tolist() == list(range(160))
     assert np.array_equal(points[list(INPUTS)], design.points())
     simulate("points.csv", "old.csv")
     simulate("new_points.csv", "new.csv")
@@ -55,7 +56,8 @@ def test_two_batches_give_the_librarys_result(beam):
     assert printed["dvalue_dload"].tolist() == pytest.approx([15, 20], rel=1e-3)
 
     facts = json.loads(beam("info fit.nc --json"))
-    assert facts["names"] == list(INPUTS) and facts["bounds"][2] == [None, None]
+    assert facts["names"] == list(INPUTS)
+    assert facts["bounds"][2] == [None, None]
     assert facts["sobol_total_high"] == expected.sobol().total_high.tolist()
     assert facts["sobol_first"] == pytest.approx([25 / 53, 0, 27 / 53], 1e-3)
     assert "norm(loc=10, scale=2)  0.5094 [" in beam("info fit.nc")
@@ -66,7 +68,8 @@ def test_failed_runs(beam):
     simulate("points.csv", "values.csv", failed=[0, 41])
     assert beam("fit design.nc values.csv").count("warning") == 1
     facts = json.loads(beam("info fit.nc --json"))
-    assert facts["failed"] == 2 and facts["mean"] == pytest.approx(150, rel=1e-4)
+    assert facts["failed"] == 2
+    assert facts["mean"] == pytest.approx(150, rel=1e-4)
 
 
 def test_names_that_collide_in_netcdf_with_two_outputs(cli):
@@ -78,7 +81,8 @@ def test_names_that_collide_in_netcdf_with_two_outputs(cli):
     cli("fit design.nc values.nc")
     cli("eval fit.nc points.nc --gradient -o out.nc")
     out = xr.load_dataset("out.nc", engine="h5netcdf")
-    assert out.value1.equals(points.value1) and out["index"].equals(points["index"])
+    assert out.value1.equals(points.value1)
+    assert out["index"].equals(points["index"])
     assert abs(out.value_2 - values.b).max() < 1e-3
     assert abs(out.dvalue_1_dValue1 - 1).max() < 1e-3
     assert "output 2: b\ninput" in cli("info fit.nc")
@@ -99,11 +103,12 @@ def test_names_survive_an_ascii_locale(cli, monkeypatch):
 
 @pytest.mark.parametrize("options", ["--inputs beam.yaml", "-d 3"])
 def test_a_poor_fit_warns_once(beam, options):
-    beam(f"design {options} --budget 200 --force")
+    beam(f"design {options} --budget 60 --force")
     np.savetxt("noise.txt", np.random.default_rng(0).normal(size=len(frame("points.csv"))))
     for command in ("fit design.nc noise.txt", "info fit.nc", "info fit.nc --json"):
         printed = beam(command)
-        assert printed.count("warning:") == 1 and "variance" in printed.partition("\n")[0]
+        assert printed.count("warning:") == 1
+        assert "variance" in printed.partition("\n")[0]
 
 
 def test_a_design_without_inputs_neither_grows_nor_takes_failed_runs(cli):
@@ -133,7 +138,8 @@ def test_a_design_without_inputs_neither_grows_nor_takes_failed_runs(cli):
 )
 def test_faults_get_one_line(beam, command, message):
     printed = beam(command, 1)
-    assert message in printed and printed.count("\n") == 1
+    assert message in printed
+    assert printed.count("\n") == 1
 
 
 def test_fit_names_an_outlier_and_can_leave_it_out(cli):
@@ -143,7 +149,8 @@ def test_fit_names_an_outlier_and_can_leave_it_out(cli):
     table.loc[7, "gain"] = -17
     table.to_csv("values.csv", index=False)
     printed = cli("fit design.nc values.csv")
-    assert "run 7: gain = -17 at a = " in printed and "use --no-keep-outliers" in printed
+    assert "run 7: gain = -17 at a = " in printed
+    assert "use --no-keep-outliers" in printed
     assert not ms.load("fit.nc").outliers.any()
     cli("fit design.nc values.csv --no-keep-outliers --force")
     assert ms.load("fit.nc").mean() == pytest.approx(0.75)
@@ -166,4 +173,5 @@ def test_info_says_why_a_table_has_no_statistics(cli):
     pd.DataFrame({"a": a, "b": a + noise / 10, "gap": noise}).to_csv("runs.csv", index=False)
     cli("learn runs.csv --inputs a b -o fit.nc")
     printed = cli("info fit.nc")
-    assert "contradict the table" in printed and "error_estimate" in printed
+    assert "contradict the table" in printed
+    assert "error_estimate" in printed

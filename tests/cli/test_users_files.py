@@ -2,6 +2,7 @@ import io
 import json
 import os
 import resource
+import shlex
 import subprocess
 import sys
 import threading
@@ -13,20 +14,33 @@ import pytest
 import xarray as xr
 
 import multishift as ms
+from multishift._cli.cli import main
 
 
-@pytest.fixture
-def table(cli):
-    cli("design -d 2 --budget 400 --bounds 0:2 1:5")
+def save_design():
+    assert main(shlex.split("design -d 2 --budget 400 --bounds 0:2 1:5")) == 0
     x = ms.load("design.nc").points()
     return pd.DataFrame({"stress": x[:, 0] * x[:, 1], "load": x[:, 1], "length": x[:, 0]})
 
 
-@pytest.fixture
-def fitted(cli, table):
-    table.to_csv("values.csv")
-    cli("fit design.nc values.csv --inputs length load")
+def save_fit():
+    save_design().to_csv("values.csv")
+    assert main(shlex.split("fit design.nc values.csv --inputs length load")) == 0
     return ms.load("fit.nc")
+
+
+@pytest.fixture
+def table(cli, prepared, capsys):
+    table = prepared(save_design)
+    capsys.readouterr()
+    return table
+
+
+@pytest.fixture
+def fitted(cli, prepared, capsys):
+    fit = prepared(save_fit)
+    capsys.readouterr()
+    return fit
 
 
 def evaluated(cli, text, options=""):
@@ -88,11 +102,13 @@ def test_eval_keeps_the_users_columns(cli, fitted):
         "stress": ["3", "4"],
     }
     expected = fitted([[1, 2.5], [2, 3]]).tolist()
-    assert list(out)[3] == "value" and out.value.map(float).tolist() == expected
+    assert list(out)[3] == "value"
+    assert out.value.map(float).tolist() == expected
     assert out.stress_fit.equals(out.value)
     cli("eval fit.nc x.csv -o out.nc")
     stored = xr.load_dataset("out.nc", engine="h5netcdf")
-    assert stored["index"].values.tolist() == [17, 42] and stored.case[0] == "007"
+    assert stored["index"].values.tolist() == [17, 42]
+    assert stored.case[0] == "007"
     assert stored.stress.values.tolist() == [3, 4]
 
 
@@ -109,7 +125,8 @@ def test_eval_keeps_the_users_columns(cli, fitted):
 )
 def test_eval_drops_no_row(cli, fitted, text, index, warning):
     printed, out = evaluated(cli, text)
-    assert "".join(out["index"]) == index and (warning in printed if warning else not printed)
+    assert "".join(out["index"]) == index
+    assert warning in printed if warning else not printed
     assert out.value.map(float).tolist() == fitted([[1, 2], [1.5, 3], [1.2, 3]]).tolist()
 
 
@@ -125,10 +142,12 @@ def test_the_table_of_a_store_is_a_values_file(cli):
         return x[0] * x[1]
 
     with pytest.warns(UserWarning, match="failed"):
-        fit = ms.surrogate(f, {"a": (0, 1), "b": (1, 2)}, 40, vectorized=False, store="runs")
+        fit = ms.surrogate(
+            f, {"a": (0, 1), "b": (1, 2)}, 20, vectorized=False, store="runs", model="series"
+        )
     fit.design.save("design.nc")
     cli("runs runs -o runs.csv")
-    cli("fit design.nc runs.csv")
+    cli("fit design.nc runs.csv --model series")
     np.testing.assert_array_equal(ms.load("fit.nc").values, fit.values)
 
 
@@ -160,4 +179,5 @@ def test_the_limit_on_memory_is_named(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 1 and "the limit of this process is 3.0 GB" in done.stderr
+    assert done.returncode == 1
+    assert "the limit of this process is 3.0 GB" in done.stderr

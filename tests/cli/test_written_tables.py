@@ -18,13 +18,17 @@ READERS = {
 }
 
 
-@pytest.fixture
-def fit(cli):
+def save_fit():
     inputs = {"alloy": ms.Choice(WORDS), "=load": (0, 1)}
     fit = ms.surrogate(lambda x: x.sum(axis=1), inputs, 20, store="runs", model="series")
     fit.save("fit.nc")
     fit.design.save("design.nc")
     return fit
+
+
+@pytest.fixture
+def fit(cli, prepared):
+    return prepared(save_fit)
 
 
 @pytest.mark.parametrize("ending", READERS)

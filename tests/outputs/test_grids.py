@@ -22,7 +22,8 @@ def test_a_smooth_curve_is_interpolated_closely_and_a_step_does_not_swing(seed):
     )
     assert np.allclose(conformed(np.exp(-t), on(t), on(grid)), np.exp(-grid), atol=2e-5)
     step = conformed(1.0 * (t > 1), on(t), on(grid))
-    assert (np.diff(step) >= -1e-15).all() and (step[0], step[-1]) == (0, 1)
+    assert (np.diff(step) >= -1e-15).all()
+    assert (step[0], step[-1]) == (0, 1)
 
 
 def test_nothing_is_made_up_beyond_the_ends_or_in_a_gap():

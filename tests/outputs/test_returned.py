@@ -45,9 +45,9 @@ FOR_POINTS = {
 )
 def test_outputs_are_read_by_their_labels(f, options):
     right = {"lift": 0.7, "drag": 0.4}
-    fit = ms.surrogate(f, INPUTS, 24, **options)
+    fit = ms.surrogate(f, INPUTS, 12, model="series", **options)
     assert by_name(fit, [0.7, 0.6]) == pytest.approx(right, abs=1e-6)
-    series = ms.approximate(f, 2, 200, **options)
+    series = ms.approximate(f, 2, 60, **options)
     assert by_name(series, [0.7, 0.6]) == pytest.approx(right, abs=0.01)
 
 
@@ -62,7 +62,8 @@ def test_labels_outlast_a_store_and_a_file(tmp_path):
     ms.surrogate(shuffled, INPUTS, 24, vectorized=False, store=tmp_path).save(tmp_path / "fit.nc")
     fit, runs = ms.load(tmp_path / "fit.nc"), ms.read_runs(tmp_path)
     assert by_name(fit, [0.9, 0.8]) == pytest.approx({"lift": 0.9, "drag": 0.2})
-    assert runs["lift"].equals(runs["a"]) and runs["value1"].equals(runs[fit.output_names[0]])
+    assert runs["lift"].equals(runs["a"])
+    assert runs["value1"].equals(runs[fit.output_names[0]])
 
 
 def test_a_sorted_series_without_names_goes_back_in_order():
@@ -118,7 +119,7 @@ def masked(p):
 )
 def test_a_masked_value_has_failed(f, vectorized):
     with pytest.warns(UserWarning, match="runs failed"):
-        fit = ms.surrogate(f, INPUTS, 30, vectorized=vectorized)
+        fit = ms.surrogate(f, INPUTS, 16, vectorized=vectorized, model="series")
     assert np.array_equal(np.isnan(fit.values[:, 1]), fit.design.points()[:, 0] > 0.9)
     assert fit.mean() == pytest.approx([1.5, 2.5])
     with pytest.raises(ValueError, match="needs a finite value"):
@@ -138,4 +139,5 @@ def test_the_table_of_named_runs_is_fitted_under_those_names(tmp_path):
     first = ms.surrogate(lambda p: shuffled(p**2), INPUTS, 24, vectorized=False, store=tmp_path)
     with warnings.catch_warnings(action="ignore"):  # it names the columns that are no outputs
         fit = first.design.fit(ms.read_runs(tmp_path))
-    assert fit.output_names == first.output_names and np.array_equal(fit.values, first.values)
+    assert fit.output_names == first.output_names
+    assert np.array_equal(fit.values, first.values)

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import multishift as ms
-from multishift._files.tables.opening import Choices, open_table
+from multishift.io import read_table_of_runs, read_values
 
 X = np.array([[0.3, 1.7], [2.0, 0.0]])
 STORED = Path(__file__).with_name("format_1")
@@ -31,12 +31,14 @@ def test_round_trip_is_exact(f, tmp_path):
     for design in designs():
         design.save(tmp_path / "design.nc")
         again = ms.load(tmp_path / "design.nc")
-        assert repr(again) == repr(design) and again.certificate == design.certificate
+        assert repr(again) == repr(design)
+        assert again.certificate == design.certificate
         assert np.array_equal(again.points(), design.points())
         fit = design.fit(f)
         again.fit(f).save(tmp_path / "fit.nc")
         loaded = ms.load(tmp_path / "fit.nc")
-        assert np.array_equal(loaded(X), fit(X)) and repr(loaded) == repr(fit)
+        assert np.array_equal(loaded(X), fit(X))
+        assert repr(loaded) == repr(fit)
         assert (loaded.space, loaded.convergence) == (fit.space, fit.convergence)
 
 
@@ -45,7 +47,8 @@ def test_files_of_format_1_still_open():
     design, fit = ms.load(STORED / "design.nc"), ms.load(STORED / "fit.nc")
     assert (design.basis, design.n_samples, design.bounds.tolist()) == ("cosine", 195, [[0, 2]] * 2)
     assert design.fit(wave)(X) == pytest.approx(fit(X), abs=1e-3)
-    assert fit(X) == pytest.approx(wave(X), abs=0.1) and fit.convergence.converged
+    assert fit(X) == pytest.approx(wave(X), abs=0.1)
+    assert fit.convergence.converged
 
 
 def test_an_approximation_can_go_to_another_process():
@@ -87,7 +90,7 @@ def test_truncated_file_is_named(keep, tmp_path):
 )
 def test_a_format_that_is_not_read_is_named(content, message, tmp_path):
     (path := tmp_path / "theirs.nc").write_bytes(content)
-    for read in ms.load, lambda path: open_table(path, [], Choices()):
+    for read in ms.load, read_table_of_runs:
         with pytest.raises(ValueError, match=message) as caught:
             read(path)
         assert "delete" not in str(caught.value)
@@ -95,13 +98,14 @@ def test_a_format_that_is_not_read_is_named(content, message, tmp_path):
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "plain HDF5"])
 def test_other_formats_are_read(form, tmp_path):
-    path, y = tmp_path / "theirs.nc", np.array([1.5, 2.5, 4.0])
+    path, y = tmp_path / "theirs.nc", np.linspace(1.5, 4, 10)
     if form == "plain HDF5":
         with h5py.File(path, "w") as file:
             file["y"] = y
     else:
         xr.Dataset({"y": ("run", y)}).to_netcdf(path, engine="scipy", format=form)
-    assert np.array_equal(open_table(path, [], Choices()).find(["y"])[0].numbers, y)
+    design = ms.Design.from_inputs([(0, 1)], 10)
+    assert np.array_equal(read_values([path], design)[0].values, y)
 
 
 def test_loading_runs_no_code(tmp_path):
@@ -126,7 +130,8 @@ def test_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", run_out)
     with pytest.raises(OSError, match=r"design\.nc.*disk is full"):
         design.save(path)
-    assert path.read_text() == "precious" and list(tmp_path.iterdir()) == [path]
+    assert path.read_text() == "precious"
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_a_stage_without_its_space_is_refused_with_the_cure(tmp_path):

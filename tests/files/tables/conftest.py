@@ -64,7 +64,8 @@ def runs_of(designs, tmp_path):
     return lambda name: Runs(designs[name], tmp_path)
 
 
-@pytest.fixture(params=["box", "learned"])
+# Tables are read in the same way for both kinds of design.
+@pytest.fixture(params=[pytest.param("box", marks=pytest.mark.slow), "learned"])
 def runs(request, runs_of):
     return runs_of(request.param)
 

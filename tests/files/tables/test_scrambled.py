@@ -4,9 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.long
-
-SEEDS = 100
 WORDS = [
     "flow",
     "a",
@@ -67,15 +64,23 @@ def scrambled(runs, rng):
     return table.to_csv(**options), expected, honest
 
 
-@pytest.mark.parametrize("name", ["box", "learned", pytest.param("cube", marks=pytest.mark.slow)])
-def test_the_clean_values_or_a_refusal(runs_of, name):
+@pytest.mark.parametrize(
+    ("name", "seeds"),
+    [("box", range(20)), ("learned", range(20, 40))]
+    + [
+        pytest.param(name, range(100), marks=pytest.mark.slow)
+        for name in ("box", "learned", "cube")
+    ],
+)
+def test_the_clean_values_or_a_refusal(runs_of, name, seeds):
     runs, refused = runs_of(name), 0
-    for seed in range(SEEDS):
+    for seed in seeds:
         text, expected, honest = scrambled(runs, np.random.default_rng(seed))
         try:
             found = runs.read(text)
         except ValueError:
             refused += honest
             continue
-        assert honest and np.array_equal(found, expected), f"seed {seed}:\n{text[:600]}"
-    assert refused <= SEEDS // 20
+        assert honest, f"seed {seed}:\n{text[:600]}"
+        assert np.array_equal(found, expected), f"seed {seed}:\n{text[:600]}"
+    assert refused <= len(seeds) // 20

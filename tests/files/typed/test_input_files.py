@@ -2,16 +2,16 @@ import json
 
 import numpy as np
 import pytest
-import xarray as xr
-from scipy import stats
 
-from multishift._files.stored.input_files import pack_inputs, unpack_inputs
-from multishift._files.stored.netcdf import read_dataset, write_dataset
-from multishift._files.typed.read_inputs import read_inputs
-from multishift._surrogates.inputs.inputs import Inputs
+import multishift as ms
+from multishift.io import read_dataset, read_inputs, write_dataset
 
-LAWS = Inputs.of({"é, 1": (0.1, 0.7), "h": 3, "u": stats.norm(), "v": stats.norm()}).laws
-STORED = Inputs(("é, 1", "h", "u", "v"), LAWS, {"g": ("é, 1", "v"), "k": ("u",)})
+STORED = {
+    "names": ["é, 1", "h", "u", "v"],
+    "bounds": [[0.1, 0.7], [2, 3], [0, 1], [0, 1]],
+    "dists": ["unif", "unif", "norm", "norm"],
+    "groups": ["g", "h", "k", "g"],
+}
 BEAM = "länge ~ uniform(1, 2.5), load ~ norm(loc=1000, scale=100)"
 BARE = "länge: [1, 2.5]\nload: {distribution: norm, loc: 1e3, scale: 100}\n"
 
@@ -29,10 +29,11 @@ def read(tmp_path):
     return call
 
 
-@pytest.mark.parametrize("inputs", [STORED, Inputs.of([(0, 1)])])
+@pytest.mark.parametrize("inputs", [STORED, [(0, 1)], [(0, 1), 3]])
 def test_netcdf_is_exact(inputs, tmp_path):
-    write_dataset(tmp_path / "a.nc", "design", xr.Dataset(pack_inputs(inputs)))
-    back = unpack_inputs(read_dataset(tmp_path / "a.nc", "design"))
+    design = ms.Design.from_inputs(inputs, 10)
+    design.save(tmp_path / "a.nc")
+    inputs, back = design.inputs, ms.load(tmp_path / "a.nc").inputs
     assert (str(back), back.groups) == (str(inputs), inputs.groups)
     for ours, theirs in zip(back.laws, inputs.laws, strict=True):
         assert (ours.low, ours.high) == (theirs.low, theirs.high)
@@ -51,11 +52,19 @@ def test_netcdf_is_exact(inputs, tmp_path):
         ("input_name", 1, "u"),
     ],
 )
-def test_altered_files_are_refused(name, place, value):
-    dataset = xr.Dataset(pack_inputs(STORED)).copy(deep=True)
+def test_altered_files_are_refused(name, place, value, stored, tmp_path):
+    dataset = stored.copy(deep=True)
     dataset[name][place] = value
-    with pytest.raises(ValueError):
-        unpack_inputs(dataset)
+    write_dataset(tmp_path / "a.nc", "surrogate_design", dataset)
+    with pytest.raises(ValueError, match="incomplete or was altered"):
+        ms.load(tmp_path / "a.nc")
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    path = tmp_path_factory.mktemp("inputs") / "design.nc"
+    ms.Design.from_inputs(STORED, 10).save(path)
+    return read_dataset(path, "surrogate_design")
 
 
 @pytest.mark.parametrize(
