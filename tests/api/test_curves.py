@@ -120,14 +120,15 @@ def test_a_mapping_of_numbers_and_curves():
     data = xr.Dataset(
         {"gain": ("run", RUNS[:, 0]), "u": (("run", "day"), curve(RUNS))}, {"day": days}
     )
-    for fit in learned(data), DESIGN.fit({"gain": RUNS[:, 0], "u": curve(RUNS)}):
+    dated = learned(data)
+    for fit in dated, DESIGN.fit({"gain": RUNS[:, 0], "u": curve(RUNS)}):
         assert np.allclose(fit(X), np.c_[X[:, 0], curve(X)])
         assert "(gain, u[24])" in repr(fit)
         assert fit["gain"](X[0]) == pytest.approx(0.3)
         assert np.allclose(fit["u"](X), curve(X))
         assert np.array_equal(fit["u"].mean(), fit.mean()[1:])
         assert fit.to_xarray()["name"].values.tolist() == ["gain"] + ["u"] * 24
-    assert np.array_equal(learned(data)["u"].to_xarray().day, days)
+    assert np.array_equal(dated["u"].to_xarray().day, days)
     with pytest.raises(KeyError, match=r"no output 'gian'\. The outputs are: gain, u"):
         fit["gian"]
     with pytest.raises(ValueError, match="'u' is a curve"):

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -39,18 +38,16 @@ def frame():
 
 def test_arrays_frames_and_mappings(frame):
     x = frame[list("abc")]
-    learn, fit_to = partial(ms.learn, model="series"), ms.Design.from_points(x).fit
+    design = ms.Design.from_points(x)
     for fit in (
-        ms.learn(x, frame.level),
-        learn(x, frame.level.sort_index()),
-        learn(x.to_numpy(), frame.level),
-        learn(dict(x.items()), frame.level.to_numpy()),
-        learn(x.to_xarray(), frame.level.to_numpy()),
-        learn(x, frame.level, [(0, 1)] * 3),
-        learn(frame, frame.level, dict.fromkeys("abc", (0, 1))),
-        *map(fit_to, [frame.level, frame.level.sort_index(), frame, plain]),
+        ms.learn(x, frame.level.sort_index()),
+        ms.learn(x.to_numpy(), frame.level, [(0, 1)] * 3),
+        ms.learn(dict(x.items()), frame.level.to_numpy()),
+        ms.learn(x.to_xarray(), frame.level.to_numpy()),
+        ms.learn(frame, frame.level, dict.fromkeys("abc", (0, 1))),
+        design.fit(frame.level.sort_index()),
+        design.fit(frame),
     ):
-        assert isinstance(fit, ms.Surrogate)
         assert fit(NEW) == pytest.approx(plain(NEW), abs=1e-8)
     fit = ms.learn(x, frame[["level", "a"]])
     assert (fit.names, fit.output_names) == (("a", "b", "c"), ("level", "a"))

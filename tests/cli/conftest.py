@@ -19,16 +19,22 @@ def cli(tmp_path, monkeypatch, capsys):
     return call
 
 
-@pytest.fixture(scope="module")
-def prepared(tmp_path_factory):
-    """Copy here the files that a function writes. It is called only once for a module's tests."""
-    made = {}
+@pytest.fixture(scope="session")
+def made():
+    """The folder and the result of each function that `prepared` has called."""
+    return {}
+
+
+@pytest.fixture
+def prepared(cli, made, tmp_path_factory, capsys):
+    """Give a test the files and the result of `prepare(cli)`, which is called only once."""
 
     def copy(prepare):
         if prepare not in made:
             folder = tmp_path_factory.mktemp("prepared")
             with contextlib.chdir(folder):
-                made[prepare] = folder, prepare()
+                made[prepare] = folder, prepare(cli)
+            capsys.readouterr()
         folder, result = made[prepare]
         shutil.copytree(folder, ".", dirs_exist_ok=True)
         return result

@@ -27,10 +27,14 @@ def value(table):
     return table.alloy.str.len() + table.bolts + table.u + table.v
 
 
-@pytest.fixture
-def points(cli):
+def save_design(cli):
     Path("inputs.yaml").write_text(INPUTS)
     cli("design --inputs inputs.yaml --budget 40")
+
+
+@pytest.fixture
+def points(prepared):
+    prepared(save_design)
     table = pd.read_csv("points.csv", dtype={"alloy": str}, keep_default_na=False)
     assert set(table.alloy) == {*WORDS, "'=1+1"} - {"=1+1"}
     assert table.bolts.dtype.kind == "i"
@@ -133,6 +137,18 @@ def test_faulty_inputs_files(cli, text, words):
     assert words in cli("design --inputs inputs.yaml --budget 20", 1)
 
 
+def run(inputs, correlation):
+    design = ms.Design.from_inputs(inputs, 12, correlation={("u", "v"): correlation})
+    return design.fit(lambda x: x.sum(axis=1), store="runs", model="series")
+
+
+def save_runs(cli):
+    inputs = {"a": ms.Choice(["x", "y"]), "u": (0, 1), "v": (0, 1)}
+    run(inputs, 0.5)
+    run(inputs, 0.5)  # the same inputs are no change
+    return inputs
+
+
 @pytest.mark.parametrize(
     ("change", "correlation", "words"),
     [
@@ -142,18 +158,11 @@ def test_faulty_inputs_files(cli, text, words):
         ({"a": ms.Choice(["x", "y"], p=[0.51, 0.49])}, 0.5, "a was choice"),
     ],
 )
-def test_a_store_notices_a_changed_choice_or_correlation(change, correlation, words, tmp_path):
-    def run(inputs, r):
-        design = ms.Design.from_inputs(inputs, 12, correlation={("u", "v"): r})
-        return design.fit(lambda x: x.sum(axis=1), store=tmp_path, model="series")
-
-    inputs = {"a": ms.Choice(["x", "y"]), "u": (0, 1), "v": (0, 1)}
-    run(inputs, 0.5)
-    if not correlation:  # once is enough to show that the same inputs are no change
-        run(inputs, 0.5)
+def test_a_store_notices_a_changed_choice_or_correlation(change, correlation, words, prepared):
+    inputs = prepared(save_runs)
     with pytest.raises(ValueError, match=words):
         run(inputs | change, correlation)
-    assert len(ms.read_runs(tmp_path)) == 12
+    assert len(ms.read_runs("runs")) == 12
 
 
 @pytest.mark.parametrize(

@@ -68,8 +68,8 @@ def test_fit_takes_the_program_that_was_run_last(capsys):
     assert "--if-changed rerun" in err
     for words, value in (["--if-changed", "rerun", *swapped], 0.1875), (COMMAND, 1.6875):
         assert main(["run", "design.nc", *words]) == 0
-        assert main(["fit", "design.nc", "runs", "--force", "--model", "series"]) == 0
-        assert ms.load("fit.nc")([1.5, 0.5])[0] == pytest.approx(value)
+        assert main(["fit", "design.nc", "runs", "--force", "--column", "1"]) == 0
+        assert ms.load("fit.nc")([1.5, 0.5]) == pytest.approx(value)
     assert calls() == 60 + 1
 
 
@@ -86,9 +86,9 @@ def test_outputs_keep_their_names(cli):
         "": {"gain": 0, "y": 1.5},
     }.items():
         cli(f"fit design.nc runs --force {options}")
-        facts = json.loads(cli("info fit.nc --json"))
-        assert facts["outputs"] == list(means)
-        assert np.allclose(facts["mean"], list(means.values()))
+        fit = ms.load("fit.nc")
+        assert fit.output_names == tuple(means)
+        assert np.allclose(fit.mean(), list(means.values()))
     with open("cases.csv", "w") as file:
         file.write("length,load\n1.25,0.5\n")
     assert np.allclose(

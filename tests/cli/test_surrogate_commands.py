@@ -29,10 +29,14 @@ def simulate(points, values, failed=()):
     table.iloc[::-1, ::-1].to_csv(values, index=False)
 
 
-@pytest.fixture
-def beam(cli):
+def save_design(cli):
     Path("beam.yaml").write_text(YAML)
     cli("design --inputs beam.yaml --budget 100")
+
+
+@pytest.fixture
+def beam(cli, prepared):
+    prepared(save_design)
     return cli
 
 

@@ -2,7 +2,6 @@ import io
 import json
 import os
 import resource
-import shlex
 import subprocess
 import sys
 import threading
@@ -14,33 +13,28 @@ import pytest
 import xarray as xr
 
 import multishift as ms
-from multishift._cli.cli import main
 
 
-def save_design():
-    assert main(shlex.split("design -d 2 --budget 400 --bounds 0:2 1:5")) == 0
+def save_design(cli):
+    cli("design -d 2 --budget 400 --bounds 0:2 1:5")
     x = ms.load("design.nc").points()
     return pd.DataFrame({"stress": x[:, 0] * x[:, 1], "load": x[:, 1], "length": x[:, 0]})
 
 
-def save_fit():
-    save_design().to_csv("values.csv")
-    assert main(shlex.split("fit design.nc values.csv --inputs length load")) == 0
+def save_fit(cli):
+    save_design(cli).to_csv("values.csv")
+    cli("fit design.nc values.csv --inputs length load")
     return ms.load("fit.nc")
 
 
 @pytest.fixture
-def table(cli, prepared, capsys):
-    table = prepared(save_design)
-    capsys.readouterr()
-    return table
+def table(prepared):
+    return prepared(save_design)
 
 
 @pytest.fixture
-def fitted(cli, prepared, capsys):
-    fit = prepared(save_fit)
-    capsys.readouterr()
-    return fit
+def fitted(prepared):
+    return prepared(save_fit)
 
 
 def evaluated(cli, text, options=""):

@@ -18,7 +18,7 @@ READERS = {
 }
 
 
-def save_fit():
+def save_fit(cli):
     inputs = {"alloy": ms.Choice(WORDS), "=load": (0, 1)}
     fit = ms.surrogate(lambda x: x.sum(axis=1), inputs, 20, store="runs", model="series")
     fit.save("fit.nc")
@@ -27,7 +27,7 @@ def save_fit():
 
 
 @pytest.fixture
-def fit(cli, prepared):
+def fit(prepared):
     return prepared(save_fit)
 
 

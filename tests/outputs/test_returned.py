@@ -37,21 +37,38 @@ FOR_POINTS = {
 }
 
 
+RIGHT = {"lift": 0.7, "drag": 0.4}  # at the point (0.7, 0.6)
+
+
+@pytest.fixture(scope="module")
+def series():
+    return ms.Design.from_budget(ms.Space(2), 200)
+
+
 @pytest.mark.parametrize(
     ("f", "options"),
     [pytest.param(f, {"vectorized": False}, id=name) for name, f in FOR_A_POINT.items()]
-    + [pytest.param(f, {"batch": 3}, id=f"{name} of 3") for name, f in FOR_POINTS.items()]
+    + [pytest.param(f, {"batch": 30}, id=f"{name} of 30") for name, f in FOR_POINTS.items()]
     + [pytest.param(f, {}, id=f"{name} of all") for name, f in FOR_POINTS.items()],
 )
-def test_outputs_are_read_by_their_labels(f, options):
-    right = {"lift": 0.7, "drag": 0.4}
-    fit = ms.surrogate(f, INPUTS, 12, model="series", **options)
-    assert by_name(fit, [0.7, 0.6]) == pytest.approx(right, abs=1e-6)
-    series = ms.approximate(f, 2, 60, **options)
-    assert by_name(series, [0.7, 0.6]) == pytest.approx(right, abs=0.01)
+def test_outputs_are_read_by_their_labels(series, f, options):
+    assert by_name(series.fit(f, **options), [0.7, 0.6]) == pytest.approx(RIGHT, abs=0.01)
 
 
-def test_so_are_given_rows():
+@pytest.mark.parametrize(
+    ("f", "options"),
+    [
+        (FOR_A_POINT["Series"], {"vectorized": False}),
+        (FOR_POINTS["DataFrame"], {"batch": 3}),
+        (FOR_POINTS["records"], {}),
+    ],
+)
+def test_a_surrogate_reads_outputs_by_their_labels(f, options):
+    fit = ms.surrogate(f, INPUTS, 24, **options)
+    assert by_name(fit, [0.7, 0.6]) == pytest.approx(RIGHT, abs=1e-6)
+
+
+def test_given_rows_are_read_by_their_labels():
     design = ms.Design.from_inputs(INPUTS, 24)
     fit = design.fit([shuffled(p) for p in design.points()])
     assert by_name(fit, [0.9, 0.8]) == pytest.approx({"lift": 0.9, "drag": 0.2})
@@ -117,22 +134,29 @@ def masked(p):
         (lambda x: np.ma.stack([masked(p) for p in x]), True),
     ],
 )
-def test_a_masked_value_has_failed(f, vectorized):
+def test_a_masked_value_is_missing(series, f, vectorized):
+    first = np.flatnonzero(series.points()[:, 0] > 0.9)[0]
+    with pytest.raises(ValueError, match=rf"missing in rows {first}\b"):
+        series.fit(f, vectorized=vectorized)
+
+
+@pytest.mark.parametrize(
+    ("f", "vectorized"), [(masked, False), (lambda x: np.ma.stack(list(map(masked, x))), True)]
+)
+def test_a_masked_value_fails_only_its_own_output(f, vectorized):
     with pytest.warns(UserWarning, match="runs failed"):
-        fit = ms.surrogate(f, INPUTS, 16, vectorized=vectorized, model="series")
+        fit = ms.surrogate(f, INPUTS, 30, vectorized=vectorized)
     assert np.array_equal(np.isnan(fit.values[:, 1]), fit.design.points()[:, 0] > 0.9)
     assert fit.mean() == pytest.approx([1.5, 2.5])
-    with pytest.raises(ValueError, match="needs a finite value"):
-        ms.approximate(f, 2, 100, vectorized=vectorized)
 
 
 @pytest.mark.parametrize("kind", [np.zeros(2), [0.0, 0.0], pd.Series([0.0, 0.0]), {0: 0, 1: 0}])
-def test_a_container_that_is_used_again_is_copied(kind):
+def test_a_container_that_is_used_again_is_copied(series, kind):
     def f(p):
         kind[0], kind[1] = 1 + p[0], 2 + p[1]
         return kind
 
-    assert ms.approximate(f, 2, 200, vectorized=False).variance() == pytest.approx(1 / 12, rel=0.01)
+    assert series.fit(f, vectorized=False).variance() == pytest.approx(1 / 12, rel=0.01)
 
 
 def test_the_table_of_named_runs_is_fitted_under_those_names(tmp_path):

@@ -1,6 +1,7 @@
 """Put together the outputs of several points and several calls."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,15 +20,18 @@ def warn_of_other_labels(some: Names, others: Names) -> None:
     )
 
 
+@dataclass
 class Aligner:
     """Holds the outputs of several calls to the order and the grids of the first labels.
 
-    With `limited`, more outputs than a surrogate takes are refused.
+    Attributes:
+        names: The labels that the outputs are held to, if any have been seen.
+        limited: Whether more outputs than a surrogate takes are refused.
     """
 
-    def __init__(self, names: Names = (), limited: bool = False) -> None:
-        self.names, self.limited = names, limited
-        self._by_position = False
+    names: Names = ()
+    limited: bool = False
+    _by_position = False
 
     def aligned(self, values: Array, names: Names) -> Array:
         """One call's values, whose last axis has these labels, in the order of the first."""

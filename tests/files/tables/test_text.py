@@ -1,26 +1,24 @@
 """Separators, headers and numbers, as people and programs write them."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from multishift._files.tables.opening import Choices
-from multishift._files.tables.placing import Target
-from multishift._files.tables.values import read_values
-from multishift._surrogates.inputs.inputs import Inputs
+from multishift.io import read_inputs, read_values
 
 POINTS = np.array([[0.02, 0.5], [0.25, 0.97], [0.75, 0.04], [0.99, 0.125]])
 VALUES = [1.5, -0.001, 1234.5, 2.0]
-TARGET = Target(Inputs.of([(0, 1)] * 2), 4, lambda: POINTS)
+# A real design has at least ten points, which would make the texts below long.
+DESIGN = SimpleNamespace(inputs=read_inputs([[0, 1]] * 2), n_samples=4, points=POINTS.copy)
 
 
 @pytest.fixture
 def read(tmp_path):
     def call(text, encoding="utf-8", **choices):
         (tmp_path / "values.csv").write_bytes(text.encode(encoding))
-        (values, call.outputs), _ = read_values(
-            [tmp_path / "values.csv"], TARGET, Choices(**choices)
-        )
+        (values, call.outputs), _ = read_values([tmp_path / "values.csv"], DESIGN, **choices)
         return values.tolist()
 
     return call
@@ -144,7 +142,7 @@ def test_a_number_in_a_form_that_is_not_read_is_never_taken_for_a_failed_run(rea
     text = pd.DataFrame({"stress": cells, "y": VALUES}).rename_axis("index").to_csv()
     with pytest.raises(ValueError, match=f"line {rows[0] + 2}.* in 'stress' is not a plain number"):
         read(text)
-    assert read(text, outputs=["y"]) == VALUES
+    assert read(text, columns=["y"]) == VALUES
 
 
 def test_the_name_of_a_single_column_may_have_spaces(read):
@@ -156,8 +154,8 @@ def test_options_settle_a_doubt(read):
     assert read("7,5\n8,25\n7,75\n9,5\n", decimal=",") == [7.5, 8.25, 7.75, 9.5]
     assert read("1,5\n0,25\n3,75\n2,5\n", decimal=".") == [25, 5, 5, 75]
     text = "status,lift,drag\n" + "".join(f"ok,{value},0.5\n" for value in VALUES)
-    assert read(text, outputs=["3", "LIFT"])[0] == [0.5, 1.5]
-    assert read(text, ignored=["drag"]) == VALUES
+    assert read(text, columns=["3", "LIFT"])[0] == [0.5, 1.5]
+    assert read(text, ignore=["drag"]) == VALUES
 
 
 def test_the_headers_that_pandas_makes_up(runs):
