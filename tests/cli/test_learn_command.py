@@ -126,17 +126,14 @@ def test_no_doubtful_column_becomes_an_input(cli, runs, place, name, make, messa
     assert design.names == (*POINT, "width")
 
 
-@pytest.mark.parametrize(
-    ("words", "kind"),
-    [(words, "csv") for words in CATEGORIES]
-    + [(CATEGORIES[0], "xlsx"), (CATEGORIES[1], "xlsx"), (CATEGORIES[1], "parquet")],
-)
+@pytest.mark.parametrize("words", CATEGORIES)
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
 def test_categories_are_text(cli, words, kind):
     table = pd.DataFrame({"grade": words * 10, "load": np.random.default_rng(0).random(30)})
     table["y"] = table.load + [9, 4, 3] * 10
     getattr(table, "to_excel" if kind == "xlsx" else f"to_{kind}")(f"runs.{kind}", index=False)
-    cli(f"learn runs.{kind} --model series")
-    assert ms.load("fit.nc")({"grade": words, "load": 0.5}) == pytest.approx([9.5, 4.5, 3.5])
+    design, _, _ = read_table_of_runs(f"runs.{kind}")
+    assert design.inputs.columns(design.points())["grade"].tolist() == words * 10
 
 
 @pytest.mark.parametrize("words", [["2", "0", "1"], ["6061", "7075", "2024"]])

@@ -150,9 +150,8 @@ class Outputs:
                 f"There are {len(names)} names, but the runs gave {len(labels)} outputs. Give a "
                 "list with a name for each single output, and one for each curve."
             )
-        return replace(
-            self.of(self.row, _renamed(labels, names)), input_headings=self.input_headings
-        )
+        outputs = self.of(self.row, _renamed(labels, names))
+        return replace(outputs, input_headings=self.input_headings)
 
     @property
     def shape(self) -> tuple[int, ...]:

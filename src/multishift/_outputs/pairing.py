@@ -66,7 +66,6 @@ def is_nested(values: Any) -> bool:
     """Whether the values are a mapping with an array for some point, which is no table."""
     if not isinstance(values, Mapping) or hasattr(values, "coords"):
         return False
-    firsts = (part[0] if isinstance(part, list | tuple) and part else 0 for part in values.values())
-    return any(map(np.ndim, firsts)) or any(
-        getattr(part, "ndim", 0) > 1 for part in values.values()
-    )
+    parts = values.values()
+    firsts = (part[0] for part in parts if isinstance(part, list | tuple) and part)
+    return any(map(np.ndim, firsts)) or any(getattr(part, "ndim", 0) > 1 for part in parts)

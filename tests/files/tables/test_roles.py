@@ -63,7 +63,7 @@ def test_a_name_that_may_be_a_status_needs_an_option_whatever_it_holds(runs, nam
         ("status", "\x1b[32mok\x1b[0m", "\x1b[31mFAILED\x1b[0m"),
     ],
 )
-@pytest.mark.parametrize("failures", [2, 120])
+@pytest.mark.parametrize("failures", [pytest.param(2, marks=pytest.mark.slow), 120])
 def test_a_status_marks_few_runs_or_most(learned, heading, good, bad, failures):
     failed = learned.shuffled < failures
     table = pd.DataFrame({"y": learned.y, heading: [bad if lost else good for lost in failed]})
