@@ -36,12 +36,12 @@ class Vees(Predictor):
 
 
 def learner(sample):
-    def learn(output, folds, rival):
+    def learn(output, rival):
         def fit(rows):
             slopes = np.linalg.lstsq(np.abs(sample.x[rows]), output.values[rows])[0]
             return Vees(Transform(), slopes)
 
-        fits = [fit(np.setdiff1d(output.rows, fold)) for fold in folds.held]
+        fits = [fit(np.setdiff1d(output.rows, fold)) for fold in output.folds.held]
         return [Candidate(fit(output.rows), fits, np.ones(len(fits)))]
 
     return learn

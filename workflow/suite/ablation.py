@@ -7,8 +7,7 @@ import multishift as ms
 from multishift._surrogates.gaussian import growth
 from multishift._surrogates.gaussian.newton import improved
 from multishift._surrogates.gaussian.runs import TrainingSet
-from multishift._surrogates.gaussian.scaling import Scaling
-from multishift._surrogates.predictors.output import Folds, Output
+from multishift._surrogates.predictors.output import Output
 
 from .case import TRAINING_SEED, Case, Function, sobol_points
 from .ours import inputs_of, model_of, rehearsed, with_options
@@ -20,8 +19,8 @@ FIRST, MOST, STEPS = 300, 1000, 12  # runs to grow a process on, and runs and st
 def _process(which: int, case: Case, budget: int, f: Function) -> Model:
     """One of the three, on the default design."""
     sample = ms.Design.from_inputs(inputs_of(case), budget)._layout.sample
-    runs = TrainingSet(Scaling.of(sample), Output(sample, f(sample.points)))
-    order = Folds.of(runs.output).order
+    runs = TrainingSet(Output(sample, f(sample.points)))
+    order = runs.output.folds.order
     estimate = growth.grown(growth.start(case.d, runs.powers), runs.likelihood(order[:FIRST]))[
         which
     ]

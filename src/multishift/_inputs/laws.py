@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial.polynomial import polyder, polyfit, polyval
 from numpy.typing import ArrayLike
 
 from .._core import checks
@@ -161,22 +162,10 @@ class Law:
 
 
 _OFF_CENTRE = 64, 16, 4, 1, 4, 16, 64  # penalties, so that a centred stencil is preferred
-# Row k: the derivative at the k-th of seven equidistant points, from the six differences.
-_DERIVATIVE = (
-    np.array(
-        [
-            [147, -213, 237, -163, 62, -10],
-            [10, 87, -63, 37, -13, 2],
-            [-2, 22, 57, -23, 7, -1],
-            [1, -8, 37, 37, -8, 1],
-            [-1, 7, -23, 57, 22, -2],
-            [2, -13, 37, -63, 87, 10],
-            [-10, 62, -163, 237, -213, 147],
-        ]
-    )
-    / 60
-)
-
+# Row k: the derivative at the k-th of seven equidistant points, from the six differences. Its
+# entries are sixtieths, and rounding to those makes them the same on every machine.
+_UNIT_STEPS = polyfit(range(7), np.tri(7, 6, -1), 6)
+_DERIVATIVE = np.round(60 * polyval(np.arange(7), polyder(_UNIT_STEPS)).T) / 60
 
 NORMAL = Law("norm()", -math.inf, math.inf, SCORES)
 

@@ -11,7 +11,6 @@ import multishift as ms
 from multishift._surrogates.gaussian import growth, kernel, runs
 from multishift._surrogates.gaussian.features import Features
 from multishift._surrogates.gaussian.likelihood import Likelihood, Parameters
-from multishift._surrogates.gaussian.scaling import Scaling
 from multishift._surrogates.predictors.output import Output
 
 LAWS = [(0, 1), stats.lognorm(0.4), stats.norm(), stats.t(2)]
@@ -32,7 +31,7 @@ def covariance(at, x):
 def some_runs(n=40):
     sample = ms.Design.from_inputs(LAWS, n)._layout.sample
     values = np.exp(np.sin(sample.x[:, :3] @ [2, 1, 0.5]))
-    return runs.TrainingSet(Scaling.of(sample), Output(sample, values))
+    return runs.TrainingSet(Output(sample, values))
 
 
 @pytest.mark.parametrize("distance", [0, 0.03, 0.7, 9])
@@ -115,7 +114,7 @@ def test_many_runs_are_regressed_on_some_centres(monkeypatch):
     all_runs, at = some_runs(200), replace(parameters(3), power=1.0)
     all_runs.process(at, np.arange(150))
     f, x = all_runs.process(at, np.arange(200)), all_runs.output.sample.x
-    across, among = (kernel.correlations(f.place(p), f._z, f.roughness) for p in (x, f.centres))
+    across, among = (kernel.correlations(f.place(p), f.z, f.roughness) for p in (x, f.centres))
     noise = f.noise + 1 - np.mean(np.sum(across * np.linalg.solve(among, across.T).T, axis=1))
     g = f.transform.apply(all_runs.output.values) - f.mean
     weights = np.linalg.solve(across.T @ across + noise * among, across.T @ g)

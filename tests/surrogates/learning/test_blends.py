@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 import multishift as ms
 from multishift._surrogates.kinds import KINDS
-from multishift._surrogates.learning.weighing import _stacked
+from multishift._surrogates.learning.selection import _stacked
 from multishift._surrogates.predictors.transform import over_decades, signed
 from slow_cases import slow
 

@@ -36,7 +36,7 @@ def test_the_bounds_hold_before_any_rounding(seed):
     fit = ms.surrogate(*hard_case(seed), [40, 100][seed % 5 % 2])
     d, results = len(fit.names), fit._model.results
     doubt = Doubt(fit.error_estimate, fit.n_samples)
-    part = decompose(results.predictors[0], results.sample, doubt)[0]
+    part = decompose(results.predictors[0], results.sample, doubt)
     scores = np.random.default_rng(seed).normal(size=(d, 20_000))
     own = fit(
         np.transpose([law.at_scores(z) for law, z in zip(fit.inputs.laws, scores, strict=True)])

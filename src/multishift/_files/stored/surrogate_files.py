@@ -48,8 +48,9 @@ def pack_model(model: LearnedModel) -> xr.Dataset:
 
 def unpack_model(dataset: xr.Dataset) -> LearnedModel:
     """The inverse of `pack_model`."""
-    results = _results(dataset, unpack_layout(dataset).sample, bool(dataset.attrs["scalar"]))
-    return LearnedModel(results, unpack_outputs(dataset, results.row))
+    results = _results(dataset, unpack_layout(dataset).sample)
+    row = () if dataset.attrs["scalar"] else results.errors.shape
+    return LearnedModel(results, unpack_outputs(dataset, row))
 
 
 def _packed_results(results: Results) -> xr.Dataset:
@@ -73,13 +74,14 @@ def _packed_results(results: Results) -> xr.Dataset:
     return dataset
 
 
-def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
+def _results(dataset: xr.Dataset, sample: Sample) -> Results:
     values, left_out = (floats(dataset, name, "run", "output") for name in ("value", "left_out"))
     if len(values) != len(sample.points):
         raise ValueError("the values are not one for each run")
     errors = floats(dataset, "error_estimate", "output")
     outliers = "outlier" in dataset and integers(dataset, "outlier", 0, 1, "run", "output") == 1
-    results = Results(sample, values, (), errors, left_out, scalar, outliers)
+    unmarked = np.zeros(values.shape, bool)
+    results = Results(sample, values, (), errors, left_out, unmarked | outliers, unmarked)
     if "infinite" in dataset:
         results = replace(results, infinite=integers(dataset, "infinite", -1, 1, "run", "output"))
     if "mixture_own" not in dataset:
@@ -87,7 +89,7 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool) -> Results:
         return replace(results, predictors=_blends(dataset, d) if len(errors) else ())
     inner = dataset.drop_dims("output").rename_dims(anchor="output")
     inner = inner.rename({f"anchor_{name}": name for name in _RUNS if f"anchor_{name}" in inner})
-    anchors = _results(inner, sample, False)
+    anchors = _results(inner, sample)
     parts = {name: floats(dataset, f"mixture_{name}", *dims) for name, dims in _MIXTURE.items()}
     parts["own"] = integers(dataset, "mixture_own", -1, len(anchors.errors) - 1, "output")
     if len(parts["scales"]) > len(anchors.errors) or not (abs(parts["powers"]) <= 2).all():

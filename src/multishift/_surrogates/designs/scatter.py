@@ -53,7 +53,7 @@ def in_gaps(inputs: Inputs, points: Array, count: int) -> Array:
     return candidates[furthest(levels, inputs.levels(points), count, lambda d: d.round(12))]
 
 
-def furthest(candidates: Array, taken: Array, count: int, worth: Map) -> list[int]:
+def furthest(candidates: Array, taken: Array, count: int, worth: Map = np.asarray) -> list[int]:
     """The indices of `count` candidates, each the furthest from those and the points before it.
 
     Args:

@@ -14,6 +14,7 @@ from scipy.special import ndtr
 from ..._core.types import Array, Map
 from ..._method.primes import previous_prime
 from .quadrature import normal_draws, normal_points
+from .scatter import furthest
 
 LEAST = 1e-12  # the probability at which the search ends
 FINE, ROUGH = 2**16, 2**12  # points, for an error of about 1% and 5%
@@ -131,18 +132,15 @@ def _normals_around(crowd: Array) -> tuple[Array, Array]:
 
     The clusters begin at points that are far apart, so that a small region gets one of its own.
     """
-    centres = [crowd.mean(axis=0)]
-    squares = np.full(len(crowd), np.inf)
-    for _ in range(_REGIONS - 1):
-        squares = np.minimum(squares, ((crowd - centres[-1]) ** 2).sum(axis=1))
-        centres.append(crowd[squares.argmax()])
+    middle = crowd.mean(axis=0)
+    centres = [middle, *crowd[furthest(crowd, middle[None], _REGIONS - 1)]]
     for _ in range(5):
         table = np.array(centres)
         nearest = ((table**2).sum(axis=1) - 2 * crowd @ table.T).argmin(axis=1)
         clusters = [crowd[nearest == k] for k in np.unique(nearest)]
         centres = [cluster.mean(axis=0) for cluster in clusters]
     clusters.append(crowd)  # among many inputs, clusters differ mostly by chance
-    centres.append(crowd.mean(axis=0))
+    centres.append(middle)
     ones = np.ones(crowd.shape[1])
     widths = np.maximum([z.std(axis=0) if len(z) > 8 else ones for z in clusters], 1e-6)
     widths[np.abs(np.log(widths)) < _CHANCE] = 1

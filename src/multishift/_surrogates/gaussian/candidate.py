@@ -6,19 +6,17 @@ of a fold's fit have never met that fold. Two folds share theirs, which halves t
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ..._core.types import Array
 from ..designs.sample import LEAST_POINTS, Sample
-from ..predictors.output import Folds, Output
+from ..predictors.output import Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from . import growth
 from .newton import Estimate, improved
 from .process import Process
 from .runs import TrainingSet
-from .scaling import Scaling
 
 _MOST_INPUTS = 100  # a step takes time like their cube
 _APART = 500  # runs, up to which the folds' parameters start afresh. Half as many would be too few.
@@ -39,15 +37,15 @@ _GUIDE = 1000  # the most runs of a guide
 
 
 def learner(sample: Sample) -> Learner:
-    """The learner of processes. All outputs share the inputs' scales."""
-    return partial(_candidates, Scaling.of(sample))
+    """The learner of processes."""
+    return _candidates
 
 
 def guide(output: Output) -> Process:
     """A quick process, whose posterior serves a predictor that has none."""
     d = len(output.sample.inputs.axes)
-    order = Folds.of(output).order
-    runs = TrainingSet(Scaling.of(output.sample), output)
+    order = output.folds.order
+    runs = TrainingSet(output)
     estimate = growth.start(d, runs.powers)
     if d <= _MOST_INPUTS and not output.constant:
         estimate = growth.along_axes(estimate, runs.likelihood(order[:_FIRST]))
@@ -60,26 +58,26 @@ def quick_predictions(output: Output) -> Array:
         return np.full(len(output.values), np.nanmedian(output.values))
     process = guide(replace(output, power=1.0))
     predictions = process(output.sample.x)
-    predictions[Folds.of(output).order[:_GUIDE]] = process.left_out()
+    predictions[output.folds.order[:_GUIDE]] = process.left_out()
     return predictions
 
 
-def _candidates(scaling: Scaling, output: Output, folds: Folds, rival: float) -> list[Candidate]:
-    if len(scaling.coordinates) > _MOST_INPUTS or output.constant:
+def _candidates(output: Output, rival: float) -> list[Candidate]:
+    if len(output.sample.inputs.axes) > _MOST_INPUTS or output.constant:
         return []
-    race = _Race(TrainingSet(scaling, output), folds, rival)
-    return race.apart() if len(folds.order) <= _APART else race.in_turn()
+    race = _Race(output, rival)
+    return race.apart() if len(output.rows) <= _APART else race.in_turn()
 
 
 class _Race:
     """A race between one output's processes, which are known by their places in `growth.grown`."""
 
-    def __init__(self, runs: TrainingSet, folds: Folds, rival: float) -> None:
-        self._runs = runs
-        self._order = folds.order
-        self._held = folds.held
+    def __init__(self, output: Output, rival: float) -> None:
+        self._output = output
+        self._runs = TrainingSet(output)
+        self._order, self._held, _ = output.folds
         self._hopeless = _HOPELESS * rival
-        self._pairs = [folds.held[i : i + 2] for i in range(0, len(folds.held), 2)]
+        self._pairs = [self._held[i : i + 2] for i in range(0, len(self._held), 2)]
         self._fits: dict[int, dict[int, Predictor]] = {}  # by process, and then by fold
 
     def apart(self) -> list[Candidate]:
@@ -147,9 +145,7 @@ class _Race:
         return min(scores)
 
     def _score(self, fits: Sequence[Predictor], folds: list[Array]) -> float:
-        output = self._runs.output
-        predictions = [fit(output.sample.x[fold]) for fit, fold in zip(fits, folds, strict=True)]
-        return output.score(np.concatenate(folds), np.concatenate(predictions))
+        return self._output.score(np.concatenate(folds), self._output.predictions(fits, folds))
 
     def _finished(self, k: int, estimate: Estimate) -> Candidate:
         fits = [fit for _, fit in sorted(self._fits[k].items())]
@@ -158,6 +154,6 @@ class _Race:
         # The part of the error that stays at the runs is noise, which no run takes away.
         noise = min(1, self._score([final] * len(fits), self._held) / score) ** 0.5
         gain = np.clip(_GAIN * score**_STEEPER, 0.5, 1)
-        gain *= 1 - _HARDER * self._runs.output.sample.hardness
+        gain *= 1 - _HARDER * self._output.sample.hardness
         gain = np.sqrt(noise + (1 - noise) * gain**2)
         return Candidate(final, fits, np.full(len(fits), gain))

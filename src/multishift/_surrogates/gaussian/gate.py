@@ -54,7 +54,7 @@ class Gate(Process):
 
     def _moments(self, x: Array) -> tuple[Array, Array, Array]:
         """The mean, the variance, and the centres' weights in what the variance has lost."""
-        covariances = kernel.correlations(self.place(x), self._z, 0.0) / self.noise
+        covariances = kernel.correlations(self.place(x), self.z, 0.0) / self.noise
         solved = covariances @ self._inverse
         variance = 1 / self.noise - np.einsum("ij,ij->i", solved, covariances)
         return self.mean + covariances @ self.weights, np.maximum(variance, 0), solved
@@ -63,14 +63,14 @@ class Gate(Process):
         mean, variance, solved = self._moments(x)
         width = np.sqrt(1 + variance)
         weights = self.weights + solved * (mean / width**2)[:, None]
-        slopes = kernel.slopes(self.place(x), self._z, 0.0, weights / self.noise)
+        slopes = kernel.slopes(self.place(x), self.z, 0.0, weights / self.noise)
         inner = self.scaling.pulled_back(x, self.features.pulled_back(self.scaling(x), slopes))
         density = np.exp(-((mean / width) ** 2) / 2) / np.sqrt(2 * np.pi)
         return np.asarray((inner * density / width).T)
 
     @cached_property
     def _inverse(self) -> Array:
-        return _inverted(kernel.correlations(self._z, self._z, 0.0) / self.noise, self.values)
+        return _inverted(kernel.correlations(self.z, self.z, 0.0) / self.noise, self.values)
 
 
 def learn_gate(sample: Sample, rows: Array, second: Array) -> tuple[Gate, Array]:

@@ -9,6 +9,7 @@ Points are the columns of an array.
 
 import numpy as np
 from numba.extending import register_jitable
+from scipy.linalg import blas, lapack
 
 from ..._core.jit import kernel
 from ..._core.simd import blocked, load, splat, store
@@ -61,6 +62,31 @@ def weighted_sum(a: Array, b: Array, roughness: float, weights: Array) -> Array:
     sums = np.zeros(len(blocks) * BLOCK)
     _sum(blocks, b.T.copy(), roughness, weights, np.empty(BLOCK), sums)
     return sums[: a.shape[1]]
+
+
+def factored(z: Array, roughness: float, noise: float) -> tuple[Array, float]:
+    """The upper Cholesky factor of the correlations, and the noise, raised until there is one."""
+    while True:
+        table = squares(z, z)
+        correlate(table, roughness, table, True)
+        table.flat[:: len(table) + 1] = 1 + noise
+        factor, fault = lapack.dpotrf(table.T, overwrite_a=1)
+        if not fault or noise > 1:
+            return factor, noise
+        noise *= 10
+
+
+def kriged(factor: Array, values: Array) -> tuple[float, Array]:
+    """The likeliest mean, and the weights."""
+    solved = lapack.dpotrs(factor, np.column_stack([values - values[0], np.ones(len(values))]))[0]
+    mean = solved[:, 0].sum() / solved[:, 1].sum()
+    return float(values[0] + mean), solved[:, 0] - mean * solved[:, 1]
+
+
+def whitened(factor: Array, known: Array, z: Array, roughness: float) -> Array:
+    """The correlations of the `known` points with z, solved against their transposed factor."""
+    table = correlations(z, known, roughness).T
+    return np.asarray(blas.dtrsm(1.0, factor, table, trans_a=1, overwrite_b=1))
 
 
 @kernel

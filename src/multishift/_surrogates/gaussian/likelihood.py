@@ -35,6 +35,11 @@ class Parameters:
     features: Features
 
     @property
+    def w(self) -> float:
+        """The kernel's roughness, from 0 to 1."""
+        return float(expit(self.roughness))
+
+    @property
     def numbers(self) -> Array:
         """All parameters, in the order of the gradient."""
         return np.concatenate([[self.noise, self.roughness, self.power], *self.features.groups])
@@ -67,7 +72,7 @@ class Likelihood:
         self._at = parameters
         self._z = parameters.features(self._x)
         kernel.squares(self._z, self._z, self._squares)
-        kernel.correlate(self._squares, float(expit(parameters.roughness)), self._factor, True)
+        kernel.correlate(self._squares, parameters.w, self._factor, True)
         self._factor.flat[:: n + 1] = 1 + np.exp(parameters.noise)
         # To LAPACK, which reads by columns, these lower triangles are upper ones.
         if lapack.dpotrf(self._factor.T, overwrite_a=1, clean=0)[1]:
@@ -88,7 +93,7 @@ class Likelihood:
     def slopes(self, parameters: Parameters) -> Array:
         """The gradient of the process in its features at each run, up to a factor."""
         self(parameters)
-        return kernel.slopes(self._z, self._z, float(expit(parameters.roughness)), self._weights())
+        return kernel.slopes(self._z, self._z, parameters.w, self._weights())
 
     def derivatives(self, known: Array | None = None) -> tuple[Array, Array]:
         """The gradient and, unless it is `known`, the curvature. Ask once after each call."""
@@ -96,7 +101,7 @@ class Likelihood:
         n = len(self._y)
         a = self._weights()
         noise = np.exp(at.noise)
-        w = float(expit(at.roughness))
+        w = at.w
         by_power = self._by_power
         self._inverse[:] = self._factor
         lapack.dpotri(self._inverse.T, overwrite_c=1)

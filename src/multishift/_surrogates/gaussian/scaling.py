@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.types import Array
 from ..designs.sample import Sample
-from ..predictors.coordinates import InputScale, natural
+from ..predictors.coordinates import InputScale, natural, scaled
 
 _EDGE = 3.0  # the normal score that becomes 1, under a distribution that is not uniform
 _FURTHEST = 6.0  # a point beyond is held there, or the warps would overflow
@@ -28,9 +28,7 @@ class Scaling:
         stretch = sample.stretch
         coordinates = tuple(map(natural, laws))
         ends = [(w.low, w.high) if w.table is None else w.at_scores([-_EDGE, _EDGE]) for w in laws]
-        low, high = np.transpose(
-            [scale.argument(np.array(x)) for scale, x in zip(coordinates, ends, strict=True)]
-        )
+        low, high = scaled(coordinates, np.array(ends).T).T
         plain = cls(coordinates, (low + high) / 2, np.where(low == high, 1, (high - low) / 2))
         if stretch is None:
             return plain
@@ -41,14 +39,13 @@ class Scaling:
 
     def __call__(self, x: Array) -> Array:
         """The scaled points as columns, from points as rows."""
-        s = np.array([scale.argument(v) for scale, v in zip(self.coordinates, x.T, strict=True)])
-        scaled = (s - self.middles[:, None]) / self.halves[:, None]
-        scaled = scaled if self.stretch is None else self.stretch @ scaled
-        return np.asarray(np.clip(scaled, -_FURTHEST, _FURTHEST))
+        s = (scaled(self.coordinates, x) - self.middles[:, None]) / self.halves[:, None]
+        s = s if self.stretch is None else self.stretch @ s
+        return np.asarray(np.clip(s, -_FURTHEST, _FURTHEST))
 
     def pulled_back(self, x: Array, gradient: Array) -> Array:
         """A gradient in the scaled inputs as one in x. Both have a column for each point."""
         gradient = gradient * (np.abs(self(x)) < _FURTHEST)
         gradient = gradient if self.stretch is None else self.stretch.T @ gradient
-        slopes = np.array([scale.slope(v) for scale, v in zip(self.coordinates, x.T, strict=True)])
+        slopes = list(map(InputScale.slope, self.coordinates, x.T))
         return np.asarray(gradient * slopes / self.halves[:, None])

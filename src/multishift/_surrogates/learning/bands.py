@@ -15,6 +15,7 @@ from scipy.special import ndtr, stdtrit
 from ..._core.types import Array
 from ..kinds import guide
 from ..predictors.predictor import NORMAL_95, Posterior
+from ..predictors.transform import over_decades
 from .mixing import mean_of
 from .noise import Noise, judges
 from .results import Results
@@ -40,15 +41,18 @@ class Band:
 
     Args:
         shape: The size of the fit's error, up to a factor.
-        limits: The least and the largest value that a run can have, for each output.
+        limited: Marks the outputs whose fits keep their sign. A run of one has that sign too, if
+            its values span decades.
         margin: A factor for the fit's error, where the left-out runs understate it.
     """
 
-    def __init__(self, results: Results, shape: Shape, limits: Array, margin: float) -> None:
+    def __init__(self, results: Results, shape: Shape, limited: Array, margin: float) -> None:
         self._results = results
         self._shape = shape
         self._margin = margin
-        self._limits = limits[..., None]
+        limited[limited] = over_decades(results.kept[:, limited])
+        signs = np.sign(np.nansum(results.kept / results.sizes, axis=0)) * limited
+        self._limits = np.where([signs > 0, signs < 0], 0.0, [[-np.inf], [np.inf]])[..., None]
         self._units = results.sizes[:, None]
         # A process's variance can explode far from the runs, but no error does within their box.
         self._most = ((results.spans / 4 + results.errors) / results.sizes)[:, None]

@@ -20,7 +20,6 @@ from ..designs.tails import LEAST, ROUGH
 from ..predictors.predictor import NORMAL_95
 from ..predictors.subject import Subject
 from .choice import SHYNESS, Adviser
-from .predictive import Predictive
 from .results import Results
 from .subjects import crosses, subject_of, unsigned
 
@@ -43,7 +42,7 @@ def boundary_points(results: Results, runs: Array, count: int, thresholds: Array
     outputs = outputs[np.argsort(distances, kind="stable")[: min(_MOST_OUTPUTS, count)]]
     with serial_blas():
         for output, part in zip(outputs, np.array_split(range(count), len(outputs)), strict=True):
-            runs = _extended(results.only(np.array([output])), thresholds[output], runs, len(part))
+            runs = _extended(results.only([int(output)]), thresholds[output], runs, len(part))
     return runs[-count:]
 
 
@@ -52,8 +51,8 @@ def _extended(results: Results, threshold: float, runs: Array, count: int) -> Ar
     if crosses(results, threshold):
         results = unsigned(results)
     # No run can take the noise away, and an infinite value has no distance.
-    results = replace(results, infinite=False)
-    subject = subject_of(results, Predictive(results))._replace(random=False)
+    results = replace(results, infinite=0 * results.infinite)
+    subject = subject_of(results, {})._replace(random=False)
     inputs = subject.inputs
     d = len(inputs.varying)
     targets, worth, p = _targets(subject, threshold)

@@ -69,16 +69,10 @@ class Adviser:
             for i, weight in weights.items()
             for share, _, posterior in posteriors(results, i)[: min(_MEMBERS, most // len(weights))]
         ]
-        lost = (
-            (np.isnan(results.values) | results.outliers)[:, list(weights)]
-            .any(axis=1)
-            .astype(float)
-        )
+        lost = np.isnan(results.kept[:, list(weights)]).any(axis=1).astype(float)
         self._risk = guide(Output(sample, lost, power=1.0)) if lost.any() else None
         if not weights:  # every output is constant, as `lost` now is
-            flat = guide(Output(sample, lost)).posterior()
-            assert flat
-            self._posteriors = [(1.0, flat)]
+            self._posteriors = [(1.0, guide(Output(sample, lost)).posterior())]
 
     def chances(self, points: Array) -> Array:
         """The chances that runs at these points succeed."""
@@ -141,7 +135,7 @@ def _harm(results: Results, groups: Array) -> Array:
         sizes = np.array([results.output(i).deviation for i in range(len(groups))])
         return results.errors / pooled(sizes, groups)
     table = ScaledValues(results.sample, results.kept)
-    sizes = pooled(table.deviations * np.abs(table.units), groups)
+    sizes = pooled(table.sizes, groups)
     sizes[~table.varies] = np.inf
     alone = mixture.own >= 0
     harm = np.zeros(len(results.learned.errors))

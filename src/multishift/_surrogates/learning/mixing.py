@@ -40,6 +40,7 @@ class ScaledValues:
 
     Attributes:
         deviations: In those units, under the inputs' distributions.
+        sizes: The `deviations` in the values' own units.
         varies: Marks the outputs that are not constant, and have enough runs to be learned.
     """
 
@@ -55,6 +56,7 @@ class ScaledValues:
         self.varies = self.enough & (low < high)
         centred = self.values - mean_of(self.values, sample.law_weights)
         self.deviations = mean_of(centred**2, sample.law_weights) ** 0.5
+        self.sizes = self.deviations * np.abs(self.units)
         self._centred = np.nan_to_num(centred, copy=False)
 
     def likeness(self, column: int) -> Array:

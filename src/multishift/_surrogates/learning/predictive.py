@@ -14,7 +14,6 @@ from ..._core.types import Array
 from ..._method.primes import previous_prime
 from ..designs.quadrature import axis_points
 from ..kinds import Gate, learn_gate
-from ..predictors.transform import over_decades
 from .bands import Band, posteriors
 from .regimes import Regimes, regimes_of
 from .results import Results
@@ -30,6 +29,8 @@ _AMONG_MANY, _AT_JUMP = 1.4, 1.6
 _SHARED, _FLAT = 0.2, 0.25
 _STEEPEST = 100  # times its usual square: the logarithm of a tiny anchor can have any spread
 
+Parts = dict[object, "Band | Split"]
+
 
 class Predictive:
     """The distribution of all outputs of some results.
@@ -38,18 +39,14 @@ class Predictive:
         shared: The parts that have been made for the same fit, by their predictors.
     """
 
-    def __init__(
-        self, results: Results, shared: "dict[object, Band | Split] | None" = None
-    ) -> None:
+    def __init__(self, results: Results, shared: Parts) -> None:
         mixture = results.mixture
         sources = mixture.own if mixture else np.arange(len(results.errors))
-        if shared is None:
-            shared = {}
         anchors = {}
         for k in (mixture.needed if mixture else sources).tolist():
             predictor = results.learned.predictors[k]
             if predictor not in shared:
-                shared[predictor] = _of_one(results.learned.only(np.array([k])))
+                shared[predictor] = _of_one(results.learned.only([k]))
             anchors[k] = shared[predictor]
         self._results = results
         self._parts = [([j], anchors[k]) for j, k in enumerate(sources) if k >= 0]
@@ -75,7 +72,7 @@ class Predictive:
     @property
     def random(self) -> bool:
         """Whether the draws depend on their scores."""
-        return bool(self.scatter.any() or np.any(self._results.infinite))
+        return bool(self.scatter.any() or self._results.infinite.any())
 
     def interval(self, x: Array, centres: Array, level: float, beyond: Array) -> Array:
         """The two ends of intervals that hold the expected values `centres`.
@@ -200,9 +197,10 @@ def _of_one(results: Results, margin: float = 1.0) -> Band | Split:
     regimes = regimes_of(predictor)
     if regimes:
         sides = []
+        unmarked = np.zeros_like(results.outliers)
         for fit, error, values, left_out in regimes.sides:
             columns = values[:, None], (fit,), np.array([error]), left_out[:, None]
-            side = Results(results.sample, *columns, scalar=True)
+            side = Results(results.sample, *columns, unmarked, unmarked)
             sides.append(_of_one(side, margin if regimes.gate.mean else _AT_JUMP))
         return Split(regimes, sides)
     members = cache(lambda: posteriors(results, 0))
@@ -215,7 +213,7 @@ def _of_one(results: Results, margin: float = 1.0) -> Band | Split:
         return np.asarray(np.sqrt(squares) + 1e-150)[None]
 
     limited = all(f.transform.limited for weight, f in predictor.parts if weight)
-    return Band(results, shape, _limits(results, np.array([limited])), margin)
+    return Band(results, shape, np.array([limited]), margin)
 
 
 def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
@@ -250,14 +248,4 @@ def _of_mixture(results: Results, anchors: dict[int, Band | Split]) -> Band:
             sizes[rows] = np.abs(outer) * np.sqrt(shares @ relative + _FLAT)
         return sizes + 1e-150
 
-    return Band(results, shape, _limits(results, np.isfinite(mixture.limits[0])), _AMONG_MANY)
-
-
-def _limits(results: Results, limited: Array) -> Array:
-    """The least and the largest value of a run.
-
-    A run has the sign of the others only if they span decades, and the fit is `limited` too.
-    """
-    limited[limited] = over_decades(results.kept[:, limited])
-    signs = np.sign(np.nansum(results.kept / results.sizes, axis=0)) * limited
-    return np.where([signs > 0, signs < 0], 0.0, [[-np.inf], [np.inf]])
+    return Band(results, shape, np.isfinite(mixture.limits[0]), _AMONG_MANY)

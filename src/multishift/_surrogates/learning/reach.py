@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.types import Array
-from ..predictors.coordinates import InputScale, natural
+from ..predictors.coordinates import InputScale, natural, scaled
 from .results import Results
 
 _FAR_SCORE = 7  # the normal score in an endless tail from which it warns. Designs go to 5.
@@ -143,7 +143,7 @@ class Reach:
 
     def _natural(self, x: Array) -> Array:
         """The points in the natural coordinates."""
-        return np.transpose(list(map(InputScale.argument, self._coordinates, x.T)))
+        return scaled(self._coordinates, x).T
 
     def _plain(self, s: Array) -> Array:
         """The inverse of `_natural`."""

@@ -1,6 +1,5 @@
 """From a sample and its values to a surrogate of every output."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -37,9 +36,8 @@ class Results:
         values: Shape (n, m), with NaN for a failed run.
         errors: The estimated root mean square error of each output.
         left_out: Like `values`: the prediction by a fit that had not seen the run, or NaN.
-        scalar: Whether the values had no axis of outputs.
-        outliers: Marks the values that were left out as outliers, in a shape that broadcasts.
-        infinite: In such a shape, 1 or -1 where a run gave infinity, and else 0. Its value is NaN.
+        outliers: Marks the values that were left out as outliers.
+        infinite: Like `values`: 1 or -1 where a run gave infinity, and else 0. Its value is NaN.
         mixture, anchors: Outputs that were learned together have these, and no `predictors`.
     """
 
@@ -48,41 +46,31 @@ class Results:
     predictors: tuple[Predictor, ...]
     errors: Array
     left_out: Array
-    scalar: bool
-    outliers: Array | bool = False
+    outliers: Array
+    infinite: Array
     mixture: Mixture | None = None
     anchors: "Results | None" = None
-    infinite: Array | bool = False
-
-    @property
-    def row(self) -> tuple[int, ...]:
-        """The shape of one run's values."""
-        return () if self.scalar else self.errors.shape
 
     def output(self, i: int) -> Output:
         """The runs that an output was learned from."""
-        wild = np.broadcast_to(self.outliers, self.values.shape)[:, i]
-        return _distinct(Output(self.sample, self.values[:, i])).without(np.flatnonzero(wild))
+        return _distinct(Output(self.sample, self.values[:, i])).without(self.outliers[:, i])
 
-    def only(self, outputs: Array, scalar: bool = False) -> "Results":
+    def only(self, outputs: Array | list[int]) -> "Results":
         """The results of some outputs. A few anchors have their own predictors again."""
         mixture = self.mixture and self.mixture.only(outputs)
-        wild, infinite = (
-            np.broadcast_to(marks, self.values.shape)[:, outputs]
-            for marks in (self.outliers, self.infinite)
-        )
+        infinite = self.infinite[:, outputs]
         if mixture and len(outputs) <= FEW and (mixture.own >= 0).all():
-            return replace(self.learned.only(mixture.own, scalar), infinite=_marks(infinite))
-        return replace(
-            self,
-            values=self.values[:, outputs],
-            predictors=tuple(self.predictors[i] for i in (() if mixture else outputs)),
-            errors=self.errors[outputs],
-            left_out=self.left_out[:, outputs],
-            scalar=scalar,
-            outliers=_marks(wild),
-            infinite=_marks(infinite),
-            mixture=mixture,
+            return replace(self.learned.only(mixture.own), infinite=infinite)
+        return Results(
+            self.sample,
+            self.values[:, outputs],
+            () if mixture else tuple(self.predictors[i] for i in outputs),
+            self.errors[outputs],
+            self.left_out[:, outputs],
+            self.outliers[:, outputs],
+            infinite,
+            mixture,
+            self.anchors,
         )
 
     def at(self, x: Array) -> Array:
@@ -117,9 +105,7 @@ class Results:
     @cached_property
     def kept(self) -> Array:
         """The values that were learned from, with NaN for an outlier."""
-        return (
-            np.where(self.outliers, np.nan, self.values) if np.any(self.outliers) else self.values
-        )
+        return np.where(self.outliers, np.nan, self.values) if self.outliers.any() else self.values
 
     @cached_property
     def sizes(self) -> Array:
@@ -150,7 +136,7 @@ class Results:
     @property
     def wild_runs(self) -> Array:
         """The numbers of the runs that have an outlier."""
-        return np.flatnonzero(np.broadcast_to(self.outliers, self.values.shape).any(axis=1))
+        return np.flatnonzero(self.outliers.any(axis=1))
 
 
 def learn_outputs(
@@ -177,11 +163,10 @@ def learn_outputs(
     cure = "Keep fewer outputs, such as every other node."
     memory.require(8 * _COPIES * values.size, f"Learning {m:,} outputs from {n:,} runs", cure)
     table = np.where(np.isfinite(values), values, np.nan).reshape(n, m)
-    infinite = _marks((np.isposinf(values).astype(np.int8) - np.isneginf(values)).reshape(n, m))
+    infinite = (np.isposinf(values).astype(np.int8) - np.isneginf(values)).reshape(n, m)
     if all(Output(sample, column).complete for column in table.T):
         exact = LOOKUP.learner(sample)
-        learned = [learn(exact, Output(sample, column)) for column in table.T]
-        return _of_each(sample, table, learned, values.ndim == 1)
+        return _of_each(sample, table, [learn(exact, Output(sample, column)) for column in table.T])
     good = sample.count(np.isfinite(table))
     curves = np.full(m, 0 if m > FEW else -1) if groups is None else groups
     _check_counts(sample, good, curves, values.ndim > 1)
@@ -206,18 +191,16 @@ def learn_outputs(
                     drop=not options.keep_outliers,
                 )
             bar.update()
-            return replace(one, wild=np.setdiff1d(output.rows, one.output.rows))
+            return replace(one, wild=np.setdiff1d(output.rows, one.output.rows).tolist())
 
         if not together:
-            each = _of_each(sample, table, list(map(alone, table.T)), values.ndim == 1)
-            return replace(each, infinite=infinite)
+            return replace(_of_each(sample, table, list(map(alone, table.T))), infinite=infinite)
         shared = Together(sample, table, curves, alone, options.power)
-        final, errors = shared.final()
-    columns, learned = ([getattr(a, key) for a in shared.anchors] for key in ("column", "learned"))
-    anchors = _of_each(sample, table[:, columns], learned, False)
-    anchors = replace(anchors, outliers=_marks(shared.wild[:, columns]))
-    parts = _marks(shared.wild), final.mixture, anchors, infinite
-    return Results(sample, table, (), errors, final.left_out, False, *parts)
+        mixture, errors, left_out = shared.final()
+    columns = [anchor.column for anchor in shared.anchors]
+    anchors = _of_each(sample, table[:, columns], [anchor.learned for anchor in shared.anchors])
+    anchors = replace(anchors, outliers=shared.wild[:, columns])
+    return Results(sample, table, (), errors, left_out, shared.wild, infinite, mixture, anchors)
 
 
 def series_of_each(results: Results) -> list[Predictor]:
@@ -239,7 +222,7 @@ def _check_counts(sample: Sample, good: Array, curves: Array, several: bool) -> 
     lacking &= ~np.isin(curves, curves[~lacking & (curves >= 0)])
     if lacking.any():
         i = np.flatnonzero(lacking)[good[lacking].argmin()]
-        places = sample.count(np.ones((len(sample.points), 1), dtype=bool))[0]
+        places = sample.count(np.ones(len(sample.points), dtype=bool))
         which = f" for output {i} (counting from 0)" if several else ""
         raise TooFew(
             f"Only {good[i]} of the {places:,} runs gave a finite value{which}, "
@@ -247,17 +230,16 @@ def _check_counts(sample: Sample, good: Array, curves: Array, several: bool) -> 
         )
 
 
-def _of_each(sample: Sample, table: Array, learned: Sequence[Learned], scalar: bool) -> Results:
-    left_out, outliers = np.full(table.shape, np.nan), np.zeros(table.shape, bool)
+def _of_each(sample: Sample, table: Array, learned: list[Learned]) -> Results:
+    """The results of outputs that were learned one by one, with no infinite values."""
+    left_out = np.empty(table.shape)
+    outliers, infinite = np.zeros((2, *table.shape), bool)
     for i, one in enumerate(learned):
-        left_out[one.rows, i], outliers[one.wild, i] = one.predictions, True
-    predictors, errors = tuple(one.predictor for one in learned), [one.error for one in learned]
-    return Results(sample, table, predictors, np.array(errors), left_out, scalar, _marks(outliers))
-
-
-def _marks(table: Array) -> Array | bool:
-    """A table of marks, or False if it has none, as a file gives them."""
-    return table if table.any() else False
+        left_out[:, i] = one.left_out
+        outliers[one.wild, i] = True
+    predictors = tuple(one.predictor for one in learned)
+    errors = np.array([one.error for one in learned])
+    return Results(sample, table, predictors, errors, left_out, outliers, infinite)
 
 
 def _distinct(output: Output) -> Output:

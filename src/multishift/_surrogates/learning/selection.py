@@ -5,14 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.optimize import nnls
 
 from ..._core.types import Array
+from ..._method import random
 from ..designs.quadrature import axis_points
 from ..predictors.blend import Blend
 from ..predictors.output import Output
 from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import TRUSTED, Transform
-from .weighing import weights_of
 
 _NEAR_EXACT = 1e-5  # below this relative error no other kind is tried: a process gets no further
 APART = 1.6  # the true error over the distance between the fits, as measured on 33 functions
@@ -24,6 +25,10 @@ _POOR = 0.25  # with more relative error, a transformed fit may not go beyond th
 _CLEAR = 3  # errors between 0 and the smallest value, for a fit to be free to change its sign
 _POINTS = 16381  # on which the fits are compared: enough to reach the tails
 _FEWER_POINTS = 4093  # for predictors that are costly to evaluate
+_DRAWS = 32  # of random weights of the runs
+_LEAST = 0.04  # a smaller weight is not worth the time that its member takes to evaluate
+_ALONE = 0.8  # with this weight the first member takes all, since its statistics are exact
+_RELATIVE = 0.05  # how far relative errors count beside absolute ones, for values over decades
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +48,22 @@ class Learned:
     rows: Array
     predictions: Array
     first_error: float = 0.0
-    wild: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    wild: list[int] = field(default_factory=list)
+
+    @property
+    def left_out(self) -> Array:
+        """The `predictions` in their places among all runs, with NaN at the others."""
+        left_out = np.full(len(self.output.values), np.nan)
+        left_out[self.rows] = self.predictions
+        return left_out
 
 
 def learn(learner: Learner, output: Output) -> Learned:
     """Learn an output with one kind of predictor."""
-    (only,) = learner(output, output.folds, math.inf)
+    (only,) = learner(output, math.inf)
     if not only.fits:  # it is exact
         return Learned(output, only, only.predictor, 0.0, output.rows, output.values[output.rows])
-    return _learned(output, only, _predictions(output, only))
+    return _learned(output, only, output.predictions(only.fits))
 
 
 def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
@@ -62,9 +74,9 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
     rival = output.score(first.rows, first.predictions)
     candidates = [first.candidate]
     for learner in learners:
-        candidates += learner(output, output.folds, rival)
-    table = np.array([_predictions(output, candidate) for candidate in candidates])
-    weights = weights_of(output, candidates, table)
+        candidates += learner(output, rival)
+    table = np.array([output.predictions(candidate.fits) for candidate in candidates])
+    weights = _weights(output, candidates, table)
     if weights[0] == 1:
         return first
     kept = np.union1d(0, np.flatnonzero(weights))
@@ -75,6 +87,44 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
     gains = weights @ [candidate.gains for candidate in candidates]
     best = Candidate(predictor, fits, gains, first.candidate.hidden * weights[0])
     return replace(_learned(output, best, weights[kept] @ table[kept]), first_error=first.error)
+
+
+def _weights(output: Output, candidates: Sequence[Candidate], predictions: Array) -> Array:
+    """The candidates' weights, which sum to 1, from a row of left-out predictions for each.
+
+    They are Breiman's stacked regressions (Machine Learning 24, 1996), averaged over random weights
+    of the runs, since a few runs carry most of the error.
+    """
+    _, folds, rows = output.folds
+    scale = np.repeat([candidate.gains for candidate in candidates], list(map(len, folds)), axis=1)
+    scale *= np.sqrt(output.sample.law_weights[rows])
+    tables = [_normalized(output.misses(rows, predictions) * scale)]
+    if output.keeps_sign and len(candidates) > 1:
+        # On the scale that the last member has found the values to be even in.
+        power = min(max(candidates[-1].predictor.transform.power, 0.01), 1)
+        sizes = np.abs(output.values[rows])
+        unit = sizes.max() + 1e-300
+        even = np.abs(predictions / unit) ** power - (sizes / unit) ** power
+        tables.append(_RELATIVE**0.5 * _normalized(even * scale))
+    misses = np.hstack(tables)
+    draws = np.sqrt(-np.log1p(-random.uniform((_DRAWS, len(rows)), 31)))
+    weights = np.mean([_stacked(misses * draw) for draw in np.tile(draws, len(tables))], axis=0)
+    weights *= weights >= (_ALONE if weights[0] >= _ALONE else _LEAST)
+    return np.asarray(weights / weights.sum())
+
+
+def _normalized(misses: Array) -> Array:
+    """The misses, scaled so that the best row has the norm 1 and no other can overflow."""
+    misses = np.nan_to_num(misses, nan=1e100).clip(-1e100, 1e100)
+    least = np.linalg.norm(misses, axis=1).min() + 1e-100
+    return np.asarray(np.clip(misses / least, -1e6, 1e6))
+
+
+def _stacked(misses: Array) -> Array:
+    """The weights that sum to 1 and give the least norm. They are a multiple of this solution."""
+    system = np.vstack([misses.T, np.ones(len(misses))])
+    weights = nnls(system, np.eye(1, len(system), len(system) - 1)[0], maxiter=1000)[0]
+    return np.asarray(weights / weights.sum())
 
 
 def shrunk(learned: Learned) -> Learned:
@@ -105,7 +155,7 @@ def shrunk(learned: Learned) -> Learned:
         return Blend.of([*members, flat], [*np.multiply(shares, slope), 1 - slope])
 
     best = _mapped(mixed, learned.candidate)
-    whole = _learned(output, best, _predictions(output, best))
+    whole = _learned(output, best, output.predictions(best.fits))
     return replace(whole, first_error=learned.first_error)
 
 
@@ -113,12 +163,6 @@ def _mapped(change: Callable[[Predictor], Predictor], candidate: Candidate) -> C
     """The candidate with its predictor and all its fits changed alike."""
     predictor, fits, gains, hidden = candidate
     return Candidate(change(predictor), list(map(change, fits)), gains, hidden)
-
-
-def _predictions(output: Output, candidate: Candidate) -> Array:
-    """The values at the runs of each fold, by the fit without it."""
-    fits = zip(candidate.fits, output.folds.held, strict=True)
-    return np.concatenate([fit(output.sample.x[fold]) for fit, fold in fits])
 
 
 def _learned(output: Output, best: Candidate, predictions: Array) -> Learned:
@@ -131,7 +175,7 @@ def _learned(output: Output, best: Candidate, predictions: Array) -> Learned:
     else:
         if error > _POOR:
             best = _mapped(lambda fit: _changed(fit, Transform.within_values), best)
-            predictions = _predictions(output, best)
+            predictions = output.predictions(best.fits)
             error = _estimate(output, best, predictions)
         lift = _relative_noise(output, best.predictor, predictions) / 2
         predictor = _changed(best.predictor, lambda old: old.lifted(lift))
@@ -172,9 +216,9 @@ def _estimate(output: Output, best: Candidate, predictions: Array) -> float:
     in how far the fits differ.
     """
     final, fits, gains, hidden = best
-    _, folds, rows = output.folds
+    rows = output.folds.rows
     sample = output.sample
-    scaled = np.repeat(gains, list(map(len, folds))) * output.misses(rows, predictions)
+    scaled = np.repeat(gains, list(map(len, output.folds.held))) * output.misses(rows, predictions)
     weights = sample.law_weights[rows]
     squares = weights * scaled**2
     cap = np.sort(squares)[-1 - min(_SPARED, len(rows) // _AMONG)]

@@ -102,7 +102,7 @@ def _two_sided(whole: Learned, marks: Array, learn: Smooth) -> tuple[Learned, fl
     first, second = np.where(np.isnan(left_out), levels, left_out)
     predictions = (first + chances * (second - first))[whole.rows]
     predictor = Blend.of([whole.predictor.parts[0][1], regimes], [0.0, 1.0])
-    best = Candidate(predictor, [], np.empty(0))
+    best = Candidate(predictor)
     both = replace(whole, candidate=best, predictor=predictor, error=error, predictions=predictions)
     return both, float(price * unit * within**0.5 / whole.error)
 
@@ -122,9 +122,7 @@ def _side(output: Output, learn: Smooth) -> Side:
     known = np.isfinite(values)
     if output.sample.count(known) >= LEAST_POINTS or (output.constant and known.sum() > 1):
         fit = learn(output)
-        left_out = np.full(len(values), np.nan)
-        left_out[fit.rows] = fit.predictions
-        return Side(fit.predictor, fit.error, values, left_out)
+        return Side(fit.predictor, fit.error, values, fit.left_out)
     flat = replace(output, values=0 * values + np.nanmean(values))
     error = np.nanmax(np.abs(values - flat.values)) or _LONE * abs(np.nanmean(values))
     return Side(learn(flat).predictor, error, values, flat.values)

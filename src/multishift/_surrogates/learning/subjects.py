@@ -5,7 +5,7 @@ import numpy as np
 from ..._core.types import Array
 from ..predictors.subject import Subject
 from .options import Learning
-from .predictive import Predictive
+from .predictive import Parts, Predictive
 from .results import Results, learn_outputs
 
 
@@ -27,9 +27,10 @@ def crosses(results: Results, threshold: float) -> bool:
     return bool(np.sign(np.nanmedian(results.values)) * threshold <= 0)
 
 
-def subject_of(results: Results, predictive: Predictive) -> Subject:
-    """The subject for results with one output."""
+def subject_of(results: Results, shared: Parts) -> Subject:
+    """The subject for results with one output. `shared` is that of `Predictive`."""
     inputs = results.sample.inputs
+    predictive = Predictive(results, shared)
 
     def draw(x: Array, scores: Array, doubt: float) -> Array:
         axes = inputs.seen(x)

@@ -14,9 +14,9 @@ from ..._core.types import Array
 from ..._method import random
 from ..designs.quadrature import evenly_drawn
 from ..designs.sample import Sample
-from ..predictors.mixture import FEW
+from ..predictors.mixture import FEW, Mixture
 from ..predictors.transform import TRUSTED
-from .mixing import Anchor, Mixed, ScaledValues, mixed, tail_points
+from .mixing import Anchor, ScaledValues, mixed, tail_points
 from .selection import Learned
 
 _LEAST = 4  # anchors, before they can tell how hard the other outputs are
@@ -77,8 +77,8 @@ class Together:
         self._gather_strays()
         self._gather_vast()
 
-    def final(self) -> tuple[Mixed, Array]:
-        """The mixture with its left-out predictions in the values' units, and the errors in those.
+    def final(self) -> tuple[Mixture, Array, Array]:
+        """The mixture, its errors and its left-out predictions, both in the values' units.
 
         An anchor keeps its own predictor, unless the others improve on it.
         """
@@ -88,7 +88,7 @@ class Together:
         if self._suspects.any():
             table = ScaledValues(self._sample, np.where(self.wild, np.nan, self._values))
             final = mixed(table, basis, self._power)
-        errors = final.scores * table.deviations * np.abs(table.units)
+        errors = final.scores * table.sizes
         left_out = mixed(table, basis, self._power, full=False).left_out * table.units
         for k, anchor in enumerate(self.anchors):
             j = anchor.column
@@ -96,10 +96,9 @@ class Together:
             if self._apart[j] or k >= self._most or alone.error < _GAIN * errors[j]:
                 final.mixture.own[j] = k
                 errors[j] = alone.error
-                left_out[:, j] = np.nan
-                left_out[alone.rows, j] = alone.predictions
+                left_out[:, j] = alone.left_out
         left_out[np.isnan(table.values)] = np.nan
-        return final._replace(left_out=left_out), np.where(table.enough, errors, np.nan)
+        return final.mixture, np.where(table.enough, errors, np.nan), left_out
 
     def _grow(self) -> None:
         """Add blends up to a budget, and then series, which must only keep up with series."""
@@ -249,7 +248,7 @@ class Together:
         so that small units are not drowned.
         """
         table = self._table
-        sizes = table.deviations * np.abs(table.units) * table.varies
+        sizes = table.sizes * table.varies
         rows = np.vstack([sizes * self._curves, table.varies])
         rows = (rows / (rows.max(axis=1, keepdims=True) + 1e-300)) ** 2
         return np.asarray(rows / (rows.sum(axis=1, keepdims=True) + 1e-300))

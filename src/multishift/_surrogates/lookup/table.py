@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from ..._core.types import Array
 from ..._core.variables import floats
 from ..designs.sample import Sample
-from ..predictors.output import Folds, Output
-from ..predictors.predictor import Candidate, Learner, Outlook, Posterior, Predictor
+from ..predictors.output import Output
+from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import Transform
 
 
@@ -31,32 +31,20 @@ class Lookup(Predictor):
     def gradient(self, x: Array) -> Array:
         return np.zeros(x.shape)
 
-    def posterior(self) -> Posterior:
-        return _Certain()
-
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.points)
-
-
-class _Certain(Posterior):
-    def spread(self, x: Array, left_out: bool = False) -> Array:
-        return np.zeros(len(x))
-
-    def outlook(self, runs: Array, candidates: Array, targets: Array) -> Outlook:
-        n = len(candidates)
-        return Outlook(np.ones(n), lambda i: np.eye(1, n, i)[0], np.zeros((n, len(targets))))
 
 
 def learner(sample: Sample) -> Learner:
     """The learner of outputs that are `complete`."""
     points, places = np.unique(sample.x, axis=0, return_inverse=True)
 
-    def learn(output: Output, _: Folds, __: float) -> list[Candidate]:
+    def learn(output: Output, _: float) -> list[Candidate]:
         values = np.empty(len(points))
         values[places.ravel()[output.rows]] = output.values[output.rows]
         transform = Transform(unit=output.transform(1.0).unit)
-        return [Candidate(Lookup(transform, points, values), [], np.empty(0))]
+        return [Candidate(Lookup(transform, points, values))]
 
     return learn
 

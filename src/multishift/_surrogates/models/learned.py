@@ -1,6 +1,5 @@
 """The model of a surrogate: a learned predictor for each output, or for each anchor."""
 
-from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ..._core import memory
 from ..._core.threads import serial_blas
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..._core.warning import warn
 from ..._inputs.named_points import by_name, labels_of
 from ..._method.primes import previous_prime
@@ -18,19 +17,19 @@ from ..designs.given import contradictions, disagreement
 from ..designs.quadrature import axis_points, law_points, normal_draws
 from ..designs.sample import Sample
 from ..learning.mixing import ScaledValues
-from ..learning.predictive import Predictive
+from ..learning.predictive import Parts, Predictive
 from ..learning.reach import Reach
 from ..learning.results import Results, series_of_each
 from ..learning.subjects import crosses, subject_of, unsigned
 from ..polynomial.expansion import term_table
-from ..predictors.decomposition import Doubt
+from ..predictors.decomposition import Decomposition, Doubt
 from ..predictors.mixture import FEW
 from ..predictors.subject import CHANCES, Subject
 from ..predictors.transform import TRUSTED
 from ..statistics.decompose import decompose
 from ..statistics.heavy import missing_moments
 from ..statistics.joint import Joint
-from .model import QUANTILE_POINTS, Model, Part
+from .model import QUANTILE_POINTS, Model
 
 _PIECE = 2**21  # coordinates that are evaluated at a time
 # For the quantiles of a mixture, so that they take less time than its fit: values, and points.
@@ -67,7 +66,7 @@ class LearnedModel(Model):
         self.errors = results.errors
         self.gaps = np.isnan(results.errors)
         self._whole = whole
-        self._bands: dict[Any, Any] = {}  # the parts of predictive distributions, once made
+        self._bands: Parts = {}  # the parts of predictive distributions, once made
 
     def __reduce__(self) -> tuple[Any, ...]:
         """All that is cached is left out of a pickle, since it is large."""
@@ -118,19 +117,19 @@ class LearnedModel(Model):
             return self._predictive.draws(self.inputs.seen(x), self.at(x), scores)
 
     def only(self, places: Array, outputs: Outputs) -> Self:
-        results = self.results.only(places, outputs.scalar)
+        results = self.results.only(places)
         return type(self)(results, outputs, (self, places) if results.mixture else None)
 
     def subject(self, output: int, threshold: float | None = None) -> Subject:
-        single = self.results.only(np.array([output]))
+        single = self.results.only([output])
         if threshold is not None and crosses(single, threshold) and not single.output(0).keeps_sign:
             # A fit that is far worse without its transform shows that the sign is real.
             free = unsigned(single)
             if free.errors[0] < _FREE * single.errors[0] + TRUSTED * single.spans[0]:
                 single = free
-        return subject_of(single, Predictive(single, self._bands))
+        return subject_of(single, self._bands)
 
-    def drawer(self, least: float) -> tuple[int, Callable[[Array], Array]]:
+    def drawer(self, least: float) -> tuple[int, Map]:
         results, mixture = self.results, self.results.mixture
         if not mixture:
             return super().drawer(least)
@@ -150,7 +149,7 @@ class LearnedModel(Model):
     def rough_moments(self) -> tuple[Array, Array]:
         if self.results.mixture:
             table = ScaledValues(self.results.sample, self.results.kept)
-            return table.deviations * np.abs(table.units), table.units
+            return table.sizes, table.units
         values = self.predict(law_points(self.inputs, _ROUGH_POINTS)).T
         unit = np.abs(values).max(axis=0) + 1e-300
         return (values / unit).std(axis=0) * unit, (values / unit).mean(axis=0) * unit
@@ -189,11 +188,11 @@ class LearnedModel(Model):
 
     @cached_property
     def means(self) -> Any:  # type: ignore[override]
-        return np.hstack([part.mean for part, _ in self.parts]) + self._missing[0]
+        return np.hstack([part.mean for part in self.parts]) + self._missing[0]
 
     @cached_property
     def deviations(self) -> Any:  # type: ignore[override]
-        explained = np.hstack([part.deviation for part, _ in self.parts])
+        explained = np.hstack([part.deviation for part in self.parts])
         return np.hypot(explained, self.scatter[1]) + self._missing[1]
 
     @cached_property
@@ -208,7 +207,7 @@ class LearnedModel(Model):
             return self._predictive.scatter
 
     @cached_property
-    def parts(self) -> list[Part]:  # type: ignore[override]
+    def parts(self) -> list[Decomposition]:  # type: ignore[override]
         """A few named numbers beside curves keep the statistics that they would have alone."""
         results, outputs = self.results, self.outputs
         if not results.mixture:
@@ -227,15 +226,17 @@ class LearnedModel(Model):
         predictors = series_of_each(results) if results.mixture else results.predictors
         return term_table(predictors, len(self.inputs.axes))
 
-    def _part(self, place: slice) -> Part:
+    def _part(self, place: slice) -> Decomposition:
         results = self.results.only(np.arange(place.start, place.stop))
         runs = np.maximum(np.isfinite(results.values).sum(axis=0), 1)[:, None]
         if len(results.predictors) == 1:
             doubt = Doubt(float(results.errors[0]), runs.item())
-            part, added = decompose(results.predictors[0], results.sample, doubt)
-            return part, [doubt, added]
+            part = decompose(results.predictors[0], results.sample, doubt)
+            part.doubts = doubt, *part.doubts
+            return part
         joint = self._joint.only(place)
-        return joint, [Doubt(results.errors[:, None], runs), Doubt(joint.rest[:, None], runs)]
+        joint.doubts = Doubt(results.errors[:, None], runs), Doubt(joint.rest[:, None], runs)
+        return joint
 
     def _by_headings(self, x: Any) -> Any:
         """Points under the headings of the table that was fitted, as an array. Others stay."""
@@ -248,7 +249,7 @@ class LearnedModel(Model):
         words = {alias[name]: atoms for name, atoms in inputs.words.items()}
         return by_name(x, list(alias.values()), fixed, words)
 
-    def _in_pieces(self, f: Callable[[Array], Array], points: Array, width: int) -> Array:
+    def _in_pieces(self, f: Map, points: Array, width: int) -> Array:
         """Apply f to the points on the inputs' axes. It gives `width` numbers for each output."""
         count, outputs = len(points) * width, self.outputs.size
         what = f"{count:,} results for each of {outputs:,} outputs"
@@ -303,6 +304,6 @@ def doubt_about(sample: Sample) -> str:
     )
 
 
-def _composed(outer: Callable[[Array], Array], inner: Callable[[Array], Array], x: Array) -> Array:
+def _composed(outer: Map, inner: Map, x: Array) -> Array:
     """Unlike a lambda it can be pickled, with the Sobol indices that hold it."""
     return outer(inner(x))

@@ -1,26 +1,23 @@
 """The one object behind a fit. It is all that there is to evaluate, store or export."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from ..._core.threads import serial_blas
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..._inputs.inputs import Inputs
 from ..._outputs.outputs import Outputs
 from ..designs.quadrature import law_points
 from ..learning.mixing import pooled
-from ..predictors.decomposition import Decomposition, Doubt
+from ..predictors.decomposition import Decomposition
 from ..predictors.subject import Subject
 
 QUANTILE_POINTS = 131071
 PIECE = 2**22  # values or coordinates that are held at a time
 COMPLEX = "Complex values have no quantiles, and no order. Fit their real part or modulus."
-
-Part = tuple[Decomposition, list[Doubt]]  # of one output or several, with the errors that lie in it
 
 
 class Model(ABC):
@@ -44,7 +41,7 @@ class Model(ABC):
     means: Array
     deviations: Array
     noise_shares: Array
-    parts: list[Part]
+    parts: list[Decomposition]
     gaps: Array
     poor_cure: str
     far_cure: str
@@ -102,7 +99,7 @@ class Model(ABC):
         pieces = (law_points(self.inputs, QUANTILE_POINTS, low, low + step) for low in starts)
         return np.hstack(list(map(self.runs_at, pieces)))
 
-    def drawer(self, least: float) -> tuple[int, Callable[[Array], Array]]:
+    def drawer(self, least: float) -> tuple[int, Map]:
         """A number of draws, and a function from some outputs' places to their draws.
 
         Args:
@@ -117,6 +114,6 @@ class Model(ABC):
         """The Shapley effects of all inputs, which are NaN where the variance is infinite."""
         effects = np.zeros((self.outputs.size, self.inputs.d))
         with serial_blas():
-            rows = [part.shapley(self.inputs) for part, _ in self.parts]
+            rows = [part.shapley(self.inputs) for part in self.parts]
         effects[:, self.inputs.varying] = np.vstack(rows)
         return np.where(np.isnan(self.noise_shares[:, None]), np.nan, effects)

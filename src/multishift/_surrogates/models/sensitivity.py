@@ -12,11 +12,12 @@ from ..._core.types import Array
 from ..._core.warning import warn
 from ..._inputs.inputs import Inputs
 from ..designs.quadrature import law_points
-from ..statistics.intervals import margins
-from .model import Model, Part
+from ..predictors.decomposition import Decomposition, Doubt
+from .model import Model
 
 _POOR = 0.5  # an error above this fraction of the standard deviation
 _EFFECT_POINTS = 1021
+_SPREAD = 6.0  # 2 x 1.96 for an error like noise; the rest is measured, since it is not
 
 
 def sobol_tables(model: Model, members: Array) -> tuple[Array, "partial[Array]"]:
@@ -32,9 +33,9 @@ def sobol_tables(model: Model, members: Array) -> tuple[Array, "partial[Array]"]
     sets = members[:, model.inputs.varying]
     exact = all(law.table is None for law in model.inputs.independent)
     explained = 1 - model.noise_shares[:, None]
-    ends = np.cumsum([np.size(part.deviation) for part, _ in model.parts])
+    ends = np.cumsum([np.size(part.deviation) for part in model.parts])
     tables = []
-    for (part, doubts), scale in zip(model.parts, np.split(explained, ends[:-1]), strict=True):
+    for part, scale in zip(model.parts, np.split(explained, ends[:-1]), strict=True):
         indices = part.shares(sets)
         floor = (1e-11 if exact else 1e-6) + part.slack(sets, indices)  # the quadrature's error
         # Rounding is all that the clip can remove.
@@ -42,7 +43,7 @@ def sobol_tables(model: Model, members: Array) -> tuple[Array, "partial[Array]"]
         deviation = np.reshape(part.deviation, (-1, 1))
         rows = []
         for shares, is_total in (np.minimum(first, total), False), (total, True):
-            limits = np.array(margins(shares, deviation, doubts, floor, is_total))
+            limits = _margins(shares, deviation, part.doubts, floor, is_total)
             rows += [shares + 0 * deviation, *limits * sets.any(axis=1)]
         tables.append(rows)
     return np.hstack(tables), partial(_second_order, model.parts, sets, explained)
@@ -87,8 +88,28 @@ def warn_if_poor(model: Model, further: int = 0) -> None:
         )
 
 
-def _second_order(parts: list[Part], sets: Array, explained: Array) -> Any:
-    tables = [part.pairs(sets).reshape(-1, len(sets), len(sets)) for part, _ in parts]
+def _margins(
+    shares: Array, deviation: Array, doubts: tuple[Doubt, ...], floor: Array | float, total: bool
+) -> Array:
+    """The ends of 95% intervals, for a row of shares and a column of deviations for some outputs.
+
+    With an error e of relative size eps, a part f_u of the fit gains 2 <f_u, e> + |e_u|^2 in
+    variance. A fit to n samples leaves the first term at about eps sqrt(S / n). The second is at
+    most eps^2, and belongs mostly to interactions: it raises total indices, and lowers the others.
+    """
+    linear = unexplained = 0.0
+    for error, samples in doubts:
+        share = (error / (np.hypot(error, deviation) + 5e-324)) ** 2
+        linear += share / samples  # NaN, where there is no estimate, gives NaN
+        unexplained += share
+    both = _SPREAD * np.sqrt(linear) * np.sqrt(np.maximum(shares * (1 - shares), 0) + linear)
+    down = both + unexplained * shares * (0.5 if total else 1.5)
+    up = both + unexplained * (1 - shares) * (1.5 + unexplained if total else 0.25)
+    return np.array([shares - down - floor, shares + up + floor]).clip(0, 1)
+
+
+def _second_order(parts: list[Decomposition], sets: Array, explained: Array) -> Any:
+    tables = [part.pairs(sets).reshape(-1, len(sets), len(sets)) for part in parts]
     return np.concatenate(tables) * explained[..., None]
 
 

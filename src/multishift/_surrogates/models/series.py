@@ -15,9 +15,9 @@ from ..._method.space.box import Box
 from ..._method.space.space import Space
 from ..._outputs.outputs import Outputs
 from ..designs.quadrature import law_points
-from ..predictors.decomposition import Doubt, Orthonormal
+from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
 from ..predictors.subject import Subject
-from .model import COMPLEX, Model, Part
+from .model import COMPLEX, Model
 
 
 @dataclass(eq=False)
@@ -84,10 +84,12 @@ class SeriesModel(Model):
         return np.sqrt(self.fit.series.energy().sum(axis=1)) * self.fit.series.unit
 
     @cached_property
-    def parts(self) -> list[Part]:  # type: ignore[override]
+    def parts(self) -> list[Decomposition]:  # type: ignore[override]
         series = self.fit.series
         outputs = zip(series.energy(), series.unit, self.means, self.errors, strict=True)
-        return [
-            (Orthonormal(series.frequencies, energy, unit, mean), [Doubt(error, self.n_samples)])
-            for energy, unit, mean, error in outputs
-        ]
+        parts: list[Decomposition] = []
+        for energy, unit, mean, error in outputs:
+            part = Orthonormal(series.frequencies, energy, unit, mean)
+            part.doubts = (Doubt(error, self.n_samples),)
+            parts.append(part)
+        return parts

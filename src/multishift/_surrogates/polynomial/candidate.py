@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..designs.sample import Sample
-from ..predictors.output import FOLDS, Folds, Output
-from ..predictors.predictor import Candidate, Learner, Predictor
+from ..predictors.output import FEW_RUNS, FOLDS, Output
+from ..predictors.predictor import Candidate, Learner
 from ..predictors.transform import Transform
 from .expansion import Expansion
 from .forms import Bases, Form, Models
@@ -30,30 +30,31 @@ _TRUST = 0.6  # true errors fall like this power of the model's own mean square,
 def learner(sample: Sample) -> Learner:
     """The learner of series. All outputs share the polynomials."""
     bases = Bases(sample)
-    return lambda output, folds, _: [_candidate(bases, output, folds)]
+    return lambda output, _: [_candidate(bases, output)]
 
 
-def _candidate(bases: Bases, output: Output, folds: Folds) -> Candidate:
+def _candidate(bases: Bases, output: Output) -> Candidate:
     if output.constant:
         basis = bases.basis(bases.choice("default"))
         zero = np.zeros(1, dtype=int)
         constant = single_terms(len(basis), zero, zero), output.values[output.rows[:1]]
-        return Candidate(Expansion(Transform(), basis, *constant), [], np.empty(0))
+        return Candidate(Expansion(Transform(), basis, *constant))
     models = Models(bases, output)
     n = len(output.rows)
-    race = Race(models, folds.order)
-    few = Folds.needed(n) == FOLDS
+    held = output.folds.held
+    race = Race(models)
+    few = n <= FEW_RUNS
     if not few:
         for size in _part_sizes(n):
             race.on_part(size)
-    for i in range(len(folds.held)):
-        race.on_folds(folds.held[: i + 1])
+    for i in range(len(held)):
+        race.on_folds(held[: i + 1])
     winner = race.leader
     model = models.learned(winner.latest, output.rows)
     if few:
         model = _restarted(models, model, winner)
     gains = np.minimum([model.error / fit.error for fit in winner.fits], 1) ** _TRUST
-    fits: list[Predictor] = list(map(models.expansion, winner.fits))
+    fits = list(map(models.expansion, winner.fits))
     return Candidate(models.expansion(model), fits, gains, _between_runs(output, model))
 
 

@@ -10,6 +10,7 @@ from ..._core.jit import kernel
 from ..._core.simd import blocked, load, splat, store, total
 from ..._core.threads import ordered_map
 from ..._core.types import Array
+from ..predictors.coordinates import scaled
 from .polynomials import Polynomials
 from .terms import BITS, LEVELS, axis_keys, top_degrees
 
@@ -21,8 +22,7 @@ _UNUSED = np.empty(0)  # the coefficients of a sweep that is not forward
 
 def arguments(basis: tuple[Polynomials, ...], x: Array) -> Array:
     """The polynomials' coordinates of points of shape (n, d), in blocks."""
-    columns = [p.argument(column) for p, column in zip(basis, x.T, strict=True)]
-    return blocked(np.transpose(columns), BLOCK)
+    return blocked(scaled(basis, x).T, BLOCK)
 
 
 def stacked(basis: tuple[Polynomials, ...]) -> Array:

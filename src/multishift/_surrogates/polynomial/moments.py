@@ -8,25 +8,32 @@ from ..._core.types import Array
 from ..._inputs.inputs import Inputs
 from ..._inputs.laws import SCORES, Law
 from ..._method import random
+from ..._method.space.indices import IndexSet
 from ..designs.layout import Layout
 from ..designs.quadrature import law_points
 from ..designs.sample import MAX_SCORE, Sample
 from ..predictors.decomposition import Decomposition, Doubt, Orthonormal
 from ..predictors.output import Output
-from ..predictors.predictor import Shortcut
 from .expansion import Expansion
-from .factored import Factored
 from .forms import Bases, Form, Models
-from .polynomials import law_rule
-from .terms import Columns, as_index_set, degrees_on, top_degrees
-from .words import on_positions
+from .polynomials import families, law_rule
+from .terms import (
+    BITS,
+    LEVELS,
+    Columns,
+    as_index_set,
+    degrees_on,
+    from_index_set,
+    keys,
+    top_degrees,
+)
 
 _JUDGES = 512  # points that judge a stand-in, which costs no run
 _SIZES = 256, 1024, 3584, 12288  # its samples in turn; the last only for a large design
 _NEARLY_EXACT = 1e-6  # a series with this relative error can be believed in its tails
 
 
-def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | None:
+def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Decomposition | None:
     """An expansion's decomposition, which is exact for independent inputs and no transform.
 
     With a transform it is that of a stand-in: the expansion learned again as a plain series, times
@@ -36,13 +43,13 @@ def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | N
     if not inputs.plain:
         if inputs.correlation is not None or expansion.transform.power != 1:
             return None
-        joined = on_positions(expansion, inputs)
+        joined = _on_positions(expansion, inputs)
         if not joined:
             return None
         expansion = joined
     if expansion.transform.power == 1:
         reach = min(sample.reach, Layout(inputs).reach(doubt.samples))
-        return Shortcut(_decomposition(expansion, inputs, None, doubt, reach), Doubt(0.0, 1))
+        return _decomposition(expansion, inputs, None, doubt, reach)
     slices: _Slices | None = _Slices(expansion, inputs.varying_laws)
     x = law_points(inputs, 1021)[:, inputs.varying]
     values = expansion(x) / expansion.transform.unit
@@ -50,7 +57,9 @@ def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Shortcut | N
         slices = None
     plain, added = _relearned(expansion, inputs, slices, doubt)
     exact = _decomposition(plain, inputs, slices, added, Layout(inputs).reach(added.samples))
-    return Shortcut(exact, added, partial(_times, plain, slices))
+    exact.doubts = (added,)
+    exact.stand_in = partial(_times, plain, slices)
+    return exact
 
 
 class _Slices:
@@ -164,6 +173,77 @@ def _changed_basis(
             table = columns.table @ upper[:, :-1].T / upper[0, 0]
             terms, c = columns.series(table, 1e-17 * np.abs(c[terms[:, 0] > 0]).max())
     if slices:
-        return Factored(terms, c, means, unit)
+        return _Factored(terms, c, means, unit)
     constant = terms[:, 0] == 0
     return Orthonormal(as_index_set(terms, d), c**2 * ~constant, unit, c[constant].sum() * unit)
+
+
+class _Factored(Decomposition):
+    """Decomposes unit * sum_k c_k prod_j q_(j, k_j), with q_j orthonormal but q_(j, 0) varying.
+
+    E[f | x_u] replaces each q_(j, k) off u by its mean, which leaves an orthonormal series on u.
+
+    Args:
+        means: For each axis, the means of its q.
+    """
+
+    def __init__(self, terms: Array, c: Array, means: list[Array], unit: float) -> None:
+        self.d = len(means)
+        self._terms = terms[:, : max(1, terms.any(axis=0).sum())]
+        self._c = c
+        self._first = np.array([row[0] for row in means])
+        self._ratios = np.ones((self.d, LEVELS))
+        for ratios, row in zip(self._ratios, means, strict=True):
+            ratios[: len(row)] = row / row[0]
+        mean = float(self._first.prod() * c @ self._ratios.ravel()[self._terms].prod(axis=1))
+        self._square = mean**2
+        self._variance = max(float(c @ c) - self._square, 0)
+        self.mean = mean * unit
+        self.deviation = self._variance**0.5 * abs(unit)
+
+    def closed(self, members: Array) -> float:
+        if not members.any() or not self._variance:
+            return 0.0
+        kept = members[self._terms >> BITS]
+        factors = np.where(kept, 1, self._ratios.ravel()[self._terms]).prod(axis=1)
+        groups = np.unique(keys(self._terms * kept, self.d), return_inverse=True)[1]
+        sums = np.bincount(groups, self._c * factors) * self._first[~members].prod()
+        return float(np.clip((sums @ sums - self._square) / self._variance, 0, 1))
+
+
+def _on_positions(f: Expansion, inputs: Inputs) -> Expansion | None:
+    """The series with one axis for each input, which for a categorical one is the word's position.
+
+    Returns None if that needs degrees that are too high.
+    """
+    if len(inputs.axes) == len(inputs.varying):
+        return f
+    degrees = as_index_set(f.terms, len(inputs.axes)).dense()
+    c = f.coefficients
+    basis = []
+    for j, law in enumerate(inputs.varying_laws):
+        axes = np.flatnonzero(inputs.owners == j)
+        count = len(axes)
+        if count == 1:
+            basis.append(f.basis[axes[0]])
+            continue
+        assert law.atoms
+        family = families(law, np.inf)[0]
+        basis.append(family)
+        if len(family.recurrence) < count - 1:
+            return None
+        at_words = np.ones((len(c), count))
+        for axis, column in zip(axes, np.eye(count), strict=True):
+            at_words *= f.basis[axis].table(column, 1)[degrees[:, axis]]
+        table = np.linalg.solve(family.table(law.atoms.values, count - 1).T, at_words.T).T
+        table[~degrees[:, axes].any(axis=1)] = np.eye(1, count)
+        rows, new = np.nonzero(table)
+        degrees = degrees[rows]
+        degrees[:, axes] = 0
+        degrees[:, axes[0]] = new
+        degrees, places = np.unique(degrees, axis=0, return_inverse=True)
+        c = np.bincount(places.ravel(), c[rows] * table[rows, new])
+    first = np.unique(inputs.owners, return_index=True)[1]
+    return Expansion(
+        f.transform, tuple(basis), from_index_set(IndexSet.from_dense(degrees[:, first])), c
+    )

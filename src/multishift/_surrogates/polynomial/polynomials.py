@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.types import Array
 from ..._inputs.discrete import Atoms
 from ..._inputs.laws import SCORES, Law
-from ..predictors.coordinates import InputScale
+from ..predictors.coordinates import InputScale, logarithm
 from .terms import LEVELS
 
 _BENDS = (0.7, 0.9)  # of the sines: 0 would give Chebyshev polynomials, and 1 cosines
@@ -74,11 +74,11 @@ def families(law: Law, reach: float) -> list[Polynomials]:
     x, weights = fitting_rule(law, _DEGREE)
     inside = np.abs(SCORES[::8]) <= reach
 
-    def visible(coordinate: str, origin: float, unit: float) -> Polynomials:
+    def visible(scale: InputScale) -> Polynomials:
         """The family without the degrees that live in tails where no sample falls."""
-        recurrence, squares = _stieltjes(InputScale(coordinate, origin, unit).argument(x), weights)
+        recurrence, squares = _stieltjes(scale.argument(x), weights)
         seen = np.append(squares @ inside > _SEEN, False)
-        return Polynomials(coordinate, origin, unit, recurrence[: np.argmin(seen)])
+        return Polynomials(**vars(scale), recurrence=recurrence[: np.argmin(seen)])
 
     def lopsided(family: Polynomials) -> float:
         """A penalty for few degrees, and for a coordinate with one long tail."""
@@ -89,14 +89,10 @@ def families(law: Law, reach: float) -> list[Polynomials]:
 
     low, median, high = law.at_scores([-1, 0, 1]).tolist()
     width = (high - low) / 2 or abs(median) or 1.0
-    options = [visible("linear", median, width)]
-    if 0 < law.low < law.high < math.inf or -math.inf < law.low < law.high < 0:
-        options.append(visible("log", 0.0, median))
-    elif math.isinf(law.low) != math.isinf(law.high):
-        end = law.low if math.isinf(law.high) else law.high
-        options.append(visible("log", end, median - end or width))
-    options.sort(key=lopsided)
-    tame = visible("asinh", median, 2 * width)  # for any tail. It also resolves the centre finely.
+    scales = InputScale("linear", median, width), *logarithm(law, median, width)
+    options = sorted(map(visible, scales), key=lopsided)
+    # The asinh suits any tail. It also resolves the centre finely.
+    tame = visible(InputScale("asinh", median, 2 * width))
     is_default = len(options[0].recurrence) < min(_FEW_DEGREES, len(tame.recurrence))
     options.insert(0 if is_default else len(options), tame)
     return [family for family in options if len(family.recurrence)] or [

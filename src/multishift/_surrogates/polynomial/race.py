@@ -52,12 +52,12 @@ Heat = Callable[[Entry], None]
 
 
 class Race:
-    """A race on the runs in `order`. Parts come from its start, and folds from its end."""
+    """A race on the runs in the folds' order. Parts come from its start, and folds from its end."""
 
-    def __init__(self, models: Models, order: Array) -> None:
+    def __init__(self, models: Models) -> None:
         self._models = models
         self._output = models.output
-        self._order = order
+        self._order = models.output.folds.order
         self._entries: list[Entry] = []
 
     @property

@@ -1,6 +1,7 @@
 """The scales on which a predictor may see an input."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,19 @@ class InputScale:
         return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
 
 
+def scaled(scales: Iterable[InputScale], x: Array) -> Array:
+    """The coordinates of points of shape (n, d), in a row for each input."""
+    return np.array(list(map(InputScale.argument, scales, x.T)))
+
+
+def logarithm(law: Law, median: float, width: float) -> list[InputScale]:
+    """A list of the logarithmic scale of a continuous input, which is empty if it can have none."""
+    if math.isinf(law.low) != math.isinf(law.high):
+        end = law.low if math.isinf(law.high) else law.high
+        return [InputScale("log", end, median - end or width)]
+    return [InputScale("log", 0.0, median)] if law.low * law.high > 0 else []
+
+
 def natural(law: Law) -> InputScale:
     """The coordinate in which a distribution's tails are shortest against its body."""
     if law.atoms:
@@ -50,11 +64,8 @@ def natural(law: Law) -> InputScale:
     median = float(x[0])
     width = float(x[2] - x[1]) or 1.0
     options = [InputScale("linear", median, width), InputScale("asinh", median, width)]
-    if math.isinf(law.low) != math.isinf(law.high):
-        end = law.low if math.isinf(law.high) else law.high
-        options.append(InputScale("log", end, median - end or width))
-    elif law.low * law.high > 0 and not law.uniform:
-        options.append(InputScale("log", 0.0, median))
+    if not law.uniform:
+        options += logarithm(law, median, width)
 
     def tails(option: InputScale) -> float:
         reach = np.abs(option.argument(x[1:]) - option.argument(x[:1]))

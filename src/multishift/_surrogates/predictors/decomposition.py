@@ -3,12 +3,11 @@
 import functools
 import itertools
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..._inputs.inputs import Inputs
 from ..._method import random
 from ..._method.space.indices import IndexSet
@@ -17,8 +16,7 @@ _EVERY_SET = 11  # inputs, up to which Shapley effects are a sum over all sets o
 _ORDERS = 64  # beyond that, each with its reverse, which makes the share of every pair exact
 
 
-@dataclass(frozen=True)
-class Doubt:
+class Doubt(NamedTuple):
     """A root mean square error, and the number of samples that it is left over from.
 
     For many outputs at once, each is a column.
@@ -37,11 +35,15 @@ class Decomposition:
         d: The number of inputs.
         mean: The mean.
         deviation: The standard deviation.
+        doubts: The errors that lie in it, from the fit and from decomposing that.
+        stand_in: The function that it belongs to, if that only resembles the one in question.
     """
 
     d: int
     mean: Any
     deviation: Any
+    doubts: tuple[Doubt, ...] = ()
+    stand_in: Map | None = None
 
     def closed(self, members: Array) -> float:
         """The share of Var E[f | x_u], for the set u that `members` marks."""

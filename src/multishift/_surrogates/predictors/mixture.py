@@ -38,7 +38,7 @@ class Mixture:
     weights: Array
     limits: Array
 
-    def only(self, outputs: Array | slice) -> "Mixture":
+    def only(self, outputs: Array | list[int]) -> "Mixture":
         """The mixture of only these outputs, with the same anchors."""
         rows = ("own", "powers", "units", "offsets", "weights")
         parts = {name: getattr(self, name)[outputs] for name in rows}

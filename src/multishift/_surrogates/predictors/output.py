@@ -1,19 +1,21 @@
 """One output's values at a sample, and the runs that are left out to judge what is learned."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, Map
 from ..._method import random
 from ..designs.sample import Sample
 from .transform import Transform, over_decades, signed
 
 FOLDS = 8  # a fold is an eighth of the runs, so a fit without it is nearly as good as the full one
+FEW_RUNS = 320  # up to which every fold is used
 # Up to so many runs, so many folds. About 500 left-out runs judge as well as more would.
-_USED = ((320, FOLDS), (1500, 4), (4000, 2))
+_USED = ((FEW_RUNS, FOLDS), (1500, 4), (4000, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,25 @@ class Output:
 
     @cached_property
     def folds(self) -> "Folds":
-        """The runs that are left out to judge what is learned."""
-        return Folds.of(self)
+        """The runs that are left out to judge what is learned.
+
+        Runs at one place share a fold, since each gives the others away.
+        """
+        rows = self.rows
+        places = self.sample.places
+        numbers, place = np.unique(rows if places is None else places[rows], return_inverse=True)
+        keys = random.words(numbers[-1] + 1, 19)[numbers if self.aligned else slice(len(numbers))]
+        ranks = np.argsort(np.argsort(keys))[place]
+        order = rows[np.argsort(ranks, kind="stable")]
+        sizes = np.array_split(np.bincount(ranks)[::-1], min(len(numbers), FOLDS))
+        needed = next((count for most, count in _USED if len(rows) <= most), 1)
+        held = np.split(order[::-1], np.cumsum([size.sum() for size in sizes[:needed]]))[:-1]
+        return Folds(order, held, np.concatenate(held))
+
+    def predictions(self, fits: Iterable[Map], held: list[Array] | None = None) -> Array:
+        """The values at the runs of each fold, or of each of `held`, by the fit without them."""
+        pairs = zip(fits, held or self.folds.held, strict=True)
+        return np.concatenate([fit(self.sample.x[fold]) for fit, fold in pairs])
 
     @property
     def complete(self) -> bool:
@@ -122,22 +141,3 @@ class Folds(NamedTuple):
     order: Array
     held: list[Array]
     rows: Array
-
-    @classmethod
-    def of(cls, output: Output) -> "Folds":
-        """An output's folds. Runs at one place share a fold, since each gives the others away."""
-        rows = output.rows
-        places = output.sample.places
-        numbers, place = np.unique(rows if places is None else places[rows], return_inverse=True)
-        keys = random.words(numbers[-1] + 1, 19)[numbers if output.aligned else slice(len(numbers))]
-        ranks = np.argsort(np.argsort(keys))[place]
-        order = rows[np.argsort(ranks, kind="stable")]
-        sizes = np.array_split(np.bincount(ranks)[::-1], min(len(numbers), FOLDS))
-        ends = np.cumsum([size.sum() for size in sizes[: cls.needed(len(rows))]])
-        held = np.split(order[::-1], ends)[:-1]
-        return cls(order, held, np.concatenate(held))
-
-    @staticmethod
-    def needed(n: int) -> int:
-        """The number of folds that judge a fit to n runs."""
-        return next((count for most, count in _USED if n <= most), 1)

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from ..._core.types import Array, Map
+import numpy as np
+
+from ..._core.types import Array
 from ..designs.sample import Sample
 from .decomposition import Decomposition, Doubt
-from .output import Folds, Output
+from .output import Output
 from .transform import Transform
 
 NORMAL_95 = 1.96  # deviations that hold 95% of a normal error
@@ -85,30 +87,19 @@ class Candidate(NamedTuple):
 
     Attributes:
         predictor: From all the runs.
-        fits: One for each fold, learned without it.
+        fits: One for each fold, learned without it. A predictor that is exact has none.
         gains: For each of those, the factor by which the missing runs should lower its error.
         hidden: A relative error that it has between the runs, where no fold can show it.
     """
 
     predictor: Predictor
-    fits: list[Predictor]
-    gains: Array
+    fits: Sequence[Predictor] = ()
+    gains: Array = np.empty(0)
     hidden: float = 0.0
 
 
-class Shortcut(NamedTuple):
-    """A decomposition that needs no sampling, and the error that making it adds.
-
-    If it is not the predictor's own, `stand_in` is the function that it belongs to.
-    """
-
-    decomposition: Decomposition
-    doubt: Doubt
-    stand_in: Map | None = None
-
-
 # The number is the score of the best candidate so far, for a learner that cannot come near it.
-Learner = Callable[[Output, Folds, float], list[Candidate]]
+Learner = Callable[[Output, float], list[Candidate]]
 
 
 class Kind(NamedTuple):
@@ -119,10 +110,11 @@ class Kind(NamedTuple):
         pack: NetCDF variables, as (dimensions, array), for these predictors on so many axes.
             Those of each predictor lie along the dimension "output". Transforms are left out.
         unpack: The inverse, from a dataset, the number of axes and the transforms.
-        shortcut: For a predictor with its error. Without one, the statistics are sampled.
+        shortcut: A decomposition that needs no sampling, for a predictor with its error. Without
+            one, the statistics are sampled.
     """
 
     learner: Callable[[Sample], Learner]
     pack: Callable[[Sequence[Any], int], dict[str, Any]]
     unpack: Callable[[Any, int, list[Transform]], Sequence[Predictor]]
-    shortcut: Callable[[Any, Sample, Doubt], Shortcut | None] | None = None
+    shortcut: Callable[[Any, Sample, Doubt], Decomposition | None] | None = None

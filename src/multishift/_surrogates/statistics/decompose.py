@@ -21,8 +21,8 @@ _CHECKS = 8192  # points at which a stand-in is compared with the predictor
 _CLOSE, _ROUGH = 1e-3, 0.02
 
 
-def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decomposition, Doubt]:
-    """The decomposition over the inputs that vary, and the error that making it adds.
+def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> Decomposition:
+    """The decomposition over the inputs that vary.
 
     It is a sum over all combinations if they are few, or comes from the kind's shortcut if that is
     exact or close. Otherwise it is sampled. Correlated inputs have `Inputs.independent` variables.
@@ -32,16 +32,16 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
     if can_list(inputs):
         values = predictor(inputs.seen(every_point(inputs)[0])) / unit
         masses = [law.atoms.masses for law in inputs.varying_laws if law.atoms]
-        return _summed(values, masses, unit), Doubt(0.0, 1)
+        return _summed(values, masses, unit)
     kind = KINDS.get(predictor.kind)
     shortcut = kind.shortcut(predictor, sample, doubt) if kind and kind.shortcut else None
-    stand_in = shortcut.stand_in if shortcut else None
-    if shortcut and not stand_in:
-        return shortcut[:2]
+    if shortcut and not shortcut.stand_in:
+        return shortcut
 
     f = partial(_scaled, predictor, inputs, unit)
     aim = Aim(f, inputs.independent)
-    if shortcut and stand_in:
+    if shortcut and shortcut.stand_in:
+        stand_in = shortcut.stand_in
         cloud = aim.cloud(_CHECKS)
         values = f(cloud.x)
         deviation = mean_and_variance(cloud.weights(), values)[1] ** 0.5
@@ -52,9 +52,9 @@ def decompose(predictor: Predictor, sample: Sample, doubt: Doubt) -> tuple[Decom
         clouds = cloud, Aim(miss, aim.laws).cloud(_CHECKS)
         error = max(points.weights() @ miss(points.x) ** 2 for points in clouds) ** 0.5
         allowed = min(max(_CLOSE * deviation, doubt.error / abs(unit)), _ROUGH * deviation)
-        if error <= allowed and values.min() <= shortcut.decomposition.mean / unit <= values.max():
-            return shortcut[:2]
-    return Sampled(f, unit, aim, predictor.cost), Doubt(0.0, 1)
+        if error <= allowed and values.min() <= shortcut.mean / unit <= values.max():
+            return shortcut
+    return Sampled(f, unit, aim, predictor.cost)
 
 
 def _scaled(predictor: Predictor, inputs: Inputs, unit: float, x: Array) -> Array:
