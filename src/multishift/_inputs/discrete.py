@@ -4,7 +4,6 @@ import numbers
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.headings import folded, inert
-from .._core.types import Array
+from .._core.types import Array, record
 
 MAX_VALUES = 2**16
 MAX_WORDS = 200  # each is an axis of the predictors
@@ -23,7 +22,7 @@ _CUT = 1e-12  # of an endless tail, which is far below the smallest probability 
 _ROUNDING = 1e-3  # in the sum of the probabilities, as if thirds were typed as 0.333
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Atoms:
     """The values that can occur, in increasing order, and their probabilities.
 

@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._core import checks
-from .._core.types import Array
+from .._core.types import Array, record
 from .copula import correlation_matrix
 from .discrete import UNPRINTABLE, Atoms
 from .laws import NORMAL, Law, at_scores, levels
@@ -18,7 +18,7 @@ from .named_points import by_name, default_names, labels_of
 from .salib import is_problem, read_problem
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Inputs:
     """The inputs of a design or a fit, in the order of the columns of its points.
 

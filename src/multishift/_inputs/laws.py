@@ -5,7 +5,6 @@ import functools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from numpy.polynomial.polynomial import polyder, polyfit, polyval
 from numpy.typing import ArrayLike
 
 from .._core import checks
-from .._core.types import Array
+from .._core.types import Array, record
 from .._core.warning import warn
 from .conventions import ADVICE, misreading
 from .discrete import Atoms, Choice
@@ -36,7 +35,7 @@ _USUAL_NAMES = {"gauss": "norm", "gaussian": "norm", "weibull": "weibull_min"}
 _SEVERAL = "describes several variables. Give each its own input, and tie them with correlation."
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Law:
     """A distribution on [low, high]: fixed, uniform, on `atoms`, or a `table` of quantiles.
 

@@ -1,14 +1,13 @@
 """Where a surrogate samples: stages of shifted lattices, mapped to the inputs, or of points."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..._core import checks
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._inputs.inputs import Inputs
 from . import scatter
 from .combinations import unrun
@@ -28,7 +27,7 @@ def checked_budget(budget: int, inputs: Inputs) -> int:
     return budget
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Layout:
     """The points of a surrogate.
 

@@ -1,11 +1,10 @@
 """All that learning knows of a design."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._inputs.inputs import Inputs
 from .stages import Listed, Stage
 
@@ -16,7 +15,7 @@ _THIN, _FLAT = 0.02, 1e-10
 _EDGES = 0.22  # the hardness of a lattice in uniform inputs, as measured
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Sample:
     """Points with their weights.
 

@@ -1,13 +1,13 @@
 """The stages of a surrogate's design: shifted lattices on the torus, or points in a list."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from ..._core.simd import LANES
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._method import random
 from ..._method.lattice.cbc import cbc
 from ..._method.primes import primes_from
@@ -21,7 +21,7 @@ _MOST_ALIASED, _REDRAWS = 4000, 200  # runs up to which that can happen, and tri
 _BEND = 0.92  # in the map of Kosloff and Tal-Ezer (J. Comput. Phys. 104, 1993); 1 would be even
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Stage:
     """The first `count` of the points {n g / N + shifts[s]}, lattice after lattice. N is odd.
 
@@ -59,7 +59,7 @@ class Stage:
         return np.asarray((n[:, None] * self.g % self.N / self.N + self.shifts[s]) % 1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Listed:
     """Points on no lattice, with a column for each fixed input too: a user's, if `given`."""
 

@@ -3,16 +3,14 @@
 Points are the columns of an array, and each input is scaled so that most runs lie in [-1, 1].
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 
 _LEAST_BEND = 1e-5  # the formula divides by it
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Features:
     """Each warped input times its scale, and a few combinations of all of them.
 

@@ -5,14 +5,13 @@ Williams, Gaussian Processes for Machine Learning, sections 3.6 and 5.5). The pr
 learned. It is large if the inputs decide the regime, and small if chance does.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.special import log_ndtr, ndtr
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._method import random
 from ..designs.sample import Sample
 from ..predictors.transform import Transform
@@ -31,7 +30,7 @@ _OVERHEAD = 2000  # terms that take as long as a variance and a chance do, at an
 _FAINT = 1e-3  # a run that takes less than this share from the latent variance is no centre
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Gate(Process):
     """The regime is the second where a latent process, plus standard normal noise, is positive.
 

@@ -5,13 +5,11 @@ The curvature is the average information (Gilmour, Thompson and Cullis, Biometri
 costs about as much as the gradient, and lets Newton's method converge in tens of steps.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.special import expit
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from . import kernel
 from .features import Features
 
@@ -19,7 +17,7 @@ SCALARS = 3  # parameters before those of the features
 _LEAST_POWER = 1e-5  # the formula divides by it
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Parameters:
     """All that is learned of a process but its weights.
 

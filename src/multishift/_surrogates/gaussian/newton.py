@@ -5,12 +5,12 @@ too, by MacKay's evidence rule (Neural Computation 4, 1992). So the inputs learn
 to be scaled and warped, and a direction that the runs do not support fades away.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from .likelihood import SCALARS, Likelihood, Parameters
 
 # For each group: the mean and the precision of its prior, and the ends of its range.
@@ -27,7 +27,7 @@ _TRIES = 6  # of ever shorter steps
 _NOISE_STRIDE = 3  # how far the noise may move in a step, where any other parameter may move by 1
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Estimate:
     """Parameters, with a row of `priors` for each group, and minus their last log likelihood."""
 

@@ -1,13 +1,12 @@
 """A Gaussian process as a predictor, with its posterior."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ..._core.threads import ordered_map
-from ..._core.types import Array, Map
+from ..._core.types import Array, Map, record
 from ..predictors.predictor import Outlook, Posterior, Predictor
 from . import kernel
 from .features import Features
@@ -26,7 +25,7 @@ _SAME = 1e-12  # a squared distance that is only rounding
 _MOST_RUNS = 3000  # that are taken into account, since the time grows like their cube
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Process(Predictor):
     """transform.undo(mean + sum_i weights_i k(x, centres_i)), with k taken in the features.
 

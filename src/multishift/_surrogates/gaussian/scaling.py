@@ -1,10 +1,10 @@
 """The inputs on scales where most runs lie in [-1, 1], with no long tail."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..designs.sample import Sample
 from ..predictors.coordinates import InputScale, natural, scaled
 
@@ -12,7 +12,7 @@ _EDGE = 3.0  # the normal score that becomes 1, under a distribution that is not
 _FURTHEST = 6.0  # a point beyond is held there, or the warps would overflow
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Scaling:
     """Each input's coordinate s becomes (s - middle) / half. Those are multiplied by `stretch`."""
 

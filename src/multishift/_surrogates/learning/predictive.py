@@ -4,13 +4,13 @@ Intervals, moments, quantiles and probabilities all come from it. Within one reg
 and between two a `Split`. Points are on the inputs' axes, and tables have a row for each output.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._method.primes import previous_prime
 from ..designs.quadrature import axis_points
 from ..kinds import Gate, learn_gate
@@ -126,7 +126,7 @@ class Predictive:
         ]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Split:
     """The distribution of one output with two regimes. Its methods are those of `Band`."""
 

@@ -1,12 +1,11 @@
 """An output with two regimes, such as a plateau and a slope, or the two sides of a jump."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..kinds import Gate
 from ..predictors.predictor import Predictor
 from .labelling import most_strays
@@ -26,7 +25,7 @@ class Side(NamedTuple):
     left_out: Array
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Regimes(Predictor):
     """The expected value: the two sides, weighted by the gate's chance of the second.
 

@@ -1,6 +1,6 @@
 """From a sample and its values to a surrogate of every output."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import checks, memory
 from ..._core.progress import progress_bar
 from ..._core.threads import serial_blas
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..designs.sample import LEAST_POINTS, Sample
 from ..kinds import KINDS, LOOKUP
 from ..predictors.mixture import FEW, Mixture
@@ -28,7 +28,7 @@ class TooFew(ValueError):
     """So many runs have failed that nothing can be learned."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Results:
     """A surrogate, with the runs that it came from.
 

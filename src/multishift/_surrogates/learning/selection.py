@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._method import random
 from ..designs.quadrature import axis_points
 from ..predictors.blend import Blend
@@ -31,7 +31,7 @@ _ALONE = 0.8  # with this weight the first member takes all, since its statistic
 _RELATIVE = 0.05  # how far relative errors count beside absolute ones, for values over decades
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Learned:
     """An output's predictor with its estimated error.
 

@@ -1,14 +1,13 @@
 """The runs themselves as a predictor."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._core.variables import floats
 from ..designs.sample import Sample
 from ..predictors.output import Output
@@ -16,7 +15,7 @@ from ..predictors.predictor import Candidate, Learner, Predictor
 from ..predictors.transform import Transform
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Lookup(Predictor):
     """A value for each of the `points`, which are all that the inputs can take."""
 

@@ -1,19 +1,18 @@
 """A sparse series of polynomials as a predictor."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..predictors.predictor import Predictor
 from .direct import DirectOperator, arguments, stacked
 from .polynomials import Polynomials
 from .terms import blank_terms, degrees_on, keys
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Expansion(Predictor):
     """transform.undo(sum_k c_k prod_j p_(j, k_j)(x_j)), over the inputs that vary."""
 

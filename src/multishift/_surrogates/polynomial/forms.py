@@ -1,10 +1,10 @@
 """The series that can be learned from any part of an output's runs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..designs.sample import Sample
 from ..predictors.output import Output
 from .direct import DirectOperator, arguments, stacked
@@ -22,7 +22,7 @@ _VISIBLE = 30  # times what the samples resolve: a smaller coefficient costs nex
 _LOYALTY = 0.02  # what other polynomials must save, since every change costs a heat
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Form:
     """A power of the output, and for each input one of its `families`, by position.
 
@@ -73,7 +73,7 @@ class Bases:
         return self._has_lattice and not any(choice)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Models:
     """The models of one output."""
 

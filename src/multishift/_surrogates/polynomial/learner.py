@@ -8,11 +8,10 @@ empirical: docs/surrogates.md says what the suite loses without each device.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from .neighbours import neighbours
 from .ridge import Operator, solve
 from .terms import LEVELS, SIMPLE, simplest_terms, single_terms, top_degrees, without
@@ -35,7 +34,7 @@ _KINKED = 12  # an input that has got beyond this degree is searched to twice it
 _BROAD_DECAY = 4  # a broad start's variances fall by e^4 to its last degree: flat, yet ordered
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Problem:
     """Values of unit variance, with weights of mean 1.
 
@@ -54,7 +53,7 @@ class Problem:
     goal: float
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class State:
     """Terms by falling prior variance.
 
@@ -163,7 +162,7 @@ def _sizes(matrix: Operator, weights: Array) -> Array:
     return np.maximum(matrix.squares(weights) / len(weights), 1e-12)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class _Scores:
     """What the residual says of terms that are not in the fit. `noise` is a score's variance."""
 

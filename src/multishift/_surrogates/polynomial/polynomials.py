@@ -1,12 +1,11 @@
 """Orthonormal polynomials in some smooth coordinate of one input."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._inputs.discrete import Atoms
 from ..._inputs.laws import SCORES, Law
 from ..predictors.coordinates import InputScale, logarithm
@@ -21,7 +20,7 @@ _SEEN = 0.2  # the part of a polynomial's square that must lie where there are s
 _FEW_DEGREES = 12  # a coordinate that is left with fewer is no default
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Polynomials(InputScale):
     """p_0 = 1 and p_(k+1) = (a s + b) p_k + c p_(k-1), with (a, b, c) in row k of `recurrence`."""
 

@@ -1,15 +1,14 @@
 """A weighted mean of predictors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from .predictor import Predictor
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Blend(Predictor):
     """A mean whose weights sum to 1. Its transform is that of its heaviest member."""
 

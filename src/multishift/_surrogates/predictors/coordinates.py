@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._inputs.laws import Law
 
 COORDINATES = ("linear", "log", "asinh", "sine")
 _HANDICAP = 1.5  # of the asinh, which shortens any tail, but bends a function that was straight
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class InputScale:
     """With u = (x - origin) / unit, the coordinate s is u, log u, asinh u or sin u."""
 

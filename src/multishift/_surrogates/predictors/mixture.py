@@ -6,17 +6,17 @@ decomposition (Cheng, Gimbutas, Martinsson and Rokhlin, SIAM J. Sci. Comput. 26,
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from .transform import raised, undone
 
 FEW = 20  # outputs, up to which each is learned alone: a curve takes about as many anchors
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Mixture:
     """Output j is unit_j T^-1(offset_j + sum_k weight_jk T(anchor_k / scale_k)), within its limits.
 

@@ -1,13 +1,13 @@
 """One output's values at a sample, and the runs that are left out to judge what is learned."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array, Map
+from ..._core.types import Array, Map, record
 from ..._method import random
 from ..designs.sample import Sample
 from .transform import Transform, over_decades, signed
@@ -18,7 +18,7 @@ FEW_RUNS = 320  # up to which every fold is used
 _USED = ((FEW_RUNS, FOLDS), (1500, 4), (4000, 2))
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Output:
     """The values of one output, with NaN where a run failed.
 

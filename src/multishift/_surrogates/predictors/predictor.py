@@ -2,12 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..designs.sample import Sample
 from .decomposition import Decomposition, Doubt
 from .output import Output
@@ -42,7 +41,7 @@ class Posterior(ABC):
         """The errors' covariances, once there are runs at all the points `runs`."""
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Predictor(ABC):
     """What is learned for one output: a function of the inputs' axes.
 
