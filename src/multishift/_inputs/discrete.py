@@ -53,7 +53,7 @@ class Atoms:
 
     def at_scores(self, z: ArrayLike) -> Array:
         """The quantile at Phi(z)."""
-        return np.asarray(self.values[np.searchsorted(self._edges, z)])
+        return self.values[np.searchsorted(self._edges, z)]
 
     def nearest(self, x: Array) -> Array:
         """The position, among the values, of the one that is nearest to each x."""

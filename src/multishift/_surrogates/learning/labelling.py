@@ -43,9 +43,9 @@ def jump(smooth: Learned) -> Array | None:
     output = smooth.output
     if smooth.error < _RESOLVED * output.deviation:
         return None
-    rival = np.abs(output.misses(smooth.rows, smooth.predictions))
+    rival = smooth.misses
     for search in _sides, _strays:
-        marks, misses = search(smooth, rival)
+        marks, misses = search(smooth)
         judged = misses[smooth.rows]
         if not (0 < marks.sum() < len(output.rows) and _beats(judged, rival)):
             continue
@@ -55,18 +55,13 @@ def jump(smooth: Learned) -> Array | None:
     return None
 
 
-def typical_miss(fit: Learned) -> float:
-    """The median of the relative cross-validation errors."""
-    return float(np.median(np.abs(fit.output.misses(fit.rows, fit.predictions))))
-
-
 def far_tail(smooth: Learned) -> Array | None:
     """Marks the values far from the rest, as near a pole, if they spoil the fit at most runs."""
     output = smooth.output
     distances = np.abs(output.values - np.nanmedian(output.values)) / output.deviation
     usual = np.nanmedian(distances)
     marks = distances > _REMOTE * usual
-    return marks if marks.any() and 0 < _APART * usual < typical_miss(smooth) else None
+    return marks if marks.any() and 0 < _APART * usual < np.median(smooth.misses) else None
 
 
 def _beats(misses: Array, rival: Array) -> bool:
@@ -80,7 +75,7 @@ def _misses(output: Output, others: Array) -> Array:
     return np.abs(output.misses(np.arange(len(others)), quick_predictions(output.without(others))))
 
 
-def _sides(smooth: Learned, rival: Array) -> tuple[Array, Array]:
+def _sides(smooth: Learned) -> tuple[Array, Array]:
     """Marks one side of a step, and gives the misses of two fits. Each run joins the better one."""
     output = smooth.output
     marks = _above_step(smooth)
@@ -93,15 +88,16 @@ def _sides(smooth: Learned, rival: Array) -> tuple[Array, Array]:
         second = _misses(output, ~marks)
         marks = second < first
         misses = np.minimum(first, second)
-        ratio = np.linalg.norm(misses[smooth.rows]) / np.linalg.norm(rival)
+        ratio = np.linalg.norm(misses[smooth.rows]) / np.linalg.norm(smooth.misses)
         if np.array_equal(before, marks) or ratio > _HOPE**turn:
             break
     return marks, misses
 
 
-def _strays(smooth: Learned, rival: Array) -> tuple[Array, Array]:
+def _strays(smooth: Learned) -> tuple[Array, Array]:
     """Marks the few runs that a fit to the others misses by far more than any of those."""
     output = smooth.output
+    rival = smooth.misses
     count = most_strays(len(output.rows))
     misses = np.abs(output.values - np.nanmedian(output.values)) / output.deviation
     least = np.nanmedian(misses)

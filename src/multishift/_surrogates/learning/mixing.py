@@ -1,6 +1,5 @@
 """The mixture of given anchors that best predicts each output, judged on left-out runs."""
 
-from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -160,7 +159,7 @@ class Mixed(NamedTuple):
 
 
 def mixed(
-    table: ScaledValues, basis: Sequence[Anchor], power: float | None, full: bool = True
+    table: ScaledValues, basis: list[Anchor], power: float | None, full: bool = True
 ) -> Mixed:
     """The mixture in which each output takes the better of no transform and the logarithm.
 

@@ -1,7 +1,7 @@
 """Blend predictors of one output by how they do on runs that they have not seen."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import field, replace
 
 import numpy as np
@@ -51,6 +51,11 @@ class Learned:
     wild: list[int] = field(default_factory=list)
 
     @property
+    def misses(self) -> Array:
+        """The sizes of the errors of the `predictions`, over the output's deviation."""
+        return np.abs(self.output.misses(self.rows, self.predictions))
+
+    @property
     def left_out(self) -> Array:
         """The `predictions` in their places among all runs, with NaN at the others."""
         left_out = np.full(len(self.output.values), np.nan)
@@ -66,7 +71,7 @@ def learn(learner: Learner, output: Output) -> Learned:
     return _learned(output, only, output.predictions(only.fits))
 
 
-def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
+def blended(first: Learned, learners: list[Learner]) -> Learned:
     """Blend in what other kinds can add. The first kind stays a member, even with no weight."""
     output = first.output
     if not learners or first.error <= _NEAR_EXACT * output.deviation:
@@ -89,7 +94,7 @@ def blended(first: Learned, learners: Sequence[Learner]) -> Learned:
     return replace(_learned(output, best, weights[kept] @ table[kept]), first_error=first.error)
 
 
-def _weights(output: Output, candidates: Sequence[Candidate], predictions: Array) -> Array:
+def _weights(output: Output, candidates: list[Candidate], predictions: Array) -> Array:
     """The candidates' weights, which sum to 1, from a row of left-out predictions for each.
 
     They are Breiman's stacked regressions (Machine Learning 24, 1996), averaged over random weights

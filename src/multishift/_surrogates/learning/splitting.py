@@ -13,7 +13,7 @@ from ..predictors.blend import Blend
 from ..predictors.output import Output
 from ..predictors.predictor import Candidate
 from ..predictors.transform import Transform
-from .labelling import far_tail, jump, most_strays, plateau, stand_apart, typical_miss
+from .labelling import far_tail, jump, most_strays, plateau, stand_apart
 from .regimes import Regimes, Side
 from .selection import Learned
 
@@ -60,7 +60,7 @@ def learn_regimes(
     marks = far_tail(whole)
     if split and marks is not None:
         both = _two_sided(whole, marks, learn_side)[0]
-        if typical_miss(both) < _TELLING * typical_miss(whole):
+        if np.median(both.misses) < _TELLING * np.median(whole.misses):
             return both
     return whole
 

@@ -88,7 +88,7 @@ class Together:
         if self._suspects.any():
             table = ScaledValues(self._sample, np.where(self.wild, np.nan, self._values))
             final = mixed(table, basis, self._power)
-        errors = final.scores * table.sizes
+        errors = final.scores * table.deviations * np.abs(table.units)
         left_out = mixed(table, basis, self._power, full=False).left_out * table.units
         for k, anchor in enumerate(self.anchors):
             j = anchor.column

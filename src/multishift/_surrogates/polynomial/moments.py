@@ -50,11 +50,11 @@ def shortcut(expansion: Expansion, sample: Sample, doubt: Doubt) -> Decompositio
     if expansion.transform.power == 1:
         reach = min(sample.reach, Layout(inputs).reach(doubt.samples))
         return _decomposition(expansion, inputs, None, doubt, reach)
-    slices: _Slices | None = _Slices(expansion, inputs.varying_laws)
+    tried = _Slices(expansion, inputs.varying_laws)
     x = law_points(inputs, 1021)[:, inputs.varying]
     values = expansion(x) / expansion.transform.unit
-    if slices and not np.var(values - slices.product(x) * slices.centre) < np.var(values) / 4:
-        slices = None
+    resembles = np.var(values - tried.product(x) * tried.centre) < np.var(values) / 4
+    slices = tried if resembles else None
     plain, added = _relearned(expansion, inputs, slices, doubt)
     exact = _decomposition(plain, inputs, slices, added, Layout(inputs).reach(added.samples))
     exact.doubts = (added,)

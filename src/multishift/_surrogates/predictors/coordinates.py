@@ -24,22 +24,22 @@ class InputScale:
         """The coordinate s at x. The logarithm stays finite at the end of the support."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
-            return np.asarray(np.log(np.maximum(u, 1e-30)))
-        return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
+            return np.log(np.maximum(u, 1e-30))
+        return {"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u)
 
     def inverse(self, s: Array) -> Array:
         """The input x at s, for any coordinate but the sine."""
         u = {"log": np.exp, "asinh": np.sinh}.get(self.coordinate, np.array)(s)
-        return np.asarray(self.origin + self.unit * u)
+        return self.origin + self.unit * u
 
     def slope(self, x: Array) -> Array:
         """The derivative ds / dx."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
-            return np.asarray(1 / np.maximum(u, 1e-30) / self.unit)
+            return 1 / np.maximum(u, 1e-30) / self.unit
         if self.coordinate == "asinh":
-            return np.asarray(1 / np.hypot(1, u) / self.unit)
-        return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
+            return 1 / np.hypot(1, u) / self.unit
+        return (np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit
 
 
 def scaled(scales: Iterable[InputScale], x: Array) -> Array:

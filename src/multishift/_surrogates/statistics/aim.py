@@ -1,6 +1,5 @@
 """Weighted points for a mean, half of which go where a function is large."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,8 +46,8 @@ class Aim:
 
     _aimed = True
 
-    def __init__(self, f: Map, laws: Sequence[Law]) -> None:
-        self.laws = list(laws)
+    def __init__(self, f: Map, laws: list[Law]) -> None:
+        self.laws = laws
         # Beyond the reach of all runs a polynomial means nothing, so its last value is held.
         self.ends = np.array([_END if law.table is None else MAX_SCORE for law in laws])
         d = len(laws)

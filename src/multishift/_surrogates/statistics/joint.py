@@ -6,7 +6,7 @@ then a quadratic form in a small matrix, which comes from pairs of points that s
 """
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class Joint(Decomposition):
         of: Callable[[Array], Map],
         units: Array,
         guides: Map,
-        laws: Sequence[Law],
+        laws: list[Law],
         costly: bool,
     ) -> None:
         self.d = len(laws)
@@ -169,7 +169,7 @@ class Joint(Decomposition):
         return means
 
 
-def _distance(f: Map, laws: Sequence[Law]) -> Map:
+def _distance(f: Map, laws: list[Law]) -> Map:
     """A function for how far outputs are from their usual values, in standard deviations."""
     usual = f(at_scores(laws, normal_points(len(laws), _USUAL)))
     middle = usual.mean(axis=1, keepdims=True)
