@@ -1,8 +1,9 @@
-"""The correlation of two points, as a function of their squared distance s.
+"""The correlation of two points as a function of their squared distance s, and kriging with it.
 
-It is (1 - w) / (1 + s / 2) + w m(sqrt(5 s / 2)), for a roughness w from 0 to 1. The first part is
-analytic. The second is Matern's 5/2 kernel (1 + r + r^2 / 3) exp(-r), averaged over an exponential
-distribution of r's scale. So both are positive definite in every dimension, and need no exp.
+The correlation is (1 - w) / (1 + s / 2) + w m(sqrt(5 s / 2)), for a roughness w from 0 to 1. The
+first part is analytic. The second is Matern's 5/2 kernel (1 + r + r^2 / 3) exp(-r), averaged over
+an exponential distribution of r's scale. So both are positive definite in every dimension, and need
+no exp.
 
 Points are the columns of an array.
 """
