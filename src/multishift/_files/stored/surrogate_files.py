@@ -52,8 +52,9 @@ def pack_model(model: LearnedModel) -> xr.Dataset:
 
 def unpack_model(dataset: xr.Dataset) -> LearnedModel:
     """The inverse of `pack_model`."""
-    results = _results(dataset, unpack_layout(dataset).sample, bool(dataset.attrs["scalar"]))
-    return LearnedModel(results, unpack_outputs(dataset, results.row))
+    results = _results(dataset, unpack_layout(dataset).sample)
+    row = () if dataset.attrs["scalar"] else results.errors.shape
+    return LearnedModel(results, unpack_outputs(dataset, row))
 
 
 def _packed_results(results: Results, prefix: str = "") -> xr.Dataset:
@@ -75,18 +76,21 @@ def _packed_results(results: Results, prefix: str = "") -> xr.Dataset:
     return dataset
 
 
-def _results(dataset: xr.Dataset, sample: Sample, scalar: bool, prefix: str = "") -> Results:
+def _results(dataset: xr.Dataset, sample: Sample, prefix: str = "") -> Results:
     """The inverse of `_packed_results`."""
     values = floats(dataset, f"{prefix}value", *_RUNS)
     if len(values) != len(sample.points):
         raise ValueError("the values are not one for each run")
     left_out = floats(dataset, f"{prefix}left_out", *_RUNS)
     errors = floats(dataset, f"{prefix}error_estimate", "output")
-    wild = f"{prefix}outlier" in dataset and integers(dataset, f"{prefix}outlier", 0, 1, *_RUNS) > 0
-    infinite = "infinite" in dataset and integers(dataset, "infinite", -1, 1, *_RUNS)
+    wild = infinite = np.zeros(values.shape, bool)
+    if f"{prefix}outlier" in dataset:
+        wild = integers(dataset, f"{prefix}outlier", 0, 1, *_RUNS) > 0
+    if "infinite" in dataset:
+        infinite = integers(dataset, "infinite", -1, 1, *_RUNS)
     anchors = mixture = None
     if "mixture_own" in dataset:
-        anchors = _results(_as_outputs(dataset, "anchor"), sample, False, "anchor_")
+        anchors = _results(_as_outputs(dataset, "anchor"), sample, "anchor_")
         parts = {name: floats(dataset, f"mixture_{name}", *dims) for name, dims in _MIXTURE.items()}
         parts["own"] = integers(dataset, "mixture_own", -1, len(anchors.errors) - 1, "output")
         mixture = Mixture(**parts)
@@ -94,7 +98,7 @@ def _results(dataset: xr.Dataset, sample: Sample, scalar: bool, prefix: str = ""
             raise ValueError("the mixture does not suit the anchors")
     predictors = _blends(dataset, len(sample.inputs.axes)) if errors.size and not mixture else ()
     return Results(
-        sample, values, predictors, errors, left_out, scalar, wild, mixture, anchors, infinite
+        sample, values, predictors, errors, left_out, wild, infinite, mixture, anchors
     )
 
 

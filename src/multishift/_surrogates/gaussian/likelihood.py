@@ -5,13 +5,11 @@ The curvature is the average information (Gilmour, Thompson and Cullis, Biometri
 costs about as much as the gradient, and lets Newton's method converge in tens of steps.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.special import expit
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from . import kernel
 from .features import Features
 
@@ -19,7 +17,7 @@ SCALARS = 3  # parameters before those of the features
 _LEAST_POWER = 1e-5  # the formula divides by it
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Parameters:
     """All that is learned of a process but its weights.
 
@@ -33,6 +31,11 @@ class Parameters:
     roughness: float
     power: float
     features: Features
+
+    @property
+    def w(self) -> float:
+        """The kernel's roughness, from 0 to 1."""
+        return float(expit(self.roughness))
 
     @property
     def numbers(self) -> Array:
@@ -67,7 +70,7 @@ class Likelihood:
         self._at = parameters
         self._z = parameters.features(self._x)
         kernel.squares(self._z, self._z, self._squares)
-        kernel.correlate(self._squares, float(expit(parameters.roughness)), self._factor, True)
+        kernel.correlate(self._squares, parameters.w, self._factor, True)
         self._factor.flat[:: n + 1] = 1 + np.exp(parameters.noise)
         # To LAPACK, which reads by columns, these lower triangles are upper ones.
         if lapack.dpotrf(self._factor.T, overwrite_a=1, clean=0)[1]:
@@ -88,7 +91,7 @@ class Likelihood:
     def slopes(self, parameters: Parameters) -> Array:
         """The gradient of the process in its features at each run, up to a factor."""
         self(parameters)
-        return kernel.slopes(self._z, self._z, float(expit(parameters.roughness)), self._weights())
+        return kernel.slopes(self._z, self._z, parameters.w, self._weights())
 
     def derivatives(self, known: Array | None = None) -> tuple[Array, Array]:
         """The gradient and, unless it is `known`, the curvature. Ask once after each call."""
@@ -96,7 +99,7 @@ class Likelihood:
         n = len(self._y)
         a = self._weights()
         noise = np.exp(at.noise)
-        w = float(expit(at.roughness))
+        w = at.w
         by_power = self._by_power
         self._inverse[:] = self._factor
         lapack.dpotri(self._inverse.T, overwrite_c=1)

@@ -1,6 +1,5 @@
 """The mixture of given anchors that best predicts each output, judged on left-out runs."""
 
-from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -40,6 +39,7 @@ class ScaledValues:
 
     Attributes:
         deviations: In those units, under the inputs' distributions.
+        sizes: The `deviations` in the values' own units.
         varies: Marks the outputs that are not constant, and have enough runs to be learned.
     """
 
@@ -55,6 +55,7 @@ class ScaledValues:
         self.varies = self.enough & (low < high)
         centred = self.values - mean_of(self.values, sample.law_weights)
         self.deviations = mean_of(centred**2, sample.law_weights) ** 0.5
+        self.sizes = self.deviations * np.abs(self.units)
         self._centred = np.nan_to_num(centred, copy=False)
 
     def likeness(self, column: int) -> Array:
@@ -158,7 +159,7 @@ class Mixed(NamedTuple):
 
 
 def mixed(
-    table: ScaledValues, basis: Sequence[Anchor], power: float | None, full: bool = True
+    table: ScaledValues, basis: list[Anchor], power: float | None, full: bool = True
 ) -> Mixed:
     """The mixture in which each output takes the better of no transform and the logarithm.
 

@@ -1,18 +1,18 @@
 """The scales on which a predictor may see an input."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..._core.types import Array
+from ..._core.types import Array, record
 from ..._inputs.laws import Law
 
 COORDINATES = ("linear", "log", "asinh", "sine")
 _HANDICAP = 1.5  # of the asinh, which shortens any tail, but bends a function that was straight
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class InputScale:
     """With u = (x - origin) / unit, the coordinate s is u, log u, asinh u or sin u."""
 
@@ -24,22 +24,35 @@ class InputScale:
         """The coordinate s at x. The logarithm stays finite at the end of the support."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
-            return np.asarray(np.log(np.maximum(u, 1e-30)))
-        return np.asarray({"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u))
+            return np.log(np.maximum(u, 1e-30))
+        return {"asinh": np.arcsinh, "sine": np.sin}.get(self.coordinate, np.array)(u)
 
     def inverse(self, s: Array) -> Array:
         """The input x at s, for any coordinate but the sine."""
         u = {"log": np.exp, "asinh": np.sinh}.get(self.coordinate, np.array)(s)
-        return np.asarray(self.origin + self.unit * u)
+        return self.origin + self.unit * u
 
     def slope(self, x: Array) -> Array:
         """The derivative ds / dx."""
         u = (x - self.origin) / self.unit
         if self.coordinate == "log":
-            return np.asarray(1 / np.maximum(u, 1e-30) / self.unit)
+            return 1 / np.maximum(u, 1e-30) / self.unit
         if self.coordinate == "asinh":
-            return np.asarray(1 / np.hypot(1, u) / self.unit)
-        return np.asarray((np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit)
+            return 1 / np.hypot(1, u) / self.unit
+        return (np.cos(u) if self.coordinate == "sine" else np.ones_like(u)) / self.unit
+
+
+def scaled(scales: Iterable[InputScale], x: Array) -> Array:
+    """The coordinates of points of shape (n, d), in a row for each input."""
+    return np.array(list(map(InputScale.argument, scales, x.T)))
+
+
+def logarithm(law: Law, median: float, width: float) -> list[InputScale]:
+    """A list of the logarithmic scale of a continuous input, which is empty if it can have none."""
+    if math.isinf(law.low) != math.isinf(law.high):
+        end = law.low if math.isinf(law.high) else law.high
+        return [InputScale("log", end, median - end or width)]
+    return [InputScale("log", 0.0, median)] if law.low * law.high > 0 else []
 
 
 def natural(law: Law) -> InputScale:
@@ -50,11 +63,8 @@ def natural(law: Law) -> InputScale:
     median = float(x[0])
     width = float(x[2] - x[1]) or 1.0
     options = [InputScale("linear", median, width), InputScale("asinh", median, width)]
-    if math.isinf(law.low) != math.isinf(law.high):
-        end = law.low if math.isinf(law.high) else law.high
-        options.append(InputScale("log", end, median - end or width))
-    elif law.low * law.high > 0 and not law.uniform:
-        options.append(InputScale("log", 0.0, median))
+    if not law.uniform:
+        options += logarithm(law, median, width)
 
     def tails(option: InputScale) -> float:
         reach = np.abs(option.argument(x[1:]) - option.argument(x[:1]))
