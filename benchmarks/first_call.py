@@ -23,7 +23,7 @@ def cold_and_warm(page: Path) -> dict[str, Any]:
             command = [sys.executable, "-c", example]
             subprocess.run(command, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE)
             times.append(_spent_by_children() - before)
-    return {"seconds": times[0], "baseline": times[1], "peak_mb": peak_mb(children=True)}
+    return {"seconds": times[0], "baseline": times[1], "peak_mb": peak_mb(resource.RUSAGE_CHILDREN)}
 
 
 def _spent_by_children() -> float:

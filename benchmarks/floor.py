@@ -10,9 +10,9 @@ import scipy.fft
 
 from workflow.artifacts.files import read
 from workflow.sources import Source
-from workflow.worker.allocator import keep_freed_memory
 from workflow.worker.job import Job
 from workflow.worker.loading import load_function
+from workflow.worker.usage import keep_freed_memory
 
 
 class Task(NamedTuple):

@@ -19,7 +19,7 @@ LOCK_FILE = ROOT / "requirements.lock"
 
 
 def recipe() -> str:
-    """Changes when the pins change or the checkout moves."""
+    """A digest that changes when the pins change or the checkout moves."""
     parts = [LOCK_FILE.read_bytes(), (ROOT / "pyproject.toml").read_bytes(), os.fsencode(ROOT)]
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
@@ -45,13 +45,13 @@ def is_sound() -> bool:
             if os.stat(path).st_size != int(size):
                 return False
         probe = [str(PYTHON), "-I", "-c", "import multishift; print('ok')"]
-        return subprocess.run(probe, capture_output=True, check=False).stdout == b"ok\n"
+        return subprocess.run(probe, capture_output=True).stdout == b"ok\n"
     except (OSError, ValueError):
         return False
 
 
 def _run(*command: str | Path) -> "subprocess.CompletedProcess[str]":
-    return subprocess.run(command, check=False, capture_output=True, text=True)
+    return subprocess.run(command, capture_output=True, text=True)
 
 
 def installers() -> Iterator[list[str]]:
@@ -62,7 +62,8 @@ def installers() -> Iterator[list[str]]:
     if os.path.exists(uv) or not _run(*install, "-c", LOCK_FILE, "uv").returncode:
         # uv reads none of pip's settings, and a site that has a mirror may allow nothing else.
         urls = dict(re.findall(r"(\S+)\.index-url='(.+)'", _run(*pip, "config", "list").stdout))
-        if mirror := urls.get(":env:") or urls.get("install") or urls.get("global"):
+        mirror = urls.get(":env:") or urls.get("install") or urls.get("global")
+        if mirror:
             os.environ.setdefault("UV_INDEX_URL", mirror)
         # Copies, since damage to a linked file would reach uv's cache and outlast a repair.
         yield [uv, "pip", "install", "--quiet", "--python", str(PYTHON), "--link-mode=copy"]
@@ -70,7 +71,7 @@ def installers() -> Iterator[list[str]]:
 
 
 def install() -> "subprocess.CompletedProcess[str]":
-    """The pinned packages and the checkout, by the first installer that can. Returns its end."""
+    """Install the pins and the checkout by the first installer that can. Returns its last step."""
     for command in installers():
         done = _run(*command, "--no-deps", "-r", LOCK_FILE)
         if not done.returncode:
@@ -87,7 +88,10 @@ def build() -> None:
     if VENV.is_symlink() or VENV.is_file():
         VENV.unlink()
     shutil.rmtree(VENV, ignore_errors=True)
-    if (done := _run(python, "-m", "venv", VENV)).returncode or (done := install()).returncode:
+    done = _run(python, "-m", "venv", VENV)
+    if not done.returncode:
+        done = install()
+    if done.returncode:
         sys.exit(
             f"{done.stdout}{done.stderr}Could not set up .venv; the cause is above. It needs "
             "Python's venv module, 1 GB of disk and access to the package index. Then run "

@@ -7,7 +7,7 @@ import json
 import os
 import re
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -134,7 +134,7 @@ def _imports(path: Path, roots: tuple[Path, ...], only: str = "") -> list[Path]:
     except (SyntaxError, ValueError, KeyError):  # the job will say so, with the line
         return []
     files: list[Path | None] = []
-    for node in _statements(tree):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             files += [module_file(alias.name, roots) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -170,11 +170,3 @@ def _parsed(code: bytes) -> ast.AST:
         with contextlib.suppress(SyntaxError):  # that was within a text
             return ast.parse(code[: end.start()])
     return ast.parse(code)
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """At any depth. An expression holds no import, and most nodes are expressions."""
-    yield node
-    for block in "body", "orelse", "finalbody", "handlers", "cases":
-        for child in getattr(node, block, ()):
-            yield from _statements(child)

@@ -8,15 +8,14 @@ import warnings
 from pathlib import Path
 
 from IPython.display import Image, display
-
-from multishift._core import progress
+from tqdm import tqdm
 
 _RUN = Path(__file__).resolve().parents[2] / "run"
 
 
 def prepare() -> None:
     """No progress bars, no paths in warnings, and a `./run` that keeps its results here."""
-    progress.interactive = lambda: False
+    tqdm.display = lambda *_, **__: None
     warnings.formatwarning = lambda text, kind, *_: f"{kind.__name__}: {text}\n"
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     os.environ["MULTISHIFT_PYTHON"] = sys.executable

@@ -13,7 +13,8 @@ from sphinx.util.typing import ExtensionMetadata
 def _sidebar(index: str) -> str:
     trees = ""
     for section in index.split("\n## ")[1:]:
-        if pages := re.findall(r"^- \[.+?\]\((.+?)\.md\)", section, re.MULTILINE):
+        pages = re.findall(r"^- \[.+?\]\((.+?)\.md\)", section, re.MULTILINE)
+        if pages:
             caption = section.partition("\n")[0]
             trees += "\n".join(
                 ["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```"]

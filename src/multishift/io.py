@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._core.text import parse_number as parse_number
     from ._core.text import parse_seconds as parse_seconds
     from ._core.text import read_text as read_text
+    from ._files.stored.netcdf import marks as marks
     from ._files.stored.netcdf import read_dataset as read_dataset
     from ._files.stored.netcdf import write_dataset as write_dataset
     from ._files.typed.read_inputs import read_inputs as read_inputs
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from ._files.writing import write_table as write_table
 else:
     _MODULES = {
+        "marks": "_files.stored.netcdf",
         "parse_number": "_core.text",
         "parse_seconds": "_core.text",
         "parse_yaml": "_files.typed.yaml_text",

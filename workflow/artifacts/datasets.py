@@ -8,10 +8,16 @@ import xarray as xr
 from multishift._method.frequencies.fibers import Fibers
 from multishift._method.shifts.gram import ShiftSet, certify
 from multishift._method.space.packing import unpack_frequencies
+from multishift._method.space.space import Space
+
+
+def read_space(dataset: xr.Dataset) -> Space:
+    """The space of a file of the rule `cbc` or `frequencies`."""
+    return Space(dataset.attrs["d"], dataset.attrs["alpha"], dataset["gamma"].values)
 
 
 def read_fibers(dataset: xr.Dataset) -> Fibers:
-    """From a file of the rule `frequencies`."""
+    """The fibers in a file of the rule `frequencies`."""
     return Fibers(
         int(dataset.attrs["N"]),
         dataset["g"].values,
@@ -38,7 +44,7 @@ def shift_dataset(fibers: Fibers, sets: dict[str, ShiftSet]) -> xr.Dataset:
 
 
 def read_shifts(dataset: xr.Dataset) -> ShiftSet:
-    """From a file of one strategy."""
+    """The shifts in a file of one strategy."""
     return ShiftSet(
         dataset["shifts"].values, dataset["construction"].item(), dataset["group"].item()
     )

@@ -13,26 +13,29 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
 import xarray as xr
 
-from multishift.io import read_dataset, write_dataset
+from multishift.io import marks, read_dataset, write_dataset
 from workflow.arrays import Array
 from workflow.worker.job import Job
+
+from . import plain
 
 VALUES = "values", "values_imag"  # of a file of samples, which may be larger than the memory
 BLOCK = 8  # shifts whose values the fit takes at a time
 _CHUNK = 2**16  # numbers under one checksum, which stay in cache while it is taken
-# Locks fail on NFS and Lustre. No chunk is used twice, so HDF5 need not keep any.
-_HDF5: dict[str, Any] = {"locking": False, "rdcc_nbytes": 0}
+# A grid point's files, which are too many for xarray. It writes and reads all others.
+_PLAIN = {"cbc", "frequencies", "shifts", "sample", "coefficients", "errors"}
+_FAULTS = OSError, ValueError, KeyError, RuntimeError, TypeError, AttributeError  # of h5py
 
 
 def write(
-    path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset
+    path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset, **sizes: int
 ) -> None:
     """Write a stage's file, with its own parameters and those of the stages before it.
 
-    Where the `upstream` files disagree, the first counts.
+    Where the `upstream` files disagree, the first counts. `sizes` are those of dimensions that no
+    variable has yet.
     """
     stages, attrs = {kind: job.recorded}, dataset.attrs
     for earlier in upstream:
@@ -40,7 +43,10 @@ def write(
         attrs = earlier.attrs | attrs
     described = dataset.assign_attrs(attrs, parameters=json.dumps(stages, sort_keys=True))
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    write_dataset(path, kind, described, durable=False)
+    if kind in _PLAIN:
+        plain.write(path, described.assign_attrs(marks(kind)), **sizes)
+    else:
+        write_dataset(path, kind, described, durable=False)
 
 
 def run_dataset(rows: list[dict[str, Any]], **attrs: str) -> xr.Dataset:
@@ -53,14 +59,17 @@ def run_dataset(rows: list[dict[str, Any]], **attrs: str) -> xr.Dataset:
 class Writer:
     """An open file, to which large variables are added piece by piece."""
 
-    file: h5netcdf.File
+    file: Any
 
     def put(self, name: str, dims: tuple[str, str], first: int, rows: Array) -> None:
         """Fill some rows of a variable. Rows that are never filled hold 0."""
-        if name not in self.file.variables:
-            length = rows.shape[1]
+        if name not in self.file:
+            count, length = (len(self.file[dim]) for dim in dims)
             chunks = 1, math.ceil(length / math.ceil(length / _CHUNK))  # equal parts of a row
-            self.file.create_variable(name, dims, rows.dtype, chunks=chunks, fletcher32=True)
+            array = self.file.create_dataset(
+                name, (count, length), rows.dtype, chunks=chunks, fletcher32=True
+            )
+            plain.attach(array, dims)
         self.file[name][first : first + len(rows)] = rows
 
 
@@ -81,9 +90,8 @@ def opened_to_write(
     Args:
         durable: Whether to wait until the file is on the disk.
     """
-    write(path, kind, dataset, job, *upstream)
-    with h5netcdf.File(path, "r+", **_HDF5) as file:
-        file.dimensions.update(sizes)
+    write(path, kind, dataset, job, *upstream, **sizes)
+    with plain.opened(path, "r+") as file:
         yield Writer(file)
     if durable:
         with open(path, "rb") as written:
@@ -92,34 +100,26 @@ def opened_to_write(
 
 def read(path: str | Path, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:
     """Read a stage's file, but for the variables named in `without`."""
+    if _PLAIN.intersection(kinds):
+        with contextlib.suppress(*_FAULTS):  # read_dataset says what is wrong
+            dataset = plain.read(path, without)
+            if any(marks(kind).items() <= dataset.attrs.items() for kind in kinds):
+                return dataset
     try:
         return read_dataset(path, *kinds, without=without)
     except (ValueError, FileNotFoundError) as error:
         raise _damaged(Path(path), kinds, str(error).partition(" Copy it again")[0]) from None
 
 
-def read_delta(path: Path) -> Array:
-    """The global shift of a file of samples."""
-    with _samples(path) as file:
-        delta: Array = file["delta"][:]
-    return delta
-
-
 def read_values(path: Path) -> Iterator[Array]:
     """The values in a file of samples, in the blocks that a fit takes."""
-    with _samples(path) as file:
-        real, imaginary = map(file.variables.get, VALUES)
-        for first in range(0, len(real), BLOCK):
-            rows = slice(first, first + BLOCK)
-            yield real[rows] if imaginary is None else real[rows] + 1j * imaginary[rows]
-
-
-@contextlib.contextmanager
-def _samples(path: Path) -> Iterator[Any]:
     try:
-        with h5netcdf.File(path, **_HDF5) as file:
-            yield file
-    except (OSError, ValueError, KeyError, RuntimeError, TypeError) as error:
+        with plain.opened(path) as file:
+            real, imaginary = map(file.get, VALUES)
+            for first in range(0, len(real), BLOCK):
+                rows = slice(first, first + BLOCK)
+                yield real[rows] if imaginary is None else real[rows] + 1j * imaginary[rows]
+    except _FAULTS as error:
         raise _damaged(path, ("sample",), f"{path} is truncated or damaged ({error}).") from None
 
 

@@ -18,6 +18,9 @@ LINTERS = (
     ["-c", LINT_IMPORTS, "--no-cache"],
 )
 STUDY = [*QUICK, "--lint"], QUICK, [*QUICK, "verify"]
+# Whole files go to a process, so that their fixtures are built once. They go in the order of
+# tests/conftest.py, with the long ones first.
+IN_PARALLEL = ["-n2", "--dist=loadfile", "--no-loadscope-reorder"]
 NOT_LIBRARY = "--ignore=tests/workflow_tests", "--ignore=tests/test_docs.py"
 
 
@@ -29,24 +32,28 @@ def run_checks(arguments: list[str]) -> int:
     for flag in "--lint", "--quick", "--lowest":
         parser.add_argument(flag, action="store_true")
     options, others = parser.parse_known_args(arguments)
-    usual = "not slow and not slurm" + " and not long" * options.quick
+    usual = "not slow and not slurm"
+    if options.quick:
+        usual += " and not long"
     pytest = ["-m", "pytest", "-m", " or ".join(options.marks or [usual]), *others]
-    pytest += NOT_LIBRARY * options.quick
+    if options.quick:
+        pytest += NOT_LIBRARY
     if options.lowest:
         return lowest.run(pytest)
     if others or options.marks:
         return _in_turn(pytest)
     with ThreadPoolExecutor() as pool:
         types = pool.submit(_in_turn, ["-m", "mypy"])  # on a core that the linters leave idle
-        status = _in_turn(*LINTERS, *(() if options.lint or options.quick else STUDY))
-    if (status := status or types.result()) or options.lint:
-        return status
-    return _in_turn([*pytest, "-n", "2", "--dist", "worksteal"])
+        linted = _in_turn(*LINTERS, *(() if options.lint or options.quick else STUDY))
+    status = linted or types.result()
+    return status if status or options.lint else _in_turn(pytest + IN_PARALLEL)
 
 
 def _in_turn(*commands: list[str]) -> int:
+    """Run Python with each list of arguments, up to the first that fails."""
     for command in commands:
         print(f"== {' '.join(command[1:])}\n", end="", flush=True)  # one write: threads share it
-        if status := subprocess.run([sys.executable, *command], cwd=ROOT).returncode:
+        status = subprocess.call([sys.executable, *command], cwd=ROOT)
+        if status:
             return status
     return 0

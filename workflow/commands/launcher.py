@@ -83,7 +83,6 @@ def load_config(options: argparse.Namespace) -> Config:
 
 def snakemake_arguments(config: Config, options: argparse.Namespace, rest: list[str]) -> list[str]:
     """Snakemake's command line for the study, from the checkout's root."""
-    directory = options.directory.resolve()
     (profile,) = options.profile or ["local"]
     places = Path(profile), PROFILES / profile, ROOT / profile
     folder = next((place.resolve() for place in places if place.is_dir()), profile)
@@ -95,19 +94,16 @@ def snakemake_arguments(config: Config, options: argparse.Namespace, rest: list[
         elif config.disk:
             words += ["--resources", "bulky=1"]
     if not options.show_log and "--verbose" not in rest:
-        words += ["--logger=multishift", f"--logger-multishift-results={directory / config.folder}"]
+        words.append("--logger=multishift")
     words += [f"--workflow-profile={PROFILES}/common", f"--profile={folder}"]
-    words += [f"--directory={directory}"]
+    words.append(f"--directory={options.directory.resolve()}")
     names = shortcuts(config)  # as files, which --forcerun takes too
     return words + [file for word in rest for file in names.get(word, [word])]
 
 
-def run_snakemake(config: Config, words: list[str]) -> int:
+def run_snakemake(words: list[str]) -> int:
     """Run Snakemake's command line in this process, and return its status."""
-    # Snakemake finds a logger plugin by the name of its folder, and so do the jobs on a cluster.
-    plugins = str(Path(__file__).with_name("plugins"))
-    sys.path.append(plugins)
-    os.environ["PYTHONPATH"] = os.environ.get("PYTHONPATH", str(ROOT)) + os.pathsep + plugins
+    sys.path.append(str(Path(__file__).with_name("plugins")))  # where Snakemake finds our logger
     os.chdir(ROOT)
     from snakemake.cli import args_to_api, parse_args
     from snakemake.exceptions import print_exception
@@ -117,7 +113,7 @@ def run_snakemake(config: Config, words: list[str]) -> int:
     except Exception as error:
         print_exception(error)
         return 1
-    LAUNCH.update(config=config, local=arguments.executor in (None, "local"))
+    LAUNCH["local"] = arguments.executor in (None, "local")
     # With a limit on the rate of jobs, each that finishes starts one more timer, which makes the
     # scheduler look at all waiting jobs every second. That soon fills a core. Snakemake's API has
     # no limit by default, but its command line has no word for that.
@@ -153,10 +149,8 @@ def dispatch(arguments: list[str]) -> int:
         )
     if set(rest) - {"suite"} == {"publish"}:
         return publish(study, "suite" in rest)
-    for target, key in ("suite", config.suite), ("comparison", config.comparison or config.suite):
-        if target in rest and not key:
-            raise ConfigError(f"{target}: this config has no such key. See config/paper.yaml.")
     flags = {word for word in rest if word.startswith("-")}
     if not study.exists() and not options.profile and flags <= {"--cores"}:
         start_server()  # jobs are sure to run here
-    return run_snakemake(config, snakemake_arguments(config, options, rest))
+    LAUNCH.update(config=config, folder=study.resolve())
+    return run_snakemake(snakemake_arguments(config, options, rest))

@@ -26,7 +26,7 @@ def run(pytest: list[str]) -> int:
     oldest = sys.executable if sys.version.startswith(version) else shutil.which(f"python{version}")
     if not oldest:
         sys.exit(f"The lowest versions need Python {version}. Put python{version} on the PATH.")
-    python = VENV / "bin/python"
+    python = f"{VENV}/bin/python"
     install = [python, "-I", "-m", "pip", "install", "--quiet", "--no-compile", *pins(project)]
     if subprocess.call([oldest, "-m", "venv", VENV]) or subprocess.call([*install, "-e", ROOT]):
         sys.exit(

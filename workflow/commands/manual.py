@@ -16,7 +16,8 @@ def build(options: list[str], pages: Path = ROOT / "docs", site: Path = ROOT / "
         strict = "--fail-on-warning", "--nitpicky"
         print("Building the site. Its examples run for a few minutes.", flush=True)
         command = [*sphinx, "--conf-dir", str(ROOT / "docs"), "--quiet", *strict, *options]
-        if status := subprocess.run(command, check=False).returncode:
+        status = subprocess.call(command)
+        if status:
             print("The site was not built. Fix the errors above.", file=sys.stderr)
             return status
         shutil.rmtree(site, ignore_errors=True)

@@ -10,28 +10,20 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
-from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 from tqdm import tqdm
 
+from workflow.configuration.origin import LAUNCH
 from workflow.study.products import whereabouts
 
 _LINES = 20  # of progress, where there is no terminal
 # The beginnings of the routine messages that are shown all the same.
 _STOPPING = "Terminating", "Will exit"
 _SHOWN = *_STOPPING, "Running the study", "Nothing to be", "Trying to restart", "Complete log"
-
-
-@dataclass
-class LogHandlerSettings(LogHandlerSettingsBase):
-    """Set by the launcher."""
-
-    results: Optional[Path] = field(default=None, metadata={"help": "The study's folder."})  # noqa: UP045
 
 
 class Progress:
@@ -115,6 +107,6 @@ class LogHandler(LogHandlerBase):
             self._progress.bar.close()
         if self._running and not self._failed:
             here = Path(os.environ.get("PWD", "/")).resolve()  # where the user typed ./run
-            print(whereabouts(self.settings.results, here), file=sys.stderr)
+            print(whereabouts(LAUNCH["folder"], here), file=sys.stderr)
         self._running = False
         super().close()

@@ -1,15 +1,15 @@
 """Find the function that a config names, without running it."""
 
 import ast
-import glob
 import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 
+from multishift._running.reads import files_of
 from workflow.sources import ROOT, Source, module_file
 
-from .reading import ConfigError, suggestion
+from .reading import blaming, suggestion
 
 BUILT_IN = {
     "f1": "f1",
@@ -63,20 +63,9 @@ def is_built_in(located: str | None) -> bool:
 
 
 def data_files(names: list[str], base: Path, key: str) -> dict[str, Path]:
-    """The files that the paths under `key` stand for, by their names.
-
-    A folder stands for all that is not hidden in it. Kept values are filed under a digest of these
-    names, so their spelling must never change.
-    """
-    files = {}
-    for name in names:
-        path = base.resolve() / os.path.expanduser(name)
-        if not path.exists():
-            raise ConfigError(f"{key}: There is no file {path}. Give its path from {base}.")
-        for inner in map(Path, ["", *glob.glob("**", root_dir=path, recursive=True)]):
-            if (path / inner).is_file() and "__pycache__" not in inner.parts:
-                files[Path(name, inner).as_posix()] = path / inner
-    return files
+    """The files that the paths under `key` stand for, by their names."""
+    with blaming(key):
+        return files_of(names, base.resolve())
 
 
 def source_file(located: str) -> Path | None:
@@ -101,10 +90,13 @@ def scan_function(located: str, data: Mapping[str, Path] | None = None) -> Sourc
 def package_files(source: Source, root: Path) -> dict[str, Path]:
     """What Python runs on the way to its modules: each __init__.py with code, and its imports."""
     files, seen = set(map(Path, source.files)), set[Path]()
-    while folders := {up for f in files for up in f.parents if root in up.parents} - seen:
+    while True:
+        folders = {up for file in files for up in file.parents if root in up.parents} - seen
+        if not folders:
+            break
         seen |= folders
         for start in filter(_has_code, (folder / "__init__.py" for folder in folders)):
-            files |= set(map(Path, Source.scan("", "", start, (root,)).files))
+            files.update(map(Path, Source.scan("", "", start, (root,)).files))
     return {os.path.relpath(file, root): file for file in files if str(file) not in source.files}
 
 

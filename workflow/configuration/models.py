@@ -1,7 +1,6 @@
 """What every part of a config shares: no unknown keys, and errors that name the key."""
 
-import contextlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -19,14 +18,10 @@ class Strict(BaseModel, validate_assignment=True, defer_build=True):
     def build(cls, raw: Any) -> Self:
         """Check a mapping as it was typed."""
         require_keys(raw, cls.model_fields)
-        with _naming_the_key():
+        try:
             return cls(**raw)
-
-    @classmethod
-    def check(cls, key: str, value: Any) -> None:
-        """Check the value of a single key."""
-        with _naming_the_key():
-            setattr(cls.model_construct(), key, value)
+        except ValidationError as failure:
+            raise explained(failure) from None
 
 
 class Costly(Strict):
@@ -69,16 +64,13 @@ def entries(
     return checked
 
 
-@contextlib.contextmanager
-def _naming_the_key() -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        key = error["loc"][0]
-        cure = error["msg"].removeprefix("Value error, ").rstrip(".")
-        if error["type"] == "missing":
-            cure = "this key is missing. Add it; docs/configuration.md lists the keys"
-        elif key == "bounds":
-            cure = "give [LOW, HIGH], or a list with one such pair for each variable"
-        raise ConfigError(f"{key}: {cure}.") from None
+def explained(failure: ValidationError) -> ConfigError:
+    """pydantic's first complaint, as its key and the cure."""
+    error = failure.errors()[0]
+    key = error["loc"][0]
+    cure = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if error["type"] == "missing":
+        cure = "this key is missing. Add it; docs/configuration.md lists the keys"
+    elif key == "bounds":
+        cure = "give [LOW, HIGH], or a list with one such pair for each variable"
+    return ConfigError(f"{key}: {cure}.")

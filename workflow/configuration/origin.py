@@ -11,8 +11,9 @@ from .reading import apply_overrides, overrule, read_config
 from .schema import SHARED, Config, validate
 
 PAPER = ROOT / "config" / "paper.yaml"
-# `./run` starts Snakemake in its own process, and leaves here the checked "config", and whether the
-# run is "local". Snakemake's own --configfile and --config mangle much of what people type.
+# `./run` starts Snakemake in its own process, and leaves here the checked "config", the study's
+# "folder", and whether the run is "local". Snakemake's own --configfile and --config mangle much of
+# what people type.
 LAUNCH: dict[str, Any] = {}
 
 

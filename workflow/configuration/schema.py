@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, ValidationError
 
 from multishift import Space
 from multishift._method.primes import nearest_prime
@@ -14,7 +14,7 @@ from workflow.suite.methods import FORMULA_METHODS, SIMULATOR_METHODS, SUITE_MET
 from . import values as v
 from .feasibility import check_point
 from .functions import KNOWN_NORMS, SEPARATOR, data_files, is_built_in, locate
-from .models import Costly, Strict, entries, require_keys
+from .models import Costly, Strict, entries, explained, require_keys
 from .reading import ConfigError, blaming, read_config
 from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
 
@@ -201,7 +201,11 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     base = path.parent.resolve()
     shared = {key: raw[key] for key in SHARED if key in raw}
     for key in shared.keys() - {"inputs", "correlation"}:  # even if every experiment has its own
-        (Experiment if key in Experiment.model_fields else Surrogate).check(key, shared[key])
+        model = Experiment if key in Experiment.model_fields else Surrogate
+        try:
+            setattr(model.model_construct(), key, shared[key])
+        except ValidationError as failure:
+            raise explained(failure) from None
 
     def check(name: str, keys: Any) -> Experiment | Surrogate | None:
         require_keys(keys, _KEYS)
@@ -210,8 +214,8 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
 
     checked = entries(raw, "experiments", check)
     grids, surrogates = (
-        {name: experiment for name, experiment in checked.items() if isinstance(experiment, model)}
-        for model in (Experiment, Surrogate)
+        {name: experiment for name, experiment in checked.items() if isinstance(experiment, sort)}
+        for sort in (Experiment, Surrogate)
     )
     if not grids and not surrogates:
         raise ConfigError("experiments: every one is left out. Change the keys named above.")

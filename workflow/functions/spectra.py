@@ -34,15 +34,16 @@ class Energy:
         return np.where(distinct == 1, self.one, series)[same]
 
     def beyond(self, power: float, k: Array) -> Array:
-        """The sum of those from k on."""
-        if (s := self.s - power).min() <= 1:
+        """The sum of k^power e(k) from each k on."""
+        s = self.s - power
+        if s.min() <= 1:
             return np.full(len(k), np.inf)
         first, same = np.unique(np.ceil(np.maximum(k, 2) / self.step), return_inverse=True)
         sums = zeta(s, first[:, None]) @ (self.c * float(self.step) ** -s)
         return np.asarray(sums[same] + self.one * (k == 1))
 
     def factor(self, power: float) -> Factor:
-        """Of k^power e(k)."""
+        """k^power e(k), as `log_sum_outside` takes it."""
         zero = math.log(self.zero) if self.zero and not power else -math.inf
         return Factor(zero, partial(_log, self.at, power), partial(_log, self.beyond, power))
 
@@ -61,7 +62,7 @@ class Spectrum:
     terms: list[tuple[float, dict[int, int]]]  # c, and the p_j that are not 0
 
     def norm(self, space: Space) -> float:
-        """In the space. It is infinite from the function's own smoothness on."""
+        """The norm in the space. It is infinite from the function's own smoothness on."""
         sums = [
             {p: e.weighted(p, space.alpha, gamma) for p in (0, 2, 4)}
             for e, gamma in zip(self.energies, space.gamma, strict=True)
@@ -82,7 +83,7 @@ class Spectrum:
 
 
 def exact_spectrum(target: str, basis: str, d: int) -> Spectrum | None:
-    """Of a built-in function, by its full name, if it is known in this basis."""
+    """The spectrum of a built-in function, by its full name, if it is known in this basis."""
     if (target, basis) == ("workflow.functions.f1:f1", "fourier"):
         # |c_k| = k / (pi^2 (k^2 - 1)^2), whose square is expanded in 1 / k^2.
         m, first = np.arange(40), (1 / 12 - 1 / (8 * np.pi**2)) / 2

@@ -1,9 +1,7 @@
 """What the methods of the comparison share."""
 
 import math
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,22 +35,6 @@ class Setting(NamedTuple):
     name: str
     fit: Callable[[Function], Series]
     chebyshev: bool = False
-
-
-_paused: list[float] = []
-
-
-@contextmanager
-def untimed() -> Iterator[None]:
-    """Around work that is not the method's own."""
-    began = time.process_time()
-    yield
-    _paused.append(time.process_time() - began)
-
-
-def untimed_seconds() -> float:
-    """All the time that has been spent in `untimed`."""
-    return sum(_paused)
 
 
 def largest_within(budget: int, size: int, cost: Callable[[int], int], least: int) -> int | None:

@@ -42,5 +42,6 @@ def halve(case: Case, frequencies: IndexSet) -> Lattices:
 
 def deterministic_lattices(case: Case, samples: int) -> Iterator[Setting]:
     """The method has nothing to tune."""
-    if count := most_frequencies(case, samples, halve):
+    count = most_frequencies(case, samples, halve)
+    if count:
         yield Setting(f"{count} frequencies", partial(fit, case, count, halve))

@@ -84,6 +84,7 @@ def multiple_lattices(case: Case, samples: int) -> Iterator[Setting]:
     """One setting for each oversampling."""
     for c in OVERSAMPLING:
         choose = partial(choose_lattices, oversampling=c)
-        if count := most_frequencies(case, samples, choose):
+        count = most_frequencies(case, samples, choose)
+        if count:
             name = f"{count} frequencies, oversampling {c}"
             yield Setting(name, partial(fit, case, count, choose))

@@ -9,8 +9,9 @@ from multishift._method.primes import previous_prime
 from multishift._method.series.series import Series
 from multishift._method.space.indices import IndexSet
 from workflow.arrays import Function
+from workflow.timing import untimed
 
-from .common import Case, Setting, largest_within, untimed
+from .common import Case, Setting, largest_within
 
 
 def _fit(design: Design, f: Function) -> Series:

@@ -17,8 +17,9 @@ from multishift._method.series.evaluate import Evaluator
 from multishift._method.series.series import Series
 from multishift._method.space.indices import IndexSet
 from workflow.arrays import Array, Function
+from workflow.timing import untimed
 
-from .common import Case, Setting, to_angles, untimed
+from .common import Case, Setting, to_angles
 
 SHAPES = {"fourier": ("level", "iphyperbolic"), "cosine": ("level", "iptotal")}
 # Tasmanian's set-up time grows with the square of the points on one Clenshaw-Curtis axis.
@@ -75,7 +76,8 @@ def chebyshev_series(x: Array, values: Array) -> Series:
     degrees = np.argsort(nodes)[np.rint(to_angles(x) * fine).astype(int)]
     levels = np.where(degrees < 2, degrees, np.frexp(degrees - 1)[1])
     code = random.words(d, 9).view(np.int64)
-    order = np.argsort(keys := degrees @ code)
+    keys = degrees @ code
+    order = np.argsort(keys)
     keys = keys[order]
     first = np.unique(levels @ code, return_index=True)[1]
     weights = dict.fromkeys(map(tuple, levels[first].tolist()), 1)

@@ -24,18 +24,22 @@ class Finding(NamedTuple):
 def findings(claims: list[Row], theorems: list[Row]) -> list[Finding]:
     """What the paper expects of large N counts only among the findings of the long grids."""
     stated = [row for row in claims if not row["figure"].startswith("long_")]
-    own, total = [row for row in stated if row["measured"]], len(stated)
-    if not own:
+    if not stated:
+        return []
+    covered = [row for row in stated if row["measured"]]
+    if not covered:
         lead = "This study’s settings and grids cover none of the paper’s claims."  # noqa: RUF001
-        return [Finding("What reproduces", f"{lead} {_on_theorems(theorems)}", [])] * bool(total)
-    scope = f"the paper’s {total} claims"  # noqa: RUF001
-    scope = scope if len(own) == total else f"the {len(own)} that this study covers of {scope}"
-    first = _finding("What reproduces", f"Of {scope}", own, "")
-    found = [first._replace(lead=f"{first.lead} {_on_theorems(theorems)}".strip())]
-    if long := [row for row in claims if row.get("long_verdict")]:
+        return [Finding("What reproduces", f"{lead} {_on_theorems(theorems)}", [])]
+    scope = f"the paper’s {len(stated)} claims"  # noqa: RUF001
+    if covered != stated:
+        scope = f"the {len(covered)} that this study covers of {scope}"
+    first = _finding("What reproduces", f"Of {scope}", covered, "")
+    sections = [first._replace(lead=f"{first.lead} {_on_theorems(theorems)}".strip())]
+    long = [row for row in claims if row.get("long_verdict")]
+    if long:
         lead = f"Of the {len(long)} claims that they bear on"
-        found.append(_finding("What the long grids show", lead, long, "long_"))
-    return found
+        sections.append(_finding("What the long grids show", lead, long, "long_"))
+    return sections
 
 
 def _finding(heading: str, opening: str, claims: list[Row], prefix: str) -> Finding:
@@ -66,10 +70,11 @@ def _finding(heading: str, opening: str, claims: list[Row], prefix: str) -> Find
 
 
 def _on_theorems(theorems: list[Row]) -> str:
-    if failed := [row["claim"] for row in theorems if row["verdict"] == "fails"]:
+    failed = [row["claim"] for row in theorems if row["verdict"] == "fails"]
+    if failed:
         return f"These inequalities fail: {'; '.join(failed)}."
     held = sum(row["verdict"] == "holds" for row in theorems)
-    return f"All {held} inequalities that we check of its lemmas and theorems hold." * bool(held)
+    return f"All {held} inequalities that we check of its lemmas and theorems hold." if held else ""
 
 
 def _are(count: int) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from multishift._method.frequencies.cross import hyperbolic_cross, threshold
 from multishift._method.frequencies.fibers import group_fibers
 from multishift._method.space.packing import pack_frequencies
-from multishift._method.space.space import Space
+from workflow.artifacts.datasets import read_space
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
 
@@ -13,7 +13,7 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """Choose M, list the cross and sort it into fibers."""
     lattice = read(job.input["cbc"], "cbc")
-    space = Space(job.params["d"], lattice.attrs["alpha"], lattice["gamma"].values)
+    space = read_space(lattice)
     M = threshold(space, job.params["N"], job.params["M"])
     fibers = group_fibers(hyperbolic_cross(space, M), lattice["g"].values, job.params["N"])
     dataset = lattice.assign(

@@ -15,7 +15,7 @@ from multishift._method.shifts.shifts import ShiftSearch, capacity_bound
 from multishift._method.space.indices import IndexSet
 from multishift._method.space.space import Space
 from workflow.arrays import Array
-from workflow.artifacts.datasets import read_fibers
+from workflow.artifacts.datasets import read_fibers, read_space
 from workflow.artifacts.files import read, run_dataset, write
 from workflow.worker.job import Job
 
@@ -28,7 +28,7 @@ def run(job: Job) -> None:
     d, t, rows = job.params["d"], job.params["t"], []
     for paths in zip(job.input["frequencies"], job.input["shifts"], strict=True):
         source, shifts = read(paths[0], "frequencies"), read(paths[1], "shifts")
-        space, fibers = Space(d, source.attrs["alpha"], source["gamma"].values), read_fibers(source)
+        space, fibers = read_space(source), read_fibers(source)
         checks = [*_lemma_1(space, fibers), *_lemma_2(fibers, t, job.params["seed"])]
         if fibers.R > 1:
             checks += _on_shifts(space, source.attrs["M"], fibers, shifts, t)

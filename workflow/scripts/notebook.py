@@ -22,7 +22,8 @@ def run(job: Job) -> None:
         for paths in (job.input["summaries"], job.output.values())
     )
     parameters, first = {"summaries": summaries, "outputs": outputs}, Path(outputs[0])
-    if missing := parameters.keys() - papermill.inspect_notebook(source).keys():
+    missing = parameters.keys() - papermill.inspect_notebook(source).keys()
+    if missing:
         raise ValueError(f"{name} must define {sorted(missing)} in its cell tagged 'parameters'.")
     copy = first.parent.parent / "notebooks" / f"{first.parent.name}_{first.stem}.ipynb"
     copy.parent.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,7 @@ from multishift._method.solve.reconstruct import FiberSolver
 from multishift._method.space.box import Box
 from multishift._method.space.packing import pack_frequencies
 from workflow.artifacts.datasets import read_fibers, read_shifts
-from workflow.artifacts.files import VALUES, read, read_delta, read_values, write
+from workflow.artifacts.files import VALUES, read, read_values, write
 from workflow.worker.job import Job
 
 
@@ -20,13 +20,15 @@ def run(job: Job) -> None:
     solver = FiberSolver(read_fibers(cross), read_shifts(design))
     dataset = cross[["gamma"]]
     del cross  # the fibers have their own copy
-    paths = [Path(job.input["samples"], f"delta_{n}.nc") for n in range(1 + params["replicates"])]
-    samples = read(paths[0], "sample", without=VALUES)
-    deltas = list(map(read_delta, paths))
-    fits = [
-        fit_fibers(solver, read_values(path), params["basis"], delta, estimate=path == paths[0])
-        for path, delta in zip(paths, deltas, strict=True)
-    ]
+    fits, deltas = [], []
+    for number in range(1 + params["replicates"]):
+        path = Path(job.input["samples"], f"delta_{number}.nc")
+        samples = read(path, "sample", without=(*VALUES, "g", "shifts", "shift", "point"))
+        delta = samples["delta"].values
+        deltas.append(delta)
+        fits.append(
+            fit_fibers(solver, read_values(path), params["basis"], delta, estimate=not number)
+        )
     first = fits[0]
     rows = np.concatenate([fit.series.coefficients for fit in fits])
     dataset = dataset.assign(

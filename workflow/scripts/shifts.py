@@ -1,8 +1,7 @@
 """Deterministic shift sets."""
 
 from multishift._method.shifts.strategies import deterministic_shifts
-from multishift._method.space.space import Space
-from workflow.artifacts.datasets import read_fibers, shift_dataset
+from workflow.artifacts.datasets import read_fibers, read_space, shift_dataset
 from workflow.artifacts.files import read, write
 from workflow.worker.job import Job
 
@@ -10,7 +9,7 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """Build and certify the shifts of each strategy."""
     source = read(job.input["frequencies"], "frequencies")
-    space = Space(job.params["d"], source.attrs["alpha"], source["gamma"].values)
+    space = read_space(source)
     fibers, names = read_fibers(source), job.params["strategies"]
     sets = deterministic_shifts(space, source.attrs["M"], fibers, job.params["t"], names)
     dataset = shift_dataset(fibers, dict(zip(names, sets, strict=True)))

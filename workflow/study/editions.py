@@ -45,7 +45,7 @@ def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Sett
 
 
 def _shelves_of(running: Settings) -> set[Path]:
-    """That of a simulator's files, and that which holds its runs."""
+    """The shelf of a simulator's files, and the shelf that holds its runs."""
     own = shelves.shelf(running.study, running.job.params["function"], stores.TOP)
     chosen = stores.receipt_of(running.study / "experiments" / running.wildcards["name"])
     return {own, (running.study / chosen["store"]).parent} if chosen else {own}
@@ -56,7 +56,8 @@ def carry_over(touched: Sequence[Settings]) -> None:
     for sampling in (each.job for each in touched if sampled_by(each.job)):
         reads.accept(sampling)
     for pilot in (each for each in touched if each.rule == "pilot"):
-        if record := read_record(pilot.record):
+        record = read_record(pilot.record)
+        if record:
             was = record["settings"]["params"]["function"]
             stores.carry_over(pilot.job, Source(was["name"], was["code"], "", {}))
 

@@ -4,7 +4,8 @@ import os
 import shlex
 import sys
 
-_FOLDER, _NAME = os.path.split(_FULL := sys.executable)
+_FULL = sys.executable
+_FOLDER, _NAME = os.path.split(_FULL)
 
 
 def make_python_one_word() -> list[str]:

@@ -56,7 +56,8 @@ def batches(points: int, cost: Params) -> int:
     Each takes at most an hour, unless one run does. There are up to 64 while each still has a
     minute of work, and up to 8 while each has two seconds.
     """
-    if seconds := points * (cost["run_seconds"] or 0):
+    seconds = points * (cost["run_seconds"] or 0)
+    if seconds:
         count = max(seconds / 3600, min(64, seconds / 60), min(8, seconds / 2))
     else:
         count = min(32, points / 8)
@@ -89,12 +90,12 @@ def _run_seconds(rule: str, params: Params) -> float:
 
 
 def cpus(rule: str, params: Params) -> int | None:
-    """For Slurm, since Snakemake cuts a job's threads to the profile's cores."""
+    """The cores to ask of Slurm, since Snakemake cuts a job's threads to the profile's cores."""
     return params.get("run_threads") if rule in CALLING else None
 
 
 def threads(rule: str, params: Params) -> int:
-    """For the rules whose work is threaded: more than one only where it is long."""
+    """The threads of a rule whose work is threaded: more than one only where it is long."""
     if rule in CALLING and not (rule == "sample" and params["function"].built_in):
         return cpus(rule, params) or 1
     alone = (
@@ -188,6 +189,7 @@ def doubt(rule: str, params: Params, granted: int, slurm: bool) -> str:
             f"A surrogate has no key runtime, so each batch asks for {_UNSTATED_MINUTES} minutes. "
             "State the time of one run, as in runtime: 20min."
         )
-    if not slurm and (asked := cpus(rule, params) or 0) > granted:
+    asked = cpus(rule, params) or 0
+    if not slurm and asked > granted:
         return f"A run has threads: {asked}, but gets {granted}. Add --cores {asked}."
     return ""

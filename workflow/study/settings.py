@@ -22,7 +22,7 @@ _BEGAN = time.time_ns()
 
 
 class Settings:
-    """The settings of one job. Its log, <study>/logs/<rule>/<label>.log, says where they are kept."""
+    """The settings of one job. They are kept by its log, <study>/logs/<rule>/<label>.log."""
 
     def __init__(self, job: Job, wildcards: Mapping[str, str], log: str) -> None:
         self.job, self.wildcards = job, wildcards

@@ -217,7 +217,7 @@ def _refuse_arrays(workflow: Any, jobs: Iterable[Any]) -> None:
     asked = re.findall(r"\w+", getattr(workflow.executor_settings, "array_jobs", "") or "")
     if "all" in asked or any(job.name in asked for job in jobs):
         raise WorkflowError(
-            "A study cannot run as Slurm job arrays. Remove --slurm-array-jobs from the command, or "
-            "slurm-array-jobs from the profile. A batch already holds up to an hour of runs, and "
-            "--jobs limits the number in the queue."
+            "A study cannot run as Slurm job arrays. Remove --slurm-array-jobs from the command, "
+            "or slurm-array-jobs from the profile. A batch already holds up to an hour of runs, "
+            "and --jobs limits the number in the queue."
         )

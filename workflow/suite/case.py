@@ -102,7 +102,8 @@ def _formula(function: str, laws: str | None, d: int | None) -> tuple[Function, 
     marginals = model.prob_input.marginals
     if model.output_dimension != 1:
         raise ValueError(f"{function} has several outputs. Choose a function with one.")
-    if unknown := {each.distribution for each in marginals} - LAWS.keys():
+    unknown = {each.distribution for each in marginals} - LAWS.keys()
+    if unknown:
         raise ValueError(
             f"{function} has a {min(unknown)} input, for which SciPy has no distribution."
         )

@@ -1,9 +1,10 @@
 """Time and judge a method: a function of a case and a budget, which yields its settings."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
+
+from workflow.timing import measured
 
 from .case import Case, Floats, Function
 
@@ -35,25 +36,15 @@ class Trial(NamedTuple):
 
 
 def attempt(case: Case, setting: Setting) -> Trial:
-    """Samples are counted as the function sees them, and its processor time is taken off."""
-    calls: list[tuple[int, float]] = []
-
-    def watched(x: Floats) -> Floats:
-        entered = time.process_time()
-        values = case(x)
-        calls.append((len(x), time.process_time() - entered))
-        return values
-
-    began = time.process_time()
-    model = setting.fit(watched)
-    seconds = time.process_time() - began - sum(spent for _, spent in calls)
-    samples, estimate = sum(n for n, _ in calls), float(model.error_estimate) / case.deviation
+    """Fit one setting, and judge its model."""
+    model, samples, seconds = measured(setting.fit, case)
+    estimate = float(model.error_estimate) / case.deviation
     coverage = case.coverage(model.interval) if model.interval else math.nan
     return Trial(samples, case.error(model.predict), estimate, seconds, setting.name, coverage)
 
 
 def best(trials: Iterable[Trial]) -> Trial:
-    """The one of least true error, which favours a method with several settings."""
+    """The trial of least true error, which favours a method with several settings."""
     finite = [trial for trial in trials if math.isfinite(trial.error)]
     if not finite:
         raise ValueError("No setting gave a finite error. Raise the budget, or lower its limit.")

@@ -31,7 +31,8 @@ class _InProcess(Engine):
             nb_man.cell_start(cell, index)
             with capture_output() as seen:
                 result = shell.run_cell(cell.source)
-            if error := result.error_before_exec or result.error_in_exec:
+            error = result.error_before_exec or result.error_in_exec
+            if error:
                 raise RuntimeError(f"raised {type(error).__name__}: {error}") from error
             streams = {"stdout": seen.stdout, "stderr": seen.stderr}
             cell.execution_count = count
@@ -41,12 +42,13 @@ class _InProcess(Engine):
 
 
 def _forget_the_last_notebook(shell: _Shell) -> None:
-    """Its names, the helpers that it may have changed, and its figures and their style."""
+    """Forget its names, the helpers that it may have changed, and its figures and their style."""
     shell.user_ns.clear()  # `reset` would also collect garbage, which takes longer than a table
     shell.init_user_ns()
     for name in [name for name in sys.modules if name.partition(".")[0] == "notebooks"]:
         del sys.modules[name]
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    if pyplot:
         pyplot.close("all")
         pyplot.rcdefaults()
 

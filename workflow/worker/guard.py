@@ -22,7 +22,8 @@ def fork_under_guard() -> None:
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    if not (child := os.fork()):
+    child = os.fork()
+    if not child:
         return
     os.setsid()
     threading.Thread(target=_outlast_the_run, daemon=True).start()

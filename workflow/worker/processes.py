@@ -7,7 +7,6 @@ longer than most stages, so those that run only our own code take turns in one w
 
 import atexit
 import contextlib
-import gc
 import importlib
 import json
 import multiprocessing
@@ -21,12 +20,12 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from multishift._running.run import RunError
 from workflow.sources import PROJECT
 
-from .allocator import keep_freed_memory, release_freed_memory
 from .guard import fork_under_guard
 from .job import Job
-from .usage import forget_peak, held_mb, peak_mb
+from .usage import forget_peak, keep_freed_memory, peak_mb
 
 _PYTHON = sys.executable
 _STARTING = threading.Lock()
@@ -45,11 +44,11 @@ SHARING = (
     "notebook",
     "report",
 )
-_LARGE_MB = 800  # a worker that cannot get below this after a job ends, and so gives it back
+_LARGE_MB = 800  # a worker that has held more ends after its job, and so gives it back
 
 
 def _prepare(threads: int, many: bool) -> None:
-    """What the next process inherits."""
+    """Set up what the next worker inherits."""
     for variable in "VECLIB_MAXIMUM_THREADS", *(f"{name}_NUM_THREADS" for name in _THREADED):
         os.environ[variable] = str(threads)
     search = [*map(str, PROJECT), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
@@ -61,13 +60,13 @@ def _prepare(threads: int, many: bool) -> None:
 
 
 def start_server() -> None:
-    """Ahead of the first job, so that its imports pass while Snakemake plans."""
+    """Start the server ahead of the first job, so that it imports while Snakemake plans."""
     _prepare(1, many=True)
     forkserver.ensure_running()
 
 
 class _Worker:
-    """`threads` are those of its libraries. The server's have one, so more need a fresh Python."""
+    """A process for jobs. The server's libraries have one thread, so more need a fresh Python."""
 
     def __init__(self, threads: int, many: bool) -> None:
         context: Any = multiprocessing.get_context("spawn" if threads > 1 else "forkserver")
@@ -94,15 +93,18 @@ def _close_idle() -> None:
 
 
 def _idle_worker() -> _Worker | None:
-    with contextlib.suppress(IndexError):
-        while (worker := _idle.pop()).pipe.poll():  # it was killed as it waited
-            worker.close()
-        return worker
+    """A worker that waits for another job, if there is one."""
+    with contextlib.suppress(IndexError):  # another thread may take the last one
+        while True:
+            worker = _idle.pop()
+            if not worker.pipe.poll():
+                return worker
+            worker.close()  # it was killed as it waited
     return None
 
 
 def is_shared(job: Job) -> bool:
-    """Whether it runs only our own code, and so can take turns with others in one worker."""
+    """Whether a job runs only our own code, and so can take turns with others in one worker."""
     functions = filter(None, map(job.params.get, ("function", "solution")))
     ours = "function" not in job.params or all(function.built_in for function in functions)
     return ours and Path(job.params["script"].name).stem in SHARING
@@ -147,10 +149,7 @@ def _serve(pipe: Connection) -> None:
             job, threads, log, folder, shares = pipe.recv()
             os.chdir(folder)
             fault = _work(job, threads, log, shares)
-            if shares and held_mb() > _LARGE_MB:
-                gc.collect()
-                release_freed_memory()
-            stays = shares and not fault and held_mb() < _LARGE_MB
+            stays = shares and not fault and peak_mb() < _LARGE_MB
             pipe.send((fault, stays))
     os._exit(0)
 
@@ -168,8 +167,7 @@ def _work(job: Job, threads: int, log: str, shares: bool) -> str | None:
         call_script(job)
     except BaseException as error:
         fault = _describe(error)
-        # The library's reasons to stop the runs say all that there is to say.
-        expected = type(error).__name__ in ("RunError", "KeyboardInterrupt")
+        expected = isinstance(error, RunError | KeyboardInterrupt)
         report = fault.partition("\n")[0] if expected else traceback.format_exc()
     else:
         seconds = round(time.perf_counter() - began, 2)

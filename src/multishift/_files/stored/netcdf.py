@@ -29,7 +29,11 @@ _COMPRESSION = 2000  # deflate reaches 1032
 
 
 def marks(kind: str) -> dict[str, Any]:
-    """The attributes of every file of ours."""
+    """The attributes that `write_dataset` gives a file: its kind and our versions.
+
+    Args:
+        kind: What the file holds.
+    """
     return {
         "multishift_kind": kind,
         "format_version": FORMAT_VERSION,

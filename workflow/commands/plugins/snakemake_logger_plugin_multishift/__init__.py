@@ -1,5 +1,5 @@
 """Snakemake finds a logger plugin by this folder's name."""
 
-from workflow.commands.progress import LogHandler, LogHandlerSettings
+from workflow.commands.progress import LogHandler
 
-__all__ = ["LogHandler", "LogHandlerSettings"]
+__all__ = ["LogHandler"]
