@@ -19,6 +19,7 @@ from multishift._method.series.series import Series
 from workflow.arrays import Array
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
+from workflow.rivals.sparse_grid import deepest, make_grid
 from workflow.sources import ROOT
 from workflow.suite.methods import installed
 from workflow.worker.usage import peak_mb
@@ -113,8 +114,6 @@ def evaluate(d: int, basis: str) -> Result:
     deviation = np.abs(Evaluator(series).values(x[:20])[0] - direct).max() / np.abs(c).sum()
     grid = None
     if installed("tasmanian"):
-        from workflow.rivals.sparse_grid import deepest, make_grid
-
         grid = make_grid("fourier", d, "level", deepest("fourier", d, "level", 2 * TERMS))
         grid.loadNeededValues(f1(grid.getNeededPoints())[:, None])
     found = race(lambda: Evaluator(series).values(x), lambda: grid and grid.evaluateBatch(x[:200]))

@@ -1,3 +1,5 @@
+import fcntl
+import os
 import shutil
 
 import pytest
@@ -20,10 +22,28 @@ def elsewhere(checkout):
 
 
 @pytest.fixture(scope="session")
-def first_run(tmp_path_factory):
-    original = Checkout.create(tmp_path_factory.mktemp("finished"))
-    original.printed = original.run("--cores", "2")
-    return original
+def run_once(tmp_path_factory):
+    """Runs a study in a checkout that all of pytest's processes share, unless one has done so."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def checkout_after(name, run):
+        folder = shared / name
+        with open(shared / f"{name}.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (folder / "printed").exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                (folder / "printed").write_bytes(run(Checkout.create(folder)).encode())
+        study = Checkout(folder / "my checkout")
+        study.printed = (folder / "printed").read_bytes().decode()
+        return study
+
+    return checkout_after
+
+
+@pytest.fixture(scope="session")
+def first_run(run_once):
+    return run_once("finished", lambda study: study.run("--cores", "2"))
 
 
 @pytest.fixture
@@ -34,15 +54,14 @@ def finished(first_run, checkout):
 
 
 @pytest.fixture(scope="session")
-def kept_run(tmp_path_factory):
-    original = Checkout.create(tmp_path_factory.mktemp("kept"))
-    original.edit("study.yaml", "seed: 0", "keep_samples: true")
-    original.printed = original.run(SUMMARY, "--show-log")
-    return original
+def kept_run(run_once):
+    def run(study):
+        study.edit("study.yaml", "seed: 0", "keep_samples: true")
+        return study.run(SUMMARY, "--show-log")
+
+    return run_once("kept", run)
 
 
 @pytest.fixture(scope="session")
-def beam(tmp_path_factory):
-    original = Checkout.create(tmp_path_factory.mktemp("beam"))
-    original.printed = original.run("--cores", "2", config=BEAM)
-    return original
+def beam(run_once):
+    return run_once("beam", lambda study: study.run("--cores", "2", config=BEAM))

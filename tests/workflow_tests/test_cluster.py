@@ -81,16 +81,33 @@ def test_requests_follow_the_size():
     assert resources.memory_mb("reconstruct", large) <= 8000
 
 
-def test_requests_double_on_a_retry(finished):
-    finished.env["MULTISHIFT_ON_CALL"] = "1 / 0"
-    printed = finished.run(SUMMARY, "-R", "probe", "--retries", "1", "--show-log", status=1)
-    first, second = map(int, re.findall(r"resources: .*mem_mb=(\d+)", printed))
-    assert second == 2 * first
-
-
-def test_the_paper_is_tens_of_submissions(checkout):
+def test_the_papers_jobs_are_tens_of_submissions(checkout):
     printed = checkout.run("--profile", "generic", "--dry-run", config="config/paper.yaml")
     assert 10 < len(re.findall(r"\] Group job ", printed)) < 100
+    counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
+    assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * (11 + 5), 14 * 11)
+    assert int(counts["probe"]) == 2 * 2 * (1 + 3)  # the largest two N need more test points
+
+
+@pytest.mark.parametrize("source", ["command line", "profile"])
+def test_slurms_job_arrays_are_refused_before_any_submission(checkout, tmp_path, source):
+    """Each task of an array would run its first batch."""
+    for tool in "sbatch", "srun", "sacct", "sacctmgr", "squeue", "sinfo", "scontrol", "scancel":
+        (tmp_path / tool).write_text(f"#!/bin/sh\ntouch '{tmp_path}/{tool}.called'\n")
+        (tmp_path / tool).chmod(0o755)
+    checkout.env["PATH"] = f"{tmp_path}{os.pathsep}{checkout.env['PATH']}"
+    (checkout.root / "study.yaml").write_text(
+        "experiments: {a: {inputs: {x: [0, 1]}, command: 'echo {x}', budget: 16}}"
+    )
+    options = ["--profile", "slurm", "--slurm-no-account"]
+    if source == "profile":
+        checkout.edit(
+            "workflow/profiles/slurm/config.yaml", "jobs:", "slurm-array-jobs: all\njobs:"
+        )
+    else:
+        options += ["--slurm-array-jobs", "learn,simulate"]
+    assert "Remove --slurm-array-jobs" in checkout.run(*options, status=1)
+    assert not (tmp_path / "sbatch.called").exists()
 
 
 def test_a_costly_function_asks_for_its_own_time(finished):

@@ -2,8 +2,10 @@ import re
 
 import pytest
 
+from multishift._core import checks
 from workflow.commands.launcher import load_config, parse
-from workflow.configuration.origin import from_file
+from workflow.configuration import feasibility, schema
+from workflow.configuration.origin import from_file, from_snakemake
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import (
     STUDY_KEYS,
@@ -62,6 +64,25 @@ def test_a_cases_limit_beats_the_suites_and_that_the_default(load):
     assert suite.budgets == [100, 1000, 10000] and "tasmanian" not in suite.methods
 
 
+def test_sizes_have_units(load):
+    sizes = [load(PLAIN, f"disk={text}").disk for text in ("500MB", "4 GB", "1GiB", "0.5tb")]
+    assert sizes == [500, 4000, 1073.741824, 500_000]
+
+
+def test_its_limits_and_strategies_are_the_librarys():
+    assert (schema.MAX_D, schema.MAX_N) == (checks.MAX_D, checks.MAX_N)
+    assert feasibility.MOST_FREQUENCIES == checks.MAX_FREQUENCIES
+    assert feasibility.LONGEST_FIBER == checks.MAX_FIBER
+    assert set(schema.STRATEGIES) == set(checks.STRATEGIES)
+
+
+def test_plain_snakemakes_config_beats_the_papers_values_and_is_checked():
+    config = from_snakemake({"alpha": 3, "N": 256}, [], {"alpha": 3, "N": 256})
+    assert (config.study, config.experiments["periodic"].alpha) == ("paper", 3)
+    with pytest.raises(ConfigError, match="Did you mean 'alpha'"):
+        from_snakemake({"alhpa": 3}, [], {"alhpa": 3})
+
+
 def test_a_study_inherits_nothing(load):
     config = load(PLAIN)
     assert (config.study, list(config.experiments), config.comparison) == ("mine", ["a"], None)
@@ -109,7 +130,7 @@ def test_weights(load, weights, expected):
         ("", ["function=f2"], "function: 'f2' names no function"),
         ("", ["function=f1", "bounds=[1,0]"], "bounds: .*LOW < HIGH"),
         ("", ["function=f1", "a.kind=bounds"], "norm: the kind bounds needs"),
-        ("", ["function=f1", "norm=0"], "norm: a norm is positive"),
+        ("", ["function=f1", "norm=0"], "norm: give the function's norm, which is positive"),
         ("", ["function=f1", "norm=exakt"], "norm: give the function's norm"),
         ("", ["function=f1", "norm=[1,2]"], "norm: give one number"),
         ("", ["function=f1", "norm=exact", "alpha=2.5"], "norm: .*only for alpha < 2.5"),
@@ -119,6 +140,7 @@ def test_weights(load, weights, expected):
         ("", ["study=Published"], "study: .*another name"),
         ("", ["keep_samples=perhaps"], "keep_samples: "),
         ("", ["t"], "KEY=VALUE"),
+        *(("", [f"disk={size}"], "disk: .*500MB") for size in ("4", "0GB", "1,5GB", "4 cows")),
         ("suite: {budgets: 200}", [], "suite.cases: name at least one"),
         (SUITE, ["suite.budgets=5"], "suite.budgets: .*100"),
         (SUITE, ["suite.limits.krigin=0"], "suite.limits: .*Did you mean 'kriging'"),
@@ -152,14 +174,6 @@ def test_names_stay_text(checkout):
     assert "<b>" not in page and "&lt;b&gt;$(touch x) &amp; {y}" in page
     assert len(list(study.glob("figures/*.png"))) == 2 and not list(checkout.root.rglob("x"))
     assert len(list(study.glob("values/*/*/*.nc"))) == 2 * 2 + 1
-
-
-def test_the_papers_jobs(checkout):
-    printed = checkout.run("--dry-run", config="config/paper.yaml")
-    assert "Group job" not in printed  # those are a cluster's
-    counts = dict(re.findall(r"^(\w+) +(\d+)$", printed, re.MULTILINE))
-    assert (int(counts["errors"]), int(counts["baselines"])) == (2 * 2 * (11 + 5), 14 * 11)
-    assert int(counts["probe"]) == 2 * 2 * (1 + 3)  # the largest two N need more test points
 
 
 @pytest.mark.parametrize("change", ["alpha=3", "d=20", "bounds=[0,2]", "function=kink"])

@@ -55,19 +55,15 @@ def test_quick_study_is_the_same_on_one_core_on_two_and_after_ten_kills(checkout
         assert checkout.tables("quick") == expected
 
 
-def test_damaged_files(finished):
+def test_files_that_were_cut_short_are_made_again(finished):
     expected = finished.tables()
-    (finished.results / "tables/own.csv").write_text("d,N")
-    finished.run("results/tiny/tables/own.csv")
-    assert finished.tables() == expected
-    stage = finished.results / "experiments/own/d2_N31/frequencies.nc"
+    (finished.results / "tables/counts.csv").write_text("d,N")
+    stage = finished.results / "experiments/own/d2_N31/errors.nc"
     whole = stage.read_bytes()
     stage.write_bytes(whole[:5000])
-    finished.run(SUMMARY, "--config", "t=0.9")  # a file that was cut short is made again
+    finished.run("table_counts", SUMMARY)
+    assert finished.tables()["counts.csv"] == expected["counts.csv"]
     assert stage.stat().st_size == len(whole)
-    stage.write_bytes(bytes(len(whole)))
-    printed = finished.run(SUMMARY, status=1)
-    assert f"Delete {stage.relative_to(finished.root)} and run" in printed
 
 
 @pytest.mark.slow

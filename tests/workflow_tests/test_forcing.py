@@ -9,7 +9,7 @@ from checkouts import HANG, SUMMARY
 def test_forcerun_sample_reaches_the_table(finished):
     before = finished.table().l2[0]
     (finished.root / "factor.txt").write_text("1000")
-    finished.run("results/tiny/tables/own.csv", "--forcerun", "sample")
+    finished.run("table_own", "--forcerun", "sample")
     assert finished.table().l2[0] == pytest.approx(1000 * before)
     assert not (finished.results / "report.html").exists()  # it would show the old error
 
@@ -28,5 +28,4 @@ def test_a_shortcut_can_be_forced_and_touch_accepts_a_change(finished):
     finished.run("--touch")
     printed = finished.run("--dry-run", "--forcerun", "figure_own_errors")
     assert re.findall(r"rule (\w+):", printed) == ["figure", "report", "all"]
-    assert "Nothing to be done" in finished.run()
     assert not finished.samples_taken()

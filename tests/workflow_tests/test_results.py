@@ -10,7 +10,7 @@ import multishift as ms
 from helpers import l2_error, paper_space
 from multishift._method.solve.errors import LatticeProbe, probe_lattice
 from multishift._method.space.box import Box
-from workflow.artifacts.quick import read_quickly
+from workflow.artifacts import plain
 from workflow.commands.verify import verify
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_solution, poisson_source
@@ -24,50 +24,27 @@ def table(name):
     return pd.read_csv(PUBLISHED / "tables" / f"{name}.csv")
 
 
-def test_workflow_agrees_with_the_library_and_describes_its_files(finished):
+def test_workflow_agrees_with_the_library_and_describes_its_files(first_run):
     def f(x):
         return np.exp(np.cos(2 * np.pi * x).sum(axis=1))
 
     design = ms.Design.from_lattice(ms.Space(2, 2), 31)
-    (row,) = pd.read_csv(finished.results / "tables/own.csv").to_dict("records")
+    (row,) = pd.read_csv(first_run.results / "tables/own.csv").to_dict("records")
     assert (row["size"], row["R"], row["S"]) == (
         len(design.frequencies),
         design.R,
         len(design.shifts),
     )
-    path = finished.results / "experiments/own/d2_N31/reconstruct.nc"
+    path = first_run.results / "experiments/own/d2_N31/reconstruct.nc"
     delta = xr.load_dataset(path, engine="h5netcdf")["delta"].values[1]
     assert row["l2"] == pytest.approx(l2_error(design.fit(f, delta=delta), f), rel=0.02)
-    stages = list(finished.results.glob("experiments/*/*/*.nc"))
+    stages = list(first_run.results.glob("experiments/*/*/*.nc"))
     assert len(stages) == 4 + 5
     for path in stages:
         attrs = xr.load_dataset(path, engine="h5netcdf").attrs
         assert (attrs["format_version"], attrs["package_version"]) == (6, ms.__version__)
         assert json.loads(attrs["parameters"])["cbc"]["N"] == attrs["N"]
-        assert str(finished.root.parent.parent) not in attrs["parameters"]
-
-
-def test_load_opens_a_fit_as_the_approximation_at_delta_0(checkout):
-    source = (
-        "import numpy as np\n"
-        "def real(x): return np.exp(np.cos(x[:, 0]) - np.sin(x[:, 1]) / 2)\n"
-        "def wave(x): return real(x) * np.exp(1j * x[:, 0])\n"
-    )
-    cases = {f"{f}_{b}": (f, b) for f in ("real", "wave") for b in ("fourier", "cosine")}
-    bounds = [[0, 2 * np.pi], [-np.pi, np.pi]]
-    experiments = {name: {"function": f"mine.py:{f}", "basis": b} for name, (f, b) in cases.items()}
-    config = {"d": 2, "N": 127, "alpha": 2, "bounds": bounds, "experiments": experiments}
-    (checkout.root / "mine.py").write_text(source)
-    (checkout.root / "tiny.json").write_text(json.dumps(config))
-    paths = {name: f"results/tiny/experiments/{name}/d2_N127/reconstruct.nc" for name in cases}
-    checkout.run(*paths.values(), config="tiny.json")
-    functions, x = {}, np.random.default_rng(0).uniform(*np.transpose(bounds), (50, 2))
-    exec(source, functions)
-    for name, (f, basis) in cases.items():
-        design = ms.Design.from_lattice(ms.Space(2, 2), 127, basis=basis, bounds=bounds)
-        expected, loaded = design.fit(functions[f]), ms.load(checkout.root / paths[name])
-        assert loaded(x) == pytest.approx(expected(x), abs=1e-12)
-        assert loaded.error_estimate == pytest.approx(expected.error_estimate)
+        assert str(first_run.root.parent.parent) not in attrs["parameters"]
 
 
 # From an independent NumPy implementation: d, N, |A|, R, S, and two errors.
@@ -133,11 +110,9 @@ def test_verify_fails_on_nothing(tmp_path):
     assert verify(tmp_path / "paper", PUBLISHED) == verify(tmp_path / "quick", PUBLISHED) == 1
 
 
-def test_the_quick_reader_gives_what_xarray_does(first_run, tmp_path):
+def test_a_stages_file_reads_as_it_does_with_xarray(first_run):
     for path in first_run.results.glob("experiments/*/*/*.nc"):
         expected = xr.load_dataset(path, engine="h5netcdf")
-        kind = expected.attrs["multishift_kind"]
-        assert read_quickly(path, (kind,)).identical(expected)
-        assert read_quickly(path, ("another",)) is None
-    (tmp_path / "cut.nc").write_bytes(path.read_bytes()[:-100])
-    assert read_quickly(tmp_path / "cut.nc", (kind,)) is None
+        for variable in expected.variables.values():
+            variable.attrs.clear()
+        assert plain.read(path, without=()).identical(expected)

@@ -18,9 +18,8 @@ from workflow.rivals import (
     single_lattice,
     sparse_grid,
 )
-from workflow.rivals.common import Case, Unavailable, leading_frequencies
+from workflow.rivals.common import Case, leading_frequencies
 from workflow.rivals.methods import METHODS
-from workflow.rivals.tasmanian import tasmanian
 
 BASES = ["fourier", "cosine"]
 X = np.random.default_rng(0).random((100, 3))
@@ -129,10 +128,7 @@ def test_combination_technique_interpolates_in_the_right_space():
 
 @pytest.mark.parametrize("basis", BASES)
 def test_sparse_grids_recover_their_polynomials(basis):
-    try:
-        tasmanian()
-    except Unavailable as reason:
-        pytest.skip(str(reason))
+    pytest.importorskip("Tasmanian")
     waves = polynomial("fourier", np.array([[3, 0, 0], [1, -1, 0], [0, 0, 2]]))
     f = waves if basis == "fourier" else lambda x: x[:, 0] ** 5 + x.prod(axis=1)
     for setting in sparse_grid.sparse_grid(case(basis), 1000):

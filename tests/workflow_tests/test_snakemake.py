@@ -25,24 +25,13 @@ def settings(path):
     return json.loads(xr.load_dataset(path, engine="h5netcdf").attrs["parameters"])
 
 
-def test_config_beats_the_papers_values(checkout):
-    target = "results/paper/experiments/periodic/d2_N257/cbc.nc"
-    checkout.snakemake(target, "--config", "alpha=3")
-    assert settings(checkout.root / target)["cbc"]["alpha"] == 3
-
-
-def test_config_beats_a_studys_values_and_is_checked(finished):
-    options = "--configfile", "study.yaml", "--config"
-    finished.snakemake(SUMMARY, *options, "alpha=3")
-    assert settings(finished.root / SUMMARY)["summary"]["alpha"] == 3
-    assert "Did you mean 'alpha'" in finished.snakemake(*options, "alhpa=3", status=1)
-
-
-def test_directory(checkout, elsewhere, first_run):
+def test_directory_and_config(checkout, elsewhere, first_run):
     table, config = "results/tiny/tables/own.csv", elsewhere / "study.yaml"
-    checkout.snakemake(table, "--directory", elsewhere, "--configfile", config)
+    config.write_text(STUDY.replace("alpha: 2", "alpha: 3"))
+    options = "--directory", elsewhere, "--config", "alpha=2"
+    checkout.snakemake(table, "--configfile", config, *options)
     assert (elsewhere / table).read_bytes() == first_run.tables()["own.csv"]
-    assert "Nothing to be done" in checkout.run(table, "--directory", elsewhere, config=config)
+    assert "Nothing to be done" in checkout.run(table, *options, config=config)
     assert not (checkout.root / "results").exists()
 
 

@@ -207,18 +207,17 @@ def test_verify_allows_a_factor_of_two_and_a_missing_peer(method, factor, status
 def test_the_suite_is_published_alone_and_only_whole(tmp_path, monkeypatch):
     study = shutil.copytree(verify.PUBLISHED, tmp_path / "paper")
     monkeypatch.setitem(verify.PLACES, "paper", tmp_path / "published")
-    monkeypatch.setattr(verify, "ROOT", tmp_path)
-    verify.publish_suite(study)
+    verify.publish(study, suite_only=True)
     copied = [path.name for path in tmp_path.glob("published/*/*")]
     assert len(copied) == 10 and all(name.startswith("comparison_suite") for name in copied)
     (study / TRIALS).unlink()
-    with pytest.raises(ConfigError, match="run suite first"):
-        verify.publish_suite(study)
+    with pytest.raises(ConfigError, match="Run it first"):
+        verify.publish(study, suite_only=True)
 
 
 def test_tasmanian_can_be_installed_alone():
     (pin,) = requirements("tasmanian")
-    assert pin.startswith("Tasmanian==") and {pin} < set(requirements())
+    assert pin.startswith("Tasmanian==") and {pin} < set(requirements("peers"))
 
 
 @pytest.mark.slow

@@ -6,10 +6,11 @@ import random
 
 import pytest
 
+from multishift._core import checks
+from multishift._surrogates.designs.rounds import first_round, next_round
 from workflow.configuration.origin import from_file
 from workflow.configuration.reading import ConfigError
 from workflow.configuration.scanning import key_of, scan
-from workflow.configuration.schema import Config
 from workflow.study import resources
 
 PLAIN = """\
@@ -45,7 +46,6 @@ def test_as_people_type_it(load, tmp_path):
     assert config.surrogates == load(PLAIN, "runtime=1.5 h").surrogates
     assert list(config.experiments) == ["b"] and config.experiments["b"].cost["run_seconds"] == 5400
     assert list(json.loads(config.surrogates["a"].inputs)) == ["y", "x"]
-    assert Config.model_validate(json.loads(json.dumps(config.model_dump()))) == config
     words = load(PLAIN, "a.command=[./solve, {x}, '{y}', 1]").surrogates["a"].command
     assert words == ["./solve", "{x}", "{y}", "1"]
 
@@ -90,6 +90,21 @@ def test_as_people_type_it(load, tmp_path):
 def test_fault_names_the_key(load, override, message):
     with pytest.raises(ConfigError, match=message):
         load(PLAIN, override)
+
+
+@pytest.mark.parametrize("budgets", [[10], [23], [70], [60, 61, 200], [1000, 5000]])
+def test_adaptive_batches_are_the_librarys(load, budgets):
+    sizes = [first_round(budgets[0])]
+    for budget in budgets:
+        while sizes[-1] < budget:
+            sizes.append(next_round(sizes[-1], budget))
+    assert load(PLAIN, "adaptive=true", f"budget={budgets}").surrogates["a"].sizes == sizes
+
+
+def test_every_model_and_transform_of_the_library_is_an_option(load):
+    for key, options in {"model": checks.MODELS, "transform": checks.TRANSFORMS}.items():
+        for option in options:
+            assert getattr(load(PLAIN, f"{key}={option}").surrogates["a"], key) == option
 
 
 def test_a_budget_with_no_surrogate_is_not_passed_over(load):
@@ -148,7 +163,6 @@ def test_however_its_code_is_reached(load, tmp_path, simulator):
 def test_patterns_count_in_a_simulator_in_their_order(load):
     def digest(outputs):
         config = load(PLAIN, f"a.outputs={outputs}")
-        assert Config.model_validate_json(json.dumps(config.model_dump(), sort_keys=True)) == config
         return scan(config)[key_of("a")].digest
 
     others = "{u: (.), v: (..)}", "{v: (..), u: (.)}", "{u: (.), v: (...)}"

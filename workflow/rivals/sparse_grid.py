@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-import Tasmanian
 
 from multishift._method import random
 from multishift._method.series.evaluate import Evaluator
@@ -28,6 +27,8 @@ MAX_LEVEL = 12
 
 def make_grid(basis: str, d: int, shape: str, depth: int) -> Any:
     """An isotropic grid on the unit cube."""
+    import Tasmanian  # it may be missing, and the series below need only its points
+
     if basis == "fourier":
         return Tasmanian.makeFourierGrid(d, 1, depth, shape)
     grid = Tasmanian.makeGlobalGrid(
