@@ -71,7 +71,7 @@ def test_as_people_type_it(load, tmp_path):
         ("a.inputs=absent.yaml", "a.inputs: There is no file"),
         ("a.inputs=", "a.inputs: There are no inputs"),
         ("a.output_names=[u, x]", "another column is 'x'"),
-        ("a.outputs=[u, v]", "a.outputs: give each name a pattern"),
+        ("a.outputs=[u, v]", "a.outputs: .*a pattern for each name"),
         ("a.outputs={u: 'u = .*'}", "a.outputs: .*has no groups"),
         ("a.outputs={status: '(.*)'}", "a.outputs: another column is 'status'"),
         ("a.command=./solve {x} {y:.0f}", "a.command: .*erases the input y"),

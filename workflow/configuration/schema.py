@@ -73,10 +73,10 @@ class Experiment(Costly):
 
     def serves(self, other: "Experiment") -> bool:
         """Whether its stages are the other's at every point of both, but for more replicates."""
-        return self.replicates >= other.replicates and self._decisive == other._decisive
+        return self.replicates >= other.replicates and self.decisive == other.decisive
 
     @property
-    def _decisive(self) -> list[Any]:
+    def decisive(self) -> list[Any]:
         """All that a grid point depends on. A built-in function is the same from any folder."""
         functions = self.function, self.solution
         placeless = [f.rpartition(SEPARATOR)[0] if f and is_built_in(f) else f for f in functions]

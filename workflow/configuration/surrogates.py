@@ -34,7 +34,7 @@ class Surrogate(Costly):
     command: Annotated[str | list[str], v.command] | None = None
     template: v.Paths = []
     output: str | None = None
-    outputs: Annotated[dict[v.Name, str], v.patterns] = {}
+    outputs: Any = None  # which Program checks
     curves: Annotated[dict[str, list[v.Name]], v.curves] = {}
     shell: bool = False
     keep_folders: bool = True
@@ -123,10 +123,10 @@ def check_surrogate(
             f"budget: {surrogate.budget[0]} is too small: use at least {FEWEST_RUNS}."
         )
     surrogate.budget = [int(min(budget, inputs.combinations)) for budget in surrogate.budget]
-    _check_limits(surrogate)
     if len(surrogate.figures) != len(NOTEBOOKS):
         raise ConfigError(f"figures: give three names, for {', '.join(NOTEBOOKS)}.")
     _check_outputs(surrogate, ["index", *inputs.names, "status", "reason"])
+    _check_limits(surrogate)
     data_files(surrogate.depends, base, "depends")
     data_files(surrogate.template, base, "template")
     if surrogate.program:
@@ -142,7 +142,7 @@ def check_surrogate(
 
 def _check_outputs(surrogate: Surrogate, headings: list[str]) -> None:
     """The outputs' names must differ from each other, and from the other `headings` of a table."""
-    patterns, names = surrogate.outputs, surrogate.output_names
+    patterns, names = surrogate.outputs or {}, surrogate.output_names
     if patterns:
         with blaming("outputs"):
             ms.Program("true", outputs=patterns)

@@ -191,18 +191,6 @@ def command(value: Any) -> str | list[str]:
 
 
 @BeforeValidator
-def patterns(value: Any) -> Any:
-    """A pattern for each output's name."""
-    value = value or {}
-    if not isinstance(value, dict) or not all(isinstance(text, str) for text in value.values()):
-        raise ValueError(
-            r"give each name a pattern in single quotes, as in {gain: 'gain\s*=\s*(\S+)'}. Names "
-            "alone belong in output_names, and a file in output."
-        )
-    return value
-
-
-@BeforeValidator
 def curves(value: Any) -> dict[str, list[Any]]:
     """The names of each file's columns, which may be none."""
     if not isinstance(value, dict):

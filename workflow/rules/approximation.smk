@@ -1,6 +1,6 @@
+# An experiment's function at each grid point: its samples, its coefficients and their errors.
 # Reconstruction goes first, so that samples do not pile up on disk. Kept samples are links into
-# the study's values/, which Snakemake never deletes. A job that calls a user's function is in no
-# group, whose failure would repeat it.
+# the study's values/, which Snakemake never deletes.
 SAMPLES = directory(f"{POINT}/samples")
 
 
@@ -15,7 +15,7 @@ rule sample:
         f"{LOGS}/sample/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        sampling_group(study.sized("sample", needs.group))
+        group_or("sample", None)
     threads: study.sized("sample", needs.threads)
     resources:
         **estimates("sample"),
@@ -46,7 +46,7 @@ rule reconstruct:
         f"{LOGS}/reconstruct/{LABEL}.log",
     priority: 2**31
     group:
-        fitting_group("reconstruct")
+        group_or("reconstruct", "fits")
     threads: study.sized("reconstruct", needs.threads)
     resources:
         **estimates("reconstruct"),
@@ -69,7 +69,7 @@ rule probe:
     log:
         f"{LOGS}/probe/{{name}}_d{{d}}_n{{points}}.log",
     group:
-        sampling_group(study.sized("probe", needs.group))
+        group_or("probe", None)
     threads: study.sized("probe", needs.threads)
     resources:
         **estimates("probe"),
@@ -97,7 +97,7 @@ rule errors:
     log:
         f"{LOGS}/errors/{LABEL}.log",
     group:
-        fitting_group("errors")
+        group_or("errors", "fits")
     resources:
         **estimates("errors"),
     params:

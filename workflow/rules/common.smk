@@ -66,6 +66,11 @@ def estimates(rule):
     }
 
 
+def by_size(rule):
+    """The group of a rule's jobs. A cluster gets many small jobs at once, and few large ones."""
+    return study.sized(rule, needs.group)
+
+
 # Experiments on a grid
 
 

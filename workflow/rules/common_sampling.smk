@@ -31,13 +31,13 @@ def is_cheap(wildcards):
     return all(map(is_built_in, functions)) and not stated
 
 
-def sampling_group(group):
-    return lambda wildcards: group(wildcards) if is_cheap(wildcards) else None
+def group_or(rule, costly):
+    """The group by size for a cheap function, and otherwise the group `costly`.
 
-
-def fitting_group(rule):
-    """A group cannot hold jobs from both sides of one that is in none."""
-    return lambda w: study.sized(rule, needs.group)(w) if is_cheap(w) else "fits"
+    A job that calls a costly function is in no group, whose failure would repeat it. The jobs after
+    it need a group of their own, since a group cannot hold jobs from both sides of such a job.
+    """
+    return lambda wildcards: by_size(rule)(wildcards) if is_cheap(wildcards) else costly
 
 
 def probe_is_due(job):

@@ -15,7 +15,7 @@ rule compare:
     wildcard_constraints:
         method=one_of(RIVALS),
     group:
-        study.sized("compare", needs.group)
+        by_size("compare")
     resources:
         **estimates("compare"),
     params:

@@ -11,7 +11,7 @@ rule cbc:
         f"{LOGS}/cbc/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        study.sized("cbc", needs.group)
+        by_size("cbc")
     resources:
         **estimates("cbc"),
     params:
@@ -33,7 +33,7 @@ rule frequencies:
         f"{LOGS}/frequencies/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        study.sized("frequencies", needs.group)
+        by_size("frequencies")
     resources:
         **estimates("frequencies"),
     params:
@@ -54,7 +54,7 @@ rule shifts:
         f"{LOGS}/shifts/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        study.sized("shifts", needs.group)
+        by_size("shifts")
     resources:
         **estimates("shifts"),
     params:
@@ -76,7 +76,7 @@ rule baselines:
         f"{LOGS}/baselines/{LABEL}.log",
     priority: largest_sampling_first
     group:
-        study.sized("baselines", needs.group)
+        by_size("baselines")
     resources:
         **estimates("baselines"),
     params:
@@ -98,7 +98,7 @@ rule compact:
     log:
         f"{LOGS}/compact/{LABEL}.log",
     group:
-        study.sized("compact", needs.group)
+        by_size("compact")
     resources:
         **estimates("compact"),
     params:

@@ -96,11 +96,8 @@ def cpus(rule: str, params: Params) -> int | None:
 
 def threads(rule: str, params: Params) -> int:
     """The threads of a rule whose work is threaded: more than one only where it is long."""
-    if rule in CALLING and not (rule == "sample" and params["function"].built_in):
-        return cpus(rule, params) or 1
-    alone = (
-        rule in ("sample", "reconstruct") and _size(params) > HUGE_N // 2 and bulky(rule, params)
-    )
+    threaded = rule == "reconstruct" or (rule == "sample" and params["function"].built_in)
+    alone = threaded and _size(params) > HUGE_N // 2 and bulky(rule, params)
     return cpus(rule, params) or (2 if alone else 1)
 
 
