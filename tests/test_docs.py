@@ -42,16 +42,23 @@ def build(tmp_path, page):
 
 
 def test_the_site_builds_and_needs_no_network(tmp_path):
-    assert manual.build([], site=tmp_path) == 0
+    """Every page is built, and all examples run but the long ones in docs/examples."""
+    assert manual.build(["-D", "nb_execution_excludepatterns=examples/*"], site=tmp_path) == 0
     for page in [*tmp_path.rglob("*.html"), *tmp_path.rglob("*.css")]:
         assert not re.search(
             r"""(src=|<link [^>]*href=|url\()["']?(https?:)?//""", page.read_text()
         )
     assert "<math" in (tmp_path / "method.html").read_text()
-    assert "the 95% intervals hold " in (tmp_path / "examples/python-simulator.html").read_text()
+    assert "cell_output" in (tmp_path / "start.html").read_text()
     assert "truncnorm" in (tmp_path / "searchindex.js").read_text()
     reference = set(re.findall(r'id="multishift\.(\w+)"', (tmp_path / "api.html").read_text()))
     assert reference == set(multishift.__all__) - {"__version__"}
+
+
+@pytest.mark.slow
+def test_the_worked_examples_run_too(tmp_path):
+    assert manual.build([], site=tmp_path) == 0
+    assert "the 95% intervals hold " in (tmp_path / "examples/python-simulator.html").read_text()
 
 
 @pytest.mark.slow
@@ -99,8 +106,8 @@ def test_links_and_named_tests_exist(page):
         if anchor:
             titles = re.findall(r"^#+ (.+)", (page.parent / target).read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
-    tests = "".join(path.read_text() for path in ROOT.glob("tests/**/*.py"))
     for name in re.findall(r"`(test_\w+_\w+)`", text):
+        tests = "".join(path.read_text() for path in ROOT.glob("tests/**/*.py"))
         assert f"def {name}(" in tests, name
     assert page.parent == ROOT or f"({page.relative_to(ROOT)})" in README.read_text()
 

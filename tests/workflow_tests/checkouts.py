@@ -1,6 +1,8 @@
 """A copy of the project with a tiny study, to be run as a user would."""
 
+import compileall
 import contextlib
+import functools
 import os
 import shutil
 import signal
@@ -59,6 +61,7 @@ class Checkout:
 
     @classmethod
     def create(cls, folder):
+        compile_sources()
         root = folder / "my checkout"
         for part in PARTS:
             shutil.copytree(ROOT / part, root / part, symlinks=True)
@@ -150,6 +153,13 @@ class Checkout:
     def samples_taken(self):
         """The same in all. The 1000 and more test points do not count."""
         return sum(size for size in self.points_taken() if size < 1000)
+
+
+@functools.cache
+def compile_sources():
+    """Copies keep their bytecode. Jobs write none, so each process would compile for itself."""
+    for part in "src", "workflow", "notebooks":
+        compileall.compile_dir(ROOT / part, quiet=2)
 
 
 def wait_for(condition, seconds=300):

@@ -1,9 +1,9 @@
 """NetCDF-4 files of plain numbers and text, written and read with h5py alone.
 
-The paper's study writes 1,650 such files, and reads them 3,000 times. For a typical one, xarray
-with h5netcdf takes 12 ms to write and 10 ms to read, and this module about 2.5 ms for either.
-h5netcdf alone takes 9 and 5.5 ms. With xarray, the study would take 2.4 times as long as its
-function evaluations and FFTs, where at most 1.9 is allowed (see docs/performance.md).
+The paper's study writes 1,650 such files, and reads about 3,000. For a file of shifts, xarray with
+h5netcdf takes 13 ms to write and 10 ms to read, h5netcdf alone 9 and 5.5 ms, and this module 3.5
+and 2.7 ms. With xarray the whole study took about 30% more processor time than with this module,
+which is far past the 1.9 times its function evaluations and FFTs that it may take.
 """
 
 import io
