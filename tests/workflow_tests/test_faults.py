@@ -61,6 +61,8 @@ def test_files_that_were_cut_short_are_made_again(finished):
     stage = finished.results / "experiments/own/d2_N31/errors.nc"
     whole = stage.read_bytes()
     stage.write_bytes(whole[:5000])
+    # Earlier versions had another wildcard in this record.
+    finished.edit("results/tiny/settings/table/own.json", '"table": "own"', '"name": "own"')
     finished.run("table_counts", SUMMARY)
     assert finished.tables()["counts.csv"] == expected["counts.csv"]
     assert stage.stat().st_size == len(whole)

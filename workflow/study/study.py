@@ -168,7 +168,7 @@ class Study:
         def lookup(rule: str, wildcards: Mapping[str, str]) -> Settings | None:
             try:
                 return self._describe(rule, **wildcards)
-            except (WorkflowError, KeyError):
+            except (WorkflowError, KeyError, AttributeError):  # a rule's wildcards may change
                 return None
 
         return housekeeping.Inventory(self.folder, lookup)
