@@ -2,6 +2,7 @@
 RIVAL = f"{RESULTS}/comparison/{{problem}}/d{{d}}_{{method}}.nc"
 # Tasmanian's build needs a compiler, so it may be missing.
 RIVALS = [name for name in METHODS if name != "sparse_grid" or installed("tasmanian")]
+NO_TASMANIAN = "Sparse grids were skipped: Tasmanian is not installed. ./run tasmanian installs it."
 
 
 rule compare:
@@ -51,7 +52,7 @@ rule comparison_summary:
         script=code("workflow/scripts/summary.py"),
         name="comparison",
         kind="comparison",
-        note=left_out(["tasmanian"]),
+        note="" if "sparse_grid" in RIVALS else NO_TASMANIAN,
     run:
         study.run(input, output, params, wildcards, threads, log)
 
