@@ -70,7 +70,7 @@ def long() -> Iterator[Row]:
 
 
 def fit() -> Iterator[Row]:
-    """From given values against their FFTs, and from a function at two numbers of shifts."""
+    """The fit from given values against their FFTs, and from a function at two numbers of shifts."""
     yield at_most("fit from values, d = 4, N = 262147, S = 97", measure("fit"), 0.75)
     few, many = (measure("fit_callable", strategy) for strategy in ("adaptive", "simplified"))
     ratio = many["peak_mb"] / few["peak_mb"]
@@ -157,7 +157,7 @@ def uniform() -> Iterator[Row]:
 
 
 def normal() -> Iterator[Row]:
-    """The same with unbounded inputs."""
+    """The time of `surrogate` with unbounded inputs."""
     yield from _growth("UndampedOscillator", "6 normal inputs")
 
 
@@ -187,7 +187,8 @@ def rough() -> Iterator[Row]:
         fits = []
         for name in names:
             for runs in BUDGETS:
-                fits.append(found := measure("rough", name, runs))
+                found = measure("rough", name, runs)
+                fits.append(found)
                 ours = (
                     "error {error:.2g}, estimate x {estimate:.2f}, {coverage:.0%} covered, width "
                     "x {width:.1f}, deviation x {deviation:.2f}, p = {true:.3f} in [{low:.3f}, "
@@ -293,7 +294,8 @@ def study() -> Iterator[Row]:
 def slurm() -> Iterator[Row]:
     """The quick study through the Slurm profile, against a local run on the same two cores."""
     work = "./run, the quick study on Slurm, against a local run"
-    if found := measure("slurm"):
+    found = measure("slurm")
+    if found:
         yield at_most(work, found, 4)
     else:
         yield Row(work, "no Slurm for the tests", "", "", "at most 4", None, 0)
@@ -334,13 +336,15 @@ def processor() -> str:
 
 def main(names: list[str]) -> None:
     """Run the named groups of rows, or all."""
-    if unknown := set(names) - set(GROUPS):
+    unknown = set(names) - set(GROUPS)
+    if unknown:
         sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from: {', '.join(GROUPS)}.")
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| work | multishift | baseline | ratio | target | met | peak MB |")
     print("| --- " * 7 + "|", flush=True)
     for name in names or GROUPS:
-        if name in ON_THE_SUITE and (lack := lack_of_functions()):
+        lack = lack_of_functions()
+        if name in ON_THE_SUITE and lack:
             print(f"| {name}: left out. {lack} {'| ' * 6}|", flush=True)
             continue
         for row in GROUPS[name]():

@@ -57,7 +57,7 @@ def heated_plate(levels: Floats, shape: tuple[int, int]) -> Floats:
 
 @over(*[(-1, 1)] * 9)
 def blocks(*levels: Floats) -> Floats:
-    """That plate on 18 by 18 cells."""
+    """The heated plate on 18 by 18 cells."""
     return np.array([heated_plate(own, (18, 18)) for own in np.transpose(levels)])
 
 

@@ -16,7 +16,7 @@ from workflow.worker.usage import keep_freed_memory
 
 
 class Task(NamedTuple):
-    """So many values of a function in `size` variables, or FFTs of that length."""
+    """A number of values of a function in `size` variables, or FFTs of that length."""
 
     work: Source | str
     size: int

@@ -31,7 +31,7 @@ TERMS, POINTS = 100_000, 10_000
 
 
 def paper_space(d: int, alpha: float) -> ms.Space:
-    """With the paper's weights."""
+    """A space with the paper's weights."""
     return ms.Space(d, alpha, 2.0 ** (-np.arange(d) / 10))
 
 
@@ -63,7 +63,7 @@ def design() -> Result:
 
 
 def long_design(N: int) -> Result:
-    """The same at d = 2, once, so that the process's peak is its own."""
+    """A design at d = 2, once, so that the process's peak is its own."""
 
     def work(size: int) -> object:
         return ms.Design.from_lattice(paper_space(2, 2.5), size).certificate
@@ -78,7 +78,7 @@ def _values() -> tuple[ms.Design, Array]:
 
 
 def fit() -> Result:
-    """From given values."""
+    """The fit from given values."""
     chosen, values = _values()
     return race(lambda: chosen.fit(values), lambda: scipy.fft.rfft(values.reshape(-1, chosen.N)))
 

@@ -60,7 +60,8 @@ def _truss() -> tuple[Margin, list[Any]]:
 
 def problem(name: str) -> tuple[Margin, list[Any]]:
     """Its function of physical points, and its distributions."""
-    if not (known := PROBLEMS[name]):
+    known = PROBLEMS[name]
+    if not known:
         return _truss()
     from workflow.suite.case import Case
 
@@ -153,7 +154,8 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
             getattr(solver, f"setMaximum{kind}Error")(1e-3)
         solver.setStartingPoint(np.linspace(0.01, 0.02, d))  # off any ridge of symmetry
         with contextlib.suppress(Exception):  # it did not converge
-            (form := ot.FORM(solver, event())).run()
+            form = ot.FORM(solver, event())
+            form.run()
             forms.append((abs(form.getResult().getEventProbability() / true - 1), calls[0]))
     least = min((error for error, _ in forms), default=0)
     runs, missed = min(((n, e) for e, n in forms if e < least + 0.01), default=(None, None))
@@ -168,7 +170,8 @@ def _peers(g: Margin, d: int, true: float) -> dict[str, Any]:
                 subset.run()
                 p = subset.getResult().getProbabilityEstimate()
                 trials.append((abs(p / true - 1), calls[0]))
-        if (medians := np.median(trials, axis=0))[0] <= GOAL:
+        medians = np.median(trials, axis=0)
+        if medians[0] <= GOAL:
             break
     subset_runs = int(medians[1]) if medians[0] <= GOAL else None
     return {"form_runs": runs, "form_error": missed, "subset_runs": subset_runs}

@@ -37,7 +37,7 @@ def compare() -> dict[str, Any]:
 
 
 def on_slurm() -> dict[str, Any]:
-    """With the profile as it is, on the Slurm that the tests start. Empty where they cannot."""
+    """The quick study on the Slurm that the tests start, or nothing where they cannot."""
     import pytest
 
     from tests.workflow_tests.slurm_node import OPTIONS, slurm_node
@@ -92,7 +92,8 @@ def _call(job: Job) -> None:
     """A notebook's cells run here, with no kernel."""
     outputs = list(job.output.values())
     Path(outputs[0]).parent.mkdir(parents=True, exist_ok=True)
-    if notebook := job.params.get("notebook"):
+    notebook = job.params.get("notebook")
+    if notebook:
         names = {"summaries": job.input["summaries"], "outputs": outputs}
         for cell in json.loads(Path(notebook.place).read_text())["cells"]:
             if cell["cell_type"] == "code" and not cell["metadata"].get("tags"):

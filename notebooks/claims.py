@@ -49,7 +49,8 @@ def judge(summaries: Summaries) -> pd.DataFrame:
 
 def _judged(summaries: Summaries, claim: Claim, select: Any) -> tuple[str, str] | None:
     for table, settings in summaries:
-        if _is_papers(settings, claim.experiment) and (part := select(table, claim)) is not None:
+        part = select(table, claim) if _is_papers(settings, claim.experiment) else None
+        if part is not None:
             return claim.measure(part)
     return None
 

@@ -24,7 +24,7 @@ def example(name: str) -> str:
 
 
 def examples(*names: str) -> list[str]:
-    """Those of the extended study, or else what the others have of them."""
+    """The extended study's summaries of these names, or else those that other studies have."""
     paths = [RESULTS / "extended" / "summaries" / f"{name}.nc" for name in names]
     found = [str(path) for path in paths if path.exists()]
     return found or [path for path in map(example, names) if Path(path).exists()] or [str(paths[0])]

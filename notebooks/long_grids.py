@@ -56,7 +56,8 @@ def _shifts_of(ax: Any, rows: pd.DataFrame, settings: dict[str, Any], look: dict
         N = np.geomspace(own.N.median(), rows.N.max())
         fit = np.polyval(quadratic(own.N, own.S_adaptive), np.log2(N))
         ax.plot(N, np.where(fit >= 1, fit, np.nan), "--", color=look["color"], lw=0.8)
-    if len(known := predicted(rows.assign(S=rows.S_adaptive), settings)):
+    known = predicted(rows.assign(S=rows.S_adaptive), settings)
+    if len(known):
         rings = {"color": "black", "marker": "o", "markersize": 6.5, "mfc": "none", "mew": 0.5}
         ax.plot(known.N, known.predicted, ls="", label="predicted from the dual lattice", **rings)
     if counts:

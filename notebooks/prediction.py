@@ -28,7 +28,7 @@ def multiples(space: Space, N: int, g: int, M: float) -> tuple[float, float]:
 
 
 def predicted(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
-    """For the rows of a summary that have the curve's S at d = 2: the first prime that is left."""
+    """The first prime that is left, for each row of a summary with the curve's S at d = 2."""
     counts, found = "S_polynomial" in rows, []
     for row in rows[
         (rows.d == 2) & (counts | (rows.strategy == "polynomial")) & (rows.R > 1)
@@ -43,6 +43,6 @@ def predicted(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
 
 
 def predictions(summaries: list[tuple[pd.DataFrame, dict[str, Any]]]) -> pd.DataFrame:
-    """Those of all experiments."""
+    """The predictions for all experiments."""
     parts = [predicted(*each).assign(case=each[1]["name"]) for each in summaries]
     return pd.concat([part for part in parts if len(part)] or parts)[["case", *COLUMNS]]

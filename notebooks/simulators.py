@@ -27,7 +27,7 @@ def ratios(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def ablation(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each group, method and budget: the ratios, and how many cases have honest errors."""
+    """The ratios of each group, method and budget, and how many cases have honest errors."""
     table = []
     ordered = rows.assign(method=pd.Categorical(rows.method, METHODS))
     for keys, own in ordered.groupby(["group", "method", "budget"], observed=True):

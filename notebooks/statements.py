@@ -50,7 +50,7 @@ class Claim(NamedTuple):
 
 
 def every_claim() -> list[Claim]:
-    """In the paper's order."""
+    """The claims, in the paper's order."""
     return [*_count_claims(), *_growth_claims(), *_error_claims()]
 
 

@@ -151,7 +151,8 @@ def save_figure(figure: Any, outputs: list[str]) -> None:
         low, high = sorted(axis.get_view_interval())
         if axis.get_scale() == "log" and high > _DENSE * low:
             axis.set_minor_locator(NullLocator())
-    if engine := figure.get_layout_engine():  # once, for savefig would draw each file twice
+    engine = figure.get_layout_engine()
+    if engine:  # once, for savefig would draw each file twice
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in outputs:

@@ -34,7 +34,7 @@ def curvature(N: Any, S: Any) -> Estimate:
 
 
 def of_fact(holds: Any) -> str:
-    """For a statement that involves no noise."""
+    """The verdict on a statement that involves no noise."""
     return REPRODUCED if holds else DIFFERS
 
 
@@ -46,7 +46,7 @@ def of_slope(found: Estimate, stated: float, within: float) -> str:
 
 
 def of_order(low: Estimate, high: Estimate) -> str:
-    """For the statement that the first is below the second."""
+    """The verdict on the statement that the first is below the second."""
     gap = high.value - low.value
     return INCONCLUSIVE if abs(gap) <= 2 * math.hypot(low.error, high.error) else of_fact(gap > 0)
 

@@ -69,11 +69,11 @@ class Source:
 
     @property
     def home(self) -> Path:
-        """For a function or a program, the folder of its config."""
+        """The folder of the config that names this function or program."""
         return Path(self.place.rpartition("\n")[2])
 
     def reading(self, files: Mapping[str, Path]) -> "Source":
-        """With these data files, whose names and bytes then count in the digest."""
+        """This source with some data files, whose names and bytes then count in the digest."""
         if not files:
             return self
         data = {str(path): _stamp(path) for path in files.values()}

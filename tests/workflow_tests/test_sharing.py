@@ -13,7 +13,7 @@ from workflow.worker.job import Job
 def run(N):
     script = Source("workflow/scripts/cbc.py", "", "", {})
     job = Job({"script": script, "d": 2, "N": N, "alpha": 1, "gamma": 1}, {}, {"cbc": f"{N}.nc"})
-    return processes.run_script(job, 1, f"{N}.log", many=True)
+    return processes.run_script(job, 1, f"{N}.log")
 
 def guards():
     return [psutil.Process(worker._process.pid) for worker in processes._idle]

@@ -1,6 +1,5 @@
 """`./run test`: every check of the project, in the order of their cost."""
 
-import argparse
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +8,7 @@ from workflow.sources import ROOT
 
 from . import lowest
 
+FLAGS = "--slow", "--slurm", "--lint", "--quick", "--lowest"  # all other words go to pytest
 QUICK = ["-m", "workflow.commands", "--configfile", "config/quick.yaml"]
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command as lint; lint()"
 LINTERS = (
@@ -26,27 +26,22 @@ NOT_LIBRARY = "--ignore=tests/workflow_tests", "--ignore=tests/test_docs.py"
 
 def run_checks(arguments: list[str]) -> int:
     """The tests run if all other checks pass. With a mark or pytest's options, only they run."""
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    for mark in "slow", "slurm":
-        parser.add_argument(f"--{mark}", action="append_const", const=mark, dest="marks")
-    for flag in "--lint", "--quick", "--lowest":
-        parser.add_argument(flag, action="store_true")
-    options, others = parser.parse_known_args(arguments)
-    usual = "not slow and not slurm"
-    if options.quick:
-        usual += " and not long"
-    pytest = ["-m", "pytest", "-m", " or ".join(options.marks or [usual]), *others]
-    if options.quick:
+    quick, lint = "--quick" in arguments, "--lint" in arguments
+    marks = [mark for mark in ("slow", "slurm") if f"--{mark}" in arguments]
+    others = [word for word in arguments if word not in FLAGS]
+    usual = "not slow and not slurm and not long" if quick else "not slow and not slurm"
+    pytest = ["-m", "pytest", "-m", " or ".join(marks) or usual, *others]
+    if quick:
         pytest += NOT_LIBRARY
-    if options.lowest:
+    if "--lowest" in arguments:
         return lowest.run(pytest)
-    if others or options.marks:
+    if others or marks:
         return _in_turn(pytest)
     with ThreadPoolExecutor() as pool:
         types = pool.submit(_in_turn, ["-m", "mypy"])  # on a core that the linters leave idle
-        linted = _in_turn(*LINTERS, *(() if options.lint or options.quick else STUDY))
+        linted = _in_turn(*LINTERS, *(() if lint or quick else STUDY))
     status = linted or types.result()
-    return status if status or options.lint else _in_turn(pytest + IN_PARALLEL)
+    return status if status or lint else _in_turn(pytest + IN_PARALLEL)
 
 
 def _in_turn(*commands: list[str]) -> int:

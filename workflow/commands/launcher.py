@@ -47,7 +47,9 @@ PROFILES = ROOT / "workflow" / "profiles"
 
 def parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
     """Our options, and the words that are left for Snakemake."""
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser = argparse.ArgumentParser(
+        "./run", usage="./run --help", add_help=False, allow_abbrev=False
+    )
     parser.add_argument("--configfile", "--configfiles", action="append", type=Path, default=[])
     parser.add_argument("--config", "-C", action="extend", nargs="*", default=[])
     parser.add_argument("--profile", action="append", default=[])
@@ -56,10 +58,7 @@ def parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--show-log", action="store_true")
     # --config=KEY=VALUE may have more of them after it.
     words = [w for a in arguments for w in (a.split("=", 1) if a[:9] == "--config=" else [a])]
-    try:
-        options, rest = parser.parse_known_args(words)
-    except argparse.ArgumentError as error:
-        raise ConfigError(f"{error}. See ./run --help.") from None
+    options, rest = parser.parse_known_args(words)
     if len(options.configfile) > 1 or len(options.profile) > 1:
         raise ConfigError("Give --configfile and --profile only once each.")
     targets = [

@@ -18,14 +18,14 @@ LAUNCH: dict[str, Any] = {}
 
 
 def from_file(path: Path = PAPER, overrides: Sequence[str] = ()) -> Config:
-    """With KEY=VALUE overrides, as `./run` takes them."""
+    """The config in a file, with KEY=VALUE overrides, as `./run` takes them."""
     return validate(apply_overrides(read_config(path), list(overrides)), path)
 
 
 def from_snakemake(
     config: dict[str, Any], files: Sequence[str | Path], typed: Mapping[str, Any]
 ) -> Config:
-    """From Snakemake's `config`, into which it has merged `files` and what was `typed`.
+    """The config in Snakemake's `config`, into which it has merged `files` and what was `typed`.
 
     A config of its own inherits nothing. Loose keys, as from --config alone, change the paper's.
     """

@@ -66,7 +66,7 @@ class Experiment(Costly):
 
     @property
     def norms(self) -> Any:
-        """None, "exact", or pairs of d and the norm."""
+        """The function's norm as None, "exact", or pairs of d and a number."""
         if not isinstance(self.norm, list):
             return self.norm
         return [[d, norm] for d, norm in zip(self.d, self.norm * len(self.d), strict=False)]
@@ -124,7 +124,7 @@ class Suite(Strict):
     test_points: TestPoints = 2**14
 
     def budgets_of(self, case: str, method: str) -> list[int]:
-        """Those within the method's limit."""
+        """A case's budgets that lie within the method's limit."""
         limits = DEFAULT_LIMITS | self.limits | self.cases[case].limits
         formula = group_of(self.cases[case].function) == "formula"
         if method not in (FORMULA_METHODS if formula else SIMULATOR_METHODS):
@@ -134,7 +134,7 @@ class Suite(Strict):
 
     @property
     def methods(self) -> list[str]:
-        """Those that have a budget on some case."""
+        """The methods that have a budget on some case."""
         return [m for m in SUITE_METHODS if any(self.budgets_of(case, m) for case in self.cases)]
 
 

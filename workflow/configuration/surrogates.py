@@ -25,7 +25,7 @@ _FIRST_SHARE, _FEWEST_FIRST, _GROWTH = 0.4, 20, 0.17
 
 
 class Surrogate(Costly):
-    """`inputs` is JSON text, so that their order counts as a change."""
+    """The keys of a surrogate. `inputs` is JSON text, so that their order counts as a change."""
 
     kind: Annotated[str, v.option("surrogate")] = "surrogate"
     inputs: str
@@ -75,7 +75,7 @@ class Surrogate(Costly):
 
     @property
     def cost(self) -> dict[str, Any]:
-        """With the two keys that say how a run is made."""
+        """What is stated about one run, with the two keys that say how it is made."""
         return super().cost | {"timeout": self.timeout, "batch": self.batch}
 
     @property
@@ -85,7 +85,7 @@ class Surrogate(Costly):
 
 
 def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
-    """From an experiment's own keys if they tell, and else from those at the top."""
+    """Whether an experiment is a surrogate, by its own keys or else by those at the top."""
     if "kind" in raw:
         return str(raw["kind"]).lower() == "surrogate"
     for keys in raw, shared:
@@ -101,7 +101,7 @@ def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
 def check_surrogate(
     name: str, raw: dict[str, Any], shared: dict[str, Any], base: Path
 ) -> Surrogate:
-    """Check its keys and its files, and fill in the defaults."""
+    """Check a surrogate's keys and files, and fill in the defaults."""
     foreign = raw.keys() - Surrogate.model_fields.keys()
     if foreign:
         raise ConfigError(f"{min(foreign)}: a surrogate has no use for this key. Remove it.")

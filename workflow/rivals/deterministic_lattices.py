@@ -25,7 +25,7 @@ def separating_vector(frequencies: IndexSet) -> list[int]:
 
 
 def halve(case: Case, frequencies: IndexSet) -> Lattices:
-    """From the least prime that is at least the number of frequencies, each that frees half."""
+    """Each lattice that frees half of the unknowns, from a size of the number of frequencies."""
     z, unknown = separating_vector(frequencies), unknowns(case, frequencies)
     waiting = np.ones(unknown.max() + 1, dtype=bool)
     lattices: Lattices = []

@@ -200,7 +200,7 @@ def section(key):
 
 
 def comparison_files(wildcards):
-    """With the suite's, if the config has one. Then it needs no key `comparison`."""
+    """The comparison's files and the suite's. A config with a suite needs no `comparison`."""
     if study.config.suite:
         return files_of(products.of_comparison) + suite_files(wildcards)
     return section("comparison") and files_of(products.of_comparison)

@@ -26,31 +26,26 @@ def run(job: Job) -> None:
     if not real or params["basis"] == "fourier":
         c = c + 1j * fit["coefficient_imag"].values
     series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
-    test, exact = _exact(folder / "function.nc")
-    dataset, count = xr.Dataset(attrs={"test_points": len(exact)}), len(c)
+    test = read(folder / "function.nc", "sample", without=VALUES)
+    (exact,) = next(read_values(folder / "function.nc"))
+    dataset = xr.Dataset(attrs={"test_points": len(exact)})
     if params["solution"]:  # after the source's rows, so that they share blocks
         rows = np.vstack([c, inverse_laplacian(series, box.widths, 0.0).coefficients])
         series = replace(series, coefficients=rows)
     g, shift = test["g"].values, test["delta"].values
-    values = LatticeProbe(series.basis, series.frequencies, len(exact), g, box, shift).values(
-        series
-    )
-    l2, largest = _sizes(v - exact for v in islice(values, count))
+    probe = LatticeProbe(series.basis, series.frequencies, len(exact), g, box, shift)
+    values = probe.values(series)
+    l2, largest = _sizes(v - exact for v in islice(values, len(c)))
     dataset["l2"] = "replicate", l2
     dataset["linf"] = "replicate", largest, {"long_name": "lower bound on L-infinity"}
     dataset["norm"] = root_mean_square(exact)
     if params["solution"]:
-        exact = _exact(folder / "solution.nc")[1]
+        (exact,) = next(read_values(folder / "solution.nc"))
         # The paper takes the mean of u as known, so the error has mean zero.
         l2, largest = _sizes(e - e.mean() for e in (u - exact for u in values))
         dataset["l2_u"], dataset["linf_u"] = ("replicate", l2), ("replicate", largest)
         dataset["norm_u"] = root_mean_square(exact)
     write(job.output["errors"], "errors", dataset, job, fit)
-
-
-def _exact(path: Path) -> tuple[xr.Dataset, Array]:
-    """The test points, and the values there."""
-    return read(path, "sample", without=VALUES), next(read_values(path))[0]
 
 
 def _sizes(errors: Iterable[Array]) -> Array:

@@ -63,7 +63,7 @@ def carry_over(touched: Sequence[Settings]) -> None:
 
 
 def may_be_touched(settings: Settings) -> bool:
-    """For a surrogate only a change of code can be waived: other inputs or budgets need runs."""
+    """Whether --touch may accept a job. A surrogate's new inputs or budgets still need runs."""
 
     def without_code(of_job: dict[str, Any]) -> dict[str, Any]:
         params = {k: v for k, v in of_job.get("params", {}).items() if k not in _CODE}

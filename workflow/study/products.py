@@ -35,7 +35,7 @@ def summaries(config: Config, *names: str) -> list[str]:
 
 
 def of_experiments(config: Config) -> Iterator[Product]:
-    """Those of the target `all`. A surrogate's tables have rules of their own."""
+    """The products of the target `all`. A surrogate's tables have rules of their own."""
     for name, experiment in config.every.items():
         notebooks = FIGURES[experiment.kind].values()
         for title, notebook in zip(experiment.figures, notebooks, strict=True):
@@ -63,7 +63,7 @@ def of_experiments(config: Config) -> Iterator[Product]:
 
 
 def of_comparison(config: Config) -> Iterator[Product]:
-    """Those of the target `comparison`, without the suite's."""
+    """The products of the target `comparison`, without the suite's."""
     if config.comparison:
         runs, shifts = summaries(config, "comparison"), summaries(config, "comparison_shifts")
         yield Product("table", "comparison", runs, "comparison_table")
@@ -76,7 +76,7 @@ def of_comparison(config: Config) -> Iterator[Product]:
 
 
 def of_suite(config: Config) -> Iterator[Product]:
-    """Those of the target `suite`."""
+    """The products of the target `suite`."""
     if config.suite:
         trials = summaries(config, SUITE)
         groups = {group_of(case.function) for case in config.suite.cases.values()}

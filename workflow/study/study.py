@@ -18,7 +18,7 @@ from workflow.configuration.reading import ConfigError
 from workflow.configuration.schema import Config
 from workflow.configuration.values import slug
 from workflow.worker.job import Job
-from workflow.worker.processes import is_shared, run_script
+from workflow.worker.processes import run_script
 
 from . import editions, housekeeping, products, resources
 from .interpreter import make_python_one_word
@@ -50,11 +50,10 @@ class Study:
         for name, each in self.config.experiments.items():  # they size jobs that do not name them
             self._costs[slug(name)] |= {"strategy": each.strategy, "replicates": each.replicates}
         self._planned: list[Settings] = []
-        self._many = self._first  # a parent workflow may never call `start`
 
     @property
     def folder(self) -> Path:
-        """With a module's prefix, if it has one."""
+        """The study's folder, with a module's prefix if it has one."""
         return Path(self._rules.report.output.page).parent
 
     def settings(self, rule: str, due: Callable[[Job], bool] | None = None) -> Callable[[Any], Any]:
@@ -94,7 +93,7 @@ class Study:
         if not self._first and granted.isdecimal():
             asked = resources.cpus(settings.rule, settings.facts) or threads
             threads = min(asked, max(threads, int(granted)))
-        fault = run_script(job, threads, str(log[0]), many=self._many)
+        fault = run_script(job, threads, str(log[0]))
         if fault:
             point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
             label = point or settings.record.stem
@@ -111,7 +110,6 @@ class Study:
         _refuse_arrays(dag.workflow, ours)
         self._lock = housekeeping.claim(self.folder)
         self._planned = list(ours.values())
-        self._many = not all(is_shared(settings.job) for settings in self._planned)
         rules = {settings.rule for settings in self._planned}
         if self.config.disk and "sample" in rules:
             housekeeping.require_room(self.folder, self.config.disk)

@@ -7,7 +7,7 @@ INSTALL_EXTRA = 'pip install ".[suite]" in the checkout'
 
 
 class Method(NamedTuple):
-    """`module` is in workflow/suite, and has a function of the method's name."""
+    """A method, whose `module` in workflow/suite has a function of the method's name."""
 
     module: str
     label: str
@@ -50,7 +50,7 @@ PEERS = [name for name, method in SUITE_METHODS.items() if method.package]
 
 
 def group_of(function: str) -> str:
-    """That of a simulator, or "formula" for a function of UQTestFuns."""
+    """The group of a simulator, or "formula" for a function of UQTestFuns."""
     return next((group for group, names in SIMULATORS.items() if function in names), "formula")
 
 

@@ -13,12 +13,12 @@ REHEARSAL = 100  # samples of a first fit, which loads the compiled code and is 
 
 
 def inputs_of(case: Case) -> list[Any]:
-    """In physical units, under the inputs' own distributions."""
+    """A case's inputs, in physical units and under their own distributions."""
     return [law.support() if law.dist.name == "uniform" else law for law in case.laws]
 
 
 def model_of(case: Case, fit: ms.Surrogate) -> Model:
-    """With its estimate and its intervals."""
+    """A surrogate as a model, with its error estimate and its intervals."""
     physical = case.physical
     return Model(
         lambda u: fit(physical(u)), fit.error_estimate, lambda u: fit.interval(physical(u))
@@ -31,7 +31,7 @@ def with_options(case: Case, budget: int, f: Function, **options: Any) -> Model:
 
 
 def _approximate(case: Case, budget: int, f: Function) -> Model:
-    """It takes no distributions, so it fits the function of the quantiles."""
+    """`approximate` takes no distributions, so it fits the function of the quantiles."""
     fit = ms.approximate(lambda u: f(case.physical(u)), case.d, budget)
     return Model(fit, fit.error_estimate)
 

@@ -47,7 +47,7 @@ SHARING = (
 _LARGE_MB = 800  # a worker that has held more ends after its job, and so gives it back
 
 
-def _prepare(threads: int, many: bool) -> None:
+def _prepare(threads: int) -> None:
     """Set up what the next worker inherits."""
     for variable in "VECLIB_MAXIMUM_THREADS", *(f"{name}_NUM_THREADS" for name in _THREADED):
         os.environ[variable] = str(threads)
@@ -55,25 +55,25 @@ def _prepare(threads: int, many: bool) -> None:
     os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, search)))
     # Each process imports the main module again, if that is the `snakemake` command.
     first = [] if getattr(sys.modules["__main__"], "__spec__", None) else ["snakemake.cli"]
-    multiprocessing.set_forkserver_preload([*first, "workflow.worker.preload"] if many else [])
+    multiprocessing.set_forkserver_preload([*first, "workflow.worker.preload"])
     multiprocessing.set_executable(_PYTHON)
 
 
 def start_server() -> None:
     """Start the server ahead of the first job, so that it imports while Snakemake plans."""
-    _prepare(1, many=True)
+    _prepare(1)
     forkserver.ensure_running()
 
 
 class _Worker:
     """A process for jobs. The server's libraries have one thread, so more need a fresh Python."""
 
-    def __init__(self, threads: int, many: bool) -> None:
+    def __init__(self, threads: int) -> None:
         context: Any = multiprocessing.get_context("spawn" if threads > 1 else "forkserver")
         self.pipe, other = context.Pipe()
         self._process = context.Process(target=_serve, args=(other,))
         with _STARTING:
-            _prepare(threads, many)
+            _prepare(threads)
             self._process.start()
         other.close()
 
@@ -103,21 +103,14 @@ def _idle_worker() -> _Worker | None:
     return None
 
 
-def is_shared(job: Job) -> bool:
-    """Whether a job runs only our own code, and so can take turns with others in one worker."""
+def run_script(job: Job, threads: int, log: str) -> str | None:
+    """Run the job in a worker. Returns what went wrong, if anything did."""
+    # Only a job that runs nothing but our own code can take turns with others in one worker.
     functions = filter(None, map(job.params.get, ("function", "solution")))
     ours = "function" not in job.params or all(function.built_in for function in functions)
-    return ours and Path(job.params["script"].name).stem in SHARING
-
-
-def run_script(job: Job, threads: int, log: str, many: bool) -> str | None:
-    """Run the job. Returns what went wrong, if anything did.
-
-    `many` says that this process will start many workers, so that importing everything pays.
-    """
-    shares = is_shared(job)
+    shares = ours and Path(job.params["script"].name).stem in SHARING
     worker = _idle_worker() if shares else None
-    worker = worker or _Worker(threads if "function" in job.params and not shares else 1, many)
+    worker = worker or _Worker(threads if "function" in job.params and not shares else 1)
     fault: str | None
     try:
         worker.pipe.send((job, threads, log, os.getcwd(), shares))
