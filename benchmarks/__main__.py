@@ -70,7 +70,7 @@ def long() -> Iterator[Row]:
 
 
 def fit() -> Iterator[Row]:
-    """The fit from given values against their FFTs, and from a function at two numbers of shifts."""
+    """The fit from values against their FFTs, and from a function at two numbers of shifts."""
     yield at_most("fit from values, d = 4, N = 262147, S = 97", measure("fit"), 0.75)
     few, many = (measure("fit_callable", strategy) for strategy in ("adaptive", "simplified"))
     ratio = many["peak_mb"] / few["peak_mb"]
