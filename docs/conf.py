@@ -24,6 +24,8 @@ myst_heading_anchors = 3
 
 nb_custom_formats = {".md": "examples.read"}
 nb_execution_mode = "auto"  # which starts no kernel for a page without examples
+# With `-t short`, the long worked examples are shown but not run. Sphinx defines `tags`.
+nb_execution_excludepatterns = ["examples/*"] if "short" in globals()["tags"] else []
 nb_execution_in_temp = True
 nb_execution_timeout = 900  # seconds for one block, with room for the first compilation
 nb_execution_show_tb = True

@@ -43,7 +43,7 @@ def build(tmp_path, page):
 
 def test_the_site_builds_and_needs_no_network(tmp_path):
     """Every page is built, and all examples run but the long ones in docs/examples."""
-    assert manual.build(["-D", "nb_execution_excludepatterns=examples/*"], site=tmp_path) == 0
+    assert manual.build(["-t", "short"], site=tmp_path) == 0
     for page in [*tmp_path.rglob("*.html"), *tmp_path.rglob("*.css")]:
         assert not re.search(
             r"""(src=|<link [^>]*href=|url\()["']?(https?:)?//""", page.read_text()
