@@ -10,13 +10,13 @@ import scipy.fft
 
 from workflow.artifacts.files import read
 from workflow.sources import Source
-from workflow.worker.allocator import keep_freed_memory
 from workflow.worker.job import Job
 from workflow.worker.loading import load_function
+from workflow.worker.usage import keep_freed_memory
 
 
 class Task(NamedTuple):
-    """So many values of a function in `size` variables, or FFTs of that length."""
+    """A number of values of a function in `size` variables, or FFTs of that length."""
 
     work: Source | str
     size: int

@@ -19,6 +19,7 @@ from multishift._method.series.series import Series
 from workflow.arrays import Array
 from workflow.functions.f1 import f1
 from workflow.functions.poisson import poisson_source
+from workflow.rivals.sparse_grid import deepest, make_grid
 from workflow.sources import ROOT
 from workflow.suite.methods import installed
 from workflow.worker.usage import peak_mb
@@ -30,7 +31,7 @@ TERMS, POINTS = 100_000, 10_000
 
 
 def paper_space(d: int, alpha: float) -> ms.Space:
-    """With the paper's weights."""
+    """A space with the paper's weights."""
     return ms.Space(d, alpha, 2.0 ** (-np.arange(d) / 10))
 
 
@@ -62,7 +63,7 @@ def design() -> Result:
 
 
 def long_design(N: int) -> Result:
-    """The same at d = 2, once, so that the process's peak is its own."""
+    """A design at d = 2, once, so that the process's peak is its own."""
 
     def work(size: int) -> object:
         return ms.Design.from_lattice(paper_space(2, 2.5), size).certificate
@@ -77,7 +78,7 @@ def _values() -> tuple[ms.SeriesDesign, Array]:
 
 
 def fit() -> Result:
-    """From given values."""
+    """The fit from given values."""
     chosen, values = _values()
     return race(lambda: chosen.fit(values), lambda: scipy.fft.rfft(values.reshape(-1, chosen.N)))
 
@@ -113,8 +114,6 @@ def evaluate(d: int, basis: str) -> Result:
     deviation = np.abs(Evaluator(series).values(x[:20])[0] - direct).max() / np.abs(c).sum()
     grid = None
     if installed("tasmanian"):
-        from workflow.rivals.sparse_grid import deepest, make_grid
-
         grid = make_grid("fourier", d, "level", deepest("fourier", d, "level", 2 * TERMS))
         grid.loadNeededValues(f1(grid.getNeededPoints())[:, None])
     found = race(lambda: Evaluator(series).values(x), lambda: grid and grid.evaluateBatch(x[:200]))

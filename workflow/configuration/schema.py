@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, ValidationError
 
 from multishift import Space
 from multishift._method.primes import nearest_prime
@@ -14,7 +14,7 @@ from workflow.suite.methods import FORMULA_METHODS, SIMULATOR_METHODS, SUITE_MET
 from . import values as v
 from .feasibility import check_point
 from .functions import KNOWN_NORMS, SEPARATOR, data_files, is_built_in, locate
-from .models import Costly, Strict, entries, require_keys
+from .models import Costly, Strict, entries, explained, require_keys
 from .reading import ConfigError, blaming, read_config
 from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
 
@@ -66,17 +66,17 @@ class Experiment(Costly):
 
     @property
     def norms(self) -> Any:
-        """None, "exact", or pairs of d and the norm."""
+        """The function's norm as None, "exact", or pairs of d and a number."""
         if not isinstance(self.norm, list):
             return self.norm
         return [[d, norm] for d, norm in zip(self.d, self.norm * len(self.d), strict=False)]
 
     def serves(self, other: "Experiment") -> bool:
         """Whether its stages are the other's at every point of both, but for more replicates."""
-        return self.replicates >= other.replicates and self._decisive == other._decisive
+        return self.replicates >= other.replicates and self.decisive == other.decisive
 
     @property
-    def _decisive(self) -> list[Any]:
+    def decisive(self) -> list[Any]:
         """All that a grid point depends on. A built-in function is the same from any folder."""
         functions = self.function, self.solution
         placeless = [f.rpartition(SEPARATOR)[0] if f and is_built_in(f) else f for f in functions]
@@ -124,7 +124,7 @@ class Suite(Strict):
     test_points: TestPoints = 2**14
 
     def budgets_of(self, case: str, method: str) -> list[int]:
-        """Those within the method's limit."""
+        """A case's budgets that lie within the method's limit."""
         limits = DEFAULT_LIMITS | self.limits | self.cases[case].limits
         formula = group_of(self.cases[case].function) == "formula"
         if method not in (FORMULA_METHODS if formula else SIMULATOR_METHODS):
@@ -134,7 +134,7 @@ class Suite(Strict):
 
     @property
     def methods(self) -> list[str]:
-        """Those that have a budget on some case."""
+        """The methods that have a budget on some case."""
         return [m for m in SUITE_METHODS if any(self.budgets_of(case, m) for case in self.cases)]
 
 
@@ -201,7 +201,11 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     base = path.parent.resolve()
     shared = {key: raw[key] for key in SHARED if key in raw}
     for key in shared.keys() - {"inputs", "correlation"}:  # even if every experiment has its own
-        (Experiment if key in Experiment.model_fields else Surrogate).check(key, shared[key])
+        model = Experiment if key in Experiment.model_fields else Surrogate
+        try:
+            setattr(model.model_construct(), key, shared[key])
+        except ValidationError as failure:
+            raise explained(failure) from None
 
     def check(name: str, keys: Any) -> Experiment | Surrogate | None:
         require_keys(keys, _KEYS)
@@ -210,8 +214,8 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
 
     checked = entries(raw, "experiments", check)
     grids, surrogates = (
-        {name: experiment for name, experiment in checked.items() if isinstance(experiment, model)}
-        for model in (Experiment, Surrogate)
+        {name: experiment for name, experiment in checked.items() if isinstance(experiment, sort)}
+        for sort in (Experiment, Surrogate)
     )
     if not grids and not surrogates:
         raise ConfigError("experiments: every one is left out. Change the keys named above.")

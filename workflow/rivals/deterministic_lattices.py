@@ -25,7 +25,7 @@ def separating_vector(frequencies: IndexSet) -> list[int]:
 
 
 def halve(case: Case, frequencies: IndexSet) -> Lattices:
-    """From the least prime that is at least the number of frequencies, each that frees half."""
+    """Each lattice that frees half of the unknowns, from a size of the number of frequencies."""
     z, unknown = separating_vector(frequencies), unknowns(case, frequencies)
     waiting = np.ones(unknown.max() + 1, dtype=bool)
     lattices: Lattices = []
@@ -42,5 +42,6 @@ def halve(case: Case, frequencies: IndexSet) -> Lattices:
 
 def deterministic_lattices(case: Case, samples: int) -> Iterator[Setting]:
     """The method has nothing to tune."""
-    if count := most_frequencies(case, samples, halve):
+    count = most_frequencies(case, samples, halve)
+    if count:
         yield Setting(f"{count} frequencies", partial(fit, case, count, halve))

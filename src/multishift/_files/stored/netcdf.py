@@ -28,6 +28,19 @@ _NOT_READ = {
 _COMPRESSION = 2000  # deflate reaches 1032
 
 
+def marks(kind: str) -> dict[str, Any]:
+    """The attributes that `write_dataset` gives a file: its kind and our versions.
+
+    Args:
+        kind: What the file holds.
+    """
+    return {
+        "multishift_kind": kind,
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+    }
+
+
 def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool = True) -> None:
     """Write an xarray dataset as NetCDF-4: atomically, with checksums and with our versions.
 
