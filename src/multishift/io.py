@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ._api.tables import read_table_of_runs as read_table_of_runs
     from ._api.tables import read_values as read_values
     from ._api.tables import write_points as write_points
+    from ._core.files import link_atomically as link_atomically
+    from ._core.files import make_folder as make_folder
     from ._core.files import write_atomically as write_atomically
     from ._core.headings import inert as inert
     from ._core.tails import tail_cells as tail_cells
@@ -33,6 +35,8 @@ else:
     _MODULES = {
         "check_writable": "_files.writing",
         "inert": "_core.headings",
+        "link_atomically": "_core.files",
+        "make_folder": "_core.files",
         "marks": "_files.stored.netcdf",
         "parse_number": "_core.text",
         "parse_seconds": "_core.text",

@@ -7,7 +7,6 @@ are not synced, since a sync for each of a study's thousand would slow it down.
 import contextlib
 import json
 import math
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,27 +74,15 @@ class Writer:
 
 @contextlib.contextmanager
 def opened_to_write(
-    path: str | Path,
-    kind: str,
-    dataset: xr.Dataset,
-    job: Job,
-    *upstream: xr.Dataset,
-    durable: bool = False,
-    **sizes: int,
+    path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset, **sizes: int
 ) -> Iterator[Writer]:
     """Write a stage's file, and open it for variables that also have the dimensions `sizes`.
 
     A kill leaves the file incomplete. Its job then has no record, and so is due again.
-
-    Args:
-        durable: Whether to wait until the file is on the disk.
     """
     write(path, kind, dataset, job, *upstream, **sizes)
     with plain.opened(path, "r+") as file:
         yield Writer(file)
-    if durable:
-        with open(path, "rb") as written:
-            os.fsync(written)
 
 
 def read(path: str | Path, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from multishift.io import link_atomically
 from workflow.sources import Source
-
-from .shelves import link
 
 _HOME = "{here}/"
 _SCRIPT = re.compile(r"(?i)\.(?:py|ipynb|sh|bash|awk|pl|rb|r|m|jl|js|jar|lua|tcl|edp|ps1|bat)$")
@@ -42,7 +41,7 @@ def adopt_samples(study: Path, function: Source, nodes: Any, delta: Any, target:
     for path in reversed(candidates if target.parent.name == "0" else []):
         with contextlib.suppress(ValueError, OSError):
             if _holds(path, point, function, nodes, delta):
-                link(path, target)
+                link_atomically(path, target)
                 return
 
 

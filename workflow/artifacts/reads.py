@@ -10,7 +10,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from multishift._core.files import make_folder, write_atomically
+from multishift.io import make_folder, write_atomically
 from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job

@@ -3,16 +3,17 @@
 import contextlib
 import hashlib
 import os
+import shutil
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from multishift._core import disk
-from multishift._core.types import Array, Function
 from multishift._method.sampling.sampling import Nodes, sample
+from multishift.io import link_atomically
 from multishift.watching import Watch
+from workflow.arrays import Array, Function
 from workflow.sources import Source
 from workflow.worker.job import Job
 from workflow.worker.loading import imported, load_function
@@ -41,8 +42,13 @@ class Sampled:
     def require_room(self, source: Source, wanted: list[Nodes]) -> None:
         """Refuse to begin what the disk cannot hold."""
         new = (nodes for nodes in wanted if self._kept_state(source, nodes) is None)
-        cure = "Free some space, lower N or replicates, or name another disk with --directory."
-        disk.require(8 * sum(map(len, new)), self._folder, f"Cannot write {self._folder}: it", cure)
+        needed, free = 8e-9 * sum(map(len, new)), 1e-9 * shutil.disk_usage(self._folder).free
+        if needed > free:
+            raise ValueError(
+                f"Cannot write {self._folder}: it would take {needed:.3g} GB, but its disk is full "
+                f"at {free:.3g} GB. Free some space, lower N or replicates, or name another disk "
+                "with --directory."
+            )
 
     def provide(
         self, source: Source, name: str, nodes: Nodes, delta: Array, *upstream: xr.Dataset
@@ -56,7 +62,7 @@ class Sampled:
             self._write(source, path, nodes, delta, upstream)
             state = reads.add_state(self._study, source, self._watch)
             if self._job.keep_samples:
-                shelves.link(path, self._filed(source, nodes, state))
+                link_atomically(path, self._filed(source, nodes, state))
                 path.unlink()
         if not path.exists():
             filed = self._filed(source, nodes, state).resolve()
@@ -110,9 +116,7 @@ class Sampled:
         dataset = xr.Dataset(variables, attrs={"basis": "cosine" if nodes.tent else "fourier"})
         function = self._watched(source)
         blocks = sample(function, nodes, job.params["vectorized"], shifts=step)
-        with opened_to_write(
-            path, "sample", dataset, job, *upstream, durable=job.keep_samples, point=nodes.N
-        ) as file:
+        with opened_to_write(path, "sample", dataset, job, *upstream, point=nodes.N) as file:
             for block in blocks:
                 if block.size != len(block) * nodes.N:
                     raise ValueError("A study's function must return one number for each point.")

@@ -8,10 +8,8 @@ its code does not show, so that begins a new edition, and only the latest is eve
 import glob
 import hashlib
 import os
-import shutil
 from pathlib import Path
 
-from multishift._core.files import make_folder, partial_name, sync_path
 from workflow.sources import Source
 
 _DIGITS = 16  # of the digest in a shelf's name
@@ -50,16 +48,3 @@ def begin_edition(folder: Path) -> None:
 def _latest(folder: Path) -> Path:
     numbers = (int(path.name) for path in folder.glob("*") if path.name.isdecimal())
     return folder / str(max(numbers, default=0))
-
-
-def link(path: Path, target: Path) -> None:
-    """Give a file a second name, or else copy it."""
-    make_folder(target.parent)
-    partial = partial_name(target)
-    try:
-        os.link(path, partial)
-    except OSError:
-        shutil.copyfile(path, partial)
-    sync_path(partial)
-    partial.replace(target)
-    sync_path(target.parent)

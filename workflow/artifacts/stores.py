@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import multishift as ms
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 from multishift.jobs import Runs
 from multishift.watching import Watch
 from workflow.sources import Source

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from multishift._running.reads import files_of
+from multishift.watching import files_of
 from workflow.sources import ROOT, Source, module_file
 
 from .reading import blaming, suggestion

@@ -2,14 +2,13 @@
 
 import base64
 import csv
-import math
 import re
 from pathlib import Path
 
 import jinja2
 
 from multishift import __version__
-from multishift.io import write_atomically
+from multishift.io import tail_cells, write_atomically
 from workflow.artifacts.files import read
 from workflow.worker.job import Job
 
@@ -57,7 +56,7 @@ def run(job: Job) -> None:
         surrogates=surrogates,
         figures=figures,
         tables=tables,
-        chance=_chance,
+        tail_cells=tail_cells,
     )
     write_atomically(job.output["page"], page.encode())
 
@@ -90,9 +89,3 @@ def _shown_rows(*paths: str) -> list[Row]:
         }
         for row in _rows(*paths)
     ]
-
-
-def _chance(text: str) -> str:
-    """A probability with three digits, also of its distance from 1."""
-    p = float(text or "nan")
-    return f"{p:.{min(2 - math.floor(math.log10(1 - p)), 15)}f}" if 0.9 < p < 1 else f"{p:.3g}"

@@ -1,8 +1,11 @@
 """The function's values, in a folder with one file for each global shift Delta."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
 import numpy as np
 
-from multishift._core.threads import ordered_map
 from multishift._method import random
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.space.box import Box
@@ -24,5 +27,8 @@ def run(job: Job) -> None:
     def provide(number: int) -> None:
         sampled.provide(function, f"delta_{number}.nc", wanted[number], deltas[number], design)
 
-    # A user's function is called from one thread only.
-    list(ordered_map(provide, range(len(wanted)), small=not function.built_in))
+    threads = int(os.environ.get("MULTISHIFT_NUM_THREADS", 1))
+    with ThreadPoolExecutor(threads) as pool:
+        # A user's function is called from the main thread only.
+        apply: Any = pool.map if function.built_in and threads > 1 else map
+        list(apply(provide, range(len(wanted))))

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from multishift._core.files import write_atomically
+from multishift.io import write_atomically
 from workflow.artifacts import stores
 from workflow.artifacts.runs import load
 from workflow.worker.job import Job

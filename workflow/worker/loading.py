@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from multishift._core.types import Array, Function
+from workflow.arrays import Array, Function
 from workflow.sources import Source
 
 

@@ -20,7 +20,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from multishift._running.run import RunError
+from multishift.jobs import RunError
 from workflow.sources import PROJECT
 
 from .guard import fork_under_guard

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import secrets
+import shutil
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,7 +13,7 @@ PathLike = str | os.PathLike[str]
 _LOST = errno.EIO, errno.ENOSPC, errno.EDQUOT  # any other error says that there is no syncing here
 
 
-def partial_name(path: Path) -> Path:
+def _partial_name(path: Path) -> Path:
     """A hidden name beside `path` for something that is still being written."""
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
 
@@ -39,11 +40,40 @@ def sync_path(path: Path) -> None:
 
 
 def make_folder(folder: Path) -> None:
-    """Make a folder and any missing parents, and sync their names."""
+    """Make a folder and any missing parents, so that they outlast a power cut.
+
+    Args:
+        folder: The folder, which may exist.
+
+    Example:
+        >>> io.make_folder(Path("results/today"))
+    """
     if not folder.parent.exists():
         make_folder(folder.parent)
     folder.mkdir(exist_ok=True)
     sync_path(folder.resolve().parent)
+
+
+def link_atomically(path: Path, target: Path) -> None:
+    """Give a file a second name, or else copy it, so that the new file outlasts a power cut.
+
+    Args:
+        path: The file.
+        target: Its second name, which replaces any file there. Its folder is made if need be.
+
+    Example:
+        >>> io.write_atomically("notes.txt", b"kept")
+        >>> io.link_atomically(Path("notes.txt"), Path("archive/notes.txt"))
+    """
+    make_folder(target.parent)
+    partial = _partial_name(target)
+    try:
+        os.link(path, partial)
+    except OSError:
+        shutil.copyfile(path, partial)
+    sync_path(partial)
+    partial.replace(target)
+    sync_path(target.parent)
 
 
 def write_atomically(
@@ -69,7 +99,7 @@ def write_atomically(
         sys.stdout.buffer.flush()
         return
     target = Path(os.path.realpath(path))
-    partial = partial_name(target)
+    partial = _partial_name(target)
     device = os.path.exists(path) and not os.path.isfile(path)  # it or a pipe cannot be replaced
     try:
         with open(path if device else partial, "wb") as file:

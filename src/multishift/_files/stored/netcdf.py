@@ -33,6 +33,10 @@ def marks(kind: str) -> dict[str, Any]:
 
     Args:
         kind: What the file holds.
+
+    Example:
+        >>> io.marks("notes")["multishift_kind"]
+        'notes'
     """
     return {
         "multishift_kind": kind,
@@ -58,9 +62,7 @@ def write_dataset(path: PathLike, kind: str, dataset: xr.Dataset, durable: bool 
     """
     endings.format_to_write(path, endings.NETCDF)
     # An encoding from an earlier file could cut strings short.
-    marked = dataset.drop_encoding().assign_attrs(
-        multishift_kind=kind, format_version=FORMAT_VERSION, package_version=__version__
-    )
+    marked = dataset.drop_encoding().assign_attrs(marks(kind))
     encoding = {
         name: {"fletcher32": True, "_FillValue": None}
         for name, variable in marked.variables.items()

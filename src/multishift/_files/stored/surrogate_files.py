@@ -97,9 +97,7 @@ def _results(dataset: xr.Dataset, sample: Sample, prefix: str = "") -> Results:
         if len(mixture.scales) > len(anchors.errors) or not (abs(mixture.powers) <= 2).all():
             raise ValueError("the mixture does not suit the anchors")
     predictors = _blends(dataset, len(sample.inputs.axes)) if errors.size and not mixture else ()
-    return Results(
-        sample, values, predictors, errors, left_out, wild, infinite, mixture, anchors
-    )
+    return Results(sample, values, predictors, errors, left_out, wild, infinite, mixture, anchors)
 
 
 def _as_outputs(dataset: xr.Dataset, dim: str) -> xr.Dataset:
