@@ -37,9 +37,9 @@ from ._files.migrations import VERSION_OF_ITS_FOLDER
 from ._inputs.inputs import Inputs
 from ._outputs.agreement import common_names
 from ._outputs.grids import described
-from ._outputs.outputs import Labelled, Outputs
+from ._outputs.outputs import Labelled
 from ._running.draws import warn_of_equal_draws
-from ._running.ledger import Ledger, reasons
+from ._running.ledger import Ledger
 from ._running.options import Options, Running
 from ._running.reads import Surroundings
 from ._running.run import Outcome, RunError
@@ -101,9 +101,15 @@ class Runs:
             10
         """
         opened = Store.existing(store)
-        if inputs is not None:
-            opened.choose_latest(Inputs.of(inputs))
-        return cls(opened, opened.series)
+        history = opened.history()
+        for run_set in reversed(history):
+            if inputs is None or not changed_inputs(run_set.last, Inputs.of(inputs)):
+                return cls(opened, run_set)
+        raise ValueError(
+            f"The runs in {opened.path} belong to a design with other inputs: "
+            f"{changed_inputs(history[-1].last, Inputs.of(inputs))}. Give the design that these "
+            "runs were made for."
+        )
 
     @classmethod
     def all(cls, store: PathLike) -> list[Self]:
@@ -142,7 +148,7 @@ class Runs:
         """
         from ._running.designs import continued, stored_part
         from ._surrogates.designs.layout import Layout, checked_budget
-        from ._tasks.rules import thresholds_of, with_chosen_points
+        from ._tasks.rules import with_chosen_points
 
         is_fit = isinstance(start, ms.Surrogate)
         design = start.design if is_fit else start
@@ -152,10 +158,8 @@ class Runs:
         budget = checked_budget(budget, layout.inputs)
         if is_fit:
             layout = stored_part(self._set, layout, budget)
-        count = budget - len(layout)
-        if is_fit and count > 0:
-            thresholds = thresholds_of(start._model, threshold)
-            layout = with_chosen_points(layout, count, start._model, thresholds)
+            if budget > len(layout):
+                layout = with_chosen_points(layout, budget - len(layout), start._model, threshold)
         return ms.SurrogateDesign(continued(self._set, layout, budget))
 
     def missing(self, design: "ms.Design") -> list[int]:
@@ -187,7 +191,7 @@ class Runs:
         """
         ledger = self._at(design)
         ledger.outputs.check()
-        return [run.at for run in ledger.failures()]
+        return ledger.failed()
 
     def values(self, design: "ms.Design") -> Labelled:
         """Return the values at a design's points with their labels, which `design.fit` takes.
@@ -208,17 +212,15 @@ class Runs:
             >>> jobs.Runs.latest("runs").values(fit.design).values.shape
             (10,)
         """
-        from ._tasks.sampler import complete_values
-
         ledger = self._at(design)
         missing = ledger.missing()
         if missing:
             raise ValueError(
                 f"{self.store} lacks {len(missing):,} of the design's {design.n_samples:,} points, "
-                f"such as {missing[0]}. Run them, or name the design that was run."
+                f"such as {missing[0]}. Run them, as `multishift run` does, or name the design "
+                "that was run."
             )
-        values = complete_values(ledger) if isinstance(design, ms.SeriesDesign) else ledger.values()
-        return Labelled(values, Outputs.of(values.shape[1:], ledger.outputs.names))
+        return ledger.values(complete=isinstance(design, ms.SeriesDesign))
 
     def table(self, design: "ms.Design") -> Any:
         """Return a DataFrame like that of `read_runs`, with the run that counts for each point.
@@ -235,7 +237,7 @@ class Runs:
         """
         from ._running.tables import table_of
 
-        return table_of(sorted(self._at(design).best.values()), self._set.names, self._set.words)
+        return table_of(self._set, sorted(self._at(design).best.values()))
 
     def causes(self, design: "ms.Design") -> str:
         """Return a sentence on why runs at a design's points have failed, or "" if none has.
@@ -248,7 +250,7 @@ class Runs:
             >>> jobs.Runs.latest("runs").causes(fit.design)
             ''
         """
-        return reasons(self._at(design).failures())
+        return self._at(design).causes()
 
     def warn_of_equal_draws(self, design: "ms.Design") -> None:
         """Warn if runs in different workers or jobs have drawn the same random numbers.
@@ -355,9 +357,7 @@ class Runs:
             file.unlink()
 
     def _at(self, design: "ms.Design") -> Ledger:
-        ledger = Ledger(self._set, design.points(), design.inputs)
-        ledger.settle_shape()
-        return ledger
+        return Ledger(self._set, design.points(), design.inputs)
 
 
 class Session:
@@ -380,11 +380,9 @@ class Session:
         guarded: Further files that must not be written to during the runs.
         names_count: False if to rename an input is no change, as for a function that takes its
             inputs by position.
-        vectorized: False if `f` takes one point of shape `(d,)` at a time.
-        progress: Whether to show progress, as for `surrogate`.
-        **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
-            `depends` and `batch`.
+        **running: The options for running `f`, which `surrogate` describes. They are
+            `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`,
+            `retry_failed`, `if_changed`, `recheck`, `depends` and `batch`.
 
     Attributes:
         inputs: The inputs, as an `Inputs` object.
@@ -413,8 +411,6 @@ class Session:
         stand_in: Function | None = None,
         guarded: Iterable[PathLike] = (),
         names_count: bool = True,
-        vectorized: bool = True,
-        progress: bool | None = None,
         **running: Unpack[Running],
     ) -> None:
         from ._running.runner import Runner
@@ -431,9 +427,7 @@ class Session:
                 break
             del simulator.versions[1:]  # the folders of the others are named for other versions
         self._timeout = options.timeout or math.inf
-        self._runner = Runner(
-            stand_in or f, self.inputs, options, vectorized, progress, simulator, series
-        )
+        self._runner = Runner(stand_in or f, self.inputs, options, simulator, series)
 
     def __enter__(self) -> Self:
         store = self._runner.__enter__().store
@@ -511,5 +505,5 @@ class Session:
         from ._tasks.sampler import Sampler
 
         rule = Adaptive(design.n_samples + added_by(budget, design._layout), threshold)
-        last = run_rounds(Sampler(self._runner), design._layout, rule, Learning(), False)
+        last = run_rounds(Sampler(self._runner, False), design._layout, rule, Learning())
         return ms.SurrogateDesign(last.layout)

@@ -84,5 +84,5 @@ def test_runs_that_were_stored_without_labels_join_a_curve():
         series.runs.append(
             Run(i, x.tolist(), i, Outcome("ok", values.tolist(), names=names * (i > 4)))
         )
-    found = Ledger(series, design.points(), design.inputs).values()
+    found = Ledger(series, design.points(), design.inputs).values().values
     assert np.array_equal(found, design.points() * np.arange(6))

@@ -44,8 +44,6 @@ def surrogate(
     threshold: Any = None,
     model: str = "auto",
     transform: str = "auto",
-    vectorized: bool = True,
-    progress: bool | None = None,
     keep_outliers: bool = True,
     **running: Unpack[Running],
 ) -> Surrogate:
@@ -102,12 +100,13 @@ def surrogate(
             quicker to fit, and its statistics are exact in the cases that `Surrogate.mean` lists.
         transform: What to fit in place of each output, which is `"none"`, `"log"`, `"reciprocal"`
             or `"square"`. `"auto"` chooses. Predictions are always of the output itself.
+        keep_outliers: True fits every finite value, and takes a few runs that are far from the rest
+            as a second regime. False leaves such runs out, and a warning names them.
+        **running: The options for running `f`, which are the arguments below. They are
+            `vectorized`, `progress` and the options for a costly function.
         vectorized: False if `f` takes one point of shape `(d,)` at a time.
         progress: Whether to show progress. By default, long work shows a bar with the runs done
             and the time left in a terminal or notebook. True also prints a few lines elsewhere.
-        keep_outliers: True fits every finite value, and takes a few runs that are far from the rest
-            as a second regime. False leaves such runs out, and a warning names them.
-        **running: The options for a costly function, which are the arguments below.
         store: A folder to which each run is written as soon as it ends. A later call runs only the
             points that are missing, and a larger budget extends the stored design.
         workers: The number of local processes that run `f`. With `executor`, it is the largest
@@ -167,11 +166,11 @@ def surrogate(
         rule = UntilAccurate(rule or MoreLattices(budget), tol, budget)
         size = min(budget, 40 + 4 * len(inputs.varying))
     learning = Learning(keep_outliers, model, transform)
-    with sampling(f, inputs, Options.of(running), vectorized, progress) as sampler:
+    with sampling(f, inputs, Options.of(running)) as sampler:
         if adaptive:
             size = min(size, first_round(budget, sampler.workers))
         first = sampler.grown(Layout(inputs), size, budget)
-        last = run_rounds(sampler, first, rule, learning, progress)
+        last = run_rounds(sampler, first, rule, learning)
     return Surrogate(last.finish())
 
 
@@ -243,8 +242,6 @@ def approximate(
     gamma: ArrayLike | None = None,
     bounds: ArrayLike | None = None,
     basis: str = "cosine",
-    vectorized: bool = True,
-    progress: bool | None = None,
     **running: Unpack[Running],
 ) -> SeriesApproximation:
     """Approximate a function on a box by a cosine or Fourier series.
@@ -266,11 +263,9 @@ def approximate(
             the unit cube. `bounds` and `gamma` may be pandas or xarray objects that are labelled
             `x1` to `xd`, in any order.
         basis: `"cosine"` for any function, or `"fourier"` for a periodic one.
-        vectorized: False if `f` takes one point of shape `(d,)` at a time.
-        progress: Whether to show progress, as for `surrogate`.
-        **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
-            `depends` and `batch`.
+        **running: The options for running `f`, which `surrogate` describes. They are
+            `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`,
+            `retry_failed`, `if_changed`, `recheck`, `depends` and `batch`.
 
     Returns:
         A `SeriesApproximation`, which is an `Approximation`.
@@ -284,7 +279,7 @@ def approximate(
     """
     _check_callable(f, "from_budget")
     design = Design.from_budget(Space(d, alpha, gamma), budget, basis, bounds)
-    return design.fit(f, vectorized=vectorized, progress=progress, **running)
+    return design.fit(f, **running)
 
 
 def solve_poisson(
@@ -297,8 +292,6 @@ def solve_poisson(
     alpha: float = 2.0,
     gamma: ArrayLike | None = None,
     bounds: ArrayLike | None = None,
-    vectorized: bool = True,
-    progress: bool | None = None,
     **running: Unpack[Running],
 ) -> SeriesApproximation:
     """Solve Poisson's equation ∇²u = f on a box, with Neumann boundary conditions.
@@ -326,12 +319,10 @@ def solve_poisson(
         alpha: The smoothness of `f`, as for `Space`.
         gamma: The weights of the variables, as for `Space`.
         bounds: The box, as for `approximate`. The default is the unit cube.
-        vectorized: False if `f` and `flux` take one point of shape `(d,)` at a time.
-        progress: Whether to show progress, as for `surrogate`.
-        **running: The options for a costly function, which `surrogate` describes. They are
-            `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
-            `depends` and `batch`. They apply to `flux` too, whose runs are kept in the store's
-            folder `flux`.
+        **running: The options for running `f`, which `surrogate` describes. They are
+            `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`,
+            `retry_failed`, `if_changed`, `recheck`, `depends` and `batch`. They apply to
+            `flux` too, whose runs are kept in the store's folder `flux`.
 
     Returns:
         The solution u, as a `SeriesApproximation`.
@@ -363,8 +354,7 @@ def solve_poisson(
         source = f._model
         if flux is not None:
             budget = max(2 * f.n_samples, 100 * f.space.d)
-            box = source.box
-            boundary = sample_boundary(flux, f.space, box, budget, options, vectorized, progress)
+            boundary = sample_boundary(flux, f.space, source.box, budget, options)
     elif d is None or budget is None:
         raise TypeError("solve_poisson needs d and budget, unless f is a cosine approximation.")
     else:
@@ -372,12 +362,11 @@ def solve_poisson(
         space = Space(d, alpha, gamma)
         if flux is not None:  # first, so that an error in the flux costs no run of f
             budget = checks.integer("budget", budget, checks.MIN_BUDGET, checks.MAX_BUDGET)
-            box = Box.of(bounds, space.d)
-            boundary = sample_boundary(flux, space, box, budget, options, vectorized, progress)
+            boundary = sample_boundary(flux, space, Box.of(bounds, space.d), budget, options)
             budget -= boundary.n_samples
         design = Design.from_budget(space, budget, "cosine", bounds)
-        source = design.fit(f, vectorized=vectorized, progress=progress, **running)._model
-    return SeriesApproximation(solution(source, level, boundary, progress))
+        source = design.fit(f, **running)._model
+    return SeriesApproximation(solution(source, level, boundary, options.progress))
 
 
 def _check_callable(f: object, constructor: str) -> None:
@@ -442,16 +431,7 @@ def read_runs(store: PathLike, *, all_series: bool = False) -> Any:
         >>> len(runs), list(runs.columns[:4])
         (10, ['index', 'load', 'value', 'status'])
     """
-    import pandas as pd
-
-    from .._core.headings import unused
-    from .._running.tables import table_of
+    from .._running.tables import table_of, table_of_all  # pandas takes long to import
 
     history = Store.existing(store).history()
-    if not all_series:
-        return table_of(history[-1].tries(), history[-1].names, history[-1].words)
-    column = unused("series", [name for series in history for name in series.names])
-    tables = [
-        table_of(s.tries(), s.names, s.words).assign(**{column: s.last["series"]}) for s in history
-    ]
-    return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+    return table_of_all(history) if all_series else table_of(history[-1], history[-1].tries())

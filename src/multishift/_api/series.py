@@ -220,8 +220,6 @@ class SeriesDesign(Design):
         f: Function | ArrayLike,
         *,
         delta: ArrayLike | None = None,
-        vectorized: bool = True,
-        progress: bool | None = None,
         **running: Unpack[Running],
     ) -> SeriesApproximation:
         """Fit the series to a real or complex function with one output or several.
@@ -231,11 +229,9 @@ class SeriesDesign(Design):
                 shape `(n_samples,)` or `(n_samples, m)`. Every value must be finite. Values in a
                 pandas or xarray object are matched to the points by their index or coordinates.
             delta: The global shift, as for `points`.
-            vectorized: False if `f` takes one point of shape `(d,)` at a time.
-            progress: Whether to show progress, as for `surrogate`.
-            **running: The options for a costly function, which `surrogate` describes. They are
-                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
-                `depends` and `batch`.
+            **running: The options for running `f`, which `surrogate` describes. They are
+                `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`,
+                `retry_failed`, `if_changed`, `recheck`, `depends` and `batch`.
 
         Returns:
             A `SeriesApproximation`.
@@ -251,8 +247,7 @@ class SeriesDesign(Design):
             3.0
         """
         shift = _global_shift(delta, self.space.d)
-        model = fit_series(self._plan, f, shift, Options.of(running), vectorized, progress)
-        return SeriesApproximation(model)
+        return SeriesApproximation(fit_series(self._plan, f, shift, Options.of(running)))
 
     describe = facts.of_series_design
 

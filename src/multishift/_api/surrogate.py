@@ -21,7 +21,7 @@ from .._surrogates.polynomial.terms import as_index_set
 from .._surrogates.predictors.transform import Transform
 from .._tasks.loop import Round, run_rounds
 from .._tasks.lost_runs import warn_about_runs
-from .._tasks.rules import added_by, thresholds_of, with_chosen_points
+from .._tasks.rules import added_by, with_chosen_points
 from .._tasks.sampler import sampling
 from .._tasks.values import check_rows, in_order
 from . import facts, plots
@@ -199,8 +199,7 @@ class Surrogate(Approximation):
         count = added_by(budget, layout)
         if not count:
             return self.design
-        thresholds = thresholds_of(self._model, threshold)
-        return SurrogateDesign(with_chosen_points(layout, count, self._model, thresholds))
+        return SurrogateDesign(with_chosen_points(layout, count, self._model, threshold))
 
     def warn_about_runs(self, causes: str = "") -> None:
         """Warn again, as the fit did when it was made, of runs that failed or stand out.
@@ -304,8 +303,6 @@ class SurrogateDesign(Design):
         self,
         f: Function | ArrayLike,
         *,
-        vectorized: bool = True,
-        progress: bool | None = None,
         keep_outliers: bool = True,
         model: str = "auto",
         transform: str = "auto",
@@ -318,14 +315,12 @@ class SurrogateDesign(Design):
                 mapping, with NaN for a failed run. Values in a pandas or xarray object are matched
                 to the points by their index or coordinates. `f` may also be a function or a
                 `Program`, as for `surrogate`, which is then run at every point.
-            vectorized: False if `f` takes one point of shape `(d,)` at a time.
-            progress: Whether to show progress, as for `surrogate`.
             keep_outliers: False leaves out a few runs that are far from the rest.
             model: `"auto"` for the ensemble, or `"series"` for the polynomial alone.
             transform: What to fit in place of each output, as for `surrogate`.
-            **running: The options for a costly function, which `surrogate` describes. They are
-                `store`, `workers`, `executor`, `timeout`, `retry_failed`, `if_changed`, `recheck`,
-                `depends` and `batch`.
+            **running: The options for running `f`, which `surrogate` describes. They are
+                `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`,
+                `retry_failed`, `if_changed`, `recheck`, `depends` and `batch`.
 
         Returns:
             A `Surrogate`.
@@ -343,8 +338,8 @@ class SurrogateDesign(Design):
         layout, n = self._layout, self.n_samples
         learning, options = Learning(keep_outliers, model, transform), Options.of(running)
         if callable(f):
-            with sampling(f, self.inputs, options, vectorized, progress) as sampler:
-                last = run_rounds(sampler, layout, None, learning, progress)
+            with sampling(f, self.inputs, options) as sampler:
+                last = run_rounds(sampler, layout, None, learning)
             return Surrogate(last.finish())
         options.refuse_values()
         checks.output_count(outputs_in(f, n))
@@ -354,7 +349,7 @@ class SurrogateDesign(Design):
         runs = in_order(f, Target(self.inputs, n, self.points))
         only_new = len(layout.stages) > 1 and runs.values.shape[:1] == (layout.stages[-1].count,)
         check_rows(runs, n, " Put the earlier values before the new ones." if only_new else "")
-        return Surrogate(Round(layout, runs, learning, progress).finish())
+        return Surrogate(Round(layout, runs, learning, options.progress).finish())
 
     describe = facts.of_surrogate_design
 

@@ -71,10 +71,10 @@ def full_disk(folder: Path) -> OSError:
     )
 
 
-def failure(reason: str, detail: str = "", status: str = "error") -> Outcome:
-    """An outcome with texts that are short, and fit to be shared."""
+def explained(outcome: Outcome, reason: str, detail: str) -> Outcome:
+    """A failed outcome with these texts, which are made short, and fit to be shared."""
     reason = " ".join(scrubbed(reason).split()).rstrip(":")
-    return Outcome(status, reason=reason[:400], detail=scrubbed(detail)[-4000:])
+    return outcome._replace(reason=reason[:400], detail=scrubbed(detail)[-4000:])
 
 
 def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
@@ -85,7 +85,7 @@ def _outcomes(f: Function, x: Array, vectorized: bool) -> list[Outcome]:
         if isinstance(error, OSError) and error.errno in _FULL:
             raise  # no fault of the point
         detail = "".join(traceback.format_exception(error))
-        return [failure(f"raised {type(error).__name__}: {error}", detail)]
+        return [explained(Outcome("error"), f"raised {type(error).__name__}: {error}", detail)]
     return [outcome_of(value, outputs.names) for value in values]
 
 

@@ -19,7 +19,7 @@ import numpy as np
 from .._outputs.curves import Names, name_of
 from .._outputs.grids import described
 from . import outputs, privacy
-from .calls import failure, full_disk, outcome_of, require_room
+from .calls import explained, full_disk, outcome_of, require_room
 from .children import Children, timed_out
 from .curve_files import read_curves
 from .journal import RESERVE
@@ -148,8 +148,7 @@ def _with_logs(outcome: Outcome, folder: Path) -> Outcome:
     reason = outcome.reason
     if reason.startswith("exited") and (err or out):
         reason += f": {(err or out).splitlines()[-1]}"
-    told = failure(reason, f"{out}\n{err}".strip())
-    return outcome._replace(reason=told.reason, detail=told.detail)
+    return explained(outcome, reason, f"{out}\n{err}".strip())
 
 
 def _mask_secrets(folder: Path) -> None:

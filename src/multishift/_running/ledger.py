@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._core import checks
 from .._core.types import Array
 from .._inputs.inputs import Inputs
 from .._outputs.agreement import Agreement
+from .._outputs.outputs import Labelled, Outputs
 from .run import OK, WITHDRAWN, Run
 from .run_sets import RunSet, allowances
 
@@ -20,16 +22,16 @@ class Ledger:
     Attributes:
         best: For each point its first success, or else its last failure.
         tries: For each point, how many runs count.
-        outputs: The shape and the labels of most runs, once `settle_shape` has been called.
+        outputs: The shape and the labels of most runs, as they were at the start or at `values`.
     """
 
     def __init__(self, series: RunSet, points: Array, inputs: Inputs) -> None:
         self.best: dict[int, Run] = {}
         self.tries = Counter[int]()
         self.points, self._series, self._read = points, series, 0
-        self.outputs = Agreement([])
         self._allowed = allowances(inputs, points)
         self.update()
+        self._settle_shape()
 
     def update(self, strict: bool = False, ours: Sequence[Run] = ()) -> None:
         """Take in the runs that the set has gained.
@@ -65,11 +67,38 @@ class Ledger:
         """The points that have yet to run."""
         return [i for i in range(len(self.points)) if self.tries[i] < 1 and not self.succeeded(i)]
 
-    def failures(self) -> list[Run]:
-        """The last run of each point that has only failed, in the order of the points."""
-        return [self.best[i] for i in sorted(self.best) if not self.succeeded(i)]
+    def failed(self) -> list[int]:
+        """The points whose runs have all failed, in order."""
+        return [i for i in sorted(self.best) if not self.succeeded(i)]
 
-    def settle_shape(self) -> None:
+    def causes(self) -> str:
+        """The failures by status, and the first of them, as a sentence. It is empty for none."""
+        failed = self.failed()
+        if not failed:
+            return ""
+        counts = Counter(self.best[i].outcome.status for i in failed)
+        kinds = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
+        reason = self.best[failed[0]].outcome.reason
+        return f"By status: {kinds}. Run {failed[0]}: {reason.rstrip('.')}."
+
+    def values(self, complete: bool = False) -> Labelled:
+        """The values in shape (n,) or (n, m), with NaN where a run is missing or has failed.
+
+        Args:
+            complete: Whether a failed run is an error, as it is for a series.
+        """
+        self._settle_shape()
+        outcomes = {i: run.outcome for i, run in self.best.items()}
+        values = self.outputs.stacked(outcomes, len(self.points))
+        if complete and self.failed():
+            raise ValueError(
+                f"The runs {checks.listing(self.failed())} (counting from 0) failed, and a Fourier "
+                f"or cosine series needs every value. {self.causes()} Run them again with "
+                "retry_failed=True, or fit a surrogate, which can do without them."
+            )
+        return Labelled(values, Outputs.of(values.shape[1:], self.outputs.names))
+
+    def _settle_shape(self) -> None:
         """Find the shape and the labels of most values. A run that gave others has failed."""
         every = [self.best[i].outcome for i in sorted(self.best)]
         good = [outcome for outcome in every if outcome.usable]
@@ -78,21 +107,6 @@ class Ledger:
         if any(map(self.outputs.misfit, good)):  # a later try may be right
             self.best, self.tries, self._read = {}, Counter(), 0
             self.update(strict=True)
-
-    def values(self) -> Array:
-        """The values in shape (n,) or (n, m), with NaN where a run is missing or has failed."""
-        self.settle_shape()
-        outcomes = {i: run.outcome for i, run in self.best.items()}
-        return self.outputs.stacked(outcomes, len(self.points))
-
-
-def reasons(failures: list[Run]) -> str:
-    """The counts by status, and the first failure, as a sentence. It is empty for none."""
-    if not failures:
-        return ""
-    counts = Counter(run.outcome.status for run in failures)
-    kinds = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
-    return f"By status: {kinds}. Run {failures[0].at}: {failures[0].outcome.reason.rstrip('.')}."
 
 
 def _rank(run: Run) -> tuple[bool, float]:

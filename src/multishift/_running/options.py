@@ -13,8 +13,10 @@ MAX_WORKERS = 1024
 
 
 class Running(TypedDict, total=False):
-    """The options for a costly function, as keywords. `surrogate` describes them."""
+    """The options for running a function, as keywords. `surrogate` describes them."""
 
+    vectorized: bool
+    progress: bool | None
     store: PathLike | None
     workers: int | None
     executor: Executor | None
@@ -28,8 +30,10 @@ class Running(TypedDict, total=False):
 
 @dataclass
 class Options:
-    """The options for a costly function, checked."""
+    """The options for running a function, checked."""
 
+    vectorized: bool = True
+    progress: bool | None = None
     store: PathLike | None = None
     workers: int | None = None
     executor: Executor | None = None
@@ -71,7 +75,7 @@ class Options:
 
     @property
     def given(self) -> bool:
-        """Whether any option asks for more than a plain call."""
+        """Whether any option for a costly function asks for more than a plain call."""
         return any((self.store, self.workers, self.executor, self.timeout, self.batch))
 
     def refuse_values(self) -> None:

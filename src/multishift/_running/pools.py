@@ -147,10 +147,10 @@ class Pool:
         f: Function,
         surroundings: Surroundings,
         inputs: Inputs,
-        vectorized: bool,
         store: Path | None,
         options: Options,
     ) -> None:
+        vectorized = options.vectorized
         if isinstance(f, Program):
             f.check(inputs)
             vectorized = False

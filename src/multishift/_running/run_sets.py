@@ -56,11 +56,6 @@ class RunSet:
         return [entry["name"] for entry in self.last["inputs"]]
 
     @property
-    def words(self) -> dict[str, list[str]]:
-        """The categories of each input, which are empty for a number."""
-        return {entry["name"]: entry.get("words", []) for entry in self.last["inputs"]}
-
-    @property
     def version(self) -> str | None:
         """The version of the simulator that was vouched for, until a later writer has used it."""
         return self.last["function"].get(VERSION) if self.headers else None

@@ -47,7 +47,8 @@ class Runner:
         series: The name of the store's set of runs to add to, for a caller who has chosen it.
 
     Attributes:
-        workers: How many runs go at a time, or 1 if an executor does not say.
+        store: Where the runs are kept, which is only in memory without the option `store`.
+        pool: Where the runs take place.
     """
 
     def __init__(
@@ -55,26 +56,21 @@ class Runner:
         f: Function,
         inputs: Inputs,
         options: Options,
-        vectorized: bool,
-        progress: bool | None,
         simulator: Simulator | None = None,
         series: str | None = None,
     ) -> None:
-        self._inputs, self._options, self._progress = inputs, options, progress
-        self._series = series
+        self._inputs, self._options, self._series = inputs, options, series
         self._repeated: list[Outcome] = []  # of the last run that was made again as a check
         self._simulator = simulator or Simulator(f, inputs, options.depends)
         self.store = Store(options.store)
-        surroundings = self._simulator.surroundings
-        self._pool = Pool(f, surroundings, inputs, vectorized, self.store.path, options)
-        self.workers = self._pool.workers
+        self.pool = Pool(f, self._simulator.surroundings, inputs, self.store.path, options)
 
     def __enter__(self) -> "Runner":
         store = self.store
         with ExitStack() as stack:
             stack.callback(store.close)
             stack.callback(self._note_altered_parts)
-            stack.callback(self._pool.close)
+            stack.callback(self.pool.close)
             if self._series:
                 series = store.named(self._series)
                 if not series.headers:
@@ -113,7 +109,6 @@ class Runner:
         points = spread(0, len(x)) if points is None else points
         store.refresh()
         ledger = Ledger(store.series, x, self._inputs)
-        ledger.settle_shape()
 
         def is_due(point: int) -> bool:
             tries = ledger.tries[point]
@@ -129,8 +124,8 @@ class Runner:
         stages = isinstance(design, Layout) and designs.entries_of(design)
         if stages and stages not in store.series.designs:
             store.note({"design": stages})
-        with closing(Meter(len(points), len(points) - len(due), self._progress)) as meter:
-            sweep = Sweep(due, ledger, store, self._pool, meter, self._check, bool(stages))
+        with closing(Meter(len(points), len(points) - len(due), self._options.progress)) as meter:
+            sweep = Sweep(due, ledger, store, self.pool, meter, self._check, bool(stages))
             sweep.run(until_success)
         self._check([])  # other writers may have made all the runs
         if not store.sound:
@@ -204,8 +199,8 @@ class Runner:
         return series.reference() if wanted else None
 
     def _repeat(self, run: Run) -> Outcome:
-        with closing(Meter(1, 0, self._progress)):
-            self._repeated = self._pool.submit(run.at, np.array([run.x])).result()
+        with closing(Meter(1, 0, self._options.progress)):
+            self._repeated = self.pool.submit(run.at, np.array([run.x])).result()
         (outcome,) = self._repeated
         if outcome.folder and outcome.informative:
             shutil.rmtree(f"{self.store.path}/{outcome.folder}", ignore_errors=True)
@@ -215,7 +210,7 @@ class Runner:
         """Refuse the outcomes of a call if the simulator has changed, and note what it has read."""
         informative = any(outcome.informative for outcome in outcomes)
         reads = (outcomes[0].reads or {}) if informative else None
-        new = self._simulator.check(self.store.series, reads, self._pool.width)
+        new = self._simulator.check(self.store.series, reads, self.pool.width)
         if new:
             self.store.note({"reads": new})
 

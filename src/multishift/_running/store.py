@@ -11,7 +11,7 @@ from .identity import Parts
 from .journal import PATTERN, Entry, Reader, Writer, entry_of
 from .reads import UNSEEN, Surroundings
 from .run import Run
-from .run_sets import RunSet, age, changed_inputs, describe
+from .run_sets import RunSet, age, describe
 
 
 class Changed(ValueError):
@@ -52,11 +52,10 @@ class Store:
 
     @classmethod
     def existing(cls, path: PathLike) -> "Store":
-        """A store that has been written, with its latest set of runs in use."""
+        """A store that has been written."""
         store = cls(path)
         if not store.history():
             raise ValueError(f"{path} is not a store of runs: it is not a folder with {PATTERN}.")
-        store.series = store.history()[-1]
         return store
 
     @property
@@ -83,18 +82,6 @@ class Store:
         spent = time.monotonic() - began
         if spent > 2e-4:  # a quicker look costs less than any run
             self._ready = began + min(5 * spent, 0.1)
-
-    def choose_latest(self, inputs: Inputs) -> None:
-        """Use the last set of runs on these inputs, whatever its simulator."""
-        for series in reversed(self.history()):
-            if not changed_inputs(series.last, inputs):
-                self.series = series
-                return
-        raise ValueError(
-            f"The runs in {self.path} belong to a design with other inputs: "
-            f"{changed_inputs(self.series.last, inputs)}. Give the design that these runs were "
-            "made for."
-        )
 
     def use(self, series: RunSet, parts: Parts, inputs: Inputs) -> None:
         """Write to this set of runs from now on, as the simulator with these parts."""

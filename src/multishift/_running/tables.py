@@ -1,6 +1,5 @@
 """Runs as a table."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,23 +9,16 @@ from .._core.headings import free, unused
 from .._outputs.agreement import common_names, in_order
 from .._outputs.curves import headings
 from .run import Run
+from .run_sets import RunSet
 
 
-def output_names(count: int, names: Sequence[str]) -> list[str]:
-    """The headings of `count` outputs that have no names, beside inputs with these names."""
-    word = unused("value", names, r"{}\d*")
-    return [f"{word}{i + 1}" for i in range(count)] if count > 1 else [word]
+def table_of(series: RunSet, runs: list[Run]) -> Any:
+    """A DataFrame with a row for each of these runs of a set.
 
-
-def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequence[str]]) -> Any:
-    """A DataFrame with a row for each run. Beside an input `status`, our own column is `status_`.
-
-    Outputs that have names stand under those once more, at the end.
-
-    Args:
-        names: The names of the inputs.
-        words: The categories of each input, which are empty for a number.
+    Beside an input `status`, our own column is `status_`. Outputs that have names stand under those
+    once more, at the end.
     """
+    names = series.names
     outcomes = [run.outcome for run in runs]
     labels = common_names(outcomes)
     rows = [np.ravel(() if o.value is None else in_order(o, labels)) for o in outcomes]
@@ -36,9 +28,12 @@ def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequ
         values[place, : len(row)] = row
     columns: dict[str, Any] = {unused("index", names): [run.at for run in runs]}
     x = np.reshape([run.x for run in runs], (-1, len(names)))
-    for name, column in zip(names, x.T, strict=True):
-        columns[name] = [words[name][int(i)] for i in column] if words[name] else column
-    columns.update(zip(output_names(values.shape[1], names), values.T, strict=True))
+    for entry, column in zip(series.last["inputs"], x.T, strict=True):
+        words = entry.get("words")
+        columns[entry["name"]] = [words[int(i)] for i in column] if words else column
+    word = unused("value", names, r"{}\d*")
+    for number, column in enumerate(values.T, 1):
+        columns[f"{word}{number}" if len(values.T) > 1 else word] = column
     for key in "status", "reason", "seconds", "folder", "detail":
         columns[unused(key, names)] = [getattr(outcome, key) for outcome in outcomes]
     finished = [int(1e6 * run.finished) for run in runs]
@@ -46,3 +41,10 @@ def table_of(runs: Sequence[Run], names: Sequence[str], words: Mapping[str, Sequ
     for label, column in zip(headings(labels), values.T, strict=False):
         columns[free(label, columns)] = column
     return pd.DataFrame(columns)
+
+
+def table_of_all(history: list[RunSet]) -> Any:
+    """The runs of several sets, with a column that names the set of each."""
+    column = unused("series", [name for series in history for name in series.names])
+    tables = [table_of(s, s.tries()).assign(**{column: s.name}) for s in history]
+    return pd.concat(list(filter(len, tables)) or tables, ignore_index=True)

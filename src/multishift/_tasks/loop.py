@@ -58,12 +58,10 @@ class Round:
 Rule = Callable[[Round, Sampler], Layout | None]
 
 
-def run_rounds(
-    sampler: Sampler, layout: Layout, rule: Rule | None, learning: Learning, progress: bool | None
-) -> Round:
+def run_rounds(sampler: Sampler, layout: Layout, rule: Rule | None, learning: Learning) -> Round:
     """Run a layout, and then each larger one that the rule asks for. Returns the last round."""
     while True:
-        latest = Round(layout, sampler.values(layout), learning, progress, sampler)
+        latest = Round(layout, sampler.values(layout), learning, sampler.progress, sampler)
         larger = rule(latest, sampler) if rule else None
         if larger is None:
             return latest

@@ -28,7 +28,6 @@ from .._running.options import Options
 from .._running.program import Program
 from .._running.runner import Runner
 from .._surrogates.models.series import SeriesModel
-from .sampler import complete_values
 from .series import fit_series, points_of
 
 Flux = Callable[[Array, Array], Any]
@@ -56,15 +55,7 @@ class Boundary:
         return sum(map(len, self.values))
 
 
-def sample_boundary(
-    flux: Flux,
-    space: Space,
-    box: Box,
-    budget: int,
-    options: Options,
-    vectorized: bool,
-    progress: bool | None,
-) -> Boundary:
+def sample_boundary(flux: Flux, space: Space, box: Box, budget: int, options: Options) -> Boundary:
     """Sample the flux. The faces share half of the budget."""
     d = space.d
     share = 1 if d == 1 else max(checks.MIN_BUDGET, budget // (4 * d))
@@ -87,15 +78,15 @@ def sample_boundary(
             faces.append(np.hstack([np.insert(inner, axis, end, axis=1), normal]))
     if not options.given:
         aligner = Aligner()
-        values = [_called(flux, rows, vectorized, aligner) for rows in faces]
+        values = [_called(flux, rows, options.vectorized, aligner) for rows in faces]
         return Boundary(plans, values, aligner.names)
     # A store keeps these runs in its folder `flux`, with the normals as inputs.
     laws = {f"x{j + 1}": tuple(side) for j, side in enumerate(box.bounds.tolist())}
     inputs = Inputs.of(laws | {f"normal{j + 1}": (-1, 1) for j in range(d)})
     options = replace(options, store=options.store and Path(options.store, "flux"))
-    with Runner(partial(_split, flux), inputs, options, vectorized, progress) as runner:
+    with Runner(partial(_split, flux), inputs, options) as runner:
         ledger = runner.run(np.vstack(faces))
-        table = complete_values(ledger)
+        table = ledger.values(complete=True).values
     ends = np.cumsum(list(map(len, faces)))
     return Boundary(plans, np.split(table, ends[:-1]), ledger.outputs.names)
 
@@ -141,7 +132,7 @@ def _face_plan(space: Space, box: Box, axis: int, budget: int) -> Plan:
 
 def _face_fit(plan: Plan | None, values: Array, progress: bool | None) -> Fit:
     if plan:
-        return fit_series(plan, values, np.zeros(plan.space.d), Options(), True, progress).fit
+        return fit_series(plan, values, np.zeros(plan.space.d), Options(progress=progress)).fit
     c, constant = values.reshape(-1, 1), IndexSet.from_dense(np.zeros((1, 0), dtype=int))
     series = Series("cosine", constant, c, not np.iscomplexobj(c))
     return Fit(series, np.zeros(len(c)), np.zeros(c.shape), values.ndim == 1)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._core import checks
-from .._core.types import Array
 from .._core.warning import warn
 from .._outputs.outputs import numbers_of
 from .._surrogates.designs.layout import Layout, checked_budget
@@ -70,12 +69,14 @@ class Adaptive:
             model = latest.model
         except TooFew:
             return layout.extended(size)
+        threshold = self.threshold
         try:
-            thresholds = thresholds_of(model, self.threshold)
+            if threshold is not None:
+                model.outputs.thresholds("threshold", threshold)
         except ValueError as error:  # it shows only now, and an error could lose the runs
             warn(f"{error} These runs are chosen without a threshold.")
-            thresholds = None
-        return with_chosen_points(layout, size - len(layout), model, thresholds)
+            threshold = None
+        return with_chosen_points(layout, size - len(layout), model, threshold)
 
 
 @dataclass
@@ -110,21 +111,14 @@ class UntilAccurate:
         return None
 
 
-def thresholds_of(model: LearnedModel, threshold: Any) -> Array | None:
-    """A threshold or NaN for each output, if the user gave any."""
-    return None if threshold is None else model.outputs.thresholds("threshold", threshold)
-
-
-def with_chosen_points(
-    layout: Layout, count: int, model: LearnedModel, thresholds: Array | None
-) -> Layout:
-    """The layout with so many more points, which a model chooses for some thresholds or for all."""
+def with_chosen_points(layout: Layout, count: int, model: LearnedModel, threshold: Any) -> Layout:
+    """The layout with `count` more points, which a model chooses for a threshold or for all."""
     results, runs = model.results, layout.points
-    if thresholds is not None and np.isfinite(thresholds + model.errors).any():
-        points = boundary_points(results, runs, count, thresholds)
-    else:  # also if no output with a threshold has a fit yet
-        points = chosen_points(results, runs, count, model.outputs.groups)
-    return layout.with_points(points)
+    if threshold is not None:
+        thresholds = model.outputs.thresholds("threshold", threshold)
+        if np.isfinite(thresholds + model.errors).any():  # an output with a threshold has a fit
+            return layout.with_points(boundary_points(results, runs, count, thresholds))
+    return layout.with_points(chosen_points(results, runs, count, model.outputs.groups))
 
 
 def added_by(budget: int, layout: Layout) -> int:

@@ -1,18 +1,14 @@
 """A function's values at the points of a design: from the runner, or from one plain call."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
-import numpy as np
-
-from .._core import checks
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
 from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
 from .._outputs.outputs import Labelled, Outputs
 from .._running.designs import continued, next_size, stored_part
-from .._running.ledger import Ledger, reasons
 from .._running.options import Options
 from .._running.program import Program
 from .._running.run_sets import RunSet
@@ -24,17 +20,19 @@ class Sampler:
     """Samples a surrogate's design stage by stage. A plain function gets all points at once.
 
     Attributes:
+        progress: Whether to show the progress of a plain call, and of learning.
         workers: How many runs go at a time.
         causes: Why runs have failed, if any has, and the cure.
     """
 
-    def __init__(self, source: Runner | Function, progress: bool | None = None) -> None:
-        self._source, self._progress = source, progress
+    def __init__(self, source: Runner | Function, progress: bool | None) -> None:
+        self._source, self.progress = source, progress
         runner = source if isinstance(source, Runner) else None
         self._stored = runner.store.series if runner else RunSet("")
-        self._values = np.empty(0)
+        self._parts: list[Array] = []  # the values of each plain call
+        self._done = 0
         self._aligner = Aligner(limited=True)
-        self.workers = runner.workers if runner else 1
+        self.workers = runner.pool.workers if runner else 1
         self.causes = ""
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
@@ -50,47 +48,27 @@ class Sampler:
 
     def values(self, layout: Layout) -> Labelled:
         """The values at all points of a layout, which begins with that of the last call."""
-        done = len(self._values)
-        if isinstance(self._source, Runner):
-            ledger = self._source.run(layout, spread(done, len(layout)))
-            self._values = ledger.values()
-            self._aligner.names = ledger.outputs.names
-            self.causes = reasons(ledger.failures())
-            if self.causes and self._source.store.path:
-                self.causes += " Once the cause is fixed, retry_failed=True runs them again."
-        else:
-            new = values_at(
-                self._source, layout.points[done:].copy(), self._progress, self._aligner
-            )
-            self._values = joined([self._values, new]) if done else new
-        return Labelled(self._values, Outputs.of(self._values.shape[1:], self._aligner.names))
+        done, self._done = self._done, len(layout)
+        if not isinstance(self._source, Runner):
+            x = layout.points[done:].copy()
+            self._parts.append(values_at(self._source, x, self.progress, self._aligner))
+            values = joined(self._parts)
+            return Labelled(values, Outputs.of(values.shape[1:], self._aligner.names))
+        ledger = self._source.run(layout, spread(done, len(layout)))
+        runs, self.causes = ledger.values(), ledger.causes()
+        if self.causes and self._source.store.path:
+            self.causes += " Once the cause is fixed, retry_failed=True runs them again."
+        return runs
 
 
 @contextmanager
-def sampling(
-    f: Function, inputs: Inputs, options: Options, vectorized: bool, progress: bool | None
-) -> Iterator[Sampler]:
+def sampling(f: Function, inputs: Inputs, options: Options) -> Iterator[Sampler]:
     """A sampler, whose workers last as long as the context."""
-    if vectorized and not needs_runner(f, options):
-        yield Sampler(f, progress)
-        return
-    with Runner(f, inputs, options, vectorized, progress) as runner:
-        yield Sampler(runner)
+    is_plain = options.vectorized and not needs_runner(f, options)
+    with nullcontext(f) if is_plain else Runner(f, inputs, options) as source:
+        yield Sampler(source, options.progress)
 
 
 def needs_runner(f: Function, options: Options) -> bool:
     """Whether more is asked for than a plain call."""
     return options.given or isinstance(f, Program)
-
-
-def complete_values(ledger: Ledger) -> Array:
-    """The values for a series, which needs all of them."""
-    values = ledger.values()
-    failed = [run.at for run in ledger.failures()]
-    if failed:
-        raise ValueError(
-            f"The runs {checks.listing(failed)} (counting from 0) failed, and a Fourier or cosine "
-            f"series needs every value. {reasons(ledger.failures())} Run them again with "
-            "retry_failed=True, or fit a surrogate, which can do without them."
-        )
-    return values

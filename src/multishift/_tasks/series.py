@@ -18,7 +18,7 @@ from .._outputs.outputs import Outputs
 from .._running.options import Options
 from .._running.runner import Runner
 from .._surrogates.models.series import SeriesModel
-from .sampler import complete_values, needs_runner
+from .sampler import needs_runner
 from .values import in_order
 
 
@@ -31,9 +31,7 @@ def points_of(plan: Plan, delta: Array | float = 0.0) -> Array:
     return nodes.points(0, len(nodes))
 
 
-def fit_series(
-    plan: Plan, f: Any, delta: Array, options: Options, vectorized: bool, progress: bool | None
-) -> SeriesModel:
+def fit_series(plan: Plan, f: Any, delta: Array, options: Options) -> SeriesModel:
     """The series for a function, or for its values at the plan's points."""
     nodes, inputs = _nodes(plan, delta), Inputs.of(plan.box.bounds)
     outputs, aligner = None, Aligner()
@@ -42,18 +40,17 @@ def fit_series(
         values, outputs = in_order(f, Target(inputs, len(nodes), lambda: points_of(plan, delta)))
         blocks = given(values, nodes)
     elif needs_runner(f, options):
-        with Runner(f, inputs, options, vectorized, progress) as runner:
-            ledger = runner.run(points_of(plan, delta))
-            blocks = given(complete_values(ledger), nodes)
-        aligner.names = ledger.outputs.names
+        with Runner(f, inputs, options) as runner:
+            values, outputs = runner.run(points_of(plan, delta)).values(complete=True)
+        blocks = given(values, nodes)
     else:
-        blocks = sample(f, nodes, vectorized, progress, aligner)
+        blocks = sample(f, nodes, options.vectorized, options.progress, aligner)
     is_grid = plan.shifts.strategy == BUDGET and plan.space.d == 1
     if plan.fibers:
         solver = FiberSolver(plan.fibers, plan.shifts)
         fit = fit_fibers(solver, blocks, plan.basis, delta, is_grid)
     else:
-        fit = fit_cosine(plan.frequencies, nodes, blocks, is_grid, progress)
+        fit = fit_cosine(plan.frequencies, nodes, blocks, is_grid, options.progress)
     _warn_about(fit)
     outputs = outputs or Outputs.of(fit.row, aligner.names)
     return SeriesModel(fit, plan.space, plan.box, len(nodes), outputs)
