@@ -21,7 +21,6 @@ Example:
     1.5
 """
 
-import math
 import shutil
 from collections import Counter
 from collections.abc import Iterable
@@ -42,7 +41,7 @@ from ._running.draws import warn_of_equal_draws
 from ._running.ledger import Ledger
 from ._running.options import Options, Running
 from ._running.reads import Surroundings
-from ._running.run import Outcome, RunError
+from ._running.run import RunError
 from ._running.run_sets import VERSION, RunSet, changed_inputs
 from ._running.store import Changed, Store
 
@@ -426,7 +425,6 @@ class Session:
                 options.store = store
                 break
             del simulator.versions[1:]  # the folders of the others are named for other versions
-        self._timeout = options.timeout or math.inf
         self._runner = Runner(stand_in or f, self.inputs, options, simulator, series)
 
     def __enter__(self) -> Self:
@@ -469,15 +467,11 @@ class Session:
         """
         from ._running.runner import spread
 
-        def retry(tries: int, last: Outcome) -> bool:
-            cut_short = last.status == "timeout" and last.seconds < self._timeout
-            return retries is not None and (tries <= retries or cut_short)
-
         checks.integer("part", part, 0, parts - 1)
         points = spread(first, design.n_samples)[part::parts]
         layout = getattr(design, "_layout", None) or design.points()
         for _ in range(1 + (retries or 0)):
-            best = self._runner.run(layout, points, retry, until_success).best
+            best = self._runner.run(layout, points, retries, until_success).best
         return {point: best[point].outcome.status for point in sorted(best.keys() & points)}
 
     def adapt(

@@ -13,12 +13,12 @@ from .._inputs.named_points import by_name, labels_of
 from .._method.frequencies.cross import weights_r
 from .._outputs.curves import Curve, name_of
 from .._surrogates.models.sensitivity import main_effect
-from .curve_plots import axes_of, draw_band, draw_field, draw_indices, plain
 from .results import positions
 
 _LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
 _BARS = 25
-_LINES = 8  # of main effects: more colours cannot be told apart
+_LINES = 8  # of main effects or indices: more colours cannot be told apart
+_DECADES = 100  # the smallest ratio of the ends of a logarithmic axis
 
 
 def plot_curve(fit: Any, *, output: str | None = None, level: float = 0.9, ax: Any = None) -> Any:
@@ -48,10 +48,24 @@ def plot_curve(fit: Any, *, output: str | None = None, level: float = 0.9, ax: A
             f"{name_of(curve)!r} is neither a curve nor a field with two axes. Use "
             "plot_distribution for one output, and to_xarray().plot for a slice of a field."
         )
-    if len(curve.shape) == 2:
-        return draw_field(curve, chosen.mean(), axes_of(ax))
+    mean, title = chosen.mean(), _with_units(curve.name, curve.units)
+    if len(curve.shape) == 2:  # the first axis goes up, and the second across
+        (y, up), (x, across) = (_axis(curve, dim) for dim in curve.dims)
+        ax = _axes_of(ax)
+        mesh = ax.pcolormesh(x, y, mean.reshape(curve.shape), shading="nearest", rasterized=True)
+        ax.figure.colorbar(mesh, ax=ax, label=f"mean of {title}")
+        ax.set(xlabel=across, ylabel=up)
+        ax.grid(False)
+        return ax
     band = chosen.quantile([(1 - level) / 2, (1 + level) / 2])
-    return draw_band(curve, chosen.mean(), band, level, axes_of(ax))
+    ax = _axes_of(ax)
+    x, order = _along(curve, ax)
+    (line,) = ax.plot(x, mean[order], label="mean")
+    label = f"central {100 * level:g}%"
+    ax.fill_between(x, *band[:, order], color=line.get_color(), alpha=0.25, lw=0, label=label)
+    ax.set_ylabel(title)
+    ax.legend()
+    return ax
 
 
 def plot_sobol(
@@ -83,7 +97,7 @@ def plot_sobol(
     indices = part.sobol(groups)
     ax = _titled(ax, fit, part)
     if curve:
-        return draw_indices(curve, indices.first, indices.total, indices.names, ax)
+        return _draw_indices(curve, indices.first, indices.total, indices.names, ax)
     frame = indices.pooled.to_frame()
     title = "fraction of the variance, with 95% interval"
     shown = frame.iloc[_bars(ax, indices.names, frame["total"], title)]
@@ -113,7 +127,7 @@ def plot_shapley(fit: Any, *, output: str | int | None = None, ax: Any = None) -
     effects = part.shapley(pooled=not curve)
     ax = _titled(ax, fit, part)
     if curve:
-        return draw_indices(curve, None, effects, fit.names, ax)
+        return _draw_indices(curve, None, effects, fit.names, ax)
     shown = _bars(ax, fit.names, effects, "Shapley effect: fraction of the variance")
     ax.barh(ax.get_yticks(), effects[shown], 0.6)
     return ax
@@ -153,7 +167,7 @@ def plot_effects(fit: Any, variables: Any = None, *, output: str | int = 0, ax: 
         label = fit.names[j]
         if label in inputs.words:  # its effect has a step for each category
             label += f": {checks.listing(inputs.words[label].allowed, 4)}"
-        ax.plot(_LEVELS, main_effect(model, j, _LEVELS)[0].real, label=plain(label))
+        ax.plot(_LEVELS, main_effect(model, j, _LEVELS)[0].real, label=_plain(label))
     ax.set(xlabel="quantile of the input", ylabel="mean output, given that input", xlim=(0, 1))
     ax.legend()
     return ax
@@ -247,9 +261,9 @@ def plot_slice(
         ax.figure.colorbar(fill(*grids, values), ax=ax, label="approximation")
     for axis, j in zip((ax.xaxis, ax.yaxis), chosen, strict=False):
         name = fit.names[j]
-        axis.set_label_text(f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else plain(name))
+        axis.set_label_text(f"$x_{{{j + 1}}}$" if name == f"x{j + 1}" else _plain(name))
         if name in inputs.words:
-            axis.set_ticks(inputs.words[name].values, list(map(plain, inputs.words[name].allowed)))
+            axis.set_ticks(inputs.words[name].values, list(map(_plain, inputs.words[name].allowed)))
     return ax
 
 
@@ -364,16 +378,16 @@ def _single(fit: Any, output: str | int) -> Any:
 
 def _titled(ax: Any, fit: Any, part: Any) -> Any:
     """The axes to draw on. Unless they have a title, they get the name that the user gave."""
-    ax = axes_of(ax)
+    ax = _axes_of(ax)
     if fit._model.outputs.named and not ax.get_title(loc="left"):
-        ax.set_title(plain(part.parts[0]), loc="left")
+        ax.set_title(_plain(part.parts[0]), loc="left")
     return ax
 
 
 def _bars(ax: Any, names: Sequence[str], sizes: Array, label: str) -> Array:
     """Label the axes for bars of the largest sizes. Returns their places, from the top down."""
     shown = np.argsort(-np.asarray(sizes), kind="stable")[:_BARS]
-    ax.set_yticks(range(len(shown)), [plain(names[j]) for j in shown])
+    ax.set_yticks(range(len(shown)), [_plain(names[j]) for j in shown])
     if len(names) > _BARS:
         label += f" (the largest {_BARS} of {len(names)})"
     ax.set(xlabel=label, ylim=(len(shown) - 0.4, -0.6))
@@ -386,3 +400,71 @@ def _ticks(law: Law, count: int) -> Array:
     low, high = (law.low, law.high) if law.uniform else law.at_scores([-3, 3]).tolist()
     x = np.linspace(low, high, count)
     return np.unique(law.atoms.values[law.atoms.nearest(x)]) if law.atoms else x
+
+
+def _plain(name: object) -> str:
+    """A user's name as plain text: no formula, and not hidden from a legend."""
+    text = str(name).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
+
+
+def _axes_of(ax: Any) -> Any:
+    """The given axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError:
+        raise ImportError("Plots need Matplotlib: pip install matplotlib") from None
+    return plt.subplots(layout="constrained")[1]
+
+
+def _draw_indices(
+    curve: Curve, first: Array | None, total: Array, names: Sequence[str], ax: Any
+) -> Any:
+    """Lines for the inputs whose total index peaks highest. Indices have a row for each output."""
+    peaks = np.nan_to_num(total).max(axis=0)
+    x, order = _along(curve, ax)
+    shown = np.sort(np.argsort(-peaks, kind="stable")[: max(1, min(_LINES, (peaks > 0).sum()))])
+    varies = np.where(total.any(axis=1), 1, np.nan)[order]  # a constant has no indices
+    for j in shown:
+        (line,) = ax.plot(x, total[order, j] * varies, label=_plain(names[j]))
+        if first is not None:
+            ax.plot(x, first[order, j] * varies, "--", color=line.get_color(), linewidth=0.8)
+    part = f"the {len(shown)} largest of {len(names)}" if (peaks > 0).sum() > _LINES else None
+    label = "Shapley effect" if first is None else "total index (dashed: first order)"
+    ax.set(ylabel=label, ylim=(0, 1.02))
+    ax.legend(title=part, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
+
+
+def _along(curve: Curve, ax: Any) -> tuple[Array, Array]:
+    """Set the axis, logarithmic if that is more even. Returns the abscissae and their order."""
+    x, label = _axis(curve, curve.dims[0])
+    order = np.arange(len(x)) if x.dtype.kind == "U" else np.argsort(x, kind="stable")
+    x = x[order]
+    if x.dtype.kind in "fi" and 0 < _DECADES * x[0] <= x[-1]:
+        middle = x[len(x) // 2]
+        evenly = abs(np.log(middle / x[0]) / np.log(x[-1] / x[0]) - 0.5) < 0.5 - middle / x[-1]
+        ax.set_xscale("log" if evenly else "linear")
+    if x.dtype.kind == "f" and ax.get_xscale() == "linear":
+        ax.ticklabel_format(axis="x", scilimits=(-2, 5))  # or the labels of milliseconds collide
+    ax.set_xlabel(label)
+    ax.margins(x=0)
+    return x, order
+
+
+def _axis(curve: Curve, dim: str) -> tuple[Array, str]:
+    """The values and the label of an axis: its abscissa, its only coordinate, or its places."""
+    others = [axis for axis in curve.coordinates if axis.dims == (dim,) and axis.dtype != "str"]
+    axis = curve.abscissa(dim) or (others[0] if len(others) == 1 else None)
+    if not axis:
+        return np.arange(curve.shape[curve.dims.index(dim)]), _plain(dim)
+    if axis.array.dtype.kind == "m":
+        return axis.array / np.timedelta64(1, "s"), _with_units(axis.name, "s")
+    values = np.array(list(map(_plain, axis.values))) if axis.dtype == "str" else axis.array
+    return values, _with_units(axis.name, axis.units)
+
+
+def _with_units(name: str, units: str) -> str:
+    return _plain(f"{name} [{units}]" if units else name)

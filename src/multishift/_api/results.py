@@ -1,7 +1,7 @@
 """What a fit hands to its user: Sobol indices, probabilities, arrays and the words of its repr."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +74,7 @@ class SobolIndices(_Pair):
     noise: Any
     """The fraction of the variance that is the simulator's noise. A number, or shape `(m,)`."""
     _tables: "_Tables"
+    _shaped: Callable[[Array], Array]
 
     @cached_property
     def pooled(self) -> "SobolIndices":
@@ -83,16 +84,7 @@ class SobolIndices(_Pair):
         variances. If the outputs have different units, select one curve first, as in
         `fit["gain"].sobol().pooled`.
         """
-        if self.first.ndim == 1:
-            return self
-        tables = self._tables
-        pooled = tables._replace(
-            outputs=Outputs(()),
-            indices=[tables.pooled(rows) for rows in tables.indices],
-            noise=tables.pooled(tables.noise),
-            second=partial(_pooled_second, tables),
-        )
-        return pooled.restored()
+        return self if self.first.ndim == 1 else self._tables.indices(self._tables.pooled)
 
     @cached_property
     def second(self) -> Array:
@@ -101,8 +93,7 @@ class SobolIndices(_Pair):
         Each is the fraction of the variance that the interaction of two inputs explains. It is NaN
         for two groups that overlap.
         """
-        second: Array = self._tables.outputs.leading(self._tables.second())
-        return second
+        return self._shaped(self._tables.second())
 
     def to_frame(self) -> Any:
         """Return the indices and their intervals as a table.
@@ -129,29 +120,24 @@ class SobolIndices(_Pair):
 
 
 class _Tables(NamedTuple):
-    """Sobol indices with a row for each output. `indices` are in the order of `COLUMNS`."""
+    """Sobol indices with a row for each output. `rows` has the `COLUMNS`, and the noise."""
 
     names: tuple[str, ...]
     outputs: Outputs
     deviations: Array
-    indices: Array | list[Array]
-    noise: Array
+    rows: dict[str, Array]
     second: Callable[[], Array]
 
-    def pooled(self, rows: Array) -> Array:
-        return pooled_mean(self.deviations, rows)[None]
+    def pooled(self, rows: Array) -> Any:
+        """A table's mean over the outputs, in the shape of a single output's result."""
+        return Outputs(()).leading(pooled_mean(self.deviations, rows)[None])
 
-    def restored(self) -> SobolIndices:
-        """The indices in the shape of the user's outputs."""
-        arrays = dict(zip(COLUMNS, map(self.outputs.leading, self.indices), strict=True))
+    def indices(self, shaped: Callable[[Array], Array]) -> SobolIndices:
+        """The indices for a user, with each table as `shaped` gives it."""
+        arrays = {name: shaped(rows) for name, rows in self.rows.items()}
         indices = SobolIndices(arrays["first"], arrays["total"])
-        noise = self.outputs.leading(self.noise)
-        vars(indices).update(arrays, names=self.names, noise=noise, _tables=self)
+        vars(indices).update(arrays, names=self.names, _tables=self, _shaped=shaped)
         return indices
-
-
-def _pooled_second(tables: _Tables) -> Array:
-    return tables.pooled(tables.second())
 
 
 def sobol_indices(model: Model, groups: Mapping[str, Any] | None) -> SobolIndices:
@@ -159,9 +145,9 @@ def sobol_indices(model: Model, groups: Mapping[str, Any] | None) -> SobolIndice
     names = model.inputs.names
     members = np.eye(len(names), dtype=bool) if groups is None else _members(names, groups)
     indices, second = sobol_tables(model, members)
-    labels = tuple(groups or names)
-    tables = _Tables(labels, model.outputs, model.deviations, indices, model.noise_shares, second)
-    return tables.restored()
+    rows = dict(zip(COLUMNS, indices, strict=True), noise=model.noise_shares)
+    tables = _Tables(tuple(groups or names), model.outputs, model.deviations, rows, second)
+    return tables.indices(model.outputs.leading)
 
 
 def _members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:

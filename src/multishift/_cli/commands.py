@@ -13,10 +13,10 @@ from multishift import io as files
 from multishift import jobs
 
 from .info import as_json, as_text
-from .options import thresholds_of
+from .options import given, thresholds_of
+from .running import run_program
 
-_OF_SERIES = ("alpha", "gamma", "bounds", "basis")
-_OF_THE_PAPER = ("N", "M", "t", "strategy", "seed", "lattice")
+_OF_THE_PAPER = ("N", "lattice", "M", "t", "strategy", "seed")
 _LEAST_FILLED = 0.97  # of its budget, by a design for a series
 
 
@@ -64,8 +64,6 @@ def extend(arguments: Namespace) -> None:
 
 def run(arguments: Namespace) -> None:
     """Run a program at a design's points."""
-    from .running import run_program
-
     run_program(_load(arguments.design, ms.Design), arguments)
 
 
@@ -119,17 +117,16 @@ def evaluate(arguments: Namespace) -> None:
 def info(arguments: Namespace) -> None:
     """Describe a store, a design or a fit."""
     stored: Any = (jobs.Runs.latest if Path(arguments.file).is_dir() else ms.load)(arguments.file)
-    is_fit = isinstance(stored, ms.Approximation)
     below = thresholds_of("--below", arguments.below)
     above = thresholds_of("--above", arguments.above)
-    levels = [level for group in arguments.quantile for level in group]
     tails = {}
-    if levels or below is not None or above is not None:
-        if not is_fit:
+    if arguments.quantile or below is not None or above is not None:
+        if not isinstance(stored, ms.Approximation):
             raise ValueError(
                 "--below, --above and --quantile need the file that fit or learn wrote."
             )
-        tails["tails"] = stored.tails(below=below, above=above, q=levels).to_dict("records")
+        table = stored.tails(below=below, above=above, q=arguments.quantile)
+        tails["tails"] = table.to_dict("records")
     facts = stored.describe()
     if arguments.shapley and "mean" in facts:
         facts["shapley"] = stored.shapley()
@@ -200,22 +197,13 @@ def _load(path: str, kind: type) -> Any:
     return loaded
 
 
-def _given(arguments: Namespace, *keys: str) -> dict[str, Any]:
-    """The values of these options, if the user gave them."""
-    return {
-        key: value for key, value in vars(arguments).items() if key in keys and value is not None
-    }
-
-
 def _space(arguments: Namespace) -> "ms.Space":
-    options = _given(arguments, "alpha", "gamma")
-    if arguments.gamma:
-        options["gamma"] = np.concatenate(arguments.gamma).squeeze()
-    return ms.Space(arguments.dimension, **options)
+    gamma = arguments.gamma and np.concatenate(arguments.gamma).squeeze()
+    return ms.Space(arguments.dimension, gamma=gamma, **given(arguments, "alpha"))
 
 
 def _from_inputs(arguments: Namespace) -> "ms.SurrogateDesign":
-    unused = _given(arguments, *_OF_SERIES, *_OF_THE_PAPER)
+    unused = given(arguments, "alpha", "gamma", "bounds", "basis", *_OF_THE_PAPER)
     if unused:
         options = ", ".join(f"-{key}" if len(key) == 1 else f"--{key}" for key in unused)
         raise ValueError(
@@ -242,7 +230,7 @@ def _from_space(arguments: Namespace) -> "ms.SeriesDesign":
         if len(ends) not in (2, 2 * space.d):
             raise ValueError(f"--bounds needs one LOW:HIGH or {space.d}, not {len(ends)} numbers.")
         options["bounds"] = ends.reshape(-1, 2).squeeze()
-    paper = _given(arguments, *_OF_THE_PAPER)
+    paper = given(arguments, *_OF_THE_PAPER)
     if budget is not None:
         if paper:
             raise ValueError(f"--budget makes its own choices: leave out {', '.join(paper)}.")
@@ -258,17 +246,17 @@ def _from_space(arguments: Namespace) -> "ms.SeriesDesign":
 
 def _reading(arguments: Namespace) -> dict[str, Any]:
     """The options that say how to read a table."""
-    return {"columns": arguments.column} | _given(arguments, "ignore", "inputs", "decimal")
+    return {"columns": arguments.column} | given(arguments, "ignore", "inputs", "decimal")
 
 
 def _save_fit(sampled: Any, values: Any, report: str, arguments: Namespace) -> None:
     """Fit a design's values. The report on their table comes first, since a fit takes a while."""
     print(report, end="", flush=True)
-    learning = _given(arguments, "model", "transform", "keep_outliers")
+    learning = given(arguments, "model", "transform", "keep_outliers")
     if isinstance(sampled, ms.SurrogateDesign):
         fitted = sampled.fit(values, **learning)
         fitted.warn_if_poor()
-    elif (arguments.model, arguments.transform) != ("auto", "auto"):
+    elif {arguments.model, arguments.transform} - {None, "auto"}:
         raise ValueError("--model and --transform are for a design that was made with --inputs.")
     else:
         fitted = sampled.fit(values)

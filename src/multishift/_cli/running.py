@@ -11,7 +11,7 @@ import numpy as np
 import multishift as ms
 from multishift import jobs
 
-from .options import thresholds_of
+from .options import given, thresholds_of
 
 
 def run_program(design: Any, arguments: Namespace) -> None:
@@ -25,9 +25,9 @@ def run_program(design: Any, arguments: Namespace) -> None:
                 f"--threshold names {name!r}, which is not an output. Choose from: "
                 f"{', '.join(program.output_names)}."
             )
-    keys = "store", "workers", "timeout", "retry_failed", "if_changed", "recheck"
-    options = {key: getattr(arguments, key) for key in keys}
-    with jobs.Session(program, design.inputs, progress=not arguments.quiet, **options) as session:
+    options = given(arguments, "store", "workers", "timeout", "retry_failed", "if_changed")
+    options.update(progress=not arguments.quiet, recheck=not arguments.no_recheck)
+    with jobs.Session(program, design.inputs, **options) as session:
         before = len(session.runs)
         if arguments.adaptive:
             design = session.adapt(design, arguments.budget, threshold=threshold)
@@ -54,13 +54,10 @@ def _program(arguments: Namespace) -> "ms.Program":
     is_one_line = len(words) == 1 and " " in words[0] and "{" in words[0]
     return ms.Program(
         words[0] if is_one_line else words,
-        template=arguments.template,
-        output=arguments.output,
         outputs=_patterns(arguments.outputs),
         curves=_curves(arguments.curves),
-        depends=arguments.depends,
-        shell=arguments.shell,
         keep_folders=not arguments.clean,
+        **given(arguments, "template", "output", "depends", "shell"),
     )
 
 

@@ -14,7 +14,6 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from .._core.processes import THREAD_VARIABLES
 from .._core.threads import thread_count
 from .._core.types import Array, Function
 from .._inputs.inputs import Inputs
@@ -29,6 +28,8 @@ from .run import Outcome
 from .worker import Worker
 
 Call = Future[list[Outcome]]
+_LIBRARIES = "OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT"
+_THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in _LIBRARIES] + ["VECLIB_MAXIMUM_THREADS"]
 
 
 @dataclass
@@ -169,7 +170,7 @@ class Pool:
         variables = {}
         if self.width > 1 and not self.borrowed:
             share = str(max(1, thread_count() // self.width))
-            variables = {name: share for name in THREAD_VARIABLES if name not in os.environ}
+            variables = {name: share for name in _THREAD_VARIABLES if name not in os.environ}
         self._children = Children(variables)
         words = {name: law.words for name, law in zip(inputs.names, inputs.laws, strict=True)}
         watched = surroundings if store or self.borrowed else None

@@ -3,7 +3,7 @@
 import math
 import shutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 
 import numpy as np
@@ -95,26 +95,30 @@ class Runner:
         self,
         design: Layout | Array,
         points: Sequence[int] | None = None,
-        retry: Callable[[int, Outcome], bool] = lambda *_: False,
+        retries: int | None = None,
         until_success: bool = False,
     ) -> Ledger:
         """Run the design's `points` that are due. By default all its points are considered.
 
         Args:
-            retry: Whether a point is due that has failed so many times, and last in this way.
+            retries: A point that has failed at most so many times is due. With any number, so is
+                one that a shorter `timeout` has ended.
             until_success: Stop as soon as the store has one.
         """
-        store = self.store
+        store, options = self.store, self._options
         x = design.points if isinstance(design, Layout) else design
         points = spread(0, len(x)) if points is None else points
         store.refresh()
         ledger = Ledger(store.series, x, self._inputs)
 
         def is_due(point: int) -> bool:
-            tries = ledger.tries[point]
-            return not ledger.succeeded(point) and (
-                tries < 1 or self._options.retry_failed or retry(tries, ledger.best[point].outcome)
-            )
+            if ledger.succeeded(point):
+                return False
+            if ledger.tries[point] < 1 or options.retry_failed:
+                return True
+            last = ledger.best[point].outcome
+            cut_short = last.status == "timeout" and last.seconds < (options.timeout or np.inf)
+            return retries is not None and (ledger.tries[point] <= retries or cut_short)
 
         due = list(filter(is_due, points))
         if not due:
@@ -124,7 +128,7 @@ class Runner:
         stages = isinstance(design, Layout) and designs.entries_of(design)
         if stages and stages not in store.series.designs:
             store.note({"design": stages})
-        with closing(Meter(len(points), len(points) - len(due), self._options.progress)) as meter:
+        with closing(Meter(len(points), len(points) - len(due), options.progress)) as meter:
             sweep = Sweep(due, ledger, store, self.pool, meter, self._check, bool(stages))
             sweep.run(until_success)
         self._check([])  # other writers may have made all the runs

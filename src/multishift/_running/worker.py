@@ -17,10 +17,10 @@ from typing import Any
 import loky
 import psutil
 
-from .._core.processes import load_as_main, usual_start_method
 from .._core.types import Array
 from .calls import attempt
 from .children import Children, timed_out
+from .main_module import load_as_main
 from .parcel import Parcel, unpacked
 from .reads import Surroundings
 from .run import Outcome, RunError
@@ -112,7 +112,8 @@ def _settle(parent: int) -> None:
             time.sleep(0.2)
         os.killpg(0, signal.SIGKILL)
 
-    usual_start_method()
+    # A function's own `multiprocessing.Pool` then starts as it would in a script.
+    multiprocessing.set_start_method("fork" if sys.platform == "linux" else "spawn", force=True)
     os.setsid()
     threading.Thread(target=outlast, daemon=True).start()  # for a kill before the reaper is told
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._core import checks
 from .._core.warning import warn
 from .._outputs.outputs import numbers_of
+from .._running.designs import next_size, stored_part
 from .._surrogates.designs.layout import Layout, checked_budget
 from .._surrogates.designs.rounds import next_round
 from .._surrogates.learning.boundary import boundary_points
@@ -61,7 +62,8 @@ class Adaptive:
         layout = latest.layout
         if len(layout) >= self.budget:
             return None
-        stored = sampler.stored(layout, self.budget, self.stepwise)
+        stage_end = self.stepwise and next_size(sampler.stored, layout)
+        stored = stored_part(sampler.stored, layout, min(self.budget, stage_end or self.budget))
         if len(stored) > len(layout):
             return stored
         size = next_round(len(layout), self.budget, sampler.workers)

@@ -8,7 +8,7 @@ from .._inputs.inputs import Inputs
 from .._method.sampling.sampling import values_at
 from .._outputs.joining import Aligner, joined
 from .._outputs.outputs import Labelled, Outputs
-from .._running.designs import continued, next_size, stored_part
+from .._running.designs import continued, next_size
 from .._running.options import Options
 from .._running.program import Program
 from .._running.run_sets import RunSet
@@ -21,6 +21,7 @@ class Sampler:
 
     Attributes:
         progress: Whether to show the progress of a plain call, and of learning.
+        stored: The store's runs, whose designs a larger layout follows.
         workers: How many runs go at a time.
         causes: Why runs have failed, if any has, and the cure.
     """
@@ -28,7 +29,7 @@ class Sampler:
     def __init__(self, source: Runner | Function, progress: bool | None) -> None:
         self._source, self.progress = source, progress
         runner = source if isinstance(source, Runner) else None
-        self._stored = runner.store.series if runner else RunSet("")
+        self.stored = runner.store.series if runner else RunSet("")
         self._parts: list[Array] = []  # the values of each plain call
         self._done = 0
         self._aligner = Aligner(limited=True)
@@ -37,14 +38,8 @@ class Sampler:
 
     def grown(self, layout: Layout, size: int, most: int) -> Layout:
         """The layout extended to `size` points, or by the next stored stage, up to `most`."""
-        end = next_size(self._stored, layout) if size < most else None
-        return continued(self._stored, layout, end if end and end <= most else size)
-
-    def stored(self, layout: Layout, most: int, one_stage: bool) -> Layout:
-        """The layout with the further stages that the store has runs of, up to `most` points."""
-        if one_stage:
-            most = min(most, next_size(self._stored, layout) or most)
-        return stored_part(self._stored, layout, most)
+        end = next_size(self.stored, layout) if size < most else None
+        return continued(self.stored, layout, end if end and end <= most else size)
 
     def values(self, layout: Layout) -> Labelled:
         """The values at all points of a layout, which begins with that of the last call."""

@@ -1,21 +1,13 @@
-"""The settings of a process that calls a user's function."""
+"""Let a worker, and the processes that it spawns, find what the user's script has defined."""
 
 import io
-import multiprocessing
 import pickle
 import sys
 from collections.abc import Callable, Iterable
+from functools import partial
 from multiprocessing import spawn
 from types import FunctionType, ModuleType
 from typing import Any
-
-_LIBRARIES = "OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "MULTISHIFT"
-THREAD_VARIABLES = [f"{name}_NUM_THREADS" for name in _LIBRARIES] + ["VECLIB_MAXIMUM_THREADS"]
-
-
-def usual_start_method() -> None:
-    """Let a function's own `multiprocessing.Pool` start as it would in a script."""
-    multiprocessing.set_start_method("fork" if sys.platform == "linux" else "spawn", force=True)
 
 
 def load_as_main(content: bytes) -> Any:
@@ -34,7 +26,7 @@ def load_as_main(content: bytes) -> Any:
     if names:
         main = sys.modules["__main__"] = sys.modules["__mp_main__"] = ModuleType("__main__")
         vars(main).update(names)
-        _load_when_spawned(content)
+        spawn.get_preparation_data = partial(_with_content, spawn.get_preparation_data, content)
     return loaded
 
 
@@ -42,16 +34,11 @@ def _from_script(item: object) -> bool:
     return getattr(item, "__module__", None) == "__main__"
 
 
-def _load_when_spawned(content: bytes) -> None:
-    """Add a function to the data that a spawned process unpickles first. No hook is public."""
-    usual = spawn.get_preparation_data
-
-    def extended(name: str) -> dict[str, Any]:
-        data = usual(name)
-        steps = _Step(spawn.prepare, dict(data)), _Step(load_as_main, content)  # sys.path first
-        return data | {"multishift": steps}
-
-    spawn.get_preparation_data = extended
+def _with_content(usual: Any, content: bytes, name: str) -> Any:
+    """The data that a spawned process unpickles first, with our content. No hook is public."""
+    data = usual(name)
+    steps = _Step(spawn.prepare, data), _Step(load_as_main, content)  # sys.path first
+    return data | {"multishift": steps}
 
 
 class _Step:
