@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from ._core.lazy import lazy_getattr
 
 if TYPE_CHECKING:
-    from ._api.predictions import write_predictions as write_predictions
     from ._api.tables import read_table_of_runs as read_table_of_runs
     from ._api.tables import read_values as read_values
     from ._api.tables import write_points as write_points
+    from ._api.tables import write_predictions as write_predictions
     from ._core.files import write_atomically as write_atomically
     from ._core.headings import inert as inert
     from ._core.tails import tail_cells as tail_cells
@@ -45,7 +45,7 @@ else:
         "write_atomically": "_core.files",
         "write_dataset": "_files.stored.netcdf",
         "write_points": "_api.tables",
-        "write_predictions": "_api.predictions",
+        "write_predictions": "_api.tables",
         "write_table": "_files.writing",
     }
     __all__ = list(_MODULES)

@@ -14,8 +14,7 @@ from .._surrogates.models import sensitivity
 from .._surrogates.models.distribution import probabilities, quantiles
 from .._surrogates.models.model import Model
 from . import plots
-from .datasets import dataset_of
-from .results import Probability, SobolIndices, sobol_indices
+from .results import Probability, SobolIndices, dataset_of, sobol_indices
 
 
 class Approximation:

@@ -103,7 +103,8 @@ def surrogate(
         keep_outliers: True fits every finite value, and takes a few runs that are far from the rest
             as a second regime. False leaves such runs out, and a warning names them.
         **running: The options for running `f`, which are the arguments below. They are
-            `vectorized`, `progress` and the options for a costly function.
+            `vectorized`, `progress`, `store`, `workers`, `executor`, `timeout`, `retry_failed`,
+            `if_changed`, `recheck`, `depends` and `batch`.
         vectorized: False if `f` takes one point of shape `(d,)` at a time.
         progress: Whether to show progress. By default, long work shows a bar with the runs done
             and the time left in a terminal or notebook. True also prints a few lines elsewhere.

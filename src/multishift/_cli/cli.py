@@ -1,11 +1,11 @@
 """The entry of the command line, which prints a command's warnings and errors."""
 
+import functools
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from .options import build_parser
 
@@ -30,16 +30,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")
-    shown = set()
+    say_once = functools.cache(_say)
 
-    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            _say(f"warning: {message}")
+    def show_warning(message: object, *_: object, **__: object) -> None:
+        say_once(f"warning: {message}")
 
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
-            warnings.showwarning = show_once
+            warnings.showwarning = show_warning
             getattr(commands, arguments.command.replace("eval", "evaluate"))(arguments)
     except BrokenPipeError:  # the reader has seen enough, as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
