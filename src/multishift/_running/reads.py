@@ -46,7 +46,22 @@ def listed(names: Iterable[PathLike] | PathLike) -> list[str]:
 
 
 def files_of(names: Iterable[PathLike] | PathLike, base: Path) -> dict[str, Path]:
-    """Each file by the name that it was given. A folder stands for all that is not hidden in it."""
+    """Return the path of each file, by the name that it was given.
+
+    Args:
+        names: One file or folder, or several. A folder stands for all that is not hidden in it.
+        base: The folder in which relative names are found.
+
+    Raises:
+        ValueError: If a name does not exist.
+
+    Example:
+        >>> from multishift.watching import files_of
+        >>> Path("mesh").mkdir()
+        >>> _ = Path("mesh/nodes.txt").write_text("1 0 0")
+        >>> list(files_of("mesh", Path.cwd()))
+        ['mesh/nodes.txt']
+    """
     files = {}
     for name in listed(names):
         path = base / Path(name).expanduser()

@@ -11,7 +11,15 @@ WITHDRAWN = "withdrawn"  # no run: it takes back one failure of its point, which
 
 
 class RunError(RuntimeError):
-    """The runs cannot go on. Those that are done are in the store."""
+    """The runs cannot go on. The finished ones are in the store.
+
+    Example:
+        >>> try:
+        ...     ms.surrogate(lambda x: 1 / 0, {"load": (0, 1)}, 10, store="runs")
+        ... except jobs.RunError as error:
+        ...     print(str(error).partition(",")[0])
+        The first 8 runs all failed
+    """
 
 
 class Outcome(NamedTuple):

@@ -18,6 +18,15 @@ class Changed(ValueError):
     """The store holds runs of another simulator, or on other inputs.
 
     Its arguments are what has changed, as a sentence, and whether the runs could be reused.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
+        >>> try:
+        ...     ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
+        ... except jobs.Changed as error:
+        ...     change, can_reuse = error.args
+        >>> can_reuse
+        True
     """
 
     def __str__(self) -> str:
