@@ -1,14 +1,15 @@
-"""What a fit hands to its user: Sobol indices, probabilities, arrays and the words of its repr."""
+"""What a fit hands to its user: Sobol indices, probabilities, datasets, and its repr's words."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import checks
+from .._core.headings import free, netcdf_name
 from .._core.types import Array
-from .._outputs.curves import name_of, spans
+from .._outputs.curves import Curve, Names, name_of, spans
 from .._outputs.outputs import Outputs
 from .._surrogates.models.model import Model
 from .._surrogates.models.sensitivity import pooled_mean, sobol_tables
@@ -74,6 +75,7 @@ class SobolIndices(_Pair):
     noise: Any
     """The fraction of the variance that is the simulator's noise. A number, or shape `(m,)`."""
     _tables: "_Tables"
+    _shaped: Callable[[Array], Array]
 
     @cached_property
     def pooled(self) -> "SobolIndices":
@@ -83,16 +85,7 @@ class SobolIndices(_Pair):
         variances. If the outputs have different units, select one curve first, as in
         `fit["gain"].sobol().pooled`.
         """
-        if self.first.ndim == 1:
-            return self
-        tables = self._tables
-        pooled = tables._replace(
-            outputs=Outputs(()),
-            indices=[tables.pooled(rows) for rows in tables.indices],
-            noise=tables.pooled(tables.noise),
-            second=partial(_pooled_second, tables),
-        )
-        return pooled.restored()
+        return self if self.first.ndim == 1 else self._tables.indices(self._tables.pooled)
 
     @cached_property
     def second(self) -> Array:
@@ -101,8 +94,7 @@ class SobolIndices(_Pair):
         Each is the fraction of the variance that the interaction of two inputs explains. It is NaN
         for two groups that overlap.
         """
-        second: Array = self._tables.outputs.leading(self._tables.second())
-        return second
+        return self._shaped(self._tables.second())
 
     def to_frame(self) -> Any:
         """Return the indices and their intervals as a table.
@@ -129,29 +121,24 @@ class SobolIndices(_Pair):
 
 
 class _Tables(NamedTuple):
-    """Sobol indices with a row for each output. `indices` are in the order of `COLUMNS`."""
+    """Sobol indices with a row for each output. `rows` has the `COLUMNS`, and the noise."""
 
     names: tuple[str, ...]
     outputs: Outputs
     deviations: Array
-    indices: Array | list[Array]
-    noise: Array
+    rows: dict[str, Array]
     second: Callable[[], Array]
 
-    def pooled(self, rows: Array) -> Array:
-        return pooled_mean(self.deviations, rows)[None]
+    def pooled(self, rows: Array) -> Any:
+        """A table's mean over the outputs, in the shape of a single output's result."""
+        return Outputs(()).leading(pooled_mean(self.deviations, rows)[None])
 
-    def restored(self) -> SobolIndices:
-        """The indices in the shape of the user's outputs."""
-        arrays = dict(zip(COLUMNS, map(self.outputs.leading, self.indices), strict=True))
+    def indices(self, shaped: Callable[[Array], Array]) -> SobolIndices:
+        """The indices for a user, with each table as `shaped` gives it."""
+        arrays = {name: shaped(rows) for name, rows in self.rows.items()}
         indices = SobolIndices(arrays["first"], arrays["total"])
-        noise = self.outputs.leading(self.noise)
-        vars(indices).update(arrays, names=self.names, noise=noise, _tables=self)
+        vars(indices).update(arrays, names=self.names, _tables=self, _shaped=shaped)
         return indices
-
-
-def _pooled_second(tables: _Tables) -> Array:
-    return tables.pooled(tables.second())
 
 
 def sobol_indices(model: Model, groups: Mapping[str, Any] | None) -> SobolIndices:
@@ -159,9 +146,9 @@ def sobol_indices(model: Model, groups: Mapping[str, Any] | None) -> SobolIndice
     names = model.inputs.names
     members = np.eye(len(names), dtype=bool) if groups is None else _members(names, groups)
     indices, second = sobol_tables(model, members)
-    labels = tuple(groups or names)
-    tables = _Tables(labels, model.outputs, model.deviations, indices, model.noise_shares, second)
-    return tables.restored()
+    rows = dict(zip(COLUMNS, indices, strict=True), noise=model.noise_shares)
+    tables = _Tables(tuple(groups or names), model.outputs, model.deviations, rows, second)
+    return tables.indices(model.outputs.leading)
 
 
 def _members(names: Sequence[str], groups: Mapping[str, Any]) -> Array:
@@ -210,3 +197,64 @@ def summarised(model: Model) -> tuple[str, str]:
     named = f" ({checks.listing(words, 4)})" if outputs.named and all(words) else ""
     counted = "" if outputs.scalar else f", {outputs.size:,} outputs{named}"
     return counted, checks.listing(errors, 4)
+
+
+def dataset_of(model: Model, shares: dict[str, Array]) -> Any:
+    """The moments and the errors, with some `shares` that have a last axis of inputs.
+
+    One curve, or several on the same grid, keep their axes. Any other outputs lie along `output`,
+    unless there is only a number.
+    """
+    import xarray as xr
+
+    moments = {"mean": model.means, "std": model.deviations, "error_estimate": model.errors}
+    outputs, parts = model.outputs, model.outputs.parts
+    taken = [*moments, *shares, "input"]
+    first = parts[0]
+    grids = {part if isinstance(part, str) else part._replace(name="", units="") for part in parts}
+    sizes: dict[str, int] = {}
+    coords: dict[str, Any] = {}
+    units = {}
+    if isinstance(first, Curve) and len(grids) == 1:
+        if len(parts) > 1:
+            taken.append("output")
+            sizes["output"] = len(parts)
+            coords["output"] = list(map(name_of, parts))
+        elif first.dims == ("output",) and not first.coordinates:
+            coords["output"] = list(outputs.names)
+        if len(parts) == 1 and first.units:
+            units["units"] = first.units
+        sizes |= zip((_usable(dim, taken) for dim in first.dims), first.shape, strict=True)
+        coords |= first.variables(lambda name: _usable(name, taken))
+    elif not outputs.scalar:
+        sizes["output"] = outputs.size
+        coords = {"output": list(outputs.names)} | _flat(parts, [*taken, "output", "name"])
+    dims, shape = list(sizes), list(sizes.values())
+    dataset = xr.Dataset()
+    for name, row in moments.items():
+        dataset[name] = dims, row.reshape(shape).copy(), units
+    for name, table in shares.items():
+        dataset[name] = [*dims, "input"], table.reshape(*shape, -1)
+    return dataset.assign_coords(coords | {"input": list(model.inputs.names)})
+
+
+def _flat(parts: Names, taken: list[str]) -> dict[str, Any]:
+    """The curve that each output is of, and its numerical coordinates, which others lack."""
+    places = spans(parts)
+    size = places[-1].stop
+    columns: dict[str, Array] = {}
+    for curve, place in zip(parts, places, strict=True):
+        if isinstance(curve, str):
+            continue
+        for axis in curve.coordinates:
+            if axis.dtype in ("float64", "int64"):
+                column = columns.setdefault(_usable(axis.name, taken), np.full(size, np.nan))
+                column[place] = curve.spread(axis).ravel()
+    if len(parts) < size:
+        sizes = [place.stop - place.start for place in places]
+        columns["name"] = np.repeat(list(map(name_of, parts)), sizes)
+    return {name: ("output", column) for name, column in columns.items()}
+
+
+def _usable(name: str, taken: list[str]) -> str:
+    return free(netcdf_name(name), taken)

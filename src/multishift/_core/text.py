@@ -36,6 +36,11 @@ def read_text(path: PathLike) -> str:
 
     Args:
         path: A file, a pipe, or `-` for standard input.
+
+    Example:
+        >>> _ = Path("notes.txt").write_bytes("20 °C\\r\\n".encode("utf-16"))
+        >>> io.read_text("notes.txt")
+        '20 °C\\n'
     """
     return decoded(read_bytes(path), source_name(path))
 
@@ -64,6 +69,10 @@ def parse_seconds(text: str) -> float:
 
     Args:
         text: A positive time with its unit. A bare number raises `ValueError`.
+
+    Example:
+        >>> io.parse_seconds("2.5 min")
+        150.0
     """
     import pandas as pd
 
@@ -92,14 +101,19 @@ def parse_number(text: str) -> int | float:
 
     Args:
         text: A number such as `12`, `1e-3`, `1_000`, `2^14`, `2**14` or `3/2`.
+
+    Example:
+        >>> io.parse_number("3/2")
+        1.5
     """
     text = text.strip()
     try:
         if re.fullmatch(r"[+-]?\d[\d_]*", text):
             return int(text)
-        if power := _POWER.fullmatch(text):
+        power, fraction = _POWER.fullmatch(text), _FRACTION.fullmatch(text)
+        if power:
             value = float(float(power[1]) ** float(power[2]))
-        elif fraction := _FRACTION.fullmatch(text):
+        elif fraction:
             value = float(fraction[1]) / float(fraction[2])
         else:
             value = float(text)

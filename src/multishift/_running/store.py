@@ -11,13 +11,22 @@ from .identity import Parts
 from .journal import PATTERN, Entry, Reader, Writer, entry_of
 from .reads import UNSEEN, Surroundings
 from .run import Run
-from .run_sets import RunSet, age, changed_inputs, describe
+from .run_sets import RunSet, age, describe
 
 
 class Changed(ValueError):
     """The store holds runs of another simulator, or on other inputs.
 
     Its arguments are what has changed, as a sentence, and whether the runs could be reused.
+
+    Example:
+        >>> fit = ms.surrogate(lambda x: 2 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
+        >>> try:
+        ...     ms.surrogate(lambda x: 3 * x[:, 0], {"load": (0, 1)}, 10, store="runs")
+        ... except jobs.Changed as error:
+        ...     change, can_reuse = error.args
+        >>> can_reuse
+        True
     """
 
     def __str__(self) -> str:
@@ -52,11 +61,10 @@ class Store:
 
     @classmethod
     def existing(cls, path: PathLike) -> "Store":
-        """A store that has been written, with its latest set of runs in use."""
+        """A store that has been written."""
         store = cls(path)
         if not store.history():
             raise ValueError(f"{path} is not a store of runs: it is not a folder with {PATTERN}.")
-        store.series = store.history()[-1]
         return store
 
     @property
@@ -83,18 +91,6 @@ class Store:
         spent = time.monotonic() - began
         if spent > 2e-4:  # a quicker look costs less than any run
             self._ready = began + min(5 * spent, 0.1)
-
-    def choose_latest(self, inputs: Inputs) -> None:
-        """Use the last set of runs on these inputs, whatever its simulator."""
-        for series in reversed(self.history()):
-            if not changed_inputs(series.last, inputs):
-                self.series = series
-                return
-        raise ValueError(
-            f"The runs in {self.path} belong to a design with other inputs: "
-            f"{changed_inputs(self.series.last, inputs)}. Give the design that these runs were "
-            "made for."
-        )
 
     def use(self, series: RunSet, parts: Parts, inputs: Inputs) -> None:
         """Write to this set of runs from now on, as the simulator with these parts."""

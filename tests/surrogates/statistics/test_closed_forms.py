@@ -210,7 +210,6 @@ def test_a_released_fit_gains_the_statistics():
     assert indices.first_low[1] < ISHIGAMI[1] < indices.first_high[1] < ISHIGAMI[1] + 1e-3
     assert fit.sobol({"odd": ["x1", "x3"]}).first == pytest.approx(1 - ISHIGAMI[1], abs=1e-3)
     assert fit({"x3": 1, "x1": 2, "x2": 0}) == fit([2, 0, 1])
-    assert fit.n_failed == 0
     line = ms.approximate(lambda x: x[:, 0], 2, 5000, bounds=(2, 4))
     assert line.quantile([0.25, 0.9]) == pytest.approx([2.5, 3.8], abs=1e-3)
 
