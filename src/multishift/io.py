@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._api.tables import read_table_of_runs as read_table_of_runs
     from ._api.tables import read_values as read_values
     from ._api.tables import write_points as write_points
+    from ._api.tables import write_predictions as write_predictions
     from ._core.files import link_atomically as link_atomically
     from ._core.files import make_folder as make_folder
     from ._core.files import write_atomically as write_atomically

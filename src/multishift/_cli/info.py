@@ -66,14 +66,15 @@ def as_text(facts: Facts, fit: Any) -> str:
 
 def _shown_parts(fit: Any, curves: Facts) -> list[tuple[str, Any]]:
     """The title and the fit of each number and curve that gets a line."""
+    names, shown = fit.parts, list(curves)[:_CURVES]
     parts = []
-    for name in fit.parts:
-        if name in list(curves)[:_CURVES]:
+    for name in names:
+        if name in shown:
             curve = curves[name]
             axes = ", ".join(dim for dim in curve["dims"] if dim in curve["coordinates"])
             size = " x ".join(map(str, curve["shape"]))
             parts.append((f"{name} ({size} values{axes and ' along '}{axes})", fit[name]))
-        elif name not in curves and len(fit.parts) <= _NUMBERS:
+        elif name not in curves and len(names) <= _NUMBERS:
             parts.append((name, fit[name]))
     return parts or [("all outputs", fit)]
 
