@@ -207,6 +207,13 @@ def test_the_bars_are_the_indices(fit, ax):
     assert ax.get_yticklabels()[0].get_text().strip() == "_n"
 
 
+def test_main_effects_are_drawn_from_the_largest_down(fit, ax):
+    labels = [line.get_label() for line in fit.plot_effects(ax=ax).lines]
+    order = fit[0].sobol().to_frame()["first"].sort_values(ascending=False).index
+    assert labels[0].strip().replace("\\", "") == order[0]
+    assert len(labels) == len(fit.names) - len(fit.inputs.fixed)
+
+
 def test_the_main_effect_is_the_conditional_mean(fit, ax):
     line = fit.plot_effects(["length", "_n"], ax=ax).lines[0]
     exact = 2 * INPUTS["load $"].mean() * (1 + line.get_xdata()) ** 2.5

@@ -62,7 +62,7 @@ def probing(folder, code):
     """A job that keeps the values of the function `f` in this code."""
     (folder / "mine.py").write_text(f"import os\nimport numpy as np\n{code}")
     params = {"d": 1, "test_points": 31, "basis": "cosine", "bounds": [0, 1], "vectorized": True}
-    params |= {"function": scan_function(locate("mine.py:f", folder, "")), "solution": None}
+    params |= {"function": scan_function(locate("mine.py:f", folder)), "solution": None}
     samples = folder / "results/experiments/own/test_points/d1_n31"
     return Job(params, {}, {"samples": str(samples)}, keep_samples=True)
 

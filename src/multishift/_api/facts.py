@@ -1,17 +1,20 @@
 """The method `describe` of each public class. Its keys are listed in docs/cli.md."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._outputs.curves import Curve
 from .results import COLUMNS
 
+if TYPE_CHECKING:
+    import multishift as ms
+
 Facts = dict[str, Any]
 
 
-def of_series_design(design: Any) -> Facts:
+def of_series_design(design: "ms.SeriesDesign") -> Facts:
     """Collect what `multishift info` prints of this design.
 
     Returns:
@@ -31,7 +34,7 @@ def of_series_design(design: Any) -> Facts:
     return facts | {"names": design.names}
 
 
-def of_series(fit: Any) -> Facts:
+def of_series(fit: "ms.SeriesApproximation") -> Facts:
     """Collect what `multishift info` prints of this fit.
 
     Returns:
@@ -56,7 +59,7 @@ def of_series(fit: Any) -> Facts:
     return facts | {"names": fit.names, "outputs": fit.output_names} | _curves(fit)
 
 
-def of_surrogate_design(design: Any) -> Facts:
+def of_surrogate_design(design: "ms.Design | ms.Surrogate") -> Facts:
     """Collect what `multishift info` prints of this design.
 
     Returns:
@@ -80,7 +83,7 @@ def of_surrogate_design(design: Any) -> Facts:
     return {key: value for key, value in facts.items() if key == "bounds" or value}
 
 
-def of_surrogate(fit: Any) -> Facts:
+def of_surrogate(fit: "ms.Surrogate") -> Facts:
     """Collect what `multishift info` prints of this fit.
 
     Returns:
@@ -117,13 +120,13 @@ def of_surrogate(fit: Any) -> Facts:
     return facts | _curves(fit)
 
 
-def _of_space(item: Any, kind: str) -> Facts:
+def _of_space(item: "ms.SeriesDesign | ms.SeriesApproximation", kind: str) -> Facts:
     space = item.space
     facts = {"kind": kind, "basis": item.basis, "d": space.d, "alpha": space.alpha}
     return facts | {"gamma": space.gamma, "bounds": item.bounds, "samples": item.n_samples}
 
 
-def _curves(fit: Any) -> Facts:
+def _curves(fit: "ms.Approximation") -> Facts:
     """The axes of each curve, if the outputs are too many to list or have the shape of one."""
     outputs = fit._model.outputs
     curves = {}

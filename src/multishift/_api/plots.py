@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -15,13 +15,19 @@ from .._outputs.curves import Curve, name_of
 from .._surrogates.models.sensitivity import main_effect
 from .results import positions
 
+if TYPE_CHECKING:
+    from multishift import Approximation, SeriesApproximation, Surrogate
+
+Fit = TypeVar("Fit", bound="Approximation")
 _LEVELS = np.linspace(0.005, 0.995, 67)  # the probabilities at which main effects are drawn
 _BARS = 25
 _LINES = 8  # of main effects or indices: more colours cannot be told apart
 _DECADES = 100  # the smallest ratio of the ends of a logarithmic axis
 
 
-def plot_curve(fit: Any, *, output: str | None = None, level: float = 0.9, ax: Any = None) -> Any:
+def plot_curve(
+    fit: "Approximation", *, output: str | None = None, level: float = 0.9, ax: Any = None
+) -> Any:
     """Plot a curve's mean with a band of quantiles, or the mean of a field with two axes.
 
     Args:
@@ -69,7 +75,7 @@ def plot_curve(fit: Any, *, output: str | None = None, level: float = 0.9, ax: A
 
 
 def plot_sobol(
-    fit: Any,
+    fit: "Approximation",
     groups: Mapping[str, Any] | None = None,
     *,
     output: str | int | None = None,
@@ -108,7 +114,7 @@ def plot_sobol(
     return ax
 
 
-def plot_shapley(fit: Any, *, output: str | int | None = None, ax: Any = None) -> Any:
+def plot_shapley(fit: "Approximation", *, output: str | int | None = None, ax: Any = None) -> Any:
     """Plot the Shapley effects, as bars for one output or a field, and as lines for a curve.
 
     Args:
@@ -133,7 +139,9 @@ def plot_shapley(fit: Any, *, output: str | int | None = None, ax: Any = None) -
     return ax
 
 
-def plot_effects(fit: Any, variables: Any = None, *, output: str | int = 0, ax: Any = None) -> Any:
+def plot_effects(
+    fit: "Approximation", variables: Any = None, *, output: str | int = 0, ax: Any = None
+) -> Any:
     """Plot the main effects of the inputs.
 
     An input's main effect is the mean of the output, given the value of that input. Each is
@@ -157,7 +165,7 @@ def plot_effects(fit: Any, variables: Any = None, *, output: str | int = 0, ax: 
     model.check_assumptions()
     if variables is None:
         if inputs.correlation is None:
-            shares = model.parts[0][0].shares(np.eye(len(inputs.varying), dtype=bool))[0]
+            shares = model.parts[0].shares(np.eye(len(inputs.varying), dtype=bool))[0]
         else:
             shares = model.effects[0, inputs.varying]
         variables = inputs.varying[np.argsort(-np.ravel(shares), kind="stable")[:_LINES]]
@@ -173,7 +181,7 @@ def plot_effects(fit: Any, variables: Any = None, *, output: str | int = 0, ax: 
     return ax
 
 
-def plot_distribution(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any:
+def plot_distribution(fit: "Approximation", *, output: str | int = 0, ax: Any = None) -> Any:
     """Plot the probability density of an output, with its median and its central 90%.
 
     Args:
@@ -206,7 +214,7 @@ def plot_distribution(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any
 
 
 def plot_slice(
-    fit: Any,
+    fit: "Approximation",
     variables: int | str | Sequence[int | str] = 0,
     *,
     at: Any = None,
@@ -235,7 +243,7 @@ def plot_slice(
     chosen = positions(fit.names, variables)
     if len(chosen) not in (1, 2) or len(set(chosen)) < len(chosen):
         raise ValueError(f"A slice needs one variable or two different ones, not {chosen}.")
-    centre = [law.at_scores(0.0) for law in inputs.laws]
+    centre: Any = [law.at_scores(0.0) for law in inputs.laws]
     if at is not None:
         named = isinstance(at, Mapping) or set(labels_of(at) or ()) & set(fit.names)
         medians = dict(zip(fit.names, centre, strict=True))
@@ -267,7 +275,7 @@ def plot_slice(
     return ax
 
 
-def plot_validation(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any:
+def plot_validation(fit: "Surrogate", *, output: str | int = 0, ax: Any = None) -> Any:
     """Plot the cross-validated predictions against the values of the runs.
 
     Each prediction comes from a fit that did not see that run. The better the surrogate, the
@@ -296,7 +304,7 @@ def plot_validation(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any:
     return ax
 
 
-def plot_ranked_decay(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any:
+def plot_ranked_decay(fit: "Surrogate", *, output: str | int = 0, ax: Any = None) -> Any:
     """Plot the magnitudes of the polynomial's coefficients, from the largest to the smallest.
 
     Args:
@@ -319,7 +327,9 @@ def plot_ranked_decay(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any
     return ax
 
 
-def plot_weighted_decay(fit: Any, *, output: str | int = 0, ax: Any = None) -> Any:
+def plot_weighted_decay(
+    fit: "SeriesApproximation", *, output: str | int = 0, ax: Any = None
+) -> Any:
     """Plot the magnitude of each coefficient against the `Space.r` of its frequency.
 
     If `alpha` and `gamma` suit the function, the upper edge of the points falls along the
@@ -348,7 +358,7 @@ def plot_weighted_decay(fit: Any, *, output: str | int = 0, ax: Any = None) -> A
     return ax
 
 
-def _curve(fit: Any, output: str | int | None) -> Any:
+def _curve(fit: "Approximation", output: str | int | None) -> "Approximation":
     """The fit of this output. By default that of the first curve, or else of all outputs."""
     if output is None:
         curves = (part.name for part in fit._model.outputs.parts if isinstance(part, Curve))
@@ -356,7 +366,7 @@ def _curve(fit: Any, output: str | int | None) -> Any:
     return fit if output is None else fit[output]
 
 
-def _part(fit: Any, output: str | int | None) -> tuple[Any, Curve | None]:
+def _part(fit: "Approximation", output: str | int | None) -> tuple["Approximation", Curve | None]:
     """The fit of one number, curve or field, and the label of a curve."""
     part = _curve(fit, output)
     if len(part.parts) > 1:
@@ -365,7 +375,7 @@ def _part(fit: Any, output: str | int | None) -> tuple[Any, Curve | None]:
     return part, label if isinstance(label, Curve) and len(label.shape) == 1 else None
 
 
-def _single(fit: Any, output: str | int) -> Any:
+def _single(fit: Fit, output: str | int) -> Fit:
     """The fit of one number."""
     single = fit if fit._model.outputs.scalar and output == 0 else fit[output]
     if not single._model.outputs.scalar:
@@ -376,7 +386,7 @@ def _single(fit: Any, output: str | int) -> Any:
     return single
 
 
-def _titled(ax: Any, fit: Any, part: Any) -> Any:
+def _titled(ax: Any, fit: "Approximation", part: "Approximation") -> Any:
     """The axes to draw on. Unless they have a title, they get the name that the user gave."""
     ax = _axes_of(ax)
     if fit._model.outputs.named and not ax.get_title(loc="left"):

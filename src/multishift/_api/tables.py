@@ -27,6 +27,7 @@ from .._outputs.curves import Curve, spans
 from .._outputs.outputs import Labelled
 from .._surrogates.designs.given import NAME, given_layout
 from .._surrogates.models.learned import doubt_about
+from .approximation import Approximation
 from .design import Design
 from .surrogate import Surrogate, SurrogateDesign
 
@@ -129,7 +130,7 @@ def write_points(path: PathLike, design: Design, start: int = 0) -> None:
 
 def write_predictions(
     path: PathLike | None,
-    fit: Any,
+    fit: Approximation,
     points: PathLike,
     *,
     gradient: bool = False,
@@ -170,7 +171,7 @@ def write_predictions(
     if gradient:
         slopes = np.moveaxis(fit.gradient(x), -1, 0)
         results |= {f"d{{}}_d{name}": slope for name, slope in zip(fit.names, slopes, strict=True)}
-    if level is not None:
+    if level is not None and isinstance(fit, Surrogate):
         results["{}_low"], results["{}_high"] = fit.interval(x, level)
         pattern += r"|{0}\d*_(low|high)"
     tables = {form: values.reshape(len(x), -1) for form, values in results.items()}
