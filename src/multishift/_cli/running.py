@@ -73,6 +73,11 @@ def _check_adaptive(design: Any, threshold: Any, arguments: Namespace) -> None:
         return
     if not isinstance(design, ms.SurrogateDesign):
         raise ValueError("--adaptive needs a design that was made with --inputs.")
+    if arguments.budget < design.n_samples:  # here, since to open the store may cost a run
+        raise ValueError(
+            f"The design has {design.n_samples:,} points already, and --budget counts them too. "
+            "Give a larger one."
+        )
     path = Path(arguments.extended)
     if not path.parent.is_dir():
         raise ValueError(f"{path} must be a file in a folder that exists.")
