@@ -5,7 +5,6 @@ docs/formats.md has the forms of the files.
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 

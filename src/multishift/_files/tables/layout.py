@@ -18,7 +18,7 @@ _TITLE = re.compile(r"\w \w+ \w+,? [\d.]+$|, \d+$")  # words that end in a year 
 _PROBES = 20  # rows that show how many fields there are, and which of them hold numbers
 
 
-class Layout(NamedTuple):
+class Dialect(NamedTuple):
     """How to read a text.
 
     Attributes:
@@ -42,7 +42,7 @@ def fields(line: str, separator: str) -> list[str]:
     return [(quoted.replace('""', '"') + plain).strip() for quoted, plain in cells]
 
 
-def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None) -> Layout:
+def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None) -> Dialect:
     """Find the header among a file's first lines, which are given by their numbers.
 
     It is the first line with the most of the `names`. If no line has any, it is the line above
@@ -70,7 +70,7 @@ def find_layout(lines: dict[int, str], names: Sequence[str], decimal: str | None
             count = len(match_headings(names, headings))
             merit = count, not COMMENT.match(line)
             if merit > most:
-                best, most = Layout(separator, headings, at + 1), merit
+                best, most = Dialect(separator, headings, at + 1), merit
     if best:
         return best
 
@@ -115,7 +115,7 @@ def _headings(line: str, separator: str, row: list[str]) -> list[str]:
 
 def _above_the_rows(
     lines: dict[int, str], separator: str, row: list[str], sought: Sequence[str]
-) -> Layout:
+) -> Dialect:
     """The layout of a file whose header, if it has one, has none of the names looked for."""
     numeric = [i for i, cell in enumerate(row[:99]) if is_number(cell)]
 
@@ -132,7 +132,7 @@ def _above_the_rows(
         names = _headings(line, separator, row)
         full = all(name or not cell for name, cell in zip(names[1:], row[1:], strict=False))
         if names and full and tops[-1] - at < min(2, len(row)) and not _TITLE.search(line):
-            return Layout(separator, names, at + 1)
+            return Dialect(separator, names, at + 1)
         # A sentence has a space after each comma, and a title none of the names.
         meant = re.search(rf"[{separator}](?<! )\S", line) or match_headings(sought, line.split())
         if at == tops[-1] and meant and not COMMENT.match(line):
@@ -140,4 +140,4 @@ def _above_the_rows(
                 f"Line {at} does not have a heading for each of the {len(row)} fields below it. "
                 "Correct it, or begin it with # if it is a title."
             )
-    return Layout(separator, [""] * len(row), max(above, default=0) + 1)
+    return Dialect(separator, [""] * len(row), max(above, default=0) + 1)

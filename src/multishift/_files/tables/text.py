@@ -12,7 +12,7 @@ from ..._core.text import NOT_FINITE
 from ..._core.types import Array
 from ..._core.warning import warn
 from .cells import FAILURE, decimal_mark, is_number
-from .layout import COMMENT, Layout, fields, find_layout
+from .layout import COMMENT, Dialect, fields, find_layout
 from .table import TEXT, Column, Table
 
 _HEAD_ROWS, _HEAD_SIZE = 200, 2**20  # the most lines and characters in which a header is sought
@@ -67,7 +67,7 @@ def _head(text: str) -> dict[int, str]:
     return head
 
 
-def _body(text: str, layout: Layout) -> str:
+def _body(text: str, layout: Dialect) -> str:
     """The text below the header, after a line break. Comments and headers become blank lines."""
     body = "\n" + f"{text}\n".split("\n", layout.start - 1)[-1]
     names = [name.lower() for name in layout.names]
@@ -96,7 +96,7 @@ def _body(text: str, layout: Layout) -> str:
     return _NO_ROW.sub(blanked, body)
 
 
-def _cells(text: str, layout: Layout) -> tuple[Array, Array]:
+def _cells(text: str, layout: Dialect) -> tuple[Array, Array]:
     """The cells of the rows that are not blank, by column, and the line on which each row ends."""
     separator, width, rows = layout.separator, len(layout.names) + _SPARE, text.count("\n") + 1
     memory.require(3 * len(text) + 20 * width * rows, "Reading it", "Leave out some columns.")
@@ -137,7 +137,7 @@ def _cells(text: str, layout: Layout) -> tuple[Array, Array]:
     return np.strings.strip(cells) if _PADDED.search(text) else cells, lines
 
 
-def _check_rows(table: Table, layout: Layout, ended: bool) -> None:
+def _check_rows(table: Table, layout: Dialect, ended: bool) -> None:
     """Refuse rows whose cells may stand in the wrong columns, a row of sums and a cut line."""
     last_row = np.arange(len(table)) == len(table) - 1
     for column in table.columns:
