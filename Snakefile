@@ -11,8 +11,8 @@
 #
 # Their rules have the same three parts beyond Snakemake's usual ones:
 #
-#   params: script=code(...)       The script, whose function run(job) gets the rule's params,
-#                                  inputs and outputs by name.
+#   params: ...                    The function run(job) of workflow/scripts/<rule>.py gets them by
+#                                  name, with the inputs and outputs. script=code(...) names another.
 #   input: study.settings(rule)    A file that is new whenever the params have changed, or the
 #                                  script or anything that it imports. Only file times cause reruns.
 #   run: study.run(...)            Like `script:`, but in a process that is forked from a server

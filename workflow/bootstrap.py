@@ -26,12 +26,8 @@ def recipe() -> str:
 
 def installed_files() -> list[str]:
     """The size and path of every installed file."""
-    lines = []
-    for folder, subfolders, names in os.walk(VENV / "lib"):
-        subfolders[:] = [name for name in subfolders if name != "__pycache__"]
-        paths = (os.path.join(folder, name) for name in names)
-        lines += [f"{os.stat(path).st_size} {path}" for path in paths]
-    return lines
+    paths = (path for path in (VENV / "lib").rglob("*") if path.parent.name != "__pycache__")
+    return [f"{path.stat().st_size} {path}" for path in paths if path.is_file()]
 
 
 def is_sound() -> bool:
@@ -105,9 +101,8 @@ def build() -> None:
 
 def main() -> None:
     """Replace this process by the launcher, on the project's Python."""
-    os.environ.pop(
-        "MULTISHIFT_SNAPSHOTS", None
-    )  # of another workflow, whose job may start this one
+    # It is that of another workflow, whose job may start this one.
+    os.environ.pop("MULTISHIFT_SNAPSHOTS", None)
     python = os.environ.get("MULTISHIFT_PYTHON")
     if not python:
         with open(ROOT / ".venv.lock", "w") as lock:

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import hashlib
+import importlib
 import json
 import os
 import re
@@ -21,7 +22,10 @@ _LAZY = "multishift", "multishift.io"
 _DEFINITION = re.compile(rb"\n(?:def |class |@)")
 
 
-def module_file(name: str, roots: tuple[Path, ...]) -> Path | None:
+Roots = tuple[Path, ...]  # the folders whose modules count
+
+
+def module_file(name: str, roots: Roots) -> Path | None:
     """The file of a module that lies under one of these folders."""
     for root in roots:
         base = os.path.join(root, *filter(None, name.split(".")))  # pathlib is slow at this
@@ -50,7 +54,7 @@ class Source:
     data: dict[str, tuple[str, int, int]] = field(default_factory=dict)
 
     @classmethod
-    def scan(cls, name: str, place: str, path: Path, roots: tuple[Path, ...] = PROJECT) -> "Source":
+    def scan(cls, name: str, place: str, path: Path, roots: Roots = PROJECT) -> "Source":
         """Read `path`, and what it imports from under `roots`."""
         seen, waiting = {path}, [path]
         while waiting:
@@ -72,6 +76,10 @@ class Source:
         """The folder of the config that names this function or program."""
         return Path(self.place.rpartition("\n")[2])
 
+    def module(self) -> Any:
+        """Import a script, or another module of the workflow."""
+        return importlib.import_module(self.name.removesuffix(".py").replace("/", "."))
+
     def reading(self, files: Mapping[str, Path]) -> "Source":
         """This source with some data files, whose names and bytes then count in the digest."""
         if not files:
@@ -82,7 +90,7 @@ class Source:
 
     def check(self) -> None:
         """Refuse to go on if a file has changed, since results would bear the wrong digest."""
-        for file in [*self.files, *self.data]:
+        for file in self.files | self.data:
             if not self._holds(file):
                 raise RuntimeError(f"{file} was edited during the run. Start the run again.")
 
@@ -127,7 +135,7 @@ def _sha_as_of(file: str, *change: int) -> str:
 
 
 @cache
-def _imports(path: Path, roots: tuple[Path, ...], only: str = "") -> list[Path]:
+def _imports(path: Path, roots: Roots, only: str = "") -> list[Path]:
     """The files under `roots` that a module or notebook imports, or that of `only` one name."""
     try:
         tree = _parsed(_code(path))
@@ -145,7 +153,7 @@ def _imports(path: Path, roots: tuple[Path, ...], only: str = "") -> list[Path]:
     return [file for file in files if file and file.exists()]
 
 
-def _files_of_name(module: str | None, name: str, roots: tuple[Path, ...]) -> list[Any]:
+def _files_of_name(module: str | None, name: str, roots: Roots) -> list[Any]:
     """Where `from module import name` leads: to a submodule, or else into the module."""
     submodule = module_file(f"{module or ''}.{name}", roots)
     if submodule or not module:

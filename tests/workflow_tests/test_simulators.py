@@ -11,12 +11,13 @@ from workflow.suite.simulators import solvers, tuning, unseen
 
 
 def at(simulator, *point):
-    return simulator.solve(*np.array(point, dtype=float)[:, None])[0]
+    solve, _ = simulator
+    return solve(*np.array(point, dtype=float)[:, None])[0]
 
 
 def test_every_simulator_is_listed_and_in_the_papers_config():
     for group, module in {"tuning": tuning, "unseen": unseen}.items():
-        found = {name for name, own in vars(module).items() if isinstance(own, solvers.Simulator)}
+        found = {name for name, own in vars(module).items() if isinstance(own, tuple)}
         assert found == set(SIMULATORS[group]) and found < set(from_file().suite.cases)
 
 

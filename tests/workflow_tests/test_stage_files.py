@@ -9,7 +9,8 @@ import xarray as xr
 import multishift as ms
 from multishift._core.simd import LANES
 from multishift.io import write_dataset
-from workflow.artifacts.files import VALUES, opened_to_write, read, read_values, write
+from workflow.artifacts import plain
+from workflow.artifacts.files import VALUES, read, read_values, write
 from workflow.configuration.functions import locate, scan_function
 from workflow.scripts import baselines, cbc, frequencies, reconstruct, sample
 from workflow.worker.job import Job
@@ -19,9 +20,10 @@ JOB = Job({}, {}, {})
 
 def written(path, values):
     dataset = xr.Dataset({"shifts": (("shift", "variable"), np.zeros((len(values), 2)))})
-    with opened_to_write(path, "sample", dataset, JOB, point=values.shape[1]) as file:
+    write(path, "sample", dataset, JOB, point=values.shape[1])
+    with plain.opened(path, "r+") as file:
         for first in range(0, len(values), 3):
-            file.put("values", ("shift", "point"), first, values[first : first + 3])
+            plain.put(file, "values", first, values[first : first + 3])
     return path
 
 

@@ -1,14 +1,15 @@
 """Fibers, shift sets and values in the stages' files."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from multishift import Space
 from multishift._method.frequencies.fibers import Fibers
 from multishift._method.shifts.gram import ShiftSet, certify
 from multishift._method.space.packing import unpack_frequencies
-from multishift._method.space.space import Space
 
 
 def read_space(dataset: xr.Dataset) -> Space:
@@ -28,23 +29,16 @@ def read_fibers(dataset: xr.Dataset) -> Fibers:
     )
 
 
-def shift_dataset(fibers: Fibers, sets: dict[str, ShiftSet]) -> xr.Dataset:
+def shift_dataset(fibers: Fibers, strategies: list[str], sets: Sequence[ShiftSet]) -> xr.Dataset:
     """The shifts of each strategy, one set after the other, with their certificates."""
-    certificates = [certify(fibers, shifts) for shifts in sets.values()]
+    certificates = [certify(fibers, shifts) for shifts in sets]
     variables: dict[str, Any] = {
         "g": ("variable", fibers.g),
-        "shifts": (("shift", "variable"), np.concatenate([s.points for s in sets.values()])),
-        "S": ("strategy", [len(shifts) for shifts in sets.values()]),
-        "group": ("strategy", [shifts.group for shifts in sets.values()]),
-        "construction": ("strategy", [shifts.strategy for shifts in sets.values()]),
+        "shifts": (("shift", "variable"), np.concatenate([s.points for s in sets])),
+        "S": ("strategy", [len(shifts) for shifts in sets]),
+        "group": ("strategy", [shifts.group for shifts in sets]),
+        "construction": ("strategy", [shifts.strategy for shifts in sets]),
         "lambda_min": ("strategy", [certificate.lambda_min for certificate in certificates]),
         "condition": ("strategy", [certificate.condition for certificate in certificates]),
     }
-    return xr.Dataset(variables, coords={"strategy": list(sets)})
-
-
-def read_shifts(dataset: xr.Dataset) -> ShiftSet:
-    """The shifts in a file of one strategy."""
-    return ShiftSet(
-        dataset["shifts"].values, dataset["construction"].item(), dataset["group"].item()
-    )
+    return xr.Dataset(variables, coords={"strategy": strategies})

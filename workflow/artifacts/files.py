@@ -6,9 +6,7 @@ are not synced, since a sync for each of a study's thousand would slow it down.
 
 import contextlib
 import json
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +20,12 @@ from . import plain
 
 VALUES = "values", "values_imag"  # of a file of samples, which may be larger than the memory
 BLOCK = 8  # shifts whose values the fit takes at a time
-_CHUNK = 2**16  # numbers under one checksum, which stay in cache while it is taken
 # A grid point's files, which are too many for xarray. It writes and reads all others.
 _PLAIN = {"cbc", "frequencies", "shifts", "sample", "coefficients", "errors"}
 _FAULTS = OSError, ValueError, KeyError, RuntimeError, TypeError, AttributeError  # of h5py
+
+
+Row = dict[str, Any]  # of a summary, by its columns
 
 
 def write(
@@ -48,41 +48,10 @@ def write(
         write_dataset(path, kind, described, durable=False)
 
 
-def run_dataset(rows: list[dict[str, Any]], **attrs: str) -> xr.Dataset:
+def run_dataset(rows: list[Row], **attrs: str) -> xr.Dataset:
     """Rows with the same keys, as variables along the dimension `run`."""
     keys = rows[0] if rows else ()
     return xr.Dataset({key: ("run", [row[key] for row in rows]) for key in keys}, attrs=attrs)
-
-
-@dataclass(frozen=True)
-class Writer:
-    """An open file, to which large variables are added piece by piece."""
-
-    file: Any
-
-    def put(self, name: str, dims: tuple[str, str], first: int, rows: Array) -> None:
-        """Fill some rows of a variable. Rows that are never filled hold 0."""
-        if name not in self.file:
-            count, length = (len(self.file[dim]) for dim in dims)
-            chunks = 1, math.ceil(length / math.ceil(length / _CHUNK))  # equal parts of a row
-            array = self.file.create_dataset(
-                name, (count, length), rows.dtype, chunks=chunks, fletcher32=True
-            )
-            plain.attach(array, dims)
-        self.file[name][first : first + len(rows)] = rows
-
-
-@contextlib.contextmanager
-def opened_to_write(
-    path: str | Path, kind: str, dataset: xr.Dataset, job: Job, *upstream: xr.Dataset, **sizes: int
-) -> Iterator[Writer]:
-    """Write a stage's file, and open it for variables that also have the dimensions `sizes`.
-
-    A kill leaves the file incomplete. Its job then has no record, and so is due again.
-    """
-    write(path, kind, dataset, job, *upstream, **sizes)
-    with plain.opened(path, "r+") as file:
-        yield Writer(file)
 
 
 def read(path: str | Path, *kinds: str, without: tuple[str, ...] = ()) -> xr.Dataset:

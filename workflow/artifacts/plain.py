@@ -7,6 +7,7 @@ which is far past the 1.9 times its function evaluations and FFTs that it may ta
 """
 
 import io
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ import xarray as xr
 from multishift.io import write_atomically
 
 _NO_VARIABLE = b"This is a netCDF dimension but not a netCDF variable."  # NetCDF's own words
+_CHUNK = 2**16  # numbers under one checksum, which stay in cache while it is taken
 
 
 def opened(path: str | Path, mode: str = "r") -> Any:
@@ -44,6 +46,19 @@ def _create(file: Any, name: str, values: Any) -> Any:
     if values.dtype.kind == "U":
         return file.create_dataset(name, data=values.astype(h5py.string_dtype()))
     return file.create_dataset(name, data=values, fletcher32=bool(values.ndim and values.size))
+
+
+def put(file: Any, name: str, first: int, rows: Any) -> None:
+    """Fill some rows of values in an open file of samples. Rows that are never filled hold 0."""
+    if name not in file:
+        dims = "shift", "point"
+        count, length = (len(file[dim]) for dim in dims)
+        chunks = 1, math.ceil(length / math.ceil(length / _CHUNK))  # equal parts of a row
+        array = file.create_dataset(
+            name, (count, length), rows.dtype, chunks=chunks, fletcher32=True
+        )
+        attach(array, dims)
+    file[name][first : first + len(rows)] = rows
 
 
 def attach(array: Any, dims: tuple[Any, ...]) -> None:

@@ -10,12 +10,13 @@ import hashlib
 import json
 from pathlib import Path
 
-from multishift.io import make_folder, write_atomically
+from multishift.io import make_folder
 from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from . import shelves
+from .records import write_record
 
 TOP = "reads"
 State = dict[str, str | None]  # the digest of each file and variable, by its name
@@ -59,7 +60,7 @@ def accept(job: Job) -> None:
 
 
 def _now(job: Job) -> State:
-    return _watch(job.params["function"].home).current(_read(_record_of(job)))
+    return _watch(job.function.home).current(_read(_record_of(job)))
 
 
 def _record_of(job: Job) -> Path:
@@ -73,4 +74,4 @@ def _read(path: Path) -> State:
 
 def _write(path: Path, state: State) -> None:
     make_folder(path.parent)
-    write_atomically(path, json.dumps(state, indent=1).encode())
+    write_record(path, state)

@@ -18,12 +18,11 @@ from workflow.sources import Source
 from workflow.worker.job import Job
 from workflow.worker.loading import imported, load_function
 
-from . import reads, shelves
-from .files import opened_to_write
+from . import plain, reads, shelves
+from .files import write
 from .migrations import adopt_samples
 
 _BLOCK = 2**18  # values that are written at a time, or else one shift's
-_DIMS = "shift", "point"
 
 
 class Sampled:
@@ -32,7 +31,7 @@ class Sampled:
     def __init__(self, job: Job) -> None:
         self._job, self._folder = job, Path(job.output["samples"])
         self._study, self._state = self._folder.parents[3], reads.State()
-        function = job.params["function"]
+        function = job.function
         # One watch serves the function and the solution, since a module is imported only once.
         self._watch = Watch(function.home, guarded=function.data)
         self._functions: dict[str, Function] = {}
@@ -115,15 +114,17 @@ class Sampled:
         }
         dataset = xr.Dataset(variables, attrs={"basis": "cosine" if nodes.tent else "fourier"})
         function = self._watched(source)
-        blocks = sample(function, nodes, job.params["vectorized"], shifts=step)
-        with opened_to_write(path, "sample", dataset, job, *upstream, point=nodes.N) as file:
+        blocks = sample(function, nodes, job.vectorized, shifts=step)
+        write(path, "sample", dataset, job, *upstream, point=nodes.N)
+        # A kill leaves the file incomplete. Its job then has no record, and so is due again.
+        with plain.opened(path, "r+") as file:
             for block in blocks:
                 if block.size != len(block) * nodes.N:
                     raise ValueError("A study's function must return one number for each point.")
                 rows = block.reshape(-1, nodes.N)
-                file.put("values", _DIMS, first, rows.real)
+                plain.put(file, "values", first, rows.real)
                 if np.iscomplexobj(rows):
-                    file.put("values_imag", _DIMS, first, rows.imag)
+                    plain.put(file, "values_imag", first, rows.imag)
                 first += len(rows)
             self._watch.check()
             source.check()

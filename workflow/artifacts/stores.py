@@ -13,24 +13,36 @@ from pathlib import Path
 from typing import Any
 
 import multishift as ms
-from multishift.io import write_atomically
 from multishift.jobs import Runs
 from multishift.watching import Watch
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from . import shelves
+from .records import Record, read_record, write_record
 
 TOP = "runs"
 RECEIPT = "pilot.json"
 
 
-def receipt_of(experiment: Path) -> dict[str, Any]:
-    """The pilot's receipt. It is empty if there is none, or one from before format 2."""
+def load(path: str, output_names: list[str] | None = None) -> Any:
+    """A design, or a fit whose outputs get these names if there are any."""
     try:
-        receipt = dict(json.loads((experiment / RECEIPT).read_bytes()))
-    except (OSError, ValueError):
-        return {}
+        loaded = ms.load(path)
+    except (ValueError, FileNotFoundError) as error:
+        cause = str(error).partition(" Copy it again")[0]
+        raise ValueError(f"{cause} Delete {path} and run the same command again.") from None
+    if not output_names or not isinstance(loaded, ms.Surrogate):
+        return loaded
+    try:
+        return loaded.renamed(output_names)
+    except ValueError as error:
+        raise ValueError(f"{error} Correct output_names; no run is repeated.") from None
+
+
+def receipt_of(experiment: Path) -> Record:
+    """The pilot's receipt. It is empty if there is none, or one from before format 2."""
+    receipt = read_record(experiment / RECEIPT)
     return receipt if "series" in receipt else {}
 
 
@@ -38,7 +50,7 @@ def write_receipt(experiment: Path, runs: Runs, reads: dict[str, str | None]) ->
     """Name the experiment's runs, and what the simulator read as it was imported."""
     store = "/".join(runs.store.parts[-3:])
     receipt = {"format_version": 2, "store": store, "series": runs.series, "reads": reads}
-    write_atomically(experiment / RECEIPT, json.dumps(receipt).encode())
+    write_record(experiment / RECEIPT, receipt)
 
 
 def runs_of(experiment: Path) -> Runs:
@@ -62,8 +74,8 @@ def finished_runs(experiment: Path, design: "ms.Design") -> Runs:
 
 def inputs_of(job: Job) -> Any:
     """The inputs that a job's params describe."""
-    described, correlation = json.loads(job.params["inputs"]), job.params["correlation"] or None
-    return ms.Design.from_inputs(described, job.params["budget"], correlation=correlation).inputs
+    described, correlation = json.loads(job.inputs), job.correlation or None
+    return ms.Design.from_inputs(described, job.budget, correlation=correlation).inputs
 
 
 def is_due(pilot: Job, budget: int) -> bool:
@@ -73,7 +85,7 @@ def is_due(pilot: Job, budget: int) -> bool:
     the pilot can read the code that was vouched for. If the simulator reads what cannot be seen,
     its runs are checked before others are added to them.
     """
-    experiment, home = experiment_of(pilot), pilot.params["function"].home
+    experiment, home = experiment_of(pilot), pilot.function.home
     receipt = receipt_of(experiment)
     if not receipt:
         return False
@@ -83,7 +95,7 @@ def is_due(pilot: Job, budget: int) -> bool:
 
 def carry_over(pilot: Job, old: Source) -> None:
     """Let the runs that the pilot chose for an earlier simulator count for the present one."""
-    experiment, new = experiment_of(pilot), pilot.params["function"]
+    experiment, new = experiment_of(pilot), pilot.function
     receipt, store = receipt_of(experiment), shelves.latest_edition(experiment.parents[1], old, TOP)
     for runs in [runs_of(experiment)] if receipt else reversed(Runs.all(store)):
         if runs.vouch(new.digest, inputs_of(pilot), new.home):

@@ -13,6 +13,11 @@ VENV = ROOT / ".venv-lowest"
 EXTRAS = "sklearn", "plot", "dev"  # what the library's tests use
 
 
+def read_project() -> Any:
+    """The table `project` of pyproject.toml."""
+    return tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
 def pins(project: dict[str, Any]) -> list[str]:
     """Exactly the floors, so that one which cannot be installed with the others is an error."""
     extras = (each for name in EXTRAS for each in project["optional-dependencies"][name])
@@ -21,7 +26,7 @@ def pins(project: dict[str, Any]) -> list[str]:
 
 def run(pytest: list[str]) -> int:
     """Bring the environment to the floors, and run Python there with the arguments `pytest`."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    project = read_project()
     version = project["requires-python"].removeprefix(">=")
     oldest = sys.executable if sys.version.startswith(version) else shutil.which(f"python{version}")
     if not oldest:

@@ -2,16 +2,14 @@
 
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
-from workflow.sources import ROOT
+from .lowest import read_project
 
 
 def requirements(name: str) -> list[str]:
     """The pins of the extra `peers`, or that of one package among them."""
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    pins = project["optional-dependencies"]["peers"]
+    pins = read_project()["optional-dependencies"]["peers"]
     return [pin for pin in pins if name == "peers" or pin.lower().startswith(name)]
 
 

@@ -4,6 +4,7 @@ import ast
 import os
 import sys
 from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 
 from multishift.watching import files_of
@@ -118,13 +119,12 @@ def _folder_of(module: str, folders: list[Path]) -> Path:
             return folder
     # It may be compiled, or in a package that is installed as editable.
     top = module.partition(".")[0]
-    for finder in sys.meta_path if top.isidentifier() else ():
-        spec = finder.find_spec(top, None)
-        if spec and spec.origin and spec.has_location:
-            origin = Path(spec.origin)
-            folder = origin.parents[origin.name == "__init__.py"]
-            if module_file(module, (folder,)) or any(folder.glob(module.replace(".", "/") + ".*")):
-                return folder
+    spec = find_spec(top) if top.isidentifier() else None
+    if spec and spec.origin and spec.has_location:
+        origin = Path(spec.origin)
+        folder = origin.parents[origin.name == "__init__.py"]
+        if module_file(module, (folder,)) or any(folder.glob(module.replace(".", "/") + ".*")):
+            return folder
     raise ValueError(
         f"there is no module {module!r}. Put it beside the config, or install it with "
         ".venv/bin/pip."

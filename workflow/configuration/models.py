@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from . import values as v
-from .reading import ConfigError, blaming, suggestion
+from .reading import ConfigError, Keys, blaming, suggestion
 
 Checked = TypeVar("Checked")
 
@@ -35,7 +35,7 @@ class Costly(Strict):
     threads: Annotated[int, v.whole(1, 4096)] | None = None
 
     @property
-    def cost(self) -> dict[str, Any]:
+    def cost(self) -> Keys:
         """What the user states about one run. It sizes the jobs, and changes no value."""
         return {"run_seconds": self.runtime, "run_mb": self.memory, "run_threads": self.threads}
 
@@ -50,9 +50,7 @@ def require_keys(raw: Any, keys: Collection[str]) -> None:
             raise ConfigError(f"{key}: unknown key. {hint}")
 
 
-def entries(
-    raw: dict[str, Any], key: str, check: Callable[[str, Any], Checked]
-) -> dict[str, Checked]:
+def entries(raw: Keys, key: str, check: Callable[[str, Any], Checked]) -> dict[str, Checked]:
     """Check each named entry under `key`, in the order of the names."""
     given = raw.get(key)
     if not isinstance(given, dict) or not given:

@@ -7,14 +7,14 @@ from typing import Any
 
 from workflow.sources import ROOT
 
-from .reading import apply_overrides, overrule, read_config
+from .reading import Keys, apply_overrides, overrule, read_config
 from .schema import SHARED, Config, validate
 
 PAPER = ROOT / "config" / "paper.yaml"
 # `./run` starts Snakemake in its own process, and leaves here the checked "config", the study's
 # "folder", and whether the run is "local". Snakemake's own --configfile and --config mangle much of
 # what people type.
-LAUNCH: dict[str, Any] = {}
+LAUNCH: Keys = {}
 
 
 def from_file(path: Path = PAPER, overrides: Sequence[str] = ()) -> Config:
@@ -22,9 +22,7 @@ def from_file(path: Path = PAPER, overrides: Sequence[str] = ()) -> Config:
     return validate(apply_overrides(read_config(path), list(overrides)), path)
 
 
-def from_snakemake(
-    config: dict[str, Any], files: Sequence[str | Path], typed: Mapping[str, Any]
-) -> Config:
+def from_snakemake(config: Keys, files: Sequence[str | Path], typed: Mapping[str, Any]) -> Config:
     """The config in Snakemake's `config`, into which it has merged `files` and what was `typed`.
 
     A config of its own inherits nothing. Loose keys, as from --config alone, change the paper's.

@@ -8,6 +8,8 @@ from typing import Any
 
 from multishift.io import parse_yaml, read_text
 
+Keys = dict[str, Any]  # a mapping of a config, as it was typed or once it is checked
+
 
 class ConfigError(ValueError):
     """A fault in a config or a command line, with a message that is enough to mend it."""
@@ -34,7 +36,7 @@ def suggestion(word: str, options: Collection[str]) -> str:
     return f"{hint}Choose from: {', '.join(options)}."
 
 
-def read_config(path: Path) -> dict[str, Any]:
+def read_config(path: Path) -> Keys:
     """The mapping in a YAML or JSON file."""
     try:
         with blaming("Cannot read the config"):
@@ -46,7 +48,7 @@ def read_config(path: Path) -> dict[str, Any]:
     return content
 
 
-def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, Any]:
+def apply_overrides(config: Keys, overrides: list[str]) -> Keys:
     """Set each dotted KEY=VALUE in place. A key at the top beats the experiments' own."""
     seen = set()
     for override in sorted(overrides, key=lambda text: text.partition("=")[0].count(".")):
@@ -71,13 +73,13 @@ def apply_overrides(config: dict[str, Any], overrides: list[str]) -> dict[str, A
     return config
 
 
-def overrule(config: dict[str, Any], key: str) -> None:
+def overrule(config: Keys, key: str) -> None:
     """Let a key at the top beat the experiments' own."""
     for experiment in _experiments(config).values():
         if isinstance(experiment, dict):
             experiment.pop(key, None)
 
 
-def _experiments(config: dict[str, Any]) -> dict[str, Any]:
+def _experiments(config: Keys) -> Keys:
     experiments = config.get("experiments")
     return experiments if isinstance(experiments, dict) else {}

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 import multishift as ms
 from multishift.watching import files_of
@@ -10,7 +9,7 @@ from workflow.artifacts.migrations import code_by_full_path
 from workflow.sources import Source
 
 from .functions import data_files, package_files, scan_function
-from .reading import ConfigError
+from .reading import ConfigError, Keys
 from .schema import Config
 from .values import slug
 
@@ -44,7 +43,7 @@ def scan(config: Config) -> dict[str, Source]:
     return sources
 
 
-def _scan_program(arguments: dict[str, Any], base: Path) -> Source:
+def _scan_program(arguments: Keys, base: Path) -> Source:
     """A program with its files. A Python script among them brings the neighbours it imports."""
     program = ms.Program(**arguments, folder=base)
     read = program.files() | files_of(code_by_full_path(program), base)

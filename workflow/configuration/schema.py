@@ -15,7 +15,7 @@ from . import values as v
 from .feasibility import check_point
 from .functions import KNOWN_NORMS, SEPARATOR, data_files, is_built_in, locate
 from .models import Costly, Strict, entries, explained, require_keys
-from .reading import ConfigError, blaming, read_config
+from .reading import ConfigError, Keys, blaming, read_config
 from .surrogates import NOTEBOOKS, TABLES, Surrogate, check_surrogate, is_surrogate
 
 # For each kind of experiment, its figures: the end of the default name, and the notebook.
@@ -69,7 +69,7 @@ class Experiment(Costly):
         """The function's norm as None, "exact", or pairs of d and a number."""
         if not isinstance(self.norm, list):
             return self.norm
-        return [[d, norm] for d, norm in zip(self.d, self.norm * len(self.d), strict=False)]
+        return list(zip(self.d, self.norm * len(self.d), strict=False))
 
     def serves(self, other: "Experiment") -> bool:
         """Whether its stages are the other's at every point of both, but for more replicates."""
@@ -195,7 +195,7 @@ SAMPLING = (
 )
 
 
-def validate(raw: dict[str, Any], path: Path) -> Config:
+def validate(raw: Keys, path: Path) -> Config:
     """Check the content of the config file `path`, and fill in the defaults."""
     require_keys(raw, STUDY_KEYS + SHARED)
     base = path.parent.resolve()
@@ -247,7 +247,7 @@ def validate(raw: dict[str, Any], path: Path) -> Config:
     return config
 
 
-def _reused(raw: dict[str, Any], base: Path) -> Config | None:
+def _reused(raw: Keys, base: Path) -> Config | None:
     name = raw.get("reuse")
     if name is None:
         return None
@@ -264,7 +264,7 @@ def _reused(raw: dict[str, Any], base: Path) -> Config | None:
         raise ConfigError(f"reuse: {name}: {error}") from None
 
 
-def _experiment(name: str, raw: Any, shared: dict[str, Any], base: Path) -> Experiment | None:
+def _experiment(name: str, raw: Any, shared: Keys, base: Path) -> Experiment | None:
     """The checked experiment on a grid, or None for an optional one that is impossible."""
     foreign = raw.keys() - Experiment.model_fields.keys()
     if foreign:

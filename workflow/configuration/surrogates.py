@@ -12,7 +12,7 @@ from multishift import io
 from . import values as v
 from .functions import data_files, locate
 from .models import Costly
-from .reading import ConfigError, blaming, suggestion
+from .reading import ConfigError, Keys, blaming, suggestion
 
 NOTEBOOKS = {part: f"surrogate_{part}" for part in ("convergence", "sobol", "effects")}
 TABLES = ("sobol", "values", "tails")  # the ends of its tables' names, beside the one with its own
@@ -74,17 +74,17 @@ class Surrogate(Costly):
         return bool(self.quantiles) or (self.below, self.above) != (None, None)
 
     @property
-    def cost(self) -> dict[str, Any]:
+    def cost(self) -> Keys:
         """What is stated about one run, with the two keys that say how it is made."""
         return super().cost | {"timeout": self.timeout, "batch": self.batch}
 
     @property
-    def program(self) -> dict[str, Any] | None:
+    def program(self) -> Keys | None:
         """The arguments of `Program` but for its folder, or None for a function."""
         return self.model_dump(include={*_OF_PROGRAMS, "depends"}) if self.command else None
 
 
-def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
+def is_surrogate(raw: Keys, shared: Keys) -> bool:
     """Whether an experiment is a surrogate, by its own keys or else by those at the top."""
     if "kind" in raw:
         return str(raw["kind"]).lower() == "surrogate"
@@ -98,9 +98,7 @@ def is_surrogate(raw: dict[str, Any], shared: dict[str, Any]) -> bool:
     return False
 
 
-def check_surrogate(
-    name: str, raw: dict[str, Any], shared: dict[str, Any], base: Path
-) -> Surrogate:
+def check_surrogate(name: str, raw: Keys, shared: Keys, base: Path) -> Surrogate:
     """Check a surrogate's keys and files, and fill in the defaults."""
     foreign = raw.keys() - Surrogate.model_fields.keys()
     if foreign:
@@ -174,7 +172,7 @@ def _check_limits(surrogate: Surrogate) -> None:
                 raise ConfigError(f"{key}: {name!r} is not an output. {suggestion(name, names)}")
 
 
-def _merged(raw: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+def _merged(raw: Keys, shared: Keys) -> Keys:
     """Keys at the top that belong to the other sort of simulator are ignored."""
     sorts = "command", "function"
     chosen = list(filter(raw.get, sorts)) or list(filter(shared.get, sorts))

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, ByteSize, TypeAdapter
 from multishift import Space
 from multishift.io import parse_number, parse_seconds
 
-from .reading import suggestion
+from .reading import Keys, suggestion
 
 
 def number(value: Any) -> float:
@@ -112,7 +112,7 @@ def norm(value: Any) -> str | list[float]:
         ) from None
 
 
-def _weights(value: Any) -> dict[str, Any]:
+def _weights(value: Any) -> Keys:
     """One of {list}, {geometric, first} and {algebraic, first}."""
     if re.fullmatch(r"0,\d+", str(value)):
         raise ValueError(f"write {value} with a decimal point.")
@@ -130,7 +130,7 @@ def _weights(value: Any) -> dict[str, Any]:
     )
 
 
-def expand_weights(weights: dict[str, Any] | None, d: int) -> list[float]:
+def expand_weights(weights: Keys | None, d: int) -> list[float]:
     """gamma_1, ..., gamma_d, to 15 digits so that every platform's `pow` gives the same."""
     try:
         if weights is None:
@@ -227,6 +227,6 @@ Fractions = Annotated[list[Fraction], BeforeValidator(lambda value: listed(value
 Interval = list[Annotated[float, BeforeValidator(number)]]
 Limits = Annotated[float | dict[str, float], BeforeValidator(_limits)] | None
 Alpha = Annotated[float, BeforeValidator(lambda value: Space(1, number(value)).alpha)]
-Weights = Annotated[dict[str, Any], BeforeValidator(_weights)] | None
+Weights = Annotated[Keys, BeforeValidator(_weights)] | None
 Seconds = Annotated[float, BeforeValidator(lambda value: parse_seconds(str(value)))]
 Megabytes = Annotated[float, BeforeValidator(_megabytes)]

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from scipy.special import comb, zeta
 
+from multishift import Space
 from multishift._method.frequencies.tails import Factor, log_sum_outside
-from multishift._method.space.space import Space
 from workflow.arrays import Array
 
 

@@ -2,23 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 
+from multishift import Space
 from multishift._method.frequencies.ranking import cheapest
 from multishift._method.sampling.sampling import Nodes
 from multishift._method.series.series import CosineFold, Series
 from multishift._method.space.box import Box
 from multishift._method.space.indices import IndexSet
-from multishift._method.space.space import Space
 from workflow.arrays import Array, Function
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(NamedTuple):
     """What a method is told about a function on the unit cube."""
 
     space: Space

@@ -4,40 +4,28 @@ All lattices share one integer vector z that gives each frequency its own k . z.
 primes, each of which frees at least half of the unknowns that are still aliased.
 """
 
-import itertools
-import operator
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from multishift._method.primes import primes_from
 from multishift._method.space.indices import IndexSet
+from workflow.arrays import Array
 
 from .common import Case, Setting
-from .multiple_lattices import Lattices, alias_free, fit, most_frequencies, unknowns
+from .multiple_lattices import Lattices, cover, fit, most_frequencies
 
 
-def separating_vector(frequencies: IndexSet) -> list[int]:
+def separating_vector(frequencies: IndexSet) -> Array:
     """The place values of a number whose digits are the k_j. They may be past 64 bits."""
     digits = (2 * frequencies.extent[:-1] + 1).tolist()
-    return list(itertools.accumulate(digits, operator.mul, initial=1))
+    return np.cumprod([1, *digits], dtype=object)
 
 
 def halve(case: Case, frequencies: IndexSet) -> Lattices:
     """Each lattice that frees half of the unknowns, from a size of the number of frequencies."""
-    z, unknown = separating_vector(frequencies), unknowns(case, frequencies)
-    waiting = np.ones(unknown.max() + 1, dtype=bool)
-    lattices: Lattices = []
-    primes = primes_from(len(frequencies))
-    while waiting.any():
-        p = next(primes)
-        g = np.array([component % p for component in z])
-        freed = waiting & (np.bincount(unknown, alias_free(frequencies, p, g)[1]) > 0)
-        if 2 * freed.sum() >= waiting.sum():
-            lattices.append((p, g))
-            waiting &= ~freed
-    return lattices
+    z = separating_vector(frequencies)[None]
+    return cover(case, frequencies, len(frequencies), lambda p: (z % p).astype(int), share=0.5)
 
 
 def deterministic_lattices(case: Case, samples: int) -> Iterator[Setting]:

@@ -37,26 +37,45 @@ def alias_free(frequencies: IndexSet, N: int, g: Array) -> tuple[Array, Array]:
     return residues, np.bincount(residues)[residues] == 1
 
 
-def unknowns(case: Case, frequencies: IndexSet) -> Array:
-    """The number of the coefficient that each frequency gives."""
-    return CosineFold(frequencies).target if case.basis == "cosine" else np.arange(len(frequencies))
+def cover(
+    case: Case, frequencies: IndexSet, smallest: int, vectors: Callable[[int], Array], share: float
+) -> Lattices:
+    """Lattices of rising prime sizes, until each unknown is alias-free on one.
+
+    Args:
+        vectors: The generating vectors for a size. The one that frees the most unknowns is taken.
+        share: The part of the unknowns still aliased that a lattice must free to be kept.
+    """
+    # The number of the coefficient that each frequency gives.
+    unknown = (
+        CosineFold(frequencies).target if case.basis == "cosine" else np.arange(len(frequencies))
+    )
+    waiting = np.ones(unknown.max() + 1, dtype=bool)
+    lattices: Lattices = []
+    sizes = primes_from(smallest)
+    while waiting.any():
+        N = next(sizes)
+        tried = (
+            (g, waiting & (np.bincount(unknown, alias_free(frequencies, N, g)[1]) > 0))
+            for g in vectors(N)
+        )
+        g, freed = max(tried, key=lambda pair: pair[1].sum())
+        if freed.sum() >= max(1, share * waiting.sum()):
+            lattices.append((N, g))
+            waiting &= ~freed
+    return lattices
 
 
 def choose_lattices(case: Case, frequencies: IndexSet, oversampling: int) -> Lattices:
     """Greedily: each new lattice frees the most of the unknowns that are still aliased."""
-    unknown = unknowns(case, frequencies)
-    waiting = np.ones(unknown.max() + 1, dtype=bool)
-    lattices: Lattices = []
-    sizes = primes_from(max(oversampling * len(frequencies), 2 * frequencies.extent.max() + 1, 3))
-    while waiting.any():
-        N = next(sizes)
-        draws = 1 + (random.uniform((DRAWS, case.space.d), case.seed, N) * (N - 1)).astype(int)
-        freed = (np.bincount(unknown, alias_free(frequencies, N, g)[1]) > 0 for g in draws)
-        g, free = max(zip(draws, freed, strict=True), key=lambda pair: np.sum(pair[1] & waiting))
-        if (free & waiting).any():
-            lattices.append((N, g))
-            waiting &= ~free
-    return lattices
+
+    def draws(N: int) -> Array:
+        return np.asarray(
+            (random.uniform((DRAWS, case.space.d), case.seed, N) * (N - 1)).astype(int) + 1
+        )
+
+    smallest = max(oversampling * len(frequencies), 2 * frequencies.extent.max() + 1, 3)
+    return cover(case, frequencies, smallest, draws, share=0)
 
 
 def fit(case: Case, count: int, choose: Chooser, f: Function) -> Series:

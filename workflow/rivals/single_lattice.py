@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from multishift._method.lattice.cbc import cbc
+from multishift import cbc
 from multishift._method.primes import previous_prime
 from multishift._method.series.series import Series
 from workflow.arrays import Function

@@ -19,18 +19,14 @@ rule sample:
     threads: study.sized("sample", needs.threads)
     resources:
         **estimates("sample"),
-        cpus_per_task=study.sized("sample", needs.cpus),
         bulky=study.sized("sample", needs.bulky),
     params:
-        script=code("workflow/scripts/sample.py"),
+        **keys(experiment, "vectorized", "basis", "replicates"),
         function=function("function"),
-        vectorized=setting("vectorized"),
-        basis=setting("basis"),
         bounds=bounds,
-        replicates=setting("replicates"),
         seed=seed("delta"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule reconstruct:
@@ -52,12 +48,10 @@ rule reconstruct:
         **estimates("reconstruct"),
         bulky=study.sized("reconstruct", needs.bulky),
     params:
-        script=code("workflow/scripts/reconstruct.py"),
-        basis=setting("basis"),
+        **keys(experiment, "basis", "replicates"),
         bounds=bounds,
-        replicates=setting("replicates"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule probe:
@@ -73,17 +67,14 @@ rule probe:
     threads: study.sized("probe", needs.threads)
     resources:
         **estimates("probe"),
-        cpus_per_task=study.sized("probe", needs.cpus),
     params:
-        script=code("workflow/scripts/probe.py"),
+        **keys(experiment, "vectorized", "basis"),
         function=function("function"),
         solution=function("solution"),
-        vectorized=setting("vectorized"),
-        basis=setting("basis"),
         bounds=bounds,
         test_points=probe_size,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule errors:
@@ -101,10 +92,9 @@ rule errors:
     resources:
         **estimates("errors"),
     params:
-        script=code("workflow/scripts/errors.py"),
         basis=setting("basis"),
         bounds=bounds,
         solution=function("solution"),
         test_points=test_points,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)

@@ -40,15 +40,12 @@ wildcard_constraints:
     N=NUMBER,
 
 
-def among(table, key):
-    if key not in table:
-        raise WorkflowError(f"The config has no {key}. It has: {', '.join(map(str, table))}.")
-    return table[key]
-
-
 def listed(key, value, values):
     """The number in a wildcard, if the config's `key` has it among its `values`."""
-    return among({f"{key} = {n}": n for n in values}, f"{key} = {value}")
+    if int(value) not in values:
+        known = ", ".join(f"{key} = {n}" for n in values)
+        raise WorkflowError(f"The config has no {key} = {value}. It has: {known}.")
+    return int(value)
 
 
 def code(path):
@@ -59,11 +56,19 @@ def code(path):
 
 
 def estimates(rule):
-    """The memory and run time of a rule's jobs, from workflow/study/resources.py."""
-    return {
+    """The memory, run time and cores of a rule's jobs, from workflow/study/resources.py."""
+    resources = {
         "mem_mb": study.growing(rule, needs.memory_mb),
         "runtime": study.growing(rule, needs.runtime_minutes),
     }
+    if rule in needs.CALLING:
+        resources["cpus_per_task"] = study.sized(rule, needs.cpus)
+    return resources
+
+
+def is_forced(pattern):
+    """Whether --forcerun names a rule or a file that matches."""
+    return any(re.search(pattern, str(word)) for word in workflow.dag_settings.forcerun)
 
 
 def by_size(rule):
@@ -82,8 +87,14 @@ def experiment(wildcards):
     return grid
 
 
-def setting(key):
-    return lambda wildcards: getattr(experiment(wildcards), key)
+def setting(key, lookup=experiment):
+    """A key of the part of the config that `lookup` finds from a job's wildcards."""
+    return lambda wildcards: getattr(lookup(wildcards), key)
+
+
+def keys(lookup, *names):
+    """Some keys of a part of the config, as params of the same names."""
+    return {name: setting(name, lookup) for name in names}
 
 
 def function(key):
@@ -172,6 +183,11 @@ TABLES, FIGURES = (
 
 def notebook(product):
     return code(f"notebooks/{product.notebook or product.title}.ipynb")
+
+
+def csv_table(name):
+    """The CSV file of a table, which Snakemake's own report lists too."""
+    return report(f"{RESULTS}/tables/{name}.csv", category="Tables", labels={"table": name})
 
 
 def files_of(target):

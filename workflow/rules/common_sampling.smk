@@ -19,7 +19,7 @@ def test_points(wildcards):
 
 def probe_size(wildcards):
     grid = experiment(wildcards)
-    sizes = [test_size(grid, N) for N in grid.N if grid.function]
+    sizes = sorted({test_size(grid, N) for N in grid.N if grid.function})
     return listed("test_points", wildcards.points, sizes)
 
 
@@ -42,9 +42,7 @@ def group_or(rule, costly):
 
 def probe_is_due(job):
     """To force the sampling says that the function has changed, also at the test points."""
-    words = map(str, workflow.dag_settings.forcerun)
-    forced = any(re.search(r"(^|_)sample$|/samples/?$", word) for word in words)
-    return forced or reads.have_changed(job)
+    return is_forced(r"(^|_)sample$|/samples/?$") or reads.have_changed(job)
 
 
 def calling_jobs():

@@ -4,30 +4,23 @@ from workflow.artifacts import stores
 MODEL = f"{RESULTS}/experiments/{{name}}"
 STAGE = f"{MODEL}/n{{budget}}"
 BATCH = f"{STAGE}/batches/{{part}}_of_{{parts}}.json"
-OF_SURROGATES = {"name": one_of(SURROGATES)} | dict.fromkeys(
-    ["budget", "part", "parts"], r"[1-9]\d*"
-)
+OF_SURROGATES = dict(name=one_of(SURROGATES), budget=NUMBER, part=NUMBER, parts=NUMBER)
 
 
 def model(wildcards):
-    return study.config.surrogates[among(SURROGATES, wildcards.name)]
-
-
-def key(name):
-    return lambda wildcards: getattr(model(wildcards), name)
+    return study.config.surrogates[SURROGATES[wildcards.name]]
 
 
 def simulator(wildcards):
     """The function or program, with the digest of its code and data."""
-    return study.sources[key_of(among(SURROGATES, wildcards.name))]
+    return study.sources[key_of(SURROGATES[wildcards.name])]
 
 
 def pilot_is_due(job):
     """To force the batches is to begin a new store, which the pilot must then choose."""
-    forced = map(str, workflow.dag_settings.forcerun)
     name = SURROGATES[Path(job.output["receipt"]).parent.name]
     largest = study.config.surrogates[name].sizes[-1]
-    return any(re.search(r"(^|_)simulate$", word) for word in forced) or stores.is_due(job, largest)
+    return is_forced(r"(^|_)simulate$") or stores.is_due(job, largest)
 
 
 def stages(wildcards):
@@ -38,7 +31,7 @@ def stages(wildcards):
 
 
 def budget(wildcards):
-    return among({f"budget = {n}": n for n in stages(wildcards)}, f"budget = {wildcards.budget}")
+    return listed("budget", wildcards.budget, stages(wildcards))
 
 
 def budget_before(wildcards):

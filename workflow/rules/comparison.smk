@@ -20,19 +20,16 @@ rule compare:
     resources:
         **estimates("compare"),
     params:
-        script=code("workflow/scripts/compare.py"),
+        **keys(problem, "basis", "alpha"),
+        **keys(lambda w: section("comparison"), "budgets", "test_points"),
         rival=lambda w: code(f"workflow/rivals/{METHODS[w.method][0]}.py"),
         method="{method}",
         problem=lambda w: PROBLEMS[w.problem],
         function=lambda w: study.sources[problem(w).function],
-        basis=lambda w: problem(w).basis,
-        alpha=lambda w: problem(w).alpha,
         gamma=lambda w: expand_weights(problem(w).weights, int(w.d)),
-        budgets=lambda w: section("comparison").budgets,
-        test_points=lambda w: section("comparison").test_points,
         seed=seed("comparison"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule comparison_summary:
@@ -54,7 +51,7 @@ rule comparison_summary:
         kind="comparison",
         note="" if "sparse_grid" in RIVALS else NO_TASMANIAN,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule compact_summary:
@@ -76,4 +73,4 @@ rule compact_summary:
         kind="shift_counts",
         t=lambda w: counting_experiment()[1].t,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)

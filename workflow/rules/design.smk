@@ -15,11 +15,10 @@ rule cbc:
     resources:
         **estimates("cbc"),
     params:
-        script=code("workflow/scripts/cbc.py"),
         alpha=setting("alpha"),
         gamma=weights,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule frequencies:
@@ -37,76 +36,44 @@ rule frequencies:
     resources:
         **estimates("frequencies"),
     params:
-        script=code("workflow/scripts/frequencies.py"),
         M=setting("M"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
-rule shifts:
-    """Deterministic shifts and their certificates."""
-    input:
-        settings=study.settings("shifts"),
-        frequencies=f"{POINT}/frequencies.nc",
-    output:
-        shifts=f"{POINT}/shifts.nc",
-    log:
-        f"{LOGS}/shifts/{LABEL}.log",
-    priority: largest_sampling_first
-    group:
-        by_size("shifts")
-    resources:
-        **estimates("shifts"),
-    params:
-        script=code("workflow/scripts/shifts.py"),
-        t=setting("t"),
-        strategies=strategies("adaptive", "polynomial", "single", "multi"),
-    run:
-        study.run(input, output, params, wildcards, threads, log)
+# The three rules that choose shifts differ only in these params.
+SHIFT_RULES = {
+    # The paper's deterministic shifts.
+    "shifts": {"strategies": strategies("adaptive", "polynomial", "single", "multi")},
+    # Random shifts.
+    "baselines": {"strategies": strategies(*RANDOM_STRATEGIES), "seed": seed("shifts")},
+    # Compact shifts, to set beside the paper's.
+    "compact": {"strategies": ["compact"], "script": code("workflow/scripts/shifts.py")},
+}
 
+for stage, choice in SHIFT_RULES.items():
 
-rule baselines:
-    """Random shifts and their certificates."""
-    input:
-        settings=study.settings("baselines"),
-        frequencies=f"{POINT}/frequencies.nc",
-    output:
-        shifts=f"{POINT}/baselines.nc",
-    log:
-        f"{LOGS}/baselines/{LABEL}.log",
-    priority: largest_sampling_first
-    group:
-        by_size("baselines")
-    resources:
-        **estimates("baselines"),
-    params:
-        script=code("workflow/scripts/baselines.py"),
-        t=setting("t"),
-        strategies=strategies(*RANDOM_STRATEGIES),
-        seed=seed("shifts"),
-    run:
-        study.run(input, output, params, wildcards, threads, log)
-
-
-rule compact:
-    """Compact shifts, to set beside the paper's."""
-    input:
-        settings=study.settings("compact"),
-        frequencies=f"{POINT}/frequencies.nc",
-    output:
-        shifts=f"{POINT}/compact.nc",
-    log:
-        f"{LOGS}/compact/{LABEL}.log",
-    group:
-        by_size("compact")
-    resources:
-        **estimates("compact"),
-    params:
-        script=code("workflow/scripts/shifts.py"),
-        t=setting("t"),
-        strategies=["compact"],
-    run:
-        study.run(input, output, params, wildcards, threads, log)
+    rule:
+        """Shifts and their certificates."""
+        name:
+            stage
+        input:
+            settings=study.settings(stage),
+            frequencies=f"{POINT}/frequencies.nc",
+        output:
+            shifts=f"{POINT}/{stage}.nc",
+        log:
+            f"{LOGS}/{stage}/{LABEL}.log",
+        priority: largest_sampling_first
+        group:
+            by_size(stage)
+        resources:
+            **estimates(stage),
+        params:
+            **choice,
+            t=setting("t"),
+        run:
+            study.run(log, threads)
 
 
 rule lemmas:
@@ -124,9 +91,8 @@ rule lemmas:
     resources:
         **estimates("lemmas"),
     params:
-        script=code("workflow/scripts/lemmas.py"),
         sizes=setting("N"),
         t=setting("t"),
         seed=seed("lemmas"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)

@@ -15,21 +15,14 @@ rule summary:
     resources:
         **estimates("summary"),
     params:
-        script=code("workflow/scripts/summary.py"),
+        **keys(experiment, "kind", "alpha", "t", "M", "strategy", "basis", "bounds"),
         name=lambda wildcards: EXPERIMENTS[wildcards.name],
-        kind=setting("kind"),
-        alpha=setting("alpha"),
         gamma=weights,
-        t=setting("t"),
-        M=setting("M"),
-        strategy=setting("strategy"),
-        basis=setting("basis"),
-        bounds=setting("bounds"),
         target=lambda wildcards: getattr(function("function")(wildcards), "name", ""),
         solution=lambda wildcards: getattr(function("solution")(wildcards), "name", ""),
         norm=setting("norms"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule table:
@@ -38,9 +31,7 @@ rule table:
         settings=study.settings("table"),
         summaries=lambda w: TABLES[w.table].summaries,
     output:
-        csv=report(
-            f"{RESULTS}/tables/{{table}}.csv", category="Tables", labels={"table": "{table}"}
-        ),
+        csv=csv_table("{table}"),
         tex=f"{RESULTS}/tables/{{table}}.tex",
     log:
         f"{LOGS}/table/{{table}}.log",
@@ -54,7 +45,7 @@ rule table:
         script=code("workflow/scripts/notebook.py"),
         notebook=lambda w: notebook(TABLES[w.table]),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule figure:
@@ -79,7 +70,7 @@ rule figure:
         script=code("workflow/scripts/notebook.py"),
         notebook=lambda w: notebook(FIGURES[w.figure]),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule report:
@@ -105,12 +96,11 @@ rule report:
     resources:
         **estimates("report"),
     params:
-        script=code("workflow/scripts/report.py"),
         template=code("workflow/scripts/report.html.j2"),
         study=lambda wildcards: study.config.study,
         titles=lambda wildcards: {"tables": SHOWN_TABLES, "figures": SHOWN_FIGURES},
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 # A target for each product by its name, such as figure_1 or table_claims.

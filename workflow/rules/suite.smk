@@ -17,7 +17,6 @@ rule suite_trial:
     resources:
         **estimates("suite_trial"),
     params:
-        script=code("workflow/scripts/suite_trial.py"),
         module=lambda w: code(f"workflow/suite/{SUITE_METHODS[w.fitter].module}.py"),
         method="{fitter}",
         case=lambda w: CASES[w.case],
@@ -25,7 +24,7 @@ rule suite_trial:
         budget=suite_budget,
         test_points=lambda w: section("suite").test_points,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule suite_summary:
@@ -42,7 +41,6 @@ rule suite_summary:
     resources:
         **estimates("suite_summary"),
     params:
-        script=code("workflow/scripts/suite_summary.py"),
         note=lambda w: left_out(section("suite").methods),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)

@@ -15,20 +15,13 @@ rule pilot:
     priority: 2**31
     threads: study.sized("pilot", needs.threads)
     resources:
-        cpus_per_task=study.sized("pilot", needs.cpus),
-        mem_mb=study.growing("pilot", needs.memory_mb),
-        runtime=study.growing("pilot", needs.runtime_minutes),
+        **estimates("pilot"),
     params:
-        script=code("workflow/scripts/pilot.py"),
+        **keys(model, "depends", "program", "vectorized", "inputs", "correlation"),
         function=simulator,
-        depends=key("depends"),
-        program=key("program"),
-        vectorized=key("vectorized"),
-        inputs=key("inputs"),
-        correlation=key("correlation"),
         budget=lambda w: model(w).sizes[0],
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule design:
@@ -47,15 +40,12 @@ rule design:
     priority: 2**31
     localrule: True
     params:
-        script=code("workflow/scripts/design.py"),
+        **keys(model, "inputs", "correlation", "threshold"),
         function=simulator,
-        inputs=key("inputs"),
-        correlation=key("correlation"),
-        threshold=key("threshold"),
         output_names=lambda w: isinstance(model(w).threshold, dict) and model(w).output_names,
         budget=budget,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule simulate:
@@ -73,22 +63,17 @@ rule simulate:
     priority: lambda wildcards: 2**30 - int(wildcards.budget)
     threads: study.sized("simulate", needs.threads)
     resources:
-        cpus_per_task=study.sized("simulate", needs.cpus),
-        mem_mb=study.growing("simulate", needs.memory_mb),
-        runtime=study.growing("simulate", needs.runtime_minutes),
+        **estimates("simulate"),
     params:
-        script=code("workflow/scripts/simulate.py"),
+        **keys(model, "program", "vectorized", "retries"),
         function=simulator,
-        program=key("program"),
-        vectorized=key("vectorized"),
-        retries=key("retries"),
         timeout=lambda w: model(w).cost["timeout"],
         before=budget_before,
         budget=budget,
         part=batch,
         parts=lambda w: int(w.parts),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule learn:
@@ -105,17 +90,13 @@ rule learn:
         **OF_SURROGATES,
     priority: 2**31
     resources:
-        mem_mb=study.growing("learn", needs.memory_mb),
-        runtime=study.growing("learn", needs.runtime_minutes),
+        **estimates("learn"),
     params:
-        script=code("workflow/scripts/learn.py"),
+        **keys(model, "keep_outliers", "model", "transform"),
         function=simulator,
-        keep_outliers=key("keep_outliers"),
-        model=key("model"),
-        transform=key("transform"),
         budget=budget,
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule surrogate_summary:
@@ -126,11 +107,7 @@ rule surrogate_summary:
     output:
         summary=f"{RESULTS}/summaries/{{name}}.nc",
         fit=f"{MODEL}/fit.nc",
-        runs=report(
-            f"{RESULTS}/tables/{{name}}_values.csv",
-            category="Tables",
-            labels={"table": "{name}_values"},
-        ),
+        runs=csv_table("{name}_values"),
     log:
         f"{LOGS}/surrogate_summary/{{name}}.log",
     wildcard_constraints:
@@ -138,16 +115,14 @@ rule surrogate_summary:
     group:
         "products"
     resources:
-        mem_mb=study.growing("surrogate_summary", needs.memory_mb),
-        runtime=study.growing("surrogate_summary", needs.runtime_minutes),
+        **estimates("surrogate_summary"),
     params:
-        script=code("workflow/scripts/surrogate_summary.py"),
-        name=lambda w: among(SURROGATES, w.name),
+        name=lambda w: SURROGATES[w.name],
         function=simulator,
-        budgets=key("sizes"),
-        output_names=key("output_names"),
+        budgets=setting("sizes", model),
+        output_names=setting("output_names", model),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule surrogate_tails:
@@ -156,11 +131,7 @@ rule surrogate_tails:
         settings=study.settings("surrogate_tails"),
         fit=f"{MODEL}/fit.nc",
     output:
-        csv=report(
-            f"{RESULTS}/tables/{{name}}_tails.csv",
-            category="Tables",
-            labels={"table": "{name}_tails"},
-        ),
+        csv=csv_table("{name}_tails"),
     log:
         f"{LOGS}/surrogate_tails/{{name}}.log",
     wildcard_constraints:
@@ -168,31 +139,23 @@ rule surrogate_tails:
     group:
         "products"
     resources:
-        mem_mb=study.growing("surrogate_tails", needs.memory_mb),
-        runtime=study.growing("surrogate_tails", needs.runtime_minutes),
+        **estimates("surrogate_tails"),
     params:
-        script=code("workflow/scripts/surrogate_tails.py"),
-        budgets=key("sizes"),
-        below=key("below"),
-        above=key("above"),
-        quantiles=key("quantiles"),
+        **keys(model, "below", "above", "quantiles"),
+        budgets=setting("sizes", model),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)
 
 
 rule surrogate_tables:
     """The convergence, and the Sobol indices or Shapley effects."""
     input:
         settings=study.settings("surrogate_tables"),
-        summaries=lambda w: [f"{RESULTS}/summaries/{w.name}.nc"],
+        summaries=[f"{RESULTS}/summaries/{{name}}.nc"],
     output:
-        csv=report(f"{RESULTS}/tables/{{name}}.csv", category="Tables", labels={"table": "{name}"}),
+        csv=csv_table("{name}"),
         tex=f"{RESULTS}/tables/{{name}}.tex",
-        sobol_csv=report(
-            f"{RESULTS}/tables/{{name}}_sobol.csv",
-            category="Tables",
-            labels={"table": "{name}_sobol"},
-        ),
+        sobol_csv=csv_table("{name}_sobol"),
         sobol_tex=f"{RESULTS}/tables/{{name}}_sobol.tex",
     log:
         f"{LOGS}/surrogate_tables/{{name}}.log",
@@ -201,10 +164,9 @@ rule surrogate_tables:
     group:
         "products"
     resources:
-        mem_mb=study.growing("surrogate_tables", needs.memory_mb),
-        runtime=study.growing("surrogate_tables", needs.runtime_minutes),
+        **estimates("surrogate_tables"),
     params:
         script=code("workflow/scripts/notebook.py"),
         notebook=lambda w: model(w) and code("notebooks/surrogate_tables.ipynb"),
     run:
-        study.run(input, output, params, wildcards, threads, log)
+        study.run(log, threads)

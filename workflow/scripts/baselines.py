@@ -10,8 +10,5 @@ def run(job: Job) -> None:
     """Draw and certify the shifts of each strategy."""
     source = read(job.input["frequencies"], "frequencies")
     fibers = read_fibers(source)
-    sets = {
-        s: random_shifts(fibers, s, job.params["t"], job.params["seed"])
-        for s in job.params["strategies"]
-    }
-    write(job.output["shifts"], "shifts", shift_dataset(fibers, sets), job, source)
+    sets = [random_shifts(fibers, strategy, job.t, job.seed) for strategy in job.strategies]
+    write(job.output["shifts"], "shifts", shift_dataset(fibers, job.strategies, sets), job, source)

@@ -3,8 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from multishift._method.lattice.cbc import cbc
-from multishift._method.space.space import Space
+from multishift import Space, cbc
 from workflow.arrays import Array
 from workflow.artifacts.files import write
 from workflow.worker.job import Job
@@ -14,10 +13,10 @@ _found: dict[tuple[int, float], tuple[Array, Array]] = {}  # this worker's last 
 
 def run(job: Job) -> None:
     """Run CBC."""
-    space = Space(job.params["d"], job.params["alpha"], job.params["gamma"])
+    space = Space(job.d, job.alpha, job.gamma)
     dataset = xr.Dataset(
-        {"g": ("variable", _vector(space, job.params["N"])), "gamma": ("variable", space.gamma)},
-        attrs={"d": space.d, "N": job.params["N"], "alpha": space.alpha},
+        {"g": ("variable", _vector(space, job.N)), "gamma": ("variable", space.gamma)},
+        attrs={"d": space.d, "N": job.N, "alpha": space.alpha},
     )
     write(job.output["cbc"], "cbc", dataset, job)
 

@@ -19,27 +19,27 @@ from workflow.worker.job import Job
 
 def run(job: Job) -> None:
     """Measure each replicate. The first has Delta = 0."""
-    fit, params = read(job.input["fit"], "coefficients"), job.params
-    d, folder = params["d"], Path(job.input["exact"])
-    real, box = bool(fit.attrs["real"]), Box.of(params["bounds"], d)
+    fit = read(job.input["fit"], "coefficients")
+    folder = Path(job.input["exact"])
+    real, box = bool(fit.attrs["real"]), Box.of(job.bounds, job.d)
     c = fit["coefficient_real"].values
-    if not real or params["basis"] == "fourier":
+    if not real or job.basis == "fourier":
         c = c + 1j * fit["coefficient_imag"].values
-    series = Series(params["basis"], unpack_frequencies(fit, d), c, real)
+    series = Series(job.basis, unpack_frequencies(fit, job.d), c, real)
     test = read(folder / "function.nc", "sample", without=VALUES)
     (exact,) = next(read_values(folder / "function.nc"))
     dataset = xr.Dataset(attrs={"test_points": len(exact)})
-    if params["solution"]:  # after the source's rows, so that they share blocks
+    if job.solution:  # after the source's rows, so that they share blocks
         rows = np.vstack([c, inverse_laplacian(series, box.widths, 0.0).coefficients])
         series = replace(series, coefficients=rows)
     g, shift = test["g"].values, test["delta"].values
-    probe = LatticeProbe(series.basis, series.frequencies, len(exact), g, box, shift)
+    probe = LatticeProbe(job.basis, series.frequencies, len(exact), g, box, shift)
     values = probe.values(series)
     l2, largest = _sizes(v - exact for v in islice(values, len(c)))
     dataset["l2"] = "replicate", l2
     dataset["linf"] = "replicate", largest, {"long_name": "lower bound on L-infinity"}
     dataset["norm"] = root_mean_square(exact)
-    if params["solution"]:
+    if job.solution:
         (exact,) = next(read_values(folder / "solution.nc"))
         # The paper takes the mean of u as known, so the error has mean zero.
         l2, largest = _sizes(e - e.mean() for e in (u - exact for u in values))

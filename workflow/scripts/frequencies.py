@@ -14,8 +14,8 @@ def run(job: Job) -> None:
     """Choose M, list the cross and sort it into fibers."""
     lattice = read(job.input["cbc"], "cbc")
     space = read_space(lattice)
-    M = threshold(space, job.params["N"], job.params["M"])
-    fibers = group_fibers(hyperbolic_cross(space, M), lattice["g"].values, job.params["N"])
+    M = threshold(space, job.N, job.M)
+    fibers = group_fibers(hyperbolic_cross(space, M), lattice["g"].values, job.N)
     dataset = lattice.assign(
         **pack_frequencies(fibers.frequencies),
         fiber_length=("residue", fibers.lengths.astype(np.int16)),

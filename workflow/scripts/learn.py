@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from workflow.artifacts.runs import load
-from workflow.artifacts.stores import finished_runs
+from workflow.artifacts.stores import finished_runs, load
 from workflow.worker.job import Job
 
 
@@ -11,5 +10,10 @@ def run(job: Job) -> None:
     """Write the fit, which `multishift.load` opens."""
     design, path = load(job.input["design"]), Path(job.output["fit"])
     values = finished_runs(path.parents[1], design).values(design)
-    options = {key: job.params[key] for key in ("keep_outliers", "model", "transform")}
-    design.fit(values, progress=False, **options).save(path)
+    design.fit(
+        values,
+        progress=False,
+        keep_outliers=job.keep_outliers,
+        model=job.model,
+        transform=job.transform,
+    ).save(path)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from multishift import Space
 from multishift._method.frequencies.cross import cross_radius, hyperbolic_cross, supremum
 from multishift._method.frequencies.fibers import Fibers, group_fibers
 from multishift._method.primes import primes_from
@@ -13,7 +14,6 @@ from multishift._method.shifts.baselines import random_shifts
 from multishift._method.shifts.gram import certify, exponential_sums
 from multishift._method.shifts.shifts import ShiftSearch, capacity_bound
 from multishift._method.space.indices import IndexSet
-from multishift._method.space.space import Space
 from workflow.arrays import Array
 from workflow.artifacts.datasets import read_fibers, read_space
 from workflow.artifacts.files import read, run_dataset, write
@@ -25,15 +25,15 @@ SEEDS = 2**15  # Lemma 2 gets this many over N draws at a grid point, and at mos
 
 def run(job: Job) -> None:
     """One row for each check that applies, and for Lemma 2 one for each seed."""
-    d, t, rows = job.params["d"], job.params["t"], []
+    rows = []
     for paths in zip(job.input["frequencies"], job.input["shifts"], strict=True):
         source, shifts = read(paths[0], "frequencies"), read(paths[1], "shifts")
         space, fibers = read_space(source), read_fibers(source)
-        checks = [*_lemma_1(space, fibers), *_lemma_2(fibers, t, job.params["seed"])]
+        checks = [*_lemma_1(space, fibers), *_lemma_2(fibers, job.t, job.seed)]
         if fibers.R > 1:
-            checks += _on_shifts(space, source.attrs["M"], fibers, shifts, t)
+            checks += _on_shifts(space, source.attrs["M"], fibers, shifts, job.t)
         rows += [
-            {"check": name, "d": d, "N": fibers.N, "value": float(value), "bound": float(bound)}
+            {"check": name, "d": job.d, "N": fibers.N, "value": float(value), "bound": float(bound)}
             for name, value, bound in checks
         ]
     write(job.output["lemmas"], "summary", run_dataset(rows, kind="lemmas"), job)

@@ -16,7 +16,7 @@ from workflow.worker.job import Job
 
 def run(job: Job) -> None:
     """Pass the notebook its summaries and outputs. The executed copy goes beside the logs."""
-    name, source = job.params["notebook"].name, job.params["notebook"].place
+    source = job.notebook.place
     summaries, outputs = (
         [os.path.abspath(path) for path in paths]
         for paths in (job.input["summaries"], job.output.values())
@@ -24,7 +24,9 @@ def run(job: Job) -> None:
     parameters, first = {"summaries": summaries, "outputs": outputs}, Path(outputs[0])
     missing = parameters.keys() - papermill.inspect_notebook(source).keys()
     if missing:
-        raise ValueError(f"{name} must define {sorted(missing)} in its cell tagged 'parameters'.")
+        raise ValueError(
+            f"{job.notebook} must define {sorted(missing)} in its cell tagged 'parameters'."
+        )
     copy = first.parent.parent / "notebooks" / f"{first.parent.name}_{first.stem}.ipynb"
     copy.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as private:
@@ -40,7 +42,7 @@ def run(job: Job) -> None:
                 progress_bar=False,
             )
         except RuntimeError as error:
-            raise RuntimeError(f"{name} {error}") from error.__cause__
+            raise RuntimeError(f"{job.notebook} {error}") from error.__cause__
     # The copy lies elsewhere, so it needs the checkout's path to be run again.
     setup = f"import sys\n\nsys.path[:0] = {list(map(str, PROJECT))!r}"
     notebook.cells.insert(0, new_code_cell(setup))

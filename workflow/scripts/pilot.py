@@ -11,10 +11,10 @@ from workflow.worker.simulating import session
 
 def run(job: Job) -> None:
     """Leave a receipt that names the store and the series, where `design` finds the points."""
-    source, experiment = job.params["function"], stores.experiment_of(job)
+    source, experiment = job.function, stores.experiment_of(job)
     store = shelves.latest_edition(experiment.parents[1].absolute(), source, stores.TOP)
     importing, function = Watch(source.home), None
-    if not job.params["program"]:
+    if not job.program:
         with contextlib.chdir(source.home), importing:
             function, _ = imported(source)
     with session(
@@ -26,8 +26,8 @@ def run(job: Job) -> None:
         other_stores=shelves.of_the_same_name(store),
         version=source.digest,
         if_changed="rerun",
-        depends=job.params["depends"] if function else (),
+        depends=job.depends if function else (),
         names_count=not function,
     ) as pilot:
-        pilot.run(pilot.runs.design(pilot.inputs, job.params["budget"]), until_success=True)
+        pilot.run(pilot.runs.design(pilot.inputs, job.budget), until_success=True)
     stores.write_receipt(experiment, pilot.runs, importing.reads())

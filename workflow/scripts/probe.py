@@ -10,11 +10,11 @@ from workflow.worker.job import Job
 
 def run(job: Job) -> None:
     """Write function.nc and solution.nc."""
-    params, d = job.params, job.params["d"]
-    size, g = probe_lattice(d, params["test_points"])
+    d = job.d
+    size, g = probe_lattice(d, job.test_points)
     shift = random.uniform((d,), 8)
-    nodes = Nodes(size, g, shift[None], params["basis"] == "cosine", Box.of(params["bounds"], d))
+    nodes = Nodes(size, g, shift[None], job.basis == "cosine", Box.of(job.bounds, d))
     sampled = Sampled(job)
     for key in "function", "solution":
-        if params[key]:
-            sampled.provide(params[key], f"{key}.nc", nodes, shift)
+        if job.params[key]:
+            sampled.provide(job.params[key], f"{key}.nc", nodes, shift)

@@ -22,7 +22,7 @@ _LONG = {
 
 def run(job: Job) -> None:
     """Fill the template. Everything that comes from a config is escaped."""
-    titles, files = job.params["titles"], job.input
+    titles, files = job.titles, job.input
     claims, theorems = _shown_rows(*files["claims"]), _shown_rows(*files["theorems"])
     covered = [row for row in claims if row["measured"] or row.get("long_measured")]
     figures = [
@@ -46,9 +46,9 @@ def run(job: Job) -> None:
         tails = _rows(*(t for t in files["tails"] if Path(t).stem == f"{Path(path).stem}_tails"))
         notes = "\n".join([summary.attrs["note"], *(row["note"] for row in tails)])
         surrogates.append((name, tails, dict.fromkeys(filter(None, notes.splitlines()))))
-    source = Path(job.params["template"].place).read_text(encoding="utf-8")
+    source = Path(job.template.place).read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True).render(
-        study=job.params["study"],
+        study=job.study,
         version=__version__,
         findings=findings(claims, theorems),
         claims=claims if covered else [],

@@ -16,12 +16,12 @@ from workflow.worker.job import Job
 
 def run(job: Job) -> None:
     """Sample with Delta = 0 and with each random Delta."""
-    design, params = read(job.input["shifts"], "shifts"), job.params
-    sampled, function, d = Sampled(job), params["function"], params["d"]
-    box, tent = Box.of(params["bounds"], d), params["basis"] == "cosine"
-    deltas = [np.zeros(d), *random.uniform((params["replicates"], d), params["seed"])]
+    design = read(job.input["shifts"], "shifts")
+    sampled, function, d = Sampled(job), job.function, job.d
+    box, tent = Box.of(job.bounds, d), job.basis == "cosine"
+    deltas = [np.zeros(d), *random.uniform((job.replicates, d), job.seed)]
     g, shifts = design["g"].values, design["shifts"].values
-    wanted = [Nodes(params["N"], g, shifts + delta, tent, box) for delta in deltas]
+    wanted = [Nodes(job.N, g, shifts + delta, tent, box) for delta in deltas]
     sampled.require_room(function, wanted)
 
     def provide(number: int) -> None:

@@ -9,8 +9,6 @@ from workflow.worker.job import Job
 def run(job: Job) -> None:
     """Build and certify the shifts of each strategy."""
     source = read(job.input["frequencies"], "frequencies")
-    space = read_space(source)
-    fibers, names = read_fibers(source), job.params["strategies"]
-    sets = deterministic_shifts(space, source.attrs["M"], fibers, job.params["t"], names)
-    dataset = shift_dataset(fibers, dict(zip(names, sets, strict=True)))
-    write(job.output["shifts"], "shifts", dataset, job, source)
+    space, fibers = read_space(source), read_fibers(source)
+    sets = deterministic_shifts(space, source.attrs["M"], fibers, job.t, job.strategies)
+    write(job.output["shifts"], "shifts", shift_dataset(fibers, job.strategies, sets), job, source)

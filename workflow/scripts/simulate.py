@@ -1,18 +1,16 @@
 """Run a batch of a surrogate's points into the series that the pilot has chosen."""
 
-import json
 from pathlib import Path
 
-from multishift.io import write_atomically
 from workflow.artifacts import stores
-from workflow.artifacts.runs import load
+from workflow.artifacts.records import write_record
 from workflow.worker.job import Job
 from workflow.worker.simulating import session
 
 
 def run(job: Job) -> None:
     """Leave a receipt that lists the batch's points, and those of them that failed."""
-    params, design = job.params, load(job.input["design"])
+    design = stores.load(job.input["design"])
     experiment = Path(job.input["pilot"]).parent
     runs = stores.runs_of(experiment)
     if not runs:
@@ -23,11 +21,11 @@ def run(job: Job) -> None:
     with session(job, design.inputs, store=runs.store, series=runs.series) as batch:
         statuses = batch.run(
             design,
-            first=params["before"],
-            part=params["part"] - 1,
-            parts=params["parts"],
-            retries=params["retries"],
+            first=job.before,
+            part=job.part - 1,
+            parts=job.parts,
+            retries=job.retries,
         )
     failed = [point for point in statuses if statuses[point] != "ok"]
     receipt = {"format_version": 1, "points": list(statuses), "failed": failed}
-    write_atomically(job.output["receipt"], json.dumps(receipt).encode())
+    write_record(Path(job.output["receipt"]), receipt)

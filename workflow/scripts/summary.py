@@ -1,12 +1,12 @@
 """One dataset for each experiment."""
 
+import math
 from collections import defaultdict
-from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from workflow.artifacts.files import read, write
+from workflow.artifacts.files import Row, read, write
 from workflow.worker.job import Job
 
 from .theory import theory
@@ -14,27 +14,27 @@ from .theory import theory
 
 def run(job: Job) -> None:
     """Gather the rows' files along the dimensions d and N, or along the comparison's runs."""
-    kind = job.params["kind"]
+    kind = job.kind
     files = [read(path, "shifts", "errors", "compare") for path in job.input["rows"]]
     if kind == "comparison":
         dataset = xr.concat(filter(len, files), "run", combine_attrs="drop")
-        dataset.attrs["note"] = job.params["note"]
+        dataset.attrs["note"] = job.note
     else:
         counting = kind == "shift_counts"
-        rows: dict[tuple[int, int], dict[str, Any]] = defaultdict(dict)
+        rows: dict[tuple[int, int], Row] = defaultdict(dict)
         for file in files:
             rows[file.d, file.N] |= _errors(file) if "l2" in file else _shifts(file, counting)
         if not counting:
             for (d, _), row in rows.items():
-                row |= theory(int(d), row, job.params)
+                row |= theory(int(d), row, job)
         dataset = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["d", "N"]).to_xarray()
         for name in "g", "strategy":  # a grid with gaps
             dataset[name] = dataset[name].astype(object).fillna("").astype(str)
-    dataset.attrs.update(name=job.params["name"], kind=kind)
+    dataset.attrs.update(name=job.name, kind=kind)
     write(job.output["summary"], "summary", dataset, job)
 
 
-def _shifts(file: xr.Dataset, several: bool) -> dict[str, Any]:
+def _shifts(file: xr.Dataset, several: bool) -> Row:
     """The columns of a design. With `several` strategies, each has columns of its own."""
     row = {name: file.attrs[name] for name in ("M", "size", "R")}
     for number, strategy in enumerate(file["strategy"].values):
@@ -47,15 +47,15 @@ def _shifts(file: xr.Dataset, several: bool) -> dict[str, Any]:
     return row | {"g": " ".join(map(str, file["g"].values))}
 
 
-def _errors(file: xr.Dataset) -> dict[str, Any]:
+def _errors(file: xr.Dataset) -> Row:
     """L2 errors are root mean squares over the random Delta. The maximum is for Delta = 0."""
-    random = (file.isel(replicate=slice(1, None)) ** 2).mean("replicate") ** 0.5
-    row = {
-        "l2": random["l2"],
-        "linf": file["linf"][0],
-        "relative_l2_f": random["l2"] / file["norm"],
-    }
+
+    def random(name: str) -> float:
+        return math.sqrt((file[name].values[1:] ** 2).mean())
+
+    row = {"l2": random("l2"), "linf": file["linf"].values[0]}
+    row["relative_l2_f"] = row["l2"] / file["norm"].values
     if "l2_u" in file:
-        row["relative_l2_u"] = random["l2_u"] / file["norm_u"]
-        row["l2_u"], row["linf_u"] = random["l2_u"], file["linf_u"][0]
-    return {name: value.item() for name, value in row.items()}
+        row["relative_l2_u"] = random("l2_u") / file["norm_u"].values
+        row["l2_u"], row["linf_u"] = random("l2_u"), file["linf_u"].values[0]
+    return row

@@ -12,7 +12,6 @@ import multishift as ms
 from multishift.io import write_table
 from workflow.artifacts import stores
 from workflow.artifacts.files import write
-from workflow.artifacts.runs import load
 from workflow.worker.job import Job
 
 
@@ -23,7 +22,7 @@ def run(job: Job) -> None:
     the curve that an output is part of, and `part` lists the single numbers and the curves.
     Correlated inputs have `shapley` in place of the Sobol indices.
     """
-    fits = [load(path, job.params["output_names"]) for path in job.input["fits"]]
+    fits = [stores.load(path, job.output_names) for path in job.input["fits"]]
     fit, experiment = fits[-1], Path(job.output["fit"]).parent
     runs = stores.finished_runs(experiment, fit.design)
     counts = sorted({len(each.parts) for each in fits})
@@ -43,7 +42,7 @@ def run(job: Job) -> None:
         fit.warn_if_poor()
     notes = (str(warning.message) for warning in caught if warning.category is UserWarning)
     note = "\n".join(notes).replace("keep_outliers=False", "keep_outliers: false")
-    dataset.attrs.update(name=job.params["name"], kind="surrogate", note=note)
+    dataset.attrs.update(name=job.name, kind="surrogate", note=note)
 
     write_table(job.output["runs"], _table_of_runs(runs.table(fit.design), fit))
     fit.save(job.output["fit"])
@@ -91,12 +90,8 @@ def _largest(fit: ms.Surrogate) -> xr.Dataset:
     within = {output: name for name, curve in curves.items() for output in curve.output_names}
     dataset["curve"] = "output", [within.get(output, "") for output in outputs]
     for key, table in ("value", fit.values), ("left_out", fit.left_out):
-        rows = table.reshape(fit.n_samples, -1)
-        rows = np.where(np.isinf(rows), np.nan, rows)
-        dataset[key] = (
-            ("run", "output"),
-            np.pad(rows, ((0, 0), (0, len(curves))), constant_values=np.nan),
-        )
+        rows = pd.DataFrame(table.reshape(fit.n_samples, -1)).reindex(columns=range(len(outputs)))
+        dataset[key] = ("run", "output"), rows.mask(np.isinf(rows))  # NaN for the pooled curves
     return dataset
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from workflow.artifacts import reads, shelves, stores
+from workflow.artifacts.records import Record, read_record
 from workflow.sources import Source
 from workflow.worker.job import Job
 
 from .housekeeping import Inventory
-from .settings import Settings, read_record
+from .settings import Settings
 
 _RUNNING = ("pilot", "simulate")
 _CODE = ("script", "function", "program", "depends")
@@ -18,8 +18,7 @@ _OF_SURROGATES = ("design", *_RUNNING, "learn", "surrogate_summary")
 
 def sampled_by(job: Job) -> list[Source]:
     """The functions whose values a job links into its folder."""
-    named = (job.params.get(key) for key in ("function", "solution"))
-    return [function for function in named if function and "samples" in job.output]
+    return job.functions if "samples" in job.output else []
 
 
 def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Settings]) -> None:
@@ -30,8 +29,8 @@ def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Sett
     """
     study, recorded = inventory.folder, list(filter(None, inventory.jobs.values()))
     sampled = {shelves.shelf(study, f): f for each in forced for f in sampled_by(each.job)}
-    for probe in (each for each in recorded if each.rule == "probe"):
-        if shelves.shelf(study, probe.job.params["function"]) in sampled:
+    for probe in recorded:
+        if probe.rule == "probe" and shelves.shelf(study, probe.job.function) in sampled:
             sampled |= {shelves.shelf(study, f): f for f in sampled_by(probe.job)}
             probe.forget()
     for folder in sampled:
@@ -46,26 +45,26 @@ def begin(inventory: Inventory, forced: Sequence[Settings], whole: Sequence[Sett
 
 def _shelves_of(running: Settings) -> set[Path]:
     """The shelf of a simulator's files, and the shelf that holds its runs."""
-    own = shelves.shelf(running.study, running.job.params["function"], stores.TOP)
+    own = shelves.shelf(running.study, running.job.function, stores.TOP)
     chosen = stores.receipt_of(running.study / "experiments" / running.wildcards["name"])
     return {own, (running.study / chosen["store"]).parent} if chosen else {own}
 
 
 def carry_over(touched: Sequence[Settings]) -> None:
     """Give each changed simulator the runs of the one that it replaces."""
-    for sampling in (each.job for each in touched if sampled_by(each.job)):
-        reads.accept(sampling)
-    for pilot in (each for each in touched if each.rule == "pilot"):
-        record = read_record(pilot.record)
+    for settings in touched:
+        if sampled_by(settings.job):
+            reads.accept(settings.job)
+        record = settings.rule == "pilot" and read_record(settings.record)
         if record:
             was = record["settings"]["params"]["function"]
-            stores.carry_over(pilot.job, Source(was["name"], was["code"], "", {}))
+            stores.carry_over(settings.job, Source(was["name"], was["code"], "", {}))
 
 
 def may_be_touched(settings: Settings) -> bool:
     """Whether --touch may accept a job. A surrogate's new inputs or budgets still need runs."""
 
-    def without_code(of_job: dict[str, Any]) -> dict[str, Any]:
+    def without_code(of_job: Record) -> Record:
         params = {k: v for k, v in of_job.get("params", {}).items() if k not in _CODE}
         return of_job | {"params": params}
 

@@ -2,7 +2,6 @@
 
 import fcntl
 import functools
-import json
 import shutil
 import sys
 from collections.abc import Callable, Collection, Mapping
@@ -12,11 +11,11 @@ from typing import IO
 from snakemake.ioutils import flatten
 from snakemake_interface_common.exceptions import WorkflowError
 
-from multishift.io import write_atomically
 from workflow.artifacts import shelves, stores
+from workflow.artifacts.records import read_record, write_record
 from workflow.sources import Source
 
-from .settings import Settings, read_record, times_of
+from .settings import Settings, times_of
 
 PRODUCTS = ("summaries", "tables", "figures", "report.html")
 Lookup = Callable[[str, Mapping[str, str]], Settings | None]
@@ -95,7 +94,7 @@ class Inventory:
         """Make this rule's dropped jobs due, should the config ask for them again."""
         for path, record in self.records.items():
             if path.parent.name == rule and record and not self.jobs[path]:
-                write_atomically(path, json.dumps(record | {"settings": None}).encode())
+                write_record(path, record | {"settings": None})
 
     def remove_outdated(self, named: list[Path]) -> None:
         """Delete the products that no longer follow from the config, which `named` these files."""

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from multishift.io import write_atomically
+from workflow.artifacts.records import Record, read_record, write_record
 from workflow.worker.job import Job
 
 from .snapshot import FOLDER
@@ -25,14 +25,14 @@ class Settings:
     """The settings of one job. They are kept by its log, <study>/logs/<rule>/<label>.log."""
 
     def __init__(self, job: Job, wildcards: Mapping[str, str], log: str) -> None:
-        self.job, self.wildcards = job, wildcards
+        self.job, self.wildcards, self.log = job, wildcards, log
         self.study, self.rule = Path(log).parents[2], Path(log).parent.name
         self.facts = job.cost | job.params | {"input": job.input}  # for resources.py
         self.record = self.study / "settings" / self.rule / f"{Path(log).stem}.json"
         # A folder for each, since Snakemake does not look twice into one that it has listed.
         parts = (part.strip("/.") for part in self.record.with_suffix("").parts)
         self.file = FOLDER.joinpath(*parts, "settings.json")
-        self.wanted: dict[str, Any] = {
+        self.wanted: Record = {
             "params": json.loads(json.dumps(job.recorded)),  # as a record has them, with no tuple
             "input": {name: self._within(paths) for name, paths in job.input.items()},
             "output": {name: self._within(path) for name, path in job.output.items()},
@@ -68,8 +68,7 @@ class Settings:
         """Record that the outputs have these settings."""
         record = {"wildcards": self.wildcards, "settings": self.wanted, "files": self._sizes()}
         self.record.parent.mkdir(parents=True, exist_ok=True)
-        content = json.dumps({"format_version": 1} | record, indent=1).encode()
-        write_atomically(self.record, content, durable=False)
+        write_record(self.record, {"format_version": 1} | record, durable=False)
         moment = min(times_of(self.job.output.values()), default=_BEGAN)
         for path in self.record, self.file:
             with contextlib.suppress(FileNotFoundError):
@@ -84,13 +83,6 @@ class Settings:
         """The bytes of each output that exists, with 0 for a folder."""
         paths = filter(os.path.exists, self.job.output.values())
         return {self._within(p): os.path.getsize(p) if os.path.isfile(p) else 0 for p in paths}
-
-
-def read_record(path: Path) -> dict[str, Any]:
-    """A job's record, which is empty if its file is missing or damaged."""
-    with contextlib.suppress(OSError, ValueError):
-        return dict(json.loads(path.read_bytes()))
-    return {}
 
 
 def times_of(paths: Iterable[str | Path]) -> list[int]:

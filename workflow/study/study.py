@@ -1,6 +1,7 @@
 """What the rules call. All that is known of a job comes from its rule."""
 
 import functools
+import json
 import os
 import re
 import sys
@@ -28,6 +29,9 @@ from .snapshot import SNAPSHOTS, snapshot
 STARTED = "MULTISHIFT_STARTED"  # the studies whose `start` has run
 
 
+Need = Callable[[str, Any], Any]  # a function of resources.py
+
+
 class Study:
     """The config of a run, and the settings and resources of its jobs.
 
@@ -50,6 +54,7 @@ class Study:
         for name, each in self.config.experiments.items():  # they size jobs that do not name them
             self._costs[slug(name)] |= {"strategy": each.strategy, "replicates": each.replicates}
         self._planned: list[Settings] = []
+        self._by_log: dict[str, Settings] = {}  # every job whose inputs Snakemake has asked for
 
     @property
     def folder(self) -> Path:
@@ -65,25 +70,24 @@ class Study:
 
         def file(wildcards: Any) -> Any:
             settings = self._describe(rule, **wildcards)
+            self._by_log[settings.log] = settings
             if self._first:
                 settings.offer(bool(due and due(settings.job)))
             return local(str(settings.file))
 
         return file
 
-    def sized(self, rule: str, need: Callable[[str, Any], Any]) -> Callable[[Any], Any]:
+    def sized(self, rule: str, need: Need) -> Callable[[Any], Any]:
         """A function of resources.py, as one of a rule's wildcards."""
         return lambda wildcards: need(rule, self._describe(rule, **wildcards).facts)
 
-    def growing(self, rule: str, need: Callable[[str, Any], int]) -> Callable[[Any, int], int]:
+    def growing(self, rule: str, need: Need) -> Callable[[Any, int], int]:
         """A need of resources.py that doubles on each retry."""
         return lambda wildcards, attempt: self.sized(rule, need)(wildcards) * 2 ** (attempt - 1)
 
-    def run(
-        self, input: Any, output: Any, params: Any, wildcards: Any, threads: int, log: Any
-    ) -> None:
-        """Run the rule's script, or raise an error that names the job."""
-        settings = self._settings(input, output, params, wildcards, log[0])
+    def run(self, log: Any, threads: int) -> None:
+        """Run the script of the rule with this log, or raise an error that names the job."""
+        settings = self._by_log[log[0]]
         job = settings.job
         settings.forget()
         if f" {settings.study} " not in f"{os.environ.get(STARTED)} ":  # it may have been forced
@@ -93,7 +97,7 @@ class Study:
         if not self._first and granted.isdecimal():
             asked = resources.cpus(settings.rule, settings.facts) or threads
             threads = min(asked, max(threads, int(granted)))
-        fault = run_script(job, threads, str(log[0]))
+        fault = run_script(job, threads, settings.log)
         if fault:
             point = ", ".join(f"{k} = {job.params[k]}" for k in ("d", "N") if k in job.params)
             label = point or settings.record.stem
@@ -103,9 +107,10 @@ class Study:
     def start(self, dag: Any) -> None:
         """Claim the study. Forced jobs stay due until they succeed, even if this run is killed."""
         ours = {  # Snakemake's hooks are not told which jobs will run, or why
-            job: self._describe(Path(job.log[0]).parent.name, **job.wildcards)
+            job: self._by_log[log]
             for job in dag.needrun_jobs()
-            if job.input.get("settings") and Path(job.log[0]).parents[2:3] == (self.folder,)
+            for log in job.log
+            if log in self._by_log
         }
         _refuse_arrays(dag.workflow, ours)
         self._lock = housekeeping.claim(self.folder)
@@ -156,8 +161,11 @@ class Study:
     def prune(self, calling: Iterable[tuple[str, dict[str, str]]]) -> None:
         """Delete what the config no longer uses, given the rule and wildcards of all sampling."""
         described = [self._describe(rule, **wildcards) for rule, wildcards in calling]
-        jobs = [each.job for each in described]
-        sampled = [(Path(j.output["samples"]), f) for j in jobs for f in editions.sampled_by(j)]
+        sampled = [
+            (Path(each.job.output["samples"]), function)
+            for each in described
+            for function in editions.sampled_by(each.job)
+        ]
         self._inventory().prune(sampled)
         pilots = [(each.job, each.hold()) for each in described if each.rule == "pilot"]
         stores.prune(self.folder, pilots)
@@ -179,30 +187,24 @@ class Study:
             if callable(value):
                 return value(Wildcards(fromdict=wildcards))
             if isinstance(value, list):
-                return [filled(item) for item in value]
-            return str.format(value, **wildcards) if isinstance(value, str) else value
+                return list(map(filled, value))
+            # As plain text, since Snakemake's own paths hold their rule, which cannot be pickled.
+            return f"{value}".format(**wildcards) if isinstance(value, str) else value
 
         input, output, params = (
             {key: filled(value) for key, value in named.items() if key != "settings"}
             for named in (rule.input, rule.output, rule.params)
         )
-        return self._settings(input, output, params, wildcards, filled(rule.log[0]))
-
-    def _settings(
-        self, input: Any, output: Any, params: Any, wildcards: Mapping[str, str], log: str
-    ) -> Settings:
-        def plain(paths: Any) -> Any:
-            return f"{paths}" if isinstance(paths, str) else [f"{path}" for path in paths]
-
-        wildcards = dict(wildcards)
+        if "script" not in params:
+            params["script"] = self.sources[f"workflow/scripts/{name}.py"]
         job = Job(
-            {key: int(wildcards[key]) for key in ("d", "N") if key in wildcards} | dict(params),
-            {key: plain(paths) for key, paths in input.items() if key != "settings"},
-            {key: plain(path) for key, path in output.items()},
+            {key: int(wildcards[key]) for key in ("d", "N") if key in wildcards} | params,
+            json.loads(json.dumps(input)),  # as plain text, without Snakemake's flags
+            output,
             self.config.keep_samples,
             self._costs.get(wildcards.get("name", ""), {}),
         )
-        return Settings(job, wildcards, f"{log}")
+        return Settings(job, wildcards, filled(rule.log[0]))
 
 
 def _refuse_arrays(workflow: Any, jobs: Iterable[Any]) -> None:

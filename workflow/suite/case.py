@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 import uqtestfuns
-from numpy.typing import NDArray
 from scipy import stats
 from scipy.stats import qmc
 
 from .methods import group_of
 from .simulators import tuning, unseen
+from .simulators.solvers import Floats as Floats
 
-Floats = NDArray[np.float64]
 Function = Callable[[Floats], Floats]
 TEST_SEED, TRAINING_SEED = 11, 3
 PIECE = 4096  # points at a time, which bounds the memory

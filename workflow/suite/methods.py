@@ -24,15 +24,16 @@ SUITE_METHODS = {
 }
 FORMULA_METHODS = list(SUITE_METHODS)
 # Each leaves out a part of `surrogate`, or adds one. They run only on the simulators.
-ABLATIONS = {
-    "series": Method("ablation", "the polynomial alone"),
-    "axes": Method("ablation", "Gaussian process, axes"),
-    "directions": Method("ablation", "Gaussian process, directions"),
-    "curved": Method("ablation", "Gaussian process, curved directions"),
-    "adaptive": Method("ablation", "surrogate, adaptive"),
-    "sobol": Method("ablation", "learn on Sobol points"),
-    "sobol_series": Method("ablation", "the polynomial on Sobol points"),
+_LABELS = {
+    "series": "the polynomial alone",
+    "axes": "Gaussian process, axes",
+    "directions": "Gaussian process, directions",
+    "curved": "Gaussian process, curved directions",
+    "adaptive": "surrogate, adaptive",
+    "sobol": "learn on Sobol points",
+    "sobol_series": "the polynomial on Sobol points",
 }
+ABLATIONS = {name: Method("ablation", label) for name, label in _LABELS.items()}
 SIMULATOR_METHODS = ["kriging", "surrogate", *ABLATIONS]
 SUITE_METHODS |= ABLATIONS
 # The functions of each module in `simulators`. Naming them here spares a dry run the imports.

@@ -7,7 +7,6 @@ longer than most stages, so those that run only our own code take turns in one w
 
 import atexit
 import contextlib
-import importlib
 import json
 import multiprocessing
 import os
@@ -106,9 +105,8 @@ def _idle_worker() -> _Worker | None:
 def run_script(job: Job, threads: int, log: str) -> str | None:
     """Run the job in a worker. Returns what went wrong, if anything did."""
     # Only a job that runs nothing but our own code can take turns with others in one worker.
-    functions = filter(None, map(job.params.get, ("function", "solution")))
-    ours = "function" not in job.params or all(function.built_in for function in functions)
-    shares = ours and Path(job.params["script"].name).stem in SHARING
+    ours = all(function.built_in for function in job.functions)
+    shares = ours and Path(job.script.name).stem in SHARING
     worker = _idle_worker() if shares else None
     worker = worker or _Worker(threads if "function" in job.params and not shares else 1)
     fault: str | None
@@ -126,9 +124,8 @@ def run_script(job: Job, threads: int, log: str) -> str | None:
 
 def call_script(job: Job) -> None:
     """Run the job in this process."""
-    module = job.params["script"].name.removesuffix(".py").replace("/", ".")
     job.check_sources()
-    importlib.import_module(module).run(job)
+    job.script.module().run(job)
     job.check_sources()
 
 

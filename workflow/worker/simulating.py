@@ -19,9 +19,9 @@ def session(job: Job, inputs: Any, function: Any = None, **options: Any) -> Iter
         function: The simulator itself, if it is a function that this process has imported.
         **options: Further options of `Session`, whose paths must be absolute.
     """
-    source, program = job.params["function"], job.params["program"]
+    source, program = job.function, job.program
     stand_in: Any = ms.Program(**program, folder=source.home) if program else Elsewhere(source)
-    vectorized = job.params["vectorized"] and not program
+    vectorized = job.vectorized and not program
     with contextlib.chdir(source.home):
         opened = Session(
             function or stand_in,

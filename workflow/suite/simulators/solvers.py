@@ -1,7 +1,8 @@
 """What the simulators share. A function takes one array for each input, named by its arguments."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,17 +11,15 @@ from scipy import stats
 Floats = NDArray[np.float64]
 
 
-class Simulator(NamedTuple):
-    """`laws` has a distribution of SciPy for each argument of `solve`."""
-
-    solve: Callable[..., Floats]
-    laws: list[Any]
+# A function, with a distribution of SciPy for each of its arguments.
+Simulator = tuple[Callable[..., Floats], list[Any]]
+Rate = Callable[[float, Floats], Any]  # the derivative of a state, at a time
 
 
 def over(*laws: Any) -> Callable[[Callable[..., Floats]], Simulator]:
     """A pair is a uniform range."""
     made = [stats.uniform(law[0], law[1] - law[0]) if type(law) is tuple else law for law in laws]
-    return lambda solve: Simulator(solve, made)
+    return lambda solve: (solve, made)
 
 
 def about(median: float, spread: float) -> Any:
@@ -28,9 +27,7 @@ def about(median: float, spread: float) -> Any:
     return stats.lognorm(spread, scale=median)
 
 
-def states(
-    rate: Callable[[float, Floats], Any], start: Any, end: float, steps: int
-) -> Iterator[Floats]:
+def states(rate: Rate, start: Any, end: float, steps: int) -> Iterator[Floats]:
     """The state after each step of Ralston's third-order method."""
     y, h = np.array(np.broadcast_arrays(*start), dtype=float), end / steps
     for t in h * np.arange(steps):
@@ -41,11 +38,9 @@ def states(
         yield y
 
 
-def final(rate: Callable[[float, Floats], Any], start: Any, end: float, steps: int) -> Floats:
-    """The last of the `states`."""
-    for y in states(rate, start, end, steps):  # noqa: B007
-        pass
-    return y
+def final(rate: Rate, start: Any, end: float, steps: int) -> list[Floats]:
+    """Each variable in the last of the `states`."""
+    return list(deque(states(rate, start, end, steps), maxlen=1)[0])
 
 
 def summit(path: Any) -> Floats:

@@ -14,7 +14,7 @@ def brusselator(a: Floats, b: Floats, x: Floats, y: Floats, speed: Floats) -> Fl
         turnover = s[0] ** 2 * s[1] - b * s[0]
         return [speed * (a - s[0] + turnover), -speed * turnover]
 
-    return np.asarray(final(rate, [x, y], 6.0, 400)[1])
+    return final(rate, [x, y], 6.0, 400)[1]
 
 
 @over((50, 80), (0.15, 0.5), (0.2, 0.35), (0.05, 0.3), stats.norm(0, 3), (0.9, 1.25), (10, 30))
@@ -51,7 +51,7 @@ def drug_trough(
         exchange, dose = flow * (s[0] - s[1]), 400 * uptake * np.exp(-uptake * t)
         return [(dose - exchange - most * s[0] / (half + s[0])) / blood, exchange / tissue]
 
-    return np.asarray(final(rate, [0 * blood, 0.0], 24.0, 300)[0])
+    return final(rate, [0 * blood, 0.0], 24.0, 300)[0]
 
 
 @over(*[(5, 20)] * 10)
@@ -67,7 +67,7 @@ def truss_sag(*areas: Floats) -> Floats:
     free = strains[:, :4].reshape(10, 8)
     stiffness = np.einsum("bn,bi,bj->nij", areas, free, free)
     load = np.array([0, 0, 0, -1, 0, 0, 0, -1.0])
-    return np.asarray(-np.linalg.solve(stiffness, load[:, None])[:, 3, 0])
+    return -np.linalg.solve(stiffness, load[:, None])[:, 3, 0]
 
 
 @over((0.5, 2), (0.05, 0.3), (0.6, 1.5), (0.5, 2), (0.4, 1.2), (0.8, 1.6))

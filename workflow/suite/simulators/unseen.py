@@ -40,7 +40,7 @@ def neuron_recovery(
         drive = current + ripple * np.sin(pace * t)
         return [s[0] - s[0] ** 3 / 3 - s[1] + drive, slow * (s[0] + a - b * s[1])]
 
-    return np.asarray(final(rate, [0 * a - 1.2, -0.6], 45.0, 450)[1])
+    return final(rate, [0 * a - 1.2, -0.6], 45.0, 450)[1]
 
 
 @over(*[(0.7, 1.3)] * 8, (0, 60))
@@ -52,7 +52,7 @@ def column_buckling(*inputs: Floats) -> Floats:
     values, modes = np.linalg.eigh(second)
     root = modes * np.sqrt(values)
     bending = root.T * np.repeat(diameters**4, 3, axis=1)[:, None, :] @ root
-    return np.asarray(np.linalg.eigvalsh(bending + bed[:, None, None] * np.diag(1 / values))[:, 0])
+    return np.linalg.eigvalsh(bending + bed[:, None, None] * np.diag(1 / values))[:, 0]
 
 
 @over(about(40, 0.3), about(25, 0.4), (0.3, 0.9), stats.norm(800, 50), (0.05, 0.15), (0.3, 1))
@@ -92,7 +92,7 @@ def water_network(*inputs: Floats) -> Floats:
         system = incidence.T * ease[:, None, :] @ incidence
         loss = np.linalg.solve(system, (demand - rest @ incidence)[..., None])[..., 0]
         flow = rest + ease * (loss @ incidence.T)
-    return np.asarray(loss[:, -1])
+    return loss[:, -1]
 
 
 @over((0.3, 0.5), (0.5, 2), (15, 60), (0.35, 0.55), (0.05, 0.3), (0.01, 0.04), (10, 25), (20, 60))
@@ -118,7 +118,7 @@ def fermenter_yield(
             0.6 * made + 0.02 * cells - thinning * product,
         ]
 
-    return np.asarray(final(rate, [seed, sugar, 0.0], 20.0, 1200)[2])
+    return final(rate, [seed, sugar, 0.0], 20.0, 1200)[2]
 
 
 @over((1, 3), (0.2, 0.8), (0.8, 1.3), (1.5, 3), (0.3, 0.8), (0.1, 0.4), (1.4, 3))
@@ -138,7 +138,7 @@ def control_error(
         lags = (gain * valve - s[0]) / quick, (s[0] - s[1]) / slow, (s[1] - s[2]) / sensor
         return [*lags, 1 - s[2], t * (1 - s[1]) ** 2]
 
-    return np.asarray(final(rate, [0 * gain, 0.0, 0.0, 0.0, 0.0], 20.0, 400)[4])
+    return final(rate, [0 * gain, 0.0, 0.0, 0.0, 0.0], 20.0, 400)[4]
 
 
 @over((2, 6), (0.9, 1.4), (-0.3, 0.3), (0.8, 1.5), (0, 2))
@@ -150,4 +150,4 @@ def tunnel_gap(barrier: Floats, width: Floats, tilt: Floats, mass: Floats, bump:
     well = barrier * ((x[:, None] / width) ** 2 - 1) ** 2 + tilt * x[:, None]
     well = well + bump * np.exp(-4 * (x[:, None] - 0.2) ** 2)
     levels = np.linalg.eigvalsh(kinetic / mass[:, None, None] + well.T[:, None] * np.eye(40))
-    return np.asarray(levels[:, 1] - levels[:, 0])
+    return levels[:, 1] - levels[:, 0]
