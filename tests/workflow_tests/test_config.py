@@ -65,7 +65,7 @@ def test_a_cases_limit_beats_the_suites_and_that_the_default(load):
 
 
 def test_sizes_have_units(load):
-    sizes = [load(PLAIN, f"disk={text}").disk for text in ("500MB", "4 GB", "1GiB", "0.5tb")]
+    sizes = [load(PLAIN, f"disk={text}").disk for text in ("500MB", "4 GB", "1G", "0.5tb")]
     assert sizes == [500, 4000, 1073.741824, 500_000]
 
 

@@ -163,7 +163,8 @@ def _megabytes(value: Any) -> float:
     """pydantic alone would take a bare number for bytes, and 1,5GB for one byte."""
     if re.fullmatch(r"(?i)[\d.]*[1-9][\d.]* *[a-z]+", str(value)):
         with contextlib.suppress(ValueError):
-            return TypeAdapter(ByteSize).validate_python(value) / 1e6
+            spelled = re.sub(r"(?i)[kmgt]$", r"\g<0>iB", value)  # as Slurm means 4G
+            return TypeAdapter(ByteSize).validate_python(spelled) / 1e6
     raise ValueError(f"{value!r} is not a positive size with its unit. Write it like 500MB or 4GB.")
 
 

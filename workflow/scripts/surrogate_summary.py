@@ -2,7 +2,6 @@
 
 import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,11 +73,7 @@ def _largest(fit: ms.Surrogate) -> xr.Dataset:
     outputs = [*fit.output_names, *curves]
     if fit.inputs.correlation is None:
         pooled = (curve.sobol().pooled for curve in curves.values())
-        shares = dict(
-            pd.concat(
-                indices.to_frame().reset_index(drop=True) for indices in [fit.sobol(), *pooled]
-            )
-        )
+        shares = dict(pd.concat(indices.to_frame() for indices in [fit.sobol(), *pooled]))
     else:
         effects = (curve.shapley(pooled=True) for curve in curves.values())
         shares = {"shapley": np.concatenate([fit.shapley(), *effects], axis=None)}
@@ -86,7 +81,7 @@ def _largest(fit: ms.Surrogate) -> xr.Dataset:
         coords={"output": outputs, "input": list(fit.names), "part": list(fit.parts)}
     )
     for key, column in shares.items():
-        dataset[key] = ("output", "input"), np.reshape(np.asarray(column), (len(outputs), -1))
+        dataset[key] = ("output", "input"), np.array(column).reshape(len(outputs), -1)
     within = {output: name for name, curve in curves.items() for output in curve.output_names}
     dataset["curve"] = "output", [within.get(output, "") for output in outputs]
     for key, table in ("value", fit.values), ("left_out", fit.left_out):
@@ -95,7 +90,7 @@ def _largest(fit: ms.Surrogate) -> xr.Dataset:
     return dataset
 
 
-def _table_of_runs(stored: pd.DataFrame, fit: ms.Surrogate) -> Any:
+def _table_of_runs(stored: pd.DataFrame, fit: ms.Surrogate) -> pd.DataFrame:
     """The table without times and folders, so that the same runs give the same file."""
     points, rest = stored.iloc[:, : 1 + len(fit.names)], stored.iloc[:, 1 + len(fit.names) :]
     headings = [f"{name}_" if name in points else name for name in fit.output_names]
