@@ -55,14 +55,14 @@ def code(path):
     return study.sources[path]
 
 
-def estimates(rule):
+def estimates(stage):
     """The memory, run time and cores of a rule's jobs, from workflow/study/resources.py."""
     resources = {
-        "mem_mb": study.growing(rule, needs.memory_mb),
-        "runtime": study.growing(rule, needs.runtime_minutes),
+        "mem_mb": study.growing(stage, needs.memory_mb),
+        "runtime": study.growing(stage, needs.runtime_minutes),
     }
-    if rule in needs.CALLING:
-        resources["cpus_per_task"] = study.sized(rule, needs.cpus)
+    if stage in needs.CALLING:
+        resources["cpus_per_task"] = study.sized(stage, needs.cpus)
     return resources
 
 
