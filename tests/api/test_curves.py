@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 import multishift as ms
+from multishift import jobs
 
 INPUTS = {"a": (0, 1), "b": (1, 2)}
 DESIGN = ms.Design.from_inputs(INPUTS, 20)
@@ -216,3 +217,12 @@ def test_too_many_outputs_are_refused_before_they_are_copied(call):
         assert tracemalloc.get_traced_memory()[1] < 1e7
     finally:
         tracemalloc.stop()
+
+
+def test_stored_outputs_are_counted_once_against_the_limit(tmp_path):
+    design = ms.Design.from_inputs([(0, 1)], 10)
+    with jobs.Session(lambda x: x * np.ones(140_000), design.inputs, store=tmp_path) as session:
+        session.run(design)
+    with pytest.raises(ValueError, match="transform 'log'"):  # a check that comes after the limit
+        values = session.runs.values(design)
+        design.fit(values._replace(values=values.values - 0.5), transform="log")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.types import Array, Function
 from .._files.tables.placing import Target
+from .._outputs.outputs import Labelled
 from .._outputs.pairing import paired
 from .._outputs.returned import outputs_in
 from .._running.options import Options, Running
@@ -342,7 +343,7 @@ class SurrogateDesign(Design):
                 last = run_rounds(sampler, layout, None, learning)
             return Surrogate(last.finish())
         options.refuse_values()
-        checks.output_count(outputs_in(f, n))
+        checks.output_count(outputs_in(f.values if isinstance(f, Labelled) else f, n))
         first = layout.stages[0]
         if isinstance(first, Listed) and first.given:
             f = paired(f, self._index, self.names)
