@@ -67,6 +67,7 @@ def opening(runs: int) -> dict[str, Any]:
         began = time.perf_counter()
         with Session(_total, INPUTS, store=store) as session:
             session.runs.values(design)
+        del session  # or its runs would count in the table's memory
         seconds, began = time.perf_counter() - began, time.perf_counter()
         assert len(ms.read_runs(store)) == runs
         table, began = time.perf_counter() - began, time.perf_counter()

@@ -42,9 +42,9 @@ def ordered_map(work: Callable[[T], U], items: Iterable[T], small: bool = False)
 
     `items` is read in the calling thread, and only a little ahead of the results.
     """
-    threads = thread_count()
     small = small or threading.current_thread().name.startswith(_POOL_NAME)
-    if small or threads == 1 or (isinstance(items, list | range) and len(items) < 2):
+    threads = 1 if small else thread_count()
+    if threads == 1 or (isinstance(items, list | range) and len(items) < 2):
         yield from map(work, items)
         return
     pool = _pool(threads, os.getpid())
