@@ -66,7 +66,8 @@ def test_its_subprocesses_end_with_the_run(checkout, kill, how):
         with contextlib.suppress(psutil.NoSuchProcess):
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
 
-    with checkout.running(SUMMARY, on_call=on_call) as run:
+    # One job at a time, since one that starts just after the signal would not get it.
+    with checkout.running(SUMMARY, "--cores", "1", on_call=on_call) as run:
         checkout.wait_until_called(run)
         started = [psutil.Process(int(n)) for n in (checkout.root / "pids").read_text().split()]
         try:
